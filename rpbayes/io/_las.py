@@ -1,0 +1,268 @@
+"""LAS 1.2, 2.0 and 3.0.
+
+lasio reads the header. The data lines are split here, so that a line with too few or too many
+values is reported by its number and can never shift values into a neighbouring curve.
+"""
+
+from __future__ import annotations
+
+import csv
+import io
+import logging
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from rpbayes.errors import InputError
+from rpbayes.io._roles import name_key
+from rpbayes.io._source import Column, Source, counted, is_number, parse_column
+from rpbayes.io._units import find_unit, is_blank
+
+type Lines = list[tuple[int, str]]
+
+_SECTIONS = {
+    "version": r"v.*",
+    "well": r"w.*",
+    "curves": r"log_definition.*|c(?!\w*_(data|definition|parameter)).*",
+    "data": r"log_data.*|a(?!\w*_(data|definition|parameter)).*",
+}
+
+
+def looks_like_las(text: str) -> bool:
+    """Whether text has the section titles of a LAS file."""
+    return len(re.findall(r"^[ \t]*~[VWCA]", text[:200_000], re.IGNORECASE | re.MULTILINE)) >= 2
+
+
+def read_las(text: str) -> Source:
+    """The log section of a LAS file."""
+    notes: list[str] = []
+    sections, comments = _split(text, notes)
+    if not sections.get("curves"):
+        raise InputError(
+            "The LAS file lists no curves", remedy="Export it again with its ~Curve section"
+        )
+    if not sections.get("data"):
+        raise InputError(
+            "The LAS file has a header but no data rows",
+            remedy="Export it again with its ~ASCII section",
+        )
+    header = _header(sections)
+    names = [
+        (curve.original_mnemonic or f"column_{index}", curve.unit)
+        for index, curve in enumerate(header.curves, 1)
+    ]
+    columns = _columns(
+        names,
+        sections["data"],
+        wrapped=_value(header.version, "WRAP").upper().startswith("Y"),
+        delimiter={"COMMA": ",", "TAB": "\t"}.get(_value(header.version, "DLM").upper()),
+        notes=notes,
+    )
+    source = Source(columns, name=_well_name(header, sections), indexed=True, notes=notes)
+    with suppress(ValueError):
+        source.nulls = (float(_value(header.well, "NULL").replace(",", ".")),)
+    _check_stop(header, source)
+    _settle_depth_unit(header, comments, source)
+    return source
+
+
+def _split(text: str, notes: list[str]) -> tuple[dict[str, Lines], list[str]]:
+    """The numbered lines of the sections that are needed, and the header's comments."""
+    sections: dict[str, Lines] = {}
+    comments = []
+    current: Lines = []
+    for number, raw in enumerate(text.split("\n"), 1):
+        line = raw.strip()
+        if line.startswith("~"):
+            current = []
+            for kind, pattern in _SECTIONS.items():
+                if not re.fullmatch(pattern, line[1:].strip(), re.IGNORECASE):
+                    continue
+                if not sections.get(kind):
+                    sections[kind] = current
+                elif kind == "data":
+                    notes.append(f"The further log section from line {number} is not read.")
+        elif line.startswith("#"):
+            comments.append(line[1:])
+        elif line:
+            current.append((number, raw))
+    return sections, comments
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    logger = logging.getLogger("lasio")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+def _header(sections: dict[str, Lines]) -> Any:
+    import lasio
+
+    for number, line in sections["curves"]:
+        if "." not in line and ":" not in line:
+            raise InputError(
+                f"'{line.strip()[:40]}' does not define a curve",
+                place=f"line {number}",
+                remedy="Write it as 'MNEMONIC.UNIT : description'",
+            )
+    version = [line for _, line in sections.get("version", [])]
+    old = any(re.match(r"\s*VERS\s*\.\s*1", line, re.IGNORECASE) for line in version)
+    # The sections kept have the layout of 2.0 in every later version.
+    lines = ["~Version", f"VERS. {'1.2' if old else '2.0'} :"]
+    lines += [line for line in version if re.match(r"\s*(WRAP|DLM)\b", line, re.IGNORECASE)]
+    lines += ["~Well", *(line for _, line in sections.get("well", []))]
+    lines += ["~Curve", *(line for _, line in sections["curves"])]
+    try:
+        with _quiet():
+            # Given a string, lasio would guess whether it is a path, an address or content.
+            return lasio.read(
+                io.StringIO("\n".join(lines) + "\n"),
+                ignore_data=True,
+                ignore_header_errors=True,
+                mnemonic_case="preserve",
+            )
+    except Exception as error:
+        raise InputError(
+            f"The LAS header cannot be read ({str(error)[:100]})",
+            remedy="Export the file again as LAS 2.0",
+        ) from None
+
+
+def _item(section: Any, mnemonic: str) -> Any:
+    return next((item for item in section if item.original_mnemonic.upper() == mnemonic), None)
+
+
+def _value(section: Any, mnemonic: str) -> str:
+    item = _item(section, mnemonic)
+    return "" if item is None else str(item.value).strip()
+
+
+def _well_name(header: Any, sections: dict[str, Lines]) -> str:
+    name = _value(header.well, "WELL")
+    if is_number(name):
+        # lasio turns a name such as 007 into a number.
+        for _, line in sections.get("well", []):
+            if match := re.match(r"\s*WELL\s*\.\s+([\d.,]+)\s*:", line, re.IGNORECASE):
+                return match[1]
+    return "" if name.upper() in ("WELL", "UNKNOWN") else name
+
+
+def _columns(
+    names: list[tuple[str, str]],
+    data: Lines,
+    *,
+    wrapped: bool,
+    delimiter: str | None,
+    notes: list[str],
+) -> list[Column]:
+    width = len(names)
+    with suppress(ValueError):
+        matrix = np.loadtxt((line for _, line in data), delimiter=delimiter, comments=None, ndmin=2)
+        if matrix.shape[1] == width:
+            return [Column(name, matrix[:, i], unit) for i, (name, unit) in enumerate(names)]
+
+    rows: list[list[str]] = []
+    numbers: list[int] = []
+    for number, line in data:
+        cells = _cells(line, delimiter, width)
+        if wrapped and rows and len(rows[-1]) < width:
+            rows[-1] += cells
+        elif rows or any(map(is_number, cells)):
+            rows.append(cells)
+            numbers.append(number)
+    if len(rows) > 1 and len(rows[-1]) < width == len(rows[-2]) and not wrapped:
+        notes.append(f"The last row (line {numbers.pop()}) is cut short and is dropped.")
+        rows.pop()
+    if not rows:
+        raise InputError("The data section holds no numbers", remedy="Export the file again")
+    for number, row in zip(numbers, rows, strict=True):
+        if len(row) != width:
+            raise InputError(
+                f"The row has {counted(len(row), 'value')}, "
+                f"but the header lists {counted(width, 'curve')}",
+                place=f"line {number}",
+                remedy="Give each curve one value in every row, with the NULL value for gaps",
+            )
+    return [
+        parse_column(name, cells, numbers, unit=unit, grouping=False)
+        for (name, unit), cells in zip(names, zip(*rows, strict=True), strict=True)
+    ]
+
+
+def _cells(line: str, delimiter: str | None, width: int) -> list[str]:
+    if delimiter and delimiter in line:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter))]
+    cells = [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
+    if len(cells) == width:
+        return cells
+    for mark in ";,":
+        if (
+            line.count(mark) == width - 1
+            and len(cells) < width
+            and not any(is_number(cell) and mark in cell[:-1] for cell in cells[1:])
+        ):
+            return [cell.strip() for cell in line.split(mark)]
+    # Fixed-width numbers run together. A minus sign shows where; two points do not.
+    parts = [part for cell in cells for part in re.split(r"(?<=\d)(?=-\d*\.\d)", cell)]
+    return [
+        cell
+        for part in parts
+        for cell in (
+            [part] * part.count(".") if re.fullmatch(r"-?\d*(\.\d+){2,}", part) else [part]
+        )
+    ]
+
+
+def _check_stop(header: Any, source: Source) -> None:
+    index = source.columns[0].values
+    with suppress(ValueError):
+        stop = float(_value(header.well, "STOP"))
+        if index.size > 1 and stop not in (0, *source.nulls):
+            slack = max(1.0, 2 * abs(index[-1] - index[-2]))
+            if min(abs(stop - index[-1]), abs(stop - index[0])) > slack:
+                source.notes.append(
+                    f"The header's STOP is {stop:g} but the data end at {index[-1]:g}; "
+                    "the file may be incomplete."
+                )
+
+
+def _settle_depth_unit(header: Any, comments: list[str], source: Source) -> None:
+    """Weigh the index curve's unit against the other places where a header states it."""
+    index = source.columns[0]
+    start = _item(header.well, "STRT")
+    start_unit = "" if start is None else start.unit
+    if is_blank(index.unit):
+        index.unit = start_unit
+    labelled = find_unit(index.unit, "length")
+    if labelled is None:
+        return
+    if find_unit(start_unit, "length") not in (None, labelled):
+        source.depth_remark = (
+            f"STRT is labelled {start_unit} but {index.label} is labelled {index.unit}; "
+            "the curve's label is used. Set units for depth if that is wrong."
+        )
+    # Programs that rewrite a file stamp their default unit on the index, but carry along the
+    # original rows of mnemonics and units as comments.
+    others = [name_key(column.label) for column in source.columns[1:4]]
+    for names, units in pairwise(comments):
+        if not others or [name_key(name) for name in names.split()[1:4]] != others:
+            continue
+        first = (units.split() or [""])[0]
+        stated = find_unit(first, "length")
+        if stated is not None and stated != labelled:
+            source.depth_remark = (
+                f"{index.label} is labelled {index.unit}, but the header's own table of "
+                f"mnemonics and units says {first}; depth is read as {stated.name}. "
+                "Set units for depth if that is wrong."
+            )
+            index.unit = first
+            return

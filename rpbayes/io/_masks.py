@@ -1,0 +1,79 @@
+"""Find null values and samples that no rock could give."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rpbayes.io._roles import ROLES
+from rpbayes.io._source import counted
+from rpbayes.io._units import Floats
+
+USUAL_NULLS = (
+    -999.25, -999.0, -999.9, -999.99, -999.999, -9999.0, -9999.25, -9999.9, -9999.99,
+    -99999.0, -999999.0, -32767.0, -32768.0, 999.25, 9999.25, 99999.0,
+)  # fmt: skip
+ROUNDING = 0.01
+MIN_VP_VS = 2**0.5
+
+
+def mask_nulls(
+    values: Floats, declared: Sequence[float], *, depth: bool = False
+) -> tuple[Floats, list[float]]:
+    """The values with NaN for nulls, and the undeclared nulls among them.
+
+    In a `depth` curve, a value that continues the run of its neighbours is real.
+    """
+    stated = _equal_to_any(values, declared)
+    null = stated | _equal_to_any(values, USUAL_NULLS) | (np.abs(values) >= 1e20)
+    if depth and null.any():
+        real = np.where(null, np.nan, values)
+        steps = np.abs(np.diff(real[np.isfinite(real)]))
+        reach = 3 * np.median(steps) if steps.size else 0.0
+        padded = np.pad(real, 1, constant_values=np.nan)
+        near = np.fmin(np.abs(values - padded[:-2]), np.abs(values - padded[2:])) <= reach
+        # Sparse tables have no run to continue, but a positive number is a depth unless declared.
+        null &= ~(near & (reach < 500)) & (stated | (values < 0) | (values > 5e4))
+    undeclared = np.unique(values[null & ~stated & np.isfinite(values)])
+    return np.where(null, np.nan, values), undeclared[:5].tolist()
+
+
+def _equal_to_any(values: Floats, nulls: Sequence[float]) -> NDArray[np.bool_]:
+    found = np.zeros(values.shape, dtype=bool)
+    for null in nulls:
+        # The tolerance admits a null that has passed through single precision.
+        found |= np.abs(values - null) <= 1e-7 * abs(null)
+    return found
+
+
+def mask_range(role: str, values: Floats, units: str, notes: list[str]) -> Floats:
+    """Clip fractions that rounding has pushed out of range, and mask whatever else lies outside."""
+    low, high = ROLES[role].low, ROLES[role].high
+    outside = (values < low) | (values > high)
+    if ROLES[role].quantity == "fraction":
+        clipped = np.clip(values, low, high)
+        slight = outside & (np.abs(values - clipped) <= ROUNDING + 1e-12)
+        if slight.any():
+            notes.append(
+                f"{role}: clipped {counted(slight.sum(), 'sample')} within {ROUNDING} of "
+                f"{low:g}..{high:g}."
+            )
+        values, outside = np.where(slight, clipped, values), outside & ~slight
+    if outside.any():
+        notes.append(
+            f"{role}: masked {counted(outside.sum(), 'sample')} outside {low:g}..{high:g} {units}."
+        )
+    return np.where(outside, np.nan, values)
+
+
+def mask_ratio(vp: Floats, vs: Floats, notes: list[str]) -> None:
+    """Mask both velocities, in place, where Poisson's ratio would be negative."""
+    bad = vp < MIN_VP_VS * vs
+    if bad.any():
+        vp[bad] = vs[bad] = np.nan
+        notes.append(
+            f"vp and vs: masked {counted(bad.sum(), 'sample')} with Vp/Vs below {MIN_VP_VS:.3f} "
+            "(a negative Poisson's ratio); either log may be at fault."
+        )

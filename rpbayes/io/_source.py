@@ -1,0 +1,174 @@
+"""What every format is read into: named columns, before any meaning is given to them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rpbayes.errors import InputError
+from rpbayes.io._units import Floats
+
+
+@dataclass(eq=False)
+class Column:
+    """A column as found. `values` is NaN wherever `cells`, if kept, holds no number."""
+
+    label: str
+    values: Floats
+    unit: str = ""
+    cells: Sequence[str] | None = None
+    remarks: list[str] = field(default_factory=list)
+    """Notes that matter only if the column is used."""
+    fault: InputError | None = None
+    """Raised only if the column is used."""
+    percent_signs: bool = False
+
+    @property
+    def is_text(self) -> bool:
+        """Whether words outnumber numbers."""
+        if self.cells is None:
+            return False
+        gaps = np.isnan(self.values)
+        words = sum(not is_missing(self.cells[row]) for row in np.flatnonzero(gaps))
+        return words > np.count_nonzero(~gaps)
+
+
+@dataclass
+class Source:
+    """The columns of a file, and what its header says about them."""
+
+    columns: list[Column]
+    name: str = ""
+    nulls: tuple[float, ...] = ()
+    indexed: bool = False
+    """Whether the format makes the first column the index."""
+    depth_remark: str = ""
+    """Doubt about the depth unit, which lapses if the user states the unit."""
+    notes: list[str] = field(default_factory=list)
+
+
+_MISSING = re.compile(
+    r"|[-\u2013\u2014.*?_]+|\(?(null|none|nil|missing)\)?|[+-]?(nan|inf|infinity)|<?n[./]?[adm]\.?>?"
+    r"|-?1\.#\w+|-?nan\(ind\)|#n/a|#[\w/]+[!?]",
+    re.IGNORECASE,
+)
+_NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_GROUPED = re.compile(r"[+-]?\d{1,3}([ '\u2019\u00a0\u202f\u2009]\d{3})+([.,]\d+)?")
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_THOUSANDS = {
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell is blank or one of the words for no value."""
+    return _MISSING.fullmatch(cell) is not None
+
+
+def _numeral(cell: str) -> str | None:
+    text = cell.replace("\u2212", "-").removesuffix("%").strip().lstrip("'")
+    if _NUMBER.fullmatch(text):
+        return text
+    return re.sub(r"[^\d.,+-]", "", text) if _GROUPED.fullmatch(text) else None
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number under some convention."""
+    return _numeral(cell) is not None
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The marks that these cells prove to be decimal: `2,49` does, `2,490` does not."""
+    marks = set()
+    for cell in cells:
+        text = _numeral(cell)
+        if text and not _EITHER.fullmatch(text):
+            last = "," if text.rfind(",") > text.rfind(".") else "."
+            if text.count(last) == 1:
+                marks.add(last)
+    return marks
+
+
+def parse_column(
+    label: str,
+    cells: Sequence[str],
+    lines: Sequence[int],
+    *,
+    unit: str = "",
+    decimal: str | None = None,
+    grouping: bool = True,
+) -> Column:
+    """Turn cells into numbers.
+
+    `decimal` is the decimal mark of the rest of the table, if known. Without `grouping` there
+    are no thousands separators, so any comma is a decimal mark.
+    """
+    column = Column(label, np.full(len(cells), np.nan), unit, cells)
+    if decimal != "," and not any("_" in cell for cell in cells):
+        try:
+            column.values = np.array([cell or "nan" for cell in cells], dtype=np.float64)
+        except ValueError:
+            pass
+        else:
+            return column
+
+    own = decimal_marks(cells)
+    if len(own) == 1:
+        decimal = own.pop()
+    unread, regrouped = [], []
+    for row, cell in enumerate(cells):
+        text = _numeral(cell)
+        if text is None:
+            if not is_missing(cell):
+                unread.append(row)
+            continue
+        if grouping and _EITHER.fullmatch(text):
+            mark = text[-4]
+            if decimal is None and mark == "," and column.fault is None:
+                column.fault = InputError(
+                    f"The comma in '{cell}' could mark decimals or thousands",
+                    place=f"line {lines[row]}, column {label}",
+                    remedy="Save the table with decimal points and no thousands separators",
+                )
+            if decimal not in (None, mark):
+                text = text.replace(mark, "")
+                regrouped.append(row)
+        elif grouping:
+            for mark, pattern in _THOUSANDS.items():
+                if pattern.fullmatch(text):
+                    text = text.replace(mark, "")
+                    break
+        try:
+            column.values[row] = float(text.replace(",", ".").lower().replace("d", "e"))
+        except ValueError:
+            unread.append(row)
+        column.percent_signs |= cell.endswith("%")
+    if regrouped:
+        row = regrouped[0]
+        column.remarks.append(
+            f"{label}: '{cells[row]}' is read as {column.values[row]:g}, "
+            f"since the table's decimal mark is '{decimal}'."
+        )
+    if unread and not column.is_text:
+        row = unread[0]
+        column.remarks.append(
+            f"{label}: text in place of a number is taken as missing in "
+            f"{counted(len(unread), 'row')}, first '{cells[row][:30]}' on line {lines[row]}."
+        )
+    return column
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 row`, `2 rows`."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def listed(names: Iterable[str], most: int = 12) -> str:
+    """Names for a message, cut short if there are many."""
+    shown = [name[:40] for name in names]
+    more = f" and {len(shown) - most} more" if len(shown) > most else ""
+    return ", ".join(shown[:most]) + more

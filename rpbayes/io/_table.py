@@ -1,0 +1,305 @@
+"""Text tables: find the delimiter, the header, the unit row and the decimal mark."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from rpbayes.errors import InputError
+from rpbayes.io._names import is_known, readings
+from rpbayes.io._roles import name_key
+from rpbayes.io._source import Source, counted, decimal_marks, is_missing, is_number, parse_column
+from rpbayes.io._units import is_unit
+
+MAX_COLUMNS = 5000
+_HEADER_SEARCH = 500
+_COMMENT = re.compile(r"""\s*(?:#(?!N/A|[\w/]+[!?])|%(?!\s*[,;\t]))[#%]*""")
+_WORD = re.compile(r""""[^"]*"|'[^']*'(?!\S)|\S+""")
+
+
+@dataclass
+class Row:
+    """The trimmed cells of a line. `text` is kept where spaces separate them."""
+
+    line: int
+    cells: list[str]
+    comment: bool = False
+    text: str | None = None
+
+    @property
+    def numbers(self) -> int:
+        return sum(map(is_number, self.cells))
+
+
+def read_table(text: str, names: Sequence[str] | None, mapped: Collection[str]) -> Source:
+    """A delimited or space-separated table. `mapped` names help to recognise the header."""
+    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
+        text = text[declared.end() - 1 :]
+    delimiter = declared[1] if declared else _delimiter(text)
+    if delimiter is None:
+        return from_rows(_spaced_rows(text), names, mapped)
+    rows = _delimited_rows(text, delimiter)
+    try:
+        return from_rows(rows, names, mapped, usual_decimal="," if delimiter == ";" else None)
+    except InputError as error:
+        if delimiter != "\t":
+            raise
+        # Tabs may only line the columns up, several at a time or mixed with spaces.
+        try:
+            return from_rows(_spaced_rows(text), names, mapped)
+        except InputError:
+            raise error from None
+
+
+def _delimiter(text: str) -> str | None:
+    lines = [line for line in text[:500_000].split("\n") if not _COMMENT.match(line)]
+    lines = [line for line in lines if re.search(r"\d", line)][:_HEADER_SEARCH]
+
+    def rows_with_numbers(mark: str) -> list[int]:
+        split = (line.split(mark) for line in lines if mark in line)
+        counts = (sum(is_number(_trim(cell)) for cell in cells[:50]) for cells in split)
+        return [count for count in counts if count]
+
+    commas = rows_with_numbers(",")
+    spaces = [sum(map(is_number, line.split()[:50])) for line in lines]
+    most = max(len(commas), sum(count > 1 for count in spaces))
+    for mark in ";\t|":
+        found = rows_with_numbers(mark)
+        # Tabs may also pad the cells of a comma-separated table.
+        if found and len(found) >= 0.6 * most and (mark != "\t" or 2 * sum(found) > sum(commas)):
+            return mark
+    return "," if sum(commas) > sum(spaces) else None
+
+
+def _trim(cell: str) -> str:
+    cell = cell.strip().strip("\u200b\ufeff")
+    if len(cell) > 1 and cell[0] == cell[-1] and cell[0] in "'\"":
+        return cell[1:-1].strip()
+    return cell
+
+
+def _delimited_rows(text: str, delimiter: str) -> list[Row]:
+    comments = set()
+    lines = text.split("\n")
+    for index, line in enumerate(lines):
+        if marker := _COMMENT.match(line):
+            comments.add(index + 1)
+            rest = line[marker.end() :]
+            lines[index] = rest.replace('"', "") if rest.count('"') % 2 else rest
+    reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True)
+    rows = []
+    start = 1
+    try:
+        for cells in reader:
+            if any(cell.count(delimiter) > 1 and re.search(rf"\n[\d.]+\{delimiter}", cell)
+                   for cell in cells if "\n" in cell):  # fmt: skip
+                raise csv.Error
+            rows.append(Row(start, [_trim(cell) for cell in cells], start in comments))
+            start = reader.line_num + 1
+    except csv.Error:
+        raise InputError(
+            "A quotation mark is never closed, or a cell is far too long",
+            place=f"line {start}",
+            remedy="Close or remove the quotation mark",
+        ) from None
+    return rows
+
+
+def _spaced_rows(text: str) -> list[Row]:
+    rows = []
+    for number, line in enumerate(text.split("\n"), 1):
+        marker = _COMMENT.match(line)
+        rest = line[marker.end() :] if marker else line
+        rows.append(Row(number, [_trim(c) for c in _WORD.findall(rest)], bool(marker), rest))
+    return rows
+
+
+def from_rows(
+    rows: list[Row],
+    names: Sequence[str] | None,
+    mapped: Collection[str],
+    *,
+    usual_decimal: str | None = None,
+    decimal: str | None = None,
+) -> Source:
+    """Columns from rows of cells. `usual_decimal` applies if the cells prove no decimal mark."""
+    rows = [row for row in rows if any(row.cells)]
+    if any(len(row.cells) > MAX_COLUMNS for row in rows):
+        raise InputError(
+            f"The table has more than {MAX_COLUMNS} columns", remedy="Export only those you need"
+        )
+    if not any(row.numbers for row in rows if not row.comment):
+        commented = any(row.numbers > 1 for row in rows)
+        raise InputError(
+            "Every line of numbers is marked as a comment" if commented
+            else "The file holds no rows of numbers",
+            remedy="Give a table with a row of column names and then one row per depth or sample",
+        )  # fmt: skip
+    notes: list[str] = []
+    at = _header_index(rows, mapped)
+    if at is None and names is None:
+        raise InputError(
+            "The table has no row of column names",
+            place=f"line {next(row.line for row in rows if not row.comment)}",
+            remedy="Add one, or name every column in order with `columns`",
+        )
+    body = rows if at is None else rows[at + 1 :]
+    first = next((i for i, row in enumerate(body) if not row.comment and row.numbers), None)
+    if first is None:
+        raise InputError("No rows of numbers follow the column names", remedy="Add the data")
+    unit_row = next((row for row in body[:first] if _holds_units(row)), None)
+    data = [
+        row
+        for index, row in enumerate(body)
+        if not row.comment and row is not unit_row and (index >= first or _is_blank_record(row))
+    ]
+    if skipped := sum(row.comment and row.numbers > 1 for row in body[first:]):
+        notes.append(f"Skipped as comments: {counted(skipped, 'line')} among the data.")
+
+    spaced = data[0].text is not None
+    width = Counter(len(row.cells) for row in data if row.numbers).most_common(1)[0][0]
+    if names is not None:
+        labels = _given_names(names, data, width)
+    else:
+        assert at is not None
+        labels = _spaced_names(rows[at], width) if spaced else _aligned(rows[at], width)
+        data = [row for row in data if row.cells != rows[at].cells]
+    data = _rectangular(data, len(labels), notes)
+    units = [""] * len(labels)
+    if unit_row is not None:
+        stated = _spaced_names(unit_row, width) if spaced else unit_row.cells
+        units = [unit.strip("()[] ") for unit in (stated + units)[: len(labels)]]
+
+    if decimal is None:
+        marks = decimal_marks(cell for row in data[:: len(data) // 500 + 1] for cell in row.cells)
+        decimal = marks.pop() if len(marks) == 1 else None
+        if decimal is None and usual_decimal and any("," in c for r in data for c in r.cells):
+            decimal = None if marks else usual_decimal
+    lines = [row.line for row in data]
+    by_column = zip(*(row.cells for row in data), strict=True)
+    columns = [
+        parse_column(
+            " ".join(label.split()) or f"column_{i}", cells, lines, unit=unit, decimal=decimal
+        )
+        for i, (label, unit, cells) in enumerate(zip(labels, units, by_column, strict=True), 1)
+        if label or any(cells)
+    ]
+    return Source(columns, notes=notes)
+
+
+def _header_index(rows: list[Row], mapped: Collection[str]) -> int | None:
+    """The row with most known names, or else the last row of words above the numbers."""
+    keys = {name_key(name) for name in mapped}
+    best, best_score = None, 0
+    for index, row in enumerate(rows[:_HEADER_SEARCH]):
+        if row.numbers and not row.comment and best_score > 1:
+            break
+        words = [cell for cell in row.cells if cell and not is_number(cell)]
+        score = sum(
+            is_known(cell) or any(key in keys for key, _ in readings(cell, None)) for cell in words
+        )
+        # A remark that mentions a depth is not a header.
+        if row.comment and score == 1 and len(words) > 3:
+            continue
+        if len(words) < 2 or (row.numbers and (score < 2 or row.numbers >= len(words))):
+            continue
+        outranked = best is not None and row.comment and not rows[best].comment
+        if score > best_score or (score == best_score > 0 and not outranked):
+            best, best_score = index, score
+    if best is not None:
+        return best
+    first = next(i for i, row in enumerate(rows) if row.numbers and not row.comment)
+    above = [i for i in range(first) if sum(map(bool, rows[i].cells)) > 1 and not rows[i].numbers]
+    above = [
+        i for i in above if not rows[i].comment or len(rows[i].cells) == len(rows[first].cells)
+    ]
+    named = [i for i in above if not _holds_units(rows[i])]
+    return (named or above or [None])[-1]
+
+
+def _holds_units(row: Row) -> bool:
+    cells = [cell for cell in row.cells if not is_missing(cell)]
+    known = sum(map(is_unit, cells))
+    return not row.numbers and known > 0 and 4 * known >= len(cells)
+
+
+def _is_blank_record(row: Row) -> bool:
+    """A sample that has a name and no values yet."""
+    return row.text is None and len(row.cells) > 1 and all(map(is_missing, row.cells[1:]))
+
+
+def _given_names(names: Sequence[str], data: list[Row], width: int) -> list[str]:
+    filled = max(i for row in data for i, cell in enumerate(row.cells[:width], 1) if cell)
+    if not filled <= len(names) <= width:
+        raise InputError(
+            f"The table has {counted(filled, 'column')}, but `columns` names {len(names)}",
+            remedy='Name every column in order; "" skips one',
+        )
+    return list(names)
+
+
+def _aligned(header: Row, width: int) -> list[str]:
+    """The names without the blank cells that extra tabs or a comment mark put among them."""
+    names = [cell for cell in header.cells if cell]
+    return names if len(names) == width else header.cells
+
+
+def _spaced_names(row: Row, width: int) -> list[str]:
+    """Names above space-separated numbers, where a name may itself hold spaces."""
+    text = (row.text or "").strip()
+    with_units: list[str] = []
+    for word in row.cells:
+        if with_units and (word[:1] in ("(", "[") or re.search(r"[(\[][^)\]]*$", with_units[-1])):
+            with_units[-1] += f" {word}"
+        else:
+            with_units.append(word)
+    splits = [re.split(gap, text) for gap in (r"\s*\t\s*", r"\s{2,}|\t", r"\s*[,;]\s*")]
+    for names in (with_units, row.cells, *splits):
+        if len(names) == width:
+            return [_trim(name) for name in names]
+    raise InputError(
+        f"The header has {counted(len(with_units), 'name')}, "
+        f"but the rows have {counted(width, 'value')}",
+        place=f"line {row.line}",
+        remedy="Give one name per column, without spaces, or name them in order with `columns`",
+    )
+
+
+def _rectangular(data: list[Row], width: int, notes: list[str]) -> list[Row]:
+    kept, short, prose = [], [], []
+    for row in data:
+        count = len(row.cells)
+        spaced = row.text is not None
+        if (
+            count != width
+            and (spaced or count == 1)
+            and not is_number(row.cells[0])
+            and (2 * row.numbers < count)
+        ):
+            prose.append(row.line)
+            continue
+        if any(row.cells[width:]) or (spaced and count < width):
+            raise InputError(
+                f"The row has {counted(count, 'value')} for {counted(width, 'column')}",
+                place=f"line {row.line}",
+                remedy="Give each column one value; mark gaps in a space-separated table with "
+                "-999.25, and use semicolons between numbers that have decimal commas",
+            )
+        if count < width:
+            short.append(row.line)
+        row.cells = (row.cells + [""] * (width - count))[:width]
+        kept.append(row)
+    if not kept:
+        raise InputError("No row has a value for each column", remedy="Check the delimiter")
+    if prose:
+        notes.append(f"Skipped: {counted(len(prose), 'line')} of text, first line {prose[0]}.")
+    if short:
+        notes.append(
+            f"The last columns are taken as blank in {counted(len(short), 'short row')}, "
+            f"first on line {short[0]}."
+        )
+    return kept

@@ -1,0 +1,99 @@
+"""The one place where files are opened and bytes become text."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import stat
+
+from rpbayes.errors import InputError
+
+type FilePath = str | os.PathLike[str]
+
+MAX_BYTES = 256 * 2**20
+
+# The UTF-32 marks come first because one of them starts with a UTF-16 mark.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """The content of an ordinary file no larger than `MAX_BYTES`."""
+    try:
+        status = os.stat(path)
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError("This is a folder, not a file", file=path, remedy="Name a file in it")
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError("This is not an ordinary file", file=path, remedy="Save it as one")
+        if status.st_size > MAX_BYTES:
+            raise InputError(
+                f"The file holds {status.st_size / 2**20:.0f} MiB; "
+                f"the limit is {MAX_BYTES // 2**20} MiB",
+                file=path,
+                remedy="Export only the curves and depths that you need",
+            )
+        with open(path, "rb") as stream:
+            return stream.read()
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError("The file does not exist", file=path, remedy="Check the path") from None
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"The file cannot be read ({getattr(error, 'strerror', None) or error})",
+            file=path,
+            remedy="Check the path and its permissions",
+        ) from None
+
+
+def read_text(path: FilePath) -> str:
+    """A text file in any usual encoding, with no byte-order mark and `\\n` ending its lines."""
+    return decode(read_bytes(path), path)[0]
+
+
+def decode(data: bytes, path: FilePath) -> tuple[str, str | None]:
+    """The text, and the name of the code page if one had to be guessed."""
+    guessed = None
+    try:
+        text = data.decode(_unicode_encoding(data))
+    except UnicodeDecodeError:
+        guessed = _code_page(data)
+        text = data.decode(guessed, errors="replace")
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError(
+            "The file is binary or damaged, not text", file=path, remedy="Export it again as text"
+        )
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text, guessed
+
+
+def _unicode_encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # UTF-16 without a mark: ASCII characters leave every other byte zero.
+    head = data[:2000]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > 0.4 * len(head) and min(even, odd) < 0.02 * len(head):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    """Windows-1252, unless whole words outside ASCII point to another script.
+
+    Detectors are unreliable on the few accents and unit signs of a table of numbers.
+    """
+    head = data[:200_000]
+    if b"\x00" not in head and re.search(rb"[\x80-\xff]{4}", head):
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(b" ".join(re.findall(rb"[^\s,;]+", head)[:2000])).best()
+        if best is not None and not best.encoding.startswith("utf"):
+            return best.encoding
+    return "cp1252"
