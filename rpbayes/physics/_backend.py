@@ -61,7 +61,7 @@ def where(condition: Value, if_true: Value, if_false: Value) -> Value:
         if np.all(condition):
             return if_true
         if not (is_tensor(if_true) or is_tensor(if_false)):
-            return np.where(condition, if_true, if_false)[()]
+            return np.asarray(np.where(condition, if_true, if_false))[()]
     import pytensor.tensor as pt
 
     return pt.switch(condition, as_tensor(if_true), as_tensor(if_false))

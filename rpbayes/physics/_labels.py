@@ -40,9 +40,18 @@ class Labels:
             except ValueError as error:
                 cause = f"The coordinates of {', '.join(arrays)} differ"
                 raise InputError(cause, remedy=remedy) from error
+            disputed = set()
             for array in arrays.values():
                 self._sizes.update(array.sizes)
-                self._coordinates = {**array.coords, **self._coordinates}
+                for key, coordinate in array.coords.variables.items():
+                    kept = self._coordinates.setdefault(key, coordinate)
+                    if key in array.dims:
+                        self._coordinates[key] = coordinate
+                    elif not kept.equals(coordinate):
+                        disputed.add(key)
+            # Such as the mineral names on slices of one table, which do not describe their mix.
+            for key in disputed - set(self._sizes):
+                del self._coordinates[key]
         if tables:
             first, self._table = next(iter(tables.items()))
             for name, table in tables.items():
@@ -59,7 +68,7 @@ class Labels:
         elif is_instance(value, "pandas", "Series", "DataFrame"):
             value = value.to_numpy(dtype=np.float64, na_value=np.nan)
         elif isinstance(value, np.ma.MaskedArray):
-            value = value.astype(np.float64).filled(np.nan)
+            value = np.ma.filled(value.astype(np.float64), np.nan)
         elif value is None:
             raise TypeError("NumPy would read None as NaN")
         return np.asarray(value, dtype=np.float64)[()]
