@@ -21,11 +21,15 @@ def readings(label: str, quantity: str | None) -> tuple[tuple[str, str], ...]:
 
 
 def _readings(label: str, quantity: str | None) -> Iterator[tuple[str, str]]:
-    yield label, ""
-    if match := _BRACKETED.fullmatch(label) or re.fullmatch(r"(.+?)\s*:\s*(.*)", label):
+    match = _BRACKETED.fullmatch(label) or re.fullmatch(r"(.+?)\s*:\s*(.*)", label)
+    # A unit is never part of the name: "DT (s/m)" is not DTSM.
+    has_unit = match is not None and is_unit(match[2])
+    if not has_unit:
+        yield label, ""
+    if match:
         # Brackets may hold part of the name, as in "Porosity (neutron)" or "Density (grain, g/cc)".
         qualifier, _, unit = match[2].partition(",")
-        if name_key(qualifier) and name_key(qualifier + match[1]) in _all_keys():
+        if not has_unit and name_key(qualifier) and name_key(qualifier + match[1]) in _all_keys():
             yield qualifier + match[1], unit.strip()
             return
         if not match[2].isdigit():
@@ -94,6 +98,7 @@ def find_column(name: str, columns: Sequence[Column], place: str) -> Column:
     for matches in (
         [c for c in columns if c.label == wanted],
         [c for c, s in zip(columns, shown, strict=True) if s.casefold() == wanted.casefold()],
+        [c for c in columns if name_key(c.label) == name_key(name)],
         [c for c in columns if any(key == name_key(name) for key, _ in readings(c.label, None))],
     ):
         if len(matches) == 1:

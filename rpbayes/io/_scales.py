@@ -189,7 +189,7 @@ def _porosity(curve: Curve, density: Curve | None) -> list[Unit]:
         return [PERCENT]
     if labelled == FRACTION:
         return [FRACTION]
-    if curve.quantile(0.75) > 1.5:
+    if curve.quantile(0.75) > 1:
         return [PERCENT]
     if labelled == PERCENT and curve.role == "neutron":
         return [FRACTION] if curve.quantile(0.9) <= 1 else [PERCENT]
@@ -197,7 +197,11 @@ def _porosity(curve: Curve, density: Curve | None) -> list[Unit]:
         # Tight rock does have under 1 %, and is too dense for the same figures as fractions.
         tight = median > 0.2 and _median(density) > 2.6
         return [PERCENT] if tight or curve.quantile(0.9) > 0.6 else [FRACTION]
-    return [FRACTION] if median <= 0.7 or curve.role == "neutron" else [FRACTION, PERCENT]
+    if median <= 0.5 or curve.role == "neutron":
+        return [FRACTION]
+    if np.isfinite(measured := _median(density)):
+        return [PERCENT] if measured > 2.2 else [FRACTION]
+    return [FRACTION, PERCENT]
 
 
 def _organic(curve: Curve, curves: Mapping[str, Curve]) -> list[Unit]:

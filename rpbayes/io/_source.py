@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from rpbayes.errors import InputError
-from rpbayes.io._units import Floats
+from rpbayes.io._units import Floats, is_unit
 
 
 @dataclass(eq=False)
@@ -32,8 +33,8 @@ class Column:
         if self.cells is None:
             return False
         gaps = np.isnan(self.values)
-        words = sum(not is_missing(self.cells[row]) for row in np.flatnonzero(gaps))
-        return words > np.count_nonzero(~gaps)
+        words = sum(not is_missing(self.cells[row]) for row in np.flatnonzero(gaps).tolist())
+        return words > int((~gaps).sum())
 
 
 @dataclass
@@ -45,6 +46,8 @@ class Source:
     nulls: tuple[float, ...] = ()
     indexed: bool = False
     """Whether the format makes the first column the index."""
+    depth_unit: str = ""
+    """The unit that the lines above a table give for depth."""
     depth_remark: str = ""
     """Doubt about the depth unit, which lapses if the user states the unit."""
     notes: list[str] = field(default_factory=list)
@@ -55,8 +58,9 @@ _MISSING = re.compile(
     r"|-?1\.#\w+|-?nan\(ind\)|#n/a|#[\w/]+[!?]",
     re.IGNORECASE,
 )
-_NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+([.,]\d+)*\.?|[.,]\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _GROUPED = re.compile(r"[+-]?\d{1,3}([ '\u2019\u00a0\u202f\u2009]\d{3})+([.,]\d+)?")
+_WITH_UNIT = re.compile(r"([+-]?[\d.,]+)\s*([^\d\s.,%].{0,11})")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _THOUSANDS = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
@@ -70,7 +74,9 @@ def is_missing(cell: str) -> bool:
 
 
 def _numeral(cell: str) -> str | None:
-    text = cell.replace("\u2212", "-").removesuffix("%").strip().lstrip("'")
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
+    text = cell.removesuffix("%").strip().lstrip("'")
     if _NUMBER.fullmatch(text):
         return text
     return re.sub(r"[^\d.,+-]", "", text) if _GROUPED.fullmatch(text) else None
@@ -115,6 +121,12 @@ def parse_column(
             pass
         else:
             return column
+
+    typed = [_WITH_UNIT.fullmatch(cell) for cell in cells if not is_missing(cell)]
+    suffixes = {match[2] if match else "" for match in typed}
+    if len(suffixes) == 1 and is_unit(suffix := suffixes.pop()):
+        column.unit = suffix
+        cells = [cell.removesuffix(suffix).strip() for cell in cells]
 
     own = decimal_marks(cells)
     if len(own) == 1:
@@ -162,7 +174,7 @@ def parse_column(
     return column
 
 
-def counted(count: int, noun: str) -> str:
+def counted(count: int | np.integer, noun: str) -> str:
     """`1 row`, `2 rows`."""
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 

@@ -11,13 +11,21 @@ from dataclasses import dataclass
 
 from rpbayes.errors import InputError
 from rpbayes.io._names import is_known, readings
-from rpbayes.io._roles import name_key
 from rpbayes.io._source import Source, counted, decimal_marks, is_missing, is_number, parse_column
 from rpbayes.io._units import is_unit
 
 MAX_COLUMNS = 5000
 _HEADER_SEARCH = 500
 _COMMENT = re.compile(r"""\s*(?:#(?!N/A|[\w/]+[!?])|%(?!\s*[,;\t]))[#%]*""")
+_SUMMARY = re.compile(
+    r"((grand )?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|std|st\.? ?dev)[.:]?",
+    re.IGNORECASE,
+)
+_DEPTH_UNIT = re.compile(
+    r"\b(depth[ _]units?|units? (?:of|in) depth|depths? (?:are |is )?(?:given )?in)"
+    r"[ :=(]+(m|met(?:er|re)s|ft|feet)\b",
+    re.IGNORECASE,
+)
 _WORD = re.compile(r""""[^"]*"|'[^']*'(?!\S)|\S+""")
 
 
@@ -33,6 +41,10 @@ class Row:
     @property
     def numbers(self) -> int:
         return sum(map(is_number, self.cells))
+
+    @property
+    def has_numbers(self) -> bool:
+        return any(map(is_number, self.cells))
 
 
 def read_table(text: str, names: Sequence[str] | None, mapped: Collection[str]) -> Source:
@@ -157,11 +169,17 @@ def from_rows(
         for index, row in enumerate(body)
         if not row.comment and row is not unit_row and (index >= first or _is_blank_record(row))
     ]
-    if skipped := sum(row.comment and row.numbers > 1 for row in body[first:]):
-        notes.append(f"Skipped as comments: {counted(skipped, 'line')} among the data.")
+    if skipped := sum(row.comment and row.has_numbers for row in body):
+        notes.append(f"Skipped as comments: {counted(skipped, 'line')} with numbers.")
+
+    summaries = []
+    while len(data) > 1 and any(map(_SUMMARY.fullmatch, data[-1].cells)):
+        summaries.append(data.pop().line)
+    if summaries:
+        notes.append(f"The totals or statistics from line {summaries[-1]} on are not samples.")
 
     spaced = data[0].text is not None
-    width = Counter(len(row.cells) for row in data if row.numbers).most_common(1)[0][0]
+    width = Counter(len(row.cells) for row in data if row.has_numbers).most_common(1)[0][0]
     if names is not None:
         labels = _given_names(names, data, width)
     else:
@@ -188,12 +206,14 @@ def from_rows(
         for i, (label, unit, cells) in enumerate(zip(labels, units, by_column, strict=True), 1)
         if label or any(cells)
     ]
-    return Source(columns, notes=notes)
+    preamble = "\n".join(" ".join(row.cells) for row in rows[: at or 0])
+    depth_unit = _DEPTH_UNIT.search(preamble)
+    return Source(columns, depth_unit=depth_unit[2] if depth_unit else "", notes=notes)
 
 
 def _header_index(rows: list[Row], mapped: Collection[str]) -> int | None:
     """The row with most known names, or else the last row of words above the numbers."""
-    keys = {name_key(name) for name in mapped}
+    keys = {key for name in mapped for key, _ in readings(name, None)}
     best, best_score = None, 0
     for index, row in enumerate(rows[:_HEADER_SEARCH]):
         if row.numbers and not row.comment and best_score > 1:
@@ -218,7 +238,7 @@ def _header_index(rows: list[Row], mapped: Collection[str]) -> int | None:
         i for i in above if not rows[i].comment or len(rows[i].cells) == len(rows[first].cells)
     ]
     named = [i for i in above if not _holds_units(rows[i])]
-    return (named or above or [None])[-1]
+    return max(named or above, default=None)
 
 
 def _holds_units(row: Row) -> bool:

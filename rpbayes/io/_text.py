@@ -13,6 +13,8 @@ type FilePath = str | os.PathLike[str]
 
 MAX_BYTES = 256 * 2**20
 
+_CODE_PAGES = ["cp1251", "cp1252", "cp1256", "gb18030", "cp932", "cp949"]
+
 # The UTF-32 marks come first because one of them starts with a UTF-16 mark.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -93,7 +95,7 @@ def _code_page(data: bytes) -> str:
     if b"\x00" not in head and re.search(rb"[\x80-\xff]{4}", head):
         from charset_normalizer import from_bytes
 
-        best = from_bytes(b" ".join(re.findall(rb"[^\s,;]+", head)[:2000])).best()
-        if best is not None and not best.encoding.startswith("utf"):
+        best = from_bytes(head, cp_isolation=_CODE_PAGES).best()
+        if best is not None:
             return best.encoding
     return "cp1252"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -157,7 +158,10 @@ def _check_options(
     if sheet is not None and not isinstance(sheet, str):
         raise InputError("This must be text", place="sheet", remedy="Give the sheet's name")
     if columns is not None and (
-        np.ndim(columns) != 1 or not len(columns) or not all(isinstance(c, str) for c in columns)
+        isinstance(columns, str)
+        or not isinstance(columns, Sequence)
+        or not columns
+        or not all(isinstance(label, str) for label in columns)
     ):
         raise InputError("This must be a list of names", place="columns", remedy="Give one each")
     try:
@@ -185,6 +189,7 @@ def _interpret(
     _name_from_column(source, has_depth=depth is not None)
 
     coords: dict[str, Any] = {}
+    index: Column | None
     if depth is not None:
         dimension, index = "depth", depth
         metres, rows, depth_unit = _depths(depth, source, stated.get("depth"), nulls)
@@ -197,7 +202,8 @@ def _interpret(
         if index is not None:
             coords["sample"] = np.array(index.cells, dtype=str)
 
-    curves, labels = {}, {}
+    curves: dict[str, Curve] = {}
+    labels: dict[int, str] = {}
     for role, column in chosen.items():
         quantity = ROLES[role].quantity
         values, undeclared = mask_nulls(column.values, nulls, depth=quantity == "length")
@@ -248,6 +254,9 @@ def _depths(
     """Depths in metres, increasing; the rows that they come from; and the file's unit."""
     notes, place = source.notes, f"column {column.label}"
     spelling = stated or unit_of(column, "length")
+    if is_blank(spelling) and source.depth_unit:
+        spelling = source.depth_unit
+        notes.append(f"{column.label} is read as {spelling}, as the lines above the table say.")
     unit = find_unit(spelling, "length")
     if unit is None:
         # Brackets may hold a datum as well as a unit, or alone: "m MD", "RKB".
@@ -315,10 +324,12 @@ def _identifier(columns: Sequence[Column]) -> Column | None:
 def _facies(column: Column, values: Floats) -> tuple[Floats, dict[int, str]]:
     """Codes, and the names of those that have one. Text is numbered from 0 alphabetically."""
     if column.cells is not None and any(
-        not is_missing(column.cells[row]) for row in np.flatnonzero(np.isnan(column.values))
+        np.isnan(value) and not is_missing(cell)
+        for cell, value in zip(column.cells, column.values, strict=True)
     ):
         null = np.isnan(values) & ~np.isnan(column.values)
         cells = ["" if n or is_missing(c) else c for c, n in zip(column.cells, null, strict=True)]
+        cells = [" ".join(unicodedata.normalize("NFKC", cell).split()) for cell in cells]
         spelt = {cell.casefold(): cell for cell in reversed(cells) if cell}
         codes = {key: code for code, key in enumerate(sorted(spelt))}
         coded = np.array([codes.get(cell.casefold(), np.nan) for cell in cells], dtype=np.float64)
@@ -372,7 +383,7 @@ def _convert(
         values[role] = mask_range(role, converted, ROLE_UNITS[role], notes)
     if "vp" in values and "vs" in values:
         vp, vs = values["vp"], values["vs"]
-        if (vs > vp).sum() > max(1, (vs <= vp).sum()):
+        if (vs > vp).sum() > max(1, int((vs <= vp).sum())):
             raise InputError(
                 f"Vs ({curves['vs'].source}) exceeds Vp ({curves['vp'].source}) in most rows",
                 remedy="If they are swapped, map them in `curves`; else set their `units`",
