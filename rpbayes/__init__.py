@@ -1,1 +1,37 @@
-"""Bayesian rock physics."""
+"""Bayesian rock physics. The forward models are in `rpbayes.physics`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that the command line starts at once.
+_HOMES = {
+    "errors": ("InputError",),
+    "io": ("inspect_file", "join_wells", "read_well", "write_logs"),
+    "calibration": (
+        *("Calibration", "Prior", "Rock", "RockModel", "Stack", "build_model", "calibrate"),
+        *("compare", "least_squares", "load_calibration", "load_model", "model_names", "predict"),
+    ),
+    "study": ("load_result", "run_study"),
+}
+__all__ = sorted(name for names in _HOMES.values() for name in names)
+
+if TYPE_CHECKING:
+    from rpbayes.calibration import *  # noqa: F403
+    from rpbayes.errors import *  # noqa: F403
+    from rpbayes.io import *  # noqa: F403
+    from rpbayes.study import *  # noqa: F403
+
+
+def __getattr__(name: str) -> Any:
+    if name in (*_HOMES, "physics"):
+        return import_module(f"rpbayes.{name}")
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"rpbayes.{module}"), name)
+    raise AttributeError(f"module 'rpbayes' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "physics"]

@@ -6,14 +6,13 @@ import csv
 import io
 import os
 import re
-import uuid
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rpbayes.errors import InputError
+from rpbayes.io._atomic import write_bytes
 from rpbayes.io._text import FilePath
 
 if TYPE_CHECKING:
@@ -53,25 +52,7 @@ def write_logs(dataset: xr.Dataset, path: FilePath) -> None:
     except InputError as error:
         error.file = os.fspath(path)
         raise
-    _replace(path, text)
-
-
-def _replace(path: FilePath, text: str) -> None:
-    target = Path(path)
-    temporary = target.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        temporary.write_text(text, encoding="utf-8", errors="replace", newline="")
-        temporary.replace(target)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"The file cannot be written ({getattr(error, 'strerror', None) or error})",
-            file=path,
-            remedy="Choose a place where you may write",
-        ) from None
-    finally:
-        with suppress(OSError, ValueError):
-            temporary.unlink()
+    write_bytes(path, text.encode("utf-8", errors="replace"))
 
 
 def _numbers(values: np.ndarray, missing: str) -> list[str]:

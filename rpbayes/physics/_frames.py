@@ -42,12 +42,12 @@ def krief(mineral: Moduli, *, porosity: Value, exponent: Value = 3.0) -> Moduli:
         (Kd, Gd) = (K0, G0) (1 - phi)^(A/(1 - phi))
 
     The exponent A is 3 for clean consolidated rock; Blanco (2019) finds 5 to 8 for organic
-    shale. NaN for A below 1, which can put the frame above the Voigt bound.
+    shale, searching from 0.05. Below 1 it is a curve fit only: the frame passes the Voigt bound.
 
     >>> print(krief(Moduli(37.5, 15), porosity=0.268).bulk.round(2))
     10.44
     """
-    return valid_where(_krief_frame(mineral, porosity, exponent), exponent >= 1)
+    return _krief_frame(mineral, porosity, exponent)
 
 
 @formula(
@@ -64,7 +64,7 @@ def goldberg_gurevich(
 
         (Kd, Gd) = (K0, G0) (1 - phi)^(A/(1 - phi))        A = exponent + clay_exponent C^2
 
-    ``clay`` C is a fraction of the solid, and ``mineral`` includes the clay. NaN for A below 1.
+    ``clay`` C is a fraction of the solid, and ``mineral`` includes the clay. NaN for A below 0.
 
     Unverified: the C^2 law rests on Blanco (2019) eq. 3.21 alone, which leaves open whether C is
     of the solid or of the bulk. Blanco fits an exponent of 5.3 to 8.5 and a poorly constrained
@@ -77,4 +77,4 @@ def goldberg_gurevich(
     10.44
     """
     combined = exponent + clay_exponent * clay**2
-    return valid_where(_krief_frame(mineral, porosity, combined), combined >= 1)
+    return valid_where(_krief_frame(mineral, porosity, combined), combined >= 0)

@@ -181,5 +181,5 @@ def test_a_model_compiled_as_for_sampling_rejects_bad_draws():
     ]
     assert gradient == pytest.approx(slopes, rel=1e-5)
     assert np.isfinite(function({"exponent": 3.0, "clay": 0.0})[1]).all()
-    for draw in ({"exponent": 0.5, "clay": 0.2}, {"exponent": 3.0, "clay": 1.1}):
+    for draw in ({"exponent": -0.5, "clay": 0.2}, {"exponent": 3.0, "clay": 1.1}):
         assert not np.isfinite(function(draw)[0])

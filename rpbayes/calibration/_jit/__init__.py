@@ -18,35 +18,57 @@ import pytensor.tensor as pt
 from pymc.pytensorf import compile as compile_with_pymc
 from pytensor.graph import clone_replace
 
-from ._emit import MachineCode
+from ._emit import SIGNATURE, MachineCode, load_module
 from ._lower import evaluate, lower
+from ._merge import merge
 from ._program import LANES, Program, View
 
-__all__ = ["Backend", "Function", "compile_graph", "evaluate"]
+__all__ = ["Backend", "Function", "compile_graph", "evaluate", "load_module", "merge"]
 
 Backend = Literal["llvm", "numba"]
-Function = Callable[[np.ndarray], list[np.ndarray]]
+
+
+class Function:
+    """Maps the inputs, flattened end to end, to a list of outputs. Threads may share it."""
+
+    def __call__(self, vector: np.ndarray) -> list[np.ndarray]:
+        raise NotImplementedError
+
+    def expose(
+        self, vector: np.ndarray, report: Callable[[BaseException], None]
+    ) -> tuple[Any, np.ndarray, np.ndarray]:
+        """For one thread in C: a function to call on some memory, that memory, and the place in
+        it of the first output. The memory starts with the inputs. Exceptions go to `report`.
+        """
+        memory = np.concatenate([vector, self(vector)[0]])
+        inputs, output = memory[: vector.size], memory[vector.size :]
+
+        def run(_: int) -> None:
+            try:
+                output[:] = self(inputs)[0]
+            except BaseException as error:
+                report(error)
+
+        return SIGNATURE(run), memory, output
 
 
 def compile_graph(
     point: dict[Any, np.ndarray], outputs: Sequence[Any], backend: Backend = "llvm"
 ) -> Function:
-    """A thread-safe function from the inputs, flattened end to end, to the outputs.
-
-    `point` holds the input variables with a trial value each, which fixes their shapes.
+    """`point` holds the input variables with a trial value each, which fixes their shapes.
     Shared variables keep the values that they have now.
     """
     if backend == "numba":
-        return _with_numba(point, outputs)
+        return _Numba(point, outputs)
     values = evaluate(outputs, point)
-    function = _with_llvm(point, outputs, values)
+    function = _Llvm(point, outputs, values)
     results = function(np.concatenate([value.ravel() for value in point.values()]))
     for result, output in zip(results, outputs, strict=True):
         expected = values[output]
         size = np.abs(expected[np.isfinite(expected)]).max(initial=1.0)
         if not np.allclose(result, expected, rtol=1e-6, atol=1e-7 * size, equal_nan=True):
             warnings.warn("The fast compiler cannot run this model; using Numba.", stacklevel=2)
-            return _with_numba(point, outputs)
+            return _Numba(point, outputs)
     return function
 
 
@@ -58,44 +80,57 @@ def _split(vector: Any, point: dict[Any, np.ndarray]) -> list[Any]:
     ]
 
 
-def _with_llvm(
-    point: dict[Any, np.ndarray], outputs: Sequence[Any], values: dict[Any, Any]
-) -> Function:
-    program = Program()
-    size = sum(value.size for value in point.values())
-    inputs = _split(program.allocate(size).view([size]).addresses, point)
-    views = lower(program, outputs, dict(zip(point, map(View, inputs), strict=True)), values)
-    steps = program.needed_for(views)
-    code = MachineCode(steps, {step for view in views for step in program.owners(view.addresses)})
-    constants = [(step.start, step.constant) for step in steps if step.constant is not None]
-    cells = [np.array(view.addresses) for view in views]
-    total = program.size
-    idle: list[tuple[np.ndarray, int]] = []
+class _Llvm(Function):
+    def __init__(
+        self, point: dict[Any, np.ndarray], outputs: Sequence[Any], values: dict[Any, Any]
+    ) -> None:
+        program = Program()
+        size = sum(value.size for value in point.values())
+        inputs = _split(program.allocate(size).view([size]).addresses, point)
+        views = lower(program, outputs, dict(zip(point, map(View, inputs), strict=True)), values)
+        views = [program.gather(view) for view in views]
+        steps = program.needed_for(views)
+        self._code = MachineCode(steps)
+        self._constants = [
+            (step.start, step.constant) for step in steps if step.constant is not None
+        ]
+        self._outputs = [view.addresses for view in views]
+        self._size = program.size + LANES
+        self._idle: list[np.ndarray] = []
 
-    def function(vector: np.ndarray) -> list[np.ndarray]:
+    def _memory(self, vector: np.ndarray) -> np.ndarray:
         try:
-            memory, address = idle.pop()
+            memory = self._idle.pop()
         except IndexError:
-            memory = np.zeros(total + LANES)
-            address = memory.ctypes.data
-            for start, constant in constants:
+            memory = np.zeros(self._size)
+            for start, constant in self._constants:
                 memory[start : start + constant.size] = constant
-        memory[:size] = vector
-        code.run(memory, address)
-        results = [memory[addresses] for addresses in cells]
-        idle.append((memory, address))
+        memory[: vector.size] = vector
+        return memory
+
+    def __call__(self, vector: np.ndarray) -> list[np.ndarray]:
+        memory = self._memory(vector)
+        self._code.run(memory)
+        results = [memory[addresses] for addresses in self._outputs]
+        self._idle.append(memory)
         return results
 
-    return function
+    def expose(
+        self, vector: np.ndarray, report: Callable[[BaseException], None]
+    ) -> tuple[Any, np.ndarray, np.ndarray]:
+        if self._code.native is None:
+            return super().expose(vector, report)
+        memory = self._memory(vector)
+        return self._code.native, memory, memory[self._outputs[0].flat[0] :]
 
 
-def _with_numba(point: dict[Any, np.ndarray], outputs: Sequence[Any]) -> Function:
-    vector = pt.dvector("point")
-    graphs = clone_replace(outputs, dict(zip(point, _split(vector, point), strict=True)))
-    compiled, lock = compile_with_pymc([vector], graphs, mode="NUMBA"), threading.Lock()
+class _Numba(Function):
+    def __init__(self, point: dict[Any, np.ndarray], outputs: Sequence[Any]) -> None:
+        vector = pt.dvector("point")
+        graphs = clone_replace(outputs, dict(zip(point, _split(vector, point), strict=True)))
+        self._compiled = compile_with_pymc([vector], graphs, mode="NUMBA")
+        self._lock = threading.Lock()
 
-    def function(values: np.ndarray) -> list[np.ndarray]:
-        with lock:
-            return [np.array(result) for result in compiled(values)]
-
-    return function
+    def __call__(self, vector: np.ndarray) -> list[np.ndarray]:
+        with self._lock:
+            return [np.array(result) for result in self._compiled(vector)]

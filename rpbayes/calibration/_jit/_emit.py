@@ -14,17 +14,34 @@ from llvmlite import binding, ir
 from ._program import LANES, Load, Step
 
 _REAL, _INDEX, _SMALL = ir.DoubleType(), ir.IntType(64), ir.IntType(32)
+SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_void_p)
 _VECTOR = ir.VectorType(_REAL, LANES)
 
 _INTRINSICS = {"Sqrt": "sqrt", "Abs": "fabs", "Floor": "floor"}
 _LIBRARY = {
     **{name: name.lower() for name in ("Exp", "Log", "Log10", "Log1p", "Expm1", "Pow")},
     **{name: name.lower() for name in ("Sin", "Cos", "Tan", "Tanh", "Erf", "Erfc")},
-    **{"ArcSin": "asin", "ArcCos": "acos", "ArcTan": "atan", "ArcCosh": "acosh"},
+    "ArcSin": "asin", "ArcCos": "acos", "ArcTan": "atan", "ArcCosh": "acosh",
+    "GammaLn": "lgamma",
 }
 _BINARY = {"Add": "fadd", "Sub": "fsub", "Mul": "fmul", "TrueDiv": "fdiv", "AND": "fmul"}
 _COMPARISONS = {"LT": "<", "LE": "<=", "GT": ">", "GE": ">=", "EQ": "=="}
+
+
+def _digamma(do: Callable[..., Any], x: Any) -> Any:
+    """For positive x: ten steps of the recurrence, then the asymptotic series."""
+    far = do("Add", x, 10.0)
+    inverse_square, series = do("Reciprocal", do("Sqr", far)), 0.0
+    for coefficient in (1 / 132, -1 / 240, 1 / 252, -1 / 120, 1 / 12):
+        series = do("Mul", inverse_square, do("Add", series, coefficient))
+    result = do("Sub", do("Sub", do("Log", far), do("TrueDiv", 0.5, far)), series)
+    for shift in range(10):
+        result = do("Sub", result, do("Reciprocal", do("Add", x, float(shift))))
+    return do("Switch", do("GT", x, 0.0), result, np.nan)
+
+
 _COMPOSITES: dict[str, Callable[..., Any]] = {
+    "Psi": _digamma,
     "Neg": lambda do, x: do("Mul", x, -1.0),
     "Sqr": lambda do, x: do("Mul", x, x),
     "Reciprocal": lambda do, x: do("TrueDiv", 1.0, x),
@@ -48,12 +65,12 @@ OPERATIONS = frozenset({*_INTRINSICS, *_LIBRARY, *_BINARY, *_COMPARISONS, *_COMP
 class MachineCode:
     """The compiled steps. `run` may be called from several threads, each with its own memory."""
 
-    def __init__(self, steps: Sequence[Step], kept: set[Step]) -> None:
+    def __init__(self, steps: Sequence[Step]) -> None:
         self._tables: list[np.ndarray] = []
         self._module = ir.Module()
         self._sparse_product = self._define_sparse_product()
         stages = _stages(steps)
-        stored = kept | {s for step in steps for s in step.sources if not _fuses(s, step, stages)}
+        stored = {s for step in steps for s in step.sources if not _fuses(s, step, stages)}
         by_stage: dict[int, list[Step]] = defaultdict(list)
         for step in steps:
             by_stage[stages[step]].append(step)
@@ -73,13 +90,19 @@ class MachineCode:
                 self._elementwise(size, members, stored)
             if plan[-1][1] or stage == max(by_stage):
                 self._builder.ret_void()
-        self._engine = _engine(self._module)
-        signature = ctypes.CFUNCTYPE(None, ctypes.c_void_p)
+        self._engine = load_module(str(self._module))
         self._parts = [
-            (signature(self._engine.get_function_address(name)), calls) for name, calls in plan
+            (SIGNATURE(self._engine.get_function_address(name)), calls) for name, calls in plan
         ]
 
-    def run(self, memory: np.ndarray, address: int) -> None:
+    @property
+    def native(self) -> Any:
+        """The whole program as one C function of its memory, unless it calls back to Python."""
+        function, callbacks = self._parts[0]
+        return None if callbacks else function
+
+    def run(self, memory: np.ndarray) -> None:
+        address = memory.ctypes.data
         for native, callbacks in self._parts:
             native(address)
             for callback in callbacks:
@@ -222,7 +245,9 @@ class MachineCode:
 
     def _call(self, name: str, values: list[Any]) -> Any:
         if name not in self._module.globals:
-            ir.Function(self._module, ir.FunctionType(values[0].type, [v.type for v in values]), name)
+            ir.Function(
+                self._module, ir.FunctionType(values[0].type, [v.type for v in values]), name
+            )
         return self._builder.call(self._module.globals[name], values)
 
 
@@ -251,7 +276,7 @@ def _stages(steps: Sequence[Step]) -> dict[Step, int]:
     return stages
 
 
-def _engine(module: ir.Module) -> binding.ExecutionEngine:
+def load_module(source: str) -> binding.ExecutionEngine:
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
     machine = binding.Target.from_default_triple().create_target_machine(
@@ -260,6 +285,6 @@ def _engine(module: ir.Module) -> binding.ExecutionEngine:
         opt=1,
         jit=True,
     )
-    engine = binding.create_mcjit_compiler(binding.parse_assembly(str(module)), machine)
+    engine = binding.create_mcjit_compiler(binding.parse_assembly(source), machine)
     engine.finalize_object()
     return engine

@@ -23,13 +23,14 @@ _MOVES = {
     **dict.fromkeys(
         (
             *("DimShuffle", "Reshape", "Subtensor", "AdvancedSubtensor", "AdvancedSubtensor1"),
-            *("Alloc", "SpecifyShape", "Split", "TensorFromScalar", "ScalarFromTensor"),
-            *("ViewOp", "DeepCopyOp", "DisconnectedGrad", "ZeroGrad"),
+            *("Split",),
         ),
         slice(0, 1),
     ),
     "MakeVector": slice(None),
 }
+_COPIES = ("Alloc", "SpecifyShape", "TensorFromScalar", "ScalarFromTensor", "ViewOp", "DeepCopyOp")
+_VARIADIC = {"Add": np.add, "Mul": np.multiply}
 _SHAPES = ("Shape", "Shape_i")
 _INCREMENTS = ("IncSubtensor", "AdvancedIncSubtensor", "AdvancedIncSubtensor1")
 _CHECKS = ("Assert", "CheckAndRaise", "CheckParameterValue")
@@ -58,6 +59,8 @@ def _ufunc(node: Any) -> Callable[..., np.ndarray] | None:
     scalar = node.op.scalar_op
     if type(scalar).__name__ == "Second":
         return lambda like, value: np.broadcast_arrays(like, value)[1]
+    if type(scalar).__name__ in _VARIADIC:
+        return lambda *values: reduce(_VARIADIC[type(scalar).__name__], values)
     name, inputs, outputs = getattr(scalar, "nfunc_spec", None) or ("", 0, 0)
     if outputs == 1 and inputs == len(node.inputs):
         module = special if name.startswith("scipy.special.") else np
@@ -112,8 +115,12 @@ def _native(
     if moved is not None:
         return _move(program, node, operands, range(len(operands))[moved])
     result: Operand | None = None
-    if kind == "Elemwise" and len(node.outputs) == 1:
-        result = _arithmetic(program, node, [x if isinstance(x, View) else np.asarray(x) for x in operands])
+    if kind in _COPIES:
+        result = operands[0]
+    elif kind == "Elemwise" and len(node.outputs) == 1:
+        result = _arithmetic(
+            program, node, [x if isinstance(x, View) else np.asarray(x) for x in operands]
+        )
     elif kind in ("Sum", "All", "Any"):
         result = _reduce(program, kind, node.op.axis, operands[0], shape)
     elif kind == "Dot":
@@ -137,10 +144,8 @@ def _move(program: Program, node: Any, operands: list[Any], moved: range) -> lis
         return None
     if type(node.op).__name__ == "MakeVector":
         return [View(np.array([program.place(x).addresses for x in operands]))]
-    if node.outputs[0].dtype != "float64":
-        # PyTensor would cast the addresses to the output's narrow type.
-        if type(node.op).__name__ in ("Join", "Alloc", "ScalarFromTensor", "TensorFromScalar"):
-            return [operands[0]] if "Scalar" in type(node.op).__name__ else None
+    if type(node.op).__name__ == "Join" and node.outputs[0].dtype != "float64":
+        return None  # It would cast the addresses to its narrow type.
     cells = [program.place(x).addresses if i in moved else x for i, x in enumerate(operands)]
     return [View(result.astype(np.int64)) for result in perform(node, cells)]
 

@@ -105,6 +105,11 @@ class Program:
             step.matrix = sparse.coo_array(entries, shape=(size, self.size)).tocsr()
         return self._known[key].view(shape)
 
+    def gather(self, view: View) -> View:
+        """A copy in consecutive cells."""
+        cells = view.addresses
+        return self.linear(cells.shape, np.arange(cells.size), cells.ravel(), None)
+
     def elementwise(self, operation: str, *values: Operand) -> View:
         shape = np.broadcast_shapes(*(_cells(value).shape for value in values))
         arguments = tuple(self._argument(value, shape) for value in values)
@@ -121,7 +126,8 @@ class Program:
 
     def _argument(self, value: Operand, shape: tuple[int, ...]) -> Load | float:
         if (number := uniform_value(value)) is not None:
-            return number
+            # Steps are compared by their arguments, and NaN equals only the very same object.
+            return np.nan if np.isnan(number) else number
         if not isinstance(value, View):
             value = self.place(np.broadcast_to(value, shape))
         first = int(value.addresses.flat[0])
@@ -129,7 +135,7 @@ class Program:
             return Load(first, repeated=True)
         cells = np.broadcast_to(value.addresses, shape).ravel()
         if (np.diff(cells) != 1).any():
-            first = int(self.linear([cells.size], np.arange(cells.size), cells, None).addresses[0])
+            first = int(self.gather(View(cells)).addresses[0])
         return Load(first, repeated=False)
 
     def needed_for(self, outputs: Sequence[View]) -> list[Step]:

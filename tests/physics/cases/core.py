@@ -124,14 +124,13 @@ CASES = {
     "krief": {
         "call": lambda k, g, **rest: rp.krief(Moduli(k, g), **rest),
         "point": {**SOLID, "porosity": 0.2, "exponent": 3.0},
-        "edges": [{"porosity": 0}, {"porosity": 1}, {"exponent": 1}],
-        "invalid": [{"exponent": 0.5}],
+        "edges": [{"porosity": 0}, {"porosity": 1}, {"exponent": 0.05}],
     },
     "goldberg_gurevich": {
         "call": lambda k, g, **rest: rp.goldberg_gurevich(Moduli(k, g), **rest),
         "point": {**SOLID, "porosity": 0.1, "clay": 0.4, "exponent": 5.0, "clay_exponent": 2.0},
         "edges": [{"porosity": 0}, {"porosity": 1}, {"clay": 0}, {"clay": 1}],
-        "invalid": [{"clay_exponent": -30}],
+        "invalid": [{"clay_exponent": -40}],
     },
     "api_to_density": {"call": rp.api_to_density, "point": {"api": 35.0}, "edges": [{"api": 0}]},
     "batzle_wang_brine": {

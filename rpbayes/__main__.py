@@ -1,0 +1,5 @@
+import sys
+
+from rpbayes.cli import main
+
+sys.exit(main())

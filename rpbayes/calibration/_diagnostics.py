@@ -1,0 +1,69 @@
+"""Whether a sampler's output can be trusted, and what to try if not."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+R_HAT_LIMIT = 1.01
+LEAST_SAMPLE_SIZE = 400
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """The worst R-hat and effective sample sizes over all variables, and the divergences."""
+
+    r_hat: float
+    ess_bulk: float
+    ess_tail: float
+    divergences: int
+    worst: str
+
+    @property
+    def converged(self) -> bool:
+        return not self.problems
+
+    @property
+    def problems(self) -> list[str]:
+        """One sentence or two for each fault, with a remedy."""
+        found = []
+        if not self.r_hat < R_HAT_LIMIT:
+            found.append(
+                f"The chains disagree (R-hat {self.r_hat:.3f} for {self.worst}; it should be below "
+                f"{R_HAT_LIMIT}). Raise `tune` and `draws`, or narrow or fix that constant."
+            )
+        if not (least := min(self.ess_bulk, self.ess_tail)) > LEAST_SAMPLE_SIZE:
+            found.append(
+                f"There are too few effective draws ({least:.0f}; there should be over "
+                f"{LEAST_SAMPLE_SIZE}). Raise `draws`."
+            )
+        if self.divergences:
+            found.append(
+                f"{self.divergences} draws diverged, so part of the posterior may be missing. "
+                "Raise `target_accept` towards 0.99, or narrow priors that reach beyond the "
+                "model's range."
+            )
+        return found
+
+
+def diagnose(posterior: xr.Dataset, statistics: xr.Dataset) -> Diagnostics:
+    from arviz_stats.base import array_stats
+
+    names, columns = [], []
+    for name, variable in posterior.data_vars.items():
+        columns.append(variable.values.reshape(*variable.shape[:2], -1))
+        names += [str(name).removesuffix("_log")] * columns[-1].shape[-1]
+    draws = np.moveaxis(np.concatenate(columns, axis=-1), -1, 0)
+    with np.errstate(all="ignore"):
+        r_hat = np.nan_to_num(array_stats.rhat(draws), nan=np.inf, posinf=np.inf).clip(max=99.0)
+        bulk = array_stats.ess(draws, method="bulk")
+        tail = array_stats.ess(draws, method="tail", prob=(0.05, 0.95))
+    return Diagnostics(
+        r_hat=float(r_hat.max()),
+        ess_bulk=float(np.nan_to_num(bulk).min()),
+        ess_tail=float(np.nan_to_num(tail).min()),
+        divergences=int(statistics["diverging"].sum()),
+        worst=names[int(r_hat.argmax())],
+    )

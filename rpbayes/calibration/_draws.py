@@ -1,0 +1,52 @@
+"""Draws of a calibration's variables as plain arrays, with the draw on the first axis."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ._errors import BIAS, error_priors
+from ._priors import Prior, quantile
+from ._problem import Design, realise
+from ._variation import SPREAD
+
+type Draws = dict[str, np.ndarray]
+
+
+def thin(posterior: xr.Dataset, count: int) -> Draws:
+    """`count` draws spread evenly over all chains, with the labels of any varying field."""
+    total = posterior.sizes["chain"] * posterior.sizes["draw"]
+    chosen = np.arange(count) * total // count
+    draws = {str(k): v.values.reshape(total, *v.shape[2:])[chosen] for k, v in posterior.items()}
+    return draws | ({"node": posterior["node"].values} if "node" in posterior.coords else {})
+
+
+def count_of(draws: Draws) -> int:
+    return len(next(iter(draws.values())))
+
+
+def prior_sampler(generator: np.random.Generator, count: int) -> Any:
+    """A `make` function for `realise` that draws from each prior."""
+
+    def make(prior: Prior, name: str = "", ceiling: Any = None) -> np.ndarray:
+        return quantile(prior, generator.uniform(size=count), ceiling)
+
+    return make
+
+
+def from_prior(design: Design, count: int, generator: np.random.Generator) -> Draws:
+    """Everything that wells share; what is each well's own is drawn when it is simulated."""
+    make = prior_sampler(generator, count)
+    constants = realise(design.constants, make)
+    draws = {name: constants[name] for name in design.priors}
+    draws |= {name: make(prior) for name, prior in error_priors(design).items()}
+    for name in design.variation.constants if design.variation else ():
+        draws[f"{name}_spread"] = make(SPREAD)
+    for curve in design.curves if design.errors.discrepancy else ():
+        draws[f"{curve}_bias"] = generator.normal(0, BIAS[curve], count)
+        if size := len(design.features.names(curve)):
+            scale = draws[f"{curve}_discrepancy_scale"][:, None]
+            draws[f"{curve}_slope"] = scale * generator.normal(size=(count, size))
+    return draws

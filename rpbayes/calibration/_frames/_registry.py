@@ -1,0 +1,53 @@
+"""What a frame is given, and how it is registered."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from rpbayes.physics import Fluid, Mineral, Value
+
+
+@dataclass(frozen=True)
+class Rock:
+    """What a frame function is given. Every value is an array or a tensor.
+
+    `solid` is the mixed solid and `fluid` the mixed pore fluid. `minerals` and `fractions` hold
+    each constituent and its volume fraction of the solid; `clay` is that of all clays together.
+    `constants` holds the recipe's constants, and `logs` any further input that the frame needs.
+    """
+
+    solid: Mineral
+    fluid: Fluid
+    brine: Fluid
+    porosity: Value
+    clay: Value
+    minerals: Mapping[str, Mineral]
+    fractions: Mapping[str, Value]
+    constants: Mapping[str, Value]
+    logs: Mapping[str, Value]
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A function of a `Rock` that gives `Moduli`, or `Elastic` if it sets velocities itself."""
+
+    function: Callable[[Rock], Any]
+    saturated: bool = False
+    needs: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ()
+    predicts: tuple[str, ...] = ("vp", "vs", "density")
+
+
+FRAMES: dict[str, Frame] = {}
+
+
+def frame[F: Callable[[Rock], Any]](name: str, **traits: Any) -> Callable[[F], F]:
+    """Registers a frame. Unless it is `saturated`, its moduli go through Gassmann's equation."""
+
+    def register(function: F) -> F:
+        FRAMES[name] = Frame(function, **traits)
+        return function
+
+    return register

@@ -1,0 +1,110 @@
+"""Options of a calibration. The same classes validate Python arguments and study files."""
+
+from __future__ import annotations
+
+import os
+import typing
+from collections.abc import Iterator
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from rpbayes.errors import InputError, suggest
+
+
+def refuse_unknown_keys(data: Any, valid: list[str]) -> None:
+    for key in data if isinstance(data, dict) else ():
+        if key not in valid:
+            raise ValueError(f"Unknown key '{key}'. {suggest(key, valid)}")
+
+
+class Settings(BaseModel):
+    """Frozen options that refuse an unknown key and name the nearest valid one."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        refuse_unknown_keys(data, [field.alias or key for key, field in cls.model_fields.items()])
+        return data
+
+    @classmethod
+    def parse(
+        cls,
+        data: Any,
+        *,
+        file: str | os.PathLike[str] | None = None,
+        at: str = "",
+        context: Any = None,
+    ) -> Self:
+        """Validates `data`, turning the first fault into one `InputError`."""
+        try:
+            return cls.model_validate(data, context=context)
+        except ValidationError as error:
+            faults = error.errors(include_url=False)
+            fault = next((f for f in faults if f["type"] == "value_error"), faults[0])
+            keys = ".".join([*filter(None, [at]), *_keys(fault["loc"], data)])
+            cause, remedy = fault["msg"].removeprefix("Value error, "), None
+            if fault["type"] == "missing":
+                cause, remedy = f"The key '{fault['loc'][-1]}' is missing", "Add it"
+            elif fault["type"] != "value_error":
+                cause = f"{cause}, not {fault['input']!r}"
+            raise InputError(
+                cause, file=file, place=f"at {keys}" if keys else None, remedy=remedy
+            ) from None
+
+
+def _keys(location: tuple[int | str, ...], data: Any) -> Iterator[str]:
+    """The parts of a fault's location that the user wrote; entries of a list count from 1."""
+    for part in location:
+        if isinstance(data, dict) and part in data:
+            yield str(part)
+        elif isinstance(data, list | tuple) and isinstance(part, int):
+            yield str(part + 1)
+        else:
+            continue
+        data = typing.cast(Any, data)[part]
+
+
+class ErrorModel(Settings):
+    """How measurements scatter about the physics. A part left at None follows `kind`.
+
+    For logs every part is on. For cores only `velocity_correlation` is.
+    """
+
+    kind: Literal["auto", "log", "core"] = "auto"
+    discrepancy: bool | None = None
+    well_offset: bool | None = None
+    well_scale: bool | None = None
+    depth_correlation: bool | None = None
+    velocity_correlation: bool | None = None
+    heavy_tails: bool | None = None
+    block: float | None = Field(None, ge=0, description="Length in m that logs are averaged over")
+
+
+class InputErrors(Settings):
+    """Standard deviations of errors in the inputs, one error per plug or block."""
+
+    porosity: float = Field(0.0, ge=0, le=0.2, description="In porosity units, as a fraction")
+    composition: float = Field(0.0, ge=0, le=1, description="Relative, on each constituent")
+
+
+class Variation(Settings):
+    """Constants that change with depth, pooled towards a common value."""
+
+    constants: tuple[str, ...] = Field(min_length=1)
+    kind: Literal["window", "smooth"] = "window"
+    length: float = Field(5.0, gt=0, description="Of a window, or between spline knots, in m")
+
+
+class Sampler(Settings):
+    """Settings of nutpie. A run that has not converged is repeated with more care."""
+
+    draws: int = Field(1000, ge=20, le=100_000)
+    tune: int = Field(500, ge=50, le=100_000)
+    chains: int = Field(4, ge=2, le=64)
+    target_accept: float | None = Field(None, gt=0.5, lt=1)
+    max_depth: int = Field(7, ge=3, le=14)
+    retries: int = Field(2, ge=0, le=4)
+    backend: Literal["llvm", "numba"] = "llvm"

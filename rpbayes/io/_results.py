@@ -1,0 +1,47 @@
+"""Stored results: netCDF files that carry their format version and a JSON record."""
+
+from __future__ import annotations
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from rpbayes.errors import InputError
+
+from ._atomic import write_bytes
+
+FORMAT_VERSION = 1
+
+
+def check_version(version: Any, path: str | os.PathLike[str]) -> None:
+    if not isinstance(version, int) or version < 1:
+        raise InputError("rpbayes did not write this", file=path, remedy="Give a result of rpbayes")
+    if version > FORMAT_VERSION:
+        cause = f"This result has format {version}, and this rpbayes reads up to {FORMAT_VERSION}"
+        raise InputError(cause, file=path, remedy="Upgrade rpbayes")
+
+
+def write_tree(tree: xr.DataTree, record: dict[str, Any], path: str | os.PathLike[str]) -> None:
+    """The file appears whole or not at all."""
+    tree = tree.copy()
+    tree.attrs = {"rpbayes_format": FORMAT_VERSION, "rpbayes_record": json.dumps(record)}
+    # Built in memory, since HDF5 does not survive a full disk gracefully.
+    write_bytes(path, bytes(tree.to_netcdf(engine="h5netcdf")))
+
+
+def read_tree(path: str | os.PathLike[str]) -> tuple[xr.DataTree, dict[str, Any]]:
+    if not Path(path).is_file():
+        raise InputError("There is no such file", file=path, remedy="Check the path")
+    try:
+        with xr.open_datatree(Path(path), engine="h5netcdf") as opened:
+            tree = opened.load()
+        record = json.loads(tree.attrs.pop("rpbayes_record", "{}"))
+    except (OSError, ValueError, KeyError):
+        cause = "This is not a netCDF result, or it is damaged"
+        raise InputError(cause, file=path, remedy="Run the calibration again") from None
+    version = tree.attrs.pop("rpbayes_format", None)
+    check_version(None if version is None else int(version), path)
+    return tree, record

@@ -1,0 +1,98 @@
+"""The report as blocks of plain text, tables and pictures, and as one HTML file."""
+
+from __future__ import annotations
+
+import base64
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import jinja2
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are text. Columns that hold numbers are set flush right; `strong` rows are bold."""
+
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    caption: str = ""
+    strong: Sequence[int] = ()
+
+    @property
+    def numeric(self) -> list[bool]:
+        columns = zip(*self.rows, strict=True)
+        return [
+            index > 0 and all(len(cell) < 26 and cell[:1] in "0123456789+-" for cell in column)
+            for index, column in enumerate(columns)
+        ] or [False] * len(self.columns)
+
+
+@dataclass(frozen=True)
+class Picture:
+    png: bytes
+    caption: str
+
+    @property
+    def source(self) -> str:
+        return "data:image/png;base64," + base64.b64encode(self.png).decode()
+
+
+@dataclass(frozen=True)
+class Folded:
+    """Detail that the reader opens when they want it."""
+
+    title: str
+    blocks: Sequence[Block]
+
+
+type Block = str | Bullets | Table | Picture | Folded
+
+
+@dataclass(frozen=True)
+class Section:
+    """Sections appear by `order`: findings below 80, then diagnostics, data and assumptions."""
+
+    title: str
+    blocks: Sequence[Block]
+    order: int = 50
+
+
+@dataclass
+class Report:
+    title: str
+    description: str = ""
+    warnings: list[str] = field(default_factory=list)
+    answer: list[Block] = field(default_factory=list)
+    sections: list[Section] = field(default_factory=list)
+    footer: str = ""
+
+
+def render(report: Report) -> str:
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
+    environment.filters["kind"] = lambda block: type(block).__name__
+    return environment.get_template("page.html").render(
+        report=report,
+        answer=sorted(report.answer, key=lambda block: not isinstance(block, str)),
+        sections=sorted(report.sections, key=lambda section: section.order),
+    )
+
+
+def number(value: float, decimals: int | None = None, unit: str = "") -> str:
+    """Three significant digits unless `decimals` is given; blank for NaN."""
+    if not math.isfinite(value):
+        return ""
+    if decimals is None:
+        decimals = max(2 - math.floor(math.log10(abs(value))), 0) if value else 0
+    return f"{value:z.{decimals}f}{unit}"
+
+
+def listing(names: Sequence[str]) -> str:
+    return " and ".join([", ".join(names[:-1]), names[-1]] if len(names) > 1 else names)

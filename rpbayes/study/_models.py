@@ -1,0 +1,52 @@
+"""How a step names its models and changes their recipes."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, ValidationInfo, model_serializer
+
+from rpbayes.calibration import RockModel, load_model
+from rpbayes.calibration._catalogue import all_constants
+from rpbayes.calibration._recipe import RecipeOptions
+from rpbayes.errors import InputError, suggest
+
+from ._folder import file_name
+
+
+def _beside_study(name: str, info: ValidationInfo) -> str:
+    is_file = name.lower().endswith(".toml")
+    return str((info.context["study"] / Path(name).expanduser()).absolute()) if is_file else name
+
+
+ModelName = Annotated[str, AfterValidator(_beside_study)]
+
+
+class RecipeChanges(RecipeOptions):
+    """Only what the study sets is changed; the rest stays as each model has it."""
+
+    @model_serializer(mode="wrap")
+    def _without_unset(self, serialize: Any) -> dict[str, Any]:
+        unset = set(RecipeOptions.model_fields) - self.model_fields_set
+        return {key: value for key, value in serialize(self).items() if key not in unset}
+
+    def apply(self, models: Any) -> dict[str, RockModel]:
+        """The changed recipes by name. A constant goes to every model that has it."""
+        recipes = [load_model(model) for model in models]
+        valid = {name for recipe in recipes for name in all_constants(recipe)}
+        for name in self.constants:
+            if name not in valid:
+                raise InputError(f"No model has a constant '{name}'", remedy=suggest(name, valid))
+        if len({file_name(recipe.name).lower() for recipe in recipes}) < len(recipes):
+            raise InputError("Two models have the same name", remedy="List each model once")
+        keys = self.model_fields_set & set(RecipeOptions.model_fields) - {"constants"}
+        options = {key: getattr(self, key) for key in keys}
+        return {
+            recipe.name: load_model(
+                recipe,
+                constants={k: c for k, c in self.constants.items() if k in all_constants(recipe)},
+                **options,
+            )
+            for recipe in recipes
+        }

@@ -1,0 +1,102 @@
+"""Runs the steps of a study and writes the result folder."""
+
+from __future__ import annotations
+
+import logging
+import os
+import platform
+from collections.abc import Iterator
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+import xarray as xr
+
+from rpbayes import __version__
+from rpbayes.io._atomic import write_bytes
+from rpbayes.io._results import FORMAT_VERSION, write_tree
+from rpbayes.io._toml import read_toml
+from rpbayes.report._inputs import data_section
+from rpbayes.report._page import Report, render
+
+from ._folder import file_name, plain, staged, write_json
+from ._schema import Study
+from ._step import MODELLING, Context, Outcome, blame
+
+logger = logging.getLogger("rpbayes")
+
+_PACKAGES = ("pymc", "pytensor", "nutpie", "arviz", "numpy", "scipy", "xarray", "llvmlite")
+
+type PathLike = str | os.PathLike[str]
+
+
+def run_study(study: PathLike, out: PathLike, *, data: PathLike | None = None) -> dict[str, Any]:
+    """Runs a study file into the folder `out`, and returns what is in its summary.json.
+
+    Relative data paths start at `data`, or else beside the file. The file and the data are
+    checked before any sampling.
+    """
+    file = Path(study)
+    return run(Study(read_toml(file), file, file.parent if data is None else Path(data)), Path(out))
+
+
+def run(study: Study, out: Path) -> dict[str, Any]:
+    general = study.general
+    loaded = [well.load() for well in general.wells]
+    record: dict[str, Any] = {
+        "versions": {"rpbayes": __version__, "python": platform.python_version()}
+        | {name: version(name) for name in _PACKAGES},
+        "seed": general.seed,
+        "inputs": dict(pair for well in loaded for pair in _hashes(well)),
+    }
+    report = Report(general.title, general.description)
+    summary: dict[str, Any] = {"format_version": FORMAT_VERSION, "title": general.title}
+    with staged(out, record) as folder:
+        groups = [
+            [
+                well
+                for well, entry in zip(loaded, general.wells, strict=True)
+                if entry.calibrate is used
+            ]
+            for used in (True, False)
+        ]
+        context = Context(study, general.seed, groups[0], groups[1], folder)
+        steps: dict[str, Any] = {}
+        for name, outcome in _outcomes(study, context):
+            steps[name] = outcome.summary
+            report.answer += outcome.answer
+            report.sections += outcome.sections
+            report.warnings += [
+                w for w in dict.fromkeys(outcome.warnings) if w not in report.warnings
+            ]
+            for key, dataset in outcome.datasets.items():
+                write_tree(xr.DataTree(dataset), {"step": name}, folder / f"{file_name(key)}.nc")
+        for name, calibration in context.calibrations.items():
+            calibration.save(folder / f"{file_name(name)}.nc")
+        record["weights"] = context.weights
+        report.sections.append(data_section([*context.wells, *context.targets]))
+        report.footer = f"Made by rpbayes {__version__} with seed {general.seed}. P10 is the low value throughout."
+        answer = [block for block in report.answer if isinstance(block, str)]
+        summary |= {"answer": answer, "warnings": report.warnings, **steps}
+        write_json(folder / "summary.json", summary)
+        write_bytes(folder / "study.toml", tomli_w.dumps(study.resolved()).encode())
+        write_bytes(folder / "report.html", render(report).encode(errors="replace"))
+    return plain(summary)
+
+
+def _outcomes(study: Study, context: Context) -> Iterator[tuple[str, Outcome]]:
+    modelling = [step for step in study.steps if step.order >= MODELLING]
+    for step in study.steps:
+        if modelling and step is modelling[0]:
+            for later in modelling:
+                with blame(study.file, later.name):
+                    if later.check is not None:
+                        later.check(context, getattr(study, later.name))
+        with blame(study.file, step.name):
+            outcome = step.run(context, getattr(study, step.name))
+        yield step.name, outcome
+
+
+def _hashes(well: xr.Dataset) -> Iterator[tuple[str, str]]:
+    return zip(well.attrs["file"].splitlines(), well.attrs["sha256"].splitlines(), strict=True)

@@ -1,0 +1,95 @@
+"""What a study step is. A new one is a module in `_steps` with one `register` call."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any
+
+import xarray as xr
+from pydantic import AfterValidator, ValidationInfo
+
+from rpbayes.calibration import Calibration, Stack
+from rpbayes.calibration._settings import Settings
+from rpbayes.errors import InputError
+from rpbayes.report._page import Block, Section
+
+
+def _in_data_folder(path: str, info: ValidationInfo) -> str:
+    return str((info.context["data"] / Path(path).expanduser()).absolute())
+
+
+DataPath = Annotated[str, AfterValidator(_in_data_folder)]
+
+
+@dataclass
+class Context:
+    """What steps share. `wells` are calibrated on; `targets` are only predicted.
+
+    `study` holds every step's settings under its name, None for a step that was not asked for.
+    """
+
+    study: Any
+    seed: int
+    wells: list[xr.Dataset]
+    targets: list[xr.Dataset]
+    folder: Path
+    calibrations: dict[str, Calibration] = field(default_factory=dict)
+    weights: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def best(self) -> Calibration:
+        """Once models are ranked, `weights` lists them best first."""
+        return self.calibrations[next(iter(self.weights))]
+
+    @property
+    def stack(self) -> Calibration | Stack:
+        return self.best if len(self.weights) == 1 else Stack(self.calibrations, self.weights)
+
+
+@dataclass
+class Outcome:
+    """What a step adds to summary.json and the report. `datasets` are stored as netCDF by name."""
+
+    summary: dict[str, Any] = field(default_factory=dict)
+    answer: list[Block] = field(default_factory=list)
+    sections: list[Section] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    datasets: dict[str, xr.Dataset] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Step:
+    """A table of the study file, and the work that it asks for.
+
+    Steps run by `order`. Those below `MODELLING` only prepare the wells. `check` finds what it
+    can that is wrong with a later step, once they have run and before any sampling starts.
+    """
+
+    name: str
+    settings: type[Settings]
+    run: Callable[[Context, Any], Outcome]
+    order: int
+    check: Callable[[Context, Any], object] | None = None
+    needs: tuple[str, ...] = ()
+
+
+MODELLING = 30
+STEPS: dict[str, Step] = {}
+
+
+def register(step: Step) -> None:
+    STEPS[step.name] = step
+
+
+@contextmanager
+def blame(file: Path | None, place: str) -> Iterator[None]:
+    """Points an input error that names no file at this place in the study."""
+    try:
+        yield
+    except InputError as error:
+        if error.file is None and file is not None:
+            error.file, error.place = str(file), error.place or f"in [{place}]"
+        raise

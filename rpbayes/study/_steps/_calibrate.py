@@ -1,0 +1,157 @@
+"""[calibrate]: infers the constants of one or more models, and ranks them."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from rpbayes.calibration import Calibration, RockModel, calibrate, compare
+from rpbayes.calibration._calibration import define
+from rpbayes.calibration._predict import quantile_logs, simulate_well
+from rpbayes.calibration._scores import score
+from rpbayes.calibration._settings import ErrorModel, InputErrors, Sampler, Variation
+from rpbayes.report import _constants, _diagnostics, _fit, _inputs, _ranking
+from rpbayes.report._constants import title_of
+from rpbayes.report._figures import NAMES
+from rpbayes.report._page import Block, Folded, Section, listing
+
+from .._models import ModelName, RecipeChanges
+from .._step import MODELLING, Context, Outcome, Step, register
+
+
+class Calibrate(RecipeChanges):
+    models: tuple[ModelName, ...] = Field(min_length=1)
+    errors: ErrorModel = ErrorModel()
+    input_errors: InputErrors = InputErrors()
+    variation: Variation | None = None
+    sampler: Sampler = Sampler()
+
+    def recipes(self) -> dict[str, RockModel]:
+        return self.apply(self.models)
+
+    def options(self) -> dict[str, Any]:
+        """The keywords that define a calibration, besides its wells and model."""
+        return {key: getattr(self, key) for key in ("errors", "input_errors", "variation")}
+
+
+def check(context: Context, settings: Calibrate) -> None:
+    for recipe in settings.recipes().values():
+        define(context.wells, recipe, **settings.options())
+
+
+def run(context: Context, settings: Calibrate) -> Outcome:
+    outcome = Outcome()
+    for name, recipe in settings.recipes().items():
+        context.calibrations[name] = calibrate(
+            context.wells, recipe, **settings.options(), sampler=settings.sampler, seed=context.seed
+        )
+    context.weights = {next(iter(context.calibrations)): 1.0}
+    if len(context.calibrations) > 1:
+        _rank(context, outcome)
+    best = context.best
+    outcome.summary |= {
+        "best": best.recipe.name,
+        "weights": context.weights,
+        "models": {name: describe(each) for name, each in context.calibrations.items()},
+    }
+    _show_fit(context, outcome)
+    summary = best.summary()
+    outcome.answer += [
+        _constants.in_words(summary),
+        *([] if summary.empty else [_constants.table(summary)]),
+    ]
+    outcome.sections += _constants.sections(best)
+    outcome.sections += [
+        _diagnostics.section(context.calibrations, best),
+        _inputs.assumptions_section(best),
+    ]
+    for each in context.calibrations.values():
+        outcome.warnings += [
+            f"{title_of(each)}: {problem}" for problem in each.diagnostics.problems
+        ]
+    outcome.warnings += best._record.warnings
+    outcome.warnings += [
+        f"{row['description']} presses against the {row['at_limit']} limit of its prior. Either "
+        f"widen the prior of {name}, or read it as making up for something that the model lacks."
+        for name, row in summary.iterrows()
+        if row["at_limit"]
+    ]
+    return outcome
+
+
+def describe(calibration: Calibration) -> dict[str, Any]:
+    found = calibration.diagnostics
+    return {
+        "diagnostics": asdict(found) | {"converged": found.converged, "problems": found.problems},
+        "interval": "equal-tailed 80% credible interval; p10 is the low value",
+        "constants": calibration.summary().to_dict("index"),
+        "errors": calibration._design.errors.model_dump(),
+        "assumptions": calibration.notes,
+    }
+
+
+def _rank(context: Context, outcome: Outcome) -> None:
+    ranking = compare(context.calibrations)
+    titles = {name: title_of(each) for name, each in context.calibrations.items()}
+    table = ranking.drop_dims("observation").to_dataframe()
+    table["refitted"] = ranking["refitted"].sum("observation").values
+    table["worst_pareto_k"] = ranking["pareto_k"].max("observation").values
+    context.weights = table["weight"].to_dict()
+    outcome.summary["ranking"] = table.reset_index().to_dict("records")
+    outcome.datasets["model_ranking"] = ranking
+    outcome.answer.append(_ranking.in_words(ranking, titles))
+    summaries = {titles[name]: context.calibrations[name].summary() for name in context.weights}
+    every = Folded("The constants of every model", [_constants.side_by_side(summaries, "")])
+    outcome.sections.append(
+        Section("Model ranking", [*_ranking.blocks(ranking, titles), every], 30)
+    )
+    outcome.warnings += [
+        f"{titles[name]}: the leave-one-out score is unreliable for {count} samples, too many to refit."
+        for name, count in table["unreliable"].items()
+        if count
+    ]
+
+
+def _show_fit(context: Context, outcome: Outcome) -> None:
+    best = context.best
+    design = best._design
+    sonic = [curve for curve in ("vp", "vs") if curve in design.curves]
+    predictions, scores = [], {}
+    for name, well in zip(design.wells, context.wells, strict=True):
+        simulation = simulate_well(best, well, sonic, 1000, context.seed)
+        predictions.append(quantile_logs(simulation, well).assign_attrs(name=name))
+        scores[name] = {
+            c: score(simulation.curves[c], well[c].values) for c in design.curves if c in well
+        }
+    caption = "Predicted without the measured velocities, with 80% predictive intervals."
+    blocks: list[Block] = []
+    if design.errors.kind == "core" or not all("depth" in well.dims for well in context.wells):
+        blocks.append(_fit.crossplots(context.wells, predictions, design.curves, caption))
+    else:
+        blocks += [
+            _fit.log_tracks(w, p, caption) for w, p in zip(context.wells, predictions, strict=True)
+        ]
+    blocks.append(
+        _fit.score_table(scores, "On the calibration data, so better than a blind test would give.")
+    )
+    outcome.sections.append(Section("Measured and predicted", blocks, 10))
+    outcome.summary["fit"] = scores
+
+    def mean(curve: str, metric: str) -> float:
+        return float(np.nanmean([each[curve][metric] for each in scores.values() if curve in each]))
+
+    curves = sonic or list(design.curves)
+    errors = listing([f"{NAMES[curve]} to {mean(curve, 'rms'):.1f}%" for curve in curves])
+    coverage = np.mean([mean(curve, "coverage") for curve in curves])
+    count = sum(well.depth.size for well in best._problem.wells)
+    where = design.wells[0] if len(design.wells) == 1 else f"{len(design.wells)} wells"
+    outcome.answer.append(
+        f"Calibrated on {count} samples of {where}, {title_of(best)} reproduces {errors} (RMS), "
+        f"and its 80% intervals hold {coverage:.0f}% of those measurements."
+    )
+
+
+register(Step("calibrate", Calibrate, run, MODELLING, check))

@@ -1,0 +1,65 @@
+"""[least_squares]: best fits, to compare with published work."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from pydantic import Field
+
+from rpbayes.calibration import RockModel, least_squares
+from rpbayes.calibration._calibration import define
+from rpbayes.errors import InputError, suggest
+from rpbayes.report._least_squares import section
+
+from .._models import ModelName, RecipeChanges
+from .._step import Context, Outcome, Step, register
+
+
+class LeastSquares(RecipeChanges):
+    models: tuple[ModelName, ...] = ()
+    curves: tuple[Literal["vp", "vs", "density"], ...] = Field(("vp", "vs"), min_length=1)
+    published: dict[str, str] = Field(default_factory=dict)
+    published_title: str = "Published"
+    note: str = ""
+
+
+def recipes(context: Context, settings: LeastSquares) -> dict[str, RockModel]:
+    """Those of [calibrate], as it changed them, unless `models` lists others."""
+    if not settings.models and context.study.calibrate is None:
+        raise InputError(
+            "No model is named", remedy='Add models = ["krief"], or a [calibrate] step'
+        )
+    found = settings.apply(settings.models or context.study.calibrate.recipes().values())
+    for name in settings.published:
+        if name not in found:
+            raise InputError(f"'{name}' is not among the models", remedy=suggest(name, found))
+    for recipe in found.values():
+        define(context.wells, recipe)
+    return found
+
+
+def run(context: Context, settings: LeastSquares) -> Outcome:
+    models = recipes(context, settings)
+    fits = {
+        name: least_squares(context.wells, recipe, curves=settings.curves, seed=context.seed)
+        for name, recipe in models.items()
+    }
+    summary = {
+        name: {
+            "rms_percent": fit["rms"].to_series().to_dict(),
+            "constants": {key: float(fit[key]) for key in fit if key != "rms"},
+            "published": settings.published.get(name),
+        }
+        for name, fit in fits.items()
+    }
+    titles = {name: recipe.title or name for name, recipe in models.items()}
+    shown = section(
+        {titles[name]: fit for name, fit in fits.items()},
+        {titles[name]: text for name, text in settings.published.items()},
+        settings.published_title,
+        settings.note,
+    )
+    return Outcome(summary, sections=[shown])
+
+
+register(Step("least_squares", LeastSquares, run, 50, recipes))

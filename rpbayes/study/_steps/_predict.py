@@ -1,0 +1,52 @@
+"""[predict]: logs with intervals for the wells that are not calibrated on, or else for all."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from rpbayes.calibration import predict
+from rpbayes.calibration._inputs import prepare, well_name
+from rpbayes.calibration._settings import Settings
+from rpbayes.report._fit import log_tracks
+from rpbayes.report._page import Block, Bullets, Section
+
+from .._folder import file_name
+from .._prediction import write_prediction
+from .._step import Context, Outcome, Step, register
+
+
+class Predict(Settings):
+    ignore: tuple[Literal["vp", "vs", "density"], ...] = ()
+
+
+def check(context: Context, settings: Predict) -> None:
+    for recipe in context.study.calibrate.recipes().values():
+        for well in context.targets:
+            prepare(well.drop_vars(settings.ignore, errors="ignore"), recipe)
+
+
+def run(context: Context, settings: Predict) -> Outcome:
+    outcome = Outcome()
+    blocks: list[Block] = []
+    for index, well in enumerate(context.targets or context.wells, 1):
+        prediction = predict(context.stack, well, ignore=settings.ignore, seed=context.seed)
+        name, logged = well_name(well), "depth" in well.dims
+        files = [
+            f"predictions/{index}_{file_name(name)}{suffix}"
+            for suffix in (".csv", ".las")[: 1 + logged]
+        ]
+        for file in files:
+            write_prediction(prediction, context.folder / file)
+        warnings = prediction.attrs["warnings"].splitlines()
+        outcome.summary[f"{index}_{name}"] = {"files": files, "warnings": warnings}
+        outcome.warnings += [f"{name}: {w}" for w in warnings if not w.startswith("Calibration:")]
+        if logged:
+            blocks.append(
+                log_tracks(well, prediction, f"80% predictive intervals, in {files[-1]}.")
+            )
+        blocks.append(Bullets(prediction.attrs["notes"].splitlines()[1:]))
+    outcome.sections.append(Section("Predicted logs", blocks, 35))
+    return outcome
+
+
+register(Step("predict", Predict, run, 55, check, needs=("calibrate",)))

@@ -1,0 +1,100 @@
+"""[uncertain_inputs]: what changes if porosity and composition are themselves in doubt."""
+
+from __future__ import annotations
+
+from rpbayes.calibration import Calibration, calibrate
+from rpbayes.calibration._loo import leave_one_out
+from rpbayes.calibration._settings import InputErrors
+from rpbayes.errors import InputError, suggest
+from rpbayes.report._constants import side_by_side, title_of
+from rpbayes.report._figures import NAMES
+from rpbayes.report._page import Block, Section, Table, listing, number
+
+from .._folder import file_name
+from .._step import Context, Outcome, Step, register
+from ._calibrate import describe
+
+
+class UncertainInputs(InputErrors):
+    models: tuple[str, ...] = ()
+
+
+def check(context: Context, settings: UncertainInputs) -> None:
+    if not (settings.porosity or settings.composition):
+        remedy = "Set porosity (such as 0.01) or composition (such as 0.2) to a standard deviation"
+        raise InputError("No input is uncertain", remedy=remedy)
+    for name in settings.models:
+        if name not in (valid := context.study.calibrate.recipes()):
+            raise InputError(
+                f"'{name}' is not calibrated in this study", remedy=suggest(name, valid)
+            )
+
+
+def _measures(calibration: Calibration) -> dict[str, float]:
+    errors = {
+        f"{curve}_error_percent": 100
+        * float(calibration.data["posterior"][f"{curve}_error"].median())
+        for curve in calibration._design.curves
+    }
+    cores = calibration._design.errors.kind == "core"
+    return errors | {
+        "elpd": float(leave_one_out(calibration)["elpd"].sum()) if cores else float("nan")
+    }
+
+
+def run(context: Context, settings: UncertainInputs) -> Outcome:
+    main, outcome = context.study.calibrate, Outcome()
+    errors = InputErrors(porosity=settings.porosity, composition=settings.composition)
+    rows, tables = [], []
+    for name in settings.models or [context.best.recipe.name]:
+        exact = context.calibrations[name]
+        options = main.options() | {"input_errors": errors}
+        doubted = calibrate(
+            context.wells, exact.recipe, **options, sampler=main.sampler, seed=context.seed
+        )
+        doubted.save(context.folder / "uncertain_inputs" / f"{file_name(name)}.nc")
+        pair = {"Inputs as given": exact, "Inputs uncertain": doubted}
+        measures = {label: _measures(each) for label, each in pair.items()}
+        before, after = measures.values()
+        outcome.summary[name] = {"as_given": before, "uncertain": after, **describe(doubted)}
+        rows += [
+            [title_of(exact), label, *(number(x, 1) for x in each.values())]
+            for label, each in measures.items()
+        ]
+        tables.append(
+            side_by_side({k: each.summary() for k, each in pair.items()}, f"{title_of(exact)}.")
+        )
+        outcome.warnings += [
+            f"{title_of(exact)}, uncertain inputs: {p}" for p in doubted.diagnostics.problems
+        ]
+        if exact is context.best:
+            curve = exact._design.curves[0]
+            key = f"{curve}_error_percent"
+            outcome.answer.append(
+                "Once the inputs are allowed to be uncertain, the error left to the model in "
+                f"{NAMES[curve]} goes from {before[key]:.1f}% to {after[key]:.1f}%."
+            )
+    scores = {name: each["uncertain"]["elpd"] for name, each in outcome.summary.items()}
+    if context.best.recipe.name in scores:
+        leader = context.calibrations[max(scores, key=lambda name: scores[name])]
+        if scores[leader.recipe.name] > scores[context.best.recipe.name]:
+            outcome.answer[-1] += (
+                f" {title_of(leader)} then scores better, so the ranking depends on how far the inputs are trusted."
+            )
+    sizes = [f"porosity by {100 * errors.porosity:g} units"] * bool(errors.porosity)
+    sizes += [f"each constituent by {errors.composition:.0%} of its value"] * bool(
+        errors.composition
+    )
+    curves = context.best._design.curves
+    columns = ["Model", "", *(f"{NAMES[c]} error (%)" for c in curves), "Score (elpd)"]
+    caption = (
+        "The error is the scatter that the model cannot explain; that of Vs is what remains once Vp "
+        "is known. A higher leave-one-out score is better."
+    )
+    text = f"The calibration is repeated with each sample's inputs free to differ from those given: {listing(sizes)} (one standard deviation)."
+    blocks: list[Block] = [text, Table(columns, rows, caption), *tables]
+    outcome.sections.append(Section("Uncertain porosity and composition", blocks, 40))
+    return outcome
+
+
+register(Step("uncertain_inputs", UncertainInputs, run, 45, check, needs=("calibrate",)))

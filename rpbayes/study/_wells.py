@@ -1,0 +1,86 @@
+"""The wells of a study."""
+
+from __future__ import annotations
+
+from typing import Self
+
+import numpy as np
+import xarray as xr
+from pydantic import Field, field_validator, model_validator
+
+from rpbayes.calibration._settings import Settings
+from rpbayes.errors import InputError, suggest
+from rpbayes.io import join_wells, read_well
+from rpbayes.io._roles import ROLE_UNITS
+
+from ._step import DataPath
+
+
+class Source(Settings):
+    """One file, with the options of `read_well`."""
+
+    path: DataPath
+    curves: dict[str, str] = Field(default_factory=dict)
+    units: dict[str, str] = Field(default_factory=dict)
+    sheet: str | None = None
+    columns: tuple[str, ...] | None = None
+    nulls: tuple[float, ...] = ()
+
+    def read(self, name: str | None = None) -> xr.Dataset:
+        options = self.model_dump(include=set(Source.model_fields) - {"path"})
+        return read_well(self.path, name=name, **options)
+
+
+class Join(Source):
+    tolerance: float | None = Field(None, ge=0)
+
+
+class Well(Source):
+    name: str | None = None
+    join: tuple[Join, ...] = ()
+    top: float | None = None
+    base: float | None = None
+    values: dict[str, float] = Field(default_factory=dict)
+    calibrate: bool = True
+
+    @field_validator("values")
+    @classmethod
+    def _roles(cls, values: dict[str, float]) -> dict[str, float]:
+        for role, value in values.items():
+            if role not in ROLE_UNITS:
+                raise ValueError(f"Unknown role '{role}'. {suggest(role, ROLE_UNITS)}")
+            if ROLE_UNITS[role] in ("v/v", "w/w") and not 0 <= value <= 1:
+                raise ValueError(f"{role} is a fraction, so must lie between 0 and 1")
+        return values
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.top is not None and self.base is not None and self.top >= self.base:
+            raise ValueError("top must be shallower than base; both are measured depths in m")
+        return self
+
+    def load(self) -> xr.Dataset:
+        well = self.read(self.name)
+        for other in self.join:
+            well = join_wells(well, other.read(), tolerance=other.tolerance)
+        notes = str(well.attrs["notes"]).splitlines()
+        for role, value in self.values.items():
+            ((dimension, size),) = well.sizes.items()
+            attributes = {"units": ROLE_UNITS[role], "source": "study file"}
+            well[role] = (dimension, np.full(size, value), attributes)
+            notes.append(f"{role} is set to {value:g} throughout.")
+        if self.top is not None or self.base is not None:
+            if "depth" not in well.dims:
+                raise InputError(
+                    "There are no depths", file=self.path, remedy="Remove top and base"
+                )
+            depth = well["depth"].values
+            top = -np.inf if self.top is None else self.top
+            well = well.isel(
+                depth=(depth >= top) & (depth <= (np.inf if self.base is None else self.base))
+            )
+            if not well.sizes["depth"]:
+                cause = f"No sample lies between top and base; the file covers {depth[0]:.1f} to {depth[-1]:.1f} m"
+                raise InputError(cause, file=self.path, remedy="Give them in metres")
+            notes.append("Only the samples between top and base are used.")
+        return well.assign_attrs(notes="\n".join(notes))
