@@ -16,7 +16,10 @@ from rpbayes.errors import InputError
 
 app = App(
     name="rpbayes",
-    help="Bayesian rock physics: infer a model's constants from cores and logs, and predict with them.",
+    help=(
+        "Bayesian rock physics: infer a model's constants from cores and logs, and predict with "
+        "them."
+    ),
     version=__version__,
     default_parameter=Parameter(negative=(), show_default=False),
     result_action="return_value",

@@ -73,7 +73,8 @@ def load_model(
     `constants` replaces constants by name, each with a number, a `Prior` or ``[lower, upper]``.
     Other keywords (`solid`, `fluid`, `matrix`, ...) replace those parts of the recipe.
 
-    >>> print(load_model("krief", constants={"krief_exponent": [2, 4]}).constants["krief_exponent"].value)
+    >>> narrow = load_model("krief", constants={"krief_exponent": [2, 4]})
+    >>> print(narrow.constants["krief_exponent"].value)
     uniform, 2 to 4
     """
     changes = RecipeOptions.parse({**options, "constants": dict(constants or {})})

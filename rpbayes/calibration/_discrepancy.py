@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from pydantic import Field
 
 from rpbayes.io._roles import CLAY_MINERALS
 
@@ -37,7 +38,7 @@ class Features(Settings):
     centres: dict[str, float]
     ranges: dict[str, tuple[float, float]]
     depth_reference: str | None = None
-    density_fit: dict[str, float] = {}
+    density_fit: dict[str, float] = Field(default_factory=dict)
     density_scatter: float = 0.0
 
     def names(self, curve: str) -> list[str]:

@@ -225,7 +225,10 @@ def _extrapolation(
     where = well.depth[outside]
     span = f" between {where.min():.0f} and {where.max():.0f} m" if well.depths else ""
     digits = 0 if SCALES[name] > 1 else 2
-    what = f"{name.replace('_', ' ')} lies outside the calibrated {limits[0]:.{digits}f} to {limits[1]:.{digits}f}"
+    what = (
+        f"{name.replace('_', ' ')} lies outside the calibrated {limits[0]:.{digits}f} to "
+        f"{limits[1]:.{digits}f}"
+    )
     if name == "density":
         what = "density is unlike that of the calibration wells at the same porosity"
     return [f"Extrapolating in {outside.mean():.0%} of samples{span}: {what}."]

@@ -225,7 +225,10 @@ def _keep_below_limits(
         for well in wells:
             keep = well.logs["porosity"] < limit
             if not keep.any():
-                cause = f"Every porosity in {well.name} is above {limit:.3g}, the most that {name} allows"
+                cause = (
+                    f"Every porosity in {well.name} is above {limit:.3g}, the most that {name} "
+                    "allows"
+                )
                 raise InputError(cause, remedy=f"Raise {name}, or choose another model")
             kept.append(well.select(keep))
             if not keep.all():

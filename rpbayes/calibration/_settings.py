@@ -80,14 +80,18 @@ class ErrorModel(Settings):
     depth_correlation: bool | None = None
     velocity_correlation: bool | None = None
     heavy_tails: bool | None = None
-    block: float | None = Field(None, ge=0, description="Length in m that logs are averaged over")
+    block: float | None = Field(
+        default=None, ge=0, description="Length in m that logs are averaged over"
+    )
 
 
 class InputErrors(Settings):
     """Standard deviations of errors in the inputs, one error per plug or block."""
 
-    porosity: float = Field(0.0, ge=0, le=0.2, description="In porosity units, as a fraction")
-    composition: float = Field(0.0, ge=0, le=1, description="Relative, on each constituent")
+    porosity: float = Field(
+        default=0.0, ge=0, le=0.2, description="In porosity units, as a fraction"
+    )
+    composition: float = Field(default=0.0, ge=0, le=1, description="Relative, on each constituent")
 
 
 class Variation(Settings):
@@ -95,16 +99,18 @@ class Variation(Settings):
 
     constants: tuple[str, ...] = Field(min_length=1)
     kind: Literal["window", "smooth"] = "window"
-    length: float = Field(5.0, gt=0, description="Of a window, or between spline knots, in m")
+    length: float = Field(
+        default=5.0, gt=0, description="Of a window, or between spline knots, in m"
+    )
 
 
 class Sampler(Settings):
     """Settings of nutpie. A run that has not converged is repeated with more care."""
 
-    draws: int = Field(1000, ge=20, le=100_000)
-    tune: int = Field(500, ge=50, le=100_000)
-    chains: int = Field(4, ge=2, le=64)
-    target_accept: float | None = Field(None, gt=0.5, lt=1)
-    max_depth: int = Field(7, ge=3, le=14)
-    retries: int = Field(2, ge=0, le=4)
+    draws: int = Field(default=1000, ge=20, le=100_000)
+    tune: int = Field(default=500, ge=50, le=100_000)
+    chains: int = Field(default=4, ge=2, le=64)
+    target_accept: float | None = Field(default=None, gt=0.5, lt=1)
+    max_depth: int = Field(default=7, ge=3, le=14)
+    retries: int = Field(default=2, ge=0, le=4)
     backend: Literal["llvm", "numba"] = "llvm"

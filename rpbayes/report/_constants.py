@@ -88,10 +88,9 @@ def _prior_and_posterior(calibration: Calibration, summary: pd.DataFrame) -> Pic
     figure, axes = panels(rows, columns, 1.75 * rows + 0.4, width=2.4 * max(columns, 2))
     for axis, (name, row) in zip(axes.flat, summary.iterrows(), strict=False):
         for group, color in (("prior", PRIOR), ("posterior", MODELLED)):
-            values = calibration.data[group][name].values.ravel()
-            edges = np.linspace(
-                *np.quantile(values, [0.001, 0.999]), 14 if group == "prior" else 26
-            )
+            values = np.ravel(calibration.data[group].dataset[name])
+            low, high = np.quantile(values, [0.001, 0.999])
+            edges = np.linspace(low, high, 14 if group == "prior" else 26)
             axis.hist(
                 values, edges, density=True, color=color, alpha=0.75, label=group.capitalize()
             )
@@ -145,13 +144,12 @@ def sections(calibration: Calibration) -> list[Section]:
 
 
 def _trade_offs(calibration: Calibration, summary: pd.DataFrame) -> list[Block]:
-    draws = pd.DataFrame(
-        {n: calibration.data["posterior"][n].values.ravel() for n in summary.index}
-    )
+    draws = pd.DataFrame({n: calibration._posterior[n].values.ravel() for n in summary.index})
     correlation = draws.corr(method="spearman")
     pairs = sorted(combinations(summary.index, 2), key=lambda pair: -abs(correlation.loc[pair]))
     strong = [
-        f"{' with '.join(_phrase(summary.loc[n, 'description']) for n in pair)} ({correlation.loc[pair]:+.2f})"
+        " with ".join(_phrase(summary.loc[name, "description"]) for name in pair)
+        + f" ({correlation.loc[pair]:+.2f})"
         for pair in pairs[:3]
         if abs(correlation.loc[pair]) > 0.4
     ]

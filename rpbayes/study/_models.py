@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from pydantic import AfterValidator, ValidationInfo, model_serializer
 
@@ -17,7 +17,11 @@ from ._folder import file_name
 
 def _beside_study(name: str, info: ValidationInfo) -> str:
     is_file = name.lower().endswith(".toml")
-    return str((info.context["study"] / Path(name).expanduser()).absolute()) if is_file else name
+    return (
+        str((cast(dict, info.context)["study"] / Path(name).expanduser()).absolute())
+        if is_file
+        else name
+    )
 
 
 ModelName = Annotated[str, AfterValidator(_beside_study)]

@@ -76,7 +76,10 @@ def run(study: Study, out: Path) -> dict[str, Any]:
             calibration.save(folder / f"{file_name(name)}.nc")
         record["weights"] = context.weights
         report.sections.append(data_section([*context.wells, *context.targets]))
-        report.footer = f"Made by rpbayes {__version__} with seed {general.seed}. P10 is the low value throughout."
+        report.footer = (
+            f"Made by rpbayes {__version__} with seed {general.seed}. P10 is the low value "
+            "throughout."
+        )
         answer = [block for block in report.answer if isinstance(block, str)]
         summary |= {"answer": answer, "warnings": report.warnings, **steps}
         write_json(folder / "summary.json", summary)

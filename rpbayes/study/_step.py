@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import xarray as xr
 from pydantic import AfterValidator, ValidationInfo
@@ -18,7 +18,7 @@ from rpbayes.report._page import Block, Section
 
 
 def _in_data_folder(path: str, info: ValidationInfo) -> str:
-    return str((info.context["data"] / Path(path).expanduser()).absolute())
+    return str((cast(dict, info.context)["data"] / Path(path).expanduser()).absolute())
 
 
 DataPath = Annotated[str, AfterValidator(_in_data_folder)]

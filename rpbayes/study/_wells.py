@@ -80,7 +80,10 @@ class Well(Source):
                 depth=(depth >= top) & (depth <= (np.inf if self.base is None else self.base))
             )
             if not well.sizes["depth"]:
-                cause = f"No sample lies between top and base; the file covers {depth[0]:.1f} to {depth[-1]:.1f} m"
+                cause = (
+                    f"No sample lies between top and base; the file covers {depth[0]:.1f} to "
+                    f"{depth[-1]:.1f} m"
+                )
                 raise InputError(cause, file=self.path, remedy="Give them in metres")
             notes.append("Only the samples between top and base are used.")
         return well.assign_attrs(notes="\n".join(notes))

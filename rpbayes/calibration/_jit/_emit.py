@@ -21,7 +21,10 @@ _INTRINSICS = {"Sqrt": "sqrt", "Abs": "fabs", "Floor": "floor"}
 _LIBRARY = {
     **{name: name.lower() for name in ("Exp", "Log", "Log10", "Log1p", "Expm1", "Pow")},
     **{name: name.lower() for name in ("Sin", "Cos", "Tan", "Tanh", "Erf", "Erfc")},
-    "ArcSin": "asin", "ArcCos": "acos", "ArcTan": "atan", "ArcCosh": "acosh",
+    "ArcSin": "asin",
+    "ArcCos": "acos",
+    "ArcTan": "atan",
+    "ArcCosh": "acosh",
     "GammaLn": "lgamma",
 }
 _BINARY = {"Add": "fadd", "Sub": "fsub", "Mul": "fmul", "TrueDiv": "fdiv", "AND": "fmul"}

@@ -109,7 +109,8 @@ def _rank(context: Context, outcome: Outcome) -> None:
         Section("Model ranking", [*_ranking.blocks(ranking, titles), every], 30)
     )
     outcome.warnings += [
-        f"{titles[name]}: the leave-one-out score is unreliable for {count} samples, too many to refit."
+        f"{titles[name]}: the leave-one-out score is unreliable for {count} samples, too many to "
+        "refit."
         for name, count in table["unreliable"].items()
         if count
     ]
@@ -118,7 +119,7 @@ def _rank(context: Context, outcome: Outcome) -> None:
 def _show_fit(context: Context, outcome: Outcome) -> None:
     best = context.best
     design = best._design
-    sonic = [curve for curve in ("vp", "vs") if curve in design.curves]
+    sonic: list[str] = [curve for curve in ("vp", "vs") if curve in design.curves]
     predictions, scores = [], {}
     for name, well in zip(design.wells, context.wells, strict=True):
         simulation = simulate_well(best, well, sonic, 1000, context.seed)

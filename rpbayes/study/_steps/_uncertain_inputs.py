@@ -78,8 +78,9 @@ def run(context: Context, settings: UncertainInputs) -> Outcome:
     if context.best.recipe.name in scores:
         leader = context.calibrations[max(scores, key=lambda name: scores[name])]
         if scores[leader.recipe.name] > scores[context.best.recipe.name]:
-            outcome.answer[-1] += (
-                f" {title_of(leader)} then scores better, so the ranking depends on how far the inputs are trusted."
+            outcome.answer.append(
+                f" {title_of(leader)} then scores better, so the ranking depends on how far the "
+                "inputs are trusted."
             )
     sizes = [f"porosity by {100 * errors.porosity:g} units"] * bool(errors.porosity)
     sizes += [f"each constituent by {errors.composition:.0%} of its value"] * bool(
@@ -88,10 +89,14 @@ def run(context: Context, settings: UncertainInputs) -> Outcome:
     curves = context.best._design.curves
     columns = ["Model", "", *(f"{NAMES[c]} error (%)" for c in curves), "Score (elpd)"]
     caption = (
-        "The error is the scatter that the model cannot explain; that of Vs is what remains once Vp "
+        "The error is the scatter that the model cannot explain; that of Vs is what remains once "
+        "Vp "
         "is known. A higher leave-one-out score is better."
     )
-    text = f"The calibration is repeated with each sample's inputs free to differ from those given: {listing(sizes)} (one standard deviation)."
+    text = (
+        "The calibration is repeated with each sample's inputs free to differ from those given: "
+        f"{listing(sizes)} (one standard deviation)."
+    )
     blocks: list[Block] = [text, Table(columns, rows, caption), *tables]
     outcome.sections.append(Section("Uncertain porosity and composition", blocks, 40))
     return outcome
