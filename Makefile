@@ -1,0 +1,27 @@
+# Each target first installs what it needs into .venv. To choose the Python: make PYTHON=python3.13
+BIN := .venv/bin
+
+.PHONY: install demo test test-slow lint lock
+
+install:
+	@PYTHON="$(PYTHON)" sh .ci/install
+
+demo: install
+	$(BIN)/rpbayes run studies/vaca_muerta_cores/study.toml --out results/vaca_muerta_cores
+
+test: install
+	$(BIN)/pytest -m "not slow"
+
+test-slow: install
+	$(BIN)/pytest -m slow
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy rpbayes
+	$(BIN)/lint-imports
+
+# Records what is in .venv now, so it must not install first.
+lock:
+	$(BIN)/python .ci/lock.py > .venv/requirements.lock
+	mv .venv/requirements.lock requirements.lock
