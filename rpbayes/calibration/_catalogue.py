@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from rpbayes.errors import InputError, suggest
 from rpbayes.io._bundled import bundled_folder
@@ -46,7 +46,15 @@ def shared_constants() -> dict[str, Constant]:
 
 
 def all_constants(recipe: RockModel) -> dict[str, Constant]:
-    return merge_constants(shared_constants(), recipe.constants)
+    """With the defaults. A normal prior on a modulus, density or pressure stops at zero."""
+    constants = merge_constants(shared_constants(), recipe.constants)
+    for name, constant in constants.items():
+        prior = constant.value
+        normal = isinstance(prior, Prior) and prior.distribution == "normal" and prior.lower is None
+        if normal and constant.units in ("GPa", "g/cc", "MPa"):
+            positive = cast(Prior, prior).model_copy(update={"lower": 0.0})
+            constants[name] = constant.model_copy(update={"value": positive})
+    return constants
 
 
 def usual_constants(recipe: RockModel) -> dict[str, Constant]:

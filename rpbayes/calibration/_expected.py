@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ._blocks import block_numbers
@@ -20,7 +22,7 @@ _CELLS_AT_ONCE = 200_000
 
 def local_constants(
     design: Design, draws: Draws, well: WellInputs, generator: np.random.Generator
-) -> dict[str, np.ndarray | float]:
+) -> dict[str, Any]:
     """Every constant as a number, a (draw, 1) array, or (draw, sample) if it varies with depth.
 
     One that the calibration wells had no use for comes from its prior.

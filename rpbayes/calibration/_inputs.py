@@ -122,10 +122,10 @@ def _solids(
     parts = _curves(well, dict.fromkeys(("clay", *MINERAL_ROLES)))
     bases = {role: well[role].attrs.get("basis", "volume") for role in parts}
     clays = [name for name in CLAY_MINERALS if name in parts]
-    for total, members in (("clay", clays), ("feldspar", [f for f in _FELDSPARS if f in parts])):
-        if total in parts and members:
-            dropped = members if recipe.group_clays or total == "feldspar" else [total]
-            notes.append(f"{total} is the total of {', '.join(members)}, so is counted once.")
+    for group, members in (("clay", clays), ("feldspar", [f for f in _FELDSPARS if f in parts])):
+        if group in parts and members:
+            dropped = members if recipe.group_clays or group == "feldspar" else [group]
+            notes.append(f"{group} is the total of {', '.join(members)}, so is counted once.")
             for name in dropped:
                 del parts[name], bases[name]
     if len(set(bases.values())) > 1:

@@ -46,7 +46,7 @@ def leave_one_out(calibration: Calibration) -> xr.Dataset:
         tree = calibration._compiled.sample(
             record.sampler.model_copy(update=quick), record.seed + 1 + int(index), [index]
         )
-        values = tree["log_likelihood"]["elastic"].values[..., index].ravel()
+        values = tree["log_likelihood"].dataset["elastic"].values[..., index].ravel()
         density[index], refitted[index] = special.logsumexp(values) - np.log(values.size), True
     variables = {"elpd": density, "pareto_k": shape, "refitted": refitted}
     calibration._leave_one_out = xr.Dataset({k: ("observation", x) for k, x in variables.items()})
@@ -74,7 +74,7 @@ def rank(table: xr.Dataset) -> xr.Dataset:
     table = table.sortby(-table["pointwise"].sum("observation"))
     pointwise, root = table["pointwise"], np.sqrt(table.sizes["observation"])
     shortfall = pointwise.isel(model=0, drop=True) - pointwise
-    densities = np.exp(pointwise - pointwise.max("model")).values
+    densities = np.exp((pointwise - pointwise.max("model")).values)
     weights = best_weights(lambda w: -np.log(w @ densities + 1e-300).sum(), len(densities))
     return table.assign(
         elpd=pointwise.sum("observation"),

@@ -268,7 +268,7 @@ def _resolve(
         usual = BLOCK_LENGTH if variation is None else min(BLOCK_LENGTH, variation.length / 4)
         block = np.clip(usual, length / MOST_BLOCKS, length / FEWEST_BLOCKS)
         parts["block"] = float(f"{block:.3g}") if logs else 0.0
-    return ErrorModel(**parts)
+    return ErrorModel.parse(parts)
 
 
 def _pick(well: WellInputs, curves: list[str], block: float) -> np.ndarray:

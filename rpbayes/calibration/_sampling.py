@@ -49,7 +49,7 @@ class CompiledModel:
             if "_total_" in rv.name:
                 self._centre[cells] = 0.0
             elif model.rvs_to_transforms.get(rv) is None and rv.ndim == 0:
-                width = evaluate([rv.owner.inputs[-1]], {}).get(rv.owner.inputs[-1])
+                width = evaluate([rv.owner.inputs[-1]], {})[rv.owner.inputs[-1]]
                 self._jitter[cells] = min(float(width), 1.0)
         self._kept = [*model.free_RVs, *model.deterministics]
         outputs = model.replace_rvs_by_values(self._kept)

@@ -1,0 +1,102 @@
+"""Predictions for wells that the calibration has not seen."""
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import rpbayes
+from rpbayes.calibration._scores import score
+
+
+def inside(prediction, well, curve):
+    return (prediction[f"{curve}_p10"] <= well[curve]) & (well[curve] <= prediction[f"{curve}_p90"])
+
+
+def width(prediction, curve):
+    return np.log(prediction[f"{curve}_p90"] / prediction[f"{curve}_p10"])
+
+
+@pytest.mark.parametrize(
+    ("ignore", "curve"),
+    [("vp,vs", "vp"), ("vp,vs", "vs"), ("vs", "vs"), ("vp", "vp"), ("vp,vs,density", "density")],
+)
+def test_intervals_hold_on_new_wells(on_logs, synthetic, ignore, curve):
+    wells = [synthetic.log(seed, size=300) for seed in range(100, 140)]
+    held = [
+        inside(rpbayes.predict(on_logs, w, ignore=ignore, draws=200), w, curve).mean()
+        for w in wells
+    ]
+    assert 0.72 < np.mean(held) < (0.95 if curve == "density" else 0.9)
+
+
+def test_one_velocity_sharpens_the_other(on_logs, synthetic):
+    well = synthetic.log(50)
+    blind = rpbayes.predict(on_logs, well, ignore=["vp", "vs"])
+    for curve in ("vp", "vs"):
+        helped = rpbayes.predict(on_logs, well, ignore=[curve])
+        assert width(helped, curve).mean() < 0.7 * width(blind, curve).mean()
+
+
+def test_part_of_a_curve_fixes_the_level_of_the_rest(on_logs, synthetic):
+    well = synthetic.log(51, offset=0).drop_vars("vs")
+    well["vp"] *= 1.06
+    partial = well.assign(vp=well["vp"].where(well["depth"] < 2200))
+    below = {"depth": slice(2230, None)}
+    blind, helped = (
+        rpbayes.predict(on_logs, partial, ignore=hide)["vp_p50"] for hide in ("vp", ())
+    )
+    level = float(np.log(partial["vp"] / blind).mean())
+    assert level > 0.04
+    assert 0.6 * level < float(np.log(helped / blind).sel(below).mean()) < 1.1 * level
+    spread = width(rpbayes.predict(on_logs, partial), "vp")
+    assert spread.sel(depth=slice(2200, 2203)).mean() < 0.95 * spread.sel(below).mean()
+
+
+def test_ignored_curves_have_no_influence(on_logs, synthetic):
+    well = synthetic.log(52, size=200)
+    hidden = rpbayes.predict(on_logs, well, ignore="vp,vs")
+    xr.testing.assert_equal(hidden, rpbayes.predict(on_logs, well.drop_vars(["vp", "vs"])))
+    assert not hidden.equals(rpbayes.predict(on_logs, well, ignore="vp,vs", seed=1))
+
+
+def test_extrapolation_is_flagged_and_widens_the_interval(on_logs, synthetic):
+    well = synthetic.log(53, size=200).drop_vars(["vp", "vs"])
+    near = rpbayes.predict(on_logs, well)
+    far = rpbayes.predict(on_logs, well.assign_coords(depth=well["depth"] + 1500))
+    assert (float(near["extrapolated"].mean()) < 0.05, float(far["extrapolated"].mean())) == (
+        True,
+        1,
+    )
+    assert "depth lies outside" in far.attrs["warnings"]
+    assert width(far, "vp").mean() > 1.5 * width(near, "vp").mean()
+
+
+def test_rows_without_inputs_are_blank_and_order_does_not_matter(on_logs, synthetic):
+    well = synthetic.log(54, size=100)
+    well["porosity"][10:20] = np.nan
+    prediction = rpbayes.predict(on_logs, well)
+    np.testing.assert_array_equal(prediction["vp_p50"].isnull(), well["porosity"].isnull())
+    upward = rpbayes.predict(on_logs, well.isel(depth=slice(None, None, -1)))
+    xr.testing.assert_equal(upward.sortby("depth"), prediction)
+
+
+def test_a_well_without_clay_is_refused(on_logs, synthetic):
+    with pytest.raises(rpbayes.InputError, match="clay"):
+        rpbayes.predict(on_logs, synthetic.log(55, size=100).drop_vars("clay"))
+
+
+def test_a_saved_calibration_predicts_the_same(on_logs, synthetic, tmp_path):
+    on_logs.save(tmp_path / "krief.nc")
+    opened, well = rpbayes.load_calibration(tmp_path / "krief.nc"), synthetic.log(56, size=100)
+    xr.testing.assert_identical(rpbayes.predict(opened, well), rpbayes.predict(on_logs, well))
+    assert opened.summary().equals(on_logs.summary())
+    assert set(opened.model.named_vars) == set(on_logs.model.named_vars)
+
+
+def test_scores_of_a_normal_forecast_match_closed_forms():
+    generator = np.random.default_rng(0)
+    draws, truth = 3 + generator.normal(0, 0.06, (1000, 2000)), 3 + generator.normal(0, 0.06, 2000)
+    found = score(draws, truth)
+    assert found["rms"] == pytest.approx(2, rel=0.05)
+    assert found["crps"] == pytest.approx(2 / np.sqrt(np.pi), rel=0.05)
+    assert found["coverage"] == pytest.approx(80, abs=2.5)
