@@ -23,6 +23,7 @@ app = App(
     version=__version__,
     default_parameter=Parameter(negative=(), show_default=False),
     result_action="return_value",
+    suppress_keyboard_interrupt=False,
 )
 
 Curves = Annotated[
@@ -86,6 +87,7 @@ def calibrate(
     constants: Annotated[tuple[str, ...], Parameter(name="--set")] = (),
     top: float | None = None,
     base: float | None = None,
+    validate: bool = False,
     seed: int = 0,
 ) -> None:
     """Calibrate a model on one or more wells, with no study file.
@@ -104,6 +106,8 @@ def calibrate(
         The shallowest measured depth to use, in m.
     base
         The deepest measured depth to use, in m.
+    validate
+        Also score the model blind: on each well left out in turn, or on depth blocks of one well.
     seed
         The same seed gives the same result.
     """
@@ -120,6 +124,7 @@ def calibrate(
         "seed": seed,
         "wells": [{"path": str(well), **reading} for well in wells],
         "calibrate": {"models": models, "constants": values},
+        **({"validate": {}} if validate else {}),
     }
     _conclude(run_study(Study(content, None, Path.cwd()), out), out)
 
@@ -278,6 +283,7 @@ def _conclude(summary: dict[str, Any], out: Path) -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs a command. Gives 0 on success, 2 for bad input and 130 if interrupted."""
     logger, progress = logging.getLogger("rpbayes"), logging.StreamHandler()
+    level, propagate = logger.level, logger.propagate
     logger.addHandler(progress)
     logger.setLevel(logging.INFO)
     logger.propagate = False
@@ -292,4 +298,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
     finally:
         logger.removeHandler(progress)
+        logger.setLevel(level)
+        logger.propagate = propagate
     return 0

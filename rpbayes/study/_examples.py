@@ -23,11 +23,11 @@ def write_example(name: str, folder: Path) -> bool:
     """Copies a study, generating its data if they are synthetic. False if it has none with it."""
     if name not in examples():
         raise InputError(f"There is no study '{name}'", remedy=suggest(name, examples()))
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        cause = "There is something here already, which rpbayes will not overwrite"
-        raise InputError(cause, file=folder, remedy="Give a new or empty folder")
     source = bundled_folder("studies") / name
     try:
+        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+            cause = "There is something here already, which rpbayes will not overwrite"
+            raise InputError(cause, file=folder, remedy="Give a new or empty folder")
         folder.mkdir(parents=True, exist_ok=True)
         for file in filter(Path.is_file, source.iterdir()):
             shutil.copyfile(file, folder / file.name)

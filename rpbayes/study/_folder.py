@@ -21,6 +21,7 @@ from rpbayes.io._results import FORMAT_VERSION, check_version
 
 RECORD = "record.json"
 _STAGE = ".rpbayes-unfinished"
+_ASIDE = f"{_STAGE}.json"
 
 
 def file_name(text: str) -> str:
@@ -58,55 +59,86 @@ def staged(folder: Path, record: dict[str, Any]) -> Iterator[Path]:
     `record` is completed and written last, so a folder without it is never taken for finished.
     Files that the user has added to a result folder are left alone.
     """
-    stage, existed = folder / _STAGE, folder.exists()
-    # The record moves aside while files are swapped, and a kill may have left it there.
-    aside = folder / f"{_STAGE}.json"
-    earlier = _read_record(folder / RECORD) or _read_record(aside)
-    if existed and not folder.is_dir():
-        raise InputError("This is a file, not a folder", file=folder, remedy="Choose another --out")
-    if (
-        existed
-        and earlier is None
-        and {path.name for path in folder.iterdir()} - {_STAGE, ".DS_Store"}
-    ):
-        cause = "This folder holds files that rpbayes did not write, and will not overwrite"
-        raise InputError(cause, file=folder, remedy="Give --out a new or empty folder")
-    try:
+    stage = folder / _STAGE
+    with _writing(folder):
+        existed, known = folder.exists(), _own_files(folder)
         shutil.rmtree(stage, ignore_errors=True)
         stage.mkdir(parents=True)
-    except OSError as error:
-        cause = f"The folder cannot be written ({error.strerror})"
-        raise InputError(cause, file=folder, remedy="Choose a place where you may write") from None
     try:
         yield stage
         files = sorted(
             path.relative_to(stage).as_posix() for path in stage.rglob("*") if path.is_file()
         )
-        known = [str(name) for name in (earlier or {}).get("files", [])]
         heading = {"written_by": "rpbayes", "format_version": FORMAT_VERSION}
         write_json(stage / RECORD, heading | record | {"files": files})
-        write_json(aside, heading | {"files": [*known, *files]})
-        (folder / RECORD).unlink(missing_ok=True)
-        for name in known:
-            if (old := (folder / name).resolve()).is_relative_to(
-                folder.resolve()
-            ) and old.is_file():
-                old.unlink()
-        for name in [*files, RECORD]:
-            (target := folder / name).parent.mkdir(exist_ok=True)
-            if target.exists():
-                target.replace(target.with_name(f"{target.name}.yours"))
-            (stage / name).replace(target)
-        aside.unlink()
+        # The folder has no record while files are swapped. After a kill, this lets a run go again.
+        write_json(folder / _ASIDE, heading | {"files": [*known, *files]})
+        with _writing(folder):
+            _swap(folder, [RECORD, *known], [*files, RECORD])
     finally:
         shutil.rmtree(stage, ignore_errors=True)
-        if not existed:
-            with suppress(OSError):
+        with suppress(OSError):
+            if (folder / RECORD).exists() or not known:
+                (folder / _ASIDE).unlink(missing_ok=True)
+            if not existed:
                 folder.rmdir()
 
 
-def read_record(folder: Path) -> dict[str, Any]:
+@contextmanager
+def _writing(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = f"The folder cannot be written ({error.strerror})"
+        remedy = "Close any of its files that are open, or choose a place where you may write"
+        raise InputError(cause, file=folder, remedy=remedy) from None
+
+
+def _own_files(folder: Path) -> list[str]:
+    """The files of an earlier result. Any other folder must be new or empty."""
+    if not folder.exists():
+        return []
     if not folder.is_dir():
+        raise InputError("This is a file, not a folder", file=folder, remedy="Choose another --out")
+    earlier = _read_record(folder / RECORD) or _read_record(folder / _ASIDE)
+    if earlier is None and {path.name for path in folder.iterdir()} - {_STAGE, ".DS_Store"}:
+        cause = "This folder holds files that rpbayes did not write, and will not overwrite"
+        raise InputError(cause, file=folder, remedy="Give --out a new or empty folder")
+    return [str(name) for name in (earlier or {}).get("files", [])]
+
+
+def _swap(folder: Path, old: list[str], new: list[str]) -> None:
+    """Moves the old files out and the staged ones in. If that stops short, all is moved back."""
+    stage = folder / _STAGE
+    moves: list[tuple[Path, Path]] = []
+
+    def move(source: Path, target: Path) -> None:
+        moves.append((source, target))
+        source.replace(target)
+
+    try:
+        for index, name in enumerate(old):
+            if (path := folder / name).resolve().is_relative_to(
+                folder.resolve()
+            ) and path.is_file():
+                move(path, stage / f".old{index}")
+        for name in new:
+            (target := folder / name).parent.mkdir(parents=True, exist_ok=True)
+            kept = target
+            while kept.exists():
+                kept = kept.with_name(f"{kept.name}.yours")
+            if kept != target:
+                move(target, kept)
+            move(stage / name, target)
+    except BaseException:
+        for source, target in reversed(moves):
+            if not source.exists():
+                target.replace(source)
+        raise
+
+
+def read_record(folder: Path) -> dict[str, Any]:
+    if not os.path.isdir(folder):
         raise InputError("There is no such result", file=folder, remedy="Check the path")
     if (record := _read_record(folder / RECORD)) is None:
         cause = f"This is not a finished result, as it has no {RECORD} from rpbayes"
@@ -120,7 +152,7 @@ def load_result(path: str | os.PathLike[str], *, model: str | None = None) -> Ca
 
     If several models were calibrated, this is their `Stack`, unless `model` names one.
     """
-    if Path(path).is_file():
+    if os.path.isfile(path):
         return load_calibration(path)
     weights = read_record(Path(path)).get("weights", {})
     if not weights:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -27,8 +28,10 @@ def predict_file(
         raise InputError(
             "Logs are written as LAS or CSV", file=out, remedy="End the name in .las or .csv"
         )
-    if out.exists() and well.exists() and out.samefile(well):
+    if os.path.exists(out) and os.path.exists(well) and out.samefile(well):
         raise InputError("This would overwrite the well", file=out, remedy="Choose another --out")
+    if seed < 0:
+        raise InputError("The seed is negative", remedy="Give --seed a whole number from 0 up")
     calibration = load_result(result, model=model)
     prediction = predict(calibration, read_well(well, **reading), ignore=ignore, seed=seed)
     write_prediction(prediction, out)
