@@ -1,4 +1,8 @@
-"""What every public function must do, checked on the cases in the ``cases`` folder."""
+"""What every public function must do, checked on the cases in the ``cases`` folder.
+
+A function that gives names has ``classes`` in place of ``edges``: for each name, a change to the
+point that must give it.
+"""
 
 import doctest
 import inspect
@@ -8,10 +12,12 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytensor.tensor as pt
 import pytest
 
 from rpbayes import physics
+from rpbayes.errors import InputError
 
 CASES = {
     name: case
@@ -20,6 +26,8 @@ CASES = {
 }
 PUBLIC = {name: getattr(physics, name) for name in physics.__all__}
 FUNCTIONS = [name for name, member in PUBLIC.items() if inspect.isfunction(member)]
+DISCRETE = [name for name in FUNCTIONS if "classes" in CASES.get(name, {})]
+CONTINUOUS = [name for name in FUNCTIONS if name not in DISCRETE]
 DOCUMENTED = [name for name, member in PUBLIC.items() if inspect.isclass(member)] + FUNCTIONS
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -34,7 +42,7 @@ def test_every_function_has_a_case():
     assert sorted(CASES) == sorted(FUNCTIONS)
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("name", CONTINUOUS)
 def test_graph_values_and_gradients(name, as_arrays, as_graph):
     case = CASES[name]
     smooth = [{}, *case.get("smooth", [])]
@@ -65,7 +73,7 @@ def test_graph_values_and_gradients(name, as_arrays, as_graph):
         )
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("name", CONTINUOUS)
 def test_any_one_argument_may_be_the_only_tensor(name, as_arrays):
     case = CASES[name]
     for argument in case["point"]:
@@ -74,7 +82,7 @@ def test_any_one_argument_may_be_the_only_tensor(name, as_arrays):
         assert {each.dtype for each in outputs} == {"float64"}, argument
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("name", CONTINUOUS)
 def test_a_missing_sample_gives_nan_and_spares_the_others(name, as_arrays):
     case = CASES[name]
     expected = as_arrays(case["call"], case["point"])
@@ -86,7 +94,7 @@ def test_a_missing_sample_gives_nan_and_spares_the_others(name, as_arrays):
         assert np.isnan(results[:, 1]).all(), argument
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("name", CONTINUOUS)
 def test_draws_broadcast_against_logs(name, as_arrays):
     case = CASES[name]
     expected = as_arrays(case["call"], case["point"])
@@ -96,6 +104,28 @@ def test_draws_broadcast_against_logs(name, as_arrays):
         for result, single in zip(results, expected, strict=True):
             assert result.shape == (2, 3 if len(logs) > 1 else 1)
             np.testing.assert_allclose(result, single, rtol=1e-12)
+
+
+@pytest.mark.parametrize("name", DISCRETE)
+def test_classes_are_named_for_numbers_logs_and_draws(name):
+    case = CASES[name]
+    call, expected = case["call"], list(case["classes"])
+    assert [call(**case["point"] | change) for change in case["classes"].values()] == expected
+    logs = samples(case, case["classes"].values())
+    index = 100 + np.arange(len(expected))
+    labelled = call(**{key: pd.Series(log, index) for key, log in logs.items()})
+    assert labelled.to_dict() == dict(zip(index, expected, strict=True))
+    for argument, log in logs.items():
+        assert call(**logs | {argument: np.array([log, log])}).tolist() == [expected] * 2
+
+
+@pytest.mark.parametrize("name", DISCRETE)
+def test_classes_mark_missing_samples_and_refuse_tensors(name):
+    call, point = CASES[name]["call"], CASES[name]["point"]
+    for argument, value in point.items():
+        assert call(**point | {argument: [value, np.nan]}).tolist() == [call(**point), "missing"]
+        with pytest.raises(InputError, match="graph"):
+            call(**point | {argument: pt.dscalar()})
 
 
 @pytest.mark.parametrize("name", DOCUMENTED)
