@@ -12,6 +12,7 @@ _HOMES = {
     "calibration": (
         *("Calibration", "Prior", "Rock", "RockModel", "Stack", "build_model", "calibrate"),
         *("compare", "least_squares", "load_calibration", "load_model", "model_names", "predict"),
+        "validate",
     ),
     "study": ("load_result", "run_study"),
 }

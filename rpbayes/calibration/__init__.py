@@ -8,6 +8,7 @@ from ._loo import compare
 from ._predict import Stack, predict
 from ._priors import Prior
 from ._recipe import RockModel
+from ._validation import validate
 
 __all__ = [
     "Calibration",
@@ -23,4 +24,5 @@ __all__ = [
     "load_model",
     "model_names",
     "predict",
+    "validate",
 ]

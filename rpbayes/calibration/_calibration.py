@@ -18,7 +18,7 @@ from rpbayes.io._results import read_tree, write_tree
 from ._catalogue import ModelLike, load_model
 from ._diagnostics import Diagnostics
 from ._draws import thin
-from ._predictive import predictive_groups
+from ._predictive import predictive_groups, prior_group
 from ._problem import Design, Problem, set_up
 from ._recipe import RockModel
 from ._resolution import Resolution, learn_resolution
@@ -185,11 +185,23 @@ def calibrate(
     errors, input_errors, variation, sampler
         Dictionaries with the keys of the study file's tables of the same names.
     """
+    settings = Sampler.parse(sampler or {}, at="sampler")
+    problem = define(wells, model, constants, errors, input_errors, variation)
+    return fit(as_list(wells), problem, settings, seed)
+
+
+def fit(
+    wells: Sequence[xr.Dataset],
+    problem: Problem,
+    settings: Sampler,
+    seed: int,
+    *,
+    bare: bool = False,
+) -> Calibration:
+    """A `bare` calibration, for a side calculation, has no predictive groups."""
     from ._model import build
     from ._sampling import CompiledModel, sample_until_converged
 
-    settings = Sampler.parse(sampler or {}, at="sampler")
-    problem = define(wells, model, constants, errors, input_errors, variation)
     design, generator = problem.design, np.random.default_rng(seed)
     logger.info("Calibrating %s on %d observations", design.recipe.name, problem.well_index.size)
     if settings.target_accept is None:
@@ -202,7 +214,8 @@ def calibrate(
     for name, variable in posterior.items():
         units = design.constants[str(name)].units if name in design.constants else None
         variable.attrs["units"] = "m" if str(name).endswith("_length") else units or "1"
-    groups = {"posterior": posterior, **predictive_groups(problem, posterior, generator)}
+    groups = {"posterior": posterior, "prior": prior_group(design, posterior, generator)}
+    groups |= {} if bare else predictive_groups(problem, groups, generator)
     groups |= {name: tree[name].to_dataset() for name in ("log_likelihood", "sample_stats")}
     record = Record(
         design=design,
@@ -213,7 +226,7 @@ def calibrate(
         notes=tuple(problem.notes),
         warnings=tuple(problem.warnings),
     )
-    result = Calibration(xr.DataTree.from_dict(groups), as_list(wells), record)
+    result = Calibration(xr.DataTree.from_dict(groups), wells, record)
     result.__dict__.update(_problem=problem, model=compiled.model, _compiled=compiled)
     return result
 

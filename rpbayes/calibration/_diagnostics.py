@@ -26,6 +26,11 @@ class Diagnostics:
         return not self.problems
 
     @property
+    def roughly_converged(self) -> bool:
+        """Good enough for a median and an 80% interval from a short run."""
+        return self.r_hat < 1.05 and self.ess_bulk > 60 and self.divergences <= 10
+
+    @property
     def problems(self) -> list[str]:
         """One sentence or two for each fault, with a remedy."""
         found = []

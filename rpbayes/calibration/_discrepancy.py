@@ -13,6 +13,7 @@ from pydantic import Field
 
 from rpbayes.io._roles import CLAY_MINERALS
 
+from ._blocks import detail
 from ._inputs import DEPTH_NAMES, Logs, WellInputs
 from ._settings import Settings
 
@@ -25,6 +26,11 @@ SCALES = {
     "depth": 500.0,
     "density": 0.03,
 }
+# Compaction makes depth count for more than any log does over its scale.
+_DEPTH_WEIGHT = 3.0
+# Each log's changes over less than this length, in m, get a second slope. Noise and thin beds
+# flatten the response to them, and correlated errors would let that set the slope for all lengths.
+BED_LENGTH = 30.0
 _EXPLAIN_DENSITY = ("porosity", "clay", "carbonate", "organic", "water_saturation")
 
 
@@ -40,9 +46,11 @@ class Features(Settings):
     depth_reference: str | None = None
     density_fit: dict[str, float] = Field(default_factory=dict)
     density_scatter: float = 0.0
+    bed_length: float = 0.0
 
     def names(self, curve: str) -> list[str]:
-        return [name for name in self.centres if name != "density" or curve != "density"]
+        logs = [name for name in self.centres if name != "density" or curve != "density"]
+        return logs + [f"{name}_beds" for name in logs if name != "depth" and self.bed_length]
 
 
 def _raw(well: WellInputs, reference: str | None) -> Logs:
@@ -70,7 +78,7 @@ def _density_anomaly(well: WellInputs, raw: Logs, fit: dict[str, float]) -> np.n
     return np.log(well.measured.get("density", np.full(well.depth.size, np.nan))) - expected
 
 
-def learn_features(wells: Sequence[WellInputs]) -> Features:
+def learn_features(wells: Sequence[WellInputs], bed_length: float) -> Features:
     reference = next((r for r in DEPTH_NAMES if all(r in well.depths for well in wells)), None)
     each = [_raw(well, reference) for well in wells]
     raw = {name: np.concatenate([one[name] for one in each]) for name in each[0]}
@@ -79,7 +87,9 @@ def learn_features(wells: Sequence[WellInputs]) -> Features:
     density = np.concatenate([_density_anomaly(w, r, {}) for w, r in zip(wells, each, strict=True)])
     known = np.isfinite(density)
     if known.sum() < 30:
-        return Features(centres=centres, ranges=ranges, depth_reference=reference)
+        return Features(
+            centres=centres, ranges=ranges, depth_reference=reference, bed_length=bed_length
+        )
     names = [name for name in _EXPLAIN_DENSITY if name in centres]
     design = np.array([(raw[name] - centres[name]) / SCALES[name] for name in names]).T
     design = np.column_stack([np.ones(known.size), *design.T])[known]
@@ -93,6 +103,7 @@ def learn_features(wells: Sequence[WellInputs]) -> Features:
         centres=centres | {"density": 0.0},
         ranges=ranges | {"density": _range(anomaly)},
         depth_reference=reference,
+        bed_length=bed_length,
         density_fit=fit,
         density_scatter=float(anomaly.std()),
     )
@@ -116,5 +127,8 @@ def feature_values(features: Features, well: WellInputs) -> tuple[Logs, Logs]:
         held = np.clip(values, *features.ranges[name])
         beyond[name] = np.nan_to_num(values - held) / SCALES[name]
         if name in features.centres:
-            inside[name] = np.nan_to_num(held - features.centres[name]) / SCALES[name]
+            weight = _DEPTH_WEIGHT if name == "depth" else 1.0
+            scaled = weight * (held - features.centres[name]) / SCALES[name]
+            inside[name] = np.nan_to_num(scaled)
+            inside[f"{name}_beds"] = np.nan_to_num(detail(scaled, well.depth, features.bed_length))
     return inside, beyond

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ._errors import BIAS, error_priors
+from ._errors import BIAS, SLOPE, error_priors
 from ._priors import Prior, quantile
 from ._problem import Design, realise
 from ._variation import SPREAD
@@ -47,6 +47,5 @@ def from_prior(design: Design, count: int, generator: np.random.Generator) -> Dr
     for curve in design.curves if design.errors.discrepancy else ():
         draws[f"{curve}_bias"] = generator.normal(0, BIAS[curve], count)
         if size := len(design.features.names(curve)):
-            scale = draws[f"{curve}_discrepancy_scale"][:, None]
-            draws[f"{curve}_slope"] = scale * generator.normal(size=(count, size))
+            draws[f"{curve}_slope"] = generator.normal(0, SLOPE[curve], (count, size))
     return draws

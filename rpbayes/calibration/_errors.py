@@ -28,6 +28,8 @@ UNSEEN_SLOPE = {"vp": 0.05, "vs": 0.07, "density": 0.01}
 # The standard deviation of the bias that all wells share. It is small, so that the level of a
 # curve is explained by the constants.
 BIAS = {"vp": 0.02, "vs": 0.02, "density": 0.005}
+# The standard deviation of each slope of the discrepancy, over that input's scale.
+SLOPE = {"vp": 0.07, "vs": 0.1, "density": 0.015}
 FAR = 1e6
 
 
@@ -42,7 +44,6 @@ def error_priors(design: Design) -> dict[str, Prior]:
                 update={"lower": size / 2}
             )
         if errors.discrepancy:
-            priors[f"{curve}_discrepancy_scale"] = lognormal(4 / 3 * size, 0.4)
             priors[f"{curve}_gain"] = Prior(
                 distribution="normal", mean=0.0, sd=10 * size if curve != "density" else 0.03
             )

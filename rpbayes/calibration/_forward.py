@@ -13,7 +13,6 @@ from ._recipe import RockModel, frame_of
 
 CURVES = ("vp", "vs", "density")
 FLUIDS = ("brine", "oil", "gas", "hydrocarbon")
-_GRAVITY = 9.81e-3  # MPa per m, per g/cc
 
 type Values = Mapping[str, Value]
 
@@ -70,8 +69,11 @@ def describe_rock(recipe: RockModel, constants: Values, logs: Values) -> Rock:
 
 
 def _pressure_from_depth(constants: Values, depth: Value) -> Value:
-    buoyant_density = constants["overburden_density"] - 1.03
-    return _GRAVITY * buoyant_density * (depth - constants["seabed_depth"])
+    burial = depth - constants["seabed_depth"]
+    return physics.effective_stress(
+        overburden=physics.overburden_stress(burial, density=constants["overburden_density"]),
+        pore_pressure=physics.hydrostatic_pressure(burial),
+    )
 
 
 def _mineral(constants: Values, name: str) -> Mineral:

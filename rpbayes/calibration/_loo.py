@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import xarray as xr
@@ -13,6 +13,7 @@ from scipy import optimize, special
 from rpbayes.errors import InputError
 
 from ._calibration import Calibration
+from ._problem import Problem
 
 logger = logging.getLogger("rpbayes")
 
@@ -53,6 +54,17 @@ def leave_one_out(calibration: Calibration) -> xr.Dataset:
     return calibration._leave_one_out
 
 
+def comparable(problems: Sequence[Problem]) -> bool:
+    """Whether all are calibrations on the same curves of the same core plugs."""
+    first = problems[0]
+    return all(
+        problem.design.errors.kind == "core"
+        and problem.design.curves == first.design.curves
+        and np.array_equal(problem.depth, first.depth)
+        for problem in problems
+    )
+
+
 def compare(calibrations: Mapping[str, Calibration]) -> xr.Dataset:
     """Ranks models of the same core plugs by leave-one-out, best first, and stacks them.
 
@@ -60,11 +72,10 @@ def compare(calibrations: Mapping[str, Calibration]) -> xr.Dataset:
     and `weight` the share in a stacked prediction. Neighbouring log samples are too alike for
     this to be fair: use `validate` for logs.
     """
-    first, *others = (calibration.data["observed_data"] for calibration in calibrations.values())
-    if not all(first.to_dataset().equals(other.to_dataset()) for other in others):
+    if not comparable([calibration._problem for calibration in calibrations.values()]):
         raise InputError(
-            "The models were not calibrated on the same observations, so cannot be ranked",
-            remedy="Leave out the samples or curves that only some of the models can use",
+            "Leave-one-out needs models of the same, independent core plugs",
+            remedy="Rank these models with `validate`",
         )
     table = xr.concat([leave_one_out(each) for each in calibrations.values()], "model")
     return rank(table.assign_coords(model=list(calibrations)).rename(elpd="pointwise"))

@@ -9,7 +9,7 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from ._discrepancy import feature_values
-from ._errors import BIAS, FAR, degrees_of_freedom, error_priors, markov_step
+from ._errors import BIAS, FAR, SLOPE, degrees_of_freedom, error_priors, markov_step
 from ._forward import forward
 from ._priors import variable
 from ._problem import Problem, realise
@@ -144,8 +144,7 @@ def _linear_terms(
     if names:
         dimension = f"{curve}_feature"
         pm.modelcontext(None).add_coord(dimension, names)
-        scale = values[f"{curve}_discrepancy_scale"]
-        total = pm.Normal(f"{curve}_total_trend", share[count:], scale, dims=dimension)
+        total = pm.Normal(f"{curve}_total_trend", share[count:], SLOPE[curve], dims=dimension)
         slopes = pm.Deterministic(f"{curve}_slope", total - share[count:], dims=dimension)
         correction = correction + pt.dot(matrix[:, count:], slopes)
     return correction, offset

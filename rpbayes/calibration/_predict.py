@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +17,7 @@ from ._draws import thin
 from ._forward import CURVES, FLUIDS, mineral_keys
 from ._inputs import DEPTH_NAMES, Logs, WellInputs, prepare, refuse, sample_dimension, well_name
 from ._predictive import UNITS
+from ._recipe import frame_of
 from ._simulate import simulate
 from ._summary import QUANTILES
 
@@ -95,6 +96,16 @@ def quantiles(values: np.ndarray) -> np.ndarray:
     return np.where(2 * valid > len(values), found, np.nan)
 
 
+def hidden_curves(ignore: Iterable[str] | str) -> list[str]:
+    names = ignore.split(",") if isinstance(ignore, str) else ignore
+    hidden = [name.strip().lower() for name in names if name.strip()]
+    for name in hidden:
+        if name not in CURVES:
+            cause = f"'{name}' is not a curve that can be ignored"
+            raise InputError(cause, remedy=suggest(name, CURVES))
+    return hidden
+
+
 def simulate_well(
     calibration: Calibration | Stack,
     well: xr.Dataset,
@@ -102,35 +113,48 @@ def simulate_well(
     draws: int,
     seed: int,
 ) -> Simulation:
-    hidden = [
-        name.strip().lower() for name in (ignore.split(",") if isinstance(ignore, str) else ignore)
-    ]
-    for name in filter(None, hidden):
-        if name not in CURVES:
-            raise InputError(
-                f"'{name}' is not a curve that can be ignored", remedy=suggest(name, CURVES)
-            )
-    well = well.drop_vars(hidden, errors="ignore")
+    well = well.drop_vars(hidden_curves(ignore), errors="ignore")
     generator = np.random.default_rng(seed)
     if isinstance(calibration, Calibration):
         return _simulate_one(calibration, well, draws, generator)
-    counts = {
-        name: round(weight * draws / _REPEATS) for name, weight in calibration.weights.items()
-    }
-    parts = [
-        _simulate_one(calibration.members[name], well, count * _REPEATS, generator)
-        for name, count in counts.items()
-        if count
-    ]
-    curves = [curve for curve in CURVES if any(curve in part.curves for part in parts)]
-    shares = ", ".join(f"{name} {calibration.weights[name]:.0%}" for name in counts if counts[name])
-    return Simulation(
-        {c: np.vstack([part.curves[c] for part in parts if c in part.curves]) for c in curves},
-        np.fmax.reduce([part.extrapolated for part in parts]),
-        list(
-            dict.fromkeys([f"Models are stacked: {shares}.", *(n for p in parts for n in p.notes)])
-        ),
-        list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+    return _simulate_stack(calibration, well, draws, generator)
+
+
+def _simulate_stack(
+    stack: Stack, well: xr.Dataset, draws: int, generator: np.random.Generator
+) -> Simulation:
+    """Each curve is a mixture of the models that can predict it in this well."""
+    parts: dict[str, Simulation] = {}
+    refusals: dict[str, InputError] = {}
+    for name in sorted(stack.weights, key=lambda name: not stack.weights[name]):
+        predicts = frame_of(stack.members[name].recipe).predicts
+        covered = {curve for part in parts.values() for curve in part.curves}
+        if stack.weights[name] or set(predicts) - covered:
+            try:
+                parts[name] = _simulate_one(stack.members[name], well, draws, generator)
+            except InputError as error:
+                refusals[name] = error
+    if not parts:
+        raise next(iter(refusals.values()))
+    curves = {}
+    for curve in CURVES:
+        if names := [name for name, part in parts.items() if curve in part.curves]:
+            shares = np.array([stack.weights[name] for name in names]) + 1e-9
+            members = [parts[name].curves[curve] for name in names]
+            curves[curve] = mixture(members, shares / shares.sum())
+    used = ", ".join(f"{name} {stack.weights[name]:.0%}" for name in parts)
+    notes = [f"Models are stacked: {used}.", *(n for part in parts.values() for n in part.notes)]
+    warnings = [f"{name} is left out of the stack: {e.cause}." for name, e in refusals.items()]
+    warnings += [warning for part in parts.values() for warning in part.warnings]
+    flags = np.fmax.reduce([part.extrapolated for part in parts.values()])
+    return Simulation(curves, flags, list(dict.fromkeys(notes)), list(dict.fromkeys(warnings)))
+
+
+def mixture(members: Sequence[np.ndarray], weights: np.ndarray) -> np.ndarray:
+    """Draws from each member in proportion to its weight. All have the same number of rows."""
+    ends = np.round(np.cumsum([0, *weights]) * len(members[0])).astype(int)
+    return np.vstack(
+        [x[start:stop] for x, start, stop in zip(members, ends, ends[1:], strict=False)]
     )
 
 

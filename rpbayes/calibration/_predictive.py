@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ._draws import Draws, count_of, from_prior, thin
-from ._problem import Problem
+from ._problem import Design, Problem
 from ._simulate import simulate
 
 PRIOR_DRAWS = 1000
@@ -16,9 +16,22 @@ PREDICTIVE_DRAWS = 1000
 UNITS = {"vp": "km/s", "vs": "km/s", "density": "g/cc"}
 
 
+def prior_group(
+    design: Design, posterior: xr.Dataset, generator: np.random.Generator
+) -> xr.Dataset:
+    group = xr.Dataset(coords={"chain": [0], "draw": np.arange(PRIOR_DRAWS)})
+    for name, values in from_prior(design, PRIOR_DRAWS, generator).items():
+        like = posterior[name]
+        labels = {dim: like[dim] for dim in like.dims[2:]}
+        group[name] = xr.DataArray(values[None], labels, like.dims, attrs=like.attrs)
+    return group
+
+
 def predictive_groups(
-    problem: Problem, posterior: xr.Dataset, generator: np.random.Generator
+    problem: Problem, drawn: dict[str, xr.Dataset], generator: np.random.Generator
 ) -> dict[str, xr.Dataset]:
+    """`drawn` holds the prior and the posterior."""
+    posterior = drawn["posterior"]
     design, chains = problem.design, posterior.sizes["chain"]
     coords = {
         "observation": np.arange(problem.well_index.size),
@@ -36,7 +49,7 @@ def predictive_groups(
         )
         return dataset.assign_coords({dim: np.arange(dataset.sizes[dim]) for dim in dims})
 
-    prior = from_prior(design, PRIOR_DRAWS, generator)
+    prior = thin(drawn["prior"], PRIOR_DRAWS)
     each = min(PREDICTIVE_DRAWS // chains, posterior.sizes["draw"])
     fitted = thin(posterior.isel(draw=slice(each)), chains * each)
     groups = {"observed_data": group({curve: problem.observed(curve) for curve in design.curves})}
@@ -44,11 +57,6 @@ def predictive_groups(
         values = _replicate(problem, draws, generator, own_level=name == "posterior")
         shaped = {c: x.reshape(lead, -1, x.shape[-1]).astype(np.float32) for c, x in values.items()}
         groups[f"{name}_predictive"] = group(shaped, "chain", "draw")
-    groups["prior"] = xr.Dataset(coords={"chain": [0], "draw": np.arange(PRIOR_DRAWS)})
-    for name, x in prior.items():
-        like = posterior[name]
-        labels = {dim: like[dim] for dim in like.dims[2:]}
-        groups["prior"][name] = xr.DataArray(x[None], labels, like.dims, attrs=like.attrs)
     return groups
 
 

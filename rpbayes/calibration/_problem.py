@@ -14,7 +14,7 @@ from rpbayes.physics import Value
 
 from ._blocks import representatives
 from ._catalogue import all_constants
-from ._discrepancy import Features, learn_features
+from ._discrepancy import BED_LENGTH, Features, learn_features
 from ._forward import CURVES, forward
 from ._inputs import Logs, WellInputs, prepare, refuse, share_constituents
 from ._priors import Prior, quantile
@@ -114,7 +114,7 @@ def set_up(
         errors=errors,
         input_errors=input_errors,
         variation=variation,
-        features=learn_features(inputs),
+        features=learn_features(inputs, BED_LENGTH if errors.depth_correlation else 0.0),
         curves=tuple(curves),
         inputs=tuple(inputs[0].logs),
         wells=tuple(well.name for well in inputs),

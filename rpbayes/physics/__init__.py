@@ -75,3 +75,14 @@ __all__ = [
     "voigt_fluid",
     "wood",
 ]
+
+from . import _exports_granular, _exports_inclusions, _exports_logs, _exports_mixtures  # noqa
+from ._exports_granular import *  # noqa
+from ._exports_inclusions import *  # noqa
+from ._exports_logs import *  # noqa
+from ._exports_mixtures import *  # noqa
+
+__all__ += _exports_granular.__all__
+__all__ += _exports_inclusions.__all__
+__all__ += _exports_logs.__all__
+__all__ += _exports_mixtures.__all__

@@ -9,10 +9,14 @@ from typing import Any
 import xarray as xr
 
 from rpbayes.calibration import predict
+from rpbayes.calibration._predict import hidden_curves
 from rpbayes.errors import InputError
-from rpbayes.io import read_well, write_logs
+from rpbayes.io import read_well
+from rpbayes.io._toml import read_toml
 
 from ._folder import load_result
+from ._schema import Study
+from ._steps._predict import write_prediction
 
 
 def predict_file(
@@ -33,14 +37,20 @@ def predict_file(
     if seed < 0:
         raise InputError("The seed is negative", remedy="Give --seed a whole number from 0 up")
     calibration = load_result(result, model=model)
-    prediction = predict(calibration, read_well(well, **reading), ignore=ignore, seed=seed)
+    prediction = predict(
+        calibration, _prepared(read_well(well, **reading), result, ignore), ignore=ignore, seed=seed
+    )
     write_prediction(prediction, out)
     return prediction
 
 
-def write_prediction(prediction: xr.Dataset, path: Path) -> None:
-    """A CSV file holds just the percentiles. A LAS file also has the flag, notes and warnings."""
-    remarks = "\n".join(filter(None, (prediction.attrs["notes"], prediction.attrs["warnings"])))
-    if path.suffix.lower() == ".csv":
-        prediction = prediction.drop_vars("extrapolated")
-    write_logs(prediction.assign_attrs(notes=remarks), path)
+def _prepared(well: xr.Dataset, result: Path, ignore: str) -> xr.Dataset:
+    """The well after the study's own conditioning and evaluation, without the hidden curves."""
+    if not (file := result / "study.toml").is_file():
+        return well
+    study = Study(read_toml(file), file, result)
+    well = well.drop_vars(hidden_curves(ignore), errors="ignore")
+    for step in study.steps:
+        if step.prepare is not None:
+            well = step.prepare(well, getattr(study, step.name), result)
+    return well

@@ -29,6 +29,7 @@ class Context:
     """What steps share. `wells` are calibrated on; `targets` are only predicted.
 
     `study` holds every step's settings under its name, None for a step that was not asked for.
+    `shared` holds what one step leaves for a later one.
     """
 
     study: Any
@@ -38,6 +39,7 @@ class Context:
     folder: Path
     calibrations: dict[str, Calibration] = field(default_factory=dict)
     weights: dict[str, float] = field(default_factory=dict)
+    shared: dict[str, Any] = field(default_factory=dict)
 
     @property
     def best(self) -> Calibration:
@@ -66,6 +68,7 @@ class Step:
 
     Steps run by `order`. Those below `MODELLING` only prepare the wells. `check` finds what it
     can that is wrong with a later step, once they have run and before any sampling starts.
+    `prepare` treats a new well as the step treated the study's, given the result folder.
     """
 
     name: str
@@ -74,6 +77,7 @@ class Step:
     order: int
     check: Callable[[Context, Any], object] | None = None
     needs: tuple[str, ...] = ()
+    prepare: Callable[[xr.Dataset, Any, Path], xr.Dataset] | None = None
 
 
 MODELLING = 30

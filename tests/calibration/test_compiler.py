@@ -55,12 +55,11 @@ def test_a_whole_calibration_matches_pymc(synthetic):
     ]
     shapes = {name: x.shape for name, x in model.initial_point().items()}
     ends = np.cumsum([np.prod(shape, dtype=int) for shape in shapes.values()])
-    logp = model.compile_logp(mode="FAST_COMPILE")
+    logp = model.compile_logp(sum=False, mode="FAST_COMPILE")
 
     def by_pymc(vector):
-        return logp(
-            {k: x.reshape(shapes[k]) for k, x in zip(shapes, np.split(vector, ends), strict=False)}
-        )
+        parts = zip(shapes, np.split(vector, ends), strict=False)
+        return sum(term.sum() for term in logp({k: x.reshape(shapes[k]) for k, x in parts}))
 
     step = 1e-7 * np.random.default_rng(0).normal(size=position.size)
     assert not rejected

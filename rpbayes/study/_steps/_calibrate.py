@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from dataclasses import asdict
 from typing import Any
 
@@ -9,17 +10,23 @@ import numpy as np
 from pydantic import Field
 
 from rpbayes.calibration import Calibration, RockModel, calibrate, compare
-from rpbayes.calibration._calibration import define
+from rpbayes.calibration._attribution import attribute
+from rpbayes.calibration._calibration import define, fit
+from rpbayes.calibration._loo import comparable
 from rpbayes.calibration._predict import quantile_logs, simulate_well
 from rpbayes.calibration._scores import score
 from rpbayes.calibration._settings import ErrorModel, InputErrors, Sampler, Variation
-from rpbayes.report import _constants, _diagnostics, _fit, _inputs, _ranking
+from rpbayes.calibration._validation import Scheme, plan, quick
+from rpbayes.report import _attribution, _constants, _diagnostics, _fit, _inputs, _ranking
 from rpbayes.report._constants import title_of
 from rpbayes.report._figures import NAMES
-from rpbayes.report._page import Block, Folded, Section, listing
+from rpbayes.report._page import Block, Section, listing
 
+from .._blind import blind_test
 from .._models import ModelName, RecipeChanges
 from .._step import MODELLING, Context, Outcome, Step, register
+
+logger = logging.getLogger("rpbayes")
 
 
 class Calibrate(RecipeChanges):
@@ -38,8 +45,9 @@ class Calibrate(RecipeChanges):
 
 
 def check(context: Context, settings: Calibrate) -> None:
-    for recipe in settings.recipes().values():
-        define(context.wells, recipe, **settings.options())
+    problems = [define(context.wells, r, **settings.options()) for r in settings.recipes().values()]
+    if len(problems) > 1 and not comparable(problems):
+        plan(context.wells, problems, context.study.validate or Scheme())
 
 
 def run(context: Context, settings: Calibrate) -> Outcome:
@@ -49,8 +57,7 @@ def run(context: Context, settings: Calibrate) -> Outcome:
             context.wells, recipe, **settings.options(), sampler=settings.sampler, seed=context.seed
         )
     context.weights = {next(iter(context.calibrations)): 1.0}
-    if len(context.calibrations) > 1:
-        _rank(context, outcome)
+    _rank(context, outcome)
     best = context.best
     outcome.summary |= {
         "best": best.recipe.name,
@@ -58,6 +65,8 @@ def run(context: Context, settings: Calibrate) -> Outcome:
         "models": {name: describe(each) for name, each in context.calibrations.items()},
     }
     _show_fit(context, outcome)
+    if best._design.errors.discrepancy:
+        _show_attribution(context, settings, outcome)
     summary = best.summary()
     outcome.answer += [
         _constants.in_words(summary),
@@ -94,8 +103,45 @@ def describe(calibration: Calibration) -> dict[str, Any]:
 
 
 def _rank(context: Context, outcome: Outcome) -> None:
+    """Core plugs by leave-one-out; logs, whose neighbours are too alike for that, blind."""
+    calibrations, scheme = context.calibrations, context.study.validate
+    titles = {name: title_of(each) for name, each in calibrations.items()}
+    if scheme is not None:
+        blind_test(context, scheme)
+    elif len(calibrations) > 1 and comparable([each._problem for each in calibrations.values()]):
+        _rank_plugs(context, titles, outcome)
+    elif len(calibrations) > 1:
+        blind = blind_test(context, Scheme())
+        outcome.summary["blind_test"] = blind.summary
+        outcome.answer, outcome.sections = list(blind.answer), list(blind.sections)
+        outcome.warnings, outcome.datasets = list(blind.warnings), dict(blind.datasets)
+    if len(calibrations) > 1:
+        summaries = {titles[name]: calibrations[name].summary() for name in context.weights}
+        outcome.sections.append(
+            Section("Constants of every model", [_constants.side_by_side(summaries, "")], 31)
+        )
+
+
+def _show_attribution(context: Context, settings: Calibrate, outcome: Outcome) -> None:
+    best = context.best
+    logger.info("Once more without the discrepancy, for comparison")
+    errors = best._design.errors.model_copy(update={"discrepancy": False})
+    problem = define(
+        context.wells, best.recipe, None, errors, settings.input_errors, settings.variation
+    )
+    alone = fit(context.wells, problem, quick(settings.sampler), context.seed, bare=True)
+    shares, own = attribute(best), attribute(alone)
+    outcome.summary["discrepancy"] = {
+        "curves": shares,
+        "constants_without": alone.summary().to_dict("index"),
+        "converged_without": alone.diagnostics.roughly_converged,
+    }
+    outcome.answer.append(_attribution.in_words(shares))
+    outcome.sections.append(_attribution.section(best, shares, alone, own))
+
+
+def _rank_plugs(context: Context, titles: dict[str, str], outcome: Outcome) -> None:
     ranking = compare(context.calibrations)
-    titles = {name: title_of(each) for name, each in context.calibrations.items()}
     table = ranking.drop_dims("observation").to_dataframe()
     table["refitted"] = ranking["refitted"].sum("observation").values
     table["worst_pareto_k"] = ranking["pareto_k"].max("observation").values
@@ -103,11 +149,7 @@ def _rank(context: Context, outcome: Outcome) -> None:
     outcome.summary["ranking"] = table.reset_index().to_dict("records")
     outcome.datasets["model_ranking"] = ranking
     outcome.answer.append(_ranking.in_words(ranking, titles))
-    summaries = {titles[name]: context.calibrations[name].summary() for name in context.weights}
-    every = Folded("The constants of every model", [_constants.side_by_side(summaries, "")])
-    outcome.sections.append(
-        Section("Model ranking", [*_ranking.blocks(ranking, titles), every], 30)
-    )
+    outcome.sections.append(Section("Model ranking", _ranking.blocks(ranking, titles), 30))
     outcome.warnings += [
         f"{titles[name]}: the leave-one-out score is unreliable for {count} samples, too many to "
         "refit."
@@ -153,6 +195,10 @@ def _show_fit(context: Context, outcome: Outcome) -> None:
         f"Calibrated on {count} samples of {where}, {title_of(best)} reproduces {errors} (RMS), "
         f"and its 80% intervals hold {coverage:.0f}% of those measurements."
     )
+    if design.errors.kind == "log" and "blind_test" not in context.shared:
+        outcome.answer.append(
+            "No blind test was run. For one, add --validate, or a [validate] step."
+        )
 
 
 register(Step("calibrate", Calibrate, run, MODELLING, check))

@@ -2,21 +2,35 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Literal
 
+import xarray as xr
+
 from rpbayes.calibration import predict
+from rpbayes.calibration._forward import CURVES
 from rpbayes.calibration._inputs import prepare, well_name
 from rpbayes.calibration._settings import Settings
+from rpbayes.io import write_logs
 from rpbayes.report._fit import log_tracks
 from rpbayes.report._page import Block, Bullets, Section
 
 from .._folder import file_name
-from .._prediction import write_prediction
 from .._step import Context, Outcome, Step, register
 
 
 class Predict(Settings):
     ignore: tuple[Literal["vp", "vs", "density"], ...] = ()
+
+
+def write_prediction(prediction: xr.Dataset, path: Path) -> None:
+    """A CSV file holds just the percentiles. A LAS file also has the flag, notes and warnings."""
+    remarks = "\n".join(filter(None, (prediction.attrs["notes"], prediction.attrs["warnings"])))
+    if path.suffix.lower() == ".csv":
+        blank = prediction["extrapolated"] * float("nan")
+        names = [f"{curve}_p{percent}" for curve in CURVES for percent in (10, 50, 90)]
+        prediction = xr.Dataset({name: prediction.get(name, blank) for name in names})
+    write_logs(prediction.assign_attrs(notes=remarks), path)
 
 
 def check(context: Context, settings: Predict) -> None:

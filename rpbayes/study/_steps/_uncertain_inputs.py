@@ -79,7 +79,7 @@ def run(context: Context, settings: UncertainInputs) -> Outcome:
         leader = context.calibrations[max(scores, key=lambda name: scores[name])]
         if scores[leader.recipe.name] > scores[context.best.recipe.name]:
             outcome.answer.append(
-                f" {title_of(leader)} then scores better, so the ranking depends on how far the "
+                f"{title_of(leader)} then scores better, so the ranking depends on how far the "
                 "inputs are trusted."
             )
     sizes = [f"porosity by {100 * errors.porosity:g} units"] * bool(errors.porosity)
