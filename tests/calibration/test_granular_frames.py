@@ -21,9 +21,14 @@ LOGS = {
     "effective_pressure": PRESSURE,
 }
 SHARED = {
-    **{"clay_bulk": 21.0, "clay_shear": 7.0, "clay_density": 2.6},
-    **{"quartz_bulk": 37.0, "quartz_shear": 44.0, "quartz_density": 2.65},
-    **{"brine_bulk": 2.5, "brine_density": 1.03},
+    "clay_bulk": 21.0,
+    "clay_shear": 7.0,
+    "clay_density": 2.6,
+    "quartz_bulk": 37.0,
+    "quartz_shear": 44.0,
+    "quartz_density": 2.65,
+    "brine_bulk": 2.5,
+    "brine_density": 1.03,
 }
 SOLIDS = [Moduli(37.0, 44.0), Moduli(21.0, 7.0)]
 SOLID_DENSITY = 2.65 - 0.05 * CLAY
