@@ -183,7 +183,7 @@ def inspect(
     Parameters
     ----------
     file
-        A LAS, CSV or xlsx file.
+        A LAS, CSV or xlsx file of logs or cores, a table of tops, or a deviation survey.
     as_json
         Print JSON.
     """
@@ -194,14 +194,22 @@ def inspect(
         print(json.dumps(found, indent=2))
         return
     extent = "" if found["top_m"] is None else f", {found['top_m']:.1f} to {found['base_m']:.1f} m"
-    print(f"{found['name']}: {found['rows']} rows{extent}")
-    keys = ("source", "source_units", "count", "nulls", "unphysical", "median", "units")
-    _table(
-        ["Role", "Curve", "Unit in file", "Samples", "Null", "Unphysical", "Median", "Unit"],
-        ([role, *(curve[key] for key in keys)] for role, curve in found["curves"].items()),
-    )
-    if found["unused"]:
-        print(f"Not used: {', '.join(found['unused'])}")
+    rows = {"well": "rows", "tops": "tops", "survey": "survey stations"}[found["kind"]]
+    print(f"{found['name']}: {found['rows']} {rows}{extent}")
+    if found["kind"] == "tops":
+        _table(["Top", "MD (m)"], ([top["name"], f"{top['md_m']:.1f}"] for top in found["tops"]))
+    elif found["kind"] == "survey":
+        print(f"Inclination reaches {found['max_inclination_deg']:.1f} degrees.")
+        if found["datum_elevation_m"] is not None:
+            print(f"The datum is {found['datum_elevation_m']:g} m above sea level.")
+    else:
+        keys = ("source", "source_units", "count", "nulls", "unphysical", "median", "units")
+        _table(
+            ["Role", "Curve", "Unit in file", "Samples", "Null", "Unphysical", "Median", "Unit"],
+            ([role, *(curve[key] for key in keys)] for role, curve in found["curves"].items()),
+        )
+        if found["unused"]:
+            print(f"Not used: {', '.join(found['unused'])}")
     for note in found["notes"]:
         print(f"- {note}")
 

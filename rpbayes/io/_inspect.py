@@ -4,11 +4,18 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rpbayes.errors import InputError
+from rpbayes.io._names import candidates
+from rpbayes.io._roles import ROLES
+from rpbayes.io._stations import OtherKindError, opened, table
+from rpbayes.io._survey import UNNAMED_NOTE, read_survey
 from rpbayes.io._text import FilePath
+from rpbayes.io._tops import read_tops
 from rpbayes.io._well import read
 
 if TYPE_CHECKING:
@@ -30,11 +37,25 @@ def inspect_file(
     The keys are `kind`, `name`, `rows`, `top_m`, `base_m` (None without depths), `curves` (by
     role, in the units of rpbayes), `unused` and `notes`. A file that has depths is described
     even if none of its curves is recognised.
+
+    `kind` is "well", or for a file with no curve of the rock it may be "tops" or "survey". These
+    have `tops`, or `max_inclination_deg` and `datum_elevation_m`, in place of `curves` and
+    `unused`.
     """
-    reading = read(
-        path, curves=curves, units=units, name=name, sheet=sheet, columns=columns, nulls=nulls
-    )
+    as_well = bool(curves or columns or sheet)
+    try:
+        reading = read(
+            path, curves=curves, units=units, name=name, sheet=sheet, columns=columns, nulls=nulls
+        )
+    except InputError:
+        with suppress(InputError):
+            if not as_well and _no_logs(path) and (found := _stations(path, name, units)):
+                return found
+        raise
     well = reading.well
+    only_depths = not as_well and not reading.doubts and set(well.data_vars) <= {"tvd", "tvdss"}
+    if only_depths and (found := _stations(path, name, units)):
+        return found
     depth = well["depth"].values if "depth" in well.coords else None
     if depth is None and not well.data_vars:
         raise reading.nothing_usable()
@@ -48,6 +69,47 @@ def inspect_file(
         "unused": reading.unused,
         "notes": well.attrs["notes"].splitlines(),
     }
+
+
+def _no_logs(path: FilePath) -> bool:
+    """Whether no column is named as a curve of the rock, whose fault should then be reported."""
+    with opened(path, None) as data, suppress(OtherKindError):
+        columns = table(data, path, ()).columns
+        rock = (role for name, role in ROLES.items() if name not in ("tvd", "tvdss"))
+        return not any(candidates(role, columns) for role in rock)
+    return True
+
+
+def _stations(
+    path: FilePath, name: str | None, units: Mapping[str, str] | None
+) -> dict[str, Any] | None:
+    unit = units.get("depth") if isinstance(units, Mapping) else None
+
+    def common(kind: str, found: xr.Dataset, depth: np.ndarray) -> dict[str, Any]:
+        return {
+            "kind": kind,
+            "name": name or found.attrs["name"],
+            "rows": depth.size,
+            "top_m": float(depth[0]),
+            "base_m": float(depth[-1]),
+            "notes": found.attrs["notes"].splitlines(),
+        }
+
+    with suppress(OtherKindError):
+        survey = read_survey(path, depth_unit=unit)
+        depth, inclination = survey["depth"].values, survey["inclination"].values
+        # Any three columns of numbers might pass; a survey is known by starting at the surface.
+        if UNNAMED_NOTE not in survey.attrs["notes"] or depth[0] == inclination[0] == 0:
+            return common("survey", survey, depth) | {
+                "max_inclination_deg": float(inclination.max()),
+                "datum_elevation_m": survey.attrs.get("datum_elevation"),
+            }
+    with suppress(OtherKindError):
+        tops = read_tops(path, well=name, depth_unit=unit)
+        pairs = zip(tops["zone"].values.tolist(), tops["top"].values.tolist(), strict=True)
+        listing = [{"name": zone, "md_m": top} for zone, top in pairs]
+        return common("tops", tops, tops["top"].values) | {"tops": listing}
+    return None
 
 
 def _describe(curve: xr.DataArray) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
@@ -10,8 +10,10 @@ from pydantic import Field, field_validator, model_validator
 
 from rpbayes.calibration._settings import Settings
 from rpbayes.errors import InputError, suggest
-from rpbayes.io import join_wells, read_well
+from rpbayes.io import join_wells, read_survey, read_tops, read_well
 from rpbayes.io._roles import ROLE_UNITS
+from rpbayes.wells import add_vertical_depth, add_zones, select_zones
+from rpbayes.wells._edits import noted
 
 from ._step import DataPath
 
@@ -35,6 +37,17 @@ class Join(Source):
     tolerance: float | None = Field(None, ge=0)
 
 
+class Stations(Settings):
+    """A file of tops or a survey. A bare path will do."""
+
+    path: DataPath
+    depth_unit: str | None = None
+
+
+class Tops(Stations):
+    well: str | None = None
+
+
 class Well(Source):
     name: str | None = None
     join: tuple[Join, ...] = ()
@@ -42,6 +55,16 @@ class Well(Source):
     base: float | None = None
     values: dict[str, float] = Field(default_factory=dict)
     calibrate: bool = True
+    condition: bool = True
+    tops: Tops | None = None
+    zones: tuple[str, ...] | None = Field(None, min_length=1)
+    survey: Stations | None = None
+    datum_elevation: float | None = Field(None, ge=-500, le=6000)
+
+    @field_validator("tops", "survey", mode="before")
+    @classmethod
+    def _bare_path(cls, entry: Any) -> Any:
+        return {"path": entry} if isinstance(entry, str) else entry
 
     @field_validator("values")
     @classmethod
@@ -57,12 +80,18 @@ class Well(Source):
     def _ordered(self) -> Self:
         if self.top is not None and self.base is not None and self.top >= self.base:
             raise ValueError("top must be shallower than base; both are measured depths in m")
+        if self.zones and self.tops is None:
+            raise ValueError("zones are named in a file of tops; give it as `tops`")
         return self
 
     def load(self) -> xr.Dataset:
         well = self.read(self.name)
         for other in self.join:
             well = join_wells(well, other.read(), tolerance=other.tolerance)
+        if self.tops is not None:
+            name = self.tops.well or well.attrs["name"]
+            tops = read_tops(self.tops.path, well=name, depth_unit=self.tops.depth_unit)
+            well = add_zones(well, tops)
         notes = str(well.attrs["notes"]).splitlines()
         for role, value in self.values.items():
             ((dimension, size),) = well.sizes.items()
@@ -86,4 +115,16 @@ class Well(Source):
                 )
                 raise InputError(cause, file=self.path, remedy="Give them in metres")
             notes.append("Only the samples between top and base are used.")
-        return well.assign_attrs(notes="\n".join(notes))
+        return self._placed(well.assign_attrs(notes="\n".join(notes)))
+
+    def _placed(self, well: xr.Dataset) -> xr.Dataset:
+        """Cut to its zones, and with vertical depths."""
+        if self.zones:
+            well = select_zones(well, self.zones)
+        if self.survey is not None:
+            survey = read_survey(self.survey.path, depth_unit=self.survey.depth_unit)
+            well = add_vertical_depth(well, survey, datum_elevation=self.datum_elevation)
+        elif self.datum_elevation is not None:
+            well = add_vertical_depth(well, datum_elevation=self.datum_elevation)
+        # The notes are reported whichever steps run.
+        return noted(well, *well.attrs.get("warnings", "").splitlines())

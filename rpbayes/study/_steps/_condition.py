@@ -1,0 +1,151 @@
+"""[condition]: mask bad hole, despike, resample and fill density, before anything else."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import numpy as np
+import xarray as xr
+from pydantic import AfterValidator, Field, field_validator
+
+from rpbayes.calibration._inputs import well_name
+from rpbayes.calibration._settings import Settings
+from rpbayes.io import write_logs
+from rpbayes.io._source import counted
+from rpbayes.report._conditioning import edit_table, edit_tracks, zone_table
+from rpbayes.report._page import Block, Bullets, Folded, Section, listing
+from rpbayes.wells import despike, fill_density, mask_bad_hole, resample_logs
+from rpbayes.wells._bad_hole import has_caliper
+from rpbayes.wells._edits import noted, present
+
+from .._folder import file_name
+from .._step import Context, Outcome, Step, register
+
+
+def _roles(curves: tuple[str, ...]) -> tuple[str, ...]:
+    present(xr.Dataset(), curves)
+    return curves
+
+
+Curves = Annotated[tuple[str, ...], AfterValidator(_roles)]
+
+
+class BadHole(Settings):
+    tolerance: float = Field(default=1.5, gt=0)
+    curves: Curves = ("density", "neutron")
+
+
+class Despike(Settings):
+    window: float = Field(default=1.0, gt=0, le=50)
+    threshold: float = Field(default=5.0, gt=0)
+    curves: Curves = ("vp", "vs", "density")
+
+
+class Condition(Settings):
+    bad_hole: BadHole | Literal[False] = BadHole()
+    despike: Despike | Literal[False] = Despike()
+    step: float | None = Field(None, gt=0)
+    fill_density: bool = True
+
+    @field_validator("bad_hole", "despike", mode="before")
+    @classmethod
+    def _defaults(cls, entry: Any) -> Any:
+        return {} if entry is True else entry
+
+
+def _edited(well: xr.Dataset, settings: Condition) -> xr.Dataset:
+    if settings.bad_hole and has_caliper(well):
+        well = mask_bad_hole(well, **settings.bad_hole.model_dump())
+    elif settings.bad_hole:
+        well = noted(well, "There is no caliper, so bad hole is not looked for.")
+    return despike(well, **settings.despike.model_dump()) if settings.despike else well
+
+
+def _resampled(well: xr.Dataset, settings: Condition) -> xr.Dataset:
+    return well if settings.step is None else resample_logs(well, step=settings.step)
+
+
+def prepare(well: xr.Dataset, settings: Condition, result: Path) -> xr.Dataset:
+    """Density is not filled, since no prediction may use the fill."""
+    return _resampled(_edited(well, settings), settings) if "depth" in well.dims else well
+
+
+def _counts(before: xr.Dataset, edited: xr.Dataset, after: xr.Dataset) -> dict[str, dict[str, int]]:
+    def count(well: xr.Dataset, name: str) -> int:
+        return int(np.isfinite(well[name].values).sum()) if name in well else 0
+
+    def marked(well: xr.Dataset, name: str) -> int:
+        return int(well[f"flag_{name}"].sum()) if f"flag_{name}" in well else 0
+
+    counts = {
+        name: {
+            "read": count(before, name),
+            "bad_hole": count(before, name) - count(edited, name),
+            "spikes": marked(edited, f"spike_{name}"),
+            "kept": count(after, name),
+            "filled": marked(after, f"{name}_filled"),
+        }
+        for name in dict.fromkeys(["vp", "vs", "density", *map(str, before)])
+    }
+    return {
+        name: each
+        for name, each in counts.items()
+        if each["bad_hole"] or each["filled"] or f"flag_spike_{name}" in edited
+    }
+
+
+def _in_words(edits: dict[str, dict[str, dict[str, int]]]) -> str:
+    def total(key: str) -> int:
+        return sum(each[key] for curves in edits.values() for each in curves.values())
+
+    parts = [
+        f"{verb} {counted(total(key), noun)}{where}"
+        for key, verb, noun, where in (
+            ("bad_hole", "masked", "reading", " in bad hole"),
+            ("spikes", "replaced", "spike", ""),
+            ("filled", "estimated density from Vp in", "sample", ", for display and export only"),
+        )
+        if total(key)
+    ]
+    return f"Conditioning {listing(parts) or 'masked, replaced and filled nothing'}."
+
+
+def run(context: Context, settings: Condition) -> Outcome:
+    entries = sorted(context.study.general.wells, key=lambda entry: not entry.calibrate)
+    wells, split = [*context.wells, *context.targets], len(context.wells)
+    logs = [i for i, well in enumerate(wells) if entries[i].condition and "depth" in well.dims]
+    edited = {index: _edited(wells[index], settings) for index in logs}
+    resampled = {index: _resampled(well, settings) for index, well in edited.items()}
+    outcome, edits = Outcome(), {}
+    blocks: list[Block] = []
+    if skipped := [well_name(well) for index, well in enumerate(wells) if index not in logs]:
+        blocks.append(f"Left as read: {listing(skipped)}.")
+    for index, after in resampled.items():
+        before, name = wells[index], well_name(wells[index])
+        if settings.fill_density and "vp" in after:
+            others = [well for i, well in resampled.items() if i != index and i < split]
+            after = fill_density(after, others=others)
+        wells[index], file = after, f"conditioned/{index + 1}_{file_name(name)}.las"
+        warnings = after.attrs.get("warnings", "").splitlines()
+        write_logs(noted(after, *warnings), context.folder / file)
+        counts = _counts(before, edited[index], after)
+        edits[f"{name} ({index + 1})" if name in edits else name] = counts
+        outcome.summary[f"{index + 1}_{name}"] = {"file": file, "curves": counts}
+        outcome.warnings += [f"{name}: {warning}" for warning in warnings]
+        notes = after.attrs["notes"].splitlines()[len(before.attrs["notes"].splitlines()) :]
+        parts: list[Block] = [Bullets([*notes, f"The logs and their flags are in {file}."])]
+        if tracks := edit_tracks(before, edited[index], after):
+            parts.insert(0, tracks)
+        if "zone" in after:
+            parts.append(zone_table(after))
+        blocks += parts if len(logs) < 3 else [Folded(name, parts)]
+    context.wells, context.targets = wells[:split], wells[split:]
+    if any(edits.values()):
+        blocks.insert(0, edit_table(edits))
+    outcome.answer.append(_in_words(edits))
+    outcome.sections.append(Section("Log conditioning", blocks, 82))
+    return outcome
+
+
+register(Step("condition", Condition, run, 10, prepare=prepare))

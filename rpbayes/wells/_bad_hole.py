@@ -1,0 +1,86 @@
+"""Washouts, found by the caliper."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+from scipy.ndimage import grey_opening, maximum_filter1d
+
+from rpbayes.io._source import counted
+
+from ._edits import check_positive, depths, fault, flagged, noted, present
+
+_BIN = 5.0
+_LONGEST_WASHOUT = 100.0
+_POROSITIES = ("porosity", "total_porosity", "effective_porosity")
+
+
+def mask_bad_hole(
+    well: xr.Dataset,
+    *,
+    bit_size: float | None = None,
+    tolerance: float = 1.5,
+    curves: Sequence[str] = ("density", "neutron"),
+) -> xr.Dataset:
+    """Mask the pad tools' `curves` where the caliper is over `tolerance` inches above gauge.
+
+    The gauge is `bit_size` in inches, or else the well's `bit_size` curve, or else a running
+    gauge from the caliper itself. It is returned as `gauge`, and the washouts as `flag_bad_hole`.
+    The attribute `warnings` says if the well has a porosity there, which is suspect too.
+    """
+    depth = depths(well)
+    check_positive(bit_size=bit_size, tolerance=tolerance)
+    masked = present(well, curves)
+    if not has_caliper(well):
+        raise fault(well, "There is no caliper", 'Name it in `curves`, as caliper = "HCAL"')
+    caliper = np.asarray(well["caliper"], dtype=float)
+    gauge, source = _running_gauge(depth, caliper), "a running gauge"
+    if bit_size is not None:
+        gauge, source = np.full(depth.size, float(bit_size)), f"a bit size of {bit_size:g} in"
+    elif "bit_size" in well and (logged := np.isfinite(well["bit_size"].values)).any():
+        gauge, source = np.where(logged, well["bit_size"].values, gauge), "the well's bit size"
+    gauge = np.where(np.isfinite(caliper), gauge, np.nan)
+    bad = caliper > gauge + tolerance
+    if (
+        "density" in masked
+        and (blind := np.isfinite(well["density"].values) & np.isnan(caliper)).any()
+    ):
+        well = noted(
+            well, f"density has no caliper to check it in {counted(blind.sum(), 'sample')}."
+        )
+    well = well.assign({name: well[name].where(~bad) for name in masked})
+    attrs = {"units": "in", "long_name": "Diameter of the hole when in gauge", "source": source}
+    well = flagged(well.assign(gauge=("depth", gauge, attrs)), "bad_hole", bad, "the hole is bad")
+    well = noted(
+        well,
+        f"The caliper is over {tolerance:g} in above {source} in {counted(bad.sum(), 'sample')}"
+        + (f"; masked there: {', '.join(masked)}." if masked else "."),
+    )
+    warnings = []
+    if bad.sum() > 0.5 * np.isfinite(caliper).sum():
+        warnings.append(f"Most of the hole is wider than {source} allows. Check the bit size.")
+    if np.median((gauge - caliper)[np.isfinite(caliper)]) > tolerance:
+        warnings.append(f"Most of the hole is far narrower than {source}. Check the bit size.")
+    suspect = [np.isfinite(well[name].values) & bad for name in _POROSITIES if name in well]
+    if count := int(np.any(suspect, axis=0).sum()):
+        warnings.append(
+            f"Porosity is kept in {counted(count, 'sample')} of bad hole. If it was made from "
+            "density or neutron it is suspect too: add it to the curves to mask."
+        )
+    return noted(well, *warnings, kind="warnings")
+
+
+def has_caliper(well: xr.Dataset) -> bool:
+    return "caliper" in well and bool(np.isfinite(well["caliper"].values).any())
+
+
+def _running_gauge(depth: np.ndarray, caliper: np.ndarray) -> np.ndarray:
+    """The caliper's 5 m medians without their bulges. An opening keeps a change of bit sharp."""
+    known = np.isfinite(caliper)
+    bins, starts = np.unique(depth[known] // _BIN, return_index=True)
+    medians = np.array([np.median(part) for part in np.split(caliper[known], starts[1:])])
+    opened = grey_opening(medians, size=int(_LONGEST_WASHOUT / _BIN) + 1, mode="reflect")
+    # The bin that holds a change of bit takes the larger size.
+    return np.interp(depth // _BIN, bins, maximum_filter1d(opened, 3))

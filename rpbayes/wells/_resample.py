@@ -1,0 +1,78 @@
+"""Logs on a regular step."""
+
+from __future__ import annotations
+
+import numpy as np
+import xarray as xr
+from scipy.ndimage import median_filter
+
+from ._edits import CODES, FLAG, check_positive, depths, fault, noted
+
+_GAP = 2.5
+_MOST_SAMPLES = 2_000_000
+
+
+def resample_logs(well: xr.Dataset, *, step: float) -> xr.Dataset:
+    """The well at the multiples of `step` metres, each sample the mean over its cell.
+
+    Velocities are averaged as slowness, which keeps travel time. A cell that is less than half
+    logged is NaN, so gaps stay gaps. Facies and zones take the nearest sample, and a flag is set
+    if any sample in the cell has it. A finer step repeats values; it invents no detail.
+    """
+    depth = depths(well)
+    check_positive(step=step)
+    first, last = np.ceil(depth[0] / step - 1e-6), np.floor(depth[-1] / step + 1e-6)
+    if not 1 <= last - first < _MOST_SAMPLES:
+        cause = f"A step of {step:g} m does not suit {depth[-1] - depth[0]:g} m of log"
+        raise fault(well, cause, "Give the step in metres, such as 0.5")
+    grid = np.round(np.arange(first, last + 1) * step, 9)
+    edges = np.append(grid - step / 2, grid[-1] + step / 2)
+    bounds = _bounds(depth)
+
+    def integral(values: np.ndarray) -> np.ndarray:
+        total = np.cumsum(values * (bounds[:, 1] - bounds[:, 0]))
+        running = np.column_stack([np.append(0, total[:-1]), total])
+        return np.diff(np.interp(edges, bounds.ravel(), running.ravel()))
+
+    nearest = np.searchsorted((depth[1:] + depth[:-1]) / 2, grid)
+    enough = step * (0.5 - 1e-6)
+    logged = integral(np.ones(depth.size)) >= enough
+    result = xr.Dataset(coords={"depth": ("depth", grid, well["depth"].attrs)}, attrs=well.attrs)
+    for name, curve in well.data_vars.items():
+        if curve.dims != ("depth",) or curve.dtype.kind not in "fiub":
+            raise fault(well, f"{name} is not one number per depth", "Drop it before resampling")
+        values = np.asarray(curve, dtype=float)
+        known = np.isfinite(values)
+        if str(name).startswith(FLAG):
+            new = (integral(1.0 * (values == 1)) > 1e-6 * step).astype(float)
+        elif name in (*CODES, "bit_size", "gauge") or "labels" in curve.attrs:
+            new = np.where(logged, values[nearest], np.nan)
+        elif name in ("tvd", "tvdss"):
+            new = np.where(logged, np.interp(grid, depth, values), np.nan)
+        else:
+            power = -1 if name in ("vp", "vs") else 1
+            known &= (values > 0) | (power == 1)
+            covered = integral(1.0 * known)
+            total = integral(known * np.where(known, values, 1.0) ** power)
+            new = (total / np.where(covered >= enough, covered, np.nan)) ** power
+            if known.any():
+                # Rounding must not carry a fraction of exactly 1 beyond its range.
+                new = np.clip(new, values[known].min(), values[known].max())
+        result[name] = ("depth", new, curve.attrs)
+        if known.any() and np.isnan(new).all():
+            text = f"{name} is too sparse for a step of {step:g} m, and is lost."
+            result = noted(result, text, kind="warnings")
+    return noted(result, f"{depth.size} samples are resampled to {grid.size}, {step:g} m apart.")
+
+
+def _bounds(depth: np.ndarray) -> np.ndarray:
+    """Top and base of the rock that each sample stands for: halfway to the next, short of a gap."""
+    levels, level, repeats = np.unique(depth, return_inverse=True, return_counts=True)
+    spacing = np.diff(levels)
+    usual = median_filter(spacing, 9, mode="mirror")
+    half = np.where(spacing > _GAP * usual, usual, spacing) / 2
+    top, base = levels - np.append(half[0], half), levels + np.append(half, half[-1])
+    # Samples at one depth share its thickness.
+    share = ((base - top) / repeats)[level]
+    start = top[level] + share * (np.arange(depth.size) - np.searchsorted(depth, depth))
+    return np.maximum.accumulate(np.column_stack([start, start + share]).ravel()).reshape(-1, 2)

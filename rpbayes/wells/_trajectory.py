@@ -1,0 +1,106 @@
+"""Vertical depth along a deviated well."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import xarray as xr
+
+from rpbayes.errors import InputError
+
+from ._edits import depths, drawn_from, fault, noted
+
+_FAR = 100.0
+
+
+def add_vertical_depth(
+    well: xr.Dataset, survey: xr.Dataset | None = None, *, datum_elevation: float | None = None
+) -> xr.Dataset:
+    """Add `tvd` by minimum curvature from the result of `read_survey`, and `tvdss` below sea level.
+
+    `datum_elevation` is the height of zero MD above sea level in m; by default it is the one in
+    the survey's header. Without a survey the well's own `tvd` serves, or else the well is taken
+    as vertical. Below the last station the hole is taken as straight.
+    """
+    depth = depths(well)
+    if datum_elevation is not None and not math.isfinite(datum_elevation):
+        raise InputError(f"datum_elevation is {datum_elevation}", remedy="Give it in metres")
+    if survey is not None:
+        well = _surveyed(well, depth, survey)
+        if datum_elevation is None:
+            datum_elevation = survey.attrs.get("datum_elevation")
+    elif datum_elevation is None:
+        raise fault(well, "There is neither a survey nor a datum elevation", "Give one or both")
+    elif "tvd" not in well:
+        well = noted(
+            _with(well, "tvd", depth, "MD"), "With no survey, the well is taken as vertical."
+        )
+    if datum_elevation is None:
+        return (
+            well if "tvdss" in well else noted(well, "With no datum elevation, there is no TVDSS.")
+        )
+    well = _with(well, "tvdss", well["tvd"].values - datum_elevation, "TVD less the datum")
+    return noted(well, f"TVDSS is TVD less a datum elevation of {datum_elevation:g} m.")
+
+
+def _with(well: xr.Dataset, role: str, values: np.ndarray, source: str) -> xr.Dataset:
+    if role in well and (both := np.isfinite(change := values - well[role].values)).any():
+        largest = np.abs(change[both]).max()
+        text = f"The well's own {role} is replaced; it differed by up to {largest:.1f} m."
+        well = noted(well, text, kind="warnings" if largest > 10 else "notes")
+    meaning = "True vertical depth below " + ("the datum" if role == "tvd" else "sea level")
+    attrs = {"units": "m", "long_name": meaning, "source": source}
+    return well.assign({role: ("depth", values, attrs)})
+
+
+def _surveyed(well: xr.Dataset, depth: np.ndarray, survey: xr.Dataset) -> xr.Dataset:
+    if not isinstance(survey, xr.Dataset) or not {"inclination", "azimuth"} <= set(survey):
+        raise InputError("This is not a survey", remedy="Read it with read_survey")
+    stations, rows = np.unique(depths(survey), return_index=True)
+    tilt, turn = (np.radians(survey[name].values[rows]) for name in ("inclination", "azimuth"))
+    heading = np.column_stack(
+        [np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn), np.cos(tilt)]
+    )
+    well = drawn_from(well, survey, "Survey")
+    if depth[0] > stations[-1] + _FAR:
+        cause = f"The survey ends at {stations[-1]:.1f} m, and the well starts at {depth[0]:.1f} m"
+        raise fault(well, cause, "Check that the survey is this well's, and its unit")
+    if (beyond := depth[-1] - stations[-1]) > 0.05:
+        text = f"The hole is taken as straight for {beyond:.1f} m below the survey's last station."
+        well = noted(well, text, kind="warnings" if beyond > _FAR else "notes")
+    stated = survey["tvd"].values[rows] if "tvd" in survey else np.full(stations.size, np.nan)
+    start = stated[0]
+    if np.isnan(start):
+        # One arc, from vertical at the datum to the first station.
+        start = stations[0] * np.sinc(tilt[0] / np.pi)
+        if stations[0] > 0:
+            text = f"The survey starts at {stations[0]:.1f} m; above it the hole is a single arc."
+            well = noted(well, text, kind="warnings" if stations[0] - start > 1 else "notes")
+    misfit = np.abs(start + _descent(stations, heading, stations) - stated)
+    if (misfit > 2).any():
+        text = f"The survey's own TVD differs from its angles by up to {np.nanmax(misfit):.1f} m."
+        well = noted(well, text, kind="warnings")
+    tvd = start + _descent(stations, heading, depth)
+    if stations[0] > 0:
+        tvd = np.where(depth < stations[0], depth * start / stations[0], tvd)
+    return noted(_with(well, "tvd", tvd, "survey"), "TVD is from the survey, by minimum curvature.")
+
+
+def _descent(stations: np.ndarray, heading: np.ndarray, depth: np.ndarray) -> np.ndarray:
+    """Vertical distance below the first station, along circular arcs between unit headings."""
+    length, down = np.diff(stations), heading[:, 2]
+    chord = np.linalg.norm(np.diff(heading, axis=0), axis=1)
+    dogleg = np.clip(2 * np.arcsin(np.minimum(chord / 2, 1)), 1e-9, None)
+
+    def along(leg: np.ndarray, part: np.ndarray | float) -> np.ndarray:
+        # The integral of the spherically interpolated heading, in sines to spare small angles.
+        angle = dogleg[leg]
+        half = np.sin(part * angle / 2)
+        mixed = down[leg] * np.sin(angle * (1 - part / 2)) + down[leg + 1] * half
+        return 2 * length[leg] * half * mixed / (angle * np.sin(angle))
+
+    totals = np.append(0, np.cumsum(along(np.arange(length.size), 1.0)))
+    leg = np.clip(np.searchsorted(stations, depth) - 1, 0, length.size - 1)
+    part = np.clip((depth - stations[leg]) / length[leg], 0, 1)
+    return totals[leg] + along(leg, part) + np.maximum(depth - stations[-1], 0) * down[-1]
