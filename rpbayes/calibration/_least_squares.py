@@ -18,7 +18,6 @@ from ._inputs import Logs
 from ._priors import Prior, quantile
 from ._problem import Design
 
-_STARTS = 6
 # The relative error charged for a sample outside the model's range.
 _PENALTY = 10.0
 
@@ -71,6 +70,7 @@ def fit(
     measured: Logs,
     generator: np.random.Generator,
     fixed: Mapping[str, float] | None = None,
+    starts: int = 6,
 ) -> dict[str, float]:
     """All constants at the best of several local minima; `fixed` holds some still."""
     known = {k: c.value for k, c in design.constants.items() if not isinstance(c.value, Prior)}
@@ -86,6 +86,8 @@ def fit(
 
     if not free:
         return known
-    starts = [np.full(len(free), 0.5), *generator.uniform(0.05, 0.95, (_STARTS - 1, len(free)))]
-    fits = [optimize.least_squares(residuals, x, bounds=(1e-9, 1 - 1e-9)) for x in starts]
+    points = [np.full(len(free), 0.5), *generator.uniform(0.05, 0.95, (starts - 1, len(free)))]
+    fits = [
+        optimize.least_squares(residuals, x, bounds=(1e-9, 1 - 1e-9), ftol=1e-6) for x in points
+    ]
     return at(min(fits, key=lambda found: found.cost).x)

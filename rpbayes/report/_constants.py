@@ -21,7 +21,7 @@ def title_of(calibration: Calibration) -> str:
     return calibration.recipe.title or calibration.recipe.name
 
 
-def _phrase(description: str) -> str:
+def phrase(description: str) -> str:
     """A description inside a sentence. Proper names keep their capital."""
     proper = description.split()[0] in ("Krief", "Brie", "Gardner")
     return description if proper else description[0].lower() + description[1:]
@@ -33,12 +33,15 @@ def interval(row: pd.Series) -> str:
 
 def in_words(summary: pd.DataFrame) -> str:
     named = {
-        verdict: listing([_phrase(text) for text in rows["description"]])
-        for verdict, rows in summary.groupby("constrained")
+        verdict: listing([phrase(text) for text in rows["description"]])
+        for verdict, rows in summary.groupby(
+            summary["constrained"].where(summary["at_limit"] == "", "limit")
+        )
     }
     sentences = {
         "yes": "The data pin down {}.",
         "partly": "They narrow down {}." if "yes" in named else "The data narrow down {}.",
+        "limit": "The data push {} against a limit of the prior.",
         "no": "The data say little about {}: those figures mostly repeat the prior.",
     }
     found = [text.format(named[verdict]) for verdict, text in sentences.items() if verdict in named]
@@ -148,7 +151,7 @@ def _trade_offs(calibration: Calibration, summary: pd.DataFrame) -> list[Block]:
     correlation = draws.corr(method="spearman")
     pairs = sorted(combinations(summary.index, 2), key=lambda pair: -abs(correlation.loc[pair]))
     strong = [
-        " with ".join(_phrase(summary.loc[name, "description"]) for name in pair)
+        " with ".join(phrase(summary.loc[name, "description"]) for name in pair)
         + f" ({correlation.loc[pair]:+.2f})"
         for pair in pairs[:3]
         if abs(correlation.loc[pair]) > 0.4

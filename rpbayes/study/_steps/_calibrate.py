@@ -14,15 +14,17 @@ from rpbayes.calibration._attribution import attribute
 from rpbayes.calibration._calibration import define, fit
 from rpbayes.calibration._loo import comparable
 from rpbayes.calibration._predict import quantile_logs, simulate_well
+from rpbayes.calibration._profiles import constant_profiles
 from rpbayes.calibration._scores import score
 from rpbayes.calibration._settings import ErrorModel, InputErrors, Sampler, Variation
 from rpbayes.calibration._validation import Scheme, plan, quick
-from rpbayes.report import _attribution, _constants, _diagnostics, _fit, _inputs, _ranking
+from rpbayes.report import _attribution, _constants, _diagnostics, _fit, _inputs, _ranking, _shale
 from rpbayes.report._constants import title_of
 from rpbayes.report._figures import NAMES
 from rpbayes.report._page import Block, Section, listing
 
 from .._blind import blind_test
+from .._logs import save_logs
 from .._models import ModelName, RecipeChanges
 from .._step import MODELLING, Context, Outcome, Step, register
 
@@ -68,6 +70,8 @@ def run(context: Context, settings: Calibrate) -> Outcome:
     if best._design.errors.discrepancy:
         _show_attribution(context, settings, outcome)
     summary = best.summary()
+    if best._design.variation is not None:
+        _show_profiles(context, outcome)
     outcome.answer += [
         _constants.in_words(summary),
         *([] if summary.empty else [_constants.table(summary)]),
@@ -140,6 +144,18 @@ def _show_attribution(context: Context, settings: Calibrate, outcome: Outcome) -
     outcome.sections.append(_attribution.section(best, shares, alone, own))
 
 
+def _show_profiles(context: Context, outcome: Outcome) -> None:
+    profiles, summary = constant_profiles(context.best), context.best.summary()
+    files = [save_logs(context, each, "constants", i) for i, each in enumerate(profiles, 1)]
+    outcome.summary["constants_with_depth"] = files
+    blocks: list[Block] = [
+        "These constants vary about the common value given in the answer. The logs are in "
+        f"{listing(files)}.",
+        *(_shale.profile_tracks(profile, summary) for profile in profiles),
+    ]
+    outcome.sections.append(Section("Constants along depth", blocks, 12))
+
+
 def _rank_plugs(context: Context, titles: dict[str, str], outcome: Outcome) -> None:
     ranking = compare(context.calibrations)
     table = ranking.drop_dims("observation").to_dataframe()
@@ -181,7 +197,7 @@ def _show_fit(context: Context, outcome: Outcome) -> None:
         _fit.score_table(scores, "On the calibration data, so better than a blind test would give.")
     )
     outcome.sections.append(Section("Measured and predicted", blocks, 10))
-    outcome.summary["fit"] = scores
+    outcome.summary["fit"] = context.shared["fit"] = scores
 
     def mean(curve: str, metric: str) -> float:
         return float(np.nanmean([each[curve][metric] for each in scores.values() if curve in each]))

@@ -15,7 +15,7 @@ from rpbayes.io import write_logs
 from rpbayes.report._fit import log_tracks
 from rpbayes.report._page import Block, Bullets, Section
 
-from .._folder import file_name
+from .._logs import log_file
 from .._step import Context, Outcome, Step, register
 
 
@@ -46,8 +46,7 @@ def run(context: Context, settings: Predict) -> Outcome:
         prediction = predict(context.stack, well, ignore=settings.ignore, seed=context.seed)
         name, logged = well_name(well), "depth" in well.dims
         files = [
-            f"predictions/{index}_{file_name(name)}{suffix}"
-            for suffix in (".csv", ".las")[: 1 + logged]
+            log_file(prediction, "predictions", index, s) for s in (".csv", ".las")[: 1 + logged]
         ]
         for file in files:
             write_prediction(prediction, context.folder / file)

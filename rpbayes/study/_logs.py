@@ -1,0 +1,21 @@
+"""Logs that a step writes into the result folder."""
+
+from __future__ import annotations
+
+import xarray as xr
+
+from rpbayes.io import write_logs
+
+from ._folder import file_name
+from ._step import Context
+
+
+def log_file(logs: xr.Dataset, folder: str, index: int, suffix: str = ".las") -> str:
+    """Numbered, since two wells may have the same name."""
+    return f"{folder}/{index}_{file_name(str(logs.attrs.get('name', 'well')))}{suffix}"
+
+
+def save_logs(context: Context, logs: xr.Dataset, folder: str, index: int) -> str:
+    """Writes them as LAS, and gives the file's place in the result."""
+    write_logs(logs, context.folder / (file := log_file(logs, folder, index)))
+    return file

@@ -1,0 +1,62 @@
+"""[mineral_groups]: splits the logs' mineral groups by the nearest core."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import xarray as xr
+from pydantic import Field
+
+from rpbayes.calibration._inputs import well_name
+from rpbayes.errors import InputError, suggest
+from rpbayes.io._results import read_tree
+from rpbayes.wells._mineral_groups import split_mineral_groups
+
+from .._step import Context, Outcome, Step, register
+from .._wells import Source
+
+_STORED = "core_mineralogy"
+
+
+class MineralGroups(Source):
+    """The file holds the cores, and `well` names the one that they come from."""
+
+    well: str | None = None
+    window: float = Field(default=5.0, gt=0)
+    tolerance: float = Field(default=25.0, ge=0)
+
+
+def _split(well: xr.Dataset, cores: xr.Dataset, settings: MineralGroups) -> xr.Dataset:
+    """Depths mean nothing in another well, which takes the mean of the cores."""
+    tolerance = settings.tolerance if well_name(well) == cores.attrs["name"] else -1.0
+    return split_mineral_groups(well, cores, window=settings.window, tolerance=tolerance)
+
+
+def run(context: Context, settings: MineralGroups) -> Outcome:
+    names = [well_name(well) for well in (*context.wells, *context.targets)]
+    if settings.well not in names and (settings.well or len(context.wells) != 1):
+        remedy = f"Set `well`. {suggest(settings.well or '', names)}"
+        raise InputError("It is not clear which well the cores come from", remedy=remedy)
+    cores = settings.read(settings.well or names[0])
+    before = [set(well.data_vars) for well in context.wells]
+    context.wells = [_split(well, cores, settings) for well in context.wells]
+    context.targets = [_split(well, cores, settings) for well in context.targets]
+    added = sorted(
+        {str(n) for well, had in zip(context.wells, before, strict=True) for n in set(well) - had}
+    )
+    warnings = (
+        [] if added else ["The cores have no mineral that the logs lack, so nothing is split."]
+    )
+    summary = {
+        "minerals_added": added,
+        "cores": cores.sizes["depth"],
+        "sha256": cores.attrs["sha256"],
+    }
+    return Outcome(summary, warnings=warnings, datasets={_STORED: cores})
+
+
+def prepare(well: xr.Dataset, settings: MineralGroups, result: Path) -> xr.Dataset:
+    return _split(well, read_tree(result / f"{_STORED}.nc")[0].to_dataset(), settings)
+
+
+register(Step("mineral_groups", MineralGroups, run, 25, prepare=prepare))

@@ -1,0 +1,101 @@
+"""[organic_shale]: the comparisons and derived log of Blanco's (2019) workflow for shale logs."""
+
+from __future__ import annotations
+
+import numpy as np
+import xarray as xr
+
+from rpbayes import physics
+from rpbayes.calibration._calibration import define
+from rpbayes.calibration._inputs import well_name
+from rpbayes.calibration._profiles import free_window_rms, median_constants, physics_rms
+from rpbayes.calibration._settings import Settings
+from rpbayes.errors import InputError
+from rpbayes.report import _shale
+from rpbayes.report._figures import NAMES
+from rpbayes.report._page import Block, Section, listing
+
+from .._logs import save_logs
+from .._step import Context, Outcome, Step, register
+
+
+class OrganicShale(Settings):
+    pass
+
+
+def check(context: Context, settings: OrganicShale) -> None:
+    for recipe in context.study.calibrate.recipes().values():
+        if not {"toc", "kerogen"} & set(define(context.wells, recipe).design.inputs):
+            raise InputError("No well has TOC or kerogen", remedy="Name the curve under `curves`")
+
+
+def run(context: Context, settings: OrganicShale) -> Outcome:
+    best, outcome = context.best, Outcome()
+    fitted = physics_rms(best, median_constants(best))
+    scores = context.shared["fit"].values()
+    predicted = {c: float(np.nanmean([s[c]["rms"] for s in scores if c in s])) for c in fitted}
+    rows = {
+        "Predicted log (P50), at the tool's resolution": predicted,
+        "Physics at the posterior median, sample by sample": fitted,
+    }
+    outcome.summary["rms_percent"] = errors = {"predicted": predicted, "physics": fitted}
+    sonic = [curve for curve in ("vp", "vs") if curve in fitted]
+
+    def figures(rms: dict[str, float]) -> str:
+        return listing([f"{rms[curve]:.1f}% in {NAMES[curve]}" for curve in sonic if curve in rms])
+
+    text = f"On the calibration samples the error is {figures(predicted)}"
+    if (variation := best._design.variation) is not None:
+        errors["free_windows"] = free = free_window_rms(best, context.seed)
+        rows[f"Free least squares in each {variation.length:g} m window"] = free
+        text += f"; free least squares in every window reaches {figures(free)}"
+    if "blind_test" in context.shared:
+        means = context.shared["blind_test"].summary["means"]
+        held = {m["task"]: m["rms"] for m in means if m["predictor"] == best.recipe.name}
+        errors["held_out"] = rows["Held out, with no sonic"] = {
+            c: held[c] for c in sonic if c in held
+        }
+        text += f"; held out, it is {figures(errors['held_out'])}"
+    outcome.answer += [f"{text}."] * bool(sonic)
+    caption = "A free fit is the best that the model can do on these samples, and predicts nothing."
+    blocks: list[Block] = [_shale.rms_table(rows, caption)]
+    verdicts = best.summary()["constrained"].filter(regex="kerogen_(bulk|shear)")
+    outcome.summary["kerogen_constrained"] = constrained = bool((verdicts == "yes").all())
+    if not constrained:
+        outcome.answer.append(
+            "Kerogen is poorly constrained: its moduli depend on the prior more than on these logs."
+        )
+    for index, well in enumerate(context.wells, 1):
+        if (log := _clay_porosity(well, best.recipe.fractions == "bulk")) is not None:
+            derived = xr.Dataset({"intrinsic_clay_porosity": log}, attrs={"name": well_name(well)})
+            save_logs(context, derived, "clay_porosity", index)
+            blocks.append(_shale.clay_porosity_track(log, well_name(well)))
+        else:
+            blocks.append(
+                f"{well_name(well)}: intrinsic clay porosity needs total and effective porosity "
+                "and a clay volume."
+            )
+    outcome.sections.append(Section("Organic shale", blocks, 18))
+    return outcome
+
+
+def _clay_porosity(well: xr.Dataset, of_bulk: bool) -> xr.DataArray | None:
+    if not {"total_porosity", "effective_porosity", "clay", "depth"} <= set(well.variables):
+        return None
+    if well["clay"].attrs.get("basis") == "mass":
+        return None
+    total = well["total_porosity"]
+    solids = sum(well[name] for name in physics.MINERALS if name in well)
+    if "quartz" in well:
+        of_bulk = np.nanmedian(abs(solids + total - 1)) < np.nanmedian(abs(solids - 1))
+    log = physics.intrinsic_clay_porosity(
+        total_porosity=total,
+        effective_porosity=well["effective_porosity"],
+        clay_volume=well["clay"] * (1 if of_bulk else 1 - total),
+    )
+    return log.drop_attrs().assign_attrs(
+        units="v/v", long_name="(Total - effective porosity) / clay volume"
+    )
+
+
+register(Step("organic_shale", OrganicShale, run, 47, check, needs=("calibrate",)))
