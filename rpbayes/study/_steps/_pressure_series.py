@@ -487,7 +487,7 @@ def _show_scores(outcome: Outcome, series: Series, titles: dict[str, str]) -> No
         "level": "Level: a plug's mean velocity over its pressures.",
     }
     rows = scores | {"Plain average of the other plugs": baseline}
-    rule = " Bold is best by the continuous ranked probability score, which also judges intervals."
+    rule = " Bold is the model with the best continuous ranked probability score."
     tables = [_pressure.score_table(rows, p, best[p], text + rule) for p, text in captions.items()]
     shown = held_out.sel(model=summary["best"]["change"])
     outcome.sections += [
