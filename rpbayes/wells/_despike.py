@@ -15,6 +15,7 @@ from ._edits import check_positive, depths, flagged, noted, present
 _MAD_TO_SD = 1.4826
 _NOISE_SAMPLES = 51
 _SMALLEST = 0.03
+_ABRUPT = 0.75
 _CELLS = 2_000_000
 
 
@@ -30,7 +31,8 @@ def despike(
     A spike is over 3% from that median, and over `threshold` robust standard deviations, both of
     the window and of the noise in the 51 nearest samples. A bed thicker than half the window
     is its own median, and a thinner one that the tool has blurred widens the window's spread, so
-    both are kept. Each curve is judged alone: no other curve or well has a say.
+    both are kept. A lone sample that jumps out and back is judged by the noise only. Each curve is
+    judged alone: no other curve or well has a say.
     """
     depth = depths(well)
     check_positive(window=window, threshold=threshold)
@@ -43,7 +45,10 @@ def despike(
             median, spread = _running(known, reach)
             steps = np.abs(np.diff(known, prepend=known[1]))
             noise = median_filter(steps, _NOISE_SAMPLES, mode="mirror") / np.sqrt(2)
-            limit = threshold * _MAD_TO_SD * np.maximum(spread, noise)
+            # One sample that jumps out and back is sharper than a tool can resolve, even on a slope.
+            jump = np.minimum(steps, np.roll(steps, -1))
+            abrupt = (reach > 1) & (jump > _ABRUPT * np.abs(known - median))
+            limit = threshold * _MAD_TO_SD * np.where(abrupt, noise, np.maximum(spread, noise))
             found = np.abs(known - median) > np.maximum(limit, _SMALLEST * np.abs(median))
             values[rows[found]], spikes[rows[found]] = median[found], True
         well = well.assign({name: well[name].copy(data=values)})

@@ -74,6 +74,18 @@ def test_despiking_edits_little_of_a_real_log(shared_data, field):
         assert share < 0.01
 
 
+@pytest.mark.parametrize("field", FIELDS)
+def test_spikes_planted_in_a_real_log_are_found(shared_data, field):
+    well = read_well(shared_data / FIELDS[field][0])
+    vp = well.vp.values.copy()
+    rows = np.flatnonzero(np.isfinite(vp))[20:-20:37]
+    vp[rows] *= 0.8
+    found = despike(well.assign(vp=("depth", vp))).flag_spike_vp.values[rows].mean()
+    print(f"{field}: {found:.0%} found")
+    # At Poseidon's step of 0.5 m, one sample may well be a bed.
+    assert found > (0.25 if field == "Poseidon" else 0.9)
+
+
 @pytest.mark.parametrize(
     ("file", "tolerance"),
     [
