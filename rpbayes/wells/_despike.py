@@ -45,7 +45,7 @@ def despike(
             median, spread = _running(known, reach)
             steps = np.abs(np.diff(known, prepend=known[1]))
             noise = median_filter(steps, _NOISE_SAMPLES, mode="mirror") / np.sqrt(2)
-            # One sample that jumps out and back is sharper than a tool can resolve, even on a slope.
+            # A lone sample that jumps out and back is sharper than a tool can resolve.
             jump = np.minimum(steps, np.roll(steps, -1))
             abrupt = (reach > 1) & (jump > _ABRUPT * np.abs(known - median))
             limit = threshold * _MAD_TO_SD * np.where(abrupt, noise, np.maximum(spread, noise))
