@@ -8,7 +8,7 @@ __version__ = "0.1.0"
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "errors": ("InputError",),
-    "io": ("inspect_file", "join_wells", "read_well", "write_logs"),
+    "io": ("inspect_file", "join_wells", "read_survey", "read_tops", "read_well", "write_logs"),
     "calibration": (
         *("Calibration", "Prior", "Rock", "RockModel", "Stack", "build_model", "calibrate"),
         *("compare", "least_squares", "load_calibration", "load_model", "model_names", "predict"),
@@ -16,6 +16,7 @@ _HOMES = {
     ),
     "study": ("load_result", "run_study"),
 }
+_PACKAGES = ("physics", "wells", "reservoir")
 __all__ = sorted(name for names in _HOMES.values() for name in names)
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 
 
 def __getattr__(name: str) -> Any:
-    if name in (*_HOMES, "physics"):
+    if name in (*_HOMES, *_PACKAGES):
         return import_module(f"rpbayes.{name}")
     for module, names in _HOMES.items():
         if name in names:
@@ -35,4 +36,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "physics"]
+    return [*__all__, *_PACKAGES]

@@ -88,6 +88,7 @@ def calibrate(
     top: float | None = None,
     base: float | None = None,
     validate: bool = False,
+    petrophysics: bool = False,
     seed: int = 0,
 ) -> None:
     """Calibrate a model on one or more wells, with no study file.
@@ -108,6 +109,8 @@ def calibrate(
         The deepest measured depth to use, in m.
     validate
         Also score the model blind: on each well left out in turn, or on depth blocks of one well.
+    petrophysics
+        First work out any missing clay, porosity and saturation from the raw logs.
     seed
         The same seed gives the same result.
     """
@@ -125,6 +128,7 @@ def calibrate(
         "wells": [{"path": str(well), **reading} for well in wells],
         "calibrate": {"models": models, "constants": values},
         **({"validate": {}} if validate else {}),
+        **({"petrophysics": {}} if petrophysics else {}),
     }
     _conclude(run_study(Study(content, None, Path.cwd()), out), out)
 
@@ -140,6 +144,8 @@ def predict(
     model: str | None = None,
     curves: Curves = (),
     units: Units = (),
+    survey: Path | None = None,
+    datum_elevation: float | None = None,
     seed: int = 0,
 ) -> None:
     """Write P10, P50 and P90 logs of Vp, Vs and density for a well. P10 is the low value.
@@ -156,14 +162,18 @@ def predict(
         Measured curves to hide from the prediction, such as vp,vs.
     model
         One of the result's models; by default they are stacked.
+    survey
+        A deviation survey, for a well with no vertical depth curve.
+    datum_elevation
+        The height of the depth datum above sea level, in m.
     seed
         The same seed gives the same result.
     """
     from rpbayes.study._prediction import predict_file
 
-    prediction = predict_file(
-        result, well, out, _reading(curves, units), ",".join(ignore), model, seed
-    )
+    placing = {"survey": survey and str(survey), "datum_elevation": datum_elevation}
+    reading = _reading(curves, units) | placing
+    prediction = predict_file(result, well, out, reading, ",".join(ignore), model, seed)
     print(prediction.attrs["notes"])
     _warn(prediction.attrs["warnings"].splitlines())
     print(f"Wrote {out}")

@@ -31,6 +31,8 @@ _DEPTH_WEIGHT = 3.0
 # Each log's changes over less than this length, in m, get a second slope. Noise and thin beds
 # flatten the response to them, and correlated errors would let that set the slope for all lengths.
 BED_LENGTH = 30.0
+# How far, in m, measured depths in two wells may differ at the same level.
+_UNKNOWN_SHIFT = 150.0
 _EXPLAIN_DENSITY = ("porosity", "clay", "carbonate", "organic", "water_saturation")
 
 
@@ -84,6 +86,9 @@ def learn_features(wells: Sequence[WellInputs], bed_length: float) -> Features:
     raw = {name: np.concatenate([one[name] for one in each]) for name in each[0]}
     ranges = {name: _range(values) for name, values in raw.items()}
     centres = {name: float(x.mean()) for name, x in raw.items() if np.ptp(x) > 1e-6 * SCALES[name]}
+    if reference == "depth" and len(wells) > 1:
+        # The same measured depth is a different place in each deviated well.
+        centres.pop("depth", None)
     density = np.concatenate([_density_anomaly(w, r, {}) for w, r in zip(wells, each, strict=True)])
     known = np.isfinite(density)
     if known.sum() < 30:
@@ -115,6 +120,14 @@ def _range(values: np.ndarray) -> tuple[float, float]:
         float(np.quantile(values, 0.001, method="lower")),
         float(np.quantile(values, 0.999, method="higher")),
     )
+
+
+def depth_doubt(features: Features, well: WellInputs) -> float:
+    """The standard deviation of the depth feature, where this well's depths may not compare."""
+    vertical = features.depth_reference != "depth" and features.depth_reference in well.depths
+    if vertical or well.index is not None or "depth" not in features.centres:
+        return 0.0
+    return _DEPTH_WEIGHT * _UNKNOWN_SHIFT / SCALES["depth"]
 
 
 def feature_values(features: Features, well: WellInputs) -> tuple[Logs, Logs]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ._blocks import block_numbers
 from ._catalogue import all_constants
-from ._discrepancy import SCALES, feature_values
+from ._discrepancy import SCALES, depth_doubt, feature_values
 from ._draws import Draws, count_of, prior_sampler
 from ._errors import UNSEEN_SLOPE
 from ._forward import forward
@@ -89,7 +89,7 @@ def with_discrepancy(
         return dict(physics)
     count = count_of(draws)
     inside, beyond = feature_values(design.features, well)
-    expected = dict(physics)
+    expected, shift = dict(physics), generator.normal(size=count)
     for curve in design.curves:
         mean = physics[curve]
         centre = draws.get(f"{curve}_centre")
@@ -104,6 +104,9 @@ def with_discrepancy(
                 0, design.features.density_scatter / SCALES["density"], count
             )
             mean += np.outer(draws[f"{curve}_slope"][:, names.index("density")] * anomaly, unknown)
+        if doubt := depth_doubt(design.features, well):
+            slope = draws[f"{curve}_slope"][:, names.index("depth")]
+            mean += (slope * doubt * shift)[:, None]
         far = np.array([x for name, x in beyond.items() if name != "density" or curve != name])
         mean += generator.normal(0, UNSEEN_SLOPE[curve], (count, len(far))) @ far
         expected[curve] = mean

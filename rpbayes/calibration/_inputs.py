@@ -11,11 +11,14 @@ import xarray as xr
 from rpbayes.errors import InputError
 from rpbayes.io._roles import CLAY_MINERALS, MINERAL_ROLES
 
+from ._catalogue import all_constants
 from ._forward import CURVES, FLUIDS, mineral_keys
+from ._priors import Prior, quantile
 from ._recipe import RockModel, frame_of
 
 type Logs = dict[str, np.ndarray]
 
+_ROUNDING = 0.02
 _FELDSPARS = ("k_feldspar", "plagioclase")
 
 
@@ -81,7 +84,8 @@ def prepare(well: xr.Dataset, recipe: RockModel) -> WellInputs:
         raise refuse(
             well,
             "There is no porosity curve, and every model needs one",
-            "Name it with --curve porosity=MNEMONIC, or `curves` in a study file",
+            "Name it with --curve porosity=MNEMONIC, or work it out from density and gamma ray "
+            "with `calibrate --petrophysics` (in a study file: `curves`, [petrophysics])",
         )
     logs |= _solids(well, recipe, logs["porosity"], notes, warnings)
     logs |= _saturations(well, recipe, logs["porosity"], notes)
@@ -92,9 +96,15 @@ def prepare(well: xr.Dataset, recipe: RockModel) -> WellInputs:
     depths |= {"depth": depth} if has_depth else {}
     logs |= _further_logs(well, recipe, depths, notes)
     frame = frame_of(recipe)
+    if ignored := [key for key in frame.ignores if np.nanmax(logs.get(key, 0.0)) > 0.01]:
+        warnings.append(
+            f"The model '{recipe.name}' is not meant for rock with {', '.join(ignored)}."
+        )
     measured = _curves(well, [curve for curve in CURVES if curve in frame.predicts])
     measured = {curve: np.where(x > 0, x, np.nan) for curve, x in measured.items()}
-    complete = np.isfinite([depth, *logs.values()]).all(axis=0) & (logs["porosity"] < 1)
+    # Where density is an input, the frame computes it in the gaps.
+    needed = [values for key, values in logs.items() if key != "density"]
+    complete = np.isfinite([depth, *needed]).all(axis=0) & (logs["porosity"] < 1)
     if not complete.any():
         raise refuse(
             well,
@@ -133,6 +143,7 @@ def _solids(
         remedy = 'Leave out the curves of one kind, as in curves = { clay = "" }'
         raise refuse(well, f"Mass and volume fractions are mixed: {listing}", remedy)
     by_mass = "mass" in bases.values()
+    blank = np.isnan(list(parts.values())).any(axis=0)
     covered = np.isfinite(list(parts.values())).any(axis=0)
     if recipe.matrix in parts:
         # In a table of mineralogy a blank beside other minerals means "not found".
@@ -145,12 +156,21 @@ def _solids(
     if "toc" in organic and well["toc"].attrs.get("basis") == "volume":
         organic = {"kerogen": organic["toc"]}
     elif "kerogen" in organic and well["kerogen"].attrs.get("basis") == "mass":
-        organic = {"toc": 0.8 * organic["kerogen"]}
-        notes.append("Kerogen is given by mass, and is taken to be 80% carbon.")
+        # The forward model divides by the same share, which leaves the kerogen as given.
+        share = all_constants(recipe)["carbon_share"].value
+        organic = {
+            "toc": organic["kerogen"]
+            * (quantile(share, 0.5) if isinstance(share, Prior) else share)
+        }
     total = np.sum([np.zeros_like(porosity), *parts.values()], axis=0)
     kerogen = organic.get("kerogen", np.zeros_like(porosity))
     if recipe.matrix in parts:
         solid = _whole_solid(total, kerogen, porosity, by_mass, notes, warnings)
+        # A blank is no small share if, without it, the rest fall far short of their usual sum.
+        short = blank & (total < 0.7 * np.nanmedian(total))
+        if count := int((short & np.isfinite(porosity)).sum()):
+            warnings.append(f"{count} samples lack a major mineral, and are left out.")
+        total = np.where(short, np.nan, total)
     else:
         solid = 1 - porosity if recipe.fractions == "bulk" else np.ones_like(porosity)
         rest = solid - total - (0 if by_mass else kerogen)
@@ -161,6 +181,11 @@ def _solids(
             notes.append(
                 f"{', '.join(parts)}: taken as a fraction of the {whole}; "
                 f"the rest of the solid is {recipe.matrix}.".capitalize()
+            )
+        if count := int((rest < -0.02).sum()):
+            warnings.append(
+                f"In {count} samples the constituents add up to more than the solid, and are "
+                "scaled down to fit. Check `fractions`."
             )
         parts[recipe.matrix] = np.maximum(rest, 0)
         total = total + parts[recipe.matrix]
@@ -217,6 +242,11 @@ def _saturations(
         parts["brine"] = np.where(
             np.isnan(parts["brine"]), np.maximum(1 - others, 0), parts["brine"]
         )
+    for name in [name for name in parts if name != "brine"]:
+        others = np.nansum([0 * porosity, *(x for k, x in parts.items() if k != name)], axis=0)
+        parts[name] = np.where(
+            np.isnan(parts[name]) & ~unknown, np.maximum(1 - others, 0), parts[name]
+        )
     parts = {name: np.nan_to_num(x) for name, x in parts.items()}
     if count := int((unknown & np.isfinite(porosity)).sum()):
         notes.append(f"{count} samples with porosity but no saturation are taken to hold brine.")
@@ -230,8 +260,10 @@ def _saturations(
             parts[name] = rest
             kind = "oil or gas, of inferred properties" if name == "hydrocarbon" else name
             notes.append(f"Pore space without brine holds {kind}.")
-    elif missing:
-        parts[missing[0]] = rest
+    elif missing and (missing[0] == "brine" or rest.max() > _ROUNDING):
+        # A trace of gas matters, so what rounding leaves over must not become one.
+        parts[missing[0]] = rest if missing[0] == "brine" else np.where(rest > _ROUNDING, rest, 0.0)
+        notes.append(f"Pore space that the saturation curves leave over holds {missing[0]}.")
     total = np.sum(list(parts.values()), axis=0)
     parts["brine"] = np.where(total > 0, parts["brine"], 1.0)
     return {name: parts[name] / np.where(total > 0, total, 1.0) for name in FLUIDS if name in parts}

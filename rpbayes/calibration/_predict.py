@@ -12,10 +12,10 @@ import xarray as xr
 from rpbayes.errors import InputError, suggest
 
 from ._calibration import Calibration
-from ._discrepancy import SCALES, feature_values
+from ._discrepancy import SCALES, depth_doubt, feature_values
 from ._draws import thin
 from ._forward import CURVES, FLUIDS, mineral_keys
-from ._inputs import DEPTH_NAMES, Logs, WellInputs, prepare, refuse, sample_dimension, well_name
+from ._inputs import Logs, WellInputs, prepare, refuse, sample_dimension, well_name
 from ._predictive import UNITS
 from ._recipe import frame_of
 from ._simulate import simulate
@@ -178,16 +178,14 @@ def inputs_for(calibration: Calibration, well: xr.Dataset) -> WellInputs:
         has - had | {f for f in FLUIDS if f in inputs.logs and f not in design.inputs}
     ):
         inputs.warnings.append(f"No calibration well had {', '.join(new)}: priors stand in for it.")
-    reference = design.features.depth_reference
-    if design.errors.discrepancy and reference and reference not in inputs.depths:
-        instead = DEPTH_NAMES.get(next(iter(inputs.depths), ""), "no depth")
+    inputs.index = _identify(calibration, inputs)
+    if design.errors.discrepancy and depth_doubt(design.features, inputs):
         inputs.warnings.append(
-            f"The depth trend is in {DEPTH_NAMES[reference]}, but this well has {instead}."
+            "The depth trend is carried over by measured depth, so the intervals are widened. "
+            "Give each well a survey, or a datum elevation if it is vertical."
         )
-    if design.variation is not None:
-        inputs.index = _identify(calibration, inputs)
-        if inputs.index is not None:
-            inputs.notes.append("This is a calibration well: its fitted constants vary as found.")
+    if design.variation is not None and inputs.index is not None:
+        inputs.notes.append("This is a calibration well: its fitted constants vary as found.")
     return inputs
 
 

@@ -122,6 +122,16 @@ def set_up(
     )
     _check_variation(design, inputs)
     problem = Problem(design, inputs, picks, notes)
+    if errors.discrepancy and design.features.depth_reference == "depth" and len(inputs) > 1:
+        notes.append(
+            "There is no depth trend, as measured depths do not compare between wells. For one, "
+            "give each well a TVD curve, a survey, or a datum elevation if it is vertical."
+        )
+    if "density" in design.features.centres and design.features.density_scatter < 0.003:
+        notes.append(
+            "The inputs reproduce density almost exactly, so porosity was probably computed from "
+            "it. The fit to density is then circular: it returns the densities that were assumed."
+        )
     for well in inputs:
         prefix = f"{well.name}: " if len(inputs) > 1 else ""
         problem.notes += [prefix + note for note in well.notes]

@@ -12,6 +12,8 @@ What happens out of range:
 
 * An impossible value in an array (a porosity of 25, a negative modulus) raises ``InputError``.
   In a tensor it gives NaN, so that a sampler rejects the draw.
+* Functions of raw logs put up with spikes, which give NaN. They raise only if most samples are
+  impossible, as they are in the wrong unit.
 * A possible value outside a model's validity gives NaN. Each function says where that is.
 * A sample with NaN in any input is NaN in every output. Drop such samples before building a
   likelihood: they make its gradient NaN too.
@@ -23,6 +25,7 @@ array([37.  , 26.04, 16.02])
 """
 
 from ._backend import Value
+from ._backus import LayeredMedium, backus, backus_log
 from ._batzle_wang import (
     api_to_density,
     batzle_wang_brine,
@@ -31,58 +34,177 @@ from ._batzle_wang import (
     batzle_wang_live_oil,
 )
 from ._bounds import hashin_shtrikman, hill, reuss, voigt
+from ._compaction import (
+    athy,
+    athy_stress,
+    ramm_bjorlykke,
+    ramm_bjorlykke_chemical,
+    ramm_bjorlykke_mechanical,
+    revil,
+    revil_mixture,
+    saul_lumley,
+    walderhaug,
+    wu_stress_history,
+)
 from ._composition import mass_to_volume, toc_to_kerogen
+from ._effective_media import differential_effective_medium, keys_xu, self_consistent, xu_white
 from ._elastic import bulk_density, velocities
+from ._empirical import (
+    GARDNER_COEFFICIENTS,
+    GREENBERG_CASTAGNA_COEFFICIENTS,
+    GardnerCoefficients,
+    GreenbergCastagnaCoefficients,
+    gardner,
+    greenberg_castagna,
+    greenberg_castagna_hydrocarbon,
+)
 from ._fluid_mixing import brie, voigt_fluid, wood
 from ._frames import critical_porosity, goldberg_gurevich, krief
 from ._gassmann import gassmann_dry, gassmann_saturate, gassmann_substitute
+from ._granular import (
+    constant_cement,
+    constant_clay,
+    contact_cement,
+    hertz_mindlin,
+    soft_sand,
+    stiff_sand,
+)
 from ._inclusions import kuster_toksoz, shape_factors
 from ._minerals import MINERALS
+from ._petrophysics import (
+    archie_porosity,
+    archie_saturation,
+    clay_volume_gamma_ray,
+    clay_volume_neutron_density,
+    density_from_resistivity,
+    density_porosity,
+    intrinsic_clay_porosity,
+    lithotype,
+    simandoux_porosity,
+    simandoux_saturation,
+)
 from ._records import Bounds, Composition, Elastic, Fluid, Mineral, Moduli, ShapeFactors
+from ._reflectivity import (
+    AvoTerms,
+    Reflection,
+    aki_richards,
+    avo_class,
+    avo_terms,
+    fatti,
+    shuey,
+    zoeppritz,
+)
+from ._sand_shale import (
+    dispersed_shale_porosity,
+    dvorkin_gutierrez,
+    laminated_sand_shale,
+    yin_marion,
+)
+from ._stress import (
+    effective_stress,
+    hydrostatic_pressure,
+    overburden_stress,
+    overburden_stress_log,
+)
+from ._vernik_kachanov import (
+    vernik_kachanov_consolidated,
+    vernik_kachanov_sand,
+    vernik_kachanov_shale,
+    vernik_kachanov_unconsolidated,
+)
 
 __all__ = [
+    "GARDNER_COEFFICIENTS",
+    "GREENBERG_CASTAGNA_COEFFICIENTS",
     "MINERALS",
+    "AvoTerms",
     "Bounds",
     "Composition",
     "Elastic",
     "Fluid",
+    "GardnerCoefficients",
+    "GreenbergCastagnaCoefficients",
+    "LayeredMedium",
     "Mineral",
     "Moduli",
+    "Reflection",
     "ShapeFactors",
     "Value",
+    "aki_richards",
     "api_to_density",
+    "archie_porosity",
+    "archie_saturation",
+    "athy",
+    "athy_stress",
+    "avo_class",
+    "avo_terms",
+    "backus",
+    "backus_log",
     "batzle_wang_brine",
     "batzle_wang_dead_oil",
     "batzle_wang_gas",
     "batzle_wang_live_oil",
     "brie",
     "bulk_density",
+    "clay_volume_gamma_ray",
+    "clay_volume_neutron_density",
+    "constant_cement",
+    "constant_clay",
+    "contact_cement",
     "critical_porosity",
+    "density_from_resistivity",
+    "density_porosity",
+    "differential_effective_medium",
+    "dispersed_shale_porosity",
+    "dvorkin_gutierrez",
+    "effective_stress",
+    "fatti",
+    "gardner",
     "gassmann_dry",
     "gassmann_saturate",
     "gassmann_substitute",
     "goldberg_gurevich",
+    "greenberg_castagna",
+    "greenberg_castagna_hydrocarbon",
     "hashin_shtrikman",
+    "hertz_mindlin",
     "hill",
+    "hydrostatic_pressure",
+    "intrinsic_clay_porosity",
+    "keys_xu",
     "krief",
     "kuster_toksoz",
+    "laminated_sand_shale",
+    "lithotype",
     "mass_to_volume",
+    "overburden_stress",
+    "overburden_stress_log",
+    "ramm_bjorlykke",
+    "ramm_bjorlykke_chemical",
+    "ramm_bjorlykke_mechanical",
     "reuss",
+    "revil",
+    "revil_mixture",
+    "saul_lumley",
+    "self_consistent",
     "shape_factors",
+    "shuey",
+    "simandoux_porosity",
+    "simandoux_saturation",
+    "soft_sand",
+    "stiff_sand",
     "toc_to_kerogen",
     "velocities",
+    "vernik_kachanov_consolidated",
+    "vernik_kachanov_sand",
+    "vernik_kachanov_shale",
+    "vernik_kachanov_unconsolidated",
     "voigt",
     "voigt_fluid",
+    "walderhaug",
     "wood",
+    "wu_stress_history",
+    "xu_white",
+    "yin_marion",
+    "zoeppritz",
 ]
-
-from . import _exports_granular, _exports_inclusions, _exports_logs, _exports_mixtures  # noqa
-from ._exports_granular import *  # noqa
-from ._exports_inclusions import *  # noqa
-from ._exports_logs import *  # noqa
-from ._exports_mixtures import *  # noqa
-
-__all__ += _exports_granular.__all__
-__all__ += _exports_inclusions.__all__
-__all__ += _exports_logs.__all__
-__all__ += _exports_mixtures.__all__

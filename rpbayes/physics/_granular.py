@@ -6,13 +6,13 @@ from math import pi
 
 from ._backend import Value, divisor, maximum, minimum, polynomial, where
 from ._bounds import mix_in_reference, reuss_average
-from ._formula import formula, valid_where
+from ._formula import Rule, formula, valid_where
 from ._ranges import FRACTION, PRESSURE, SOLID, Range, forbid
 from ._records import Moduli
 
 _PACK = {"critical_porosity": FRACTION.positive, "coordination_number": Range(0, 100).positive}
 _PRESSED = {**_PACK, "effective_pressure": PRESSURE.positive, "no_slip_fraction": FRACTION}
-_CEMENTED = {**_PACK, "cement": SOLID, "scheme": Range(1, 2)}
+_CEMENTED: dict[str, Rule] = {**_PACK, "cement": SOLID, "scheme": Range(1, 2)}
 
 
 def poisson_ratio(solid: Moduli) -> Value:

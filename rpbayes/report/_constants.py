@@ -159,7 +159,7 @@ def _trade_offs(calibration: Calibration, summary: pd.DataFrame) -> list[Block]:
     text = "No two constants are strongly tied to each other."
     if strong:
         text = (
-            f"The strongest ties, by rank correlation, are {listing(strong)}. "
+            f"Most strongly tied, by rank correlation: {listing(strong)}. "
             "Use such constants together, not one at a time."
         )
     shown = list(dict.fromkeys(name for pair in pairs for name in pair))[:_MOST_PAIRED]

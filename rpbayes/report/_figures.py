@@ -73,11 +73,16 @@ def track(
     axis: Any, depth: np.ndarray, band: Any, measured: Any = None, color: str = MODELLED
 ) -> None:
     """A depth track: `band` is P10, P50 and P90. Depth runs down over the part with a band."""
-    low, median, high = (np.asarray(values) for values in band)
+    steps = np.diff(depth)
+    gaps = np.flatnonzero(steps > 10 * np.median(steps)) + 1 if steps.size else []
+    depth, low, median, high = (
+        np.insert(np.asarray(x, float), gaps, np.nan) for x in (depth, *band)
+    )
+    measured = None if measured is None else np.insert(np.asarray(measured, float), gaps, np.nan)
     axis.fill_betweenx(depth, low, high, color=color, alpha=0.25, linewidth=0, label="P10-P90")
-    if measured is not None:
-        axis.plot(measured, depth, color=MEASURED, linewidth=0.5, label="Measured")
     axis.plot(median, depth, color=color, linewidth=0.7, label="Median")
+    if measured is not None:
+        axis.plot(measured, depth, color=MEASURED, linewidth=0.55, label="Measured")
     if (known := np.isfinite(median)).sum() > 1:
         axis.set_ylim(depth[known].max(), depth[known].min())
         shown = [

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import base64
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import jinja2
+
+_NUMERIC = re.compile(r"([-+]?[\d.]+%?( .{0,22})?)?")
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,7 @@ class Table:
     def numeric(self) -> list[bool]:
         columns = zip(*self.rows, strict=True)
         return [
-            index > 0 and all(len(cell) < 26 and cell[:1] in "0123456789+-" for cell in column)
+            index > 0 and all(_NUMERIC.fullmatch(cell) for cell in column)
             for index, column in enumerate(columns)
         ] or [False] * len(self.columns)
 

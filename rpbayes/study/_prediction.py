@@ -11,12 +11,12 @@ import xarray as xr
 from rpbayes.calibration import predict
 from rpbayes.calibration._predict import hidden_curves
 from rpbayes.errors import InputError
-from rpbayes.io import read_well
 from rpbayes.io._toml import read_toml
 
 from ._folder import load_result
 from ._schema import Study
 from ._steps._predict import write_prediction
+from ._wells import Well
 
 
 def predict_file(
@@ -37,9 +37,18 @@ def predict_file(
     if seed < 0:
         raise InputError("The seed is negative", remedy="Give --seed a whole number from 0 up")
     calibration = load_result(result, model=model)
-    prediction = predict(
-        calibration, _prepared(read_well(well, **reading), result, ignore), ignore=ignore, seed=seed
-    )
+    entry = Well.parse({"path": str(well), **reading}, context={"data": Path.cwd()})
+    read = entry.load()
+    prepared = _prepared(read, result, ignore)
+    prediction = predict(calibration, prepared, ignore=ignore, seed=seed)
+    # What the reader assumed is for `inspect` to show. What was done to the logs since is not.
+    assumed = read.attrs["notes"].splitlines()
+    edits = [note for note in prepared.attrs["notes"].splitlines() if note not in assumed]
+    for kind, lines in (
+        ("notes", edits),
+        ("warnings", prepared.attrs.get("warnings", "").splitlines()),
+    ):
+        prediction.attrs[kind] = "\n".join([*prediction.attrs[kind].splitlines(), *lines])
     write_prediction(prediction, out)
     return prediction
 

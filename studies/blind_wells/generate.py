@@ -22,7 +22,7 @@ def _well(name: str, generator: np.random.Generator) -> xr.Dataset:
     def error() -> np.ndarray:
         return 0.02 * generator.normal() + 0.025 * beds(3) + 0.015 * beds(0.3)
 
-    depth = generator.uniform(2000, 2060).round() + STEP * np.arange(SAMPLES)
+    depth = generator.integers(2000, 2060) + STEP * np.arange(SAMPLES)
     clay = 0.35 + 0.33 * np.tanh(beds(4) + 0.4 * beds(0.5))
     porosity = np.clip(0.3 - 0.2 * clay + 0.03 * beds(1), 0.02, 0.36)
     water = np.where(depth < 2110, np.clip(0.15 + 1.6 * clay, 0, 1), 1.0)

@@ -100,3 +100,13 @@ def test_scores_of_a_normal_forecast_match_closed_forms():
     assert found["rms"] == pytest.approx(2, rel=0.05)
     assert found["crps"] == pytest.approx(2 / np.sqrt(np.pi), rel=0.05)
     assert found["coverage"] == pytest.approx(80, abs=2.5)
+
+
+def test_depth_trend_needs_vertical_depths_to_cross_between_wells(synthetic):
+    wells = [synthetic.log(seed, size=300) for seed in range(2)]
+    vertical = [well.assign(tvdss=well["depth"] - 25) for well in wells]
+    features = [rpbayes.build_model(w).coords["vp_feature"] for w in (wells, vertical, wells[0])]
+    assert ["depth" in names for names in features] == [False, True, True]
+    alone = rpbayes.calibrate(wells[0], constants=synthetic.brine, sampler=synthetic.quick)
+    doubted = ["by measured depth" in rpbayes.predict(alone, w).attrs["warnings"] for w in wells]
+    assert doubted == [False, True]

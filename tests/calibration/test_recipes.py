@@ -69,6 +69,18 @@ def test_fractions_of_the_solid(curves, options, expected):
     assert any("solid" in remark or "bulk" in remark for remark in problem.notes + problem.warnings)
 
 
+def test_gaps_and_rounding_invent_no_gas_and_no_clay():
+    wells = [
+        one_plug(water_saturation=water, oil_saturation=oil, clay=0.2, quartz=quartz)
+        for water, oil, quartz in [(0.3, np.nan, 0.8), (0.9, 0.09, 0.8), (1, 0, np.nan)]
+    ]
+    problem = define(xr.concat(wells, "depth"), "krief")
+    logs = problem.wells[0].logs
+    assert "gas" not in logs
+    np.testing.assert_allclose([logs["oil"], logs["clay"]], [[0.7, 0.09 / 0.99], [0.2, 0.2]])
+    assert any("lack a major mineral" in warning for warning in problem.warnings)
+
+
 def test_toc_becomes_kerogen():
     rock, _ = evaluate(one_plug("mass", quartz=1.0, toc=0.04), constants={"kerogen_density": 1.25})
     assert (rock.fractions["kerogen"], rock.solid.density) == pytest.approx(

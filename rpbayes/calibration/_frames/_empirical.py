@@ -1,9 +1,11 @@
 """Regressions on the measured Vp, which each predict one other curve."""
 
+import numpy as np
+
 from rpbayes import physics
 from rpbayes.io._roles import CLAY_MINERALS
 from rpbayes.physics import Elastic, GreenbergCastagnaCoefficients, Value
-from rpbayes.physics._backend import maximum, sqrt, total
+from rpbayes.physics._backend import maximum, sqrt, total, where
 from rpbayes.physics._empirical import brine_equivalent, brine_shear_velocity
 
 from ._registry import Rock, frame
@@ -23,11 +25,12 @@ _LITHOLOGIES = dict.fromkeys(("clay", *CLAY_MINERALS, "kerogen"), "shale") | {
 
 
 def _density(rock: Rock) -> Value:
-    if "density" in rock.logs:
-        return rock.logs["density"]
-    return physics.bulk_density(
+    """As measured, and computed where it was not."""
+    computed = physics.bulk_density(
         solid_density=rock.solid.density, fluid_density=rock.fluid.density, porosity=rock.porosity
     )
+    measured = rock.logs.get("density", np.nan)
+    return where(np.isfinite(measured), np.nan_to_num(measured), computed)
 
 
 def _trend(rock: Rock, lithology: str) -> GreenbergCastagnaCoefficients:

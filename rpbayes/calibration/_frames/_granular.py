@@ -80,7 +80,9 @@ def vernik_kachanov(rock: Rock) -> Moduli:
     )
 
 
-@frame("vernik_kachanov_shale", saturated=True)
+@frame(
+    "vernik_kachanov_shale", ignores=("oil", "gas", "hydrocarbon", "toc", "kerogen"), saturated=True
+)
 def vernik_kachanov_shale(rock: Rock) -> Elastic:
     return physics.vernik_kachanov_shale(
         # Several clays can sum to a rounding error above 1.

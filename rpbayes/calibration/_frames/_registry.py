@@ -38,6 +38,7 @@ class Frame:
     needs: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
     predicts: tuple[str, ...] = ("vp", "vs", "density")
+    ignores: tuple[str, ...] = ()
 
 
 FRAMES: dict[str, Frame] = {}

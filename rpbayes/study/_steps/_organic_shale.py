@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -57,7 +59,9 @@ def run(context: Context, settings: OrganicShale) -> Outcome:
         }
         text += f"; held out, it is {figures(errors['held_out'])}"
     outcome.answer += [f"{text}."] * bool(sonic)
-    caption = "A free fit is the best that the model can do on these samples, and predicts nothing."
+    caption = (
+        "A free fit follows these samples as closely as its windows allow, and predicts nothing."
+    )
     blocks: list[Block] = [_shale.rms_table(rows, caption)]
     verdicts = best.summary()["constrained"].filter(regex="kerogen_(bulk|shear)")
     outcome.summary["kerogen_constrained"] = constrained = bool((verdicts == "yes").all())
@@ -85,7 +89,7 @@ def _clay_porosity(well: xr.Dataset, of_bulk: bool) -> xr.DataArray | None:
     if well["clay"].attrs.get("basis") == "mass":
         return None
     total = well["total_porosity"]
-    solids = sum(well[name] for name in physics.MINERALS if name in well)
+    solids: Any = sum(well[name] for name in physics.MINERALS if name in well)
     if "quartz" in well:
         of_bulk = np.nanmedian(abs(solids + total - 1)) < np.nanmedian(abs(solids - 1))
     log = physics.intrinsic_clay_porosity(
