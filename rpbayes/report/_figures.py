@@ -74,7 +74,7 @@ def track(
 ) -> None:
     """A depth track: `band` is P10, P50 and P90. Depth runs down over the part with a band."""
     steps = np.diff(depth)
-    gaps = np.flatnonzero(steps > 10 * np.median(steps)) + 1 if steps.size else []
+    gaps = np.flatnonzero(steps > 10 * (np.median(steps) if steps.size else 0)) + 1
     depth, low, median, high = (
         np.insert(np.asarray(x, float), gaps, np.nan) for x in (depth, *band)
     )
