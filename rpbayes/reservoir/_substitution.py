@@ -215,7 +215,9 @@ def _in_situ(shear: Calibration | Stack, well: xr.Dataset, draws: int, seed: int
     if "vs" not in predicted.curves:
         cause = "Vs is missing, and this model does not predict it"
         raise refuse(well, cause, "Give `shear` a calibration that does")
-    curves["vs"] = np.where(gaps, predicted.curves["vs"], logs["vs"])
+    # The far tail of a prediction can hold any number. Such a draw counts as unphysical.
+    possible = np.where(predicted.curves["vs"] < logs["vp"], predicted.curves["vs"], np.nan)
+    curves["vs"] = np.where(gaps, possible, logs["vs"])
     filled = gaps & np.isfinite(curves["vs"]).any(axis=0)
     notes = [f"Vs is predicted at {filled.sum()} samples."]
     flags = np.where(gaps, predicted.extrapolated, flags)

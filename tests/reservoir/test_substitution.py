@@ -6,6 +6,7 @@ import pytest
 import xarray as xr
 
 from rpbayes.calibration import Calibration, Stack, calibrate
+from rpbayes.calibration._predict import Simulation
 from rpbayes.errors import InputError
 from rpbayes.reservoir import substitute_fluid
 from rpbayes.reservoir._substitution import substitution_draws
@@ -110,6 +111,16 @@ def test_unphysical_frames_are_masked_and_counted(calibration, well):
     np.testing.assert_array_equal(found["unphysical"][:4], [1, 1, np.nan, 0])
     assert (found.attrs["substituted"], found.attrs["masked"]) == (11, 2)
     assert "2 of 11 samples" in found.attrs["warnings"]
+
+
+def test_a_wild_draw_of_vs_is_left_out(calibration, well, monkeypatch):
+    draws = np.tile(well["vs"].values, (40, 1))
+    draws[0, 0] = 31.0
+    simulation = Simulation({"vs": draws}, np.zeros(12), [], [])
+    monkeypatch.setattr("rpbayes.reservoir._substitution.simulate_well", lambda *_: simulation)
+    found = substitute_fluid(calibration, well.drop_vars("vs"), fluid="brine", draws=40)
+    np.testing.assert_array_equal(found["unphysical"][:2], [1 / 40, 0])
+    np.testing.assert_allclose(found["vs_p90"], well["vs"])
 
 
 def test_other_samples_keep_their_logs_and_cases_share_draws(calibration, well):

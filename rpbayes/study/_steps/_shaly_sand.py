@@ -365,7 +365,9 @@ def _substitute(
     }
     opening = (
         f"Water and hydrocarbon sands are given {fluid} and brine, with the minerals and fluids "
-        f"of {title_of(calibration)}. Sw is that of the effective pores: bound water stays."
+        f"of {title_of(calibration)}. Sw is that of the effective pores: bound water stays. "
+        "Where porosity comes from density, calibrated fluid densities only echo the evaluation's, "
+        "filtrate included; set them under `constants` if you know them."
     )
     blocks = [opening, show.substitution_table(changes), *blocks]
     outcome.sections.append(Section("Fluid substitution", blocks, 63))
