@@ -9,9 +9,10 @@ import tomli_w
 import xarray as xr
 
 import rpbayes
+from rpbayes.calibration._plug_series import Series, regroup
+from rpbayes.calibration._plug_validation import assess
 from rpbayes.io._toml import read_toml
 from rpbayes.study._schema import Study
-from rpbayes.study._steps import _pressure_series as step
 
 PRESSURES = np.array([5.0, 10.0, 20.0, 40.0, 60.0])
 CLOSURE = 0.11
@@ -63,7 +64,7 @@ def test_rows_are_regrouped_by_plug_in_order_of_pressure(tmp_path, layout):
     if layout == "depths":
         mixed["Depth (m)"] = 2000 + 0.25 * mixed.pop("Sample").str[1:].astype(int)
     parts = [rows for _, rows in mixed.groupby("PEFF (MPa)")] if " " in layout else [mixed]
-    series = step.regroup([read(tmp_path, part) for part in parts], SAND)
+    series = regroup([read(tmp_path, part) for part in parts], SAND)
     np.testing.assert_allclose(series.pressures, [PRESSURES] * 6)
     np.testing.assert_allclose(np.ravel(series.measured("vs")), table["VS (km/s)"])
     assert (series.curves, series.warnings) == (["vp", "vs"], [])
@@ -73,7 +74,7 @@ def test_gaps_and_repeats_are_reported(tmp_path):
     table = plugs(7)
     table.loc[table["Sample"] == "P02", "PHIT (v/v)"] = np.nan
     table.loc[table["Sample"] > "P01", "VS (km/s)"] = np.nan
-    series = step.regroup([read(tmp_path, pd.concat([table, table[-1:]]))], SAND)
+    series = regroup([read(tmp_path, pd.concat([table, table[-1:]]))], SAND)
     assert (len(series.plugs), series.curves) == (6, ["vp"])
     left_out, repeated, unscored = series.warnings
     assert "5 rows" in left_out
@@ -117,7 +118,7 @@ def test_level_size_and_shape_are_judged_apart(level, rise, wrong):
         for vp in measured
     ]
     predicted = 4 * level * (1 + np.array([rise]) / 100)
-    found = step.assess(step.Series(tables, ["vp"], []), "vp", [predicted] * 20)
+    found = assess(Series(tables, ["vp"], []), "vp", [predicted] * 20)
     change = found["change"]
     assert (change["wrong_size"], change["wrong_shape"]) == wrong
     assert change["bias"] == pytest.approx((rise[-1] - 10) / 1.1, abs=0.1)
@@ -128,7 +129,7 @@ def test_level_size_and_shape_are_judged_apart(level, rise, wrong):
 def test_the_worked_study_finds_63_plugs_at_six_pressures(shared_data):
     file = Path(__file__).parents[2] / "studies" / "lab_sandstones" / "study.toml"
     study = Study(read_toml(file), file, shared_data / "lab_sandstones")
-    series = step.regroup([well.load() for well in study.general.wells], SAND)
+    series = regroup([well.load() for well in study.general.wells], SAND)
     np.testing.assert_array_equal(series.pressures, [[8, 15, 20, 26, 40, 60]] * 63)
     assert series.warnings == []
 
