@@ -210,7 +210,7 @@ def _simulate_one(
     curves = {}
     for curve, values in logarithms.items():
         curves[curve] = np.full((len(values), size), np.nan, dtype=np.float32)
-        curves[curve][:, inputs.rows] = np.exp(values.clip(max=10))
+        curves[curve][:, inputs.rows] = np.exp(values)
     warnings = [*inputs.warnings, *(f"Calibration: {p}" for p in calibration.diagnostics.problems)]
     warnings += [
         f"No calibration well measured {curve}, so its interval is an assumption, not a finding."

@@ -23,6 +23,8 @@ from ._resolution import Resolution
 # The offset and the error of a curve that no calibration well measured. Uncalibrated physics
 # misses whole wells by this much.
 _UNCALIBRATED = {"vp": (0.10, 0.06), "vs": (0.15, 0.08), "density": (0.03, 0.02)}
+# Heavy tails now and then give a draw that no rock could have.
+_HIGHEST = {"vp": 9.0, "vs": 5.5, "density": 5.5}
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ def simulate(
         else:
             coarse[curve], fine[curve] = _errors(process, misfit, well.depth, block, generator)
             error = coarse[curve] + fine[curve]
-        result[curve] = mean + error
+        result[curve] = np.minimum(mean + error, np.log(_HIGHEST[curve]))
     return result
 
 

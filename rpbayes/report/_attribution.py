@@ -49,7 +49,9 @@ def section(calibration: Calibration, shares: Shares, alone: Calibration, own: S
     blocks: list[Block] = [
         "No rock model fits real logs exactly. The discrepancy is an empirical correction, shrunk "
         "towards zero: it rescales the physics, and adds a slope in each input log and in depth. "
-        "It trades off against the constants, so they are shown with and without it.",
+        "It trades off against the constants, so they are shown with and without it. Physics "
+        "alone is fitted with errors that are independent from block to block, so its intervals "
+        "are too narrow.",
         Table(columns, rows, caption),
     ]
     if not calibration.summary().empty:

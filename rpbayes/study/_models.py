@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, ValidationInfo, model_serializer
 
@@ -13,15 +12,11 @@ from rpbayes.calibration._recipe import RecipeOptions
 from rpbayes.errors import InputError, suggest
 
 from ._folder import file_name
+from ._step import locate
 
 
 def _beside_study(name: str, info: ValidationInfo) -> str:
-    is_file = name.lower().endswith(".toml")
-    return (
-        str((cast(dict, info.context)["study"] / Path(name).expanduser()).absolute())
-        if is_file
-        else name
-    )
+    return locate(name, info, "study") if name.lower().endswith(".toml") else name
 
 
 ModelName = Annotated[str, AfterValidator(_beside_study)]

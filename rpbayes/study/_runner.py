@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import logging
 import os
 import platform
@@ -48,7 +49,11 @@ def run(study: Study, out: Path) -> dict[str, Any]:
         "versions": {"rpbayes": __version__, "python": platform.python_version()}
         | {name: version(name) for name in _PACKAGES},
         "seed": general.seed,
-        "inputs": dict(pair for well in loaded for pair in _hashes(well)),
+        "inputs": {
+            path: _digest(path)
+            for path in study.inputs
+            if os.access(path, os.R_OK) and os.path.isfile(path)
+        },
     }
     report = Report(general.title, general.description)
     summary: dict[str, Any] = {"format_version": FORMAT_VERSION, "title": general.title}
@@ -101,5 +106,6 @@ def _outcomes(study: Study, context: Context) -> Iterator[tuple[str, Outcome]]:
         yield step.name, outcome
 
 
-def _hashes(well: xr.Dataset) -> Iterator[tuple[str, str]]:
-    return zip(well.attrs["file"].splitlines(), well.attrs["sha256"].splitlines(), strict=True)
+def _digest(path: str) -> str:
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -37,7 +37,8 @@ class Study:
 
     def __init__(self, content: dict[str, Any], file: Path | None, data: Path) -> None:
         self.file = file
-        folders = {"data": data, "study": file.parent if file else Path.cwd()}
+        self.inputs: list[str] = []
+        folders = {"data": data, "study": file.parent if file else Path.cwd(), "files": self.inputs}
         self.general = _schema().parse(content, file=file, context=folders)
         asked = [step for step in STEPS.values() if getattr(self, step.name) is not None]
         self.steps = sorted(asked, key=lambda step: step.order)

@@ -17,11 +17,15 @@ from rpbayes.errors import InputError
 from rpbayes.report._page import Block, Section
 
 
-def _in_data_folder(path: str, info: ValidationInfo) -> str:
-    return str((cast(dict, info.context)["data"] / Path(path).expanduser()).absolute())
+def locate(path: str, info: ValidationInfo, folder: str = "data") -> str:
+    """The full path of a file that the study names, which is noted as one of its inputs."""
+    context = cast(dict, info.context)
+    full = str((context[folder] / Path(path).expanduser()).absolute())
+    context.setdefault("files", []).append(full)
+    return full
 
 
-DataPath = Annotated[str, AfterValidator(_in_data_folder)]
+DataPath = Annotated[str, AfterValidator(locate)]
 
 
 @dataclass

@@ -90,7 +90,7 @@ def test_gaps_and_repeats_are_reported(tmp_path):
         (lambda t: t.drop(columns="Sample"), {}, "cannot be grouped"),
         (lambda t: t.drop(columns=["VP (km/s)", "VS (km/s)"]), {}, "no Vp or Vs"),
         (lambda t: t[:: PRESSURES.size], {}, "two or more pressures"),
-        (lambda t: t.replace(5.0, 0.0), {}, "'stiff_sand' has no stiffness"),
+        (lambda t: t.replace(5.0, 0.0), {}, "'soft_sand' has no stiffness"),
         (lambda t: t, {"models": ["krief"]}, "does not follow the pressure"),
         (lambda t: t, {"constants": {"effective_pressure": 20}}, "does not follow the pressure"),
         (lambda t: t, {"folds": 7}, "cannot fill 7 folds"),

@@ -129,7 +129,9 @@ def _rank(context: Context, outcome: Outcome) -> None:
 def _show_attribution(context: Context, settings: Calibrate, outcome: Outcome) -> None:
     best = context.best
     logger.info("Once more without the discrepancy, for comparison")
-    errors = best._design.errors.model_copy(update={"discrepancy": False})
+    # Correlated errors would take over the discrepancy's job, and let the physics miss the level.
+    plain = {"discrepancy": False, "depth_correlation": False}
+    errors = best._design.errors.model_copy(update=plain)
     problem = define(
         context.wells, best.recipe, None, errors, settings.input_errors, settings.variation
     )

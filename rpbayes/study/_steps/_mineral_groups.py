@@ -50,7 +50,7 @@ def run(context: Context, settings: MineralGroups) -> Outcome:
     summary = {
         "minerals_added": added,
         "cores": cores.sizes["depth"],
-        "sha256": cores.attrs["sha256"],
+        ,
     }
     return Outcome(summary, warnings=warnings, datasets={_STORED: cores})
 
