@@ -50,7 +50,6 @@ def run(context: Context, settings: MineralGroups) -> Outcome:
     summary = {
         "minerals_added": added,
         "cores": cores.sizes["depth"],
-        ,
     }
     return Outcome(summary, warnings=warnings, datasets={_STORED: cores})
 
