@@ -1,0 +1,124 @@
+"""[properties]: porosity, clay and saturation from Vp, Vs and density.
+
+For the wells that are not calibrated on, or else for all.
+"""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+import numpy as np
+import xarray as xr
+from pydantic import Field
+
+from rpbayes.calibration._calibration import define
+from rpbayes.calibration._inputs import well_name
+from rpbayes.calibration._settings import Settings
+from rpbayes.io import write_logs
+from rpbayes.report import _properties
+from rpbayes.report._page import Block, Bullets, Section, listing
+from rpbayes.reservoir._maps_rocks import Rocks
+from rpbayes.reservoir._properties import (
+    CONSTRAINED,
+    FEWEST_DRAWS,
+    MOST_DRAWS,
+    UNEXPLAINED,
+    UNRESOLVED,
+    calibration_index,
+    contraction,
+    infer_properties,
+    inferred,
+    measurements,
+    score_properties,
+)
+
+from .._logs import log_file
+from .._step import Context, Outcome, Step, register
+
+# Below this scatter of density about the inputs, porosity was computed from it.
+_CIRCULAR = 0.003
+
+
+class Properties(Settings):
+    ignore: tuple[Literal["vp", "vs", "density"], ...] = ()
+    draws: int = Field(default=20_000, ge=FEWEST_DRAWS, le=MOST_DRAWS)
+    joint: bool = True
+
+
+def check(context: Context, settings: Properties) -> None:
+    calibrate = context.study.calibrate
+    for recipe in calibrate.recipes().values():
+        rocks = Rocks.of(define(context.wells, recipe, **calibrate.options()))
+        for well in context.targets or context.wells:
+            measurements(well, rocks.design, settings.ignore)
+
+
+def run(context: Context, settings: Properties) -> Outcome:
+    outcome, best = Outcome(), context.best
+    blocks: list[Block] = [
+        "Each sample is inferred by itself. The prior is the kernel density of the calibration "
+        "wells, and the errors are those of an unseen well. A well's offset is shared by all its "
+        "samples, so averaging over an interval does not remove it."
+    ]
+    for index, well in enumerate(context.targets or context.wells, 1):
+        result = infer_properties(best, well, **settings.model_dump(), seed=context.seed)
+        name, logged = well_name(well), "depth" in well.dims
+        notes, warnings = (result.attrs[key].splitlines() for key in ("notes", "warnings"))
+        file = log_file(result, "properties", index, ".las" if logged else ".csv")
+        write_logs(result.assign_attrs(notes="\n".join(notes + warnings)), context.folder / file)
+        interpreted, scores = score_properties(result, well, best)
+        findings = {key: _describe(result, key) | scores.get(key, {}) for key in inferred(result)}
+        inputs = measurements(well, best._design, settings.ignore)
+        in_sample = calibration_index(best, inputs) is not None
+        outcome.summary[f"{index}_{name}"] = {
+            "file": file,
+            "in_sample": in_sample,
+            "unexplained": int((result["flag"] == UNEXPLAINED).sum()),
+            "unresolved": int((result["flag"] == UNRESOLVED).sum()),
+            "properties": findings,
+            "warnings": warnings,
+        }
+        outcome.warnings += [f"{name}: {w}" for w in warnings if not w.startswith("Calibration:")]
+        outcome.answer.append(_in_words(name, findings))
+        caption = name + (": against its interpreted logs." if scores else ".")
+        if scores and in_sample:
+            caption += " This is in-sample, so another well will do worse."
+        features = best._design.features
+        if scores and "density" in inputs.measured and 0 < features.density_scatter < _CIRCULAR:
+            caption += " Porosity seems computed from density, so that match is circular."
+        blocks.append(_properties.table(findings, caption))
+        if logged and findings:
+            caption = f"80% credible intervals, in {file}."
+            blocks.append(_properties.tracks(result, list(findings), interpreted, caption))
+        blocks.append(Bullets(notes[1:]))
+    outcome.sections.append(Section("Rock properties from elastic logs", blocks, 62))
+    return outcome
+
+
+def _describe(result: xr.Dataset, name: str) -> dict[str, Any]:
+    low, high = result[f"{name}_p10"], result[f"{name}_p90"]
+    widths = (high - low).values[low.notnull().values]
+    share = contraction(result, name)
+    return {
+        "width": float(np.median(widths)) if widths.size else np.nan,
+        "prior_width": high.attrs["prior"] - low.attrs["prior"],
+        "contraction": share,
+        "constrained": share >= CONSTRAINED,
+    }
+
+
+def _in_words(well: str, findings: dict[str, dict[str, Any]]) -> str:
+    if not any(np.isfinite(each["width"]) for each in findings.values()):
+        return f"In {well}, no rock property could be inferred from the elastic logs."
+    found = [
+        f"{name.replace('_', ' ')} to ±{each['width'] / 2:.2g}"
+        for name, each in findings.items()
+        if each["constrained"]
+    ]
+    loose = [name.replace("_", " ") for name, each in findings.items() if not each["constrained"]]
+    parts = [f"typically give {listing(found)} (80% intervals)"] * bool(found)
+    parts += [f"do not constrain {listing(loose)}"] * bool(loose)
+    return f"In {well}, the elastic logs {', but '.join(parts)}."
+
+
+register(Step("properties", Properties, run, 72, check, needs=("calibrate",)))
