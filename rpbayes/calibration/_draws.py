@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
+from ._constants import prior_sampler, realise
 from ._errors import BIAS, SLOPE, error_priors
-from ._priors import Prior, quantile
-from ._problem import Design, realise
+from ._problem import Design
 from ._variation import SPREAD
 
 type Draws = dict[str, np.ndarray]
@@ -25,15 +23,6 @@ def thin(posterior: xr.Dataset, count: int) -> Draws:
 
 def count_of(draws: Draws) -> int:
     return len(next(iter(draws.values())))
-
-
-def prior_sampler(generator: np.random.Generator, count: int) -> Any:
-    """A `make` function for `realise` that draws from each prior."""
-
-    def make(prior: Prior, name: str = "", ceiling: Any = None) -> np.ndarray:
-        return quantile(prior, generator.uniform(size=count), ceiling)
-
-    return make
 
 
 def from_prior(design: Design, count: int, generator: np.random.Generator) -> Draws:

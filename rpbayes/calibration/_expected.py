@@ -8,12 +8,13 @@ import numpy as np
 
 from ._blocks import block_numbers
 from ._catalogue import all_constants
+from ._constants import prior_sampler, realise
 from ._discrepancy import SCALES, depth_doubt, feature_values
-from ._draws import Draws, count_of, prior_sampler
+from ._draws import Draws, count_of
 from ._errors import UNSEEN_SLOPE
 from ._forward import forward
 from ._inputs import Logs, WellInputs
-from ._problem import Design, realise
+from ._problem import Design
 from ._recipe import frame_of
 from ._variation import basis, perturb, uncertain_logs, vary
 

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from rpbayes import physics
 from rpbayes.io._roles import CLAY_MINERALS
 from rpbayes.physics import MINERALS, Elastic, Fluid, Mineral, Moduli, Value
+from rpbayes.physics._backend import where
 
 from ._frames import Rock
 from ._recipe import RockModel, frame_of
@@ -70,6 +73,7 @@ def describe_rock(recipe: RockModel, constants: Values, logs: Values) -> Rock:
 
 def _pressure_from_depth(constants: Values, depth: Value) -> Value:
     burial = depth - constants["seabed_depth"]
+    burial = where(burial > 0, burial, np.nan)
     return physics.effective_stress(
         overburden=physics.overburden_stress(burial, density=constants["overburden_density"]),
         pore_pressure=physics.hydrostatic_pressure(burial),

@@ -8,11 +8,12 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
+from ._constants import realise
 from ._discrepancy import feature_values
 from ._errors import BIAS, FAR, SLOPE, degrees_of_freedom, error_priors, markov_step
 from ._forward import forward
 from ._priors import variable
-from ._problem import Problem, realise
+from ._problem import Problem
 from ._variation import SPREAD, basis, perturb, uncertain_logs, vary
 
 # Added to the normal equations that split a curve into level and trends; any value is valid.

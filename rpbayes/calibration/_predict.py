@@ -17,6 +17,7 @@ from ._draws import thin
 from ._forward import CURVES, FLUIDS, mineral_keys
 from ._inputs import Logs, WellInputs, prepare, refuse, sample_dimension, well_name
 from ._predictive import UNITS
+from ._problem import is_log
 from ._recipe import frame_of
 from ._simulate import simulate
 from ._summary import QUANTILES
@@ -178,6 +179,11 @@ def inputs_for(calibration: Calibration, well: xr.Dataset) -> WellInputs:
         has - had | {f for f in FLUIDS if f in inputs.logs and f not in design.inputs}
     ):
         inputs.warnings.append(f"No calibration well had {', '.join(new)}: priors stand in for it.")
+    if design.errors.kind == "core" and is_log(inputs):
+        inputs.warnings.append(
+            "The model was calibrated on core plugs. Its intervals do not allow for the difference "
+            "between plugs and logs, or between wells, so are too narrow for this log."
+        )
     inputs.index = _identify(calibration, inputs)
     if design.errors.discrepancy and depth_doubt(design.features, inputs):
         inputs.warnings.append(

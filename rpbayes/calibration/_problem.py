@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from rpbayes.errors import InputError, suggest
-from rpbayes.physics import Value
 
 from ._blocks import representatives
-from ._catalogue import all_constants
+from ._constants import keep_below_limits, keep_in_range, used_constants
 from ._discrepancy import BED_LENGTH, Features, learn_features
-from ._forward import CURVES, forward
+from ._forward import CURVES
 from ._inputs import Logs, WellInputs, prepare, refuse, share_constituents
-from ._priors import Prior, quantile
+from ._priors import Prior
 from ._recipe import Constant, RockModel, frame_of
 from ._settings import ErrorModel, InputErrors, Settings, Variation
-from ._variation import SHEAR_LIMIT
 
 BLOCK_LENGTH = 5.0
 FEWEST_BLOCKS, MOST_BLOCKS = 60, 800
@@ -100,7 +97,9 @@ def set_up(
     constants = used_constants(recipe, inputs[0].logs)
     if idle := [name for name in recipe.constants if name not in constants]:
         notes.append(f"These constants play no part with these curves: {', '.join(idle)}.")
-    inputs = _keep_below_limits(inputs, constants, notes)
+    inputs = [
+        keep_in_range(w, recipe, constants) for w in keep_below_limits(inputs, constants, notes)
+    ]
     errors = _resolve(errors, inputs, variation)
     curves = [
         c for c in CURVES if any(np.isfinite(w.measured.get(c, np.nan)).any() for w in inputs)
@@ -163,99 +162,7 @@ def _number(wells: list[WellInputs]) -> None:
             well.name = f"{well.name} ({names[: index + 1].count(well.name)})"
 
 
-class _Recorder(Mapping[str, float]):
-    """Central values of the constants, noting which are asked for."""
-
-    def __init__(self, recipe: RockModel) -> None:
-        self.name, self.known = recipe.name, all_constants(recipe)
-        self.asked: set[str] = set()
-
-    def __getitem__(self, name: str) -> float:
-        if name not in self.known:
-            cause = f"The model '{self.name}' needs the constant '{name}'"
-            raise InputError(cause, remedy="Give it a number or a prior under `constants`")
-        self.asked.add(name)
-        value = self.known[name].value
-        return float(quantile(value, 0.5)) if isinstance(value, Prior) else value
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.known)
-
-    def __len__(self) -> int:
-        return len(self.known)
-
-
-def used_constants(recipe: RockModel, logs: Logs) -> dict[str, Constant]:
-    """The constants that the recipe reads with these logs: its own first."""
-    recorder = _Recorder(recipe)
-    try:
-        forward(recipe, recorder, {key: values[:1] for key, values in logs.items()})
-    except InputError as error:
-        if error.cause.startswith("The "):
-            raise
-        raise InputError(
-            f"The constants of '{recipe.name}' are not physical: {error.cause}",
-            remedy="Check their values; moduli are in GPa, densities in g/cc, fractions in 0..1",
-        ) from None
-    order = dict.fromkeys([*recipe.constants, *recorder.known])
-    return {name: recorder.known[name] for name in order if name in recorder.asked}
-
-
-def realise(constants: Mapping[str, Constant], make: Any) -> dict[str, Value]:
-    """Values for all constants; `make(prior, name, ceiling)` gives those that have a prior.
-
-    A solid's shear modulus is capped by its bulk modulus, so that Poisson's ratio stays positive.
-    """
-    values: dict[str, Value] = {}
-    for name in sorted(constants, key=lambda name: name.endswith("_shear")):
-        value, ceiling = constants[name].value, None
-        if not isinstance(value, Prior):
-            values[name] = value
-            continue
-        bulk = name.removesuffix("shear") + "bulk"
-        if name.endswith("_shear") and bulk in constants:
-            softest = constants[bulk].value
-            least = quantile(softest, 1e-9) if isinstance(softest, Prior) else softest
-            if (value.lower or 0) < SHEAR_LIMIT * least < (value.upper or np.inf):
-                ceiling = SHEAR_LIMIT * values[bulk]
-        values[name] = make(value, name, ceiling)
-    return {name: values[name] for name in constants}
-
-
-def _keep_below_limits(
-    wells: list[WellInputs], constants: dict[str, Constant], notes: list[str]
-) -> list[WellInputs]:
-    """Reconciles constants such as critical porosity with the porosities in the data."""
-    for name, constant in constants.items():
-        if constant.above is None:
-            continue
-        value = constant.value
-        limit = 0.95 * (value.upper or 1.0) if isinstance(value, Prior) else value
-        kept = []
-        for well in wells:
-            keep = well.logs["porosity"] < limit
-            if not keep.any():
-                cause = (
-                    f"Every porosity in {well.name} is above {limit:.3g}, the most that {name} "
-                    "allows"
-                )
-                raise InputError(cause, remedy=f"Raise {name}, or choose another model")
-            kept.append(well.select(keep))
-            if not keep.all():
-                kept[-1].warnings.append(
-                    f"{(~keep).sum()} samples with porosity above {limit:.3g} are left out, "
-                    f"as {name} does not allow them."
-                )
-        wells = kept
-        highest = max(float(well.logs["porosity"].max()) for well in wells)
-        if isinstance(value, Prior) and (value.lower or 0) < highest:
-            value = value.model_copy(update={"lower": highest})
-            constants[name] = constant.model_copy(update={"value": value})
-            notes.append(f"The prior of {name} starts at the highest porosity, {highest:.3f}.")
-    return wells
-
-
-def _is_log(well: WellInputs) -> bool:
+def is_log(well: WellInputs) -> bool:
     steps = np.diff(well.depth)
     if not well.depths or steps.size < 30:
         return False
@@ -267,7 +174,7 @@ def _is_log(well: WellInputs) -> bool:
 def _resolve(
     errors: ErrorModel, wells: list[WellInputs], variation: Variation | None
 ) -> ErrorModel:
-    logs = errors.kind == "log" or (errors.kind == "auto" and any(map(_is_log, wells)))
+    logs = errors.kind == "log" or (errors.kind == "auto" and any(map(is_log, wells)))
     parts = {key: logs if value is None else value for key, value in errors}
     parts["velocity_correlation"] = errors.velocity_correlation is not False
     parts["kind"] = "log" if logs else "core"

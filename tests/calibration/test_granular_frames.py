@@ -6,9 +6,8 @@ import pytest
 import rpbayes
 from rpbayes import physics as rp
 from rpbayes.calibration._catalogue import all_constants
-from rpbayes.calibration._draws import prior_sampler
+from rpbayes.calibration._constants import prior_sampler, realise
 from rpbayes.calibration._forward import forward
-from rpbayes.calibration._problem import realise
 from rpbayes.physics import Fluid, Moduli
 
 POROSITY, CLAY = np.array([0.05, 0.2, 0.29]), np.array([0.6, 0.0, 0.3])

@@ -110,3 +110,8 @@ def test_depth_trend_needs_vertical_depths_to_cross_between_wells(synthetic):
     alone = rpbayes.calibrate(wells[0], constants=synthetic.brine, sampler=synthetic.quick)
     doubted = ["by measured depth" in rpbayes.predict(alone, w).attrs["warnings"] for w in wells]
     assert doubted == [False, True]
+
+
+def test_core_intervals_come_with_a_warning_on_a_log(on_plugs, synthetic):
+    assert "core plugs" in rpbayes.predict(on_plugs, synthetic.log(size=100)).attrs["warnings"]
+    assert "core plugs" not in rpbayes.predict(on_plugs, synthetic.plugs(seed=4)).attrs["warnings"]

@@ -244,3 +244,12 @@ def test_a_well_without_the_needed_curves_is_refused(drop, message, synthetic):
 def test_docstring_examples(module):
     failed, tried = doctest.testmod(module)
     assert (failed, tried > 0) == (0, True)
+
+
+def test_a_spike_beyond_the_model_is_left_out_and_reported(synthetic):
+    well = synthetic.log(0, size=200).assign_coords(depth=np.arange(200.0))
+    well["porosity"][50] = 0.7
+    problem = define(well, "self_consistent")
+    assert 50 not in problem.wells[0].rows
+    assert any("1 samples lie outside" in warning for warning in problem.warnings)
+    assert define(well.drop_isel(depth=50), "soft_sand").wells[0].depth[0] == 1
