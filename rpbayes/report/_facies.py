@@ -68,7 +68,9 @@ def tracks(
     """`held_out` is the names of facies and their (row, facies) probabilities."""
     names = result["facies"].values.tolist()
     along = np.arange(len(samples.values)) if samples.depths is None else samples.depth
-    stacks = [("Labels", list(colors), samples.labels[:, None] == np.array(list(colors)))]
+    stacks: list[tuple[str, Sequence[str], np.ndarray]] = [
+        ("Labels", list(colors), samples.labels[:, None] == np.array(list(colors)))
+    ]
     stacks += [] if held_out is None else [("Probability, held out", *held_out)]
     stacks += [("Probability, all training data", names, result["probability"].values)]
     stacks += [("Most likely", names, result["most_likely"].values[:, None] == range(len(names)))]

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 # Two facies are not separable if this share of their samples is taken for the other.
 INSEPARABLE = 0.25
 _MOST_FACIES = 40
+_MOST_PAIRS = 15
 
 
 @dataclass(frozen=True)
@@ -171,7 +172,8 @@ def train(
         warnings.append("A training well has no depths, so the Markov chain is not used.")
     trained = Trained(fit(model, samples), samples, notes, warnings)
     if pairs := trained.inseparable:
-        listed = "; ".join(f"{one} and {other} ({error:.0%})" for one, other, error in pairs)
+        listed = "; ".join(f"{a} and {b} ({error:.0%})" for a, b, error in pairs[:_MOST_PAIRS])
+        listed += f"; and {len(pairs) - _MOST_PAIRS} more" if pairs[_MOST_PAIRS:] else ""
         warnings.append(
             f"These facies are not separable by {', '.join(attributes)} (share of held-out samples "
             f"taken for the other, where a coin gives 50%): {listed}."

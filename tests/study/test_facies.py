@@ -43,6 +43,7 @@ def test_two_wells_are_scored_on_each_other(folder, produce, tmp_path):
     assert [set(pair["facies"]) for pair in found["inseparable"]] == [{"marl", MARKUP}]
     assert f"do not separate {MARKUP} from marl" in result.page.text
     assert "b" not in result.page.tags
+    assert found["recognised"]["sand"] == 100
     first, second = found["held_out"]
     assert (first["absent_from_training"], second["absent_from_training"]) == ({}, {"coal": 30})
     assert any("'coal' in b was absent" in warning for warning in result.summary["warnings"])
@@ -71,6 +72,7 @@ def test_one_well_is_scored_on_blocks_of_its_intervals(folder, produce, tmp_path
     (row,) = result.summary["facies"]["held_out"]
     assert (row["held_out"], row["count"]) == ("depth blocks", 40)
     assert "do not separate lower from upper" in result.page.text
+    assert "little or no better than the proportions" in result.page.text
     assert "expect worse in a new well" in result.page.text
 
 
@@ -111,6 +113,7 @@ def test_force_wells_beat_both_baselines_both_ways(shared_data, produce, tmp_pat
     wells = result.summary["facies"]["held_out"]
     absent = [[], []] if main_classes else [["anhydrite"], ["dolomite"]]
     assert [list(well["absent_from_training"]) for well in wells] == absent
+    assert "at under half of their own samples: sandstone (" in result.page.text
     for scores, other in ((well["scores"], x) for well in wells for x in ("qda", "boosting")):
         assert scores["rpbayes"]["log_loss"] < scores[other]["log_loss"]
         assert scores["rpbayes"]["accuracy"] >= scores[other]["accuracy"] - 2

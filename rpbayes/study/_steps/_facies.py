@@ -31,6 +31,7 @@ from .._step import Context, Outcome, Step, register
 from ._petrophysics import position
 
 _OVERCONFIDENT = 10  # Points of stated confidence above the accuracy.
+_USEFUL = 0.95  # Of the log loss of the proportions alone.
 
 
 class Interval(Settings):
@@ -112,7 +113,7 @@ def run(context: Context, settings: Facies) -> Outcome:
     labelled = {str(name) for part in parts for name in np.unique(part.labels[part.complete])}
     colors = show.colors_of(sorted((labelled | set(trained.names)) - {""}))
     fitted = trained.classifier
-    outcome = Outcome(warnings=list(trained.warnings))
+    outcome = Outcome()
     outcome.summary = {
         "attributes": settings.attributes,
         "priors": dict(zip(trained.names, fitted.priors_, strict=True)),
@@ -130,7 +131,9 @@ def run(context: Context, settings: Facies) -> Outcome:
     ]
     for index, (well, part) in enumerate(zip(wells, parts, strict=True)):
         result = method.describe(trained, well, part)
-        outcome.warnings += result.attrs["warnings"].splitlines()
+        # [calibrate] reports its own faults.
+        remarks = result.attrs["warnings"].splitlines()
+        outcome.warnings += [each for each in remarks if ": Calibration:" not in each]
         file = log_file(result, "facies", index + 1, ".csv" if part.depths is None else ".las")
         write_logs(_flat(result), context.folder / file)
         outcome.summary["files"].append(file)
@@ -207,10 +210,10 @@ def _score(
             for facies, size in absent.items()
         ]
         ours = scores["rpbayes"]
-        if ours["log_loss"] >= scores["proportions"]["log_loss"]:
+        if ours["log_loss"] >= _USEFUL * scores["proportions"]["log_loss"]:
             outcome.warnings.append(
-                f"In {name}, held out, the facies probabilities score no better than the "
-                "proportions alone. Do not rely on them."
+                f"In {name}, held out, the facies probabilities score little or no better than "
+                "the proportions alone. Do not rely on them."
             )
         if ours["confidence"] > ours["accuracy"] + _OVERCONFIDENT:
             outcome.warnings.append(
@@ -240,6 +243,15 @@ def _score(
         + ("" if whole else " Blocks of one well flatter the scores; expect worse in a new well.")
     )
     found = outcome.datasets["facies_validation"] = validation.diagnose(names, whole or held)
+    truth, stated = validation.pooled(whole or held, "rpbayes")
+    hits = stated.argmax(axis=1) == truth
+    recall = {names[code]: 100 * hits[truth == code].mean() for code in np.unique(truth)}
+    outcome.summary["recognised"] = recall
+    if missed := [f"{name} ({share:.0f}%)" for name, share in recall.items() if share < 50]:
+        outcome.warnings.append(
+            "Held out, these facies are the most likely one at under half of their own samples: "
+            f"{listing(missed)}. Use their probabilities, not the most likely facies."
+        )
     return [show.score_table(rows), show.checks(found)]
 
 
