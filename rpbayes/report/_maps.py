@@ -32,7 +32,7 @@ def peak_of(found: xr.Dataset) -> xr.Dataset | None:
 
 def place_of(found: xr.Dataset, peak: xr.Dataset) -> str:
     return " and ".join(
-        f"{str(name).replace('_', ' ')} {number(float(peak[name]))}"
+        f"{str(name).replace('_', ' ')} {number(float(peak[name]), 2 if peak[name] < 10 else 0)}"
         for name in found["probability"].dims
     )
 

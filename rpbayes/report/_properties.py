@@ -49,7 +49,7 @@ def table(findings: Mapping[str, Mapping[str, float]], caption: str) -> Table:
     rows = [
         [
             *(label(name), number(each["width"], 3), number(each["prior_width"], 3)),
-            number(100 * each["contraction"], 0, "%"),
+            number(100 * each["expected_contraction"], 0, "%"),
             *(number(each.get(key, np.nan), 3) for key in ("rms", "prior_rms")),
             number(each.get("coverage", np.nan), 0, "%"),
         ][: len(columns)]

@@ -36,7 +36,11 @@ from ._maps_rocks import TRACE, Response, Rocks, with_total_clay
 PROPERTIES = ("porosity", "clay", "water_saturation")
 ANSWERED, UNEXPLAINED, UNRESOLVED = 0, 1, 2
 # A property is constrained if the measurements remove this share of its prior variance.
-CONSTRAINED = 0.25
+_CONSTRAINED = 0.25
+# What the measurements can tell is found from this many simulated rocks.
+_TRIALS = 1500
+# Rock with a lower water saturation bears hydrocarbon.
+_BEARING = 0.7
 FEWEST_DRAWS, MOST_DRAWS = 2000, 200_000
 # Samples with fewer effective draws than this are tried again with `_MORE` times as many.
 _FEWEST_EFFECTIVE, _MORE = 50, 8
@@ -103,9 +107,10 @@ def measurements(well: xr.Dataset, design: Design, ignore: Iterable[str] | str) 
     """The depths, pressures and usable curves of a well. Its interpreted logs are never read."""
     hidden = hidden_curves(ignore)
     if isinstance(well, xr.Dataset) and (dimension := sample_dimension(well)) in well.dims:
-        kept = {*_SETTING, *design.curves} - set(hidden)
-        well = well.drop_vars([name for name in well.data_vars if name not in kept])
+        kept = {"porosity", *_SETTING, *design.curves} - set(hidden)
+        # Any porosity will do: it is only there for the well to be accepted.
         well = well.assign(porosity=(dimension, np.zeros(well.sizes[dimension])))
+        well = well.drop_vars([name for name in well.data_vars if name not in kept])
     inputs = prepare(well, design.recipe)
     keep = np.isfinite([np.nan * inputs.depth, *inputs.measured.values()]).any(axis=0)
     if not keep.any():
@@ -144,9 +149,10 @@ def infer_properties(
     varies there is left out, and rock unlike theirs cannot be found.
 
     For each property the result has `_p10`, `_p50`, `_p90` and `_contraction`, the share of the
-    prior variance that the measurements remove. `flag` is 1 where no rock in the prior explains
-    them and 2 where `effective_draws` are too few; the logs are blank there. The attributes
-    `notes` and `warnings` hold one remark per line.
+    prior variance that the measurements remove; the attribute `expected` of that is the same share
+    on simulated rocks, which says whether they can tell such rocks apart at all. `flag` is 1 where no
+    rock in the prior explains them and 2 where `effective_draws` are too few; the logs are blank
+    there. The attributes `notes` and `warnings` hold one remark per line.
     """
     if not FEWEST_DRAWS <= draws <= MOST_DRAWS:
         remedy = f"Give between {FEWEST_DRAWS} and {MOST_DRAWS}"
@@ -158,14 +164,16 @@ def infer_properties(
     prior = with_total_clay(rocks.draw(density, 100_000, generator))
     prior = {name: prior[name] for name in PROPERTIES if np.ptp(prior.get(name, 0.0)) > 1e-6}
     response = Response(calibration, rocks, generator)
-    found, effective, flag = _weigh(response, density, inputs, list(prior), draws)
+    size = inputs.depth.size
+    extended, truth = _with_trials(response, density, inputs)
+    found, effective, flag = _weigh(response, density, extended, list(prior), draws, size)
 
     dimension = sample_dimension(well)
     result = xr.Dataset(coords={dimension: well[dimension]})
 
     def add(name: str, values: np.ndarray, units: str, meaning: str, **more: float) -> None:
         log = np.full(well.sizes[dimension], np.nan)
-        log[inputs.rows] = values
+        log[inputs.rows] = values[:size]
         result[name] = (dimension, log, {"units": units, "long_name": meaning, **more})
 
     for name, rows in found.items():
@@ -176,7 +184,10 @@ def infer_properties(
             meaning = f"{words.capitalize()}, {percent}th percentile of the posterior"
             add(f"{name}_p{percent}", log, units_of(name, rocks), meaning, prior=float(before))
         meaning = f"Share of the prior variance of {words} that is removed"
-        add(f"{name}_contraction", 1 - variance / prior[name].var(), "1", meaning)
+        power = {"expected": float(1 - np.nanmean(rows[-1, size:]) / prior[name].var())}
+        if name == "water_saturation" and (bearing := truth[name] < _BEARING).any():
+            power["recognised"] = float(np.mean(rows[1, size:][bearing] < _BEARING))
+        add(f"{name}_contraction", 1 - variance / prior[name].var(), "1", meaning, **power)
     add("effective_draws", effective, "1", "Effective number of importance draws")
     add("flag", flag, "1", "1 where no rock in the prior fits, 2 where too few draws do")
     notes = [
@@ -194,10 +205,40 @@ def infer_properties(
     )
 
 
+def _with_trials(
+    response: Response, density: KernelDensity, inputs: WellInputs
+) -> tuple[WellInputs, Logs]:
+    """The well followed by simulated samples at its depths, and the true properties of those."""
+    rocks, generator, size = response.rocks, response.generator, inputs.depth.size
+    each = -(-_TRIALS // response.count)
+    places = generator.integers(size, size=(response.count, each))
+    errors = response.errors(each, list(inputs.measured))
+    drawn = [rocks.draw(density, each, generator) for _ in places]
+    read = [
+        response.expected(index, values, _place(rocks, values, inputs, places[index]))
+        for index, values in enumerate(drawn)
+    ]
+    valid = np.isfinite([[one[curve] for one in read] for curve in errors]).all(axis=0)
+    extended = inputs.select(np.r_[np.arange(size), places[valid]])
+    for curve, log in extended.measured.items():
+        simulated = np.exp(([one[curve] for one in read] + errors[curve])[valid].clip(-10, 10))
+        log[size:] = np.where(np.isnan(log[size:]), np.nan, simulated)
+    truth = {name: np.array([one[name] for one in drawn])[valid] for name in drawn[0]}
+    return extended, truth
+
+
 def _weigh(
-    response: Response, density: KernelDensity, inputs: WellInputs, names: list[str], draws: int
+    response: Response,
+    density: KernelDensity,
+    inputs: WellInputs,
+    names: list[str],
+    draws: int,
+    real: int,
 ) -> tuple[Logs, np.ndarray, np.ndarray]:
-    """Each property's percentiles and variance, the effective draws, and the flag."""
+    """Each property's percentiles and variance, the effective draws, and the flag.
+
+    Only the first `real` samples are worth a second try.
+    """
     curves, size = list(inputs.measured), inputs.depth.size
     observed = np.log(np.column_stack(list(inputs.measured.values())))
     errors = response.errors(_ERRORS_PER_DRAW, curves)
@@ -224,7 +265,7 @@ def _weigh(
                     plausible[mine[part]] = np.einsum("ij,ij->j", weights, close) / total
                     for name, tally in tallies.items():
                         found[name][:, mine[part]] = tally(weights)
-        pending = np.flatnonzero((effective < _FEWEST_EFFECTIVE) & (plausible > 0))
+        pending = np.flatnonzero((effective < _FEWEST_EFFECTIVE)[:real] & (plausible > 0.1)[:real])
         if not pending.size:
             break
     flag = np.where(effective < _FEWEST_EFFECTIVE, UNRESOLVED, ANSWERED)
@@ -290,10 +331,13 @@ def _place(rocks: Rocks, values: Logs, inputs: WellInputs, places: np.ndarray) -
     return replace(well, logs=logs, depths=depths, index=inputs.index)
 
 
-def contraction(result: xr.Dataset, name: str) -> float:
-    """Over the samples that have an answer; NaN if none has."""
-    values = result[f"{name}_contraction"].values
-    return float(np.nanmean(values)) if np.isfinite(values).any() else np.nan
+def is_constrained(result: xr.Dataset, name: str) -> bool:
+    """Judged on simulated rocks, not on the well.
+
+    Where most rock holds brine, a method that is blind to oil still gives narrow intervals.
+    """
+    found = result[f"{name}_contraction"].attrs
+    return bool(found["expected"] >= _CONSTRAINED and not found.get("recognised", 1.0) < 0.5)
 
 
 def inferred(result: xr.Dataset) -> list[str]:
@@ -310,13 +354,19 @@ def _warnings(result: xr.Dataset, rocks: Rocks, inputs: WellInputs) -> Iterator[
         )
     if count := int((flag == UNRESOLVED).sum()):
         yield f"{count} of {size} samples fit too few of the draws and are blank. Use more `draws`."
-    for name in inferred(result):
-        if (share := contraction(result, name)) < CONSTRAINED:
-            advice = " It is no evidence that the pores hold brine." * (name == "water_saturation")
-            yield (
-                f"The measurements do not constrain {name.replace('_', ' ')}: they remove "
-                f"{max(share, 0):.0%} of its variance, so its log mostly repeats the prior.{advice}"
+    for name in [name for name in inferred(result) if not is_constrained(result, name)]:
+        found = result[f"{name}_contraction"].attrs
+        words = (
+            f"The measurements do not constrain {name.replace('_', ' ')}, so its log leans "
+            f"on the prior. On simulated rocks they remove {max(found['expected'], 0):.0%} "
+            "of its variance"
+        )
+        if "recognised" in found:
+            words += (
+                f" and recognise {found['recognised']:.0%} of those with hydrocarbon. A narrow "
+                "interval near 1 does not show that the pores hold brine"
             )
+        yield words + "."
     if "water_saturation" not in inferred(result):
         fixed = rocks.values["water_saturation"].mean()
         yield (

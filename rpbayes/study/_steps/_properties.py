@@ -19,15 +19,14 @@ from rpbayes.report import _properties
 from rpbayes.report._page import Block, Bullets, Section, listing
 from rpbayes.reservoir._maps_rocks import Rocks
 from rpbayes.reservoir._properties import (
-    CONSTRAINED,
     FEWEST_DRAWS,
     MOST_DRAWS,
     UNEXPLAINED,
     UNRESOLVED,
     calibration_index,
-    contraction,
     infer_properties,
     inferred,
+    is_constrained,
     measurements,
     score_properties,
 )
@@ -58,7 +57,8 @@ def run(context: Context, settings: Properties) -> Outcome:
     blocks: list[Block] = [
         "Each sample is inferred by itself. The prior is the kernel density of the calibration "
         "wells, and the errors are those of an unseen well. A well's offset is shared by all its "
-        "samples, so averaging over an interval does not remove it."
+        "samples, so averaging over an interval does not remove it. The variance removed is that "
+        "on simulated rocks at the well's depths."
     ]
     for index, well in enumerate(context.targets or context.wells, 1):
         result = infer_properties(best, well, **settings.model_dump(), seed=context.seed)
@@ -98,20 +98,23 @@ def run(context: Context, settings: Properties) -> Outcome:
 def _describe(result: xr.Dataset, name: str) -> dict[str, Any]:
     low, high = result[f"{name}_p10"], result[f"{name}_p90"]
     widths = (high - low).values[low.notnull().values]
-    share = contraction(result, name)
+    power = result[f"{name}_contraction"].attrs
     return {
         "width": float(np.median(widths)) if widths.size else np.nan,
         "prior_width": high.attrs["prior"] - low.attrs["prior"],
-        "contraction": share,
-        "constrained": share >= CONSTRAINED,
-    }
+        "expected_contraction": power["expected"],
+        "constrained": is_constrained(result, name),
+    } | ({"hydrocarbon_recognised": power["recognised"]} if "recognised" in power else {})
 
 
 def _in_words(well: str, findings: dict[str, dict[str, Any]]) -> str:
     if not any(np.isfinite(each["width"]) for each in findings.values()):
         return f"In {well}, no rock property could be inferred from the elastic logs."
     found = [
-        f"{name.replace('_', ' ')} to ±{each['width'] / 2:.2g}"
+        f"water saturation well enough to find {each['hydrocarbon_recognised']:.0%} of rock with "
+        "hydrocarbon"
+        if "hydrocarbon_recognised" in each
+        else f"{name.replace('_', ' ')} to ±{each['width'] / 2:.2g}"
         for name, each in findings.items()
         if each["constrained"]
     ]
