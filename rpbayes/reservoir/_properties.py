@@ -150,8 +150,8 @@ def infer_properties(
 
     For each property the result has `_p10`, `_p50`, `_p90` and `_contraction`, the share of the
     prior variance that the measurements remove; the attribute `expected` of that is the same share
-    on simulated rocks, which says whether they can tell such rocks apart at all. `flag` is 1 where no
-    rock in the prior explains them and 2 where `effective_draws` are too few; the logs are blank
+    on simulated rocks, which says whether they can tell such rocks apart at all. `flag` is 1 where
+    no rock in the prior explains them and 2 where `effective_draws` are too few; the logs are blank
     there. The attributes `notes` and `warnings` hold one remark per line.
     """
     if not FEWEST_DRAWS <= draws <= MOST_DRAWS:

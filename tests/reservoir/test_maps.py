@@ -50,7 +50,7 @@ def calibration(errors=PLAIN, draws=100, seed=0, more=(), fixed=(), **logs):
 
 def exact(found, log_mean, spread):
     """The normal probability of the range, averaged over each bin."""
-    inner = (np.arange(9) + 0.5) / 12 - 0.5
+    inner = (np.arange(12) + 0.5) / 12 - 0.5
     porosity, clay = (
         found[name].values[:, None] + inner * np.diff(found[name])[0]
         for name in found.probability.dims
