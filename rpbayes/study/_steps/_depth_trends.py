@@ -1,0 +1,119 @@
+"""[depth_trends]: Vp, Vs and density against depth, and where the logs leave them."""
+
+from __future__ import annotations
+
+import logging
+
+import pandas as pd
+import xarray as xr
+
+from rpbayes.calibration._compaction import Compaction
+from rpbayes.calibration._compaction_data import burial_depth, lithology_of
+from rpbayes.calibration._forward import CURVES
+from rpbayes.calibration._trends import TrendOptions, check_trends, depth_trends, trend_depths
+from rpbayes.calibration._trends_anomalies import AnomalyOptions, trend_anomalies
+from rpbayes.io._atomic import write_bytes
+from rpbayes.report import _depth_trends
+from rpbayes.report._constants import title_of
+from rpbayes.report._page import Block, Bullets, Folded, Section, listing
+
+from .._step import Context, Outcome, Step, register
+from ._compaction import problems
+
+logger = logging.getLogger("rpbayes")
+
+_TABLE = "depth_trends.csv"
+
+
+class DepthTrends(TrendOptions, AnomalyOptions):
+    pass
+
+
+def check(context: Context, settings: DepthTrends) -> None:
+    problem = problems(context, context.study.compaction)[0]
+    seen = problem.observations
+    trend_depths(seen.samples["depth"].to_numpy(), settings)
+    for recipe in context.study.calibrate.recipes().values():
+        check_trends(recipe, seen.lithologies, settings)
+    for well in context.targets:
+        burial_depth(well, problem.options)
+        lithology_of(well, seen.source, problem.options)
+
+
+def _logs(compaction: Compaction, well: xr.Dataset) -> pd.DataFrame:
+    record = compaction._record
+    return pd.DataFrame(
+        {
+            "depth": burial_depth(well, record.options),
+            "lithology": lithology_of(well, record.lithology_source, record.options),
+            **{curve: well[curve].values for curve in CURVES if curve in well},
+        }
+    )
+
+
+def run(context: Context, settings: DepthTrends) -> Outcome:
+    logger.info("Working out the depth trends")
+    compaction, wells = context.shared["compaction"], [*context.wells, *context.targets]
+    options, limits = (
+        settings.model_dump(include=set(x.model_fields)) for x in (TrendOptions, AnomalyOptions)
+    )
+    trends = depth_trends(compaction, context.best, seed=context.seed, **options)
+    found = [trend_anomalies(trends, compaction, w, seed=context.seed, **limits) for w in wells]
+    table = trends.to_dataframe(["lithology", "fluid", "depth"]).dropna(subset="blank")
+    table = table.rename_axis(index={"depth": "depth_below_mudline"})
+    write_bytes(context.folder / _TABLE, table.to_csv(float_format="%.5g").encode())
+
+    outcome = Outcome(datasets={"depth_trends": trends})
+    # The steps that sampled have reported their own convergence.
+    repeated = ("Calibration: ", "Compaction: ")
+    outcome.warnings = [
+        w for w in trends.attrs["warnings"].splitlines() if not w.startswith(repeated)
+    ]
+    outcome.summary = {
+        "file": _TABLE,
+        "depth_reference": "mudline",
+        "model": context.best.recipe.name,
+        "law": compaction.law,
+        "assumptions": trends.attrs["notes"].splitlines(),
+        "wells": [
+            {
+                "name": each.attrs["name"],
+                "curves": each.drop_dims("interval").to_dataframe().to_dict("index"),
+                "intervals": each.drop_dims("curve").to_dataframe().to_dict("records"),
+            }
+            for each in found
+        ],
+    }
+    count, chance = (
+        sum(float(each[key].sum()) for each in found) for key in ("found", "by_chance")
+    )
+    depth = trends["depth"].values
+    outcome.answer.append(
+        f"Through {title_of(context.best)}, trends of Vp, Vs and density with "
+        f"{listing(list(trends['fluid'].values))} run from {depth[0]:.0f} to {depth[-1]:.0f} m "
+        "below "
+        f"the mudline. Counted log by log, {count:.0f} intervals of at least "
+        f"{settings.least_thickness:g} m leave the 80% band for brine; chance alone would give "
+        f"about {chance:.0f}."
+    )
+    logs = pd.concat([_logs(compaction, well) for well in wells])
+    blocks: list[Block] = [
+        _depth_trends.trend_figure(trends.sel(lithology=name), logs[logs["lithology"] == name])
+        for name in compaction.lithologies
+    ]
+    blocks += [f"The numbers are in {_TABLE}.", Bullets(outcome.summary["assumptions"])]
+    lists: list[Block] = [
+        Folded(f"The intervals of {each.attrs['name']}", [_depth_trends.interval_table(each)])
+        for each in found
+        if each.sizes["interval"]
+    ]
+    outcome.sections += [
+        Section("Velocity and density against depth", blocks, 6),
+        Section(
+            "Where the logs leave their trends", [_depth_trends.chance_table(found), *lists], 7
+        ),
+    ]
+    return outcome
+
+
+register(Step("depth_trends", DepthTrends, run, 62, check, needs=("calibrate", "compaction")))
