@@ -21,6 +21,10 @@ from ._settings import ErrorModel, InputErrors, Settings, Variation
 
 BLOCK_LENGTH = 5.0
 FEWEST_BLOCKS, MOST_BLOCKS = 60, 800
+CIRCULAR = (
+    "The inputs reproduce density almost exactly, so porosity was probably computed from it. "
+    "The inferred densities then only return those that were assumed."
+)
 
 
 class Design(Settings):
@@ -40,6 +44,10 @@ class Design(Settings):
     @property
     def priors(self) -> dict[str, Prior]:
         return {k: c.value for k, c in self.constants.items() if isinstance(c.value, Prior)}
+
+    @property
+    def circular(self) -> bool:
+        return "density" in self.features.centres and self.features.density_scatter < 0.003
 
     @property
     def coupled(self) -> bool:
@@ -126,11 +134,8 @@ def set_up(
             "There is no depth trend, as measured depths do not compare between wells. For one, "
             "give each well a TVD curve, a survey, or a datum elevation if it is vertical."
         )
-    if "density" in design.features.centres and design.features.density_scatter < 0.003:
-        notes.append(
-            "The inputs reproduce density almost exactly, so porosity was probably computed from "
-            "it. The fit to density is then circular: it returns the densities that were assumed."
-        )
+    if design.circular:
+        notes.append(CIRCULAR)
     for well in inputs:
         prefix = f"{well.name}: " if len(inputs) > 1 else ""
         problem.notes += [prefix + note for note in well.notes]

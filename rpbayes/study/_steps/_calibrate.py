@@ -14,6 +14,7 @@ from rpbayes.calibration._attribution import attribute
 from rpbayes.calibration._calibration import define, fit
 from rpbayes.calibration._loo import comparable
 from rpbayes.calibration._predict import quantile_logs, simulate_well
+from rpbayes.calibration._problem import CIRCULAR
 from rpbayes.calibration._profiles import constant_profiles
 from rpbayes.calibration._scores import score
 from rpbayes.calibration._settings import ErrorModel, InputErrors, Sampler, Variation
@@ -74,6 +75,7 @@ def run(context: Context, settings: Calibrate) -> Outcome:
         _show_profiles(context, outcome)
     outcome.answer += [
         _constants.in_words(summary),
+        *[CIRCULAR] * best._design.circular,
         *([] if summary.empty else [_constants.table(summary)]),
     ]
     outcome.sections += _constants.sections(best)
