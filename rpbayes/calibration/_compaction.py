@@ -108,7 +108,7 @@ class Compaction:
         shares = (np.arange(1000) + 0.5) / 1000
         for name, each in self._constants.items():
             for index, constant in enumerate(each):
-                if not isinstance(constant.value, Prior):
+                if not isinstance(prior := constant.value, Prior):
                     continue
                 key, values = name, self._posterior[name]
                 if name not in SHARED:
@@ -117,7 +117,7 @@ class Compaction:
                     described = {"description": f"{constant.description}, {lithology}"}
                     constant = constant.model_copy(update=described)
                 constants[key], after[key] = constant, values
-                before[key] = ("draw", quantile(constant.value, shares))
+                before[key] = ("draw", quantile(prior, shares))
         table = constants_table(constants, after, before)
         draws = thin(self._posterior, 2000)
         for index, name in enumerate(self.lithologies if self._record.options.chemical else ()):

@@ -245,8 +245,12 @@ def _bounded(name: str, constant: Constant) -> Constant:
     """Refuses what lies outside the constant's range, and cuts a prior's tails off there."""
     _, units, low, high = _MEANINGS[name]
     value = constant.value
-    ends = [value.lower, value.upper, value.mean, value.median] if isinstance(value, Prior) else []
-    if any(end is not None and not low <= end <= high for end in ends or [value]):  # type: ignore[operator]
+    ends = (
+        (value.lower, value.upper, value.mean, value.median)
+        if isinstance(value, Prior)
+        else (value,)
+    )
+    if any(end is not None and not low <= end <= high for end in ends):
         cause = f"{name} is {value}, but must lie in {low:g} to {high:g} {units}".strip()
         raise InputError(cause, remedy="Check its unit")
     if not isinstance(value, Prior):

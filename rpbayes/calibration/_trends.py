@@ -12,7 +12,7 @@ from pydantic import Field
 
 from rpbayes import physics
 from rpbayes.errors import InputError, suggest
-from rpbayes.physics import Elastic, Fluid
+from rpbayes.physics import Fluid, Moduli
 
 from ._calibration import Calibration
 from ._compaction import DEPTH_ATTRIBUTES, INTERVAL, Compaction, beyond, checked_depths
@@ -272,11 +272,20 @@ def _elastic(
         name: Fluid(np.tile(fluid.bulk, _ROCKS), np.tile(fluid.density, _ROCKS))
         for name, fluid in fluids.items()
     }
-    possible = (wet[0] < 12) & (wet[1] < wet[0] * np.sqrt(0.75)) & (wet[2] < 6)
-    rock, brine = Elastic(*np.where(possible, wet, np.nan)), tiled.pop("brine")
+    vp, vs, density = wet
+    shear, porosity, brine = density * vs**2, well.logs["porosity"], tiled.pop("brine")
+    bulk = density * vp**2 - 4 / 3 * shear
+    # Errors can carry a draw past a suspension or the mineral. To drop it would bias the band, so
+    # it takes the relative change of the nearest rock that can exist.
+    softest = 1 / (porosity / brine.bulk + (1 - porosity) / solid.bulk)
+    margin = 1e-6 * (solid.bulk - softest)
+    held = np.clip(bulk, softest + margin, solid.bulk - margin)
+    dry = physics.gassmann_dry(Moduli(held, 0.0), mineral=solid, fluid=brine, porosity=porosity)
     for name, fluid in tiled.items():
-        after = physics.gassmann_substitute(
-            rock, mineral=solid, initial=brine, final=fluid, porosity=well.logs["porosity"]
-        )
-        found[name] = np.array([after.vp, after.vs, after.density])
+        filled = physics.gassmann_saturate(dry, mineral=solid, fluid=fluid, porosity=porosity)
+        lighter = density + porosity * (fluid.density - brine.density)
+        lighter = np.where(np.isfinite(filled.bulk) & (lighter > 0), lighter, np.nan)
+        change = np.maximum(bulk, 0) * (filled.bulk / held - 1)
+        moduli = np.array([density * vp**2 + change, shear])
+        found[name] = np.array([*np.sqrt(moduli / lighter), lighter])
     return found

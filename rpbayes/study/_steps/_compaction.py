@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Self
 
 import pandas as pd
@@ -12,6 +12,7 @@ from pydantic import Field, model_validator
 
 from rpbayes.calibration._compaction import (
     SAMPLER,
+    Compaction,
     CompactionProblem,
     define_compaction,
     fit_compaction,
@@ -101,7 +102,7 @@ def run(context: Context, settings: CompactionStep) -> Outcome:
         fits = {str(law): fits[law] for law in ranking["law"].values}
     best = context.shared["compaction"] = next(iter(fits.values()))
     summary = best.summary()
-    depth = trend_depths(best._samples["depth"].to_numpy(), TrendOptions(step=10))
+    depth = trend_depths(best._samples["depth"].to_numpy(), TrendOptions.parse({"step": 10}))
     trend = outcome.datasets["porosity_trend"] = best.predict(depth, seed=context.seed)
     outcome.summary = {
         "best": best.law,
@@ -127,7 +128,7 @@ def run(context: Context, settings: CompactionStep) -> Outcome:
         for name, row in summary.iterrows()
         if row["at_limit"]
     ]
-    outcome.answer.append(_in_words(best.law, best.lithologies, summary))
+    outcome.answer.append(_in_words(best, summary))
     blocks: list[Block] = [_depth_trends.porosity_figure(best, trend)]
     if len(summary):
         blocks.append(_constants.table(summary))
@@ -140,8 +141,8 @@ def run(context: Context, settings: CompactionStep) -> Outcome:
     return outcome
 
 
-def _in_words(law: str, lithologies: list[str], summary: pd.DataFrame) -> str:
-    count = len(lithologies)
+def _in_words(fit: Compaction, summary: pd.DataFrame) -> str:
+    law, count = fit.law, len(fit.lithologies)
     text = (
         f"Porosity against depth is fitted with the {LAWS[law].title} law, for {count} "
         f"{'lithology' if count == 1 else 'lithologies'}."
@@ -150,6 +151,11 @@ def _in_words(law: str, lithologies: list[str], summary: pd.DataFrame) -> str:
         return text
     onset = summary.loc["onset_depth"]
     span = f"80% credible interval {onset['p10']:.0f} to {onset['p90']:.0f} m"
+    if onset["p90"] > (deepest := fit._samples["depth"].max()):
+        return (
+            f"{text} The data, which end {deepest:.0f} m below the mudline, show no clear onset of "
+            "cementation, so the loss of porosity below them rests on the priors."
+        )
     if onset["constrained"] != "yes":
         return f"{text} The data do not fix where cementation starts ({span} below the mudline)."
     return f"{text} Cementation starts {onset['median']:.0f} m below the mudline ({span})."

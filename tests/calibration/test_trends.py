@@ -1,0 +1,113 @@
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+from scipy.signal import lfilter
+
+from rpbayes import physics
+from rpbayes.calibration import calibrate
+from rpbayes.calibration._compaction import calibrate_compaction
+from rpbayes.calibration._trends import depth_trends
+from rpbayes.calibration._trends_anomalies import trend_anomalies
+from rpbayes.errors import InputError
+
+SYNTHETIC = runpy.run_path(str(Path(__file__).parents[2] / "studies/depth_trends/generate.py"))
+SHORT = {"draws": 60, "tune": 100, "chains": 2, "retries": 0, "max_depth": 5}
+DEPTH = np.arange(1500, 3000.0)
+
+
+def true_porosity(depth):
+    return 0.45 * np.exp(-0.25e-3 * depth)
+
+
+def well(seed):
+    generator = np.random.default_rng(seed)
+    porosity = true_porosity(DEPTH) + lfilter(
+        [1], [1, -0.8], generator.normal(0, 0.008, DEPTH.size)
+    )
+    rock = SYNTHETIC["elastic"](DEPTH, porosity, 0.0)
+    curves = {k: x * np.exp(generator.normal(0, 0.01, DEPTH.size)) for k, x in rock.items()}
+    curves |= {"porosity": porosity, "tvdss": DEPTH + 1000}
+    return xr.Dataset({k: ("depth", x) for k, x in curves.items()}, {"depth": DEPTH + 1025})
+
+
+@pytest.fixture(scope="module")
+def fits():
+    basin = {"water_depth": 1000, "temperature_gradient": 22, "chemical": False}
+    compaction = calibrate_compaction(well(0), sampler=SHORT, **basin)
+    return compaction, calibrate(well(0), errors={"block": 25}, sampler=SHORT)
+
+
+@pytest.fixture(scope="module")
+def trends(fits):
+    return depth_trends(*fits, base=4000, step=250, water_saturation=0)
+
+
+def test_brine_follows_the_true_rock(trends):
+    wet = trends.sel(lithology="all", fluid="brine", depth=slice(1500, 3000))
+    depth = wet["depth"].values
+    for curve, truth in SYNTHETIC["elastic"](depth, true_porosity(depth), 0.0).items():
+        assert wet[f"{curve}_p50"].values == pytest.approx(truth, rel=0.035)
+
+
+def test_gas_follows_gassmann_at_the_pressure_and_temperature_of_its_depth(trends):
+    found, porosity = trends.sel(lithology="all", fluid="gas", depth=2250), true_porosity(2250)
+    gas = physics.batzle_wang_gas(temperature=53.5, pressure=32.9, gas_gravity=0.7)
+    frame = (1 - porosity) ** (4.2 / (1 - porosity))
+    pores = (1 - frame) ** 2 / (porosity / gas.bulk + (1 - frame - porosity) / 36.8)
+    density = 2.65 * (1 - porosity) + porosity * gas.density
+    assert found["pore_pressure"] == pytest.approx(32.9, abs=0.1)
+    assert found["density_p50"] == pytest.approx(density, rel=0.01)
+    vp = np.sqrt((frame * (36.8 + 4 / 3 * 44) + pores) / density)
+    assert found["vp_p50"] == pytest.approx(vp, rel=0.04)
+
+
+def test_no_draw_is_lost_to_gassmann_so_gas_always_raises_vs(trends):
+    assert trends["blank"].max() < 0.005
+    assert (trends["vs_p50"].sel(fluid="gas") > trends["vs_p50"].sel(fluid="brine")).all()
+
+
+@pytest.mark.parametrize("curve", ["vp", "vs", "density"])
+def test_bands_widen_below_the_logs(trends, curve):
+    deep = trends.sel(lithology="all", depth=[3000, 3500, 4000])
+    width = (deep[f"{curve}_p90"] - deep[f"{curve}_p10"]).values
+    assert (np.diff(width) > 0).all()
+    assert (width[:, 2] > 1.4 * width[:, 0]).all()
+    assert list(deep["extrapolated"]) == [0, 1, 1]
+
+
+def test_a_planted_interval_is_merged_and_a_thin_one_is_not_listed(fits, trends):
+    data = well(1)
+    slow = ((DEPTH >= 2000) & (DEPTH < 2040) & (DEPTH // 2 != 1010)) | (DEPTH // 4 == 650)
+    data["vp"] = data["vp"] * np.where(slow, 0.7, 1)
+    found = trend_anomalies(trends, fits[0], data).drop_dims("curve").to_dataframe()
+    (row,) = found[(found["log"] == "vp") & (found["distance"] < -2)].itertuples()
+    assert (row.side, row.top, row.base) == (
+        "low",
+        pytest.approx(3025, abs=8),
+        pytest.approx(3064, abs=8),
+    )
+
+
+def test_wells_without_anomalies_give_the_count_expected_by_chance(fits, trends):
+    each = [
+        trend_anomalies(trends, fits[0], well(seed)).sel(curve="porosity") for seed in range(2, 10)
+    ]
+    found, chance = (sum(x[name].item() for x in each) for name in ("found", "by_chance"))
+    assert chance > 10
+    assert found == pytest.approx(chance, abs=3 * chance**0.5)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"base": 3.5}, "steps of"),
+        ({"reservoirs": ["sand"]}, "no lithology"),
+        ({"salinity": 35000}, "salinity"),
+    ],
+)
+def test_bad_options_are_refused(fits, options, message):
+    with pytest.raises(InputError, match=message):
+        depth_trends(*fits, **options)
