@@ -190,6 +190,8 @@ def infer_properties(
         add(f"{name}_contraction", 1 - variance / prior[name].var(), "1", meaning, **power)
     add("effective_draws", effective, "1", "Effective number of importance draws")
     add("flag", flag, "1", "1 where no rock in the prior fits, 2 where too few draws do")
+    meaning = "1 where the depth lies outside the calibrated range"
+    add("extrapolated", _beyond(rocks.design, inputs), "1", meaning)
     notes = [
         "P10 is the low value. P10-P90 is an equal-tailed 80% credible interval for one sample.",
         f"Inferred from {', '.join(inputs.measured)}. Clay is a fraction of the solid.",
@@ -374,11 +376,16 @@ def _warnings(result: xr.Dataset, rocks: Rocks, inputs: WellInputs) -> Iterator[
             "that. Another pore fluid would be misread as a change in the rock."
         )
     features = rocks.design.features
-    if rocks.design.errors.discrepancy and "depth" in features.centres:
-        if depth_doubt(features, inputs):
-            yield "The depth trend is carried over by measured depth, so the intervals are widened."
-        beyond = np.abs(feature_values(features, inputs)[1]["depth"]) > _MARGIN
+    if rocks.design.errors.discrepancy and depth_doubt(features, inputs):
+        yield "The depth trend is carried over by measured depth, so the intervals are widened."
+    if (beyond := _beyond(rocks.design, inputs)).any():
         yield from _extrapolation("depth", features.ranges["depth"], inputs, beyond)
+
+
+def _beyond(design: Design, inputs: WellInputs) -> np.ndarray:
+    """The samples of a log at depths that the calibration did not reach."""
+    distance = feature_values(design.features, inputs)[1].get("depth", 0 * inputs.depth)
+    return (np.abs(distance) > _MARGIN) & (design.errors.kind == "log")
 
 
 def score_properties(

@@ -65,8 +65,14 @@ def physics(porosity, clay):
 
 
 DISCREPANCY = {
-    "vp_gain": 0.0, "vp_bias": 0.0, "vp_centre": 0.0, "vp_offset_scale": 0.02,
-    "vs_gain": -0.4, "vs_bias": 0.03, "vs_centre": 0.15, "vs_offset_scale": 0.04,
+    "vp_gain": 0.0,
+    "vp_bias": 0.0,
+    "vp_centre": 0.0,
+    "vp_offset_scale": 0.02,
+    "vs_gain": -0.4,
+    "vs_bias": 0.03,
+    "vs_centre": 0.15,
+    "vs_offset_scale": 0.04,
 }
 # Each curve also has the least error of any measurement, 0.2%.
 VARIANCE = (0.02**2 + 0.002**2) * (1 + 1.5**2)

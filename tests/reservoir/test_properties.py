@@ -101,6 +101,8 @@ def test_intervals_hold_on_unseen_wells():
     ]
     truth = xr.concat(unseen, "depth").sortby("depth")
     found = infer_properties(fitted, truth.drop_vars(["porosity", "clay"]), draws=10_000)
+    deep = truth.isel(depth=[0, -1]).assign_coords(depth=[2100.0, 3000.0])
+    assert infer_properties(fitted, deep, draws=2000).extrapolated.values.tolist() == [0, 1]
     answered = found.flag.values == 0
     assert answered.mean() > 0.98
     for name in ("porosity", "clay"):
