@@ -14,15 +14,17 @@ _HOMES = {
         *("compare", "least_squares", "load_calibration", "load_model", "model_names", "predict"),
         "validate",
     ),
+    "reservoir": ("classify",),
     "study": ("load_result", "run_study"),
 }
-_PACKAGES = ("physics", "wells", "reservoir")
+_PACKAGES = ("physics", "io", "wells", "reservoir")
 __all__ = sorted(name for names in _HOMES.values() for name in names)
 
 if TYPE_CHECKING:
     from rpbayes.calibration import *  # noqa: F403
     from rpbayes.errors import *  # noqa: F403
     from rpbayes.io import *  # noqa: F403
+    from rpbayes.reservoir import classify as classify
     from rpbayes.study import *  # noqa: F403
 
 

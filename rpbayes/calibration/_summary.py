@@ -47,6 +47,11 @@ def constants_table(
             "constrained": verdict(min(contraction, 0.5) if limit else contraction),
             "at_limit": limit,
         }
+    for name, row in rows.items():
+        # A shear modulus is capped by its bulk modulus, so goes wherever that is pushed.
+        pushed = rows.get(name.removesuffix("shear") + "bulk", {}).get("at_limit") == "lower"
+        if pushed and row["constrained"] == "yes":
+            row["constrained"] = "partly"
     columns = ["description", "median", "p10", "p90", "units", "prior", "contraction"]
     table = pd.DataFrame(list(rows.values()), list(rows), [*columns, "constrained", "at_limit"])
     return table.rename_axis("constant")

@@ -34,9 +34,6 @@ from rpbayes.reservoir._properties import (
 from .._logs import log_file
 from .._step import Context, Outcome, Step, register
 
-# Below this scatter of density about the inputs, porosity was computed from it.
-_CIRCULAR = 0.003
-
 
 class Properties(Settings):
     ignore: tuple[Literal["vp", "vs", "density"], ...] = ()
@@ -83,8 +80,7 @@ def run(context: Context, settings: Properties) -> Outcome:
         caption = name + (": against its interpreted logs." if scores else ".")
         if scores and in_sample:
             caption += " This is in-sample, so another well will do worse."
-        features = best._design.features
-        if scores and "density" in inputs.measured and 0 < features.density_scatter < _CIRCULAR:
+        if scores and "density" in inputs.measured and best._design.circular:
             caption += " Porosity seems computed from density, so that match is circular."
         blocks.append(_properties.table(findings, caption))
         if logged and findings:
