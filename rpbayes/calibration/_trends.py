@@ -124,10 +124,11 @@ def depth_trends(
             for curve, draws in zip(CURVES, values, strict=True):
                 bands[curve][:, index, column] = quantiles(draws)
             if (lost := depth[blank[index, column] > 0.2]).size:
+                span = " to ".join(dict.fromkeys(f"{end:.0f}" for end in lost[[0, -1]]))
                 warnings.append(
-                    f"{name} with {fluid}: at {lost.size} depths from {lost[0]:.0f} to "
-                    f"{lost[-1]:.0f} m over a fifth of the draws lie outside the range of the rock "
-                    "model, Gassmann or Batzle-Wang. The band leaves them out, or is blank."
+                    f"{name} with {fluid}: at {lost.size} of the depths ({span} m), over a fifth "
+                    "of the draws lie outside the range of the rock model or Batzle-Wang. The "
+                    "band leaves them out, or is blank."
                 )
     warnings += [
         f"No well measured {curve}, so its trend is uncalibrated: an assumption, not a finding."

@@ -36,8 +36,9 @@ def trend_anomalies(
 
     Runs on one side of the band are joined across gaps up to `merge_gap`, and kept if at least
     `least_thickness` long; both are in m along the hole. Along `interval` are the curve, side and
-    depths of each. Along `curve` are the share of samples `outside`, the number `found`, and the
-    number `by_chance` in a featureless log with this one's scatter and autocorrelation.
+    depths of each. Along `curve` are the share of samples `outside`, the log's `centre` (the
+    band's edges are -1 and 1), the number `found`, and the number `by_chance` in a featureless log
+    with this one's scatter and autocorrelation.
     """
     options = AnomalyOptions.parse({"least_thickness": least_thickness, "merge_gap": merge_gap})
     record, generator = compaction._record, np.random.default_rng(seed)
@@ -62,10 +63,22 @@ def trend_anomalies(
             rows.append((curve, side, *along[ends], *below[ends], np.median(score[inside])))
         chance = [len(_runs(log, length, options)) for log in _featureless(series, generator)]
         outside = 100 * np.mean(np.abs(score[known]) > 1)
-        totals[curve] = (outside, len(runs), np.mean(chance), np.quantile(chance, 0.9))
+        totals[curve] = (
+            outside,
+            np.nanmedian(score),
+            len(runs),
+            np.mean(chance),
+            np.quantile(chance, 0.9),
+        )
     result = xr.Dataset(coords={"curve": list(totals)}, attrs={"name": well_name(well)})
     for column, (name, units) in enumerate(
-        {"outside": "%", "found": "1", "by_chance": "1", "by_chance_p90": "1"}.items()
+        {
+            "outside": "%",
+            "centre": "1",
+            "found": "1",
+            "by_chance": "1",
+            "by_chance_p90": "1",
+        }.items()
     ):
         result[name] = ("curve", [row[column] for row in totals.values()], {"units": units})
     meanings = {

@@ -91,6 +91,13 @@ def test_a_planted_interval_is_merged_and_a_thin_one_is_not_listed(fits, trends)
     )
 
 
+def test_a_log_that_is_off_as_a_whole_is_told_apart(fits, trends):
+    data = well(1)
+    data["vp"] = 1.1 * data["vp"]
+    centre = trend_anomalies(trends, fits[0], data)["centre"]
+    assert abs(centre.sel(curve="vs")) < 0.5 < centre.sel(curve="vp")
+
+
 def test_wells_without_anomalies_give_the_count_expected_by_chance(fits, trends):
     each = [
         trend_anomalies(trends, fits[0], well(seed)).sel(curve="porosity") for seed in range(2, 10)

@@ -69,6 +69,14 @@ def run(context: Context, settings: DepthTrends) -> Outcome:
     outcome.warnings = [
         w for w in trends.attrs["warnings"].splitlines() if not w.startswith(repeated)
     ]
+    outcome.warnings += [
+        f"{each.attrs['name']}: {curve} lies {'above' if centre > 0 else 'below'} its trend as a "
+        "whole, so its listed intervals are not local features. If this is a calibration well, "
+        "the rock model misses its level: try another, or errors = { well_offset = false }."
+        for each in found
+        for curve, centre in each["centre"].to_series().items()
+        if abs(centre) > 0.5
+    ]
     outcome.summary = {
         "file": _TABLE,
         "depth_reference": "mudline",
