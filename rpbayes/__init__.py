@@ -12,7 +12,8 @@ _HOMES = {
     "calibration": (
         *("Calibration", "Prior", "Rock", "RockModel", "Stack", "build_model", "calibrate"),
         *("compare", "least_squares", "load_calibration", "load_model", "model_names", "predict"),
-        "validate",
+        *("validate", "Compaction", "calibrate_compaction", "compare_compaction"),
+        *("load_compaction", "depth_trends", "trend_anomalies"),
     ),
     "reservoir": ("classify",),
     "study": ("load_result", "run_study"),

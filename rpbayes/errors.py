@@ -39,4 +39,6 @@ def suggest(name: str, valid: Iterable[str]) -> str:
     by_lower = {candidate.lower(): candidate for candidate in names}
     near = difflib.get_close_matches(name.lower(), by_lower, n=1, cutoff=0.5)
     listing = f"Valid names: {', '.join(names)}." if names else "No name is valid here."
+    if near and len(names) > 30:
+        return f"Did you mean '{by_lower[near[0]]}'?"
     return f"Did you mean '{by_lower[near[0]]}'? {listing}" if near else listing

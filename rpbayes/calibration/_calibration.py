@@ -17,7 +17,7 @@ from rpbayes.io._results import read_tree, write_tree
 
 from ._catalogue import ModelLike, load_model
 from ._diagnostics import Diagnostics
-from ._draws import thin
+from ._draws import shared_offsets, thin
 from ._predictive import predictive_groups, prior_group
 from ._problem import Design, Problem, set_up
 from ._recipe import RockModel
@@ -211,6 +211,7 @@ def fit(
     compiled = CompiledModel(build(problem), settings.backend)
     tree, diagnostics, settings = sample_until_converged(compiled, settings, seed)
     posterior = tree["posterior"].to_dataset()
+    posterior = posterior.assign(shared_offsets(problem, posterior, generator))
     for name, variable in posterior.items():
         units = design.constants[str(name)].units if name in design.constants else None
         variable.attrs["units"] = "m" if str(name).endswith("_length") else units or "1"

@@ -7,7 +7,7 @@ import xarray as xr
 
 from ._constants import prior_sampler, realise
 from ._errors import BIAS, SLOPE, error_priors
-from ._problem import Design
+from ._problem import Design, Problem
 from ._variation import SPREAD
 
 type Draws = dict[str, np.ndarray]
@@ -23,6 +23,27 @@ def thin(posterior: xr.Dataset, count: int) -> Draws:
 
 def count_of(draws: Draws) -> int:
     return len(next(iter(draws.values())))
+
+
+def shared_offsets(
+    problem: Problem, posterior: xr.Dataset, generator: np.random.Generator
+) -> dict[str, xr.DataArray]:
+    """The level that a new well's offset is centred on: the mean of the calibration wells'.
+
+    If the physics cannot reach the level of the logs, the tight prior on the bias leaves that to
+    the offsets. A new well shares that part, which so few wells give only to within their scatter
+    over the root of their number.
+    """
+    design, shared, doubts = problem.design, {}, {}
+    for curve in design.curves if design.errors.discrepancy and design.errors.well_offset else ():
+        wells = np.unique(problem.well_index[np.isfinite(problem.observed(curve))])
+        scale = posterior[f"{curve}_offset_scale"]
+        doubts[curve] = scale * generator.normal(size=scale.shape) / np.sqrt(wells.size)
+        if curve == "vs" and design.coupled:
+            doubts[curve] += posterior["vs_on_vp"] * doubts["vp"]
+        mean = posterior[f"{curve}_offset"].isel(well=wells).mean("well")
+        shared[f"{curve}_shared_offset"] = mean + doubts[curve]
+    return shared
 
 
 def from_prior(design: Design, count: int, generator: np.random.Generator) -> Draws:

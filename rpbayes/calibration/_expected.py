@@ -91,12 +91,13 @@ def with_discrepancy(
     count = count_of(draws)
     inside, beyond = feature_values(design.features, well)
     expected, shift = dict(physics), generator.normal(size=count)
+    together = generator.normal(size=(count, len(beyond)))
     for curve in design.curves:
         mean = physics[curve]
         centre = draws.get(f"{curve}_centre")
         centre = np.nan_to_num(mean).mean(axis=1) if centre is None else centre
         mean = mean + draws[f"{curve}_gain"][:, None] * (mean - centre[:, None])
-        mean += draws[f"{curve}_bias"][:, None]
+        mean += (draws[f"{curve}_bias"] + draws.get(f"{curve}_shared_offset", 0.0))[:, None]
         if names := design.features.names(curve):
             mean += draws[f"{curve}_slope"] @ np.array([inside[name] for name in names])
         if "density" in names:
@@ -109,6 +110,10 @@ def with_discrepancy(
             slope = draws[f"{curve}_slope"][:, names.index("depth")]
             mean += (slope * doubt * shift)[:, None]
         far = np.array([x for name, x in beyond.items() if name != "density" or curve != name])
-        mean += generator.normal(0, UNSEEN_SLOPE[curve], (count, len(far))) @ far
+        slopes = generator.normal(size=(count, len(far)))
+        if curve != "density":
+            # What slows one velocity slows the other: their correlation is 0.8.
+            slopes = np.sqrt(0.8) * together + np.sqrt(0.2) * slopes
+        mean += UNSEEN_SLOPE[curve] * slopes @ far
         expected[curve] = mean
     return expected

@@ -145,7 +145,7 @@ def run_chains(
             chains=1,
             cores=1,
             seed=chain_seed,
-            target_accept=settings.target_accept,
+            target_accept=settings.target_accept or 0.85,
             maxdepth=settings.max_depth,
             adaptation="low_rank",
             blocking=False,

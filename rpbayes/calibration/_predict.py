@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError
+from rpbayes.io._roles import MINERAL_ROLES
 
 from ._calibration import Calibration
 from ._discrepancy import SCALES, depth_doubt, feature_values
@@ -103,7 +104,7 @@ def hidden_curves(ignore: Iterable[str] | str) -> list[str]:
     for name in hidden:
         if name not in CURVES:
             cause = f"'{name}' is not a curve that can be ignored"
-            raise InputError(cause, remedy=suggest(name, CURVES))
+            raise InputError(cause, remedy=f"Choose from {', '.join(CURVES)}")
     return hidden
 
 
@@ -162,7 +163,22 @@ def mixture(members: Sequence[np.ndarray], weights: np.ndarray) -> np.ndarray:
 def inputs_for(calibration: Calibration, well: xr.Dataset) -> WellInputs:
     """A well's inputs, checked against those of the calibration."""
     design = calibration._design
-    inputs = prepare(well, design.recipe)
+    unknown = []
+    if len(mineral_keys(dict.fromkeys(design.inputs))) == 1:
+        # The constants have already absorbed whatever else was in the calibration rock.
+        unknown = [role for role in dict.fromkeys(("clay", *MINERAL_ROLES)) if role in well]
+    inputs = prepare(well.drop_vars(unknown), design.recipe)
+    if unknown:
+        inputs.notes.append(
+            f"The calibration had no composition, so {', '.join(unknown)} is not used."
+        )
+    if set(design.inputs) & set(FLUIDS) - {"brine"} and not any(
+        "saturation" in str(role) for role in well
+    ):
+        inputs.warnings.append(
+            "The calibration wells held hydrocarbon, but this one has no saturation curve: brine "
+            "is assumed."
+        )
     had, has = (
         {
             key.removesuffix("_mass")
@@ -241,6 +257,8 @@ def _simulate_one(
     notes = [f"Predicted at {inputs.rows.size} of {size} samples; the rest lack an input."] * (
         inputs.rows.size < size
     )
+    if "vp" in used and "vs" in curves:
+        notes.append("Pair the predicted Vs with the measured Vp, not with the predicted one.")
     notes += [f"Conditioned on the measured {', '.join(used)}."] * bool(used)
     return Simulation(curves, extrapolated, [*notes, *inputs.notes], warnings)
 

@@ -108,7 +108,8 @@ def set_up(
     inputs = [
         keep_in_range(w, recipe, constants) for w in keep_below_limits(inputs, constants, notes)
     ]
-    errors = _resolve(errors, inputs, variation)
+    asked, errors = errors, _resolve(errors, inputs, variation)
+    _describe_kind(asked, errors, inputs, notes)
     curves = [
         c for c in CURVES if any(np.isfinite(w.measured.get(c, np.nan)).any() for w in inputs)
     ]
@@ -168,12 +169,35 @@ def _number(wells: list[WellInputs]) -> None:
 
 
 def is_log(well: WellInputs) -> bool:
-    steps = np.diff(well.depth)
-    if not well.depths or steps.size < 30:
+    """Depths may repeat in a log, if they were rounded or its rows were pasted twice."""
+    if not well.depths:
         return False
-    usual = np.median(steps)
-    regular = usual > 0 and np.mean(np.abs(steps - usual) < 0.1 * usual) > 0.7
-    return bool(regular or (steps.size >= 100 and 0 < usual < 1))
+    steps = np.diff(np.unique(well.depth))
+    regular = steps.size >= 30 and np.mean(np.abs(steps / np.median(steps) - 1) < 0.1) > 0.7
+    dense = well.depth.size > 100 and steps.size >= 10 and np.median(steps) <= 1
+    return bool(regular or dense)
+
+
+def _follows_on(well: WellInputs) -> bool:
+    """Whether each row is much like the one before, as in a log."""
+    known = [values[np.isfinite(values)] for values in well.measured.values()]
+    return any(x.size > 100 and np.var(np.diff(x)) < 0.4 * np.var(x) for x in known)
+
+
+def _describe_kind(
+    asked: ErrorModel, errors: ErrorModel, wells: list[WellInputs], notes: list[str]
+) -> None:
+    if asked.kind != "auto":
+        return
+    taken = "logs" if errors.kind == "log" else "independent core plugs"
+    notes.append(f"The samples are taken as {taken}; `errors.kind` overrules that.")
+    for well in wells if errors.kind == "core" else ():
+        if _follows_on(well):
+            well.warnings.append(
+                "The rows look like a log, but their depths do not, so they are taken as "
+                "independent plugs. If it is a log the intervals are far too narrow: give it "
+                'depths, or set errors.kind = "log".'
+            )
 
 
 def _resolve(
@@ -184,6 +208,9 @@ def _resolve(
     parts["velocity_correlation"] = errors.velocity_correlation is not False
     parts["kind"] = "log" if logs else "core"
     if not all(well.depths for well in wells):
+        if logs and any(well.depths for well in wells):
+            cause = "A table without depths cannot be calibrated together with logs"
+            raise InputError(cause, remedy="Give it a depth column, or calibrate it apart")
         parts["depth_correlation"] = logs = False
     if errors.block is None:
         length = sum(np.minimum(np.diff(well.depth), BLOCK_LENGTH).sum() for well in wells)

@@ -82,14 +82,19 @@ def simulate(
         process = _process(design, curve, values, within.nugget, count * repeats)
         misfit = np.log(well.measured[curve]) - mean if curve in well.measured else None
         if curve == "vs" and "vs_on_vp" in values:
-            vp = (result["vp"], coarse["vp"], fine["vp"])
+            parts = (result["vp"], coarse["vp"], fine["vp"])
             result["vp"], error = _shear(
-                process, within, vp, misfit, well, block, generator, across_curves
+                process, within, parts, misfit, well, block, generator, across_curves
             )
         else:
             coarse[curve], fine[curve] = _errors(process, misfit, well.depth, block, generator)
             error = coarse[curve] + fine[curve]
         result[curve] = np.minimum(mean + error, np.log(_HIGHEST[curve]))
+    if across_curves and "vs" in result:
+        # Poisson's ratio stays positive, with the measured Vp where there is one.
+        vp = np.log(well.measured.get("vp", well.logs.get("vp", np.nan)))
+        vp = np.where(np.isfinite(vp), vp, result.get("vp", np.inf))
+        result["vs"] = np.minimum(result["vs"], vp - np.log(2) / 2)
     return result
 
 

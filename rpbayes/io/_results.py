@@ -41,7 +41,9 @@ def read_tree(path: str | os.PathLike[str]) -> tuple[xr.DataTree, dict[str, Any]
         record = json.loads(tree.attrs.pop("rpbayes_record", "{}"))
     except (OSError, ValueError, KeyError):
         cause = "This is not a netCDF result, or it is damaged"
-        raise InputError(cause, file=path, remedy="Run the calibration again") from None
+        raise InputError(
+            cause, file=path, remedy="Give the result folder, or run the calibration again"
+        ) from None
     version = tree.attrs.pop("rpbayes_format", None)
     check_version(None if version is None else int(version), path)
     return tree, record

@@ -191,7 +191,13 @@ def check_training(
             raise InputError(cause, remedy=f"Choose attributes from {', '.join(ELASTIC)}")
     if len(met) + len(fluids) < 2:
         cause = f"Training needs two facies, and samples with every attribute have {len(met)}"
-        raise InputError(cause, remedy="Check where the labels come from, and their depths")
+        raise InputError(
+            cause,
+            remedy=(
+                "Check the labels and their depths. Cut-offs need clay, porosity and water "
+                "saturation"
+            ),
+        )
 
 
 def simulate_fluids(

@@ -95,7 +95,13 @@ def check_maps(rocks: Rocks, events: Sequence[Event], grid: Grid) -> None:
     for name in grid.given:
         if name not in known:
             cause = f"'{name}' in `given` is not a property that varies in the calibration wells"
-            raise InputError(cause, remedy=suggest(name, known))
+            raise InputError(
+                cause,
+                remedy=(
+                    "Set `given` to two that do; its default is porosity and clay. "
+                    f"{suggest(name, known)}"
+                ),
+            )
     for event in events:
         if event.curve not in rocks.design.curves:
             cause = f"The model is not calibrated on {event.curve}, so its scatter is unknown"

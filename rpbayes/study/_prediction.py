@@ -13,7 +13,7 @@ from rpbayes.calibration._predict import hidden_curves
 from rpbayes.errors import InputError
 from rpbayes.io._toml import read_toml
 
-from ._folder import load_result
+from ._folder import RECORD, load_result
 from ._schema import Study
 from ._steps._predict import write_prediction
 from ._wells import Well
@@ -55,7 +55,8 @@ def predict_file(
 
 def _prepared(well: xr.Dataset, result: Path, ignore: str) -> xr.Dataset:
     """The well after the study's own conditioning and evaluation, without the hidden curves."""
-    if not (file := result / "study.toml").is_file():
+    result = result if result.is_dir() else result.parent
+    if not ((file := result / "study.toml").is_file() and (result / RECORD).is_file()):
         return well
     study = Study(read_toml(file), file, result)
     well = well.drop_vars(hidden_curves(ignore), errors="ignore")

@@ -26,7 +26,10 @@ def test_intervals_hold_on_new_wells(on_logs, synthetic, ignore, curve):
         inside(rpbayes.predict(on_logs, w, ignore=ignore, draws=200), w, curve).mean()
         for w in wells
     ]
-    assert 0.72 < np.mean(held) < (0.95 if curve == "density" else 0.9)
+    # Four wells leave the offsets' scale near its prior, which is wider than the truth here for
+    # density and for what Vs does not share with Vp.
+    widest = {"vp,vs,density": 0.95, "vs": 0.93}.get(ignore, 0.9)
+    assert 0.72 < np.mean(held) < widest
 
 
 def test_one_velocity_sharpens_the_other(on_logs, synthetic):
@@ -115,3 +118,29 @@ def test_depth_trend_needs_vertical_depths_to_cross_between_wells(synthetic):
 def test_core_intervals_come_with_a_warning_on_a_log(on_plugs, synthetic):
     assert "core plugs" in rpbayes.predict(on_plugs, synthetic.log(size=100)).attrs["warnings"]
     assert "core plugs" not in rpbayes.predict(on_plugs, synthetic.plugs(seed=4)).attrs["warnings"]
+
+
+def test_a_level_that_the_physics_cannot_reach_carries_over_to_a_new_well(synthetic):
+    def faster(seed):
+        well = synthetic.log(seed, offset=0, error=0.015)
+        return well.assign(vp=1.15 * well["vp"], vs=1.15 * well["vs"])
+
+    constants = synthetic.truth | synthetic.brine
+    result = rpbayes.calibrate(faster(0), constants=constants, sampler=synthetic.quick)
+    prediction, well = rpbayes.predict(result, faster(1), ignore="vp,vs"), faster(1)
+    for curve in ("vp", "vs"):
+        assert abs(float(np.log(prediction[f"{curve}_p50"] / well[curve]).mean())) < 0.03
+
+
+def test_clay_is_not_added_to_a_calibration_that_absorbed_it(synthetic):
+    plugs = synthetic.plugs()
+    result = rpbayes.calibrate(plugs.drop_vars("clay"), sampler=synthetic.quick)
+    given, without = (rpbayes.predict(result, w) for w in (plugs, plugs.drop_vars("clay")))
+    xr.testing.assert_equal(given, without)
+    assert "clay is not used" in given.attrs["notes"]
+
+
+def test_shear_stays_below_what_the_measured_vp_allows(on_logs, synthetic):
+    well = synthetic.log(57, size=100).drop_vars("vs")
+    well["vp"][40:44] *= 0.55
+    assert (rpbayes.predict(on_logs, well)["vs_p90"] <= well["vp"] / 1.414).all()

@@ -253,3 +253,17 @@ def test_a_spike_beyond_the_model_is_left_out_and_reported(synthetic):
     assert 50 not in problem.wells[0].rows
     assert any("1 samples lie outside" in warning for warning in problem.warnings)
     assert define(well.drop_isel(depth=50), "soft_sand").wells[0].depth[0] == 1
+
+
+def test_a_log_is_not_mistaken_for_plugs(synthetic):
+    well = synthetic.log(0, size=200, step=0.1524)
+    rounded, twice = (
+        well.assign_coords(depth=well["depth"].round()),
+        xr.concat([well, well], "depth"),
+    )
+    kinds = [define(w, "krief").design.errors.kind for w in (rounded, twice, synthetic.plugs(150))]
+    assert kinds == ["log", "log", "core"]
+    bare = well.drop_vars("depth").rename(depth="sample")
+    assert any("look like a log" in warning for warning in define(bare, "krief").warnings)
+    with pytest.raises(InputError, match="without depths"):
+        define([well, bare], "krief")
