@@ -78,7 +78,7 @@ def test_poor_convergence_follows_into_the_prediction(cli, result, data, tmp_pat
     [
         ("log.las", "--out out.xlsx", ".las"),
         ("log.las", "--out out.csv --model kreif", "'krief'?"),
-        ("log.las", "--out out.csv --ignore densty", "'density'?"),
+        ("log.las", "--out out.csv --ignore densty", "vp, vs, density"),
         ("log.las", "--out out.csv --seed -1", "seed"),
         ("odd.las", "--out out.csv --unit vp=km/s", "porosity"),
         ("missing.las", "--out out.csv", "missing.las"),
