@@ -215,6 +215,8 @@ def _show_fit(context: Context, outcome: Outcome) -> None:
         f"Calibrated on {count} samples of {where}, {title_of(best)} reproduces {errors} (RMS), "
         f"and its 80% intervals hold {coverage:.0f}% of those measurements."
     )
+    if design.errors.well_offset and coverage > 88:
+        outcome.answer.append("They are wider than these data need, to allow for other wells.")
     if design.errors.kind == "log" and "blind_test" not in context.shared:
         outcome.answer.append(
             "No blind test was run. For one, add --validate, or a [validate] step."
