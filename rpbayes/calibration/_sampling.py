@@ -15,7 +15,7 @@ from pymc.initial_point import make_initial_point_expression
 from rpbayes.errors import InputError
 
 from ._diagnostics import Diagnostics, diagnose
-from ._jit import Backend, compile_graph, evaluate, merge
+from ._jit import Backend, compile_graph, evaluate, merge, slices
 from ._nutpie import pack, run_chains
 from ._settings import Sampler
 
@@ -45,7 +45,7 @@ class CompiledModel:
         self._jitter = np.concatenate(
             [np.full(x.size, 0.02 if "_total_" in v.name else 1.0) for v, x in point.items()]
         )
-        for rv, cells in zip(model.free_RVs, _slices(point), strict=True):
+        for rv, cells in zip(model.free_RVs, slices(point), strict=True):
             if "_total_" in rv.name:
                 self._centre[cells] = 0.0
             elif model.rvs_to_transforms.get(rv) is None and rv.ndim == 0:
@@ -116,11 +116,6 @@ class CompiledModel:
         coords["observation"] = np.arange(self.observations)
         likelihood = xr.Dataset({"elastic": (list(coords), arrays[-1])}, coords)
         return {"posterior": posterior, "log_likelihood": likelihood}
-
-
-def _slices(point: dict[Any, np.ndarray]) -> list[slice]:
-    ends = np.cumsum([value.size for value in point.values()])
-    return [slice(end - x.size, end) for end, x in zip(ends, point.values(), strict=True)]
 
 
 def sample_until_converged(

@@ -23,7 +23,7 @@ from ._lower import evaluate, lower
 from ._merge import merge
 from ._program import LANES, Program, View
 
-__all__ = ["Backend", "Function", "compile_graph", "evaluate", "load_module", "merge"]
+__all__ = ["Backend", "Function", "compile_graph", "evaluate", "load_module", "merge", "slices"]
 
 Backend = Literal["llvm", "numba"]
 
@@ -72,12 +72,15 @@ def compile_graph(
     return function
 
 
-def _split(vector: Any, point: dict[Any, np.ndarray]) -> list[Any]:
+def slices(point: dict[Any, np.ndarray]) -> list[slice]:
+    """Where each input lies in the flat vector."""
     ends = np.cumsum([value.size for value in point.values()])
-    return [
-        vector[end - value.size : end].reshape(value.shape)
-        for end, value in zip(ends, point.values(), strict=True)
-    ]
+    return [slice(end - x.size, end) for end, x in zip(ends, point.values(), strict=True)]
+
+
+def _split(vector: Any, point: dict[Any, np.ndarray]) -> list[Any]:
+    pairs = zip(slices(point), point.values(), strict=True)
+    return [vector[cells].reshape(value.shape) for cells, value in pairs]
 
 
 class _Llvm(Function):
