@@ -8,7 +8,8 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 project = tomllib.loads((Path(__file__).parent.parent / "pyproject.toml").read_text())["project"]
-wanted = [Requirement(x) for x in project["dependencies"] + project["optional-dependencies"]["dev"]]
+extras = [name for names in project["optional-dependencies"].values() for name in names]
+wanted = [Requirement(name) for name in project["dependencies"] + extras]
 versions, seen = {}, set()
 while wanted:
     requirement = wanted.pop()

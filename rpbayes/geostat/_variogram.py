@@ -1,0 +1,121 @@
+"""The one covariance model that serves priors, kriging and simulation."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rpbayes.errors import InputError, suggest
+
+
+def _spherical(h: np.ndarray, _: float) -> np.ndarray:
+    h = np.minimum(h, 1)
+    return 1 - h * (1.5 - 0.5 * h * h)
+
+
+def _cubic(h: np.ndarray, _: float) -> np.ndarray:
+    h = np.minimum(h, 1)
+    return 1 - h * h * (7 - h * (8.75 - h * h * (3.5 - 0.75 * h * h)))
+
+
+def _stable(h: np.ndarray, exponent: float) -> np.ndarray:
+    return np.exp(-3 * h**exponent)
+
+
+# Correlation against distance over range.
+MODELS: dict[str, Callable[[np.ndarray, float], np.ndarray]] = {
+    "spherical": _spherical,
+    "exponential": lambda h, _: _stable(h, 1),
+    "gaussian": lambda h, _: _stable(h, 2),
+    "cubic": _cubic,
+    "stable": _stable,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Structure:
+    """One scale of variation.
+
+    `range` is the practical range, where the correlation falls to 5% (exponential, gaussian,
+    stable) or to zero (spherical, cubic). It applies along `azimuth`, in degrees clockwise from
+    north, and `minor_range` applies across it. `exponent` shapes the stable model only.
+    """
+
+    range: float
+    model: str = "exponential"
+    sill: float = 1.0
+    minor_range: float | None = None
+    azimuth: float = 0.0
+    exponent: float = 1.5
+
+    def __post_init__(self) -> None:
+        if self.model not in MODELS:
+            cause = f"There is no variogram model '{self.model}'"
+            raise InputError(cause, remedy=suggest(self.model, MODELS))
+        for name in ("range", "sill", "minor_range"):
+            if (value := getattr(self, name)) is not None and not 0 < value < math.inf:
+                raise InputError(f"A variogram's {name} is {value}", remedy="Make it positive")
+        if not 0 < self.exponent <= 2:
+            cause = f"The stable model's exponent is {self.exponent}"
+            raise InputError(cause, remedy="Give one above 0 and at most 2")
+
+    def correlation(self, east: ArrayLike, north: ArrayLike | None = None) -> np.ndarray:
+        """At a separation on the map, or at a lag along `range` if only one is given."""
+        if north is None:
+            distance = np.abs(np.asarray(east, float)) / self.range
+        else:
+            east, north = np.asarray(east, float), np.asarray(north, float)
+            sine, cosine = math.sin(turn := math.radians(self.azimuth)), math.cos(turn)
+            along = (east * sine + north * cosine) / self.range
+            across = (east * cosine - north * sine) / (self.minor_range or self.range)
+            distance = np.sqrt(along * along + across * across)
+        return MODELS[self.model](distance, self.exponent)
+
+
+@dataclass(frozen=True)
+class Variogram:
+    """Nested structures and a nugget. Calling it gives the semivariance.
+
+    >>> variogram = Variogram((Structure(model="spherical", range=100, sill=3),), nugget=1)
+    >>> variogram([0, 50, 200]).tolist()
+    [0.0, 3.0625, 4.0]
+    """
+
+    structures: tuple[Structure, ...]
+    nugget: float = 0.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "structures", tuple(self.structures))
+        if not 0 <= self.nugget < math.inf or not self.sill > 0:
+            cause = f"A variogram has {len(self.structures)} structures and nugget {self.nugget}"
+            raise InputError(cause, remedy="Give a structure, and a nugget of zero or more")
+
+    @property
+    def sill(self) -> float:
+        """The total variance, nugget included."""
+        return self.nugget + sum(structure.sill for structure in self.structures)
+
+    def covariance(self, east: ArrayLike, north: ArrayLike | None = None) -> np.ndarray:
+        """At a separation on the map, or at a lag along one axis if only one is given."""
+        same = np.equal(east, 0) & np.equal(0 if north is None else north, 0)
+        parts = (each.sill * each.correlation(east, north) for each in self.structures)
+        return np.asarray(sum(parts, self.nugget * same))
+
+    def correlation(self, east: ArrayLike, north: ArrayLike | None = None) -> np.ndarray:
+        return self.covariance(east, north) / self.sill
+
+    def __call__(self, east: ArrayLike, north: ArrayLike | None = None) -> np.ndarray:
+        return self.sill - self.covariance(east, north)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"structures": [asdict(each) for each in self.structures], "nugget": self.nugget}
+
+    @classmethod
+    def from_dict(cls, content: Mapping[str, Any]) -> Self:
+        structures = tuple(Structure(**each) for each in content["structures"])
+        return cls(structures, content.get("nugget", 0.0))

@@ -1,0 +1,1 @@
+"""Wavelets, well ties, the stratigraphic grid, background models and inversions."""
