@@ -60,7 +60,9 @@ def example(name: str | None = None, folder: Path | None = None, /) -> None:
 
 
 @app.command
-def run(study: Path, /, *, out: Path, data: Path | None = None) -> None:
+def run(
+    study: Path, /, *, out: Path, data: Path | None = None, scheduler: str | None = None
+) -> None:
     """Run a study file.
 
     Parameters
@@ -71,10 +73,12 @@ def run(study: Path, /, *, out: Path, data: Path | None = None) -> None:
         The folder for the result.
     data
         Where the study's relative data paths start; by default, beside the study file.
+    scheduler
+        The address of a Dask scheduler for seismic work; by default, this machine does it.
     """
     from rpbayes.study import run_study
 
-    _conclude(run_study(study, out, data=data), out)
+    _conclude(run_study(study, out, data=data, scheduler=scheduler), out)
 
 
 @app.command
@@ -312,7 +316,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"Error: {error}{hint}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
-        print("Interrupted. Earlier results are untouched.", file=sys.stderr)
+        print("Interrupted. Earlier results are untouched. Run again to resume.", file=sys.stderr)
         return 130
     finally:
         logger.removeHandler(progress)

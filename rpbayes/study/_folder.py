@@ -21,6 +21,7 @@ from rpbayes.io._results import FORMAT_VERSION, check_version
 
 RECORD = "record.json"
 _STAGE = ".rpbayes-unfinished"
+WORKSPACE = ".rpbayes-workspace"
 _ASIDE = f"{_STAGE}.json"
 
 
@@ -64,6 +65,7 @@ def staged(folder: Path, record: dict[str, Any]) -> Iterator[Path]:
         existed, known = folder.exists(), _own_files(folder)
         shutil.rmtree(stage, ignore_errors=True)
         stage.mkdir(parents=True)
+        (folder / WORKSPACE).mkdir(exist_ok=True)
     try:
         yield stage
         files = sorted(
@@ -75,8 +77,11 @@ def staged(folder: Path, record: dict[str, Any]) -> Iterator[Path]:
         write_json(folder / _ASIDE, heading | {"files": [*known, *files]})
         with _writing(folder):
             _swap(folder, [RECORD, *known], [*files, RECORD])
+        shutil.rmtree(folder / WORKSPACE, ignore_errors=True)
     finally:
         shutil.rmtree(stage, ignore_errors=True)
+        with suppress(OSError):
+            (folder / WORKSPACE).rmdir()
         with suppress(OSError):
             if (folder / RECORD).exists() or not known:
                 (folder / _ASIDE).unlink(missing_ok=True)
@@ -101,7 +106,8 @@ def _own_files(folder: Path) -> list[str]:
     if not folder.is_dir():
         raise InputError("This is a file, not a folder", file=folder, remedy="Choose another --out")
     earlier = _read_record(folder / RECORD) or _read_record(folder / _ASIDE)
-    if earlier is None and {path.name for path in folder.iterdir()} - {_STAGE, ".DS_Store"}:
+    leftovers = {_STAGE, WORKSPACE, ".DS_Store"}
+    if earlier is None and {path.name for path in folder.iterdir()} - leftovers:
         cause = "This folder holds files that rpbayes did not write, and will not overwrite"
         raise InputError(cause, file=folder, remedy="Give --out a new or empty folder")
     return [str(name) for name in (earlier or {}).get("files", [])]

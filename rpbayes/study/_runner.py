@@ -21,7 +21,7 @@ from rpbayes.io._toml import read_toml
 from rpbayes.report._inputs import data_section
 from rpbayes.report._page import Report, render
 
-from ._folder import file_name, plain, staged, write_json
+from ._folder import WORKSPACE, file_name, plain, staged, write_json
 from ._schema import Study
 from ._step import MODELLING, Context, Outcome, blame
 
@@ -32,17 +32,20 @@ _PACKAGES = ("pymc", "pytensor", "nutpie", "arviz", "numpy", "scipy", "xarray", 
 type PathLike = str | os.PathLike[str]
 
 
-def run_study(study: PathLike, out: PathLike, *, data: PathLike | None = None) -> dict[str, Any]:
+def run_study(
+    study: PathLike, out: PathLike, *, data: PathLike | None = None, scheduler: str | None = None
+) -> dict[str, Any]:
     """Runs a study file into the folder `out`, and returns what is in its summary.json.
 
     Relative data paths start at `data`, or else beside the file. The file and the data are
-    checked before any sampling.
+    checked before any sampling. `scheduler` is the address of a Dask scheduler for seismic work.
     """
     file = Path(study)
-    return run(Study(read_toml(file), file, file.parent if data is None else Path(data)), Path(out))
+    parsed = Study(read_toml(file), file, file.parent if data is None else Path(data))
+    return run(parsed, Path(out), scheduler=scheduler)
 
 
-def run(study: Study, out: Path) -> dict[str, Any]:
+def run(study: Study, out: Path, *, scheduler: str | None = None) -> dict[str, Any]:
     general = study.general
     loaded = [well.load() for well in general.wells]
     record: dict[str, Any] = {
@@ -66,7 +69,9 @@ def run(study: Study, out: Path) -> dict[str, Any]:
             ]
             for used in (True, False)
         ]
-        context = Context(study, general.seed, groups[0], groups[1], folder)
+        context = Context(
+            study, general.seed, groups[0], groups[1], folder, out / WORKSPACE, scheduler
+        )
         steps: dict[str, Any] = {}
         for name, outcome in _outcomes(study, context):
             steps[name] = outcome.summary

@@ -33,7 +33,9 @@ class Context:
     """What steps share. `wells` are calibrated on; `targets` are only predicted.
 
     `study` holds every step's settings under its name, None for a step that was not asked for.
-    `shared` holds what one step leaves for a later one.
+    `shared` holds what one step leaves for a later one. `scheduler` is the address of a Dask
+    scheduler, if the user gave one. `workspace` is a folder for work in progress: it outlasts an
+    interruption or a failure, and is removed once the run has succeeded.
     """
 
     study: Any
@@ -41,6 +43,8 @@ class Context:
     wells: list[xr.Dataset]
     targets: list[xr.Dataset]
     folder: Path
+    workspace: Path
+    scheduler: str | None = None
     calibrations: dict[str, Calibration] = field(default_factory=dict)
     weights: dict[str, float] = field(default_factory=dict)
     shared: dict[str, Any] = field(default_factory=dict)
