@@ -18,9 +18,7 @@ _NOT_READ = {
     for kind, suffixes in {
         "SEG-Y files": ".sgy .segy .seg",
         "DLIS and LIS files": ".dlis .lis",
-        "NumPy files": ".npy .npz",
         "netCDF and HDF5 files": ".nc .h5 .hdf5",
-        "Map grids": ".zmap .fgr .irap .gri",
         "Archives": ".zip .gz .7z .tar",
         "Spreadsheets of this kind": ".ods .xlsb",
         "PDF files": ".pdf",
@@ -32,6 +30,11 @@ _NOT_READ = {
 def check_suffix(path: FilePath) -> None:
     """Refuse a kind of file that is not read, before its bytes are loaded."""
     kind = _NOT_READ.get(Path(path).suffix.lower())
+    if Path(path).suffix.lower() in (".npy", ".npz") and Path(path).is_file():
+        raise InputError(
+            "NumPy files are not read: an array carries no geometry, names or units",
+            remedy="Save a text table; for a horizon, with columns of inline, crossline and time",
+        )
     if kind and Path(path).is_file():
         raise InputError(f"{kind} are not read", remedy=_READ)
 
@@ -57,6 +60,8 @@ def read_source(
         )
     if data.startswith(b"MATLAB ") or (suffix == ".mat" and b"\x00" in data[:100]):
         return read_matlab(data, sheet, names)
+    if suffix in (".zmap", ".fgr", ".irap", ".gri"):
+        raise InputError("Map grids are not read as wells", remedy="Read it as a horizon")
     if data.startswith(b"LASF"):
         raise InputError("This is a lidar point cloud, not a well log", remedy=_READ)
 
@@ -73,7 +78,10 @@ def read_source(
             remedy="If it is a plain table, rename it to .csv or .txt",
         )
     elif "\nBEGIN HEADER\n" in text[:5000]:
-        raise InputError("Petrel checkshot and point exports are not read", remedy=_READ)
+        raise InputError(
+            "Petrel checkshot and point exports are not read as wells",
+            remedy="Read it as checkshots or as a horizon",
+        )
     else:
         source = read_table(text, names, mapped)
     if sheet is not None:

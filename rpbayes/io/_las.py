@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 
 from rpbayes.errors import InputError
+from rpbayes.io._las_location import location
 from rpbayes.io._roles import name_key
 from rpbayes.io._source import Column, Source, counted, is_number, parse_column
 from rpbayes.io._units import find_unit, is_blank
@@ -27,6 +28,7 @@ type Lines = list[tuple[int, str]]
 _SECTIONS = {
     "version": r"v.*",
     "well": r"w.*",
+    "parameters": r"log_parameter.*|p(?!\w*_(data|definition|parameter)).*",
     "curves": r"log_definition.*|c(?!\w*_(data|definition|parameter)).*",
     "data": r"log_data.*|a(?!\w*_(data|definition|parameter)).*",
 }
@@ -67,6 +69,8 @@ def read_las(text: str) -> Source:
         source.nulls = (float(_value(header.well, "NULL").replace(",", ".")),)
     _check_stop(header, source)
     _settle_depth_unit(header, comments, source)
+    lines = [line for kind in ("well", "parameters") for _, line in sections.get(kind, [])]
+    source.location = location(lines, columns[0].unit, source.nulls)
     return source
 
 

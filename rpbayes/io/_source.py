@@ -51,6 +51,8 @@ class Source:
     depth_remark: str = ""
     """Doubt about the depth unit, which lapses if the user states the unit."""
     notes: list[str] = field(default_factory=list)
+    location: dict[str, float] = field(default_factory=dict)
+    """Where the header puts the well, as attributes for it."""
 
 
 _MISSING = re.compile(

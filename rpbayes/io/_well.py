@@ -89,7 +89,8 @@ def read_well(
     xarray.Dataset
         One variable per role along `depth` (measured, m, increasing), or along `sample` for a
         table without depths. Nulls and unphysical samples are NaN. The attribute `notes` lists
-        every assumption and edit, one per line.
+        every assumption and edit, one per line. `header_x`, `header_y` and `header_elevation` (m)
+        are there if a LAS header states them.
 
     Raises
     ------
@@ -133,6 +134,7 @@ def read(
         "file": os.fspath(path),
         "sha256": hashlib.sha256(data).hexdigest(),
         "notes": "\n".join(dict.fromkeys(" ".join(note.split()) for note in source.notes)),
+        **source.location,
     }
     return reading
 
