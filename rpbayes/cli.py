@@ -191,41 +191,113 @@ def inspect(
     as_json: Annotated[bool, Parameter(name="--json")] = False,
     curves: Curves = (),
     units: Units = (),
+    name: str | None = None,
+    columns: str | None = None,
+    two_way: Annotated[bool | None, Parameter(negative="--one-way")] = None,
+    inline_byte: int | None = None,
+    crossline_byte: int | None = None,
+    x_byte: int | None = None,
+    y_byte: int | None = None,
+    angle_byte: int | None = None,
+    sample_format: str | None = None,
+    byte_order: str | None = None,
+    interval: float | None = None,
+    start: float | None = None,
 ) -> None:
     """Show what is read from a file, and every assumption made.
 
     Parameters
     ----------
     file
-        A LAS, CSV or xlsx file of logs or cores, a table of tops, or a deviation survey.
+        Logs or cores (LAS, CSV, xlsx), tops, a deviation survey, checkshots, a horizon or SEG-Y.
     as_json
         Print JSON.
+    name
+        The well or horizon to take from a file of several.
+    columns
+        Names for all the columns of a table that has none, such as MD,TWT.
+    two_way
+        What the times of checkshots are, if the file does not say.
+    inline_byte
+        SEG-Y: the first byte of the inline number in a trace header.
+    crossline_byte
+        SEG-Y: that of the crossline number.
+    x_byte
+        SEG-Y: that of X.
+    y_byte
+        SEG-Y: that of Y.
+    angle_byte
+        SEG-Y: that of the angle of incidence.
+    sample_format
+        SEG-Y: ibm, ieee, int16 and so on, to overrule the binary header.
+    byte_order
+        SEG-Y: big or little.
+    interval
+        SEG-Y: the sample interval, in ms.
+    start
+        SEG-Y: the time of the first sample, in ms.
     """
     from rpbayes.io import inspect_file
+    from rpbayes.io._inspect_text import in_words
 
-    found = inspect_file(file, **_reading(curves, units))
-    if as_json:
-        print(json.dumps(found, indent=2))
-        return
-    extent = "" if found["top_m"] is None else f", {found['top_m']:.1f} to {found['base_m']:.1f} m"
-    rows = {"well": "rows", "tops": "tops", "survey": "survey stations"}[found["kind"]]
-    print(f"{found['name']}: {found['rows']} {rows}{extent}")
-    if found["kind"] == "tops":
-        _table(["Top", "MD (m)"], ([top["name"], f"{top['md_m']:.1f}"] for top in found["tops"]))
-    elif found["kind"] == "survey":
-        print(f"Inclination reaches {found['max_inclination_deg']:.1f} degrees.")
-        if found["datum_elevation_m"] is not None:
-            print(f"The datum is {found['datum_elevation_m']:g} m above sea level.")
-    else:
-        keys = ("source", "source_units", "count", "nulls", "unphysical", "median", "units")
-        _table(
-            ["Role", "Curve", "Unit in file", "Samples", "Null", "Unphysical", "Median", "Unit"],
-            ([role, *(curve[key] for key in keys)] for role, curve in found["curves"].items()),
-        )
-        if found["unused"]:
-            print(f"Not used: {', '.join(found['unused'])}")
-    for note in found["notes"]:
-        print(f"- {note}")
+    segy = {
+        "inline_byte": inline_byte, "crossline_byte": crossline_byte, "x_byte": x_byte,
+        "y_byte": y_byte, "angle_byte": angle_byte, "sample_format": sample_format,
+        "byte_order": byte_order, "interval": interval, "start": start,
+    }  # fmt: skip
+    found = inspect_file(
+        file,
+        **_reading(curves, units),
+        name=name,
+        columns=None if columns is None else [label.strip() for label in columns.split(",")],
+        two_way=two_way,
+        segy={key: value for key, value in segy.items() if value is not None},
+    )
+    for part in [json.dumps(found, indent=2)] if as_json else in_words(found):
+        if isinstance(part, str):
+            print(part)
+        else:
+            _table(part.columns, part.rows)
+
+
+@app.command
+def export(
+    result: Path,
+    variable: str,
+    /,
+    *,
+    out: Path,
+    select: tuple[str, ...] = (),
+    inline: int | None = None,
+    crossline: int | None = None,
+    interval: float | None = None,
+) -> None:
+    """Write one variable of a result as SEG-Y, LAS, CSV or a map grid.
+
+    Parameters
+    ----------
+    result
+        The folder written by `calibrate` or `run`.
+    variable
+        Its name, or STORE/NAME if the result has several of that name.
+    out
+        The file to write: .sgy or .segy for a volume; .irap, .zmap, .xyz or .csv for a map;
+        .las or .csv for a log or a trace.
+    select
+        DIMENSION=LABEL, such as facies=sand, to pick from a further dimension. May be repeated.
+    inline
+        Only this inline. With --crossline, one trace.
+    crossline
+        Only this crossline.
+    interval
+        The sampling in ms, for a variable on the stratigraphic grid; by default the seismic's.
+    """
+    from rpbayes.study._export import export as export_variable
+
+    lines = {"inline": inline, "crossline": crossline}
+    labels = _pairs("--select", select) | {k: str(n) for k, n in lines.items() if n is not None}
+    _warn(export_variable(result, variable, out, select=labels, interval=interval))
+    print(f"Wrote {out}")
 
 
 @app.command

@@ -49,6 +49,12 @@ _TWO_WAY = re.compile(r"(?i)(?<![a-z])twt|(two|\b2)[ _-]?way")
 _DEPTH_UNIT = re.compile(r"(?i)(?:depths?|\bMD|\bTVD\w*)\b[^\n]{0,20}?\b(m|met[er]{2}s|ft|feet)\b")
 
 
+class SeveralWellsError(InputError):
+    """The file holds these wells, and none of them was chosen."""
+
+    wells: Sequence[str] = ()
+
+
 def meaning(label: str) -> str | None:
     key = bare(label)
     return next((role for role, form in _MEANINGS.items() if re.fullmatch(form, key)), None) or None
@@ -195,13 +201,8 @@ def _groups(records: Records, curve: str | None) -> dict[str, list[Column]]:
     return {role: group[:abreast] for role, group in groups.items()}
 
 
-def wells_in(records: Records) -> list[str]:
-    """The well of each row, or nothing if no column says."""
-    return next((texts(c) for c in records.columns if meaning(c.label) == "well"), [])
-
-
 def _rows_of(records: Records, well: str | None, name: str) -> tuple[str, Any]:
-    cells = wells_in(records)
+    cells = next((texts(c) for c in records.columns if meaning(c.label) == "well"), [])
     wells = [cell for cell in dict.fromkeys(cells) if cell]
     if len(wells) < 2:
         name = next(iter(wells), name)
@@ -211,11 +212,13 @@ def _rows_of(records: Records, well: str | None, name: str) -> tuple[str, Any]:
     alike = [cell for cell in wells if name_key(cell) == name_key(well or "")]
     matches = [cell for cell in wells if cell == well] or alike
     if len(matches) != 1:
-        raise InputError(
+        error = SeveralWellsError(
             f"The file holds the checkshots of {len(wells)} wells"
             + (f", and '{well}' is not one of them" if well else ""),
             remedy=f"Choose one with `well`. {suggest(well or '', wells)}",
         )
+        error.wells = wells
+        raise error
     return matches[0], np.array(cells) == matches[0]
 
 

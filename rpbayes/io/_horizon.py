@@ -219,6 +219,8 @@ def _vertical(
     if np.abs(z).max() > _DEEPEST:
         raise InputError(
             f"z reaches {z[np.abs(z).argmax()]:g}, beyond any horizon in ms or m",
-            remedy="List the value in `nulls` if it means no pick; else check `z_unit` and `columns`",
+            remedy=(
+                "List the value in `nulls` if it means no pick; else check `z_unit` and `columns`"
+            ),
         )
     return z, "time" if time else "depth" if depth else "unknown"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -10,13 +11,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rpbayes.errors import InputError
+from rpbayes.io._inspect_points import describe_checkshots, describe_horizon, kind_of
 from rpbayes.io._names import candidates
 from rpbayes.io._roles import ROLES
+from rpbayes.io._segy import describe_seismic, is_segy
 from rpbayes.io._stations import OtherKindError, opened, table
 from rpbayes.io._survey import UNNAMED_NOTE, read_survey
 from rpbayes.io._text import FilePath
 from rpbayes.io._tops import read_tops
-from rpbayes.io._well import read
+from rpbayes.io._well import _text_mapping, read
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -31,17 +34,67 @@ def inspect_file(
     sheet: str | None = None,
     columns: Sequence[str] | None = None,
     nulls: Sequence[float] = (),
+    two_way: bool | None = None,
+    segy: Mapping[str, Any] | None = None,
 ) -> dict[str, Any]:
-    """Describe what `read_well` makes of a file with the same options, ready for JSON.
+    """Describe what the reader for a file's kind makes of it, ready for JSON.
 
-    The keys are `kind`, `name`, `rows`, `top_m`, `base_m` (None without depths), `curves` (by
-    role, in the units of rpbayes), `unused` and `notes`. A file that has depths is described
-    even if none of its curves is recognised.
+    The options are those of `read_well`. `name` also chooses one well or horizon of several, and
+    `units` may give `depth` and `time` for checkshots, or `z` and `xy` for a horizon. `two_way` is
+    that of `read_checkshots`, and `segy` holds the header overrides of `read_seismic`.
 
-    `kind` is "well", or for a file with no curve of the rock it may be "tops" or "survey". These
-    have `tops`, or `max_inclination_deg` and `datum_elevation_m`, in place of `curves` and
-    `unused`.
+    Every result has `kind`, `name` and `notes`. The other keys depend on `kind`:
+
+    - "well": `rows`, `top_m`, `base_m` (None without depths), `curves` (by role, in the units of
+      rpbayes) and `unused`. A file that has depths is described even if no curve is recognised.
+    - "tops": `rows`, `top_m`, `base_m` and `tops`.
+    - "survey": `rows`, `top_m`, `base_m`, `max_inclination_deg` and `datum_elevation_m`.
+    - "checkshots": `rows` read, `shots` kept, `top_m`, `base_m` and `wells`.
+    - "horizon": `picks`, `domain`, `min`, `max`, the lateral extents and `horizons`.
+    - "seismic": `traces`, `samples`, `dt_ms`, `t0_ms`, `min`, `max` and the lateral extents.
     """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"A path is needed, not {type(path).__name__}", remedy="Name a file")
+    if segy or is_segy(path):
+        return describe_seismic(path, **(segy or {}))
+    stated = _text_mapping(units, "units")
+    shared: dict[str, Any] = {"columns": columns, "sheet": sheet, "nulls": nulls}
+
+    def horizon() -> dict[str, Any]:
+        own = {"z_unit": stated.get("z"), "xy_unit": stated.get("xy")}
+        return describe_horizon(path, name=name, **own, **shared)
+
+    def checkshots() -> dict[str, Any]:
+        own = {"time_unit": stated.get("time"), "depth_unit": stated.get("depth")}
+        return describe_checkshots(path, well=name, two_way=two_way, **own, **shared)
+
+    if two_way is not None or "time" in stated:
+        return checkshots()
+    kind = None if curves else kind_of(path, columns)
+    if kind == "horizon" or {"z", "xy"} & set(stated):
+        return horizon()
+    if kind == "checkshots":
+        return checkshots()
+    if kind == "unnamed":
+        with suppress(OtherKindError):
+            return horizon()
+    found = _downhole(path, curves, units, name, sheet, columns, nulls)
+    if found["kind"] == "well" and not curves and set(found["curves"]) <= {"tvd", "tvdss"}:
+        # A LAS file or a workbook that holds no logs.
+        with suppress(OtherKindError):
+            return checkshots()
+    return found
+
+
+def _downhole(
+    path: FilePath,
+    curves: Mapping[str, str] | None,
+    units: Mapping[str, str] | None,
+    name: str | None,
+    sheet: str | None,
+    columns: Sequence[str] | None,
+    nulls: Sequence[float],
+) -> dict[str, Any]:
     as_well = bool(curves or columns or sheet)
     try:
         reading = read(
@@ -67,6 +120,7 @@ def inspect_file(
         "base_m": None if depth is None else float(depth[-1]),
         "curves": {role: _describe(curve) for role, curve in well.data_vars.items()},
         "unused": reading.unused,
+        **{f"{key}_m": x for key, x in well.attrs.items() if key.startswith("header_")},
         "notes": well.attrs["notes"].splitlines(),
     }
 

@@ -36,6 +36,7 @@ def write_example(name: str, folder: Path) -> bool:
         raise InputError(cause, file=folder, remedy="Choose a place where you may write") from None
     if (source / _GENERATOR).is_file():
         runpy.run_path(str(source / _GENERATOR))["write"](folder)
-    return all(
-        (folder / well["path"]).is_file() for well in read_toml(folder / "study.toml")["wells"]
-    )
+    study = read_toml(folder / "study.toml")
+    seismic = study.get("seismic", {})
+    sources = [*study.get("wells", ()), seismic, *seismic.get("stacks", ())]
+    return all((folder / source["path"]).is_file() for source in sources if "path" in source)

@@ -85,7 +85,8 @@ def run(study: Study, out: Path, *, scheduler: str | None = None) -> dict[str, A
         for name, calibration in context.calibrations.items():
             calibration.save(folder / f"{file_name(name)}.nc")
         record["weights"] = context.weights
-        report.sections.append(data_section([*context.wells, *context.targets]))
+        if loaded:
+            report.sections.append(data_section([*context.wells, *context.targets]))
         report.footer = (
             f"Made by rpbayes {__version__} with seed {general.seed}. P10 is the low value "
             "throughout."

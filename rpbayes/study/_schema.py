@@ -20,7 +20,7 @@ class General(Settings):
     title: str = "Rock-physics study"
     description: str = ""
     seed: int = Field(0, ge=0, lt=2**63)
-    wells: tuple[Well, ...] = Field(min_length=1)
+    wells: tuple[Well, ...] = ()
 
 
 @cache
@@ -30,6 +30,11 @@ def _schema() -> type[General]:
         f"{name}_": (step.settings | None, Field(None, alias=name)) for name, step in STEPS.items()
     }
     return create_model("Study", __base__=General, **tables)
+
+
+def _on_seismic(name: str) -> bool:
+    """Whether a step builds on [seismic], and so judges for itself if it needs wells."""
+    return name == "seismic" or any(map(_on_seismic, STEPS[name].needs))
 
 
 class Study:
@@ -50,6 +55,10 @@ class Study:
                 if getattr(self, name) is None:
                     cause = f"[{step.name}] builds on [{name}], which is missing"
                     raise InputError(cause, file=file, remedy=f"Add a [{name}] table")
+        for step in () if self.general.wells else self.steps:
+            if not _on_seismic(step.name):
+                cause = f"The key 'wells' is missing or empty, and [{step.name}] needs a well"
+                raise InputError(cause, file=file, remedy="Add a [[wells]] table with its `path`")
 
     def __getattr__(self, name: str) -> Any:
         if name not in STEPS:
