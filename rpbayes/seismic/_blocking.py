@@ -19,12 +19,19 @@ _IMPEDANCE = {"units": "km/s*g/cc"}
 class _Cells:
     """Integrals over cells of a log whose samples each stand for a short span of time."""
 
-    def __init__(self, time: np.ndarray, depth: np.ndarray, edges: np.ndarray) -> None:
-        steps, spacing = np.diff(time), np.diff(depth)
+    def __init__(self, time: np.ndarray, logs: dict[str, np.ndarray], edges: np.ndarray) -> None:
+        steps, spacing, vp = (
+            np.diff(time),
+            np.diff(logs["depth"]),
+            logs.get("vp", np.ones(time.size)),
+        )
         # Rows that are simply absent are a gap, not a thick bed.
         usual = np.median(spacing)
-        half = steps / 2 * np.where(spacing > 10 * usual, usual / np.maximum(spacing, 1e-9), 1)
-        above, below = np.append(half[0], half), np.append(half, half[-1])
+        steps = steps * np.where(spacing > 10 * usual, usual / np.maximum(spacing, 1e-9), 1)
+        # Two samples meet half way in depth, so the slower has more of the time.
+        upper = steps * np.nan_to_num(vp[1:] / (vp[1:] + vp[:-1]), nan=0.5)
+        lower = steps - upper
+        above, below = np.append(upper[0], lower), np.append(upper, lower[-1])
         self._spans = above + below
         self._knots = np.maximum.accumulate(np.column_stack([time - above, time + below]).ravel())
         self._widths = np.maximum(np.diff(edges), _THINNEST)
@@ -73,7 +80,7 @@ def block(well: xr.Dataset, edges: ArrayLike) -> xr.Dataset:
         for name, curve in well.variables.items()
         if curve.dims == ("depth",) and curve.dtype.kind in "fiub" and name != "twt"
     }
-    cells = _Cells(time[timed], well["depth"].values[timed].astype(float), edges)
+    cells = _Cells(time[timed], logs, edges)
     found = {
         name: cells.majority(log)
         if name in _BY_MAJORITY

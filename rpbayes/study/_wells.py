@@ -10,8 +10,9 @@ from pydantic import Field, field_validator, model_validator
 
 from rpbayes.calibration._settings import Settings
 from rpbayes.errors import InputError, suggest
-from rpbayes.io import join_wells, read_survey, read_tops, read_well
+from rpbayes.io import join_wells, read_checkshots, read_survey, read_tops, read_well
 from rpbayes.io._roles import ROLE_UNITS
+from rpbayes.seismic._tie_options import Placement, Window
 from rpbayes.wells import add_vertical_depth, add_zones, select_zones
 from rpbayes.wells._edits import noted
 
@@ -48,7 +49,23 @@ class Tops(Stations):
     well: str | None = None
 
 
-class Well(Source):
+class Checkshots(Stations):
+    """With the options of `read_checkshots`."""
+
+    well: str | None = None
+    columns: tuple[str, ...] | None = None
+    curve: str | None = None
+    two_way: bool | None = None
+    time_unit: str | None = None
+    sheet: str | None = None
+    nulls: tuple[float, ...] = ()
+
+    def read(self, name: str) -> xr.Dataset:
+        options = self.model_dump(exclude={"path", "well"})
+        return read_checkshots(self.path, well=self.well or name, **options)
+
+
+class Well(Placement, Source):
     name: str | None = None
     join: tuple[Join, ...] = ()
     top: float | None = None
@@ -60,8 +77,10 @@ class Well(Source):
     zones: tuple[str, ...] | None = Field(None, min_length=1)
     survey: Stations | None = None
     datum_elevation: float | None = Field(None, ge=-500, le=6000)
+    checkshots: Checkshots | None = None
+    tie_window: Window | None = None
 
-    @field_validator("tops", "survey", mode="before")
+    @field_validator("tops", "survey", "checkshots", mode="before")
     @classmethod
     def _bare_path(cls, entry: Any) -> Any:
         return {"path": entry} if isinstance(entry, str) else entry

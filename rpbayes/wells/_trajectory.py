@@ -1,4 +1,4 @@
-"""Vertical depth along a deviated well."""
+"""Vertical depth and position along a deviated well."""
 
 from __future__ import annotations
 
@@ -21,7 +21,8 @@ def add_vertical_depth(
 
     `datum_elevation` is the height of zero MD above sea level in m; by default it is the one in
     the survey's header. Without a survey the well's own `tvd` serves, or else the well is taken
-    as vertical. Below the last station the hole is taken as straight.
+    as vertical. Below the last station the hole is taken as straight. A survey also gives `east`
+    and `north`, in m from the wellhead.
     """
     depth = depths(well)
     if datum_elevation is not None and not math.isfinite(datum_elevation):
@@ -77,19 +78,26 @@ def _surveyed(well: xr.Dataset, depth: np.ndarray, survey: xr.Dataset) -> xr.Dat
         if stations[0] > 0:
             text = f"The survey starts at {stations[0]:.1f} m; above it the hole is a single arc."
             well = noted(well, text, kind="warnings" if stations[0] - start > 1 else "notes")
-    misfit = np.abs(start + _descent(stations, heading, stations) - stated)
+    misfit = np.abs(start + _travel(stations, heading, stations, 2) - stated)
     if (misfit > 2).any():
         text = f"The survey's own TVD differs from its angles by up to {np.nanmax(misfit):.1f} m."
         well = noted(well, text, kind="warnings")
-    tvd = start + _descent(stations, heading, depth)
+    tvd = start + _travel(stations, heading, depth, 2)
     if stations[0] > 0:
         tvd = np.where(depth < stations[0], depth * start / stations[0], tvd)
+    # How far the arc above the first station carries the hole, for each unit of its heading.
+    reach = stations[0] / 2 * np.sinc(tilt[0] / 2 / np.pi) ** 2 / np.sinc(tilt[0] / np.pi)
+    above = reach * np.clip(depth / max(stations[0], 1e-9), 0, 1) ** 2
+    for name, axis in (("east", 1), ("north", 0)):
+        offset = above * heading[0, axis] + _travel(stations, heading, depth, axis)
+        attrs = {"units": "m", "long_name": f"Distance {name} of the wellhead", "source": "survey"}
+        well = well.assign({name: ("depth", offset, attrs)})
     return noted(_with(well, "tvd", tvd, "survey"), "TVD is from the survey, by minimum curvature.")
 
 
-def _descent(stations: np.ndarray, heading: np.ndarray, depth: np.ndarray) -> np.ndarray:
-    """Vertical distance below the first station, along circular arcs between unit headings."""
-    length, down = np.diff(stations), heading[:, 2]
+def _travel(stations: np.ndarray, heading: np.ndarray, depth: np.ndarray, axis: int) -> np.ndarray:
+    """Distance north, east or down from the first station, along arcs between unit headings."""
+    length, rate = np.diff(stations), heading[:, axis]
     chord = np.linalg.norm(np.diff(heading, axis=0), axis=1)
     dogleg = np.clip(2 * np.arcsin(np.minimum(chord / 2, 1)), 1e-9, None)
 
@@ -97,10 +105,10 @@ def _descent(stations: np.ndarray, heading: np.ndarray, depth: np.ndarray) -> np
         # The integral of the spherically interpolated heading, in sines to spare small angles.
         angle = dogleg[leg]
         half = np.sin(part * angle / 2)
-        mixed = down[leg] * np.sin(angle * (1 - part / 2)) + down[leg + 1] * half
+        mixed = rate[leg] * np.sin(angle * (1 - part / 2)) + rate[leg + 1] * half
         return 2 * length[leg] * half * mixed / (angle * np.sin(angle))
 
     totals = np.append(0, np.cumsum(along(np.arange(length.size), 1.0)))
     leg = np.clip(np.searchsorted(stations, depth) - 1, 0, length.size - 1)
     part = np.clip((depth - stations[leg]) / length[leg], 0, 1)
-    return totals[leg] + along(leg, part) + np.maximum(depth - stations[-1], 0) * down[-1]
+    return totals[leg] + along(leg, part) + np.maximum(depth - stations[-1], 0) * rate[-1]

@@ -25,11 +25,11 @@ def layered():
 def test_elastic_logs_are_backus_averages_and_others_means():
     cell = block(layered(), [1015, 1045]).isel(cell=0)
     p_wave, shear = 2 / (1 / 8 + 1 / 41.6), 2 / (1 / 1.28 + 1 / 16.25)
-    assert cell.density == pytest.approx(2.3, rel=0.005)
-    assert cell.vp == pytest.approx(np.sqrt(p_wave / 2.3), rel=0.01)
-    assert cell.impedance == pytest.approx(np.sqrt(p_wave * 2.3), rel=0.01)
-    assert cell.shear_impedance == pytest.approx(np.sqrt(shear * 2.3), rel=0.02)
-    assert cell.porosity == pytest.approx(0.2, rel=0.03)
+    assert cell.density == pytest.approx(2.3, rel=1e-6)
+    assert cell.vp == pytest.approx(np.sqrt(p_wave / 2.3), rel=1e-6)
+    assert cell.impedance == pytest.approx(np.sqrt(p_wave * 2.3), rel=1e-6)
+    assert cell.shear_impedance == pytest.approx(np.sqrt(shear * 2.3), rel=1e-6)
+    assert cell.porosity == pytest.approx(0.2, rel=1e-6)
     assert (cell.facies, cell.cover) == (3, 1)
 
 

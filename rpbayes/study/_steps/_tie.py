@@ -1,0 +1,184 @@
+"""[tie]: each well's times and trace, and the wavelet and noise that the inversions use."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+from pydantic import model_validator
+
+from rpbayes.errors import InputError
+from rpbayes.report import _tie as figures
+from rpbayes.report._page import Block, Bullets, Folded, Section, listing
+from rpbayes.seismic._tie import tie_well
+from rpbayes.seismic._tie_field import Tier, tie_together
+from rpbayes.seismic._tie_options import Placement, TieOptions
+from rpbayes.seismic._wavelet import read_wavelet
+
+from .._folder import file_name
+from .._step import Context, DataPath, Outcome, Step, register
+from .._wells import Well
+
+_UNFOLDED = 3
+_REPORTED = (
+    "name", "verdict", "correlation", "pep", "chance", "phase", "phase_error", "polarity", "scale",
+    "shift", "stretch", "distance", "own_correlation", "own_phase",
+)  # fmt: skip
+
+
+class Tie(TieOptions):
+    wavelet: DataPath | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.wavelet is not None and (self.method != "least_squares" or self.length):
+            raise ValueError("A wavelet from a file takes no method and no length")
+        return self
+
+
+def _tier(
+    context: Context, settings: Tie, well: xr.Dataset, entry: Well, given: xr.Dataset | None
+) -> Tier:
+    options = settings.model_dump(exclude={"wavelet"})
+    options |= entry.model_dump(include=set(Placement.model_fields))
+    options["window"] = entry.tie_window or settings.window
+    shots = entry.checkshots.read(well.attrs["name"]) if entry.checkshots else None
+    seismic = context.shared["seismic"]
+    return partial(
+        tie_well, well, seismic, checkshots=shots, wavelet=given, seed=context.seed, **options
+    )
+
+
+def run(context: Context, settings: Tie) -> Outcome:
+    outcome, groups = Outcome(), []
+    given = read_wavelet(settings.wavelet) if settings.wavelet else None
+    for wells, calibrate in ((context.wells, True), (context.targets, False)):
+        entries = [entry for entry in context.study.general.wells if entry.calibrate is calibrate]
+        pairs = zip(wells, entries, strict=True)
+        groups.append([_tier(context, settings, *pair, given) for pair in pairs if "vp" in pair[0]])
+        outcome.warnings += [
+            f"{well.attrs['name']} has no sonic, so it is not tied."
+            for well in wells
+            if "vp" not in well
+        ]
+    if not groups[0]:
+        remedy = "Add one under [[wells]], without calibrate = false"
+        raise InputError("A tie needs a well with a sonic log", remedy=remedy)
+    ties, wavelet = tie_together(groups[0], settings, context.seed)
+    blind = [tie() if wavelet is None else tie(wavelet=wavelet) for tie in groups[1]]
+    context.shared |= {"ties": ties, "blind_ties": blind, "wavelet": wavelet}
+
+    everyone, records = [*ties, *blind], []
+    blocks: list[Block] = [figures.tie_table(ties, blind)]
+    for index, tie in enumerate(everyone):
+        name, attrs = tie.attrs["name"], tie.attrs
+        key = f"tie_{name}"
+        if file_name(key).lower() in {file_name(other).lower() for other in outcome.datasets}:
+            key += f"_{index + 1}"
+        outcome.datasets[key] = tie
+        verdict = _verdict(tie, settings, index >= len(ties))
+        outcome.warnings += [f"{name}: {line}" for line in attrs["warnings"].splitlines()]
+        outcome.warnings += [verdict] * (attrs["verdict"] != "good")
+        notes = [*attrs["notes"].splitlines(), _stretch(tie, settings)]
+        detail: list[Block] = [verdict, figures.tie_figure(tie), Bullets(notes)]
+        title = f"{name}: {attrs['verdict']}, {attrs['correlation']:.2f}"
+        blocks += [Folded(title, detail)] if len(everyone) > _UNFOLDED else detail
+        records.append(
+            {key: attrs[key] for key in _REPORTED if key in attrs}
+            | {
+                "usable": bool(attrs["usable"]),
+                "blind": index >= len(ties),
+                "window": tie["time"].values[[0, -1]].tolist(),
+                "correlation_by_angle": tie["angle_correlation"].values.tolist(),
+                "best_wrong_correlation": float(tie["wrong_correlation"].max()),
+                "file": f"{file_name(key)}.nc",
+                "notes": notes,
+            }
+        )
+    outcome.summary = {"wells": records, "wavelet": None}
+    outcome.sections.append(Section("Well ties", blocks, 22))
+    outcome.answer.append(_answer(ties, wavelet))
+    if wavelet is not None:
+        _describe(outcome, wavelet, given)
+    return outcome
+
+
+def _describe(outcome: Outcome, wavelet: xr.Dataset, given: xr.Dataset | None) -> None:
+    attrs = wavelet.attrs
+    outcome.datasets["wavelet"] = wavelet
+    summary: dict[str, Any] = {
+        key: attrs[key] for key in ("method", "phase", "phase_error", "polarity")
+    }
+    summary |= {key: wavelet[key].values.tolist() for key in ("angle", "noise", "noise_share")}
+    outcome.summary["wavelet"] = summary | {"wells": attrs["wells"].splitlines()}
+    outcome.warnings += attrs["warnings"].splitlines()
+    if attrs["phase_error"] > 60:
+        outcome.warnings.append(
+            f"The wavelet's phase is known only to within {attrs['phase_error']:.0f} degrees, as a "
+            "shift can stand in for it. Tie a longer window, or give `phase` if it is known."
+        )
+    blocks: list[Block] = [figures.wavelet_figure(wavelet), figures.noise_table(wavelet)]
+    if wavelet.sizes["angle"] > 6:
+        blocks[1] = Folded("Phase and noise at each angle", blocks[1:])
+    if given is not None:
+        blocks += given.attrs["notes"].splitlines()
+    outcome.sections.append(Section("Wavelet", blocks, 23))
+
+
+def _verdict(tie: xr.Dataset, settings: Tie, blind: bool) -> str:
+    attrs, wrong = tie.attrs, tie["wrong_correlation"].values
+    matched = round(attrs["chance"] * (wrong.size + 1)) - 1
+    text = f"{attrs['name']} ties at a correlation of {attrs['correlation']:.2f}"
+    beaten = f"{matched} of {wrong.size} wrong traces tie as well"
+    if attrs["verdict"] == "good":
+        best = f"the best of {wrong.size} wrong traces reaches {wrong.max():.2f}"
+        return f"{text}. Under the same search, {beaten if matched else best}."
+    if attrs["verdict"] == "doubtful":
+        return f"{text}, but does not clearly beat chance: {beaten}. Try a longer window."
+    reasons = [f"it is below {settings.min_correlation:g}"] * (
+        attrs["correlation"] < settings.min_correlation
+    )
+    reasons += [f"it does not beat chance, since {beaten}"] * (matched > 1 or not reasons)
+    fate = "Its times are not to be trusted" if blind else "The well is left out"
+    return f"{text}, which is poor: {listing(reasons)}. {fate}."
+
+
+def _stretch(tie: xr.Dataset, settings: Tie) -> str:
+    if not (settings.max_stretch and settings.max_shift):
+        return "No stretch was tried."
+    gain, usual = max(tie.attrs["stretch_gain"], 0), max(np.quantile(tie["wrong_gain"], 0.9), 0)
+    text = (
+        f"removes {gain:.0%} of the misfit, against {usual:.0%} or less on nine wrong traces in ten"
+    )
+    if tie.attrs["shifts"] - 2 * bool(settings.search_radius) > 1:
+        return f"The stretch is kept: it {text}."
+    return f"No stretch is used, since noise could explain its gain: it {text}."
+
+
+def _answer(ties: list[xr.Dataset], wavelet: xr.Dataset | None) -> str:
+    scores = [tie.attrs["correlation"] for tie in ties if tie.attrs["usable"]]
+    if wavelet is None:
+        best = max(tie.attrs["correlation"] for tie in ties)
+        return f"No well ties (the best correlation is {best:.2f}), so there is no wavelet."
+    who = (
+        f"{ties[0].attrs['name']} ties"
+        if len(ties) == 1
+        else f"Of {len(ties)} wells, {len(scores)} can be tied"
+    )
+    attrs, shares = wavelet.attrs, wavelet["noise_share"].values
+    reach, noise = (
+        " to ".join(dict.fromkeys(format(x, style) for x in (min(values), max(values))))
+        for values, style in ((scores, ".2f"), (shares, ".0%"))
+    )
+    error = f" ± {attrs['phase_error']:.0f}" if attrs["phase_error"] else ""
+    kind = "80% likelihood interval; " if error else ""
+    return (
+        f"{who} to the seismic, with a correlation of {reach}. The wavelet's phase is "
+        f"{attrs['phase']:z.0f}{error} degrees ({kind}{attrs['polarity']} polarity), and noise is "
+        f"{noise} of the traces' energy."
+    )
+
+
+register(Step("tie", Tie, run, 27, needs=("seismic",)))
