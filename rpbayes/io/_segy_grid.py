@@ -200,7 +200,7 @@ def trace_table(
 ) -> np.ndarray:
     """The number in the file of each live trace, or -1, as (inline, crossline, member)."""
     fold = int(member.max()) + 1
-    if fold > 1 and not LEAST_FILL * grid.size * fold <= min(live.size, LEAST_FILL * MAX_CELLS):
+    if fold > 1 and grid.size * fold > min(live.size / LEAST_FILL, MAX_CELLS):
         raise InputError(
             f"{live.size:,} traces have {fold:,} different offsets or angles at {grid.size:,} "
             "positions, so these are not regular gathers",

@@ -8,7 +8,7 @@ import numpy as np
 
 from rpbayes.errors import InputError
 from rpbayes.io._segy_file import scaled
-from rpbayes.io._segy_grid import Grid, is_path
+from rpbayes.io._segy_grid import STANDARD, Grid, is_path
 from rpbayes.io._segy_scan import Scan
 
 USUAL_XY = ((181, 185), (73, 77), (81, 85), (189, 193))
@@ -120,10 +120,10 @@ def find_positions(
         if nodes is None:
             notes.append(f"Bytes {pair[0]} and {pair[1]} hold no X and Y that fit the lines.")
             continue
-        if not any(grid.line_bytes) and not is_path(nodes):
+        doubtful = min(grid.shape) == 1 and (grid.path or grid.line_bytes != STANDARD)
+        if doubtful and not is_path(nodes):
             raise InputError(
-                "There are no line numbers at the usual bytes, and by their X and Y the traces "
-                "do not follow one line",
+                "The headers number the traces as one line, but by their X and Y they are not",
                 remedy=(
                     "Give `inline_byte` and `crossline_byte`; the text header usually names them"
                 ),

@@ -1,0 +1,253 @@
+"""One variable of a finished result, as a file that other programs read."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rpbayes.errors import InputError, suggest
+from rpbayes.io._export_grids import GRIDS, write_map
+from rpbayes.io._export_tables import read_curves, write_curves, write_table
+from rpbayes.io._segy_write import write_seismic
+from rpbayes.io._segy_zip import SUFFIXES
+from rpbayes.seismic._survey import LATERAL
+
+from ._folder import RECORD, read_record
+from ._runner import _digest
+
+
+def export(
+    result: Path,
+    variable: str,
+    out: Path,
+    *,
+    select: Mapping[str, str] | None = None,
+    interval: float | None = None,
+) -> list[str]:
+    """Writes `out` in the format of its suffix, and gives any warnings.
+
+    `select` holds a label for each dimension to be dropped, `inline` and `crossline` included.
+    `interval` is the sampling in ms of a variable that is moved from layers to time.
+    """
+    record, select = read_record(result), dict(select or {})
+    _protect(result, record, out)
+    with ExitStack() as files:
+        try:
+            stores = _stores(result, record, files)
+            store, names = _find(stores, variable)
+            dataset = stores[store]
+            data = _selected(_in_time(dataset, names, select, interval), select)
+            source = [f"{store}/{name}" for name in names]
+            chosen = [f"{dimension} = {label}" for dimension, label in select.items()]
+            note = f"Exported by rpbayes: {', '.join(source + chosen)}."
+            notes = "\n".join(filter(None, (note, dataset.attrs.get("notes"))))
+            data.attrs = {"name": dataset.attrs.get("name", store), "notes": notes}
+            _write(data, out)
+        except InputError as error:
+            error.file = error.file or os.fspath(result)
+            raise
+        except (OSError, RuntimeError) as error:  # What HDF5 and Zarr's codecs raise.
+            raise _damaged(result, error) from None
+    if "x" in data.coords and any(each.attrs.get("located") == 0 for each in stores.values()):
+        return ["The seismic had no map coordinates, so X and Y are not true positions."]
+    return []
+
+
+def _protect(result: Path, record: dict[str, Any], out: Path) -> None:
+    inputs, target = record.get("inputs", {}), Path(os.path.realpath(out))
+    for path, digest in inputs.items():
+        # The hash knows an input that has moved since the run.
+        if os.path.isfile(out) and (
+            (os.path.exists(path) and out.samefile(path))
+            or (
+                out.name == Path(path).name
+                and os.access(out, os.R_OK)
+                and _digest(str(out)) == digest
+            )
+        ):
+            raise InputError(
+                "This is an input of the study", file=out, remedy="Choose another --out"
+            )
+    if target.is_relative_to(folder := result.resolve()):
+        name = target.relative_to(folder).as_posix()
+        if name in (RECORD, *record.get("files", [])) or ".zarr/" in name:
+            raise InputError("This is part of the result", file=out, remedy="Choose another --out")
+
+
+def _damaged(path: Path, error: Exception) -> InputError:
+    cause = (
+        f"Part of the result is missing or damaged ({getattr(error, 'strerror', None) or error})"
+    )
+    return InputError(cause, file=path, remedy="Run the study again")
+
+
+def _stores(result: Path, record: dict[str, Any], files: ExitStack) -> dict[str, xr.Dataset]:
+    """The result's datasets by name, unread. Logs kept as both LAS and CSV count once."""
+    listed = [str(name) for name in record.get("files", [])]
+    volumes = sorted({name.split(".zarr/")[0] + ".zarr" for name in listed if ".zarr/" in name})
+    others = [
+        name for suffix in (".nc", ".las", ".csv") for name in listed if name.endswith(suffix)
+    ]
+    stores: dict[str, xr.Dataset] = {}
+    for name in volumes + others:
+        path, (stem, suffix) = result / name, os.path.splitext(name)
+        if suffix == ".csv" and stem in stores:
+            continue
+        try:
+            if suffix == ".zarr":
+                dataset = xr.open_zarr(path, consolidated=False, decode_timedelta=False)
+                # Zarr fills a chunk that has gone with a default, and says nothing.
+                for part in listed:
+                    if part.startswith(f"{name}/"):
+                        os.stat(result / part)
+            elif suffix == ".nc":
+                opening: dict[str, Any] = {"engine": "h5netcdf", "decode_timedelta": False}
+                dataset = files.enter_context(xr.open_dataset(path, **opening))
+            else:
+                dataset = read_curves(path)
+        except (OSError, ValueError, LookupError) as error:
+            raise _damaged(path, error) from None
+        stores[name if stem in stores else stem] = dataset
+    return stores
+
+
+def _find(stores: Mapping[str, xr.Dataset], variable: str) -> tuple[str, list[str]]:
+    """The store, and the variable of that name or else its percentiles: vp_p10, vp_p50, ..."""
+    where, _, name = variable.rpartition("/")
+    if where not in stores:
+        where = re.sub(r"\.(zarr|nc|las|csv)$", "", where)
+    within = (
+        [where] if where in stores else [s for s in stores if not where or where in s.split("/")]
+    )
+    if not within:
+        held = [store for store in stores if stores[store].data_vars]
+        raise InputError(f"There is no store '{where}'", remedy=suggest(where, held))
+    for pattern in (re.escape(name), f"(?i){re.escape(name)}", rf"(?i){re.escape(name)}_p\d\d"):
+        found = {
+            store: names
+            for store in within
+            if (names := [str(key) for key in stores[store] if re.fullmatch(pattern, str(key))])
+        }
+        if len(found) == 1:
+            return found.popitem()
+        if found:
+            remedy = "Give one of: " + ", ".join(f"{store}/{name}" for store in found)
+            raise InputError(f"'{variable}' is in {len(found)} places", remedy=remedy)
+    valid = {str(key) for store in within for key in stores[store]}
+    listing = "".join(
+        f"\n  {store}: {', '.join(map(str, stores[store]))}"
+        for store in within
+        if len(stores[store])
+    )
+    nearest = suggest(name, valid).partition("Valid names")[0].strip()
+    remedy = f"{nearest} Valid names, by store:{listing}".strip() if valid else nearest
+    raise InputError(f"There is no variable '{variable}'", remedy=remedy)
+
+
+def _in_time(
+    dataset: xr.Dataset, names: list[str], select: Mapping[str, str], interval: float | None
+) -> xr.Dataset:
+    """The variables, moved to two-way time if they are on layers and no one layer is picked."""
+    if "layer" in dataset[names[0]].dims and "layer" not in select:
+        from rpbayes.seismic._grid import to_time
+
+        return xr.Dataset({name: to_time(dataset, name, interval) for name in names})
+    if interval is not None:
+        cause = f"--interval is for a variable on layers, which '{names[0]}' is not"
+        raise InputError(cause, remedy="Leave it out")
+    return dataset[names]
+
+
+def _labels(data: xr.Dataset, dimension: str) -> str:
+    labels = [f"{v:g}" if isinstance(v, float) else str(v) for v in data[dimension].values.tolist()]
+    return ", ".join(labels if len(labels) <= 20 else [*labels[:3], "...", labels[-1]])
+
+
+def _selected(data: xr.Dataset, select: Mapping[str, str]) -> xr.Dataset:
+    for dimension, label in select.items():
+        if dimension not in data.dims:
+            cause = f"The variable has no dimension '{dimension}'"
+            raise InputError(cause, remedy=suggest(dimension, map(str, data.dims)))
+        labels = data[dimension].values
+        matches = labels.astype(str) == label
+        if labels.dtype.kind in "fiu" and not matches.any():
+            try:
+                number = float(label)
+            except ValueError:
+                number = np.nan
+            # A label may be given as it is listed, to six figures.
+            matches = np.array([float(f"{value:g}") == number for value in labels.tolist()])
+            matches = labels == number if (labels == number).any() else matches
+        if matches.sum() != 1:
+            cause = f"There is {'more than one' if matches.any() else 'no'} {dimension} '{label}'"
+            raise InputError(cause, remedy=f"Choose from: {_labels(data, dimension)}")
+        data = data.isel({dimension: int(matches.argmax())})
+    return data
+
+
+def _kind(data: xr.Dataset) -> tuple[str, tuple[str, ...], tuple[str, ...]]:
+    """What the variable is, the suffixes that suit it, and the dimensions that it runs along."""
+    placed = all(name in data.coords for name in LATERAL)
+    spread = any(data.sizes.get(name, 1) > 1 for name in LATERAL)
+    if "time" in data.dims and placed:
+        if spread:
+            return "a volume", SUFFIXES, (*LATERAL, "time")
+        return "a trace", (".las", ".csv", *SUFFIXES), ("time",)
+    if all(name in data.dims for name in LATERAL):
+        return "a map", (*GRIDS, ".csv"), LATERAL
+    for index in ("depth", "time"):
+        if index in data.dims:
+            return f"a log along {index}", (".las", ".csv"), (index,)
+    return "a table", (".csv",), ()
+
+
+def _write(data: xr.Dataset, out: Path) -> None:
+    (kind, suffixes, along), suffix = _kind(data), out.suffix.lower()
+    names = [str(name) for name in data]
+    if suffix not in suffixes:
+        trace = ", or pick one trace with --inline and --crossline for .las or .csv"
+        raise InputError(
+            f"'{names[0]}' is {kind}, which cannot be written as "
+            f"{suffix or 'a file with no suffix'}",
+            file=out,
+            remedy=f"End the name in {' or '.join(suffixes)}{trace * (kind == 'a volume')}",
+        )
+    if kind == "a trace":
+        place = ", ".join(f"{name} {data[name].item()}" for name in LATERAL)
+        if "live" in data.coords and not data["live"].values.all():
+            raise InputError(f"The trace at {place} is not live", remedy="Choose another")
+        data.attrs["name"] = place
+    if suffix == ".csv":
+        lone = [name for name in LATERAL if kind == "a trace" and name in data.dims]
+        write_table(data.squeeze(lone).drop_vars("live", errors="ignore"), out)
+        return
+    kept = (*along, *(("angle", "offset") if suffix in SUFFIXES else ()))
+    data = data.squeeze([name for name in data.dims if name not in kept and data.sizes[name] == 1])
+    if extra := [str(name) for name in data.dims if name not in kept]:
+        raise InputError(
+            f"'{names[0]}' also varies with {' and '.join(extra)}",
+            remedy="Add "
+            + " and ".join(f"--select {d}=LABEL (one of {_labels(data, d)})" for d in extra),
+        )
+    if suffix == ".las":
+        write_curves(data, out)
+        return
+    if len(names) > 1:
+        raise InputError(
+            "This format holds one variable", remedy=f"Give one of: {', '.join(names)}"
+        )
+    values = data[names[0]]
+    if values.dtype.kind not in "fiub":
+        raise InputError(f"'{names[0]}' holds text", remedy="End the name in .csv")
+    if suffix in SUFFIXES:
+        classes = f"Classes: {values.attrs['labels']}\n" if "labels" in values.attrs else ""
+        write_seismic(values, out, description=classes + data.attrs["notes"])
+    else:
+        write_map(values, out)
