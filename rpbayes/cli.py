@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import json
 import logging
+import signal
 import sys
-from collections.abc import Iterable, Sequence
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -61,7 +64,13 @@ def example(name: str | None = None, folder: Path | None = None, /) -> None:
 
 @app.command
 def run(
-    study: Path, /, *, out: Path, data: Path | None = None, scheduler: str | None = None
+    study: Path,
+    /,
+    *,
+    out: Path,
+    data: Path | None = None,
+    scheduler: str | None = None,
+    fresh: bool = False,
 ) -> None:
     """Run a study file.
 
@@ -75,10 +84,12 @@ def run(
         Where the study's relative data paths start; by default, beside the study file.
     scheduler
         The address of a Dask scheduler for seismic work; by default, this machine does it.
+    fresh
+        Run every step, even one that was finished in this folder with the same inputs.
     """
     from rpbayes.study import run_study
 
-    _conclude(run_study(study, out, data=data, scheduler=scheduler), out)
+    _conclude(run_study(study, out, data=data, scheduler=scheduler, fresh=fresh), out)
 
 
 @app.command
@@ -94,6 +105,7 @@ def calibrate(
     validate: bool = False,
     petrophysics: bool = False,
     seed: int = 0,
+    fresh: bool = False,
 ) -> None:
     """Calibrate a model on one or more wells, with no study file.
 
@@ -117,6 +129,8 @@ def calibrate(
         First work out any missing clay, porosity and saturation from the raw logs.
     seed
         The same seed gives the same result.
+    fresh
+        Run every step, even one that was finished in this folder with the same inputs.
     """
     from rpbayes.study._runner import run as run_study
     from rpbayes.study._schema import Study
@@ -134,7 +148,7 @@ def calibrate(
         **({"validate": {}} if validate else {}),
         **({"petrophysics": {}} if petrophysics else {}),
     }
-    _conclude(run_study(Study(content, None, Path.cwd()), out), out)
+    _conclude(run_study(Study(content, None, Path.cwd()), out, fresh=fresh), out)
 
 
 @app.command
@@ -374,22 +388,46 @@ def _conclude(summary: dict[str, Any], out: Path) -> None:
     print(f"Report: {out / 'report.html'}")
 
 
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM, which ends a run as tidily as Ctrl-C."""
+
+
+@contextmanager
+def _terminable() -> Iterator[None]:
+    def stop(*_: object) -> None:
+        raise _Terminated
+
+    ours = threading.current_thread() is threading.main_thread()
+    if ours := ours and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL:
+        signal.signal(signal.SIGTERM, stop)
+    try:
+        yield
+    finally:
+        if ours:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Runs a command. Gives 0 on success, 2 for bad input and 130 if interrupted."""
+    """Runs a command. Gives 0 on success, 2 for bad input or no room, 130 or 143 if stopped."""
     logger, progress = logging.getLogger("rpbayes"), logging.StreamHandler()
     level, propagate = logger.level, logger.propagate
     logger.addHandler(progress)
     logger.setLevel(logging.INFO)
     logger.propagate = False
     try:
-        app(arguments, exit_on_error=False, print_error=False)
+        with _terminable():
+            app(arguments, exit_on_error=False, print_error=False)
     except (InputError, CycloptsError) as error:
         hint = "" if isinstance(error, InputError) else " See rpbayes --help."
         print(f"Error: {error}{hint}", file=sys.stderr)
         return 2
-    except KeyboardInterrupt:
+    except MemoryError:
+        remedy = "Close other programs, or ask for fewer draws or a smaller area, and run again"
+        print(f"Error: There is not enough memory. {remedy}.", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt as stop:
         print("Interrupted. Earlier results are untouched. Run again to resume.", file=sys.stderr)
-        return 130
+        return 143 if isinstance(stop, _Terminated) else 130
     finally:
         logger.removeHandler(progress)
         logger.setLevel(level)

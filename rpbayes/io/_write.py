@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import json
 import os
 import re
 from pathlib import Path
@@ -26,8 +27,8 @@ def write_logs(dataset: xr.Dataset, path: FilePath) -> None:
 
     CSV has `depth_m` or `sample` first, then the variables under their own names, with blanks
     for NaN. LAS takes units and descriptions from each variable's `units` and `long_name`, and
-    WELL and ~Other from the dataset's `name` and `notes`. Missing folders are created, and the
-    file appears whole or not at all.
+    WELL and ~Other from the dataset's `name` and `notes`. The names of coded curves, such as
+    facies, go in ~Parameter. Missing folders are created, and the file appears whole or not at all.
 
     Raises
     ------
@@ -69,14 +70,14 @@ def _one_line(text: object) -> str:
     return " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", str(text)).split())
 
 
-def _inert(text: object) -> str:
+def inert(text: object) -> str:
     """Text that a spreadsheet will not run as a formula."""
     line = _one_line(text)
     return f"'{line}" if line.startswith(("=", "+", "-", "@")) else line
 
 
 def _csv(dataset: xr.Dataset, dimension: str) -> str:
-    names = ["depth_m" if dimension == "depth" else "sample", *map(_inert, dataset.data_vars)]
+    names = ["depth_m" if dimension == "depth" else "sample", *map(inert, dataset.data_vars)]
     arrays = [dataset[name].values for name in (dimension, *dataset.data_vars)]
     columns = [
         _numbers(values, "")
@@ -90,12 +91,25 @@ def _csv(dataset: xr.Dataset, dimension: str) -> str:
 
 
 def _label(value: object) -> str:
-    return "" if value is None or value != value else _inert(value)
+    return "" if value is None or value != value else inert(value)
 
 
 def _field(text: object) -> str:
     """Text for a LAS header line, where a colon or a tilde would start something else."""
     return _one_line(text).replace(":", ";").replace("~", "-")
+
+
+def _code_names(mnemonic: str, labels: object) -> list[str]:
+    """A header line for each code of a curve, from the JSON in its `labels`."""
+    try:
+        names = dict(json.loads(str(labels)))
+    except (ValueError, TypeError):
+        return []
+    return [
+        f"{mnemonic}_{re.sub(r'[^0-9-]', '_', str(code))}. {_field(name)} : "
+        f"Name of code {_field(code)} in {mnemonic}"
+        for code, name in names.items()
+    ]
 
 
 def _las(dataset: xr.Dataset, dimension: str) -> str:
@@ -111,6 +125,7 @@ def _las(dataset: xr.Dataset, dimension: str) -> str:
     mnemonics = ["DEPT"]
     definitions = ["DEPT.M : Measured depth"]
     columns = [_numbers(depth, _NULL)]
+    parameters: list[str] = []
     for name, curve in dataset.data_vars.items():
         if curve.dtype.kind not in "fiub":
             raise InputError(f"{name} holds text, which LAS 2.0 cannot", remedy="Write CSV")
@@ -123,6 +138,7 @@ def _las(dataset: xr.Dataset, dimension: str) -> str:
         unit = _field(curve.attrs.get("units", "")).replace(" ", "").lstrip(".")
         definitions.append(f"{mnemonic}.{unit} : {_field(curve.attrs.get('long_name', ''))}")
         columns.append(_numbers(curve.values, _NULL))
+        parameters += _code_names(mnemonic, curve.attrs.get("labels"))
 
     notes = [_one_line(note) for note in str(dataset.attrs.get("notes", "")).splitlines()]
     widths = [max(map(len, column)) for column in columns]
@@ -139,6 +155,7 @@ def _las(dataset: xr.Dataset, dimension: str) -> str:
         *(f"{item}. :" for item in ("COMP", "FLD", "LOC", "CTRY", "SRVC", "DATE", "UWI")),
         "~Curve",
         *definitions,
+        *(["~Parameter", *parameters] if parameters else []),
         "~Other",
         *(note.replace("~", "-").lstrip("# ") for note in notes if note),
         "~ASCII",

@@ -13,8 +13,9 @@ from rpbayes.calibration._predict import hidden_curves
 from rpbayes.errors import InputError
 from rpbayes.io._toml import read_toml
 
-from ._folder import RECORD, load_result
+from ._folder import load_result
 from ._schema import Study
+from ._staging import RECORD
 from ._steps._predict import write_prediction
 from ._wells import Well
 

@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
-import hashlib
 import logging
 import os
 import platform
+import shutil
 from collections.abc import Iterator
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import tomli_w
-import xarray as xr
 
 from rpbayes import __version__
 from rpbayes.io._atomic import write_bytes
-from rpbayes.io._results import FORMAT_VERSION, write_tree
+from rpbayes.io._results import FORMAT_VERSION
 from rpbayes.io._toml import read_toml
 from rpbayes.report._inputs import data_section
 from rpbayes.report._page import Report, render
 
-from ._folder import WORKSPACE, file_name, plain, staged, write_json
+from ._folder import free_name, plain, write_json
+from ._inputs import Inputs
+from ._reuse import Steps
 from ._schema import Study
+from ._staging import WORKSPACE, staged
 from ._step import MODELLING, Context, Outcome, blame
 
 logger = logging.getLogger("rpbayes")
@@ -33,34 +35,42 @@ type PathLike = str | os.PathLike[str]
 
 
 def run_study(
-    study: PathLike, out: PathLike, *, data: PathLike | None = None, scheduler: str | None = None
+    study: PathLike,
+    out: PathLike,
+    *,
+    data: PathLike | None = None,
+    scheduler: str | None = None,
+    fresh: bool = False,
 ) -> dict[str, Any]:
     """Runs a study file into the folder `out`, and returns what is in its summary.json.
 
     Relative data paths start at `data`, or else beside the file. The file and the data are
     checked before any sampling. `scheduler` is the address of a Dask scheduler for seismic work.
+    Steps that were finished in `out` with the same inputs are reused, unless `fresh`.
     """
     file = Path(study)
     parsed = Study(read_toml(file), file, file.parent if data is None else Path(data))
-    return run(parsed, Path(out), scheduler=scheduler)
+    return run(parsed, Path(out), scheduler=scheduler, fresh=fresh)
 
 
-def run(study: Study, out: Path, *, scheduler: str | None = None) -> dict[str, Any]:
+def run(
+    study: Study, out: Path, *, scheduler: str | None = None, fresh: bool = False
+) -> dict[str, Any]:
     general = study.general
     loaded = [well.load() for well in general.wells]
     record: dict[str, Any] = {
         "versions": {"rpbayes": __version__, "python": platform.python_version()}
         | {name: version(name) for name in _PACKAGES},
         "seed": general.seed,
-        "inputs": {
-            path: _digest(path)
-            for path in study.inputs
-            if os.access(path, os.R_OK) and os.path.isfile(path)
-        },
     }
     report = Report(general.title, general.description)
     summary: dict[str, Any] = {"format_version": FORMAT_VERSION, "title": general.title}
     with staged(out, record) as folder:
+        inputs, workspace = Inputs(study), out.absolute() / WORKSPACE
+        record["inputs"] = inputs.digests
+        if fresh:
+            shutil.rmtree(workspace, ignore_errors=True)
+            workspace.mkdir(exist_ok=True)
         groups = [
             [
                 well
@@ -70,21 +80,28 @@ def run(study: Study, out: Path, *, scheduler: str | None = None) -> dict[str, A
             for used in (True, False)
         ]
         context = Context(
-            study, general.seed, groups[0], groups[1], folder, out / WORKSPACE, scheduler
+            study,
+            general.seed,
+            groups[0],
+            groups[1],
+            folder.absolute(),
+            workspace,
+            scheduler,
+            digests=dict(inputs.digests),
         )
         steps: dict[str, Any] = {}
-        for name, outcome in _outcomes(study, context):
+        for name, outcome in _outcomes(study, context, Steps(context, inputs, out, fresh=fresh)):
             steps[name] = outcome.summary
             report.answer += outcome.answer
             report.sections += outcome.sections
             report.warnings += [
                 w for w in dict.fromkeys(outcome.warnings) if w not in report.warnings
             ]
-            for key, dataset in outcome.datasets.items():
-                write_tree(xr.DataTree(dataset), {"step": name}, folder / f"{file_name(key)}.nc")
+        record["calibrations"] = {}
         for name, calibration in context.calibrations.items():
-            calibration.save(folder / f"{file_name(name)}.nc")
-        record["weights"] = context.weights
+            file = record["calibrations"][name] = free_name(folder, name, ".nc")
+            calibration.save(folder / file)
+        record["weights"] = plain(context.weights)
         if loaded:
             report.sections.append(data_section([*context.wells, *context.targets]))
         report.footer = (
@@ -99,7 +116,7 @@ def run(study: Study, out: Path, *, scheduler: str | None = None) -> dict[str, A
     return plain(summary)
 
 
-def _outcomes(study: Study, context: Context) -> Iterator[tuple[str, Outcome]]:
+def _outcomes(study: Study, context: Context, steps: Steps) -> Iterator[tuple[str, Outcome]]:
     modelling = [step for step in study.steps if step.order >= MODELLING]
     for step in study.steps:
         if modelling and step is modelling[0]:
@@ -108,10 +125,5 @@ def _outcomes(study: Study, context: Context) -> Iterator[tuple[str, Outcome]]:
                     if later.check is not None:
                         later.check(context, getattr(study, later.name))
         with blame(study.file, step.name):
-            outcome = step.run(context, getattr(study, step.name))
+            outcome = steps.take(step)
         yield step.name, outcome
-
-
-def _digest(path: str) -> str:
-    with open(path, "rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -35,7 +35,13 @@ class Context:
     `study` holds every step's settings under its name, None for a step that was not asked for.
     `shared` holds what one step leaves for a later one. `scheduler` is the address of a Dask
     scheduler, if the user gave one. `workspace` is a folder for work in progress: it outlasts an
-    interruption or a failure, and is removed once the run has succeeded.
+    interruption or a failure, and is removed once the run has succeeded. `digests` has the
+    SHA-256 of each input file by its full path.
+
+    A step that has run before may be reused. So it must take all its inputs from its settings and
+    from here, and name every file that it reads as a `DataPath`. Within a step,
+    `remember(title, settings, make)` reuses one costly part, which may depend on no part of the
+    study but `settings`, when the rest must run again.
     """
 
     study: Any
@@ -48,6 +54,8 @@ class Context:
     calibrations: dict[str, Calibration] = field(default_factory=dict)
     weights: dict[str, float] = field(default_factory=dict)
     shared: dict[str, Any] = field(default_factory=dict)
+    digests: dict[str, str] = field(default_factory=dict)
+    remember: Callable[[str, object, Callable[[], Any]], Any] = lambda title, settings, make: make()
 
     @property
     def best(self) -> Calibration:

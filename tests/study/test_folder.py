@@ -26,6 +26,16 @@ sys.exit(main())
 
 
 @pytest.fixture
+def contents(contents):
+    """Without the work in progress that a stopped run keeps."""
+    return lambda folder: {
+        path: held
+        for path, held in contents(folder).items()
+        if ".rpbayes-workspace" not in path.parts
+    }
+
+
+@pytest.fixture
 def earlier(result, tmp_path):
     return shutil.copytree(result.folder, tmp_path / "earlier")
 
@@ -50,7 +60,11 @@ def test_a_rerun_replaces_only_its_own_files(produce, brief, earlier):
     (earlier / "notes.txt").write_text("mine")
     again = produce("run", brief, out=earlier)
     assert "calibrate" not in again.summary
-    assert not [*earlier.rglob("*.nc"), *earlier.rglob("*.las"), *earlier.glob(".*")]
+    assert not [*earlier.rglob("*.nc"), *earlier.rglob("*.las"), *earlier.glob("predictions")]
+    assert [x.name for x in (*earlier.glob(".*"), *earlier.glob(".*/*"))] == [
+        ".rpbayes-steps",
+        "least_squares.zip",
+    ]
     assert (earlier / "notes.txt").read_text() == "mine"
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -56,9 +57,13 @@ def check(context: Context, settings: Calibrate) -> None:
 def run(context: Context, settings: Calibrate) -> Outcome:
     outcome = Outcome()
     for name, recipe in settings.recipes().items():
-        context.calibrations[name] = calibrate(
-            context.wells, recipe, **settings.options(), sampler=settings.sampler, seed=context.seed
-        )
+        options: dict[str, Any] = settings.options() | {
+            "sampler": settings.sampler,
+            "seed": context.seed,
+        }
+        sample = partial(calibrate, context.wells, recipe, **options)
+        title = f"the calibration of {name}"
+        context.calibrations[name] = context.remember(title, (recipe, options), sample)
     context.weights = {next(iter(context.calibrations)): 1.0}
     _rank(context, outcome)
     best = context.best
@@ -130,14 +135,19 @@ def _rank(context: Context, outcome: Outcome) -> None:
 
 def _show_attribution(context: Context, settings: Calibrate, outcome: Outcome) -> None:
     best = context.best
-    logger.info("Once more without the discrepancy, for comparison")
     # Correlated errors would take over the discrepancy's job, and let the physics miss the level.
     plain = {"discrepancy": False, "depth_correlation": False}
     errors = best._design.errors.model_copy(update=plain)
     problem = define(
         context.wells, best.recipe, None, errors, settings.input_errors, settings.variation
     )
-    alone = fit(context.wells, problem, quick(settings.sampler), context.seed, bare=True)
+
+    def sample() -> Calibration:
+        logger.info("Once more without the discrepancy, for comparison")
+        return fit(context.wells, problem, quick(settings.sampler), context.seed, bare=True)
+
+    title = "the calibration without the discrepancy"
+    alone = context.remember(title, (best.recipe, settings.options(), settings.sampler), sample)
     shares, own = attribute(best), attribute(alone)
     outcome.summary["discrepancy"] = {
         "curves": shares,

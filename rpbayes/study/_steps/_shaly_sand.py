@@ -326,7 +326,8 @@ def _substitute(
     fluid: FluidName = "hydrocarbon" if settings.hydrocarbon == "unknown" else settings.hydrocarbon
     if fluid == "hydrocarbon" and settings.fluid_properties == "batzle_wang":
         fluid = "oil"
-    saturations = list(dict.fromkeys(settings.saturations))
+    # Two that are written alike would share a file.
+    saturations = list({f"{100 * each:g}": each for each in settings.saturations}.values())
     changes: list[dict[str, Any]] = []
     blocks: list[Block] = []
     for well in wells:

@@ -1,0 +1,177 @@
+"""What steps leave behind, as JSON and plain arrays.
+
+Only the types that are named here are written or read, so a stored value cannot run code.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Callable
+from dataclasses import fields
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from rpbayes.calibration._calibration import Calibration, Record
+from rpbayes.calibration._compaction import Compaction, CompactionRecord
+from rpbayes.geostat._variogram import Variogram
+from rpbayes.report._page import Bullets, Folded, Picture, Section, Table
+
+from ._step import Outcome
+
+_DATACLASSES: dict[str, Any] = {
+    kind.__name__: kind for kind in (Bullets, Folded, Outcome, Picture, Section, Table)
+}
+_PLAIN = "biufcSUMm"  # Kinds of array that hold no Python objects.
+_LARGEST = 2**28  # Bytes. A larger array belongs in a store.
+_DEPTH = 4  # Of objects within objects that cannot be stored, and are searched for changes.
+
+
+def checksum(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
+
+class Packed:
+    """A value as `content`, for JSON, and the `arrays` that this names by their checksums.
+
+    If it is not `whole`, something in it cannot be stored. `checksum` then only tells whether it
+    has changed within this process.
+    """
+
+    def __init__(self, value: Any) -> None:
+        self.arrays: dict[str, np.ndarray] = {}
+        self.whole = True
+        self._open: list[int] = []
+        self._depth = 0
+        self._alive: list[Any] = []  # So that no new object is given the id of one of these.
+        self.content = self._pack(value)
+        self.checksum = checksum(self.content)
+
+    def _pack(self, value: Any) -> Any:
+        if value is None or type(value) in (bool, int, float, str):
+            return value
+        if id(value) in self._open:
+            self.whole = False
+            return ["loop"]
+        self._open.append(id(value))
+        try:
+            return self._compound(value)
+        finally:
+            self._open.pop()
+
+    def _compound(self, value: Any) -> list[Any]:
+        kind = type(value)
+        if kind in (list, tuple):
+            return self._tagged(kind.__name__, *value)
+        if kind is dict:
+            return self._tagged("dict", list(value), list(value.values()))
+        if kind is range:
+            return ["range", value.start, value.stop, value.step]
+        if kind is bytes:
+            return self._tagged("bytes", np.frombuffer(value, np.uint8))
+        if isinstance(value, np.generic):
+            return self._tagged("scalar", np.asarray(value))
+        if kind is np.ndarray:
+            return self._array(value)
+        if kind in (xr.Variable, xr.IndexVariable):
+            return self._variable(value)
+        if kind is xr.Dataset:
+            indexed = {name: type(index).__name__ for name, index in value.xindexes.items()}
+            usual = {name: "PandasIndex" for name in value.coords if value[name].dims == (name,)}
+            self.whole &= indexed == usual
+            return self._tagged("Dataset", dict(value.variables), list(value.coords), value.attrs)
+        if kind is xr.DataArray:
+            return self._tagged("DataArray", value.to_dataset(name=""), value.name)
+        if kind is xr.DataTree:
+            nodes = {node.path: node.to_dataset(inherit=False) for node in value.subtree}
+            return self._tagged("DataTree", nodes)
+        if kind is Variogram:
+            return self._tagged("Variogram", value.to_dict())
+        if kind is Calibration and isinstance(value.recipe.frame, str):
+            return self._tagged("Calibration", value.data, value.wells, _dump(value._record))
+        if kind is Compaction:
+            return self._tagged("Compaction", value.data, _dump(value._record))
+        if _DATACLASSES.get(kind.__name__) is kind:
+            return self._tagged(kind.__name__, *(getattr(value, x.name) for x in fields(value)))
+        return self._other(value)
+
+    def _tagged(self, tag: str, *parts: Any) -> list[Any]:
+        return [tag, *map(self._pack, parts)]
+
+    def _array(self, array: np.ndarray) -> list[Any]:
+        if array.dtype.kind == "O":
+            return self._tagged("objects", array.shape, array.ravel().tolist())
+        if array.dtype.kind not in _PLAIN or array.nbytes > _LARGEST:
+            return self._unknown(array)
+        own = hashlib.sha256(f"{array.dtype.str}{array.shape}".encode())
+        own.update(array.tobytes())
+        self.arrays[name := own.hexdigest()] = array
+        return ["array", name]
+
+    def _variable(self, variable: xr.Variable) -> list[Any]:
+        data = variable._data
+        if isinstance(variable, xr.IndexVariable) and isinstance(variable.dtype, np.dtype):
+            data = variable.values
+        # Lazy data are not touched, since that would read them.
+        values = self._pack(data) if type(data) is np.ndarray else self._unknown(data)
+        return [*self._tagged("Variable", variable.dims, variable.attrs), values]
+
+    def _unknown(self, value: Any) -> list[Any]:
+        self.whole = False
+        self._alive.append(value)
+        return ["unknown", id(value)]
+
+    def _other(self, value: Any) -> list[Any]:
+        found = self._unknown(value)
+        if self._depth < _DEPTH and not isinstance(value, type | ModuleType):
+            self._depth += 1
+            if isinstance(value, pd.DataFrame | pd.Series):
+                found += [self._pack(value.to_csv())]
+            elif isinstance(value, dict):
+                found += [self._pack(dict(value))]
+            elif isinstance(value, list | tuple | set | frozenset):
+                found += [self._pack(list(value))]
+            else:
+                found += [self._pack(dict(getattr(value, "__dict__", {})))]
+            self._depth -= 1
+        return found
+
+
+def _dump(record: Record | CompactionRecord) -> dict[str, Any]:
+    return record.model_dump(mode="json", exclude_none=True)
+
+
+def _dataset(variables: dict[Any, xr.Variable], coordinates: list[Any], attrs: Any) -> xr.Dataset:
+    return xr.Dataset(variables, attrs=attrs).set_coords(coordinates)
+
+
+_BUILDERS: dict[str, Callable[..., Any]] = _DATACLASSES | {
+    "list": lambda *parts: list(parts),
+    "tuple": lambda *parts: parts,
+    "dict": lambda keys, values: dict(zip(keys, values, strict=True)),
+    "range": range,
+    "bytes": lambda array: array.tobytes(),
+    "scalar": lambda array: array[()],
+    "objects": lambda shape, values: np.fromiter(values, object, len(values)).reshape(shape),
+    "Variable": lambda dims, attrs, values: xr.Variable(dims, values, attrs),
+    "Dataset": _dataset,
+    "DataArray": lambda dataset, name: dataset[""].rename(name),
+    "DataTree": xr.DataTree.from_dict,
+    "Variogram": Variogram.from_dict,
+    "Calibration": lambda data, wells, record: Calibration(data, wells, Record.parse(record)),
+    "Compaction": lambda data, record: Compaction(data, CompactionRecord.parse(record)),
+}
+
+
+def unpack(content: Any, array: Callable[[str], np.ndarray]) -> Any:
+    """The value that was packed. `array` gives an array by its checksum."""
+    if not isinstance(content, list):
+        return content
+    tag, *parts = content
+    if tag == "array":
+        return array(*parts)
+    return _BUILDERS[tag](*(unpack(part, array) for part in parts))

@@ -1,0 +1,102 @@
+"""What a step's result depends on, as checksums: code, files, and the settings that it reads."""
+
+from __future__ import annotations
+
+import platform
+import re
+import uuid
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from pydantic_core import to_jsonable_python
+
+from rpbayes import __version__
+from rpbayes.io._bundled import bundled_folder
+
+from ._codec import checksum
+from ._files import digest, stamp
+from ._schema import Study
+from ._step import STEPS
+
+
+@cache
+def code_version() -> str:
+    """Of the source itself, since a checkout changes without a new version number."""
+    package = Path(__file__).parent.parent
+    sources = [*package.rglob("*.py"), *bundled_folder("models").glob("*.toml")]
+    versions = [__version__, platform.python_version(), platform.machine()]
+    with suppress(metadata.PackageNotFoundError):
+        for requirement in metadata.requires("rpbayes") or ():
+            with suppress(metadata.PackageNotFoundError):
+                versions.append(metadata.version(re.split(r"[^\w.-]", requirement)[0]))
+    return checksum([versions, [(file.name, digest(file)) for file in sorted(sources)]])
+
+
+class Inputs:
+    """The study's files, each hashed once, and its settings by the name that a step reads."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self._stamps = {path: stamp(Path(path)) for path in study.inputs}
+        self.digests: dict[str, str] = {}
+        for path in self._stamps:
+            with suppress(OSError, ValueError):
+                self.digests[path] = digest(Path(path))
+        # A file that no table owns up to may matter to any step.
+        unclaimed = sorted(set(study.inputs) - set(_texts(study.resolved())))
+        self.common = checksum(
+            [code_version(), study.general.seed, self.of("general.wells"), self._files(unclaimed)]
+        )
+
+    def unchanged(self) -> bool:
+        """Whether the files are still those that were hashed."""
+        return all(stamp(Path(path)) == before for path, before in self._stamps.items())
+
+    def of(self, name: str) -> str:
+        """The checksum of what `Watched` notes under this name, with the files that it names."""
+        study, key = self._study, name.removeprefix("general.")
+        value: Any
+        if name in STEPS or name == "file":
+            value = getattr(study, name)
+        elif name == "steps":
+            value = [step.name for step in study.steps]
+        elif name != key and key in type(study.general).model_fields:
+            value = getattr(study.general, key)
+        else:
+            value = study.general
+        content = to_jsonable_python(value)
+        return checksum([content, repr(value), self._files(list(_texts(content)))])
+
+    def _files(self, texts: list[str]) -> list[str]:
+        """What could not be read, such as a pipe, is never the same twice."""
+        return [self.digests.get(x) or uuid.uuid4().hex for x in texts if x in self._stamps]
+
+
+def _texts(content: Any) -> Iterator[str]:
+    if isinstance(content, str):
+        yield content
+    elif isinstance(content, dict):
+        yield from _texts([*content, *content.values()])
+    elif isinstance(content, list):
+        for item in content:
+            yield from _texts(item)
+
+
+class Watched:
+    """Stands in for the study, and notes in `reads` which parts of it a step looks at."""
+
+    def __init__(self, target: Any, reads: set[str], prefix: str = "") -> None:
+        self._target, self._reads, self._prefix = target, reads, prefix
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        value = getattr(self._target, name)
+        if name == "general":
+            return Watched(value, self._reads, "general.")
+        self._reads.add(self._prefix + name)
+        return value

@@ -1,0 +1,176 @@
+"""Putting a new result in the place of an earlier one, whole or not at all."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from rpbayes.errors import InputError
+from rpbayes.io._atomic import disk_full, out_of_room, write_bytes
+from rpbayes.io._results import FORMAT_VERSION
+
+from ._files import STORE, inside, items, members
+from ._lock import LOCK, locked
+
+RECORD = "record.json"
+WORKSPACE = ".rpbayes-workspace"
+_STAGE = ".rpbayes-unfinished"
+_NEW, _OLD, _JOURNAL = (f"{_STAGE}/{name}" for name in ("new", "old", "moves.json"))
+_ASIDE = f"{_STAGE}.json"  # Stands for the record where an earlier release was killed mid-swap.
+
+
+def own_record(path: Path) -> dict[str, Any] | None:
+    try:
+        record = json.loads(path.read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return None
+    return record if isinstance(record, dict) and record.get("written_by") == "rpbayes" else None
+
+
+@contextmanager
+def staged(folder: Path, record: dict[str, Any]) -> Iterator[Path]:
+    """A place to write in. Only on success do its files replace those of an earlier result.
+
+    `record` is completed and written last, so a folder without it is never taken for finished.
+    Files that the user has added to a result folder are left alone.
+    """
+    with out_of_room(folder), ExitStack() as stack:
+        with _writing(folder):
+            _refuse_foreign(folder)
+            if not folder.exists():
+                folder.mkdir(parents=True, exist_ok=True)
+                stack.callback(_remove_if_empty, folder)
+            stack.enter_context(locked(folder))
+            _clear_stage(folder)
+            stack.callback(_tidy, folder)
+            (folder / _NEW).mkdir(parents=True)
+            (folder / WORKSPACE).mkdir(exist_ok=True)
+        yield (stage := folder / _NEW)
+        new = items(stage)
+        stores = [name for name in new if (stage / name).is_dir()]
+        listed = {"files": [name for name in new if name not in stores], "stores": stores}
+        content = {"written_by": "rpbayes", "format_version": FORMAT_VERSION} | record | listed
+        write_bytes(stage / RECORD, (json.dumps(content, indent=2) + "\n").encode())
+        with _writing(folder):
+            _swap(folder, [*new, RECORD])
+        shutil.rmtree(folder / WORKSPACE, ignore_errors=True)
+
+
+def mend(folder: Path) -> None:
+    """Puts back a result that was being replaced when its run was killed."""
+    if os.path.exists(folder / _JOURNAL) and not os.path.exists(folder / RECORD):
+        with _writing(folder), locked(folder):
+            _clear_stage(folder)
+
+
+@contextmanager
+def _writing(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if disk_full(error):
+            raise
+        cause = f"The folder cannot be written ({error.strerror})"
+        remedy = "Close any of its files that are open, or choose a place where you may write"
+        raise InputError(cause, file=folder, remedy=remedy) from None
+
+
+def _refuse_foreign(folder: Path) -> None:
+    """A folder must be new, empty, a result, or hold only what an unfinished run left."""
+    if not folder.exists():
+        return
+    if not folder.is_dir():
+        raise InputError("This is a file, not a folder", file=folder, remedy="Choose another --out")
+    linked = any((folder / name).is_symlink() for name in (_STAGE, _NEW, _OLD))
+    known = any(own_record(folder / name) for name in (RECORD, _JOURNAL, _ASIDE))
+    others = {path.name for path in folder.iterdir()} - {_STAGE, WORKSPACE, LOCK, ".DS_Store"}
+    if linked or (others and not known):
+        cause = "This folder holds files that rpbayes did not write, and will not overwrite"
+        raise InputError(cause, file=folder, remedy="Give --out a new or empty folder")
+
+
+def _names(record: dict[str, Any], key: str) -> list[Any]:
+    return found if isinstance(found := record.get(key), list) else []
+
+
+def _own_items(folder: Path) -> list[str]:
+    """What the earlier result is made of. Its record may have been edited, so is not trusted."""
+    record = own_record(folder / RECORD) or own_record(folder / _ASIDE) or {}
+    files = [RECORD, _ASIDE, *_names(record, "files")]
+    found = [x for x in files if inside(folder, x) and os.path.isfile(folder / x)]
+    found += [
+        name
+        for name in _names(record, "stores")
+        if inside(folder, name) and name.endswith(STORE) and os.path.isdir(folder / name)
+    ]
+    paths = dict.fromkeys(map(Path, found))
+    return [
+        path.as_posix()
+        for path in paths
+        if path.parts[0] not in (_STAGE, LOCK) and not any(x in paths for x in path.parents)
+    ]
+
+
+def _swap(folder: Path, new: list[str]) -> None:
+    """The record goes out first and comes in last. The journal lets all between be undone."""
+    old = _own_items(folder)
+    moves = [(name, f"{_OLD}/{index}") for index, name in enumerate(old)]
+    leaving = {_identity(folder / name) for name in old}
+    for name in new:
+        if os.path.lexists(target := folder / name) and _identity(target) not in leaving:
+            kept = name
+            while os.path.lexists(folder / kept):
+                kept += ".yours"
+            # A record may list a store file by file, which leaves only its folders.
+            emptied = target.is_dir() and {*map(_identity, members(target))} <= leaving
+            moves.append((name, f"{_OLD}/{len(moves)}" if emptied else kept))
+        moves.append((f"{_NEW}/{name}", name))
+    journal = {"written_by": "rpbayes", "moves": moves}
+    write_bytes(folder / _JOURNAL, json.dumps(journal).encode())
+    for source, destination in moves:
+        (folder / destination).parent.mkdir(parents=True, exist_ok=True)
+        (folder / source).replace(folder / destination)
+
+
+def _identity(path: Path) -> tuple[int, int, str]:
+    """Alike for two spellings of a name on a file system that ignores letter case."""
+    state = path.lstat()
+    return state.st_dev, state.st_ino, str(path).casefold()
+
+
+def _clear_stage(folder: Path) -> None:
+    """Undoes a swap that stopped short. May itself be stopped at any point, and called again."""
+    moves = [
+        [folder / name for name in move]
+        for move in _names(own_record(folder / _JOURNAL) or {}, "moves")
+        if isinstance(move, list) and len(move) == 2 and all(inside(folder, x) for x in move)
+    ]
+    if (folder / _NEW / RECORD).exists():
+        for source, target in reversed(moves):
+            # Each undone move may change where the links in the next one lead.
+            safe = all(inside(folder, str(x.relative_to(folder))) for x in (source, target))
+            if safe and os.path.lexists(target) and not os.path.lexists(source):
+                source.parent.mkdir(parents=True, exist_ok=True)
+                target.replace(source)
+    parents = {parent for move in moves for path in move for parent in path.parents}
+    for parent in sorted(parents, reverse=True):
+        if folder in parent.parents:
+            _remove_if_empty(parent)
+    (folder / _JOURNAL).unlink(missing_ok=True)
+    shutil.rmtree(folder / _STAGE, ignore_errors=True)
+
+
+def _tidy(folder: Path) -> None:
+    with suppress(OSError):
+        _clear_stage(folder)
+    _remove_if_empty(folder / WORKSPACE)
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
