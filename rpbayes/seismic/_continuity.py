@@ -18,14 +18,15 @@ import xarray as xr
 from rpbayes.errors import InputError
 from rpbayes.geostat import Structure, Variogram, variogram_map
 from rpbayes.geostat._fitting import best_variogram, beyond_reach
+from rpbayes.geostat._variogram import MODELS
 
+from ._grid import horizon_times
 from ._survey import LATERAL, angles, checked, interval, read_block, steps, tiles
 
 logger = logging.getLogger("rpbayes")
 
-LATERAL_MODELS = ("spherical", "exponential", "gaussian", "stable")
 _MOST_TRACES, _MOST_SLICES, _VALUES_AT_ONCE = 90_000, 48, 2**22
-_ABOUT_ONE_HORIZON = 100.0
+_ABOUT_ONE_HORIZON = (-100.0, 100.0)
 # The most energy that a slice keeps, over that of the median slice.
 _BRIGHTEST = 5.0
 _TAPS = np.arange(-2, 4)
@@ -44,17 +45,26 @@ def _patch(live: np.ndarray) -> tuple[slice, slice]:
     return slice(row, row + height), slice(column, column + width)
 
 
-def _surfaces(
-    seismic: xr.Dataset, horizons: np.ndarray | None, first: float, last: float, whole: bool
-) -> np.ndarray:
-    """(inline, crossline, surface): the times that bound the slices."""
-    if horizons is None:
-        return np.broadcast_to([first, last], (*seismic["x"].shape, 2))
-    if horizons.shape[-1] > 1:
-        return horizons
-    if whole:
-        return horizons + np.array([-1, 1]) * _ABOUT_ONE_HORIZON
-    return horizons - np.median(horizons) + np.array([first, last])
+def bounding_times(
+    seismic: xr.Dataset, horizons: xr.Dataset | None, window: tuple[float, float] | None
+) -> tuple[np.ndarray, float, float]:
+    """What slices follow, as (inline, crossline, surface), and the times that they keep within."""
+    time, surfaces = seismic["time"].values, horizon_times(seismic, horizons)
+    first, last = float(time[0]), float(time[-1])
+    if window is not None and not window[0] < window[1]:
+        raise InputError(f"The window is {list(window)}", remedy="Give its top, then its base")
+    if surfaces.shape[-1] == 1:
+        surfaces = surfaces + (_ABOUT_ONE_HORIZON if window is None else window)
+    elif window is not None:
+        first, last = max(first, window[0]), min(last, window[1])
+    if not surfaces.shape[-1]:
+        surfaces = np.broadcast_to([first, last], (*surfaces.shape[:2], 2))
+    if not max(surfaces[..., 0].mean(), first) < min(surfaces[..., -1].mean(), last):
+        raise InputError(
+            f"The window and horizons hold none of the seismic, {time[0]:g} to {time[-1]:g} ms",
+            remedy="Give `window` in ms of two-way time, or from the horizon if there is only one",
+        )
+    return surfaces, first, last
 
 
 def _interpolate(traces: np.ndarray, position: np.ndarray) -> np.ndarray:
@@ -83,30 +93,17 @@ def amplitude_slices(
     A large survey gives only its best-covered part.
     """
     time, step = checked(seismic)["time"].values, interval(seismic)
-    first, last = (time[0], time[-1]) if window is None else window
-    first, last = max(first, time[0]), min(last, time[-1])
-    if not first < last:
-        cause = f"The window {window} holds none of the seismic, {time[0]:g} to {time[-1]:g} ms"
-        raise InputError(cause, remedy="Give its top and base in ms of two-way time")
+    surfaces, first, last = bounding_times(seismic, horizons, window)
     rows, columns = _patch(seismic["live"].values)
-    picks = None
-    if horizons is not None:
-        if any(horizons.sizes.get(dim) != seismic.sizes[dim] for dim in LATERAL):
-            raise InputError("The horizons are not on this survey", remedy="Use map_horizons")
-        picks = horizons["time"].transpose(*LATERAL, "horizon").values[rows, columns]
-    seismic = seismic.isel(inline=rows, crossline=columns)
-    surfaces = _surfaces(seismic, picks, first, last, window is None)
+    seismic, surfaces = seismic.isel(inline=rows, crossline=columns), surfaces[rows, columns]
 
     # Slices are evenly spaced in time where the intervals have their mean thickness.
     levels = surfaces.mean(axis=(0, 1))
-    top, base = max(levels[0], first), min(levels[-1], last)
-    if not top < base:
-        cause = f"No seismic between {first:g} and {last:g} ms lies between the horizons"
-        raise InputError(cause, remedy="Check the window, and that horizons are two-way times")
+    top, base = np.clip([first, last], levels[0], levels[-1])
     count = int(np.clip((base - top) / step, 1, _MOST_SLICES))
     centres = top + (base - top) * (np.arange(count) + 0.5) / count
-    above = np.searchsorted(levels, centres) - 1
-    share = (centres - levels[above]) / np.diff(levels)[above]
+    above = np.clip(np.searchsorted(levels, centres) - 1, 0, levels.size - 2)
+    share = (centres - levels[above]) / np.maximum(np.diff(levels)[above], 1e-9)
 
     angle, shape = angles(seismic), surfaces.shape[:2]
     near = angle <= angle.min() + 15
@@ -134,8 +131,15 @@ def amplitude_slices(
     return xr.DataArray(np.moveaxis(slices, -1, 0), coords, ("slice", *LATERAL))
 
 
-def mean_square(experimental: xr.Dataset) -> float:
-    return float(experimental.attrs["variance"] + experimental.attrs["mean"] ** 2)
+def measure(maps: xr.DataArray, max_lag: float | None = None) -> xr.Dataset | None:
+    """The variogram map, with its `mean_square`. None if it has fewer than three lags."""
+    if (np.isfinite(maps.values).sum(axis=(-2, -1)) < 4).all():
+        return None
+    found = variogram_map(maps, max_lag=max_lag, steps=steps(maps))
+    found.attrs["mean_square"] = found.attrs["variance"] + found.attrs["mean"] ** 2
+    # Identical traces leave only rounding error, which must not be fitted.
+    found["semivariance"] += 1e-9 * found.attrs["variance"]
+    return found if (found["pairs"] > 0).sum() >= 7 else None
 
 
 def without_noise(fitted: Variogram, grid: xr.Dataset | xr.DataArray) -> Variogram:
@@ -152,14 +156,14 @@ def lateral_variogram(
     horizons: xr.Dataset | None = None,
     *,
     window: tuple[float, float] | None = None,
-    models: str | Sequence[str] = LATERAL_MODELS,
+    models: str | Sequence[str] = tuple(MODELS),
     structures: int | None = None,
 ) -> Variogram | None:
     """The lateral correlation of the rock, in metres, with a sill of one and no nugget.
 
     Slices follow `horizons`, from `map_horizons`, in proportion between the first and the last.
-    They run parallel to a single horizon, 100 ms either side. With none they are time slices, and
-    dip shortens the ranges. `window` is a top and base in ms that the slices keep within.
+    With none they are time slices, and dip shortens the ranges. `window` is a top and base in ms
+    that they keep within. If there is one horizon it counts from that: by default, (-100, 100).
 
     White noise is dropped as a nugget; noise that is alike from trace to trace counts as rock. A
     line gives one range for all directions. None if the traces are too few to give three lags, as
@@ -168,12 +172,9 @@ def lateral_variogram(
     if checked(seismic)["live"].sum() < 4:
         return None
     slices = amplitude_slices(seismic, horizons, window=window)
-    measured = variogram_map(slices, steps=steps(slices))
-    if (measured["pairs"] > 0).sum() < 7:
+    if (measured := measure(slices)) is None:
         return None
-    sill = mean_square(measured)
-    # Identical traces leave only rounding error, which must not be fitted.
-    measured["semivariance"] += 1e-9 * sill
+    sill = measured.attrs["mean_square"]
     fitted = best_variogram(measured, models=models, structures=structures, sill=sill)
     for note in beyond_reach(fitted, measured):
         logger.info("Lateral continuity: %s", note)

@@ -57,7 +57,7 @@ def test_range_and_azimuth_are_recovered_through_wavelet_wedge_and_noise(wedge):
 def test_dip_shortens_the_range_on_time_slices_but_not_along_one_horizon(wedge):
     seismic, horizons = wedge
     flat = lateral_variogram(seismic, window=(1050, 1150), structures=1)
-    hung = lateral_variogram(seismic, horizons.isel(horizon=[0]), window=(1010, 1050), structures=1)
+    hung = lateral_variogram(seismic, horizons.isel(horizon=[0]), window=(0, 50), structures=1)
     assert along(flat, 127, 125) < 0.5 * along(hung, 127, 125)
 
 
@@ -86,7 +86,7 @@ def test_the_extremes_of_continuity(wedge):
 
 
 def test_a_window_without_signal_is_refused(wedge):
-    with pytest.raises(InputError, match="holds none of the seismic"):
+    with pytest.raises(InputError, match="hold none of the seismic"):
         lateral_variogram(wedge[0], window=(1.0, 1.2))
     with pytest.raises(InputError, match="is dead"):
         lateral_variogram(wedge[0] * 0)
