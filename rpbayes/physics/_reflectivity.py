@@ -82,6 +82,12 @@ def _shear_ratio(upper: Elastic, lower: Elastic) -> Value:
     return ((upper.vs + lower.vs) / (upper.vp + lower.vp)) ** 2
 
 
+def fatti_weights(squared_ratio: Value, angle: Value) -> tuple[Value, Value, Value]:
+    """The weights of the reflectivities of Ip, Is and density, given (Vs/Vp)^2."""
+    sine, tangent = _squared_sine_and_tangent(angle)
+    return 1 + tangent, -8 * squared_ratio * sine, 4 * squared_ratio * sine - tangent
+
+
 def _squared_sine_and_tangent(angle: Value) -> tuple[Value, Value]:
     sine = _sin(angle * _RADIANS)
     return sine**2, (sine / _cos(angle * _RADIANS)) ** 2
@@ -207,12 +213,11 @@ def fatti(upper: Elastic, lower: Elastic, *, angle: Value) -> Value:
     >>> print(fatti(Elastic(2.0, 1.0, 2.0), Elastic(3.0, 1.5, 2.0), angle=0))
     0.2
     """
-    sine, tangent = _squared_sine_and_tangent(angle)
-    shear = _shear_ratio(upper, lower) * sine
+    weights = fatti_weights(_shear_ratio(upper, lower), angle)
     p_wave = _contrast(upper.density * upper.vp, lower.density * lower.vp) / 2
     s_wave = _contrast(upper.density * upper.vs, lower.density * lower.vs) / 2
-    density = _contrast(upper.density, lower.density)
-    reflection = (1 + tangent) * p_wave - 8 * shear * s_wave - (tangent / 2 - 2 * shear) * density
+    density = _contrast(upper.density, lower.density) / 2
+    reflection = weights[0] * p_wave + weights[1] * s_wave + weights[2] * density
     return valid_where(reflection, _precritical(upper, lower, angle))
 
 

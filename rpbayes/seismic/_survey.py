@@ -65,3 +65,25 @@ def steps(seismic: xr.Dataset | xr.DataArray) -> np.ndarray:
             mean = np.hypot(*moves.T).mean() * np.array([np.sin(heading), np.cos(heading)])
         found[axis] = mean
     return found
+
+
+def positions(seismic: xr.Dataset) -> np.ndarray:
+    """(trace, 2): east and north of the traces, numbered row by row."""
+    return np.stack([seismic[name].values.ravel() for name in "xy"], axis=-1).astype(float)
+
+
+def traces_of(tile: tuple[slice, slice], shape: tuple[int, ...]) -> np.ndarray:
+    """The numbers of a rectangle's traces."""
+    rows, columns = (np.arange(*part.indices(n)) for part, n in zip(tile, shape, strict=True))
+    return (rows[:, None] * shape[1] + columns).ravel()
+
+
+def read_traces(seismic: xr.Dataset, traces: np.ndarray, samples: slice) -> np.ndarray:
+    """(trace, angle, time) for any traces, numbered row by row."""
+    rows, columns = np.divmod(traces, seismic.sizes["crossline"])
+    box = [slice(int(x.min()), int(x.max()) + 1) for x in (rows, columns)]
+    if traces.size > 1 and (np.ptp(rows) + 1) * (np.ptp(columns) + 1) > 4 * traces.size + 64:
+        halves = np.array_split(traces, 2)
+        return np.concatenate([read_traces(seismic, half, samples) for half in halves])
+    block = read_block(seismic, box[0], box[1], samples)
+    return block[rows - box[0].start, columns - box[1].start]

@@ -1,0 +1,77 @@
+"""What is kept of the realisations, which are far too large to store."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from ._engine import QUANTILES, Solution
+from ._logs import PARAMETERS, UNITS
+from ._store import Output
+
+
+class Analysis(Protocol):
+    """Turns the realisations of a few traces into summaries of those traces.
+
+    It is sent to workers and hashed, so it must be plain data. Its result for a trace must not
+    depend on the other traces of the batch, and it must draw no random numbers: it may ask for
+    `fields` of spare deviates instead.
+    """
+
+    @property
+    def fields(self) -> int: ...
+
+    @property
+    def coords(self) -> Mapping[str, Any]:
+        """Labels for any dimensions of its own."""
+
+    def outputs(self) -> Mapping[str, Output]: ...
+
+    def __call__(self, solution: Solution) -> Mapping[str, np.ndarray]: ...
+
+
+@dataclass(frozen=True)
+class Elastic:
+    """The posterior of each parameter in each cell, which is lognormal."""
+
+    layers: int
+    parameters: int
+    angles: tuple[float, ...]
+    fields = 0
+
+    @property
+    def coords(self) -> dict[str, Any]:
+        return {"angle": ("angle", list(self.angles), {"units": "deg"})}
+
+    def outputs(self) -> dict[str, Output]:
+        meanings = {"mean": "Posterior mean", "std": "Posterior standard deviation"} | {
+            name: f"Posterior {name[1:]}th percentile (P10 is the low value)" for name in QUANTILES
+        }
+        volumes = {
+            f"{name}_{key}": Output(
+                {"layer": self.layers}, {"units": UNITS[name], "long_name": text}
+            )
+            for name in PARAMETERS[: self.parameters]
+            for key, text in meanings.items()
+        }
+        text = "Share of the trace's energy that the mean leaves unexplained; NaN if it is not used"
+        residual = Output({"angle": len(self.angles)}, {"units": "1", "long_name": text})
+        return volumes | {"seismic_residual": residual}
+
+    def __call__(self, solution: Solution) -> dict[str, np.ndarray]:
+        variance = solution.sd**2
+        mean = np.exp(solution.mean + variance / 2)
+        values = {"mean": mean, "std": mean * np.sqrt(np.expm1(variance))}
+        values |= {name: solution.quantile(name) for name in QUANTILES}
+        left, energy = (
+            (x.astype(float) ** 2).sum(-1)
+            for x in (solution.data - solution.synthetic, solution.data)
+        )
+        return {
+            f"{name}_{key}": value[..., index]
+            for index, name in enumerate(PARAMETERS[: self.parameters])
+            for key, value in values.items()
+        } | {"seismic_residual": left / np.where(energy > 0, energy, np.nan)}

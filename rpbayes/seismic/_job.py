@@ -1,0 +1,219 @@
+"""A stochastic inversion as work on disk: planned, run in tiles, and resumed."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import logging
+import math
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import joblib
+import numpy as np
+
+from rpbayes._version import __version__
+from rpbayes.errors import InputError
+
+from . import _store
+from ._analysis import Analysis, Elastic
+from ._deviates import Deviates, Planes
+from ._engine import Engine, Solution, embed
+from ._problem import Problem, Source, Uncertainty
+from ._recipe import recipe_of
+from ._survey import steps, tiles, traces_of
+from ._tasks import Workers, free_memory
+
+logger = logging.getLogger("rpbayes")
+
+_CHUNK_BYTES, _MOST_CHUNK = 32 * 2**20, 4096
+
+
+@dataclass(frozen=True)
+class Tiles:
+    """The work on each tile, in a form that can be sent to a worker."""
+
+    engine: Engine
+    source: Source
+    planes: Planes
+    analyses: Sequence[Analysis]
+    tiles: Sequence[tuple[slice, slice]]
+    folder: Path
+
+    @property
+    def store(self) -> Path:
+        return self.folder / "volumes.zarr"
+
+    def __call__(self, index: int) -> None:
+        linear = self.engine.linear
+        traces = traces_of(self.tiles[index], linear.grid.shape)
+        seen = self.source.read(linear, traces)
+        # The mark names the data, so that a resumed run never mixes two versions of a file.
+        mark = self.folder / f"{index}.done"
+        digest = hashlib.sha256(np.ascontiguousarray(seen.data)).hexdigest()
+        if mark.is_file() and mark.read_text() == digest:
+            return
+        mark.unlink(missing_ok=True)
+        arrays = {
+            name: np.empty((traces.size, *output.shape), output.dtype)
+            for analysis in self.analyses
+            for name, output in analysis.outputs().items()
+        }
+        done = 0
+        for solution in self.engine.solve(seen, self.planes.read(traces)):
+            rows, field = slice(done, done := done + solution.traces.size), 0
+            for analysis in self.analyses:
+                own = solution.deviates[:, field : (field := field + analysis.fields)]
+                for name, values in analysis(replace(solution, deviates=own)).items():
+                    arrays[name][rows] = values
+        _store.write(self.store, self.tiles[index], arrays)
+        mark.write_text(digest)
+
+
+class Job:
+    """Making one checks that it fits in memory and on disk. `work` is a folder of its own."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        work: Path,
+        workers: Workers,
+        *,
+        uncertainty: Uncertainty,
+        realisations: int,
+        seed: int,
+        analyses: Sequence[Analysis] = (),
+        chunk: int | None = None,
+    ) -> None:
+        if not 10 <= realisations <= 10_000:
+            cause = f"There are {realisations} realisations"
+            raise InputError(cause, remedy="Ask for 10 to 10,000; 100 is usual")
+        if chunk is not None and chunk < 1:
+            raise InputError(f"`chunk` is {chunk}", remedy="Give a number of traces")
+        linear, seismic = problem.linear, problem.source.seismic
+        self.problem, self.work, self.workers = problem, work.absolute(), workers
+        self.wells, self.uncertainty = problem.well_data(uncertainty), uncertainty
+        elastic = Elastic(linear.grid.layers, linear.parameters, tuple(linear.signal.angles))
+        self.analyses: list[Analysis] = [elastic, *analyses]
+        self.outputs = {k: x for each in self.analyses for k, x in each.outputs().items()}
+        self.engine = Engine(linear, embed(linear, problem.noise_lateral, steps(seismic)))
+        planes = self.engine.planes(sum(each.fields for each in self.analyses))
+        self.deviates = Deviates(planes, seed, range(realisations))
+        self.recipe = recipe_of(problem, self.wells, seed, realisations)
+        drawn = [self.recipe["lateral"], len(planes), self.deviates.groups, seed, linear.blocks]
+        key = _key(drawn, linear.grid.shape, linear.grid.counts, steps(seismic))
+        self.planes = Planes(self.deviates, self.work / f"deviates-{key}")
+        chunk = chunk or min(max(_CHUNK_BYTES // (len(planes) * realisations), 8), _MOST_CHUNK)
+        self.tiles = tiles(linear.grid.shape, chunk)
+        self.needs = self._check_room()
+
+    def _check_room(self) -> dict[str, int]:
+        """Bytes of memory for each worker thread and for this process, and of disk."""
+        linear, deviates = self.problem.linear, self.deviates
+        count, rows = len(deviates.realisations), linear.unknowns + linear.data
+        drawn, kept = len(deviates.embeddings) * count, sum(x.bytes for x in self.outputs.values())
+        chunk = traces_of(self.tiles[0], linear.grid.shape).size
+        padded = max(math.prod(each.padded) for each in self.engine.embeddings)
+        data, sites = (self.wells.values.size, self.wells.sites.size) if self.wells else (0, 0)
+        tile = chunk * (drawn + 2 * kept + 100 * linear.unknowns + 30_000)
+        batch = 40 * min(linear.batch(count), chunk) * (drawn + rows * linear.data)
+        needs = {
+            "worker": max(tile + batch, 24 * padded + deviates.traces * len(deviates.groups[0])),
+            "main": 8 * data * (data + 3 * rows + 3 * count + 3072)
+            + sites * (drawn + 20 * rows * count)
+            + 24 * rows**2
+            + 200 * deviates.traces,
+            "scratch": deviates.traces * drawn,
+            "volumes": deviates.traces * kept,
+        }
+        size = _store.gigabytes
+        logger.info(
+            "Inverting %s traces of %d layers, %d realisations: about %s of memory for each of "
+            "%d threads and %s besides, %s of volumes and %s of scratch",
+            *(f"{deviates.traces:,}", linear.grid.layers, count, size(needs["worker"])),
+            *(self.workers.count, *(size(needs[key]) for key in ("main", "volumes", "scratch"))),
+        )
+        if needs["main"] > (free := free_memory()):
+            raise InputError(
+                f"With {data:,} cells of log to honour, the inversion needs "
+                f"{size(needs['main'])} of memory, and {size(free)} is free",
+                remedy="Raise `thickness`, or honour fewer wells",
+            )
+        if self.workers.client is None:
+            fitting = (free - needs["main"]) // needs["worker"]
+            self.workers.count = max(min(self.workers.count, fitting), 1)
+        if needs["worker"] > (share := self.workers.memory()):
+            raise InputError(
+                f"Each worker thread needs {size(needs['worker'])} of memory, and has "
+                f"{size(share)}",
+                remedy="Lower `chunk` or `realisations`, or raise `thickness`",
+            )
+        held = sum(file.stat().st_size for file in self.work.rglob("*") if file.is_file())
+        remedy = "Lower `realisations`, raise `thickness`, or put the result on a larger disk"
+        _store.check_disk(
+            self.work, needs["scratch"] + needs["volumes"] - held, "The inversion", remedy
+        )
+        return needs
+
+    def draw(self) -> None:
+        """The first stage: every plane of deviates."""
+        with _store.writing(self.work):
+            _only(self.planes.folder)
+            self.workers.check(self.work)
+            self.workers.run("drawing the prior", self.planes.write, self.planes.missing())
+
+    def honouring(self, uncertainty: Uncertainty) -> Engine:
+        """An engine for these wells, on the same deviates. It needs `draw` to have run."""
+        if (wells := self.problem.well_data(uncertainty)) is None:
+            return self.engine
+        seen = self.problem.source.read(self.engine.linear, wells.sites)
+        deviates = self.planes.read(wells.sites)
+        estimate = np.concatenate([x.mean for x in self.engine.solve(seen, deviates[..., :1])])
+        errors = self.deviates.of_wells(wells.values.size)
+        flat = estimate.reshape(len(estimate), -1)
+        return self.engine.honouring(wells, seen.live, flat, deviates, errors)
+
+    def sample(self, engine: Engine, traces: np.ndarray, most: int | None = None) -> Solution:
+        """Any few traces, with at most this many of their realisations."""
+        parts = []
+        for some in np.array_split(traces, -(-traces.size // 256)):
+            seen = self.problem.source.read(engine.linear, some)
+            for part in engine.solve(seen, self.planes.read(some)):
+                cut = {x: getattr(part, x)[..., :most].copy() for x in ("draws", "deviates")}
+                parts.append(replace(part, **cut))
+        return Solution.joined(parts)
+
+    def fill(self, engine: Engine) -> Path:
+        """The second stage: every tile. Gives the finished store, which is still within `work`."""
+        source, grid = self.problem.source, self.problem.grid
+        at_wells = self.wells and [self.wells, source.read(engine.linear, self.wells.sites).data]
+        model = source.background._fingerprint
+        key = _key(self.recipe, grid.surfaces, model, at_wells, self.analyses, self.tiles[0])
+        folder = self.work / f"volumes-{key}"
+        work = Tiles(engine, source, self.planes, self.analyses, self.tiles, folder)
+        coords = grid.coords() | {k: x for each in self.analyses for k, x in each.coords.items()}
+        empty = _store.frame(source.seismic, coords, rpbayes_inversion=json.dumps(self.recipe))
+        with _store.writing(self.work):
+            if not ((folder / "made").exists() and work.store.exists()):
+                shutil.rmtree(folder, ignore_errors=True)
+                _only(folder)
+                _store.create(work.store, empty, self.outputs, self.tiles[0])
+                (folder / "made").touch()
+            elif done := len(list(folder.glob("*.done"))):
+                logger.info("  resuming: %d of %d chunks are done", done, len(self.tiles))
+            self.workers.run("inverting", work, range(len(self.tiles)))
+        return work.store
+
+
+def _key(*parts: object) -> str:
+    return str(joblib.hash([__version__, *parts]))[:16]
+
+
+def _only(folder: Path) -> None:
+    """Makes the folder, and removes what a run with other inputs left in its stead."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for other in folder.parent.glob(folder.name.split("-")[0] + "-*"):
+        if other != folder:
+            shutil.rmtree(other, ignore_errors=True)
