@@ -9,6 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ._engine import QUANTILES, Solution
+from ._linear import Linear
 from ._logs import PARAMETERS, UNITS
 from ._store import Output
 
@@ -41,6 +42,10 @@ class Elastic:
     parameters: int
     angles: tuple[float, ...]
     fields = 0
+
+    @classmethod
+    def of(cls, linear: Linear) -> Elastic:
+        return cls(linear.grid.layers, linear.parameters, tuple(linear.signal.angles))
 
     @property
     def coords(self) -> dict[str, Any]:

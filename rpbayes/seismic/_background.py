@@ -79,10 +79,6 @@ class Background:
         mean = np.apply_along_axis(_bridged, -1, mean, _PER_PERIOD // 4)
         return np.where(np.isfinite(self._logs), self._logs, mean)
 
-    @property
-    def _fingerprint(self) -> list[object]:
-        return [getattr(self, name) for name in self.__dataclass_fields__]
-
     def _without(self, well: str) -> Background:
         keep = np.array(self.wells) != well
         wells = tuple(name for name in self.wells if name != well)

@@ -25,11 +25,14 @@ _NEGLIGIBLE = 1e-6
 
 @dataclass(frozen=True)
 class WellData:
-    """Each datum is one unknown of one trace, with its logged value and standard deviation."""
+    """Each datum is one unknown of one trace, with its logged value and standard deviation.
+
+    There are no `values` when the mean has them in it already.
+    """
 
     traces: np.ndarray
     unknowns: np.ndarray
-    values: np.ndarray
+    values: np.ndarray | None
     uncertainty: np.ndarray
 
     @property
@@ -103,7 +106,7 @@ def condition(
         for first in range(0, site.size, 1024):
             part = slice(first, first + 1024)
             system[part] += (rooted[part] @ rooted.T) * lateral[site[part]][:, site]
-    surprise = wells.values - estimate[site, wells.unknowns]
+    surprise = 0 * spread if wells.values is None else wells.values - estimate[site, wells.unknowns]
     targets = np.column_stack([surprise, errors + spread[:, None] * log_errors])
     solved = cho_solve(cho_factor(system.T, overwrite_a=True, check_finite=False), targets)
     loads = [coloured[site == index].T @ solved[site == index] for index in range(sites.size)]

@@ -28,7 +28,8 @@ class Solution:
     `thickness` is (trace, layer) in ms, zero where a layer is pinched out. `data` and `synthetic`,
     which is that of the mean, are (trace, angle, sample). `deviates` is (trace, field, layer,
     realisation): spare standard normal deviates, independent from layer to layer, and correlated
-    from trace to trace as the rock is.
+    from trace to trace as the rock is. When the source is a stored inversion, `background` is the
+    mean again, and `data` its synthetic.
     """
 
     traces: np.ndarray
@@ -120,7 +121,8 @@ class Engine:
         linear, count = self.linear, seen.traces.size
         gains = linear.gains(seen.traces, seen.live)
         synthetic = linear.synthetic(gains, seen.background)[..., None]
-        change = gains.gain @ (seen.data.reshape(count, -1, 1) - synthetic)
+        data = synthetic.reshape(*seen.live.shape, -1) if seen.data is None else seen.data
+        change = gains.gain @ (data.reshape(count, -1, 1) - synthetic)
         draws, kriged = self.errors(gains, seen.traces, deviates)
         variance = np.broadcast_to(gains.variance, draws.shape[:2])
         if kriged is not None:
@@ -141,8 +143,8 @@ class Engine:
             mean=mean,
             sd=np.sqrt(variance).reshape(mean.shape),
             draws=draws.reshape(*mean.shape, -1),
-            data=seen.data,
-            synthetic=(synthetic + gains.operator @ change).reshape(seen.data.shape),
+            data=data,
+            synthetic=(synthetic + gains.operator @ change).reshape(data.shape),
             deviates=spare.reshape(
                 count, spare.shape[1] // mean.shape[1], *mean.shape[1:2], draws.shape[-1]
             ),

@@ -41,11 +41,6 @@ class Pulse:
         first, last = self._start + self._step * np.searchsorted(energy, tails)
         return max(-first, 0.0), max(last, 0.0)
 
-    def autocorrelation(self, lag: np.ndarray) -> np.ndarray:
-        spectrum = np.abs(np.fft.rfft(self._table, 2 * self._table.size)) ** 2
-        table = np.fft.irfft(spectrum)[: self._table.size]
-        return np.interp(np.abs(lag) / self._step, np.arange(table.size), table / table[0], right=0)
-
 
 def reflectivity(log_impedance: Any, library: Any = np) -> Any:
     """(Z2 - Z1) / (Z2 + Z1), exactly, between neighbours along the last axis of ln Z."""

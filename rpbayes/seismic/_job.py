@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import json
 import logging
 import math
 import shutil
@@ -18,10 +17,11 @@ from rpbayes._version import __version__
 from rpbayes.errors import InputError
 
 from . import _store
-from ._analysis import Analysis, Elastic
+from ._analysis import Analysis
+from ._conditioning import WellData
 from ._deviates import Deviates, Planes
 from ._engine import Engine, Solution, embed
-from ._problem import Problem, Source, Uncertainty
+from ._problem import Observed, Setup, Source
 from ._recipe import recipe_of
 from ._survey import steps, tiles, traces_of
 from ._tasks import Workers, free_memory
@@ -52,7 +52,7 @@ class Tiles:
         seen = self.source.read(linear, traces)
         # The mark names the data, so that a resumed run never mixes two versions of a file.
         mark = self.folder / f"{index}.done"
-        digest = hashlib.sha256(np.ascontiguousarray(seen.data)).hexdigest()
+        digest = _digest(seen)
         if mark.is_file() and mark.read_text() == digest:
             return
         mark.unlink(missing_ok=True)
@@ -73,18 +73,21 @@ class Tiles:
 
 
 class Job:
-    """Making one checks that it fits in memory and on disk. `work` is a folder of its own."""
+    """Making one checks that it fits in memory and on disk. `work` is a folder for jobs alone.
+
+    Call `draw`, then `honouring(setup.wells)` for the engine, then `fill` and `sample`. Jobs on one
+    posterior that share `work` share their deviates.
+    """
 
     def __init__(
         self,
-        problem: Problem,
+        setup: Setup,
         work: Path,
         workers: Workers,
         *,
-        uncertainty: Uncertainty,
         realisations: int,
         seed: int,
-        analyses: Sequence[Analysis] = (),
+        analyses: Sequence[Analysis],
         chunk: int | None = None,
     ) -> None:
         if not 10 <= realisations <= 10_000:
@@ -92,17 +95,15 @@ class Job:
             raise InputError(cause, remedy="Ask for 10 to 10,000; 100 is usual")
         if chunk is not None and chunk < 1:
             raise InputError(f"`chunk` is {chunk}", remedy="Give a number of traces")
-        linear, seismic = problem.linear, problem.source.seismic
-        self.problem, self.work, self.workers = problem, work.absolute(), workers
-        self.wells, self.uncertainty = problem.well_data(uncertainty), uncertainty
-        elastic = Elastic(linear.grid.layers, linear.parameters, tuple(linear.signal.angles))
-        self.analyses: list[Analysis] = [elastic, *analyses]
+        linear, seismic = setup.linear, setup.source.seismic
+        self.setup, self.work, self.workers = setup, work.absolute(), workers
+        self.analyses = list(analyses)
         self.outputs = {k: x for each in self.analyses for k, x in each.outputs().items()}
-        self.engine = Engine(linear, embed(linear, problem.noise_lateral, steps(seismic)))
+        self.engine = Engine(linear, embed(linear, setup.noise_lateral, steps(seismic)))
         planes = self.engine.planes(sum(each.fields for each in self.analyses))
         self.deviates = Deviates(planes, seed, range(realisations))
-        self.recipe = recipe_of(problem, self.wells, seed, realisations)
-        drawn = [self.recipe["lateral"], len(planes), self.deviates.groups, seed, linear.blocks]
+        self.recipe = recipe_of(setup, seed, realisations)
+        drawn = [self.recipe["lateral"], self.deviates.groups, seed, linear.blocks]
         key = _key(drawn, linear.grid.shape, linear.grid.counts, steps(seismic))
         self.planes = Planes(self.deviates, self.work / f"deviates-{key}")
         chunk = chunk or min(max(_CHUNK_BYTES // (len(planes) * realisations), 8), _MOST_CHUNK)
@@ -111,12 +112,13 @@ class Job:
 
     def _check_room(self) -> dict[str, int]:
         """Bytes of memory for each worker thread and for this process, and of disk."""
-        linear, deviates = self.problem.linear, self.deviates
+        linear, deviates = self.setup.linear, self.deviates
         count, rows = len(deviates.realisations), linear.unknowns + linear.data
         drawn, kept = len(deviates.embeddings) * count, sum(x.bytes for x in self.outputs.values())
         chunk = traces_of(self.tiles[0], linear.grid.shape).size
         padded = max(math.prod(each.padded) for each in self.engine.embeddings)
-        data, sites = (self.wells.values.size, self.wells.sites.size) if self.wells else (0, 0)
+        wells = self.setup.wells
+        data, sites = (wells.traces.size, wells.sites.size) if wells else (0, 0)
         tile = chunk * (drawn + 2 * kept + 100 * linear.unknowns + 30_000)
         batch = 40 * min(linear.batch(count), chunk) * (drawn + rows * linear.data)
         needs = {
@@ -164,14 +166,14 @@ class Job:
             self.workers.check(self.work)
             self.workers.run("drawing the prior", self.planes.write, self.planes.missing())
 
-    def honouring(self, uncertainty: Uncertainty) -> Engine:
+    def honouring(self, wells: WellData | None) -> Engine:
         """An engine for these wells, on the same deviates. It needs `draw` to have run."""
-        if (wells := self.problem.well_data(uncertainty)) is None:
+        if wells is None:
             return self.engine
-        seen = self.problem.source.read(self.engine.linear, wells.sites)
+        seen = self.setup.source.read(self.engine.linear, wells.sites)
         deviates = self.planes.read(wells.sites)
         estimate = np.concatenate([x.mean for x in self.engine.solve(seen, deviates[..., :1])])
-        errors = self.deviates.of_wells(wells.values.size)
+        errors = self.deviates.of_wells(wells.traces.size)
         flat = estimate.reshape(len(estimate), -1)
         return self.engine.honouring(wells, seen.live, flat, deviates, errors)
 
@@ -179,22 +181,22 @@ class Job:
         """Any few traces, with at most this many of their realisations."""
         parts = []
         for some in np.array_split(traces, -(-traces.size // 256)):
-            seen = self.problem.source.read(engine.linear, some)
+            seen = self.setup.source.read(engine.linear, some)
             for part in engine.solve(seen, self.planes.read(some)):
                 cut = {x: getattr(part, x)[..., :most].copy() for x in ("draws", "deviates")}
                 parts.append(replace(part, **cut))
         return Solution.joined(parts)
 
-    def fill(self, engine: Engine) -> Path:
+    def fill(self, engine: Engine, **attrs: object) -> Path:
         """The second stage: every tile. Gives the finished store, which is still within `work`."""
-        source, grid = self.problem.source, self.problem.grid
-        at_wells = self.wells and [self.wells, source.read(engine.linear, self.wells.sites).data]
-        model = source.background._fingerprint
+        source, grid = self.setup.source, self.setup.grid
+        wells, model = self.setup.wells, source.fingerprint
+        at_wells = wells and [wells.values, _digest(source.read(engine.linear, wells.sites))]
         key = _key(self.recipe, grid.surfaces, model, at_wells, self.analyses, self.tiles[0])
         folder = self.work / f"volumes-{key}"
         work = Tiles(engine, source, self.planes, self.analyses, self.tiles, folder)
         coords = grid.coords() | {k: x for each in self.analyses for k, x in each.coords.items()}
-        empty = _store.frame(source.seismic, coords, rpbayes_inversion=json.dumps(self.recipe))
+        empty = _store.frame(source.seismic, coords, **attrs)
         with _store.writing(self.work):
             if not ((folder / "made").exists() and work.store.exists()):
                 shutil.rmtree(folder, ignore_errors=True)
@@ -205,6 +207,11 @@ class Job:
                 logger.info("  resuming: %d of %d chunks are done", done, len(self.tiles))
             self.workers.run("inverting", work, range(len(self.tiles)))
         return work.store
+
+
+def _digest(seen: Observed) -> str:
+    read = seen.background if seen.data is None else seen.data
+    return hashlib.sha256(np.ascontiguousarray(read)).hexdigest()
 
 
 def _key(*parts: object) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, Protocol
 
 import numpy as np
 import xarray as xr
@@ -21,7 +21,7 @@ from ._linear import Linear
 from ._logs import Column, column_of, usable
 from ._prior import IntervalPrior, along, estimate_priors, residuals
 from ._signal import WHITE_SHARE, Signal, signal_of
-from ._survey import checked, interval, read_traces
+from ._survey import checked, interval, read_amplitudes
 
 logger = logging.getLogger("rpbayes")
 
@@ -32,29 +32,45 @@ _SAMPLED_TRACES = 64
 
 @dataclass(frozen=True)
 class Observed:
-    """What is known at some traces before the inversion."""
+    """What is known at some traces. With no `data`, the background is the posterior mean."""
 
     traces: np.ndarray
-    data: np.ndarray  # (trace, angle, sample), zero where there is none
+    data: np.ndarray | None  # (trace, angle, sample), zero where there is none
     live: np.ndarray  # (trace, angle)
     background: np.ndarray  # (trace, layer, parameter)
 
     def __getitem__(self, part: slice) -> Observed:
-        return Observed(self.traces[part], self.data[part], self.live[part], self.background[part])
+        data = None if self.data is None else self.data[part]
+        return Observed(self.traces[part], data, self.live[part], self.background[part])
+
+
+class Source(Protocol):
+    """Where a worker reads its traces. `seismic` gives the geometry."""
+
+    @property
+    def seismic(self) -> xr.Dataset: ...
+
+    @property
+    def fingerprint(self) -> object:
+        """What else, beyond the data that are read, a resumed run must share."""
+
+    def read(self, linear: Linear, traces: np.ndarray) -> Observed: ...
 
 
 @dataclass(frozen=True)
-class Source:
-    """The seismic and the background, as a worker reads them."""
-
+class Measured:
     seismic: xr.Dataset
     background: Background
+
+    @property
+    def fingerprint(self) -> object:
+        return [getattr(self.background, name) for name in Background.__dataclass_fields__]
 
     def read(self, linear: Linear, traces: np.ndarray) -> Observed:
         edges = linear.grid.edges(traces)
         first, count = linear.window(edges)
         low, high = int(first.min()), min(int(first.max()) + linear.samples, linear.axis[2])
-        block = read_traces(self.seismic, traces, slice(low, high))
+        block = read_amplitudes(self.seismic, traces, slice(low, high))
         offsets = np.arange(linear.samples)
         index = np.minimum(first[:, None] - low + offsets, high - low - 1)
         data = np.take_along_axis(block, index[:, None], axis=-1)
@@ -66,20 +82,27 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Problem:
-    """`misfit` is the logs less the background; `energy` is, for each angle, the RMS of the
-    seismic over the RMS that prior, wavelet and noise predict."""
+class Setup:
+    """All that fixes the posterior."""
 
     source: Source
     linear: Linear
     noise_lateral: Variogram | None
-    columns: Sequence[Column]
-    misfit: np.ndarray
-    energy: np.ndarray
+    wells: WellData | None
 
     @property
     def grid(self) -> Grid:
         return self.linear.grid
+
+
+@dataclass(frozen=True)
+class Problem(Setup):
+    """`misfit` is the logs less the background; `energy` is, for each angle, the RMS of the
+    seismic over the RMS that prior, wavelet and noise predict."""
+
+    columns: Sequence[Column]
+    misfit: np.ndarray
+    energy: np.ndarray
 
     def well_data(self, uncertainty: Uncertainty) -> WellData | None:
         """The logs that are to be honoured, if any."""
@@ -117,6 +140,7 @@ def define(
     thickness: float = 2.0,
     margin: float | None = None,
     prior: IntervalPrior | Sequence[IntervalPrior] | None = None,
+    well_uncertainty: Uncertainty = None,
     noise_share: float | Sequence[float] | None = None,
     noise_spectrum: Literal["tie", "wavelet"] = "tie",
     white_share: float = WHITE_SHARE,
@@ -149,7 +173,7 @@ def define(
         level = np.mean([along(background, column, 3) for column in columns], axis=0)
         ratio = np.exp(level[:, 1] - level[:, 0])
     axis = (float(seismic["time"][0]), interval(seismic), seismic.sizes["time"])
-    source = Source(seismic, background)
+    source = Measured(seismic, background)
     linear = Linear(grid, priors, signal, axis, ratio)
     if linear.samples < 3:
         cause = "The grid is too thin for the wavelet, so no sample of seismic can be used"
@@ -159,7 +183,9 @@ def define(
     energy = np.sqrt(observed / (factor**2 * predicted + signal.noise**2))
     thickest = 1 + int(np.argmax((grid.thickness * grid.counts)[1:-1]))
     noise_lateral = noise_lateral or priors[thickest].lateral
-    return Problem(source, replace(linear, signal=signal), noise_lateral, columns, misfit, energy)
+    linear = replace(linear, signal=signal)
+    problem = Problem(source, linear, noise_lateral, None, columns, misfit, energy)
+    return replace(problem, wells=problem.well_data(well_uncertainty))
 
 
 def _for_each_interval(
@@ -175,7 +201,7 @@ def _for_each_interval(
     return [prior[0], *prior, prior[-1]]
 
 
-def _energies(source: Source, linear: Linear) -> tuple[np.ndarray, np.ndarray]:
+def _energies(source: Measured, linear: Linear) -> tuple[np.ndarray, np.ndarray]:
     """By angle, the mean square of the seismic, and of noiseless traces from the prior."""
     live = np.flatnonzero(source.seismic["live"].values.ravel())
     picks = np.random.default_rng(0).choice(live, min(live.size, _SAMPLED_TRACES), replace=False)
@@ -183,6 +209,7 @@ def _energies(source: Source, linear: Linear) -> tuple[np.ndarray, np.ndarray]:
     sums = np.zeros((3, len(linear.signal.angles)))
     for first in range(0, picks.size, linear.batch(1)):
         part = seen[first : first + linear.batch(1)]
+        assert part.data is not None
         gains = linear.gains(part.traces, part.live)
         expected = linear.synthetic(gains, part.background) ** 2 + linear.signal_variance(gains)
         used = np.broadcast_to(gains.used, expected.shape)

@@ -166,8 +166,8 @@ def infer_impedance(
         raise InputError(cause, remedy="Lower `traces`, shorten `window`, or invert stochastically")
     numbers, index = np.unique(paths, return_inverse=True)
     data, level = problem.read(numbers)
-    index = index.reshape(paths.shape)
-    data = data[index, np.arange(index.shape[1])].astype(float)
+    index = np.reshape(index, (traces, -1))
+    data = data[index, np.arange(len(problem.convolution))].astype(float)
     level = level[np.pad(index, ((0, 0), (problem.pad,) * 2), "edge"), np.arange(level.shape[1])]
     if not np.isfinite(data).all():
         raise InputError("A trace there is missing or dead", remedy="Choose another place")
@@ -212,7 +212,7 @@ def infer_impedance(
             }
         ),
     }
-    groups["sample_stats"].attrs |= {k: x for k, x in vars(diagnostics).items()}
+    groups["sample_stats"].attrs |= vars(diagnostics)
     return xr.DataTree.from_dict(groups)
 
 

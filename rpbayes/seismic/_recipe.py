@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import json
 import os
+from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
@@ -24,16 +25,16 @@ from ._grid import Grid
 from ._linear import Linear
 from ._logs import PARAMETERS, UNITS
 from ._prior import CellPrior
-from ._problem import Problem
+from ._problem import Observed, Setup
 from ._signal import Signal
 from ._store import open_volumes
-from ._survey import LATERAL, steps, tiles, traces_of
+from ._survey import LATERAL, read_traces, steps, tiles, traces_of
 from ._tasks import workers_at
 
 
-def recipe_of(problem: Problem, wells: WellData | None, seed: int, count: int) -> dict[str, Any]:
-    linear, keys = problem.linear, ("traces", "unknowns", "uncertainty")
-    lateral = [each.lateral for each in linear.priors] + [problem.noise_lateral]
+def recipe_of(setup: Setup, seed: int, count: int) -> dict[str, Any]:
+    linear, wells, keys = setup.linear, setup.wells, ("traces", "unknowns", "uncertainty")
+    lateral = [each.lateral for each in linear.priors] + [setup.noise_lateral]
     return {
         "seed": int(seed),
         "realisations": count,
@@ -47,6 +48,39 @@ def recipe_of(problem: Problem, wells: WellData | None, seed: int, count: int) -
     }
 
 
+@dataclass(frozen=True)
+class Stored:
+    """A finished inversion as the source of its own realisations."""
+
+    seismic: xr.Dataset
+    fingerprint = None
+
+    def read(self, linear: Linear, traces: np.ndarray) -> Observed:
+        medians = [self.seismic[f"{name}_p50"] for name in PARAMETERS[: linear.parameters]]
+        mean = np.log(np.stack([read_traces(each, traces) for each in medians], axis=-1))
+        live = np.isfinite(read_traces(self.seismic["seismic_residual"], traces))
+        return Observed(traces, None, live, mean)
+
+
+def restored(result: xr.Dataset | str | os.PathLike[str]) -> tuple[Setup, dict[str, Any]]:
+    """The posterior of a stored inversion, and its recipe, which has `seed` and `realisations`."""
+    result = result if isinstance(result, xr.Dataset) else open_volumes(result)
+    if "rpbayes_inversion" not in result.attrs:
+        cause = "These volumes are not those of a stochastic inversion"
+        raise InputError(cause, remedy="Give the store that [stochastic_inversion] wrote")
+    recipe = json.loads(result.attrs["rpbayes_inversion"])
+    if [result.sizes.get(name) for name in (*LATERAL, "layer")] != recipe["shape"]:
+        raise InputError("This is only a part of the inversion", remedy="Give the whole of it")
+    ratio = recipe["shear_ratio"] and np.array(recipe["shear_ratio"])
+    priors = [CellPrior.from_dict(each) for each in recipe["priors"]]
+    signal = Signal.from_dict(recipe["signal"])
+    linear = Linear(Grid.of(result), priors, signal, tuple(recipe["axis"]), ratio)
+    noise = recipe["lateral"][-1] and Variogram.from_dict(recipe["lateral"][-1])
+    lists = {key: np.array(x) for key, x in (recipe["wells"] or {}).items()}
+    wells = WellData(values=None, **lists) if lists else None
+    return Setup(Stored(result), linear, noise, wells), recipe
+
+
 def realisation(result: xr.Dataset | str | os.PathLike[str], number: int) -> xr.Dataset:
     """One realisation of a stochastic inversion, on its layers: `impedance`, and for angle stacks
     `shear_impedance` and `density`.
@@ -55,22 +89,11 @@ def realisation(result: xr.Dataset | str | os.PathLike[str], number: int) -> xr.
     needed. Numbers count from 0, and the first are those that the summaries were made from. Later
     ones are new draws from the same posterior.
     """
-    result = result if isinstance(result, xr.Dataset) else open_volumes(result)
-    if "rpbayes_inversion" not in result.attrs:
-        cause = "These volumes are not those of a stochastic inversion"
-        raise InputError(cause, remedy="Give the store that [stochastic_inversion] wrote")
     if not isinstance(number, Integral) or not 0 <= number < 2**31:
         raise InputError(f"There is no realisation {number}", remedy="They count from 0")
-    recipe, grid = json.loads(result.attrs["rpbayes_inversion"]), Grid.of(result)
-    if [*grid.shape, grid.layers] != recipe["shape"]:
-        raise InputError(
-            "This is only a part of the inversion", remedy="Select from the realisation"
-        )
-    ratio = recipe["shear_ratio"] and np.array(recipe["shear_ratio"])
-    priors = [CellPrior.from_dict(each) for each in recipe["priors"]]
-    linear = Linear(grid, priors, Signal.from_dict(recipe["signal"]), tuple(recipe["axis"]), ratio)
-    noise = recipe["lateral"][-1] and Variogram.from_dict(recipe["lateral"][-1])
-    engine = Engine(linear, embed(linear, noise, steps(result)))
+    setup, recipe = restored(result)
+    result, linear, grid = setup.source.seismic, setup.linear, setup.grid
+    engine = Engine(linear, embed(linear, setup.noise_lateral, steps(result)))
     deviates = Deviates(engine.planes(), recipe["seed"], [number])
     live = np.isfinite(result["seismic_residual"].values).reshape(deviates.traces, -1)
     names = PARAMETERS[: linear.parameters]
@@ -90,11 +113,9 @@ def realisation(result: xr.Dataset | str | os.PathLike[str], number: int) -> xr.
 
     with workers_at(None) as workers:
         workers.run("drawing the prior", draw, range(len(drawn)))
-        if recipe["wells"]:
-            lists = {key: np.array(x) for key, x in recipe["wells"].items()}
-            wells = WellData(values=np.zeros(lists["traces"].size), **lists)
+        if wells := setup.wells:
             level, own = np.zeros((wells.sites.size, linear.unknowns)), drawn[:, wells.sites].T
-            errors = deviates.of_wells(wells.values.size)
+            errors = deviates.of_wells(wells.traces.size)
             engine = engine.honouring(wells, live[wells.sites], level, own[..., None], errors)
         workers.run(f"realisation {number}", perturb, range(len(parts)))
     attrs = {"long_name": f"Realisation {number}"}

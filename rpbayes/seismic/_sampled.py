@@ -17,7 +17,7 @@ from ._grid import MARGINS, Grid
 from ._logs import Column, column_of, path_of, usable
 from ._prior import CellPrior, IntervalPrior, estimate_priors, residuals
 from ._signal import Signal, signal_of
-from ._survey import checked, interval, read_traces
+from ._survey import checked, interval, read_amplitudes
 
 _MOST_SAMPLES = 5000
 _BEYOND_LOGS = 200.0
@@ -65,7 +65,7 @@ class Sampled:
 
     def read(self, traces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The data, (trace, sample), and the background's logarithm, (trace, cell)."""
-        data = read_traces(self.seismic, traces, self.samples)[:, 0]
+        data = read_amplitudes(self.seismic, traces, self.samples)[:, 0]
         return data, self.background._at(traces, self.times)[..., 0]
 
     def column(self, tie: xr.Dataset) -> Column:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import shutil
 from collections.abc import Mapping, Sequence
@@ -13,12 +14,14 @@ import xarray as xr
 from rpbayes.geostat._variogram import Variogram
 
 from . import _store
+from ._analysis import Elastic
 from ._background import Background
+from ._engine import Engine
 from ._job import Job
 from ._prior import IntervalPrior
-from ._problem import define
+from ._problem import Problem, define
 from ._signal import WHITE_SHARE
-from ._tasks import workers_at
+from ._tasks import Workers, workers_at
 
 
 def invert_stochastic(
@@ -89,6 +92,7 @@ def invert_stochastic(
         thickness=thickness,
         margin=margin,
         prior=prior,
+        well_uncertainty=well_uncertainty,
         noise_share=noise_share,
         noise_spectrum=noise_spectrum,
         white_share=white_share,
@@ -96,16 +100,28 @@ def invert_stochastic(
         wavelet_scale=wavelet_scale,
     )
     with workers_at(scheduler, workers) as pool:
-        job = Job(
-            *(problem, _store.work_folder(path), pool),
-            uncertainty=well_uncertainty,
-            realisations=realisations,
-            seed=seed,
-            chunk=chunk,
-        )
-        job.draw()
-        store = job.fill(job.honouring(well_uncertainty))
+        run(problem, path, work := _store.work_folder(path), pool, realisations, seed, chunk)
+    shutil.rmtree(work, ignore_errors=True)
+    return _store.open_volumes(path)
+
+
+def run(
+    problem: Problem,
+    path: Path,
+    work: Path,
+    workers: Workers,
+    realisations: int,
+    seed: int,
+    chunk: int | None,
+) -> tuple[Job, Engine]:
+    """Writes the store. Until `work` is removed, the job can sample any traces."""
+    analyses = [Elastic.of(problem.linear)]
+    job = Job(
+        problem, work, workers, realisations=realisations, seed=seed, analyses=analyses, chunk=chunk
+    )
+    job.draw()
+    engine = job.honouring(problem.wells)
+    store = job.fill(engine, rpbayes_inversion=json.dumps(job.recipe))
     with _store.writing(path):
         _store.publish(store, path)
-    shutil.rmtree(job.work, ignore_errors=True)
-    return _store.open_volumes(path)
+    return job, engine

@@ -78,12 +78,17 @@ def traces_of(tile: tuple[slice, slice], shape: tuple[int, ...]) -> np.ndarray:
     return (rows[:, None] * shape[1] + columns).ravel()
 
 
-def read_traces(seismic: xr.Dataset, traces: np.ndarray, samples: slice) -> np.ndarray:
-    """(trace, angle, time) for any traces, numbered row by row."""
-    rows, columns = np.divmod(traces, seismic.sizes["crossline"])
+def read_traces(volume: xr.DataArray, traces: np.ndarray) -> np.ndarray:
+    """Any traces, numbered row by row, of an array that starts (inline, crossline)."""
+    rows, columns = np.divmod(traces, volume.sizes["crossline"])
     box = [slice(int(x.min()), int(x.max()) + 1) for x in (rows, columns)]
-    if traces.size > 1 and (np.ptp(rows) + 1) * (np.ptp(columns) + 1) > 4 * traces.size + 64:
-        halves = np.array_split(traces, 2)
-        return np.concatenate([read_traces(seismic, half, samples) for half in halves])
-    block = read_block(seismic, box[0], box[1], samples)
+    if (np.ptp(rows) + 1) * (np.ptp(columns) + 1) > 4 * traces.size + 64:
+        return np.concatenate([read_traces(volume, half) for half in np.array_split(traces, 2)])
+    block = volume.variable[box[0], box[1]].compute(scheduler="synchronous").values
     return block[rows - box[0].start, columns - box[1].start]
+
+
+def read_amplitudes(seismic: xr.Dataset, traces: np.ndarray, samples: slice) -> np.ndarray:
+    """(trace, angle, time)."""
+    found = read_traces(seismic["amplitude"].isel(time=samples), traces)
+    return found.reshape(traces.size, -1, found.shape[-1])

@@ -76,7 +76,7 @@ def case(kit):
 
 
 def job_for(problem, folder, realisations, seed=1):
-    job = Job(problem, folder, Workers(1), uncertainty=None, realisations=realisations, seed=seed)
+    job = Job(problem, folder, Workers(1), analyses=[], realisations=realisations, seed=seed)
     job.draw()
     return job
 
@@ -91,7 +91,7 @@ def sampled(case, tmp_path_factory):
 def test_mean_and_covariance_match_a_dense_solve(case, sampled, uncertainty):
     data, logs, job = sampled
     mean, covariance = case.dense(data, logs, uncertainty, joint=False)
-    found = job.sample(job.honouring(uncertainty), case.traces)
+    found = job.sample(job.honouring(job.setup.well_data(uncertainty)), case.traces)
     draws, sd = found.draws.reshape(mean.size, -1), np.sqrt(np.diag(covariance))
     assert np.abs((found.mean.ravel() - mean) / sd).max() < 0.1
     np.testing.assert_allclose(found.sd.ravel(), sd, rtol=0.1 if uncertainty else 0.01)
@@ -110,7 +110,10 @@ def test_little_is_lost_against_the_joint_posterior(case, sampled, uncertainty):
     """Intervals are a little wider than they need be, and most of all at the dead trace."""
     data, logs, job = sampled
     mean, covariance = case.dense(data, logs, uncertainty, joint=True)
-    found, sd = job.sample(job.honouring(uncertainty), case.traces), np.sqrt(np.diag(covariance))
+    found, sd = (
+        job.sample(job.honouring(job.setup.well_data(uncertainty)), case.traces),
+        np.sqrt(np.diag(covariance)),
+    )
     ratio = (found.sd.ravel() / sd).reshape(24, -1)
     assert 1 < ratio[found.live].mean() < 1.05 < ratio[9].mean()
     assert np.sqrt(np.mean(((found.mean.ravel() - mean) / sd) ** 2)) < 0.35
@@ -130,8 +133,8 @@ def test_intervals_hold_over_simulated_truths(kit, tmp_path, uncertainty):
         truth, _, _, problem = case.simulate(generator)
         if trial % 30 == 0:
             job = job_for(problem, tmp_path, 200, seed=trial)
-        job.problem = problem
-        found = job.sample(job.honouring(uncertainty), case.traces)
+        job.setup = problem
+        found = job.sample(job.honouring(job.setup.well_data(uncertainty)), case.traces)
         low, high = (np.log(found.quantile(name))[..., 0] for name in ("p10", "p90"))
         cells.append(np.mean((low < truth) & (truth < high)))
         for span in problem.grid.spans[1:3]:
