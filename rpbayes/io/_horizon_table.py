@@ -40,6 +40,13 @@ def from_table(records: Records) -> Picks:
     found = _by_label(records.columns) if records.named else _by_values(records.columns, notes)
     names = found.pop("name", None)
     values = {role: used(column, notes).values for role, column in found.items()}
+    for role in {"inline", "crossline"} & set(values):
+        lines = values[role][np.isfinite(values[role])]
+        if (odd := np.abs(lines - lines.round()) > 1e-6).any() and np.abs(lines).max() < 100:
+            raise InputError(
+                f"The {role} {lines[odd][0]:g} is not a whole number",
+                remedy="Remove any thousands separators, and check `columns`",
+            )
     above = _SAYS_Z.search(records.preamble)
     lateral = re.search(
         r"(?i)(?:unit in X and Y direction|xy units?)\s*[:=]\s*(\w+)", records.preamble

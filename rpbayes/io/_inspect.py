@@ -78,7 +78,13 @@ def inspect_file(
     if kind == "unnamed":
         with suppress(OtherKindError):
             return horizon()
-    found = _downhole(path, curves, units, name, sheet, columns, nulls)
+    try:
+        found = _downhole(path, curves, units, name, sheet, columns, nulls)
+    except InputError:
+        if not curves and os.fspath(path).lower().endswith(".xlsx"):
+            with suppress(InputError):
+                return horizon()
+        raise
     if found["kind"] == "well" and not curves and set(found["curves"]) <= {"tvd", "tvdss"}:
         # A LAS file or a workbook that holds no logs.
         with suppress(OtherKindError):

@@ -11,7 +11,8 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -34,8 +35,15 @@ MILLISECONDS = dict.fromkeys(("ms", "msec", "msecs", "millisecond", "millisecond
     dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1e3)
 )
 _LENGTHS = ("m", "meter", "meters", "metre", "metres", "ft", "f", "feet", "foot", "ftus", "km")
-_NUMBERED = re.compile(r"(?im)^[#!%\t ]*(?:col(?:umn)?\.? *(\d+) *[:=]?|(\d+) *:)[ \t]*(\D.*)$")
+_NUMBERED = re.compile(
+    r"(?im)^[#!%\t ]*(?:col(?:umn)?\.? *(\d+) *[:=]?|(\d+) *:)[ \t]*([^\d\n].*)$"
+)
 _PETREL = re.compile(r"(?ims)^BEGIN HEADER\s*$(.*?)^END HEADER.*?$")
+_PHRASE = re.compile(
+    r"(?i)\b((one|two)[ -]way( travel)? time|(measured|(true )?vertical) depth|tvd ss|well name"
+    r"|(in|cross|x) line)\b"
+)
+_NULL_WORD = re.compile(r"(?i)(?<![^\s,;])(null|#?n/?a|none|undef|-)(?![^\s,;])")
 
 type Meaning = Callable[[str], str | None]
 
@@ -81,9 +89,10 @@ def has_numbers(column: Column) -> bool:
 def texts(column: Column) -> list[str]:
     """A column of names. A blank continues the name above it."""
     cells = column.cells or [f"{value:g}" for value in column.values.tolist()]
-    blank, current, filled = {cell for cell in set(cells) if is_missing(cell)}, "", []
+    tidy = {cell: "" if is_missing(cell) else " ".join(cell.split()) for cell in set(cells)}
+    current, filled = "", []
     for cell in cells:
-        current = current if cell in blank else cell
+        current = tidy[cell] or current
         filled.append(current)
     return filled
 
@@ -106,7 +115,7 @@ def read_records(text: str, names: Sequence[str] | None, meaning: Meaning) -> Re
         delimiter, rows = None, [row for row in _spaced_rows(top) if any(row.cells)]
     first, numeric = _first_record(rows)
     start = rows[first].line - 1
-    preamble = "\n".join(head[:start])
+    preamble = unicodedata.normalize("NFKC", "\n".join(head[:start]))
     labels, units = _labels(rows[:first], preamble, len(numeric), meaning, strict=names is None)
     if names is not None:
         if len(names) > len(numeric) or any(numeric[len(names) :]):
@@ -118,6 +127,9 @@ def read_records(text: str, names: Sequence[str] | None, meaning: Meaning) -> Re
         labels = list(names)
     body = "\n".join([*head[start:], rest])
     records = Records([], preamble, labels is not None)
+    for row in rows[:first]:
+        if not row.comment and len(row.cells) == len(numeric) and is_number(row.cells[0]):
+            records.notes.append(f"Line {row.line} is skipped: it has text in place of a number.")
     columns = _quickly(body, delimiter, numeric, rows[first:]) if rest else None
     if columns is None:
         columns = _carefully("\n" * start + body, delimiter, len(numeric), records.notes)
@@ -175,7 +187,10 @@ def _labels(
 
     def split(row: Row) -> list[str]:
         if row.text is not None:
-            return _spaced_names(row, width)
+            with suppress(InputError):
+                return _spaced_names(row, width)
+            joined = _PHRASE.sub(lambda phrase: "_".join(phrase[0].split()), row.text)
+            return _spaced_names(replace(_spaced_rows(joined)[0], line=row.line), width)
         cells = _aligned(row, width)
         if len(cells) < width and not row.comment and any(cells[1:]) and cells == row.cells:
             return cells + [""] * (width - len(cells))
@@ -192,7 +207,9 @@ def _labels(
         try:
             headers.append((score(split(row)), index, split(row)))
         except InputError as error:
-            if score(" ".join(row.cells).split()) > 1 and not row.comment:
+            # A comment counts as a header only if it is mostly names of columns.
+            parts = " ".join(row.cells).split()
+            if score(parts) > max(1, len(parts) / 2 if row.comment else 0):
                 fault = error
     best, at, labels = max(headers, default=(0, 0, []))
     if best < 2:
@@ -238,15 +255,22 @@ def _quickly(
         if delimiter * 2 in body or delimiter + "\n" in body:
             body = re.sub(rf"(?m)^[{mark} ]+$", "", body)
             body = re.sub(rf"(?m){mark}(?={mark}|$)", f"{delimiter}nan", body)
-    kinds = [(f"column {i}", "f8" if number else "O") for i, number in enumerate(numeric, 1)]
+    if "#" in body and re.search(r"(?m)^[ \t]*#(?!N/A)", body):
+        return None
+    # A grid may open with a long run of nulls.
+    named = {i for row in sample for i, cell in enumerate(row.cells) if not is_missing(cell)}
+    kinds = [
+        (f"column {i + 1}", "O" if i in named and not number else "f8")
+        for i, number in enumerate(numeric)
+    ]
+    options: dict[str, Any] = {"delimiter": delimiter, "quotechar": '"', "comments": None}
     try:
-        table = np.loadtxt(
-            io.StringIO(body), kinds, delimiter=delimiter, quotechar='"', comments=None, ndmin=1
-        )
+        table = np.loadtxt(io.StringIO(body), kinds, ndmin=1, **options)
     except ValueError:
-        return None
-    if "#" in body and re.search(r"(?m)^[ \t]*#", body):
-        return None
+        try:
+            table = np.loadtxt(io.StringIO(_NULL_WORD.sub("nan", body)), kinds, ndmin=1, **options)
+        except ValueError:
+            return None
     return [
         Column(label, table[label].copy())
         if kind == "f8"

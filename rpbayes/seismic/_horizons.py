@@ -197,7 +197,14 @@ def _by_map(
     near, on = np.isfinite(distance), distance < close
     # Picks made on this survey are best known by its line numbers, which show each one missing.
     if on.sum() > 10 and on.sum() >= 0.8 * near.sum() and np.median(distance[on]) < close / 3:
-        return _by_lines(_points(seismic, LATERAL)[trace[on]], z[on], seismic, spike)
+        lines = _points(seismic, LATERAL)
+        if not bins.all():
+            return _by_lines(lines[trace[on]], z[on], seismic, spike)
+        # The grid is continued, since picks beyond its edge bear on the traces along it.
+        index = np.linalg.solve(steps(seismic).T, (points - traces[0]).T).T.round()
+        numbers = lines[0] + index * (lines[seismic.sizes["crossline"] + 1] - lines[0])
+        numbers[on] = lines[trace[on]]
+        return _by_lines(numbers, z, seismic, spike)
     return _gridded(points, z, traces, seismic, spike, None)
 
 

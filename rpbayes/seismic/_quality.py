@@ -88,10 +88,11 @@ def amplitude_spectrum(seismic: xr.Dataset, window: Sequence[float] | None = Non
         block = read_block(seismic, rows, columns, slice(inside[0], inside[-1] + 1))
         traces = block.reshape(-1, inside.size).astype(float)
         traces = traces[np.isfinite(traces).all(axis=1)]
+        traces = traces[np.ptp(traces, axis=1) > 0]
         traces -= (traces @ taper / taper.sum())[:, None]
         power += (np.abs(np.fft.rfft(traces * taper, size)) ** 2).sum(axis=0)
         count += len(traces)
-    if not power.max() > 1e-60:
+    if not count:
         cause = f"The seismic has no signal between {first:g} and {last:g} ms"
         raise InputError(cause, file=seismic.attrs.get("file"), remedy="Choose another window")
     frequency = np.fft.rfftfreq(size, step / 1e3)
