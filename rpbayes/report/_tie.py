@@ -121,7 +121,7 @@ def tie_figure(tie: xr.Dataset) -> Picture:
     chance.stairs(
         *np.histogram(scores, np.linspace(min(scores.min(), 0), 1, 26)), fill=True, color=PRIOR
     )
-    chance.axvline(tie.attrs["correlation"], color=MODELLED, linewidth=2)
+    chance.axvline(tie.attrs["judged_correlation"], color=MODELLED, linewidth=2)
     chance.set(xlabel="Correlation", ylabel="Wrong traces")
 
     cells = block(tie[["twt", "vp", "density"]], time)

@@ -15,7 +15,7 @@ from rpbayes.wells._time_depth import add_time
 
 from . import _survey, _wavelet
 from ._tie_logs import Match, in_gaps, logged_span, reflections, with_density
-from ._tie_options import Placement, TieOptions
+from ._tie_options import BY_CHANCE, Placement, TieOptions
 from ._tie_position import Path, locate, neighbours, traces_along
 from ._tie_result import MS, RATIO, phase_error, tie_dataset
 from ._tie_search import ANY_PHASE, Search, worth_stretching, wrong_traces
@@ -26,7 +26,6 @@ __all__ = ["average_wavelet", "tie_well"]
 
 # In ms: the least window, the least logged density to keep to, and the least for a spectrum.
 _SHORTEST, _ENOUGH, _FOR_SPECTRUM = 60.0, 250.0, 500.0
-_BY_CHANCE = 0.05
 
 
 def tie_well(
@@ -204,6 +203,8 @@ def _tie(
         knots = search.knots if kept[0] else search.knots[:1]
         fit, more, band = sample_wavelet(matches[:1], [knots], fit, fitter, options, seed)
         shift = shift + more[0]
+        text = f"The tie is judged before sampling, at {scores[0]:.2f}, as the wrong traces are."
+        well = noted(well, text)
     spent = (search.knots.size if kept[0] else 1) * bool(options.max_shift) + 2 * (len(moves) > 1)
     tie = tie_dataset(
         replace(match, trace=traces[0]).shifted(shift), fit, lag, angles, shift, spent
@@ -215,7 +216,8 @@ def _tie(
     profile = np.clip((found if kept[0] else plain).profile[0], 0, 0.999)
     error = phase_error(phases, -np.log1p(-(profile**2)) / share / 2)
     chance = float(np.mean(np.array(scores) >= scores[0]))
-    usable = tie.attrs["correlation"] >= options.min_correlation and chance <= options.max_chance
+    judged = tie.attrs["correlation"] if band is None else min(scores[0], tie.attrs["correlation"])
+    usable = judged >= options.min_correlation and chance <= options.max_chance
     cells = np.where(path.on[:, None], path.cells + moves[chosen[0]], -1)
     well = _remarks(well, tie, options, moves[chosen[0]] @ _survey.steps(seismic))
     return (
@@ -239,8 +241,9 @@ def _tie(
             phase_error=error if phases.size > 2 else 0.0,
             stretch_gain=float(gain[0]),
             chance=chance,
+            judged_correlation=float(judged),
             distance=float(path.distance[path.on & np.isfinite(well["vp"].values)].max()),
-            verdict="poor" if not usable else "good" if chance <= _BY_CHANCE else "doubtful",
+            verdict="poor" if not usable else "good" if chance <= BY_CHANCE else "doubtful",
             usable=int(usable),
             options=options.model_dump_json(include=set(TieOptions.model_fields)),
         )

@@ -96,8 +96,9 @@ def with_density(well: xr.Dataset) -> xr.Dataset:
         well.assign(density=("depth", filled, attrs)), "gardner", missing, "density is from Vp"
     )
     share = missing.sum() / np.isfinite(vp).sum()
+    part = f"{share:.0%}" if share >= 0.01 else "under 1%"
     scaled = ", scaled to the logged density" if share < 1 else ""
-    return noted(well, f"Density is from Gardner's relation over {share:.0%} of the sonic{scaled}.")
+    return noted(well, f"Density is from Gardner's relation for {part} of the sonic{scaled}.")
 
 
 def reflections(

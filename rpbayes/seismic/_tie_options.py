@@ -9,6 +9,8 @@ from pydantic import AfterValidator, Field, model_validator
 from rpbayes.calibration._settings import Sampler, Settings
 from rpbayes.wells._time_depth import WATER_VELOCITY
 
+BY_CHANCE = 0.05
+
 type Method = Literal["least_squares", "statistical", "bayesian", "ricker"]
 
 
@@ -49,7 +51,7 @@ class TieOptions(Settings):
     max_shift: float = Field(40.0, ge=0, le=500)
     max_stretch: float = Field(0.05, ge=0, le=0.2)
     min_correlation: float = Field(0.6, ge=0, le=1)
-    max_chance: float = Field(0.2, gt=0, le=1)
+    max_chance: float = Field(BY_CHANCE, ge=0.025, le=1)
     reflectivity: Literal["fatti", "zoeppritz"] = "fatti"
     max_distance: float | None = Field(None, gt=0)
     search_radius: float = Field(0.0, ge=0, le=2000)

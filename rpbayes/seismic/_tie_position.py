@@ -33,9 +33,12 @@ def locate(
     if not live.any():
         raise fault(seismic, "Every trace is dead", "Check the file")
     if live.size == 1:
-        well = noted(
-            well, "The only trace there is counts as the well's; its position is not checked."
-        )
+        well = noted(well, "The only trace there is counts as the well's.")
+        if place.x is not None and seismic.attrs.get("located", 1):
+            gap = np.hypot(seismic["x"].item() - place.x, seismic["y"].item() - place.y)
+            if gap > (options.max_distance or _FROM_A_LINE):
+                text = f"The header of the only trace puts it {gap:.0f} m from the wellhead."
+                well = noted(well, text, kind="warnings")
         return well, Path(np.zeros((size, 2), int), np.zeros(size), np.ones(size, bool))
     grid = np.stack([seismic["x"].values, seismic["y"].values], axis=-1).astype(float)
     well, head = _wellhead(well, seismic, grid, place)

@@ -103,7 +103,7 @@ class Search:
 
     def stretch(self, traces: np.ndarray, max_stretch: float) -> Alignment:
         """The best shifts at the knots, by dynamic programming at each of a few phases."""
-        unit, grid = self._unit(traces), self._grid(28, 100)
+        unit, grid = self._unit(traces), self._grid(28, 400)
         phases = self.phases[:: 10 if self.phases.size > 2 else 1]
         spacing, step = self.knots[1] - self.knots[0], grid[1] - grid[0]
         reach = min(int(max_stretch * spacing / step), grid.size - 1)

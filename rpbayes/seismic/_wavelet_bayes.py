@@ -82,7 +82,10 @@ def sample_wavelet(
             pm.Potential(f"trace_{angle}", -weight * (misfit + trace.size * noise))
             parts.append((basis, level))
     compiled = CompiledModel(model, options.sampler.backend)
-    tree, diagnostics, _ = sample_until_converged(compiled, options.sampler, seed)
+    careful = {"target_accept": options.sampler.target_accept or 0.95}
+    tree, diagnostics, _ = sample_until_converged(
+        compiled, options.sampler.model_copy(update=careful), seed
+    )
     draws = {k: x.values.reshape(-1, x.shape[-1]) for k, x in tree["posterior"].data_vars.items()}
     wavelets, noises, counts = [], [], []
     for angle, (basis, level) in enumerate(parts):
@@ -113,6 +116,10 @@ def sample_wavelet(
     )
     means = np.split(draws["shift"].mean(axis=0), np.cumsum([k.size for k in knots])[:-1])
     shifts = [each @ values for each, values in zip(splines, means, strict=True)]
+    # A mean over uncertain phases is too weak, and would make every inverted contrast too strong.
+    moved = [match.shifted(by).design(length) for match, by in zip(matches, shifts, strict=True)]
+    made = np.einsum("atl,al->at", np.concatenate(moved, axis=1), mean)
+    mean = mean * ((made * traces).sum(axis=1) / (made**2).sum(axis=1))[:, None]
     return Fit(mean, np.array(counts), start.correlation), shifts, band
 
 

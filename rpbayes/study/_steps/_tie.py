@@ -130,19 +130,21 @@ def _describe(outcome: Outcome, wavelet: xr.Dataset, given: xr.Dataset | None) -
 def _verdict(tie: xr.Dataset, settings: Tie, blind: bool) -> str:
     attrs, wrong = tie.attrs, tie["wrong_correlation"].values
     matched = round(attrs["chance"] * (wrong.size + 1)) - 1
-    text = f"{attrs['name']} ties at a correlation of {attrs['correlation']:.2f}"
+    text = f"{attrs['name']} ties at a correlation of {attrs['judged_correlation']:.2f}"
     beaten = f"{matched} of {wrong.size} wrong traces tie as well"
     if attrs["verdict"] == "good":
         best = f"the best of {wrong.size} wrong traces reaches {wrong.max():.2f}"
         return f"{text}. Under the same search, {beaten if matched else best}."
     if attrs["verdict"] == "doubtful":
         return f"{text}, but does not clearly beat chance: {beaten}. Try a longer window."
-    reasons = [f"it is below {settings.min_correlation:g}"] * (
-        attrs["correlation"] < settings.min_correlation
+    low = attrs["judged_correlation"] < settings.min_correlation
+    reasons = [f"it is below {settings.min_correlation:g}"] * low
+    reasons += [f"it does not beat chance, since {beaten}"] * (
+        attrs["chance"] > settings.max_chance
     )
-    reasons += [f"it does not beat chance, since {beaten}"] * (matched > 1 or not reasons)
     fate = "Its times are not to be trusted" if blind else "The well is left out"
-    return f"{text}, which is poor: {listing(reasons)}. {fate}."
+    remedy = "" if low else " Try a longer window, or raise `max_chance` to use it all the same."
+    return f"{text}, which is poor: {listing(reasons)}. {fate}.{remedy}"
 
 
 def _stretch(tie: xr.Dataset, settings: Tie) -> str:

@@ -1,0 +1,339 @@
+"""Ties to synthetic traces, which are made here in the frequency domain from unblocked logs."""
+
+import json
+
+import numpy as np
+import pytest
+import xarray as xr
+
+from rpbayes.errors import InputError
+from rpbayes.io import write_seismic
+from rpbayes.seismic._forward import Pulse
+from rpbayes.seismic._tie import average_wavelet, tie_well
+from rpbayes.seismic._wavelet import read_wavelet
+from rpbayes.study import run_study
+from rpbayes.wells import add_vertical_depth
+
+TIME = np.arange(0, 3000.0, 4)
+FREQUENCY = np.fft.rfftfreq(TIME.size, 0.004)
+BAND = np.interp(FREQUENCY, [4, 10, 45, 75], [0, 1, 1, 0])
+GAIN = 5000.0
+
+
+def earth(seed):
+    """Random beds from 500 to 3500 m, and their true times."""
+    generator = np.random.default_rng(seed)
+    depth = np.arange(500, 3500, 0.5)
+    bed = np.cumsum(generator.random(depth.size) < 0.06)
+    a, b, c = generator.normal(size=(3, bed.max() + 1))[:, bed]
+    vp = 3 * np.exp(0.08 * a)
+    curves = {
+        "vp": vp,
+        "vs": vp / 1.9 * np.exp(0.08 * c),
+        "density": 2.3 * np.exp(0.015 * a + 0.02 * b),
+        "true_time": 600 + np.cumsum(1 / vp) - 0.5 / vp,
+    }
+    attrs = {"name": f"W{seed}"}
+    return xr.Dataset({k: ("depth", v) for k, v in curves.items()}, {"depth": depth}, attrs)
+
+
+def shots_of(well):
+    rows = slice(None, None, 200)
+    values = {"depth": well.depth.values[rows], "time": well.true_time.values[rows]}
+    return xr.Dataset({key: ("shot", x) for key, x in values.items()})
+
+
+def record(well, *, phase=0.0, delay=lambda t: 0.0, noise=0.3, angle=0.0, seed=0):
+    """A trace, with noise in the signal's band as a share of its RMS; and the noise's RMS."""
+    vp, vs, density = (well[key].values for key in ("vp", "vs", "density"))
+    sine, ratio = np.sin(np.radians(angle)) ** 2, (vs / vp)[1:] * (vs / vp)[:-1]
+    a, b, r = (np.diff(np.log(x)) for x in (vp, vs, density))
+    spikes = a / 2 / (1 - sine) + r / 2 - 2 * ratio * sine * (r + 2 * b)
+    time = (well.true_time.values + 0.5 / vp)[:-1][spikes != 0]
+    waves = np.exp(-2j * np.pi * np.outer(FREQUENCY, time + delay(time)) / 1000)
+    signal = GAIN * np.fft.irfft(
+        waves @ spikes[spikes != 0] * BAND * np.exp(1j * np.radians(phase))
+    )
+    random = np.fft.irfft(
+        np.fft.rfft(np.random.default_rng(seed + 99).normal(size=TIME.size)) * BAND
+    )
+    level = noise * signal[200:600].std()
+    return signal + level * random / random.std(), level
+
+
+def true_wavelet(lag, phase):
+    return GAIN * np.fft.irfft(BAND * np.exp(1j * np.radians(phase)))[np.rint(lag / 4).astype(int)]
+
+
+def survey(amplitude, angles=None):
+    """Inlines from 100 run north and crosslines from 200 east, 25 m apart."""
+    amplitude = np.asarray(amplitude, "f4")
+    dims = ("inline", "crossline", *(["angle"] if angles else []), "time")
+    amplitude = amplitude.reshape((1,) * (len(dims) - amplitude.ndim) + amplitude.shape)
+    row, column = np.indices(amplitude.shape[:2])
+    coords = {"inline": 100 + row[:, 0], "crossline": 200 + column[0], "time": TIME}
+    coords |= {"x": (dims[:2], 1000 + 25.0 * column), "y": (dims[:2], 5000 + 25.0 * row)}
+    coords["live"] = (dims[:2], np.ones(row.shape, bool))
+    coords |= {"angle": angles} if angles else {}
+    return xr.Dataset({"amplitude": (dims, amplitude)}, coords, {"located": 1})
+
+
+def tied(well, trace, **options):
+    seismic = trace if isinstance(trace, xr.Dataset) else survey(trace)
+    return tie_well(well, seismic, checkshots=shots_of(well), **{"window": (1000, 2000)} | options)
+
+
+def apart(first, second):
+    return abs((first - second + 180) % 360 - 180)
+
+
+def wavelet_error(found, phase):
+    truth = true_wavelet(found.lag.values, phase)
+    return np.linalg.norm(found.wavelet.values[0] - truth) / np.linalg.norm(truth)
+
+
+@pytest.mark.parametrize("method", ["least_squares", "statistical", "ricker"])
+@pytest.mark.parametrize("seed", range(3))
+def test_phase_and_shift_are_recovered(seed, method):
+    well = earth(seed)
+    tie = tied(well, record(well, phase=-64, delay=lambda t: 13, seed=seed)[0], method=method)
+    assert apart(tie.attrs["phase"], -64) < 10
+    assert np.nanmax(np.abs(tie.twt - well.true_time - 13)) < 1.5
+    assert (tie.attrs["verdict"], tie.attrs["polarity"]) == ("good", "normal")
+    assert wavelet_error(tie, -64) < (0.25 if method == "least_squares" else 0.45)
+
+
+def test_the_wavelet_and_times_reproduce_the_synthetic(tmp_path):
+    well = earth(0)
+    tie = tied(well, record(well, phase=40, delay=lambda t: -7)[0])
+    impedance, twt = (tie.vp * tie.density).values, tie.twt.values
+    spikes = np.diff(impedance) / (impedance[1:] + impedance[:-1])
+    pulse = Pulse(tie.wavelet[0], tie.lag)
+    again = pulse.matrix((twt[1:] + twt[:-1]) / 2, tie.time.values) @ spikes
+    assert np.std(again - tie.synthetic[0].values) < 0.1 * again.std()
+    tie.to_netcdf(tmp_path / "tie.nc")
+    with xr.open_dataset(tmp_path / "tie.nc") as stored:
+        np.testing.assert_array_equal(average_wavelet([stored]).wavelet, tie.wavelet)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_stretch_is_recovered(seed):
+    def delay(time):
+        return -5 + 8 * np.sin((time - 1000) / 1000 * 1.5 * np.pi)
+
+    well = earth(seed)
+    tie = tied(well, record(well, phase=-64, delay=delay, seed=seed)[0])
+    inside = (well.true_time > 1000) & (well.true_time < 2000)
+    error = (tie.twt - well.true_time - delay(well.true_time))[inside]
+    assert np.sqrt((error**2).mean()) < 1.5
+    assert 0.02 < tie.attrs["stretch"] <= 0.05
+    assert (np.diff(tie.twt) > 0).all()
+
+
+def test_reversed_polarity_is_found():
+    for seed in range(3):
+        well = earth(seed)
+        tie = tied(well, -record(well, seed=seed)[0])
+        assert tie.attrs["polarity"] == "reversed"
+        assert apart(tie.attrs["phase"], 180) < 10
+
+
+def test_wrong_wells_are_poor():
+    ties = [tied(earth(seed), record(earth(seed + 50), seed=seed)[0]) for seed in range(4)]
+    assert {(tie.attrs["verdict"], tie.attrs["usable"]) for tie in ties} == {("poor", 0)}
+    with pytest.raises(InputError, match="No well ties"):
+        average_wavelet(ties)
+
+
+def test_in_short_windows_wrong_traces_expose_a_high_score():
+    pairs = [(earth(seed), record(earth(seed + 50), seed=seed)[0]) for seed in range(12)]
+    ties = [tied(*pair, window=(1400, 1550)).attrs for pair in pairs]
+    assert sum(tie["correlation"] > 0.6 for tie in ties) >= 3
+    assert sum(tie["usable"] for tie in ties) <= 1
+    lucky = next(i for i, tie in enumerate(ties) if tie["correlation"] > 0.6 and not tie["usable"])
+    assert tied(*pairs[lucky], window=(1400, 1550), max_chance=1).attrs["verdict"] == "doubtful"
+
+
+@pytest.mark.slow
+def test_fitting_neither_flatters_the_noise_nor_invents_a_stretch():
+    ratios, stretched = [], 0
+    for seed in range(12):
+        well = earth(seed)
+        trace = record(well, noise=0.5, seed=seed)[0]
+        tie = tied(well, trace, window=(1300, 1600))
+        level = (trace - record(well, noise=0)[0])[np.isin(TIME, tie.time)].std()
+        ratios.append([tie.noise.item() / level, tie.misfit.item() / level])
+        stretched += tie.attrs["stretch"] > 1e-6
+    noise, misfit = np.mean(ratios, axis=0)
+    assert misfit < 0.98 < noise < 1.15
+    assert stretched <= 2
+
+
+def test_each_angle_has_its_own_wavelet_and_noise():
+    well, cases = earth(1), [(5, 0, 0.2), (20, -20, 0.3), (35, -40, 0.5)]
+    made = [record(well, angle=a, phase=p, noise=n, seed=a) for a, p, n in cases]
+    seismic = survey([trace for trace, _ in made], [5, 20, 35])
+    for formula in ("fatti", "zoeppritz"):
+        tie = tied(well, seismic, reflectivity=formula)
+        np.testing.assert_allclose(tie.phase, [0, -20, -40], atol=12)
+        np.testing.assert_allclose(tie.noise, [level for _, level in made], rtol=0.35)
+    assert "Greenberg" in tied(well.drop_vars("vs"), seismic).attrs["warnings"]
+
+
+def test_wells_share_a_wavelet_whatever_their_shifts():
+    wells, delays = [earth(seed) for seed in range(6)], [-20, -9, 0, 4, 15, 28]
+    made = [
+        record(well, phase=-64, delay=lambda t, by=by: by, noise=0.5, seed=by + 30)
+        for well, by in zip(wells, delays, strict=True)
+    ]
+    options = {"window": (1300, 1600)}
+    ties = [tied(well, trace, **options) for well, (trace, _) in zip(wells, made, strict=True)]
+    shared = average_wavelet([*ties, tied(earth(9), made[0][0])])
+    assert shared.attrs["wells"].split() == [f"W{seed}" for seed in range(6)]
+    assert apart(shared.attrs["phase"], -64) < 10
+    assert wavelet_error(shared, -64) < np.mean([wavelet_error(tie, -64) for tie in ties]) * 0.7
+    assert shared.noise.item() == pytest.approx(np.mean([level for _, level in made]), rel=0.12)
+    again = tied(wells[5], made[5][0], wavelet=shared, **options)
+    np.testing.assert_array_equal(again.wavelet, shared.wavelet)
+    assert again.attrs["shift"] == pytest.approx(28, abs=1)
+
+
+def test_a_wavelet_from_a_file_is_given_scale_and_polarity(tmp_path):
+    lag = np.arange(-100, 101.0, 1)
+    values = np.cos(2 * np.pi * np.outer(lag / 1000, FREQUENCY) + np.radians(30)) @ BAND
+    path = tmp_path / "wavelet.txt"
+    np.savetxt(path, np.column_stack([lag / 1000, values]), header="seconds amplitude")
+    well = earth(2)
+    tie = tied(well, -record(well, phase=30)[0], wavelet=read_wavelet(path))
+    assert wavelet_error(tie, 210) < 0.08
+    path.write_text("0 1\n4 2\n8 two\n")
+    with pytest.raises(InputError, match="line 3"):
+        read_wavelet(path)
+
+
+def test_a_stated_phase_is_kept():
+    well = earth(0)
+    assert apart(tied(well, record(well, phase=20)[0], phase=0).attrs["phase"], 0) < 0.1
+
+
+def test_gaps_and_missing_density_are_bridged():
+    well = earth(3)
+    trace = record(well)[0]
+    gap = (well.true_time > 1400) & (well.true_time < 1500)
+    tie = tied(well.assign(vp=well.vp.where(~gap)).drop_vars("density"), trace)
+    assert "Gardner" in tie.attrs["notes"]
+    assert tie.attrs["correlation"] > 0.85
+    assert tie.time[~tie.used].values[[0, -1]] == pytest.approx([1400, 1500], abs=6)
+    assert np.abs(tie.twt - well.true_time)[~gap].max() < 2
+
+
+def test_a_deviated_well_is_tied_along_its_path():
+    rock = earth(4)
+    path = {"inclination": ("depth", [30.0, 30.0]), "azimuth": ("depth", [90.0, 90.0])}
+    well = rock.assign_coords(depth=rock.depth / np.cos(np.radians(30)))
+    well = add_vertical_depth(well, xr.Dataset(path, {"depth": [0.0, 5000.0]}))
+    east = rock.depth.values * np.tan(np.radians(30))
+    # Each trace holds the well's reflections only at the times when the well passes near it.
+    near = np.abs(np.interp(TIME, rock.true_time, east) - 25 * np.arange(70)[:, None]) < 30
+    line = np.where(near, record(rock)[0], record(earth(5))[0])
+    tie = tied(well, survey(np.stack([line] * 3)), x=1000, y=5025)
+    assert tie.attrs["correlation"] > 0.9
+    on = east < 1725
+    assert np.abs(tie.column.values[on] - east[on] / 25).max() <= 0.5001
+    assert set(tie.row.values[on]) == {1}
+    assert set(tie.row.values[east > 1850]) == {-1}
+
+
+def test_positions():
+    well = earth(0)
+    line = np.tile(record(earth(1))[0], (9, 1))
+    line[6] = record(well)[0]
+    seismic = survey(line)
+    assert tied(well, seismic, crossline=206).attrs["usable"]
+    beside = tied(well.assign_attrs(header_x=1150.0, header_y=5120.0), seismic)
+    assert "projected up to 120 m onto the line" in beside.attrs["notes"]
+    assert not tied(well, seismic, crossline=204).attrs["usable"]
+    found = tied(well, seismic, crossline=204, search_radius=60)
+    assert (found.attrs["usable"], set(found.column.values)) == (1, {6})
+    with pytest.raises(InputError, match="is 2000 m from"):
+        tied(well, seismic, x=1100, y=7000)
+    with pytest.raises(InputError, match="no position"):
+        tied(well, seismic)
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "message"),
+    [
+        (lambda w, t: (w.drop_vars("vp"), t), {}, "needs a sonic"),
+        (lambda w, t: (w, t), {"window": (100, 500)}, "logs span 600"),
+        (lambda w, t: (w, t), {"window": (2000, 1000)}, "top, base"),
+        (lambda w, t: (w, 0 * t), {}, "dead"),
+        (lambda w, t: (w.assign(vp=0 * w.vp + 3, density=0 * w.vp + 2), t), {}, "no reflection"),
+        (lambda w, t: (w, t), {"max_shfit": 3}, "max_shift"),
+        (lambda w, t: (w, t), {"x": 3}, "both x and y"),
+    ],
+)
+def test_bad_input_is_refused(change, options, message):
+    with pytest.raises(InputError, match=message):
+        tied(*change(earth(0), record(earth(0))[0]), **options)
+
+
+@pytest.mark.slow
+def test_the_bayesian_band_holds_the_wavelet():
+    held = []
+    for seed in range(3):
+        well = earth(seed)
+        trace, level = record(well, phase=-64, delay=lambda t: 9, noise=0.5, seed=seed)
+        sampler = {"draws": 400, "tune": 300, "chains": 2, "retries": 0}
+        tie = tied(well, trace, method="bayesian", window=(1200, 1800), sampler=sampler)
+        core = tie.sel(lag=slice(-50, 50), angle=0)
+        truth, (low, _, high) = true_wavelet(core.lag.values, -64), core.wavelet_band.values
+        held.append(np.mean((low < truth) & (truth < high)))
+        assert -110 < core.phase_band[0] < -64 < core.phase_band[2] < -20
+        assert tie.attrs["shift"] == pytest.approx(9, abs=1.5)
+        assert core.noise_band[1] == pytest.approx(level, rel=0.2)
+    assert np.mean(held) > 0.65
+
+
+def write_field(folder, count, extra=""):
+    """Wells on their own traces. The last is blind, and the one before it is at a wrong trace."""
+    wells = [earth(seed) for seed in range(count)]
+    traces = [
+        record(w, phase=-64, delay=lambda t, i=i: 3 * (i % 7) - 9, seed=i)[0]
+        for i, w in enumerate(wells)
+    ]
+    traces[-2], traces[-1] = record(earth(77))[0], 3 * traces[-1]
+    write_seismic(survey(np.stack([traces] * 2)).amplitude, folder / "cube.sgy")
+    text = f'[seismic]\npath = "cube.sgy"\n[tie]\nwindow = [1300, 1600]\n{extra}\n'
+    for index, well in enumerate(wells):
+        logs = np.column_stack([well.depth, well.vp, well.density])
+        np.savetxt(
+            folder / f"W{index}.csv", logs, "%.4f", ",", header="depth,vp,density", comments=""
+        )
+        shots = shots_of(well).to_dataarray().values.T
+        np.savetxt(folder / f"shots{index}.csv", shots, "%.2f", ",", header="MD,TWT", comments="")
+        text += f'[[wells]]\npath = "W{index}.csv"\ncheckshots = "shots{index}.csv"\n'
+        text += f"inline = 100\ncrossline = {200 + index}\n"
+        text += "tie_window = [1000, 2000]\n" * (index == count - 2)
+    (folder / "study.toml").write_text(text + "calibrate = false\n")
+    return folder / "study.toml"
+
+
+def test_a_study_leaves_poor_and_blind_wells_out_of_the_wavelet(tmp_path):
+    summary = run_study(write_field(tmp_path, 5), tmp_path / "out")
+    wells = summary["tie"]["wells"]
+    assert [well["verdict"] for well in wells] == ["good", "good", "good", "poor", "good"]
+    np.testing.assert_allclose([wells[i]["shift"] for i in (0, 1, 2, 4)], [-9, -6, -3, 3], atol=1)
+    assert wells[4]["scale"] == pytest.approx(3, rel=0.15)
+    assert summary["tie"]["wavelet"]["wells"] == ["W0", "W1", "W2"]
+    assert any("W3" in text and "left out" in text for text in summary["warnings"])
+    with xr.open_dataset(tmp_path / "out" / "wavelet.nc") as wavelet:
+        assert wavelet_error(wavelet, -64) < 0.25
+    assert json.loads((tmp_path / "out" / "summary.json").read_text())["tie"]["wells"][4]["blind"]
+
+
+@pytest.mark.slow
+def test_a_study_in_which_no_well_ties_says_so(tmp_path):
+    summary = run_study(write_field(tmp_path, 2), tmp_path / "out")
+    assert summary["tie"]["wavelet"] is None
+    assert "No well ties" in summary["answer"][-1]
