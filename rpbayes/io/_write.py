@@ -70,14 +70,14 @@ def _one_line(text: object) -> str:
     return " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", str(text)).split())
 
 
-def inert(text: object) -> str:
+def _inert(text: object) -> str:
     """Text that a spreadsheet will not run as a formula."""
     line = _one_line(text)
     return f"'{line}" if line.startswith(("=", "+", "-", "@")) else line
 
 
 def _csv(dataset: xr.Dataset, dimension: str) -> str:
-    names = ["depth_m" if dimension == "depth" else "sample", *map(inert, dataset.data_vars)]
+    names = ["depth_m" if dimension == "depth" else "sample", *map(_inert, dataset.data_vars)]
     arrays = [dataset[name].values for name in (dimension, *dataset.data_vars)]
     columns = [
         _numbers(values, "")
@@ -91,7 +91,7 @@ def _csv(dataset: xr.Dataset, dimension: str) -> str:
 
 
 def _label(value: object) -> str:
-    return "" if value is None or value != value else inert(value)
+    return "" if value is None or value != value else _inert(value)
 
 
 def _field(text: object) -> str:

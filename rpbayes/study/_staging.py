@@ -52,8 +52,11 @@ def staged(folder: Path, record: dict[str, Any]) -> Iterator[Path]:
             (folder / WORKSPACE).mkdir(exist_ok=True)
         yield (stage := folder / _NEW)
         new = items(stage)
-        stores = [name for name in new if (stage / name).is_dir()]
-        listed = {"files": [name for name in new if name not in stores], "stores": stores}
+        # Zarr reads a lost chunk as blanks, so the number of files in each store is noted.
+        stores = {name: len(members(stage / name)) for name in new if (stage / name).is_dir()}
+        # Among the files, a store is stood for by the one that describes it.
+        files = [f"{name}/zarr.json" if name in stores else name for name in new]
+        listed = {"files": files, "stores": stores}
         content = {"written_by": "rpbayes", "format_version": FORMAT_VERSION} | record | listed
         write_bytes(stage / RECORD, (json.dumps(content, indent=2) + "\n").encode())
         with _writing(folder):
@@ -95,7 +98,7 @@ def _refuse_foreign(folder: Path) -> None:
 
 
 def _names(record: dict[str, Any], key: str) -> list[Any]:
-    return found if isinstance(found := record.get(key), list) else []
+    return list(found) if isinstance(found := record.get(key), list | dict) else []
 
 
 def _own_items(folder: Path) -> list[str]:

@@ -118,3 +118,22 @@ def test_las_keeps_facies_names_as_text(tmp_path):
     found = {item.mnemonic: item.value for item in file.params}
     assert found == {"FACIES_0": "Shaly sand", "FACIES_30000": "a; b -ASCII"}
     assert file["FACIES"].tolist() == [0, 30000]
+
+
+@pytest.mark.slow
+def test_a_lithology_is_no_formula_in_the_table_of_trends(produce, write_study, tmp_path):
+    generator, depth = np.random.default_rng(0), np.arange(1000.0, 3000, 10)
+    porosity = 0.4 * np.exp(-depth / 3000 + generator.normal(0, 0.03, depth.size))
+    rows = [f"{z},{z},{p},{5.5 - 7 * p},=1+1" for z, p in zip(depth, porosity, strict=True)]
+    heading = "DEPTH (m),TVDSS (m),PHIT (v/v),VP (km/s),FACIES"
+    (tmp_path / "log.csv").write_text("\n".join([heading, *rows]))
+    sampler = {"draws": 50, "tune": 50, "chains": 2, "retries": 0, "max_depth": 4}
+    study = write_study(
+        tmp_path,
+        well={"path": "log.csv"},
+        calibrate={"sampler": sampler},
+        compaction={"laws": ["athy"], "folds": 0, "sampler": sampler, "water_depth": 100},
+        depth_trends={"step": 500},
+    )
+    table = (produce("run", study, out=tmp_path / "out").folder / "depth_trends.csv").read_text()
+    assert {line.split(",")[0] for line in table.splitlines()[1:]} == {"'=1+1"}

@@ -150,8 +150,8 @@ def test_a_store_is_replaced_whole(run, tmp_path, file_by_file):
     run(first={"size": 12}, third={"does": "write"})
     out = tmp_path / "out"
     record = json.loads((out / "record.json").read_text())
-    assert record.pop("stores") == ["first.zarr"]
-    assert not any(".zarr" in name for name in record["files"])
+    assert record.pop("stores") == {"first.zarr": 14}  # Twelve chunks, an array and a group.
+    assert [name for name in record["files"] if ".zarr" in name] == ["first.zarr/zarr.json"]
     if file_by_file:
         record["files"] += [str(x.relative_to(out)) for x in _files.members(out / "first.zarr")]
         (out / "record.json").write_text(json.dumps(record))

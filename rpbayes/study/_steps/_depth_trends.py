@@ -13,7 +13,7 @@ from rpbayes.calibration._forward import CURVES
 from rpbayes.calibration._trends import TrendOptions, check_trends, depth_trends, trend_depths
 from rpbayes.calibration._trends_anomalies import AnomalyOptions, trend_anomalies
 from rpbayes.io._atomic import write_bytes
-from rpbayes.io._write import inert
+from rpbayes.io._write import _inert
 from rpbayes.report import _depth_trends
 from rpbayes.report._constants import title_of
 from rpbayes.report._page import Block, Bullets, Folded, Section, listing
@@ -62,7 +62,7 @@ def run(context: Context, settings: DepthTrends) -> Outcome:
     found = [trend_anomalies(trends, compaction, w, seed=context.seed, **limits) for w in wells]
     table = trends.to_dataframe(["lithology", "fluid", "depth"]).dropna(subset="blank")
     table = table.rename_axis(index={"depth": "depth_below_mudline"})
-    table = table.rename(index=inert, level="lithology").rename(index=inert, level="fluid")
+    table = table.rename(index=_inert, level="lithology").rename(index=_inert, level="fluid")
     write_bytes(context.folder / _TABLE, table.to_csv(float_format="%.5g").encode())
 
     outcome = Outcome(datasets={"depth_trends": trends})
