@@ -21,6 +21,7 @@ RECORD = "record.json"
 WORKSPACE = ".rpbayes-workspace"
 _STAGE = ".rpbayes-unfinished"
 _NEW, _OLD, _JOURNAL = (f"{_STAGE}/{name}" for name in ("new", "old", "moves.json"))
+_ROOTS = ("zarr.json", ".zgroup", ".zarray")
 _ASIDE = f"{_STAGE}.json"  # Stands for the record where an earlier release was killed mid-swap.
 
 
@@ -55,7 +56,10 @@ def staged(folder: Path, record: dict[str, Any]) -> Iterator[Path]:
         # Zarr reads a lost chunk as blanks, so the number of files in each store is noted.
         stores = {name: len(members(stage / name)) for name in new if (stage / name).is_dir()}
         # Among the files, a store is stood for by the one that describes it.
-        files = [f"{name}/zarr.json" if name in stores else name for name in new]
+        files = [name for name in new if name not in stores]
+        files += [
+            x for name in stores for root in _ROOTS if (stage / (x := f"{name}/{root}")).exists()
+        ]
         listed = {"files": files, "stores": stores}
         content = {"written_by": "rpbayes", "format_version": FORMAT_VERSION} | record | listed
         write_bytes(stage / RECORD, (json.dumps(content, indent=2) + "\n").encode())
