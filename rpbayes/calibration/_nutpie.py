@@ -124,6 +124,7 @@ def run_chains(
     start: Callable[[int], np.ndarray],
     settings: Sampler,
     seed: int,
+    adaptation: str,
 ) -> tuple[np.ndarray, xr.Dataset]:
     """Positions as (chain, draw, size), and the sampler's statistics.
 
@@ -147,7 +148,7 @@ def run_chains(
             seed=chain_seed,
             target_accept=settings.target_accept or 0.85,
             maxdepth=settings.max_depth,
-            adaptation="low_rank",
+            adaptation=adaptation,
             blocking=False,
             progress_bar=False,
             save_warmup=False,

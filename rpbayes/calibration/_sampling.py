@@ -29,8 +29,10 @@ class CompiledModel:
     the observations that it covers. Their log likelihoods are then kept, and any can be left out.
     """
 
-    def __init__(self, model: pm.Model, backend: Backend = "llvm") -> None:
-        self.model = model
+    def __init__(
+        self, model: pm.Model, backend: Backend = "llvm", adaptation: str = "low_rank"
+    ) -> None:
+        self.model, self.adaptation = model, adaptation
         start = make_initial_point_expression(
             free_rvs=model.free_RVs,
             rvs_to_transforms=model.rvs_to_transforms,
@@ -94,7 +96,7 @@ class CompiledModel:
         inputs = np.concatenate([self._centre, np.ones(self.observations)])
         inputs[self._centre.size + np.array(leave_out, dtype=int)] = 0
         positions, statistics = run_chains(
-            self._density, inputs, self._centre.size, self._start, settings, seed
+            self._density, inputs, self._centre.size, self._start, settings, seed, self.adaptation
         )
         return xr.DataTree.from_dict(self._name(positions) | {"sample_stats": statistics})
 
