@@ -1,7 +1,7 @@
 # Each target first installs what it needs into .venv. To choose the Python: make PYTHON=python3.13
 BIN := .venv/bin
 
-.PHONY: install demo test test-slow lint lock
+.PHONY: install demo test test-slow lint bench lock
 
 install:
 	@PYTHON="$(PYTHON)" sh .ci/install
@@ -20,6 +20,10 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy rpbayes
 	$(BIN)/lint-imports
+
+bench:
+	@PYTHON="$(PYTHON)" sh .ci/install bench
+	$(BIN)/python benchmarks/run.py
 
 # Records what is in .venv now, so it must not install first.
 lock:
