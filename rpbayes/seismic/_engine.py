@@ -27,9 +27,9 @@ class Solution:
     `mean`, `sd` and `background` are (trace, layer, parameter); `draws` adds (realisation).
     `thickness` is (trace, layer) in ms, zero where a layer is pinched out. `data` and `synthetic`,
     which is that of the mean, are (trace, angle, sample). `deviates` is (trace, field, layer,
-    realisation): spare standard normal deviates, independent from layer to layer, and correlated
-    from trace to trace as the rock is. When the source is a stored inversion, `background` is the
-    mean again, and `data` its synthetic.
+    realisation): spare standard normal deviates for the layers between the margins, independent
+    from layer to layer, and correlated from trace to trace as the rock is. When the source is a
+    stored inversion, `background` is the mean again, and `data` its synthetic.
     """
 
     traces: np.ndarray
@@ -69,10 +69,10 @@ class Engine:
     conditioning: Conditioning | None = None
 
     def planes(self, fields: int = 0) -> list[Embedding]:
-        """The unknowns, the data, then each spare field's layers."""
+        """The unknowns, the data, then each spare field's layers between the margins."""
         sizes = [block.stop - block.start for block in self.linear.blocks]
         pairs = [*zip(self.embeddings, sizes, strict=True)]
-        pairs += fields * [*zip(self.embeddings, self.linear.grid.counts, strict=False)]
+        pairs += fields * [*zip(self.embeddings, self.linear.grid.counts, strict=False)][1:-1]
         return [embedding for embedding, size in pairs for _ in range(size)]
 
     @cached_property
@@ -135,6 +135,7 @@ class Engine:
         mean = background + change.reshape(background.shape)
         draws += mean.reshape(count, -1, 1)
         spare = deviates[:, linear.blocks[-1].stop :] * SINGLE(STEP)
+        inner = sum(linear.grid.counts[1:-1])
         return Solution(
             traces=seen.traces,
             live=seen.live.any(axis=-1),
@@ -145,7 +146,5 @@ class Engine:
             draws=draws.reshape(*mean.shape, -1),
             data=data,
             synthetic=(synthetic + gains.operator @ change).reshape(data.shape),
-            deviates=spare.reshape(
-                count, spare.shape[1] // mean.shape[1], *mean.shape[1:2], draws.shape[-1]
-            ),
+            deviates=spare.reshape(count, spare.shape[1] // inner, inner, draws.shape[-1]),
         )

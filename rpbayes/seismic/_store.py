@@ -41,7 +41,11 @@ def frame(seismic: xr.Dataset, coords: Mapping[str, Any], **attrs: Any) -> xr.Da
     """A dataset with no variables yet: the survey's geometry, and what SEG-Y export needs."""
     lateral = {name: seismic[name].variable for name in (*LATERAL, "x", "y", "live")}
     kept = {k: v for k, v in seismic.attrs.items() if k.startswith("segy_") or k == "located"}
-    axis = {"seismic_start": float(seismic["time"][0]), "seismic_interval": interval(seismic)}
+    keys = ("seismic_start", "seismic_interval")
+    if "time" in seismic.dims:
+        axis = dict(zip(keys, (float(seismic["time"][0]), interval(seismic)), strict=True))
+    else:  # A stored inversion, on layers.
+        axis = {key: seismic.attrs[key] for key in keys}
     heading = {"rpbayes_format": FORMAT_VERSION}
     return xr.Dataset(coords=lateral | dict(coords), attrs=heading | kept | axis | attrs)
 
