@@ -285,6 +285,7 @@ def export(
     inline: int | None = None,
     crossline: int | None = None,
     interval: float | None = None,
+    realisation: int | None = None,
 ) -> None:
     """Write one variable of a result as SEG-Y, LAS, CSV or a map grid.
 
@@ -305,12 +306,19 @@ def export(
         Only this crossline.
     interval
         The sampling in ms, for a variable on the stratigraphic grid; by default the seismic's.
+    realisation
+        Draw this realisation of the stochastic inversion, counting from 0. VARIABLE is then
+        impedance, shear_impedance or density.
     """
     from rpbayes.study._export import export as export_variable
 
     lines = {"inline": inline, "crossline": crossline}
     labels = _pairs("--select", select) | {k: str(n) for k, n in lines.items() if n is not None}
-    _warn(export_variable(result, variable, out, select=labels, interval=interval))
+    _warn(
+        export_variable(
+            result, variable, out, select=labels, interval=interval, realisation=realisation
+        )
+    )
     print(f"Wrote {out}")
 
 

@@ -7,6 +7,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from rpbayes.errors import InputError
@@ -27,7 +28,8 @@ def check_version(version: Any, path: str | os.PathLike[str]) -> None:
 def write_tree(tree: xr.DataTree, record: dict[str, Any], path: str | os.PathLike[str]) -> None:
     """The file appears whole or not at all."""
     tree = tree.copy()
-    tree.attrs = {"rpbayes_format": FORMAT_VERSION, "rpbayes_record": json.dumps(record)}
+    plain = {key: x for key, x in tree.attrs.items() if type(x) in (str, int, float, np.float64)}
+    tree.attrs = plain | {"rpbayes_format": FORMAT_VERSION, "rpbayes_record": json.dumps(record)}
     # Built in memory, since HDF5 does not survive a full disk gracefully.
     write_bytes(path, bytes(tree.to_netcdf(engine="h5netcdf")))
 
@@ -47,3 +49,15 @@ def read_tree(path: str | os.PathLike[str]) -> tuple[xr.DataTree, dict[str, Any]
     version = tree.attrs.pop("rpbayes_format", None)
     check_version(None if version is None else int(version), path)
     return tree, record
+
+
+def holds_pickles(store: Path) -> bool:
+    """Zarr has a codec that unpickles, and so runs code, when a store is read."""
+    described = (
+        parent / name
+        for parent, _, names in store.walk(follow_symlinks=True)
+        for name in names
+        if name.lower() in ("zarr.json", ".zarray", ".zmetadata")
+    )
+    texts = (json.dumps(json.loads(file.read_bytes())).lower() for file in described)
+    return any('pickle"' in text for text in texts)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+import xarray as xr
+
 from rpbayes.calibration import Calibration
 
 from ._constants import title_of
@@ -14,22 +16,34 @@ _MOST_TRACES = 4
 
 
 @style()
-def _traces(calibration: Calibration, names: list[str]) -> Picture:
+def trace_plot(tree: xr.DataTree, names: list[str]) -> Picture:
     import arviz_plots
     from matplotlib import pyplot
 
     layout = {"figsize": (WIDTH, 1.4 * len(names) + 0.4), "layout": "constrained"}
     drawn = arviz_plots.plot_trace_dist(
-        calibration.data, var_names=names, compact=False, backend="matplotlib", figure_kwargs=layout
+        tree, var_names=names, compact=False, backend="matplotlib", figure_kwargs=layout
     )
     figure = drawn.viz["figure"].item()
     pyplot.close(figure)
     return picture(figure, "ArviZ trace plot. The chains should overlap, and show no drift.")
 
 
-def section(calibrations: Mapping[str, Calibration], best: Calibration) -> Section:
+def arviz_table(tree: xr.DataTree, names: list[str]) -> Table:
     import arviz_stats
 
+    full = arviz_stats.summary(tree, var_names=names, ci_prob=0.8, ci_kind="eti", round_to="none")
+    shown = ["mean", "sd", "ess_bulk", "ess_tail", "r_hat"]
+    return Table(
+        ["Variable", "Mean", "SD", "Bulk ESS", "Tail ESS", "R-hat"],
+        [
+            [str(name), *(number(row[key], 3 if key == "r_hat" else None) for key in shown)]
+            for name, row in full.iterrows()
+        ],
+    )
+
+
+def section(calibrations: Mapping[str, Calibration], best: Calibration) -> Section:
     rows = [
         [
             *(
@@ -54,20 +68,11 @@ def section(calibrations: Mapping[str, Calibration], best: Calibration) -> Secti
         for name, values in best.data["posterior"].items()
         if not (str(name).endswith(("_log", "_node", "_deviate")) or "_total_" in str(name))
     ]
-    full = arviz_stats.summary(
-        best.data, var_names=names, ci_prob=0.8, ci_kind="eti", round_to="none"
-    )
-    shown = ["mean", "sd", "ess_bulk", "ess_tail", "r_hat"]
-    details = Table(
-        ["Variable", "Mean", "SD", "Bulk ESS", "Tail ESS", "R-hat"],
-        [
-            [str(name), *(number(row[key], 3 if key == "r_hat" else None) for key in shown)]
-            for name, row in full.iterrows()
-        ],
-    )
     blocks: list[Block] = [
         Table(columns, rows, caption),
-        _traces(best, [*constants, *errors][:_MOST_TRACES]),
-        Folded(f"ArviZ summary of every variable of {title_of(best)}", [details]),
+        trace_plot(best.data, [*constants, *errors][:_MOST_TRACES]),
+        Folded(
+            f"ArviZ summary of every variable of {title_of(best)}", [arviz_table(best.data, names)]
+        ),
     ]
     return Section("Sampler diagnostics", blocks, 80)

@@ -36,20 +36,28 @@ class Analysis(Protocol):
 
 @dataclass(frozen=True)
 class Elastic:
-    """The posterior of each parameter in each cell, which is lognormal."""
+    """The posterior of each parameter in each cell, which is lognormal, and of interval means."""
 
     layers: int
+    intervals: tuple[tuple[str, int, int], ...]
     parameters: int
     angles: tuple[float, ...]
     fields = 0
 
     @classmethod
     def of(cls, linear: Linear) -> Elastic:
-        return cls(linear.grid.layers, linear.parameters, tuple(linear.signal.angles))
+        grid = linear.grid
+        intervals = [
+            (name, x.start, x.stop) for name, x in zip(grid.names, grid.spans, strict=True)
+        ]
+        return cls(
+            grid.layers, tuple(intervals[1:-1]), linear.parameters, tuple(linear.signal.angles)
+        )
 
     @property
     def coords(self) -> dict[str, Any]:
-        return {"angle": ("angle", list(self.angles), {"units": "deg"})}
+        angles = ("angle", list(self.angles), {"units": "deg"})
+        return {"angle": angles, "interval": [name for name, _, _ in self.intervals]}
 
     def outputs(self) -> dict[str, Output]:
         meanings = {"mean": "Posterior mean", "std": "Posterior standard deviation"} | {
@@ -62,6 +70,14 @@ class Elastic:
             for name in PARAMETERS[: self.parameters]
             for key, text in meanings.items()
         }
+        volumes |= {
+            f"{name}_map_{key}": Output(
+                {"interval": len(self.intervals)},
+                {"units": UNITS[name], "long_name": f"{meanings[key]} of the geometric mean"},
+            )
+            for name in PARAMETERS[: self.parameters]
+            for key in QUANTILES
+        }
         text = "Share of the trace's energy that the mean leaves unexplained; NaN if it is not used"
         residual = Output({"angle": len(self.angles)}, {"units": "1", "long_name": text})
         return volumes | {"seismic_residual": residual}
@@ -71,6 +87,13 @@ class Elastic:
         mean = np.exp(solution.mean + variance / 2)
         values = {"mean": mean, "std": mean * np.sqrt(np.expm1(variance))}
         values |= {name: solution.quantile(name) for name in QUANTILES}
+        spans = [slice(top, base) for _, top, base in self.intervals]
+        centre = np.stack([solution.mean[:, span].mean(axis=1) for span in spans], axis=1)
+        # Draws of the error of the mean, whose mean is known to be zero.
+        errors = np.stack([solution.draws[:, span].mean(axis=1) for span in spans], axis=1)
+        spread = np.sqrt(np.mean((errors - centre[..., None]) ** 2, axis=-1))
+        centre[solution.thickness[:, [span.start for span in spans]] <= 0] = np.nan
+        values |= {f"map_{name}": np.exp(centre + z * spread) for name, z in QUANTILES.items()}
         left, energy = (
             (x.astype(float) ** 2).sum(-1)
             for x in (solution.data - solution.synthetic, solution.data)

@@ -44,6 +44,12 @@ def path_of(tie: xr.Dataset, shape: tuple[int, ...]) -> tuple[np.ndarray, np.nda
     return time[inside], row[inside].astype(int) * shape[1] + column[inside].astype(int)
 
 
+def logged_span(ties: Sequence[xr.Dataset]) -> tuple[float, float]:
+    """From the first to the last time at which a well has impedance."""
+    times = np.concatenate([t["twt"].values[np.isfinite(t["vp"] * t["density"])] for t in ties])
+    return float(np.nanmin(times)), float(np.nanmax(times))
+
+
 def blocked_logs(tie: xr.Dataset, edges: np.ndarray) -> np.ndarray:
     """(cell, parameter): logarithms, NaN where there is no log."""
     return _logarithms(block(tie, edges))

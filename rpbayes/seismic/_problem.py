@@ -18,7 +18,7 @@ from ._conditioning import WellData
 from ._continuity import lateral_variogram
 from ._grid import Grid, build_grid
 from ._linear import Linear
-from ._logs import Column, column_of, usable
+from ._logs import Column, column_of, logged_span, usable
 from ._prior import IntervalPrior, along, estimate_priors, residuals
 from ._signal import WHITE_SHARE, Signal, signal_of
 from ._survey import checked, interval, read_amplitudes
@@ -152,6 +152,9 @@ def define(
     if not 0.1 <= thickness <= 50:
         raise InputError(f"`thickness` is {thickness:g} ms", remedy="Give 0.1 to 50; 2 is usual")
     signal = signal_of(seismic, wavelet, ties, white_share, noise_spectrum)
+    if horizons is None and window is None:
+        (top, base), time = logged_span(ties), seismic["time"].values
+        window = (max(top, time[0]), min(base, time[-1]))
     margin = sum(signal.reach) if margin is None else margin
     grid = build_grid(seismic, horizons, window=window, thickness=thickness, margin=margin)
     columns = [column_of(tie, grid) for tie in ties]
@@ -162,10 +165,7 @@ def define(
     given = _for_each_interval(prior, grid)
     lateral = None
     if any(each.lateral is None for each in given) and grid.shape != (1, 1):
-        top, base = np.median(grid.surfaces[..., [1, -2]], axis=(0, 1))
-        bounded = horizons is not None and horizons.sizes["horizon"] > 1
-        span = {"horizons": horizons} if bounded else {"window": (float(top), float(base))}
-        lateral = lateral_variogram(seismic, **span)
+        lateral = lateral_variogram(seismic, horizons, window=window)
     misfit = residuals(columns, background, parameters)
     priors = estimate_priors(grid, misfit, given, lateral)
     ratio = None

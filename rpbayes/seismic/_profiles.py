@@ -26,11 +26,9 @@ if TYPE_CHECKING:
 logger = logging.getLogger("rpbayes")
 
 MOST_UNKNOWNS = 3000
-# Data are used where the wavelet has this share of its peak power. Processing empties the other
-# frequencies, and counting them would pass that off as a lack of noise.
-_BAND = 0.01
+_ABOVE_FLOOR = 5
 # Standard deviations of the logarithms of the factors on the tie's wavelet and noise.
-_SCALE_SPREAD, _NOISE_SPREAD = 0.15, 0.25
+_SCALE_SPREAD, _NOISE_SPREAD = 0.1, 0.15
 
 
 @dataclass(frozen=True)
@@ -62,9 +60,12 @@ def _modes(
 ) -> Modes:
     signal = problem.signal
     power, waves = np.linalg.eigh(problem.noise_correlation)
-    band = power - signal.white > _BAND * (power.max() - signal.white)
-    whiten = waves[:, band] / np.sqrt(power[band]) / signal.noise[0]
     root = square_root(problem.covariance)
+    rock = ((np.diff(root) / 2 @ problem.convolution.T @ waves) ** 2).sum(axis=0)
+    # Processing empties the frequencies beyond the band, where the model has only its white floor.
+    # Counting them would pass that off as a lack of noise.
+    band = power + rock / signal.noise[0] ** 2 > _ABOVE_FLOOR * signal.white
+    whiten = waves[:, band] / np.sqrt(power[band]) / signal.noise[0]
     convolution = problem.convolution.T @ whiten
     modes, strength, turn = np.linalg.svd(np.diff(root) / 2 @ convolution)
     shares, patterns = np.linalg.eigh(lateral)
@@ -111,8 +112,10 @@ def closed_form(modes: Modes, inside: slice) -> tuple[np.ndarray, np.ndarray]:
     return mean[:, inside], np.sqrt(variance[:, inside])
 
 
-def _paths(problem: Sampled, at: xr.Dataset | tuple[float, float], count: int) -> np.ndarray:
-    """(trace, sample): where each sample is read. A deviated well's path is followed."""
+def _paths(
+    problem: Sampled, at: xr.Dataset | tuple[float, float], count: int
+) -> tuple[np.ndarray, int]:
+    """(trace, sample): where each sample is read, down a deviated well too; and which is `at`."""
     seismic = problem.seismic
     shape = seismic["live"].shape
     if isinstance(at, xr.Dataset):
@@ -129,7 +132,7 @@ def _paths(problem: Sampled, at: xr.Dataset | tuple[float, float], count: int) -
         raise InputError(f"`traces` is {count}", remedy=f"Give 1 to {shape[axis]}")
     first = np.clip(-(count // 2), -place[axis].min(), shape[axis] - count - place[axis].max())
     place[axis] = place[axis] + (first + np.arange(count))[:, None]
-    return place[0] * shape[1] + place[1]
+    return place[0] * shape[1] + place[1], int(-first)
 
 
 def infer_impedance(
@@ -160,7 +163,7 @@ def infer_impedance(
 
     settings = Sampler.parse(dict(sampler or {}), at="sampler")
     problem = sampled(seismic, ties, wavelet, background, window, prior)
-    paths, inside = _paths(problem, at, traces), problem.inside
+    (paths, central), inside = _paths(problem, at, traces), problem.inside
     if (size := traces * problem.times.size) > MOST_UNKNOWNS:
         cause = f"There would be {size} unknowns, and MCMC is limited to {MOST_UNKNOWNS}"
         raise InputError(cause, remedy="Lower `traces`, shorten `window`, or invert stochastically")
@@ -178,20 +181,21 @@ def infer_impedance(
             seismic, window=(times[0], times[-1])
         )
         points = positions(seismic)[middle]
-        assert variogram is not None
-        lateral = variogram.correlation(*(points[:, None] - points).T)
+        lateral = (
+            variogram.correlation(*(points[:, None] - points).T) if variogram else np.eye(traces)
+        )
     modes = _modes(problem, data, level, lateral)
     logger.info("Sampling %d impedances", size)
     model = build(modes, inside, times, float(problem.signal.noise[0]))
     tree, diagnostics, _ = sample_until_converged(
-        CompiledModel(model, settings.backend), settings, seed
+        CompiledModel(model, settings.backend, "diag"), settings, seed
     )
     posterior = tree["posterior"].to_dataset()[["impedance", "noise", "wavelet_scale"]]
     rows, columns = np.divmod(middle, seismic.sizes["crossline"])
     lines = {
         x: ("trace", seismic[x].values[k]) for x, k in zip(LATERAL, (rows, columns), strict=True)
     }
-    posterior = posterior.assign_coords(lines)
+    posterior = posterior.assign_coords(lines).assign_attrs(central_trace=central)
     posterior["time"].attrs["units"] = "ms"
     for name, variable in posterior.items():
         variable.attrs["units"] = UNITS.get(str(name), "1")

@@ -14,7 +14,7 @@ from rpbayes.errors import InputError
 from ._background import Background, check_background
 from ._forward import boundaries_of
 from ._grid import MARGINS, Grid
-from ._logs import Column, column_of, path_of, usable
+from ._logs import Column, column_of, logged_span, usable
 from ._prior import CellPrior, IntervalPrior, estimate_priors, residuals
 from ._signal import Signal, signal_of
 from ._survey import checked, interval, read_amplitudes
@@ -70,21 +70,13 @@ class Sampled:
 
     def column(self, tie: xr.Dataset) -> Column:
         """A well in the cells, without the pads."""
-        return column_of(tie, _flat(self.seismic, self.samples))
+        return column_of(tie, flat_grid(self.seismic, self.samples))
 
 
-def _flat(seismic: xr.Dataset, samples: slice) -> Grid:
+def flat_grid(seismic: xr.Dataset, samples: slice) -> Grid:
     times, step = seismic["time"].values[samples], interval(seismic)
     ends = np.array([times[0] - step / 2, times[-1] + step / 2])
     return Grid(np.broadcast_to(ends, (*seismic["live"].shape, 2)), (times.size,), MARGINS[:1])
-
-
-def logged_span(seismic: xr.Dataset, ties: Sequence[xr.Dataset]) -> tuple[float, float]:
-    """From the first to the last time at which a well has impedance."""
-    for tie in ties:
-        path_of(tie, seismic["live"].shape)
-    times = np.concatenate([t["twt"].values[np.isfinite(t["vp"] * t["density"])] for t in ties])
-    return float(np.nanmin(times)), float(np.nanmax(times))
 
 
 def samples_in(
@@ -92,7 +84,7 @@ def samples_in(
 ) -> slice:
     """By default, a little more than the wells have logged."""
     if window is None:
-        top, base = logged_span(seismic, ties)
+        top, base = logged_span(ties)
         window = (top - _BEYOND_LOGS, base + _BEYOND_LOGS)
     time = seismic["time"].values
     inside = np.flatnonzero((time >= window[0] - 1e-6) & (time <= window[1] + 1e-6))
@@ -121,7 +113,7 @@ def sampled(
         cause = f"The nearest stack is at {signal.angles[0]:g} degrees, too far for P impedance"
         raise InputError(cause, remedy=f"Give one within {_WIDEST:g}, or invert stochastically")
     samples = samples_in(seismic, ties, window)
-    grid = _flat(seismic, samples)
+    grid = flat_grid(seismic, samples)
     misfit = residuals([column_of(tie, grid) for tie in ties], background, 1)
     (found,) = estimate_priors(grid, misfit, [prior or IntervalPrior()], None)
     pad = int(np.ceil(max(signal.pulses[0].reach(0.999)) / interval(seismic))) + 1

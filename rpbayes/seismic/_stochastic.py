@@ -57,7 +57,7 @@ def invert_stochastic(
     ----------
     horizons, window
         Two or more horizons, from `map_horizons`, bound the grid. With one, `window` gives its top
-        and base in ms from that horizon; with none, in two-way time.
+        and base in ms from that horizon; with none, in two-way time, by default that of the logs.
     thickness, margin
         The mean thickness of a layer, and the room added above and below, in ms. The default
         margin is the wavelet's length.

@@ -15,7 +15,7 @@ import numpy as np
 import xarray as xr
 
 from rpbayes.errors import InputError
-from rpbayes.io._results import FORMAT_VERSION, check_version
+from rpbayes.io._results import FORMAT_VERSION, check_version, holds_pickles
 
 from ._survey import LATERAL, interval
 
@@ -84,7 +84,7 @@ def create(
     encoding = {name: {"compressors": [Blosc("lz4")]} for name in outputs}
     # Zarr's second format, since more programs read it and it has a standard form for text.
     _variables(empty, outputs, make).to_zarr(
-        path, mode="w", compute=False, zarr_format=2, encoding=encoding
+        path, mode="w", compute=False, zarr_format=2, encoding=encoding, write_empty_chunks=True
     )
 
 
@@ -103,11 +103,18 @@ def write(
         array[tile] = values.reshape(*size, *values.shape[1:])
 
 
+def open_store(path: Path) -> xr.Dataset:
+    if holds_pickles(path):
+        cause = "This store holds pickles, which could run code; rpbayes writes none"
+        raise InputError(cause, file=path, remedy="Run the study again")
+    return xr.open_zarr(path, consolidated=False, decode_timedelta=False)
+
+
 def open_volumes(path: str | os.PathLike[str]) -> xr.Dataset:
     if not (Path(path) / ".zmetadata").is_file():
         remedy = "Give a .zarr folder of a finished result"
         raise InputError("There are no volumes here", file=path, remedy=remedy)
-    volumes = xr.open_zarr(path, zarr_format=2, consolidated=True, decode_timedelta=False)
+    volumes = open_store(Path(path))
     check_version(volumes.attrs.get("rpbayes_format"), path)
     for name in volumes.coords:
         volumes[name].variable.load()

@@ -17,10 +17,11 @@ from rpbayes.io._export_grids import GRIDS, write_map
 from rpbayes.io._export_tables import read_curves, write_curves, write_table
 from rpbayes.io._segy_write import write_seismic
 from rpbayes.io._segy_zip import SUFFIXES
+from rpbayes.seismic._store import open_store
 from rpbayes.seismic._survey import LATERAL
 
+from ._files import digest, members
 from ._folder import RECORD, read_record
-from ._runner import _digest
 
 
 def export(
@@ -30,17 +31,21 @@ def export(
     *,
     select: Mapping[str, str] | None = None,
     interval: float | None = None,
+    realisation: int | None = None,
 ) -> list[str]:
     """Writes `out` in the format of its suffix, and gives any warnings.
 
     `select` holds a label for each dimension to be dropped, `inline` and `crossline` included.
     `interval` is the sampling in ms of a variable that is moved from layers to time.
+    `realisation` is the number of one to draw from a stochastic inversion.
     """
     record, select = read_record(result), dict(select or {})
     _protect(result, record, out)
     with ExitStack() as files:
         try:
             stores = _stores(result, record, files)
+            if realisation is not None:
+                stores = _drawn(stores, variable, realisation)
             store, names = _find(stores, variable)
             dataset = stores[store]
             data = _selected(_in_time(dataset, names, select, interval), select)
@@ -62,15 +67,11 @@ def export(
 
 def _protect(result: Path, record: dict[str, Any], out: Path) -> None:
     inputs, target = record.get("inputs", {}), Path(os.path.realpath(out))
-    for path, digest in inputs.items():
+    for path, known in inputs.items():
         # The hash knows an input that has moved since the run.
         if os.path.isfile(out) and (
             (os.path.exists(path) and out.samefile(path))
-            or (
-                out.name == Path(path).name
-                and os.access(out, os.R_OK)
-                and _digest(str(out)) == digest
-            )
+            or (out.name == Path(path).name and os.access(out, os.R_OK) and digest(out) == known)
         ):
             raise InputError(
                 "This is an input of the study", file=out, remedy="Choose another --out"
@@ -102,11 +103,10 @@ def _stores(result: Path, record: dict[str, Any], files: ExitStack) -> dict[str,
             continue
         try:
             if suffix == ".zarr":
-                dataset = xr.open_zarr(path, consolidated=False, decode_timedelta=False)
                 # Zarr fills a chunk that has gone with a default, and says nothing.
-                for part in listed:
-                    if part.startswith(f"{name}/"):
-                        os.stat(result / part)
+                if len(members(path)) < record.get("stores", {}).get(name, 0):
+                    raise FileNotFoundError(f"{name} has lost files")
+                dataset = open_store(path)
             elif suffix == ".nc":
                 opening: dict[str, Any] = {"engine": "h5netcdf", "decode_timedelta": False}
                 dataset = files.enter_context(xr.open_dataset(path, **opening))
@@ -116,6 +116,18 @@ def _stores(result: Path, record: dict[str, Any], files: ExitStack) -> dict[str,
             raise _damaged(path, error) from None
         stores[name if stem in stores else stem] = dataset
     return stores
+
+
+def _drawn(stores: Mapping[str, xr.Dataset], variable: str, number: int) -> dict[str, xr.Dataset]:
+    from rpbayes.seismic._recipe import realisation
+
+    for store, dataset in stores.items():
+        if "rpbayes_inversion" in dataset.attrs:
+            names = [str(key).removesuffix("_std") for key in dataset if str(key).endswith("_std")]
+            if (name := variable.rpartition("/")[2]) not in names:
+                raise InputError(f"'{name}' has no realisations", remedy=suggest(name, names))
+            return {store: realisation(dataset, number)}
+    raise InputError("There are no realisations here", remedy="Add [stochastic_inversion]")
 
 
 def _find(stores: Mapping[str, xr.Dataset], variable: str) -> tuple[str, list[str]]:

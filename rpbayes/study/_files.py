@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import json
 import logging
 import os
 import shutil
@@ -14,7 +13,6 @@ from typing import Any
 logger = logging.getLogger("rpbayes")
 
 STORE = ".zarr"
-_METADATA = ("zarr.json", ".zarray", ".zmetadata")
 _LARGE = 200e6  # Bytes that take long enough to read for the user to be told.
 _SMALL = 4e6  # Bytes that are as well copied as linked.
 
@@ -74,13 +72,6 @@ def digest(item: Path) -> str:
             return own.hexdigest()
         whole.update(os.fsencode(file.relative_to(item).as_posix()) + b"\0" + own.digest())
     return whole.hexdigest()
-
-
-def holds_pickles(item: Path) -> bool:
-    """Zarr has a codec that unpickles, and so runs code, when a store is read."""
-    described = (x for x in members(item) if x.name.lower() in _METADATA)
-    texts = (json.dumps(json.loads(file.read_bytes())).lower() for file in described)
-    return any('pickle"' in text for text in texts)
 
 
 def share(source: Path, target: Path) -> None:

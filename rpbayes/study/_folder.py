@@ -17,7 +17,6 @@ from rpbayes.io._atomic import write_bytes
 from rpbayes.io._results import check_version
 
 from ._staging import RECORD, mend, own_record
-from ._staging import staged as staged
 
 
 def file_name(text: str) -> str:

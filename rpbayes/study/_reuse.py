@@ -22,10 +22,10 @@ import numpy as np
 import xarray as xr
 
 from rpbayes.io._atomic import write_bytes
-from rpbayes.io._results import write_tree
+from rpbayes.io._results import holds_pickles, write_tree
 
 from ._codec import Packed, checksum, unpack
-from ._files import digest, holds_pickles, inside, items, share, stamp
+from ._files import digest, inside, items, share, stamp
 from ._folder import free_name, plain
 from ._inputs import Inputs, Watched
 from ._staging import WORKSPACE

@@ -20,7 +20,6 @@ from rpbayes.io._toml import read_toml
 from rpbayes.report._inputs import data_section
 from rpbayes.report._page import Report, render
 
-from ._files import digest
 from ._folder import free_name, plain, write_json
 from ._inputs import Inputs
 from ._reuse import Steps
@@ -128,8 +127,3 @@ def _outcomes(study: Study, context: Context, steps: Steps) -> Iterator[tuple[st
         with blame(study.file, step.name):
             outcome = steps.take(step)
         yield step.name, outcome
-
-
-def _digest(path: str | Path) -> str:
-    """As `record.json` has it for an input."""
-    return digest(Path(path))

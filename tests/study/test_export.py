@@ -12,7 +12,7 @@ import xarray as xr
 from rpbayes.cli import main
 from rpbayes.io import write_logs
 from rpbayes.io._results import write_tree
-from rpbayes.study._folder import staged
+from rpbayes.study._staging import staged
 
 LATERAL = ("inline", "crossline")
 VOLUME = np.arange(60, dtype=np.float32).reshape(3, 4, 5) / 10

@@ -12,10 +12,9 @@ import xarray as xr
 
 from rpbayes.errors import InputError
 from rpbayes.io import write_logs
-from rpbayes.io._results import read_tree, write_tree
+from rpbayes.io._results import holds_pickles, read_tree, write_tree
 from rpbayes.study import load_result
 from rpbayes.study._codec import unpack
-from rpbayes.study._files import holds_pickles
 from rpbayes.study._folder import file_name, free_name
 from rpbayes.study._reuse import _Archive
 

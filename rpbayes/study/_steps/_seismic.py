@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import logging
 from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from rpbayes.calibration._settings import Settings
 from rpbayes.errors import InputError
@@ -21,6 +21,7 @@ from rpbayes.seismic._horizons import map_horizons
 from rpbayes.seismic._quality import amplitude_spectrum, rms_maps
 from rpbayes.seismic._survey import LATERAL, interval
 
+from .._inverting import Range
 from .._step import Context, DataPath, Outcome, Step, register
 
 logger = logging.getLogger("rpbayes")
@@ -30,15 +31,6 @@ _OVERRIDES = {
     "byte_order", "interval", "start", "angles",
 }  # fmt: skip
 _MANY_GAPS, _MANY_EDITS = 0.2, 0.01
-
-
-def _ordered(ends: tuple[float, float]) -> tuple[float, float]:
-    if ends[0] > ends[1]:
-        raise ValueError("Give it as [first, last], with the lower number first")
-    return ends
-
-
-Range = Annotated[tuple[float, float], AfterValidator(_ordered)]
 
 
 class AngleStack(Settings):
