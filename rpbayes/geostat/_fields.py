@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 from scipy import fft
 
 from ._variogram import Variogram
 
 TOLERANCE = 0.01
-_MOST_CELLS = 2**22
+_GROWTH, _ROUNDS, _MOST_CELLS = (1, 1.3, 2, 3, 5), 25, 2**21
 
 
 class Embedding:
@@ -23,22 +21,32 @@ class Embedding:
 
     def __init__(self, variogram: Variogram, shape: tuple[int, int], steps: np.ndarray) -> None:
         self.shape = shape
-        lags = [np.arange(shape[0]), np.arange(1 - shape[1], shape[1])]
+        lags = [np.arange(1 - n, n) for n in shape]
         wanted = _on_lags(variogram, lags, steps)
         # At first, just far enough that the wrap joins no cells that should be unrelated.
         near = np.abs(wanted) > TOLERANCE / 2
-        pads = [int(np.abs(lags[axis][near.any(axis=1 - axis)]).max()) for axis in (0, 1)]
-        while True:
-            padded = [fft.next_fast_len(n + pad) for n, pad in zip(shape, pads, strict=True)]
-            wrapped = _on_lags(variogram, [fft.fftfreq(n, 1 / n) for n in padded], steps)
-            power = np.maximum(fft.fft2(wrapped).real, 0)
-            power /= power.mean()
-            self._table = fft.ifft2(power).real
-            self.error = float(np.abs(self._table[np.ix_(*lags)] - wanted).max())
-            if self.error <= TOLERANCE or power.size > max(_MOST_CELLS, 4 * math.prod(shape)):
+        reach = [np.abs(lags[axis][near.any(axis=1 - axis)]).max() for axis in (0, 1)]
+        for growth in _GROWTH:
+            padded = [
+                fft.next_fast_len(n + int(growth * x)) for n, x in zip(shape, reach, strict=True)
+            ]
+            table = _periodic(variogram, shape, padded, steps)
+            inside = np.ix_(
+                *(lag[np.abs(lag) < n / 2] for lag, n in zip(lags, padded, strict=True))
+            )
+            fixed = table[inside]
+            for _ in range(_ROUNDS):
+                # The padding is free. Turn by turn, make the spectrum positive and the lags right.
+                table[inside] = fixed
+                power = np.maximum(fft.fft2(table).real, 0)
+                table = fft.ifft2(power).real
+                self.error = float(np.abs(table[np.ix_(*lags)] / table[0, 0] - wanted).max())
+                if self.error <= TOLERANCE:
+                    break
+            if self.error <= TOLERANCE or power.size > _MOST_CELLS:
                 break
-            pads = [0 if n == 1 else int(1.5 * pad) + 4 for n, pad in zip(shape, pads, strict=True)]
-        self._amplitude = np.sqrt(power / power.size).astype(np.float32)
+        self._table = table / table[0, 0]
+        self._amplitude = np.sqrt(power / power.sum()).astype(np.float32)
 
     @property
     def padded(self) -> tuple[int, ...]:
@@ -56,6 +64,20 @@ class Embedding:
         field = fft.fft(field, axis=1, overwrite_x=True)[:, : self.shape[1]]
         field = fft.fft(field, axis=0, overwrite_x=True)[: self.shape[0]]
         return field.real, field.imag
+
+
+def _periodic(
+    variogram: Variogram, shape: tuple[int, int], padded: list[int], steps: np.ndarray
+) -> np.ndarray:
+    """The correlation round the padded grid. Beyond the lags that occur, it eases to a constant."""
+    lags = [fft.fftfreq(size, 1 / size) for size in padded]
+    table = _on_lags(variogram, lags, steps)
+    beyond = (
+        np.clip((np.abs(lag) - n + 1) / max(size / 2 - n + 1, 1), 0, 1)
+        for lag, n, size in zip(lags, shape, padded, strict=True)
+    )
+    kept = np.outer(*(np.cos(np.pi / 2 * share) ** 2 for share in beyond))
+    return kept * table + (1 - kept) * table.min()
 
 
 def _on_lags(variogram: Variogram, lags: list[np.ndarray], steps: np.ndarray) -> np.ndarray:

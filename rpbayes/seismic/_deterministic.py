@@ -135,8 +135,8 @@ def invert(
         if scheduler or size > (free := free_memory()):
             cause = "The workers of a cluster cannot write to this process's memory"
             if not scheduler:
-                cause = f"The result needs {_store.gigabytes(size)} of memory, and "
-                cause += f"{_store.gigabytes(free)} is free"
+                cause = f"The result needs {_store.in_bytes(size)} of memory, and "
+                cause += f"{_store.in_bytes(free)} is free"
             raise InputError(cause, remedy="Give `out`, to write it to disk")
         result = _store.in_memory(empty, outputs)
         with workers_at(None) as workers:

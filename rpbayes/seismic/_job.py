@@ -130,7 +130,7 @@ class Job:
             "scratch": deviates.traces * drawn,
             "volumes": deviates.traces * kept,
         }
-        size = _store.gigabytes
+        size = _store.in_bytes
         logger.info(
             "Inverting %s traces of %d layers, %d realisations: about %s of memory for each of "
             "%d threads and %s besides, %s of volumes and %s of scratch",

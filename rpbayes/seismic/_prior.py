@@ -12,7 +12,7 @@ import numpy as np
 from rpbayes.errors import InputError
 from rpbayes.geostat._experimental import experimental_variogram
 from rpbayes.geostat._fitting import best_variogram
-from rpbayes.geostat._variogram import Variogram
+from rpbayes.geostat._variogram import Structure, Variogram
 
 from ._background import Background
 from ._grid import Grid
@@ -21,6 +21,8 @@ from ._logs import Column
 # With this many wells, each can be compared with a background that was made without it.
 FEWEST_TO_LEAVE_OUT = 3
 _FEWEST_CELLS, _CELLS_FOR_VARIOGRAM = 12, 100
+# An interval's variance is drawn towards that of the whole grid, as by this many cells.
+_BORROWED = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,13 +32,20 @@ class IntervalPrior:
     `sd` is the standard deviation of ln impedance about the background in one cell, so 0.1 is
     about 10%; for angle stacks give three, for Ip, Is and density. `vertical` has ranges in ms
     and `lateral` in m. Only the shapes of the variograms count, not their total sills.
+
+    `background_error` adds variation below the background's cut-off, as a fraction of impedance.
+    It is for fewer than three wells, with which that error cannot be measured.
     """
 
     sd: float | Sequence[float] | None = None
     vertical: Variogram | None = None
     lateral: Variogram | None = None
+    background_error: float = 0.0
 
     def __post_init__(self) -> None:
+        if not 0 <= self.background_error <= 1:
+            cause = f"`background_error` is {self.background_error}"
+            raise InputError(cause, remedy="Give a fraction of the impedance, such as 0.05")
         if self.sd is not None and not all(0 < x <= 1 for x in np.atleast_1d(self.sd)):
             cause = f"The prior's `sd` is {self.sd}"
             raise InputError(cause, remedy="Give a fraction of the impedance, such as 0.1")
@@ -102,7 +111,11 @@ def along(background: Background, column: Column, parameters: int) -> np.ndarray
 
 
 def estimate_priors(
-    grid: Grid, misfit: np.ndarray, given: Sequence[IntervalPrior], lateral: Variogram | None
+    grid: Grid,
+    misfit: np.ndarray,
+    given: Sequence[IntervalPrior],
+    lateral: Variogram | None,
+    cutoff: float,
 ) -> list[CellPrior]:
     """One prior for each interval of the grid. One that has few logs borrows from the others."""
     priors, pooled = [], None
@@ -116,9 +129,19 @@ def estimate_priors(
             vertical = _vertical(own[..., 0], thickness)
         else:
             vertical = pooled = pooled or _vertical(misfit[:, source, 0], layers[source].mean())
-        covariance = _covariance(own if _cells(own) >= _FEWEST_CELLS else misfit, wanted.sd)
-        priors.append(CellPrior(covariance, vertical, wanted.lateral or lateral))
+        prior = CellPrior(_covariance(own, misfit, wanted.sd), vertical, wanted.lateral or lateral)
+        priors.append(_widened(prior, wanted.background_error, cutoff))
     return priors
+
+
+def _widened(prior: CellPrior, error: float, cutoff: float) -> CellPrior:
+    """Is and density are widened in the same proportion as Ip."""
+    if not error:
+        return prior
+    share, vertical = (error / prior.sd[0]) ** 2, prior.vertical
+    slow = Structure(model="gaussian", range=1000 / cutoff, sill=share * vertical.sill)
+    vertical = Variogram((*vertical.structures, slow), vertical.nugget)
+    return CellPrior(prior.covariance * (1 + share), vertical, prior.lateral)
 
 
 def _cells(misfit: np.ndarray) -> int:
@@ -132,7 +155,9 @@ def _too_few(what: str) -> InputError:
     )
 
 
-def _covariance(misfit: np.ndarray, sd: float | Sequence[float] | None) -> np.ndarray:
+def _covariance(
+    own: np.ndarray, misfit: np.ndarray, sd: float | Sequence[float] | None
+) -> np.ndarray:
     """About zero, not the mean: an offset from the background is part of its error."""
     size = misfit.shape[-1]
     if sd is not None and np.size(sd) != size:
@@ -142,6 +167,8 @@ def _covariance(misfit: np.ndarray, sd: float | Sequence[float] | None) -> np.nd
     if len(cells) < _FEWEST_CELLS and (sd is None or size > 1):
         raise _too_few("sd")
     found = cells.T @ cells / len(cells) if len(cells) >= _FEWEST_CELLS else np.eye(1)
+    near = own[np.isfinite(own).all(axis=-1)]
+    found = (near.T @ near + _BORROWED * found) / (len(near) + _BORROWED)
     spread = np.sqrt(np.maximum(np.diag(found), 1e-8))
     # A density made from Vp would otherwise count as known from it.
     correlation = 0.98 * found / np.outer(spread, spread)

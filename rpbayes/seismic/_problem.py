@@ -167,7 +167,7 @@ def define(
     if any(each.lateral is None for each in given) and grid.shape != (1, 1):
         lateral = lateral_variogram(seismic, horizons, window=window)
     misfit = residuals(columns, background, parameters)
-    priors = estimate_priors(grid, misfit, given, lateral)
+    priors = estimate_priors(grid, misfit, given, lateral, background.cutoff)
     ratio = None
     if parameters > 1:
         level = np.mean([along(background, column, 3) for column in columns], axis=0)

@@ -115,6 +115,6 @@ def sampled(
     samples = samples_in(seismic, ties, window)
     grid = flat_grid(seismic, samples)
     misfit = residuals([column_of(tie, grid) for tie in ties], background, 1)
-    (found,) = estimate_priors(grid, misfit, [prior or IntervalPrior()], None)
+    (found,) = estimate_priors(grid, misfit, [prior or IntervalPrior()], None, background.cutoff)
     pad = int(np.ceil(max(signal.pulses[0].reach(0.999)) / interval(seismic))) + 1
     return Sampled(seismic, background, signal, samples, pad, found)

@@ -152,12 +152,12 @@ def work_folder(path: Path) -> Path:
 def check_disk(folder: Path, needed: int, what: str, remedy: str) -> None:
     existing = next(place for place in (folder, *folder.parents) if place.exists())
     if needed > (free := shutil.disk_usage(existing).free):
-        cause = f"{what} needs {gigabytes(needed)} of disk, and {gigabytes(free)} is free"
+        cause = f"{what} needs {in_bytes(needed)} of disk, and {in_bytes(free)} is free"
         raise InputError(cause, file=existing, remedy=remedy)
 
 
-def gigabytes(count: float) -> str:
-    return f"{count / 1e9:.3g} GB" if count < 1e12 else f"{count / 1e9:,.0f} GB"
+def in_bytes(count: float) -> str:
+    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{math.ceil(count / 1e6)} MB"
 
 
 @contextmanager

@@ -73,7 +73,7 @@ class Workers:
             shared = self.client.submit(partial(_same, work), key=f"job-{uuid.uuid4().hex}")
         futures = self.client.map(_call, list(parts), work=shared, pure=False)
         try:
-            for future in as_completed(futures):
+            for future in as_completed(futures, loop=self.client.loop):
                 future.result()
                 progress()
         except KilledWorker:

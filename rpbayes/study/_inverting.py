@@ -69,6 +69,7 @@ class Prior(Settings):
     sd: float | tuple[float, float, float] | None = None
     vertical: Scales | None = None
     lateral: Scales | None = None
+    background_error: float | None = Field(None, ge=0, le=1)
 
     @model_validator(mode="after")
     def _spread(self) -> Self:
@@ -80,6 +81,9 @@ class Prior(Settings):
             sd=self.sd or default.sd,
             vertical=variogram_of(self.vertical) or default.vertical,
             lateral=variogram_of(self.lateral) or default.lateral,
+            background_error=default.background_error
+            if self.background_error is None
+            else self.background_error,
         )
 
 
@@ -117,15 +121,22 @@ def scored_ties(context: Context) -> list[tuple[xr.Dataset, bool]]:
     return [(tie, blind) for ties, blind in groups for tie in ties if tie.attrs["usable"]]
 
 
-def few_wells(background: Background, seismic: xr.Dataset) -> list[str]:
-    if len(background.wells) >= FEWEST_TO_LEAVE_OUT:
-        return []
-    where = "Away from the wells it" if seismic["live"].size > 1 else "Elsewhere it"
-    return [
-        f"With fewer than {FEWEST_TO_LEAVE_OUT} tied wells, the error of the background cannot be "
-        f"measured. {where} may be wrong below {background.cutoff:g} Hz, where seismic says "
-        "nothing, and the intervals do not allow for that."
-    ]
+def background_doubts(context: Context, priors: Sequence[Prior]) -> list[str]:
+    seismic, ties = context.shared["seismic"], usable(context.shared["ties"])
+    found = []
+    if len(ties) < FEWEST_TO_LEAVE_OUT and all(x.background_error is None for x in priors):
+        found.append(
+            f"With fewer than {FEWEST_TO_LEAVE_OUT} tied wells, the error of the background cannot "
+            "be measured. Away from the wells it may be wrong at frequencies that seismic lacks, "
+            "and the intervals do not allow for that, least of all those of averages. Give "
+            "`background_error`, such as 0.05, to widen them."
+        )
+    if context.shared["horizons"] is None and seismic["live"].size > 1:
+        found.append(
+            "With no horizons, the background is carried at constant time, so it is misplaced "
+            "wherever the layers dip."
+        )
+    return found
 
 
 def places(seismic: xr.Dataset, columns: Sequence[Column]) -> dict[str, tuple[float, float]]:

@@ -21,7 +21,7 @@ from rpbayes.seismic._profiles import infer_impedance
 from rpbayes.seismic._sampled import flat_grid, samples_in
 from rpbayes.seismic._scores import AtWell, score
 
-from .._inverting import Prior, Range, default_prior, few_wells, inputs_of, scored_ties
+from .._inverting import Prior, Range, background_doubts, default_prior, inputs_of, scored_ties
 from .._step import Context, Outcome, Step, register
 
 FILE = "impedance_profiles.nc"
@@ -98,7 +98,7 @@ def run(context: Context, settings: ImpedanceProfiles) -> Outcome:
     outcome = Outcome({"file": FILE, "at": name, "window": column.times[[0, -1]], **quantiles})
     outcome.summary |= {"diagnostics": vars(diagnostics), "rms_percent_between_medians": apart}
     outcome.warnings += [f"Impedance profiles: {text}" for text in diagnostics.problems]
-    outcome.warnings += few_wells(background, seismic)
+    outcome.warnings += background_doubts(context, [settings])
     blocks: list[Block] = [
         f"Impedance at {name}, from the seismic and the background alone. NUTS has the exact "
         "reflection coefficient, and infers the noise and the wavelet's scale. The closed form is "

@@ -24,9 +24,9 @@ from .._inverting import (
     Prior,
     Range,
     Scales,
+    background_doubts,
     check_ties,
     default_prior,
-    few_wells,
     inputs_of,
     scored_ties,
     variogram_of,
@@ -131,13 +131,13 @@ def run(context: Context, settings: StochasticInversion) -> Outcome:
     blocks += reporting.pictures(context, problem, job, engines, chosen, blind, result)
     blocks += [figures.prior_table(problem), figures.signal_table(problem, residual.tolist())]
     outcome.sections.append(Section("Stochastic inversion", blocks, 10))
+    outcome.warnings += background_doubts(context, [settings, *(settings.intervals or ())])
     outcome.warnings += _doubts(context, problem, max(x.error for x in engine.embeddings))
     return outcome
 
 
 def _doubts(context: Context, problem: Problem, embedding_error: float) -> list[str]:
-    seismic, _, _, background = inputs_of(context)
-    found, grid = few_wells(background, seismic), problem.grid
+    background, grid, found = inputs_of(context)[3], problem.grid, []
     worst = problem.energy[np.argmax(np.abs(np.log(problem.energy)))]
     if not 1 / _ENERGY_LIMIT < worst < _ENERGY_LIMIT:
         found.append(
