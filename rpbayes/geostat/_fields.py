@@ -30,7 +30,7 @@ class Embedding:
             padded = [
                 fft.next_fast_len(n + int(growth * x)) for n, x in zip(shape, reach, strict=True)
             ]
-            table = _periodic(variogram, shape, padded, steps)
+            table = _on_lags(variogram, [fft.fftfreq(n, 1 / n) for n in padded], steps)
             inside = np.ix_(
                 *(lag[np.abs(lag) < n / 2] for lag, n in zip(lags, padded, strict=True))
             )
@@ -64,20 +64,6 @@ class Embedding:
         field = fft.fft(field, axis=1, overwrite_x=True)[:, : self.shape[1]]
         field = fft.fft(field, axis=0, overwrite_x=True)[: self.shape[0]]
         return field.real, field.imag
-
-
-def _periodic(
-    variogram: Variogram, shape: tuple[int, int], padded: list[int], steps: np.ndarray
-) -> np.ndarray:
-    """The correlation round the padded grid. Beyond the lags that occur, it eases to a constant."""
-    lags = [fft.fftfreq(size, 1 / size) for size in padded]
-    table = _on_lags(variogram, lags, steps)
-    beyond = (
-        np.clip((np.abs(lag) - n + 1) / max(size / 2 - n + 1, 1), 0, 1)
-        for lag, n, size in zip(lags, shape, padded, strict=True)
-    )
-    kept = np.outer(*(np.cos(np.pi / 2 * share) ** 2 for share in beyond))
-    return kept * table + (1 - kept) * table.min()
 
 
 def _on_lags(variogram: Variogram, lags: list[np.ndarray], steps: np.ndarray) -> np.ndarray:
