@@ -8,17 +8,24 @@ from rpbayes._version import __version__ as __version__
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "errors": ("InputError",),
-    "io": ("inspect_file", "join_wells", "read_survey", "read_tops", "read_well", "write_logs"),
+    "io": (
+        *("inspect_file", "join_wells", "read_survey", "read_tops", "read_well", "write_logs"),
+        *("read_checkshots", "read_horizon", "read_seismic", "write_seismic"),
+    ),
     "calibration": (
         *("Calibration", "Prior", "Rock", "RockModel", "Stack", "build_model", "calibrate"),
         *("compare", "least_squares", "load_calibration", "load_model", "model_names", "predict"),
         *("validate", "Compaction", "calibrate_compaction", "compare_compaction"),
         *("load_compaction", "depth_trends", "trend_anomalies"),
     ),
+    "seismic": (
+        *("average_wavelet", "background_model", "infer_impedance", "invert"),
+        *("invert_stochastic", "map_horizons", "tie_well"),
+    ),
     "reservoir": ("classify",),
     "study": ("load_result", "run_study"),
 }
-_PACKAGES = ("physics", "io", "wells", "reservoir")
+_PACKAGES = ("physics", "geostat", "io", "wells", "seismic", "reservoir")
 __all__ = sorted(name for names in _HOMES.values() for name in names)
 
 if TYPE_CHECKING:
@@ -26,6 +33,7 @@ if TYPE_CHECKING:
     from rpbayes.errors import *  # noqa: F403
     from rpbayes.io import *  # noqa: F403
     from rpbayes.reservoir import classify as classify
+    from rpbayes.seismic import *  # noqa: F403
     from rpbayes.study import *  # noqa: F403
 
 

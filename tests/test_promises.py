@@ -34,7 +34,7 @@ def surface():
     for module in map(import_module, ("rpbayes", *(f"rpbayes.{p}" for p in rpbayes._PACKAGES))):
         for name in module.__all__:
             yield from described(f"{module.__name__}.{name}", getattr(module, name))
-    for name in ("example", "run", "calibrate", "predict", "inspect", "models"):
+    for name in ("example", "run", "calibrate", "predict", "inspect", "models", "export"):
         yield from described(f"command {name}", getattr(cli, name))
     yield from (f"model {name}" for name in rpbayes.model_names())
     yield from keys(_schema(), "study")

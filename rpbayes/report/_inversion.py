@@ -132,7 +132,7 @@ def maps(
     columns = min(len(parts), 2)
     rows = -(-len(parts) // columns)
     figure, axes = panels(
-        rows, columns, rows * (0.7 + 3.5 * map_shape(parts[0][1])), width=4.8 * columns
+        rows, columns, rows * (0.7 + 2.8 * map_shape(parts[0][1])), width=4.8 * columns
     )
     for axis, (title, values, label, colours) in zip(axes.flat, parts, strict=False):
         draw_map(axis, values, label, cmap=colours, wells=wells)

@@ -185,4 +185,4 @@ def _vertical(misfit: np.ndarray, thickness: float) -> Variogram:
     reach = min(max(misfit.shape[1] // 2, 4) * thickness, max(80.0, 4 * thickness))
     scaled = [row / math.sqrt(sill) for row in series]
     found = experimental_variogram(scaled, step=float(thickness), max_lag=float(reach))
-    return best_variogram(found, models=("exponential",), structures=2, sill=1.0)
+    return best_variogram(found, models=("exponential", "spherical"), structures=2, sill=1.0)

@@ -26,9 +26,7 @@ if TYPE_CHECKING:
 logger = logging.getLogger("rpbayes")
 
 MOST_UNKNOWNS = 3000
-_ABOVE_FLOOR = 5
-# Standard deviations of the logarithms of the factors on the tie's wavelet and noise.
-_SCALE_SPREAD, _NOISE_SPREAD = 0.1, 0.15
+SCALE_SPREAD, NOISE_SPREAD = 0.1, 0.2
 
 
 @dataclass(frozen=True)
@@ -37,7 +35,8 @@ class Modes:
 
     ln Z = background + across @ z @ down, with z standard normal. `data` is in the basis where the
     noise is white with unit variance, and is predicted by `mix @ r @ convolution`. A mode of z
-    shows in the datum of the same place with the given `strength`; later modes show in none.
+    shows in the same place of `data @ turn` with the given `strength`; later modes show nowhere.
+    `floor` is the share of each datum's noise that is the white floor.
     """
 
     background: np.ndarray
@@ -46,11 +45,14 @@ class Modes:
     mix: np.ndarray
     convolution: np.ndarray
     data: np.ndarray
+    turn: np.ndarray
     strength: np.ndarray
+    floor: np.ndarray
 
     def linear(self, scale: Any, noise: Any) -> tuple[Any, Any]:
         """The mean and standard deviation of the visible modes, were reflection linear."""
-        left = self.data - scale * (self.mix @ reflectivity(self.background) @ self.convolution)
+        smooth = self.mix @ reflectivity(self.background) @ self.convolution
+        left = self.data @ self.turn - scale * (smooth @ self.turn)
         total = noise**2 + scale**2 * self.strength**2
         return scale * self.strength * left / total, noise / total**0.5
 
@@ -61,11 +63,7 @@ def _modes(
     signal = problem.signal
     power, waves = np.linalg.eigh(problem.noise_correlation)
     root = square_root(problem.covariance)
-    rock = ((np.diff(root) / 2 @ problem.convolution.T @ waves) ** 2).sum(axis=0)
-    # Processing empties the frequencies beyond the band, where the model has only its white floor.
-    # Counting them would pass that off as a lack of noise.
-    band = power + rock / signal.noise[0] ** 2 > _ABOVE_FLOOR * signal.white
-    whiten = waves[:, band] / np.sqrt(power[band]) / signal.noise[0]
+    whiten = waves / np.sqrt(power) / signal.noise[0]
     convolution = problem.convolution.T @ whiten
     modes, strength, turn = np.linalg.svd(np.diff(root) / 2 @ convolution)
     shares, patterns = np.linalg.eigh(lateral)
@@ -74,21 +72,24 @@ def _modes(
     noise = (1 - signal.white) * shares + signal.white
     mix = (patterns / np.sqrt(noise)).T
     return Modes(
-        *(background, patterns * np.sqrt(shares), modes.T @ root, mix, convolution @ turn.T),
-        data=mix @ data @ whiten @ turn.T,
+        *(background, patterns * np.sqrt(shares), modes.T @ root, mix, convolution),
+        data=mix @ data @ whiten,
+        turn=turn.T,
+        floor=signal.white / power,
         strength=np.outer(np.sqrt(shares / noise), strength),
     )
 
 
-def build(modes: Modes, inside: slice, times: np.ndarray, noise_level: float) -> pm.Model:
+def build(problem: Sampled, modes: Modes, scale_spread: float, noise_spread: float) -> pm.Model:
     import pymc as pm
     import pytensor.tensor as pt
 
-    seen = modes.strength.shape[1]
+    seen, inside, white = modes.strength.shape[1], problem.inside, problem.signal.white
+    times, noise_level = problem.times[inside], float(problem.signal.noise[0])
     with pm.Model(coords={"trace": range(len(modes.data)), "time": times}) as model:
-        scale = pm.LogNormal("wavelet_scale", 0, _SCALE_SPREAD)
-        factor = pm.LogNormal("noise_factor", 0, _NOISE_SPREAD)
-        pm.Deterministic("noise", noise_level * factor)
+        scale = pm.LogNormal("wavelet_scale", 0, scale_spread)
+        factor = pm.LogNormal("noise_factor", 0, noise_spread)
+        pm.Deterministic("noise", noise_level * pt.sqrt(white + (1 - white) * factor**2))
         deviates = pm.Normal("deviate", shape=modes.background.shape)
         # The sampler moves about the linear answer. The potential restores the true prior, so this
         # changes the speed and not the posterior.
@@ -99,7 +100,10 @@ def build(modes: Modes, inside: slice, times: np.ndarray, noise_level: float) ->
         logarithm = modes.background + pt.dot(modes.across, change)
         pm.Deterministic("impedance", pt.exp(logarithm[:, inside]), dims=("trace", "time"))
         predicted = pt.dot(modes.mix, reflectivity(logarithm, pt) @ modes.convolution)
-        pm.Normal("seismic", scale * predicted, factor, observed=modes.data)
+        # The floor stays fixed. Processing empties the frequencies beyond the band, where there is
+        # only the floor, and that would otherwise pass for a lack of noise.
+        level = pt.sqrt(modes.floor + (1 - modes.floor) * factor**2)
+        pm.Normal("seismic", scale * predicted, level, observed=modes.data)
     return model
 
 
@@ -145,13 +149,16 @@ def infer_impedance(
     traces: int = 1,
     window: tuple[float, float] | None = None,
     prior: IntervalPrior | None = None,
+    scale_spread: float = SCALE_SPREAD,
+    noise_spread: float = NOISE_SPREAD,
     sampler: Mapping[str, Any] | None = None,
     seed: int = 0,
 ) -> xr.DataTree:
     """The posterior of P impedance down a trace, or a short line of `traces`, by NUTS.
 
     `at` is a tie, whose well is followed but not used, or an inline and a crossline. The
-    reflection coefficient is exact, and the noise level and the wavelet's scale are unknown.
+    reflection coefficient is exact, and the noise level and the wavelet's scale are unknown:
+    their priors are lognormal about the tie's values, with the two spreads as standard deviations.
     `window` is as for `invert`, and `sampler` as for `calibrate`.
 
     ArviZ opens the result. Its group `posterior` has `impedance` (trace, time), `noise` and
@@ -162,6 +169,9 @@ def infer_impedance(
     from rpbayes.calibration._settings import Sampler
 
     settings = Sampler.parse(dict(sampler or {}), at="sampler")
+    if not (0 < scale_spread <= 2 and 0 < noise_spread <= 2):
+        cause = f"`scale_spread` and `noise_spread` are {scale_spread:g} and {noise_spread:g}"
+        raise InputError(cause, remedy="Give fractions above 0, such as 0.2")
     problem = sampled(seismic, ties, wavelet, background, window, prior)
     (paths, central), inside = _paths(problem, at, traces), problem.inside
     if (size := traces * problem.times.size) > MOST_UNKNOWNS:
@@ -186,7 +196,7 @@ def infer_impedance(
         )
     modes = _modes(problem, data, level, lateral)
     logger.info("Sampling %d impedances", size)
-    model = build(modes, inside, times, float(problem.signal.noise[0]))
+    model = build(problem, modes, scale_spread, noise_spread)
     tree, diagnostics, _ = sample_until_converged(
         CompiledModel(model, settings.backend, "diag"), settings, seed
     )

@@ -18,7 +18,7 @@ STUDIES = Path(__file__).parents[2] / "studies"
         ("penobscot/study.toml", "penobscot", [1000, 2700], [0.75]),
         ("boreas/study.toml", "poseidon", [2720, 3280], [0.64]),
         ("volve_seismic/study.toml", "volve", [2490, 2760], [0.88]),
-        ("volve_seismic/angles.toml", "volve", [2490, 2760], [0.87, 0.89, 0.87]),
+        ("volve_angles/study.toml", "volve", [2490, 2760], [0.87, 0.89, 0.87]),
         ("cube3d/study.toml", "cube3d", [1050, 1670], [0.64]),
         ("cube3d/study.toml", "cube3d", [1350, 1670], [0.76]),
     ],

@@ -17,7 +17,7 @@ from rpbayes.report import _inversion as figures
 from rpbayes.report import _profiles
 from rpbayes.report._page import Block, Section
 from rpbayes.seismic._logs import column_of, usable
-from rpbayes.seismic._profiles import infer_impedance
+from rpbayes.seismic._profiles import NOISE_SPREAD, SCALE_SPREAD, infer_impedance
 from rpbayes.seismic._sampled import flat_grid, samples_in
 from rpbayes.seismic._scores import AtWell, score
 
@@ -34,6 +34,8 @@ class ImpedanceProfiles(Prior):
     crossline: int | None = None
     traces: int = Field(1, ge=1)
     window: Range | None = None
+    scale_spread: float = Field(SCALE_SPREAD, gt=0, le=2)
+    noise_spread: float = Field(NOISE_SPREAD, gt=0, le=2)
     sampler: Sampler = Sampler()
 
     @model_validator(mode="after")
@@ -66,6 +68,8 @@ def run(context: Context, settings: ImpedanceProfiles) -> Outcome:
         traces=settings.traces,
         window=window,
         prior=settings.resolved(default_prior(context)),
+        scale_spread=settings.scale_spread,
+        noise_spread=settings.noise_spread,
         sampler=settings.sampler.model_dump(),
         seed=context.seed,
     )
