@@ -13,6 +13,8 @@ from typing import Any
 
 import numpy as np
 
+from ._deferred import Deferred
+
 type Value = Any
 """A number, a list, a NumPy array, a pandas or xarray object, or a PyTensor tensor."""
 
@@ -52,16 +54,25 @@ minimum = _elementwise("minimum")
 sqrt = _elementwise("sqrt")
 
 
+def everywhere(condition: Value) -> bool:
+    """Whether a condition is known to hold at every sample. Only an array can be."""
+    if condition is np.True_:
+        return True
+    if is_tensor(condition) or isinstance(condition, Deferred):
+        return False
+    return bool(np.asarray(condition).all())
+
+
 def where(condition: Value, if_true: Value, if_false: Value) -> Value:
     """Choose elementwise. Both branches must be finite, or NaN leaks into the gradient.
 
     A condition known to hold everywhere returns ``if_true`` as it is, without broadcasting.
     """
-    if not is_tensor(condition):
-        if np.all(condition):
-            return if_true
-        if not (is_tensor(if_true) or is_tensor(if_false)):
-            return np.asarray(np.where(condition, if_true, if_false))[()]
+    if everywhere(condition):
+        return if_true
+    if not any(map(is_tensor, (condition, if_true, if_false))):
+        chosen: Value = np.where(condition, if_true, if_false)
+        return chosen if isinstance(chosen, Deferred) else chosen[()]
     import pytensor.tensor as pt
 
     return pt.switch(condition, as_tensor(if_true), as_tensor(if_false))
@@ -69,7 +80,7 @@ def where(condition: Value, if_true: Value, if_false: Value) -> Value:
 
 def every(conditions: Iterable[Value]) -> Value:
     """Elementwise "and", leaving out the conditions known to hold everywhere."""
-    undecided = [each for each in conditions if is_tensor(each) or not np.all(each)]
+    undecided = [each for each in conditions if not everywhere(each)]
     return reduce(operator.and_, sorted(undecided, key=is_tensor)) if undecided else np.True_
 
 

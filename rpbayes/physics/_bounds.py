@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import reduce
 
-import numpy as np
-
 from ._backend import (
     Value,
     divisor,
     every,
+    everywhere,
     is_tensor,
     maximum,
     minimum,
@@ -41,7 +40,7 @@ def harmonic_mean(
         shifted = modulus if shift is None else modulus + shift
         positive = shifted > 0
         weights.append(fraction / where(positive, shifted, 1.0))
-        if is_tensor(positive) or not np.all(positive):
+        if not everywhere(positive):
             rigid.append(positive | (fraction <= _ABSENT))
     # As a weighted mean it cannot round to below 0, as subtracting the shift could.
     numerator = 1.0 if shift is None else weighted_sum(moduli, weights)

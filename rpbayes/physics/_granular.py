@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from math import pi
 
-from ._backend import Value, divisor, maximum, minimum, polynomial, where
+import numpy as np
+
+from ._backend import Value, divisor, is_tensor, maximum, minimum, polynomial, where
 from ._bounds import mix_in_reference, reuss_average
 from ._formula import Rule, formula, valid_where
 from ._ranges import FRACTION, PRESSURE, SOLID, Range, forbid
@@ -264,7 +266,9 @@ def constant_cement(
     >>> print(dry.bulk.round(2), dry.shear.round(2))
     9.61 11.23
     """
-    loosest = maximum(porosity, cemented_porosity)
+    loosest, beyond = cemented_porosity, porosity > cemented_porosity
+    if is_tensor(beyond) or np.any(beyond):
+        loosest = maximum(porosity, cemented_porosity)
     pack = _cemented_pack(mineral, cement, loosest, critical_porosity, coordination_number, scheme)
     dry = _towards_mineral(pack, mineral, minimum(porosity / cemented_porosity, 1.0), pack)
     return valid_where(

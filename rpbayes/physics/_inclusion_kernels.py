@@ -3,19 +3,21 @@
 A kernel takes a table with a row per argument and a column per sample. It returns K and G, of
 shape (2, samples); one that ends in ``_slopes`` also returns their derivatives, of shape
 (2, arguments, samples). Every loop is bounded, and a sample that cannot be solved is NaN.
-
-Numba's cache watches this file alone: touch it after editing ``_dual`` or ``spheroid_factors``.
 """
 
 from __future__ import annotations
 
+import hashlib
+import inspect
 import math
+import sys
 from collections.abc import Callable
 from typing import Any
 
 import numba
 import numpy as np
 
+from . import _dual, _inclusions
 from ._dual import seeder, slope_of, value_of
 from ._inclusions import spheroid_factors
 
@@ -40,9 +42,23 @@ _MOST_STEPS = 5000
 _LOG_UNDERFLOW = -750.0
 
 
-def _kernel(function: Callable[..., Any]) -> Any:
+def _hash_sources() -> str | None:
     try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        sources = [inspect.getsource(x) for x in (_dual, _inclusions, sys.modules[__name__])]
+    except OSError:
+        return None
+    return hashlib.sha256("".join(sources).encode()).hexdigest()[:16]
+
+
+SOURCES = _hash_sources()
+"""Changes with any of the code that the kernels are made of; None if that cannot be read."""
+
+
+def _kernel(function: Callable[..., Any]) -> Any:
+    # Numba's cache watches this file alone, but it names its entries after the function.
+    function.__qualname__ += f"_{SOURCES}"
+    try:
+        return numba.njit(cache=SOURCES is not None, nogil=True, **_OPTIONS)(function)
     except RuntimeError:  # Neither the package's folder nor the user's cache can be written to.
         return numba.njit(nogil=True, **_OPTIONS)(function)
 

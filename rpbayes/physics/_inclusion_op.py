@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
-import inspect
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,7 +12,7 @@ from pytensor.graph.basic import Apply
 from pytensor.graph.op import Op
 from pytensor.link.numba.dispatch.basic import numba_njit, register_funcify_and_cache_key
 
-from . import _dual, _inclusion_kernels, _inclusions
+from . import _inclusion_kernels
 from ._backend import Value, as_tensor, total
 from ._records import Moduli
 
@@ -56,11 +54,8 @@ def _for_numba(op: InclusionKernel, node: Apply, **_: Any) -> tuple[Any, str | N
         return function(table.copy())  # One layout, so that the kernel is compiled only once.
 
     # PyTensor keeps the machine code on disk, so the key must change whenever the source does.
-    try:
-        sources = [inspect.getsource(each) for each in (_dual, _inclusion_kernels, _inclusions)]
-    except OSError:
-        return inclusion_kernel, None
-    return inclusion_kernel, hashlib.sha256("".join([op.kernel, *sources]).encode()).hexdigest()
+    sources = _inclusion_kernels.SOURCES
+    return inclusion_kernel, sources and f"{op.kernel}_{sources}"
 
 
 def solve_in_graph(kernel: str, arguments: Sequence[Value]) -> Moduli:

@@ -60,12 +60,21 @@ class Range:
     def _holds(self, value: Value) -> Value:
         return self._above_low(value) & (value <= self.high + self.slack)
 
+    def spans(self, value: Value) -> bool:
+        """Whether this is an array that lies wholly inside, slack apart. It needs no temporary."""
+        if is_tensor(value):
+            return False
+        if value.size == 0:
+            return True
+        least = value.min()
+        return (
+            least > self.low if self.open_low else least >= self.low
+        ) and value.max() <= self.high
+
     def check(self, name: str, value: Value) -> Value:
         """Where the value is usable: neither missing nor, in a tensor, impossible."""
         if is_tensor(value):
             return self._holds(value)
-        if value.size == 0 or (self._above_low(value.min()) and self._holds(value.max())):
-            return np.True_
         usable = self._holds(value)
         bad = ~(usable | np.isnan(value))
         if not bad.any():

@@ -1,5 +1,6 @@
 """The inclusion models against tables, exact cases and slow solutions by SciPy."""
 
+import inspect
 import os
 import subprocess
 import sys
@@ -234,3 +235,13 @@ def test_it_runs_with_nowhere_to_keep_a_cache():
     environment = os.environ | {"NUMBA_CACHE_LOCATOR_CLASSES": "IPythonCacheLocator"}
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, env=environment)
     assert run.stdout.split() == [b"13.59"], run.stderr
+
+
+def test_the_kernels_cache_is_named_after_all_their_sources(monkeypatch):
+    from rpbayes.physics import _dual, _inclusion_kernels, _inclusions
+
+    assert _inclusion_kernels.SOURCES in _inclusion_kernels.xu_white.py_func.__qualname__
+    read = inspect.getsource
+    for edited in (_dual, _inclusions):
+        monkeypatch.setattr(inspect, "getsource", lambda x, e=edited: read(x) + "#" * (x is e))
+        assert _inclusion_kernels._hash_sources() != _inclusion_kernels.SOURCES
