@@ -35,13 +35,15 @@ def _scales(found: Assessment) -> dict[str, str]:
 @style()
 def crossplots(found: Assessment) -> Picture:
     figure, axes = panels(len(found.findings), 3, 0.5 + 2.5 * len(found.findings))
+    figure.set_layout_engine("constrained", h_pad=0.08)
     for row, finding in zip(axes, found.findings, strict=True):
         factor, label = shown(finding.name)
         for axis, (scale, name) in zip(row, _scales(found).items(), strict=True):
             cells = finding.cells[scale]
             some = slice(None, None, cells.size // _MOST_POINTS + 1)
             points = cells.elastic[some, 0], factor * cells.values[some]
-            axis.plot(*points, ".", color=MEASURED, markersize=2, alpha=0.3, markeredgewidth=0)
+            alpha = 0.3 if cells.size > 1000 else 0.8
+            axis.plot(*points, ".", color=MEASURED, markersize=2.5, alpha=alpha, markeredgewidth=0)
             low, high = np.quantile(cells.elastic, [0.001, 0.999])
             along = np.linspace(low, high, 100)
             for (form, degree), color in zip(DEGREES.items(), (MODELLED, ACCENT), strict=True):

@@ -13,7 +13,7 @@ from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components
 
 from rpbayes.errors import InputError
-from rpbayes.seismic._store import gigabytes
+from rpbayes.seismic._store import in_bytes
 from rpbayes.seismic._tasks import Workers, free_memory
 
 # The mask, its labels, and the tables of as many labels as a chequerboard would need.
@@ -95,8 +95,8 @@ class Bodies:
             workers = Workers(max(min(workers.count, free_memory() // needed), 1))
         if needed > (share := workers.memory()) or cells >= 2**31:
             raise InputError(
-                f"Geobodies among {cells:,} cells need {gigabytes(needed)} of memory for each "
-                f"worker thread, which has {gigabytes(share)}",
+                f"Geobodies among {cells:,} cells need {in_bytes(needed)} of memory for each "
+                f"worker thread, which has {in_bytes(share)}",
                 remedy="Raise the inversion's `thickness`, or invert fewer intervals or traces",
             )
         return workers

@@ -7,6 +7,7 @@ import logging
 import os
 import shutil
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ import xarray as xr
 from rpbayes.calibration import Calibration
 from rpbayes.errors import InputError
 from rpbayes.seismic import _store
-from rpbayes.seismic._engine import QUANTILES
+from rpbayes.seismic._engine import QUANTILES, Engine
 from rpbayes.seismic._grid import Grid
 from rpbayes.seismic._job import Job
 from rpbayes.seismic._logs import usable
@@ -29,11 +30,13 @@ from ._volumes_analysis import MASKS, Reservoir, statistics
 from ._volumes_blind import blind_scores, blind_warnings
 from ._volumes_cells import Wells, cell_thickness
 from ._volumes_options import Request, title
-from ._volumes_plan import Plan, check_request
+from ._volumes_plan import Plan, check_request, generator
+from ._volumes_shape import Reshaping
 
 logger = logging.getLogger("rpbayes")
 
 MEASURES = ("total", "largest", "connected")
+_SAMPLED_TRACES, _SAMPLED_DRAWS = 400, 20
 
 
 def reservoir_volumes(
@@ -45,6 +48,7 @@ def reservoir_volumes(
     facies: bool | Mapping[str, Any] = False,
     geobodies: Mapping[str, Any] | None = None,
     velocity: float | None = None,
+    reshape: bool = True,
     calibration: Calibration | None = None,
     blind_ties: Sequence[xr.Dataset] = (),
     chunk: int | None = None,
@@ -67,6 +71,8 @@ def reservoir_volumes(
         Their `facies`, the properties whose `cutoffs` they pass, and the `wells` to connect to.
     velocity
         In km/s, to turn time into thickness. By default that of such rock in the wells.
+    reshape
+        Whether the Gaussian realisations are first given the logs' shape of distribution.
     calibration
         The model behind a property whose `relation` is "calibration".
     blind_ties
@@ -81,7 +87,7 @@ def reservoir_volumes(
         `withheld` (reasons by name, as JSON) and `warnings`.
     """
     asked = {"properties": properties, "facies": facies, "geobodies": geobodies}
-    request = Request.parse(asked | {"velocity": velocity})
+    request = Request.parse(asked | {"velocity": velocity, "reshape": reshape})
     _store.check_free(path := Path(out))
     if (
         path.is_dir()
@@ -95,6 +101,8 @@ def reservoir_volumes(
     shutil.rmtree(work, ignore_errors=True)
     if made is None:
         raise InputError(" ".join(reasons(plan)))
+    for text in (*reasons(plan), *plan.warnings):
+        logger.warning("%s", text)
     return made
 
 
@@ -149,6 +157,9 @@ def run(
         _store.check_disk(job.work, needed, "Finding geobodies", "Put the result on a larger disk")
     job.draw()
     engine = job.honouring(setup.wells)
+    if request.reshape:
+        analysis = replace(analysis, reshaping=_reshaping(wells, job, engine, count, seed))
+        job.analyses = [analysis]
     store, more = job.fill(engine), xr.Dataset()
     if blind.names:
         solution = job.sample(engine, np.unique(blind.traces))
@@ -164,6 +175,16 @@ def run(
         more.assign_attrs(attrs).to_zarr(store, mode="a", zarr_format=2)
         _store.publish(store, path)
     return plan, _store.open_volumes(path)
+
+
+def _reshaping(wells: Wells, job: Job, engine: Engine, count: int, seed: int) -> Reshaping:
+    grid, live = job.setup.grid, np.flatnonzero(job.setup.source.seismic["live"].values)
+    traces = live[np.unique(np.linspace(0, live.size - 1, _SAMPLED_TRACES).astype(int))]
+    sample = job.sample(engine, traces, _SAMPLED_DRAWS)
+    drawn = sample.draws[:, grid.target, 0][cell_thickness(grid, traces) > 0]
+    usual = np.median(sample.sd[:, grid.target, 0], axis=0)
+    cells = wells.cells(wells.elastic[..., 0])
+    return Reshaping.of(cells, drawn, usual, count, generator(seed, "shape"))
 
 
 def check_area(survey: xr.Dataset) -> float:

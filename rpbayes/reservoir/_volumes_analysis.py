@@ -16,6 +16,7 @@ from ._volumes_cells import cell_thickness, labels_attribute
 from ._volumes_facies import Classes, Membership
 from ._volumes_options import title
 from ._volumes_properties import PropertyModel, passes
+from ._volumes_shape import Reshaping
 
 STATISTICS = {"mean": "mean"} | {x: f"{x.upper()} (P10 is the low value)" for x in QUANTILES}
 MASKS = "body_masks"
@@ -56,6 +57,7 @@ class Reservoir:
     membership: Membership | None
     cutoffs: tuple[str, ...]
     mixing: np.ndarray
+    reshaping: Reshaping | None = None
 
     @property
     def fields(self) -> int:
@@ -108,6 +110,8 @@ class Reservoir:
     def rock(self, solution: Solution) -> Rock:
         spans, spare = self.spans, solution.deviates
         logarithms = np.moveaxis(solution.draws[:, self.grid.target], 2, 0)
+        if self.reshaping:
+            logarithms = self.reshaping(logarithms, solution.sd[:, self.grid.target, 0])
         elastic = np.exp(logarithms)
         deviates = [
             np.ascontiguousarray(sum(spare[:, k] * float(x) for k, x in enumerate(row) if x))
@@ -119,8 +123,8 @@ class Reservoir:
         tests = [
             passes(values[x.name], x.passing) for x in self.properties if x.name in self.cutoffs
         ]
-        if self.membership and nodes is not None:
-            tests.append(self.membership(nodes, deviates[-1], spans))
+        if self.membership:
+            tests.append(self.membership(logarithms, deviates[-1], spans))
         return Rock(values, nodes, np.logical_and.reduce(tests) if tests else None)
 
     def __call__(self, solution: Solution) -> dict[str, np.ndarray]:

@@ -148,6 +148,7 @@ class Membership:
     `shifts` is (interval, realisation): the error of the thresholds, which few wells leave.
     """
 
+    classes: Classes
     thresholds: np.ndarray
     shifts: np.ndarray
     root: np.ndarray
@@ -186,12 +187,12 @@ class Membership:
             _thresholds(classes.table[:, chosen].sum(axis=1)) * np.hypot(1, errors)[:, None]
         )
         root = vertical_root(counts, [offset] * len(counts), [persistence] * len(counts))
-        return cls(thresholds.astype(np.float32), shifts.astype(np.float32), root)
+        return cls(classes, thresholds.astype(np.float32), shifts.astype(np.float32), root)
 
     def __call__(
-        self, nodes: np.ndarray, deviates: np.ndarray, spans: Sequence[slice]
+        self, logarithms: np.ndarray, deviates: np.ndarray, spans: Sequence[slice]
     ) -> np.ndarray:
-        deviates = self.root @ deviates
+        nodes, deviates = self.classes.nodes(logarithms), self.root @ deviates
         parts = zip(self.thresholds, self.shifts, spans, strict=True)
         return np.concatenate(
             [deviates[:, x] < table.take(nodes[:, x]) + shift for table, shift, x in parts], axis=1

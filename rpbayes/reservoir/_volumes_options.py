@@ -137,6 +137,7 @@ class Request(Settings):
     facies: Facies | None = None
     geobodies: Geobodies | None = None
     velocity: float | None = Field(None, gt=0)
+    reshape: bool = True
 
     @field_validator("properties", mode="before")
     @classmethod

@@ -20,10 +20,15 @@ from ._volumes_analysis import Reservoir
 from ._volumes_calibrated import learn_calibrated, simulate
 from ._volumes_cells import Wells, facies_names
 from ._volumes_facies import LEAST_GAIN, Classes, Membership, learn_facies, membership_scores
-from ._volumes_options import USUAL, Geobodies, Property, Request, title
+from ._volumes_options import USUAL, Facies, Geobodies, Property, Request, title
 from ._volumes_properties import Learned, PropertyModel, learn, passes
 
 _STREAM = 2  # The inversion's deviates have the streams below this one.
+
+
+def generator(seed: int, name: str) -> np.random.Generator:
+    key = (_STREAM, zlib.crc32(name.encode()))
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
 
 
 def check_request(
@@ -142,28 +147,40 @@ class Plan:
             self._poor("facies", reason, insist=wanted.insist)
 
     def analysis(self, grid: Grid, realisations: int, seed: int) -> Reservoir:
-        def generator(name: str) -> np.random.Generator:
-            key = (_STREAM, zlib.crc32(name.encode()))
-            return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
-
         wells, counts, bodies = self.wells, grid.counts[1:-1], self.geobodies
         models, scores, membership = [], [], None
         for name, learned in self.learned.items():
             if name not in self.withheld:
                 passing, cells = self.wanted[name].passing, wells.cells(wells.logs[name])
                 velocity = wells.velocity(passes(wells.logs[name], passing), self.request.velocity)
-                arguments = (counts, passing, velocity, realisations, generator(name))
+                arguments = (counts, passing, velocity, realisations, generator(seed, name))
                 models.append(PropertyModel.of(name, learned, *arguments))
                 scores.append(self._laid_out(cells, learned.scores(cells)))
         classes = None if "facies" in self.withheld else self.classes
-        if classes and bodies and bodies.facies:
-            picked = sorted({classes.names.index(name) for name in bodies.facies})
-            membership = Membership.of(classes, picked, counts, realisations, generator("facies"))
-            scores.append(self._laid_out(classes.cells, membership_scores(classes, picked)))
         cutoffs = bodies.cutoffs if bodies else ()
+        if classes and bodies and bodies.facies:
+            kinds, picked = classes, sorted({classes.names.index(x) for x in bodies.facies})
+            if cutoffs and (joint := self._joint(classes, seed)):
+                kinds, picked, cutoffs = joint, [len(classes.names)], ()
+            membership = Membership.of(
+                kinds, picked, counts, realisations, generator(seed, "facies")
+            )
+            scores.append(self._laid_out(kinds.cells, membership_scores(kinds, picked)))
         return Reservoir(
             grid, realisations, tuple(models), classes, membership, cutoffs, _mixing(scores)
         )
+
+    def _joint(self, classes: Classes, seed: int) -> Classes | None:
+        """The facies, and as one more class those of their cells that belong to a geobody.
+
+        A property's relation pools all facies, so it misjudges how much of one passes a cut-off.
+        """
+        inside, codes = self.in_body(self.wells), facies_numbers(self.wells.facies, classes.names)
+        cells = self.wells.cells(np.where(inside == 1, len(classes.names), codes + 0 * inside))
+        if cells.size < FEWEST_CELLS or not (inside == 1).any():
+            return None
+        wanted = self.request.facies or Facies()
+        return learn_facies(cells, [*classes.names, "geobody"], wanted, self.intervals, seed)
 
     def in_body(self, wells: Wells) -> np.ndarray:
         """(well, layer): 1 or 0 by the logs, and NaN where one is missing."""

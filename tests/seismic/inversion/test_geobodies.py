@@ -58,5 +58,5 @@ def test_an_empty_mask_has_no_volume(tmp_path):
 def test_too_little_memory_is_refused_with_the_figures(tmp_path, monkeypatch):
     monkeypatch.setattr(Workers, "memory", lambda self: 5 * 10**8)
     bodies = Bodies(np.ones((1011, 346, 1)), (150,), (), (), tmp_path)
-    with pytest.raises(InputError, match=r"52,470,900 cells need .* GB .* has 0\.5 GB"):
+    with pytest.raises(InputError, match=r"52,470,900 cells need .* GB .* has 500 MB"):
         bodies.fitting(Workers(2))

@@ -12,6 +12,7 @@ from rpbayes.reservoir._relations import Cells, Curve, Relation
 from rpbayes.reservoir._volumes_analysis import statistics
 from rpbayes.reservoir._volumes_options import Property, Request
 from rpbayes.reservoir._volumes_properties import learn, vertical_root
+from rpbayes.reservoir._volumes_shape import Reshaping
 
 
 def series(generator, shape, persistence):
@@ -171,3 +172,20 @@ def test_the_step_needs_no_seismic(tmp_path):
     toc = summary["feasibility"]["properties"]["toc"]
     assert (toc["verdict"], toc["held_out"]) == ("good", "depth blocks")
     assert "predicts water saturation poorly" in (tmp_path / "out/report.html").read_text()
+
+
+@pytest.mark.parametrize("soft", [0.3, 0.5])
+def test_reshaping_recovers_the_proportions_of_two_facies(soft):
+    """The wells are 30% soft. The survey's Gaussian has the moments of its own proportions."""
+    generator = np.random.default_rng(5)
+    logs = np.where(generator.random((10, 300)) < 0.3, 2.1, 2.5) + generator.normal(
+        0, 0.04, (10, 300)
+    )
+    mean, sd = 2.5 - 0.4 * soft, np.sqrt(0.4**2 * soft * (1 - soft) + 0.04**2)
+    drawn = generator.normal(mean, sd, (1, 4000, 1, 10))
+    reshape = Reshaping.of(cells_of(np.exp(logs), logs), drawn, np.array([0.1]), 10, generator)
+    found = reshape(drawn, np.full((4000, 1), 0.1))
+    assert [found.mean(), found.std()] == pytest.approx([mean, sd], abs=0.005)
+    assert np.mean(found < 2.3) == pytest.approx(soft, abs=0.03)
+    assert np.mean(np.abs(found - 2.3) < 0.08) < 0.05 < 0.2 < np.mean(np.abs(drawn - 2.3) < 0.08)
+    assert reshape(drawn, np.full((4000, 1), 0.005)) == pytest.approx(drawn, abs=0.002)

@@ -79,6 +79,7 @@ def porous(case):
         properties={"porosity": {"above": "20%"}},
         geobodies={"cutoffs": "porosity", "wells": ["w6"]},
         velocity=3.0,
+        reshape=False,
         chunk=8,
     )
     drawn = [realisation(case.inversion, k)["impedance"].values for k in range(COUNT)]
@@ -150,7 +151,8 @@ def test_chunks_and_workers_change_nothing(case, everything):
     )
 
 
-def test_cutoff_and_facies_probabilities_match_their_closed_forms(case, everything):
+def test_cutoff_and_facies_probabilities_match_their_closed_forms(case):
+    everything = case.run(reshape=False, **ALL)
     mean, sd = (case.inversion[f"impedance_{key}"].values for key in ("mean", "std"))
     for found, scatter in (
         (everything["toc_probability"], 0.4),
@@ -231,8 +233,8 @@ def test_drawn_facies_have_the_proportions_and_the_runs_of_the_wells():
     assert np.abs(classes.at(cells)[:, 1] - stats.norm.cdf(ratio.ravel())).mean() < 0.05
     model = Membership.of(classes, [1], [80], 200, generator)
     assert (model.root @ model.root)[0, 1] == pytest.approx(0.7, abs=0.12)
-    nodes = classes.nodes(np.repeat(logarithms[..., None], 200, axis=-1))
-    drawn = model(nodes, generator.normal(size=nodes.shape), [slice(0, 80)])
+    repeated = np.repeat(logarithms[..., None], 200, axis=-1)
+    drawn = model(repeated, generator.normal(size=repeated.shape[1:]), [slice(0, 80)])
     assert drawn.mean() == pytest.approx(cells.values.mean(), abs=0.02)
 
 
@@ -284,3 +286,20 @@ def test_a_calibration_gives_a_property_that_the_tied_wells_lack(case, calibrati
     exact = (1 - case.inversion["impedance_mean"].values / 11) / 1.5
     assert np.nanmean(np.abs(found["porosity_mean"] - exact)) < 0.006
     assert "No tied well has the log" in found.warnings
+
+
+@pytest.mark.slow
+def test_a_cluster_gives_the_same_volumes(case, everything):
+    from distributed import LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(n_workers=1, threads_per_worker=2, **local) as cluster:
+        found = case.run(blind_ties=case.blind, chunk=8, scheduler=cluster.scheduler_address, **ALL)
+    xr.testing.assert_identical(found, everything)
+
+
+def test_a_cutoff_that_all_of_a_facies_passes_takes_nothing_from_it(case):
+    ties = [tie.assign(toc=0.06 - 0.025 * tie["facies"]) for tie in case.ties]
+    found = case.run(ties=ties, **ALL | {"properties": {"toc": {"above": "2%"}}})
+    soft = found["facies_probability"].sel(facies="soft").mean().item()
+    assert found["body_probability"].mean().item() == pytest.approx(soft, abs=0.03)
