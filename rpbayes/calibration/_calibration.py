@@ -122,7 +122,7 @@ class Calibration:
     def _compiled(self) -> CompiledModel:
         from ._sampling import CompiledModel
 
-        return CompiledModel(self.model, self._record.sampler.backend)
+        return CompiledModel(self.model, self._record.sampler.backend, reuse=True)
 
 
 def as_list(wells: Wells) -> list[xr.Dataset]:
@@ -208,7 +208,7 @@ def fit(
         # With few observations the error scale is uncertain, and so is the step that suits it.
         careful = design.errors.kind == "core" or design.variation is not None
         settings = settings.model_copy(update={"target_accept": 0.95 if careful else 0.85})
-    compiled = CompiledModel(build(problem), settings.backend)
+    compiled = CompiledModel(build(problem), settings.backend, reuse=True)
     tree, diagnostics, settings = sample_until_converged(compiled, settings, seed)
     posterior = tree["posterior"].to_dataset()
     posterior = posterior.assign(shared_offsets(problem, posterior, generator))

@@ -12,6 +12,7 @@ from ._constants import realise
 from ._discrepancy import feature_values
 from ._errors import BIAS, FAR, SLOPE, degrees_of_freedom, error_priors, markov_step
 from ._forward import forward
+from ._jit import unhindered
 from ._priors import variable
 from ._problem import Problem
 from ._variation import SPREAD, basis, perturb, uncertain_logs, vary
@@ -20,6 +21,7 @@ from ._variation import SPREAD, basis, perturb, uncertain_logs, vary
 _RIDGE = 2.0
 
 
+@unhindered()
 def build(problem: Problem) -> pm.Model:
     design, wells, depth = problem.design, problem.well_index, problem.depth
     coords = {"well": list(design.wells), "observation": np.arange(wells.size)}

@@ -36,7 +36,6 @@ _STATISTICS = {
     "step_size": "step_size",
     "mean_tree_accept": "acceptance_rate",
 }
-_REJECT = 4
 # The user data is three addresses: the code, its memory, and its output within that memory.
 # The output is a status, the log density, and then the gradient.
 _GLUE = """
@@ -65,16 +64,6 @@ define i64 @keep(i64 %size, i64 %same, ptr %position, ptr %draw, ptr %user) {
   ret i64 0
 }
 """
-
-
-def pack(density: Any, gradient: Any) -> Any:
-    """The one output that `run_chains` expects. A draw that is not finite is rejected."""
-    import pytensor.tensor as pt
-
-    finite = pt.abs(density + gradient.sum()) < np.inf
-    return pt.concatenate(
-        [pt.stack([pt.switch(finite, 0.0, np.float64(_REJECT)), density]), gradient]
-    )
 
 
 @cache

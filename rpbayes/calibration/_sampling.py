@@ -8,15 +8,14 @@ from typing import Any
 
 import numpy as np
 import pymc as pm
-import pytensor.tensor as pt
 import xarray as xr
-from pymc.initial_point import make_initial_point_expression
 
 from rpbayes.errors import InputError
 
+from ._density import graphs_of
 from ._diagnostics import Diagnostics, diagnose
-from ._jit import Backend, compile_graph, evaluate, merge, slices
-from ._nutpie import pack, run_chains
+from ._jit import Backend, compile_graph, evaluate, slices, unhindered
+from ._nutpie import run_chains
 from ._settings import Sampler
 
 logger = logging.getLogger("rpbayes")
@@ -27,18 +26,22 @@ class CompiledModel:
 
     If the model has a coordinate `observation`, each observed variable's own coordinate must list
     the observations that it covers. Their log likelihoods are then kept, and any can be left out.
+
+    With `reuse`, its density and gradient are derived once for all data, and kept on disk.
     """
 
+    @unhindered()
     def __init__(
-        self, model: pm.Model, backend: Backend = "llvm", adaptation: str = "low_rank"
+        self,
+        model: pm.Model,
+        backend: Backend = "llvm",
+        adaptation: str = "low_rank",
+        *,
+        reuse: bool = False,
     ) -> None:
         self.model, self.adaptation = model, adaptation
-        start = make_initial_point_expression(
-            free_rvs=model.free_RVs,
-            rvs_to_transforms=model.rvs_to_transforms,
-            initval_strategies=model.rvs_to_initial_values,
-            return_transformed=True,
-        )
+        graphs = graphs_of(model, reuse=reuse and backend == "llvm")
+        start = graphs.start
         values = evaluate(start, {})
         variables = [model.rvs_to_values[rv] for rv in model.free_RVs]
         point = {v: np.nan_to_num(values[x]) for v, x in zip(variables, start, strict=True)}
@@ -54,26 +57,10 @@ class CompiledModel:
                 width = evaluate([rv.owner.inputs[-1]], {})[rv.owner.inputs[-1]]
                 self._jitter[cells] = min(float(width), 1.0)
         self._kept = [*model.free_RVs, *model.deterministics]
-        outputs = model.replace_rvs_by_values(self._kept)
-        # PyMC copies the physics for each variable. Merged, it is differentiated only once.
-        merged = merge(model.logp(model.basic_RVs, sum=False))
-        terms = dict(zip(model.basic_RVs, merged, strict=True))
         self.observations = len(model.coords.get("observation", ()))
-        pointwise = pt.zeros(self.observations)
-        for rv in model.observed_RVs if self.observations else ():
-            rows = np.array(model.coords[model.named_vars_to_dims[rv.name][0]])
-            pointwise = pointwise[rows].inc(terms.pop(rv))
-        self._expand = compile_graph(point, [*outputs, pointwise], backend)
-        weights = pt.dvector("weights")
-        parts = [
-            *terms.values(),
-            *model.replace_rvs_by_values(model.potentials),
-            weights * pointwise,
-        ]
-        density = pt.add(*(part.sum() for part in parts))
-        gradient = pt.concatenate([part.ravel() for part in pt.grad(density, variables)])
-        inputs = point | {weights: np.ones(self.observations)}
-        self._density = compile_graph(inputs, [pack(density, gradient)], backend)
+        self._expand = compile_graph(point, graphs.draw, backend)
+        inputs = point | {graphs.weights: np.ones(self.observations)}
+        self._density = compile_graph(inputs, [graphs.density], backend)
 
     def _start(self, seed: int) -> np.ndarray:
         """A dispersed point at which the model is within its range."""

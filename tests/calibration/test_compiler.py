@@ -87,3 +87,15 @@ def test_sampler_matches_a_conjugate_posterior(backend, link):
     assert (draws.mean(), draws.std()) == pytest.approx((11.5, 0.5), abs=0.04)
     np.testing.assert_array_equal(compiled.sample(settings, 1)["posterior"]["mean"], draws)
     assert not np.array_equal(draws[0], draws[1])
+
+
+@pytest.mark.parametrize("name", ["exp", "log"])
+def test_exp_and_log_are_right_to_the_last_place(name):
+    generator, x = np.random.default_rng(0), pt.dvector("x")
+    special = [0.0, -0.0, 1.0, -1.0, np.inf, -np.inf, np.nan, 5e-324, 1.7e308, 709.7, 709.8, -745.0]
+    wide = generator.uniform(-750, 709, 20_000)
+    values = np.r_[special, wide, np.exp(wide), generator.normal(size=20_000), 1 + wide / 1e9]
+    compiled = _jit.compile_graph({x: np.ones(values.size)}, [getattr(pt, name)(x)])
+    with np.errstate(all="ignore"):
+        expected = getattr(np, name)(values.astype(np.longdouble)).astype(float)
+    np.testing.assert_allclose(compiled(values)[0], expected, rtol=2.3e-16, atol=5e-324)

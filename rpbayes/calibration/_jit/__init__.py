@@ -8,9 +8,11 @@ is checked against a NumPy run of the graph before use, and Numba takes over if 
 
 from __future__ import annotations
 
+import gc
 import threading
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, Literal
 
 import numpy as np
@@ -22,10 +24,33 @@ from ._emit import SIGNATURE, MachineCode, load_module
 from ._lower import evaluate, lower
 from ._merge import merge
 from ._program import LANES, Program, View
+from ._template import derive_once
 
-__all__ = ["Backend", "Function", "compile_graph", "evaluate", "load_module", "merge", "slices"]
+__all__ = [
+    "Backend",
+    "Function",
+    "compile_graph",
+    "derive_once",
+    "evaluate",
+    "load_module",
+    "merge",
+    "slices",
+    "unhindered",
+]
 
 Backend = Literal["llvm", "numba"]
+
+
+@contextmanager
+def unhindered() -> Iterator[None]:
+    """Pauses the garbage collector, which would search a growing graph again and again."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 class Function:

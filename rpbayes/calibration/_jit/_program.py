@@ -10,6 +10,8 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from math import prod
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -27,12 +29,19 @@ class View:
 Operand = View | np.ndarray
 
 
-@dataclass(frozen=True)
-class Load:
+class Load(NamedTuple):
     """An elementwise argument: a run of cells from `address`, or that one cell repeated."""
 
     address: int
     repeated: bool
+
+
+class Matrix(NamedTuple):
+    """Compressed rows: row i is the sum of weights times cells, from bounds[i] to bounds[i + 1]."""
+
+    bounds: np.ndarray
+    cells: np.ndarray
+    weights: np.ndarray
 
 
 @dataclass(eq=False)
@@ -44,7 +53,7 @@ class Step:
     sources: list[Step] = field(default_factory=list)
     operation: str | None = None
     arguments: tuple[Load | float, ...] = ()
-    matrix: sparse.csr_array | None = None
+    matrix: Matrix | None = None
     callback: Callable[[np.ndarray], None] | None = None
     constant: np.ndarray | None = None
 
@@ -96,25 +105,35 @@ class Program:
         self, shape: Sequence[int], rows: np.ndarray, cells: np.ndarray, weights: np.ndarray | None
     ) -> View:
         """out[rows] += weights * memory[cells], from zero."""
-        size = int(np.prod(shape))
-        weights = np.ones(cells.size) if weights is None else weights.ravel().astype(float)
-        key = (size, rows.tobytes(), cells.tobytes(), weights.tobytes())
-        if key not in self._known:
-            step = self._known[key] = self.allocate(size, [cells])
-            entries = (weights, (rows.ravel(), cells.ravel()))
-            step.matrix = sparse.coo_array(entries, shape=(size, self.size)).tocsr()
-        return self._known[key].view(shape)
+        if weights is None and np.array_equal(rows.ravel(), np.arange(prod(shape))):
+            return View(cells.reshape(shape))
+        return self._product(shape, rows.ravel(), cells.ravel(), weights)
 
     def gather(self, view: View) -> View:
         """A copy in consecutive cells."""
         cells = view.addresses
-        return self.linear(cells.shape, np.arange(cells.size), cells.ravel(), None)
+        return self._product(cells.shape, np.arange(cells.size), cells.ravel(), None)
+
+    def _product(
+        self, shape: Sequence[int], rows: np.ndarray, cells: np.ndarray, weights: np.ndarray | None
+    ) -> View:
+        size = prod(shape)
+        weights = np.ones(cells.size) if weights is None else weights.ravel().astype(float)
+        key = (size, rows.tobytes(), cells.tobytes(), weights.tobytes())
+        if key not in self._known:
+            step = self._known[key] = self.allocate(size, [cells])
+            entries = (weights, (rows, cells))
+            matrix = sparse.coo_array(entries, shape=(size, self.size)).tocsr()
+            step.matrix = Matrix(
+                matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data
+            )
+        return self._known[key].view(shape)
 
     def elementwise(self, operation: str, *values: Operand) -> View:
         shape = np.broadcast_shapes(*(_cells(value).shape for value in values))
         arguments = tuple(self._argument(value, shape) for value in values)
         varies = any(isinstance(a, Load) and not a.repeated for a in arguments)
-        key = (operation, arguments, int(np.prod(shape)) if varies else 1)
+        key = (operation, arguments, prod(shape) if varies else 1)
         if key not in self._known:
             step = self._known[key] = self.allocate(key[2])
             step.operation, step.arguments = operation, arguments

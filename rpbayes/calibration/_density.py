@@ -1,0 +1,107 @@
+"""The graphs that sampling needs of a PyMC model: a start, the density and gradient, the draws."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+from pymc.distributions import transforms
+from pymc.initial_point import make_initial_point_expression
+from pymc.logprob.basic import transformed_conditional_logp
+from pymc.logprob.utils import replace_rvs_by_values
+
+from ._jit import derive_once, merge
+
+_REJECT = 4
+
+
+@dataclass(frozen=True)
+class Graphs:
+    """`draw` is the free variables, the deterministics and the observations' log likelihoods.
+
+    `density` is a status, which rejects a draw that is not finite, the log density with each
+    observation's term times its entry of `weights`, and the gradient.
+    """
+
+    start: list[Any]
+    draw: list[Any]
+    density: Any
+    weights: Any
+
+
+def graphs_of(model: pm.Model, *, reuse: bool) -> Graphs:
+    """With `reuse`, a model of the same form as an earlier one is not derived again."""
+    observations = len(model.coords.get("observation", ()))
+    rows = [
+        pt.constant(np.array(model.coords[model.named_vars_to_dims[rv.name][0]]))
+        for rv in (model.observed_RVs if observations else ())
+    ]
+    free, weights = model.free_RVs, pt.dvector("weights")
+    rvs = [*free, *model.observed_RVs]
+    groups = [rvs, [model.rvs_to_values[rv] for rv in rvs], model.deterministics, model.potentials]
+    groups += [rows, [pt.zeros(observations), weights]]
+    changes = [model.rvs_to_transforms.get(rv) for rv in rvs]
+    starts = [model.rvs_to_initial_values.get(rv) for rv in free]
+
+    def derive(roots: list[Any]) -> list[Any]:
+        flat = iter(roots)
+        return _derive(changes, starts, *(list(islice(flat, len(group))) for group in groups))
+
+    roots = [root for group in groups for root in group]
+    names = [_name(change, rv) for change, rv in zip(changes, rvs, strict=True)]
+    if reuse and None not in names and all(start is None for start in starts):
+        found = derive_once(roots, repr((names, len(free), [*map(len, groups)])), derive)
+    else:
+        found = derive(roots)
+    return Graphs(found[: len(free)], found[len(free) : -1], found[-1], weights)
+
+
+def _name(transform: Any, rv: Any) -> str | None:
+    """All that there is to know of a transform, or None if it may hold numbers of its own."""
+    if transform is None:
+        return "none"
+    if transform is transforms.log:
+        return "log"
+    if type(transform) is transforms.Interval:
+        inputs, limits = [None, *rv.owner.inputs], transform.args_fn(*rv.owner.inputs)
+        if all(limit in inputs for limit in limits):
+            return f"interval {[inputs.index(limit) for limit in limits]}"
+    return None
+
+
+def _derive(
+    changes: list[Any],
+    starts: list[Any],
+    rvs: list[Any],
+    values: list[Any],
+    deterministics: list[Any],
+    potentials: list[Any],
+    rows: list[Any],
+    by_observation: list[Any],
+) -> list[Any]:
+    count, (pointwise, weights) = len(starts), by_observation
+    free = rvs[:count]
+    maps = {
+        "rvs_to_values": dict(zip(rvs, values, strict=True)),
+        "rvs_to_transforms": dict(zip(rvs, changes, strict=True)),
+    }
+    start = make_initial_point_expression(
+        free_rvs=free,
+        rvs_to_transforms=maps["rvs_to_transforms"],
+        initval_strategies=dict(zip(free, starts, strict=True)),
+        return_transformed=True,
+    )
+    kept = replace_rvs_by_values([*free, *deterministics], **maps)
+    # PyMC copies the physics for each variable. Merged, it is differentiated only once.
+    terms = merge(transformed_conditional_logp(rvs, **maps))
+    for covered in rows:
+        pointwise = pointwise[covered].inc(terms.pop(count))
+    parts = [*terms, *replace_rvs_by_values(potentials, **maps), weights * pointwise]
+    density = pt.add(*(part.sum() for part in parts))
+    gradient = pt.concatenate([part.ravel() for part in pt.grad(density, values[:count])])
+    status = pt.switch(pt.abs(density + gradient.sum()) < np.inf, 0.0, np.float64(_REJECT))
+    return [*start, *kept, pointwise, pt.concatenate([pt.stack([status, density]), gradient])]
