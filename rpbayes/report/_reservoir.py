@@ -22,8 +22,8 @@ from rpbayes.seismic._survey import LATERAL, traces_of
 from ._facies import colors_of
 from ._feasibility import IMPEDANCE, heading, shown
 from ._figures import MEASURED, MODELLED, PALETTE, legend, panels, picture, style, track, wrapped
-from ._page import Picture
-from ._seismic_drawing import colour_limits, draw_map, draw_section, long_axis, map_shape
+from ._page import Block, Picture, Table, number
+from ._seismic_drawing import colour_limits, draw_map, draw_section, is_line, long_axis, map_shape
 
 type Places = Mapping[str, tuple[float, float]]
 
@@ -130,9 +130,13 @@ def sections(volumes: xr.Dataset, plan: Plan, names: Sequence[str]) -> Picture:
 
 
 @style()
-def maps(volumes: xr.Dataset, key: str, label: str, factor: float, places: Places) -> Picture:
-    """P10, P50 and P90 of a map of each interval."""
+def maps(volumes: xr.Dataset, key: str, label: str, factor: float, places: Places) -> Block:
+    """P10, P50 and P90 of a map of each interval. A single trace has a table instead."""
     intervals = volumes["interval"].values
+    if volumes["live"].size == 1:
+        table = np.transpose([factor * volumes[f"{key}_{x}"].values.ravel() for x in QUANTILES])
+        rows = [[str(name), *map(number, row)] for name, row in zip(intervals, table, strict=True)]
+        return Table([label, "P10", "P50", "P90"], rows)
     if len(places) > _MOST_NAMES:
         places = {" " * index: place for index, place in enumerate(places.values())}
     height = 0.5 + len(intervals) * (0.35 + 2.6 * map_shape(volumes))
@@ -145,6 +149,8 @@ def maps(volumes: xr.Dataset, key: str, label: str, factor: float, places: Place
             draw_map(axis, values, label if name == "p90" else None, limits=limits, wells=wells)
             axis.set_title(f"{wrapped(str(intervals[index]), 32)}: {name.upper()}")
             axis.label_outer()
+        if is_line(volumes):
+            row[0].set_ylabel(label)
     return picture(
         figure,
         f"{label}. The percentiles are over realisations at each trace: no one realisation is as "

@@ -89,6 +89,7 @@ def body_table(volumes: xr.Dataset, velocity: np.ndarray) -> Table:
         f"Bulk rock volumes, with thickness from a velocity of {speeds} km/s. They leave out any "
         "error in that velocity, the horizons, the wavelet, the background and the variograms."
     )
+    caption += " Thin beds that the seismic misses are broken up, so they connect too little."
     if "blind_body_share" in volumes:
         logged, low, _, high = map(_share, volumes["blind_body_share"].values)
         caption += f" Bodies fill {logged} of the blind wells, where P10 to P90 is {low} to {high}."
