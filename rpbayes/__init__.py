@@ -22,7 +22,7 @@ _HOMES = {
         *("average_wavelet", "background_model", "infer_impedance", "invert"),
         *("invert_stochastic", "map_horizons", "tie_well"),
     ),
-    "reservoir": ("classify",),
+    "reservoir": ("classify", "feasibility", "reservoir_volumes"),
     "study": ("load_result", "run_study"),
 }
 _PACKAGES = ("physics", "geostat", "io", "wells", "seismic", "reservoir")
@@ -33,6 +33,8 @@ if TYPE_CHECKING:
     from rpbayes.errors import *  # noqa: F403
     from rpbayes.io import *  # noqa: F403
     from rpbayes.reservoir import classify as classify
+    from rpbayes.reservoir import feasibility as feasibility
+    from rpbayes.reservoir import reservoir_volumes as reservoir_volumes
     from rpbayes.seismic import *  # noqa: F403
     from rpbayes.study import *  # noqa: F403
 

@@ -4,12 +4,14 @@ from typing import TYPE_CHECKING, Any
 
 from ._avo import avo_scenarios
 from ._facies import classify
+from ._feasibility import feasibility
 from ._kde import KernelDensity, fit_kde
 from ._maps import probability_map
 from ._properties import infer_properties
 from ._scenarios import fluid_scenarios
 from ._substitution import substitute_fluid
 from ._templates import rock_physics_diagnostic, rock_physics_template
+from ._volumes import reservoir_volumes
 
 if TYPE_CHECKING:
     from ._facies_classifier import FaciesClassifier
@@ -19,10 +21,12 @@ __all__ = [
     "KernelDensity",
     "avo_scenarios",
     "classify",
+    "feasibility",
     "fit_kde",
     "fluid_scenarios",
     "infer_properties",
     "probability_map",
+    "reservoir_volumes",
     "rock_physics_diagnostic",
     "rock_physics_template",
     "substitute_fluid",

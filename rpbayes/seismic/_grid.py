@@ -203,8 +203,9 @@ def to_time(result: xr.Dataset, variable: str, interval: float | None = None) ->
     if not 0.05 <= step < np.inf:
         raise InputError(f"The interval is {step:g} ms", remedy="Give one of 0.05 ms or more")
     surfaces, origin = result["surface"].values, result.attrs["seismic_start"]
-    first, last = (np.array([max(surfaces.min(), origin), surfaces.max()]) - origin) / step
-    times = origin + step * np.arange(np.ceil(first), np.floor(last) + 1)
+    ends = np.clip([surfaces.min(), surfaces.max()], origin, result.attrs.get("seismic_end"))
+    first, last = (ends - origin) / step
+    times = origin + step * np.arange(np.ceil(first), np.floor(last + 1e-6) + 1)
     counts = tuple(np.bincount(result["layer_interval"].values).tolist())
     layered = result[variable].drop_vars("surface", errors="ignore")
     classes = layered.dtype.kind != "f" or "labels" in layered.attrs

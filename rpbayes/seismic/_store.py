@@ -41,11 +41,12 @@ def frame(seismic: xr.Dataset, coords: Mapping[str, Any], **attrs: Any) -> xr.Da
     """A dataset with no variables yet: the survey's geometry, and what SEG-Y export needs."""
     lateral = {name: seismic[name].variable for name in (*LATERAL, "x", "y", "live")}
     kept = {k: v for k, v in seismic.attrs.items() if k.startswith("segy_") or k == "located"}
-    keys = ("seismic_start", "seismic_interval")
+    keys = ("seismic_start", "seismic_end", "seismic_interval")
     if "time" in seismic.dims:
-        axis = dict(zip(keys, (float(seismic["time"][0]), interval(seismic)), strict=True))
+        values = [*seismic["time"].values[[0, -1]].tolist(), interval(seismic)]
     else:  # A stored inversion, on layers.
-        axis = {key: seismic.attrs[key] for key in keys}
+        values = [seismic.attrs[key] for key in keys]
+    axis = dict(zip(keys, values, strict=True))
     heading = {"rpbayes_format": FORMAT_VERSION}
     return xr.Dataset(coords=lateral | dict(coords), attrs=heading | kept | axis | attrs)
 
