@@ -11,12 +11,11 @@ from typing import Any
 import numpy as np
 
 from rpbayes.errors import InputError, suggest
+from rpbayes.io._limits import MAX_BYTES, MAX_CELLS, MAX_SHEET_ROWS, check_columns, check_size
 from rpbayes.io._names import is_known
+from rpbayes.io._rows import Row
 from rpbayes.io._source import Column, Source, counted, listed
-from rpbayes.io._table import Row, from_rows
-from rpbayes.io._text import MAX_BYTES
-
-MAX_CELLS = 20_000_000
+from rpbayes.io._table import from_rows
 
 
 def read_workbook(
@@ -27,7 +26,7 @@ def read_workbook(
 
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            _check_size(sum(item.file_size for item in archive.infolist()), MAX_BYTES, "bytes")
+            _check_unpacked(archive)
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             return _choose_sheet(book.worksheets, sheet, names, mapped)
@@ -40,12 +39,18 @@ def read_workbook(
         ) from None
 
 
-def _check_size(size: int, limit: int, noun: str) -> None:
-    if size > limit:
-        raise InputError(
-            f"The file unpacks to more than {limit:,} {noun}",
-            remedy="Export only the columns and rows that you need",
-        )
+def _check_unpacked(archive: zipfile.ZipFile) -> None:
+    """Count tags in the raw XML, which is a hundred times quicker than parsing it."""
+    check_size(sum(item.file_size for item in archive.infolist()), MAX_BYTES, "bytes, unpacked")
+    cells = 0
+    for item in archive.infolist():
+        rows = 0
+        with archive.open(item) as stream:
+            while item.filename.endswith(".xml") and (block := stream.read(2**20)):
+                rows += block.count(b"</row>")
+                cells += block.count(b"<c ") + block.count(b"<c>") + block.count(b"<si>")
+                check_size(rows, MAX_SHEET_ROWS, "rows in a sheet")
+                check_size(cells, MAX_CELLS, "cells")
 
 
 def _choose_sheet(
@@ -82,13 +87,15 @@ def _rows(sheet: Any) -> list[Row]:
     rows, total = [], 0
     for number, cells in enumerate(sheet.iter_rows(), 1):
         total += len(cells) + 1
-        _check_size(total, MAX_CELLS, "cells")
+        check_size(number, MAX_SHEET_ROWS, "rows in a sheet")
+        check_size(total, MAX_CELLS, "cells")
         texts = [_cell_text(cell) for cell in cells]
         while texts and not texts[-1]:
             texts.pop()
+        check_columns(len(texts))
         rows.append(Row(number, texts))
     width = max((len(row.cells) for row in rows), default=0)
-    _check_size(width * len(rows), MAX_CELLS, "cells")
+    check_size(width * len(rows), MAX_CELLS, "cells")
     for row in rows:
         row.cells += [""] * (width - len(row.cells))
     return rows
@@ -112,7 +119,7 @@ def read_matlab(data: bytes, variable: str | None, names: Sequence[str] | None) 
             if len(shape) == 2 and (kind in ("double", "single") or "int" in kind)
         }
         chosen = _choose_matrix(shapes, variable)
-        _check_size(int(np.prod(shapes[chosen])), MAX_CELLS, "values")
+        check_size(int(np.prod(shapes[chosen])), MAX_CELLS, "values")
         loaded = loadmat(io.BytesIO(data), variable_names=[chosen])[chosen]
         matrix = loaded.astype(np.float64, casting="same_kind")
     except InputError:

@@ -14,6 +14,7 @@ from rpbayes.io._formats import read_source
 from rpbayes.io._las import looks_like_las, read_las
 from rpbayes.io._masks import mask_nulls
 from rpbayes.io._names import find_column
+from rpbayes.io._options import check_options
 from rpbayes.io._records import (
     MILLISECONDS,
     Records,
@@ -30,7 +31,6 @@ from rpbayes.io._source import Column, counted, listed
 from rpbayes.io._stations import OtherKindError, opened, provenance, used
 from rpbayes.io._text import FilePath, decode
 from rpbayes.io._units import Floats, find_unit
-from rpbayes.io._well import _check_options
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -102,7 +102,7 @@ def read_checkshots(
     import xarray as xr
 
     with opened(path, depth_unit) as data:
-        nulls = _check_options({}, sheet, columns, nulls)
+        nulls = check_options({}, sheet, columns, nulls)
         if time_unit is not None and time_unit not in MILLISECONDS:
             raise InputError(f"'{time_unit}' is not a unit of time", remedy='Give "ms" or "s"')
         if two_way not in (None, True, False):

@@ -100,6 +100,8 @@ def stated_units(
     by_role = {}
     for key, spelling in units.items():
         place = f"units.{key}"
+        if key not in chosen and all(name_key(key) != name_key(c.label) for c in columns):
+            key = key.lower() if key.lower() in ("depth", *ROLES) else key
         if key in chosen:
             roles = [role for role, column in chosen.items() if column is chosen[key]]
         else:

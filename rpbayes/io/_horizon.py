@@ -15,13 +15,13 @@ from rpbayes.io._horizon_grids import Picks, layout_of, read_layout
 from rpbayes.io._horizon_table import from_table, meaning
 from rpbayes.io._las import looks_like_las
 from rpbayes.io._masks import mask_nulls
+from rpbayes.io._options import check_options
 from rpbayes.io._records import Records, length_scale, read_records, time_scale, words
 from rpbayes.io._roles import name_key
 from rpbayes.io._source import counted, listed
 from rpbayes.io._stations import opened, provenance
 from rpbayes.io._text import FilePath, decode
 from rpbayes.io._units import Floats
-from rpbayes.io._well import _check_options
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -92,7 +92,7 @@ def read_horizons(
     import xarray as xr
 
     with opened(path, xy_unit) as data:
-        nulls = _check_options({}, sheet, columns, nulls)
+        nulls = check_options({}, sheet, columns, nulls)
         if z_unit is not None and not (time_scale(str(z_unit)) or length_scale(str(z_unit))):
             cause = f"'{z_unit}' is not a unit of time or depth"
             raise InputError(cause, place="z_unit", remedy='Give "ms", "s", "m" or "ft"')

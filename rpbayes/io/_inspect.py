@@ -13,13 +13,14 @@ import numpy as np
 from rpbayes.errors import InputError
 from rpbayes.io._inspect_points import describe_checkshots, describe_horizon, kind_of
 from rpbayes.io._names import candidates
+from rpbayes.io._options import text_mapping
 from rpbayes.io._roles import ROLES
 from rpbayes.io._segy import describe_seismic, is_segy
 from rpbayes.io._stations import OtherKindError, opened, table
 from rpbayes.io._survey import UNNAMED_NOTE, read_survey
 from rpbayes.io._text import FilePath
 from rpbayes.io._tops import read_tops
-from rpbayes.io._well import _text_mapping, read
+from rpbayes.io._well import read
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -57,7 +58,7 @@ def inspect_file(
         raise InputError(f"A path is needed, not {type(path).__name__}", remedy="Name a file")
     if segy or is_segy(path):
         return describe_seismic(path, **(segy or {}))
-    stated = _text_mapping(units, "units")
+    stated = text_mapping(units, "units")
     shared: dict[str, Any] = {"columns": columns, "sheet": sheet, "nulls": nulls}
 
     def horizon() -> dict[str, Any]:

@@ -1,12 +1,7 @@
-"""LAS 1.2, 2.0 and 3.0.
-
-lasio reads the header. The data lines are split here, so that a line with too few or too many
-values is reported by its number and can never shift values into a neighbouring curve.
-"""
+"""LAS 1.2, 2.0 and 3.0: the sections, and the header, which lasio reads."""
 
 from __future__ import annotations
 
-import csv
 import io
 import logging
 import re
@@ -15,15 +10,14 @@ from contextlib import contextmanager, suppress
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
 from rpbayes.errors import InputError
+from rpbayes.io._codes import name_codes
+from rpbayes.io._las_data import Lines, read_columns
 from rpbayes.io._las_location import location
+from rpbayes.io._limits import MAX_COLUMNS, check_columns, check_lines, check_size
 from rpbayes.io._roles import name_key
-from rpbayes.io._source import Column, Source, counted, is_number, parse_column
+from rpbayes.io._source import Source, is_number
 from rpbayes.io._units import find_unit, is_blank
-
-type Lines = list[tuple[int, str]]
 
 _SECTIONS = {
     "version": r"v.*",
@@ -42,7 +36,9 @@ def looks_like_las(text: str) -> bool:
 def read_las(text: str) -> Source:
     """The log section of a LAS file."""
     notes: list[str] = []
+    check_lines(text)
     sections, comments = _split(text, notes)
+    check_size(len(sections.get("well", [])), MAX_COLUMNS, "lines in its ~Well section")
     if not sections.get("curves"):
         raise InputError(
             "The LAS file lists no curves", remedy="Export it again with its ~Curve section"
@@ -57,7 +53,7 @@ def read_las(text: str) -> Source:
         (curve.original_mnemonic or f"column_{index}", curve.unit)
         for index, curve in enumerate(header.curves, 1)
     ]
-    columns = _columns(
+    columns = read_columns(
         names,
         sections["data"],
         wrapped=_value(header.version, "WRAP").upper().startswith("Y"),
@@ -71,6 +67,7 @@ def read_las(text: str) -> Source:
     _settle_depth_unit(header, comments, source)
     lines = [line for kind in ("well", "parameters") for _, line in sections.get(kind, [])]
     source.location = location(lines, columns[0].unit, source.nulls)
+    name_codes(columns, lines)
     return source
 
 
@@ -94,6 +91,8 @@ def _split(text: str, notes: list[str]) -> tuple[dict[str, Lines], list[str]]:
             comments.append(line[1:])
         elif line:
             current.append((number, raw))
+            if current is sections.get("curves"):
+                check_columns(len(current))
     return sections, comments
 
 
@@ -158,72 +157,6 @@ def _well_name(header: Any, sections: dict[str, Lines]) -> str:
             if match := re.match(r"\s*WELL\s*\.\s+([\d.,]+)\s*:", line, re.IGNORECASE):
                 return match[1]
     return "" if name.upper() in ("WELL", "UNKNOWN") else name
-
-
-def _columns(
-    names: list[tuple[str, str]],
-    data: Lines,
-    *,
-    wrapped: bool,
-    delimiter: str | None,
-    notes: list[str],
-) -> list[Column]:
-    width = len(names)
-    with suppress(ValueError):
-        matrix = np.loadtxt((line for _, line in data), delimiter=delimiter, comments=None, ndmin=2)
-        if matrix.shape[1] == width:
-            return [Column(name, matrix[:, i], unit) for i, (name, unit) in enumerate(names)]
-
-    rows: list[list[str]] = []
-    numbers: list[int] = []
-    for number, line in data:
-        cells = _cells(line, delimiter, width)
-        if wrapped and rows and len(rows[-1]) < width:
-            rows[-1] += cells
-        elif rows or any(map(is_number, cells)):
-            rows.append(cells)
-            numbers.append(number)
-    if len(rows) > 1 and len(rows[-1]) < width == len(rows[-2]) and not wrapped:
-        notes.append(f"The last row (line {numbers.pop()}) is cut short and is dropped.")
-        rows.pop()
-    if not rows:
-        raise InputError("The data section holds no numbers", remedy="Export the file again")
-    for number, row in zip(numbers, rows, strict=True):
-        if len(row) != width:
-            raise InputError(
-                f"The row has {counted(len(row), 'value')}, "
-                f"but the header lists {counted(width, 'curve')}",
-                place=f"line {number}",
-                remedy="Give each curve one value in every row, with the NULL value for gaps",
-            )
-    return [
-        parse_column(name, cells, numbers, unit=unit, grouping=False)
-        for (name, unit), cells in zip(names, zip(*rows, strict=True), strict=True)
-    ]
-
-
-def _cells(line: str, delimiter: str | None, width: int) -> list[str]:
-    if delimiter and delimiter in line:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter))]
-    cells = [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
-    if len(cells) == width:
-        return cells
-    for mark in ";,":
-        if (
-            line.count(mark) == width - 1
-            and len(cells) < width
-            and not any(is_number(cell) and mark in cell[:-1] for cell in cells[1:])
-        ):
-            return [cell.strip() for cell in line.split(mark)]
-    # Fixed-width numbers run together. A minus sign shows where; two points do not.
-    parts = [part for cell in cells for part in re.split(r"(?<=\d)(?=-\d*\.\d)", cell)]
-    return [
-        cell
-        for part in parts
-        for cell in (
-            [part] * part.count(".") if re.fullmatch(r"-?\d*(\.\d+){2,}", part) else [part]
-        )
-    ]
 
 
 def _check_stop(header: Any, source: Source) -> None:

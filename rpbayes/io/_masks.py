@@ -15,6 +15,7 @@ USUAL_NULLS = (
     -999.25, -999.0, -999.9, -999.99, -999.999, -9999.0, -9999.25, -9999.9, -9999.99,
     -99999.0, -999999.0, -32767.0, -32768.0, 999.25, 9999.25, 99999.0,
 )  # fmt: skip
+_NINES = (999.0, 999.9, 999.99, 999.999, 9999.0, 9999.9, 9999.99, 99999.9, 999999.0)
 ROUNDING = 0.01
 MIN_VP_VS = 2**0.5
 
@@ -38,6 +39,33 @@ def mask_nulls(
         null &= ~(near & (reach < 500)) & (stated | (values < 0) | (values > 5e4))
     undeclared = np.unique(values[null & ~stated & np.isfinite(values)])
     return np.where(null, np.nan, values), undeclared[:5].tolist()
+
+
+def mask_fillers(values: Floats) -> tuple[Floats, list[float]]:
+    """As `mask_nulls`, for nulls that could be real in another curve, so must stand apart here.
+
+    For curves that are positive but for noise. A filler is repeated, and is either negative and far
+    below the rest, or all nines and far above the rest or far commoner than any other value.
+    """
+    found, counts = np.unique(values[np.isfinite(values)], return_counts=True)
+    if found.size < 3:
+        return values, []
+    filler = np.zeros(found.size, dtype=bool)
+    filler[0] = found[0] <= -1 and found[1] > found[0] / 2
+    nines = _equal_to_any(found, _NINES)
+    if nines.any() and not nines.all():
+        filler |= nines & (found > 1.2 * found[~nines].max())
+        filler |= nines & (counts >= 10 * counts[~nines].max())
+    fillers = found[filler & (counts > 1)]
+    return np.where(np.isin(values, fillers), np.nan, values), fillers.tolist()
+
+
+def zero_padding(values: Floats) -> int:
+    """How many rows of exact zeros open and close a curve, in runs too long to be rock."""
+    known = values[np.isfinite(values)]
+    live = np.flatnonzero(known)
+    runs = (live[0], known.size - 1 - live[-1]) if live.size else ()
+    return int(sum(run for run in runs if run >= 20))
 
 
 def _equal_to_any(values: Floats, nulls: Sequence[float]) -> NDArray[np.bool_]:

@@ -9,7 +9,7 @@ from functools import cache, lru_cache
 from rpbayes.errors import InputError, suggest
 from rpbayes.io._roles import DEPTH, ROLES, Role, name_key
 from rpbayes.io._source import Column
-from rpbayes.io._units import is_unit
+from rpbayes.io._units import basis_of, is_blank, is_unit
 
 _BRACKETED = re.compile(r"(.+?)\s*[(\[{](.*)[)\]}]")
 
@@ -46,11 +46,11 @@ def _readings(label: str, quantity: str | None) -> Iterator[tuple[str, str]]:
 
 def unit_of(column: Column, quantity: str) -> str:
     """The unit that the file gives a column, beside its name or within it."""
-    if column.unit:
+    if not is_blank(column.unit) or basis_of(column.unit):
         return column.unit
     found = [(key, unit) for key, unit in readings(column.label, quantity) if unit]
     known = [unit for key, unit in found if key in _all_keys()]
-    return next(iter(known or [unit for _, unit in found]), "")
+    return next(iter(known or [unit for _, unit in found]), column.unit)
 
 
 @cache

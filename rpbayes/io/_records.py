@@ -17,17 +17,11 @@ from typing import Any
 import numpy as np
 
 from rpbayes.errors import InputError
+from rpbayes.io._limits import MAX_POINTS, check_lines
+from rpbayes.io._rows import Row, delimited_rows, find_delimiter, spaced_rows
 from rpbayes.io._source import Column, counted, decimal_marks, is_missing, is_number
 from rpbayes.io._stations import OtherKindError
-from rpbayes.io._table import (
-    Row,
-    _aligned,
-    _delimited_rows,
-    _delimiter,
-    _spaced_names,
-    _spaced_rows,
-    from_rows,
-)
+from rpbayes.io._table import _aligned, _spaced_names, from_rows
 from rpbayes.io._units import find_unit
 
 HEAD = 600
@@ -101,6 +95,7 @@ def read_records(text: str, names: Sequence[str] | None, meaning: Meaning) -> Re
     """The columns of a text table. `meaning` recognises the labels that mark its header."""
     if names is not None and (isinstance(names, str) or not all(isinstance(n, str) for n in names)):
         raise InputError("This must be a list of names", place="columns", remedy="Give one each")
+    check_lines(text, MAX_POINTS)
     *head, rest = [*text.split("\n", HEAD), ""][: HEAD + 1]
     if not any(re.match(r"[^#]*\d[\s,;]+[-+.\d]", line) for line in head) and any(
         re.fullmatch(r"\s*#[-+.,;#\d\s]*\d[\s,;]+[-+.\d][-+.,;#\d\s]*", line) for line in head
@@ -109,10 +104,10 @@ def read_records(text: str, names: Sequence[str] | None, meaning: Meaning) -> Re
         *head, rest = [*plain.split("\n", HEAD), ""][: HEAD + 1]
     top = "\n".join(head)
     declared = re.match(r'"?sep=(.)"?\n', top, re.IGNORECASE)
-    delimiter = declared[1] if declared else _delimiter(top)
+    delimiter = declared[1] if declared else find_delimiter(top)
     rows = [row for row in _rows(top, delimiter) if any(row.cells)]
     if delimiter == "\t" and any(_padded(row) for row in rows if row.numbers > 1):
-        delimiter, rows = None, [row for row in _spaced_rows(top) if any(row.cells)]
+        delimiter, rows = None, [row for row in spaced_rows(top) if any(row.cells)]
     first, numeric = _first_record(rows)
     start = rows[first].line - 1
     preamble = unicodedata.normalize("NFKC", "\n".join(head[:start]))
@@ -144,7 +139,7 @@ def read_records(text: str, names: Sequence[str] | None, meaning: Meaning) -> Re
 
 
 def _rows(text: str, delimiter: str | None) -> list[Row]:
-    return _delimited_rows(text, delimiter) if delimiter else _spaced_rows(text)
+    return delimited_rows(text, delimiter) if delimiter else spaced_rows(text)
 
 
 def _padded(row: Row) -> bool:
@@ -190,12 +185,12 @@ def _labels(
             with suppress(InputError):
                 return _spaced_names(row, width)
             joined = _PHRASE.sub(lambda phrase: "_".join(phrase[0].split()), row.text)
-            return _spaced_names(replace(_spaced_rows(joined)[0], line=row.line), width)
+            return _spaced_names(replace(spaced_rows(joined)[0], line=row.line), width)
         cells = _aligned(row, width)
         if len(cells) < width and not row.comment and any(cells[1:]) and cells == row.cells:
             return cells + [""] * (width - len(cells))
         if len(cells) < width or any(cells[width:]):
-            return _spaced_names(_spaced_rows("\t".join(row.cells))[0], width)
+            return _spaced_names(spaced_rows("\t".join(row.cells))[0], width)
         return cells
 
     def score(cells: list[str]) -> int:

@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rpbayes.io._roles import MINERAL_ROLES, ROLES, name_key
 from rpbayes.io._source import Column
@@ -119,28 +120,48 @@ def _by_range(curve: Curve, curves: Mapping[str, Curve]) -> list[Unit]:
         shared = labelled == vp.labelled != vp.unit
         if shared and 1.3 < _median(vp) / curve.median_in(vp.unit) < 4:
             return [vp.unit]
-    if labelled is not None and low <= curve.median_in(labelled) <= high:
-        return [labelled]
     units = units_of(curve.quantity)
     fits = [units[name] for name in _GUESSED[curve.quantity]]
     fits = [unit for unit in fits if low <= curve.median_in(unit) <= high]
     if labelled is not None:
-        role = ROLES[curve.role]
-        if role.low <= curve.median_in(labelled) <= role.high:
-            # Unusual but possible, so the label stands, unless the rock is too dense to be so slow.
-            density = _median(curves.get("density"))
-            if curve.role == "vp" and curve.median_in(labelled) < low and density > 2.2:
-                return [unit for unit in fits if unit.slowness == labelled.slowness] or [labelled]
-            return [labelled]
-        if labelled.slowness:
+        role, median = ROLES[curve.role], curve.median_in(labelled)
+        if curve.role == "vs" and shear_too_slow(*_beside_vp(curve, labelled, vp)):
+            fits = [unit for unit in fits if 1.45 < _beside_vp(curve, unit, vp)[1] < 3.5]
+            return _narrow_velocity(curve, fits, curves) if fits else [labelled]
+        if role.low <= median <= role.high:
+            # Unusual but possible, so the label stands. But only loose, dry sand is slower than
+            # water: it is light, and a sonic tool cannot log it.
+            dense = _median(curves.get("density")) > 2.0
+            sonic = labelled.slowness or _named_as_slowness(curve)
+            if not (curve.role == "vp" and median < 1.35 and fits and (dense or sonic)):
+                return [labelled]
+        if labelled.slowness and _named_as_slowness(curve):
             # Filler values near 9999 would pass for ft/s.
             fits = [unit for unit in fits if unit.name != "ft/s"]
     return _narrow_velocity(curve, fits, curves) if curve.quantity == "velocity" else fits
 
 
-def _narrow_velocity(curve: Curve, fits: list[Unit], curves: Mapping[str, Curve]) -> list[Unit]:
+def _named_as_slowness(curve: Curve) -> bool:
     key = name_key(curve.column.label)
-    slowness = key.startswith(("dt", "ac", "sonic")) or "slow" in key
+    return key.startswith(("dt", "ac", "sonic")) or "slow" in key
+
+
+def _beside_vp(vs: Curve, unit: Unit, vp: Curve | None) -> tuple[float, float]:
+    """The medians of Vp and Vp/Vs in the rows that have both, with Vs in this unit."""
+    if vp is None or vp.unit is None or not (both := (vp.values > 0) & (vs.values > 0)).any():
+        return np.nan, np.nan
+    speed = vp.unit.convert(vp.values[both])
+    with np.errstate(all="ignore"):
+        return float(np.median(speed)), float(np.median(speed / unit.convert(vs.values[both])))
+
+
+def shear_too_slow(vp: Floats | float, ratio: Floats | float) -> NDArray[np.bool_]:
+    """Whether Vp/Vs is that of soft mud where Vp is that of firm rock."""
+    return np.asarray(((vp > 2.2) & (ratio > 4.5)) | ((vp > 2.8) & (ratio > 3.5)))
+
+
+def _narrow_velocity(curve: Curve, fits: list[Unit], curves: Mapping[str, Curve]) -> list[Unit]:
+    slowness = _named_as_slowness(curve)
     vp, density = curves.get("vp"), curves.get("density")
     if curve.role == "vs" and vp is not None and vp.unit is not None:
         speed = vp.median_in(vp.unit)

@@ -12,6 +12,7 @@ from typing import BinaryIO
 import numpy as np
 
 from rpbayes.errors import InputError, suggest
+from rpbayes.io._text import check_ordinary
 
 TEXT, HEADERS, TRACE_HEADER = 3200, 3600, 240
 CHUNK_BYTES = 2**23
@@ -43,6 +44,7 @@ def scaled(values: np.ndarray, scalar: np.ndarray | int) -> np.ndarray:
 
 @contextmanager
 def opened(path: str) -> Iterator[BinaryIO]:
+    check_ordinary(path)
     if not os.path.isfile(path):
         raise InputError("There is no such file", file=path, remedy="Check the path")
     try:

@@ -26,6 +26,8 @@ class Column:
     fault: InputError | None = None
     """Raised only if the column is used."""
     percent_signs: bool = False
+    code_names: dict[int, str] = field(default_factory=dict)
+    """What the header calls each code, in a curve of classes."""
 
     @property
     def is_text(self) -> bool:

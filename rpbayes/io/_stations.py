@@ -11,6 +11,7 @@ from pathlib import Path
 
 from rpbayes.errors import InputError, suggest
 from rpbayes.io._formats import check_suffix, read_source
+from rpbayes.io._limits import TooLargeError
 from rpbayes.io._names import readings
 from rpbayes.io._roles import DEPTH, name_key
 from rpbayes.io._source import Column, Source
@@ -47,6 +48,8 @@ def table(
     """As `read_source`, allowing for rows that are all commented, or spaces in place of a tab."""
     try:
         return read_source(data, path, sheet=None, names=names, mapped=labels)
+    except TooLargeError:
+        raise
     except InputError as error:
         with suppress(InputError):
             text = decode(data, path)[0]

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rpbayes.errors import InputError
+from rpbayes.io._depths import read_depths
 from rpbayes.io._masks import mask_nulls
 from rpbayes.io._names import unit_of
 from rpbayes.io._roles import ROLES
@@ -25,7 +26,6 @@ from rpbayes.io._stations import (
 )
 from rpbayes.io._text import FilePath, decode
 from rpbayes.io._units import find_unit
-from rpbayes.io._well import _depths
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -54,7 +54,7 @@ def read_survey(path: FilePath, *, depth_unit: str | None = None) -> xr.Dataset:
         if stated := _DEPTH_UNIT.search(header):
             source.depth_unit = stated[1]
         columns, notes = _columns(source), source.notes
-        depth, rows, unit = _depths(columns.pop("depth"), source, depth_unit, source.nulls)
+        depth, rows, unit = read_depths(columns.pop("depth"), source, depth_unit, source.nulls)
         values = {key: mask_nulls(c.values, source.nulls)[0][rows] for key, c in columns.items()}
         for key in ("inclination", "azimuth"):
             if re.search(r"\brad|_rad", f"{columns[key].label} {columns[key].unit}", re.IGNORECASE):
@@ -65,6 +65,13 @@ def read_survey(path: FilePath, *, depth_unit: str | None = None) -> xr.Dataset:
         # A vertical hole has no azimuth.
         values["azimuth"][np.isnan(values["azimuth"]) & (values["inclination"] == 0)] = 0
         keep = np.isfinite(values["inclination"] + values["azimuth"])
+        deviated = values["inclination"] > 5
+        if (lost := deviated & ~keep).sum() > deviated.sum() / 2:
+            raise InputError(
+                f"The well deviates, but has no azimuth at {counted(lost.sum(), 'station')}",
+                place=f"column {columns['azimuth'].label}",
+                remedy="Fill it in; any constant gives vertical depths, but not positions",
+            )
         if not keep.all():
             notes.append(f"Dropped {counted((~keep).sum(), 'station')} without both angles.")
         depth, values = depth[keep], {key: x[keep] for key, x in values.items()}

@@ -1,22 +1,18 @@
-"""Text tables: find the delimiter, the header, the unit row and the decimal mark."""
+"""Text tables: find the header, the unit row and the decimal mark."""
 
 from __future__ import annotations
 
-import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 
 from rpbayes.errors import InputError
+from rpbayes.io._limits import check_cells, check_columns, check_lines
 from rpbayes.io._names import is_known, readings
+from rpbayes.io._rows import HEADER_SEARCH, Row, delimited_rows, find_delimiter, spaced_rows, trim
 from rpbayes.io._source import Source, counted, decimal_marks, is_missing, is_number, parse_column
 from rpbayes.io._units import is_unit
 
-MAX_COLUMNS = 5000
-_HEADER_SEARCH = 500
-_COMMENT = re.compile(r"""\s*(?:#(?!N/A|[\w/]+[!?])|%(?!\s*[,;\t]))[#%]*""")
 _SUMMARY = re.compile(
     r"((grand )?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|std|st\.? ?dev)[.:]?",
     re.IGNORECASE,
@@ -26,35 +22,18 @@ _DEPTH_UNIT = re.compile(
     r"[ :=(]+(m|met(?:er|re)s|ft|feet)\b",
     re.IGNORECASE,
 )
-_WORD = re.compile(r""""[^"]*"|'[^']*'(?!\S)|\S+""")
-
-
-@dataclass
-class Row:
-    """The trimmed cells of a line. `text` is kept where spaces separate them."""
-
-    line: int
-    cells: list[str]
-    comment: bool = False
-    text: str | None = None
-
-    @property
-    def numbers(self) -> int:
-        return sum(map(is_number, self.cells))
-
-    @property
-    def has_numbers(self) -> bool:
-        return any(map(is_number, self.cells))
 
 
 def read_table(text: str, names: Sequence[str] | None, mapped: Collection[str]) -> Source:
     """A delimited or space-separated table. `mapped` names help to recognise the header."""
+    check_lines(text)
+    check_cells(text)
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         text = text[declared.end() - 1 :]
-    delimiter = declared[1] if declared else _delimiter(text)
+    delimiter = declared[1] if declared else find_delimiter(text)
     if delimiter is None:
-        return from_rows(_spaced_rows(text), names, mapped)
-    rows = _delimited_rows(text, delimiter)
+        return from_rows(spaced_rows(text), names, mapped)
+    rows = delimited_rows(text, delimiter)
     try:
         return from_rows(rows, names, mapped, usual_decimal="," if delimiter == ";" else None)
     except InputError as error:
@@ -62,72 +41,9 @@ def read_table(text: str, names: Sequence[str] | None, mapped: Collection[str]) 
             raise
         # Tabs may only line the columns up, several at a time or mixed with spaces.
         try:
-            return from_rows(_spaced_rows(text), names, mapped)
+            return from_rows(spaced_rows(text), names, mapped)
         except InputError:
             raise error from None
-
-
-def _delimiter(text: str) -> str | None:
-    lines = [line for line in text[:500_000].split("\n") if not _COMMENT.match(line)]
-    lines = [line for line in lines if re.search(r"\d", line)][:_HEADER_SEARCH]
-
-    def rows_with_numbers(mark: str) -> list[int]:
-        split = (line.split(mark) for line in lines if mark in line)
-        counts = (sum(is_number(_trim(cell)) for cell in cells[:50]) for cells in split)
-        return [count for count in counts if count]
-
-    commas = rows_with_numbers(",")
-    spaces = [sum(map(is_number, line.split()[:50])) for line in lines]
-    most = max(len(commas), sum(count > 1 for count in spaces))
-    for mark in ";\t|":
-        found = rows_with_numbers(mark)
-        # Tabs may also pad the cells of a comma-separated table.
-        if found and len(found) >= 0.6 * most and (mark != "\t" or 2 * sum(found) > sum(commas)):
-            return mark
-    return "," if sum(commas) > sum(spaces) else None
-
-
-def _trim(cell: str) -> str:
-    cell = cell.strip().strip("\u200b\ufeff")
-    if len(cell) > 1 and cell[0] == cell[-1] and cell[0] in "'\"":
-        return cell[1:-1].strip()
-    return cell
-
-
-def _delimited_rows(text: str, delimiter: str) -> list[Row]:
-    comments = set()
-    lines = text.split("\n")
-    for index, line in enumerate(lines):
-        if marker := _COMMENT.match(line):
-            comments.add(index + 1)
-            rest = line[marker.end() :]
-            lines[index] = rest.replace('"', "") if rest.count('"') % 2 else rest
-    reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True)
-    rows = []
-    start = 1
-    try:
-        for cells in reader:
-            if any(cell.count(delimiter) > 1 and re.search(rf"\n[\d.]+\{delimiter}", cell)
-                   for cell in cells if "\n" in cell):  # fmt: skip
-                raise csv.Error
-            rows.append(Row(start, [_trim(cell) for cell in cells], start in comments))
-            start = reader.line_num + 1
-    except csv.Error:
-        raise InputError(
-            "A quotation mark is never closed, or a cell is far too long",
-            place=f"line {start}",
-            remedy="Close or remove the quotation mark",
-        ) from None
-    return rows
-
-
-def _spaced_rows(text: str) -> list[Row]:
-    rows = []
-    for number, line in enumerate(text.split("\n"), 1):
-        marker = _COMMENT.match(line)
-        rest = line[marker.end() :] if marker else line
-        rows.append(Row(number, [_trim(c) for c in _WORD.findall(rest)], bool(marker), rest))
-    return rows
 
 
 def from_rows(
@@ -140,10 +56,7 @@ def from_rows(
 ) -> Source:
     """Columns from rows of cells. `usual_decimal` applies if the cells prove no decimal mark."""
     rows = [row for row in rows if any(row.cells)]
-    if any(len(row.cells) > MAX_COLUMNS for row in rows):
-        raise InputError(
-            f"The table has more than {MAX_COLUMNS} columns", remedy="Export only those you need"
-        )
+    check_columns(max((len(row.cells) for row in rows), default=0))
     if not any(row.numbers for row in rows if not row.comment):
         commented = any(row.numbers > 1 for row in rows)
         raise InputError(
@@ -215,7 +128,7 @@ def _header_index(rows: list[Row], mapped: Collection[str]) -> int | None:
     """The row with most known names, or else the last row of words above the numbers."""
     keys = {key for name in mapped for key, _ in readings(name, None)}
     best, best_score = None, 0
-    for index, row in enumerate(rows[:_HEADER_SEARCH]):
+    for index, row in enumerate(rows[:HEADER_SEARCH]):
         if row.numbers and not row.comment and best_score > 1:
             break
         words = [cell for cell in row.cells if cell and not is_number(cell)]
@@ -280,7 +193,7 @@ def _spaced_names(row: Row, width: int) -> list[str]:
     splits = [re.split(gap, text) for gap in (r"\s*\t\s*", r"\s{2,}|\t", r"\s*[,;]\s*")]
     for names in (with_units, row.cells, *splits):
         if len(names) == width:
-            return [_trim(name) for name in names]
+            return [trim(name) for name in names]
     raise InputError(
         f"The header has {counted(len(with_units), 'name')}, "
         f"but the rows have {counted(width, 'value')}",

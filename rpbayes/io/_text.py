@@ -5,15 +5,15 @@ from __future__ import annotations
 import codecs
 import os
 import re
-import stat
 
 from rpbayes.errors import InputError
+from rpbayes.io._limits import MAX_BYTES, TooLargeError
 
 type FilePath = str | os.PathLike[str]
 
-MAX_BYTES = 256 * 2**20
-
 _CODE_PAGES = ["cp1251", "cp1252", "cp1256", "gb18030", "cp932", "cp949"]
+
+_STRAY_BYTES = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 
 # The UTF-32 marks come first because one of them starts with a UTF-16 mark.
 _MARKS = (
@@ -24,20 +24,23 @@ _MARKS = (
 )
 
 
-def read_bytes(path: FilePath) -> bytes:
-    """The content of an ordinary file no larger than `MAX_BYTES`."""
+def check_ordinary(path: FilePath) -> None:
+    """Refuse a folder, and a pipe or device, which may never open or never end."""
+    if os.path.isdir(path):
+        raise InputError("This is a folder, not a file", file=path, remedy="Name a file in it")
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise InputError("This is not an ordinary file", file=path, remedy="Save it as one")
+
+
+def read_bytes(path: FilePath, limit: int = MAX_BYTES) -> bytes:
+    """The content of an ordinary file no larger than `limit`."""
+    check_ordinary(path)
     try:
-        status = os.stat(path)
-        if stat.S_ISDIR(status.st_mode):
-            raise InputError("This is a folder, not a file", file=path, remedy="Name a file in it")
-        if not stat.S_ISREG(status.st_mode):
-            raise InputError("This is not an ordinary file", file=path, remedy="Save it as one")
-        if status.st_size > MAX_BYTES:
-            raise InputError(
-                f"The file holds {status.st_size / 2**20:.0f} MiB; "
-                f"the limit is {MAX_BYTES // 2**20} MiB",
+        if (size := os.path.getsize(path)) > limit:
+            raise TooLargeError(
+                f"The file holds {size / 2**20:.1f} MiB; the limit is {limit // 2**20} MiB",
                 file=path,
-                remedy="Export only the curves and depths that you need",
+                remedy="Check that it is the right file, or export only the part that you need",
             )
         with open(path, "rb") as stream:
             return stream.read()
@@ -53,9 +56,9 @@ def read_bytes(path: FilePath) -> bytes:
         ) from None
 
 
-def read_text(path: FilePath) -> str:
+def read_text(path: FilePath, limit: int = MAX_BYTES) -> str:
     """A text file in any usual encoding, with no byte-order mark and `\\n` ending its lines."""
-    return decode(read_bytes(path), path)[0]
+    return decode(read_bytes(path, limit), path)[0]
 
 
 def decode(data: bytes, path: FilePath) -> tuple[str, str | None]:
@@ -64,8 +67,12 @@ def decode(data: bytes, path: FilePath) -> tuple[str, str | None]:
     try:
         text = data.decode(_unicode_encoding(data))
     except UnicodeDecodeError:
-        guessed = _code_page(data)
-        text = data.decode(guessed, errors="replace")
+        if _mostly_utf8(data):
+            guessed, text = "UTF-8 mixed with cp1252", data.decode(errors="surrogateescape")
+            text = text.translate(_STRAY_BYTES)
+        else:
+            guessed = _code_page(data)
+            text = data.decode(guessed, errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(
@@ -84,6 +91,15 @@ def _unicode_encoding(data: bytes) -> str:
     if max(even, odd) > 0.4 * len(head) and min(even, odd) < 0.02 * len(head):
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8"
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """Whether a UTF-8 file was edited in a program that writes a code page."""
+    head = data[:200_000].decode(errors="surrogateescape")
+    stray = len(re.findall("[\udc80-\udcff]", head))
+    # Other code pages form valid UTF-8 by chance, but fail in runs.
+    runs = re.search("[\udc80-\udcff][^\x00-\x7f]|[^\x00-\x7f][\udc80-\udcff]", head)
+    return not runs and len(re.findall(r"[^\x00-\x7f]", head)) > stray
 
 
 def _code_page(data: bytes) -> str:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 from typing import TYPE_CHECKING
+from unicodedata import normalize
 
 import numpy as np
 
 from rpbayes.errors import InputError, suggest
+from rpbayes.io._depths import read_depths
 from rpbayes.io._masks import mask_nulls
 from rpbayes.io._names import unit_of
 from rpbayes.io._roles import name_key
@@ -23,7 +25,6 @@ from rpbayes.io._stations import (
 )
 from rpbayes.io._text import FilePath
 from rpbayes.io._units import find_unit
-from rpbayes.io._well import _depths
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -60,10 +61,11 @@ def read_tops(
                 + listed(column.label for column in source.columns),
                 remedy="Head two columns Name and MD",
             )
-        notes, labels = source.notes, np.array([" ".join(c.split()) for c in names[0].cells])
+        notes = source.notes
+        labels = np.array([normalize("NFC", " ".join(c.split())) for c in names[0].cells])
         keep = _rows_of(source, well) & ~np.array([is_missing(label) for label in labels])
         column = replace(used(depths[0], notes), values=depths[0].values[keep])
-        top, rows, unit = _depths(column, source, depth_unit, source.nulls)
+        top, rows, unit = read_depths(column, source, depth_unit, source.nulls)
         base = np.append(top[1:], np.nan)
         for stated in named(numeric, _BASES)[:1]:
             values = mask_nulls(used(stated, notes).values, source.nulls, depth=True)[0]

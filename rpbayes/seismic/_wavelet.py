@@ -5,14 +5,13 @@ A phase of p degrees multiplies the positive frequencies by exp(ip).
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 import xarray as xr
 from scipy.signal.windows import tukey
 
 from rpbayes.errors import InputError
-from rpbayes.io._text import FilePath, read_text
+from rpbayes.io._text import FilePath
+from rpbayes.io._wavelet_table import read_wavelet_table
 
 from ._forward import Pulse
 
@@ -110,22 +109,8 @@ def read_wavelet(path: FilePath) -> xr.Dataset:
 
     Times that are under 0.1 apart are seconds. If none is negative, zero lag is put at the middle.
     """
-    rows = []
-    for number, line in enumerate(read_text(path).splitlines(), 1):
-        if not (cells := re.findall(r"[^\s,;]+", line.partition("#")[0])):
-            continue
-        try:
-            time, amplitude = map(float, cells)
-            rows.append((time, amplitude))
-        except ValueError:
-            if rows:
-                cause, remedy = "This is not a time and an amplitude", "Give two numbers a line"
-                raise InputError(cause, file=path, place=f"line {number}", remedy=remedy) from None
-    if len(rows) < 5 or not np.isfinite(rows).all() or not np.array(rows)[:, 1].any():
-        remedy = "Give at least five lines, each with a time in ms and an amplitude"
-        raise InputError("There is no wavelet here", file=path, remedy=remedy)
-    lag, values = np.array(rows).T
-    step, notes = (lag[-1] - lag[0]) / (lag.size - 1), []
+    lag, values, notes = read_wavelet_table(path)
+    step = (lag[-1] - lag[0]) / (lag.size - 1)
     if step <= 0 or not np.allclose(np.diff(lag), step, rtol=0.02, atol=0):
         cause = "The times do not increase evenly"
         raise InputError(cause, file=path, remedy="Put time in the first column")

@@ -1,6 +1,5 @@
 """The real files against the figures in their README."""
 
-import contextlib
 import json
 
 import pytest
@@ -59,10 +58,35 @@ def test_depths_are_metres(shared_data, file, top, base):
     assert_allclose([found["top_m"], found["base_m"]], [top, base])
 
 
-def test_every_file_is_read_or_refused_with_an_input_error(shared_data):
-    for path in shared_data.rglob("*"):
-        with contextlib.suppress(InputError):
-            json.dumps(inspect_file(path), allow_nan=False)
+# The first pattern that matches gives a kind, or words of the refusal.
+EXPECTED = {
+    "header_only.las": "a header but no data rows",
+    "not_a_las_file.las": "not a LAS file",
+    "broken.sgy": "is truncated",
+    "*ElasticElectricalData.csv": "Vp_60, Vp_40",
+    "*.npy": "no geometry",
+    "LogData1.mat": "561 rows and 10 columns, but no column names",
+    "Well_Headers.csv": "No curve with values is recognised",
+    **dict.fromkeys(["*.sgy", "*.segy", "*.zip"], "seismic"),
+    **dict.fromkeys(["horizons/*", "Top_Heimdal*"], "horizon"),
+    **dict.fromkeys(["*checkshot*", "*_vel.txt"], "checkshots"),
+    **dict.fromkeys(["*.dev", "*_dev.txt", "*path*", "*Survey*"], "survey"),
+    **dict.fromkeys(["*tops.*", "*_strat.csv"], "tops"),
+    **dict.fromkeys(["*.las", "*.LAS", "*.csv", "*.txt"], "well"),
+}
+
+
+def test_every_file_is_of_its_kind_or_refused_for_its_cause(shared_data):
+    paths = [path for path in shared_data.rglob("*.*") if path.name != "README.md"]
+    assert len(paths) > 90
+    for path in paths:
+        expected = next(kind for pattern, kind in EXPECTED.items() if path.match(pattern))
+        try:
+            found = json.loads(json.dumps(inspect_file(path), allow_nan=False))["kind"]
+        except InputError as error:
+            named = error.file == str(path) and expected in f"{error.cause} {error.remedy}"
+            found = expected if named and " " in expected else str(error)
+        assert found == expected, path
 
 
 @pytest.mark.parametrize(
