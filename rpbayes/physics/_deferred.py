@@ -19,7 +19,7 @@ BLOCK = 16_384
 LEAST_SIZE = 100_000
 """Smaller arrays fit the cache as they are."""
 
-_CACHE_LINE, _HUGE_PAGE = 64, 2**21
+_CACHE_LINE = 64
 _clock = count()
 
 type _Step = tuple[Callable[..., Any], list[int]]
@@ -84,11 +84,10 @@ def _copy(value: Any, out: np.ndarray) -> None:
 
 
 def _aligned(length: int, kind: Any) -> np.ndarray:
-    """Vector instructions run faster from a cache line, and huge pages take fewer faults."""
+    """Vector instructions run faster on an array that starts a cache line."""
     size = length * np.dtype(kind).itemsize
-    boundary = _HUGE_PAGE if size >= 2 * _HUGE_PAGE else _CACHE_LINE
-    raw = np.empty(size + boundary, np.uint8)
-    return raw[-raw.ctypes.data % boundary :][:size].view(kind)
+    raw = np.empty(size + _CACHE_LINE, np.uint8)
+    return raw[-raw.ctypes.data % _CACHE_LINE :][:size].view(kind)
 
 
 class _Schedule:
@@ -156,14 +155,16 @@ def compute(
         outputs.append(slot)
     whole = {i: x for i, x in enumerate(slots) if isinstance(x, np.ndarray) and x.ndim}
     temporary = schedule.share_buffers(keep=mask)
+    steps = [(operation, reads, result) for operation, (*reads, result) in schedule.steps]
+    read = slots.__getitem__
     for start in range(0, length, BLOCK):
         for slot, array in whole.items():
             slots[slot] = array[start : start + BLOCK]
         for slot in temporary if length - start < BLOCK else ():
             slots[slot] = slots[slot][: length - start]
-        for operation, (*reads, result) in schedule.steps:
-            operation(*[slots[slot] for slot in reads], out=slots[result])
-        if not slots[mask].all():
+        for operation, reads, result in steps:
+            operation(*map(read, reads), out=slots[result])
+        if valid is not np.True_ and not slots[mask].all():
             for slot in outputs:
                 np.copyto(slots[slot], np.nan, where=~slots[mask])
     return [whole[slot] for slot in outputs]
