@@ -43,7 +43,7 @@ def figure(value: float) -> str:
 
 def cells(row: Row) -> tuple[str, ...]:
     scale, unit = 1, row.unit
-    if unit == "s" and max(row.ours, row.theirs) < 0.5:
+    if unit == "s" and row.ours < 0.2:
         scale, unit = 1000, "ms"
     return (
         row.work,
