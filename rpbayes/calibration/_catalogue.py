@@ -105,7 +105,7 @@ def _find(model: ModelLike) -> RockModel:
         return RockModel(name=name if name[:1].isalpha() and name.isascii() else "own", frame=model)
     path = Path(model)
     if path.suffix.lower() != ".toml":
-        name = os.fspath(model)
+        name = os.fspath(model).lower()
         if name not in model_names():
             remedy = f"{suggest(name, model_names())} Or give the path of a .toml model file"
             raise InputError(f"There is no model '{name}' in the catalogue", remedy=remedy)

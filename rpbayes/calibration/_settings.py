@@ -39,6 +39,8 @@ class Settings(BaseModel):
         context: Any = None,
     ) -> Self:
         """Validates `data`, turning the first fault into one `InputError`."""
+        if file is not None:
+            data = _respelt(data, cls)
         try:
             return cls.model_validate(data, context=context)
         except ValidationError as error:
@@ -53,6 +55,29 @@ class Settings(BaseModel):
             raise InputError(
                 cause, file=file, place=f"at {keys}" if keys else None, remedy=remedy
             ) from None
+
+
+def _respelt(data: Any, kind: Any) -> Any:
+    """With keys and keywords in the schema's letter case. Names that the user chose are kept."""
+    origin, parts = typing.get_origin(kind), typing.get_args(kind)
+    if origin is Literal:
+        return data.lower() if isinstance(data, str) and data.lower() in parts else data
+    if origin is dict and isinstance(data, dict):
+        return {key: _respelt(value, parts[1]) for key, value in data.items()}
+    if origin in (tuple, list) and isinstance(data, list):
+        return [_respelt(value, parts[0]) for value in data]
+    if isinstance(kind, type) and issubclass(kind, BaseModel) and isinstance(data, dict):
+        fields = {field.alias or key: field.annotation for key, field in kind.model_fields.items()}
+        found: dict[str, Any] = {}
+        for key, value in data.items():
+            # A key given twice stays as written, and so is refused.
+            free = key.lower() in fields and key.lower() not in (*data, *found)
+            name = key.lower() if free else key
+            found[name] = _respelt(value, fields.get(name))
+        return found
+    for part in () if origin in (dict, tuple, list) else parts:
+        data = _respelt(data, part)
+    return data
 
 
 def _keys(location: tuple[int | str, ...], data: Any) -> Iterator[str]:

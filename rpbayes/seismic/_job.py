@@ -132,7 +132,7 @@ class Job:
         }
         size = _store.in_bytes
         logger.info(
-            "Inverting %s traces of %d layers, %d realisations: about %s of memory for each of "
+            "Working on %s traces of %d layers, %d realisations: about %s of memory for each of "
             "%d threads and %s besides, %s of volumes and %s of scratch",
             *(f"{deviates.traces:,}", linear.grid.layers, count, size(needs["worker"])),
             *(self.workers.count, *(size(needs[key]) for key in ("main", "volumes", "scratch"))),
@@ -205,7 +205,7 @@ class Job:
                 (folder / "made").touch()
             elif done := len(list(folder.glob("*.done"))):
                 logger.info("  resuming: %d of %d chunks are done", done, len(self.tiles))
-            self.workers.run("inverting", work, range(len(self.tiles)))
+            self.workers.run("working through the traces", work, range(len(self.tiles)))
         return work.store
 
 

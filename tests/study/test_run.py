@@ -163,3 +163,20 @@ def test_the_vaca_muerta_study(cli, produce, tmp_path):
     for name, errors in expected.items():
         found = summary["least_squares"][name]["rms_percent"]
         assert (found["vp"], found["vs"]) == pytest.approx(errors, abs=0.05), name
+
+
+def test_letter_case_in_a_study_file_does_not_matter(tmp_path):
+    from rpbayes.study._schema import Study
+
+    def parsed(content):
+        return Study(content, tmp_path / "study.toml", tmp_path)
+
+    wells = [{"Path": "A.las", "Curves": {"vp": "Dt"}}]
+    mixed = parsed({"Wells": wells, "CALIBRATE": {"Models": ["Krief"], "Solid": "VOIGT"}})
+    (well,) = mixed.general.wells
+    assert (well.path, well.curves) == (str(tmp_path / "A.las"), {"vp": "Dt"})
+    assert [(name, x.solid) for name, x in mixed.calibrate.recipes().items()] == [
+        ("krief", "voigt")
+    ]
+    with pytest.raises(ValueError, match="Unknown key 'Seed'"):
+        parsed({"wells": wells, "calibrate": {"models": ["krief"]}, "seed": 1, "Seed": 2})
