@@ -120,10 +120,12 @@ def sections(volumes: xr.Dataset, plan: Plan, names: Sequence[str]) -> Picture:
             draw_section(axis, values, "", cmap=colours, limits=limits)
         else:
             facies = colors_of([str(x) for x in volumes["facies"].values])
-            cmap, limits = ListedColormap(list(facies.values())), (-0.5, len(facies) - 0.5)
+            cmap, limits = ListedColormap(list(facies.values())), (0.5, len(facies) + 0.5)
             image = draw_section(axis, values, "", cmap=cmap, limits=limits)
             image.set_interpolation("nearest")
-            image.colorbar.set_ticks(range(len(facies)), labels=[wrapped(x, 12) for x in facies])
+            image.colorbar.set_ticks(
+                1 + np.arange(len(facies)), labels=[wrapped(x, 12) for x in facies]
+            )
         axis.set_title(label)
         axis.label_outer()
     return picture(figure, f"Along {across} {line[across].values[0]:g}, between the margins.")

@@ -155,7 +155,7 @@ class Reservoir:
         if self.classes and rock.nodes is not None:
             probabilities = self.classes.probabilities(rock.nodes, spans)
             found["facies_probability"] = volume(probabilities)
-            found["likeliest_facies"] = volume(probabilities.argmax(axis=1))
+            found["likeliest_facies"] = volume(1 + probabilities.argmax(axis=1))
         if rock.body is not None:
             body = rock.body & present[..., None]
             found["body_probability"] = volume(body.mean(axis=-1))

@@ -117,4 +117,5 @@ def facies_names(wells: Sequence[xr.Dataset], renamed: Mapping[str, str]) -> lis
 
 
 def labels_attribute(names: Sequence[str]) -> str:
-    return json.dumps(dict(enumerate(names)))
+    """Numbers count from 1, since SEG-Y has 0 where there is no value."""
+    return json.dumps(dict(enumerate(names, 1)))

@@ -43,9 +43,10 @@ class Reshaping:
         realisations: int,
         generator: np.random.Generator,
     ) -> Reshaping:
-        """`drawn` samples ln impedance over the survey. Its mean and variance are kept.
+        """`drawn` samples ln impedance over the survey. On average its mean and variance are kept.
 
-        Each realisation weighs the wells anew, so the shape is as uncertain as they are few.
+        Each realisation weighs the wells anew, so the shape is as uncertain as they are few. So are
+        the mean and the variance, which the inversion took from the same wells as if exact.
         """
         centre, spread, logs = float(drawn.mean()), float(drawn.std()), np.log(cells.elastic)
         covariance = np.atleast_2d(np.cov(logs.T))[0]
@@ -53,17 +54,24 @@ class Reshaping:
         effective = cells.size * (1 - persistence) / (1 + persistence)
         order = np.argsort(logs[:, 0])
         values, folds = (logs[order, 0] - centre) / spread, np.array(cells.folds())[:, order]
-        before, nodes = (np.quantile(drawn, _LEVELS) - centre) / spread, np.arange(_NODES)
+        before, nodes = (
+            (np.quantile(drawn, _LEVELS) - centre) / spread,
+            np.linspace(-_REACH, _REACH, _NODES),
+        )
         changes = np.empty((realisations, _NODES), np.float32)
         for row, shares in zip(
             changes, generator.dirichlet(np.ones(len(folds)), realisations), strict=True
         ):
-            weights = _tilted(values, shares @ folds)
+            weights = _tilted(values, redrawn := shares @ folds / (shares @ folds).sum())
             level = values - weights @ values
             level /= np.sqrt(max(weights @ level**2, 1e-12))
             after = np.interp(_LEVELS, np.cumsum(weights) - weights / 2, level)
-            row[:] = np.interp(_REACH * (2 * nodes / (_NODES - 1) - 1), before, after - before)
-        changes *= spread * effective / (effective + _HALF)
+            shaped = nodes + effective / (effective + _HALF) * np.interp(
+                nodes, before, after - before
+            )
+            mean = redrawn @ values
+            scale = np.sqrt(redrawn @ (values - mean) ** 2 / max(values.var(), 1e-12))
+            row[:] = spread * (mean - values.mean() + scale * shaped - nodes)
         return cls(centre, spread, changes, covariance / max(covariance[0], 1e-12), usual)
 
     def __call__(self, logarithms: np.ndarray, sd: np.ndarray) -> np.ndarray:

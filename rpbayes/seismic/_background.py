@@ -17,7 +17,7 @@ from rpbayes.geostat._kriging import inverse_distance_weights, kriging_weights
 from rpbayes.geostat._variogram import Structure, Variogram
 
 from ._grid import horizon_times, mean_widths, stratigraphic
-from ._logs import PARAMETERS, blocked_logs, path_of, usable
+from ._logs import PARAMETERS, THINNEST, blocked_logs, path_of, usable
 from ._survey import checked, positions
 
 # Samples in one period of the cut-off frequency.
@@ -160,7 +160,11 @@ def background_model(
     for row, tie, (time, _), level in zip(logs, ties, paths, levels, strict=True):
         # Fine cells first, since the Backus average of a thick cell lies below the mean of ln Z.
         fine = np.interp(np.linspace(edges[0], edges[-1], 4 * edges.size - 3), level, time)
-        values = blocked_logs(tie, fine).T.reshape(len(PARAMETERS), -1, 4)
+        # Beyond the log, or where an interval is pinched out, a cell would repeat one sample.
+        present = np.diff(fine) > THINNEST * step / 4
+        values = np.where(present, blocked_logs(tie, fine).T, np.nan).reshape(
+            len(PARAMETERS), -1, 4
+        )
         count = np.isfinite(values).sum(axis=-1)
         np.divide(np.nansum(values, axis=-1), count, out=row, where=count > 1)
     places = np.array([points[traces[traces.size // 2]] for _, traces in paths])

@@ -19,6 +19,8 @@ from ._linear import SINGLE, Linear
 
 # The least uncertainty of a log, which keeps the system well posed.
 SHARPEST = 1e-3
+# The error of the level of a density that is made from Vp.
+SHARED = 0.04
 # A correlation that small is lost in the rounding of the deviates.
 _NEGLIGIBLE = 1e-6
 
@@ -27,17 +29,24 @@ _NEGLIGIBLE = 1e-6
 class WellData:
     """Each datum is one unknown of one trace, with its logged value and standard deviation.
 
-    There are no `values` when the mean has them in it already.
+    There are no `values` when the mean has them in it already. Data with the same entry in
+    `groups`, unless it is -1, also share an error of `SHARED`.
     """
 
     traces: np.ndarray
     unknowns: np.ndarray
     values: np.ndarray | None
     uncertainty: np.ndarray
+    groups: np.ndarray
 
     @property
     def sites(self) -> np.ndarray:
         return np.unique(self.traces)
+
+    @property
+    def deviates(self) -> int:
+        """How many a realisation needs: one for each datum, then one for each group."""
+        return self.traces.size + int(self.groups.max()) + 1
 
 
 @dataclass(frozen=True)
@@ -107,7 +116,12 @@ def condition(
             part = slice(first, first + 1024)
             system[part] += (rooted[part] @ rooted.T) * lateral[site[part]][:, site]
     surprise = 0 * spread if wells.values is None else wells.values - estimate[site, wells.unknowns]
-    targets = np.column_stack([surprise, errors + spread[:, None] * log_errors])
+    errors += spread[:, None] * log_errors[: site.size]
+    for group, deviates in enumerate(log_errors[site.size :]):
+        members = np.flatnonzero(wells.groups == group)
+        system[np.ix_(members, members)] += SHARED**2
+        errors[members] += SHARED * deviates
+    targets = np.column_stack([surprise, errors])
     solved = cho_solve(cho_factor(system.T, overwrite_a=True, check_finite=False), targets)
     loads = [coloured[site == index].T @ solved[site == index] for index in range(sites.size)]
     return Conditioning(sites, np.array(loads, SINGLE), linear.blocks, embeddings)

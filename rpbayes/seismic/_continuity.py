@@ -59,6 +59,10 @@ def bounding_times(
         first, last = max(first, window[0]), min(last, window[1])
     if not surfaces.shape[-1]:
         surfaces = np.broadcast_to([first, last], (*surfaces.shape[:2], 2))
+    if window is None and not (surfaces[..., -1] > surfaces[..., 0]).any():
+        raise InputError(
+            "The horizons coincide everywhere", remedy="Check that none is given twice"
+        )
     if not max(surfaces[..., 0].mean(), first) < min(surfaces[..., -1].mean(), last):
         raise InputError(
             f"The window and horizons hold none of the seismic, {time[0]:g} to {time[-1]:g} ms",

@@ -117,6 +117,9 @@ def build_grid(
         names = [f"above {labels[0]}", f"below {labels[0]}"]
     else:
         times, names = times + window, [f"along {labels[0]}"]
+    if not (times[..., -1] > times[..., 0]).any():
+        cause = "The top and the base of the grid coincide everywhere"
+        raise InputError(cause, remedy="Check `window`, and that no horizon is given twice")
     first, last = seismic["time"].values[[0, -1]]
     if not (np.median(times[..., 0]) < last and np.median(times[..., -1]) > first):
         cause = (

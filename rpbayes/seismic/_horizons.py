@@ -135,7 +135,7 @@ def _surface(
         raise InputError(
             f"The horizon '{name}' lies at {times.min():.6g} to {times.max():.6g} ms, but the "
             f"seismic covers {first:g} to {last:g} ms",
-            remedy="Check that it is in two-way time, and its `z_unit`",
+            remedy="Check that it is in two-way time, its `z_unit`, and any crop by `times`",
         )
     if outside:
         warnings.append(

@@ -132,8 +132,8 @@ class Job:
         }
         size = _store.in_bytes
         logger.info(
-            "Working on %s traces of %d layers, %d realisations: about %s of memory for each of "
-            "%d threads and %s besides, %s of volumes and %s of scratch",
+            "Working on %s traces of %d layers, %d realisations: about %s of memory a thread "
+            "(%d in use) and %s besides, %s of volumes and %s of scratch",
             *(f"{deviates.traces:,}", linear.grid.layers, count, size(needs["worker"])),
             *(self.workers.count, *(size(needs[key]) for key in ("main", "volumes", "scratch"))),
         )
@@ -173,7 +173,7 @@ class Job:
         seen = self.setup.source.read(self.engine.linear, wells.sites)
         deviates = self.planes.read(wells.sites)
         estimate = np.concatenate([x.mean for x in self.engine.solve(seen, deviates[..., :1])])
-        errors = self.deviates.of_wells(wells.traces.size)
+        errors = self.deviates.of_wells(wells.deviates)
         flat = estimate.reshape(len(estimate), -1)
         return self.engine.honouring(wells, seen.live, flat, deviates, errors)
 

@@ -11,12 +11,13 @@ import xarray as xr
 from rpbayes.errors import InputError
 
 from ._blocking import block
+from ._forward import boundaries_of
 from ._grid import Grid, stratigraphic
 
 PARAMETERS = ("impedance", "shear_impedance", "density")
 UNITS = dict(zip(PARAMETERS, ("km/s*g/cc", "km/s*g/cc", "g/cc"), strict=True))
 # A cell thinner than this share of its layer's mean counts as pinched out.
-_THINNEST = 0.2
+THINNEST = 0.2
 
 
 def usable(ties: Sequence[xr.Dataset]) -> list[xr.Dataset]:
@@ -76,7 +77,13 @@ class Column:
 
     @property
     def times(self) -> np.ndarray:
-        return (self.edges[1:] + self.edges[:-1]) / 2
+        return boundaries_of(self.edges)
+
+    @property
+    def estimated_density(self) -> np.ndarray:
+        """The layers in which density is from Gardner's relation, not from a log."""
+        flag = self.logs.get("flag_gardner")
+        return np.zeros(self.traces.size, bool) if flag is None else flag.values > 0.5
 
 
 def column_of(tie: xr.Dataset, grid: Grid) -> Column:
@@ -88,7 +95,7 @@ def column_of(tie: xr.Dataset, grid: Grid) -> Column:
     bounds = grid.edges(traces)
     tops, bases = bounds[layers, layers], bounds[layers, layers + 1]
     edges = np.maximum.accumulate(np.append(tops, bases[-1]))
-    present = bases - tops > _THINNEST * np.repeat(grid.thickness, grid.counts)
+    present = bases - tops > THINNEST * np.repeat(grid.thickness, grid.counts)
     present &= (edges[1:] > time[0]) & (edges[:-1] < time[-1])
     logs = block(tie, edges)
     logs = logs.where(xr.DataArray(present, dims=logs["cover"].dims))

@@ -106,7 +106,8 @@ class Problem(Setup):
 
     def well_data(self, uncertainty: Uncertainty) -> WellData | None:
         """The logs that are to be honoured, if any."""
-        names, parts = [column.name for column in self.columns], []
+        names = [column.name for column in self.columns]
+        parts: list[tuple[np.ndarray, ...]] = []
         chosen = (
             uncertainty if isinstance(uncertainty, Mapping) else dict.fromkeys(names, uncertainty)
         )
@@ -122,8 +123,9 @@ class Problem(Setup):
             column = self.columns[names.index(name)]
             values = column.values[:, : self.linear.parameters]
             known = np.flatnonzero(np.isfinite(values))
-            traces = column.traces[known // self.linear.parameters]
-            parts.append((traces, known, values.ravel()[known], np.full(known.size, float(spread))))
+            layers, spreads = known // self.linear.parameters, np.full(known.size, float(spread))
+            groups = np.where(column.estimated_density[layers], len(parts), -1)
+            parts.append((column.traces[layers], known, values.ravel()[known], spreads, groups))
         if not sum(part[0].size for part in parts):
             return None
         return WellData(*map(np.concatenate, zip(*parts, strict=True)))

@@ -33,7 +33,7 @@ from ._tasks import workers_at
 
 
 def recipe_of(setup: Setup, seed: int, count: int) -> dict[str, Any]:
-    linear, wells, keys = setup.linear, setup.wells, ("traces", "unknowns", "uncertainty")
+    linear, wells, keys = setup.linear, setup.wells, ("traces", "unknowns", "uncertainty", "groups")
     lateral = [each.lateral for each in linear.priors] + [setup.noise_lateral]
     return {
         "seed": int(seed),
@@ -115,7 +115,7 @@ def realisation(result: xr.Dataset | str | os.PathLike[str], number: int) -> xr.
         workers.run("drawing the prior", draw, range(len(drawn)))
         if wells := setup.wells:
             level, own = np.zeros((wells.sites.size, linear.unknowns)), drawn[:, wells.sites].T
-            errors = deviates.of_wells(wells.traces.size)
+            errors = deviates.of_wells(wells.deviates)
             engine = engine.honouring(wells, live[wells.sites], level, own[..., None], errors)
         workers.run(f"realisation {number}", perturb, range(len(parts)))
     attrs = {"long_name": f"Realisation {number}"}

@@ -4,11 +4,17 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from rpbayes.errors import InputError
+from rpbayes.io._source import counted
+
+from ._tasks import Progress
 from ._tie_options import TieOptions
+from ._tie_position import OffSurveyError
 from ._tie_shared import joint_wavelet, with_noise_of
 
 logger = logging.getLogger("rpbayes")
@@ -16,19 +22,54 @@ logger = logging.getLogger("rpbayes")
 type Tier = Callable[..., xr.Dataset]
 
 
+def tied(wells: Sequence[Tier], missed: list[InputError], **options: Any) -> dict[Tier, xr.Dataset]:
+    """The ties of those wells that lie within the survey."""
+    found, progress = {}, Progress("tying", len(wells))
+    for tie in wells:
+        try:
+            found[tie] = tie(**options)
+        except OffSurveyError as error:
+            missed.append(error)
+        progress()
+    return found
+
+
+def phase_doubts(wells: Sequence[Tier], ties: Sequence[xr.Dataset], phase: float) -> list[str]:
+    """A wrong phase can tie passably half a cycle off, so a few wells are tried with none given."""
+    free = tied(wells[:3], [], phase=None, method="statistical").values()
+    given = {tie.attrs["name"]: tie.attrs["correlation"] for tie in ties}
+    better = [
+        tie.attrs
+        for tie in free
+        if abs((tie.attrs["phase"] - phase + 180) % 360 - 180) > 45
+        and 1 - tie.attrs["correlation"] ** 2 < 0.7 * (1 - given[tie.attrs["name"]] ** 2)
+    ]
+    if 2 * len(better) <= len(free):
+        return []
+    best = better[0]
+    return [
+        f"The given phase of {phase:g} degrees is probably wrong, and with it every inversion: "
+        f"{best['name']} ties at {given[best['name']]:.2f} with it, but at "
+        f"{best['correlation']:.2f} with {best['phase']:z.0f} degrees. Remove `phase`, or correct "
+        "it; reversed polarity is 180."
+    ]
+
+
 def tie_together(
-    wells: Sequence[Tier], options: TieOptions, seed: int
+    wells: Sequence[Tier], options: TieOptions, seed: int, missed: list[InputError]
 ) -> tuple[list[xr.Dataset], xr.Dataset | None]:
     """Each well's tie with the shared wavelet, and that wavelet, or None if no well ties.
 
     Each of `wells` is `tie_well` with that well's arguments bound. Wells are first tied alone.
     One that then fails with the shared wavelet is left out, and the wavelet is found again.
+    The faults of wells that lie off the survey are added to `missed`.
     """
-    alone = []
     sampled_later = options.method == "bayesian" and len(wells) > 1
-    for index, tie in enumerate(wells, 1):
-        logger.info("Tying well %d of %d", index, len(wells))
-        alone.append(tie(method="least_squares") if sampled_later else tie())
+    logger.info("Tying %s", counted(len(wells), "well"))
+    found = tied(wells, missed, **({"method": "least_squares"} if sampled_later else {}))
+    if not found:
+        raise missed[0]
+    wells, alone = list(found), list(found.values())
     members = [index for index, tie in enumerate(alone) if tie.attrs["usable"]]
     if not members:
         return alone, None

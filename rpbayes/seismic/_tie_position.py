@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from scipy.spatial import KDTree
 
+from rpbayes.errors import InputError
 from rpbayes.wells._edits import fault, noted
 
 from ._survey import LATERAL, read_block, steps
@@ -15,6 +16,10 @@ from ._tie_options import Placement, TieOptions
 
 _FROM_A_LINE = 300.0
 _MOST_NEIGHBOURS = 48
+
+
+class OffSurveyError(InputError):
+    """A well that cannot be tied where it is. A study goes on with its other wells."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +66,7 @@ def locate(
     limit = options.max_distance or max(2 * spacing, _FROM_A_LINE * (1 in live.shape))
     on, logged = distance <= limit, np.isfinite(well["vp"].values + well["twt"].values)
     if not on[logged].any():
-        raise fault(
+        error = fault(
             well,
             f"The well is {distance[logged].min():.0f} m from the nearest live trace, and "
             f"{limit:.0f} m is allowed. Its head is at x {head[0]:.0f}, y {head[1]:.0f}; the "
@@ -69,8 +74,9 @@ def locate(
             f"spans x {grid[..., 0].min():.0f} to {grid[..., 0].max():.0f}, y "
             f"{grid[..., 1].min():.0f} to {grid[..., 1].max():.0f}",
             "Give x and y in the survey's coordinates, or inline and crossline, or raise "
-            "max_distance",
+            "max_distance; or widen any crop by `inlines` and `crosslines`",
         )
+        raise OffSurveyError(error.cause, file=error.file, remedy=error.remedy)
     if (furthest := distance[logged & on].max()) > 0.75 * spacing:
         onto = "the line" if 1 in live.shape else "the nearest live traces"
         well = noted(well, f"The well is projected up to {furthest:.0f} m onto {onto}.")

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import json
+import logging
 import os
 import re
 from collections.abc import Mapping
 from contextlib import ExitStack
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +25,8 @@ from rpbayes.seismic._survey import LATERAL
 
 from ._files import digest, members
 from ._folder import RECORD, read_record
+
+logger = logging.getLogger("rpbayes")
 
 
 def export(
@@ -126,6 +131,8 @@ def _drawn(stores: Mapping[str, xr.Dataset], variable: str, number: int) -> dict
             names = [str(key).removesuffix("_std") for key in dataset if str(key).endswith("_std")]
             if (name := variable.rpartition("/")[2]) not in names:
                 raise InputError(f"'{name}' has no realisations", remedy=suggest(name, names))
+            if number >= (count := json.loads(dataset.attrs["rpbayes_inversion"])["realisations"]):
+                logger.info("The run used realisations 0 to %d, so this is a new draw", count - 1)
             return {store: realisation(dataset, number)}
     raise InputError("There are no realisations here", remedy="Add [stochastic_inversion]")
 
@@ -141,10 +148,13 @@ def _find(stores: Mapping[str, xr.Dataset], variable: str) -> tuple[str, list[st
     if not within:
         held = [store for store in stores if stores[store].data_vars]
         raise InputError(f"There is no store '{where}'", remedy=suggest(where, held))
-    for pattern in (re.escape(name), f"(?i){re.escape(name)}", rf"(?i){re.escape(name)}_p\d\d"):
+    patterns = (re.escape(name), f"(?i){re.escape(name)}", rf"(?i){re.escape(name)}_p\d\d")
+    # A tie holds a copy of the well's own logs, which is wanted only if nothing else has the name.
+    made = [store for store in within if not store.startswith("tie_")]
+    for among, pattern in product((made, within), patterns):
         found = {
             store: names
-            for store in within
+            for store in among
             if (names := [str(key) for key in stores[store] if re.fullmatch(pattern, str(key))])
         }
         if len(found) == 1:

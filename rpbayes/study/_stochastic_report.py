@@ -122,7 +122,8 @@ def _conclude(
         if found["rms_percent"] > (1 - _LEAST_GAIN) * found["background_rms_percent"]:
             outcome.warnings.append(
                 f"{_NAMES[key]} is hardly closer to the logs than the background is, so the "
-                "seismic tells little about it."
+                "seismic tells little about it"
+                + (", or the ties are wrong." if key == "impedance" else ".")
             )
 
 

@@ -337,3 +337,13 @@ def test_a_study_in_which_no_well_ties_says_so(tmp_path):
     summary = run_study(write_field(tmp_path, 2), tmp_path / "out")
     assert summary["tie"]["wavelet"] is None
     assert "No well ties" in summary["answer"][-1]
+
+
+def test_a_study_goes_on_without_a_well_off_the_survey_and_doubts_a_wrong_phase(tmp_path):
+    study = write_field(tmp_path, 5, "phase = 116")
+    study.write_text(study.read_text().replace("crossline = 203", "crossline = 900"))
+    summary = run_study(study, tmp_path / "out")
+    assert [well["name"] for well in summary["tie"]["wells"]] == ["W0", "W1", "W2", "W4"]
+    text = " ".join(summary["warnings"])
+    assert "W3.csv: The well is" in text
+    assert "phase of 116 degrees is probably wrong" in text

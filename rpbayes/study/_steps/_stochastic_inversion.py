@@ -13,10 +13,12 @@ from rpbayes.geostat._fields import TOLERANCE
 from rpbayes.report import _stochastic as figures
 from rpbayes.report._page import Section
 from rpbayes.seismic import _stochastic
+from rpbayes.seismic._conditioning import SHARED
 from rpbayes.seismic._logs import column_of
 from rpbayes.seismic._problem import Problem, define
 from rpbayes.seismic._signal import WHITE_SHARE
 from rpbayes.seismic._store import open_volumes
+from rpbayes.seismic._survey import steps
 from rpbayes.seismic._tasks import workers_at
 
 from .. import _stochastic_report as reporting
@@ -152,6 +154,24 @@ def _doubts(context: Context, problem: Problem, embedding_error: float) -> list[
             f"{share:.0%} of the grid lies above or below every log. There the background is only "
             "their last value, and the intervals do not allow for that."
         )
+    found += [
+        f"{column.name} has no density log in most of the grid, so its impedance rests on "
+        f"Gardner's relation, and its level is trusted only to {SHARED:.0%}."
+        for column in problem.columns
+        if column.estimated_density[grid.target].mean() > 0.5
+    ]
+    spacing = np.hypot(*steps(problem.source.seismic).T).max()
+    for prior, thickness in [*zip(problem.linear.priors, grid.thickness, strict=True)][1:-1]:
+        for variogram, cell, unit in (
+            (prior.vertical, thickness, "ms"),
+            (prior.lateral, spacing, "m"),
+        ):
+            ranges = [each.range for each in variogram.structures] if variogram else []
+            if ranges and max(ranges) < cell / 2:
+                found.append(
+                    f"A variogram's range of {max(ranges):g} {unit} is far less than one cell, "
+                    f"{cell:.3g} {unit}, so neighbouring cells are unrelated. Ranges are in {unit}."
+                )
     if embedding_error > 3 * TOLERANCE:
         found.append(
             f"A lateral range is so long that realisations miss its correlation by up to "

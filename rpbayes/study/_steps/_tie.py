@@ -13,7 +13,7 @@ from rpbayes.errors import InputError
 from rpbayes.report import _tie as figures
 from rpbayes.report._page import Block, Bullets, Folded, Section, listing
 from rpbayes.seismic._tie import tie_well
-from rpbayes.seismic._tie_field import Tier, tie_together
+from rpbayes.seismic._tie_field import Tier, phase_doubts, tie_together, tied
 from rpbayes.seismic._tie_options import Placement, TieOptions
 from rpbayes.seismic._wavelet import read_wavelet
 
@@ -66,8 +66,14 @@ def run(context: Context, settings: Tie) -> Outcome:
     if not groups[0]:
         remedy = "Add one under [[wells]], without calibrate = false"
         raise InputError("A tie needs a well with a sonic log", remedy=remedy)
-    ties, wavelet = tie_together(groups[0], settings, context.seed)
-    blind = [tie() if wavelet is None else tie(wavelet=wavelet) for tie in groups[1]]
+    missed: list[InputError] = []
+    ties, wavelet = tie_together(groups[0], settings, context.seed, missed)
+    blind = list(
+        tied(groups[1], missed, **({} if wavelet is None else {"wavelet": wavelet})).values()
+    )
+    outcome.warnings += [f"A well is left out. {error}" for error in missed]
+    if settings.phase is not None and given is None:
+        outcome.warnings += phase_doubts(groups[0], ties, settings.phase)
     context.shared |= {"ties": ties, "blind_ties": blind, "wavelet": wavelet}
 
     everyone, records = [*ties, *blind], []
@@ -114,7 +120,13 @@ def _describe(outcome: Outcome, wavelet: xr.Dataset, given: xr.Dataset | None) -
     summary |= {key: wavelet[key].values.tolist() for key in ("angle", "noise", "noise_share")}
     outcome.summary["wavelet"] = summary | {"wells": attrs["wells"].splitlines()}
     outcome.warnings += attrs["warnings"].splitlines()
-    if attrs["phase_error"] > 60:
+    shapes = wavelet["wavelet"].values
+    if (reversed_ := wavelet["angle"].values[shapes @ shapes[0] < 0]).size:
+        outcome.warnings.append(
+            f"The stack at {reversed_[0]:g} degrees has the opposite polarity to the nearest. Its "
+            "own wavelet allows for that, but check that it is meant."
+        )
+    elif attrs["phase_error"] > 60:
         outcome.warnings.append(
             f"The wavelet's phase is known only to within {attrs['phase_error']:.0f} degrees, as a "
             "shift can stand in for it. Tie a longer window, or give `phase` if it is known."

@@ -113,3 +113,14 @@ def test_poor_ties_give_no_background(field, kit):
     poor = kit.tied("w", np.arange(1000, 1200.0), np.full(200, 8.0), 0, 0).assign_attrs(usable=0)
     with pytest.raises(InputError, match="No well has a usable tie"):
         background_model(field.empty, [poor])
+
+
+def test_a_short_log_gives_way_to_the_other_wells(kit):
+    """Its last sample, which is a spike, must not stand for all the rock below it."""
+    time = np.arange(1000, 2000, 0.5)
+    short = kit.tied("short", time[:600], np.append(np.full(598, 8.0), [4, 4]), 0, 0)
+    seismic = kit.survey(np.ones((9, 1, 250)))
+    both = background_model(seismic, [short, kit.tied("long", time, 9 + 0 * time, 8, 0)])
+    alone, below = background_model(seismic, [short]), np.array([1700.0])
+    assert np.exp(both._at(np.array([0]), below)).item() == pytest.approx(9, rel=0.005)
+    assert np.exp(alone._at(np.array([0]), below)).item() == pytest.approx(8, rel=0.03)

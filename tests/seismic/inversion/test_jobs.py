@@ -188,3 +188,15 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(survey, cluster, t
     assert done_at_death[0] < 80
     assert [worker.poll() is None for worker in workers] == [False, True]
     same(found, survey.whole)
+
+
+def test_a_density_from_gardner_leaves_the_level_of_a_well_open(survey, tmp_path):
+    seismic, ties, *others = survey.inputs
+    flagged = [ties[0].assign(flag_gardner=1 + 0 * ties[0]["vp"]), ties[1]]
+    options = survey.field.options | {"well_uncertainty": 0.01, "realisations": 200}
+    found = invert_stochastic(seismic, flagged, *others, out=tmp_path / "z", **options)
+    spread = np.log(found["impedance_map_p90"] / found["impedance_map_p50"]) / 1.2816
+    estimated, measured = spread.values[..., 0].ravel()[[20, 70]]
+    assert measured < 0.005
+    assert 0.012 < estimated < 0.04
+    assert realisation(found, 1)["impedance"].notnull().all()

@@ -66,6 +66,6 @@ def test_angle_stacks_along_a_line_use_shear_impedance(kit, tmp_path):
     logged = np.interp(np.arange(1051, 1190, 2), time, ratio)
     clay, likeliest = (at_well[x].dropna("layer").values for x in ("clay_p50", "likeliest_facies"))
     assert clay == pytest.approx(0.4 - 0.1 * logged, abs=0.03)
-    assert np.mean(likeliest == (logged > 0)) > 0.85
+    assert np.mean(likeliest == 1 + (logged > 0)) > 0.85
     with pytest.raises(InputError, match="A line has no volume"):
         reservoir_volumes(inversion, [tie], geobodies={"facies": [1]}, **options)

@@ -161,8 +161,8 @@ def test_cutoff_and_facies_probabilities_match_their_closed_forms(case):
         exact = stats.norm.cdf(8, mean, np.hypot(sd, scatter))
         assert np.nanmean(np.abs(found - exact)) < 0.08
     sure = np.isfinite(everything["likeliest_facies"].values) & (mean < 7.4)
-    assert json.loads(everything["likeliest_facies"].labels) == {"0": "hard", "1": "soft"}
-    assert set(everything["likeliest_facies"].values[sure]) == {1}
+    assert json.loads(everything["likeliest_facies"].labels) == {"1": "hard", "2": "soft"}
+    assert set(everything["likeliest_facies"].values[sure]) == {2}
 
 
 def test_blind_wells_are_scored(everything):
