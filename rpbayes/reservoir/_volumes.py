@@ -206,6 +206,11 @@ def _bodies(plan: Plan, blind: Wells, grid: Grid, survey: xr.Dataset, work: Path
         for traces, drilled in zip(group.traces, group.drilled, strict=True)
     )
     named = (plan.geobodies and plan.geobodies.wells) or names
+    plan.warnings.append(
+        "Take P10 to P90 of the geobodies' volumes as the least uncertainty that there is. They "
+        "assume that the wells are typical of the survey, and on synthetic fields the true volume "
+        "often lay above P90."
+    )
     if not survey.attrs.get("located", 1):
         plan.warnings.append("The seismic has no coordinates, so volumes assume bins of 25 m.")
     return Bodies(sizes, counts, paths, tuple(map(names.index, named)), work / "geobodies")
