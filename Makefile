@@ -1,5 +1,7 @@
 # Each target first installs what it needs into .venv. To choose the Python: make PYTHON=python3.13
 BIN := .venv/bin
+# Test files run side by side, each with one thread of linear algebra.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
 .PHONY: install demo test test-slow lint bench lock
 
@@ -10,10 +12,10 @@ demo: install
 	$(BIN)/rpbayes run studies/vaca_muerta_cores/study.toml --out results/vaca_muerta_cores
 
 test: install
-	$(BIN)/pytest -m "not slow"
+	$(PYTEST) -m "not slow"
 
 test-slow: install
-	$(BIN)/pytest -m slow
+	$(PYTEST) -m slow
 
 lint: install
 	$(BIN)/ruff check .

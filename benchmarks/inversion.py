@@ -15,7 +15,7 @@ from pylops.avo.poststack import PoststackInversion
 
 import rpbayes
 
-SHAPE, SAMPLES, PREWHITENING = (200, 180), 268, 0.1
+SHAPE, SAMPLES, PREWHITENING = (76, 181), 268, 0.1
 
 
 def measure() -> list[Row]:

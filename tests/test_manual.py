@@ -33,6 +33,8 @@ def test_the_study_page_has_every_step_and_a_valid_example(tmp_path):
     study, constants = map(tomllib.loads, blocks("docs/study-file.md", "toml"))
     study["calibrate"] |= constants["calibrate"]
     recipes = Study(study, tmp_path / "study.toml", tmp_path).calibrate.recipes()
+    (seismic,) = map(tomllib.loads, blocks("docs/tutorial.md", "toml"))
+    assert Study(seismic, tmp_path / "study.toml", tmp_path).steps[-1].name == "reservoir"
     assert recipes["krief"].constants["krief_exponent"].value.median == 3
 
 

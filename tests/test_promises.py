@@ -80,6 +80,25 @@ def test_a_result_of_format_1_opens_whole(stored):
     )
 
 
+def test_volumes_of_format_1_open_and_give_the_same_realisations(tmp_path):
+    """A corner of the synthetic field, without its seismic, and what was exported from it."""
+    zipfile.ZipFile(HERE / "formats" / "version_1_volumes.zip").extractall(tmp_path)
+
+    def export(variable, name, *flags):
+        arguments = [tmp_path / "result", variable, "--out", tmp_path / f"now_{name}", *flags]
+        assert cli.main(["export", *map(str, arguments)]) == 0
+        return tmp_path / f"now_{name}", tmp_path / name
+
+    flags = ("--realisation", 4, "--inline", 1016, "--crossline", 2062)
+    np.testing.assert_allclose(
+        *map(pd.read_csv, export("impedance", "realisation.csv", *flags)), 2e-3
+    )
+    for variable, name in (("porosity_p10", "porosity.sgy"), ("impedance", "impedance.sgy")):
+        now, then = (rpbayes.read_seismic(x)["amplitude"] for x in export(variable, name))
+        np.testing.assert_allclose(now, then, rtol=1e-5)
+        assert then.max() > 0
+
+
 def test_a_later_format_is_refused(stored):
     record = stored / "result" / "record.json"
     record.write_text(json.dumps(json.loads(record.read_text()) | {"format_version": 99}))
