@@ -1,9 +1,9 @@
 """How often P10-P90 holds the truth, over synthetic fields that no setting was chosen on.
 
-python benchmarks/field_coverage.py [SEED...]      About a minute for each; by default 31 to 40.
+python benchmarks/field_coverage.py [SEED...]      About a minute for each; by default 41 to 56.
 
-Each field is the study `seismic_field` with another seed and 50 realisations. It is not part of
-`make bench`.
+Each field is the study `seismic_field` with other rock, other well sites and 50 realisations.
+This is not part of `make bench`.
 """
 
 from __future__ import annotations
@@ -101,7 +101,7 @@ def coverage(result: Path, seed: int) -> dict[str, float]:
 
 if __name__ == "__main__":
     rows = {}
-    for number in map(int, sys.argv[1:] or range(31, 41)):
+    for number in map(int, sys.argv[1:] or range(41, 57)):
         with tempfile.TemporaryDirectory() as scratch:
             rows[number] = coverage(run(Path(scratch), number), number)
         print(number, np.round(list(rows[number].values()), 2).tolist(), flush=True)

@@ -301,6 +301,5 @@ def write(folder: Path, seed: int = SEED) -> None:
     seismic = _seismic(field, generator)
     write_seismic(seismic, folder / "seismic.sgy", description="Synthetic full stack")
     _write_horizons(field, folder, generator)
-    # The wells stay where they are, whatever the seed.
-    for number, site in enumerate(_sites(np.random.default_rng(SEED)), 1):
+    for number, site in enumerate(_sites(np.random.default_rng(seed)), 1):
         _write_well(field, number, site, folder, generator)
