@@ -52,7 +52,7 @@ def cells(row: Row) -> tuple[str, ...]:
         f"{figure(scale * row.theirs)} {unit}",
         figure(row.ratio),
         "" if row.cpu_ratio is None else figure(row.cpu_ratio),
-        "" if row.target is None else f"{row.target:g}",
+        "" if row.target is None else f"{row.target:.2g}" if row.target < 1 else f"{row.target:g}",
         "" if row.target is None else "MISSED" if row.missed else "met",
     )
 
