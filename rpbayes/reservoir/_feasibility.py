@@ -15,7 +15,7 @@ from rpbayes.seismic._background import low_pass
 from rpbayes.seismic._blocking import block
 from rpbayes.seismic._logs import path_of
 from rpbayes.seismic._quality import amplitude_spectrum
-from rpbayes.wells._time_depth import _vertical
+from rpbayes.wells._time_depth import _vertical, sonic_steps
 
 from ._relations import DEGREES, FEWEST_CELLS, Cells, Trial, simplest, try_out, verdict
 from ._volumes_options import USUAL, check_names, title
@@ -196,9 +196,7 @@ def _timed(well: xr.Dataset) -> xr.Dataset:
     """Only differences of time matter to a filter."""
     if "twt" in well:
         return well
-    depth, sonic = well["depth"].values, well["vp"].values > 0
-    slowness = np.interp(depth, depth[sonic], 2 / well["vp"].values[sonic])
-    steps = np.diff(_vertical(well, depth, None)[1]).clip(0) * (slowness[1:] + slowness[:-1]) / 2
+    steps = sonic_steps(well, _vertical(well, well["depth"].values, None)[1]).clip(0)
     return well.assign(twt=("depth", np.append(0, np.cumsum(steps))))
 
 

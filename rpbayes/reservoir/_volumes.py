@@ -151,7 +151,7 @@ def run(
     bodies = _bodies(plan, blind, grid, survey, work.absolute()) if analysis.has_bodies else None
     if bodies:
         bodies.fitting(workers)
-    job = Job(setup, work, workers, realisations=count, seed=seed, analyses=[analysis], chunk=chunk)
+    job = Job(setup, work, workers, realisations=count, seed=seed, analysis=analysis, chunk=chunk)
     if bodies:
         needed = 2 * job.outputs[MASKS].bytes * job.deviates.traces + job.needs["volumes"]
         _store.check_disk(job.work, needed, "Finding geobodies", "Put the result on a larger disk")
@@ -159,7 +159,7 @@ def run(
     engine = job.honouring(setup.wells)
     if request.reshape:
         analysis = replace(analysis, reshaping=_reshaping(wells, job, engine, count, seed))
-        job.analyses = [analysis]
+        job.analysis = analysis
     store, more = job.fill(engine), xr.Dataset()
     if blind.names:
         solution = job.sample(engine, np.unique(blind.traces))

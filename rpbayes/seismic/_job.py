@@ -38,7 +38,7 @@ class Tiles:
     engine: Engine
     source: Source
     planes: Planes
-    analyses: Sequence[Analysis]
+    analysis: Analysis
     tiles: Sequence[tuple[slice, slice]]
     folder: Path
 
@@ -58,16 +58,13 @@ class Tiles:
         mark.unlink(missing_ok=True)
         arrays = {
             name: np.empty((traces.size, *output.shape), output.dtype)
-            for analysis in self.analyses
-            for name, output in analysis.outputs().items()
+            for name, output in self.analysis.outputs().items()
         }
         done = 0
         for solution in self.engine.solve(seen, self.planes.read(traces)):
-            rows, field = slice(done, done := done + solution.traces.size), 0
-            for analysis in self.analyses:
-                own = solution.deviates[:, field : (field := field + analysis.fields)]
-                for name, values in analysis(replace(solution, deviates=own)).items():
-                    arrays[name][rows] = values
+            rows = slice(done, done := done + solution.traces.size)
+            for name, values in self.analysis(solution).items():
+                arrays[name][rows] = values
         _store.write(self.store, self.tiles[index], arrays)
         mark.write_text(digest)
 
@@ -87,7 +84,7 @@ class Job:
         *,
         realisations: int,
         seed: int,
-        analyses: Sequence[Analysis],
+        analysis: Analysis,
         chunk: int | None = None,
     ) -> None:
         if not 10 <= realisations <= 10_000:
@@ -97,10 +94,9 @@ class Job:
             raise InputError(f"`chunk` is {chunk}", remedy="Give a number of traces")
         linear, seismic = setup.linear, setup.source.seismic
         self.setup, self.work, self.workers = setup, work.absolute(), workers
-        self.analyses = list(analyses)
-        self.outputs = {k: x for each in self.analyses for k, x in each.outputs().items()}
+        self.analysis, self.outputs = analysis, analysis.outputs()
         self.engine = Engine(linear, embed(linear, setup.noise_lateral, steps(seismic)))
-        planes = self.engine.planes(sum(each.fields for each in self.analyses))
+        planes = self.engine.planes(analysis.fields)
         self.deviates = Deviates(planes, seed, range(realisations))
         self.recipe = recipe_of(setup, seed, realisations)
         drawn = [self.recipe["lateral"], self.deviates.groups, seed, linear.blocks]
@@ -192,10 +188,10 @@ class Job:
         source, grid = self.setup.source, self.setup.grid
         wells, model = self.setup.wells, source.fingerprint
         at_wells = wells and [wells.values, _digest(source.read(engine.linear, wells.sites))]
-        key = _key(self.recipe, grid.surfaces, model, at_wells, self.analyses, self.tiles[0])
+        key = _key(self.recipe, grid.surfaces, model, at_wells, self.analysis, self.tiles[0])
         folder = self.work / f"volumes-{key}"
-        work = Tiles(engine, source, self.planes, self.analyses, self.tiles, folder)
-        coords = grid.coords() | {k: x for each in self.analyses for k, x in each.coords.items()}
+        work = Tiles(engine, source, self.planes, self.analysis, self.tiles, folder)
+        coords = grid.coords() | dict(self.analysis.coords)
         empty = _store.frame(source.seismic, coords, **attrs)
         with _store.writing(self.work):
             if not ((folder / "made").exists() and work.store.exists()):

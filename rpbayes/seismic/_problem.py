@@ -16,6 +16,7 @@ from rpbayes.geostat._variogram import Variogram
 from ._background import Background, check_background
 from ._conditioning import WellData
 from ._continuity import lateral_variogram
+from ._forward import boundaries_of
 from ._grid import Grid, build_grid
 from ._linear import Linear
 from ._logs import Column, column_of, logged_span, usable
@@ -76,7 +77,7 @@ class Measured:
         data = np.take_along_axis(block, index[:, None], axis=-1)
         data = np.where(offsets < count[:, None, None], data, 0)
         live = np.isfinite(data).all(axis=-1) & (data != 0).any(axis=-1)
-        centres = (edges[:, 1:] + edges[:, :-1]) / 2
+        centres = boundaries_of(edges)
         background = self.background._at(traces, centres, linear.parameters)
         return Observed(traces, np.where(live[..., None], data, 0), live, background)
 
@@ -100,6 +101,7 @@ class Problem(Setup):
     """`misfit` is the logs less the background; `energy` is, for each angle, the RMS of the
     seismic over the RMS that prior, wavelet and noise predict."""
 
+    source: Measured
     columns: Sequence[Column]
     misfit: np.ndarray
     energy: np.ndarray

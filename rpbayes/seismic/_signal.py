@@ -17,6 +17,7 @@ from rpbayes.errors import InputError, suggest
 from ._forward import Pulse
 from ._prior import square_root
 from ._survey import angles, interval
+from ._wavelet import autocovariance
 
 WHITE_SHARE = 0.1
 # Of the taper on the autocorrelation of the misfit, in ms. It smooths the spectrum over 15 Hz.
@@ -100,16 +101,11 @@ def signal_of(
     measured = bool(pooled.any(axis=1).all())
     if spectrum == "tie" and measured:
         size = int(_TAPER / interval(seismic))
-        colour = sum(_autocovariance(x, size) for x in misfits) * parzen(2 * size - 1)[size - 1 :]
+        colour = sum(autocovariance(x, size) for x in misfits) * parzen(2 * size - 1)[size - 1 :]
     else:
-        colour = _autocovariance(wavelets, lag.size)
+        colour = autocovariance(wavelets, lag.size)
     if wanted.size > 1 and measured:
         # Drawn towards independence, since near-equal errors would make differences seem exact.
         trust = 0.9 * pooled.shape[1] / (pooled.shape[1] + 10)
         correlation = trust * np.corrcoef(pooled) + (1 - trust) * correlation
     return Signal(wanted.tolist(), lag, wavelets, noise, colour / colour[:, :1], correlation, white)
-
-
-def _autocovariance(series: np.ndarray, lags: int) -> np.ndarray:
-    size = series.shape[-1] + lags
-    return np.fft.irfft(np.abs(np.fft.rfft(series, size)) ** 2, size)[..., :lags]

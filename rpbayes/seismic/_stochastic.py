@@ -115,9 +115,9 @@ def run(
     chunk: int | None,
 ) -> tuple[Job, Engine]:
     """Writes the store. Until `work` is removed, the job can sample any traces."""
-    analyses = [Elastic.of(problem.linear)]
+    analysis = Elastic.of(problem.linear)
     job = Job(
-        problem, work, workers, realisations=realisations, seed=seed, analyses=analyses, chunk=chunk
+        problem, work, workers, realisations=realisations, seed=seed, analysis=analysis, chunk=chunk
     )
     job.draw()
     engine = job.honouring(problem.wells)

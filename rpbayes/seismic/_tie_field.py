@@ -16,6 +16,7 @@ from ._tasks import Progress
 from ._tie_options import TieOptions
 from ._tie_position import OffSurveyError
 from ._tie_shared import joint_wavelet, with_noise_of
+from ._wavelet import wrapped_phase
 
 logger = logging.getLogger("rpbayes")
 
@@ -41,7 +42,7 @@ def phase_doubts(wells: Sequence[Tier], ties: Sequence[xr.Dataset], phase: float
     better = [
         tie.attrs
         for tie in free
-        if abs((tie.attrs["phase"] - phase + 180) % 360 - 180) > 45
+        if abs(wrapped_phase(tie.attrs["phase"] - phase)) > 45
         and 1 - tie.attrs["correlation"] ** 2 < 0.7 * (1 - given[tie.attrs["name"]] ** 2)
     ]
     if 2 * len(better) <= len(free):
@@ -94,7 +95,7 @@ def _beside(shared: xr.Dataset, own: xr.Dataset) -> xr.Dataset:
     """Keeps what the well found alone, and warns where that is not what the wells share."""
     found = {f"own_{key}": own.attrs[key] for key in ("correlation", "phase", "phase_error")}
     lines = shared.attrs["warnings"].splitlines()
-    apart = np.abs((own.attrs["phase"] - shared.attrs["phase"] + 180) % 360 - 180)
+    apart = np.abs(wrapped_phase(own.attrs["phase"] - shared.attrs["phase"]))
     if own.attrs["usable"] and apart > max(60, 2 * own.attrs["phase_error"]):
         lines.append(
             f"Alone it ties at {own.attrs['correlation']:.2f} with a phase {apart:.0f} degrees "

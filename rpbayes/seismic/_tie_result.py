@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ._tie_logs import Match
-from ._wavelet import phase_of
+from ._wavelet import phase_of, wrapped_phase
 from ._wavelet_fit import Fit, correlation, noise_of
 
 MS, AMPLITUDE, RATIO, DEGREES = ({"units": unit} for unit in ("ms", "amplitude", "1", "deg"))
@@ -80,4 +80,4 @@ def mean_phase(wavelet: np.ndarray) -> float:
 def phase_error(phases: np.ndarray, evidence: np.ndarray) -> float:
     """How far from the best phase the 80% likelihood interval reaches, given log likelihoods."""
     within = phases[evidence > evidence.max() - 0.82]
-    return float(np.abs((within - phases[evidence.argmax()] + 180) % 360 - 180).max() + 1)
+    return float(np.abs(wrapped_phase(within - phases[evidence.argmax()])).max() + 1)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 from scipy.signal.windows import tukey
 
 from rpbayes.errors import InputError
@@ -62,11 +63,21 @@ def mean_frequency(power: np.ndarray, interval: float) -> float:
     return float(np.average(frequencies(interval), weights=weights.mean(axis=0)))
 
 
+def wrapped_phase(degrees: ArrayLike) -> np.ndarray:
+    """From -180 up to 180."""
+    return (np.asarray(degrees) + 180) % 360 - 180
+
+
+def autocovariance(series: np.ndarray, lags: int) -> np.ndarray:
+    """Sums of lagged products along the last axis, from lag zero."""
+    size = 1 << (series.shape[-1] + lags - 1).bit_length()
+    return np.fft.irfft(np.abs(np.fft.rfft(series, size)) ** 2)[..., :lags]
+
+
 def autocorrelation(series: np.ndarray, half: int) -> np.ndarray:
     """From lag -half to half, under a Hann taper."""
-    size = 1 << (series.shape[-1] + half).bit_length()
-    found = np.fft.irfft(np.abs(np.fft.rfft(series, size)) ** 2)
-    return found[..., np.arange(-half, half + 1)] * np.hanning(2 * half + 3)[1:-1]
+    found = autocovariance(series, half + 1)
+    return found[..., np.abs(np.arange(-half, half + 1))] * np.hanning(2 * half + 3)[1:-1]
 
 
 def power_of(traces: np.ndarray, half: int) -> np.ndarray:

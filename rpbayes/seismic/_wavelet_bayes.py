@@ -17,7 +17,7 @@ from rpbayes.calibration._sampling import CompiledModel, sample_until_converged
 from ._tie_logs import Match
 from ._tie_options import TieOptions
 from ._tie_result import AMPLITUDE, DEGREES, MS, RATIO
-from ._wavelet import frequencies, from_spectrum, mean_frequency, phase_of, spectrum
+from ._wavelet import frequencies, from_spectrum, mean_frequency, phase_of, spectrum, wrapped_phase
 from ._wavelet_fit import Fit, Fitter, grain
 
 logger = logging.getLogger("rpbayes")
@@ -95,7 +95,7 @@ def sample_wavelet(
         counts.append(1 + np.clip(1 - shape.var(axis=0), 0, 1).sum())
     mean = np.mean(wavelets, axis=1)
     phases = phase_of(mean)[:, None]
-    phases = phases + (phase_of(np.array(wavelets)) - phases + 180) % 360 - 180
+    phases = phases + wrapped_phase(phase_of(np.array(wavelets)) - phases)
     band = xr.Dataset(
         {
             "wavelet_band": (

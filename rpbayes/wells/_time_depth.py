@@ -19,6 +19,13 @@ _DRIFT_LENGTH = 40.0
 _WILD_PICK = 10.0
 
 
+def sonic_steps(well: xr.Dataset, vertical: np.ndarray) -> np.ndarray:
+    """The two-way time from each sample to the next, in ms, with gaps in the sonic bridged."""
+    depth, vp = depths(well), well["vp"].values
+    slowness = np.interp(depth, depth[vp > 0], 2 / vp[vp > 0])
+    return np.diff(vertical) * (slowness[1:] + slowness[:-1]) / 2
+
+
 def add_time(
     well: xr.Dataset,
     checkshots: xr.Dataset | None = None,
@@ -41,8 +48,7 @@ def add_time(
     shots = None if checkshots is None else _shots(checkshots)
     well, vertical = _vertical(well, depth, shots)
     span = slice(sonic[0], sonic[-1] + 1)
-    slowness = np.interp(depth, depth[sonic], 2 / well["vp"].values[sonic])
-    steps = np.diff(vertical) * (slowness[1:] + slowness[:-1]) / 2
+    steps = sonic_steps(well, vertical)
     time = np.full(depth.size, np.nan)
     if shots is None:
         top = np.median(well["vp"].values[sonic][depth[sonic] < depth[sonic[0]] + 50])

@@ -134,12 +134,12 @@ def run(context: Context, settings: StochasticInversion) -> Outcome:
     blocks += [figures.prior_table(problem), figures.signal_table(problem, residual.tolist())]
     outcome.sections.append(Section("Stochastic inversion", blocks, 10))
     outcome.warnings += background_doubts(context, [settings, *(settings.intervals or ())])
-    outcome.warnings += _doubts(context, problem, max(x.error for x in engine.embeddings))
+    outcome.warnings += _doubts(problem, max(x.error for x in engine.embeddings))
     return outcome
 
 
-def _doubts(context: Context, problem: Problem, embedding_error: float) -> list[str]:
-    background, grid, found = inputs_of(context)[3], problem.grid, []
+def _doubts(problem: Problem, embedding_error: float) -> list[str]:
+    grid, found = problem.grid, []
     worst = problem.energy[np.argmax(np.abs(np.log(problem.energy)))]
     if not 1 / _ENERGY_LIMIT < worst < _ENERGY_LIMIT:
         found.append(
@@ -148,7 +148,7 @@ def _doubts(context: Context, problem: Problem, embedding_error: float) -> list[
             "`sd`."
         )
     traces = np.unique(np.linspace(0, np.prod(grid.shape) - 1, 200).astype(int))
-    logged = background._logged(traces, grid.edges(traces)[:, grid.target])
+    logged = problem.source.background._logged(traces, grid.edges(traces)[:, grid.target])
     if (share := 1 - logged.mean()) > _UNLOGGED_LIMIT:
         found.append(
             f"{share:.0%} of the grid lies above or below every log. There the background is only "

@@ -15,6 +15,7 @@ import xarray as xr
 
 from rpbayes import InputError, invert_stochastic, read_seismic, write_seismic
 from rpbayes.seismic import _deviates, _job, realisation
+from rpbayes.seismic._analysis import Elastic
 from rpbayes.seismic._problem import define
 from rpbayes.seismic._tasks import Workers
 
@@ -57,7 +58,9 @@ def test_chunks_and_workers_change_nothing(survey, tmp_path, monkeypatch):
 
 def test_any_realisation_comes_from_the_store_alone(survey, tmp_path):
     problem = define(*survey.inputs, **survey.field.options, well_uncertainty=0.05)
-    job = _job.Job(problem, tmp_path, Workers(1), realisations=12, seed=4, analyses=[])
+    job = _job.Job(
+        problem, tmp_path, Workers(1), realisations=12, seed=4, analysis=Elastic.of(problem.linear)
+    )
     job.draw()
     draws = job.sample(job.honouring(problem.wells), np.arange(96)).draws
     for number in (0, 7):

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from rpbayes.seismic._analysis import Elastic
 from rpbayes.seismic._job import Job
 from rpbayes.seismic._problem import define
 from rpbayes.seismic._tasks import Workers
@@ -76,7 +77,14 @@ def case(kit):
 
 
 def job_for(problem, folder, realisations, seed=1):
-    job = Job(problem, folder, Workers(1), analyses=[], realisations=realisations, seed=seed)
+    job = Job(
+        problem,
+        folder,
+        Workers(1),
+        analysis=Elastic.of(problem.linear),
+        realisations=realisations,
+        seed=seed,
+    )
     job.draw()
     return job
 
