@@ -55,8 +55,8 @@ def effective_sizes(draws):
 def by_rpbayes(data, names=None, **options):
     """As `calibrate` samples a log, with its default settings. No `names` means every variable."""
     import rpbayes
-    from rpbayes.calibration._sampling import CompiledModel
-    from rpbayes.calibration._settings import Sampler
+    from rpbayes._sampling._compiled import CompiledModel
+    from rpbayes._sampling._options import Sampler
 
     def work():
         compiled = CompiledModel(rpbayes.build_model(data, "krief", **options), reuse=True)

@@ -20,10 +20,10 @@ import tomli_w
 import xarray as xr
 
 import rpbayes
-from rpbayes.reservoir._geobodies import label_bodies
-from rpbayes.reservoir._volumes_cells import cell_thickness
-from rpbayes.seismic._grid import Grid, rebin
-from rpbayes.seismic._logs import column_of
+from rpbayes.reservoir._volumes._cells import cell_thickness
+from rpbayes.reservoir._volumes._geobodies import label_bodies
+from rpbayes.seismic._inversion._logs import column_of
+from rpbayes.seismic._survey._grid import LayerGrid, rebin
 
 STUDY = Path(__file__).parents[1] / "studies" / "seismic_field"
 GENERATOR = runpy.run_path(str(STUDY / "generate.py"))
@@ -44,7 +44,7 @@ def coverage(result: Path, seed: int) -> dict[str, float]:
     truth = GENERATOR["truth"](seed)
     stores = (xr.open_zarr(result / f"{x}.zarr") for x in ("stochastic_inversion", "reservoir"))
     inversion, reservoir = (store.load() for store in stores)
-    grid = Grid.of(inversion)
+    grid = LayerGrid.of(inversion)
     traces, time = np.arange(np.prod(grid.shape)), truth["time"].values
     edges = np.append(time, 2 * time[-1] - time[-2]) - (time[1] - time[0]) / 2
 

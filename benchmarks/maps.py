@@ -11,10 +11,10 @@ import time
 import numpy as np
 
 import rpbayes
-from rpbayes.calibration._draws import thin
-from rpbayes.calibration._expected import log_physics
-from rpbayes.reservoir._maps import probability_map
-from rpbayes.reservoir._maps_rocks import Rocks
+from rpbayes.calibration._simulate._draws import thin
+from rpbayes.calibration._simulate._expected import log_physics
+from rpbayes.reservoir._rocks._maps import probability_map
+from rpbayes.reservoir._rocks._population import RockPopulation
 
 DRAWS, TARGET = 1_000_000, 5.0
 
@@ -31,7 +31,7 @@ def seconds(work) -> float:
 
 def main(path: str) -> int:
     calibration, generator = rpbayes.load_calibration(path), np.random.default_rng(0)
-    rocks = Rocks.of(calibration._problem)
+    rocks = RockPopulation.of(calibration._problem)
     density, draw = rocks.fit(), thin(calibration._posterior, 1)
     well = rocks.as_well(rocks.draw(density, DRAWS, generator))
 

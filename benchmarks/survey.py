@@ -24,9 +24,9 @@ from threadpoolctl import threadpool_limits
 import rpbayes
 from rpbayes.geostat import Structure, Variogram
 from rpbayes.seismic import IntervalPrior, realisation
-from rpbayes.seismic._engine import embed
-from rpbayes.seismic._recipe import restored
-from rpbayes.seismic._survey import steps
+from rpbayes.seismic._stochastic._engine import embed
+from rpbayes.seismic._stochastic._replay import restored
+from rpbayes.seismic._survey._geometry import steps
 
 FULL, TENTH = (1011, 346), (320, 109)
 SAMPLES, LAYERS, WELLS, REALISATIONS = 110, 150, 21, 100

@@ -50,7 +50,7 @@ def example(name: str | None = None, folder: Path | None = None, /) -> None:
     folder
         A new or empty folder; by default, one named after the study.
     """
-    from rpbayes.study._examples import examples, write_example
+    from rpbayes.study import examples, write_example
 
     if name is None:
         _table(["Study", "What it shows"], examples().items())
@@ -132,8 +132,8 @@ def calibrate(
     fresh
         Run every step, even one that was finished in this folder with the same inputs.
     """
-    from rpbayes.study._runner import run as run_study
-    from rpbayes.study._schema import Study
+    from rpbayes.study import Study
+    from rpbayes.study import run as run_study
 
     if not wells:
         raise InputError("No well was given", remedy="Name a LAS, CSV or xlsx file")
@@ -187,7 +187,7 @@ def predict(
     seed
         The same seed gives the same result.
     """
-    from rpbayes.study._prediction import predict_file
+    from rpbayes.study import predict_file
 
     placing = {"survey": survey and str(survey), "datum_elevation": datum_elevation}
     reading = _reading(curves, units) | placing
@@ -251,8 +251,7 @@ def inspect(
     start
         SEG-Y: the time of the first sample, in ms.
     """
-    from rpbayes.io import inspect_file
-    from rpbayes.io._inspect_text import in_words
+    from rpbayes.io import in_words, inspect_file
 
     segy = {
         "inline_byte": inline_byte, "crossline_byte": crossline_byte, "x_byte": x_byte,
@@ -310,7 +309,7 @@ def export(
         Draw this realisation of the stochastic inversion, counting from 0. VARIABLE is then
         impedance, shear_impedance or density.
     """
-    from rpbayes.study._export import export as export_variable
+    from rpbayes.study import export as export_variable
 
     lines = {"inline": inline, "crossline": crossline}
     labels = _pairs("--select", select) | {k: str(n) for k, n in lines.items() if n is not None}
@@ -331,8 +330,7 @@ def models(name: str | None = None, /) -> None:
     name
         A name from the catalogue, or a TOML file.
     """
-    from rpbayes.calibration import load_model, model_names
-    from rpbayes.calibration._catalogue import describe_inputs, usual_constants
+    from rpbayes.calibration import describe_inputs, load_model, model_names, usual_constants
 
     if name is None:
         recipes = map(load_model, model_names())

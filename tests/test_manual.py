@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from rpbayes.calibration._settings import Sampler
+from rpbayes._sampling._options import Sampler
 from rpbayes.cli import main
 from rpbayes.study._schema import Study
 from rpbayes.study._step import STEPS

@@ -1,18 +1,132 @@
 """Inferring the constants of a rock model from cores and logs, and predicting with them."""
 
-from ._calibration import Calibration, build_model, calibrate, load_calibration
-from ._catalogue import load_model, model_names
-from ._compaction import Compaction, calibrate_compaction, load_compaction
-from ._compaction_scores import compare_compaction
-from ._frames import Rock
-from ._least_squares import least_squares
-from ._loo import compare
-from ._predict import Stack, predict
-from ._priors import Prior
-from ._recipe import RockModel
-from ._trends import depth_trends
-from ._trends_anomalies import trend_anomalies
-from ._validation import validate
+from ._assess import (
+    BASELINES,
+    CHANCE,
+    PRESSURE,
+    STACK,
+    TASKS,
+    Scheme,
+    Series,
+    assess,
+    attribute,
+    comparable,
+    compare,
+    constant_profiles,
+    deal_folds,
+    fit_sensitivity,
+    free_window_rms,
+    hold_out,
+    least_squares,
+    leave_one_out,
+    median_constants,
+    physics_rms,
+    plain_average,
+    plan,
+    prior_sensitivity,
+    quick,
+    regroup,
+    score,
+    tabulate,
+    validate,
+    widened,
+)
+from ._compaction import (
+    LAWS,
+    SAMPLER,
+    AnomalyOptions,
+    Compaction,
+    CompactionOptions,
+    CompactionProblem,
+    CompactionRecord,
+    LawName,
+    TrendOptions,
+    burial_depth,
+    calibrate_compaction,
+    check_trends,
+    compare_compaction,
+    default_constants,
+    define_compaction,
+    depth_folds,
+    depth_trends,
+    fit_compaction,
+    lithology_of,
+    load_compaction,
+    trend_anomalies,
+    trend_depths,
+)
+from ._model import (
+    CIRCULAR,
+    DEPTH_NAMES,
+    CalibrationProblem,
+    Design,
+    ErrorModel,
+    InputErrors,
+    Logs,
+    Variation,
+    WellInputs,
+    block_numbers,
+    depth_doubt,
+    detail,
+    feature_values,
+    prepare,
+    raw_features,
+    refuse,
+    sample_dimension,
+    well_name,
+)
+from ._recipes import (
+    ANCHOR_VELOCITIES,
+    CURVES,
+    FLUIDS,
+    Prior,
+    RecipeOptions,
+    Rock,
+    RockModel,
+    all_constants,
+    describe_inputs,
+    describe_rock,
+    forward,
+    frame_of,
+    load_model,
+    mineral_keys,
+    model_names,
+    usual_constants,
+)
+from ._result import (
+    EXTRAPOLATION_MARGIN,
+    QUANTILES,
+    REPEATS_PER_DRAW,
+    Calibration,
+    Record,
+    Simulation,
+    Stack,
+    build_model,
+    calibrate,
+    define,
+    extrapolation_warnings,
+    fit,
+    hidden_curves,
+    inputs_for,
+    load_calibration,
+    predict,
+    quantile_logs,
+    quantiles,
+    simulate_well,
+)
+from ._simulate import (
+    UNITS,
+    Draws,
+    count_of,
+    draw_errors,
+    error_process,
+    from_prior,
+    local_constants,
+    log_physics,
+    simulate,
+    thin,
+    with_discrepancy,
+)
 
 __all__ = [
     "Calibration",

@@ -1,9 +1,11 @@
 """Variograms, kriging and Gaussian fields."""
 
 from ._experimental import directional_variograms, experimental_variogram, variogram_map
-from ._fitting import fit_variogram
-from ._kriging import krige
-from ._variogram import Structure, Variogram
+from ._fields import TOLERANCE, Embedding
+from ._fitting import MOST_STRUCTURES, best_variogram, beyond_reach, checked_models, fit_variogram
+from ._kde import KernelDensity, fit_kde
+from ._kriging import inverse_distance_weights, krige, kriging_weights
+from ._variogram import MODELS, Structure, Variogram
 
 __all__ = [
     "Structure",

@@ -1,15 +1,17 @@
 """Read logs, core tables, tops and surveys into the units of rpbayes; join and write logs."""
 
-from rpbayes.io._checkshots import read_checkshots
-from rpbayes.io._horizon import read_horizon
-from rpbayes.io._inspect import inspect_file
-from rpbayes.io._join import join_wells
-from rpbayes.io._segy import read_seismic
-from rpbayes.io._segy_write import write_seismic
-from rpbayes.io._survey import read_survey
-from rpbayes.io._tops import read_tops
-from rpbayes.io._well import read_well
-from rpbayes.io._write import write_logs
+from ._inspect import in_words, inspect_file
+from ._logs import join_wells, read_well, sample_identifiers
+from ._points import (
+    read_checkshots,
+    read_horizon,
+    read_horizons,
+    read_survey,
+    read_tops,
+    read_wavelet_table,
+)
+from ._segy import SUFFIXES, read_seismic, write_seismic
+from ._write import GRIDS, inert_text, read_curves, write_curves, write_logs, write_map, write_table
 
 __all__ = [
     "inspect_file",

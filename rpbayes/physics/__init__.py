@@ -24,8 +24,21 @@ What happens out of range:
 array([37.  , 26.04, 16.02])
 """
 
-from ._backend import Value
-from ._backus import LayeredMedium, backus, backus_log
+from ._backend import (
+    Value,
+    divisor,
+    every,
+    exp,
+    is_tensor,
+    log,
+    maximum,
+    minimum,
+    sqrt,
+    total,
+    weighted_sum,
+    where,
+)
+from ._backus import LayeredMedium, backus, backus_log, backus_medium, backus_terms
 from ._batzle_wang import (
     api_to_density,
     batzle_wang_brine,
@@ -33,7 +46,7 @@ from ._batzle_wang import (
     batzle_wang_gas,
     batzle_wang_live_oil,
 )
-from ._bounds import hashin_shtrikman, hill, reuss, voigt
+from ._bounds import hashin_shtrikman, hill, reuss, voigt, voigt_average
 from ._compaction import (
     athy,
     athy_stress,
@@ -54,6 +67,8 @@ from ._empirical import (
     GREENBERG_CASTAGNA_COEFFICIENTS,
     GardnerCoefficients,
     GreenbergCastagnaCoefficients,
+    brine_equivalent,
+    brine_shear_velocity,
     gardner,
     greenberg_castagna,
     greenberg_castagna_hydrocarbon,
@@ -80,10 +95,11 @@ from ._petrophysics import (
     density_porosity,
     intrinsic_clay_porosity,
     lithotype,
+    lithotype_code,
     simandoux_porosity,
     simandoux_saturation,
 )
-from ._records import Bounds, Composition, Elastic, Fluid, Mineral, Moduli, ShapeFactors
+from ._records import Bounds, Composition, Elastic, Fluid, Mineral, Moduli, ShapeFactors, moduli_of
 from ._reflectivity import (
     AvoTerms,
     Reflection,
@@ -91,6 +107,7 @@ from ._reflectivity import (
     avo_class,
     avo_terms,
     fatti,
+    fatti_weights,
     shuey,
     zoeppritz,
 )

@@ -45,7 +45,7 @@ def _is_solid(rock: Elastic) -> Value:
     return every([moduli.shear > _FLUID_SHEAR, moduli.bulk >= 0])
 
 
-def _terms(rock: Elastic, usable: Value) -> list[Value]:
+def backus_terms(rock: Elastic, usable: Value) -> list[Value]:
     """What is averaged. An unusable sample gets finite values, which its caller must mask."""
     density = where(usable, rock.density, 1.0)
     p_wave = density * where(usable, rock.vp, 2.0) ** 2
@@ -54,7 +54,7 @@ def _terms(rock: Elastic, usable: Value) -> list[Value]:
     return [density, 1 / p_wave, 1 / shear, shear, 1 - 2 * ratio, 4 * shear * (1 - ratio)]
 
 
-def _medium(means: Sequence[Value]) -> LayeredMedium:
+def backus_medium(means: Sequence[Value]) -> LayeredMedium:
     density, p_compliance, s_compliance, c66, coupling, plate = means
     c33, c44 = 1 / p_compliance, 1 / s_compliance
     c13 = c33 * coupling
@@ -91,8 +91,8 @@ def backus(layers: Sequence[Elastic], *, fractions: Sequence[Value]) -> LayeredM
     2.53 0.281
     """
     solid = [_is_solid(layer) for layer in layers]
-    terms = zip(*map(_terms, layers, solid), strict=True)
-    medium = _medium([weighted_sum(term, fractions) for term in terms])
+    terms = zip(*map(backus_terms, layers, solid), strict=True)
+    medium = backus_medium([weighted_sum(term, fractions) for term in terms])
     return valid_where(
         medium, *(where(ok, 0.0, share) <= 0 for ok, share in zip(solid, fractions, strict=True))
     )
@@ -138,8 +138,8 @@ def backus_log(log: Elastic, *, window: int) -> LayeredMedium:
             & LOGGED_DENSITY.usable(log.density)
             & _is_solid(log)
         )
-        means = [_running_sum(library, term, window) / window for term in _terms(log, usable)]
+        means = [_running_sum(library, term, window) / window for term in backus_terms(log, usable)]
         gaps = _running_sum(library, (~usable).astype("int64"), window)
-        return valid_where(_medium(means), gaps < 1)
+        return valid_where(backus_medium(means), gaps < 1)
 
     return average(log)

@@ -398,7 +398,7 @@ _GAPPED_FRACTION = Gapped(_FRACTION_LOG.low, _FRACTION_LOG.high, too_high=_PERCE
     porosity_cutoff=FRACTION,
     saturation_cutoff=FRACTION,
 )
-def _lithotype_code(
+def lithotype_code(
     clay_volume: Value,
     porosity: Value,
     water_saturation: Value,
@@ -448,4 +448,4 @@ def lithotype(
     cutoffs = clay_cutoff, porosity_cutoff, saturation_cutoff
     refuse_tensors("lithotype", *values, *cutoffs)
     names = ("shale", "tight sand", "water sand", "hydrocarbon sand")
-    return name_classes(_lithotype_code(*values, *cutoffs), names)
+    return name_classes(lithotype_code(*values, *cutoffs), names)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from rpbayes._core import listing
 from rpbayes.calibration import Calibration
 
 from ._constants import side_by_side
 from ._figures import NAMES
-from ._page import Block, Section, Table, listing, number
+from ._page import Block, Section, Table, number
 
 type Shares = Mapping[str, Mapping[str, float]]
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rpbayes.wells._zones import zone_names
+from rpbayes.wells import zone_names
 
 from ._figures import (
     ACCENT,

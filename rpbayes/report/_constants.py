@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
+from rpbayes._core import listing
 from rpbayes.calibration import Calibration
 
 from ._figures import MODELLED, PRIOR, legend, panels, picture, style, wrapped
-from ._page import Block, Picture, Section, Table, listing, number
+from ._page import Block, Picture, Section, Table, number
 
 _MOST_PAIRED = 5
 

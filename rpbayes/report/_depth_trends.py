@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from rpbayes.calibration._compaction import Compaction
-from rpbayes.calibration._compaction_laws import LAWS
+from rpbayes.calibration import LAWS, Compaction
 
 from ._figures import (
     ACCENT,

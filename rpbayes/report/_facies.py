@@ -11,9 +11,7 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.patches import Patch
 
-from rpbayes.reservoir._facies import INSEPARABLE, Trained
-from rpbayes.reservoir._facies_samples import ELASTIC, Samples
-from rpbayes.reservoir._facies_validation import METHODS
+from rpbayes.reservoir import ELASTIC, INSEPARABLE, METHODS, Samples, Trained
 
 from ._figures import MEASURED, PALETTE, PRIOR, panels, picture, style, wrapped
 from ._page import Picture, Table, number

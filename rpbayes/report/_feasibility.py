@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from rpbayes.io._roles import ROLE_UNITS
-from rpbayes.reservoir._feasibility import SCALES, Assessment
-from rpbayes.reservoir._relations import DEGREES, Curve
-from rpbayes.reservoir._volumes_options import is_fraction, title
+from rpbayes._core import ROLE_UNITS
+from rpbayes.reservoir import DEGREES, SCALES, Assessment, RelationCurve, is_fraction, title
 
 from ._figures import ACCENT, MEASURED, MODELLED, legend, panels, picture, style
 from ._page import Picture, Table, number
@@ -47,7 +45,7 @@ def crossplots(found: Assessment) -> Picture:
             low, high = np.quantile(cells.elastic, [0.001, 0.999])
             along = np.linspace(low, high, 100)
             for (form, degree), color in zip(DEGREES.items(), (MODELLED, ACCENT), strict=True):
-                line = factor * Curve.fit(cells.elastic, cells.values, degree)(along[None])
+                line = factor * RelationCurve.fit(cells.elastic, cells.values, degree)(along[None])
                 axis.plot(along, line, color=color, linewidth=1.5, label=form.capitalize())
             share = max(finding.best(scale).explained, 0)
             axis.set(title=f"{name}: {share:.0%} explained", xlabel=IMPEDANCE, ylabel=label)

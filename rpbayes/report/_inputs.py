@@ -7,10 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import listing
 from rpbayes.calibration import Calibration, Prior
 
 from ._constants import title_of
-from ._page import Block, Bullets, Folded, Section, Table, listing, number
+from ._page import Block, Bullets, Folded, Section, Table, number
 
 _MIXING = {
     "hill": "the Hill average",

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rpbayes.seismic._scores import AtWell
+from rpbayes.seismic import AtWell
 
 from ._figures import ACCENT, MEASURED, MODELLED, legend, panels, picture, style, wrapped
 from ._page import Picture, Table, number
@@ -24,7 +24,7 @@ _MOST_TRACKS = 6
 
 
 @dataclass(frozen=True)
-class Panel:
+class SectionPanel:
     """A section on one lateral dimension and time. Panels of one `kind` share their colours."""
 
     title: str
@@ -51,7 +51,10 @@ _KINDS = {
 
 @style()
 def sections(
-    parts: Sequence[Panel], marker: Marker | None, horizons: xr.DataArray | None, caption: str
+    parts: Sequence[SectionPanel],
+    marker: Marker | None,
+    horizons: xr.DataArray | None,
+    caption: str,
 ) -> Picture:
     columns = min(len(parts), 2)
     rows = -(-len(parts) // columns)
@@ -79,7 +82,7 @@ def sections(
 
 
 def _strip(
-    axis: Any, marker: Marker, part: Panel, colours: str, limits: tuple[float, float]
+    axis: Any, marker: Marker, part: SectionPanel, colours: str, limits: tuple[float, float]
 ) -> None:
     frame = axis.axis()
     sides = marker.position + 0.011 * np.ptp(part.values[long_axis(part.values)].values) * np.array(

@@ -10,7 +10,7 @@ from ._figures import NAMES
 from ._page import Section, Table, number
 
 
-def section(
+def least_squares_section(
     fits: Mapping[str, xr.Dataset], published: Mapping[str, str], source: str, note: str
 ) -> Section:
     """`fits` and `published` are keyed by the models' titles."""

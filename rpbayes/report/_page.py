@@ -95,7 +95,3 @@ def number(value: float, decimals: int | None = None, unit: str = "") -> str:
     if decimals is None:
         decimals = max(2 - math.floor(math.log10(abs(value))), 0) if value else 0
     return f"{value:z.{decimals}f}{unit}"
-
-
-def listing(names: Sequence[str]) -> str:
-    return " and ".join([", ".join(names[:-1]), names[-1]] if len(names) > 1 else names)

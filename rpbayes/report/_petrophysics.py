@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rpbayes.wells._evaluation import LITHOTYPES, PERCENTS, probability_name
+from rpbayes.wells import LITHOTYPES, PERCENTS, probability_name
 
 from ._figures import ACCENT, MEASURED, MODELLED, legend, panels, picture, style, track
 from ._page import Picture, Table, number

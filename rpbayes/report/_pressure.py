@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import listing
+
 from ._figures import (
     AXES,
     MEASURED,
@@ -24,7 +26,7 @@ from ._figures import (
     style,
     wrapped,
 )
-from ._page import Picture, Table, listing, number
+from ._page import Picture, Table, number
 
 type Scores = Mapping[str, Mapping[str, Mapping[str, Any]]]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import xarray as xr
 
-from rpbayes.calibration._diagnostics import Diagnostics
+from rpbayes._sampling import Diagnostics
 
 from ._diagnostics import arviz_table, trace_plot
 from ._page import Block, Folded

@@ -7,8 +7,10 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import listing
+
 from ._figures import MODELLED, panels, picture, style
-from ._page import Block, Picture, Table, listing, number
+from ._page import Block, Picture, Table, number
 
 
 def in_words(ranking: xr.Dataset, titles: Mapping[str, str]) -> str:

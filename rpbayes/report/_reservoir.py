@@ -10,14 +10,9 @@ import xarray as xr
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from rpbayes.io._roles import ROLES
-from rpbayes.reservoir._volumes_cells import cell_thickness
-from rpbayes.reservoir._volumes_facies import Classes
-from rpbayes.reservoir._volumes_options import title
-from rpbayes.reservoir._volumes_plan import Plan
-from rpbayes.seismic._engine import QUANTILES
-from rpbayes.seismic._grid import Grid, to_time
-from rpbayes.seismic._survey import LATERAL, traces_of
+from rpbayes._core import ROLES
+from rpbayes.reservoir import Classes, VolumesPlan, cell_thickness, title
+from rpbayes.seismic import LATERAL, QUANTILES, LayerGrid, to_time, traces_of
 
 from ._facies import colors_of
 from ._feasibility import IMPEDANCE, heading, shown
@@ -31,7 +26,7 @@ _MOST_POINTS, _MOST_TRACKS, _MOST_BARS, _MOST_NAMES = 3000, 6, 30, 8
 
 
 @style()
-def relations(plan: Plan, intervals: Sequence[str]) -> Picture:
+def relations(plan: VolumesPlan, intervals: Sequence[str]) -> Picture:
     count = len(plan.learned) + bool(plan.classes)
     columns = 2 if count == 4 else min(count, 3)
     figure, axes = panels(rows := -(-count // columns), columns, 0.4 + 2.9 * rows)
@@ -84,7 +79,7 @@ def _facies_curves(axis: Any, classes: Classes, withheld: bool) -> None:
 
 
 @style()
-def sections(volumes: xr.Dataset, plan: Plan, names: Sequence[str]) -> Picture:
+def sections(volumes: xr.Dataset, plan: VolumesPlan, names: Sequence[str]) -> Picture:
     """Along the line of the survey that has the most traces of wells."""
     along = long_axis(volumes)
     across = LATERAL[1 - LATERAL.index(along)]
@@ -177,7 +172,7 @@ def geobodies(volumes: xr.Dataset, velocity: np.ndarray, places: Places) -> Pict
     middle.plot(median, rows, "o", color=MODELLED, markersize=3.5)
     middle.set_yticks(rows, [wrapped(str(x), 14) for x in wells["well"].values], fontsize=7)
     middle.set(xlabel="Connected (million m³)", ylim=(low.size - 0.5, -0.5))
-    grid, probability = Grid.of(volumes), volumes["connected_probability"]
+    grid, probability = LayerGrid.of(volumes), volumes["connected_probability"]
     net, step = np.empty(grid.shape), probability.chunks[0][0] if probability.chunks else 16
     for first in range(0, grid.shape[0], step):
         block = probability[part := slice(first, first + step), :, grid.target].values

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 import xarray as xr
 
-from rpbayes.reservoir._volumes_options import title
-from rpbayes.reservoir._volumes_plan import Plan
+from rpbayes._core import listing
+from rpbayes.reservoir import VolumesPlan, title
 
 from ._feasibility import shown
-from ._page import Table, listing, number
+from ._page import Table, number
 
 _MEASURES = {
     "total": "All bodies",
@@ -22,7 +22,7 @@ def _share(value: float) -> str:
     return number(100 * float(value), 0, "%")
 
 
-def relation_table(plan: Plan) -> Table:
+def relation_table(plan: VolumesPlan) -> Table:
     rows = [
         [
             shown(name)[1],
@@ -96,7 +96,7 @@ def body_table(volumes: xr.Dataset, velocity: np.ndarray) -> Table:
     return Table(["Million m³", "P10", "P50", "P90"], rows, caption)
 
 
-def answers(volumes: xr.Dataset, plan: Plan, names: list[str]) -> list[str]:
+def answers(volumes: xr.Dataset, plan: VolumesPlan, names: list[str]) -> list[str]:
     made = [*map(title, names), *["facies"] * ("likeliest_facies" in volumes)]
     found = [f"There are volumes of {listing(made)}."]
     for name in volumes["blind_property"].values if "blind_rms" in volumes else ():

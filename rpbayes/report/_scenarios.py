@@ -7,8 +7,10 @@ from itertools import combinations, cycle
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import listing
+
 from ._figures import AXES, MEASURED, PRIOR, legend, panels, picture, style
-from ._page import Picture, Table, listing, number
+from ._page import Picture, Table, number
 
 type Colors = dict[str, str]
 

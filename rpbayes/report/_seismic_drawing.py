@@ -10,7 +10,7 @@ import xarray as xr
 from matplotlib import patheffects
 from matplotlib.ticker import MaxNLocator
 
-from rpbayes.seismic._survey import LATERAL
+from rpbayes.seismic import LATERAL
 
 from ._figures import MEASURED, MODELLED
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rpbayes.seismic._survey import LATERAL, interval, steps
+from rpbayes.seismic import LATERAL, sample_interval, steps
 
 from ._figures import ACCENT, MEASURED, MODELLED, WIDTH, legend, panels, picture, style, wrapped
 from ._page import Picture, Table, number
@@ -34,7 +34,9 @@ def survey_table(seismic: xr.Dataset) -> Table:
         rows.append([f"{key.capitalize()}s", text])
     time, live = seismic["time"].values, seismic["live"].values
     rows.append(["Traces", f"{live.sum()} live of {live.size}"])
-    rows.append(["Two-way time", f"{time[0]:g} to {time[-1]:g} ms, every {interval(seismic):g} ms"])
+    rows.append(
+        ["Two-way time", f"{time[0]:g} to {time[-1]:g} ms, every {sample_interval(seismic):g} ms"]
+    )
     for key, title in (("angle", "Angles (degrees)"), ("offset", "Offsets")):
         if key in seismic.dims:
             values = seismic[key].values

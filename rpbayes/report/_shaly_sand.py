@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rpbayes.reservoir._shaly_sand import GULF_OF_MEXICO, PUBLISHED_CORRELATIONS, TEXTBOOK, Lines
-from rpbayes.wells._evaluation import LITHOTYPES
+from rpbayes.reservoir import GULF_OF_MEXICO, PUBLISHED_CORRELATIONS, TEXTBOOK, Lines
+from rpbayes.wells import LITHOTYPES
 
 from ._figures import (
     ACCENT,

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from rpbayes.geostat._variogram import Variogram
-from rpbayes.seismic._checks import Reproduction
-from rpbayes.seismic._problem import Problem
+from rpbayes.geostat import Variogram
+from rpbayes.seismic import InversionProblem, Reproduction
 
 from ._figures import ACCENT, MEASURED, MODELLED, PRIOR, panels, picture, style, wrapped
 from ._inversion import LABELS
@@ -36,7 +35,7 @@ def in_words(variogram: Variogram | None, unit: str) -> str:
     return "; ".join([*parts, *[f"{nugget:.0%} nugget"] * (nugget >= 0.005)])
 
 
-def prior_table(problem: Problem) -> Table:
+def prior_table(problem: InversionProblem) -> Table:
     grid, rows = problem.grid, []
     for index, prior in enumerate(problem.linear.priors):
         rows.append(
@@ -53,7 +52,7 @@ def prior_table(problem: Problem) -> Table:
     )
 
 
-def signal_table(problem: Problem, residual: Sequence[float]) -> Table:
+def signal_table(problem: InversionProblem, residual: Sequence[float]) -> Table:
     signal = problem.linear.signal
     rows = [
         [f"{angle:g}°", number(noise), number(ratio, 2), number(100 * left, 0, "%")]
@@ -70,7 +69,7 @@ def signal_table(problem: Problem, residual: Sequence[float]) -> Table:
 
 
 @style()
-def reproduction_figure(checks: Sequence[Reproduction], problem: Problem) -> Picture:
+def reproduction_figure(checks: Sequence[Reproduction], problem: InversionProblem) -> Picture:
     columns = 2 + any(check.lateral is not None for check in checks)
     figure, axes = panels(len(checks), columns, 2.5 * len(checks) + 0.5)
     for row, check, prior in zip(axes, checks, problem.linear.priors[1:-1], strict=True):

@@ -10,9 +10,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from rpbayes.seismic._blocking import block
-from rpbayes.seismic._forward import Pulse
-from rpbayes.seismic._wavelet import frequencies, spectrum
+from rpbayes.seismic import Pulse, block, frequencies, spectrum
 
 from ._figures import ACCENT, MEASURED, MODELLED, PALETTE, PRIOR, WIDTH, panels, picture, style
 from ._page import Picture, Table, number

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from rpbayes.calibration._baselines import BASELINES
-from rpbayes.calibration._validation import STACK, TASKS
+from rpbayes._core import listing
+from rpbayes.calibration import BASELINES, STACK, TASKS
 
 from ._figures import AXES, legend, panels, picture, style, track
-from ._page import Block, Folded, Picture, Section, Table, listing, number
+from ._page import Block, Folded, Picture, Section, Table, number
 
 # What 80% intervals may hold, averaged over wells, before the report warns.
 _COVERAGE = (70, 92)

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import listing
 from rpbayes.geostat import Structure, Variogram
 
 from ._figures import MEASURED, MODELLED, PALETTE, PRIOR, legend, panels, picture, style, wrapped
-from ._page import Block, Bullets, Picture, Table, listing, number
+from ._page import Block, Bullets, Picture, Table, number
 from ._seismic_drawing import colour_limits, draw_map, is_line
 
 _MOST_MARKERS = 60

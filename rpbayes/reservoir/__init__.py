@@ -1,20 +1,113 @@
 """What a calibrated rock model says about a reservoir."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from ._avo import avo_scenarios
-from ._facies import classify
-from ._feasibility import feasibility
-from ._kde import KernelDensity, fit_kde
-from ._maps import probability_map
-from ._properties import infer_properties
-from ._scenarios import fluid_scenarios
-from ._substitution import substitute_fluid
-from ._templates import rock_physics_diagnostic, rock_physics_template
-from ._volumes import reservoir_volumes
+from rpbayes._core import on_first_use
+from rpbayes.geostat import KernelDensity, fit_kde
+
+from ._facies import (
+    ATTRIBUTES,
+    ELASTIC,
+    INSEPARABLE,
+    METHODS,
+    RULE_BASED,
+    FluidFacies,
+    HeldOutFacies,
+    Labels,
+    Samples,
+    Trained,
+    check_facies,
+    classify,
+    describe,
+    diagnose,
+    facies_scores,
+    hold_out,
+    labels_of,
+    pooled,
+    samples_of,
+    train,
+)
+from ._fluids import (
+    CLASSES,
+    GULF_OF_MEXICO,
+    PUBLISHED_CORRELATIONS,
+    STANDARD,
+    TERMS,
+    TEXTBOOK,
+    Avo,
+    FluidName,
+    Fraction,
+    Level,
+    Lines,
+    Scenario,
+    Target,
+    avo_scenarios,
+    check_window,
+    choose,
+    clay_keys,
+    curves_over_porosity,
+    fluid_scenarios,
+    locate,
+    mean_change,
+    near_level,
+    physics_logs,
+    reflect,
+    rock_physics_diagnostic,
+    rock_physics_template,
+    scenario_draws,
+    scenario_logs,
+    shear_from_lines,
+    shear_lines,
+    substitute_fluid,
+    substitution_draws,
+    summarise,
+    total_saturation,
+)
+from ._rocks import (
+    FEWEST_DRAWS,
+    FEWEST_OBSERVATIONS,
+    MOST_DRAWS,
+    UNEXPLAINED,
+    UNRESOLVED,
+    Event,
+    MapBins,
+    RockPopulation,
+    calibration_index,
+    check_maps,
+    count_map,
+    infer_properties,
+    inferred,
+    is_constrained,
+    measurements,
+    probability_map,
+    score_properties,
+    simulate_cloud,
+    units_of,
+)
+from ._volumes import (
+    DEGREES,
+    SCALES,
+    Assessment,
+    Classes,
+    RelationCurve,
+    Request,
+    VolumesPlan,
+    assess,
+    cell_thickness,
+    check_area,
+    check_ranges,
+    check_request,
+    chosen,
+    feasibility,
+    is_fraction,
+    reasons,
+    reservoir_volumes,
+    run_volumes,
+    title,
+)
 
 if TYPE_CHECKING:
-    from ._facies_classifier import FaciesClassifier
+    from ._facies import FaciesClassifier
 
 __all__ = [
     "FaciesClassifier",
@@ -32,11 +125,4 @@ __all__ = [
     "substitute_fluid",
 ]
 
-
-def __getattr__(name: str) -> Any:
-    # On first use, since scikit-learn is slow to import.
-    if name == "FaciesClassifier":
-        from ._facies_classifier import FaciesClassifier
-
-        return FaciesClassifier
-    raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+__getattr__ = on_first_use(__name__, FaciesClassifier="_facies")

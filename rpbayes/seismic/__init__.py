@@ -1,16 +1,98 @@
 """Well ties, background models and inversions of what `read_seismic` returns."""
 
-from rpbayes.seismic._background import Background, background_model
-from rpbayes.seismic._continuity import lateral_variogram
-from rpbayes.seismic._deterministic import invert
-from rpbayes.seismic._grid import to_time
-from rpbayes.seismic._horizons import map_horizons
-from rpbayes.seismic._prior import IntervalPrior
-from rpbayes.seismic._profiles import infer_impedance
-from rpbayes.seismic._quality import amplitude_spectrum, rms_amplitude
-from rpbayes.seismic._recipe import realisation
-from rpbayes.seismic._stochastic import invert_stochastic
-from rpbayes.seismic._tie import average_wavelet, tie_well
+from ._inversion import (
+    FEWEST_TO_LEAVE_OUT,
+    NOISE_SPREAD,
+    PARAMETERS,
+    SCALE_SPREAD,
+    WHITE_SHARE,
+    AtWell,
+    Background,
+    GriddedWell,
+    IntervalPrior,
+    along,
+    amplitude_slices,
+    background_model,
+    bounding_times,
+    column_of,
+    flat_grid,
+    infer_impedance,
+    invert,
+    lateral_variogram,
+    low_pass,
+    measure,
+    path_of,
+    residuals,
+    samples_in,
+    score,
+    square_root,
+    usable,
+    without_noise,
+)
+from ._jobs import (
+    Output,
+    Workers,
+    check_disk,
+    check_free,
+    free_memory,
+    in_bytes,
+    open_store,
+    open_volumes,
+    publish,
+    work_folder,
+    workers_at,
+    writing,
+)
+from ._stochastic import (
+    QUANTILES,
+    SHARED,
+    SHOWN,
+    Engine,
+    InversionProblem,
+    Job,
+    Reproduction,
+    Solution,
+    Uncertainty,
+    at_well,
+    define_inversion,
+    invert_stochastic,
+    realisation,
+    reproduction,
+    restored,
+    run_stochastic,
+)
+from ._survey import (
+    LATERAL,
+    LayerGrid,
+    Pulse,
+    amplitude_spectrum,
+    block,
+    checked,
+    containing,
+    map_horizons,
+    positions,
+    read_traces,
+    rms_amplitude,
+    rms_maps,
+    sample_interval,
+    steps,
+    to_time,
+    traces_of,
+)
+from ._tie import (
+    Placement,
+    TieOptions,
+    Tier,
+    Window,
+    average_wavelet,
+    frequencies,
+    phase_doubts,
+    read_wavelet,
+    spectrum,
+    tie_together,
+    tie_well,
+    tied,
+)
 
 __all__ = [
     "Background",

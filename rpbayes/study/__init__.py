@@ -1,6 +1,10 @@
 """Running a study file, and opening what it wrote."""
 
+from ._examples import examples, write_example
+from ._export import export
 from ._folder import load_result
-from ._runner import run_study
+from ._prediction import predict_file
+from ._runner import run, run_study
+from ._schema import Study
 
 __all__ = ["load_result", "run_study"]

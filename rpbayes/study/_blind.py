@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from rpbayes.calibration import validate
-from rpbayes.calibration._calibration import define
-from rpbayes.calibration._validation import Scheme, plan
-from rpbayes.report import _validation
-from rpbayes.report._constants import title_of
+from rpbayes.calibration import Scheme, define, plan, validate
+from rpbayes.report import title_of
+from rpbayes.report import validation as validation_report
 
 from ._step import Context, Outcome
 
@@ -32,9 +30,9 @@ def blind_test(context: Context, scheme: Scheme) -> Outcome:
     )
     context.weights = result["weight"].to_series().to_dict()
     titles = {name: title_of(each) for name, each in context.calibrations.items()}
-    text, warnings = _validation.in_words(result, titles)
+    text, warnings = validation_report.in_words(result, titles)
     scores = result[["rms", "bias", "correlation", "crps", "coverage", "count"]].to_dataframe()
-    means = _validation.means(result).to_dataframe().dropna(subset="rms")
+    means = validation_report.means(result).to_dataframe().dropna(subset="rms")
     summary = {
         "leave_out": result.attrs["leave_out"],
         "weights": context.weights,
@@ -44,7 +42,7 @@ def blind_test(context: Context, scheme: Scheme) -> Outcome:
     context.shared["blind_test"] = Outcome(
         summary,
         [text],
-        [_validation.section(result, titles)],
+        [validation_report.section(result, titles)],
         [*warnings, *result.attrs["warnings"].splitlines()],
         {"blind_test": result},
     )

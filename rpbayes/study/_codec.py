@@ -16,10 +16,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from rpbayes.calibration._calibration import Calibration, Record
-from rpbayes.calibration._compaction import Compaction, CompactionRecord
-from rpbayes.geostat._variogram import Variogram
-from rpbayes.report._page import Bullets, Folded, Picture, Section, Table
+from rpbayes.calibration import Calibration, Compaction, CompactionRecord, Record
+from rpbayes.geostat import Variogram
+from rpbayes.report import Bullets, Folded, Picture, Section, Table
 
 from ._step import Outcome
 

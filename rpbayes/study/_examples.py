@@ -6,9 +6,8 @@ import runpy
 import shutil
 from pathlib import Path
 
+from rpbayes._core import bundled_folder, read_toml
 from rpbayes.errors import InputError, suggest
-from rpbayes.io._bundled import bundled_folder
-from rpbayes.io._toml import read_toml
 
 _GENERATOR = "generate.py"
 

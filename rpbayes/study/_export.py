@@ -16,15 +16,20 @@ import numpy as np
 import xarray as xr
 
 from rpbayes.errors import InputError, suggest
-from rpbayes.io._export_grids import GRIDS, write_map
-from rpbayes.io._export_tables import read_curves, write_curves, write_table
-from rpbayes.io._segy_write import write_seismic
-from rpbayes.io._segy_zip import SUFFIXES
-from rpbayes.seismic._store import open_store
-from rpbayes.seismic._survey import LATERAL
+from rpbayes.io import (
+    GRIDS,
+    SUFFIXES,
+    read_curves,
+    write_curves,
+    write_map,
+    write_seismic,
+    write_table,
+)
+from rpbayes.seismic import LATERAL, open_store
 
 from ._files import digest, members
-from ._folder import RECORD, read_record
+from ._folder import read_record
+from ._staging import RECORD
 
 logger = logging.getLogger("rpbayes")
 
@@ -124,7 +129,7 @@ def _stores(result: Path, record: dict[str, Any], files: ExitStack) -> dict[str,
 
 
 def _drawn(stores: Mapping[str, xr.Dataset], variable: str, number: int) -> dict[str, xr.Dataset]:
-    from rpbayes.seismic._recipe import realisation
+    from rpbayes.seismic import realisation
 
     for store, dataset in stores.items():
         if "rpbayes_inversion" in dataset.attrs:
@@ -178,7 +183,7 @@ def _in_time(
 ) -> xr.Dataset:
     """The variables, moved to two-way time if they are on layers and no one layer is picked."""
     if "layer" in dataset[names[0]].dims and "layer" not in select:
-        from rpbayes.seismic._grid import to_time
+        from rpbayes.seismic import to_time
 
         return xr.Dataset({name: to_time(dataset, name, interval) for name in names})
     if interval is not None:

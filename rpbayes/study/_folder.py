@@ -11,10 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from rpbayes._core import check_version, write_bytes
 from rpbayes.calibration import Calibration, Stack, load_calibration
 from rpbayes.errors import InputError, suggest
-from rpbayes.io._atomic import write_bytes
-from rpbayes.io._results import check_version
 
 from ._staging import RECORD, mend, own_record
 

@@ -15,7 +15,7 @@ from typing import Any
 from pydantic_core import to_jsonable_python
 
 from rpbayes import __version__
-from rpbayes.io._bundled import bundled_folder
+from rpbayes._core import bundled_folder
 
 from ._codec import checksum
 from ._files import digest, stamp

@@ -10,13 +10,19 @@ import numpy as np
 import xarray as xr
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from rpbayes.calibration._settings import Settings
+from rpbayes._core import Settings
 from rpbayes.geostat import Structure, Variogram
-from rpbayes.report._inversion import Marker
-from rpbayes.seismic._background import Background, background_model
-from rpbayes.seismic._logs import Column, usable
-from rpbayes.seismic._prior import FEWEST_TO_LEAVE_OUT, IntervalPrior
-from rpbayes.seismic._survey import LATERAL, positions
+from rpbayes.report import Marker
+from rpbayes.seismic import (
+    FEWEST_TO_LEAVE_OUT,
+    LATERAL,
+    Background,
+    GriddedWell,
+    IntervalPrior,
+    background_model,
+    positions,
+    usable,
+)
 
 from ._step import Context
 
@@ -65,7 +71,7 @@ def variogram_of(scales: Sequence[Scale] | None) -> Variogram | None:
     return Variogram(tuple(structures), sum(x.sill for x in scales if x.model == "nugget"))
 
 
-class Prior(Settings):
+class PriorSettings(Settings):
     sd: float | tuple[float, float, float] | None = None
     vertical: Scales | None = None
     lateral: Scales | None = None
@@ -121,7 +127,7 @@ def scored_ties(context: Context) -> list[tuple[xr.Dataset, bool]]:
     return [(tie, blind) for ties, blind in groups for tie in ties if tie.attrs["usable"]]
 
 
-def background_doubts(context: Context, priors: Sequence[Prior]) -> list[str]:
+def background_doubts(context: Context, priors: Sequence[PriorSettings]) -> list[str]:
     seismic, ties = context.shared["seismic"], usable(context.shared["ties"])
     found = []
     if len(ties) < FEWEST_TO_LEAVE_OUT and all(x.background_error is None for x in priors):
@@ -139,7 +145,7 @@ def background_doubts(context: Context, priors: Sequence[Prior]) -> list[str]:
     return found
 
 
-def places(seismic: xr.Dataset, columns: Sequence[Column]) -> dict[str, tuple[float, float]]:
+def places(seismic: xr.Dataset, columns: Sequence[GriddedWell]) -> dict[str, tuple[float, float]]:
     points = positions(seismic)
     return {x.name: tuple(points[x.traces[x.traces.size // 2]]) for x in columns}
 
@@ -154,7 +160,7 @@ class Cut:
     marker: Marker
 
     @classmethod
-    def through(cls, seismic: xr.Dataset, column: Column) -> Self:
+    def through(cls, seismic: xr.Dataset, column: GriddedWell) -> Self:
         shape = seismic["live"].shape
         place = np.unravel_index(column.traces[column.traces.size // 2], shape)
         along = int(np.argmax(shape))

@@ -6,9 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, ValidationInfo, model_serializer
 
-from rpbayes.calibration import RockModel, load_model
-from rpbayes.calibration._catalogue import all_constants
-from rpbayes.calibration._recipe import RecipeOptions
+from rpbayes.calibration import RecipeOptions, RockModel, all_constants, load_model
 from rpbayes.errors import InputError, suggest
 
 from ._folder import file_name

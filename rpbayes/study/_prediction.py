@@ -8,15 +8,14 @@ from typing import Any
 
 import xarray as xr
 
-from rpbayes.calibration import predict
-from rpbayes.calibration._predict import hidden_curves
+from rpbayes._core import read_toml
+from rpbayes.calibration import hidden_curves, predict
 from rpbayes.errors import InputError
-from rpbayes.io._toml import read_toml
 
 from ._folder import load_result
 from ._schema import Study
 from ._staging import RECORD
-from ._steps._predict import write_prediction
+from ._steps import write_prediction
 from ._wells import Well
 
 

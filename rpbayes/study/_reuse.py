@@ -21,8 +21,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rpbayes.io._atomic import write_bytes
-from rpbayes.io._results import holds_pickles, write_tree
+from rpbayes._core import holds_pickles, write_bytes, write_tree
 
 from ._codec import Packed, checksum, unpack
 from ._files import digest, inside, items, share, stamp

@@ -14,11 +14,8 @@ from typing import Any
 import tomli_w
 
 from rpbayes import __version__
-from rpbayes.io._atomic import write_bytes
-from rpbayes.io._results import FORMAT_VERSION
-from rpbayes.io._toml import read_toml
-from rpbayes.report._inputs import data_section
-from rpbayes.report._page import Report, render
+from rpbayes._core import FORMAT_VERSION, read_toml, write_bytes
+from rpbayes.report import Report, data_section, render
 
 from ._folder import free_name, plain, write_json
 from ._inputs import Inputs

@@ -8,10 +8,9 @@ from typing import Any
 
 from pydantic import Field, create_model
 
-from rpbayes.calibration._settings import Settings
+from rpbayes._core import Settings
 from rpbayes.errors import InputError
 
-from . import _steps  # noqa: F401
 from ._step import STEPS
 from ._wells import Well
 

@@ -10,9 +10,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from rpbayes._core import FORMAT_VERSION, disk_full, out_of_room, write_bytes
 from rpbayes.errors import InputError
-from rpbayes.io._atomic import disk_full, out_of_room, write_bytes
-from rpbayes.io._results import FORMAT_VERSION
 
 from ._files import STORE, inside, items, members
 from ._lock import LOCK, locked

@@ -11,10 +11,10 @@ from typing import Annotated, Any, cast
 import xarray as xr
 from pydantic import AfterValidator, ValidationInfo
 
+from rpbayes._core import Settings
 from rpbayes.calibration import Calibration, Stack
-from rpbayes.calibration._settings import Settings
 from rpbayes.errors import InputError
-from rpbayes.report._page import Block, Section
+from rpbayes.report import Block, Section
 
 
 def locate(path: str, info: ValidationInfo, folder: str = "data") -> str:

@@ -8,22 +8,29 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from rpbayes.io._source import counted
-from rpbayes.report import _inversion as figures
-from rpbayes.report._page import Block, Folded
-from rpbayes.report._stochastic import reproduction_figure
-from rpbayes.seismic._checks import SHOWN, at_well, reproduction
-from rpbayes.seismic._engine import Engine, Solution
-from rpbayes.seismic._grid import containing
-from rpbayes.seismic._job import Job
-from rpbayes.seismic._logs import PARAMETERS, Column
-from rpbayes.seismic._problem import Problem, Uncertainty
-from rpbayes.seismic._scores import AtWell, score
-from rpbayes.seismic._store import open_volumes
+from rpbayes._core import counted
+from rpbayes.report import Block, Folded, reproduction_figure
+from rpbayes.report import inversion as figures
+from rpbayes.seismic import (
+    PARAMETERS,
+    SHOWN,
+    AtWell,
+    Engine,
+    GriddedWell,
+    InversionProblem,
+    Job,
+    Solution,
+    Uncertainty,
+    at_well,
+    containing,
+    open_volumes,
+    reproduction,
+    score,
+)
 
 from ._inverting import Cut, places
 from ._step import Context, Outcome
-from ._steps._inversion import STORE as DETERMINISTIC
+from ._steps import STORE as DETERMINISTIC
 
 _NAMES = dict(zip(PARAMETERS, ("Ip", "Is", "Density"), strict=True))
 _LEAST_COVERAGE, _LEAST_GAIN = 0.68, 0.05
@@ -35,7 +42,7 @@ def label(uncertainty: Uncertainty) -> str:
     return "no wells" if uncertainty is None else f"wells at {100 * uncertainty:g}%"
 
 
-def _along(job: Job, engine: Engine, columns: Sequence[Column]) -> dict[str, list[AtWell]]:
+def _along(job: Job, engine: Engine, columns: Sequence[GriddedWell]) -> dict[str, list[AtWell]]:
     """By parameter, the wells that have logged it."""
     found = [at_well(job, engine, column) for column in columns]
     each = {
@@ -46,11 +53,11 @@ def _along(job: Job, engine: Engine, columns: Sequence[Column]) -> dict[str, lis
 
 
 def wells(
-    problem: Problem,
+    problem: InversionProblem,
     job: Job,
     engines: Mapping[str, Engine],
     chosen: str,
-    blind: Sequence[Column],
+    blind: Sequence[GriddedWell],
     outcome: Outcome,
 ) -> list[Block]:
     """Scores at the blind wells under each choice, and at the others with none of them honoured."""
@@ -127,11 +134,13 @@ def _conclude(
             )
 
 
-def _section(context: Context, problem: Problem, cut: Cut, line: Solution, role: str) -> Block:
+def _section(
+    context: Context, problem: InversionProblem, cut: Cut, line: Solution, role: str
+) -> Block:
     linear, edges = problem.linear, problem.grid.edges(line.traces)
     panel = partial(_layered, problem, cut)
 
-    def amplitude(title: str, values: np.ndarray) -> figures.Panel:
+    def amplitude(title: str, values: np.ndarray) -> figures.SectionPanel:
         first, count = linear.window(edges)
         index = np.arange(first.min(), (first + count).max())
         offset = index - first[:, None]
@@ -139,7 +148,7 @@ def _section(context: Context, problem: Problem, cut: Cut, line: Solution, role:
         moved = np.where(
             (offset >= 0) & (offset < count[:, None]) & line.live[:, None], moved, np.nan
         )
-        return figures.Panel(
+        return figures.SectionPanel(
             title, cut.holding(moved, linear.axis[0] + linear.axis[1] * index), "amplitude"
         )
 
@@ -147,7 +156,9 @@ def _section(context: Context, problem: Problem, cut: Cut, line: Solution, role:
     if (store := context.folder / DETERMINISTIC).exists():
         found = cut.of(open_volumes(store)["impedance"]).sel(time=slice(edges.min(), edges.max()))
         other = (
-            figures.Panel("Deterministic inversion", found) if found.sizes["time"] > 1 else other
+            figures.SectionPanel("Deterministic inversion", found)
+            if found.sizes["time"] > 1
+            else other
         )
     parts = [
         amplitude("Seismic", line.data),
@@ -163,11 +174,11 @@ def _section(context: Context, problem: Problem, cut: Cut, line: Solution, role:
 
 def pictures(
     context: Context,
-    problem: Problem,
+    problem: InversionProblem,
     job: Job,
     engines: Mapping[str, Engine],
     chosen: str,
-    blind: Sequence[Column],
+    blind: Sequence[GriddedWell],
     result: xr.Dataset,
 ) -> list[Block]:
     seismic, engine, blocks = problem.source.seismic, engines[chosen], []
@@ -186,7 +197,7 @@ def pictures(
 
 
 def _compared(
-    context: Context, problem: Problem, job: Job, engines: Mapping[str, Engine], cut: Cut
+    context: Context, problem: InversionProblem, job: Job, engines: Mapping[str, Engine], cut: Cut
 ) -> Block:
     parts = []
     for name, engine in engines.items():
@@ -202,8 +213,8 @@ def _compared(
 
 
 def _layered(
-    problem: Problem, cut: Cut, title: str, values: np.ndarray, kind: str = "impedance"
-) -> figures.Panel:
+    problem: InversionProblem, cut: Cut, title: str, values: np.ndarray, kind: str = "impedance"
+) -> figures.SectionPanel:
     """(trace, layer) as a section in time, cell by cell."""
     edges = problem.grid.edges(cut.traces)
     times = np.arange(
@@ -211,7 +222,7 @@ def _layered(
     )
     moved = np.take_along_axis(values, containing(edges, times), axis=1)
     moved[(times < edges[:, :1]) | (times > edges[:, -1:])] = np.nan
-    return figures.Panel(title, cut.holding(moved, times), kind)
+    return figures.SectionPanel(title, cut.holding(moved, times), kind)
 
 
 def _maps(result: xr.Dataset, wells: Mapping[str, tuple[float, float]]) -> Block:

@@ -8,18 +8,16 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, field_validator, model_validator
 
-from rpbayes.calibration._settings import Settings
+from rpbayes._core import ROLE_UNITS, Settings
 from rpbayes.errors import InputError, suggest
 from rpbayes.io import join_wells, read_checkshots, read_survey, read_tops, read_well
-from rpbayes.io._roles import ROLE_UNITS
-from rpbayes.seismic._tie_options import Placement, Window
-from rpbayes.wells import add_vertical_depth, add_zones, select_zones
-from rpbayes.wells._edits import noted
+from rpbayes.seismic import Placement, Window
+from rpbayes.wells import add_vertical_depth, add_zones, noted, select_zones
 
 from ._step import DataPath
 
 
-class Source(Settings):
+class WellFile(Settings):
     """One file, with the options of `read_well`."""
 
     path: DataPath
@@ -30,11 +28,11 @@ class Source(Settings):
     nulls: tuple[float, ...] = ()
 
     def read(self, name: str | None = None) -> xr.Dataset:
-        options = self.model_dump(include=set(Source.model_fields) - {"path"})
+        options = self.model_dump(include=set(WellFile.model_fields) - {"path"})
         return read_well(self.path, name=name, **options)
 
 
-class Join(Source):
+class Join(WellFile):
     tolerance: float | None = Field(None, ge=0)
 
 
@@ -65,7 +63,7 @@ class Checkshots(Stations):
         return read_checkshots(self.path, well=self.well or name, **options)
 
 
-class Well(Placement, Source):
+class Well(Placement, WellFile):
     name: str | None = None
     join: tuple[Join, ...] = ()
     top: float | None = None

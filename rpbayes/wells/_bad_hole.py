@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from scipy.ndimage import grey_opening, maximum_filter1d
 
-from rpbayes.io._source import counted
+from rpbayes._core import counted
 
 from ._edits import check_positive, depths, fault, flagged, noted, present
 

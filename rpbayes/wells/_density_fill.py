@@ -17,9 +17,7 @@ from scipy.optimize import nnls
 from scipy.special import ndtri
 from threadpoolctl import threadpool_limits
 
-from rpbayes.io._bundled import bundled_folder
-from rpbayes.io._source import counted
-from rpbayes.io._toml import read_toml
+from rpbayes._core import bundled_folder, counted, read_toml
 from rpbayes.physics import gardner
 
 from ._edits import FLAG, depths, fault, flagged, noted

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from scipy.ndimage import median_filter
 
-from rpbayes.io._source import counted
+from rpbayes._core import counted
 
 from ._edits import check_positive, depths, flagged, noted, present
 

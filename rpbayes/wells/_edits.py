@@ -9,8 +9,8 @@ from numbers import Real
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import ROLES
 from rpbayes.errors import InputError, suggest
-from rpbayes.io._roles import ROLES
 
 FLAG = "flag_"
 CODES = ("facies", "zone")

@@ -11,9 +11,9 @@ import xarray as xr
 from scipy.special import ndtri
 
 from rpbayes import physics
+from rpbayes._core import MINERAL_ROLES
 from rpbayes.errors import InputError, suggest
-from rpbayes.io._roles import MINERAL_ROLES
-from rpbayes.physics._petrophysics import _lithotype_code
+from rpbayes.physics import lithotype_code
 
 from ._evaluation_model import (
     MOST_POROUS,
@@ -200,7 +200,7 @@ def _summarise(rock: Logs, values: Values, *, saturation: bool) -> Logs:
         if saturation or name != "water_saturation"
         for percent, log in zip(PERCENTS, np.percentile(rock[name], PERCENTS, axis=0), strict=True)
     }
-    codes = _lithotype_code(
+    codes = lithotype_code(
         rock["shale_volume"],
         rock["effective_porosity"],
         np.nan_to_num(rock["water_saturation"], nan=1.0),

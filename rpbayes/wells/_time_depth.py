@@ -46,7 +46,7 @@ def add_time(
     if "vp" not in well or (sonic := np.flatnonzero(well["vp"].values > 0)).size < 10:
         raise fault(well, "A tie needs a sonic log, and there is none", "Map vp in `curves`")
     shots = None if checkshots is None else _shots(checkshots)
-    well, vertical = _vertical(well, depth, shots)
+    well, vertical = with_vertical_depth(well, depth, shots)
     span = slice(sonic[0], sonic[-1] + 1)
     steps = sonic_steps(well, vertical)
     time = np.full(depth.size, np.nan)
@@ -104,7 +104,7 @@ def _extended(at: np.ndarray, known: np.ndarray, values: np.ndarray) -> np.ndarr
     return at + np.interp(at, known, values - known)
 
 
-def _vertical(
+def with_vertical_depth(
     well: xr.Dataset, depth: np.ndarray, shots: dict[str, np.ndarray] | None
 ) -> tuple[xr.Dataset, np.ndarray]:
     """Vertical depth, from whatever datum."""

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import name_key
 from rpbayes.errors import InputError, suggest
-from rpbayes.io._roles import name_key
 
 from ._edits import depths, drawn_from, fault, noted
 

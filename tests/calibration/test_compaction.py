@@ -5,13 +5,17 @@ import pytest
 import xarray as xr
 from scipy.signal import lfilter
 
-from rpbayes.calibration._compaction import calibrate_compaction, define_compaction, load_compaction
-from rpbayes.calibration._compaction_data import blocked, burial_depth
-from rpbayes.calibration._compaction_laws import LAWS, CompactionOptions, law_porosity
-from rpbayes.calibration._compaction_model import build
-from rpbayes.calibration._compaction_scores import compare_compaction
-from rpbayes.calibration._sampling import CompiledModel
-from rpbayes.calibration._settings import Sampler
+from rpbayes._sampling._compiled import CompiledModel
+from rpbayes._sampling._options import Sampler
+from rpbayes.calibration._compaction._calibration import (
+    calibrate_compaction,
+    define_compaction,
+    load_compaction,
+)
+from rpbayes.calibration._compaction._comparison import compare_compaction
+from rpbayes.calibration._compaction._laws import LAWS, CompactionOptions, law_porosity
+from rpbayes.calibration._compaction._pymc_model import build
+from rpbayes.calibration._compaction._samples import blocked, burial_depth
 from rpbayes.errors import InputError
 
 SHORT = {"draws": 150, "tune": 200, "chains": 2, "retries": 0}

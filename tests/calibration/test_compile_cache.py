@@ -8,9 +8,9 @@ import pymc as pm
 import pytest
 
 import rpbayes
-from rpbayes.calibration import _density
-from rpbayes.calibration._jit import _cache, _emit
-from rpbayes.calibration._sampling import CompiledModel
+from rpbayes._sampling import _log_density as _density
+from rpbayes._sampling._compiled import CompiledModel
+from rpbayes._sampling._jit import _cache, _emit
 
 
 @pytest.fixture(autouse=True)

@@ -7,9 +7,9 @@ import pytensor.tensor as pt
 import pytest
 
 import rpbayes
-from rpbayes.calibration import _jit
-from rpbayes.calibration._sampling import CompiledModel
-from rpbayes.calibration._settings import Sampler
+from rpbayes._sampling import _jit
+from rpbayes._sampling._compiled import CompiledModel
+from rpbayes._sampling._options import Sampler
 
 # A fall back to Numba warns, and would hide a fault here.
 pytestmark = pytest.mark.filterwarnings("error:The fast compiler")

@@ -5,9 +5,9 @@ import pytest
 
 import rpbayes
 from rpbayes import physics as rp
-from rpbayes.calibration._catalogue import all_constants
-from rpbayes.calibration._constants import prior_sampler, realise
-from rpbayes.calibration._forward import forward
+from rpbayes.calibration._model._constants import prior_sampler, realise
+from rpbayes.calibration._recipes._catalogue import all_constants
+from rpbayes.calibration._recipes._forward import forward
 from rpbayes.physics import Fluid, Moduli
 
 POROSITY, CLAY = np.array([0.05, 0.2, 0.29]), np.array([0.6, 0.0, 0.3])

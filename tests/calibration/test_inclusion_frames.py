@@ -7,7 +7,7 @@ import pytest
 
 import rpbayes
 from rpbayes import physics as rp
-from rpbayes.calibration._forward import forward
+from rpbayes.calibration._recipes._forward import forward
 from rpbayes.physics import Fluid, Moduli
 
 QUARTZ, CLAY, EMPTY, BRINE = Moduli(37, 44), Moduli(21, 7), Moduli(0, 0), Fluid(2.8, 1.05)

@@ -5,10 +5,10 @@ import pytest
 
 import rpbayes
 from rpbayes import Prior, physics
-from rpbayes.calibration._catalogue import all_constants
-from rpbayes.calibration._constants import realise, used_constants
-from rpbayes.calibration._forward import forward
-from rpbayes.calibration._priors import quantile
+from rpbayes.calibration._model._constants import realise, used_constants
+from rpbayes.calibration._recipes._catalogue import all_constants
+from rpbayes.calibration._recipes._forward import forward
+from rpbayes.calibration._recipes._priors import quantile
 from rpbayes.physics import MINERALS, Fluid, Mineral
 
 MIXTURES = ["dvorkin_gutierrez", "yin_marion", "laminated_sand_shale"]

@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 import rpbayes
-from rpbayes.calibration._scores import score
+from rpbayes.calibration._assess._scores import score
 
 
 def inside(prediction, well, curve):

@@ -9,10 +9,10 @@ from scipy import stats
 
 import rpbayes
 from rpbayes import InputError, Prior, physics
-from rpbayes.calibration import _catalogue, _priors
-from rpbayes.calibration._calibration import define
-from rpbayes.calibration._forward import describe_rock, forward
-from rpbayes.calibration._sampling import CompiledModel
+from rpbayes._sampling._compiled import CompiledModel
+from rpbayes.calibration._recipes import _catalogue, _priors
+from rpbayes.calibration._recipes._forward import describe_rock, forward
+from rpbayes.calibration._result._calibration import define
 
 BLANCO = {
     "clay_bulk": (4, 36),

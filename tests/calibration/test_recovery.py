@@ -6,10 +6,10 @@ import pytest
 from scipy import stats
 
 import rpbayes
-from rpbayes.calibration import _model
-from rpbayes.calibration._loo import leave_one_out
-from rpbayes.calibration._sampling import CompiledModel
-from rpbayes.calibration._settings import Sampler
+from rpbayes._sampling._compiled import CompiledModel
+from rpbayes._sampling._options import Sampler
+from rpbayes.calibration._assess._loo import leave_one_out
+from rpbayes.calibration._model import _pymc_model as _model
 
 
 # In logs the discrepancy can take over the slopes, which leaves the exponent a standard deviation

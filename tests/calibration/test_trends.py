@@ -8,9 +8,9 @@ from scipy.signal import lfilter
 
 from rpbayes import physics
 from rpbayes.calibration import calibrate
-from rpbayes.calibration._compaction import calibrate_compaction
-from rpbayes.calibration._trends import depth_trends
-from rpbayes.calibration._trends_anomalies import trend_anomalies
+from rpbayes.calibration._compaction._anomalies import trend_anomalies
+from rpbayes.calibration._compaction._calibration import calibrate_compaction
+from rpbayes.calibration._compaction._trends import depth_trends
 from rpbayes.errors import InputError
 
 SYNTHETIC = runpy.run_path(str(Path(__file__).parents[2] / "studies/depth_trends/generate.py"))

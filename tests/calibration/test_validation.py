@@ -5,8 +5,8 @@ import pytest
 import xarray as xr
 
 import rpbayes
-from rpbayes.calibration import _validation
-from rpbayes.calibration._calibration import define
+from rpbayes.calibration._assess import _validation
+from rpbayes.calibration._result._calibration import define
 
 QUICK = {"draws": 100, "tune": 150}
 

@@ -5,10 +5,10 @@ import pytest
 import xarray as xr
 
 import rpbayes
-from rpbayes.calibration import _profiles, _sensitivity
-from rpbayes.calibration._attribution import attribute
-from rpbayes.calibration._settings import Variation
-from rpbayes.calibration._variation import basis
+from rpbayes.calibration._assess import _profiles, _sensitivity
+from rpbayes.calibration._assess._attribution import attribute
+from rpbayes.calibration._model._options import Variation
+from rpbayes.calibration._model._variation import basis
 from rpbayes.wells._mineral_groups import split_mineral_groups
 
 EXPONENTS = np.array([3.0, 4.5, 3.6, 2.8, 4.0, 5.0, 3.3, 3.9])

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from rpbayes._core._roles import ROLES
 from rpbayes.errors import InputError
-from rpbayes.io._roles import ROLES
 
 NAN = np.nan
 

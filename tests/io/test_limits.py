@@ -4,9 +4,9 @@ import zipfile
 import pytest
 
 from rpbayes import io
+from rpbayes._core._toml import read_toml
 from rpbayes.errors import InputError
-from rpbayes.io._toml import read_toml
-from rpbayes.io._wavelet_table import read_wavelet_table
+from rpbayes.io._points._wavelet_table import read_wavelet_table
 
 TABLES = [io.inspect_file, io.read_well, io.read_tops, io.read_survey]
 POINTS = [io.read_checkshots, io.read_horizon, read_wavelet_table]

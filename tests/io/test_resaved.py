@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from rpbayes.errors import InputError
 from rpbayes.io import inspect_file, read_survey, read_tops, read_well, write_logs
-from rpbayes.io._wavelet_table import read_wavelet_table
+from rpbayes.io._points._wavelet_table import read_wavelet_table
 
 NULLS = ["-999.25", "-999", "-9999", "1e30", "(null)", "1.#IND", "1.#QNAN", "-1.#INF", "-99",
          "9999", "9999.99"]  # fmt: skip

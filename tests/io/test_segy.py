@@ -17,8 +17,11 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from rpbayes.errors import InputError
-from rpbayes.io import _segy_file, _segy_write, read_seismic, write_seismic
-from rpbayes.io._segy import describe_seismic, is_segy
+from rpbayes.io import read_seismic, write_seismic
+from rpbayes.io._segy import _file as _segy_file
+from rpbayes.io._segy import _write as _segy_write
+from rpbayes.io._segy._read import describe_seismic
+from rpbayes.io._segy._zip import is_segy
 
 SHORT = {29, 71, 89, 109, 115, 117, 215}
 CUBE = np.random.default_rng(0).integers(1, 120, (4, 5, 6)).astype(np.float32)

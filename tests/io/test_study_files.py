@@ -3,7 +3,7 @@ import tomli_w
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rpbayes.io._toml import read_toml
+from rpbayes._core._toml import read_toml
 
 CLEAN = 'title = "Våle"  # the "sand\n[[wells]]\npath = "data/tops.csv"\nnulls = [-1]\n'
 FORMS = {

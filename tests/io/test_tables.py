@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.io import savemat
 
+from rpbayes._core._limits import MAX_BYTES
+from rpbayes._core._text import read_text
 from rpbayes.errors import InputError
 from rpbayes.io import inspect_file, read_well
-from rpbayes.io._limits import MAX_BYTES
-from rpbayes.io._text import read_text
 
 HEADER = "Depth (m),Vp (m/s),Density,Facies\n"
 ROWS = "1000.5,3100,2.31,Grès\n1001,3250,2.405,Shale\n"

@@ -9,8 +9,8 @@ from scipy.stats import entropy
 
 from rpbayes.calibration import calibrate
 from rpbayes.errors import InputError
-from rpbayes.reservoir._facies import classify
-from rpbayes.reservoir._facies_classifier import FaciesClassifier
+from rpbayes.reservoir._facies._classifier import FaciesClassifier
+from rpbayes.reservoir._facies._classify import classify
 
 SAND = np.arange(200) // 20 % 2 == 0
 GAS = {"gas sand": {"source": "sand", "fluid": "gas", "water_saturation": 0.2}}

@@ -13,8 +13,8 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from threadpoolctl import threadpool_limits
 
 from rpbayes.errors import InputError
-from rpbayes.reservoir._facies_chain import Chain, correlation_length, learn_exchange
-from rpbayes.reservoir._facies_classifier import FaciesClassifier
+from rpbayes.reservoir._facies._chain import Chain, correlation_length, learn_exchange
+from rpbayes.reservoir._facies._classifier import FaciesClassifier
 
 
 @pytest.fixture(autouse=True, scope="module")

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from rpbayes.errors import InputError
-from rpbayes.reservoir._kde import fit_kde
+from rpbayes.geostat._kde import fit_kde
 
 
 def midpoints(lower, upper, count):
@@ -110,8 +110,8 @@ def test_bad_input_is_refused(samples, options, message):
 def test_as_a_prior_it_gives_the_posterior_found_by_quadrature():
     import pymc as pm
 
-    from rpbayes.calibration._sampling import CompiledModel, sample_until_converged
-    from rpbayes.calibration._settings import Sampler
+    from rpbayes._sampling._compiled import CompiledModel, sample_until_converged
+    from rpbayes._sampling._options import Sampler
 
     generator = np.random.default_rng(0)
     clay = generator.beta(1, 3, 60)

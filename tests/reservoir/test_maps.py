@@ -5,13 +5,13 @@ import pytest
 import xarray as xr
 from scipy import stats
 
-from rpbayes.calibration._calibration import Calibration, Record, define
-from rpbayes.calibration._diagnostics import Diagnostics
-from rpbayes.calibration._resolution import Resolution
+from rpbayes._sampling._diagnostics import Diagnostics
+from rpbayes.calibration._result._calibration import Calibration, Record, define
+from rpbayes.calibration._simulate._resolution import Resolution
 from rpbayes.errors import InputError
 from rpbayes.physics import Elastic
-from rpbayes.reservoir._maps import probability_map
-from rpbayes.reservoir._maps_rocks import Response, Rocks
+from rpbayes.reservoir._rocks._maps import probability_map
+from rpbayes.reservoir._rocks._population import Response, RockPopulation
 
 SIZE = 900
 PLAIN = {"kind": "core"}
@@ -129,7 +129,7 @@ def test_the_fluid_effect_comes_from_the_physics_alone():
     saturation = np.random.default_rng(0).uniform(0.2, 3, SIZE).clip(max=1)
     fixed = DISCREPANCY | {"vp_gain": -0.5}
     fitted = calibration(FULL, 10, 0, {"water_saturation": 0.2}, fixed, water_saturation=saturation)
-    response = Response(fitted, Rocks.of(fitted._problem), np.random.default_rng(0))
+    response = Response(fitted, RockPopulation.of(fitted._problem), np.random.default_rng(0))
     rocks = {"porosity": [0.2, 0.2], "clay": [0.3, 0.3], "water_saturation": [1.0, 0.5]}
     wet, oily = response.expected(0, {name: np.array(x) for name, x in rocks.items()})["vp"]
     assert oily - wet == pytest.approx(np.log(1.7 / 1.8))

@@ -10,8 +10,8 @@ from scipy import stats
 
 import rpbayes
 from rpbayes.errors import InputError
-from rpbayes.reservoir._maps_rocks import Rocks
-from rpbayes.reservoir._properties import infer_properties, is_constrained
+from rpbayes.reservoir._rocks._population import RockPopulation
+from rpbayes.reservoir._rocks._properties import infer_properties, is_constrained
 
 HERE = Path(__file__).parent
 calibration = runpy.run_path(str(HERE / "test_maps.py"))["calibration"]
@@ -31,7 +31,7 @@ def test_percentiles_match_quadrature_for_each_set_of_curves(fitted):
     found = infer_properties(fitted, well, draws=40_000)
     axes = {"porosity": np.linspace(0.001, 0.599, 150), "clay": np.linspace(0.005, 0.995, 100)}
     porosity, clay = np.meshgrid(*axes.values(), indexing="ij")
-    density = Rocks.of(fitted._problem).fit(setting=False)
+    density = RockPopulation.of(fitted._problem).fit(setting=False)
     prior = np.exp(density.log_density({"porosity": porosity, "clay": clay}))
     levels = fitted.data["posterior"]["level"].values.ravel()
     vs = np.log(levels) + (-2 * porosity - 0.3 * clay)[..., None]

@@ -9,8 +9,8 @@ from scipy.stats import norm
 
 from rpbayes.calibration import calibrate
 from rpbayes.errors import InputError
-from rpbayes.reservoir._avo import avo_scenarios, separation
-from rpbayes.reservoir._scenarios import fluid_scenarios
+from rpbayes.reservoir._fluids._avo import avo_scenarios, separation
+from rpbayes.reservoir._fluids._scenarios import fluid_scenarios
 
 CURVES = ("vp", "vs", "density")
 SHALE, SAND = (2.5, 1.05, 2.3), (2.75, 1.4, 2.17)

@@ -6,10 +6,10 @@ import pytest
 import xarray as xr
 
 from rpbayes.calibration import Calibration, Stack, calibrate
-from rpbayes.calibration._predict import Simulation
+from rpbayes.calibration._result._predict import Simulation
 from rpbayes.errors import InputError
 from rpbayes.reservoir import substitute_fluid
-from rpbayes.reservoir._substitution import substitution_draws
+from rpbayes.reservoir._fluids._substitution import substitution_draws
 
 TABLE = pd.read_csv(Path(__file__).parents[1] / "reference" / "gassmann_substitute.csv")
 CURVES = ("vp", "vs", "density")
@@ -117,7 +117,9 @@ def test_a_wild_draw_of_vs_is_left_out(calibration, well, monkeypatch):
     draws = np.tile(well["vs"].values, (40, 1))
     draws[0, 0] = 31.0
     simulation = Simulation({"vs": draws}, np.zeros(12), [], [])
-    monkeypatch.setattr("rpbayes.reservoir._substitution.simulate_well", lambda *_: simulation)
+    monkeypatch.setattr(
+        "rpbayes.reservoir._fluids._substitution.simulate_well", lambda *_: simulation
+    )
     found = substitute_fluid(calibration, well.drop_vars("vs"), fluid="brine", draws=40)
     np.testing.assert_array_equal(found["unphysical"][:2], [1 / 40, 0])
     np.testing.assert_allclose(found["vs_p90"], well["vs"])

@@ -6,7 +6,7 @@ import xarray as xr
 
 from rpbayes.calibration import calibrate, load_model
 from rpbayes.errors import InputError
-from rpbayes.reservoir._templates import rock_physics_diagnostic, rock_physics_template
+from rpbayes.reservoir._fluids._templates import rock_physics_diagnostic, rock_physics_template
 
 FLUIDS = {"brine": (2.8, 1.05), "oil": (1.0, 0.78), "gas": (0.05, 0.2)}
 KNOWN = {

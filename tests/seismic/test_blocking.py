@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 
 from rpbayes.errors import InputError
-from rpbayes.seismic._blocking import block
+from rpbayes.seismic._survey._blocking import block
 
 
 def layered():

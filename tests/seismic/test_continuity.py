@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 
 from rpbayes import InputError
-from rpbayes.seismic._continuity import lateral_variogram
+from rpbayes.seismic._inversion._continuity import lateral_variogram
 
 LATERAL = ("inline", "crossline")
 TIME = np.arange(900.0, 1400, 4)

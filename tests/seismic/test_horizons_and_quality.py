@@ -6,9 +6,10 @@ import segyio
 import xarray as xr
 
 from rpbayes.errors import InputError
-from rpbayes.seismic import _horizons_gridding, _quality
-from rpbayes.seismic._horizons import map_horizons
-from rpbayes.seismic._quality import amplitude_spectrum, rms_amplitude
+from rpbayes.seismic._survey import _horizons as _horizons_gridding
+from rpbayes.seismic._survey import _quality
+from rpbayes.seismic._survey._horizons import map_horizons
+from rpbayes.seismic._survey._quality import amplitude_spectrum, rms_amplitude
 from rpbayes.study import run_study
 
 LATERAL = ("inline", "crossline")

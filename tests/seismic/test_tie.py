@@ -8,9 +8,10 @@ import xarray as xr
 
 from rpbayes.errors import InputError
 from rpbayes.io import write_seismic
-from rpbayes.seismic._forward import Pulse
-from rpbayes.seismic._tie import average_wavelet, tie_well
-from rpbayes.seismic._wavelet import read_wavelet
+from rpbayes.seismic._survey._convolution import Pulse
+from rpbayes.seismic._tie._joint import average_wavelet
+from rpbayes.seismic._tie._wavelet import read_wavelet
+from rpbayes.seismic._tie._well import tie_well
 from rpbayes.study import run_study
 from rpbayes.wells import add_vertical_depth
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from rpbayes.io._toml import read_toml
+from rpbayes._core._toml import read_toml
 from rpbayes.study._runner import run
 from rpbayes.study._schema import Study
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import tomli_w
 
-from rpbayes.calibration._compaction import load_compaction
+from rpbayes.calibration._compaction._calibration import load_compaction
 
 STUDY = Path(__file__).parents[2] / "studies" / "depth_trends"
 SHORT = {"draws": 60, "tune": 100, "chains": 2, "retries": 0, "max_depth": 5}

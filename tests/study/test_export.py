@@ -9,9 +9,9 @@ import pytest
 import segyio
 import xarray as xr
 
+from rpbayes._core._results import write_tree
 from rpbayes.cli import main
 from rpbayes.io import write_logs
-from rpbayes.io._results import write_tree
 from rpbayes.study._staging import staged
 
 LATERAL = ("inline", "crossline")

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from rpbayes._core._results import holds_pickles, read_tree, write_tree
 from rpbayes.errors import InputError
 from rpbayes.io import write_logs
-from rpbayes.io._results import holds_pickles, read_tree, write_tree
 from rpbayes.study import load_result
 from rpbayes.study._codec import unpack
 from rpbayes.study._folder import file_name, free_name

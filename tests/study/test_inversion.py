@@ -12,7 +12,7 @@ import xarray as xr
 from scipy.signal import butter, sosfiltfilt
 
 import rpbayes
-from rpbayes.seismic._blocking import block
+from rpbayes.seismic._survey._blocking import block
 
 STUDIES = Path(__file__).parents[2] / "studies"
 SHORT = {"draws": 400, "tune": 300, "chains": 2, "retries": 0}

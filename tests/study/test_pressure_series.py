@@ -9,9 +9,9 @@ import tomli_w
 import xarray as xr
 
 import rpbayes
-from rpbayes.calibration._plug_series import Series, regroup
-from rpbayes.calibration._plug_validation import assess
-from rpbayes.io._toml import read_toml
+from rpbayes._core._toml import read_toml
+from rpbayes.calibration._assess._plug_series import Series, regroup
+from rpbayes.calibration._assess._plug_validation import assess
 from rpbayes.study._schema import Study
 
 PRESSURES = np.array([5.0, 10.0, 20.0, 40.0, 60.0])

@@ -10,7 +10,7 @@ from scipy.signal import hilbert
 
 import rpbayes
 from rpbayes.io import read_checkshots, read_horizon, read_seismic, read_survey
-from rpbayes.seismic._horizons import map_horizons
+from rpbayes.seismic._survey._horizons import map_horizons
 from rpbayes.wells import add_vertical_depth
 
 STUDY = Path(__file__).parents[2] / "studies" / "seismic_field"

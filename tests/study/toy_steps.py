@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from rpbayes.calibration._settings import Settings
+from rpbayes._core._settings import Settings
 from rpbayes.cli import main
 from rpbayes.geostat._variogram import Structure, Variogram
 from rpbayes.report._page import Folded, Picture, Section, Table

@@ -3,5 +3,8 @@
 import importlib
 import pkgutil
 
+from ._inversion import STORE
+from ._predict import write_prediction
+
 for _module in pkgutil.iter_modules(__path__):
     importlib.import_module(f"{__name__}.{_module.name}")

@@ -7,26 +7,31 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from rpbayes.calibration._settings import Settings
-from rpbayes.io._source import counted
-from rpbayes.report import _inversion as figures
-from rpbayes.report._page import Block, Section, Table, number
-from rpbayes.seismic._background import background_model
-from rpbayes.seismic._logs import column_of, usable
-from rpbayes.seismic._prior import FEWEST_TO_LEAVE_OUT, along, residuals
-from rpbayes.seismic._sampled import flat_grid, samples_in
+from rpbayes._core import Settings, counted
+from rpbayes.report import Block, Section, Table, number
+from rpbayes.report import inversion as figures
+from rpbayes.seismic import (
+    FEWEST_TO_LEAVE_OUT,
+    along,
+    background_model,
+    column_of,
+    flat_grid,
+    residuals,
+    samples_in,
+    usable,
+)
 
 from .._inverting import Cut, Scales, check_ties, variogram_of, window_of
 from .._step import Context, Outcome, Step, register
 
 
-class Background(Settings):
+class BackgroundSettings(Settings):
     cutoff: float = Field(6.0, ge=0.5, le=60)
     method: Literal["kriging", "inverse_distance"] = "kriging"
     variogram: Scales | None = None
 
 
-def run(context: Context, settings: Background) -> Outcome:
+def run(context: Context, settings: BackgroundSettings) -> Outcome:
     seismic, horizons = context.shared["seismic"], context.shared["horizons"]
     ties = usable(context.shared["ties"])
     options = settings.model_dump(exclude={"variogram"})
@@ -57,7 +62,7 @@ def run(context: Context, settings: Background) -> Outcome:
     if seismic["live"].size > 1:
         cut, times = Cut.through(seismic, columns[0]), columns[0].times
         section = cut.holding(np.exp(model._at(cut.traces, times)[..., 0]), times)
-        panel = figures.Panel("Background", section)
+        panel = figures.SectionPanel("Background", section)
         caption = f"{cut.title}, whose log is the strip."
         blocks.append(figures.sections([panel], cut.marker, cut.horizons(horizons), caption))
     return Outcome(summary, sections=[Section("Background model", blocks, 62)])
@@ -68,4 +73,4 @@ def _rms(misfit: np.ndarray) -> float:
     return float(np.sqrt(np.mean(known**2))) if known.size else np.nan
 
 
-register(Step("background", Background, run, 76, check_ties, needs=("tie",)))
+register(Step("background", BackgroundSettings, run, 76, check_ties, needs=("tie",)))

@@ -10,20 +10,37 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from rpbayes.calibration import Calibration, RockModel, calibrate, compare
-from rpbayes.calibration._attribution import attribute
-from rpbayes.calibration._calibration import define, fit
-from rpbayes.calibration._loo import comparable
-from rpbayes.calibration._predict import quantile_logs, simulate_well
-from rpbayes.calibration._problem import CIRCULAR
-from rpbayes.calibration._profiles import constant_profiles
-from rpbayes.calibration._scores import score
-from rpbayes.calibration._settings import ErrorModel, InputErrors, Sampler, Variation
-from rpbayes.calibration._validation import Scheme, plan, quick
-from rpbayes.report import _attribution, _constants, _diagnostics, _fit, _inputs, _ranking, _shale
-from rpbayes.report._constants import title_of
-from rpbayes.report._figures import NAMES
-from rpbayes.report._page import Block, Section, listing
+from rpbayes._core import listing
+from rpbayes._sampling import Sampler
+from rpbayes.calibration import (
+    CIRCULAR,
+    Calibration,
+    ErrorModel,
+    InputErrors,
+    RockModel,
+    Scheme,
+    Variation,
+    attribute,
+    calibrate,
+    comparable,
+    compare,
+    constant_profiles,
+    define,
+    fit,
+    plan,
+    quantile_logs,
+    quick,
+    score,
+    simulate_well,
+)
+from rpbayes.report import NAMES, Block, Section, title_of
+from rpbayes.report import attribution as attribution_report
+from rpbayes.report import constants as constants_report
+from rpbayes.report import diagnostics as diagnostics_report
+from rpbayes.report import fit as fit_report
+from rpbayes.report import inputs as inputs_report
+from rpbayes.report import ranking as ranking_report
+from rpbayes.report import shale as shale_report
 
 from .._blind import blind_test
 from .._logs import save_logs
@@ -79,14 +96,14 @@ def run(context: Context, settings: Calibrate) -> Outcome:
     if best._design.variation is not None:
         _show_profiles(context, outcome)
     outcome.answer += [
-        _constants.in_words(summary),
+        constants_report.in_words(summary),
         *[CIRCULAR] * best._design.circular,
-        *([] if summary.empty else [_constants.table(summary)]),
+        *([] if summary.empty else [constants_report.table(summary)]),
     ]
-    outcome.sections += _constants.sections(best)
+    outcome.sections += constants_report.sections(best)
     outcome.sections += [
-        _diagnostics.section(context.calibrations, best),
-        _inputs.assumptions_section(best),
+        diagnostics_report.section(context.calibrations, best),
+        inputs_report.assumptions_section(best),
     ]
     for each in context.calibrations.values():
         outcome.warnings += [
@@ -129,7 +146,7 @@ def _rank(context: Context, outcome: Outcome) -> None:
     if len(calibrations) > 1:
         summaries = {titles[name]: calibrations[name].summary() for name in context.weights}
         outcome.sections.append(
-            Section("Constants of every model", [_constants.side_by_side(summaries, "")], 31)
+            Section("Constants of every model", [constants_report.side_by_side(summaries, "")], 31)
         )
 
 
@@ -154,8 +171,8 @@ def _show_attribution(context: Context, settings: Calibrate, outcome: Outcome) -
         "constants_without": alone.summary().to_dict("index"),
         "converged_without": alone.diagnostics.roughly_converged,
     }
-    outcome.answer.append(_attribution.in_words(shares))
-    outcome.sections.append(_attribution.section(best, shares, alone, own))
+    outcome.answer.append(attribution_report.in_words(shares))
+    outcome.sections.append(attribution_report.section(best, shares, alone, own))
 
 
 def _show_profiles(context: Context, outcome: Outcome) -> None:
@@ -165,7 +182,7 @@ def _show_profiles(context: Context, outcome: Outcome) -> None:
     blocks: list[Block] = [
         "These constants vary about the common value given in the answer. The logs are in "
         f"{listing(files)}.",
-        *(_shale.profile_tracks(profile, summary) for profile in profiles),
+        *(shale_report.profile_tracks(profile, summary) for profile in profiles),
     ]
     outcome.sections.append(Section("Constants along depth", blocks, 12))
 
@@ -178,8 +195,8 @@ def _rank_plugs(context: Context, titles: dict[str, str], outcome: Outcome) -> N
     context.weights = table["weight"].to_dict()
     outcome.summary["ranking"] = table.reset_index().to_dict("records")
     outcome.datasets["model_ranking"] = ranking
-    outcome.answer.append(_ranking.in_words(ranking, titles))
-    outcome.sections.append(Section("Model ranking", _ranking.blocks(ranking, titles), 30))
+    outcome.answer.append(ranking_report.in_words(ranking, titles))
+    outcome.sections.append(Section("Model ranking", ranking_report.blocks(ranking, titles), 30))
     outcome.warnings += [
         f"{titles[name]}: the leave-one-out score is unreliable for {count} samples, too many to "
         "refit."
@@ -202,13 +219,16 @@ def _show_fit(context: Context, outcome: Outcome) -> None:
     caption = "Predicted without the measured velocities, with 80% predictive intervals."
     blocks: list[Block] = []
     if design.errors.kind == "core" or not all("depth" in well.dims for well in context.wells):
-        blocks.append(_fit.crossplots(context.wells, predictions, design.curves, caption))
+        blocks.append(fit_report.crossplots(context.wells, predictions, design.curves, caption))
     else:
         blocks += [
-            _fit.log_tracks(w, p, caption) for w, p in zip(context.wells, predictions, strict=True)
+            fit_report.log_tracks(w, p, caption)
+            for w, p in zip(context.wells, predictions, strict=True)
         ]
     blocks.append(
-        _fit.score_table(scores, "On the calibration data, so better than a blind test would give.")
+        fit_report.score_table(
+            scores, "On the calibration data, so better than a blind test would give."
+        )
     )
     outcome.sections.append(Section("Measured and predicted", blocks, 10))
     outcome.summary["fit"] = context.shared["fit"] = scores

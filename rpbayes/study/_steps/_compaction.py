@@ -10,28 +10,34 @@ import pandas as pd
 import xarray as xr
 from pydantic import Field, model_validator
 
-from rpbayes.calibration._compaction import (
+from rpbayes._sampling import Sampler
+from rpbayes.calibration import (
+    LAWS,
     SAMPLER,
     Compaction,
+    CompactionOptions,
     CompactionProblem,
+    LawName,
+    TrendOptions,
+    compare_compaction,
+    default_constants,
     define_compaction,
+    depth_folds,
     fit_compaction,
+    trend_depths,
 )
-from rpbayes.calibration._compaction_laws import LAWS, CompactionOptions, LawName, default_constants
-from rpbayes.calibration._compaction_scores import compare_compaction, depth_folds
-from rpbayes.calibration._settings import Sampler
-from rpbayes.calibration._trends import TrendOptions, trend_depths
 from rpbayes.errors import InputError, suggest
-from rpbayes.report import _constants, _depth_trends
-from rpbayes.report._page import Block, Bullets, Folded, Section
+from rpbayes.report import Block, Bullets, Folded, Section
+from rpbayes.report import constants as constants_report
+from rpbayes.report import depth_trends as depth_trends_report
 
 from .._step import Context, Outcome, Step, register
-from .._wells import Source
+from .._wells import WellFile
 
 logger = logging.getLogger("rpbayes")
 
 
-class Plugs(Source):
+class Plugs(WellFile):
     well: str
 
 
@@ -129,13 +135,13 @@ def run(context: Context, settings: CompactionStep) -> Outcome:
         if row["at_limit"]
     ]
     outcome.answer.append(_in_words(best, summary))
-    blocks: list[Block] = [_depth_trends.porosity_figure(best, trend)]
+    blocks: list[Block] = [depth_trends_report.porosity_figure(best, trend)]
     if len(summary):
-        blocks.append(_constants.table(summary))
+        blocks.append(constants_report.table(summary))
     if ranking is not None:
-        blocks.append(_depth_trends.ranking_table(ranking))
+        blocks.append(depth_trends_report.ranking_table(ranking))
         _judge(ranking, outcome)
-    detail: list[Block] = [_depth_trends.diagnostics_table(fits), Bullets(best.notes)]
+    detail: list[Block] = [depth_trends_report.diagnostics_table(fits), Bullets(best.notes)]
     blocks.append(Folded("Sampler diagnostics and assumptions", detail))
     outcome.sections.append(Section("Porosity against depth", blocks, 5))
     return outcome

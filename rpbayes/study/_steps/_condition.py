@@ -9,15 +9,19 @@ import numpy as np
 import xarray as xr
 from pydantic import AfterValidator, Field, field_validator
 
-from rpbayes.calibration._inputs import well_name
-from rpbayes.calibration._settings import Settings
+from rpbayes._core import Settings, counted, listing
+from rpbayes.calibration import well_name
 from rpbayes.io import write_logs
-from rpbayes.io._source import counted
-from rpbayes.report._conditioning import edit_table, edit_tracks, zone_table
-from rpbayes.report._page import Block, Bullets, Folded, Section, listing
-from rpbayes.wells import despike, fill_density, mask_bad_hole, resample_logs
-from rpbayes.wells._bad_hole import has_caliper
-from rpbayes.wells._edits import noted, present
+from rpbayes.report import Block, Bullets, Folded, Section, edit_table, edit_tracks, zone_table
+from rpbayes.wells import (
+    despike,
+    fill_density,
+    has_caliper,
+    mask_bad_hole,
+    noted,
+    present,
+    resample_logs,
+)
 
 from .._folder import file_name
 from .._step import Context, Outcome, Step, register

@@ -7,16 +7,22 @@ import logging
 import pandas as pd
 import xarray as xr
 
-from rpbayes.calibration._compaction import Compaction
-from rpbayes.calibration._compaction_data import burial_depth, lithology_of
-from rpbayes.calibration._forward import CURVES
-from rpbayes.calibration._trends import TrendOptions, check_trends, depth_trends, trend_depths
-from rpbayes.calibration._trends_anomalies import AnomalyOptions, trend_anomalies
-from rpbayes.io._atomic import write_bytes
-from rpbayes.io._write import _inert
-from rpbayes.report import _depth_trends
-from rpbayes.report._constants import title_of
-from rpbayes.report._page import Block, Bullets, Folded, Section, listing
+from rpbayes._core import listing, write_bytes
+from rpbayes.calibration import (
+    CURVES,
+    AnomalyOptions,
+    Compaction,
+    TrendOptions,
+    burial_depth,
+    check_trends,
+    depth_trends,
+    lithology_of,
+    trend_anomalies,
+    trend_depths,
+)
+from rpbayes.io import inert_text
+from rpbayes.report import Block, Bullets, Folded, Section, title_of
+from rpbayes.report import depth_trends as depth_trends_report
 
 from .._step import Context, Outcome, Step, register
 from ._compaction import problems
@@ -62,7 +68,9 @@ def run(context: Context, settings: DepthTrends) -> Outcome:
     found = [trend_anomalies(trends, compaction, w, seed=context.seed, **limits) for w in wells]
     table = trends.to_dataframe(["lithology", "fluid", "depth"]).dropna(subset="blank")
     table = table.rename_axis(index={"depth": "depth_below_mudline"})
-    table = table.rename(index=_inert, level="lithology").rename(index=_inert, level="fluid")
+    table = table.rename(index=inert_text, level="lithology").rename(
+        index=inert_text, level="fluid"
+    )
     write_bytes(context.folder / _TABLE, table.to_csv(float_format="%.5g").encode())
 
     outcome = Outcome(datasets={"depth_trends": trends})
@@ -108,19 +116,23 @@ def run(context: Context, settings: DepthTrends) -> Outcome:
     )
     logs = pd.concat([_logs(compaction, well) for well in wells])
     blocks: list[Block] = [
-        _depth_trends.trend_figure(trends.sel(lithology=name), logs[logs["lithology"] == name])
+        depth_trends_report.trend_figure(
+            trends.sel(lithology=name), logs[logs["lithology"] == name]
+        )
         for name in compaction.lithologies
     ]
     blocks += [f"The numbers are in {_TABLE}.", Bullets(outcome.summary["assumptions"])]
     lists: list[Block] = [
-        Folded(f"The intervals of {each.attrs['name']}", [_depth_trends.interval_table(each)])
+        Folded(f"The intervals of {each.attrs['name']}", [depth_trends_report.interval_table(each)])
         for each in found
         if each.sizes["interval"]
     ]
     outcome.sections += [
         Section("Velocity and density against depth", blocks, 6),
         Section(
-            "Where the logs leave their trends", [_depth_trends.chance_table(found), *lists], 7
+            "Where the logs leave their trends",
+            [depth_trends_report.chance_table(found), *lists],
+            7,
         ),
     ]
     return outcome

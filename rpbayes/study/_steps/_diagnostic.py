@@ -6,14 +6,12 @@ from typing import Literal
 
 from pydantic import Field
 
-from rpbayes.calibration._calibration import define
-from rpbayes.calibration._forward import CURVES
+from rpbayes._core import listing
+from rpbayes.calibration import CURVES, define
 from rpbayes.errors import InputError, suggest
-from rpbayes.report import _templates as show
-from rpbayes.report._constants import title_of
-from rpbayes.report._figures import NAMES
-from rpbayes.report._page import Block, Bullets, Section, listing
-from rpbayes.reservoir._templates import (
+from rpbayes.report import NAMES, Block, Bullets, Section, title_of
+from rpbayes.report import templates as show
+from rpbayes.reservoir import (
     Fraction,
     Level,
     clay_keys,

@@ -9,21 +9,29 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, PositiveFloat, model_validator
 
-from rpbayes.calibration._inputs import well_name
-from rpbayes.calibration._settings import Settings
+from rpbayes._core import Settings, listing
+from rpbayes.calibration import well_name
 from rpbayes.errors import InputError, suggest
 from rpbayes.io import write_logs
-from rpbayes.report import _facies as show
-from rpbayes.report._page import Block, Bullets, Section, listing
-from rpbayes.reservoir import _facies as method
-from rpbayes.reservoir import _facies_validation as validation
-from rpbayes.reservoir._facies_samples import (
+from rpbayes.report import Block, Bullets, Section
+from rpbayes.report import facies as show
+from rpbayes.reservoir import (
     ATTRIBUTES,
+    RULE_BASED,
     FluidFacies,
+    HeldOutFacies,
     Labels,
     Samples,
+    Trained,
+    check_facies,
+    describe,
+    diagnose,
+    facies_scores,
+    hold_out,
     labels_of,
+    pooled,
     samples_of,
+    train,
 )
 
 from .._logs import log_file
@@ -41,7 +49,7 @@ class Interval(Settings):
     well: str | None = None
 
 
-class Facies(Settings):
+class FaciesSettings(Settings):
     attributes: tuple[str, ...] = Field(ATTRIBUTES, min_length=1)
     labels: Literal["facies", "zone", "cutoffs"] | None = None
     intervals: tuple[Interval, ...] = ()
@@ -61,7 +69,7 @@ class Facies(Settings):
         return self
 
 
-def _labels(wells: list[xr.Dataset], settings: Facies) -> list[Labels | None]:
+def _labels(wells: list[xr.Dataset], settings: FaciesSettings) -> list[Labels | None]:
     if not settings.intervals:
         return [settings.labels or "facies"] * len(wells)
     found: list[dict[str, list[tuple[float, float]]]] = [{} for _ in wells]
@@ -74,7 +82,7 @@ def _labels(wells: list[xr.Dataset], settings: Facies) -> list[Labels | None]:
     return [own or None for own in found]
 
 
-def check(context: Context, settings: Facies) -> list[Samples]:
+def check(context: Context, settings: FaciesSettings) -> list[Samples]:
     """Gives the samples of every well, the training wells first."""
     wells = [*context.wells, *context.targets]
     if not context.wells:
@@ -93,23 +101,23 @@ def check(context: Context, settings: Facies) -> list[Samples]:
         cause = f"No sample lies in the intervals of '{name}'"
         raise InputError(cause, remedy="Give measured depths in m")
     training = parts[: len(context.wells)]
-    method.check(training, settings.attributes, settings.fluids, settings.priors)
+    check_facies(training, settings.attributes, settings.fluids, settings.priors)
     return parts
 
 
-def run(context: Context, settings: Facies) -> Outcome:
-    from rpbayes.reservoir._facies_classifier import FaciesClassifier
+def run(context: Context, settings: FaciesSettings) -> Outcome:
+    from rpbayes.reservoir import FaciesClassifier
 
     wells, count = [*context.wells, *context.targets], len(context.wells)
     parts, seed = check(context, settings), context.seed
     options = settings.model_dump(include=set(FaciesClassifier().get_params()), exclude_none=True)
     model = FaciesClassifier(**options, random_state=seed)
     calibration = context.best if settings.fluids else None
-    trained = method.train(
+    trained = train(
         context.wells, parts[:count], settings.attributes, model, settings.fluids, calibration, seed
     )
     trained.notes.extend(_notes(settings, trained))
-    names, held = validation.hold_out(model, parts[:count], parts[count:], seed)
+    names, held = hold_out(model, parts[:count], parts[count:], seed)
     labelled = {str(name) for part in parts for name in np.unique(part.labels[part.complete])}
     colors = show.colors_of(sorted((labelled | set(trained.names)) - {""}))
     fitted = trained.classifier
@@ -130,7 +138,7 @@ def run(context: Context, settings: Facies) -> Outcome:
         *_score(wells, parts[:count], names, held, outcome),
     ]
     for index, (well, part) in enumerate(zip(wells, parts, strict=True)):
-        result = method.describe(trained, well, part)
+        result = describe(trained, well, part)
         # [calibrate] reports its own faults.
         remarks = result.attrs["warnings"].splitlines()
         outcome.warnings += [each for each in remarks if ": Calibration:" not in each]
@@ -149,7 +157,7 @@ def run(context: Context, settings: Facies) -> Outcome:
     return outcome
 
 
-def _notes(settings: Facies, trained: method.Trained) -> list[str]:
+def _notes(settings: FaciesSettings, trained: Trained) -> list[str]:
     model = trained.classifier
     notes = [
         f"Every sample is taken to be one of {listing(trained.names)}. Another rock is given to "
@@ -162,7 +170,7 @@ def _notes(settings: Facies, trained: method.Trained) -> list[str]:
             f"counts {model.evidence_length_:.1f} m of log as one observation."
         )
     if settings.labels == "cutoffs":
-        notes.append(method.RULE_BASED)
+        notes.append(RULE_BASED)
     if settings.intervals:
         notes.append("Only the named intervals are scored, and they set the proportions.")
     if settings.fluids:
@@ -186,7 +194,7 @@ def _score(
     wells: list[xr.Dataset],
     training: list[Samples],
     names: list[str],
-    held: list[validation.HeldOut],
+    held: list[HeldOutFacies],
     outcome: Outcome,
 ) -> list[Block]:
     alone = sum(part.usable.any() for part in training) == 1
@@ -194,7 +202,7 @@ def _score(
     for index in sorted({each.well for each in held}):
         own, name = [each for each in held if each.well == index], well_name(wells[index])
         absent = Counter(names[code] for each in own for code in each.truth[~each.known])
-        scores = validation.scores(own)
+        scores = facies_scores(own)
         rows.append(
             {
                 "well": name,
@@ -226,7 +234,7 @@ def _score(
         return []
     whole = [each for each in held if not alone or each.well >= len(training)]
     whole = whole if any(each.known.any() for each in whole) else []
-    total = outcome.summary["scores"] = validation.scores(whole or held)
+    total = outcome.summary["scores"] = facies_scores(whole or held)
     others = [
         f"{total[key]['log_loss']:.2f} for {title}"
         for key, title in (
@@ -242,8 +250,8 @@ def _score(
         f"{total['rpbayes']['log_loss']:.2f}, against {listing(others)}."
         + ("" if whole else " Blocks of one well flatter the scores; expect worse in a new well.")
     )
-    found = outcome.datasets["facies_validation"] = validation.diagnose(names, whole or held)
-    truth, stated = validation.pooled(whole or held, "rpbayes")
+    found = outcome.datasets["facies_validation"] = diagnose(names, whole or held)
+    truth, stated = pooled(whole or held, "rpbayes")
     hits = stated.argmax(axis=1) == truth
     recall = {names[code]: 100 * hits[truth == code].mean() for code in np.unique(truth)}
     outcome.summary["recognised"] = recall
@@ -255,4 +263,4 @@ def _score(
     return [show.score_table(rows), show.checks(found)]
 
 
-register(Step("facies", Facies, run, 70, check))
+register(Step("facies", FaciesSettings, run, 70, check))

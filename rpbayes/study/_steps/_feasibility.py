@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from pydantic import Field
 
-from rpbayes.calibration._settings import Settings
-from rpbayes.report import _feasibility as report
-from rpbayes.report._page import Block, Bullets, Section
-from rpbayes.reservoir._feasibility import SCALES, assess, check_ranges, chosen
+from rpbayes._core import Settings
+from rpbayes.report import Block, Bullets, Section
+from rpbayes.report import feasibility as report
+from rpbayes.reservoir import SCALES, assess, check_ranges, chosen
 
 from .._step import Context, Outcome, Step, register
 

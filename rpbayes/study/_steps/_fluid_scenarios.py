@@ -8,15 +8,19 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from rpbayes.report import _scenarios as show
-from rpbayes.report._page import Block, Bullets, Section
-from rpbayes.reservoir._avo import CLASSES, TERMS, Avo, locate, reflect
-from rpbayes.reservoir._scenarios import (
+from rpbayes.report import Block, Bullets, Section
+from rpbayes.report import scenarios as show
+from rpbayes.reservoir import (
+    CLASSES,
     STANDARD,
+    TERMS,
+    Avo,
     Scenario,
     Target,
     check_window,
     choose,
+    locate,
+    reflect,
     scenario_draws,
     scenario_logs,
 )

@@ -9,26 +9,39 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, model_validator
 
-from rpbayes.calibration._diagnostics import Diagnostics
-from rpbayes.calibration._settings import Sampler
+from rpbayes._core import write_tree
+from rpbayes._sampling import Diagnostics, Sampler
 from rpbayes.errors import InputError, suggest
-from rpbayes.io._results import write_tree
-from rpbayes.report import _inversion as figures
-from rpbayes.report import _profiles
-from rpbayes.report._page import Block, Section
-from rpbayes.seismic._logs import column_of, usable
-from rpbayes.seismic._profiles import NOISE_SPREAD, SCALE_SPREAD, infer_impedance
-from rpbayes.seismic._sampled import flat_grid, samples_in
-from rpbayes.seismic._scores import AtWell, score
+from rpbayes.report import Block, Section
+from rpbayes.report import inversion as figures
+from rpbayes.report import profiles as profiles_report
+from rpbayes.seismic import (
+    NOISE_SPREAD,
+    SCALE_SPREAD,
+    AtWell,
+    column_of,
+    flat_grid,
+    infer_impedance,
+    samples_in,
+    score,
+    usable,
+)
 
-from .._inverting import Prior, Range, background_doubts, default_prior, inputs_of, scored_ties
+from .._inverting import (
+    PriorSettings,
+    Range,
+    background_doubts,
+    default_prior,
+    inputs_of,
+    scored_ties,
+)
 from .._step import Context, Outcome, Step, register
 
 FILE = "impedance_profiles.nc"
 _METHODS = {"posterior": "NUTS", "closed_form": "Closed form"}
 
 
-class ImpedanceProfiles(Prior):
+class ImpedanceProfiles(PriorSettings):
     well: str | None = None
     inline: int | None = None
     crossline: int | None = None
@@ -127,7 +140,7 @@ def run(context: Context, settings: ImpedanceProfiles) -> Outcome:
         outcome.answer.append(f"The posterior of impedance at {name} is in {FILE}.")
     labels, caption = [figures.LABELS["impedance"]] * 2, "Medians, and equal-tailed 80% intervals."
     blocks.append(figures.tracks(list(profiles.values()), labels, list(_METHODS.values()), caption))
-    blocks += _profiles.arviz_blocks(tree, trace, diagnostics)
+    blocks += profiles_report.arviz_blocks(tree, trace, diagnostics)
     outcome.sections.append(Section("Impedance profiles", blocks, 32))
     return outcome
 

@@ -6,15 +6,22 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from rpbayes.calibration._settings import Settings
-from rpbayes.report import _inversion as figures
-from rpbayes.report._page import Block, Section
-from rpbayes.seismic._background import low_pass
-from rpbayes.seismic._deterministic import invert
-from rpbayes.seismic._logs import Column, column_of, usable
-from rpbayes.seismic._sampled import flat_grid, samples_in
-from rpbayes.seismic._scores import AtWell, score
-from rpbayes.seismic._survey import interval, read_traces
+from rpbayes._core import Settings
+from rpbayes.report import Block, Section
+from rpbayes.report import inversion as figures
+from rpbayes.seismic import (
+    AtWell,
+    GriddedWell,
+    column_of,
+    flat_grid,
+    invert,
+    low_pass,
+    read_traces,
+    sample_interval,
+    samples_in,
+    score,
+    usable,
+)
 
 from .._inverting import Cut, Range, inputs_of, scored_ties, window_of
 from .._step import Context, Outcome, Step, register
@@ -33,14 +40,14 @@ def check(context: Context, settings: Inversion) -> None:
     samples_in(context.shared["seismic"], usable(context.shared["ties"]), window)
 
 
-def _at_well(result: xr.Dataset, tie: xr.Dataset, column: Column, cutoff: float) -> AtWell:
+def _at_well(result: xr.Dataset, tie: xr.Dataset, column: GriddedWell, cutoff: float) -> AtWell:
     """Within the tie's window, since times beyond it have not been checked."""
     traces, index = np.unique(column.traces, return_inverse=True)
     background, estimate = (
         np.log(read_traces(result[name], traces)[index, np.arange(index.size)], dtype=float)
         for name in ("background", "impedance")
     )
-    log = low_pass(column.values[:, 0], cutoff, interval(result))
+    log = low_pass(column.values[:, 0], cutoff, sample_interval(result))
     first, last = tie["time"].values[[0, -1]]
     tied = (column.times > first - 1e-3) & (column.times < last + 1e-3)
     return AtWell(column.name, column.times[tied], log[tied], background[tied], estimate[tied])
@@ -96,14 +103,14 @@ def run(context: Context, settings: Inversion) -> Outcome:
     if seismic["live"].size > 1:
         cut = Cut.through(seismic, columns[0][1])
         parts = [
-            figures.Panel(
+            figures.SectionPanel(
                 "Seismic",
                 cut.of(seismic["amplitude"].sel(time=times, method="nearest")),
                 "amplitude",
             ),
-            figures.Panel("Residual", cut.of(result["residual"]), "amplitude"),
-            figures.Panel("Background", cut.of(result["background"])),
-            figures.Panel("Inversion", cut.of(result["impedance"])),
+            figures.SectionPanel("Residual", cut.of(result["residual"]), "amplitude"),
+            figures.SectionPanel("Background", cut.of(result["background"])),
+            figures.SectionPanel("Inversion", cut.of(result["impedance"])),
         ]
         horizons = cut.horizons(context.shared["horizons"])
         blocks.append(

@@ -6,10 +6,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from rpbayes.calibration import RockModel, least_squares
-from rpbayes.calibration._calibration import define
+from rpbayes.calibration import RockModel, define, least_squares
 from rpbayes.errors import InputError, suggest
-from rpbayes.report._least_squares import section
+from rpbayes.report import least_squares_section
 
 from .._models import ModelName, RecipeChanges
 from .._step import Context, Outcome, Step, register
@@ -53,7 +52,7 @@ def run(context: Context, settings: LeastSquares) -> Outcome:
         for name, fit in fits.items()
     }
     titles = {name: recipe.title or name for name, recipe in models.items()}
-    shown = section(
+    shown = least_squares_section(
         {titles[name]: fit for name, fit in fits.items()},
         {titles[name]: text for name, text in settings.published.items()},
         settings.published_title,

@@ -7,18 +7,18 @@ from pathlib import Path
 import xarray as xr
 from pydantic import Field
 
-from rpbayes.calibration._inputs import well_name
+from rpbayes._core import read_tree
+from rpbayes.calibration import well_name
 from rpbayes.errors import InputError, suggest
-from rpbayes.io._results import read_tree
-from rpbayes.wells._mineral_groups import split_mineral_groups
+from rpbayes.wells import split_mineral_groups
 
 from .._step import Context, Outcome, Step, register
-from .._wells import Source
+from .._wells import WellFile
 
 _STORED = "core_mineralogy"
 
 
-class MineralGroups(Source):
+class MineralGroups(WellFile):
     """The file holds the cores, and `well` names the one that they come from."""
 
     well: str | None = None

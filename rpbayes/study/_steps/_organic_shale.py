@@ -8,14 +8,11 @@ import numpy as np
 import xarray as xr
 
 from rpbayes import physics
-from rpbayes.calibration._calibration import define
-from rpbayes.calibration._inputs import well_name
-from rpbayes.calibration._profiles import free_window_rms, median_constants, physics_rms
-from rpbayes.calibration._settings import Settings
+from rpbayes._core import Settings, listing
+from rpbayes.calibration import define, free_window_rms, median_constants, physics_rms, well_name
 from rpbayes.errors import InputError
-from rpbayes.report import _shale
-from rpbayes.report._figures import NAMES
-from rpbayes.report._page import Block, Section, listing
+from rpbayes.report import NAMES, Block, Section
+from rpbayes.report import shale as shale_report
 
 from .._logs import save_logs
 from .._step import Context, Outcome, Step, register
@@ -62,7 +59,7 @@ def run(context: Context, settings: OrganicShale) -> Outcome:
     caption = (
         "A free fit follows these samples as closely as its windows allow, and predicts nothing."
     )
-    blocks: list[Block] = [_shale.rms_table(rows, caption)]
+    blocks: list[Block] = [shale_report.rms_table(rows, caption)]
     verdicts = best.summary()["constrained"].filter(regex="kerogen_(bulk|shear)")
     outcome.summary["kerogen_constrained"] = constrained = bool((verdicts == "yes").all())
     if not constrained:
@@ -73,7 +70,7 @@ def run(context: Context, settings: OrganicShale) -> Outcome:
         if (log := _clay_porosity(well, best.recipe.fractions == "bulk")) is not None:
             derived = xr.Dataset({"intrinsic_clay_porosity": log}, attrs={"name": well_name(well)})
             save_logs(context, derived, "clay_porosity", index)
-            blocks.append(_shale.clay_porosity_track(log, well_name(well)))
+            blocks.append(shale_report.clay_porosity_track(log, well_name(well)))
         else:
             blocks.append(
                 f"{well_name(well)}: intrinsic clay porosity needs total and effective porosity "

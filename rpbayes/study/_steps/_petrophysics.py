@@ -12,27 +12,29 @@ import numpy as np
 import xarray as xr
 from pydantic import AfterValidator, Field
 
-from rpbayes.calibration._inputs import well_name
-from rpbayes.calibration._settings import Settings
+from rpbayes._core import Settings, listing
+from rpbayes.calibration import well_name
 from rpbayes.errors import InputError, suggest
 from rpbayes.io import write_logs
-from rpbayes.report import _petrophysics
-from rpbayes.report._page import Block, Bullets, Folded, Section, listing
-from rpbayes.wells._evaluation import (
+from rpbayes.report import Block, Bullets, Folded, Section
+from rpbayes.report import petrophysics as petrophysics_report
+from rpbayes.wells import (
     LITHOTYPES,
     ClayMethod,
+    at_plugs,
+    core_checks,
     evaluate_logs,
     has,
+    log_checks,
     probability_name,
     roles_to_fill,
+    spans,
     with_evaluation,
 )
-from rpbayes.wells._evaluation_checks import at_plugs, core_checks, log_checks
-from rpbayes.wells._evaluation_parameters import spans
 
 from .._folder import file_name
 from .._step import Context, Outcome, Step, register
-from .._wells import Source
+from .._wells import WellFile
 
 logger = logging.getLogger("rpbayes")
 
@@ -45,7 +47,7 @@ def _valid(parameters: dict[str, Any]) -> dict[str, Any]:
 Parameters = Annotated[dict[str, Any], AfterValidator(_valid)]
 
 
-class Core(Source):
+class Core(WellFile):
     well: str
     tolerance: float = Field(0.3, ge=0)
 
@@ -126,7 +128,10 @@ def run(context: Context, settings: Petrophysics) -> Outcome:
             plugs = at_plugs(core, well, evaluation, tolerance)
             summary.setdefault("cores", []).append(found := core_checks(plugs))
             curve = well["porosity"].attrs.get("source", "porosity") if "file" in found else ""
-            blocks += [_petrophysics.core_figure(plugs), _petrophysics.core_table(found, curve)]
+            blocks += [
+                petrophysics_report.core_figure(plugs),
+                petrophysics_report.core_table(found, curve),
+            ]
             _judge_core(name, found, curve, outcome)
         filled += roles
         wells[index] = with_evaluation(well, evaluation, replace=settings.replace)
@@ -188,10 +193,10 @@ def _blocks(well: xr.Dataset, evaluation: xr.Dataset, summary: dict[str, Any]) -
             f"80% intervals, in {summary['file']}. The checks are shale from neutron-density, and "
             "porosity and density from resistivity as if the pores held water."
         )
-        blocks.append(_petrophysics.tracks(well, evaluation, caption))
+        blocks.append(petrophysics_report.tracks(well, evaluation, caption))
     detail: list[Block] = [Bullets(evaluation.attrs["notes"].splitlines())]
     if summary["checks"]:
-        detail.insert(0, _petrophysics.check_table(summary["checks"]))
+        detail.insert(0, petrophysics_report.check_table(summary["checks"]))
     return [*blocks, Folded(f"Checks and assumptions for {well_name(well)}", detail)]
 
 

@@ -7,13 +7,10 @@ from typing import Literal
 
 import xarray as xr
 
-from rpbayes.calibration import predict
-from rpbayes.calibration._forward import CURVES
-from rpbayes.calibration._inputs import prepare, well_name
-from rpbayes.calibration._settings import Settings
+from rpbayes._core import Settings
+from rpbayes.calibration import CURVES, predict, prepare, well_name
 from rpbayes.io import write_logs
-from rpbayes.report._fit import log_tracks
-from rpbayes.report._page import Block, Bullets, Section
+from rpbayes.report import Block, Bullets, Section, log_tracks
 
 from .._logs import log_file
 from .._step import Context, Outcome, Step, register

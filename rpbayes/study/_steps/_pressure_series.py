@@ -10,27 +10,31 @@ import pandas as pd
 from pydantic import Field
 from scipy import stats
 
-from rpbayes.calibration import Calibration, calibrate
-from rpbayes.calibration._calibration import define
-from rpbayes.calibration._draws import from_prior
-from rpbayes.calibration._expected import log_physics
-from rpbayes.calibration._plug_series import PRESSURE, Series, regroup
-from rpbayes.calibration._plug_validation import (
+from rpbayes._core import listed
+from rpbayes._sampling import Sampler
+from rpbayes.calibration import (
     CHANCE,
+    PRESSURE,
+    Calibration,
+    Series,
     assess,
+    calibrate,
     deal_folds,
+    define,
+    from_prior,
     hold_out,
+    log_physics,
     plain_average,
+    regroup,
     tabulate,
     widened,
 )
-from rpbayes.calibration._settings import Sampler
 from rpbayes.errors import InputError
-from rpbayes.io._source import listed
-from rpbayes.report import _constants, _diagnostics, _inputs, _pressure
-from rpbayes.report._constants import title_of
-from rpbayes.report._figures import NAMES
-from rpbayes.report._page import Bullets, Section, number
+from rpbayes.report import NAMES, Bullets, Section, number, title_of
+from rpbayes.report import constants as constants_report
+from rpbayes.report import diagnostics as diagnostics_report
+from rpbayes.report import inputs as inputs_report
+from rpbayes.report import pressure as pressure_report
 
 from .._folder import file_name
 from .._models import ModelName, RecipeChanges
@@ -157,10 +161,12 @@ def _show_scores(outcome: Outcome, series: Series, titles: dict[str, str]) -> No
         f"{summary['plugs']} plugs, measured between {pressure.min():.3g} and {pressure.max():.3g} "
         f"MPa, were held out whole in {summary['folds']} groups.",
         *(
-            _pressure.in_words(best[part], scores[best[part]], baseline, part, len(scores) > 1)
+            pressure_report.in_words(
+                best[part], scores[best[part]], baseline, part, len(scores) > 1
+            )
             for part in ("change", "level")
         ),
-        *(_pressure.verdict(title, each) for title, each in scores.items()),
+        *(pressure_report.verdict(title, each) for title, each in scores.items()),
     ]
     captions = {
         "change": "Change: the ratio of a plug's velocities at its highest and lowest pressures.",
@@ -168,17 +174,19 @@ def _show_scores(outcome: Outcome, series: Series, titles: dict[str, str]) -> No
     }
     rows = scores | {"Plain average of the other plugs": baseline}
     rule = " Bold is the model with the best continuous ranked probability score."
-    tables = [_pressure.score_table(rows, p, best[p], text + rule) for p, text in captions.items()]
+    tables = [
+        pressure_report.score_table(rows, p, best[p], text + rule) for p, text in captions.items()
+    ]
     shown = held_out.sel(model=summary["best"]["change"])
     outcome.sections += [
         Section(
             f"Velocity against pressure, by {best['change']}",
-            [_pressure.example_plugs(shown, series.curves, change=x) for x in (False, True)],
+            [pressure_report.example_plugs(shown, series.curves, change=x) for x in (False, True)],
             11,
         ),
         Section(
             "The models on held-out plugs",
-            [*tables, _pressure.misfits(held_out, series.curves, titles)],
+            [*tables, pressure_report.misfits(held_out, series.curves, titles)],
             12,
         ),
     ]
@@ -212,8 +220,8 @@ def _show_constants(
             row = constants[name].loc["crack_closure"]
             outcome.answer.append(
                 f"In {title} the crack-closure coefficient is {number(row['median'])} per MPa "
-                f"(P10 to P90: {_constants.interval(row)}): half of the open cracks close with "
-                f"every {number(np.log(2) / row['median'])} MPa."
+                f"(P10 to P90: {constants_report.interval(row)}): half of the open cracks close "
+                f"with every {number(np.log(2) / row['median'])} MPa."
             )
     outcome.warnings += best._record.warnings
     outcome.warnings += [
@@ -227,15 +235,15 @@ def _show_constants(
         "wider. It is for the average plug, and holds only as far as the model does."
     )
     if not summary.empty:
-        table = _constants.table(summary)
+        table = constants_report.table(summary)
         outcome.answer.append(replace(table, caption=f"Constants of {title_of(best)}. {caption}"))
     if len(constants) > 1:
         titled = {title_of(calibrations[name]): each for name, each in constants.items()}
-        table = _constants.side_by_side(titled, caption)
+        table = constants_report.side_by_side(titled, caption)
         outcome.sections.append(Section("Constants of every model", [table], 13))
-    assumptions = _inputs.assumptions_section(best)
+    assumptions = inputs_report.assumptions_section(best)
     outcome.sections += [
-        _diagnostics.section(calibrations, best),
+        diagnostics_report.section(calibrations, best),
         replace(assumptions, blocks=[Bullets([*notes, *_METHOD]), *assumptions.blocks]),
     ]
 

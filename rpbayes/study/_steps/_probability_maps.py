@@ -7,34 +7,34 @@ from typing import Any
 import xarray as xr
 from pydantic import Field
 
-from rpbayes.calibration._calibration import define
-from rpbayes.report import _maps
-from rpbayes.report._constants import title_of
-from rpbayes.report._page import Block, Section, listing
-from rpbayes.reservoir._maps import (
+from rpbayes._core import listing
+from rpbayes.calibration import define
+from rpbayes.report import Block, Section, title_of
+from rpbayes.report import maps as maps_report
+from rpbayes.reservoir import (
     FEWEST_OBSERVATIONS,
     Event,
-    Grid,
+    MapBins,
+    RockPopulation,
     check_maps,
     count_map,
     simulate_cloud,
     units_of,
 )
-from rpbayes.reservoir._maps_rocks import Rocks
 
 from .._step import Context, Outcome, Step, register
 
 _NOISY = 0.05
 
 
-class ProbabilityMaps(Grid):
+class ProbabilityMaps(MapBins):
     maps: tuple[Event, ...] = Field(min_length=1)
 
 
 def check(context: Context, settings: ProbabilityMaps) -> None:
     calibrate = context.study.calibrate
     for recipe in calibrate.recipes().values():
-        rocks = Rocks.of(define(context.wells, recipe, **calibrate.options()))
+        rocks = RockPopulation.of(define(context.wells, recipe, **calibrate.options()))
         check_maps(rocks, settings.maps, settings)
 
 
@@ -57,9 +57,11 @@ def run(context: Context, settings: ProbabilityMaps) -> Outcome:
         f"the posterior of {title_of(context.best)} and all of its fitted error model. A bin is "
         f"shown if at least {FEWEST_OBSERVATIONS} plugs or blocks of log have a sample in it. "
         "Minerals are fractions of the solid.",
-        _maps.map_table(maps),
-        *map(_maps.map_figure, maps),
-        _maps.marginals(cloud.rocks.values, drawn, {n: units_of(n, cloud.rocks) for n in names}),
+        maps_report.map_table(maps),
+        *map(maps_report.map_figure, maps),
+        maps_report.marginals(
+            cloud.rocks.values, drawn, {n: units_of(n, cloud.rocks) for n in names}
+        ),
     ]
     outcome.sections.append(Section("Velocity probability maps", blocks, 60))
     return outcome
@@ -67,7 +69,7 @@ def run(context: Context, settings: ProbabilityMaps) -> Outcome:
 
 def _describe(found: xr.Dataset, outcome: Outcome) -> dict[str, Any]:
     """The summary of one map. Its answer and warnings are added to `outcome`."""
-    event, peak = _maps.event_of(found), _maps.peak_of(found)
+    event, peak = maps_report.event_of(found), maps_report.peak_of(found)
     summary = {**found.attrs, "bins_shown": int(found["probability"].notnull().sum())}
     if peak is None:
         outcome.warnings.append(f"No bin in the map of {event} has enough data. Use fewer `bins`.")
@@ -77,7 +79,7 @@ def _describe(found: xr.Dataset, outcome: Outcome) -> dict[str, Any]:
         outcome.answer.append(f"A {event} has less than a 1% chance everywhere on its map.")
     else:
         outcome.answer.append(
-            f"A {event} is likeliest, at {chance:.0%}, near {_maps.place_of(found, peak)}."
+            f"A {event} is likeliest, at {chance:.0%}, near {maps_report.place_of(found, peak)}."
         )
     if error > _NOISY:
         outcome.warnings.append(

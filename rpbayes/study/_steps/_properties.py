@@ -11,18 +11,17 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from rpbayes.calibration._calibration import define
-from rpbayes.calibration._inputs import well_name
-from rpbayes.calibration._settings import Settings
+from rpbayes._core import Settings, listing
+from rpbayes.calibration import define, well_name
 from rpbayes.io import write_logs
-from rpbayes.report import _properties
-from rpbayes.report._page import Block, Bullets, Section, listing
-from rpbayes.reservoir._maps_rocks import Rocks
-from rpbayes.reservoir._properties import (
+from rpbayes.report import Block, Bullets, Section
+from rpbayes.report import properties as properties_report
+from rpbayes.reservoir import (
     FEWEST_DRAWS,
     MOST_DRAWS,
     UNEXPLAINED,
     UNRESOLVED,
+    RockPopulation,
     calibration_index,
     infer_properties,
     inferred,
@@ -44,7 +43,7 @@ class Properties(Settings):
 def check(context: Context, settings: Properties) -> None:
     calibrate = context.study.calibrate
     for recipe in calibrate.recipes().values():
-        rocks = Rocks.of(define(context.wells, recipe, **calibrate.options()))
+        rocks = RockPopulation.of(define(context.wells, recipe, **calibrate.options()))
         for well in context.targets or context.wells:
             measurements(well, rocks.design, settings.ignore)
 
@@ -82,10 +81,10 @@ def run(context: Context, settings: Properties) -> Outcome:
             caption += " This is in-sample, so another well will do worse."
         if scores and "density" in inputs.measured and best._design.circular:
             caption += " Porosity seems computed from density, so that match is circular."
-        blocks.append(_properties.table(findings, caption))
+        blocks.append(properties_report.table(findings, caption))
         if logged and findings:
             caption = f"80% credible intervals, in {file}."
-            blocks.append(_properties.tracks(result, list(findings), interpreted, caption))
+            blocks.append(properties_report.tracks(result, list(findings), interpreted, caption))
         blocks.append(Bullets(notes[1:]))
     outcome.sections.append(Section("Rock properties from elastic logs", blocks, 62))
     return outcome

@@ -8,17 +8,19 @@ from typing import Any
 import xarray as xr
 
 from rpbayes.errors import InputError
-from rpbayes.report import _reservoir as figures
-from rpbayes.report import _reservoir_tables as tables
-from rpbayes.report._feasibility import shown
-from rpbayes.report._page import Block, Folded, Section
-from rpbayes.reservoir import _volumes
-from rpbayes.reservoir._volumes_options import Request, title
-from rpbayes.reservoir._volumes_plan import Plan, check_request
-from rpbayes.seismic._logs import usable
-from rpbayes.seismic._store import open_volumes
-from rpbayes.seismic._survey import positions
-from rpbayes.seismic._tasks import workers_at
+from rpbayes.report import Block, Folded, Section, shown
+from rpbayes.report import reservoir as figures
+from rpbayes.report import reservoir_tables as tables
+from rpbayes.reservoir import (
+    Request,
+    VolumesPlan,
+    check_area,
+    check_request,
+    reasons,
+    run_volumes,
+    title,
+)
+from rpbayes.seismic import open_volumes, positions, usable, workers_at
 
 from .._step import Context, Outcome, Step, register
 from ._stochastic_inversion import STORE as INVERSION
@@ -37,7 +39,7 @@ def check(context: Context, settings: Request) -> None:
     blind = [tie for tie in context.shared["blind_ties"] if tie.attrs["usable"]]
     check_request(settings, usable(context.shared["ties"]), blind)
     if settings.geobodies:
-        _volumes.check_area(context.shared["seismic"])
+        check_area(context.shared["seismic"])
 
 
 def run(context: Context, settings: Request) -> Outcome:
@@ -46,7 +48,7 @@ def run(context: Context, settings: Request) -> Outcome:
         context.study.stochastic_inversion,
     )
     with workers_at(context.scheduler, options.workers) as workers:
-        plan, volumes = _volumes.run(
+        plan, volumes = run_volumes(
             *(inversion, context.shared["ties"], context.shared["blind_ties"], settings),
             context.best if _calibrated(settings) else None,
             *(context.folder / STORE, context.workspace / "inversion", workers, options.chunk),
@@ -61,12 +63,12 @@ def run(context: Context, settings: Request) -> Outcome:
         outcome.summary |= _summary(volumes)
         outcome.answer += tables.answers(volumes, plan, names)
         blocks += _results(volumes, plan, names)
-    outcome.answer += _volumes.reasons(plan)
-    outcome.sections.append(Section("Reservoir", [*_volumes.reasons(plan), *blocks], 8))
+    outcome.answer += reasons(plan)
+    outcome.sections.append(Section("Reservoir", [*reasons(plan), *blocks], 8))
     return outcome
 
 
-def _results(volumes: xr.Dataset, plan: Plan, names: list[str]) -> list[Block]:
+def _results(volumes: xr.Dataset, plan: VolumesPlan, names: list[str]) -> list[Block]:
     middle = plan.wells.traces[:, plan.wells.interval.size // 2]
     places = dict(zip(plan.wells.names, map(tuple, positions(volumes)[middle]), strict=True))
     blocks: list[Block] = [*tables.blind_tables(volumes), figures.sections(volumes, plan, names)]

@@ -10,16 +10,12 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, field_validator, model_validator
 
-from rpbayes.calibration._settings import Settings
+from rpbayes._core import Settings, counted, listing
 from rpbayes.errors import InputError
-from rpbayes.io import read_seismic
-from rpbayes.io._horizon import read_horizons
-from rpbayes.io._source import counted
-from rpbayes.report import _seismic_quality as figures
-from rpbayes.report._page import Block, Bullets, Folded, Section, listing
-from rpbayes.seismic._horizons import map_horizons
-from rpbayes.seismic._quality import amplitude_spectrum, rms_maps
-from rpbayes.seismic._survey import LATERAL, interval
+from rpbayes.io import read_horizons, read_seismic
+from rpbayes.report import Block, Bullets, Folded, Section
+from rpbayes.report import seismic_quality as figures
+from rpbayes.seismic import LATERAL, amplitude_spectrum, map_horizons, rms_maps, sample_interval
 
 from .._inverting import Range
 from .._step import Context, DataPath, Outcome, Step, register
@@ -123,7 +119,7 @@ def run(context: Context, settings: Seismic) -> Outcome:
         "live_traces": live.sum(),
         **{f"{key}s": seismic[key].values[[0, -1]] for key in LATERAL},
         "samples": time.size,
-        "dt_ms": interval(seismic),
+        "dt_ms": sample_interval(seismic),
         "t0_ms": time[0],
         "angles_deg": seismic["angle"].values if "angle" in seismic.dims else None,
         **{f"{key}_hz": band[key] for key in ("peak", "low", "high")},
@@ -165,7 +161,7 @@ def _zone(seismic: xr.Dataset, horizons: xr.Dataset | None) -> tuple[float, floa
     """The times that the horizons span, and enough beyond them to resolve low frequencies."""
     if horizons is None:
         return None
-    time, margin = seismic["time"].values, max(150.0, 10 * interval(seismic))
+    time, margin = seismic["time"].values, max(150.0, 10 * sample_interval(seismic))
     first, last = np.quantile(horizons["time"].values.clip(time[0], time[-1]), [0.02, 0.98])
     return first - margin, last + margin
 

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from rpbayes.calibration._calibration import define
-from rpbayes.calibration._sensitivity import fit_sensitivity, prior_sensitivity
-from rpbayes.calibration._settings import Settings
+from rpbayes._core import Settings, listing
+from rpbayes.calibration import define, fit_sensitivity, prior_sensitivity
 from rpbayes.errors import InputError, suggest
-from rpbayes.report import _shale
-from rpbayes.report._constants import phrase
-from rpbayes.report._page import Block, Section, listing
+from rpbayes.report import Block, Section, phrase
+from rpbayes.report import shale as shale_report
 
 from .._step import Context, Outcome, Step, register
 
@@ -44,11 +42,11 @@ def run(context: Context, settings: Sensitivity) -> Outcome:
     if groups:
         table = fit_sensitivity(best, list(groups.values()))
         titles = dict(zip(table["constants"].values, groups, strict=True))
-        blocks.append(_shale.fit_sensitivity_table(table, titles))
+        blocks.append(shale_report.fit_sensitivity_table(table, titles))
         outcome.summary["rms_percent"] = table.to_dataframe("rms").reset_index().to_dict("records")
     if settings.priors and best._design.priors:
         priors, converged = prior_sensitivity(best)
-        blocks.append(_shale.prior_sensitivity_table(priors, converged))
+        blocks.append(shale_report.prior_sensitivity_table(priors, converged))
         outcome.summary |= {"priors": priors.to_dict("index"), "widened_converged": converged}
         doubtful = priors[priors["sensitive"] & (priors["constrained"] == "yes")]
         if names := [phrase(text) for text in doubtful["description"]]:

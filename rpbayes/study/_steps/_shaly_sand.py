@@ -10,23 +10,41 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from rpbayes.calibration import Calibration, RockModel
-from rpbayes.calibration._calibration import define, fit
-from rpbayes.calibration._forward import CURVES
-from rpbayes.calibration._inputs import Logs, prepare, refuse, well_name
-from rpbayes.calibration._predict import quantile_logs, simulate_well
-from rpbayes.calibration._recipe import frame_of
-from rpbayes.calibration._scores import score
-from rpbayes.calibration._settings import ErrorModel, Sampler
-from rpbayes.calibration._validation import quick
+from rpbayes._core import listing
+from rpbayes._sampling import Sampler
+from rpbayes.calibration import (
+    CURVES,
+    Calibration,
+    ErrorModel,
+    Logs,
+    RockModel,
+    define,
+    fit,
+    frame_of,
+    prepare,
+    quantile_logs,
+    quick,
+    refuse,
+    score,
+    simulate_well,
+    well_name,
+)
 from rpbayes.errors import InputError
-from rpbayes.report import _shaly_sand as show
-from rpbayes.report._constants import side_by_side, title_of
-from rpbayes.report._figures import NAMES
-from rpbayes.report._page import Block, Bullets, Folded, Section, listing
-from rpbayes.reservoir import _shaly_sand as method
-from rpbayes.reservoir._substitution import FluidName, substitution_draws, summarise
-from rpbayes.wells._evaluation import LITHOTYPES, PERCENTS, has
+from rpbayes.report import NAMES, Block, Bullets, Folded, Section, side_by_side, title_of
+from rpbayes.report import shaly_sand as show
+from rpbayes.reservoir import (
+    GULF_OF_MEXICO,
+    TEXTBOOK,
+    FluidName,
+    mean_change,
+    physics_logs,
+    shear_from_lines,
+    shear_lines,
+    substitution_draws,
+    summarise,
+    total_saturation,
+)
+from rpbayes.wells import LITHOTYPES, PERCENTS, has
 
 from .._folder import file_name
 from .._models import ModelName, RecipeChanges
@@ -171,12 +189,12 @@ def _carry_shear(context: Context, wells: list[_Well], fits: _Fits, outcome: Out
             continue
         estimates = {
             "Recalibrated, with discrepancy": simulation.curves["vs"],
-            "Recalibrated": method.physics_logs(fits.physics, well.seen, context.seed)["vs"],
+            "Recalibrated": physics_logs(fits.physics, well.seen, context.seed)["vs"],
         } | {
-            label: method.shear_from_lines(fits.physics, well.seen, lines, context.seed)
+            label: shear_from_lines(fits.physics, well.seen, lines, context.seed)
             for label, lines in (
-                ("Textbook", method.TEXTBOOK),
-                ("Gulf of Mexico", method.GULF_OF_MEXICO),
+                ("Textbook", TEXTBOOK),
+                ("Gulf of Mexico", GULF_OF_MEXICO),
             )
         }
         scores += [
@@ -184,7 +202,7 @@ def _carry_shear(context: Context, wells: list[_Well], fits: _Fits, outcome: Out
             | score(estimate, well.logs["vs"].values)
             for label, estimate in estimates.items()
         ]
-    lines = method.shear_lines(fits.physics)
+    lines = shear_lines(fits.physics)
     trends = {
         name: {
             k: np.percentile(getattr(line, k), PERCENTS).tolist() for k in ("slope", "intercept")
@@ -252,7 +270,7 @@ def _compare(context: Context, wells: list[_Well], fits: dict[str, _Fits], outco
         logger.info("Scoring %s", name)
         modelled = sources[titles[name] if titles[name] not in sources else name] = []
         for well, truth in zip(wells, measured, strict=True):
-            alone = method.physics_logs(each.physics, well.seen, context.seed)
+            alone = physics_logs(each.physics, well.seen, context.seed)
             total = simulate_well(each.total, well.logs, ("vp", "vs"), _SCORING_DRAWS, context.seed)
             modelled.append({curve: log[0] for curve, log in alone.items()})
             scores += [
@@ -336,7 +354,7 @@ def _substitute(
             well.logs,
             [
                 ("brine", None),
-                *((fluid, method.total_saturation(sw, well.evaluation)) for sw in saturations),
+                *((fluid, total_saturation(sw, well.evaluation)) for sw in saturations),
             ],
             where=np.isin(well.lithotype, _POROUS_SANDS),
             shear=shear,
@@ -351,7 +369,7 @@ def _substitute(
             changes.append(
                 {"well": well.name, "saturation": saturation, "file": file}
                 | {key: logs.attrs[key] for key in ("substituted", "masked")}
-                | {"change": method.mean_change(case, brine)}
+                | {"change": mean_change(case, brine)}
             )
             own = [w for w in case.warnings if not w.startswith("Extrapolating")]
             outcome.warnings += _own(own, f"Substitution in {well.name}")

@@ -9,21 +9,24 @@ import numpy as np
 from pydantic import Field
 
 from rpbayes.errors import InputError
-from rpbayes.geostat._fields import TOLERANCE
-from rpbayes.report import _stochastic as figures
-from rpbayes.report._page import Section
-from rpbayes.seismic import _stochastic
-from rpbayes.seismic._conditioning import SHARED
-from rpbayes.seismic._logs import column_of
-from rpbayes.seismic._problem import Problem, define
-from rpbayes.seismic._signal import WHITE_SHARE
-from rpbayes.seismic._store import open_volumes
-from rpbayes.seismic._survey import steps
-from rpbayes.seismic._tasks import workers_at
+from rpbayes.geostat import TOLERANCE
+from rpbayes.report import Section
+from rpbayes.report import stochastic as figures
+from rpbayes.seismic import (
+    SHARED,
+    WHITE_SHARE,
+    InversionProblem,
+    column_of,
+    define_inversion,
+    open_volumes,
+    run_stochastic,
+    steps,
+    workers_at,
+)
+from rpbayes.study import _stochastic_report as reporting
 
-from .. import _stochastic_report as reporting
 from .._inverting import (
-    Prior,
+    PriorSettings,
     Range,
     Scales,
     background_doubts,
@@ -44,11 +47,11 @@ Level = Annotated[float, Field(ge=0, lt=1)] | Literal["none"]
 Share = Annotated[float, Field(gt=0, lt=1)]
 
 
-class StochasticInversion(Prior):
+class StochasticInversion(PriorSettings):
     window: Range | None = None
     thickness: float = Field(2.0, ge=0.1, le=50)
     margin: float | None = Field(None, gt=0)
-    intervals: tuple[Prior, ...] | None = Field(None, min_length=1)
+    intervals: tuple[PriorSettings, ...] | None = Field(None, min_length=1)
     well_uncertainty: Level | dict[str, Level] = 0.05
     compare: tuple[Level, ...] = ()
     noise_share: Share | tuple[Share, ...] | None = None
@@ -67,10 +70,10 @@ def _uncertainty(given: Any) -> Any:
     return None if given == "none" else given
 
 
-def _define(context: Context, settings: StochasticInversion) -> Problem:
+def _define(context: Context, settings: StochasticInversion) -> InversionProblem:
     prior = settings.resolved(default_prior(context))
     plain = {"window", "thickness", "margin", "noise_share", "noise_spectrum", "white_share"}
-    return define(
+    return define_inversion(
         *inputs_of(context),
         horizons=context.shared["horizons"],
         prior=[each.resolved(prior) for each in settings.intervals]
@@ -98,7 +101,7 @@ def run(context: Context, settings: StochasticInversion) -> Outcome:
     logger.info("Building the stratigraphic grid and the prior")
     problem, path = _define(context, settings), context.folder / STORE
     with workers_at(context.scheduler, settings.workers) as workers:
-        job, engine = _stochastic.run(
+        job, engine = run_stochastic(
             *(problem, path, context.workspace / "inversion", workers),
             *(settings.realisations, context.seed, settings.chunk),
         )
@@ -138,7 +141,7 @@ def run(context: Context, settings: StochasticInversion) -> Outcome:
     return outcome
 
 
-def _doubts(problem: Problem, embedding_error: float) -> list[str]:
+def _doubts(problem: InversionProblem, embedding_error: float) -> list[str]:
     grid, found = problem.grid, []
     worst = problem.energy[np.argmax(np.abs(np.log(problem.energy)))]
     if not 1 / _ENERGY_LIMIT < worst < _ENERGY_LIMIT:

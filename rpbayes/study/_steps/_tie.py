@@ -9,13 +9,20 @@ import numpy as np
 import xarray as xr
 from pydantic import model_validator
 
+from rpbayes._core import listing
 from rpbayes.errors import InputError
-from rpbayes.report import _tie as figures
-from rpbayes.report._page import Block, Bullets, Folded, Section, listing
-from rpbayes.seismic._tie import tie_well
-from rpbayes.seismic._tie_field import Tier, phase_doubts, tie_together, tied
-from rpbayes.seismic._tie_options import Placement, TieOptions
-from rpbayes.seismic._wavelet import read_wavelet
+from rpbayes.report import Block, Bullets, Folded, Section
+from rpbayes.report import tie as figures
+from rpbayes.seismic import (
+    Placement,
+    TieOptions,
+    Tier,
+    phase_doubts,
+    read_wavelet,
+    tie_together,
+    tie_well,
+    tied,
+)
 
 from .._folder import file_name
 from .._step import Context, DataPath, Outcome, Step, register

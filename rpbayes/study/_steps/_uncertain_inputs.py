@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from rpbayes.calibration import Calibration, calibrate
-from rpbayes.calibration._loo import leave_one_out
-from rpbayes.calibration._settings import InputErrors
+from rpbayes._core import listing
+from rpbayes.calibration import Calibration, InputErrors, calibrate, leave_one_out
 from rpbayes.errors import InputError, suggest
-from rpbayes.report._constants import side_by_side, title_of
-from rpbayes.report._figures import NAMES
-from rpbayes.report._page import Block, Section, Table, listing, number
+from rpbayes.report import NAMES, Block, Section, Table, number, side_by_side, title_of
 
 from .._folder import file_name
 from .._step import Context, Outcome, Step, register

@@ -1,6 +1,6 @@
 """[validate]: blind scores of the calibrated models, beside plain predictors."""
 
-from rpbayes.calibration._validation import Scheme
+from rpbayes.calibration import Scheme
 
 from .._blind import blind_test, check
 from .._step import Step, register

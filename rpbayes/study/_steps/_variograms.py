@@ -11,20 +11,34 @@ import xarray as xr
 from pydantic import Field, field_validator, model_validator
 from scipy.spatial import KDTree
 
-from rpbayes.calibration._settings import Settings
+from rpbayes._core import Settings
 from rpbayes.errors import InputError
-from rpbayes.geostat import Variogram, directional_variograms, experimental_variogram
-from rpbayes.geostat._fitting import MOST_STRUCTURES, best_variogram, beyond_reach, checked_models
-from rpbayes.geostat._variogram import MODELS
+from rpbayes.geostat import (
+    MODELS,
+    MOST_STRUCTURES,
+    Variogram,
+    best_variogram,
+    beyond_reach,
+    checked_models,
+    directional_variograms,
+    experimental_variogram,
+)
 from rpbayes.io import read_horizon
-from rpbayes.report import _variograms as report
-from rpbayes.report._page import Block, Section
-from rpbayes.seismic._background import low_pass
-from rpbayes.seismic._blocking import block
-from rpbayes.seismic._continuity import amplitude_slices, bounding_times, measure, without_noise
-from rpbayes.seismic._logs import path_of
-from rpbayes.seismic._quality import rms_amplitude
-from rpbayes.seismic._survey import LATERAL, checked, steps
+from rpbayes.report import Block, Section
+from rpbayes.report import variograms as report
+from rpbayes.seismic import (
+    LATERAL,
+    amplitude_slices,
+    block,
+    bounding_times,
+    checked,
+    low_pass,
+    measure,
+    path_of,
+    rms_amplitude,
+    steps,
+    without_noise,
+)
 
 from .._step import Context, DataPath, Outcome, Step, register
 

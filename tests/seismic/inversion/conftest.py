@@ -7,8 +7,8 @@ import pytest
 import xarray as xr
 
 from rpbayes.geostat import Structure, Variogram
-from rpbayes.seismic._background import background_model
-from rpbayes.seismic._prior import IntervalPrior
+from rpbayes.seismic._inversion._background import background_model
+from rpbayes.seismic._inversion._prior import IntervalPrior
 
 STEP, LEVEL = 4.0, 8.0
 

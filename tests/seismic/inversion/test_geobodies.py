@@ -5,10 +5,10 @@ import pytest
 from scipy import ndimage
 
 from rpbayes.errors import InputError
-from rpbayes.reservoir import _geobodies
-from rpbayes.reservoir._geobodies import Bodies
-from rpbayes.seismic._survey import tiles
-from rpbayes.seismic._tasks import Workers
+from rpbayes.reservoir._volumes import _geobodies
+from rpbayes.reservoir._volumes._geobodies import Bodies
+from rpbayes.seismic._jobs._tasks import Workers
+from rpbayes.seismic._survey._geometry import tiles
 
 
 def measured(masks, sizes, counts, paths, folder, sources=(0,), chunk=7):

@@ -5,8 +5,8 @@ from scipy.signal import butter, sosfiltfilt
 
 from rpbayes import InputError
 from rpbayes.seismic import background_model, to_time
-from rpbayes.seismic._grid import build_grid, rebin
-from rpbayes.seismic._logs import column_of
+from rpbayes.seismic._inversion._logs import column_of
+from rpbayes.seismic._survey._grid import build_grid, rebin
 
 
 @pytest.fixture(scope="module")

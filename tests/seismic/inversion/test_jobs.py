@@ -14,10 +14,11 @@ import pytest
 import xarray as xr
 
 from rpbayes import InputError, invert_stochastic, read_seismic, write_seismic
-from rpbayes.seismic import _deviates, _job, realisation
-from rpbayes.seismic._analysis import Elastic
-from rpbayes.seismic._problem import define
-from rpbayes.seismic._tasks import Workers
+from rpbayes.seismic import realisation
+from rpbayes.seismic._jobs._tasks import Workers
+from rpbayes.seismic._stochastic import _deviates, _job
+from rpbayes.seismic._stochastic._analysis import ElasticStatistics
+from rpbayes.seismic._stochastic._problem import define_inversion
 
 
 @pytest.fixture(scope="module")
@@ -57,9 +58,14 @@ def test_chunks_and_workers_change_nothing(survey, tmp_path, monkeypatch):
 
 
 def test_any_realisation_comes_from_the_store_alone(survey, tmp_path):
-    problem = define(*survey.inputs, **survey.field.options, well_uncertainty=0.05)
+    problem = define_inversion(*survey.inputs, **survey.field.options, well_uncertainty=0.05)
     job = _job.Job(
-        problem, tmp_path, Workers(1), realisations=12, seed=4, analysis=Elastic.of(problem.linear)
+        problem,
+        tmp_path,
+        Workers(1),
+        realisations=12,
+        seed=4,
+        analysis=ElasticStatistics.of(problem.linear),
     )
     job.draw()
     draws = job.sample(job.honouring(problem.wells), np.arange(96)).draws
@@ -83,7 +89,7 @@ def test_summaries_are_those_of_a_lognormal(survey):
 
 
 def test_an_interrupted_run_resumes(survey, tmp_path, monkeypatch):
-    written, write, limit = [], _job._store.write, [4]
+    written, write, limit = [], _job.write, [4]
 
     def counted(store, tile, arrays):
         if len(written) == limit[0]:
@@ -91,7 +97,7 @@ def test_an_interrupted_run_resumes(survey, tmp_path, monkeypatch):
         written.append(tile[0].start)
         write(store, tile, arrays)
 
-    monkeypatch.setattr(_job._store, "write", counted)
+    monkeypatch.setattr(_job, "write", counted)
     with pytest.raises(KeyboardInterrupt):
         survey.run(tmp_path / "z", chunk=8, workers=1)
     assert not (tmp_path / "z").exists()
@@ -125,8 +131,8 @@ def test_levels_of_wavelet_and_noise(survey, kit):
     clean = field.operator() @ np.linalg.cholesky(field.prior()) @ generator.normal(size=96 * 34)
     seismic = kit.survey(3 * (clean + generator.normal(0, 0.02, clean.size)).reshape(12, 8, -1))
     arguments = [seismic, *survey.inputs[1:]]
-    assert define(*arguments, **field.options).energy == pytest.approx(3, rel=0.2)
-    scaled = define(*arguments, **field.options, wavelet_scale="energy", noise_share=0.15)
+    assert define_inversion(*arguments, **field.options).energy == pytest.approx(3, rel=0.2)
+    scaled = define_inversion(*arguments, **field.options, wavelet_scale="energy", noise_share=0.15)
     assert scaled.linear.signal.wavelets.max() == pytest.approx(3, rel=0.2)
     assert scaled.linear.signal.noise == pytest.approx(0.06, rel=0.25)
 

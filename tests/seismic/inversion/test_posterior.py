@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from rpbayes.seismic._analysis import Elastic
-from rpbayes.seismic._job import Job
-from rpbayes.seismic._problem import define
-from rpbayes.seismic._tasks import Workers
+from rpbayes.seismic._jobs._tasks import Workers
+from rpbayes.seismic._stochastic._analysis import ElasticStatistics
+from rpbayes.seismic._stochastic._job import Job
+from rpbayes.seismic._stochastic._problem import define_inversion
 
 LEVEL = np.log(8.0)
 
@@ -25,7 +25,7 @@ class Case:
         self.prior, self.operator = field.prior(), field.operator()
         self.paths = [np.full(self.layers, 5), np.where(np.arange(self.layers) < 12, 13, 14)]
         flat = field.well("flat", np.full((24, self.layers), LEVEL), 0)
-        linear = define(
+        linear = define_inversion(
             field.empty, [flat], field.wavelet, field.background, **field.options
         ).linear
         first, count = linear.window(field.edges)
@@ -42,7 +42,7 @@ class Case:
         logs = truth + generator.normal(0, 0.02, truth.shape)
         ties = [self.field.well(f"w{k}", logs, path) for k, path in enumerate(self.paths)]
         seismic, field = self.kit.survey(data.reshape(6, 4, -1)), self.field
-        problem = define(seismic, ties, field.wavelet, field.background, **field.options)
+        problem = define_inversion(seismic, ties, field.wavelet, field.background, **field.options)
         return truth, data, logs, problem
 
     def dense(self, data, logs, wells, joint):
@@ -81,7 +81,7 @@ def job_for(problem, folder, realisations, seed=1):
         problem,
         folder,
         Workers(1),
-        analysis=Elastic.of(problem.linear),
+        analysis=ElasticStatistics.of(problem.linear),
         realisations=realisations,
         seed=seed,
     )

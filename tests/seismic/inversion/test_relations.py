@@ -7,12 +7,12 @@ from scipy.signal import lfilter
 
 from rpbayes import run_study, write_logs
 from rpbayes.errors import InputError
-from rpbayes.reservoir._feasibility import feasibility
-from rpbayes.reservoir._relations import Cells, Curve, Relation
-from rpbayes.reservoir._volumes_analysis import statistics
-from rpbayes.reservoir._volumes_options import Property, Request
-from rpbayes.reservoir._volumes_properties import learn, vertical_root
-from rpbayes.reservoir._volumes_shape import Reshaping
+from rpbayes.reservoir._volumes._analysis import statistics
+from rpbayes.reservoir._volumes._feasibility import feasibility
+from rpbayes.reservoir._volumes._options import Property, Request
+from rpbayes.reservoir._volumes._properties import learn, vertical_root
+from rpbayes.reservoir._volumes._relations import Cells, Relation, RelationCurve
+from rpbayes.reservoir._volumes._shape import Reshaping
 
 
 def series(generator, shape, persistence):
@@ -53,15 +53,15 @@ def test_scatter_follows_the_size_and_skew_of_the_residuals():
 
 def test_a_quadratic_is_exact_within_its_data_and_never_turns_back():
     impedance = np.linspace(7, 12, 50)
-    curve = Curve.fit(impedance[:, None], (impedance - 12.5) ** 2, 2)
+    curve = RelationCurve.fit(impedance[:, None], (impedance - 12.5) ** 2, 2)
     assert curve(np.array([[8, 11, 6, 15]])) == pytest.approx([20.25, 2.25, 41.25, -2.75])
-    turned = Curve.fit(impedance[:, None], (impedance - 11) ** 2, 2)
+    turned = RelationCurve.fit(impedance[:, None], (impedance - 11) ** 2, 2)
     assert turned(np.array([[12, 14, 30]])) == pytest.approx([1, 1, 1])
 
 
 def test_three_attributes_give_the_plane_even_if_one_is_constant():
     elastic = np.random.default_rng(2).normal([9, 5, 2.4], [1, 0.5, 0], (100, 3))
-    curve = Curve.fit(elastic, elastic @ [-0.03, 0.04, 0], 1)
+    curve = RelationCurve.fit(elastic, elastic @ [-0.03, 0.04, 0], 1)
     assert curve(np.array([[10.0], [4.0], [2.6]])) == pytest.approx([-0.14])
 
 

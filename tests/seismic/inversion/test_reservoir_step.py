@@ -12,10 +12,10 @@ from rpbayes import run_study
 from rpbayes.cli import main
 from rpbayes.errors import InputError
 from rpbayes.geostat import Structure, Variogram
-from rpbayes.reservoir._volumes import reservoir_volumes
-from rpbayes.seismic._background import background_model
-from rpbayes.seismic._prior import IntervalPrior
-from rpbayes.seismic._stochastic import invert_stochastic
+from rpbayes.reservoir._volumes._run import reservoir_volumes
+from rpbayes.seismic._inversion._background import background_model
+from rpbayes.seismic._inversion._prior import IntervalPrior
+from rpbayes.seismic._stochastic._invert import invert_stochastic
 
 
 @pytest.mark.slow

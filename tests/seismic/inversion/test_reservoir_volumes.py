@@ -7,18 +7,18 @@ import pytest
 import xarray as xr
 from scipy import ndimage, stats
 
-from rpbayes.calibration._calibration import Calibration, Record, define
-from rpbayes.calibration._diagnostics import Diagnostics
-from rpbayes.calibration._resolution import Resolution
+from rpbayes._sampling._diagnostics import Diagnostics
+from rpbayes.calibration._result._calibration import Calibration, Record, define
+from rpbayes.calibration._simulate._resolution import Resolution
 from rpbayes.errors import InputError
 from rpbayes.physics import Elastic
-from rpbayes.reservoir._relations import Cells
-from rpbayes.reservoir._volumes import reservoir_volumes
-from rpbayes.reservoir._volumes_calibrated import learn_calibrated, simulate
-from rpbayes.reservoir._volumes_facies import Membership, learn_facies
-from rpbayes.reservoir._volumes_options import Facies
-from rpbayes.seismic._recipe import realisation
-from rpbayes.seismic._stochastic import invert_stochastic
+from rpbayes.reservoir._volumes._calibrated import learn_calibrated, simulate
+from rpbayes.reservoir._volumes._facies import Membership, learn_facies
+from rpbayes.reservoir._volumes._options import FaciesOptions
+from rpbayes.reservoir._volumes._relations import Cells
+from rpbayes.reservoir._volumes._run import reservoir_volumes
+from rpbayes.seismic._stochastic._invert import invert_stochastic
+from rpbayes.seismic._stochastic._replay import realisation
 
 COUNT, DEAD, PINCHED = 20, (2, 1), (5, 3)
 WELLS, BLIND = (0, 3, 6, 12, 15, 21), (2, 10, 17, 20)
@@ -229,7 +229,7 @@ def test_drawn_facies_have_the_proportions_and_the_runs_of_the_wells():
     well, position = np.indices(hidden.shape).reshape(2, -1)
     elastic = np.exp(logarithms.reshape(3, -1).T)
     cells = Cells(elastic, 1.0 * (hidden < ratio).ravel(), well, 0 * well, position)
-    classes = learn_facies(cells, ["a", "b"], Facies(), 1, 0)
+    classes = learn_facies(cells, ["a", "b"], FaciesOptions(), 1, 0)
     assert np.abs(classes.at(cells)[:, 1] - stats.norm.cdf(ratio.ravel())).mean() < 0.05
     model = Membership.of(classes, [1], [80], 200, generator)
     assert (model.root @ model.root)[0, 1] == pytest.approx(0.7, abs=0.12)

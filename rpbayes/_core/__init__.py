@@ -1,0 +1,34 @@
+"""What every package shares: options, curve roles, file access and stored results."""
+
+from ._atomic import disk_full, out_of_room, write_bytes
+from ._bundled import bundled_folder
+from ._lazy import on_first_use
+from ._limits import (
+    MAX_BYTES,
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_POINTS,
+    MAX_SHEET_ROWS,
+    MAX_WAVELET_BYTES,
+    TooLargeError,
+    check_cells,
+    check_columns,
+    check_lines,
+    check_size,
+)
+from ._results import FORMAT_VERSION, check_version, holds_pickles, read_tree, write_tree
+from ._roles import (
+    CLAY_MINERALS,
+    DEPTH,
+    FORCE_LITHOLOGY,
+    MINERAL_ROLES,
+    ROLE_UNITS,
+    ROLES,
+    SOLID_ROLES,
+    Role,
+    name_key,
+)
+from ._settings import Settings, refuse_unknown_keys
+from ._text import FilePath, check_ordinary, decode, read_bytes, read_text
+from ._toml import read_toml
+from ._words import counted, listed, listing

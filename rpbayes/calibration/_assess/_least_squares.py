@@ -1,0 +1,90 @@
+"""The best fit with no account of uncertainty, to compare with published work."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy import optimize
+
+from rpbayes.errors import InputError
+
+from .._model import Design, Logs
+from .._recipes import ModelLike, Prior, forward, quantile
+from .._result import Wells, define
+
+# The relative error charged for a sample outside the model's range.
+_PENALTY = 10.0
+
+
+def least_squares(
+    wells: Wells,
+    model: ModelLike = "krief",
+    *,
+    constants: Mapping[str, Any] | None = None,
+    curves: Sequence[str] = ("vp", "vs"),
+    seed: int = 0,
+) -> xr.Dataset:
+    """The constants that minimise the summed squared relative errors of `curves`.
+
+    Each constant with a prior is free within that prior's range. The result holds their values,
+    and `rms`, the root-mean-square relative error of each curve in percent.
+    """
+    problem = define(wells, model, constants, {"kind": "core"})
+    design = problem.design
+    logs = {key: values[:, 0] for key, values in problem.logs.items()}
+    measured = {c: np.exp(problem.observed(c)) for c in design.curves if c in curves}
+    if not measured:
+        cause = f"The wells have none of {', '.join(curves)} to fit"
+        raise InputError(cause, remedy=f"Fit {', '.join(design.curves)} instead")
+    values = fit(design, logs, measured, np.random.default_rng(seed))
+    errors = relative_errors(design, values, logs, measured)
+    rms = [100 * np.sqrt(np.mean(error**2)) for error in errors.values()]
+    fitted = {
+        name: ((), float(values[name]), {"units": design.constants[name].units or "1"})
+        for name in design.priors
+    }
+    return xr.Dataset({"rms": ("curve", rms, {"units": "%"}), **fitted}, {"curve": list(errors)})
+
+
+def relative_errors(
+    design: Design, constants: Mapping[str, Any], logs: Logs, measured: Logs
+) -> Logs:
+    elastic = forward(design.recipe, constants, logs)
+    return {
+        curve: np.nan_to_num(getattr(elastic, curve) / values - 1, nan=_PENALTY)[
+            np.isfinite(values)
+        ]
+        for curve, values in measured.items()
+    }
+
+
+def fit(
+    design: Design,
+    logs: Logs,
+    measured: Logs,
+    generator: np.random.Generator,
+    fixed: Mapping[str, float] | None = None,
+    starts: int = 6,
+) -> dict[str, float]:
+    """All constants at the best of several local minima; `fixed` holds some still."""
+    known = {k: c.value for k, c in design.constants.items() if not isinstance(c.value, Prior)}
+    known |= fixed or {}
+    free = {name: prior for name, prior in design.priors.items() if name not in known}
+
+    def at(position: np.ndarray) -> dict[str, float]:
+        pairs = zip(free.items(), position, strict=True)
+        return known | {name: float(quantile(prior, u)) for (name, prior), u in pairs}
+
+    def residuals(position: np.ndarray) -> np.ndarray:
+        return np.concatenate(list(relative_errors(design, at(position), logs, measured).values()))
+
+    if not free:
+        return known
+    points = [np.full(len(free), 0.5), *generator.uniform(0.05, 0.95, (starts - 1, len(free)))]
+    fits = [
+        optimize.least_squares(residuals, x, bounds=(1e-9, 1 - 1e-9), ftol=1e-6) for x in points
+    ]
+    return at(min(fits, key=lambda found: found.cost).x)

@@ -1,0 +1,111 @@
+"""Ranking models of core plugs by leave-one-out cross-validation."""
+
+from __future__ import annotations
+
+import logging
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+import xarray as xr
+from scipy import optimize, special
+
+from rpbayes.errors import InputError
+
+from .._model import CalibrationProblem
+from .._result import Calibration
+
+logger = logging.getLogger("rpbayes")
+
+PARETO_LIMIT = 0.7
+MOST_REFITS = 30
+
+
+def leave_one_out(calibration: Calibration) -> xr.Dataset:
+    """The log predictive density of each observation when it is left out.
+
+    Importance sampling gives it at no cost. Where Pareto's k says that fails, the model is
+    sampled again without that observation.
+    """
+    import arviz_stats
+
+    if calibration._leave_one_out is not None:
+        return calibration._leave_one_out
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        estimate = arviz_stats.loo(calibration.data, pointwise=True)
+    density, shape = np.array(estimate.elpd_i), np.nan_to_num(estimate.pareto_k, nan=np.inf)
+    refitted = np.zeros(shape.size, dtype=bool)
+    record = calibration._record
+    quick = {"chains": 2, "tune": 300, "draws": min(record.sampler.draws, 1000)}
+    failed = [i for i in np.argsort(-shape)[:MOST_REFITS] if shape[i] > PARETO_LIMIT]
+    if failed:
+        logger.info(
+            "  %s: refitting without %d observations in turn", calibration.recipe.name, len(failed)
+        )
+    for index in failed:
+        tree = calibration._compiled.sample(
+            record.sampler.model_copy(update=quick), record.seed + 1 + int(index), [index]
+        )
+        values = tree["log_likelihood"].dataset["elastic"].values[..., index].ravel()
+        density[index], refitted[index] = special.logsumexp(values) - np.log(values.size), True
+    variables = {"elpd": density, "pareto_k": shape, "refitted": refitted}
+    calibration._leave_one_out = xr.Dataset({k: ("observation", x) for k, x in variables.items()})
+    return calibration._leave_one_out
+
+
+def comparable(problems: Sequence[CalibrationProblem]) -> bool:
+    """Whether all are calibrations on the same curves of the same core plugs."""
+    first = problems[0]
+    return all(
+        problem.design.errors.kind == "core"
+        and problem.design.curves == first.design.curves
+        and np.array_equal(problem.depth, first.depth)
+        for problem in problems
+    )
+
+
+def compare(calibrations: Mapping[str, Calibration]) -> xr.Dataset:
+    """Ranks models of the same core plugs by leave-one-out, best first, and stacks them.
+
+    `elpd` is the expected log predictive density, `difference` the shortfall from the best model
+    and `weight` the share in a stacked prediction. Neighbouring log samples are too alike for
+    this to be fair: use `validate` for logs.
+    """
+    if not comparable([calibration._problem for calibration in calibrations.values()]):
+        raise InputError(
+            "Leave-one-out needs models of the same, independent core plugs",
+            remedy="Rank these models with `validate`",
+        )
+    table = xr.concat([leave_one_out(each) for each in calibrations.values()], "model")
+    return rank(table.assign_coords(model=list(calibrations)).rename(elpd="pointwise"))
+
+
+def rank(table: xr.Dataset) -> xr.Dataset:
+    table = table.sortby(-table["pointwise"].sum("observation"))
+    pointwise, root = table["pointwise"], np.sqrt(table.sizes["observation"])
+    shortfall = pointwise.isel(model=0, drop=True) - pointwise
+    densities = np.exp((pointwise - pointwise.max("model")).values)
+    weights = best_weights(lambda w: -np.log(w @ densities + 1e-300).sum(), len(densities))
+    return table.assign(
+        elpd=pointwise.sum("observation"),
+        elpd_error=root * pointwise.std("observation"),
+        difference=shortfall.sum("observation"),
+        difference_error=root * shortfall.std("observation"),
+        weight=("model", weights),
+        unreliable=((table["pareto_k"] > PARETO_LIMIT) & ~table["refitted"]).sum("observation"),
+    )
+
+
+def best_weights(loss: Callable[[np.ndarray], float], count: int) -> np.ndarray:
+    """The weights, summing to one, that minimise a convex loss."""
+    found = optimize.minimize(
+        loss,
+        np.full(count, 1 / count),
+        method="SLSQP",
+        bounds=[(0, 1)] * count,
+        constraints={"type": "eq", "fun": lambda weights: weights.sum() - 1},
+        options={"ftol": 1e-10},
+    ).x
+    found = np.where(found < 0.005, 0, found)
+    return found / found.sum()

@@ -1,0 +1,89 @@
+"""Constants along depth, and how well they fit beside a free fit in every window."""
+
+from __future__ import annotations
+
+import numpy as np
+import xarray as xr
+
+from .._model import basis
+from .._result import QUANTILES, Calibration
+from .._simulate import local_constants, thin
+from ._least_squares import fit, relative_errors
+
+_DRAWS = 1000
+
+
+def constant_profiles(calibration: Calibration) -> list[xr.Dataset]:
+    """For each well, P10, P50 and P90 of every constant that varies with depth."""
+    design, generator = calibration._design, np.random.default_rng(0)
+    draws, profiles = thin(calibration._posterior, _DRAWS), []
+    for well in calibration._problem.wells:
+        local = local_constants(design, draws, well, generator)
+        profile = xr.Dataset(coords={"depth": well.depth}, attrs={"name": well.name})
+        for name in design.variation.constants if design.variation else ():
+            constant = design.constants[name]
+            for level, values in zip(
+                QUANTILES, np.quantile(local[name], QUANTILES, axis=0), strict=True
+            ):
+                meaning = f"{constant.description or name}, {100 * level:.0f}th percentile"
+                attributes = {"units": constant.units or "", "long_name": meaning}
+                profile[f"{name}_p{100 * level:.0f}"] = ("depth", values, attributes)
+        profiles.append(profile)
+    return profiles
+
+
+def median_constants(calibration: Calibration) -> list[dict[str, np.ndarray | float]]:
+    """For each well, every constant at its posterior median: a log if it varies with depth."""
+    design, posterior = calibration._design, calibration._posterior
+    common = {name: constant.value for name, constant in design.constants.items()}
+    common |= {name: float(posterior[name].median()) for name in design.priors}
+    names = design.variation.constants if design.variation else ()
+    return [
+        common | {name: profile[f"{name}_p50"].values for name in names}  # type: ignore[misc]
+        for profile in constant_profiles(calibration)
+    ]
+
+
+def physics_rms(calibration: Calibration, constants: list[dict]) -> dict[str, float]:
+    """RMS relative error in percent of the physics alone, sample by sample."""
+    errors = [
+        relative_errors(calibration._design, values, well.logs, well.measured)
+        for values, well in zip(constants, calibration._problem.wells, strict=True)
+    ]
+    return _rms(errors)
+
+
+def free_window_rms(calibration: Calibration, seed: int) -> dict[str, float]:
+    """The same, with every inferred constant fitted by least squares in each window on its own.
+
+    As in Blanco (2019), densities come from the density log, then the rest from Vp and Vs.
+    """
+    design, generator, errors = calibration._design, np.random.default_rng(seed), []
+    assert design.variation is not None
+    windows = design.variation.model_copy(update={"kind": "window"})
+    densities = [name for name in design.priors if name.endswith("_density")]
+    for well, origin, start in zip(
+        calibration._problem.wells, design.origins, median_constants(calibration), strict=True
+    ):
+        numbers = basis(well.depth, origin, windows)[0][:, 0]
+        for number in np.unique(numbers):
+            part = well.select(numbers == number)
+            values = {name: float(np.median(x)) for name, x in start.items()}
+            for curves, free in (
+                (["density"], densities),
+                (["vp", "vs"], set(design.priors) - set(densities)),
+            ):
+                measured = {
+                    c: x for c, x in part.measured.items() if c in curves and np.isfinite(x).any()
+                }
+                if measured:
+                    fixed = {name: x for name, x in values.items() if name not in free}
+                    values = fit(design, part.logs, measured, generator, fixed, starts=2)
+            errors.append(relative_errors(design, values, part.logs, part.measured))
+    return _rms(errors)
+
+
+def _rms(errors: list[dict[str, np.ndarray]]) -> dict[str, float]:
+    curves = dict.fromkeys(curve for each in errors for curve in each)
+    joined = {c: np.concatenate([each[c] for each in errors if c in each]) for c in curves}
+    return {c: 100 * float(np.sqrt(np.mean(x**2))) for c, x in joined.items() if x.size}

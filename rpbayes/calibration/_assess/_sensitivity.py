@@ -1,0 +1,73 @@
+"""How much the fit depends on each constant, and each constant on its prior."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._recipes import Prior, load_model, quantile
+from .._result import Calibration, define, fit
+from ._profiles import median_constants, physics_rms
+from ._validation import quick
+
+CHANGES = (-70, -50, -30, -10, 0, 10, 30, 50, 70)
+# The median has moved if it shifts by this share of the width of its P10-P90 interval.
+_MOVED = 0.25
+
+
+def fit_sensitivity(calibration: Calibration, groups: Sequence[Sequence[str]]) -> xr.DataArray:
+    """RMS error of the physics as each group of constants moves from its median, in percent."""
+    medians, curves = median_constants(calibration), calibration._design.curves
+    table = np.empty((len(groups), len(CHANGES), len(curves)))
+    for (i, group), (j, change) in ((a, b) for a in enumerate(groups) for b in enumerate(CHANGES)):
+        moved = [each | {n: each[n] * (1 + change / 100) for n in group} for each in medians]
+        errors = physics_rms(calibration, moved)
+        table[i, j] = [errors[curve] for curve in curves]
+    coords = {
+        "constants": [" + ".join(g) for g in groups],
+        "change": list(CHANGES),
+        "curve": list(curves),
+    }
+    return xr.DataArray(table, coords, attrs={"units": "%"})
+
+
+def _widened(name: str, prior: Prior) -> Prior | None:
+    """Twice as wide. Only moduli and densities of solids, which have no hard limit, are widened."""
+    if not name.endswith(("_bulk", "_shear", "_density")):
+        return None
+    if prior.sd or prior.spread:
+        key = "sd" if prior.sd else "spread"
+        return prior.model_copy(update={key: 2 * getattr(prior, key)})
+    lower, upper = (float(quantile(prior, x)) for x in (-0.5, 1.5))
+    return prior.model_copy(update={"lower": max(lower, (prior.lower or 0) / 2), "upper": upper})
+
+
+def prior_sensitivity(calibration: Calibration) -> tuple[pd.DataFrame, bool]:
+    """The median of each constant under other priors, and whether the one refit converged.
+
+    A prior leans low or high when it is multiplied by a ramp across its own quantiles; the draws
+    are reweighted for that. Power scaling would show nothing, as most priors are flat.
+    """
+    design, record = calibration._design, calibration._record
+    wider = {name: wide for name, prior in design.priors.items() if (wide := _widened(name, prior))}
+    recipe = load_model(design.recipe, constants=wider)
+    problem = define(
+        calibration.wells, recipe, None, design.errors, design.input_errors, design.variation
+    )
+    refit = fit(calibration.wells, problem, quick(record.sampler), record.seed, bare=True)
+    table = calibration.summary()[["description", "units", "median", "p10", "p90", "constrained"]]
+    for name in table.index:
+        draws = calibration._posterior[name].values.ravel()
+        before = np.sort(calibration.data["prior"].dataset[name].values.ravel())
+        ramp = (np.searchsorted(before, draws) + 0.5) / (before.size + 1)
+        for column, weights in (("leaning_low", 1 - ramp), ("leaning_high", ramp)):
+            table.loc[name, column] = np.quantile(
+                draws, 0.5, weights=weights, method="inverted_cdf"
+            )
+    table["widened"] = refit.summary()["median"]
+    shifts = table[["leaning_low", "leaning_high", "widened"]].sub(table["median"], axis=0)
+    table["sensitive"] = shifts.abs().max(axis=1) > _MOVED * (table["p90"] - table["p10"])
+    return table, refit.diagnostics.roughly_converged

@@ -1,0 +1,302 @@
+"""Blind tests: calibrate without a well or a depth block, predict it, and score the prediction."""
+
+from __future__ import annotations
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import xarray as xr
+from pydantic import Field
+
+from rpbayes._core import Settings
+from rpbayes._sampling import Sampler
+from rpbayes.errors import InputError
+
+from .._model import CalibrationProblem, ErrorModel, InputErrors, Variation, sample_dimension
+from .._recipes import CURVES, ModelLike, RockModel, frame_of, load_model
+from .._result import Options, Wells, as_list, define, fit, mixture, quantiles, simulate_well
+from ._baselines import BASELINES, curve_of, predict_baselines
+from ._loo import best_weights
+from ._scores import METRICS, relative_errors, score
+
+logger = logging.getLogger("rpbayes")
+
+STACK = "stack"
+_DRAWS = 600
+_FEWEST_SAMPLES = 3
+
+
+@dataclass(frozen=True)
+class Task:
+    """Predict `curve` with the `hidden` curves out of sight, where `given` ones are measured."""
+
+    title: str
+    curve: str
+    hidden: tuple[str, ...]
+    given: tuple[str, ...] = ()
+
+    def suits(self, recipe: RockModel) -> bool:
+        frame = frame_of(recipe)
+        return self.curve in frame.predicts and not set(frame.needs) & set(self.hidden)
+
+
+TASKS = {
+    "vp": Task("Vp, no sonic", "vp", ("vp", "vs")),
+    "vs": Task("Vs, no sonic", "vs", ("vp", "vs")),
+    "vs_given_vp": Task("Vs given Vp", "vs", ("vs",), ("vp",)),
+    "density": Task("Density", "density", ("density",)),
+}
+
+
+class Scheme(Settings):
+    """What is left out: each well in turn, or each of `folds` depth blocks of every well.
+
+    "auto" leaves out wells if every velocity is measured in at least two.
+    """
+
+    leave_out: Literal["auto", "wells", "blocks"] = "auto"
+    folds: int = Field(default=5, ge=2, le=50)
+
+
+type Fold = dict[int, np.ndarray]
+"""For each well with something left out, which of its rows."""
+
+
+def plan(
+    wells: Sequence[xr.Dataset], problems: Sequence[CalibrationProblem], scheme: Scheme
+) -> tuple[str, list[Fold], list[str]]:
+    """What is left out, the folds, and the tasks."""
+    recipes = [problem.design.recipe for problem in problems]
+    counts = {c: sum(np.isfinite(curve_of(well, c)).any() for well in wells) for c in CURVES}
+    tasks = [
+        name
+        for name, task in TASKS.items()
+        if all(counts[c] for c in (task.curve, *task.given)) and any(map(task.suits, recipes))
+    ]
+    if not (common := [name for name in tasks if all(map(TASKS[name].suits, recipes))]):
+        cause = "The models predict no curve in common, so cannot be ranked"
+        raise InputError(cause, remedy="Calibrate them in separate studies")
+    if common != ["density"]:
+        tasks = [name for name in tasks if name != "density"]
+    enough = min(counts[TASKS[name].curve] for name in tasks) > 1
+    if scheme.leave_out == "wells" and not enough:
+        cause = "Wells can be left out only if each velocity is measured in at least two"
+        raise InputError(cause, remedy='Set leave_out = "blocks"')
+    sizes = [well["porosity"].size for well in wells]
+    if enough and scheme.leave_out != "blocks":
+        return "wells", [{i: np.ones(size, dtype=bool)} for i, size in enumerate(sizes)], tasks
+    folds: list[Fold] = [{} for _ in range(scheme.folds)]
+    for index, inputs in enumerate(problems[0].wells):
+        # Blocks share out the samples with a velocity, which often cover less than density does.
+        scored = np.isfinite([curve_of(wells[index], TASKS[name].curve) for name in tasks]).any(
+            axis=0
+        )
+        if (rows := inputs.rows[scored[inputs.rows]]).size >= scheme.folds:
+            for fold, part in zip(folds, np.array_split(rows, scheme.folds), strict=True):
+                fold[index] = np.isin(
+                    np.arange(sizes[index]), np.arange(part.min(), part.max() + 1)
+                )
+    if not folds[0]:
+        raise InputError(f"No well has {scheme.folds} samples", remedy="Use fewer folds")
+    return "blocks", folds, tasks
+
+
+def _hide(well: xr.Dataset, curves: Sequence[str], rows: np.ndarray) -> xr.Dataset:
+    shown = xr.DataArray(~rows, dims=sample_dimension(well))
+    return well.assign({curve: well[curve].where(shown) for curve in curves if curve in well})
+
+
+def validate(
+    wells: Wells,
+    models: ModelLike | Sequence[ModelLike] = "krief",
+    *,
+    leave_out: Literal["auto", "wells", "blocks"] = "auto",
+    folds: int = 5,
+    errors: Options[ErrorModel] = None,
+    input_errors: Options[InputErrors] = None,
+    variation: Options[Variation] = None,
+    sampler: Options[Sampler] = None,
+    seed: int = 0,
+) -> xr.Dataset:
+    """Scores models on data that they were not calibrated on, then ranks and stacks them.
+
+    Each well is left out in turn; with one well, each of `folds` depth blocks. The variables
+    rms, bias, crps, coverage (all in percent), correlation and count are by predictor, task and
+    well. Predictors are the models, their stack, and plain regressions fitted beside them.
+    `weight` lists the models best first by CRPS, and `prediction` holds the blind P10, P50 and
+    P90. To change a model's constants, pass it through `load_model`.
+    """
+    wells = as_list(wells)
+    listed: Any = models if isinstance(models, list | tuple) else [models]
+    recipes = [load_model(model) for model in listed]
+    options: dict[str, Any] = {
+        "errors": errors,
+        "input_errors": input_errors,
+        "variation": variation,
+    }
+    problems = [define(wells, recipe, **options) for recipe in recipes]
+    kind, held, tasks = plan(
+        wells, problems, Scheme.parse({"leave_out": leave_out, "folds": folds})
+    )
+    settings = quick(Sampler.parse(sampler or {}, at="sampler"))
+    # Only rows that some model can predict are kept: most of a well may have no porosity.
+    rows = [
+        np.unique(np.concatenate([p.wells[i].rows for p in problems])) for i in range(len(wells))
+    ]
+    starts = np.cumsum([0, *(each.size for each in rows)])
+    draws: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
+    doubts: list[str] = []
+    for number, fold in enumerate(held, 1):
+        logger.info("Blind test %d of %d", number, len(held))
+        training = [
+            _hide(well, CURVES, fold[i]) if i in fold else well
+            for i, well in enumerate(wells)
+            if not (i in fold and fold[i].all())
+        ]
+        found = _blind(wells, training, fold, tasks, recipes, options, settings, seed, doubts)
+        for task, name, index, values in found:
+            store = draws[task].setdefault(
+                name, np.full((len(values), starts[-1]), np.nan, np.float32)
+            )
+            chosen = fold[index][rows[index]]
+            store[:, starts[index] + np.flatnonzero(chosen)] = values[:, rows[index][chosen]]
+
+    def joined(role: str) -> np.ndarray:
+        return np.concatenate(
+            [curve_of(well, role)[r] for well, r in zip(wells, rows, strict=True)]
+        )
+
+    measured = {}
+    for task in tasks:
+        # Every predictor is scored on the same samples.
+        needed = [joined(c) for c in TASKS[task].given] + [
+            quantiles(x)[1] for x in draws[task].values()
+        ]
+        measured[task] = np.where(
+            np.isfinite(needed).all(axis=0), joined(TASKS[task].curve), np.nan
+        )
+    owner = np.repeat(np.arange(len(wells)), np.diff(starts))
+    weights = _stack(draws, measured, owner, [recipe.name for recipe in recipes])
+    result = _tabulate(draws, measured, owner, problems[0].design.wells, weights)
+    result.coords["depth"] = ("sample", joined("depth"), {"units": "m"})
+    return result.assign_attrs(
+        leave_out=kind, folds=len(held), warnings="\n".join(dict.fromkeys(doubts))
+    )
+
+
+def quick(settings: Sampler) -> Sampler:
+    """For a side calculation, which needs percentiles to a few percent of their interval."""
+    return settings.model_copy(
+        update={"chains": 2, "draws": min(settings.draws, 400), "retries": 0}
+    )
+
+
+def _blind(
+    wells: Sequence[xr.Dataset],
+    training: Sequence[xr.Dataset],
+    fold: Fold,
+    tasks: Sequence[str],
+    recipes: Sequence[RockModel],
+    options: dict[str, Any],
+    settings: Sampler,
+    seed: int,
+    doubts: list[str],
+) -> Iterator[tuple[str, str, int, np.ndarray]]:
+    """Task, predictor, well and draws for one fold."""
+    for recipe in recipes:
+        calibration = fit(training, define(training, recipe, **options), settings, seed, bare=True)
+        if not calibration.diagnostics.roughly_converged:
+            doubts.append(
+                f"A blind test of {recipe.name} did not converge, so its scores are rough."
+            )
+        for index, rows in fold.items():
+            done: dict[tuple[str, ...], Mapping[str, np.ndarray]] = {}
+            for name in tasks:
+                task = TASKS[name]
+                if not task.suits(recipe) or not _answerable(wells[index], task, rows):
+                    continue
+                if task.hidden not in done:
+                    seen = _hide(wells[index], task.hidden, rows)
+                    done[task.hidden] = simulate_well(calibration, seen, (), _DRAWS, seed).curves
+                yield name, recipe.name, index, done[task.hidden][task.curve]
+    for name in tasks:
+        task = TASKS[name]
+        for index in (i for i, rows in fold.items() if _answerable(wells[i], task, rows)):
+            plain = predict_baselines(training, wells[index], task.curve, task.given, seed)
+            yield from ((name, key, index, values[None]) for key, values in plain.items())
+
+
+def _answerable(well: xr.Dataset, task: Task, rows: np.ndarray) -> bool:
+    needed = [curve_of(well, role) for role in ("porosity", task.curve, *task.given)]
+    return bool((np.isfinite(needed).all(axis=0) & rows).any())
+
+
+def _stack(
+    draws: dict[str, dict[str, np.ndarray]],
+    measured: dict[str, np.ndarray],
+    owner: np.ndarray,
+    names: list[str],
+) -> dict[str, float]:
+    """Weights that minimise the blind CRPS of the mixture, best model first. Adds its draws.
+
+    With X and X' drawn from the mixture, CRPS = E|X - y| - E|X - X'| / 2: quadratic in the weights.
+    """
+    if len(names) == 1:
+        return {names[0]: 1.0}
+    common = [task for task in measured if set(names) <= set(draws[task])]
+    miss, apart, half = np.zeros(len(names)), np.zeros((len(names), len(names))), _DRAWS // 2
+    for task in common:
+        for well in np.unique(owner[known := np.isfinite(measured[task])]):
+            rows = known & (owner == well)
+            errors = [relative_errors(draws[task][n][:, rows], measured[task][rows]) for n in names]
+            miss += [np.abs(error).mean() for error in errors]
+            # Halves in opposite order, since all models use the same random numbers.
+            apart += [
+                [np.abs(a[:half] - b[: -half - 1 : -1]).mean() for b in errors] for a in errors
+            ]
+    weights = best_weights(lambda w: 100 * (w @ miss - w @ apart @ w / 2), len(names))
+    for task in common:
+        draws[task][STACK] = mixture([draws[task][name] for name in names], weights)
+    return {names[i]: float(weights[i]) for i in np.argsort(miss - np.diag(apart) / 2)}
+
+
+def _tabulate(
+    draws: dict[str, dict[str, np.ndarray]],
+    measured: dict[str, np.ndarray],
+    owner: np.ndarray,
+    wells: Sequence[str],
+    weights: dict[str, float],
+) -> xr.Dataset:
+    tasks = [
+        task for task, values in measured.items() if np.isfinite(values).sum() >= _FEWEST_SAMPLES
+    ]
+    if not tasks:
+        raise InputError("Too few samples could be predicted blind", remedy="Add wells or samples")
+    names = [n for n in (*weights, STACK, *BASELINES) if any(n in draws[task] for task in tasks)]
+    scores = np.full((len(METRICS), len(names), len(tasks), len(wells)), np.nan)
+    bands = np.full((len(names), len(tasks), 3, owner.size), np.nan, dtype=np.float32)
+    for i, j in np.ndindex(len(names), len(tasks)):
+        if (values := draws[tasks[j]].get(names[i])) is None:
+            continue
+        bands[i, j] = quantiles(values)
+        for k in range(len(wells)):
+            found = score(values[:, owner == k], measured[tasks[j]][owner == k])
+            scores[:, i, j, k] = [found[metric] for metric in METRICS]
+    units = {"correlation": "1", "count": "1"}
+    variables: dict[str, Any] = {
+        metric: (("predictor", "task", "well"), values, {"units": units.get(metric, "%")})
+        for metric, values in zip(METRICS, scores, strict=True)
+    }
+    unit = {"units": "g/cc" if tasks == ["density"] else "km/s"}
+    variables["prediction"] = (("predictor", "task", "percentile", "sample"), bands, unit)
+    variables["measured"] = (("task", "sample"), [measured[task] for task in tasks], unit)
+    variables["weight"] = ("model", list(weights.values()), {"units": "1"})
+    coords = {"predictor": names, "task": tasks, "well": list(wells), "model": list(weights)}
+    return xr.Dataset(
+        variables,
+        coords | {"percentile": [10, 50, 90], "sample_well": ("sample", np.array(wells)[owner])},
+    )

@@ -1,0 +1,139 @@
+"""Intervals where a log leaves its depth trend, and how many chance alone would give."""
+
+from __future__ import annotations
+
+import numpy as np
+import xarray as xr
+from pydantic import Field
+from scipy import special, stats
+
+from rpbayes._core import Settings
+
+from .._model import present_curves, well_name
+from .._recipes import CURVES
+from ._calibration import Compaction
+from ._samples import burial_depth, lithology_of
+
+_SURROGATES = 200
+
+
+class AnomalyOptions(Settings):
+    """In m along the hole."""
+
+    least_thickness: float = Field(10.0, ge=0.5, le=1000)
+    merge_gap: float = Field(4.0, ge=0, le=1000)
+
+
+def trend_anomalies(
+    trends: xr.Dataset,
+    compaction: Compaction,
+    well: xr.Dataset,
+    *,
+    least_thickness: float = 10.0,
+    merge_gap: float = 4.0,
+    seed: int = 0,
+) -> xr.Dataset:
+    """Where each log lies outside the P10-P90 band of its lithology with brine.
+
+    Runs on one side of the band are joined across gaps up to `merge_gap`, and kept if at least
+    `least_thickness` long; both are in m along the hole. Along `interval` are the curve, side and
+    depths of each. Along `curve` are the share of samples `outside`, the log's `centre` (the
+    band's edges are -1 and 1), the number `found`, and the number `by_chance` in a featureless log
+    with this one's scatter and autocorrelation.
+    """
+    options = AnomalyOptions.parse({"least_thickness": least_thickness, "merge_gap": merge_gap})
+    record, generator = compaction._record, np.random.default_rng(seed)
+    below, along = burial_depth(well, record.options), well["depth"].values
+    kinds = lithology_of(well, record.lithology_source, record.options)
+    length = max(
+        options.least_thickness / 5, float(np.median(np.diff(along))) if along.size > 1 else 0
+    )
+    cells = ((along - along[0]) / length + 1e-6).astype(int)
+    rows, totals = [], {}
+    for curve, values in present_curves(well, ["porosity", *CURVES]).items():
+        score = _scores(trends, curve, values, below, kinds)
+        if not (known := np.isfinite(score)).any():
+            continue
+        series = np.full(cells[-1] + 1, np.nan)
+        occupied, starts = np.unique(cells[known], return_index=True)
+        series[occupied] = [np.median(part) for part in np.split(score[known], starts[1:])]
+        runs = _runs(series, length, options)
+        for side, start, stop in runs:
+            inside = np.flatnonzero(known & (cells >= start) & (cells < stop))
+            ends = inside[[0, -1]]
+            rows.append((curve, side, *along[ends], *below[ends], np.median(score[inside])))
+        chance = [len(_runs(log, length, options)) for log in _featureless(series, generator)]
+        outside = 100 * np.mean(np.abs(score[known]) > 1)
+        totals[curve] = (
+            outside,
+            np.nanmedian(score),
+            len(runs),
+            np.mean(chance),
+            np.quantile(chance, 0.9),
+        )
+    result = xr.Dataset(coords={"curve": list(totals)}, attrs={"name": well_name(well)})
+    for column, (name, units) in enumerate(
+        {
+            "outside": "%",
+            "centre": "1",
+            "found": "1",
+            "by_chance": "1",
+            "by_chance_p90": "1",
+        }.items()
+    ):
+        result[name] = ("curve", [row[column] for row in totals.values()], {"units": units})
+    meanings = {
+        "log": ("", "Curve"),
+        "side": ("", "Side of the band"),
+        "top": ("m", "Measured depth"),
+        "base": ("m", "Measured depth"),
+        "top_below_mudline": ("m", "Vertical depth below the mudline"),
+        "base_below_mudline": ("m", "Vertical depth below the mudline"),
+        "distance": ("1", "Median distance from P50, where the band's edges are -1 and 1"),
+    }
+    for column, (name, (units, meaning)) in enumerate(meanings.items()):
+        values = np.array([row[column] for row in rows], dtype=float if units else str)
+        result[name] = ("interval", values, {"units": units, "long_name": meaning})
+    return result
+
+
+def _scores(
+    trends: xr.Dataset, curve: str, values: np.ndarray, depth: np.ndarray, kinds: np.ndarray
+) -> np.ndarray:
+    """0 at P50, -1 at P10 and 1 at P90."""
+    wet, score = trends.sel(fluid="brine"), np.full(depth.size, np.nan)
+    for name in wet["lithology"].values:
+        own, band = kinds == name, wet.sel(lithology=name)
+        low, median, high = (
+            np.interp(depth[own], band["depth"], band[f"{curve}_p{p}"], left=np.nan, right=np.nan)
+            for p in (10, 50, 90)
+        )
+        width = np.where(values[own] > median, high - median, median - low)
+        score[own] = (values[own] - median) / np.maximum(width, 1e-6)
+    return score
+
+
+def _runs(series: np.ndarray, length: float, options: AnomalyOptions) -> list[tuple[str, int, int]]:
+    found = []
+    for side, outside in (("low", series < -1), ("high", series > 1)):
+        if not (cells := np.flatnonzero(outside)).size:
+            continue
+        breaks = np.flatnonzero((np.diff(cells) - 1) * length > options.merge_gap + 1e-9)
+        starts, stops = cells[np.append(0, breaks + 1)], cells[np.append(breaks, -1)] + 1
+        thick = (stops - starts) * length >= options.least_thickness - 1e-9
+        found += [(side, a, b) for a, b in zip(starts[thick], stops[thick], strict=True)]
+    return sorted(found, key=lambda run: run[1])
+
+
+def _featureless(series: np.ndarray, generator: np.random.Generator) -> np.ndarray:
+    """Normal logs centred on the trend, by shuffling the phases of this one's spectrum.
+
+    Ranks and a robust spread keep real anomalies from inflating what is put down to chance.
+    """
+    known, ranked = np.isfinite(series), np.zeros(series.size)
+    ranked[known] = special.ndtri(stats.rankdata(series[known]) / (known.sum() + 1))
+    spectrum = np.fft.rfft(ranked)
+    phases = np.exp(2j * np.pi * generator.uniform(size=(_SURROGATES, spectrum.size)))
+    logs = np.fft.irfft(spectrum * phases, series.size)
+    size = stats.median_abs_deviation(series[known], scale="normal")
+    return np.where(known, logs * size / max(logs.std(), 1e-12), np.nan)

@@ -1,0 +1,224 @@
+"""From wells and cores to porosity by lithology and depth below the mudline."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from rpbayes.errors import InputError, suggest
+
+from .._model import fill_vertical_depth, present_curves, refuse, well_name
+from ._laws import DEEPEST, CompactionOptions
+
+FEWEST_BLOCKS = 3
+MOST_LITHOLOGIES = 20
+# Log samples closer than this, in m, are not separate measurements.
+_RESOLUTION = 2.0
+
+
+@dataclass(frozen=True)
+class Observations:
+    """`samples` has a row for each usable log sample or plug. `well` indexes `wells`."""
+
+    samples: pd.DataFrame
+    wells: list[str]
+    lithologies: list[str]
+    source: str
+    notes: list[str]
+    warnings: list[str]
+
+
+def _for_well(value: float | dict[str, float] | None, name: str) -> float | None:
+    return value.get(name) if isinstance(value, dict) else value
+
+
+def mudline(well: xr.Dataset, options: CompactionOptions) -> float:
+    """The depth of the seabed or ground below sea level."""
+    name = well_name(well)
+    water, ground = _for_well(options.water_depth, name), _for_well(options.ground_elevation, name)
+    if water is not None and ground is None:
+        return water
+    if ground is not None and water is None:
+        return -ground
+    cause = f"{name} needs exactly one of water_depth and ground_elevation"
+    raise refuse(well, cause, "Give one number for all wells, or a table by well name")
+
+
+def burial_depth(well: xr.Dataset, options: CompactionOptions) -> np.ndarray:
+    """Vertical depth below the mudline at each sample."""
+    if not isinstance(well, xr.Dataset) or "depth" not in well.dims:
+        raise InputError("Compaction needs wells with depths", remedy="Read them with read_well")
+    if not (found := present_curves(well, ["tvdss"])):
+        raise refuse(
+            well,
+            "There is no TVDSS, so the mudline cannot be placed",
+            "Give the well a `datum_elevation`, and a `survey` if it is deviated and has no TVD "
+            "(in Python, add_vertical_depth)",
+        )
+    vertical = fill_vertical_depth(well["depth"].values, found["tvdss"])
+    if vertical[-1] < min(vertical[0], 0):
+        cause = "TVDSS falls with depth, so it is an elevation"
+        raise refuse(well, cause, "Give `datum_elevation`, which replaces it")
+    return vertical - mudline(well, options)
+
+
+def lithology_source(wells: Sequence[xr.Dataset], options: CompactionOptions) -> str:
+    if options.lithology != "auto":
+        return options.lithology
+    return next(
+        (r for r in ("facies", "clay") if all(present_curves(w, [r]) for w in wells)), "none"
+    )
+
+
+def lithology_of(well: xr.Dataset, source: str, options: CompactionOptions) -> np.ndarray:
+    """The name at each sample; empty where it is unknown."""
+    if source == "none":
+        return np.full(well.sizes["depth"], "all", dtype=object)
+    if not present_curves(well, [source]):
+        remedy = "Give the well its tops" if source == "zone" else "Name it under `curves`"
+        raise refuse(well, f"There is no {source} curve", f"{remedy}, or change `lithology`")
+    values = np.asarray(well[source], dtype=float)
+    if source == "clay":
+        names = sorted(options.clay_cutoffs, key=options.clay_cutoffs.__getitem__)
+        limits = [options.clay_cutoffs[name] for name in names]
+        return np.array([*names, ""], dtype=object)[np.searchsorted(limits, values)]
+    labels = {float(k): x for k, x in json.loads(well[source].attrs.get("labels", "{}")).items()}
+    codes, position = np.unique(values, return_inverse=True)
+    names = [labels.get(code, f"{source} {code:g}") if np.isfinite(code) else "" for code in codes]
+    return np.array(names, dtype=object)[position]
+
+
+def _is_core(well: xr.Dataset) -> bool:
+    """Logs are evenly spaced, or at least dense and long."""
+    steps = np.diff(well["depth"].values)
+    if steps.size < 20:
+        return True
+    usual = np.median(steps)
+    regular = np.mean(np.abs(steps - usual) < 0.1 * usual) > 0.7
+    return not (regular or (steps.size >= 1000 and usual < 1))
+
+
+def _table(well: xr.Dataset, source: str, options: CompactionOptions) -> pd.DataFrame:
+    logs = present_curves(well, ["porosity", "clay"])
+    return pd.DataFrame(
+        {
+            "depth": burial_depth(well, options),
+            "lithology": lithology_of(well, source, options),
+            "porosity": logs.get("porosity", np.nan),
+            "clay": logs.get("clay", np.nan),
+            "core": _is_core(well),
+        }
+    )
+
+
+def _plugs(core: xr.Dataset, well: xr.Dataset, table: pd.DataFrame) -> pd.DataFrame:
+    """Each plug takes the lithology and clay of the nearest sample of its well, within 2 m."""
+    if "depth" not in core.coords or not present_curves(core, ["porosity"]):
+        raise refuse(core, "A core needs depth and porosity", "Name them under `curves`")
+    along, depth = well["depth"].values, core["depth"].values
+    nearest = np.interp(depth, along, np.arange(along.size)).round().astype(int)
+    plugs = table.iloc[nearest].assign(porosity=core["porosity"].values, core=True)
+    plugs = plugs[np.abs(along[nearest] - depth) <= 2]
+    if not plugs["porosity"].notna().any():
+        cause = f"No plug lies within the logs of {well_name(well)}"
+        raise refuse(core, cause, "Check the depth unit, or give the core as a well of its own")
+    return plugs
+
+
+def observe(
+    wells: Sequence[xr.Dataset],
+    cores: Mapping[str, xr.Dataset],
+    options: CompactionOptions,
+    *,
+    needs_clay: bool,
+) -> Observations:
+    if not wells:
+        raise InputError("There is no well to calibrate on", remedy="Give at least one")
+    for well in wells:
+        burial_depth(well, options)
+    names, source = [well_name(well) for well in wells], lithology_source(wells, options)
+    keyed = [
+        x for x in (cores, options.water_depth, options.ground_elevation) if isinstance(x, Mapping)
+    ]
+    for name in (name for table in keyed for name in table):
+        if name in cores and name not in names:
+            raise InputError(f"There is no well '{name}'", remedy=suggest(name, names))
+        if names.count(name) > 1:
+            raise InputError(f"Several wells are called '{name}'", remedy="Give each a `name`")
+    tables, notes, warnings = [], [], []
+    for index, (name, well) in enumerate(zip(names, wells, strict=True)):
+        table = _table(well, source, options)
+        if name in cores:
+            table = pd.concat([table, _plugs(cores[name], well, table)])
+        table = table[table["porosity"].between(0, 1)].assign(well=index)
+        if table.empty:
+            raise refuse(
+                well, "There is no porosity", "Name it under `curves`, or add [petrophysics]"
+            )
+        if not table["depth"].between(-1, DEEPEST).all():
+            cause = (
+                f"Porosity lies at {table['depth'].min():.0f} to {table['depth'].max():.0f} m "
+                "below the mudline"
+            )
+            raise refuse(well, cause, "Check the depth unit, datum_elevation and water_depth")
+        usable = (table["lithology"] != "") & (table["clay"].notna() | (not needs_clay))
+        if not usable.any():
+            cause = "No sample has porosity and a lithology" + " and clay" * needs_clay
+            raise refuse(well, cause, "Check the curves, or choose another law or `lithology`")
+        table = table[usable].assign(depth=lambda t: t["depth"].clip(lower=0))
+        tables.append(table)
+        level, plugs = mudline(well, options), int(table["core"].sum())
+        notes.append(
+            f"{name}: depth below the mudline is TVDSS {'less' if level >= 0 else 'plus'} "
+            f"{abs(level):g} m. {len(table) - plugs} log samples and {plugs} core points are used."
+        )
+    samples = pd.concat(tables, ignore_index=True)
+    samples["block"] = (samples["depth"] // options.block).astype(int)
+    counts = samples.drop_duplicates(["lithology", "well", "block"]).value_counts("lithology")
+    if len(counts) > MOST_LITHOLOGIES:
+        cause = f"There are {len(counts)} lithologies, and at most {MOST_LITHOLOGIES} can be fitted"
+        raise InputError(cause, remedy="Group them, or change `lithology`")
+    if counts.max() < FEWEST_BLOCKS:
+        cause = f"No lithology has porosity in {FEWEST_BLOCKS} blocks of {options.block:g} m"
+        raise InputError(cause, remedy="A depth trend needs a longer interval")
+    if rare := list(counts.index[counts < FEWEST_BLOCKS]):
+        warnings.append(f"Too little {', '.join(rare)} is logged for a trend, so it is left out.")
+        samples = samples[~samples["lithology"].isin(rare)].reset_index(drop=True)
+    order = samples.groupby("lithology")["depth" if source == "zone" else "clay"].median()
+    lithologies = [str(name) for name in order.sort_values(kind="stable").index]
+    samples["lithology"] = samples["lithology"].map(lithologies.index).astype(int)
+    if source != "none":
+        notes.append(f"Lithology comes from the {source} curve.")
+    if len(wells) == 1:
+        notes.append("With one well, the bands leave out how porosity differs between wells.")
+    return Observations(samples, names, lithologies, source, notes, warnings)
+
+
+def blocked(samples: pd.DataFrame) -> pd.DataFrame:
+    """Means by well, lithology, block and kind of data, in that order.
+
+    `count` is the number of separate measurements, and `squares` their summed squared deviation.
+    """
+    groups = samples.groupby(["well", "lithology", "block", "core"])
+    cells = groups[["depth", "porosity", "clay"]].mean()
+    cells["size"] = groups.size()
+    cells["squares"] = groups["porosity"].var(ddof=0) * cells["size"]
+    cells = cells.reset_index()
+    steps = (
+        samples[~samples["core"]].groupby("well")["depth"].agg(lambda z: z.diff().abs().median())
+    )
+    share = (cells["well"].map(steps).astype(float) / _RESOLUTION).clip(upper=1).fillna(1)
+    cells["count"] = (cells["size"] * share.where(~cells["core"], 1)).clip(lower=1)
+    return cells
+
+
+def bed_scatter(samples: pd.DataFrame, lithology: int) -> np.ndarray:
+    """How log samples of a lithology differ from the mean of their block; empty without logs."""
+    logs = samples[~samples["core"] & (samples["lithology"] == lithology)]
+    means = logs.groupby(["well", "block"])["porosity"].transform("mean")
+    return (logs["porosity"] - means).to_numpy()

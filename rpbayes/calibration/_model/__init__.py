@@ -1,0 +1,38 @@
+"""From wells and a recipe to a PyMC model: inputs, constants and the error model."""
+
+from typing import TYPE_CHECKING
+
+from rpbayes._core import on_first_use
+
+from ._blocks import SAMPLES_PER_BLOCK, block_means, block_numbers, detail
+from ._constants import prior_sampler, realise
+from ._discrepancy import SCALES, depth_doubt, feature_values, raw_features
+from ._error_priors import (
+    BIAS,
+    FAR,
+    PRECISION,
+    SLOPE,
+    UNSEEN_SLOPE,
+    degrees_of_freedom,
+    error_priors,
+    markov_step,
+)
+from ._inputs import (
+    DEPTH_NAMES,
+    Logs,
+    WellInputs,
+    fill_vertical_depth,
+    prepare,
+    present_curves,
+    refuse,
+    sample_dimension,
+    well_name,
+)
+from ._options import ErrorModel, InputErrors, Variation
+from ._problem import CIRCULAR, CalibrationProblem, Design, is_log, set_up
+from ._variation import SPREAD, basis, perturb, uncertain_logs, vary
+
+if TYPE_CHECKING:
+    from ._pymc_model import build_pymc_model
+
+__getattr__ = on_first_use(__name__, build_pymc_model="_pymc_model")

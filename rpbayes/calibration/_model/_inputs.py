@@ -1,0 +1,330 @@
+"""From the curves of a well to the inputs of a recipe, noting each assumption on the way."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+import xarray as xr
+
+from rpbayes._core import CLAY_MINERALS, MINERAL_ROLES
+from rpbayes.errors import InputError
+
+from .._recipes import (
+    CURVES,
+    FLUIDS,
+    Prior,
+    RockModel,
+    all_constants,
+    frame_of,
+    mineral_keys,
+    quantile,
+)
+
+type Logs = dict[str, np.ndarray]
+
+_ROUNDING = 0.02
+_FELDSPARS = ("k_feldspar", "plagioclase")
+
+
+@dataclass
+class WellInputs:
+    """The samples of one well at which the recipe can be evaluated.
+
+    `rows` gives their positions in the well. `depths` holds every vertical depth it has, and
+    `index` says which calibration well it is, if any.
+    """
+
+    name: str
+    rows: np.ndarray
+    depth: np.ndarray
+    depths: Logs
+    logs: Logs
+    measured: Logs
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    index: int | None = None
+
+    def select(self, keep: np.ndarray) -> WellInputs:
+        depths, logs, measured = (
+            {name: values[keep] for name, values in group.items()}
+            for group in (self.depths, self.logs, self.measured)
+        )
+        rows, depth = self.rows[keep], self.depth[keep]
+        notes, warnings = list(self.notes), list(self.warnings)
+        return WellInputs(
+            self.name, rows, depth, depths, logs, measured, notes, warnings, self.index
+        )
+
+
+def sample_dimension(well: xr.Dataset) -> str:
+    return "depth" if "depth" in well.dims else "sample"
+
+
+def well_name(well: xr.Dataset) -> str:
+    return str(well.attrs.get("name", "well"))
+
+
+def refuse(well: xr.Dataset, cause: str, remedy: str) -> InputError:
+    file = str(well.attrs.get("file", well_name(well))).replace("\n", " and ")
+    return InputError(cause, file=file, remedy=remedy)
+
+
+def present_curves(well: xr.Dataset, roles: Iterable[str]) -> Logs:
+    found = {role: np.asarray(well[role], dtype=float) for role in roles if role in well}
+    return {role: values for role, values in found.items() if np.isfinite(values).any()}
+
+
+def prepare(well: xr.Dataset, recipe: RockModel) -> WellInputs:
+    """Drops the samples that lack an input, and fills in what the well does not say."""
+    if not isinstance(well, xr.Dataset) or sample_dimension(well) not in well.dims:
+        raise InputError(
+            "A well must be an xarray Dataset along `depth` or `sample`",
+            remedy="Read it with rpbayes.read_well",
+        )
+    notes: list[str] = []
+    warnings: list[str] = []
+    logs = present_curves(well, ["porosity"])
+    if not logs:
+        raise refuse(
+            well,
+            "There is no porosity curve, and every model needs one",
+            "Name it with --curve porosity=MNEMONIC, or work it out from density and gamma ray "
+            "with `calibrate --petrophysics` (in a study file: `curves`, [petrophysics])",
+        )
+    logs |= _solids(well, recipe, logs["porosity"], notes, warnings)
+    logs |= _saturations(well, recipe, logs["porosity"], notes)
+    size = logs["porosity"].size
+    has_depth = "depth" in well.coords
+    depth = np.asarray(well["depth"], dtype=float) if has_depth else np.arange(size, dtype=float)
+    depths = {
+        role: fill_vertical_depth(depth, x)
+        for role, x in present_curves(well, ("tvdss", "tvd")).items()
+    }
+    depths |= {"depth": depth} if has_depth else {}
+    logs |= _further_logs(well, recipe, depths, notes)
+    frame = frame_of(recipe)
+    if ignored := [key for key in frame.ignores if np.nanmax(logs.get(key, 0.0)) > 0.01]:
+        warnings.append(
+            f"The model '{recipe.name}' is not meant for rock with {', '.join(ignored)}."
+        )
+    measured = present_curves(well, [curve for curve in CURVES if curve in frame.predicts])
+    measured = {curve: np.where(x > 0, x, np.nan) for curve, x in measured.items()}
+    # Where density is an input, the frame computes it in the gaps.
+    needed = [values for key, values in logs.items() if key != "density"]
+    complete = np.isfinite([depth, *needed]).all(axis=0) & (logs["porosity"] < 1)
+    if not complete.any():
+        raise refuse(
+            well,
+            f"No sample has all of {', '.join(logs)}",
+            "Check the curves with `rpbayes inspect`, and leave out one that does not overlap",
+        )
+    inputs = WellInputs(
+        well_name(well), np.arange(size), depth, depths, logs, measured, notes, warnings
+    )
+    rows = np.flatnonzero(complete)
+    return inputs.select(rows[np.argsort(depth[rows], kind="stable")])
+
+
+def fill_vertical_depth(depth: np.ndarray, vertical: np.ndarray) -> np.ndarray:
+    """A vertical depth carried across its gaps; beyond its ends the well is taken as vertical."""
+    known = np.isfinite(vertical)
+    order = np.argsort(depth[known])
+    return depth + np.interp(depth, depth[known][order], (vertical - depth)[known][order])
+
+
+def _solids(
+    well: xr.Dataset, recipe: RockModel, porosity: np.ndarray, notes: list[str], warnings: list[str]
+) -> Logs:
+    """Mineral fractions that sum to 1 without organics, and kerogen or TOC."""
+    parts = present_curves(well, dict.fromkeys(("clay", *MINERAL_ROLES)))
+    bases = {role: well[role].attrs.get("basis", "volume") for role in parts}
+    clays = [name for name in CLAY_MINERALS if name in parts]
+    for group, members in (("clay", clays), ("feldspar", [f for f in _FELDSPARS if f in parts])):
+        if group in parts and members:
+            dropped = members if recipe.group_clays or group == "feldspar" else [group]
+            notes.append(f"{group} is the total of {', '.join(members)}, so is counted once.")
+            for name in dropped:
+                del parts[name], bases[name]
+    if len(set(bases.values())) > 1:
+        listing = ", ".join(f"{role} by {basis}" for role, basis in bases.items())
+        remedy = 'Leave out the curves of one kind, as in curves = { clay = "" }'
+        raise refuse(well, f"Mass and volume fractions are mixed: {listing}", remedy)
+    by_mass = "mass" in bases.values()
+    blank = np.isnan(list(parts.values())).any(axis=0)
+    covered = np.isfinite(list(parts.values())).any(axis=0)
+    if recipe.matrix in parts:
+        # In a table of mineralogy a blank beside other minerals means "not found".
+        parts = {name: np.where(covered, np.nan_to_num(x), np.nan) for name, x in parts.items()}
+    if recipe.group_clays and clays and "clay" not in parts:
+        parts["clay"] = np.sum([parts.pop(name) for name in clays], axis=0)
+        notes.append(f"{', '.join(clays)} are treated as one clay.".capitalize())
+
+    organic = present_curves(well, ["kerogen"]) or present_curves(well, ["toc"])
+    if "toc" in organic and well["toc"].attrs.get("basis") == "volume":
+        organic = {"kerogen": organic["toc"]}
+    elif "kerogen" in organic and well["kerogen"].attrs.get("basis") == "mass":
+        # The forward model divides by the same share, which leaves the kerogen as given.
+        share = all_constants(recipe)["carbon_share"].value
+        organic = {
+            "toc": organic["kerogen"]
+            * (quantile(share, 0.5) if isinstance(share, Prior) else share)
+        }
+    total = np.sum([np.zeros_like(porosity), *parts.values()], axis=0)
+    kerogen = organic.get("kerogen", np.zeros_like(porosity))
+    if recipe.matrix in parts:
+        solid = _whole_solid(total, kerogen, porosity, by_mass, notes, warnings)
+        # A blank is no small share if, without it, the rest fall far short of their usual sum.
+        short = blank & (total < 0.7 * np.nanmedian(total))
+        if count := int((short & np.isfinite(porosity)).sum()):
+            warnings.append(f"{count} samples lack a major mineral, and are left out.")
+        total = np.where(short, np.nan, total)
+    else:
+        solid = 1 - porosity if recipe.fractions == "bulk" else np.ones_like(porosity)
+        rest = solid - total - (0 if by_mass else kerogen)
+        if not parts:
+            warnings.append(f"There is no clay or mineral curve: the solid is {recipe.matrix}.")
+        else:
+            whole = "bulk rock" if recipe.fractions == "bulk" else "solid"
+            notes.append(
+                f"{', '.join(parts)}: taken as a fraction of the {whole}; "
+                f"the rest of the solid is {recipe.matrix}.".capitalize()
+            )
+        if count := int((rest < -0.02).sum()):
+            warnings.append(
+                f"In {count} samples the constituents add up to more than the solid, and are "
+                "scaled down to fit. Check `fractions`."
+            )
+        parts[recipe.matrix] = np.maximum(rest, 0)
+        total = total + parts[recipe.matrix]
+    if "kerogen" in organic:
+        organic["kerogen"] = np.clip(kerogen / np.where(solid > 0, solid, np.nan), 0, 1)
+    elif organic:
+        notes.append("Kerogen volume comes from TOC, taken as a mass fraction of the solid.")
+    if by_mass:
+        notes.append("Mass fractions are turned into volumes with the constituents' densities.")
+    total = np.where(total > 0, total, np.nan)
+    suffix = "_mass" if by_mass else ""
+    return {name + suffix: parts[name] / total for name in sorted(parts)} | organic
+
+
+def _whole_solid(
+    minerals: np.ndarray,
+    kerogen: np.ndarray,
+    porosity: np.ndarray,
+    by_mass: bool,
+    notes: list[str],
+    warnings: list[str],
+) -> np.ndarray:
+    """What the listed fractions are a part of, when they describe the whole solid."""
+    if by_mass:
+        options = {"the solid": (minerals, np.ones_like(porosity))}
+    else:
+        options = {
+            "the solid": (minerals + kerogen, minerals + kerogen),
+            "the bulk rock": (minerals + kerogen + porosity, minerals + kerogen),
+            "the solid, leaving out kerogen": (minerals, minerals),
+            "the bulk rock, leaving out kerogen": (minerals + porosity, minerals),
+        }
+    whole = min(options, key=lambda key: np.nanmedian(np.abs(options[key][0] - 1)))
+    typical = float(np.nanmedian(options[whole][0]))
+    (notes if abs(typical - 1) < 0.1 else warnings).append(
+        f"The minerals are taken as fractions of {whole} (they typically sum to {typical:.2f}) "
+        "and are rescaled to fill it."
+    )
+    return options[whole][1]
+
+
+def _saturations(
+    well: xr.Dataset, recipe: RockModel, porosity: np.ndarray, notes: list[str]
+) -> Logs:
+    roles = {"brine": "water_saturation", "oil": "oil_saturation", "gas": "gas_saturation"}
+    found = present_curves(well, roles.values())
+    parts = {name: found[role] for name, role in roles.items() if role in found}
+    if not parts:
+        notes.append("There is no saturation curve: the pores hold brine.")
+        return {"brine": np.ones_like(porosity)}
+    unknown = ~np.isfinite(list(parts.values())).any(axis=0)
+    if "brine" in parts:
+        others = np.nansum([0 * porosity, *(x for k, x in parts.items() if k != "brine")], axis=0)
+        parts["brine"] = np.where(
+            np.isnan(parts["brine"]), np.maximum(1 - others, 0), parts["brine"]
+        )
+    for name in [name for name in parts if name != "brine"]:
+        others = np.nansum([0 * porosity, *(x for k, x in parts.items() if k != name)], axis=0)
+        parts[name] = np.where(
+            np.isnan(parts[name]) & ~unknown, np.maximum(1 - others, 0), parts[name]
+        )
+    parts = {name: np.nan_to_num(x) for name, x in parts.items()}
+    if count := int((unknown & np.isfinite(porosity)).sum()):
+        notes.append(f"{count} samples with porosity but no saturation are taken to hold brine.")
+    rest = np.maximum(1 - np.sum(list(parts.values()), axis=0), 0)
+    missing = [name for name in roles if name not in parts]
+    if missing == ["oil", "gas"]:
+        name = recipe.hydrocarbon.replace("unknown", "hydrocarbon")
+        if recipe.fluid_properties == "batzle_wang":
+            name = name.replace("hydrocarbon", "oil")
+        if rest.max() > 0:
+            parts[name] = rest
+            kind = "oil or gas, of inferred properties" if name == "hydrocarbon" else name
+            notes.append(f"Pore space without brine holds {kind}.")
+    elif missing and (missing[0] == "brine" or rest.max() > _ROUNDING):
+        # A trace of gas matters, so what rounding leaves over must not become one.
+        parts[missing[0]] = rest if missing[0] == "brine" else np.where(rest > _ROUNDING, rest, 0.0)
+        notes.append(f"Pore space that the saturation curves leave over holds {missing[0]}.")
+    total = np.sum(list(parts.values()), axis=0)
+    parts["brine"] = np.where(total > 0, parts["brine"], 1.0)
+    return {name: parts[name] / np.where(total > 0, total, 1.0) for name in FLUIDS if name in parts}
+
+
+def _further_logs(well: xr.Dataset, recipe: RockModel, depths: Logs, notes: list[str]) -> Logs:
+    frame = frame_of(recipe)
+    logs: Logs = {}
+    for role in frame.needs + frame.optional:
+        if role == "effective_pressure" and role in recipe.constants:
+            continue
+        if found := present_curves(well, [role]):
+            logs |= found
+        elif role in frame.optional:
+            continue
+        elif role == "effective_pressure" and depths:
+            source = next(iter(depths))
+            logs["burial"] = depths[source]
+            notes.append(
+                f"Effective pressure comes from {DEPTH_NAMES[source]} less `seabed_depth`, "
+                "with hydrostatic pore pressure."
+            )
+        else:
+            remedy = f"Name it with --curve {role}=MNEMONIC, or `curves` in a study file"
+            if role == "effective_pressure":
+                remedy += ", or set the constant effective_pressure in MPa"
+            raise refuse(well, f"The model '{recipe.name}' needs a {role} curve", remedy)
+    return logs
+
+
+DEPTH_NAMES = {"tvdss": "TVDSS", "tvd": "TVD", "depth": "measured depth"}
+
+
+def share_constituents(wells: list[WellInputs]) -> None:
+    """Gives every well the same logs, with zero for a constituent that it lacks."""
+    keys = list(dict.fromkeys(key for well in wells for key in well.logs))
+    minerals = mineral_keys(dict.fromkeys(keys))
+    fillable = {*minerals, *FLUIDS, "toc", "kerogen"}
+    clashes = [
+        ("mass and volume fractions", len({key.endswith("_mass") for key in minerals}) > 1),
+        ("TOC and kerogen", {"toc", "kerogen"} <= set(keys)),
+        ("pressure curves and pressure from depth", {"burial", "effective_pressure"} <= set(keys)),
+    ]
+    for what, clash in clashes:
+        if clash:
+            cause = f"The wells mix {what}"
+            raise InputError(cause, remedy="Give every well the same kind, or calibrate them apart")
+    for well in wells:
+        absent = [key for key in keys if key not in well.logs and key in fillable]
+        if solids := [key for key in absent if key not in FLUIDS]:
+            well.warnings.append(f"Other wells have {', '.join(solids)}; here it is taken as zero.")
+        logs = well.logs | {key: np.zeros(well.depth.size) for key in absent}
+        well.logs = {
+            key: logs[key] for key in keys if key in fillable or all(key in w.logs for w in wells)
+        }

@@ -1,0 +1,46 @@
+"""Options of a calibration. The same classes validate Python arguments and study files."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from pydantic import Field
+
+from rpbayes._core import Settings
+
+
+class ErrorModel(Settings):
+    """How measurements scatter about the physics. A part left at None follows `kind`.
+
+    For logs every part is on. For cores only `velocity_correlation` is.
+    """
+
+    kind: Literal["auto", "log", "core"] = "auto"
+    discrepancy: bool | None = None
+    well_offset: bool | None = None
+    well_scale: bool | None = None
+    depth_correlation: bool | None = None
+    velocity_correlation: bool | None = None
+    heavy_tails: bool | None = None
+    block: float | None = Field(
+        default=None, ge=0, description="Length in m that logs are averaged over"
+    )
+
+
+class InputErrors(Settings):
+    """Standard deviations of errors in the inputs, one error per plug or block."""
+
+    porosity: float = Field(
+        default=0.0, ge=0, le=0.2, description="In porosity units, as a fraction"
+    )
+    composition: float = Field(default=0.0, ge=0, le=1, description="Relative, on each constituent")
+
+
+class Variation(Settings):
+    """Constants that change with depth, pooled towards a common value."""
+
+    constants: tuple[str, ...] = Field(min_length=1)
+    kind: Literal["window", "smooth"] = "window"
+    length: float = Field(
+        default=5.0, gt=0, description="Of a window, or between spline knots, in m"
+    )

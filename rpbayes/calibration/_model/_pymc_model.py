@@ -1,0 +1,153 @@
+"""A calibration as a PyMC model."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from rpbayes._sampling import unhindered
+
+from .._recipes import forward, variable
+from ._constants import realise
+from ._discrepancy import feature_values
+from ._error_priors import BIAS, FAR, SLOPE, degrees_of_freedom, error_priors, markov_step
+from ._problem import CalibrationProblem
+from ._variation import SPREAD, basis, perturb, uncertain_logs, vary
+
+# Added to the normal equations that split a curve into level and trends; any value is valid.
+_RIDGE = 2.0
+
+
+@unhindered()
+def build_pymc_model(problem: CalibrationProblem) -> pm.Model:
+    design, wells, depth = problem.design, problem.well_index, problem.depth
+    coords = {"well": list(design.wells), "observation": np.arange(wells.size)}
+    with pm.Model(coords=coords) as model:
+        constants = _vary(problem, realise(design.constants, variable))
+        elastic = forward(design.recipe, constants, _true_logs(problem))
+        values = {name: variable(prior, name) for name, prior in error_priors(design).items()}
+        shape = wells.size, problem.picks[0].shape[1]
+        vp_misfit = vp_offset = None
+        for curve in design.curves:
+            observed = problem.observed(curve)
+            seen = np.flatnonzero(np.isfinite(observed))
+            model.add_coord(f"{curve}_observation", seen)
+            physics = pt.broadcast_to(pt.as_tensor(getattr(elastic, curve)), shape)
+            mean = pt.log(physics).sum(axis=1)[seen] / np.float64(shape[1])
+            if design.errors.discrepancy:
+                centre = pm.Deterministic(f"{curve}_centre", mean.sum() / np.float64(seen.size))
+                mean = mean + values[f"{curve}_gain"] * (mean - centre)
+            coupled = curve == "vs" and design.coupled
+            inherited = values["vs_on_vp"] * vp_offset if coupled and vp_offset is not None else 0.0
+            correction, offset = _linear_terms(problem, curve, values, seen, mean, inherited)
+            mean = mean + correction
+            scale = _well_scales(problem, curve, values)[wells[seen]]
+            if coupled:
+                mean = mean + values["vs_on_vp"] * pt.as_tensor(vp_misfit)[seen]
+                alone = np.isnan(problem.observed("vp")[seen])
+                if alone.any():
+                    scale = pt.sqrt(
+                        scale**2 + alone * (values["vs_on_vp"] * values["vp_error"]) ** 2
+                    )
+            misfit = observed[seen] - mean
+            if curve == "vp":
+                vp_misfit, vp_offset = pt.zeros(wells.size)[seen].inc(misfit), offset
+            follows = np.r_[False, np.diff(wells[seen]) == 0]
+            gap = np.where(follows, np.diff(depth[seen], prepend=0.0).clip(0.01), FAR)
+            correlation, step = markov_step(values, curve, scale, gap)
+            if design.errors.depth_correlation:
+                mean = mean + correlation * misfit[np.maximum(np.arange(seen.size) - 1, 0)]
+            data = {"observed": observed[seen], "dims": f"{curve}_observation"}
+            if (freedom := degrees_of_freedom(values, curve)) is None:
+                pm.Normal(f"log_{curve}", mean, step, **data)
+            else:
+                pm.StudentT(f"log_{curve}", freedom, mu=mean, sigma=step, **data)
+    return model
+
+
+def _vary(problem: CalibrationProblem, constants: dict[str, Any]) -> dict[str, Any]:
+    design = problem.design
+    if design.variation is None:
+        return constants
+    nodes, weights = [], []
+    for index, (well, pick) in enumerate(zip(problem.wells, problem.picks, strict=True)):
+        node, weight = basis(well.depth[pick].ravel(), design.origins[index], design.variation)
+        nodes.append(np.char.add(f"{index}:", node.astype(str)))
+        weights.append(weight)
+    labels, position = np.unique(np.concatenate(nodes), return_inverse=True)
+    pm.modelcontext(None).add_coord("node", labels.tolist())
+    fields = {}
+    for name in design.variation.constants:
+        spread = variable(SPREAD, f"{name}_spread")
+        deviates = spread * pm.Normal(f"{name}_node", dims="node")
+        field = (deviates[position] * np.concatenate(weights)).sum(axis=1)
+        fields[name] = field.reshape((problem.well_index.size, problem.picks[0].shape[1]))
+    return vary(constants, design.priors, fields)
+
+
+def _true_logs(problem: CalibrationProblem) -> dict[str, Any]:
+    logs, errors = problem.logs, problem.design.input_errors
+    deviates = {
+        key: pm.Normal(f"{key}_deviate", dims="observation")[:, None]
+        for key in uncertain_logs(logs, errors)
+    }
+    return perturb(logs, errors, deviates)
+
+
+def _well_scales(problem: CalibrationProblem, curve: str, values: dict[str, Any]) -> Any:
+    typical = values[f"{curve}_error"]
+    if not problem.design.errors.well_scale:
+        return typical * np.ones(len(problem.wells))
+    logarithm = pm.Normal(
+        f"{curve}_well_error_log", pt.log(typical), values["error_spread"], dims="well"
+    )
+    return pm.Deterministic(f"{curve}_well_error", pt.exp(logarithm), dims="well")
+
+
+def _linear_terms(
+    problem: CalibrationProblem,
+    curve: str,
+    values: dict[str, Any],
+    seen: np.ndarray,
+    physics: Any,
+    inherited: Any,
+) -> tuple[Any, Any]:
+    """Bias, discrepancy and offsets at the observations, and each well's offset.
+
+    The data fix the level and trends of physics and correction together, and say little about
+    either alone. So those totals are what is sampled, and the correction is what the physics
+    leaves over. The model is the same, without a narrow curved ridge in it.
+    """
+    design, errors = problem.design, problem.design.errors
+    if not (errors.discrepancy or errors.well_offset):
+        return 0.0, None
+    names = design.features.names(curve) if errors.discrepancy else []
+    inside = [feature_values(design.features, well)[0] for well in problem.wells]
+    columns = [problem.gather([each[name] for each in inside]).mean(axis=1) for name in names]
+    groups = problem.well_index if errors.well_offset else 0 * problem.well_index
+    count = int(groups.max()) + 1
+    matrix = np.column_stack([np.eye(count)[groups], *columns])[seen]
+    ridge = np.diag([1e-9] * count + [_RIDGE] * len(names))
+    projection = np.linalg.solve(matrix.T @ matrix + ridge, matrix.T)
+    share = pt.dot(projection, physics - problem.observed(curve)[seen])
+    levels, bias, offset = share[:count], 0.0, None
+    if errors.discrepancy:
+        overall = levels.sum() / np.float64(count)
+        bias = pm.Normal(f"{curve}_total_level", overall, BIAS[curve]) - overall
+        pm.Deterministic(f"{curve}_bias", bias)
+    correction = bias
+    if errors.well_offset:
+        centre, spread = levels + bias + inherited, values[f"{curve}_offset_scale"]
+        total = pm.Normal(f"{curve}_total_well_level", centre, spread, dims="well")
+        offset = pm.Deterministic(f"{curve}_offset", total - levels - bias, dims="well")
+        correction = correction + offset[groups[seen]]
+    if names:
+        dimension = f"{curve}_feature"
+        pm.modelcontext(None).add_coord(dimension, names)
+        total = pm.Normal(f"{curve}_total_trend", share[count:], SLOPE[curve], dims=dimension)
+        slopes = pm.Deterministic(f"{curve}_slope", total - share[count:], dims=dimension)
+        correction = correction + pt.dot(matrix[:, count:], slopes)
+    return correction, offset

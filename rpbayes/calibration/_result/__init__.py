@@ -1,0 +1,29 @@
+"""Calibrating a rock model, and predicting with the result."""
+
+from ._calibration import (
+    Calibration,
+    Options,
+    Record,
+    Wells,
+    as_list,
+    build_model,
+    calibrate,
+    define,
+    fit,
+    load_calibration,
+)
+from ._predict import (
+    EXTRAPOLATION_MARGIN,
+    REPEATS_PER_DRAW,
+    Simulation,
+    Stack,
+    extrapolation_warnings,
+    hidden_curves,
+    inputs_for,
+    mixture,
+    predict,
+    quantile_logs,
+    quantiles,
+    simulate_well,
+)
+from ._summary import QUANTILES, constants_table

@@ -1,0 +1,250 @@
+"""Calibrating a rock model, and the result."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from rpbayes._core import Settings, read_tree, write_tree
+from rpbayes._sampling import Diagnostics, Sampler
+from rpbayes.errors import InputError
+
+from .._model import CalibrationProblem, Design, ErrorModel, InputErrors, Variation, set_up
+from .._recipes import ModelLike, RockModel, load_model
+from .._simulate import (
+    Resolution,
+    learn_resolution,
+    predictive_groups,
+    prior_group,
+    shared_offsets,
+    thin,
+)
+from ._summary import constants_table
+
+if TYPE_CHECKING:
+    import pymc as pm
+
+    from rpbayes._sampling import CompiledModel
+
+logger = logging.getLogger("rpbayes")
+
+type Wells = xr.Dataset | Sequence[xr.Dataset]
+type Options[T] = T | Mapping[str, Any] | None
+
+
+class Record(Settings):
+    """Everything about a calibration that is not an array."""
+
+    design: Design
+    resolution: dict[str, Resolution]
+    diagnostics: Diagnostics
+    sampler: Sampler
+    seed: int
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+class Calibration:
+    """A calibrated rock model. Made by `calibrate` or `load_calibration`.
+
+    `data` is a ``DataTree`` for ArviZ, with the groups posterior, prior, posterior_predictive,
+    prior_predictive, log_likelihood, observed_data and sample_stats.
+    """
+
+    def __init__(self, data: xr.DataTree, wells: Sequence[xr.Dataset], record: Record) -> None:
+        self.data = data
+        self.wells = tuple(wells)
+        self._record = record
+        self._design = record.design
+        self._leave_one_out: xr.Dataset | None = None
+
+    def __repr__(self) -> str:
+        table = self.summary()[["median", "p10", "p90", "units", "constrained"]]
+        title = f"Calibration of {self.recipe.name} on {', '.join(self._design.wells)}"
+        return "\n".join([title, table.to_string(float_format="{:.3g}".format), *self.warnings])
+
+    @property
+    def recipe(self) -> RockModel:
+        return self._design.recipe
+
+    @property
+    def diagnostics(self) -> Diagnostics:
+        return self._record.diagnostics
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed."""
+        return list(self._record.notes)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Reasons to distrust the result, with what to try."""
+        return [*self.diagnostics.problems, *self._record.warnings]
+
+    @cached_property
+    def model(self) -> pm.Model:
+        """The PyMC model, with its data."""
+        from .._model import build_pymc_model
+
+        return build_pymc_model(self._problem)
+
+    def summary(self) -> pd.DataFrame:
+        """Median and P10-P90 of each inferred constant, and whether the data constrained it.
+
+        `contraction` is one less the ratio of posterior to prior variance.
+        """
+        prior = self.data["prior"].to_dataset()
+        return constants_table(self._design.constants, self._posterior, prior)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes one netCDF file, which ArviZ and `load_calibration` open."""
+        tree = self.data.copy()
+        for index, well in enumerate(self.wells):
+            tree[f"well_{index}"] = well
+        write_tree(tree, self._record.model_dump(mode="json", exclude_none=True), path)
+
+    @property
+    def _posterior(self) -> xr.Dataset:
+        return self.data["posterior"].to_dataset()
+
+    @cached_property
+    def _problem(self) -> CalibrationProblem:
+        design = self._design
+        return set_up(
+            self.wells, design.recipe, design.errors, design.input_errors, design.variation
+        )
+
+    @cached_property
+    def _compiled(self) -> CompiledModel:
+        from rpbayes._sampling import CompiledModel
+
+        return CompiledModel(self.model, self._record.sampler.backend, reuse=True)
+
+
+def as_list(wells: Wells) -> list[xr.Dataset]:
+    return list(wells) if isinstance(wells, list | tuple) else [wells]  # type: ignore[list-item]
+
+
+def define(
+    wells: Wells,
+    model: ModelLike,
+    constants: Mapping[str, Any] | None = None,
+    errors: Options[ErrorModel] = None,
+    input_errors: Options[InputErrors] = None,
+    variation: Options[Variation] = None,
+) -> CalibrationProblem:
+    return set_up(
+        as_list(wells),
+        load_model(model, constants=constants),
+        ErrorModel.parse(errors or {}, at="errors"),
+        InputErrors.parse(input_errors or {}, at="input_errors"),
+        Variation.parse(variation, at="variation") if variation else None,
+    )
+
+
+def build_model(
+    wells: Wells,
+    model: ModelLike = "krief",
+    *,
+    constants: Mapping[str, Any] | None = None,
+    errors: Options[ErrorModel] = None,
+    input_errors: Options[InputErrors] = None,
+    variation: Options[Variation] = None,
+) -> pm.Model:
+    """The PyMC model that `calibrate` would sample, to inspect, extend or sample yourself."""
+    from .._model import build_pymc_model
+
+    return build_pymc_model(define(wells, model, constants, errors, input_errors, variation))
+
+
+def calibrate(
+    wells: Wells,
+    model: ModelLike = "krief",
+    *,
+    constants: Mapping[str, Any] | None = None,
+    errors: Options[ErrorModel] = None,
+    input_errors: Options[InputErrors] = None,
+    variation: Options[Variation] = None,
+    sampler: Options[Sampler] = None,
+    seed: int = 0,
+) -> Calibration:
+    """Infers a rock model's constants from the Vp, Vs and density of one or more wells.
+
+    Parameters
+    ----------
+    wells
+        From `read_well`. Each needs porosity, and any of Vp, Vs and density.
+    model
+        A catalogue name, a TOML file, a `RockModel`, or a function from a `Rock` to dry `Moduli`.
+    constants
+        Replaces constants by name, each with a number, a `Prior` or ``[lower, upper]``.
+    errors, input_errors, variation, sampler
+        Dictionaries with the keys of the study file's tables of the same names.
+    """
+    settings = Sampler.parse(sampler or {}, at="sampler")
+    problem = define(wells, model, constants, errors, input_errors, variation)
+    return fit(as_list(wells), problem, settings, seed)
+
+
+def fit(
+    wells: Sequence[xr.Dataset],
+    problem: CalibrationProblem,
+    settings: Sampler,
+    seed: int,
+    *,
+    bare: bool = False,
+) -> Calibration:
+    """A `bare` calibration, for a side calculation, has no predictive groups."""
+    from rpbayes._sampling import CompiledModel, sample_until_converged
+
+    from .._model import build_pymc_model
+
+    design, generator = problem.design, np.random.default_rng(seed)
+    logger.info("Calibrating %s on %d observations", design.recipe.name, problem.well_index.size)
+    if settings.target_accept is None:
+        # With few observations the error scale is uncertain, and so is the step that suits it.
+        careful = design.errors.kind == "core" or design.variation is not None
+        settings = settings.model_copy(update={"target_accept": 0.95 if careful else 0.85})
+    compiled = CompiledModel(build_pymc_model(problem), settings.backend, reuse=True)
+    tree, diagnostics, settings = sample_until_converged(compiled, settings, seed)
+    posterior = tree["posterior"].to_dataset()
+    posterior = posterior.assign(shared_offsets(problem, posterior, generator))
+    for name, variable in posterior.items():
+        units = design.constants[str(name)].units if name in design.constants else None
+        variable.attrs["units"] = "m" if str(name).endswith("_length") else units or "1"
+    groups = {"posterior": posterior, "prior": prior_group(design, posterior, generator)}
+    groups |= {} if bare else predictive_groups(problem, groups, generator)
+    groups |= {name: tree[name].to_dataset() for name in ("log_likelihood", "sample_stats")}
+    record = Record(
+        design=design,
+        resolution=learn_resolution(problem, thin(posterior, 20), generator),
+        diagnostics=diagnostics,
+        sampler=settings,
+        seed=seed,
+        notes=tuple(problem.notes),
+        warnings=tuple(problem.warnings),
+    )
+    result = Calibration(xr.DataTree.from_dict(groups), wells, record)
+    result.__dict__.update(_problem=problem, model=compiled.model, _compiled=compiled)
+    return result
+
+
+def load_calibration(
+    path: str | os.PathLike[str], *, frame: Callable[..., Any] | None = None
+) -> Calibration:
+    """Opens a file written by `Calibration.save`. Give `frame` if that was a Python function."""
+    tree, data = read_tree(path)
+    if "design" not in data:
+        raise InputError("This is not a calibration", file=path, remedy="Give the result folder")
+    if frame is not None:
+        data["design"]["recipe"]["frame"] = frame
+    record = Record.parse(data, file=path)
+    names = [f"well_{index}" for index in range(len(record.design.wells))]
+    return Calibration(tree.drop_nodes(names), [tree[name].to_dataset() for name in names], record)

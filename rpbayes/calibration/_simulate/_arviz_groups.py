@@ -1,0 +1,74 @@
+"""The prior, the data and both predictive distributions, as ArviZ groups."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from .._model import CalibrationProblem, Design
+from ._draws import Draws, count_of, from_prior, thin
+from ._logs import simulate
+
+PRIOR_DRAWS = 1000
+PREDICTIVE_DRAWS = 1000
+UNITS = {"vp": "km/s", "vs": "km/s", "density": "g/cc"}
+
+
+def prior_group(
+    design: Design, posterior: xr.Dataset, generator: np.random.Generator
+) -> xr.Dataset:
+    group = xr.Dataset(coords={"chain": [0], "draw": np.arange(PRIOR_DRAWS)})
+    for name, values in from_prior(design, PRIOR_DRAWS, generator).items():
+        like = posterior[name]
+        labels = {dim: like[dim] for dim in like.dims[2:]}
+        group[name] = xr.DataArray(values[None], labels, like.dims, attrs=like.attrs)
+    return group
+
+
+def predictive_groups(
+    problem: CalibrationProblem, drawn: dict[str, xr.Dataset], generator: np.random.Generator
+) -> dict[str, xr.Dataset]:
+    """`drawn` holds the prior and the posterior."""
+    posterior = drawn["posterior"]
+    design, chains = problem.design, posterior.sizes["chain"]
+    coords = {
+        "observation": np.arange(problem.well_index.size),
+        "depth": ("observation", problem.depth, {"units": "m"}),
+        "well_name": ("observation", np.array(design.wells)[problem.well_index]),
+    }
+
+    def group(values: dict[str, np.ndarray], *dims: str) -> xr.Dataset:
+        dataset = xr.Dataset(
+            {
+                c: ((*dims, "observation"), np.exp(x), {"units": UNITS[c]})
+                for c, x in values.items()
+            },
+            coords,
+        )
+        return dataset.assign_coords({dim: np.arange(dataset.sizes[dim]) for dim in dims})
+
+    prior = thin(drawn["prior"], PRIOR_DRAWS)
+    each = min(PREDICTIVE_DRAWS // chains, posterior.sizes["draw"])
+    fitted = thin(posterior.isel(draw=slice(each)), chains * each)
+    groups = {"observed_data": group({curve: problem.observed(curve) for curve in design.curves})}
+    for name, draws, lead in (("prior", prior, 1), ("posterior", fitted, chains)):
+        values = _replicate(problem, draws, generator, own_level=name == "posterior")
+        shaped = {c: x.reshape(lead, -1, x.shape[-1]).astype(np.float32) for c, x in values.items()}
+        groups[f"{name}_predictive"] = group(shaped, "chain", "draw")
+    return groups
+
+
+def _replicate(
+    problem: CalibrationProblem, draws: Draws, generator: np.random.Generator, *, own_level: bool
+) -> dict[str, np.ndarray]:
+    """New measurements of the same observations, in the same wells or in wells like them."""
+    parts = []
+    for well, pick in zip(problem.wells, problem.picks, strict=True):
+        rows, position = np.unique(pick, return_inverse=True)
+        chosen = well.select(rows) if own_level else replace(well.select(rows), measured={})
+        values = simulate(problem.design, {}, draws, chosen, generator, across_curves=False)
+        shape = count_of(draws), *pick.shape
+        parts.append({c: x[:, position].reshape(shape).mean(axis=-1) for c, x in values.items()})
+    return {curve: np.hstack([part[curve] for part in parts]) for curve in problem.design.curves}

@@ -1,0 +1,21 @@
+"""From bytes to named columns: LAS, text tables, workbooks, and their units."""
+
+from ._codes import read_codes, zone_attributes
+from ._detect import check_suffix, read_source
+from ._las import looks_like_las, read_las
+from ._names import candidates, display_name, find_column, readings, unit_of
+from ._rows import Row, delimited_rows, find_delimiter, spaced_rows
+from ._source import Column, Source, decimal_marks, is_missing, is_number
+from ._table import aligned_names, from_rows, read_table, spaced_names
+from ._units import (
+    FRACTION,
+    METRE,
+    PERCENT,
+    Floats,
+    Unit,
+    basis_of,
+    find_unit,
+    is_blank,
+    nearest_unit,
+    units_of,
+)

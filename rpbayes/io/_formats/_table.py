@@ -1,0 +1,239 @@
+"""Text tables: find the header, the unit row and the decimal mark."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+from rpbayes._core import check_cells, check_columns, check_lines, counted
+from rpbayes.errors import InputError
+
+from ._names import is_known, readings
+from ._rows import HEADER_SEARCH, Row, delimited_rows, find_delimiter, spaced_rows, trim
+from ._source import Source, decimal_marks, is_missing, is_number, parse_column
+from ._units import is_unit
+
+_SUMMARY = re.compile(
+    r"((grand )?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|std|st\.? ?dev)[.:]?",
+    re.IGNORECASE,
+)
+_DEPTH_UNIT = re.compile(
+    r"\b(depth[ _]units?|units? (?:of|in) depth|depths? (?:are |is )?(?:given )?in)"
+    r"[ :=(]+(m|met(?:er|re)s|ft|feet)\b",
+    re.IGNORECASE,
+)
+
+
+def read_table(text: str, names: Sequence[str] | None, mapped: Collection[str]) -> Source:
+    """A delimited or space-separated table. `mapped` names help to recognise the header."""
+    check_lines(text)
+    check_cells(text)
+    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
+        text = text[declared.end() - 1 :]
+    delimiter = declared[1] if declared else find_delimiter(text)
+    if delimiter is None:
+        return from_rows(spaced_rows(text), names, mapped)
+    rows = delimited_rows(text, delimiter)
+    try:
+        return from_rows(rows, names, mapped, usual_decimal="," if delimiter == ";" else None)
+    except InputError as error:
+        if delimiter != "\t":
+            raise
+        # Tabs may only line the columns up, several at a time or mixed with spaces.
+        try:
+            return from_rows(spaced_rows(text), names, mapped)
+        except InputError:
+            raise error from None
+
+
+def from_rows(
+    rows: list[Row],
+    names: Sequence[str] | None,
+    mapped: Collection[str],
+    *,
+    usual_decimal: str | None = None,
+    decimal: str | None = None,
+) -> Source:
+    """Columns from rows of cells. `usual_decimal` applies if the cells prove no decimal mark."""
+    rows = [row for row in rows if any(row.cells)]
+    check_columns(max((len(row.cells) for row in rows), default=0))
+    if not any(row.numbers for row in rows if not row.comment):
+        commented = any(row.numbers > 1 for row in rows)
+        raise InputError(
+            "Every line of numbers is marked as a comment" if commented
+            else "The file holds no rows of numbers",
+            remedy="Give a table with a row of column names and then one row per depth or sample",
+        )  # fmt: skip
+    notes: list[str] = []
+    at = _header_index(rows, mapped)
+    if at is None and names is None:
+        raise InputError(
+            "The table has no row of column names",
+            place=f"line {next(row.line for row in rows if not row.comment)}",
+            remedy="Add one, or name every column in order with `columns`",
+        )
+    body = rows if at is None else rows[at + 1 :]
+    first = next((i for i, row in enumerate(body) if not row.comment and row.numbers), None)
+    if first is None:
+        raise InputError("No rows of numbers follow the column names", remedy="Add the data")
+    unit_row = next((row for row in body[:first] if _holds_units(row)), None)
+    data = [
+        row
+        for index, row in enumerate(body)
+        if not row.comment and row is not unit_row and (index >= first or _is_blank_record(row))
+    ]
+    if skipped := sum(row.comment and row.has_numbers for row in body):
+        notes.append(f"Skipped as comments: {counted(skipped, 'line')} with numbers.")
+
+    summaries = []
+    while len(data) > 1 and any(map(_SUMMARY.fullmatch, data[-1].cells)):
+        summaries.append(data.pop().line)
+    if summaries:
+        notes.append(f"The totals or statistics from line {summaries[-1]} on are not samples.")
+
+    spaced = data[0].text is not None
+    width = Counter(len(row.cells) for row in data if row.has_numbers).most_common(1)[0][0]
+    if names is not None:
+        labels = _given_names(names, data, width)
+    else:
+        assert at is not None
+        labels = spaced_names(rows[at], width) if spaced else aligned_names(rows[at], width)
+        data = [row for row in data if row.cells != rows[at].cells]
+    data = _rectangular(data, len(labels), notes)
+    units = [""] * len(labels)
+    if unit_row is not None:
+        stated = spaced_names(unit_row, width) if spaced else unit_row.cells
+        units = [unit.strip("()[] ") for unit in (stated + units)[: len(labels)]]
+
+    if decimal is None:
+        marks = decimal_marks(cell for row in data[:: len(data) // 500 + 1] for cell in row.cells)
+        decimal = marks.pop() if len(marks) == 1 else None
+        if decimal is None and usual_decimal and any("," in c for r in data for c in r.cells):
+            decimal = None if marks else usual_decimal
+    lines = [row.line for row in data]
+    by_column = zip(*(row.cells for row in data), strict=True)
+    columns = [
+        parse_column(
+            " ".join(label.split()) or f"column_{i}", cells, lines, unit=unit, decimal=decimal
+        )
+        for i, (label, unit, cells) in enumerate(zip(labels, units, by_column, strict=True), 1)
+        if label or any(cells)
+    ]
+    preamble = "\n".join(" ".join(row.cells) for row in rows[: at or 0])
+    depth_unit = _DEPTH_UNIT.search(preamble)
+    return Source(columns, depth_unit=depth_unit[2] if depth_unit else "", notes=notes)
+
+
+def _header_index(rows: list[Row], mapped: Collection[str]) -> int | None:
+    """The row with most known names, or else the last row of words above the numbers."""
+    keys = {key for name in mapped for key, _ in readings(name, None)}
+    best, best_score = None, 0
+    for index, row in enumerate(rows[:HEADER_SEARCH]):
+        if row.numbers and not row.comment and best_score > 1:
+            break
+        words = [cell for cell in row.cells if cell and not is_number(cell)]
+        score = sum(
+            is_known(cell) or any(key in keys for key, _ in readings(cell, None)) for cell in words
+        )
+        # A remark that mentions a depth is not a header.
+        if row.comment and score == 1 and len(words) > 3:
+            continue
+        if len(words) < 2 or (row.numbers and (score < 2 or row.numbers >= len(words))):
+            continue
+        outranked = best is not None and row.comment and not rows[best].comment
+        if score > best_score or (score == best_score > 0 and not outranked):
+            best, best_score = index, score
+    if best is not None:
+        return best
+    first = next(i for i, row in enumerate(rows) if row.numbers and not row.comment)
+    above = [i for i in range(first) if sum(map(bool, rows[i].cells)) > 1 and not rows[i].numbers]
+    above = [
+        i for i in above if not rows[i].comment or len(rows[i].cells) == len(rows[first].cells)
+    ]
+    named = [i for i in above if not _holds_units(rows[i])]
+    return max(named or above, default=None)
+
+
+def _holds_units(row: Row) -> bool:
+    cells = [cell for cell in row.cells if not is_missing(cell)]
+    known = sum(map(is_unit, cells))
+    return not row.numbers and known > 0 and 4 * known >= len(cells)
+
+
+def _is_blank_record(row: Row) -> bool:
+    """A sample that has a name and no values yet."""
+    return row.text is None and len(row.cells) > 1 and all(map(is_missing, row.cells[1:]))
+
+
+def _given_names(names: Sequence[str], data: list[Row], width: int) -> list[str]:
+    filled = max(i for row in data for i, cell in enumerate(row.cells[:width], 1) if cell)
+    if not filled <= len(names) <= width:
+        raise InputError(
+            f"The table has {counted(filled, 'column')}, but `columns` names {len(names)}",
+            remedy='Name every column in order; "" skips one',
+        )
+    return list(names)
+
+
+def aligned_names(header: Row, width: int) -> list[str]:
+    """The names without the blank cells that extra tabs or a comment mark put among them."""
+    names = [cell for cell in header.cells if cell]
+    return names if len(names) == width else header.cells
+
+
+def spaced_names(row: Row, width: int) -> list[str]:
+    """Names above space-separated numbers, where a name may itself hold spaces."""
+    text = (row.text or "").strip()
+    with_units: list[str] = []
+    for word in row.cells:
+        if with_units and (word[:1] in ("(", "[") or re.search(r"[(\[][^)\]]*$", with_units[-1])):
+            with_units[-1] += f" {word}"
+        else:
+            with_units.append(word)
+    splits = [re.split(gap, text) for gap in (r"\s*\t\s*", r"\s{2,}|\t", r"\s*[,;]\s*")]
+    for names in (with_units, row.cells, *splits):
+        if len(names) == width:
+            return [trim(name) for name in names]
+    raise InputError(
+        f"The header has {counted(len(with_units), 'name')}, "
+        f"but the rows have {counted(width, 'value')}",
+        place=f"line {row.line}",
+        remedy="Give one name per column, without spaces, or name them in order with `columns`",
+    )
+
+
+def _rectangular(data: list[Row], width: int, notes: list[str]) -> list[Row]:
+    kept, short, prose = [], [], []
+    for row in data:
+        count = len(row.cells)
+        spaced = row.text is not None
+        if (
+            count != width
+            and (spaced or count == 1)
+            and not is_number(row.cells[0])
+            and (2 * row.numbers < count)
+        ):
+            prose.append(row.line)
+            continue
+        if any(row.cells[width:]) or (spaced and count < width):
+            raise InputError(
+                f"The row has {counted(count, 'value')} for {counted(width, 'column')}",
+                place=f"line {row.line}",
+                remedy="Give each column one value; mark gaps in a space-separated table with "
+                "-999.25, and use semicolons between numbers that have decimal commas",
+            )
+        if count < width:
+            short.append(row.line)
+        row.cells = (row.cells + [""] * (width - count))[:width]
+        kept.append(row)
+    if not kept:
+        raise InputError("No row has a value for each column", remedy="Check the delimiter")
+    if prose:
+        notes.append(f"Skipped: {counted(len(prose), 'line')} of text, first line {prose[0]}.")
+    if short:
+        notes.append(
+            f"The last columns are taken as blank in {counted(len(short), 'short row')}, "
+            f"first on line {short[0]}."
+        )
+    return kept

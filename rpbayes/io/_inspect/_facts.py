@@ -1,0 +1,304 @@
+"""What is read from a file, as plain data."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rpbayes._core import ROLES, FilePath, decode
+from rpbayes.errors import InputError
+
+from .._formats import candidates, looks_like_las
+from .._logs import read, text_mapping
+from .._points import (
+    DEPTHS,
+    HEAD,
+    INCLINATION_NAMES,
+    TOP_NAMES,
+    UNNAMED_NOTE,
+    OtherKindError,
+    SeveralWellsError,
+    checkshot_meaning,
+    horizon_meaning,
+    layout_of,
+    named,
+    opened,
+    read_checkshots,
+    read_horizons,
+    read_records,
+    read_survey,
+    read_tops,
+    small_table,
+)
+from .._segy import describe_seismic, is_segy
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def inspect_file(
+    path: FilePath,
+    *,
+    curves: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    name: str | None = None,
+    sheet: str | None = None,
+    columns: Sequence[str] | None = None,
+    nulls: Sequence[float] = (),
+    two_way: bool | None = None,
+    segy: Mapping[str, Any] | None = None,
+) -> dict[str, Any]:
+    """Describe what the reader for a file's kind makes of it, ready for JSON.
+
+    The options are those of `read_well`. `name` also chooses one well or horizon of several, and
+    `units` may give `depth` and `time` for checkshots, or `z` and `xy` for a horizon. `two_way` is
+    that of `read_checkshots`, and `segy` holds the header overrides of `read_seismic`.
+
+    Every result has `kind`, `name` and `notes`. The other keys depend on `kind`:
+
+    - "well": `rows`, `top_m`, `base_m` (None without depths), `curves` (by role, in the units of
+      rpbayes) and `unused`. A file that has depths is described even if no curve is recognised.
+    - "tops": `rows`, `top_m`, `base_m` and `tops`.
+    - "survey": `rows`, `top_m`, `base_m`, `max_inclination_deg` and `datum_elevation_m`.
+    - "checkshots": `rows` read, `shots` kept, `top_m`, `base_m` and `wells`.
+    - "horizon": `picks`, `domain`, `min`, `max`, the lateral extents and `horizons`.
+    - "seismic": `traces`, `samples`, `dt_ms`, `t0_ms`, `min`, `max` and the lateral extents.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"A path is needed, not {type(path).__name__}", remedy="Name a file")
+    if segy or is_segy(path):
+        return describe_seismic(path, **(segy or {}))
+    stated = text_mapping(units, "units")
+    shared: dict[str, Any] = {"columns": columns, "sheet": sheet, "nulls": nulls}
+
+    def horizon() -> dict[str, Any]:
+        own = {"z_unit": stated.get("z"), "xy_unit": stated.get("xy")}
+        return describe_horizon(path, name=name, **own, **shared)
+
+    def checkshots() -> dict[str, Any]:
+        own = {"time_unit": stated.get("time"), "depth_unit": stated.get("depth")}
+        return describe_checkshots(path, well=name, two_way=two_way, **own, **shared)
+
+    if two_way is not None or "time" in stated:
+        return checkshots()
+    kind = None if curves else kind_of(path, columns)
+    if kind == "horizon" or {"z", "xy"} & set(stated):
+        return horizon()
+    if kind == "checkshots":
+        return checkshots()
+    if kind == "unnamed":
+        with suppress(OtherKindError):
+            return horizon()
+    try:
+        found = _downhole(path, curves, units, name, sheet, columns, nulls)
+    except InputError:
+        if not curves and os.fspath(path).lower().endswith(".xlsx"):
+            with suppress(InputError):
+                return horizon()
+        raise
+    if found["kind"] == "well" and not curves and set(found["curves"]) <= {"tvd", "tvdss"}:
+        # A LAS file or a workbook that holds no logs.
+        with suppress(OtherKindError):
+            return checkshots()
+    return found
+
+
+def _downhole(
+    path: FilePath,
+    curves: Mapping[str, str] | None,
+    units: Mapping[str, str] | None,
+    name: str | None,
+    sheet: str | None,
+    columns: Sequence[str] | None,
+    nulls: Sequence[float],
+) -> dict[str, Any]:
+    as_well = bool(curves or columns or sheet)
+    try:
+        reading = read(
+            path, curves=curves, units=units, name=name, sheet=sheet, columns=columns, nulls=nulls
+        )
+    except InputError:
+        with suppress(InputError):
+            if not as_well and _no_logs(path) and (found := _stations(path, name, units)):
+                return found
+        raise
+    well = reading.well
+    only_depths = not as_well and not reading.doubts and set(well.data_vars) <= {"tvd", "tvdss"}
+    if only_depths and (found := _stations(path, name, units)):
+        return found
+    depth = well["depth"].values if "depth" in well.coords else None
+    if depth is None and not well.data_vars:
+        raise reading.nothing_usable()
+    return {
+        "kind": "well",
+        "name": well.attrs["name"],
+        "rows": int(well.sizes["sample" if depth is None else "depth"]),
+        "top_m": None if depth is None else float(depth[0]),
+        "base_m": None if depth is None else float(depth[-1]),
+        "curves": {role: _describe(curve) for role, curve in well.data_vars.items()},
+        "unused": reading.unused,
+        **{f"{key}_m": x for key, x in well.attrs.items() if key.startswith("header_")},
+        "notes": well.attrs["notes"].splitlines(),
+    }
+
+
+def _no_logs(path: FilePath) -> bool:
+    """Whether no column is named as a curve of the rock, whose fault should then be reported."""
+    with opened(path, None) as data, suppress(OtherKindError):
+        columns = small_table(data, path, ()).columns
+        rock = (role for name, role in ROLES.items() if name not in ("tvd", "tvdss"))
+        return not any(candidates(role, columns) for role in rock)
+    return True
+
+
+def _stations(
+    path: FilePath, name: str | None, units: Mapping[str, str] | None
+) -> dict[str, Any] | None:
+    unit = units.get("depth") if isinstance(units, Mapping) else None
+
+    def common(kind: str, found: xr.Dataset, depth: np.ndarray) -> dict[str, Any]:
+        return {
+            "kind": kind,
+            "name": name or found.attrs["name"],
+            "rows": depth.size,
+            "top_m": float(depth[0]),
+            "base_m": float(depth[-1]),
+            "notes": found.attrs["notes"].splitlines(),
+        }
+
+    with suppress(OtherKindError):
+        survey = read_survey(path, depth_unit=unit)
+        depth, inclination = survey["depth"].values, survey["inclination"].values
+        # Any three columns of numbers might pass; a survey is known by starting at the surface.
+        if UNNAMED_NOTE not in survey.attrs["notes"] or depth[0] == inclination[0] == 0:
+            return common("survey", survey, depth) | {
+                "max_inclination_deg": float(inclination.max()),
+                "datum_elevation_m": survey.attrs.get("datum_elevation"),
+            }
+    with suppress(OtherKindError):
+        tops = read_tops(path, well=name, depth_unit=unit)
+        pairs = zip(tops["zone"].values.tolist(), tops["top"].values.tolist(), strict=True)
+        listing = [{"name": zone, "md_m": top} for zone, top in pairs]
+        return common("tops", tops, tops["top"].values) | {"tops": listing}
+    return None
+
+
+def _describe(curve: xr.DataArray) -> dict[str, Any]:
+    values = curve.values[np.isfinite(curve.values)]
+    described = dict(curve.attrs)
+    for key, statistic in (("median", np.median), ("min", np.min), ("max", np.max)):
+        described[key] = float(statistic(values)) if values.size else None
+    if "labels" in described:
+        described["labels"] = json.loads(described["labels"])
+    return described
+
+
+def _meaning(label: str) -> str | None:
+    return checkshot_meaning(label) or horizon_meaning(label)
+
+
+def kind_of(path: FilePath, columns: Sequence[str] | None) -> str | None:
+    """By the top of a text file: "horizon", "checkshots", "unnamed" columns, or None."""
+    with suppress(InputError), opened(path, None) as data:
+        if data[4:8] == (-996).to_bytes(4, "big", signed=True):
+            return "horizon"
+        text = decode(data, path)[0][:200_000]
+        if looks_like_las(text):
+            return None
+        if layout_of(text):
+            return "horizon"
+        records = read_records("\n".join(text.split("\n", HEAD)[:HEAD]), columns, _meaning)
+        if not records.named:
+            return "unnamed"
+        found = records.columns
+        rock = (role for name, role in ROLES.items() if name not in ("tvd", "tvdss"))
+        downhole = {checkshot_meaning(column.label) for column in found}
+        lateral = {horizon_meaning(column.label) for column in found}
+        if any(candidates(role, found) for role in rock) and not {"inline", "crossline"} <= lateral:
+            # Checkshots often list their velocities, under names that a log of Vp might have.
+            rock = (role for name, role in ROLES.items() if name not in ("tvd", "tvdss", "vp"))
+            if "time" not in downhole or any(candidates(role, found) for role in rock):
+                return None
+        if named(found, INCLINATION_NAMES):
+            return None
+        in_well = "well" in downhole or any(re.search(r"(?i)\bmd|measured", c.label) for c in found)
+        if not in_well and ({"inline", "crossline"} <= lateral or {"x", "y"} <= lateral):
+            return "horizon"
+        tops = named([column for column in found if column.is_text], TOP_NAMES)
+        if "time" in downhole and downhole & set(DEPTHS) and not tops:
+            return "checkshots"
+    return None
+
+
+def describe_horizon(path: FilePath, **options: Any) -> dict[str, Any]:
+    """A file of several horizons is described as a whole, with the picks of each in `horizons`."""
+    horizons = read_horizons(path, **options)
+    first = horizons[0]
+
+    def extent(key: str) -> list[float] | None:
+        if key not in first:
+            return None
+        values = np.concatenate([horizon[key].values for horizon in horizons])
+        return [float(values.min()), float(values.max())]
+
+    low, high = extent("z") or (None, None)
+    notes = (note for horizon in horizons for note in horizon.attrs["notes"].splitlines())
+    return {
+        "kind": "horizon",
+        "name": ", ".join(horizon.attrs["name"] for horizon in horizons),
+        "picks": sum(horizon.sizes["pick"] for horizon in horizons),
+        "horizons": [{"name": h.attrs["name"], "picks": h.sizes["pick"]} for h in horizons],
+        "format": first.attrs["format"],
+        "domain": first.attrs["domain"],
+        "min": low,
+        "max": high,
+        "units": first["z"].attrs["units"],
+        **{
+            key: (ends := extent(key)) and {"first": ends[0], "last": ends[1]}
+            for key in ("inline", "crossline")
+        },
+        "x_m": extent("x"),
+        "y_m": extent("y"),
+        "notes": list(dict.fromkeys(notes)),
+    }
+
+
+def describe_checkshots(path: FilePath, *, well: str | None, **options: Any) -> dict[str, Any]:
+    """A file of several wells is described as a whole, with the shots of each in `wells`."""
+    try:
+        tables = [read_checkshots(path, well=well, **options)]
+    except SeveralWellsError as error:
+        if well is not None:
+            raise
+        tables = [read_checkshots(path, well=name, **options) for name in error.wells]
+    wells = []
+    for table in tables:
+        depths = [key for key in DEPTHS if key in table]
+        wells.append(
+            {
+                "name": table.attrs["name"],
+                "shots": table.sizes["shot"],
+                "depths": depths,
+                "top_m": float(table[depths[0]][0]),
+                "base_m": float(table[depths[0]][-1]),
+                "first_ms": float(table["time"][0]),
+                "last_ms": float(table["time"][-1]),
+            }
+        )
+    notes = (note for table in tables for note in table.attrs["notes"].splitlines())
+    return {
+        "kind": "checkshots",
+        "name": ", ".join(entry["name"] for entry in wells),
+        "rows": sum(table.attrs["records"] for table in tables),
+        "shots": sum(entry["shots"] for entry in wells),
+        "top_m": min(entry["top_m"] for entry in wells),
+        "base_m": max(entry["base_m"] for entry in wells),
+        "wells": wells,
+        "notes": list(dict.fromkeys(notes)),
+    }

@@ -1,0 +1,134 @@
+"""Bring two tables of one well together."""
+
+from __future__ import annotations
+
+from collections import Counter
+from numbers import Real
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rpbayes._core import listed
+from rpbayes.errors import InputError
+
+from .._formats import Floats
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def join_wells(
+    left: xr.Dataset, right: xr.Dataset, *, tolerance: float | None = None
+) -> xr.Dataset:
+    """Bring the curves of `right` onto the rows of `left`.
+
+    Each row of `left` takes the nearest row of `right` within `tolerance` (m), the shallower of
+    two equally near, and NaN if there is none. Nothing is interpolated. The variable
+    `join_distance` holds the distance in m. Two tables without depths join on their sample
+    identifiers and need no tolerance. Where both have a role, that of `left` is kept.
+
+    Raises
+    ------
+    InputError
+        If the tables have nothing to join on, or no row finds a partner.
+    """
+    other = str(right.attrs.get("file", "the second table")).replace("\n", " + ")
+    joined = left.copy(deep=True)
+    if "depth" in left.dims and "depth" in right.dims:
+        dimension = "depth"
+        partner, distance = _nearest(left["depth"].values, right["depth"].values, tolerance, other)
+        found = np.isfinite(distance)
+        how = f"by nearest depth within {tolerance:g} m"
+        how += f" (largest distance {np.nanmax(distance):.3g} m)"
+        if "join_distance" in left:
+            distance = np.fmax(distance, left["join_distance"].values)
+        joined["join_distance"] = ("depth", distance, {"units": "m"})
+    elif "sample" in left.dims and "sample" in right.dims:
+        dimension, how = "sample", "by sample identifier"
+        partner = _same_sample(left, right, other)
+        found = partner >= 0
+    else:
+        raise InputError(
+            "Only one of the two tables has depths",
+            file=other,
+            remedy='Map depth in `curves` for both, or set it to "" to join on sample names',
+        )
+
+    notes = str(left.attrs.get("notes", "")).splitlines()
+    notes += [f"{other}: {note}" for note in str(right.attrs.get("notes", "")).splitlines()]
+    notes.append(f"Joined {other} {how}; {(~found).sum()} of {found.size} rows found no partner.")
+    for role, curve in right.data_vars.items():
+        if role == "join_distance":
+            continue
+        if role in left:
+            notes.append(f"{role} is in both tables; that of {other} is not used.")
+            continue
+        values = np.where(found, curve.values[partner], np.nan)
+        attrs = dict(curve.attrs)
+        if "count" in attrs:
+            attrs["count"] = int(np.isfinite(values).sum())
+        joined[role] = (dimension, values, attrs)
+    for key in ("file", "sha256"):
+        joined.attrs[key] = "\n".join(t.attrs[key] for t in (left, right) if key in t.attrs)
+    joined.attrs["notes"] = "\n".join(notes)
+    return joined
+
+
+def _nearest(
+    depths: Floats, others: Floats, tolerance: float | None, file: str
+) -> tuple[NDArray[np.intp], Floats]:
+    if not isinstance(tolerance, Real) or not 0 <= float(tolerance) < np.inf:
+        raise InputError(
+            "Joining by depth needs a tolerance of zero or more",
+            file=file,
+            remedy="Set `tolerance` to the largest distance in m at which two rows are one rock",
+        )
+    if not depths.size or not others.size:
+        raise InputError("One of the tables has no rows", file=file, remedy="Widen the interval")
+    unique, first = np.unique(others, return_index=True)
+    below = np.minimum(np.searchsorted(unique, depths), unique.size - 1)
+    above = np.maximum(below - 1, 0)
+    # The slack keeps rounding in the depths from deciding a tie or the tolerance.
+    slack = 1e-9
+    is_above = np.abs(unique[above] - depths) <= np.abs(unique[below] - depths) + slack
+    nearest = np.where(is_above, above, below)
+    distance = np.abs(unique[nearest] - depths)
+    within = distance <= float(tolerance) + slack
+    if not within.any():
+        raise InputError(
+            f"No row lies within {tolerance:g} m of the first table; "
+            f"the nearest is {distance.min():.4g} m away",
+            file=file,
+            remedy="Raise `tolerance`, or check the depth unit of both files",
+        )
+    return first[nearest], np.where(within, distance, np.nan)
+
+
+def _same_sample(left: xr.Dataset, right: xr.Dataset, file: str) -> NDArray[np.intp]:
+    ours, theirs = sample_identifiers(left), sample_identifiers(right)
+    wanted = set(ours) - {""}
+    if repeated := [name for name, n in Counter(theirs).items() if n > 1 and name in wanted]:
+        raise InputError(
+            f"Several rows have the same sample name: {listed(repeated)}",
+            file=file,
+            remedy="Keep one row per sample in this table, or join the other way round",
+        )
+    rows = {name: row for row, name in enumerate(theirs) if name in wanted}
+    if not rows:
+        raise InputError(
+            f"The tables share no sample: {listed(ours, 3)} against {listed(theirs, 3)}",
+            file=file,
+            remedy="Spell the names alike in both",
+        )
+    return np.array([rows.get(name, -1) for name in ours], dtype=np.intp)
+
+
+def sample_identifiers(table: xr.Dataset) -> list[str]:
+    if "sample" not in table.coords:
+        raise InputError(
+            "The table has neither depths nor sample names to join on",
+            file=table.attrs.get("file"),
+            remedy="Add a column named Sample",
+        )
+    return [" ".join(str(name).replace("?", " ").split()) for name in table["sample"].values]

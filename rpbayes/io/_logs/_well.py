@@ -1,0 +1,257 @@
+"""From the columns of a file to a well in the units of rpbayes."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rpbayes._core import ROLES, FilePath, listed, name_key, read_bytes
+from rpbayes.errors import InputError
+
+from .._formats import (
+    METRE,
+    Column,
+    Source,
+    basis_of,
+    check_suffix,
+    display_name,
+    find_unit,
+    is_blank,
+    is_missing,
+    read_codes,
+    read_source,
+    unit_of,
+    zone_attributes,
+)
+from ._choose import choose_curves, choose_depth, stated_units
+from ._convert import ELASTIC, convert, settle_unit
+from ._depths import read_depths
+from ._masks import mask_fillers, mask_nulls, zero_padding
+from ._options import check_options, text_mapping
+from ._scales import ChosenCurve
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_SELDOM_ZERO = ("porosity", "water_saturation", "gamma_ray", "neutron")
+_IDENTIFIERS = (
+    "sample", "sampleid", "samplename", "sampleno", "samplenumber", "plug", "plugid", "plugno",
+    "specimen", "id", "name",
+)  # fmt: skip
+
+
+@dataclass
+class Reading:
+    """A well, the columns that it does not use, and why roles were left unfilled."""
+
+    well: xr.Dataset
+    unused: list[str]
+    doubts: list[str]
+
+    def nothing_usable(self) -> InputError:
+        if self.doubts:
+            cause, remedy = "No curve can be used", " ".join(self.doubts)
+        else:
+            cause = f"No curve with values is recognised among: {listed(self.unused) or 'none'}"
+            remedy = 'Map roles to columns in `curves`, such as vp = "DT"'
+        return InputError(cause, file=self.well.attrs["file"], remedy=remedy)
+
+
+def read_well(
+    path: FilePath,
+    *,
+    curves: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    name: str | None = None,
+    sheet: str | None = None,
+    columns: Sequence[str] | None = None,
+    nulls: Sequence[float] = (),
+) -> xr.Dataset:
+    """Read a well log or a core table into km/s, g/cc, MPa, degC, m and fractions.
+
+    Parameters
+    ----------
+    path
+        A LAS file, a text table, an .xlsx workbook or a MATLAB matrix.
+    curves
+        The column for a role or for `depth`, in place of the automatic choice. A role mapped to
+        `""` is left unfilled.
+    units
+        Units by role or by mnemonic. They overrule both the file's label and its values.
+    name
+        The well's name; by default the one in the file, or else the file's stem.
+    sheet
+        The sheet of a workbook, or the variable of a MATLAB file.
+    columns
+        Names for all the columns of a file that has none. They may carry units: `vp_fts`.
+    nulls
+        Values that mean "missing", besides those that the file declares and the usual ones.
+
+    Returns
+    -------
+    xarray.Dataset
+        One variable per role along `depth` (measured, m, increasing), or along `sample` for a
+        table without depths. Nulls and unphysical samples are NaN. The attribute `notes` lists
+        every assumption and edit, one per line. `header_x`, `header_y` and `header_elevation` (m)
+        are there if a LAS header states them. Facies and zones that `write_logs` named in a LAS
+        file get their names back.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or could only be read by guessing.
+    """
+    reading = read(
+        path, curves=curves, units=units, name=name, sheet=sheet, columns=columns, nulls=nulls
+    )
+    if not reading.well.data_vars:
+        raise reading.nothing_usable()
+    return reading.well
+
+
+def read(
+    path: FilePath,
+    *,
+    curves: Mapping[str, str] | None,
+    units: Mapping[str, str] | None,
+    name: str | None,
+    sheet: str | None,
+    columns: Sequence[str] | None,
+    nulls: Sequence[float],
+) -> Reading:
+    """As `read_well`, but a file with no usable curve is not an error."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"A path is needed, not {type(path).__name__}", remedy="Name a file")
+    try:
+        curves, units = text_mapping(curves, "curves"), text_mapping(units, "units")
+        curves = {role.lower(): label for role, label in curves.items()}
+        nulls = check_options(curves, sheet, columns, nulls)
+        check_suffix(path)
+        data = read_bytes(path)
+        mapped = [label for label in curves.values() if label]
+        source = read_source(data, path, sheet=sheet, names=columns, mapped=mapped)
+        reading = _interpret(source, curves, units, (*source.nulls, *nulls))
+    except InputError as error:
+        error.file = os.fspath(path)
+        raise
+    reading.well.attrs = {
+        "name": name or source.name or Path(path).stem,
+        "file": os.fspath(path),
+        "sha256": hashlib.sha256(data).hexdigest(),
+        "notes": "\n".join(dict.fromkeys(" ".join(note.split()) for note in source.notes)),
+        **source.location,
+    }
+    return reading
+
+
+def _interpret(
+    source: Source, mapping: Mapping[str, str], units: Mapping[str, str], nulls: Sequence[float]
+) -> Reading:
+    import xarray as xr
+
+    notes, columns = source.notes, source.columns
+    depth = choose_depth(source, mapping)
+    chosen, doubts = choose_curves(source, mapping, nulls, depth)
+    used = chosen if depth is None else {"depth": depth, **chosen}
+    stated = stated_units(units, used, columns)
+    for column in used.values():
+        if column.fault is not None:
+            raise column.fault
+        notes += column.remarks
+    _name_from_column(source, has_depth=depth is not None)
+
+    coords: dict[str, Any] = {}
+    index: Column | None
+    if depth is not None:
+        dimension, index = "depth", depth
+        metres, rows, depth_unit = read_depths(depth, source, stated.get("depth"), nulls)
+        attrs = {"units": "m", "source": depth.label, "source_units": depth_unit.name}
+        coords["depth"] = ("depth", metres, attrs)
+    else:
+        dimension, rows, depth_unit = "sample", np.arange(columns[0].values.size), METRE
+        notes.append("There is no depth column, so each row is a sample.")
+        index = _identifier([column for column in columns if column not in chosen.values()])
+        if index is not None:
+            coords["sample"] = np.array(index.cells, dtype=str)
+
+    curves: dict[str, ChosenCurve] = {}
+    labels: dict[int, str] = {}
+    for role, column in chosen.items():
+        quantity = ROLES[role].quantity
+        values, undeclared = mask_nulls(column.values, nulls, depth=quantity == "length")
+        if quantity not in ("length", "code", "temperature", "pressure"):
+            values, fillers = mask_fillers(values)
+            undeclared += fillers
+        if role in _SELDOM_ZERO and (zeros := zero_padding(values[rows])):
+            notes.append(
+                f"{column.label} starts or ends with {zeros} rows of exactly 0, which are kept. "
+                "If they mean no value, list 0 in `nulls`."
+            )
+        if role == "facies":
+            values, labels = read_codes(column, values)
+        elif not np.isfinite(values[rows]).any():
+            doubts.append(f"{role} is left unfilled: {column.label} holds no numbers.")
+            continue
+        if undeclared:
+            shown = ", ".join(f"{null:g}" for null in undeclared)
+            notes.append(f"{column.label}: {shown} is taken as null, though not declared.")
+        spelling = stated.get(role, unit_of(column, quantity))
+        if column.percent_signs and role not in stated:
+            spelling = "wt%" if basis_of(spelling) == "mass" else "%"
+        if quantity == "length" and role not in stated and depth is not None:
+            # Vertical depths share any correction of the unit of measured depth.
+            like_depth = find_unit(spelling, "length") == find_unit(
+                unit_of(depth, "length"), "length"
+            )
+            spelling = depth_unit.name if is_blank(spelling) or like_depth else spelling
+        forced = role in stated or column.percent_signs
+        source_name = display_name(column, columns)
+        curves[role] = ChosenCurve(role, column, source_name, values[rows], spelling, forced)
+
+    for role in sorted(curves, key=lambda r: ELASTIC.index(r) if r in ELASTIC else 3):
+        settle_unit(curves[role], curves, notes, doubts, required=role in mapping)
+    curves = {role: curve for role, curve in curves.items() if curve.unit is not None}
+    if unlabelled := [
+        f"{curve.source} as {curve.unit.name}"
+        for curve in curves.values()
+        if curve.unit is not None and curve.unit.name and is_blank(curve.spelling)
+    ]:
+        notes.append(
+            f"Curves with no unit are read by their values: {', '.join(dict.fromkeys(unlabelled))}."
+        )
+    variables = convert(curves, labels, notes)
+    notes += doubts
+    zones = [c for c in columns if c.code_names and name_key(c.label) == "zone"][:1]
+    for column in zones:
+        codes = mask_nulls(column.values, nulls)[0][rows]
+        variables["zone"] = (codes, zone_attributes(column, codes))
+
+    well = xr.Dataset({role: (dimension, *pair) for role, pair in variables.items()}, coords)
+    in_use = [index, *zones, *(curve.column for curve in curves.values())]
+    unused = [display_name(column, columns) for column in columns if column not in in_use]
+    return Reading(well, unused, doubts)
+
+
+def _name_from_column(source: Source, *, has_depth: bool) -> None:
+    for column in source.columns:
+        if name_key(column.label) in ("well", "wellname") and column.cells is not None:
+            wells = list(dict.fromkeys(cell for cell in column.cells if not is_missing(cell)))
+            if len(wells) == 1:
+                source.name = source.name or wells[0]
+            elif wells and has_depth:
+                source.notes.append(
+                    f"The rows of {len(wells)} wells ({listed(wells, 5)}) are merged by depth; "
+                    "give each well its own file to keep them apart."
+                )
+
+
+def _identifier(columns: Sequence[Column]) -> Column | None:
+    by_key = {name_key(c.label): c for c in reversed(columns) if c.cells is not None}
+    named = [by_key[key] for key in _IDENTIFIERS if key in by_key]
+    return next(iter(named or [column for column in columns if column.is_text]), None)

@@ -1,0 +1,155 @@
+"""Horizons as columns: which holds what, by the header or else by the values."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from rpbayes._core import listed
+from rpbayes.errors import InputError
+
+from .._formats import Column
+from ._horizon_grids import Picks
+from ._records import Records, bare, has_numbers, heading, texts
+from ._stations import OtherKindError, used
+
+_MEANINGS = {
+    "inline": r"(inline|iline|il|inl|line)(no|nr|num|number|3d)?",
+    "crossline": r"(crossline|xline|xl|crl|xln|trace|cdp)(no|nr|num|number|3d)?",
+    "x": r"(cdp|utm|world)?(x|easting|east)(coord|coordinate|utm|pos)?",
+    "y": r"(cdp|utm|world)?(y|northing|north)(coord|coordinate|utm|pos)?",
+    "z": r"z?(twtt?|owt|(twoway|oneway)?(travel)?time|t)(picked|ms)?|z(value)?"
+    r"|z?(depth|tvd|tvdss|elevation)",
+    "name": r"(horizon|surface|event)(name)?|name",
+}
+_COLUMNS = 'Name every column in order with `columns`, such as ["inline", "crossline", "twt"]'
+_SAYS_Z = re.compile(
+    r"(?i)\b(?:z[ _-]*(?:units?|domain)|domain|vertical units?)\s*[:=(]\s*(\w+)"
+    r"|\b((?:depths?|times?|twt|z) (?:are |is )?(?:in |\()(?:m|met[er]{2}s|ft|feet|ms|s|seconds))\b"
+    r"|\b(depth|time|twt) (?:surface|horizon|map|grid|domain|structure)"
+)
+
+
+def horizon_meaning(label: str) -> str | None:
+    key = bare(label)
+    return next((role for role, form in _MEANINGS.items() if re.fullmatch(form, key)), None)
+
+
+def from_table(records: Records) -> Picks:
+    notes = records.notes
+    found = _by_label(records.columns) if records.named else _by_values(records.columns, notes)
+    names = found.pop("name", None)
+    values = {role: used(column, notes).values for role, column in found.items()}
+    for role in {"inline", "crossline"} & set(values):
+        lines = values[role][np.isfinite(values[role])]
+        if (odd := np.abs(lines - lines.round()) > 1e-6).any() and np.abs(lines).max() < 100:
+            raise InputError(
+                f"The {role} {lines[odd][0]:g} is not a whole number",
+                remedy="Remove any thousands separators, and check `columns`",
+            )
+    above = _SAYS_Z.search(records.preamble)
+    lateral = re.search(
+        r"(?i)(?:unit in X and Y direction|xy units?)\s*[:=]\s*(\w+)", records.preamble
+    )
+    z_label = heading(found["z"])
+    if above and (bare(z_label) == "z" or not records.named):
+        z_label += " " + next(filter(None, above.groups()))
+    return Picks(
+        values,
+        "table",
+        z_label=z_label,
+        xy_label=(heading(found["x"]) if "x" in found else "")
+        + (f" {lateral[1]}" if lateral else ""),
+        names=[] if names is None else texts(names),
+        notes=notes,
+    )
+
+
+def _names(columns: Sequence[Column]) -> Column | None:
+    """The first column, if it is text: OpendTect puts the horizon's name there."""
+    first = columns[0]
+    if has_numbers(first) or not first.cells or horizon_meaning(first.cells[0]) == "inline":
+        return None
+    return first if any(first.cells) else None
+
+
+def _by_label(columns: list[Column]) -> dict[str, Column]:
+    found: dict[str, Column] = {}
+    # A time is wanted before a bare z, and that before a depth.
+    for column in sorted(columns, key=lambda c: not re.search(r"(?i)twt|time", c.label)):
+        role = horizon_meaning(column.label)
+        if role and (role == "name" or has_numbers(column)):
+            if role in found and bare(found[role].label) == bare(column.label):
+                raise InputError(f"Two columns are named {column.label}", remedy=_COLUMNS)
+            found.setdefault(role, column)
+    for pair in (("inline", "crossline"), ("x", "y")):
+        if not all(role in found for role in pair):
+            found = {role: column for role, column in found.items() if role not in pair}
+    others = [c for c in columns if has_numbers(c) and horizon_meaning(c.label) is None]
+    if "z" not in found and len(others) == 1 and not re.search(r"(?i)amp|attr", others[0].label):
+        # The values are often headed by the horizon's name.
+        found["z"] = others[0]
+    if "z" not in found or not {"x", "inline"} & set(found):
+        raise OtherKindError(
+            "A horizon needs inline and crossline, or X and Y, and a time; but the columns are "
+            + listed(column.label for column in columns),
+            remedy=_COLUMNS,
+        )
+    return found
+
+
+def _by_values(columns: list[Column], notes: list[str]) -> dict[str, Column]:
+    numeric = [column for column in columns if has_numbers(column)]
+    unclear = OtherKindError(
+        "The table has no row of column names, and its values do not show which column is which",
+        remedy=_COLUMNS,
+    )
+    if len(numeric) < 3:
+        raise unclear
+    values = [used(column, []).values for column in numeric[:5]]
+    lines = [_could_be_lines(x) for x in values]
+    if len(values) == 5 and all(lines[2:4]) and _one_grid(values[2:4], values[:2]) and (
+        not all(lines[:2]) or _spread(values[:2]) > _spread(values[2:4])
+    ):  # fmt: skip
+        roles = ["x", "y", "inline", "crossline", "z"]
+    elif len(values) == 5 and all(lines[:2]) and _one_grid(values[:2], values[2:4]):
+        roles = ["inline", "crossline", "x", "y", "z"]
+    else:
+        first = values[0][np.isfinite(values[0])]
+        steps = np.diff(first)
+        # Logs, surveys and checkshots run one way down their first column; maps do not.
+        downhole = max((steps > 0).sum(), (steps < 0).sum()) >= 0.9 * steps.size
+        downhole &= (
+            (steps >= 0).mean() > 0.995 or (steps <= 0).mean() > 0.995 if steps.size else True
+        )
+        if downhole and np.abs(first).max() < 2e4 and np.nanstd(values[1]) > 0:
+            raise unclear
+        if len(values) > 3 and (lines[2] or np.nanmedian(np.abs(values[2])) > 2e4):
+            raise unclear
+        roles = ["inline", "crossline", "z"] if all(lines[:2]) else ["x", "y", "z"]
+    notes.append(f"The columns have no names, and are taken as {', '.join(roles)}.")
+    found = dict(zip(roles, numeric, strict=False))
+    return found if (names := _names(columns)) is None else found | {"name": names}
+
+
+def _could_be_lines(values: np.ndarray) -> bool:
+    known = values[np.isfinite(values)]
+    return bool((known % 1 == 0).all() and np.abs(known).max() < 1e5)
+
+
+def _spread(pair: list[np.ndarray]) -> float:
+    return float(np.hypot(*(np.nanstd(values) for values in pair)))
+
+
+def _one_grid(lines: list[np.ndarray], points: list[np.ndarray]) -> bool:
+    """Whether the points are where a regular grid would put these line numbers."""
+    table = np.column_stack([*lines, *points])[:: lines[0].size // 5000 + 1]
+    table = table[np.isfinite(table).all(axis=1)]
+    if not table.size:
+        return False
+    table = table - table.mean(axis=0)
+    fitted = table[:, :2] @ np.linalg.lstsq(table[:, :2], table[:, 2:], rcond=None)[0]
+    spread = np.hypot(*table[:, 2:].std(axis=0))
+    return bool(np.hypot(*(table[:, 2:] - fitted).std(axis=0)) <= 0.02 * spread)

@@ -1,0 +1,88 @@
+"""What tops and surveys share: a small table of things known at a few measured depths."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from rpbayes._core import DEPTH, FilePath, TooLargeError, decode, name_key, read_bytes
+from rpbayes.errors import InputError, suggest
+
+from .._formats import (
+    Column,
+    Source,
+    check_suffix,
+    find_unit,
+    read_source,
+    read_table,
+    readings,
+    units_of,
+)
+
+DEPTH_LABELS = ("MD", *DEPTH.mnemonics)
+
+
+class OtherKindError(InputError):
+    """The file lacks the columns that would make it this kind of table."""
+
+
+@contextmanager
+def opened(path: FilePath, depth_unit: str | None) -> Iterator[bytes]:
+    """The file's content. Any fault found meanwhile is put down to the file."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"A path is needed, not {type(path).__name__}", remedy="Name a file")
+    try:
+        if depth_unit is not None and find_unit(depth_unit, "length") is None:
+            cause = f"'{depth_unit}' is not a unit of depth"
+            raise InputError(cause, remedy=suggest(depth_unit, units_of("length")))
+        check_suffix(path)
+        yield read_bytes(path)
+    except InputError as error:
+        error.file = os.fspath(path)
+        raise
+
+
+def small_table(
+    data: bytes, path: FilePath, labels: Sequence[str], names: Sequence[str] | None = None
+) -> Source:
+    """As `read_source`, allowing for rows that are all commented, or spaces in place of a tab."""
+    try:
+        return read_source(data, path, sheet=None, names=names, mapped=labels)
+    except TooLargeError:
+        raise
+    except InputError as error:
+        with suppress(InputError):
+            text = decode(data, path)[0]
+            if not re.search(r"(?m)^[^#\n]*\d", text):
+                text = re.sub(r"(?m)^[ \t]*#[ \t]*|#[ \t]*$", "", text)
+            return read_table(re.sub(" {2,}", "\t", text) if "\t" in text else text, names, labels)
+        raise OtherKindError(error.cause, place=error.place, remedy=error.remedy) from None
+
+
+def named(columns: Sequence[Column], labels: Sequence[str]) -> list[Column]:
+    """The columns that bear the first of these labels that any does."""
+    for key in map(name_key, labels):
+        found = [c for c in columns if any(key == name for name, _ in readings(c.label, None))]
+        if found:
+            return found
+    return []
+
+
+def used(column: Column, notes: list[str]) -> Column:
+    if column.fault is not None:
+        raise column.fault
+    notes += column.remarks
+    return column
+
+
+def provenance(path: FilePath, data: bytes, name: str, notes: Sequence[str]) -> dict[str, str]:
+    return {
+        "name": name or Path(path).stem,
+        "file": os.fspath(path),
+        "sha256": hashlib.sha256(data).hexdigest(),
+        "notes": "\n".join(dict.fromkeys(" ".join(note.split()) for note in notes)),
+    }

@@ -1,0 +1,98 @@
+"""Formation tops."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+from unicodedata import normalize
+
+import numpy as np
+
+from rpbayes._core import FilePath, listed, name_key
+from rpbayes.errors import InputError, suggest
+
+from .._formats import Source, find_unit, is_missing, unit_of
+from .._logs import mask_nulls, read_depths
+from ._stations import DEPTH_LABELS, OtherKindError, named, opened, provenance, small_table, used
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+TOP_NAMES = (
+    "formation_name", "formation", "zone_name", "zone", "top_name", "surface", "horizon", "marker",
+    "pick", "name", "unit",
+)  # fmt: skip
+_TOPS = ("top_md", "md_top", "top_depth", *DEPTH_LABELS, "top")
+_BASES = ("base_md", "md_base", "base_depth", "bottom_md", "bottom_depth", "base", "bottom")
+_WELLS = ("well", "well_name", "wellbore", "well_identifier", "uwi")
+
+
+def read_tops(
+    path: FilePath, *, well: str | None = None, depth_unit: str | None = None
+) -> xr.Dataset:
+    """Read a table of formation tops: a column of names and one of measured depths.
+
+    The result holds `top` and `base` in m along `zone`, shallowest first. A zone ends at the next
+    top, or at its own base if the table gives a shallower one; the last base may be NaN. `well`
+    picks the rows of one well from a table of several, and `depth_unit` overrules the file's unit.
+    """
+    import xarray as xr
+
+    with opened(path, depth_unit) as data:
+        source = small_table(data, path, (*TOP_NAMES, *_TOPS))
+        numeric = [column for column in source.columns if not column.is_text]
+        text = [column for column in source.columns if column.is_text]
+        names = named(text, (*TOP_NAMES, "top")) or named(numeric, TOP_NAMES)
+        depths = named(numeric, _TOPS)
+        if not names or not depths or names[0].cells is None:
+            raise OtherKindError(
+                "Tops need names and measured depths, but the columns are "
+                + listed(column.label for column in source.columns),
+                remedy="Head two columns Name and MD",
+            )
+        notes = source.notes
+        labels = np.array([normalize("NFC", " ".join(c.split())) for c in names[0].cells])
+        keep = _rows_of(source, well) & ~np.array([is_missing(label) for label in labels])
+        column = replace(used(depths[0], notes), values=depths[0].values[keep])
+        top, rows, unit = read_depths(column, source, depth_unit, source.nulls)
+        base = np.append(top[1:], np.nan)
+        for stated in named(numeric, _BASES)[:1]:
+            values = mask_nulls(used(stated, notes).values, source.nulls, depth=True)[0]
+            own = None if depth_unit else find_unit(unit_of(stated, "length"), "length")
+            given = np.abs((own or unit).convert(values[keep][rows]))
+            if (given < top).any():
+                cause = f"The base of '{labels[keep][rows][given < top][0]}' lies above its top"
+                raise InputError(cause, place=f"column {stated.label}", remedy="Correct it")
+            base = np.fmin(base, given)
+    labels = labels[keep][rows]
+    if (empty := base == top).any():
+        notes.append(
+            f"No thickness, as the next top is at the same depth: {listed(labels[empty])}."
+        )
+    variables = {"top": ("zone", top, {"units": "m"}), "base": ("zone", base, {"units": "m"})}
+    return xr.Dataset(variables, {"zone": labels}, provenance(path, data, source.name, notes))
+
+
+def _rows_of(source: Source, well: str | None) -> np.ndarray:
+    """Which rows belong to the well. The table takes that well's name."""
+    cells = next((column.cells for column in named(source.columns, _WELLS)), None) or ()
+    wells = list(dict.fromkeys(cell for cell in cells if not is_missing(cell)))
+    if len(wells) < 2:
+        source.name = next(iter(wells), "")
+        if wells and well and name_key(well) != name_key(wells[0]):
+            source.notes.append(f"The tops are labelled '{wells[0]}', and are used for '{well}'.")
+        return np.ones(source.columns[0].values.size, dtype=bool)
+    alike = [name for name in wells if name_key(name) == name_key(well or "")]
+    matches = [name for name in wells if name == well] or alike
+    if len(matches) != 1:
+        raise InputError(
+            f"The table holds the tops of {len(wells)} wells"
+            + (f", and '{well}' is not one of them" if well else ""),
+            remedy=f"Name the well as the table does. {suggest(well or '', wells)}",
+        )
+    source.name, current, rows = matches[0], "", []
+    for cell in cells:
+        # A well may be named on its first row only.
+        current = current if is_missing(cell) else cell
+        rows.append(current == source.name)
+    return np.array(rows)

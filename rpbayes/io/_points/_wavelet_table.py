@@ -1,0 +1,60 @@
+"""The two columns of a wavelet file."""
+
+from __future__ import annotations
+
+import os
+import re
+
+import numpy as np
+
+from rpbayes._core import MAX_WAVELET_BYTES, FilePath, counted, read_text
+from rpbayes.errors import InputError
+
+from .._formats import Column, Floats
+from ._records import Records, bare, has_numbers, read_records
+from ._stations import used
+
+_NAMES = dict.fromkeys(("time", "t", "lag", "twt"), "time") | (
+    dict.fromkeys(("amplitude", "amp", "wavelet", "value"), "amplitude")
+)
+_REMEDY = "Give at least five lines, each with a time in ms and an amplitude"
+
+
+def _meaning(label: str) -> str | None:
+    return _NAMES.get(bare(label))
+
+
+def read_wavelet_table(path: FilePath) -> tuple[Floats, Floats, list[str]]:
+    """Times in the file's unit, amplitudes, and notes. A gap in either column is an error."""
+    try:
+        text = re.sub(r"(?m)(?<=\d)[ \t]+#(?!N/A).*$", "", read_text(path, MAX_WAVELET_BYTES))
+        records = read_records(text, None, _meaning)
+        notes = records.notes
+        time, amplitude = (used(column, notes).values for column in _columns(records))
+        # A lost sample would move the middle, which may be all that marks zero lag.
+        if damaged := [note for note in notes if "in place of a number" in note]:
+            line = re.findall(r"(?i)line (\d+)", damaged[0])[-1]
+            cause = "This is not a time and an amplitude"
+            raise InputError(cause, place=f"line {line}", remedy="Give two numbers a line")
+        if (gaps := ~np.isfinite(time + amplitude)).any():
+            cause = "A time or an amplitude is missing"
+            raise InputError(cause, place=f"sample {gaps.argmax() + 1}", remedy="Fill it in")
+        if time.size < 5 or not amplitude.any():
+            raise InputError("There is no wavelet here", remedy=_REMEDY)
+    except InputError as error:
+        error.file = os.fspath(path)
+        raise
+    return time, amplitude, notes
+
+
+def _columns(records: Records) -> list[Column]:
+    columns = [column for column in records.columns if has_numbers(column)]
+    meanings = [_meaning(column.label) for column in columns]
+    if meanings.count("time") == meanings.count("amplitude") == 1:
+        return [columns[meanings.index(key)] for key in ("time", "amplitude")]
+    if len(columns) != 2:
+        raise InputError(
+            f"A wavelet has two columns of numbers, and this has {counted(len(columns), 'column')}",
+            remedy="Head two of them Time and Amplitude",
+        )
+    return columns

@@ -1,0 +1,5 @@
+"""Reading and writing SEG-Y."""
+
+from ._read import describe_seismic, read_seismic
+from ._write import write_seismic
+from ._zip import SUFFIXES, is_segy

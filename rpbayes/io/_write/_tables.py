@@ -1,0 +1,104 @@
+"""Write labelled variables as a CSV table, or as LAS along depth or time."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from rpbayes._core import write_bytes
+from rpbayes.errors import InputError
+
+from ._logs import _field, _label, _las, _numbers, inert_text
+
+MAX_ROWS = 20_000_000
+
+
+def _shortest(values: np.ndarray) -> np.ndarray:
+    """Single precision as it prints, so that 0.1 is not written as 0.1000000015."""
+    return values.astype(str).astype(float) if values.dtype == np.float32 else values
+
+
+def _cells(values: np.ndarray) -> list[str]:
+    if values.dtype.kind == "f":
+        return _numbers(_shortest(values), "")
+    return [str(int(v)) if values.dtype.kind in "iub" else _label(v) for v in values]
+
+
+def _heading(name: str, values: xr.DataArray) -> str:
+    if name == "depth" and "mudline" in str(values.attrs.get("long_name", "")).lower():
+        return "depth_below_mudline_m"
+    units = {"depth": "m", "time": "ms"} if name in values.dims else {}
+    return f"{name}_{units[name]}" if name in units else name
+
+
+def write_table(table: xr.Dataset, path: Path) -> None:
+    """A row for each combination of labels: the labels, other coordinates, then the values."""
+    sizes = dict(table.sizes)
+    if (count := math.prod(sizes.values())) > MAX_ROWS:
+        cause = f"The table would have {count:,} rows, and the limit is {MAX_ROWS:,}"
+        raise InputError(cause, remedy="Narrow it with --select")
+    others = [name for name in table.coords if name not in sizes and table[name].ndim]
+    names = [*sizes, *others, *table.data_vars]
+    columns = [table[name].variable.set_dims(sizes).values.ravel() for name in names]
+    stream = io.StringIO()
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(inert_text(_heading(str(name), table[name])) for name in names)
+    for start in range(0, count, 50_000):
+        writer.writerows(zip(*(_cells(c[start : start + 50_000]) for c in columns), strict=True))
+    write_bytes(path, stream.getvalue().encode(errors="replace"))
+
+
+def write_curves(curves: xr.Dataset, path: Path) -> None:
+    """LAS 2.0, indexed by the dataset's one dimension: `depth` or `time`."""
+    (index,) = curves.dims
+    if index not in curves.coords:
+        raise InputError(f"The values have no {index} to be listed by", remedy="Write CSV")
+    logs = xr.Dataset(
+        {name: ("depth", _shortest(curve.values), curve.attrs) for name, curve in curves.items()},
+        {"depth": curves[index].values},
+        curves.attrs,
+    )
+    text = _las(logs, "depth")
+    meaning = _field(curves[index].attrs.get("long_name", "Measured depth"))
+    definition = "TIME.MS : Two-way time" if index == "time" else f"DEPT.M : {meaning}"
+    text = text.replace("\nDEPT.M : Measured depth", f"\n{definition}", 1)
+    if index == "time":
+        for item in ("STRT", "STOP", "STEP"):
+            text = text.replace(f"\n{item}.M ", f"\n{item}.MS ", 1)
+        text = text.replace(": First depth", ": First time", 1).replace(
+            ": Last depth", ": Last time", 1
+        )
+    write_bytes(path, text.encode(errors="replace"))
+
+
+def read_curves(path: Path) -> xr.Dataset:
+    """Logs that `write_logs` wrote, under their own names. Any other table gives no variable."""
+    text = io.StringIO(path.read_text(encoding="utf-8"))
+    if path.suffix == ".csv":
+        import pandas as pd
+
+        table = pd.read_csv(text, keep_default_na=False, na_values=[""])
+        if (index := {"depth_m": "depth", "sample": "sample"}.get(table.columns[0])) is None:
+            return xr.Dataset()
+        columns = {name: (index, column.to_numpy()) for name, column in table.items()}
+        return xr.Dataset(coords={index: columns.pop(table.columns[0])}).assign(columns)
+    import lasio
+
+    las = lasio.read(text)
+    return xr.Dataset(
+        {
+            curve.mnemonic.lower(): (
+                "depth",
+                curve.data,
+                {"units": curve.unit, "long_name": curve.descr},
+            )
+            for curve in las.curves[1:]
+        },
+        {"depth": las.index},
+        {"name": str(las.well["WELL"].value), "notes": las.other},
+    )

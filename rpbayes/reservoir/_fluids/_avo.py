@@ -1,0 +1,243 @@
+"""Amplitude against angle at an interface, under each fluid scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from itertools import combinations
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+from pydantic import Field, model_validator
+
+from rpbayes import physics
+from rpbayes._core import Settings
+from rpbayes.calibration import CURVES, Calibration, Logs, quantiles, refuse
+from rpbayes.physics import Elastic
+from rpbayes.wells import select_zones
+
+from ._scenarios import (
+    ScenarioDraws,
+    Scenarios,
+    Target,
+    odd,
+    on_grid,
+    running_backus,
+    sample_step,
+    scenario_draws,
+)
+from ._templates import bands
+
+CLASSES = ("I", "II", "III", "IV", "unclassified")
+TERMS = ("intercept", "gradient", "curvature")
+_CLOUD = 4000
+_PLAIN = {"units": "1"}
+
+
+class Avo(Settings):
+    """Lengths are in m along the hole. The errors are standard deviations in seismic data."""
+
+    above: float = Field(default=10.0, gt=0)
+    below: float = Field(default=10.0, gt=0)
+    bed_thickness: float = Field(default=2.0, gt=0)
+    max_angle: float = Field(default=40.0, gt=0, le=60)
+    class_threshold: float = Field(default=0.02, ge=0, le=1)
+    intercept_error: float = Field(default=0.02, ge=0, le=1)
+    gradient_error: float = Field(default=0.06, ge=0, le=1)
+
+    @model_validator(mode="after")
+    def _several_beds(self) -> Self:
+        if 3 * self.bed_thickness > min(self.above, self.below) + 1e-9:
+            raise ValueError(
+                "above and below must each hold three beds, or the cloud has no variability; "
+                "lengthen them, or lessen bed_thickness"
+            )
+        return self
+
+
+def avo_scenarios(
+    calibration: Calibration,
+    well: xr.Dataset,
+    *,
+    interface: float | str,
+    scenarios: Scenarios | None = None,
+    target: Target | Mapping[str, Any] | None = None,
+    avo: Avo | Mapping[str, Any] | None = None,
+    draws: int = 200,
+    seed: int = 0,
+) -> xr.Dataset:
+    """The P-P reflection at one interface under each fluid scenario, and how well they separate.
+
+    Parameters
+    ----------
+    interface
+        A measured depth in m, or the name of a zone for its top.
+    scenarios, target
+        As for `fluid_scenarios`.
+    avo
+        Any of `above` and `below` (the lengths averaged, 10 m), `bed_thickness` (2 m),
+        `max_angle` (40), `class_threshold` (0.02), and the seismic `intercept_error` (0.02) and
+        `gradient_error` (0.06).
+
+    Returns
+    -------
+    xarray.Dataset
+        `well_intercept_p50` and the like compare the Backus averages of the two sides, and carry
+        only the doubt in the constants and any predicted Vs. `intercept`, `gradient` and
+        `curvature` are a cloud over `draw`, which pairs a random bed from each side. From it come
+        `intercept_p10` and the like, `reflectivity_p10` and the like over `angle`,
+        `class_probability`, and `separation`: how often a straight line in the intercept-gradient
+        plane tells two equally likely scenarios apart, where 0.5 is chance.
+    """
+    options = Avo.parse(avo or {}, at="avo")
+    depth = locate(well, interface, options)
+    found = scenario_draws(calibration, well, scenarios, target, draws, seed)
+    return reflect(found, depth, options, seed)
+
+
+def _sides(well: xr.Dataset, logs: Logs, depth: float, options: Avo) -> list[Logs]:
+    """Evenly sampled curves above and below. Neither side borrows a sample from the other."""
+    along, step, sides = well["depth"].values, sample_step(well), []
+    for top, length in ((depth - options.above, options.above), (depth, options.below)):
+        count = max(round(length / step), 1)
+        grid = top + length * (np.arange(count) + 0.499) / count
+        inside = (along >= top) & (along < top + length)
+        sides.append(on_grid(along[inside], {c: x[:, inside] for c, x in logs.items()}, grid, step))
+    return sides
+
+
+def _complete(well: xr.Dataset, sides: list[Logs], depth: float, needed: str) -> list[Logs]:
+    """Each side without its gaps, if they are few."""
+    result = []
+    for word, side in zip(("above", "below"), sides, strict=True):
+        known = np.isfinite(sum(side.values())).mean(axis=0) > 0.5
+        if known.mean() < 0.8 or known.sum() < 3:
+            cause = f"Too few samples {word} the interface at {depth:g} m have {needed}"
+            raise refuse(well, cause, f"Move the interface, or change `{word}`")
+        result.append({curve: values[:, known] for curve, values in side.items()})
+    return result
+
+
+def locate(well: xr.Dataset, interface: float | str, options: Avo) -> float:
+    """The measured depth of an interface that has logs on both sides."""
+    sample_step(well)
+    if isinstance(interface, str):
+        interface = select_zones(well, [interface])["depth"].values[0]
+    blank = np.full(well.sizes["depth"], np.nan)
+    logs = {c: (well[c].values if c in well else blank)[None] for c in ("vp", "density")}
+    depth = float(interface)
+    _complete(well, _sides(well, logs, depth, options), depth, "Vp and density")
+    return depth
+
+
+def _average(side: Logs) -> Elastic:
+    count = side["vp"].shape[1]
+    layers = [Elastic(*(side[curve][:, i] for curve in CURVES)) for i in range(count)]
+    medium = physics.backus(layers, fractions=[1 / count] * count)
+    return Elastic(medium.vp, medium.vs, medium.density)
+
+
+def _beds(side: Logs, share: float, draw: np.ndarray, place: np.ndarray) -> Elastic:
+    """Backus averages over `share` of a side, at these relative places in these draws."""
+    size = side["vp"].shape[1]
+    count = min(odd(share * size), odd(size - 2))
+    beds, number = running_backus(side, count), size / count
+    inner = slice(count // 2, size - count // 2)
+    # A further bed scatters more about the mean of a few than they do themselves.
+    widen = np.sqrt((number + 1) / (number - 1))
+    result = []
+    for curve in CURVES:
+        values = np.log(beds[curve][:, inner])
+        mean = np.log(side[curve]).mean(axis=1)[draw]
+        picked = values[draw, (place * values.shape[1]).astype(int)]
+        result.append(np.exp(mean + widen * (picked - mean)))
+    return Elastic(*result)
+
+
+def _against_angle(upper: Elastic, lower: Elastic, angles: np.ndarray) -> np.ndarray:
+    media = (Elastic(*(getattr(x, c)[:, None] for c in CURVES)) for x in (upper, lower))
+    return physics.zoeppritz(*media, angle=angles).real
+
+
+def separation(first: np.ndarray, second: np.ndarray) -> float:
+    """The share of two (point, term) clouds on their own side of Fisher's linear discriminant."""
+    first, second = (x[np.isfinite(x).all(axis=1)] for x in (first, second))
+    centres = first.mean(axis=0), second.mean(axis=0)
+    scatter = np.cov(first.T) + np.cov(second.T) + 1e-12 * np.eye(first.shape[1])
+    direction = np.linalg.solve(scatter, centres[0] - centres[1])
+    middle = (centres[0] + centres[1]) / 2
+    right = np.mean((first - middle) @ direction > 0) + np.mean((second - middle) @ direction <= 0)
+    return max(float(right) / 2, 0.5)
+
+
+def reflect(found: ScenarioDraws, depth: float, options: Avo, seed: int) -> xr.Dataset:
+    generator, well = np.random.default_rng(seed), found.well
+    angles = np.linspace(0, options.max_angle, 21)
+    # Every scenario gets the same beds and the same noise, so only the fluid differs.
+    draw = np.arange(_CLOUD) % len(found.before["vp"])
+    places = generator.uniform(size=(2, _CLOUD))
+    noise = generator.normal(0, [options.intercept_error, options.gradient_error], (_CLOUD, 2))
+    shares = options.bed_thickness / options.above, options.bed_thickness / options.below
+    each, warnings = [], _remarks(found, depth, options)
+    for name in found.after:
+        sides = _sides(well, found.patched(name), depth, options)
+        sides = _complete(well, sides, depth, f"Vp, Vs and density in the scenario '{name}'")
+        means = [_average(side) for side in sides]
+        upper, lower = (
+            _beds(side, share, draw, place)
+            for side, share, place in zip(sides, shares, places, strict=True)
+        )
+        at_well, cloud = physics.avo_terms(*means), physics.avo_terms(upper, lower)
+        if (lost := np.isnan(cloud.gradient).mean()) > 0.5:
+            cause = f"The logs at {depth:g} m are not those of a solid in the scenario '{name}'"
+            raise refuse(well, cause, "Check Vp and Vs there, or move the interface")
+        if lost > 0.1:
+            warnings.append(f"{name}: {lost:.0%} of the cloud is unphysical, and is left out.")
+        if np.mean(np.sin(np.radians(options.max_angle)) * lower.vp > upper.vp) > 0.1:
+            warnings.append(f"{name}: some beds pass the critical angle; the real part is shown.")
+        variables = bands("reflectivity", ("angle",), _against_angle(upper, lower, angles), "1")
+        median = quantiles(_against_angle(means[0], means[1], angles))[1]
+        variables["well_reflectivity_p50"] = xr.Variable("angle", median, _PLAIN)
+        for term in TERMS:
+            variables[term] = xr.Variable("draw", getattr(cloud, term), _PLAIN)
+            variables |= bands(term, (), getattr(cloud, term), "1")
+            variables |= bands(f"well_{term}", (), getattr(at_well, term), "1")
+        classes = physics.avo_class(
+            intercept=cloud.intercept, gradient=cloud.gradient, threshold=options.class_threshold
+        )
+        counts = np.array([np.sum(classes == label) for label in CLASSES])
+        variables["class_probability"] = xr.Variable("avo_class", counts / counts.sum(), _PLAIN)
+        each.append(xr.Dataset(variables))
+
+    names = list(found.after)
+    result = xr.concat(each, "scenario").assign_coords(
+        scenario=names,
+        other=names,
+        avo_class=list(CLASSES),
+        angle=("angle", angles, {"units": "degrees"}),
+    )
+    points = np.stack([result["intercept"].values, result["gradient"].values], axis=-1)
+    for key, clouds in (("separation", points + noise), ("noise_free_separation", points)):
+        table = np.full((len(names), len(names)), 0.5)
+        for i, j in combinations(range(len(names)), 2):
+            table[i, j] = table[j, i] = separation(clouds[i], clouds[j])
+        result[key] = (("scenario", "other"), table, _PLAIN)
+    notes = [
+        f"The cloud pairs a random {options.bed_thickness:g} m bed from the {options.above:g} m "
+        f"above with one from the {options.below:g} m below. It knows only the rock in this well, "
+        "and leaves out tuning and anisotropy. P10 is the low value; intervals are equal-tailed."
+    ]
+    attributes = found.attributes(notes, warnings)
+    return result.assign_attrs(attributes, depth=depth, **options.model_dump())
+
+
+def _remarks(found: ScenarioDraws, depth: float, options: Avo) -> list[str]:
+    along, rocks = found.well["depth"].values - depth, found.rocks
+    above, below = (along >= -options.above) & (along < 0), (along >= 0) & (along < options.below)
+    warnings = []
+    if not rocks.chosen[above | below].any():
+        warnings.append("No sample here is in the target, so the scenarios are all alike.")
+    upper, lower = (rocks.clay[side & np.isfinite(rocks.clay)] for side in (above, below))
+    if upper.size and lower.size and lower.mean() > upper.mean() + 0.02:
+        warnings.append("AVO classes are for sand under shale, but there is more clay below.")
+    return warnings

@@ -1,0 +1,251 @@
+"""Gassmann fluid substitution of measured logs, once for each posterior draw."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from rpbayes import physics
+from rpbayes.calibration import (
+    CURVES,
+    FLUIDS,
+    REPEATS_PER_DRAW,
+    Calibration,
+    Logs,
+    Simulation,
+    Stack,
+    describe_rock,
+    inputs_for,
+    local_constants,
+    quantile_logs,
+    refuse,
+    sample_dimension,
+    simulate_well,
+    thin,
+)
+from rpbayes.errors import InputError, suggest
+from rpbayes.physics import Elastic
+
+type FluidName = Literal["brine", "oil", "gas", "hydrocarbon"]
+
+_CELLS_AT_ONCE = 200_000
+
+
+@dataclass(frozen=True)
+class Substitution:
+    """Vp, Vs and density as (draw, row of the well), before and after. Draws correspond.
+
+    `after` is NaN in a draw whose frame is unphysical, and where a chosen sample lacks an input.
+    `unphysical` is the share of such draws, NaN at samples that were not substituted.
+    """
+
+    before: Logs
+    after: Logs
+    unphysical: np.ndarray
+    extrapolated: np.ndarray
+    notes: list[str]
+    warnings: list[str]
+
+
+def substitute_fluid(
+    calibration: Calibration | Stack,
+    well: xr.Dataset,
+    *,
+    fluid: FluidName,
+    water_saturation: ArrayLike | None = None,
+    where: ArrayLike | None = None,
+    shear: Calibration | Stack | None = None,
+    draws: int = 400,
+    seed: int = 0,
+) -> xr.Dataset:
+    """P10 (low), P50 and P90 of Vp, Vs and density once the pores hold another fluid.
+
+    Parameters
+    ----------
+    calibration
+        Gives the minerals and fluids, draw by draw; of a `Stack`, its heaviest member does.
+    well
+        With measured Vp and density, and the porosity, clay and saturation that the model takes.
+    fluid
+        What fills the pore space that brine does not. "hydrocarbon" is the one that a calibration
+        infers when it is not told whether the wells hold oil or gas.
+    water_saturation
+        The new saturation, as a number or one per sample. Needed unless `fluid` is "brine".
+    where
+        True at the samples to substitute, such as the sands. The others keep their logs.
+    shear
+        Predicts Vs where the well has none; by default `calibration` does.
+
+    Returns
+    -------
+    xarray.Dataset
+        Also `unphysical`, the share of draws in which the logs imply an impossible dry frame.
+        Those draws are left out, and a sample is blank if they are half or more. The attributes
+        `substituted` and `masked` count the samples tried and those left blank.
+    """
+    (found,) = substitution_draws(
+        calibration,
+        well,
+        [(fluid, water_saturation)],
+        where=where,
+        shear=shear,
+        draws=draws,
+        seed=seed,
+    )
+    return summarise(found, well)
+
+
+def summarise(found: Substitution, well: xr.Dataset) -> xr.Dataset:
+    simulation = Simulation(found.after, found.extrapolated, found.notes, found.warnings)
+    result = quantile_logs(simulation, well)
+    meaning = "Share of draws in which the implied dry frame is unphysical"
+    attributes = {"units": "v/v", "long_name": meaning}
+    result["unphysical"] = (sample_dimension(well), found.unphysical, attributes)
+    return result.assign_attrs(
+        substituted=int(np.isfinite(found.unphysical).sum()),
+        masked=int((found.unphysical >= 0.5).sum()),
+    )
+
+
+def substitution_draws(
+    calibration: Calibration | Stack,
+    well: xr.Dataset,
+    cases: list[tuple[FluidName, ArrayLike | None]],
+    *,
+    where: ArrayLike | None = None,
+    shear: Calibration | Stack | None = None,
+    draws: int = 400,
+    seed: int = 0,
+) -> list[Substitution]:
+    """One result for each (fluid, water saturation). All share their draws and `before`."""
+    if not isinstance(draws, int) or draws < REPEATS_PER_DRAW:
+        raise InputError(
+            f"draws is {draws!r}", remedy=f"Give a whole number from {REPEATS_PER_DRAW} up"
+        )
+    main = calibration
+    if isinstance(main, Stack):
+        main = main.members[max(main.weights, key=main.weights.__getitem__)]
+    inputs = inputs_for(main, well)
+    size = well.sizes[sample_dimension(well)]
+    targets = [(fluid, _saturation(fluid, saturation, size)) for fluid, saturation in cases]
+    chosen = _per_sample("where", True if where is None else where, size) > 0
+    start = _in_situ(calibration if shear is None else shear, well, draws, seed)
+    before = start.curves
+
+    # Laid out as `simulate_well` lays out its draws, so that a predicted Vs meets its constants.
+    posterior = thin(main._posterior, draws // REPEATS_PER_DRAW)
+    constants = {
+        name: np.tile(x, (REPEATS_PER_DRAW, 1)) if np.ndim(x) else x
+        for name, x in local_constants(
+            main._design, posterior, inputs, np.random.default_rng(seed)
+        ).items()
+    }
+    complete = np.all([np.isfinite(x).any(axis=0) for x in before.values()], axis=0)
+    results = []
+    for fluid, saturation in targets:
+        after = {curve: np.where(chosen, np.nan, x) for curve, x in before.items()}
+        unphysical = np.full(size, np.nan)
+        usable = np.flatnonzero((chosen & complete & np.isfinite(saturation))[inputs.rows])
+        width = max(_CELLS_AT_ONCE // draws, 1)
+        for part in (usable[first : first + width] for first in range(0, usable.size, width)):
+            rows = inputs.rows[part]
+            new = _gassmann(
+                main,
+                {k: x[:, part] if np.shape(x)[1:] > (1,) else x for k, x in constants.items()},
+                {key: log[part] for key, log in inputs.logs.items()},
+                Elastic(*(before[curve][:, rows] for curve in CURVES)),
+                {fluid: 1 - saturation[rows]} | {"brine": saturation[rows]},
+            )
+            for curve in CURVES:
+                after[curve][:, rows] = getattr(new, curve)
+            unphysical[rows] = np.isnan(new.vp).mean(axis=0)
+        notes, warnings = _remarks(main, fluid, unphysical)
+        notes += [*start.notes, *inputs.notes]
+        warnings += [*start.warnings, *inputs.warnings]
+        remarks = list(dict.fromkeys(notes)), list(dict.fromkeys(warnings))
+        results.append(Substitution(before, after, unphysical, start.extrapolated, *remarks))
+    return results
+
+
+def _gassmann(
+    calibration: Calibration, constants: dict[str, Any], logs: Logs, rock: Elastic, fill: Logs
+) -> Elastic:
+    old = describe_rock(calibration.recipe, constants, logs)
+    solids = {key: log for key, log in logs.items() if key not in FLUIDS}
+    new = describe_rock(calibration.recipe, constants, solids | fill)
+    return physics.gassmann_substitute(
+        rock, mineral=old.solid, initial=old.fluid, final=new.fluid, porosity=old.porosity
+    )
+
+
+def _per_sample(name: str, value: ArrayLike, size: int) -> np.ndarray:
+    try:
+        return np.broadcast_to(np.asarray(value, dtype=float), (size,))
+    except (TypeError, ValueError):
+        remedy = f"Give one value, or one for each of the well's {size} samples"
+        raise InputError(f"{name} does not fit the well", remedy=remedy) from None
+
+
+def _saturation(fluid: str, value: ArrayLike | None, size: int) -> np.ndarray:
+    if fluid not in FLUIDS:
+        raise InputError(f"There is no fluid '{fluid}'", remedy=suggest(str(fluid), FLUIDS))
+    if value is None and fluid != "brine":
+        raise InputError(f"How much {fluid} is not said", remedy="Give water_saturation")
+    saturation = _per_sample("water_saturation", 1.0 if value is None else value, size)
+    if ((saturation < 0) | (saturation > 1)).any() or np.isnan(saturation).all():
+        raise InputError("water_saturation must lie between 0 and 1", remedy="Give a fraction")
+    if fluid == "brine" and (saturation < 1).any():
+        cause = "Brine alone cannot give a water_saturation below 1"
+        raise InputError(cause, remedy='Set fluid to "oil" or "gas"')
+    return saturation
+
+
+def _in_situ(shear: Calibration | Stack, well: xr.Dataset, draws: int, seed: int) -> Simulation:
+    """The measured logs in every draw, with predicted Vs in the gaps."""
+    size = well.sizes[sample_dimension(well)]
+    logs = {c: well[c].values if c in well else np.full(size, np.nan) for c in CURVES}
+    logs = {curve: np.where(log > 0, log, np.nan) for curve, log in logs.items()}
+    logged = np.isfinite(logs["vp"] + logs["density"])
+    if not logged.any():
+        cause = "Fluid substitution needs samples with measured Vp and density"
+        raise refuse(well, cause, "Name them with --curve ROLE=MNEMONIC, or use `predict`")
+    shape = (draws // REPEATS_PER_DRAW * REPEATS_PER_DRAW, size)
+    curves: Logs = {curve: np.broadcast_to(log, shape) for curve, log in logs.items()}
+    flags = np.where(logged, 0.0, np.nan)
+    if not (gaps := logged & np.isnan(logs["vs"])).any():
+        return Simulation(curves, flags, [], [])
+    predicted = simulate_well(shear, well, (), draws, seed)
+    if "vs" not in predicted.curves:
+        cause = "Vs is missing, and this model does not predict it"
+        raise refuse(well, cause, "Give `shear` a calibration that does")
+    # The far tail of a prediction can hold any number. Such a draw counts as unphysical.
+    possible = np.where(predicted.curves["vs"] < logs["vp"], predicted.curves["vs"], np.nan)
+    curves["vs"] = np.where(gaps, possible, logs["vs"])
+    filled = gaps & np.isfinite(curves["vs"]).any(axis=0)
+    notes = [f"Vs is predicted at {filled.sum()} samples."]
+    flags = np.where(gaps, predicted.extrapolated, flags)
+    return Simulation(curves, flags, notes, predicted.warnings if filled.any() else [])
+
+
+def _remarks(
+    calibration: Calibration, fluid: str, unphysical: np.ndarray
+) -> tuple[list[str], list[str]]:
+    tried, masked = int(np.isfinite(unphysical).sum()), int((unphysical >= 0.5).sum())
+    notes = [
+        "Bands carry the uncertainty of minerals, fluids and any predicted Vs. The logs and "
+        "Gassmann's equation are taken as exact."
+    ]
+    warnings = [f"Calibration: {problem}" for problem in calibration.diagnostics.problems]
+    if fluid not in calibration._design.inputs:
+        notes.append(f"No calibration well had {fluid}, so its properties are not calibrated.")
+    if masked:
+        (warnings if masked > 0.05 * tried else notes).append(
+            f"{masked} of {tried} samples imply an unphysical dry frame, and are blank."
+        )
+    if not tried:
+        warnings.append("No chosen sample has every input, so nothing was substituted.")
+    return notes, warnings

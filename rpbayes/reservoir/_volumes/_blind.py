@@ -1,0 +1,161 @@
+"""The volumes at wells that had no part in them, beside what the other wells alone would say."""
+
+from __future__ import annotations
+
+import numpy as np
+import xarray as xr
+
+from rpbayes._core import ROLE_UNITS
+from rpbayes.geostat import inverse_distance_weights
+from rpbayes.seismic import Solution
+
+from ._analysis import Reservoir, statistics
+from ._cells import Wells
+from ._facies import Classes, log_loss, proportions
+from ._options import title
+from ._plan import VolumesPlan, facies_numbers
+
+METHODS = ("seismic", "wells interpolated", "interval mean")
+FACIES_METHODS = ("seismic", "proportions")
+_CURVES = ("log", "p10", "p50", "p90")
+_FEWEST_SCORED, _LEAST_COVERAGE = 5, 0.7
+
+
+def blind_scores(
+    analysis: Reservoir, solution: Solution, blind: Wells, plan: VolumesPlan, points: np.ndarray
+) -> xr.Dataset:
+    """`solution` is of the blind wells' traces, in rising order. `points` places all traces."""
+    rock, found = analysis.rock(solution), xr.Dataset(coords={"blind_well": list(blind.names)})
+    rows, layers = np.searchsorted(solution.traces, blind.traces), np.arange(blind.interval.size)
+    live, scores = solution.live[rows] & blind.drilled, {}
+    for name, values in rock.values.items():
+        truth = np.where(live, blind.logs[name], np.nan)
+        if np.isfinite(truth).sum() >= _FEWEST_SCORED:
+            ours = np.stack(list(statistics(values[rows, layers]).values()))
+            others = _baselines(plan.wells.logs[name], plan.wells, blind, points)
+            scores[name] = [_score(truth, *x) for x in (ours[[0, 1, 3]], *others)]
+            whole = np.full((4, len(blind.names), analysis.grid.layers), np.nan)
+            whole[..., analysis.grid.target] = np.where(live, [truth, *ours[1:]], np.nan)
+            dims = ("curve", "blind_well", "layer")
+            found[f"blind_{name}"] = (dims, whole, {"units": ROLE_UNITS[name]})
+    if scores:
+        table = np.array(list(scores.values()))
+        units = {"rms": "those of the property", "correlation": "1", "coverage": "1"}
+        for k, (key, unit) in enumerate(units.items()):
+            found[f"blind_{key}"] = (
+                ("blind_property", "predictor"),
+                table[..., k],
+                {"units": unit},
+            )
+        found = found.assign_coords(blind_property=list(scores), predictor=list(METHODS))
+    scored = live & (blind.facies != "")
+    if analysis.classes and rock.nodes is not None and scored.sum() >= _FEWEST_SCORED:
+        stated = analysis.classes.probabilities(rock.nodes, analysis.spans)[rows, :, layers]
+        found = found.merge(_facies(analysis.classes, stated, blind, scored))
+    if rock.body is not None:
+        logged = plan.in_body(blind)
+        if (scored := live & np.isfinite(logged)).sum() >= _FEWEST_SCORED:
+            shares = statistics(rock.body[rows, layers][scored].mean(axis=0))
+            row = [logged[scored].mean(), *(shares[key] for key in _CURVES[1:])]
+            found["blind_body_share"] = ("curve", np.array(row), {"units": "1"})
+    return found.assign_coords(curve=list(_CURVES)) if "curve" in found.dims else found
+
+
+def _facies(classes: Classes, ours: np.ndarray, blind: Wells, scored: np.ndarray) -> xr.Dataset:
+    """A facies that no other well met is given no probability, and is always missed."""
+    count = len(classes.names)
+    truth = np.nan_to_num(facies_numbers(blind.facies, classes.names), nan=count)[scored]
+    shares = proportions(classes.cells, count, len(classes.table))
+    plain = shares[np.broadcast_to(blind.interval, scored.shape)]
+    stated = [np.pad(x[scored], ((0, 0), (0, 1))) for x in (ours, plain)]
+    right, one = [x.argmax(axis=1) == truth for x in stated], {"units": "1"}
+    recall = [right[0][truth == k].mean() if k in truth else np.nan for k in range(count)]
+    return xr.Dataset(
+        {
+            "blind_accuracy": ("facies_predictor", [x.mean() for x in right], one),
+            "blind_confidence": ("facies_predictor", [x.max(axis=1).mean() for x in stated], one),
+            "blind_log_loss": (
+                "facies_predictor",
+                [log_loss(x, truth) for x in stated],
+                {"units": "nat"},
+            ),
+            "blind_recall": ("facies", recall, one),
+        },
+        {"facies_predictor": list(FACIES_METHODS), "facies": list(classes.names)},
+    )
+
+
+def _score(truth: np.ndarray, mean: np.ndarray, low: np.ndarray, high: np.ndarray) -> list[float]:
+    if not (known := np.isfinite(truth + mean)).any():
+        return [np.nan] * 3
+    truth, mean, low, high = (x[known] for x in (truth, mean, low, high))
+    varied = min(np.ptp(truth), np.ptp(mean)) > 1e-9
+    return [
+        np.sqrt(np.mean((truth - mean) ** 2)),
+        np.corrcoef(truth, mean)[0, 1] if varied else np.nan,
+        np.mean((truth >= low) & (truth <= high)) if np.isfinite(low).all() else np.nan,
+    ]
+
+
+def _baselines(log: np.ndarray, wells: Wells, blind: Wells, points: np.ndarray) -> list[np.ndarray]:
+    """Each as (mean, P10, P90) of (blind well, layer).
+
+    The logs are interpolated along each layer by inverse distance, with the spread of the errors
+    that this makes at each well when it is left out.
+    """
+    if not (known := np.isfinite(log)).any():
+        return [np.full((3, *blind.traces.shape), np.nan)] * 2
+    level = np.empty((3, *blind.traces.shape))
+    for interval in np.unique(wells.interval):
+        inside = known & (layers := wells.interval == interval)
+        values = log[inside if inside.any() else known]
+        level[..., layers] = np.reshape(
+            [values.mean(), *np.quantile(values, [0.1, 0.9])], (3, 1, 1)
+        )
+    spread, errors = level[0].copy(), []
+    for layer in np.flatnonzero(known.any(axis=0)):
+        places, values = points[wells.traces[known[:, layer], layer]], log[known[:, layer], layer]
+        spread[:, layer] = inverse_distance_weights(places, points[blind.traces[:, layer]]) @ values
+        for k in range(values.size if values.size > 1 else 0):
+            weights = inverse_distance_weights(np.delete(places, k, 0), places[k : k + 1])
+            errors.append(values[k] - weights[0] @ np.delete(values, k))
+    low, high = np.quantile(errors, [0.1, 0.9]) if errors else (np.nan, np.nan)
+    return [np.stack([spread, spread + low, spread + high]), level]
+
+
+def blind_warnings(scores: xr.Dataset) -> list[str]:
+    found = []
+    for name in scores["blind_property"].values if "blind_rms" in scores else ():
+        own = scores.sel(blind_property=name)
+        if (coverage := float(own["blind_coverage"][0])) < _LEAST_COVERAGE:
+            found.append(
+                f"In the blind wells, P10 to P90 of {title(name)} holds {coverage:.0%} of the "
+                "cells and should hold 80%. Its intervals are too narrow, or the ties are off."
+            )
+        if (own["blind_rms"][1:] <= own["blind_rms"][0]).any():
+            found.append(f"In the blind wells, {title(name)} is predicted as well without seismic.")
+    if "blind_accuracy" in scores:
+        right, stated = (float(scores[f"blind_{x}"][0]) for x in ("accuracy", "confidence"))
+        if stated > right + 0.1:
+            found.append(
+                f"In the blind wells, the likeliest facies is given {stated:.0%} on average but is "
+                f"right in {right:.0%} of the cells."
+            )
+        if scores["blind_log_loss"][0] >= scores["blind_log_loss"][1]:
+            found.append("In the blind wells, facies score no better than their proportions alone.")
+        found += [
+            f"In the blind wells, facies {name} is the likeliest in only {share:.0%} of its own "
+            "cells. Use its probability, not the likeliest facies."
+            for name, share in scores["blind_recall"].to_series().items()
+            if share < 0.5
+        ]
+    if "blind_body_share" in scores:
+        logged, low, median, high = scores["blind_body_share"].values
+        # Half as far again as P10 and P90, which chance reaches one time in twenty.
+        if not 1.5 * (low - median) <= logged - median <= 1.5 * (high - median):
+            found.append(
+                f"Geobodies fill {logged:.0%} of the blind wells, where P10 to P90 is {low:.0%} to "
+                f"{high:.0%}. Their volumes are likely to be too "
+                f"{'low' if logged > high else 'high'}."
+            )
+    return found

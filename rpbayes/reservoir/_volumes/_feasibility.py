@@ -1,0 +1,246 @@
+"""Whether impedance can predict a property at all, judged from the wells before any inversion."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rpbayes._core import ROLE_UNITS
+from rpbayes.errors import InputError
+from rpbayes.seismic import amplitude_spectrum, block, low_pass, path_of
+from rpbayes.wells import sonic_steps, with_vertical_depth
+
+from ._options import USUAL, check_names, title
+from ._relations import DEGREES, FEWEST_CELLS, Cells, Trial, simplest, try_out, verdict
+
+SCALES = ("log", "filtered", "band")
+DEFAULT_BAND = (8.0, 60.0)
+# The logs are filtered in cells of this many ms, and a verdict needs this many half periods.
+_STEP, _FEWEST_BEDS = 1.0, 8
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`cells` and `trials` go by scale. `resolved` is the variance that filtering keeps."""
+
+    name: str
+    cells: dict[str, Cells]
+    trials: dict[str, list[Trial]]
+    resolved: float
+
+    def best(self, scale: str) -> Trial:
+        return simplest(self.trials[scale])
+
+    @property
+    def verdict(self) -> str:
+        """A trend with depth can flatter the filtered logs, and the band alone has no level."""
+        return verdict(min(self.best(scale).explained for scale in SCALES[1:]))
+
+    @property
+    def sentence(self) -> str:
+        log, filtered, band = (f"{max(self.best(x).explained, 0):.0%}" for x in SCALES)
+        how, advice = {
+            "good": ("well", "An inversion can map it."),
+            "fair": ("only in part", "Expect wide intervals."),
+            "poor": ("poorly", "Do not map it from P impedance alone."),
+        }[self.verdict]
+        return (
+            f"Impedance predicts {title(self.name)} {how}: in left-out "
+            f"{self.cells['log'].held_out} it explains {filtered} of the variance at seismic "
+            f"resolution, {band} within the seismic band alone, and {log} in the raw logs. {advice}"
+        )
+
+
+@dataclass(frozen=True)
+class Assessment:
+    findings: list[Finding]
+    band: tuple[float, float]
+    wells: list[str]
+    notes: list[str]
+
+    def dataset(self) -> xr.Dataset:
+        def scores(key: str) -> tuple[tuple[str, ...], list[Any]]:
+            table = [
+                [[getattr(t, key) for t in x.trials[s]] for s in SCALES] for x in self.findings
+            ]
+            return ("property", "scale", "relation"), table
+
+        found, one = self.findings, {"units": "1"}
+        names = [each.name for each in found]
+        return xr.Dataset(
+            {
+                "explained": (*scores("explained"), one),
+                "rms": (*scores("rms"), {"units": "those of the property"}),
+                "resolved": ("property", [each.resolved for each in found], one),
+                "verdict": ("property", [each.verdict for each in found]),
+                "statement": ("property", [each.sentence for each in found]),
+                "held_out": ("property", [each.cells["log"].held_out for each in found]),
+            },
+            {
+                "property": names,
+                "property_units": ("property", [ROLE_UNITS[name] for name in names]),
+                "scale": list(SCALES),
+                "relation": list(DEGREES),
+            },
+            {"low": self.band[0], "high": self.band[1], "notes": "\n".join(self.notes)},
+        )
+
+
+def feasibility(
+    wells: xr.Dataset | Sequence[xr.Dataset],
+    *,
+    properties: Sequence[str] | None = None,
+    seismic: xr.Dataset | None = None,
+    band: tuple[float, float] | None = None,
+    horizons: xr.Dataset | None = None,
+    depths: tuple[float, float] | None = None,
+) -> xr.Dataset:
+    """How well P impedance predicts each property, in wells or depth blocks that were left out.
+
+    Parameters
+    ----------
+    wells
+        Wells or ties. A well with no `twt` is put in time by its sonic.
+    properties
+        Log roles. By default those of porosity, TOC and water saturation that the wells have.
+    seismic, band
+        The band in Hz is `band`, or else that of the seismic at half amplitude, or else 8 to 60.
+    horizons, depths
+        Keep to the rock between the outer horizons in tied wells, or between measured depths in m.
+
+    Returns
+    -------
+    xarray.Dataset
+        `explained` and `rms` on (property, scale, relation), and for each property a `verdict`
+        (good, fair or poor) and a `statement`. The scales are the raw `log`, the log `filtered` to
+        below the top of the band, and the `band` alone.
+    """
+    wells = [wells] if isinstance(wells, xr.Dataset) else list(wells)
+    return assess(wells, properties, seismic, band, horizons, depths).dataset()
+
+
+def chosen(wells: Sequence[xr.Dataset], properties: Sequence[str] | None) -> list[str]:
+    """The properties to judge, if the wells allow it."""
+    properties = [properties] if isinstance(properties, str) else properties
+    check_names(properties or ())
+    if not (elastic := [well for well in wells if _has(well, "vp", "density")]):
+        cause = "No well has both a sonic and a density log, so there is no impedance"
+        raise InputError(cause, remedy="Map vp and density in `curves`")
+    wanted = list(dict.fromkeys(properties or USUAL))
+    found = [name for name in wanted if any(_has(well, name) for well in elastic)]
+    if not found or (properties and found != wanted):
+        missing = " or ".join(name for name in wanted if name not in found)
+        remedy = "Map it in `curves`, compute it with [petrophysics], or name other `properties`"
+        raise InputError(f"No well with impedance has a log of {missing}", remedy=remedy)
+    return found
+
+
+def check_ranges(band: Sequence[float] | None, depths: Sequence[float] | None) -> None:
+    if band is not None and not (np.shape(band) == (2,) and 1 <= band[0] < band[1] <= 250):
+        raise InputError(f"The band is {band}", remedy="Give [low, high], within 1 to 250 Hz")
+    if depths is not None and not (np.shape(depths) == (2,) and depths[0] < depths[1]):
+        raise InputError(f"The depths are {depths}", remedy="Give [top, base] in m")
+
+
+def assess(
+    wells: Sequence[xr.Dataset],
+    properties: Sequence[str] | None,
+    seismic: xr.Dataset | None,
+    band: tuple[float, float] | None,
+    horizons: xr.Dataset | None,
+    depths: tuple[float, float] | None,
+) -> Assessment:
+    check_ranges(band, depths)
+    names, notes = chosen(wells, properties), list[str]()
+    wells = [well for well in wells if _has(well, "vp", "density")]
+    tied = [well for well in wells if "twt" in well]
+    wells = [_kept(_timed(well), horizons, depths, notes) for well in wells]
+    if band is None and seismic is not None:
+        band = _band(seismic, [well for well in wells if "row" in well] if tied else [])
+    elif band is None:
+        notes.append("With no seismic and no `band`, the band is taken as 8 to 60 Hz.")
+    low, high = map(float, band or DEFAULT_BAND)
+    findings = []
+    for name in names:
+        parts = [_scales(x, name, n, low, high) for n, x in enumerate(wells) if _has(x, name)]
+        cells = {key: Cells.joined([x[key] for x in parts]).complete() for key in SCALES}
+        least = max(FEWEST_CELLS, _FEWEST_BEDS * 500 / high / _STEP)
+        if min(each.size for each in cells.values()) < least:
+            notes.append(
+                f"There is no verdict on {title(name)}: it is logged beside impedance over "
+                f"{cells['band'].size * _STEP:.0f} ms, and {least * _STEP:.0f} ms are needed."
+            )
+            continue
+        trials = {key: [try_out(x, d) for d in DEGREES.values()] for key, x in cells.items()}
+        kept = cells["filtered"].values.var() / max(cells["log"].values.var(), 1e-18)
+        findings.append(Finding(name, cells, trials, min(float(kept), 1.0)))
+    if not findings:
+        raise InputError(notes[-1], remedy="Give a longer interval, or more wells")
+    return Assessment(findings, (low, high), [str(x.attrs.get("name", "")) for x in wells], notes)
+
+
+def _has(well: xr.Dataset, *roles: str) -> bool:
+    if "depth" not in well.dims or not all(role in well for role in roles):
+        return False
+    return bool(np.isfinite([well[role].values for role in roles]).all(axis=0).sum() > 1)
+
+
+def _timed(well: xr.Dataset) -> xr.Dataset:
+    """Only differences of time matter to a filter."""
+    if "twt" in well:
+        return well
+    steps = sonic_steps(well, with_vertical_depth(well, well["depth"].values, None)[1]).clip(0)
+    return well.assign(twt=("depth", np.append(0, np.cumsum(steps))))
+
+
+def _kept(
+    well: xr.Dataset,
+    horizons: xr.Dataset | None,
+    depths: tuple[float, float] | None,
+    notes: list[str],
+) -> xr.Dataset:
+    """Adds `kept`. The rest of the log still feeds the filter."""
+    kept = np.isfinite(time := well["twt"].values)
+    if depths is not None:
+        kept &= (well["depth"].values >= depths[0]) & (well["depth"].values <= depths[1])
+    elif horizons is not None and horizons.sizes["horizon"] > 1:
+        if "row" in well:
+            surfaces = horizons["time"].transpose("horizon", "inline", "crossline").values
+            along, traces = path_of(well, surfaces.shape[1:])
+            top, base = (np.interp(time, along, x.ravel()[traces]) for x in surfaces[[0, -1]])
+            kept &= (time >= top) & (time <= base)
+        else:
+            notes.append(f"{well.attrs.get('name')} is not tied, so all of its log is used.")
+    return well.assign(kept=("depth", kept.astype(float)))
+
+
+def _band(seismic: xr.Dataset, ties: Sequence[xr.Dataset]) -> tuple[float, float]:
+    """Over the times of the logs, where enough of them lie within the seismic."""
+    times = np.concatenate([[], *(x["twt"].values[x["kept"].values > 0] for x in ties)])
+    window = (times.min(), times.max()) if times.size else (np.inf, np.inf)
+    samples = (seismic["time"].values >= window[0]) & (seismic["time"].values <= window[1])
+    found = amplitude_spectrum(seismic, window if samples.sum() >= 32 else None).attrs
+    return max(found["low"], 1.0), max(found["high"], 2.0)
+
+
+def _scales(well: xr.Dataset, name: str, index: int, low: float, high: float) -> dict[str, Cells]:
+    def cells(impedance: np.ndarray, values: np.ndarray, kept: np.ndarray) -> Cells:
+        rows = np.arange(values.size)
+        return Cells(impedance[:, None], values, 0 * rows + index, 0 * rows, rows).take(kept > 0.5)
+
+    time = well["twt"].values
+    edges = np.arange(np.nanmin(time), np.nanmax(time) + 2 * _STEP, _STEP)
+    blocked = block(well[list({"twt", "vp", "density", "kept", name})], edges)
+    pair = np.stack([blocked["impedance"].values, blocked[name].values])
+    pair[:, ~np.isfinite(pair).all(axis=0)] = np.nan
+    smooth, kept = low_pass(pair, high, _STEP), blocked["kept"].values
+    filtered, trend = cells(smooth[0], smooth[1], kept), low_pass(pair, low, _STEP)[:, kept > 0.5]
+    band = replace(
+        filtered, elastic=filtered.elastic - trend[0][:, None], values=filtered.values - trend[1]
+    )
+    raw = cells(well["vp"].values * well["density"].values, well[name].values, well["kept"].values)
+    return {"log": raw, "filtered": filtered, "band": band}

@@ -1,0 +1,168 @@
+"""What is asked of the reservoir volumes. The same classes check arguments and study files."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, field_validator, model_validator
+
+from rpbayes._core import ROLES, Settings
+from rpbayes.errors import InputError, suggest
+
+USUAL = ("porosity", "toc", "water_saturation")
+_NO_PROPERTY = ("facies", "tvd", "tvdss", "caliper", "bit_size")
+
+
+def title(name: str) -> str:
+    return "TOC" if name == "toc" else name.replace("_", " ")
+
+
+def is_fraction(name: str) -> bool:
+    return ROLES[name].quantity == "fraction"
+
+
+def check_names(names: Iterable[str]) -> None:
+    valid = [role for role in ROLES if role not in _NO_PROPERTY]
+    for name in names:
+        if name not in valid:
+            raise InputError(f"'{name}' is not a property", remedy=suggest(str(name), valid))
+
+
+def _number(cutoff: float | str) -> float:
+    return float(cutoff.strip()[:-1]) / 100 if isinstance(cutoff, str) else cutoff
+
+
+class Property(Settings):
+    relation: Literal["best", "linear", "quadratic", "calibration"] = "best"
+    by_interval: bool | None = None
+    above: float | str | None = None
+    below: float | str | None = None
+    insist: bool = False
+
+    @field_validator("above", "below")
+    @classmethod
+    def _percent(cls, cutoff: float | str | None) -> float | str | None:
+        if isinstance(cutoff, str):
+            try:
+                valid = cutoff.strip().endswith("%") and math.isfinite(_number(cutoff))
+            except ValueError:
+                valid = False
+            if not valid:
+                raise ValueError(f'A cut-off is a number, or text such as "2%", not "{cutoff}"')
+        return cutoff
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.passing and self.passing[0] >= self.passing[1]:
+            raise ValueError("No value is both `above` and `below` these cut-offs")
+        if self.by_interval and self.relation == "calibration":
+            raise ValueError("A calibration gives one relation for all intervals")
+        return self
+
+    @property
+    def passing(self) -> tuple[float, float] | None:
+        """The values that pass the cut-offs lie between these."""
+        if self.above is None and self.below is None:
+            return None
+        return (
+            -math.inf if self.above is None else _number(self.above),
+            math.inf if self.below is None else _number(self.below),
+        )
+
+    def rule(self, name: str) -> str:
+        ends = zip(("above", "below"), self.passing or (), strict=False)
+        shown = (
+            f"{side} {100 * x:g}%" if is_fraction(name) else f"{side} {x:g}"
+            for side, x in ends
+            if math.isfinite(x)
+        )
+        return f"{title(name)} {' and '.join(shown)}"
+
+    def check_cutoffs(self, name: str, logged: np.ndarray) -> None:
+        """A bare number is in the log's units. One that only makes sense in percent is refused."""
+        role, known = ROLES[name], logged[np.isfinite(logged)]
+        for cutoff in (x for x in (self.above, self.below) if x is not None):
+            if isinstance(cutoff, str) and not is_fraction(name):
+                cause = f"The cut-off {cutoff} is in percent, and {title(name)} is no fraction"
+                raise InputError(cause, remedy="Give a number")
+            highest = float(np.quantile(known, 0.999)) if known.size else role.high
+            if not isinstance(cutoff, str) and is_fraction(name) and cutoff > min(1.5 * highest, 1):
+                cause = f"The cut-off {cutoff:g} for {title(name)} is {100 * cutoff:g}%"
+                cause += f", and the logs reach {100 * highest:.3g}%" if known.size else ""
+                raise InputError(cause, remedy=f'Write it in percent, such as "{cutoff:g}%"')
+            if not role.low <= _number(cutoff) <= role.high:
+                cause = f"The cut-off {cutoff} lies outside the range of {title(name)}"
+                raise InputError(cause, remedy=f"Give one from {role.low:g} to {role.high:g}")
+
+
+class FaciesOptions(Settings):
+    names: dict[str, str] = Field(default_factory=dict)
+    likelihood: Literal["gaussian", "kde"] = "gaussian"
+    insist: bool = False
+
+    @field_validator("names", mode="before")
+    @classmethod
+    def _codes(cls, names: Any) -> Any:
+        return {str(k).lower(): x for k, x in names.items()} if isinstance(names, dict) else names
+
+
+class Geobodies(Settings):
+    facies: tuple[str, ...] = ()
+    cutoffs: tuple[str, ...] = ()
+    wells: tuple[str, ...] | None = Field(None, min_length=1)
+
+    @field_validator("facies", "cutoffs", "wells", mode="before")
+    @classmethod
+    def _texts(cls, names: Any) -> Any:
+        names = [names] if isinstance(names, str | int) else names
+        return [str(name) for name in names] if isinstance(names, list | tuple) else names
+
+    @model_validator(mode="after")
+    def _defined(self) -> Self:
+        if not self.facies and not self.cutoffs:
+            raise ValueError(
+                "Give the `facies` of the bodies, the `cutoffs` that they pass, or both"
+            )
+        return self
+
+
+class Request(Settings):
+    """With no `properties`, they are those of `USUAL` that the wells have."""
+
+    properties: dict[str, Property] | None = None
+    facies: FaciesOptions | None = None
+    geobodies: Geobodies | None = None
+    velocity: float | None = Field(None, gt=0)
+    reshape: bool = True
+
+    @field_validator("properties", mode="before")
+    @classmethod
+    def _bare_names(cls, names: Any) -> Any:
+        names = [names] if isinstance(names, str) else names
+        return {str(name): {} for name in names} if isinstance(names, list | tuple) else names
+
+    @field_validator("facies", mode="before")
+    @classmethod
+    def _switch(cls, facies: Any) -> Any:
+        return {} if facies is True else None if facies is False else facies
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        check_names(self.properties or ())
+        if self.velocity is not None and not 1 <= self.velocity <= 9:
+            raise ValueError(f"No rock has a velocity of {self.velocity:g}; give it in km/s")
+        for name in self.geobodies.cutoffs if self.geobodies else ():
+            if (self.properties or {}).get(name, Property()).passing is None:
+                raise ValueError(
+                    f"The geobodies need '{name}' in properties, with `above` or `below`"
+                )
+        return self
+
+    @property
+    def wanted_facies(self) -> FaciesOptions | None:
+        return self.facies or (
+            FaciesOptions() if self.geobodies and self.geobodies.facies else None
+        )

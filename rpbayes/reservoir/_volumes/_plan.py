@@ -1,0 +1,221 @@
+"""What the wells teach about each thing that was asked for, and what must be withheld."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import xarray as xr
+
+from rpbayes.calibration import Calibration
+from rpbayes.errors import InputError, suggest
+from rpbayes.seismic import LayerGrid, square_root
+
+from ._analysis import Reservoir
+from ._calibrated import learn_calibrated, simulate
+from ._cells import Wells, facies_names
+from ._facies import LEAST_GAIN, Classes, Membership, learn_facies, membership_scores
+from ._feasibility import chosen
+from ._options import USUAL, FaciesOptions, Geobodies, Property, Request, title
+from ._properties import Learned, PropertyModel, learn, passes
+from ._relations import FEWEST_CELLS, POOR, Cells
+
+_STREAM = 2  # The inversion's deviates have the streams below this one.
+
+
+def generator(seed: int, name: str) -> np.random.Generator:
+    key = (_STREAM, zlib.crc32(name.encode()))
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+
+
+def check_request(
+    request: Request, wells: Sequence[xr.Dataset], others: Sequence[xr.Dataset]
+) -> dict[str, Property]:
+    """Finds the faults that show in the logs alone, and gives the properties to work on."""
+    wanted = request.properties
+    if wanted is None:
+        known = request.wanted_facies is None or any(x in well for x in USUAL for well in wells)
+        wanted = dict.fromkeys(chosen(wells, None) if known else (), Property())
+    if logged := [name for name, each in wanted.items() if each.relation != "calibration"]:
+        chosen(wells, logged)
+    for name, each in wanted.items():
+        logs = [well[name].values for well in wells if name in well]
+        each.check_cutoffs(name, np.concatenate([[], *logs]))
+    bodies, facies = request.geobodies, request.wanted_facies
+    if not wanted and facies is None:
+        raise InputError("Nothing is asked for", remedy="Give `properties` or `facies`")
+    met = facies_names(wells, facies.names) if facies else []
+    _known(bodies.facies if bodies else (), met, "facies")
+    names = [str(well.attrs["name"]) for well in (*wells, *others)]
+    _known((bodies and bodies.wells) or (), names, "well that can be used")
+    return wanted
+
+
+def _known(given: Sequence[str], valid: Sequence[str], kind: str) -> None:
+    for name in given:
+        if name not in valid:
+            raise InputError(f"'{name}' of the geobodies is no {kind}", remedy=suggest(name, valid))
+
+
+@dataclass
+class VolumesPlan:
+    """`learned` and `classes` keep the evidence, even on what `withheld` gives a reason for."""
+
+    request: Request
+    wanted: dict[str, Property]
+    wells: Wells
+    learned: dict[str, Learned] = field(default_factory=dict)
+    classes: Classes | None = None
+    withheld: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def intervals(self) -> int:
+        return int(self.wells.interval[-1]) + 1
+
+    @property
+    def geobodies(self) -> Geobodies | None:
+        return None if "geobodies" in self.withheld else self.request.geobodies
+
+    def learn(self, calibration: Calibration | None, seed: int) -> None:
+        wells, cloud = self.wells, None
+        for name, wanted in self.wanted.items():
+            cells = wells.cells(wells.logs[name])
+            if wanted.relation == "calibration":
+                cloud = cloud or simulate(calibration, wells.elastic.shape[-1], seed)
+                if self._too_few(name, every := wells.cells(wells.elastic[..., 0])):
+                    continue
+                found = learn_calibrated(cloud, name, cells, every, self.intervals)
+            elif self._too_few(name, cells):
+                continue
+            else:
+                found = learn(cells, wanted, self.intervals)
+            self.learned[name] = found
+            if (share := found.trial.explained) < POOR:
+                reason = (
+                    f"impedance explains only {max(share, 0):.0%} of its variance in "
+                    f"{found.tested}, and {POOR:.0%} is asked"
+                )
+                self._poor(name, reason, insist=wanted.insist)
+        self._learn_facies(seed)
+        if bodies := self.request.geobodies:
+            for name in [*bodies.cutoffs, *["facies"][: len(bodies.facies)]]:
+                if name in self.withheld:
+                    self.withheld["geobodies"] = f"they rest on {title(name)}, which is withheld"
+        if cloud and any(x.tested == "simulated rocks" for x in self.learned.values()):
+            self.warnings.append("No tied well has the log to test a calibrated relation on.")
+
+    def _too_few(self, name: str, cells: Cells) -> bool:
+        if cells.size < FEWEST_CELLS:
+            self.withheld[name] = (
+                f"only {cells.size} cells of the tied wells have the logs for it between the "
+                f"margins, and {FEWEST_CELLS} are needed"
+            )
+        return cells.size < FEWEST_CELLS
+
+    def _poor(self, name: str, reason: str, *, insist: bool) -> None:
+        if insist:
+            self.warnings.append(
+                f"The volumes of {title(name)} owe little to the seismic: {reason}."
+            )
+        else:
+            self.withheld[name] = f"{reason}. Set insist = true to have it anyway"
+
+    def _learn_facies(self, seed: int) -> None:
+        if (wanted := self.request.wanted_facies) is None:
+            return
+        labels = self.wells.facies
+        names = np.unique(labels[(labels != "") & np.isfinite(self.wells.elastic).all(axis=-1)])
+        cells = self.wells.cells(facies_numbers(labels, names.tolist()))
+        if self._too_few("facies", cells):
+            return
+        if names.size < 2:
+            self.withheld["facies"] = f"the wells meet only '{names[0]}' between the margins"
+            return
+        bodies = self.request.geobodies
+        _known(bodies.facies if bodies else (), names.tolist(), "facies between the margins")
+        self.classes = learn_facies(cells, names.tolist(), wanted, self.intervals, seed)
+        if (gain := self.classes.gain) < LEAST_GAIN:
+            reason = (
+                f"impedance does not separate them. In left-out {cells.held_out} it removes "
+                f"{max(gain, 0):.0%} of the log loss of the proportions, and {LEAST_GAIN:.0%} is "
+                "asked"
+            )
+            self._poor("facies", reason, insist=wanted.insist)
+
+    def analysis(self, grid: LayerGrid, realisations: int, seed: int) -> Reservoir:
+        wells, counts, bodies = self.wells, grid.counts[1:-1], self.geobodies
+        models, scores, membership = [], [], None
+        for name, learned in self.learned.items():
+            if name not in self.withheld:
+                passing, cells = self.wanted[name].passing, wells.cells(wells.logs[name])
+                velocity = wells.velocity(passes(wells.logs[name], passing), self.request.velocity)
+                arguments = (counts, passing, velocity, realisations, generator(seed, name))
+                models.append(PropertyModel.of(name, learned, *arguments))
+                scores.append(self._laid_out(cells, learned.scores(cells)))
+        classes = None if "facies" in self.withheld else self.classes
+        cutoffs = bodies.cutoffs if bodies else ()
+        if classes and bodies and bodies.facies:
+            kinds, picked = classes, sorted({classes.names.index(x) for x in bodies.facies})
+            if cutoffs and (joint := self._joint(classes, seed)):
+                kinds, picked, cutoffs = joint, [len(classes.names)], ()
+            membership = Membership.of(
+                kinds, picked, counts, realisations, generator(seed, "facies")
+            )
+            scores.append(self._laid_out(kinds.cells, membership_scores(kinds, picked)))
+        return Reservoir(
+            grid, realisations, tuple(models), classes, membership, cutoffs, _mixing(scores)
+        )
+
+    def _joint(self, classes: Classes, seed: int) -> Classes | None:
+        """The facies, and as one more class those of their cells that belong to a geobody.
+
+        A property's relation pools all facies, so it misjudges how much of one passes a cut-off.
+        """
+        inside, codes = self.in_body(self.wells), facies_numbers(self.wells.facies, classes.names)
+        cells = self.wells.cells(np.where(inside == 1, len(classes.names), codes + 0 * inside))
+        if cells.size < FEWEST_CELLS or not (inside == 1).any():
+            return None
+        wanted = self.request.facies or FaciesOptions()
+        return learn_facies(cells, [*classes.names, "geobody"], wanted, self.intervals, seed)
+
+    def in_body(self, wells: Wells) -> np.ndarray:
+        """(well, layer): 1 or 0 by the logs, and NaN where one is missing."""
+        bodies, found = self.request.geobodies, np.ones(wells.traces.shape)
+        assert bodies is not None
+        for name in bodies.cutoffs:
+            log = wells.logs[name]
+            found *= np.where(np.isnan(log), np.nan, passes(log, self.wanted[name].passing))
+        if bodies.facies:
+            found *= np.where(wells.facies == "", np.nan, np.isin(wells.facies, bodies.facies))
+        return found
+
+    def body_velocity(self) -> np.ndarray:
+        """For each layer, in km/s."""
+        return self.wells.velocity(self.in_body(self.wells) == 1, self.request.velocity)
+
+    def _laid_out(self, cells: Cells, values: np.ndarray) -> np.ndarray:
+        found = np.full(self.wells.traces.shape, np.nan)
+        found[cells.well, cells.position] = values
+        return found.ravel()
+
+
+def facies_numbers(labels: np.ndarray, names: Sequence[str]) -> np.ndarray:
+    """NaN for a label that is not among the names."""
+    found = np.full(labels.shape, np.nan)
+    for code, name in enumerate(names):
+        found[labels == name] = code
+    return found
+
+
+def _mixing(scores: Sequence[np.ndarray]) -> np.ndarray:
+    """Rows of unit length, whose products are the correlations of the scores."""
+    if not scores:
+        return np.zeros((0, 0))
+    known, filled = np.isfinite(scores).astype(float), np.nan_to_num(scores)
+    correlation = (filled @ filled.T / np.maximum(known @ known.T, FEWEST_CELLS)).clip(-0.98, 0.98)
+    np.fill_diagonal(correlation, 1)
+    root = square_root(correlation)
+    return root / np.linalg.norm(root, axis=1, keepdims=True)

@@ -1,0 +1,170 @@
+"""The Gaussian algebra of one trace, for many traces at once.
+
+The unknowns of a trace are logarithms, ordered (layer, parameter). Its data are a run of samples
+for each angle, ordered (angle, sample). With prior covariance C, operator G and noise N, the gain
+is K = C G' (G C G' + N)^-1, and a draw (u, e) of prior and noise gives u - K (G u + e): an exact
+draw of the error of the estimate.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from rpbayes.physics import fatti_weights
+
+from .._survey import LayerGrid
+from ._prior import CellPrior, square_root
+from ._signal import Signal
+
+SINGLE = np.float32
+_BATCH_VALUES = 2**19
+
+
+@dataclass(frozen=True)
+class Gains:
+    """For a batch of traces, or with a leading size of one if the traces are all alike."""
+
+    operator: np.ndarray  # (trace, datum, unknown)
+    gain: np.ndarray  # (trace, unknown, datum)
+    variance: np.ndarray  # (trace, unknown)
+    pulses: np.ndarray  # (trace, angle, sample, boundary)
+    used: np.ndarray  # (trace, datum)
+
+    def error(self, draws: np.ndarray) -> np.ndarray:
+        """(trace, unknown, draw), from prior draws stacked on noise draws."""
+        size = self.gain.shape[1]
+        data = self.operator @ draws[:, :size]
+        data += draws[:, size:]
+        explained = self.gain @ data
+        return np.subtract(draws[:, :size], explained, out=explained)
+
+
+@dataclass(frozen=True)
+class Linear:
+    """`axis` is the seismic's start, interval and length; `shear_ratio` is Vs/Vp by layer."""
+
+    grid: LayerGrid
+    priors: Sequence[CellPrior]
+    signal: Signal
+    axis: tuple[float, float, int]
+    shear_ratio: np.ndarray | None = None
+
+    @property
+    def parameters(self) -> int:
+        return 1 if self.shear_ratio is None else 3
+
+    @property
+    def unknowns(self) -> int:
+        return self.grid.layers * self.parameters
+
+    @property
+    def data(self) -> int:
+        return self.samples * len(self.signal.angles)
+
+    def batch(self, draws: int) -> int:
+        """How many traces to work on at once."""
+        return max(_BATCH_VALUES // ((self.unknowns + self.data) * (draws + self.data)), 4)
+
+    def window(self, surfaces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The first sample, and the number of samples, that the cells of a trace explain."""
+        start, step, length = self.axis
+        before, after = self.signal.reach
+        first = np.maximum(np.ceil((surfaces[..., 0] + after - start) / step), 0)
+        last = np.minimum(np.floor((surfaces[..., -1] - before - start) / step), length - 1)
+        return np.minimum(first, length - 1).astype(int), np.maximum(last - first + 1, 0).astype(
+            int
+        )
+
+    @cached_property
+    def samples(self) -> int:
+        return max(int(self.window(self.grid.surfaces)[1].max()), 1)
+
+    @cached_property
+    def blocks(self) -> list[slice]:
+        """The independent parts of a draw: each interval, then the noise."""
+        size = self.parameters
+        spans = [slice(span.start * size, span.stop * size) for span in self.grid.spans]
+        return [*spans, slice(self.unknowns, self.unknowns + self.data)]
+
+    @cached_property
+    def roots(self) -> list[np.ndarray]:
+        """For each block, the matrix that colours independent deviates."""
+        sizes = zip(self.priors, self.grid.counts, self.grid.thickness, strict=True)
+        priors = [square_root(prior.matrix(count, step)) for prior, count, step in sizes]
+        noise = self.signal.noise_root(self.samples)
+        return [root.astype(SINGLE) for root in (*priors, noise)]
+
+    @cached_property
+    def covariances(self) -> list[np.ndarray]:
+        return [(root.astype(float) @ root.T).astype(SINGLE) for root in self.roots]
+
+    @cached_property
+    def prior_variance(self) -> np.ndarray:
+        return np.concatenate([np.diag(block) for block in self.covariances[:-1]])
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """(angle, layer, parameter): reflection per unit step in each logarithm."""
+        if self.shear_ratio is None:
+            return np.full((1, self.grid.layers, 1), 0.5, SINGLE)
+        parts = fatti_weights(self.shear_ratio**2, np.array(self.signal.angles)[:, None])
+        return np.stack(np.broadcast_arrays(*parts), axis=-1).astype(SINGLE) / 2
+
+    def colour(self, deviates: np.ndarray, matrices: Sequence[np.ndarray]) -> np.ndarray:
+        """Each block of (trace, row, draw), multiplied by its own matrix."""
+        draws = np.empty((len(deviates), self.blocks[-1].stop, deviates.shape[-1]), SINGLE)
+        for rows, matrix in zip(self.blocks, matrices, strict=True):
+            np.matmul(matrix, deviates[:, rows], out=draws[:, rows])
+        return draws
+
+    def gains(self, traces: np.ndarray, live: np.ndarray) -> Gains:
+        """`live` is (trace, angle)."""
+        surfaces = self.grid.at(traces)
+        if (surfaces == surfaces[0]).all() and (live == live[0]).all():
+            key, kept = (surfaces[0].tobytes(), live[0].tobytes()), self.__dict__.get("_alike")
+            if kept is None or kept[0] != key:
+                kept = self.__dict__["_alike"] = key, self._gains(traces[:1], live[:1])
+            return kept[1]
+        return self._gains(traces, live)
+
+    def _gains(self, traces: np.ndarray, live: np.ndarray) -> Gains:
+        (start, step, _), edges = self.axis, self.grid.edges(traces)
+        first, count = self.window(edges)
+        offsets, batch = np.arange(self.samples), len(traces)
+        times = start + step * (first[:, None] + offsets)
+        used = live[:, :, None] & (offsets < count[:, None, None])
+        pulses = np.empty((*used.shape, edges.shape[1]), SINGLE)
+        for angle, pulse in enumerate(self.signal.pulses):
+            pulses[:, angle] = pulse.matrix(edges, times)
+        # Nothing is known beyond the grid, so its outer edges do not reflect.
+        pulses[..., [0, -1]] = 0
+        pulses[~used] = 0
+        # Weights go with cells, not boundaries, so that a pinched-out cell has no effect at all.
+        operator = (pulses[..., :-1] - pulses[..., 1:])[..., None] * self.weights[:, None]
+        operator, used = operator.reshape(batch, self.data, -1), used.reshape(batch, -1)
+        cross = np.empty_like(operator)
+        for rows, covariance in zip(self.blocks[:-1], self.covariances, strict=False):
+            np.matmul(operator[..., rows], covariance, out=cross[..., rows])
+        total = cross @ operator.mT
+        total += self.covariances[-1] * (used[:, :, None] & used[:, None, :])
+        diagonal = np.arange(self.data)
+        total[:, diagonal, diagonal] += ~used
+        gain = np.linalg.inv(total) @ cross
+        variance = self.prior_variance - np.einsum("tdu,tdu->tu", gain, cross)
+        return Gains(operator, gain.mT, np.maximum(variance, 1e-10), pulses[..., 1:-1], used)
+
+    def synthetic(self, gains: Gains, background: np.ndarray) -> np.ndarray:
+        """(trace, datum) for a smooth model, (trace, layer, parameter)."""
+        weights = (self.weights[:, 1:] + self.weights[:, :-1]) / 2
+        steps = np.einsum("tlp,alp->tal", np.diff(background, axis=1), weights).astype(SINGLE)
+        return (gains.pulses @ steps[..., None]).reshape(len(background), -1)
+
+    def signal_variance(self, gains: Gains) -> np.ndarray:
+        """(trace, datum): the variance that the prior gives each sample."""
+        covariance = block_diag(*self.covariances[:-1])
+        return np.einsum("tdu,tdu->td", gains.operator @ covariance, gains.operator)

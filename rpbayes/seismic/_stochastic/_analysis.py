@@ -1,0 +1,104 @@
+"""What is kept of the realisations, which are far too large to store."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from .._inversion import PARAMETERS, UNITS, Linear
+from .._jobs import Output
+from ._engine import QUANTILES, Solution
+
+
+class Analysis(Protocol):
+    """Turns the realisations of a few traces into summaries of those traces.
+
+    It is sent to workers and hashed, so it must be plain data. Its result for a trace must not
+    depend on the other traces of the batch, and it must draw no random numbers: it may ask for
+    `fields` of spare deviates instead.
+    """
+
+    @property
+    def fields(self) -> int: ...
+
+    @property
+    def coords(self) -> Mapping[str, Any]:
+        """Labels for any dimensions of its own."""
+
+    def outputs(self) -> Mapping[str, Output]: ...
+
+    def __call__(self, solution: Solution) -> Mapping[str, np.ndarray]: ...
+
+
+@dataclass(frozen=True)
+class ElasticStatistics:
+    """The posterior of each parameter in each cell, which is lognormal, and of interval means."""
+
+    layers: int
+    intervals: tuple[tuple[str, int, int], ...]
+    parameters: int
+    angles: tuple[float, ...]
+    fields = 0
+
+    @classmethod
+    def of(cls, linear: Linear) -> ElasticStatistics:
+        grid = linear.grid
+        intervals = [
+            (name, x.start, x.stop) for name, x in zip(grid.names, grid.spans, strict=True)
+        ]
+        return cls(
+            grid.layers, tuple(intervals[1:-1]), linear.parameters, tuple(linear.signal.angles)
+        )
+
+    @property
+    def coords(self) -> dict[str, Any]:
+        angles = ("angle", list(self.angles), {"units": "deg"})
+        return {"angle": angles, "interval": [name for name, _, _ in self.intervals]}
+
+    def outputs(self) -> dict[str, Output]:
+        meanings = {"mean": "Posterior mean", "std": "Posterior standard deviation"} | {
+            name: f"Posterior {name[1:]}th percentile (P10 is the low value)" for name in QUANTILES
+        }
+        volumes = {
+            f"{name}_{key}": Output(
+                {"layer": self.layers}, {"units": UNITS[name], "long_name": text}
+            )
+            for name in PARAMETERS[: self.parameters]
+            for key, text in meanings.items()
+        }
+        volumes |= {
+            f"{name}_map_{key}": Output(
+                {"interval": len(self.intervals)},
+                {"units": UNITS[name], "long_name": f"{meanings[key]} of the geometric mean"},
+            )
+            for name in PARAMETERS[: self.parameters]
+            for key in QUANTILES
+        }
+        text = "Share of the trace's energy that the mean leaves unexplained; NaN if it is not used"
+        residual = Output({"angle": len(self.angles)}, {"units": "1", "long_name": text})
+        return volumes | {"seismic_residual": residual}
+
+    def __call__(self, solution: Solution) -> dict[str, np.ndarray]:
+        variance = solution.sd**2
+        mean = np.exp(solution.mean + variance / 2)
+        values = {"mean": mean, "std": mean * np.sqrt(np.expm1(variance))}
+        values |= {name: solution.quantile(name) for name in QUANTILES}
+        spans = [slice(top, base) for _, top, base in self.intervals]
+        centre = np.stack([solution.mean[:, span].mean(axis=1) for span in spans], axis=1)
+        # Draws of the error of the mean, whose mean is known to be zero.
+        errors = np.stack([solution.draws[:, span].mean(axis=1) for span in spans], axis=1)
+        spread = np.sqrt(np.mean((errors - centre[..., None]) ** 2, axis=-1))
+        centre[solution.thickness[:, [span.start for span in spans]] <= 0] = np.nan
+        values |= {f"map_{name}": np.exp(centre + z * spread) for name, z in QUANTILES.items()}
+        left, energy = (
+            (x.astype(float) ** 2).sum(-1)
+            for x in (solution.data - solution.synthetic, solution.data)
+        )
+        return {
+            f"{name}_{key}": value[..., index]
+            for index, name in enumerate(PARAMETERS[: self.parameters])
+            for key, value in values.items()
+        } | {"seismic_residual": left / np.where(energy > 0, energy, np.nan)}

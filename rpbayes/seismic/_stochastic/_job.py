@@ -1,0 +1,219 @@
+"""A stochastic inversion as work on disk: planned, run in tiles, and resumed."""
+
+from __future__ import annotations
+
+import hashlib
+import logging
+import math
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import joblib
+import numpy as np
+
+from rpbayes._version import __version__
+from rpbayes.errors import InputError
+
+from .._jobs import Workers, check_disk, create, frame, free_memory, in_bytes, write, writing
+from .._survey import steps, tiles, traces_of
+from ._analysis import Analysis
+from ._conditioning import WellData
+from ._deviates import Deviates, Planes
+from ._engine import Engine, Solution, embed
+from ._problem import Observed, Setup, TraceSource
+from ._replay import recipe_of
+
+logger = logging.getLogger("rpbayes")
+
+_CHUNK_BYTES, _MOST_CHUNK = 32 * 2**20, 4096
+
+
+@dataclass(frozen=True)
+class Tiles:
+    """The work on each tile, in a form that can be sent to a worker."""
+
+    engine: Engine
+    source: TraceSource
+    planes: Planes
+    analysis: Analysis
+    tiles: Sequence[tuple[slice, slice]]
+    folder: Path
+
+    @property
+    def store(self) -> Path:
+        return self.folder / "volumes.zarr"
+
+    def __call__(self, index: int) -> None:
+        linear = self.engine.linear
+        traces = traces_of(self.tiles[index], linear.grid.shape)
+        seen = self.source.read(linear, traces)
+        # The mark names the data, so that a resumed run never mixes two versions of a file.
+        mark = self.folder / f"{index}.done"
+        digest = _digest(seen)
+        if mark.is_file() and mark.read_text() == digest:
+            return
+        mark.unlink(missing_ok=True)
+        arrays = {
+            name: np.empty((traces.size, *output.shape), output.dtype)
+            for name, output in self.analysis.outputs().items()
+        }
+        done = 0
+        for solution in self.engine.solve(seen, self.planes.read(traces)):
+            rows = slice(done, done := done + solution.traces.size)
+            for name, values in self.analysis(solution).items():
+                arrays[name][rows] = values
+        write(self.store, self.tiles[index], arrays)
+        mark.write_text(digest)
+
+
+class Job:
+    """Making one checks that it fits in memory and on disk. `work` is a folder for jobs alone.
+
+    Call `draw`, then `honouring(setup.wells)` for the engine, then `fill` and `sample`. Jobs on one
+    posterior that share `work` share their deviates.
+    """
+
+    def __init__(
+        self,
+        setup: Setup,
+        work: Path,
+        workers: Workers,
+        *,
+        realisations: int,
+        seed: int,
+        analysis: Analysis,
+        chunk: int | None = None,
+    ) -> None:
+        if not 10 <= realisations <= 10_000:
+            cause = f"There are {realisations} realisations"
+            raise InputError(cause, remedy="Ask for 10 to 10,000; 100 is usual")
+        if chunk is not None and chunk < 1:
+            raise InputError(f"`chunk` is {chunk}", remedy="Give a number of traces")
+        linear, seismic = setup.linear, setup.source.seismic
+        self.setup, self.work, self.workers = setup, work.absolute(), workers
+        self.analysis, self.outputs = analysis, analysis.outputs()
+        self.engine = Engine(linear, embed(linear, setup.noise_lateral, steps(seismic)))
+        planes = self.engine.planes(analysis.fields)
+        self.deviates = Deviates(planes, seed, range(realisations))
+        self.recipe = recipe_of(setup, seed, realisations)
+        drawn = [self.recipe["lateral"], self.deviates.groups, seed, linear.blocks]
+        key = _key(drawn, linear.grid.shape, linear.grid.counts, steps(seismic))
+        self.planes = Planes(self.deviates, self.work / f"deviates-{key}")
+        chunk = chunk or min(max(_CHUNK_BYTES // (len(planes) * realisations), 8), _MOST_CHUNK)
+        self.tiles = tiles(linear.grid.shape, chunk)
+        self.needs = self._check_room()
+
+    def _check_room(self) -> dict[str, int]:
+        """Bytes of memory for each worker thread and for this process, and of disk."""
+        linear, deviates = self.setup.linear, self.deviates
+        count, rows = len(deviates.realisations), linear.unknowns + linear.data
+        drawn, kept = len(deviates.embeddings) * count, sum(x.bytes for x in self.outputs.values())
+        chunk = traces_of(self.tiles[0], linear.grid.shape).size
+        padded = max(math.prod(each.padded) for each in self.engine.embeddings)
+        wells = self.setup.wells
+        data, sites = (wells.traces.size, wells.sites.size) if wells else (0, 0)
+        tile = chunk * (drawn + 2 * kept + 100 * linear.unknowns + 30_000)
+        batch = 40 * min(linear.batch(count), chunk) * (drawn + rows * linear.data)
+        needs = {
+            "worker": max(tile + batch, 24 * padded + deviates.traces * len(deviates.groups[0])),
+            "main": 8 * data * (data + 3 * rows + 3 * count + 3072)
+            + sites * (drawn + 20 * rows * count)
+            + 24 * rows**2
+            + 200 * deviates.traces,
+            "scratch": deviates.traces * drawn,
+            "volumes": deviates.traces * kept,
+        }
+        size = in_bytes
+        logger.info(
+            "Working on %s traces of %d layers, %d realisations: about %s of memory a thread "
+            "(%d in use) and %s besides, %s of volumes and %s of scratch",
+            *(f"{deviates.traces:,}", linear.grid.layers, count, size(needs["worker"])),
+            *(self.workers.count, *(size(needs[key]) for key in ("main", "volumes", "scratch"))),
+        )
+        if needs["main"] > (free := free_memory()):
+            raise InputError(
+                f"With {data:,} cells of log to honour, the inversion needs "
+                f"{size(needs['main'])} of memory, and {size(free)} is free",
+                remedy="Raise `thickness`, or honour fewer wells",
+            )
+        if self.workers.client is None:
+            fitting = (free - needs["main"]) // needs["worker"]
+            self.workers.count = max(min(self.workers.count, fitting), 1)
+        if needs["worker"] > (share := self.workers.memory()):
+            raise InputError(
+                f"Each worker thread needs {size(needs['worker'])} of memory, and has "
+                f"{size(share)}",
+                remedy="Lower `chunk` or `realisations`, or raise `thickness`",
+            )
+        held = sum(file.stat().st_size for file in self.work.rglob("*") if file.is_file())
+        remedy = "Lower `realisations`, raise `thickness`, or put the result on a larger disk"
+        check_disk(self.work, needs["scratch"] + needs["volumes"] - held, "The inversion", remedy)
+        return needs
+
+    def draw(self) -> None:
+        """The first stage: every plane of deviates."""
+        with writing(self.work):
+            _only(self.planes.folder)
+            self.workers.check(self.work)
+            self.workers.run("drawing the prior", self.planes.write, self.planes.missing())
+
+    def honouring(self, wells: WellData | None) -> Engine:
+        """An engine for these wells, on the same deviates. It needs `draw` to have run."""
+        if wells is None:
+            return self.engine
+        seen = self.setup.source.read(self.engine.linear, wells.sites)
+        deviates = self.planes.read(wells.sites)
+        estimate = np.concatenate([x.mean for x in self.engine.solve(seen, deviates[..., :1])])
+        errors = self.deviates.of_wells(wells.deviates)
+        flat = estimate.reshape(len(estimate), -1)
+        return self.engine.honouring(wells, seen.live, flat, deviates, errors)
+
+    def sample(self, engine: Engine, traces: np.ndarray, most: int | None = None) -> Solution:
+        """Any few traces, with at most this many of their realisations."""
+        parts = []
+        for some in np.array_split(traces, -(-traces.size // 256)):
+            seen = self.setup.source.read(engine.linear, some)
+            for part in engine.solve(seen, self.planes.read(some)):
+                cut = {x: getattr(part, x)[..., :most].copy() for x in ("draws", "deviates")}
+                parts.append(replace(part, **cut))
+        return Solution.joined(parts)
+
+    def fill(self, engine: Engine, **attrs: object) -> Path:
+        """The second stage: every tile. Gives the finished store, which is still within `work`."""
+        source, grid = self.setup.source, self.setup.grid
+        wells, model = self.setup.wells, source.fingerprint
+        at_wells = wells and [wells.values, _digest(source.read(engine.linear, wells.sites))]
+        key = _key(self.recipe, grid.surfaces, model, at_wells, self.analysis, self.tiles[0])
+        folder = self.work / f"volumes-{key}"
+        work = Tiles(engine, source, self.planes, self.analysis, self.tiles, folder)
+        coords = grid.coords() | dict(self.analysis.coords)
+        empty = frame(source.seismic, coords, **attrs)
+        with writing(self.work):
+            if not ((folder / "made").exists() and work.store.exists()):
+                shutil.rmtree(folder, ignore_errors=True)
+                _only(folder)
+                create(work.store, empty, self.outputs, self.tiles[0])
+                (folder / "made").touch()
+            elif done := len(list(folder.glob("*.done"))):
+                logger.info("  resuming: %d of %d chunks are done", done, len(self.tiles))
+            self.workers.run("working through the traces", work, range(len(self.tiles)))
+        return work.store
+
+
+def _digest(seen: Observed) -> str:
+    read = seen.background if seen.data is None else seen.data
+    return hashlib.sha256(np.ascontiguousarray(read)).hexdigest()
+
+
+def _key(*parts: object) -> str:
+    return str(joblib.hash([__version__, *parts]))[:16]
+
+
+def _only(folder: Path) -> None:
+    """Makes the folder, and removes what a run with other inputs left in its stead."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for other in folder.parent.glob(folder.name.split("-")[0] + "-*"):
+        if other != folder:
+            shutil.rmtree(other, ignore_errors=True)

@@ -1,0 +1,269 @@
+"""From seismic, ties and options to the Gaussian problem of a stochastic inversion."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, Protocol
+
+import numpy as np
+import xarray as xr
+
+from rpbayes.errors import InputError, suggest
+from rpbayes.geostat import Variogram
+
+from .._inversion import (
+    WHITE_SHARE,
+    Background,
+    GriddedWell,
+    IntervalPrior,
+    Linear,
+    Signal,
+    along,
+    check_background,
+    column_of,
+    estimate_priors,
+    lateral_variogram,
+    logged_span,
+    residuals,
+    signal_of,
+    usable,
+)
+from .._survey import (
+    LayerGrid,
+    boundaries_of,
+    build_grid,
+    checked,
+    read_amplitudes,
+    sample_interval,
+)
+from ._conditioning import WellData
+
+logger = logging.getLogger("rpbayes")
+
+type Uncertainty = float | Mapping[str, float] | None
+
+_SAMPLED_TRACES = 64
+
+
+@dataclass(frozen=True)
+class Observed:
+    """What is known at some traces. With no `data`, the background is the posterior mean."""
+
+    traces: np.ndarray
+    data: np.ndarray | None  # (trace, angle, sample), zero where there is none
+    live: np.ndarray  # (trace, angle)
+    background: np.ndarray  # (trace, layer, parameter)
+
+    def __getitem__(self, part: slice) -> Observed:
+        data = None if self.data is None else self.data[part]
+        return Observed(self.traces[part], data, self.live[part], self.background[part])
+
+
+class TraceSource(Protocol):
+    """Where a worker reads its traces. `seismic` gives the geometry."""
+
+    @property
+    def seismic(self) -> xr.Dataset: ...
+
+    @property
+    def fingerprint(self) -> object:
+        """What else, beyond the data that are read, a resumed run must share."""
+
+    def read(self, linear: Linear, traces: np.ndarray) -> Observed: ...
+
+
+@dataclass(frozen=True)
+class Measured:
+    seismic: xr.Dataset
+    background: Background
+
+    @property
+    def fingerprint(self) -> object:
+        return [getattr(self.background, name) for name in Background.__dataclass_fields__]
+
+    def read(self, linear: Linear, traces: np.ndarray) -> Observed:
+        edges = linear.grid.edges(traces)
+        first, count = linear.window(edges)
+        low, high = int(first.min()), min(int(first.max()) + linear.samples, linear.axis[2])
+        block = read_amplitudes(self.seismic, traces, slice(low, high))
+        offsets = np.arange(linear.samples)
+        index = np.minimum(first[:, None] - low + offsets, high - low - 1)
+        data = np.take_along_axis(block, index[:, None], axis=-1)
+        data = np.where(offsets < count[:, None, None], data, 0)
+        live = np.isfinite(data).all(axis=-1) & (data != 0).any(axis=-1)
+        centres = boundaries_of(edges)
+        background = self.background._at(traces, centres, linear.parameters)
+        return Observed(traces, np.where(live[..., None], data, 0), live, background)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that fixes the posterior."""
+
+    source: TraceSource
+    linear: Linear
+    noise_lateral: Variogram | None
+    wells: WellData | None
+
+    @property
+    def grid(self) -> LayerGrid:
+        return self.linear.grid
+
+
+@dataclass(frozen=True)
+class InversionProblem(Setup):
+    """`misfit` is the logs less the background; `energy` is, for each angle, the RMS of the
+    seismic over the RMS that prior, wavelet and noise predict."""
+
+    source: Measured
+    columns: Sequence[GriddedWell]
+    misfit: np.ndarray
+    energy: np.ndarray
+
+    def well_data(self, uncertainty: Uncertainty) -> WellData | None:
+        """The logs that are to be honoured, if any."""
+        names = [column.name for column in self.columns]
+        parts: list[tuple[np.ndarray, ...]] = []
+        chosen = (
+            uncertainty if isinstance(uncertainty, Mapping) else dict.fromkeys(names, uncertainty)
+        )
+        for name, spread in chosen.items():
+            if name not in names:
+                cause = f"'{name}' is not a well with a usable tie"
+                raise InputError(cause, remedy=suggest(name, names))
+            if spread is None:
+                continue
+            if not 0 <= spread < 1:
+                cause = f"The well uncertainty is {spread:g}"
+                raise InputError(cause, remedy="Give a fraction of the impedance, such as 0.05")
+            column = self.columns[names.index(name)]
+            values = column.values[:, : self.linear.parameters]
+            known = np.flatnonzero(np.isfinite(values))
+            layers, spreads = known // self.linear.parameters, np.full(known.size, float(spread))
+            groups = np.where(column.estimated_density[layers], len(parts), -1)
+            parts.append((column.traces[layers], known, values.ravel()[known], spreads, groups))
+        if not sum(part[0].size for part in parts):
+            return None
+        return WellData(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def define_inversion(
+    seismic: xr.Dataset,
+    ties: Sequence[xr.Dataset],
+    wavelet: xr.Dataset,
+    background: Background,
+    *,
+    horizons: xr.Dataset | None = None,
+    window: tuple[float, float] | None = None,
+    thickness: float = 2.0,
+    margin: float | None = None,
+    prior: IntervalPrior | Sequence[IntervalPrior] | None = None,
+    well_uncertainty: Uncertainty = None,
+    noise_share: float | Sequence[float] | None = None,
+    noise_spectrum: Literal["tie", "wavelet"] = "tie",
+    white_share: float = WHITE_SHARE,
+    noise_lateral: Variogram | None = None,
+    wavelet_scale: Literal["tie", "energy"] = "tie",
+) -> InversionProblem:
+    seismic, ties = checked(seismic), usable(ties)
+    check_background(background, seismic)
+    if not 0.1 <= thickness <= 50:
+        raise InputError(f"`thickness` is {thickness:g} ms", remedy="Give 0.1 to 50; 2 is usual")
+    signal = signal_of(seismic, wavelet, ties, white_share, noise_spectrum)
+    if horizons is None and window is None:
+        (top, base), time = logged_span(ties), seismic["time"].values
+        window = (max(top, time[0]), min(base, time[-1]))
+    margin = sum(signal.reach) if margin is None else margin
+    grid = build_grid(seismic, horizons, window=window, thickness=thickness, margin=margin)
+    columns = [column_of(tie, grid) for tie in ties]
+    parameters = 1 if len(signal.angles) == 1 else 3
+    if parameters > 1 and not np.isfinite(background._logs).any(axis=(0, 2)).all():
+        cause = "Angle stacks are inverted for shear impedance too, and no well has Vs and density"
+        raise InputError(cause, remedy="Add such a well, or invert one stack")
+    given = _for_each_interval(prior, grid)
+    lateral = None
+    if any(each.lateral is None for each in given) and grid.shape != (1, 1):
+        lateral = lateral_variogram(seismic, horizons, window=window)
+    misfit = residuals(columns, background, parameters)
+    priors = estimate_priors(grid, misfit, given, lateral, background.cutoff)
+    ratio = None
+    if parameters > 1:
+        level = np.mean([along(background, column, 3) for column in columns], axis=0)
+        ratio = np.exp(level[:, 1] - level[:, 0])
+    axis = (float(seismic["time"][0]), sample_interval(seismic), seismic.sizes["time"])
+    source = Measured(seismic, background)
+    linear = Linear(grid, priors, signal, axis, ratio)
+    if linear.samples < 3:
+        cause = "The grid is too thin for the wavelet, so no sample of seismic can be used"
+        raise InputError(cause, remedy=f"Raise `margin` to {sum(signal.reach):.0f} ms")
+    observed, predicted = _energies(source, linear)
+    signal, factor = _levelled(signal, wavelet, observed, predicted, noise_share, wavelet_scale)
+    energy = np.sqrt(observed / (factor**2 * predicted + signal.noise**2))
+    thickest = 1 + int(np.argmax((grid.thickness * grid.counts)[1:-1]))
+    noise_lateral = noise_lateral or priors[thickest].lateral
+    linear = replace(linear, signal=signal)
+    problem = InversionProblem(source, linear, noise_lateral, None, columns, misfit, energy)
+    return replace(problem, wells=problem.well_data(well_uncertainty))
+
+
+def _for_each_interval(
+    prior: IntervalPrior | Sequence[IntervalPrior] | None, grid: LayerGrid
+) -> list[IntervalPrior]:
+    """A margin takes what is given for its neighbour."""
+    names = grid.names[1:-1]
+    if prior is None or isinstance(prior, IntervalPrior):
+        prior = [prior or IntervalPrior()] * len(names)
+    if len(prior) != len(names):
+        cause = f"There are {len(prior)} priors for these intervals: {', '.join(names)}"
+        raise InputError(cause, remedy="Give one for each, from the top down")
+    return [prior[0], *prior, prior[-1]]
+
+
+def _energies(source: Measured, linear: Linear) -> tuple[np.ndarray, np.ndarray]:
+    """By angle, the mean square of the seismic, and of noiseless traces from the prior."""
+    live = np.flatnonzero(source.seismic["live"].values.ravel())
+    picks = np.random.default_rng(0).choice(live, min(live.size, _SAMPLED_TRACES), replace=False)
+    seen = source.read(linear, np.sort(picks))
+    sums = np.zeros((3, len(linear.signal.angles)))
+    for first in range(0, picks.size, linear.batch(1)):
+        part = seen[first : first + linear.batch(1)]
+        assert part.data is not None
+        gains = linear.gains(part.traces, part.live)
+        expected = linear.synthetic(gains, part.background) ** 2 + linear.signal_variance(gains)
+        used = np.broadcast_to(gains.used, expected.shape)
+        terms = (part.data.astype(float) ** 2, expected, used)
+        sums += [term.reshape(part.data.shape).sum(axis=(0, 2)) for term in terms]
+    if not sums[2].all():
+        cause = "The seismic is dead or muted over the interval to be inverted"
+        raise InputError(cause, file=source.seismic.attrs.get("file"), remedy="Check the horizons")
+    return sums[0] / sums[2], sums[1] / sums[2]
+
+
+def _levelled(
+    signal: Signal,
+    wavelet: xr.Dataset,
+    observed: np.ndarray,
+    predicted: np.ndarray,
+    noise_share: float | Sequence[float] | None,
+    wavelet_scale: str,
+) -> tuple[Signal, np.ndarray]:
+    """The wavelets and noise at the levels asked for, and the factor on each wavelet."""
+    if wavelet_scale not in (scales := ("tie", "energy")):
+        cause = f"There is no wavelet scale '{wavelet_scale}'"
+        raise InputError(cause, remedy=suggest(wavelet_scale, scales))
+    share = np.asarray(wavelet["noise_share"] if noise_share is None else noise_share, float)
+    if noise_share is not None and (
+        share.size not in (1, observed.size) or not ((share > 0) & (share < 1)).all()
+    ):
+        remedy = "Give a fraction of the trace's energy, such as 0.1, or one for each angle"
+        raise InputError(f"`noise_share` is {noise_share}", remedy=remedy)
+    noise, factor = signal.noise, np.ones(observed.size)
+    if noise_share is not None or wavelet_scale == "energy":
+        noise = np.sqrt(share * observed)
+    if wavelet_scale == "energy":
+        factor = np.sqrt(np.maximum(1 - share, 0.05) * observed / predicted)
+    # Below this, single precision would not hold the gains.
+    noise = np.maximum(noise, 0.02 * np.sqrt(observed))
+    return replace(signal, wavelets=signal.wavelets * factor[:, None], noise=noise), factor

@@ -1,0 +1,123 @@
+"""Any realisation on demand, from a stored inversion alone.
+
+A realisation is the stored mean plus an error that does not depend on the data. So the store
+needs only the recipe of that error: the priors, the wavelets, which logs were honoured, the seed.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rpbayes.errors import InputError
+from rpbayes.geostat import Variogram
+
+from .._inversion import PARAMETERS, UNITS, CellPrior, Linear, Signal
+from .._jobs import open_volumes, workers_at
+from .._survey import LATERAL, LayerGrid, read_traces, steps, tiles, traces_of
+from ._conditioning import WellData
+from ._deviates import Deviates
+from ._engine import Engine, embed
+from ._problem import Observed, Setup
+
+
+def recipe_of(setup: Setup, seed: int, count: int) -> dict[str, Any]:
+    linear, wells, keys = setup.linear, setup.wells, ("traces", "unknowns", "uncertainty", "groups")
+    lateral = [each.lateral for each in linear.priors] + [setup.noise_lateral]
+    return {
+        "seed": int(seed),
+        "realisations": count,
+        "shape": [*linear.grid.shape, linear.grid.layers],
+        "priors": [each.to_dict() for each in linear.priors],
+        "lateral": [each and each.to_dict() for each in lateral],
+        "signal": linear.signal.to_dict(),
+        "axis": list(linear.axis),
+        "shear_ratio": None if linear.shear_ratio is None else linear.shear_ratio.tolist(),
+        "wells": wells and {key: getattr(wells, key).tolist() for key in keys},
+    }
+
+
+@dataclass(frozen=True)
+class Stored:
+    """A finished inversion as the source of its own realisations."""
+
+    seismic: xr.Dataset
+    fingerprint = None
+
+    def read(self, linear: Linear, traces: np.ndarray) -> Observed:
+        medians = [self.seismic[f"{name}_p50"] for name in PARAMETERS[: linear.parameters]]
+        mean = np.log(np.stack([read_traces(each, traces) for each in medians], axis=-1))
+        live = np.isfinite(read_traces(self.seismic["seismic_residual"], traces))
+        return Observed(traces, None, live, mean)
+
+
+def restored(result: xr.Dataset | str | os.PathLike[str]) -> tuple[Setup, dict[str, Any]]:
+    """The posterior of a stored inversion, and its recipe, which has `seed` and `realisations`."""
+    result = result if isinstance(result, xr.Dataset) else open_volumes(result)
+    if "rpbayes_inversion" not in result.attrs:
+        cause = "These volumes are not those of a stochastic inversion"
+        raise InputError(cause, remedy="Give the store that [stochastic_inversion] wrote")
+    recipe = json.loads(result.attrs["rpbayes_inversion"])
+    if [result.sizes.get(name) for name in (*LATERAL, "layer")] != recipe["shape"]:
+        raise InputError("This is only a part of the inversion", remedy="Give the whole of it")
+    ratio = recipe["shear_ratio"] and np.array(recipe["shear_ratio"])
+    priors = [CellPrior.from_dict(each) for each in recipe["priors"]]
+    signal = Signal.from_dict(recipe["signal"])
+    linear = Linear(LayerGrid.of(result), priors, signal, tuple(recipe["axis"]), ratio)
+    noise = recipe["lateral"][-1] and Variogram.from_dict(recipe["lateral"][-1])
+    lists = {key: np.array(x) for key, x in (recipe["wells"] or {}).items()}
+    wells = WellData(values=None, **lists) if lists else None
+    return Setup(Stored(result), linear, noise, wells), recipe
+
+
+def realisation(result: xr.Dataset | str | os.PathLike[str], number: int) -> xr.Dataset:
+    """One realisation of a stochastic inversion, on its layers: `impedance`, and for angle stacks
+    `shear_impedance` and `density`.
+
+    `result` is what `invert_stochastic` returned, or the path of its store; the seismic is not
+    needed. Numbers count from 0, and the first are those that the summaries were made from. Later
+    ones are new draws from the same posterior.
+    """
+    if not isinstance(number, Integral) or not 0 <= number < 2**31:
+        raise InputError(f"There is no realisation {number}", remedy="They count from 0")
+    setup, recipe = restored(result)
+    result, linear, grid = setup.source.seismic, setup.linear, setup.grid
+    engine = Engine(linear, embed(linear, setup.noise_lateral, steps(result)))
+    deviates = Deviates(engine.planes(), recipe["seed"], [number])
+    live = np.isfinite(result["seismic_residual"].values).reshape(deviates.traces, -1)
+    names = PARAMETERS[: linear.parameters]
+    values = [np.array(result[f"{name}_p50"].values).reshape(deviates.traces, -1) for name in names]
+    drawn = np.empty((len(deviates.embeddings), deviates.traces), np.int8)
+    parts = [traces_of(tile, grid.shape) for tile in tiles(grid.shape, 1024)]
+
+    def draw(plane: int) -> None:
+        drawn[plane] = deviates.draw(plane, [number])[0]
+
+    def perturb(part: int) -> None:
+        for traces in np.array_split(parts[part], -(-parts[part].size // linear.batch(1))):
+            gains = linear.gains(traces, live[traces])
+            errors = engine.errors(gains, traces, drawn[:, traces].T[..., None])[0]
+            for index, volume in enumerate(values):
+                volume[traces] *= np.exp(errors[:, index :: len(names), 0])
+
+    with workers_at(None) as workers:
+        workers.run("drawing the prior", draw, range(len(drawn)))
+        if wells := setup.wells:
+            level, own = np.zeros((wells.sites.size, linear.unknowns)), drawn[:, wells.sites].T
+            errors = deviates.of_wells(wells.deviates)
+            engine = engine.honouring(wells, live[wells.sites], level, own[..., None], errors)
+        workers.run(f"realisation {number}", perturb, range(len(parts)))
+    attrs = {"long_name": f"Realisation {number}"}
+    variables = {
+        name: ((*LATERAL, "layer"), x.reshape(*grid.shape, -1), {"units": UNITS[name]} | attrs)
+        for name, x in zip(names, values, strict=True)
+    }
+    coords = {name: result[name].variable for name in (*LATERAL, "x", "y", "live")} | grid.coords()
+    kept = {key: x for key, x in result.attrs.items() if key != "rpbayes_inversion"}
+    return xr.Dataset(variables, coords, kept)

@@ -1,0 +1,281 @@
+"""Ties a well to seismic: its times, its trace, a wavelet, and how far to trust them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rpbayes._core import refuse_unknown_keys
+from rpbayes.errors import InputError
+from rpbayes.wells import add_time, depths, fault, noted
+
+from .._survey import checked, sample_interval, stack_angles, steps
+from . import _wavelet
+from ._joint import average_wavelet
+from ._options import BY_CHANCE, Placement, TieOptions
+from ._position import Path, locate, neighbours, traces_along
+from ._reflections import Match, in_gaps, logged_span, reflections, with_density
+from ._result import MS, RATIO, phase_error, tie_dataset
+from ._search import ANY_PHASE, Search, worth_stretching, wrong_traces
+from ._wavelet_fit import Fit, Fitter, correlation, grain
+
+__all__ = ["average_wavelet", "tie_well"]
+
+# In ms: the least window, the least logged density to keep to, and the least for a spectrum.
+_SHORTEST, _ENOUGH, _FOR_SPECTRUM = 60.0, 250.0, 500.0
+
+
+def tie_well(
+    well: xr.Dataset,
+    seismic: xr.Dataset,
+    *,
+    checkshots: xr.Dataset | None = None,
+    wavelet: xr.Dataset | None = None,
+    seed: int = 0,
+    **options: Any,
+) -> xr.Dataset:
+    """Tie a well from `read_well` to seismic from `read_seismic`.
+
+    `options` are the keys of a study's [tie] table, and a well's `x` and `y` or `inline` and
+    `crossline`, `water_depth`, `replacement_velocity` and `window`. A `wavelet` from
+    `average_wavelet` is used as it is; one from `read_wavelet` is given a scale and a polarity.
+
+    The result has the well's curves with `twt`, `row` and `column` along `depth`; `wavelet`,
+    `trace`, `synthetic` and `noise` by `angle`; and `wrong_correlation`, what the same search
+    reaches on wrong traces. Its attributes hold `correlation`, `pep`, `phase`, `shift`, `chance`,
+    `verdict` (good, doubtful or poor) and `usable`.
+    """
+    try:
+        refuse_unknown_keys(options, [*{**TieOptions.model_fields, **Placement.model_fields}])
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    place = Placement.parse({k: v for k, v in options.items() if k in Placement.model_fields})
+    settings = TieOptions.parse({k: v for k, v in options.items() if k in TieOptions.model_fields})
+    seismic = checked(seismic)
+    depths(well)
+    well = well.drop_dims([dim for dim in well.dims if dim != "depth"])
+    well = add_time(
+        well.assign_attrs(name=well.attrs.get("name", "well"), notes="", warnings=""),
+        checkshots,
+        water_depth=place.water_depth,
+        water_velocity=settings.water_velocity,
+        replacement_velocity=place.replacement_velocity,
+        seismic_datum=settings.seismic_datum,
+    )
+    well, path = locate(with_density(well), seismic, place, settings)
+    return _tie(well, seismic, path, wavelet, settings, seed)
+
+
+def _extract(
+    well: xr.Dataset,
+    seismic: xr.Dataset,
+    path: Path,
+    options: TieOptions,
+    shift: float,
+    moves: np.ndarray,
+) -> tuple[np.ndarray, slice, np.ndarray]:
+    """Whole traces along the path, as (move, angle, time); the window; and its usable samples."""
+    time, twt = seismic["time"].values.astype(float), well["twt"].values + shift
+    timed = np.flatnonzero(np.isfinite(twt) & path.on)
+    cells = path.cells[timed[np.searchsorted(twt[timed], time).clip(max=timed.size - 1)]]
+    whole = np.array([traces_along(seismic, cells + move) for move in moves])
+    first, last = (
+        np.array(logged_span(well, path.on, np.inf if options.window else _ENOUGH)) + shift
+    )
+    top, base = first, last
+    if options.window:
+        # A little of a stated window may lie beyond the log, as the shift is not yet known.
+        top, base = max(options.window[0], first - 20), min(options.window[1], last + 20)
+    # Zeros at either end are a mute, or padding.
+    alive = np.flatnonzero((np.nan_to_num(whole[0]) != 0).any(axis=0))
+    if alive.size:
+        top, base = max(top, time[alive[0]]), min(base, time[alive[-1]])
+    window = slice(np.searchsorted(time, top - 1e-6), np.searchsorted(time, base + 1e-6))
+    if base - top < _SHORTEST or window.stop - window.start < 12:
+        asked = "; the window is {:g} to {:g} ms".format(*options.window) if options.window else ""
+        cause = (
+            f"Too little can be compared: the logs span {first:.0f} to {last:.0f} ms and the "
+            f"seismic {time[0]:.0f} to {time[-1]:.0f} ms{asked}"
+        )
+        raise fault(well, cause, "Check the window, the checkshots and the replacement velocity")
+    used = np.isfinite(whole[0, :, window]).all(axis=0) & ~in_gaps(
+        well, path.on, time[window] - shift
+    )
+    whole = np.nan_to_num(whole)
+    if used.sum() < 12 or not np.ptp(whole[0, :, window][:, used], axis=1).all():
+        cause = (
+            f"From {top:.0f} to {base:.0f} ms the trace is dead at some angle, or the sonic is "
+            "missing"
+        )
+        raise fault(well, cause, "Choose another window, position or range of angles")
+    return whole, window, used
+
+
+def _start(
+    match: Match,
+    whole: np.ndarray,
+    window: slice,
+    given: xr.Dataset | None,
+    angles: np.ndarray,
+    options: TieOptions,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The wavelet to search with, its lags, and the phases by which it may be turned."""
+    interval = match.interval
+    phases = ANY_PHASE if options.phase is None else np.array([options.phase])
+    if given is not None:
+        wavelet, lag = _wavelet.resampled(given, interval, angles)
+        if "noise" in given:
+            return wavelet, lag, np.zeros(1)
+        return wavelet, lag, np.array([0.0, 180.0]) if options.phase is None else phases
+    more = max(round((_FOR_SPECTRUM / interval - match.time.size) / 2), 0)
+    traces = whole[:, max(window.start - more, 0) : window.stop + more]
+    power = _wavelet.power_of(traces, min(round(150 / interval), _wavelet.SIZE // 4))
+    period = 1000 / (options.frequency or _wavelet.mean_frequency(power, interval))
+    if period < 3 * interval and options.frequency:
+        cause = f"A Ricker wavelet of {options.frequency:g} Hz is aliased at {interval:g} ms"
+        raise InputError(cause, remedy="Lower the frequency")
+    lag = _wavelet.lags(options.length or min(max(4.5 * period, 100), 320), interval)
+    wavelet = _wavelet.statistical(traces, match.spikes(0), lag)
+    if options.method == "ricker":
+        frequency = options.frequency or _wavelet.nearest_ricker(wavelet, interval)
+        wavelet = np.tile(_wavelet.ricker(frequency, lag), (angles.size, 1))
+    return wavelet, lag, phases
+
+
+def _tie(
+    well: xr.Dataset,
+    seismic: xr.Dataset,
+    path: Path,
+    given: xr.Dataset | None,
+    options: TieOptions,
+    seed: int,
+) -> xr.Dataset:
+    angles, interval = stack_angles(seismic), sample_interval(seismic)
+    logs = reflections(well, interval, angles, options.reflectivity)
+    moves = neighbours(seismic, path, options.search_radius)
+    # The first pass finds roughly where the logs lie, so that the second can put the window there.
+    rough = 0.0
+    for tried in (moves[:1], moves):
+        whole, window, used = _extract(well, seismic, path, options, rough, tried)
+        match = Match(
+            seismic["time"].values[window].astype(float), whole[0, :, window], used, *logs
+        )
+        if np.abs(match.spikes(0)).max() < 1e-5:
+            raise fault(well, "The logs make no reflection in the window", "Check vp and density")
+        start, lag, phases = _start(match, whole[0], window, given, angles, options)
+        search = Search(match, start, phases, options.max_shift)
+        rough = float(search.bulk(match.trace[None]).shift[0, 0])
+
+    apart = round((2 * options.max_shift + 2 * search.period) / interval)
+    wrong, kinds = wrong_traces(whole, window, apart, lag.size // 2, seed)
+    traces = np.concatenate([whole[None, ..., window], wrong])
+    chosen = [search.bulk(each).correlation.argmax() if len(moves) > 1 else 0 for each in traces]
+    traces = np.array([each[move] for each, move in zip(traces, chosen, strict=True)])
+    plain = found = search.bulk(traces)
+    kept, gain = np.zeros(len(traces), bool), np.zeros(len(traces))
+    if options.max_stretch and options.max_shift:
+        found = search.stretch(traces, options.max_stretch)
+        best = replace(match, trace=traces[0]).shifted(found.shift[0])
+        residual = traces[0] - best.synthetic(Fitter(start, phases)([best]).wavelet, lag)
+        share = grain(residual[:, used], start).mean()
+        kept, gain = worth_stretching(plain, found, search.knots.size - 1, share)
+    shifts = np.where(kept[:, None], found.shift, plain.shift)
+    matches = [replace(match, trace=t).shifted(s) for t, s in zip(traces, shifts, strict=True)]
+
+    reshaped = given is None and options.method in ("least_squares", "bayesian")
+    fitter = Fitter(start, phases, int(used.sum()) * reshaped)
+    if given is not None and "noise" in given:
+        scores = [
+            correlation(m.trace[:, used], np.einsum("atl,al->at", m.design(lag.size), start))
+            for m in matches
+        ]
+        fits = [Fit(np.array(start), np.zeros(angles.size), score) for score in scores]
+    else:
+        fits = [fitter([each]) for each in matches]
+    scores = [fit.correlation.mean() for fit in fits]
+    fit, shift, band = fits[0], shifts[0], None
+    if reshaped and options.method == "bayesian":
+        from ._wavelet_bayes import sample_wavelet
+
+        knots = search.knots if kept[0] else search.knots[:1]
+        fit, more, band = sample_wavelet(matches[:1], [knots], fit, fitter, options, seed)
+        shift = shift + more[0]
+        text = f"The tie is judged before sampling, at {scores[0]:.2f}, as the wrong traces are."
+        well = noted(well, text)
+    spent = (search.knots.size if kept[0] else 1) * bool(options.max_shift) + 2 * (len(moves) > 1)
+    tie = tie_dataset(
+        replace(match, trace=traces[0]).shifted(shift), fit, lag, angles, shift, spent
+    )
+    if band is not None:
+        tie = tie.assign(band.data_vars).assign_attrs(band.attrs)
+
+    share = grain((tie["trace"] - tie["synthetic"]).values[:, used], fit.wavelet).mean()
+    profile = np.clip((found if kept[0] else plain).profile[0], 0, 0.999)
+    error = phase_error(phases, -np.log1p(-(profile**2)) / share / 2)
+    chance = float(np.mean(np.array(scores) >= scores[0]))
+    judged = tie.attrs["correlation"] if band is None else min(scores[0], tie.attrs["correlation"])
+    usable = judged >= options.min_correlation and chance <= options.max_chance
+    cells = np.where(path.on[:, None], path.cells + moves[chosen[0]], -1)
+    well = _remarks(well, tie, options, moves[chosen[0]] @ steps(seismic))
+    return (
+        tie.assign(
+            well.assign(
+                twt=well["twt"].copy(data=match.moved(well["twt"].values, shift)),
+                twt_untied=("depth", well["twt"].values, MS),
+                row=("depth", cells[:, 0], RATIO),
+                column=("depth", cells[:, 1], RATIO),
+            ).data_vars
+        )
+        .assign(
+            wrong_correlation=("wrong", scores[1:], RATIO),
+            wrong_gain=("wrong", gain[1:], RATIO),
+        )
+        .assign_coords(wrong_kind=("wrong", kinds))
+        .assign_attrs(
+            {key: well.attrs[key] for key in ("name", "file", "notes") if key in well.attrs},
+            warnings="\n".join(filter(None, [well.attrs["warnings"], tie.attrs.get("warnings")])),
+            method=options.method if given is None else "given",
+            phase_error=error if phases.size > 2 else 0.0,
+            stretch_gain=float(gain[0]),
+            chance=chance,
+            judged_correlation=float(judged),
+            distance=float(path.distance[path.on & np.isfinite(well["vp"].values)].max()),
+            verdict="poor" if not usable else "good" if chance <= BY_CHANCE else "doubtful",
+            usable=int(usable),
+            options=options.model_dump_json(include=set(TieOptions.model_fields)),
+        )
+    )
+
+
+def _remarks(
+    well: xr.Dataset, tie: xr.Dataset, options: TieOptions, move: np.ndarray
+) -> xr.Dataset:
+    if move.any():
+        well = noted(
+            well, f"The trace that ties best is {np.hypot(*move):.0f} m from the well, and is used."
+        )
+    if not (used := tie["used"].values).all():
+        well = noted(
+            well,
+            f"{1 - used.mean():.0%} of the window has no sonic or no trace, and is not compared.",
+        )
+    if 0 < options.max_shift <= 1.02 * np.abs(tie["time_shift"].values).max():
+        text = (
+            f"The shift reaches its limit of {options.max_shift:g} ms. Check the times, or raise "
+            "`max_shift`."
+        )
+        well = noted(well, text, kind="warnings")
+    time = tie["time"].values
+    inside = (well["twt"] >= time[0]) & (well["twt"] <= time[-1]) & well["vp"].notnull()
+    if tie["angle"].values.any() and inside.any():
+        missing = float(well["vs"][inside].isnull().mean()) if "vs" in well else 1.0
+        if missing > 0.005:
+            text = (
+                f"Vs is from Greenberg and Castagna's brine trends over {missing:.0%} of the "
+                "window."
+            )
+            well = noted(well, text, kind="warnings" if missing > 0.2 else "notes")
+    return well
