@@ -8,6 +8,7 @@ from rpbayes._version import __version__ as __version__
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "errors": ("InputError",),
+    "_core": ("Remark", "ResultWarning", "remarks"),
     "io": (
         *("inspect_file", "join_wells", "read_survey", "read_tops", "read_well", "write_logs"),
         *("read_checkshots", "read_horizon", "read_seismic", "write_seismic"),
@@ -16,16 +17,17 @@ _HOMES = {
         *("Calibration", "Prior", "Rock", "RockModel", "Stack", "build_model", "calibrate"),
         *("compare", "least_squares", "load_calibration", "load_model", "model_names", "predict"),
         *("validate", "Compaction", "calibrate_compaction", "compare_compaction"),
-        *("load_compaction", "depth_trends", "trend_anomalies"),
+        *("load_compaction", "depth_trends", "trend_anomalies", "Sampler", "ErrorModel"),
     ),
     "seismic": (
         *("average_wavelet", "background_model", "infer_impedance", "invert"),
         *("invert_stochastic", "map_horizons", "tie_well"),
+        *("read_wavelet", "score_inversion", "tie_wells"),
     ),
-    "reservoir": ("classify", "feasibility", "reservoir_volumes"),
-    "study": ("load_result", "run_study"),
+    "reservoir": ("classify", "feasibility", "reservoir_volumes", "shaly_sand"),
+    "study": ("export", "load_result", "run_study"),
 }
-_PACKAGES = ("physics", "geostat", "io", "wells", "seismic", "reservoir")
+_PACKAGES = ("physics", "geostat", "io", "wells", "seismic", "reservoir", "plot")
 __all__ = sorted(name for names in _HOMES.values() for name in names)
 
 if TYPE_CHECKING:

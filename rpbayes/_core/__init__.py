@@ -16,6 +16,18 @@ from ._limits import (
     check_lines,
     check_size,
 )
+from ._percentiles import PERCENTILE_NAMES, PERCENTS, QUANTILES, percentile_label, percentiles
+from ._public import ResultWarning, public, quietly
+from ._remarks import (
+    Remark,
+    about,
+    coverage_warnings,
+    note,
+    remark_attributes,
+    remarks,
+    warning,
+    with_remarks,
+)
 from ._results import FORMAT_VERSION, check_version, holds_pickles, read_tree, write_tree
 from ._roles import (
     CLAY_MINERALS,
@@ -27,6 +39,17 @@ from ._roles import (
     SOLID_ROLES,
     Role,
     name_key,
+)
+from ._scores import (
+    NOMINAL_COVERAGE,
+    bias,
+    correlation,
+    coverage,
+    coverage_verdict,
+    crps,
+    log_loss,
+    mean_difference,
+    rms,
 )
 from ._settings import Settings, refuse_unknown_keys
 from ._text import FilePath, check_ordinary, decode, read_bytes, read_text

@@ -1,5 +1,7 @@
 """Inferring the constants of a rock model from cores and logs, and predicting with them."""
 
+from rpbayes._sampling import Sampler
+
 from ._assess import (
     BASELINES,
     CHANCE,
@@ -131,9 +133,11 @@ from ._simulate import (
 __all__ = [
     "Calibration",
     "Compaction",
+    "ErrorModel",
     "Prior",
     "Rock",
     "RockModel",
+    "Sampler",
     "Stack",
     "build_model",
     "calibrate",

@@ -10,6 +10,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import jinja2
+from matplotlib.figure import Figure
+
+from rpbayes.plot import as_png
 
 _NUMERIC = re.compile(r"([-+]?[\d.]+%?( .{0,22})?)?")
 
@@ -45,6 +48,10 @@ class Picture:
     @property
     def source(self) -> str:
         return "data:image/png;base64," + base64.b64encode(self.png).decode()
+
+
+def picture(figure: Figure, caption: str) -> Picture:
+    return Picture(as_png(figure), caption)
 
 
 @dataclass(frozen=True)

@@ -84,27 +84,7 @@ from ._rocks import (
     simulate_cloud,
     units_of,
 )
-from ._volumes import (
-    DEGREES,
-    SCALES,
-    Assessment,
-    Classes,
-    RelationCurve,
-    Request,
-    VolumesPlan,
-    assess,
-    cell_thickness,
-    check_area,
-    check_ranges,
-    check_request,
-    chosen,
-    feasibility,
-    is_fraction,
-    reasons,
-    reservoir_volumes,
-    run_volumes,
-    title,
-)
+from ._volumes import *  # noqa: F403
 
 if TYPE_CHECKING:
     from ._facies import FaciesClassifier

@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from rpbayes._core import Remark
 from rpbayes.calibration import Calibration, Compaction, CompactionRecord, Record
 from rpbayes.geostat import Variogram
 from rpbayes.report import Bullets, Folded, Picture, Section, Table
@@ -23,7 +24,7 @@ from rpbayes.report import Bullets, Folded, Picture, Section, Table
 from ._step import Outcome
 
 _DATACLASSES: dict[str, Any] = {
-    kind.__name__: kind for kind in (Bullets, Folded, Outcome, Picture, Section, Table)
+    kind.__name__: kind for kind in (Bullets, Folded, Outcome, Picture, Remark, Section, Table)
 }
 _PLAIN = "biufcSUMm"  # Kinds of array that hold no Python objects.
 _LARGEST = 2**28  # Bytes. A larger array belongs in a store.

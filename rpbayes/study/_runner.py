@@ -14,7 +14,7 @@ from typing import Any
 import tomli_w
 
 from rpbayes import __version__
-from rpbayes._core import FORMAT_VERSION, read_toml, write_bytes
+from rpbayes._core import FORMAT_VERSION, quietly, read_toml, write_bytes
 from rpbayes.report import Report, data_section, render
 
 from ._folder import free_name, plain, write_json
@@ -50,6 +50,7 @@ def run_study(
     return run(parsed, Path(out), scheduler=scheduler, fresh=fresh)
 
 
+@quietly()
 def run(
     study: Study, out: Path, *, scheduler: str | None = None, fresh: bool = False
 ) -> dict[str, Any]:
@@ -91,9 +92,8 @@ def run(
             steps[name] = outcome.summary
             report.answer += outcome.answer
             report.sections += outcome.sections
-            report.warnings += [
-                w for w in dict.fromkeys(outcome.warnings) if w not in report.warnings
-            ]
+            texts = dict.fromkeys(map(str, outcome.warnings))
+            report.warnings += [text for text in texts if text not in report.warnings]
         record["calibrations"] = {}
         for name, calibration in context.calibrations.items():
             file = record["calibrations"][name] = free_name(folder, name, ".nc")

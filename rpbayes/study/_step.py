@@ -74,7 +74,7 @@ class Outcome:
     summary: dict[str, Any] = field(default_factory=dict)
     answer: list[Block] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Any] = field(default_factory=list)
     datasets: dict[str, xr.Dataset] = field(default_factory=dict)
 
 

@@ -1,0 +1,1 @@
+"""Figures of calibrations, their blind tests, and depth trends."""

@@ -1,0 +1,1 @@
+"""Figures of templates, fluid scenarios, probability maps and facies."""

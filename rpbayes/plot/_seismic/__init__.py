@@ -1,0 +1,3 @@
+"""Figures of surveys, ties, wavelets and variograms."""
+
+from ._drawing import colour_limits, draw_map, draw_section, is_line, long_axis, map_shape

@@ -1,0 +1,1 @@
+"""Figures of logs, their conditioning and their evaluation."""

@@ -1,0 +1,167 @@
+"""The inferred constants: in words, as a table, and against their priors and each other."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from matplotlib.ticker import MaxNLocator
+
+from rpbayes._core import listing
+from rpbayes.calibration import Calibration
+from rpbayes.plot import MODELLED, PRIOR, legend, panels, style, wrapped
+
+from .._page import Block, Picture, Section, Table, number, picture
+
+_MOST_PAIRED = 5
+
+
+def title_of(calibration: Calibration) -> str:
+    return calibration.recipe.title or calibration.recipe.name
+
+
+def phrase(description: str) -> str:
+    """A description inside a sentence. Proper names keep their capital."""
+    proper = description.split()[0] in ("Krief", "Brie", "Gardner")
+    return description if proper else description[0].lower() + description[1:]
+
+
+def interval(row: pd.Series) -> str:
+    return f"{number(row['p10'])} to {number(row['p90'])}"
+
+
+def in_words(summary: pd.DataFrame) -> str:
+    named = {
+        verdict: listing([phrase(text) for text in rows["description"]])
+        for verdict, rows in summary.groupby(
+            summary["constrained"].where(summary["at_limit"] == "", "limit")
+        )
+    }
+    sentences = {
+        "yes": "The data pin down {}.",
+        "partly": "They narrow down {}." if "yes" in named else "The data narrow down {}.",
+        "limit": "The data push {} against a limit of the prior.",
+        "no": "The data say little about {}: those figures mostly repeat the prior.",
+    }
+    found = [text.format(named[verdict]) for verdict, text in sentences.items() if verdict in named]
+    return " ".join(found) or "Every constant of the model was fixed."
+
+
+def table(summary: pd.DataFrame) -> Table:
+    ordered = summary.sort_values("contraction", ascending=False)
+    rows = [
+        [
+            *(row["description"], number(row["median"]), interval(row), row["units"]),
+            row["constrained"] + (f", at its {row['at_limit']} limit" if row["at_limit"] else ""),
+        ]
+        for _, row in ordered.iterrows()
+    ]
+    return Table(
+        ["Constant", "Median", "P10 to P90", "Unit", "Constrained by the data"],
+        rows,
+        "P10 to P90 is an equal-tailed 80% credible interval; P10 is the low value.",
+    )
+
+
+def side_by_side(summaries: Mapping[str, pd.DataFrame], caption: str) -> Table:
+    """Median and interval of each constant, one column for each calibration."""
+    constants = pd.concat(summaries.values()).groupby(level=0, sort=False).first()
+    rows = [
+        [row["description"], row["units"]]
+        + [
+            f"{number(each.loc[name, 'median'])} ({interval(each.loc[name])})"
+            if name in each.index
+            else ""
+            for each in summaries.values()
+        ]
+        for name, row in constants.iterrows()
+    ]
+    return Table(["Constant", "Unit", *summaries], rows, f"Median (P10 to P90). {caption}".strip())
+
+
+def _label(row: pd.Series) -> str:
+    return wrapped(row["description"] + (f" ({row['units']})" if row["units"] else ""))
+
+
+@style()
+def _prior_and_posterior(calibration: Calibration, summary: pd.DataFrame) -> Picture:
+    columns = min(len(summary), 4)
+    rows = -(-len(summary) // columns)
+    figure, axes = panels(rows, columns, 1.75 * rows + 0.4, width=2.4 * max(columns, 2))
+    for axis, (name, row) in zip(axes.flat, summary.iterrows(), strict=False):
+        for group, color in (("prior", PRIOR), ("posterior", MODELLED)):
+            values = np.ravel(calibration.data[group].dataset[name])
+            low, high = np.quantile(values, [0.001, 0.999])
+            edges = np.linspace(low, high, 14 if group == "prior" else 26)
+            axis.hist(
+                values, edges, density=True, color=color, alpha=0.75, label=group.capitalize()
+            )
+        axis.set(xlabel=_label(row), yticks=[])
+        axis.spines["left"].set_visible(False)
+    for axis in axes.flat[len(summary) :]:
+        axis.set_visible(False)
+    legend(figure, axes[0, 0])
+    return picture(figure, "Where the blue is much narrower than the grey, the data have spoken.")
+
+
+@style()
+def _pairs(draws: pd.DataFrame, summary: pd.DataFrame) -> Picture:
+    names = list(draws)
+    size = len(names) - 1
+    side = max(1.9 * size + 0.6, 4.0)
+    figure, axes = panels(size, size, 0.85 * side, width=side, sharex="col", sharey="row")
+    for (row, column), axis in np.ndenumerate(axes):
+        axis.set_visible(column <= row)
+        x, y = names[column], names[row + 1]
+        axis.plot(draws[x], draws[y], ".", color=MODELLED, markersize=2, alpha=0.25)
+        axis.set(xlabel=_label(summary.loc[x]), ylabel=wrapped(_label(summary.loc[y]), 20))
+        axis.xaxis.set_major_locator(MaxNLocator(4))
+        axis.label_outer()
+    return picture(
+        figure, "Posterior draws. A slanted cloud means that one can stand in for the other."
+    )
+
+
+def sections(calibration: Calibration) -> list[Section]:
+    summary = calibration.summary()
+    if summary.empty:
+        return []
+    contraction = Table(
+        ["Constant", "Name", "Prior", "Variance removed"],
+        [
+            [row["description"], str(name), row["prior"], number(100 * row["contraction"], 0, "%")]
+            for name, row in summary.iterrows()
+        ],
+        "A constant counts as constrained above 75%, unless it piles up against a limit of its "
+        "prior, and as partly constrained above 30%.",
+    )
+    found = [
+        Section(
+            "Prior and posterior", [_prior_and_posterior(calibration, summary), contraction], 20
+        )
+    ]
+    if len(summary) > 1:
+        found.append(Section("Trade-offs between constants", _trade_offs(calibration, summary), 25))
+    return found
+
+
+def _trade_offs(calibration: Calibration, summary: pd.DataFrame) -> list[Block]:
+    draws = pd.DataFrame({n: calibration._posterior[n].values.ravel() for n in summary.index})
+    correlation = draws.corr(method="spearman")
+    pairs = sorted(combinations(summary.index, 2), key=lambda pair: -abs(correlation.loc[pair]))
+    strong = [
+        " with ".join(phrase(summary.loc[name, "description"]) for name in pair)
+        + f" ({correlation.loc[pair]:+.2f})"
+        for pair in pairs[:3]
+        if abs(correlation.loc[pair]) > 0.4
+    ]
+    text = "No two constants are strongly tied to each other."
+    if strong:
+        text = (
+            f"Most strongly tied, by rank correlation: {listing(strong)}. "
+            "Use such constants together, not one at a time."
+        )
+    shown = list(dict.fromkeys(name for pair in pairs for name in pair))[:_MOST_PAIRED]
+    return [text, _pairs(draws[shown].iloc[:: max(len(draws) // 2000, 1)], summary)]

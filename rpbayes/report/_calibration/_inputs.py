@@ -1,0 +1,106 @@
+"""What was read, and what was assumed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from rpbayes._core import listing
+from rpbayes.calibration import Calibration, Prior
+
+from .._page import Block, Bullets, Folded, Section, Table, number
+from ._constants import title_of
+
+_MIXING = {
+    "hill": "the Hill average",
+    "voigt": "the Voigt average",
+    "reuss": "the Reuss average",
+    "hashin_shtrikman": "the mean of the Hashin-Shtrikman bounds",
+    "wood": "Wood's law",
+    "brie": "Brie's law",
+}
+_PARTS = {
+    "discrepancy": "a discrepancy from the physics",
+    "well_offset": "an offset for each well",
+    "well_scale": "an error scale for each well",
+    "depth_correlation": "correlation along depth",
+    "velocity_correlation": "correlation between Vp and Vs",
+    "heavy_tails": "heavy tails",
+}
+
+
+def data_section(wells: Sequence[xr.Dataset]) -> Section:
+    blocks: list[Block] = []
+    for well in wells:
+        rows = []
+        for role, curve in well.data_vars.items():
+            known, attrs = curve.values[np.isfinite(curve.values)], curve.attrs
+            rows.append(
+                [
+                    *(str(role), str(attrs.get("source", "")), str(attrs.get("source_units", ""))),
+                    *(
+                        str(known.size),
+                        str(attrs.get("nulls", "")),
+                        str(attrs.get("unphysical", "")),
+                    ),
+                    number(float(np.median(known))) if known.size else "",
+                    str(attrs.get("units", "")),
+                ]
+            )
+        columns = [
+            "Role",
+            "Curve",
+            "Unit in file",
+            "Samples",
+            "Null",
+            "Unphysical",
+            "Median",
+            "Unit",
+        ]
+        files = [
+            name.replace("\\", "/").rpartition("/")[2]
+            for name in str(well.attrs.get("file", "")).splitlines()
+        ]
+        extent = ""
+        if "depth" in well.coords:
+            extent = f", {float(well['depth'].min()):.1f} to {float(well['depth'].max()):.1f} m"
+        parts: list[Block] = [
+            Table(columns, rows, "Null and unphysical samples are masked."),
+            Bullets(str(well.attrs.get("notes", "")).splitlines()),
+        ]
+        title = f"{well.attrs.get('name', 'well')}{extent}, from {listing(files)}"
+        blocks += [title, *parts] if len(wells) == 1 else [Folded(title, parts)]
+    return Section("Data read", blocks, 85)
+
+
+def assumptions_section(calibration: Calibration) -> Section:
+    recipe, design = calibration.recipe, calibration._design
+    errors = design.errors
+    parts = [text for key, text in _PARTS.items() if getattr(errors, key)]
+    items = [
+        f"{title_of(calibration)}. {recipe.description} {recipe.validity}".strip(),
+        f"Solids are mixed by {_MIXING[recipe.solid]} and fluids by {_MIXING[recipe.fluid]}.",
+        "Errors are relative, "
+        + (f"with {listing(parts)}." if parts else "independent and normal."),
+        *([f"Logs are compared as averages over {errors.block:g} m."] if errors.block else []),
+        *calibration.notes,
+    ]
+    if recipe.source:
+        items.insert(1, f"Source: {recipe.source}.")
+    if any(name.endswith("_shear") for name in design.priors):
+        items.append("An inferred shear modulus is kept low enough for a positive Poisson's ratio.")
+    rows = [
+        [
+            name,
+            str(c.value) if isinstance(c.value, Prior) else f"{c.value:g}",
+            c.units or "",
+            c.source or "",
+        ]
+        for name, c in design.constants.items()
+    ]
+    constants = Table(["Constant", "Value or prior", "Unit", "Source"], rows)
+    return Section(
+        "Assumptions", [Bullets(items), Folded("Every constant and its source", [constants])], 90
+    )

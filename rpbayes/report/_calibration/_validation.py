@@ -1,0 +1,132 @@
+"""Blind scores and blind predictions."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+
+from rpbayes._core import listing
+from rpbayes.calibration import BASELINES, STACK, TASKS
+from rpbayes.plot import AXES, legend, panels, style, track
+
+from .._page import Block, Folded, Picture, Section, Table, number, picture
+
+# What 80% intervals may hold, averaged over wells, before the report warns.
+_COVERAGE = (70, 92)
+
+
+def _titles(models: Mapping[str, str]) -> dict[str, str]:
+    return {**BASELINES, STACK: "Stack of the models", **models}
+
+
+def means(result: xr.Dataset) -> xr.Dataset:
+    """Each well counts alike."""
+    return result[["rms", "bias", "correlation", "crps", "coverage"]].mean("well")
+
+
+def in_words(result: xr.Dataset, models: Mapping[str, str]) -> tuple[str, list[str]]:
+    """The finding, and any warnings."""
+    titles, best, mean = _titles(models), str(result["model"].values[0]), means(result)
+    own = mean.sel(predictor=best).dropna("task", subset=["rms"])
+    tasks = [str(task) for task in own["task"].values]
+    plain = mean["rms"].sel(predictor=[p for p in mean["predictor"].values if p in BASELINES])
+    where = "wells" if result.attrs["leave_out"] == "wells" else "depth blocks"
+    errors = listing([f"{float(own['rms'].sel(task=t)):.1f}% ({TASKS[t].title})" for t in tasks])
+    text = (
+        f"On {where} that it had not seen, {titles[best]} is off by {errors}, as RMS, and its 80% "
+        f"intervals hold {float(own['coverage'].mean()):.0f}% of the measurements."
+    )
+    if len(models) > 1:
+        text += f" That is the best of {len(models)} models."
+    warnings = []
+    if plain.size:
+        rival = plain.min("predictor")
+        scores = listing([number(float(rival.sel(task=task)), 1, "%") for task in tasks])
+        text += f" The best of the plain predictors fitted beside it scores {scores}."
+        if beaten := [t for t in tasks if rival.sel(task=t) < 0.85 * own["rms"].sel(task=t)]:
+            names = listing([f"'{TASKS[task].title}'" for task in beaten])
+            warnings.append(f"In the blind test a plain predictor is clearly better for {names}.")
+    for task in tasks:
+        coverage = float(own["coverage"].sel(task=task))
+        if not _COVERAGE[0] <= coverage <= _COVERAGE[1]:
+            verdict = "narrow: do not rely on them" if coverage < 80 else "wide"
+            warnings.append(
+                f"In the blind test the 80% intervals for '{TASKS[task].title}' hold "
+                f"{coverage:.0f}%, so they are too {verdict}."
+            )
+    return text, warnings
+
+
+def _cells(scores: xr.Dataset) -> list[str]:
+    formats = (("rms", 1, "%"), ("bias", 1, "%"), ("correlation", 2, ""), ("crps", 2, "%"))
+    return [number(float(scores[key]), *form) for key, *form in (*formats, ("coverage", 0, "%"))]  # type: ignore[arg-type]
+
+
+@style()
+def _tracks(result: xr.Dataset, well: str, predictor: str) -> Picture | None:
+    here = result.sel(predictor=predictor).isel(sample=result["sample_well"].values == well)
+    tasks = [t for t in here["task"].values if here["rms"].sel(task=t, well=well).notnull()]
+    if not tasks or here["depth"].isnull().all():
+        return None
+    figure, axes = panels(1, len(tasks), 5.6, sharey=True)
+    for axis, task in zip(axes[0], tasks, strict=True):
+        one = here.sel(task=task)
+        track(axis, here["depth"].values, one["prediction"].values, one["measured"].values)
+        axis.set(title=TASKS[task].title, xlabel=AXES[TASKS[task].curve])
+    axes[0, 0].set_ylabel("Measured depth (m)")
+    figure.suptitle(well)
+    legend(figure, axes[0, 0])
+    return picture(figure, "Blind predictions of the best model, with 80% predictive intervals.")
+
+
+def section(result: xr.Dataset, models: Mapping[str, str]) -> Section:
+    titles, best, mean = _titles(models), str(result["model"].values[0]), means(result)
+    columns = ["RMS error", "Bias", "Correlation", "CRPS", "Inside P10-P90"]
+    overall: list[list[str]] = []
+    per_well, strong = [], []
+    for task in result["task"].values:
+        for name in result["predictor"].values:
+            if np.isfinite(mean["rms"].sel(task=task, predictor=name)):
+                strong += [len(overall)] * (name == best)
+                overall.append(
+                    [TASKS[task].title, titles[name], *_cells(mean.sel(task=task, predictor=name))]
+                )
+            for well in result["well"].values:
+                if (one := result.sel(task=task, predictor=name, well=well))["count"] > 0:
+                    per_well.append(
+                        (name, [TASKS[task].title, titles[name], str(well), *_cells(one)])
+                    )
+    if result.attrs["leave_out"] == "wells":
+        text = "Each well is left out in turn, and predicted from a calibration on the others."
+    else:
+        text = (
+            f"Each of {result.attrs['folds']} depth blocks is left out in turn, and predicted from "
+            "the rest. This tests filling gaps; an unseen well will usually score worse."
+        )
+    caption = (
+        "Means over wells. CRPS scores the whole distribution, and lower is better. The plain "
+        "predictors use porosity, clay, saturation and density, and give no interval."
+    )
+    each = ["Prediction", "Predictor", "Well", *columns]
+    blocks: list[Block] = [
+        text,
+        Table(["Prediction", "Predictor", *columns], overall, caption, strong),
+    ]
+    if len(models) > 1:
+        rows = [
+            [titles[n], number(100 * w, 0, "%")] for n, w in result["weight"].to_series().items()
+        ]
+        note = (
+            "Best first by CRPS. The weights are fitted to these blind tests, so the stack's own "
+            "score is a little optimistic."
+        )
+        blocks.append(Table(["Model", "Stacking weight"], rows, note, [0]))
+    if result.sizes["well"] > 1:
+        blocks.append(Table(each, [row for name, row in per_well if name == best]))
+        blocks.append(
+            Folded("Every predictor in every well", [Table(each, [row for _, row in per_well])])
+        )
+    blocks += filter(None, (_tracks(result, str(well), best) for well in result["well"].values))
+    return Section("Blind test", blocks, 5)
