@@ -1,1 +1,5 @@
 """Figures of logs, their conditioning and their evaluation."""
+
+from ._logs import band, logs
+
+PUBLIC = ["logs"]

@@ -1,0 +1,192 @@
+"""Depth tracks of any curves."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from rpbayes._core import PERCENTILE_NAMES, ROLES
+from rpbayes.errors import InputError, suggest
+from rpbayes.wells import zone_names
+
+from .._style import (
+    ACCENT,
+    AXES,
+    MEASURED,
+    WIDTH,
+    Drawn,
+    headline,
+    is_own,
+    panels,
+    style,
+    track,
+    wrapped,
+)
+
+_MOST_TRACKS = 6
+
+
+@style()
+def logs(
+    result: xr.Dataset,
+    curves: Sequence[str] | None = None,
+    *,
+    compare: xr.Dataset | None = None,
+    axes: Any = None,
+) -> Drawn:
+    """Depth tracks of a well, an evaluation or a prediction, with its zones if it has any.
+
+    A curve with percentiles, such as `vp_p10`, `vp_p50` and `vp_p90`, is drawn as its median
+    within its P10-P90 band. Depths at which a prediction extrapolates are marked.
+
+    Parameters
+    ----------
+    result
+        Logs along `depth`.
+    curves
+        One track each, named without `_p50`. By default, the first six of the curves with
+        percentiles, or else of those with a role.
+    compare
+        Logs to draw over them, such as the measured well. Its depths may differ.
+    axes
+        One matplotlib axes for each curve.
+
+    Returns
+    -------
+    figure, axes
+
+    Examples
+    --------
+    >>> import xarray as xr
+    >>> well = xr.Dataset({"vp": ("depth", [2.9, 3.1, 3.0])}, {"depth": [1500, 1501, 1502]})
+    >>> figure, axes = rpbayes.plot.logs(well)
+    >>> axes[0, 0].get_xlabel()
+    'Vp (km/s)'
+    """
+    names = _chosen(result, curves)
+    others = [] if compare is None else _curves(compare)
+    width = min(WIDTH, 1 + 2.9 * len(names))
+    figure, grid = panels(1, len(names), 6.2, width, axes=axes, sharey=True)
+    for axis, name in zip(grid[0], names, strict=True):
+        _draw(axis, result, name, compare if name in others else None)
+    if "extrapolated" in result and (outside := result["extrapolated"].values == 1).any():
+        depth, edge = result["depth"].values[outside], grid[0, 0].get_yaxis_transform()
+        marks = {"color": ACCENT, "marker": "_", "s": 30, "label": "Extrapolated"}
+        grid[0, 0].scatter(np.full(depth.size, 0.012), depth, transform=edge, **marks)
+    frame_tracks(grid[0], result, [_median(result, name) for name in names])
+    if compare is not None and "zone" not in result:
+        _mark_zones(grid[0], compare)
+    headline(figure, str(result.attrs.get("name", "")))
+    if compare is not None or any(f"{name}_p50" in result for name in names):
+        tracks_legend(figure, grid[0])
+    return figure, grid
+
+
+def _curves(result: Any) -> list[str]:
+    """The names that can be drawn."""
+    if not isinstance(result, xr.Dataset) or "depth" not in result.dims:
+        remedy = "Give a well with depths, or what evaluate_logs or predict made of one"
+        raise InputError("These are not logs along depth", remedy=remedy)
+    along = [
+        str(name)
+        for name, curve in result.items()
+        if curve.dims == ("depth",) and curve.dtype.kind in "fiub"
+    ]
+    return list(dict.fromkeys([*(re.sub("_p50$", "", name) for name in along), *along]))
+
+
+def _chosen(result: xr.Dataset, curves: Sequence[str] | None) -> list[str]:
+    valid = _curves(result)
+    if curves is None:
+        banded = [name for name in valid if f"{name}_p50" in result]
+        curves = (banded or [name for name in ROLES if name in valid] or valid)[:_MOST_TRACKS]
+    names = [curves] if isinstance(curves, str) else list(curves)
+    for name in names or [""]:
+        if name not in valid:
+            raise InputError(f"There is no curve '{name}' to draw", remedy=suggest(name, valid))
+    return names
+
+
+def _median(result: xr.Dataset, name: str) -> xr.DataArray:
+    return result[f"{name}_p50" if f"{name}_p50" in result else name]
+
+
+def _draw(axis: Any, result: xr.Dataset, name: str, compare: xr.Dataset | None) -> None:
+    curve, banded = _median(result, name), all(f"{name}_{p}" in result for p in PERCENTILE_NAMES)
+    other = None if compare is None else compare.get(name, compare.get(f"{name}_p50"))
+    if not banded:
+        depth_line(axis, curve, color=MEASURED, linewidth=0.6, label=result.attrs.get("name"))
+        axis.grid(color="#e8ecef", linewidth=0.6)
+    elif other is not None and other.name == name and other["depth"].equals(curve["depth"]):
+        track(axis, curve["depth"].values, band(result, name), other.values)
+        other = None
+    else:
+        track(axis, curve["depth"].values, band(result, name))
+    if compare is not None and other is not None:
+        label = compare.attrs.get("name", "Compared")
+        label = f"{label} (compared)" if label == result.attrs.get("name") else label
+        depth_line(axis, other, color=ACCENT, linewidth=0.55, label=label)
+        axis.autoscale(axis="x")
+    if name == "resistivity":
+        axis.set_xscale("log")
+    units, words = curve.attrs.get("units"), name.replace("_", " ").capitalize()
+    axis.set_xlabel(AXES.get(name) or wrapped(f"{words} ({units})" if units else words, 20))
+
+
+def band(result: xr.Dataset, name: str) -> list[np.ndarray]:
+    """P10, P50 and P90 of a curve."""
+    return [result[f"{name}_{percentile}"].values for percentile in PERCENTILE_NAMES]
+
+
+def depth_line(axis: Any, curve: xr.DataArray, **options: Any) -> None:
+    """A curve that breaks where depths are left out."""
+    depth, values = curve["depth"].values.astype(float), curve.values.astype(float)
+    if depth.size > 2:
+        breaks = np.flatnonzero(np.diff(depth) > 10 * np.median(np.diff(depth))) + 1
+        depth, values = np.insert(depth, breaks, np.nan), np.insert(values, breaks, np.nan)
+    axis.plot(values, depth, **options)
+
+
+def frame_tracks(axes: np.ndarray, well: xr.Dataset, curves: Sequence[xr.DataArray]) -> None:
+    """Depth runs down over the part where any of the curves is known, with the well's zones."""
+    depth = well["depth"].values
+    logged = depth[np.any([np.isfinite(curve.values) for curve in curves], axis=0)]
+    if logged.size and np.ptp(logged):
+        for axis in axes:
+            axis.set_ylim(logged.max(), logged.min())
+        _mark_zones(axes, well)
+    axes[0].set_ylabel("Measured depth (m)")
+
+
+def tracks_legend(figure: Figure, axes: np.ndarray) -> None:
+    """One legend, with each label of any of the tracks once."""
+    entries = {
+        label: handle
+        for axis in axes
+        for handle, label in zip(*axis.get_legend_handles_labels(), strict=True)
+    }
+    if is_own(figure):
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=6)
+    elif entries:
+        axes[0].legend(entries.values(), entries)
+
+
+def _mark_zones(axes: np.ndarray, well: xr.Dataset) -> None:
+    if "zone" not in well or "labels" not in well["zone"].attrs:
+        return
+    base, top = axes[0].get_ylim()
+    well = well.isel(depth=(well["depth"].values >= top) & (well["depth"].values <= base))
+    depth, zone, names = well["depth"].values, well["zone"].values, zone_names(well)
+    labelled, place = -np.inf, axes[-1].get_yaxis_transform()
+    left = 1.03 if is_own(axes[0].figure) else 0.03
+    for row in np.flatnonzero(np.isfinite(zone) & (np.diff(zone, prepend=np.nan) != 0)):
+        for axis in axes:
+            axis.axhline(depth[row], color="#7d8992", linewidth=0.5)
+        if depth[row] - labelled > 0.035 * (base - top):
+            labelled, text = depth[row], wrapped(names[int(zone[row])], 22)
+            axes[-1].text(left, depth[row], text, transform=place, va="top", fontsize=7.5)
