@@ -115,6 +115,7 @@ from ._result import (
     quantile_logs,
     quantiles,
     simulate_well,
+    with_preparation,
 )
 from ._simulate import (
     UNITS,

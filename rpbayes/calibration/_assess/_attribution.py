@@ -14,8 +14,8 @@ def attribute(calibration: Calibration) -> dict[str, dict[str, float]]:
     """For each curve, in percent: the RMS error of the physics alone and with the discrepancy,
     and the share of the predicted variation that comes from the physics.
     """
-    design, problem = calibration._design, calibration._problem
-    draws, generator = thin(calibration._posterior, _DRAWS), np.random.default_rng(0)
+    design, problem = calibration.design, calibration.problem
+    draws, generator = thin(calibration.posterior, _DRAWS), np.random.default_rng(0)
     physics = [log_physics(design, draws, well, generator) for well in problem.wells]
     totals = [
         with_discrepancy(design, draws, well, each, generator)

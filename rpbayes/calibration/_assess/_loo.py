@@ -36,7 +36,7 @@ def leave_one_out(calibration: Calibration) -> xr.Dataset:
         estimate = arviz_stats.loo(calibration.data, pointwise=True)
     density, shape = np.array(estimate.elpd_i), np.nan_to_num(estimate.pareto_k, nan=np.inf)
     refitted = np.zeros(shape.size, dtype=bool)
-    record = calibration._record
+    record = calibration.record
     quick = {"chains": 2, "tune": 300, "draws": min(record.sampler.draws, 1000)}
     failed = [i for i in np.argsort(-shape)[:MOST_REFITS] if shape[i] > PARETO_LIMIT]
     if failed:
@@ -72,7 +72,7 @@ def compare(calibrations: Mapping[str, Calibration]) -> xr.Dataset:
     and `weight` the share in a stacked prediction. Neighbouring log samples are too alike for
     this to be fair: use `validate` for logs.
     """
-    if not comparable([calibration._problem for calibration in calibrations.values()]):
+    if not comparable([calibration.problem for calibration in calibrations.values()]):
         raise InputError(
             "Leave-one-out needs models of the same, independent core plugs",
             remedy="Rank these models with `validate`",

@@ -79,9 +79,9 @@ def _own_sensitivity(
 ) -> dict[str, np.ndarray]:
     """Draws of an unseen plug's slope, from the scatter among these plugs, less their noise."""
     typical = {name: np.median(x, axis=0, keepdims=True) for name, x in draws.items()}
-    expected = [log_physics(calibration._design, typical, plug, generator) for plug in plugs]
-    noise = {curve: typical[f"{curve}_error"] ** 2 for curve in calibration._design.curves}
-    if calibration._design.coupled:
+    expected = [log_physics(calibration.design, typical, plug, generator) for plug in plugs]
+    noise = {curve: typical[f"{curve}_error"] ** 2 for curve in calibration.design.curves}
+    if calibration.design.coupled:
         noise["vs"] = noise["vs"] + typical["vs_on_vp"] ** 2 * noise["vp"]
     slopes = {}
     for curve in curves:
@@ -99,14 +99,14 @@ def hold_out(
     calibration: Calibration, series: Series, folds: np.ndarray, seed: int
 ) -> HeldOutPlugs:
     """Predicts every plug from a calibration that has seen none of its fold's measurements."""
-    problem, generator = calibration._problem, np.random.default_rng(seed)
+    problem, generator = calibration.problem, np.random.default_rng(seed)
     velocities = {c: [np.empty(0)] * len(series.plugs) for c in series.curves}
     medians, converged = [], True
     for fold in np.unique(folds):
         logger.info("  Holding out fold %d of %d", fold + 1, folds.max() + 1)
         hidden = np.flatnonzero(folds[problem.well_index] == fold).tolist()
         tree = calibration._compiled.sample(
-            quick(calibration._record.sampler), seed + int(fold) + 1, hidden
+            quick(calibration.record.sampler), seed + int(fold) + 1, hidden
         )
         posterior = tree["posterior"].to_dataset()
         shared = posterior.drop_dims("well")
@@ -189,7 +189,7 @@ def assess(series: Series, curve: str, predicted: Sequence[np.ndarray]) -> dict[
 def widened(calibration: Calibration, by_fold: pd.DataFrame) -> pd.DataFrame:
     """The summary, with each interval at least as wide as the jackknife over folds of plugs."""
     summary, count = calibration.summary(), len(by_fold)
-    for name, prior in calibration._design.priors.items():
+    for name, prior in calibration.design.priors.items():
         low, median, high = summary.loc[name, ["p10", "median", "p90"]]
         reach = stats.t.ppf(0.9, count - 1) * by_fold[name].std(ddof=0) * np.sqrt(count - 1)
         floor = (0.0 if prior.logarithmic else -np.inf) if prior.lower is None else prior.lower

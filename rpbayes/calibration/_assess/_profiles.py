@@ -15,9 +15,9 @@ _DRAWS = 1000
 
 def constant_profiles(calibration: Calibration) -> list[xr.Dataset]:
     """For each well, P10, P50 and P90 of every constant that varies with depth."""
-    design, generator = calibration._design, np.random.default_rng(0)
-    draws, profiles = thin(calibration._posterior, _DRAWS), []
-    for well in calibration._problem.wells:
+    design, generator = calibration.design, np.random.default_rng(0)
+    draws, profiles = thin(calibration.posterior, _DRAWS), []
+    for well in calibration.problem.wells:
         local = local_constants(design, draws, well, generator)
         profile = xr.Dataset(coords={"depth": well.depth}, attrs={"name": well.name})
         for name in design.variation.constants if design.variation else ():
@@ -34,7 +34,7 @@ def constant_profiles(calibration: Calibration) -> list[xr.Dataset]:
 
 def median_constants(calibration: Calibration) -> list[dict[str, np.ndarray | float]]:
     """For each well, every constant at its posterior median: a log if it varies with depth."""
-    design, posterior = calibration._design, calibration._posterior
+    design, posterior = calibration.design, calibration.posterior
     common = {name: constant.value for name, constant in design.constants.items()}
     common |= {name: float(posterior[name].median()) for name in design.priors}
     names = design.variation.constants if design.variation else ()
@@ -47,8 +47,8 @@ def median_constants(calibration: Calibration) -> list[dict[str, np.ndarray | fl
 def physics_rms(calibration: Calibration, constants: list[dict]) -> dict[str, float]:
     """RMS relative error in percent of the physics alone, sample by sample."""
     errors = [
-        relative_errors(calibration._design, values, well.logs, well.measured)
-        for values, well in zip(constants, calibration._problem.wells, strict=True)
+        relative_errors(calibration.design, values, well.logs, well.measured)
+        for values, well in zip(constants, calibration.problem.wells, strict=True)
     ]
     return _rms(errors)
 
@@ -58,12 +58,12 @@ def free_window_rms(calibration: Calibration, seed: int) -> dict[str, float]:
 
     As in Blanco (2019), densities come from the density log, then the rest from Vp and Vs.
     """
-    design, generator, errors = calibration._design, np.random.default_rng(seed), []
+    design, generator, errors = calibration.design, np.random.default_rng(seed), []
     assert design.variation is not None
     windows = design.variation.model_copy(update={"kind": "window"})
     densities = [name for name in design.priors if name.endswith("_density")]
     for well, origin, start in zip(
-        calibration._problem.wells, design.origins, median_constants(calibration), strict=True
+        calibration.problem.wells, design.origins, median_constants(calibration), strict=True
     ):
         numbers = basis(well.depth, origin, windows)[0][:, 0]
         for number in np.unique(numbers):

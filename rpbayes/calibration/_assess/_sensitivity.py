@@ -20,7 +20,7 @@ _MOVED = 0.25
 
 def fit_sensitivity(calibration: Calibration, groups: Sequence[Sequence[str]]) -> xr.DataArray:
     """RMS error of the physics as each group of constants moves from its median, in percent."""
-    medians, curves = median_constants(calibration), calibration._design.curves
+    medians, curves = median_constants(calibration), calibration.design.curves
     table = np.empty((len(groups), len(CHANGES), len(curves)))
     for (i, group), (j, change) in ((a, b) for a in enumerate(groups) for b in enumerate(CHANGES)):
         moved = [each | {n: each[n] * (1 + change / 100) for n in group} for each in medians]
@@ -51,7 +51,7 @@ def prior_sensitivity(calibration: Calibration) -> tuple[pd.DataFrame, bool]:
     A prior leans low or high when it is multiplied by a ramp across its own quantiles; the draws
     are reweighted for that. Power scaling would show nothing, as most priors are flat.
     """
-    design, record = calibration._design, calibration._record
+    design, record = calibration.design, calibration.record
     wider = {name: wide for name, prior in design.priors.items() if (wide := _widened(name, prior))}
     recipe = load_model(design.recipe, constants=wider)
     problem = define(
@@ -60,7 +60,7 @@ def prior_sensitivity(calibration: Calibration) -> tuple[pd.DataFrame, bool]:
     refit = fit(calibration.wells, problem, quick(record.sampler), record.seed, bare=True)
     table = calibration.summary()[["description", "units", "median", "p10", "p90", "constrained"]]
     for name in table.index:
-        draws = calibration._posterior[name].values.ravel()
+        draws = calibration.posterior[name].values.ravel()
         before = np.sort(calibration.data["prior"].dataset[name].values.ravel())
         ramp = (np.searchsorted(before, draws) + 0.5) / (before.size + 1)
         for column, weights in (("leaning_low", 1 - ramp), ("leaning_high", ramp)):

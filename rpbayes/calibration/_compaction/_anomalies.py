@@ -42,7 +42,7 @@ def trend_anomalies(
     with this one's scatter and autocorrelation.
     """
     options = AnomalyOptions.parse({"least_thickness": least_thickness, "merge_gap": merge_gap})
-    record, generator = compaction._record, np.random.default_rng(seed)
+    record, generator = compaction.record, np.random.default_rng(seed)
     below, along = burial_depth(well, record.options), well["depth"].values
     kinds = lithology_of(well, record.lithology_source, record.options)
     length = max(

@@ -14,12 +14,21 @@ import pandas as pd
 import xarray as xr
 from scipy import special
 
-from rpbayes._core import Settings, read_tree, write_tree
-from rpbayes._sampling import Diagnostics, Sampler
+from rpbayes._core import read_tree, write_tree
+from rpbayes._sampling import Sampler
 from rpbayes.errors import InputError
 
 from .._recipes import Constant, Prior, quantile
-from .._result import QUANTILES, Options, Wells, as_list, constants_table, quantiles
+from .._result import (
+    QUANTILES,
+    FitRecord,
+    Fitted,
+    Options,
+    Wells,
+    as_list,
+    constants_table,
+    quantiles,
+)
 from .._simulate import Draws, count_of, thin
 from ._laws import DEEPEST, LAWS, SHARED, CompactionOptions, law_porosity, resolve_constants
 from ._samples import Observations, bed_scatter, blocked, observe
@@ -35,7 +44,7 @@ UNSEEN_DRIFT = 0.03
 SAMPLER = {"target_accept": 0.95, "max_depth": 8}
 
 
-class CompactionRecord(Settings):
+class CompactionRecord(FitRecord):
     """Everything about the calibration that is not an array."""
 
     law: str
@@ -43,50 +52,26 @@ class CompactionRecord(Settings):
     wells: tuple[str, ...]
     lithologies: tuple[str, ...]
     lithology_source: str
-    diagnostics: Diagnostics
-    sampler: Sampler
-    seed: int
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
 
 
-class Compaction:
+class Compaction(Fitted[CompactionRecord]):
     """A calibrated porosity-depth law. Made by `calibrate_compaction` or `load_compaction`.
 
     `data` is a ``DataTree`` for ArviZ, with the groups posterior, sample_stats, log_likelihood,
     observed_data (the block means) and constant_data (every sample).
     """
 
-    def __init__(self, data: xr.DataTree, record: CompactionRecord) -> None:
-        self.data = data
-        self._record = record
-
     def __repr__(self) -> str:
-        table = self.summary()[["median", "p10", "p90", "units", "constrained"]]
-        title = f"Compaction by {self.law} in {', '.join(self._record.wells)}"
-        return "\n".join([title, table.to_string(float_format="{:.4g}".format), *self.warnings])
+        wells = ", ".join(self.record.wells)
+        return self._described(f"Compaction by {self.law} in {wells}", digits=4)
 
     @property
     def law(self) -> str:
-        return self._record.law
+        return self.record.law
 
     @property
     def lithologies(self) -> list[str]:
-        return list(self._record.lithologies)
-
-    @property
-    def diagnostics(self) -> Diagnostics:
-        return self._record.diagnostics
-
-    @property
-    def notes(self) -> list[str]:
-        """What was assumed."""
-        return list(self._record.notes)
-
-    @property
-    def warnings(self) -> list[str]:
-        """Reasons to distrust the result, with what to try."""
-        return [*self.diagnostics.problems, *self._record.warnings]
+        return list(self.record.lithologies)
 
     def summary(self) -> pd.DataFrame:
         """Median and P10-P90 of each inferred constant, as ``name`` or ``name[lithology]``.
@@ -99,7 +84,7 @@ class Compaction:
             for index, constant in enumerate(each):
                 if not isinstance(prior := constant.value, Prior):
                     continue
-                key, values = name, self._posterior[name]
+                key, values = name, self.posterior[name]
                 if name not in SHARED:
                     lithology = self.lithologies[index]
                     key, values = f"{name}[{lithology}]", values.isel(lithology=index, drop=True)
@@ -108,8 +93,8 @@ class Compaction:
                 constants[key], after[key] = constant, values
                 before[key] = ("draw", quantile(prior, shares))
         table = constants_table(constants, after, before)
-        draws = thin(self._posterior, 2000)
-        for index, name in enumerate(self.lithologies if self._record.options.chemical else ()):
+        draws = thin(self.posterior, 2000)
+        for index, name in enumerate(self.lithologies if self.record.options.chemical else ()):
             onset = self._values(draws, index)["onset_depth"]
             low, median, high = np.quantile(self._law(draws, index, onset), QUANTILES)
             row = [f"Porosity at the onset, {name}", median, low, high, "v/v", "", np.nan]
@@ -119,7 +104,7 @@ class Compaction:
     def predict(self, depth: Any, *, draws: int = 1000, seed: int = 0) -> xr.Dataset:
         """P10 (low), P50 and P90 of log porosity by lithology, at depths in m below the mudline."""
         depth, generator = checked_depths(depth), np.random.default_rng(seed)
-        chosen = thin(self._posterior, draws)
+        chosen = thin(self.posterior, draws)
         bands = []
         for index in range(len(self.lithologies)):
             clay = self._samples["clay"][self._samples["lithology"] == index].dropna()
@@ -136,7 +121,7 @@ class Compaction:
                 {"units": "v/v"},
             )
         far = [
-            beyond(self._samples, k, depth) > self._record.options.block for k in range(len(bands))
+            beyond(self._samples, k, depth) > self.record.options.block for k in range(len(bands))
         ]
         meaning = {"units": "", "long_name": "1 beyond the depths at which the lithology was seen"}
         result["extrapolated"] = (("lithology", "depth"), np.array(far, dtype=float), meaning)
@@ -144,11 +129,7 @@ class Compaction:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes one netCDF file, which ArviZ and `load_compaction` open."""
-        write_tree(self.data, self._record.model_dump(mode="json", exclude_none=True), path)
-
-    @property
-    def _posterior(self) -> xr.Dataset:
-        return self.data["posterior"].to_dataset()
+        write_tree(self.data, self.record.model_dump(mode="json", exclude_none=True), path)
 
     @cached_property
     def _samples(self) -> pd.DataFrame:
@@ -157,7 +138,7 @@ class Compaction:
 
     @cached_property
     def _constants(self) -> dict[str, list[Constant]]:
-        return resolve_constants(self.law, self._record.options, self.lithologies)
+        return resolve_constants(self.law, self.record.options, self.lithologies)
 
     def _values(self, draws: Draws, lithology: int) -> dict[str, Any]:
         """Each constant as a number or as (draw, 1)."""
@@ -175,7 +156,7 @@ class Compaction:
             clay = self._samples["clay"][self._samples["lithology"] == lithology].dropna()
             clay = clay.median() if len(clay) else 0.0
         values = self._values(draws, lithology)
-        found = law_porosity(self.law, self._record.options, values, depth, clay)
+        found = law_porosity(self.law, self.record.options, values, depth, clay)
         return found + np.zeros((count_of(draws), 1))
 
     def _simulate(

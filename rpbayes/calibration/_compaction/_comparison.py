@@ -75,7 +75,7 @@ def _held_out(fit: Compaction, blocks: np.ndarray, seed: int) -> list[float]:
 
     from ._pymc_model import build
 
-    record, samples = fit._record, fit._samples
+    record, samples = fit.record, fit._samples
     hidden = samples["block"].isin(blocks)
     seen, unseen = samples[~hidden], samples[hidden]
     kept = Observations(seen, list(record.wells), fit.lithologies, record.lithology_source, [], [])

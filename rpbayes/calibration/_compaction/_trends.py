@@ -90,7 +90,7 @@ def depth_trends(
     `extrapolated` marks depths beyond the data, and `blank` the share of draws that left a model's
     range; where that is half or more the band is NaN.
     """
-    settings, basin = TrendOptions.parse(options), compaction._record.options
+    settings, basin = TrendOptions.parse(options), compaction.record.options
     names, generator = compaction.lithologies, np.random.default_rng(seed)
     check_trends(calibration.recipe, names, settings)
     depth = trend_depths(compaction._samples["depth"].to_numpy(), settings)
@@ -127,7 +127,7 @@ def depth_trends(
     warnings += [
         f"No well measured {curve}, so its trend is uncalibrated: an assumption, not a finding."
         for curve in CURVES
-        if curve not in calibration._design.curves
+        if curve not in calibration.design.curves
     ]
     dims = ("lithology", "fluid", "depth")
     result = compaction.predict(depth, seed=seed).assign_coords(fluid=list(fluids))
@@ -177,8 +177,8 @@ def _fluids(
 
 
 def _pool(compaction: Compaction, calibration: Calibration, name: str) -> _Pool:
-    record, parts = compaction._record, []
-    for well, inputs in zip(calibration.wells, calibration._problem.wells, strict=True):
+    record, parts = compaction.record, []
+    for well, inputs in zip(calibration.wells, calibration.problem.wells, strict=True):
         own = lithology_of(well, record.lithology_source, record.options)[inputs.rows] == name
         clay = well["clay"].values[inputs.rows] if "clay" in well else 0 * inputs.depth
         depth = burial_depth(well, record.options)[inputs.rows]
@@ -204,16 +204,16 @@ def _lithology(
     ranks = (generator.permutation(count) + 0.5) / count * pool.clay.size
     rows = np.argsort(pool.clay, kind="stable")[ranks.astype(int)]
     porosity = compaction._simulate(
-        thin(compaction._posterior, count), index, depth, generator, clay=pool.clay[rows, None]
+        thin(compaction.posterior, count), index, depth, generator, clay=pool.clay[rows, None]
     ).clip(min=_LEAST_POROSITY)
-    posterior = thin(calibration._posterior, _GROUPS * _DRAWS)
+    posterior = thin(calibration.posterior, _GROUPS * _DRAWS)
     found: dict[str, list[np.ndarray]] = {name: [] for name in fluids}
     for group in range(_GROUPS):
         part = slice(group, None, _GROUPS)
         draws = {key: x if key == "node" else x[part] for key, x in posterior.items()}
         logs = {key: np.repeat(x[rows[part]], depth.size) for key, x in pool.logs.items()}
         logs["porosity"] = porosity[part].ravel()
-        well = _wet_rocks(calibration, compaction._record.options, logs, np.tile(depth, _ROCKS))
+        well = _wet_rocks(calibration, compaction.record.options, logs, np.tile(depth, _ROCKS))
         for name, values in _elastic(calibration, draws, well, fluids, generator).items():
             found[name].append(values.reshape(3, -1, depth.size).astype(np.float32))
     return {name: np.concatenate(parts, axis=1) for name, parts in found.items()}
@@ -223,7 +223,7 @@ def _wet_rocks(
     calibration: Calibration, basin: CompactionOptions, logs: Logs, depth: np.ndarray
 ) -> WellInputs:
     """Unrelated samples full of brine, on the depth scales of the first calibration well."""
-    first = calibration._problem.wells[0]
+    first = calibration.problem.wells[0]
     below = burial_depth(calibration.wells[0], basin)[first.rows]
     order = np.argsort(below)
     depths = {
@@ -255,8 +255,8 @@ def _elastic(
     The calibration learned rock that held each depth's own brine, whatever modulus it gave that
     brine. So its prediction is the brine case as it stands, and Gassmann starts from there.
     """
-    design = calibration._design
-    logarithms = simulate(design, calibration._record.resolution, draws, well, generator)
+    design = calibration.design
+    logarithms = simulate(design, calibration.record.resolution, draws, well, generator)
     wet = np.exp([logarithms[curve].clip(max=10) for curve in CURVES])
     found = {"brine": wet}
     if len(fluids) == 1:

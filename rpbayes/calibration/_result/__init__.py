@@ -12,6 +12,7 @@ from ._calibration import (
     fit,
     load_calibration,
 )
+from ._fitted import FitRecord, Fitted
 from ._predict import (
     EXTRAPOLATION_MARGIN,
     REPEATS_PER_DRAW,
@@ -25,5 +26,6 @@ from ._predict import (
     quantile_logs,
     quantiles,
     simulate_well,
+    with_preparation,
 )
 from ._summary import QUANTILES, constants_table

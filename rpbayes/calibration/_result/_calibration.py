@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from rpbayes._core import Settings, read_tree, write_tree
-from rpbayes._sampling import Diagnostics, Sampler
+from rpbayes._core import public, read_tree, write_tree
+from rpbayes._sampling import Sampler
 from rpbayes.errors import InputError
 
 from .._model import CalibrationProblem, Design, ErrorModel, InputErrors, Variation, set_up
@@ -26,6 +26,7 @@ from .._simulate import (
     shared_offsets,
     thin,
 )
+from ._fitted import FitRecord, Fitted
 from ._summary import constants_table
 
 if TYPE_CHECKING:
@@ -39,61 +40,57 @@ type Wells = xr.Dataset | Sequence[xr.Dataset]
 type Options[T] = T | Mapping[str, Any] | None
 
 
-class Record(Settings):
+class Record(FitRecord):
     """Everything about a calibration that is not an array."""
 
     design: Design
     resolution: dict[str, Resolution]
-    diagnostics: Diagnostics
-    sampler: Sampler
-    seed: int
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
 
 
-class Calibration:
+class Calibration(Fitted[Record]):
     """A calibrated rock model. Made by `calibrate` or `load_calibration`.
 
-    `data` is a ``DataTree`` for ArviZ, with the groups posterior, prior, posterior_predictive,
-    prior_predictive, log_likelihood, observed_data and sample_stats.
+    Attributes
+    ----------
+    data
+        A ``DataTree`` for ArviZ, with the groups posterior, prior, posterior_predictive,
+        prior_predictive, log_likelihood, observed_data and sample_stats.
+    wells
+        Those that it was calibrated on.
+    design
+        The constants, error model and curves, as they were resolved for these wells.
+
+    Examples
+    --------
+    Continuing the example of `calibrate`:
+
+    >>> calibration.recipe.name, calibration.design.curves
+    ('krief', ('vp', 'vs', 'density'))
     """
 
+    _preparation: Callable[[xr.Dataset], xr.Dataset] | None = None
+
     def __init__(self, data: xr.DataTree, wells: Sequence[xr.Dataset], record: Record) -> None:
-        self.data = data
+        super().__init__(data, record)
         self.wells = tuple(wells)
-        self._record = record
-        self._design = record.design
+        self.design = self._design = record.design
         self._leave_one_out: xr.Dataset | None = None
 
     def __repr__(self) -> str:
-        table = self.summary()[["median", "p10", "p90", "units", "constrained"]]
-        title = f"Calibration of {self.recipe.name} on {', '.join(self._design.wells)}"
-        return "\n".join([title, table.to_string(float_format="{:.3g}".format), *self.warnings])
+        wells = ", ".join(self.design.wells)
+        return self._described(f"Calibration of {self.recipe.name} on {wells}", digits=3)
 
     @property
     def recipe(self) -> RockModel:
-        return self._design.recipe
-
-    @property
-    def diagnostics(self) -> Diagnostics:
-        return self._record.diagnostics
-
-    @property
-    def notes(self) -> list[str]:
-        """What was assumed."""
-        return list(self._record.notes)
-
-    @property
-    def warnings(self) -> list[str]:
-        """Reasons to distrust the result, with what to try."""
-        return [*self.diagnostics.problems, *self._record.warnings]
+        """The rock model."""
+        return self.design.recipe
 
     @cached_property
     def model(self) -> pm.Model:
         """The PyMC model, with its data."""
         from .._model import build_pymc_model
 
-        return build_pymc_model(self._problem)
+        return build_pymc_model(self.problem)
 
     def summary(self) -> pd.DataFrame:
         """Median and P10-P90 of each inferred constant, and whether the data constrained it.
@@ -101,22 +98,23 @@ class Calibration:
         `contraction` is one less the ratio of posterior to prior variance.
         """
         prior = self.data["prior"].to_dataset()
-        return constants_table(self._design.constants, self._posterior, prior)
+        return constants_table(self.design.constants, self.posterior, prior)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes one netCDF file, which ArviZ and `load_calibration` open."""
         tree = self.data.copy()
         for index, well in enumerate(self.wells):
             tree[f"well_{index}"] = well
-        write_tree(tree, self._record.model_dump(mode="json", exclude_none=True), path)
+        write_tree(tree, self.record.model_dump(mode="json", exclude_none=True), path)
 
     @property
-    def _posterior(self) -> xr.Dataset:
-        return self.data["posterior"].to_dataset()
+    def _problem(self) -> CalibrationProblem:
+        return self.problem
 
     @cached_property
-    def _problem(self) -> CalibrationProblem:
-        design = self._design
+    def problem(self) -> CalibrationProblem:
+        """The wells as the model sees them: its inputs, in blocks or plugs."""
+        design = self.design
         return set_up(
             self.wells, design.recipe, design.errors, design.input_errors, design.variation
         )
@@ -125,7 +123,7 @@ class Calibration:
     def _compiled(self) -> CompiledModel:
         from rpbayes._sampling import CompiledModel
 
-        return CompiledModel(self.model, self._record.sampler.backend, reuse=True)
+        return CompiledModel(self.model, self.record.sampler.backend, reuse=True)
 
 
 def as_list(wells: Wells) -> list[xr.Dataset]:
@@ -164,6 +162,7 @@ def build_model(
     return build_pymc_model(define(wells, model, constants, errors, input_errors, variation))
 
 
+@public
 def calibrate(
     wells: Wells,
     model: ModelLike = "krief",
@@ -185,8 +184,36 @@ def calibrate(
         A catalogue name, a TOML file, a `RockModel`, or a function from a `Rock` to dry `Moduli`.
     constants
         Replaces constants by name, each with a number, a `Prior` or ``[lower, upper]``.
-    errors, input_errors, variation, sampler
-        Dictionaries with the keys of the study file's tables of the same names.
+    errors
+        How measurements scatter about the physics: an `ErrorModel`, or a dictionary of its options.
+    input_errors
+        Standard deviations of errors in the inputs, one error for each plug or block:
+        ``{"porosity": 0.01, "composition": 0.1}``. That of porosity is in porosity units, and that
+        of composition is relative, on each constituent. Both are 0 unless given.
+    variation
+        Lets constants change with depth, pooled towards a common value:
+        ``{"constants": ["clay_bulk"], "kind": "window", "length": 5.0}``. The kind is ``"window"``
+        or ``"smooth"``, and the length, in m, is that of a window or between spline knots.
+    sampler
+        A `Sampler`, or a dictionary of its options.
+    seed
+        The same seed gives the same draws.
+
+    Returns
+    -------
+    Calibration
+        Print it for the constants and the warnings.
+
+    Examples
+    --------
+    After ``rpbayes example blind_wells wells``, with a shorter run than real work needs:
+
+    >>> wells = [rpbayes.read_well(f"wells/{name}.las") for name in "ab"]
+    >>> short = {"draws": 200, "tune": 200, "chains": 2, "retries": 0}
+    >>> calibration = rpbayes.calibrate(wells, "krief", sampler=short)
+    >>> exponent = calibration.summary().loc["krief_exponent"]
+    >>> print(1 < exponent["p10"] < exponent["p90"] < 10)
+    True
     """
     settings = Sampler.parse(sampler or {}, at="sampler")
     problem = define(wells, model, constants, errors, input_errors, variation)
@@ -232,7 +259,7 @@ def fit(
         warnings=tuple(problem.warnings),
     )
     result = Calibration(xr.DataTree.from_dict(groups), wells, record)
-    result.__dict__.update(_problem=problem, model=compiled.model, _compiled=compiled)
+    result.__dict__.update(problem=problem, model=compiled.model, _compiled=compiled)
     return result
 
 

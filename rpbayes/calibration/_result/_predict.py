@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, field
 
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import MINERAL_ROLES
+from rpbayes._core import MINERAL_ROLES, public, remarks, with_remarks
 from rpbayes.errors import InputError
 
 from .._model import (
@@ -36,6 +37,8 @@ REPEATS_PER_DRAW = 4
 EXTRAPOLATION_MARGIN = 0.2
 _LABELS = {"vp": "Vp", "vs": "Vs", "density": "Density"}
 
+type Preparation = Callable[[xr.Dataset], xr.Dataset]
+
 
 @dataclass(frozen=True)
 class Stack:
@@ -43,6 +46,17 @@ class Stack:
 
     members: Mapping[str, Calibration]
     weights: Mapping[str, float]
+    _preparation: Preparation | None = field(default=None, init=False, repr=False, compare=False)
+
+
+def with_preparation[T: Calibration | Stack](result: T, prepare: Preparation) -> T:
+    """A copy with which `predict` first passes each well through `prepare`."""
+    result = copy(result)
+    vars(result)["_preparation"] = prepare
+    if isinstance(result, Stack):
+        members = {name: with_preparation(each, prepare) for name, each in result.members.items()}
+        vars(result)["members"] = members
+    return result
 
 
 @dataclass
@@ -55,6 +69,7 @@ class Simulation:
     warnings: list[str]
 
 
+@public
 def predict(
     calibration: Calibration | Stack,
     well: xr.Dataset,
@@ -62,15 +77,51 @@ def predict(
     ignore: Iterable[str] | str = (),
     draws: int = 1000,
     seed: int = 0,
+    prepare: bool = True,
 ) -> xr.Dataset:
     """P10, P50 and P90 of Vp, Vs and density along a well. P10 is the low value.
 
     The prediction uses whichever of those curves the well has, unless they are in `ignore`: a
-    measured Vp sharpens Vs, and part of a curve fixes the well's level for the rest of it. The
-    variable `extrapolated` marks samples unlike any in the calibration, and the attributes
-    `notes` and `warnings` hold one remark per line.
+    measured Vp sharpens Vs, and part of a curve fixes the well's level for the rest of it.
+
+    Parameters
+    ----------
+    calibration
+        From `calibrate`, `load_calibration` or `load_result`, or a `Stack` of several models.
+    well
+        From `read_well`, with the inputs of the model.
+    ignore
+        Measured curves to hide, as ``["vp", "vs"]`` or ``"vp,vs"``.
+    draws
+        How many logs are simulated.
+    seed
+        The same seed gives the same prediction.
+    prepare
+        A result from `load_result` first conditions and evaluates the well as its study did. Give
+        False for a well that is prepared already.
+
+    Returns
+    -------
+    xarray.Dataset
+        `vp_p10`, `vp_p50` and `vp_p90`, likewise for `vs` and `density`, and `extrapolated`, which
+        marks samples unlike any in the calibration. `remarks` gives its notes and warnings.
+
+    Examples
+    --------
+    Continuing the example of `calibrate`:
+
+    >>> prediction = rpbayes.predict(calibration, rpbayes.read_well("wells/no_shear.las"))
+    >>> prediction["vs_p50"].units
+    'km/s'
     """
-    return quantile_logs(simulate_well(calibration, well, ignore, draws, seed), well)
+    made = []
+    if prepare and calibration._preparation is not None:
+        # What the reader assumed is for `inspect` to show. What is done to the logs here is not.
+        assumed = {str(each) for each in remarks(well, "note")}
+        well = calibration._preparation(well.drop_vars(hidden_curves(ignore), errors="ignore"))
+        made = [each for each in remarks(well) if str(each) not in assumed]
+    prediction = quantile_logs(simulate_well(calibration, well, ignore, draws, seed), well)
+    return with_remarks(prediction, made)
 
 
 def quantile_logs(simulation: Simulation, well: xr.Dataset) -> xr.Dataset:
@@ -168,7 +219,7 @@ def mixture(members: Sequence[np.ndarray], weights: np.ndarray) -> np.ndarray:
 
 def inputs_for(calibration: Calibration, well: xr.Dataset) -> WellInputs:
     """A well's inputs, checked against those of the calibration."""
-    design = calibration._design
+    design = calibration.design
     unknown = []
     if len(mineral_keys(dict.fromkeys(design.inputs))) == 1:
         # The constants have already absorbed whatever else was in the calibration rock.
@@ -219,7 +270,7 @@ def inputs_for(calibration: Calibration, well: xr.Dataset) -> WellInputs:
 
 def _identify(calibration: Calibration, well: WellInputs) -> int | None:
     """Which calibration well this is, by its porosity log: names are too often alike."""
-    for index, known in enumerate(calibration._problem.wells):
+    for index, known in enumerate(calibration.problem.wells):
         _, mine, theirs = np.intersect1d(well.depth, known.depth, return_indices=True)
         same = np.allclose(well.logs["porosity"][mine], known.logs["porosity"][theirs], atol=1e-4)
         if 2 * mine.size >= min(well.depth.size, known.depth.size) and same:
@@ -230,9 +281,9 @@ def _identify(calibration: Calibration, well: WellInputs) -> int | None:
 def _simulate_one(
     calibration: Calibration, well: xr.Dataset, count: int, generator: np.random.Generator
 ) -> Simulation:
-    design, inputs = calibration._design, inputs_for(calibration, well)
-    draws = thin(calibration._posterior, max(count // REPEATS_PER_DRAW, 1))
-    resolution = calibration._record.resolution
+    design, inputs = calibration.design, inputs_for(calibration, well)
+    draws = thin(calibration.posterior, max(count // REPEATS_PER_DRAW, 1))
+    resolution = calibration.record.resolution
     logarithms = simulate(design, resolution, draws, inputs, generator, repeats=REPEATS_PER_DRAW)
     size = well.sizes[sample_dimension(well)]
     curves = {}

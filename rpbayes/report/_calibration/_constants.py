@@ -148,7 +148,7 @@ def sections(calibration: Calibration) -> list[Section]:
 
 
 def _trade_offs(calibration: Calibration, summary: pd.DataFrame) -> list[Block]:
-    draws = pd.DataFrame({n: calibration._posterior[n].values.ravel() for n in summary.index})
+    draws = pd.DataFrame({n: calibration.posterior[n].values.ravel() for n in summary.index})
     correlation = draws.corr(method="spearman")
     pairs = sorted(combinations(summary.index, 2), key=lambda pair: -abs(correlation.loc[pair]))
     strong = [

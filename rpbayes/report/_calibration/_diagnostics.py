@@ -62,7 +62,7 @@ def section(calibrations: Mapping[str, Calibration], best: Calibration) -> Secti
         "(ESS) above 400, and there should be no divergences."
     )
     constants = list(best.summary().sort_values("contraction", ascending=False).index)
-    errors = [f"{curve}_error" for curve in best._design.curves]
+    errors = [f"{curve}_error" for curve in best.design.curves]
     names = [
         str(name)
         for name, values in best.data["posterior"].items()

@@ -76,7 +76,7 @@ def data_section(wells: Sequence[xr.Dataset]) -> Section:
 
 
 def assumptions_section(calibration: Calibration) -> Section:
-    recipe, design = calibration.recipe, calibration._design
+    recipe, design = calibration.recipe, calibration.design
     errors = design.errors
     parts = [text for key, text in _PARTS.items() if getattr(errors, key)]
     items = [

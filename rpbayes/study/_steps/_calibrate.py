@@ -90,14 +90,14 @@ def run(context: Context, settings: Calibrate) -> Outcome:
         "models": {name: describe(each) for name, each in context.calibrations.items()},
     }
     _show_fit(context, outcome)
-    if best._design.errors.discrepancy:
+    if best.design.errors.discrepancy:
         _show_attribution(context, settings, outcome)
     summary = best.summary()
-    if best._design.variation is not None:
+    if best.design.variation is not None:
         _show_profiles(context, outcome)
     outcome.answer += [
         constants_report.in_words(summary),
-        *[CIRCULAR] * best._design.circular,
+        *[CIRCULAR] * best.design.circular,
         *([] if summary.empty else [constants_report.table(summary)]),
     ]
     outcome.sections += constants_report.sections(best)
@@ -109,7 +109,7 @@ def run(context: Context, settings: Calibrate) -> Outcome:
         outcome.warnings += [
             f"{title_of(each)}: {problem}" for problem in each.diagnostics.problems
         ]
-    outcome.warnings += best._record.warnings
+    outcome.warnings += best.record.warnings
     outcome.warnings += [
         f"{row['description']} presses against the {row['at_limit']} limit of its prior. Either "
         f"widen the prior of {name}, or read it as making up for something that the model lacks."
@@ -125,7 +125,7 @@ def describe(calibration: Calibration) -> dict[str, Any]:
         "diagnostics": asdict(found) | {"converged": found.converged, "problems": found.problems},
         "interval": "equal-tailed 80% credible interval; p10 is the low value",
         "constants": calibration.summary().to_dict("index"),
-        "errors": calibration._design.errors.model_dump(),
+        "errors": calibration.design.errors.model_dump(),
         "assumptions": calibration.notes,
     }
 
@@ -136,7 +136,7 @@ def _rank(context: Context, outcome: Outcome) -> None:
     titles = {name: title_of(each) for name, each in calibrations.items()}
     if scheme is not None:
         blind_test(context, scheme)
-    elif len(calibrations) > 1 and comparable([each._problem for each in calibrations.values()]):
+    elif len(calibrations) > 1 and comparable([each.problem for each in calibrations.values()]):
         _rank_plugs(context, titles, outcome)
     elif len(calibrations) > 1:
         blind = blind_test(context, Scheme())
@@ -154,7 +154,7 @@ def _show_attribution(context: Context, settings: Calibrate, outcome: Outcome) -
     best = context.best
     # Correlated errors would take over the discrepancy's job, and let the physics miss the level.
     plain = {"discrepancy": False, "depth_correlation": False}
-    errors = best._design.errors.model_copy(update=plain)
+    errors = best.design.errors.model_copy(update=plain)
     problem = define(
         context.wells, best.recipe, None, errors, settings.input_errors, settings.variation
     )
@@ -207,7 +207,7 @@ def _rank_plugs(context: Context, titles: dict[str, str], outcome: Outcome) -> N
 
 def _show_fit(context: Context, outcome: Outcome) -> None:
     best = context.best
-    design = best._design
+    design = best.design
     sonic: list[str] = [curve for curve in ("vp", "vs") if curve in design.curves]
     predictions, scores = [], {}
     for name, well in zip(design.wells, context.wells, strict=True):
@@ -239,7 +239,7 @@ def _show_fit(context: Context, outcome: Outcome) -> None:
     curves = sonic or list(design.curves)
     errors = listing([f"{NAMES[curve]} to {mean(curve, 'rms'):.1f}%" for curve in curves])
     coverage = np.mean([mean(curve, "coverage") for curve in curves])
-    count = sum(well.depth.size for well in best._problem.wells)
+    count = sum(well.depth.size for well in best.problem.wells)
     where = design.wells[0] if len(design.wells) == 1 else f"{len(design.wells)} wells"
     outcome.answer.append(
         f"Calibrated on {count} samples of {where}, {title_of(best)} reproduces {errors} (RMS), "

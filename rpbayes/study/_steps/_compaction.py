@@ -127,7 +127,7 @@ def run(context: Context, settings: CompactionStep) -> Outcome:
             "constants": fit.summary().to_dict("index"),
         }
         outcome.warnings += [f"{LAWS[law].title} law: {problem}" for problem in found.problems]
-    outcome.warnings += best._record.warnings
+    outcome.warnings += best.record.warnings
     outcome.warnings += [
         f"{row['description']} presses against the {row['at_limit']} limit of its prior. Either "
         f"widen the prior of {name}, or read it as a sign that the law does not suit this rock."

@@ -48,7 +48,7 @@ def check(context: Context, settings: DepthTrends) -> None:
 
 
 def _logs(compaction: Compaction, well: xr.Dataset) -> pd.DataFrame:
-    record = compaction._record
+    record = compaction.record
     return pd.DataFrame(
         {
             "depth": burial_depth(well, record.options),

@@ -44,7 +44,7 @@ def run(context: Context, settings: OrganicShale) -> Outcome:
         return listing([f"{rms[curve]:.1f}% in {NAMES[curve]}" for curve in sonic if curve in rms])
 
     text = f"On the calibration samples the error is {figures(predicted)}"
-    if (variation := best._design.variation) is not None:
+    if (variation := best.design.variation) is not None:
         errors["free_windows"] = free = free_window_rms(best, context.seed)
         rows[f"Free least squares in each {variation.length:g} m window"] = free
         text += f"; free least squares in every window reaches {figures(free)}"

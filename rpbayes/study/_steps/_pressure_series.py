@@ -76,7 +76,7 @@ def _said_once(calibration: Calibration) -> Calibration:
             for text, found in plugs.items()
         )
 
-    names, record = calibration._design.wells, calibration._record
+    names, record = calibration.design.wells, calibration.record
     changes = {"notes": once(record.notes), "warnings": once(record.warnings)}
     return Calibration(calibration.data, calibration.wells, record.model_copy(update=changes))
 
@@ -223,7 +223,7 @@ def _show_constants(
                 f"(P10 to P90: {constants_report.interval(row)}): half of the open cracks close "
                 f"with every {number(np.log(2) / row['median'])} MPa."
             )
-    outcome.warnings += best._record.warnings
+    outcome.warnings += best.record.warnings
     outcome.warnings += [
         f"{title_of(best)}: {name} presses against the {row['at_limit']} limit of its prior. "
         "Either widen the prior, or read it as making up for something that the model lacks."

@@ -32,7 +32,7 @@ def check(context: Context, settings: Sensitivity) -> None:
 
 def run(context: Context, settings: Sensitivity) -> Outcome:
     best, outcome = context.best, Outcome()
-    constants = best._design.constants
+    constants = best.design.constants
     groups = {constants[name].description or name: [name] for name in settings.constants}
     for solid in () if groups else ("clay", "kerogen"):
         if set(pair := [f"{solid}_bulk", f"{solid}_shear"]) <= set(constants):
@@ -44,7 +44,7 @@ def run(context: Context, settings: Sensitivity) -> Outcome:
         titles = dict(zip(table["constants"].values, groups, strict=True))
         blocks.append(shale_report.fit_sensitivity_table(table, titles))
         outcome.summary["rms_percent"] = table.to_dataframe("rms").reset_index().to_dict("records")
-    if settings.priors and best._design.priors:
+    if settings.priors and best.design.priors:
         priors, converged = prior_sensitivity(best)
         blocks.append(shale_report.prior_sensitivity_table(priors, converged))
         outcome.summary |= {"priors": priors.to_dict("index"), "widened_converged": converged}

@@ -31,9 +31,9 @@ def _measures(calibration: Calibration) -> dict[str, float]:
     errors = {
         f"{curve}_error_percent": 100
         * float(calibration.data["posterior"][f"{curve}_error"].median())
-        for curve in calibration._design.curves
+        for curve in calibration.design.curves
     }
-    cores = calibration._design.errors.kind == "core"
+    cores = calibration.design.errors.kind == "core"
     return errors | {
         "elpd": float(leave_one_out(calibration)["elpd"].sum()) if cores else float("nan")
     }
@@ -65,7 +65,7 @@ def run(context: Context, settings: UncertainInputs) -> Outcome:
             f"{title_of(exact)}, uncertain inputs: {p}" for p in doubted.diagnostics.problems
         ]
         if exact is context.best:
-            curve = exact._design.curves[0]
+            curve = exact.design.curves[0]
             key = f"{curve}_error_percent"
             outcome.answer.append(
                 "Once the inputs are allowed to be uncertain, the error left to the model in "
@@ -83,7 +83,7 @@ def run(context: Context, settings: UncertainInputs) -> Outcome:
     sizes += [f"each constituent by {errors.composition:.0%} of its value"] * bool(
         errors.composition
     )
-    curves = context.best._design.curves
+    curves = context.best.design.curves
     columns = ["Model", "", *(f"{NAMES[c]} error (%)" for c in curves), "Score (elpd)"]
     caption = (
         "The error is the scatter that the model cannot explain; that of Vs is what remains once "
