@@ -22,18 +22,18 @@ from ._survey import (
     traces_of,
 )
 from ._tie import (
+    JointTie,
     Placement,
     TieOptions,
-    Tier,
     Window,
     average_wavelet,
     frequencies,
-    phase_doubts,
+    options_of,
     read_wavelet,
     spectrum,
-    tie_together,
+    tie_verdict,
     tie_well,
-    tied,
+    tie_wells,
 )
 
 __all__ = [
@@ -47,8 +47,10 @@ __all__ = [
     "invert_stochastic",
     "lateral_variogram",
     "map_horizons",
+    "read_wavelet",
     "realisation",
     "rms_amplitude",
     "tie_well",
+    "tie_wells",
     "to_time",
 ]

@@ -8,10 +8,7 @@ import xarray as xr
 
 from rpbayes.errors import InputError
 from rpbayes.io import write_seismic
-from rpbayes.seismic._survey._convolution import Pulse
-from rpbayes.seismic._tie._joint import average_wavelet
-from rpbayes.seismic._tie._wavelet import read_wavelet
-from rpbayes.seismic._tie._well import tie_well
+from rpbayes.seismic import Pulse, average_wavelet, read_wavelet, tie_well
 from rpbayes.study import run_study
 from rpbayes.wells import add_vertical_depth
 

@@ -15,7 +15,7 @@ from rpbayes.seismic import LATERAL
 from .._style import MEASURED, MODELLED
 
 HORIZON_COLORS = ("#e69f00", "#009e73", "#cc33cc", "#00b8d4", "#7a6a2e", "#20262b")
-_MAP_CELLS, _SECTION_TRACES = 400, 1200
+MAP_CELLS, _SECTION_TRACES = 400, 1200
 _HALO = [patheffects.withStroke(linewidth=2.2, foreground="white")]
 
 
@@ -71,7 +71,7 @@ def draw_map(
             nearest = np.hypot(values["x"].values - x, values["y"].values - y).argmin()
             mark_well(axis, float(values[along][nearest]), name)
         return line
-    shown = values.isel({key: _thinned(values.sizes[key], _MAP_CELLS) for key in LATERAL})
+    shown = values.isel({key: _thinned(values.sizes[key], MAP_CELLS) for key in LATERAL})
     low, high = limits or colour_limits(shown.values)
     east, north = (_corners(shown[key].transpose(*LATERAL).values) for key in ("x", "y"))
     mesh = axis.pcolormesh(

@@ -1,6 +1,7 @@
 """Well ties and wavelets."""
 
-from ._joint import Tier, average_wavelet, phase_doubts, tie_together, tied
-from ._options import Placement, TieOptions, Window
+from ._calls import JointTie, tie_well, tie_wells
+from ._joint import average_wavelet
+from ._options import Placement, TieOptions, Window, options_of
+from ._verdict import tie_verdict
 from ._wavelet import autocovariance, frequencies, read_wavelet, spectrum
-from ._well import tie_well

@@ -1,128 +1,52 @@
-"""Ties the wells of one survey so that they share a wavelet."""
+"""One wavelet from the ties of several wells."""
 
 from __future__ import annotations
 
-import logging
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import counted
+from rpbayes._core import public, warning, with_remarks
 from rpbayes.errors import InputError
 
-from .._jobs import Progress
 from . import _wavelet
-from ._options import TieOptions
-from ._position import OffSurveyError
+from ._options import TieOptions, options_of
 from ._reflections import Match
 from ._result import match_of, mean_phase, phase_error, wavelet_dataset
 from ._search import ANY_PHASE, Search
-from ._wavelet import wrapped_phase
 from ._wavelet_fit import Fit, Fitter, correlation, grain
-
-logger = logging.getLogger("rpbayes")
-
-type Tier = Callable[..., xr.Dataset]
-
-
-def tied(wells: Sequence[Tier], missed: list[InputError], **options: Any) -> dict[Tier, xr.Dataset]:
-    """The ties of those wells that lie within the survey."""
-    found, progress = {}, Progress("tying", len(wells))
-    for tie in wells:
-        try:
-            found[tie] = tie(**options)
-        except OffSurveyError as error:
-            missed.append(error)
-        progress()
-    return found
-
-
-def phase_doubts(wells: Sequence[Tier], ties: Sequence[xr.Dataset], phase: float) -> list[str]:
-    """A wrong phase can tie passably half a cycle off, so a few wells are tried with none given."""
-    free = tied(wells[:3], [], phase=None, method="statistical").values()
-    given = {tie.attrs["name"]: tie.attrs["correlation"] for tie in ties}
-    better = [
-        tie.attrs
-        for tie in free
-        if abs(wrapped_phase(tie.attrs["phase"] - phase)) > 45
-        and 1 - tie.attrs["correlation"] ** 2 < 0.7 * (1 - given[tie.attrs["name"]] ** 2)
-    ]
-    if 2 * len(better) <= len(free):
-        return []
-    best = better[0]
-    return [
-        f"The given phase of {phase:g} degrees is probably wrong, and with it every inversion: "
-        f"{best['name']} ties at {given[best['name']]:.2f} with it, but at "
-        f"{best['correlation']:.2f} with {best['phase']:z.0f} degrees. Remove `phase`, or correct "
-        "it; reversed polarity is 180."
-    ]
-
-
-def tie_together(
-    wells: Sequence[Tier], options: TieOptions, seed: int, missed: list[InputError]
-) -> tuple[list[xr.Dataset], xr.Dataset | None]:
-    """Each well's tie with the shared wavelet, and that wavelet, or None if no well ties.
-
-    Each of `wells` is `tie_well` with that well's arguments bound. Wells are first tied alone.
-    One that then fails with the shared wavelet is left out, and the wavelet is found again.
-    The faults of wells that lie off the survey are added to `missed`.
-    """
-    sampled_later = options.method == "bayesian" and len(wells) > 1
-    logger.info("Tying %s", counted(len(wells), "well"))
-    found = tied(wells, missed, **({"method": "least_squares"} if sampled_later else {}))
-    if not found:
-        raise missed[0]
-    wells, alone = list(found), list(found.values())
-    members = [index for index, tie in enumerate(alone) if tie.attrs["usable"]]
-    if not members:
-        return alone, None
-    while True:
-        wavelet = joint_wavelet([alone[index] for index in members], options, seed)
-        settled = members if len(members) == 1 and not sampled_later else []
-        if len(wells) > 1:
-            logger.info("Tying the wells again with the wavelet of %d", len(members))
-        ties = [
-            alone[index] if index in settled else _beside(tie(wavelet=wavelet), alone[index])
-            for index, tie in enumerate(wells)
-        ]
-        kept = [index for index in members if ties[index].attrs["usable"]]
-        if kept == members or len(members) == 1:
-            break
-        members = kept or [max(members, key=lambda index: alone[index].attrs["correlation"])]
-    usable = [tie for tie in ties if tie.attrs["usable"]]
-    return ties, with_noise_of(wavelet, usable) if usable else None
-
-
-def _beside(shared: xr.Dataset, own: xr.Dataset) -> xr.Dataset:
-    """Keeps what the well found alone, and warns where that is not what the wells share."""
-    found = {f"own_{key}": own.attrs[key] for key in ("correlation", "phase", "phase_error")}
-    lines = shared.attrs["warnings"].splitlines()
-    apart = np.abs(wrapped_phase(own.attrs["phase"] - shared.attrs["phase"]))
-    if own.attrs["usable"] and apart > max(60, 2 * own.attrs["phase_error"]):
-        lines.append(
-            f"Alone it ties at {own.attrs['correlation']:.2f} with a phase {apart:.0f} degrees "
-            "from the shared wavelet's. Check its times and its logs."
-        )
-    if shared.attrs["usable"] and not 0.6 < shared.attrs["scale"] < 1 / 0.6:
-        lines.append(
-            f"Its trace is {shared.attrs['scale']:.2f} times as strong as the shared wavelet "
-            "predicts, so contrasts near it will be out by as much."
-        )
-    return shared.assign_attrs(found, warnings="\n".join(lines))
-
 
 _KEPT = ("wavelet", "phase", "noise", "noise_share", "misfit", "parameters")
 _BANDS = ("wavelet_band", "phase_band", "noise_band", "shift_deviation")
 
 
+@public
 def average_wavelet(ties: Sequence[xr.Dataset], *, seed: int = 0) -> xr.Dataset:
-    """The wavelet that suits all the usable ties, with its `noise` and `noise_share` by angle.
+    """The wavelet that suits all the usable ties, and the noise that it leaves.
 
     At one well, phase trades against shift. Here the wells share one phase and each takes its own
-    bulk shift, so wavelets that differ only by that trade do not cancel. Pass the result to
-    `tie_well` as `wavelet` for times that agree with it.
+    bulk shift, so wavelets that differ only by that trade do not cancel. `tie_wells` does this and
+    then ties each well again, for times that agree with the wavelet.
+
+    Parameters
+    ----------
+    ties
+        From `tie_well`, on one survey.
+    seed
+        For sampling, if the ties are Bayesian.
+
+    Returns
+    -------
+    xarray.Dataset
+        `wavelet` by `angle` and `lag` in ms, and `phase`, `noise` and `noise_share` by `angle`.
+
+    Examples
+    --------
+    Continuing the example of `tie_well`:
+
+    >>> rpbayes.average_wavelet([tie])["wavelet"].dims
+    ('angle', 'lag')
     """
     ties = [ties] if isinstance(ties, xr.Dataset) else list(ties)
     if not all(isinstance(tie, xr.Dataset) and "reflectivity" in tie for tie in ties):
@@ -131,7 +55,24 @@ def average_wavelet(ties: Sequence[xr.Dataset], *, seed: int = 0) -> xr.Dataset:
         scores = ", ".join(f"{tie.attrs['name']} {tie.attrs['correlation']:.2f}" for tie in ties)
         remedy = "Check the wells' positions, times and windows"
         raise InputError(f"No well ties well enough to give a wavelet ({scores})", remedy=remedy)
-    return joint_wavelet(usable, TieOptions.model_validate_json(usable[0].attrs["options"]), seed)
+    return with_doubts(joint_wavelet(usable, options_of(usable[0]), seed))
+
+
+def with_doubts(wavelet: xr.Dataset) -> xr.Dataset:
+    """With a warning if its polarity differs between angles, or its phase is loosely known."""
+    shapes, error = wavelet["wavelet"].values, wavelet.attrs["phase_error"]
+    if (opposite := wavelet["angle"].values[shapes @ shapes[0] < 0]).size:
+        text = f"The stack at {opposite[0]:g} degrees has the opposite polarity to the nearest."
+        remedy = "Its own wavelet allows for that, but check that it is meant."
+    elif error > 60:
+        text = (
+            f"The wavelet's phase is known only to within {error:.0f} degrees, as a shift can "
+            "stand in for it."
+        )
+        remedy = "Tie a longer window, or give `phase` if it is known."
+    else:
+        return wavelet
+    return with_remarks(wavelet, [warning("phase", text, remedy)])
 
 
 def joint_wavelet(ties: Sequence[xr.Dataset], options: TieOptions, seed: int) -> xr.Dataset:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Annotated, Literal, Self
 
+import xarray as xr
 from pydantic import AfterValidator, Field, model_validator
 
 from rpbayes._core import Settings
@@ -65,3 +66,7 @@ class TieOptions(Settings):
         if self.frequency is not None and self.method != "ricker":
             raise ValueError('frequency is that of a Ricker wavelet; add method = "ricker"')
         return self
+
+
+def options_of(tie: xr.Dataset) -> TieOptions:
+    return TieOptions.model_validate_json(tie.attrs["options"])

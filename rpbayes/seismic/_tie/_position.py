@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from scipy.spatial import KDTree
 
+from rpbayes._core import warning, with_remarks
 from rpbayes.errors import InputError
 from rpbayes.wells import fault, noted
 
@@ -19,7 +20,7 @@ _MOST_NEIGHBOURS = 48
 
 
 class OffSurveyError(InputError):
-    """A well that cannot be tied where it is. A study goes on with its other wells."""
+    """A well that cannot be tied where it is. A joint tie goes on with the others."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,10 @@ class Path:
     cells: np.ndarray
     distance: np.ndarray
     on: np.ndarray
+
+
+def doubted(well: xr.Dataset, kind: str, text: str, remedy: str = "") -> xr.Dataset:
+    return with_remarks(well, [warning(kind, text, remedy, subject=well.attrs["name"])])
 
 
 def locate(
@@ -43,7 +48,7 @@ def locate(
             gap = np.hypot(seismic["x"].item() - place.x, seismic["y"].item() - place.y)
             if gap > (options.max_distance or _FROM_A_LINE):
                 text = f"The header of the only trace puts it {gap:.0f} m from the wellhead."
-                well = noted(well, text, kind="warnings")
+                well = doubted(well, "position", text)
         return well, Path(np.zeros((size, 2), int), np.zeros(size), np.ones(size, bool))
     grid = np.stack([seismic["x"].values, seismic["y"].values], axis=-1).astype(float)
     well, head = _wellhead(well, seismic, grid, place)
@@ -53,12 +58,12 @@ def locate(
         known, depth = np.isfinite(offsets).all(axis=1), well["depth"].values
         if not seismic.attrs.get("located", 1):
             text = "The seismic has no coordinates, so the well's path cannot be followed."
-            well = noted(well, text, kind="warnings")
+            well = doubted(well, "position", text)
         elif known.any():
             points += np.column_stack([np.interp(depth, depth[known], x) for x in offsets[known].T])
     elif "tvd" in well and (well["depth"] - well["tvd"] > 20).any():
         text = "The well is deviated but has no `survey`, so one trace serves for all of it."
-        well = noted(well, text, kind="warnings")
+        well = doubted(well, "position", text)
     away = np.hypot(*(grid[live] - points.mean(axis=0)).T)
     near = np.flatnonzero(away <= away.min() + 2 * np.hypot(*np.ptp(points, axis=0)) + 1)
     distance, index = KDTree(grid[live][near]).query(points)
@@ -82,7 +87,7 @@ def locate(
         well = noted(well, f"The well is projected up to {furthest:.0f} m onto {onto}.")
     if not on[logged].all():
         text = f"{1 - on[logged].mean():.0%} of the sonic lies off the survey, and is not tied."
-        well = noted(well, text, kind="warnings")
+        well = doubted(well, "position", text)
     return well, Path(np.argwhere(live)[near[index]], distance, on)
 
 

@@ -116,9 +116,26 @@ def nearest_ricker(wavelet: np.ndarray, interval: float) -> float:
 
 
 def read_wavelet(path: FilePath) -> xr.Dataset:
-    """Read two columns, time and amplitude, as `wavelet` along `lag` in ms.
+    """Read a wavelet, to give to `tie_well` or `tie_wells`.
 
-    Times that are under 0.1 apart are seconds. If none is negative, zero lag is put at the middle.
+    Parameters
+    ----------
+    path
+        Two columns, time and amplitude. Times that are under 0.1 apart are seconds, and otherwise
+        ms. If none is negative, zero lag is put at the middle.
+
+    Returns
+    -------
+    xarray.Dataset
+        `wavelet` along `lag` in ms.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> seconds = np.arange(-16, 17) * 0.004
+    >>> np.savetxt("pulse.txt", np.column_stack([seconds, np.sinc(80 * seconds)]))
+    >>> rpbayes.read_wavelet("pulse.txt")["lag"].values[[0, -1]]
+    array([-64.,  64.])
     """
     lag, values, notes = read_wavelet_table(path)
     step = (lag[-1] - lag[0]) / (lag.size - 1)

@@ -12,6 +12,7 @@ import xarray as xr
 from scipy.interpolate import CubicSpline
 from scipy.linalg import block_diag
 
+from rpbayes._core import QUANTILES, percentiles, remark_attributes, warning
 from rpbayes._sampling import CompiledModel, sample_until_converged
 
 from ._options import TieOptions
@@ -22,7 +23,6 @@ from ._wavelet_fit import Fit, Fitter, grain
 
 logger = logging.getLogger("rpbayes")
 
-_QUANTILES = [0.1, 0.5, 0.9]
 # Prior standard deviations: of the scale and the shape, relative to the wavelet, and of the
 # shift, in periods. The shift is small because the search has already chosen the cycle.
 _SCALE, _SHAPE, _SHIFT = 0.5, 0.4, 0.08
@@ -100,19 +100,19 @@ def sample_wavelet(
         {
             "wavelet_band": (
                 ("quantile", "angle", "lag"),
-                np.quantile(wavelets, _QUANTILES, axis=1),
+                percentiles(wavelets, axis=1),
                 AMPLITUDE,
             ),
-            "phase_band": (("quantile", "angle"), np.quantile(phases, _QUANTILES, axis=1), DEGREES),
+            "phase_band": (("quantile", "angle"), percentiles(phases, axis=1), DEGREES),
             "noise_band": (
                 ("quantile", "angle"),
-                np.quantile(noises, _QUANTILES, axis=1),
+                percentiles(noises, axis=1),
                 AMPLITUDE,
             ),
             "shift_deviation": ((), (draws["shift"] @ moves.T).std(axis=0).mean(), MS),
         },
-        {"quantile": ("quantile", _QUANTILES, RATIO)},
-        {"warnings": "\n".join(f"Wavelet: {problem}" for problem in diagnostics.problems)},
+        {"quantile": ("quantile", list(QUANTILES), RATIO)},
+        remark_attributes(warning("convergence", f"Wavelet: {x}") for x in diagnostics.problems),
     )
     means = np.split(draws["shift"].mean(axis=0), np.cumsum([k.size for k in knots])[:-1])
     shifts = [each @ values for each, values in zip(splines, means, strict=True)]

@@ -2,71 +2,61 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import refuse_unknown_keys
+from rpbayes._core import remark_attributes, remarks
 from rpbayes.errors import InputError
 from rpbayes.wells import add_time, depths, fault, noted
 
 from .._survey import checked, sample_interval, stack_angles, steps
 from . import _wavelet
-from ._joint import average_wavelet
 from ._options import BY_CHANCE, Placement, TieOptions
-from ._position import Path, locate, neighbours, traces_along
+from ._position import Path, doubted, locate, neighbours, traces_along
 from ._reflections import Match, in_gaps, logged_span, reflections, with_density
 from ._result import MS, RATIO, phase_error, tie_dataset
 from ._search import ANY_PHASE, Search, worth_stretching, wrong_traces
 from ._wavelet_fit import Fit, Fitter, correlation, grain
 
-__all__ = ["average_wavelet", "tie_well"]
-
 # In ms: the least window, the least logged density to keep to, and the least for a spectrum.
 _SHORTEST, _ENOUGH, _FOR_SPECTRUM = 60.0, 250.0, 500.0
 
 
-def tie_well(
-    well: xr.Dataset,
-    seismic: xr.Dataset,
-    *,
-    checkshots: xr.Dataset | None = None,
-    wavelet: xr.Dataset | None = None,
-    seed: int = 0,
-    **options: Any,
-) -> xr.Dataset:
-    """Tie a well from `read_well` to seismic from `read_seismic`.
+@dataclass(frozen=True, eq=False)
+class WellToTie:
+    """A well with all that its tie needs, since it may be tied more than once."""
 
-    `options` are the keys of a study's [tie] table, and a well's `x` and `y` or `inline` and
-    `crossline`, `water_depth`, `replacement_velocity` and `window`. A `wavelet` from
-    `average_wavelet` is used as it is; one from `read_wavelet` is given a scale and a polarity.
+    well: xr.Dataset
+    seismic: xr.Dataset
+    checkshots: xr.Dataset | None
+    wavelet: xr.Dataset | None
+    place: Placement
+    options: TieOptions
+    seed: int
 
-    The result has the well's curves with `twt`, `row` and `column` along `depth`; `wavelet`,
-    `trace`, `synthetic` and `noise` by `angle`; and `wrong_correlation`, what the same search
-    reaches on wrong traces. Its attributes hold `correlation`, `pep`, `phase`, `shift`, `chance`,
-    `verdict` (good, doubtful or poor) and `usable`.
-    """
-    try:
-        refuse_unknown_keys(options, [*{**TieOptions.model_fields, **Placement.model_fields}])
-    except ValueError as error:
-        raise InputError(str(error)) from None
-    place = Placement.parse({k: v for k, v in options.items() if k in Placement.model_fields})
-    settings = TieOptions.parse({k: v for k, v in options.items() if k in TieOptions.model_fields})
-    seismic = checked(seismic)
-    depths(well)
-    well = well.drop_dims([dim for dim in well.dims if dim != "depth"])
-    well = add_time(
-        well.assign_attrs(name=well.attrs.get("name", "well"), notes="", warnings=""),
-        checkshots,
-        water_depth=place.water_depth,
-        water_velocity=settings.water_velocity,
-        replacement_velocity=place.replacement_velocity,
-        seismic_datum=settings.seismic_datum,
-    )
-    well, path = locate(with_density(well), seismic, place, settings)
-    return _tie(well, seismic, path, wavelet, settings, seed)
+    @property
+    def name(self) -> str:
+        return self.well.attrs.get("name", "well")
+
+    def tie(self, wavelet: xr.Dataset | None = None, **changes: Any) -> xr.Dataset:
+        """With another wavelet, or changed options, if they are given."""
+        options, seismic = self.options.model_copy(update=changes), checked(self.seismic)
+        depths(self.well)
+        well = self.well.drop_dims([dim for dim in self.well.dims if dim != "depth"])
+        well = add_time(
+            well.assign_attrs(name=self.name, notes="", warnings=""),
+            self.checkshots,
+            water_depth=self.place.water_depth,
+            water_velocity=options.water_velocity,
+            replacement_velocity=self.place.replacement_velocity,
+            seismic_datum=options.seismic_datum,
+        )
+        well, path = locate(with_density(well), seismic, self.place, options)
+        given = self.wavelet if wavelet is None else wavelet
+        return _tie(well, seismic, path, given, options, self.seed)
 
 
 def _extract(
@@ -220,6 +210,8 @@ def _tie(
     usable = judged >= options.min_correlation and chance <= options.max_chance
     cells = np.where(path.on[:, None], path.cells + moves[chosen[0]], -1)
     well = _remarks(well, tie, options, moves[chosen[0]] @ steps(seismic))
+    from_middle = np.where(path.on, np.abs(well["twt"] - match.time.mean()), np.nan)
+    row, column = cells[np.nanargmin(from_middle)]
     return (
         tie.assign(
             well.assign(
@@ -235,8 +227,9 @@ def _tie(
         )
         .assign_coords(wrong_kind=("wrong", kinds))
         .assign_attrs(
-            {key: well.attrs[key] for key in ("name", "file", "notes") if key in well.attrs},
-            warnings="\n".join(filter(None, [well.attrs["warnings"], tie.attrs.get("warnings")])),
+            {key: well.attrs[key] for key in ("name", "file") if key in well.attrs}
+            | remark_attributes([*remarks(well), *remarks(tie)])
+            | {key: float(seismic[key].values[row, column]) for key in "xy"},
             method=options.method if given is None else "given",
             phase_error=error if phases.size > 2 else 0.0,
             stretch_gain=float(gain[0]),
@@ -245,7 +238,7 @@ def _tie(
             distance=float(path.distance[path.on & np.isfinite(well["vp"].values)].max()),
             verdict="poor" if not usable else "good" if chance <= BY_CHANCE else "doubtful",
             usable=int(usable),
-            options=options.model_dump_json(include=set(TieOptions.model_fields)),
+            options=options.model_dump_json(),
         )
     )
 
@@ -263,19 +256,14 @@ def _remarks(
             f"{1 - used.mean():.0%} of the window has no sonic or no trace, and is not compared.",
         )
     if 0 < options.max_shift <= 1.02 * np.abs(tie["time_shift"].values).max():
-        text = (
-            f"The shift reaches its limit of {options.max_shift:g} ms. Check the times, or raise "
-            "`max_shift`."
-        )
-        well = noted(well, text, kind="warnings")
+        text = f"The shift reaches its limit of {options.max_shift:g} ms."
+        well = doubted(well, "at_limit", text, "Check the times, or raise `max_shift`.")
     time = tie["time"].values
     inside = (well["twt"] >= time[0]) & (well["twt"] <= time[-1]) & well["vp"].notnull()
     if tie["angle"].values.any() and inside.any():
         missing = float(well["vs"][inside].isnull().mean()) if "vs" in well else 1.0
         if missing > 0.005:
-            text = (
-                f"Vs is from Greenberg and Castagna's brine trends over {missing:.0%} of the "
-                "window."
-            )
-            well = noted(well, text, kind="warnings" if missing > 0.2 else "notes")
+            text = "Vs is from Greenberg and Castagna's brine trends over "
+            text += f"{missing:.0%} of the window."
+            well = doubted(well, "estimated", text) if missing > 0.2 else noted(well, text)
     return well

@@ -2,31 +2,19 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any, Self
 
 import numpy as np
 import xarray as xr
 from pydantic import model_validator
 
-from rpbayes._core import listing
-from rpbayes.errors import InputError
+from rpbayes._core import remarks
 from rpbayes.report import Block, Bullets, Folded, Section
 from rpbayes.report import tie as figures
-from rpbayes.seismic import (
-    Placement,
-    TieOptions,
-    Tier,
-    phase_doubts,
-    read_wavelet,
-    tie_together,
-    tie_well,
-    tied,
-)
+from rpbayes.seismic import Placement, TieOptions, read_wavelet, tie_verdict, tie_wells
 
 from .._folder import file_name
 from .._step import Context, DataPath, Outcome, Step, register
-from .._wells import Well
 
 _UNFOLDED = 3
 _REPORTED = (
@@ -45,45 +33,30 @@ class Tie(TieOptions):
         return self
 
 
-def _tier(
-    context: Context, settings: Tie, well: xr.Dataset, entry: Well, given: xr.Dataset | None
-) -> Tier:
-    options = settings.model_dump(exclude={"wavelet"})
-    options |= entry.model_dump(include=set(Placement.model_fields))
-    options["window"] = entry.tie_window or settings.window
-    shots = entry.checkshots.read(well.attrs["name"]) if entry.checkshots else None
-    seismic = context.shared["seismic"]
-    return partial(
-        tie_well, well, seismic, checkshots=shots, wavelet=given, seed=context.seed, **options
-    )
-
-
 def run(context: Context, settings: Tie) -> Outcome:
-    outcome, groups = Outcome(), []
     given = read_wavelet(settings.wavelet) if settings.wavelet else None
-    for wells, calibrate in ((context.wells, True), (context.targets, False)):
-        entries = [entry for entry in context.study.general.wells if entry.calibrate is calibrate]
-        pairs = zip(wells, entries, strict=True)
-        groups.append([_tier(context, settings, *pair, given) for pair in pairs if "vp" in pair[0]])
-        outcome.warnings += [
-            f"{well.attrs['name']} has no sonic, so it is not tied."
-            for well in wells
-            if "vp" not in well
-        ]
-    if not groups[0]:
-        remedy = "Add one under [[wells]], without calibrate = false"
-        raise InputError("A tie needs a well with a sonic log", remedy=remedy)
-    missed: list[InputError] = []
-    ties, wavelet = tie_together(groups[0], settings, context.seed, missed)
-    blind = list(
-        tied(groups[1], missed, **({} if wavelet is None else {"wavelet": wavelet})).values()
+    entries = sorted(context.study.general.wells, key=lambda entry: not entry.calibrate)
+    names = [well.attrs["name"] for well in (*context.wells, *context.targets)]
+    joint = tie_wells(
+        context.wells,
+        context.shared["seismic"],
+        blind=context.targets,
+        checkshots=[
+            entry.checkshots and entry.checkshots.read(name)
+            for entry, name in zip(entries, names, strict=True)
+        ],
+        placement=[
+            entry.model_dump(include=set(Placement.model_fields)) | {"window": entry.tie_window}
+            for entry in entries
+        ],
+        wavelet=given,
+        seed=context.seed,
+        **settings.model_dump(exclude={"wavelet"}),
     )
-    outcome.warnings += [f"A well is left out. {error}" for error in missed]
-    if settings.phase is not None and given is None:
-        outcome.warnings += phase_doubts(groups[0], ties, settings.phase)
+    ties, blind, wavelet = joint.ties, joint.blind, joint.wavelet
     context.shared |= {"ties": ties, "blind_ties": blind, "wavelet": wavelet}
 
-    everyone, records = [*ties, *blind], []
+    outcome, everyone, records = Outcome(warnings=remarks(joint, "warning")), [*ties, *blind], []
     blocks: list[Block] = [figures.tie_table(ties, blind)]
     for index, tie in enumerate(everyone):
         name, attrs = tie.attrs["name"], tie.attrs
@@ -91,9 +64,7 @@ def run(context: Context, settings: Tie) -> Outcome:
         if file_name(key).lower() in {file_name(other).lower() for other in outcome.datasets}:
             key += f"_{index + 1}"
         outcome.datasets[key] = tie
-        verdict = _verdict(tie, settings, index >= len(ties))
-        outcome.warnings += [f"{name}: {line}" for line in attrs["warnings"].splitlines()]
-        outcome.warnings += [verdict] * (attrs["verdict"] != "good")
+        verdict = str(tie_verdict(tie, blind=index >= len(ties)))
         notes = [*attrs["notes"].splitlines(), _stretch(tie, settings)]
         detail: list[Block] = [verdict, figures.tie_figure(tie), Bullets(notes)]
         title = f"{name}: {attrs['verdict']}, {attrs['correlation']:.2f}"
@@ -126,44 +97,12 @@ def _describe(outcome: Outcome, wavelet: xr.Dataset, given: xr.Dataset | None) -
     }
     summary |= {key: wavelet[key].values.tolist() for key in ("angle", "noise", "noise_share")}
     outcome.summary["wavelet"] = summary | {"wells": attrs["wells"].splitlines()}
-    outcome.warnings += attrs["warnings"].splitlines()
-    shapes = wavelet["wavelet"].values
-    if (reversed_ := wavelet["angle"].values[shapes @ shapes[0] < 0]).size:
-        outcome.warnings.append(
-            f"The stack at {reversed_[0]:g} degrees has the opposite polarity to the nearest. Its "
-            "own wavelet allows for that, but check that it is meant."
-        )
-    elif attrs["phase_error"] > 60:
-        outcome.warnings.append(
-            f"The wavelet's phase is known only to within {attrs['phase_error']:.0f} degrees, as a "
-            "shift can stand in for it. Tie a longer window, or give `phase` if it is known."
-        )
     blocks: list[Block] = [figures.wavelet_figure(wavelet), figures.noise_table(wavelet)]
     if wavelet.sizes["angle"] > 6:
         blocks[1] = Folded("Phase and noise at each angle", blocks[1:])
     if given is not None:
         blocks += given.attrs["notes"].splitlines()
     outcome.sections.append(Section("Wavelet", blocks, 23))
-
-
-def _verdict(tie: xr.Dataset, settings: Tie, blind: bool) -> str:
-    attrs, wrong = tie.attrs, tie["wrong_correlation"].values
-    matched = round(attrs["chance"] * (wrong.size + 1)) - 1
-    text = f"{attrs['name']} ties at a correlation of {attrs['judged_correlation']:.2f}"
-    beaten = f"{matched} of {wrong.size} wrong traces tie as well"
-    if attrs["verdict"] == "good":
-        best = f"the best of {wrong.size} wrong traces reaches {wrong.max():.2f}"
-        return f"{text}. Under the same search, {beaten if matched else best}."
-    if attrs["verdict"] == "doubtful":
-        return f"{text}, but does not clearly beat chance: {beaten}. Try a longer window."
-    low = attrs["judged_correlation"] < settings.min_correlation
-    reasons = [f"it is below {settings.min_correlation:g}"] * low
-    reasons += [f"it does not beat chance, since {beaten}"] * (
-        attrs["chance"] > settings.max_chance
-    )
-    fate = "Its times are not to be trusted" if blind else "The well is left out"
-    remedy = "" if low else " Try a longer window, or raise `max_chance` to use it all the same."
-    return f"{text}, which is poor: {listing(reasons)}. {fate}.{remedy}"
 
 
 def _stretch(tie: xr.Dataset, settings: Tie) -> str:

@@ -1,0 +1,110 @@
+"""Ties the wells of one survey so that they share a wavelet."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rpbayes._core import Remark, counted, warning, with_remarks
+
+from .._jobs import Progress
+from ._joint import joint_wavelet, with_doubts, with_noise_of
+from ._options import TieOptions
+from ._position import OffSurveyError
+from ._wavelet import wrapped_phase
+from ._well import WellToTie
+
+logger = logging.getLogger("rpbayes")
+
+type Missed = dict[WellToTie, OffSurveyError]
+
+
+def tie_each(
+    wells: Sequence[WellToTie], wavelet: xr.Dataset | None = None, **changes: Any
+) -> tuple[dict[WellToTie, xr.Dataset], Missed]:
+    """The ties of the wells that lie within the survey, and the faults of those that do not."""
+    found, missed, progress = {}, {}, Progress("tying", len(wells))
+    for well in wells:
+        try:
+            found[well] = well.tie(wavelet, **changes)
+        except OffSurveyError as error:
+            missed[well] = error
+        progress()
+    return found, missed
+
+
+def phase_doubts(
+    wells: Sequence[WellToTie], ties: Sequence[xr.Dataset], phase: float
+) -> list[Remark]:
+    """A wrong phase can tie passably half a cycle off, so a few wells are tried with none given."""
+    free = tie_each(wells[:3], phase=None, method="statistical", frequency=None)[0].values()
+    given = {tie.attrs["name"]: tie.attrs["correlation"] for tie in ties}
+    better = [
+        tie.attrs
+        for tie in free
+        if abs(wrapped_phase(tie.attrs["phase"] - phase)) > 45
+        and 1 - tie.attrs["correlation"] ** 2 < 0.7 * (1 - given[tie.attrs["name"]] ** 2)
+    ]
+    if 2 * len(better) <= len(free):
+        return []
+    best = better[0]
+    text = (
+        f"The given phase of {phase:g} degrees is probably wrong, and with it every inversion: "
+        f"{best['name']} ties at {given[best['name']]:.2f} with it, but at "
+        f"{best['correlation']:.2f} with {best['phase']:z.0f} degrees."
+    )
+    return [warning("phase", text, "Remove `phase`, or correct it; reversed polarity is 180.")]
+
+
+def tie_together(
+    wells: Sequence[WellToTie], options: TieOptions, seed: int
+) -> tuple[list[xr.Dataset], xr.Dataset | None, Missed]:
+    """Each well's tie with the shared wavelet; that wavelet, if any well ties; and who missed."""
+    sampled_later = options.method == "bayesian" and len(wells) > 1
+    logger.info("Tying %s", counted(len(wells), "well"))
+    found, missed = tie_each(wells, method="least_squares" if sampled_later else options.method)
+    if not found:
+        raise missed[wells[0]]
+    wells, alone = list(found), list(found.values())
+    members = [index for index, tie in enumerate(alone) if tie.attrs["usable"]]
+    if not members:
+        return alone, None, missed
+    while True:
+        wavelet = joint_wavelet([alone[index] for index in members], options, seed)
+        settled = members if len(members) == 1 and not sampled_later else []
+        if len(wells) > 1:
+            logger.info("Tying the wells again with the wavelet of %d", len(members))
+        ties = [
+            alone[index] if index in settled else _beside(well.tie(wavelet), alone[index])
+            for index, well in enumerate(wells)
+        ]
+        kept = [index for index in members if ties[index].attrs["usable"]]
+        if kept == members or len(members) == 1:
+            break
+        members = kept or [max(members, key=lambda index: alone[index].attrs["correlation"])]
+    usable = [tie for tie in ties if tie.attrs["usable"]]
+    return ties, with_doubts(with_noise_of(wavelet, usable)) if usable else None, missed
+
+
+def _beside(shared: xr.Dataset, own: xr.Dataset) -> xr.Dataset:
+    """Keeps what the well found alone, and warns where that is not what the wells share."""
+    found = {f"own_{key}": own.attrs[key] for key in ("correlation", "phase", "phase_error")}
+    name, doubts = own.attrs["name"], []
+    apart = np.abs(wrapped_phase(own.attrs["phase"] - shared.attrs["phase"]))
+    if own.attrs["usable"] and apart > max(60, 2 * own.attrs["phase_error"]):
+        text = (
+            f"Alone it ties at {own.attrs['correlation']:.2f} with a phase {apart:.0f} degrees "
+            "from the shared wavelet's."
+        )
+        doubts.append(warning("phase", text, "Check its times and its logs.", subject=name))
+    if shared.attrs["usable"] and not 0.6 < shared.attrs["scale"] < 1 / 0.6:
+        text = (
+            f"Its trace is {shared.attrs['scale']:.2f} times as strong as the shared wavelet "
+            "predicts, so contrasts near it will be out by as much."
+        )
+        doubts.append(warning("scale", text, subject=name))
+    return with_remarks(shared.assign_attrs(found), doubts)
