@@ -187,13 +187,14 @@ def predict(
     seed
         The same seed gives the same result.
     """
+    from rpbayes._core import remarks
     from rpbayes.study import predict_file
 
     placing = {"survey": survey and str(survey), "datum_elevation": datum_elevation}
     reading = _reading(curves, units) | placing
     prediction = predict_file(result, well, out, reading, ",".join(ignore), model, seed)
     print(prediction.attrs["notes"])
-    _warn(prediction.attrs["warnings"].splitlines())
+    _warn(remarks(prediction, "warning"))
     print(f"Wrote {out}")
 
 
@@ -309,15 +310,13 @@ def export(
         Draw this realisation of the stochastic inversion, counting from 0. VARIABLE is then
         impedance, shear_impedance or density.
     """
+    from rpbayes._core import quietly
     from rpbayes.study import export as export_variable
 
-    lines = {"inline": inline, "crossline": crossline}
-    labels = _pairs("--select", select) | {k: str(n) for k, n in lines.items() if n is not None}
-    _warn(
-        export_variable(
-            result, variable, out, select=labels, interval=interval, realisation=realisation
-        )
-    )
+    options: dict[str, Any] = {"interval": interval, "realisation": realisation}
+    options |= {"select": _pairs("--select", select), "inline": inline, "crossline": crossline}
+    with quietly():
+        _warn(export_variable(result, variable, out, **options).remarks)
     print(f"Wrote {out}")
 
 
@@ -374,7 +373,7 @@ def _table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     Console(width=None if sys.stdout.isatty() else 140).print(table)
 
 
-def _warn(warnings: Iterable[str]) -> None:
+def _warn(warnings: Iterable[object]) -> None:
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
 

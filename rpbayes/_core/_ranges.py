@@ -2,26 +2,117 @@
 
 from __future__ import annotations
 
-from typing import Any
+import os
+import sys
+import warnings
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
 
 from rpbayes.errors import InputError
 
-from ._roles import ROLE_UNITS, ROLES
+from ._remarks import Remark, warning, with_remarks
+from ._roles import DEPTH, QUANTITY_UNITS, ROLES, Role, name_key
+from ._words import counted
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_CHECKED = {"depth": DEPTH, **ROLES}
+_NULLS = (-999.25, -999.0, -9999.0, -9999.25, -99999.0)
+_ROUNDING = 0.01
+# By quantity, the spellings of units that are not ours.
+_OTHER_UNITS = {
+    "velocity": "ms msec mps fts fs ftsec fps kfts usft usf usecft usm usecm skm sm",
+    "density": "kgm3 km3 lbft3",
+    "fraction": "pct percent pu wtpct volpct",
+    "length": "ft f feet foot km cm",
+    "diameter": "mm cm m ft",
+    "pressure": "pa kpa gpa psi kpsi bar kbar",
+    "temperature": "degf f fahrenheit k kelvin",
+}
+# By quantity, the medians that give a unit away.
+_SIGNS = {
+    "velocity": {"a slowness": (30, 700), "m/s": (700, 7500), "ft/s": (7500, 30_000)},
+    "density": {"kg/m3": (1000, 6000)},
+    "fraction": {"percent": (1.5, 100)},
+    "diameter": {"mm": (50, 1300)},
+}
 
 
 def check_well(value: Any) -> Any:
-    """Refuses a well with a curve that is mostly impossible. Anything but a well passes."""
-    if not isinstance(value, xr.Dataset):
+    """Refuses a well in other units or with null values. Anything but a well passes.
+
+    A minority of impossible samples is masked in a copy, with a warning. Of a curve that is not in
+    memory, only the stated unit is checked.
+    """
+    xarray = sys.modules.get("xarray")
+    if xarray is None or not isinstance(value, xarray.Dataset):
         return value
-    for name, role in ROLES.items():
-        if name in value.data_vars and value[name].ndim == 1 and value[name].dtype.kind in "fiu":
-            known = value[name].values[np.isfinite(value[name].values)]
-            if known.size and not role.low <= (median := np.median(known)) <= role.high:
-                raise InputError(
-                    f"The median of '{name}' is {median:.4g}, which no rock has",
-                    remedy=f"Give it in {ROLE_UNITS[name]}",
-                )
-    return value
+    well, found = value, []
+    for name, curve in value.variables.items():
+        role = _CHECKED.get(name)
+        if role is None or curve.dims not in (("depth",), ("sample",)):
+            continue
+        _check_label(well, name, role, str(curve.attrs.get("units", "")))
+        if name == "depth" or curve.dtype.kind not in "fiu" or not curve._in_memory:
+            continue
+        if (outside := _impossible(well, name, role, curve.values)).any():
+            well = well.assign({name: curve.copy(data=np.where(outside, np.nan, curve.values))})
+            text = f"{name} is masked in {counted(outside.sum(), 'sample')} outside {_range(role)}."
+            found.append(warning("unphysical", text, subject=_name(well)))
+    for each in found:
+        _tell(each)
+    return with_remarks(well, found) if found else well
+
+
+def _check_label(well: xr.Dataset, name: str, role: Role, units: str) -> None:
+    key = name_key(units.replace("%", "pct")).replace("\N{GREEK SMALL LETTER MU}", "u")
+    if key in _OTHER_UNITS.get(role.quantity, "").split():
+        remedy = f"Convert it to {QUANTITY_UNITS[role.quantity]}, and correct the attribute"
+        raise _fault(well, name, f"Its `units` attribute says {units}", remedy)
+
+
+def _impossible(well: xr.Dataset, name: str, role: Role, values: np.ndarray) -> np.ndarray:
+    """Which samples no rock could give. It is an error if they are more than spikes."""
+    slack = _ROUNDING if role.quantity == "fraction" else 0
+    outside = (values < role.low - slack) | (values > role.high + slack)
+    suspects = values if role.quantity == "code" else values[outside]
+    if suspects.size and (nulls := suspects[np.isin(suspects, _NULLS)]).size:
+        cause = f"It holds the null value {nulls[0]:g} in {counted(nulls.size, 'sample')}"
+        raise _fault(well, name, cause, "Put NaN there")
+    if not outside.any():
+        return outside
+    known = values[~np.isnan(values)]
+    # Zero and the smallest percentages pass for fractions, so a minority can give percent away.
+    percent = role.quantity == "fraction" and (known > 1.5).sum() > max(2, (known > 0).sum() / 5)
+    if percent or 2 * outside.sum() > known.size:
+        median = np.median(values[outside])
+        cause = f"{outside.sum()} of {known.size} samples lie outside {_range(role)}"
+        cause += f", with a median of {median:.5g}"
+        for unit, (low, high) in _SIGNS.get(role.quantity, {}).items():
+            cause += f", which looks like {unit}" * bool(low < median <= high)
+        raise _fault(well, name, cause, f"Convert it to {QUANTITY_UNITS[role.quantity]}")
+    return outside
+
+
+def _range(role: Role) -> str:
+    return f"{role.low:g} to {role.high:g} {QUANTITY_UNITS[role.quantity]}"
+
+
+def _name(well: xr.Dataset) -> str:
+    return str(well.attrs.get("name", "well"))
+
+
+def _fault(well: xr.Dataset, name: str, cause: str, remedy: str) -> InputError:
+    remedy += "; or give the table to rpbayes.read_well, which handles units and nulls"
+    return InputError(cause, file=_name(well), place=f"curve {name}", remedy=remedy)
+
+
+def _tell(remark: Remark) -> None:
+    """`public` takes the warnings on its arguments as told already, so this one is told here."""
+    from ._public import _QUIET, ResultWarning
+
+    if not _QUIET.get():
+        package = os.path.dirname(os.path.dirname(__file__)) + os.sep
+        warnings.warn(ResultWarning(remark), stacklevel=2, skip_file_prefixes=(package,))

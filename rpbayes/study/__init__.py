@@ -2,9 +2,8 @@
 
 from ._examples import examples, write_example
 from ._export import export
-from ._folder import load_result
-from ._prediction import predict_file
+from ._prediction import load_result, predict_file
 from ._runner import run, run_study
 from ._schema import Study
 
-__all__ = ["load_result", "run_study"]
+__all__ = ["export", "load_result", "run_study"]

@@ -8,6 +8,7 @@ import os
 import re
 from collections.abc import Mapping
 from contextlib import ExitStack
+from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import FilePath, Remark, public, warning
 from rpbayes.errors import InputError, suggest
 from rpbayes.io import (
     GRIDS,
@@ -34,22 +36,66 @@ from ._staging import RECORD
 logger = logging.getLogger("rpbayes")
 
 
+@dataclass(frozen=True)
+class Exported:
+    """The file that `export` wrote, and any warnings about it."""
+
+    file: Path
+    remarks: list[Remark]
+
+
+@public
 def export(
-    result: Path,
+    result: FilePath,
     variable: str,
-    out: Path,
+    out: FilePath,
     *,
-    select: Mapping[str, str] | None = None,
+    select: Mapping[str, str | float] | None = None,
+    inline: int | None = None,
+    crossline: int | None = None,
     interval: float | None = None,
     realisation: int | None = None,
-) -> list[str]:
-    """Writes `out` in the format of its suffix, and gives any warnings.
+) -> Exported:
+    """Writes one variable of a result folder as SEG-Y, LAS, CSV or a map grid.
 
-    `select` holds a label for each dimension to be dropped, `inline` and `crossline` included.
-    `interval` is the sampling in ms of a variable that is moved from layers to time.
-    `realisation` is the number of one to draw from a stochastic inversion.
+    Parameters
+    ----------
+    result
+        The folder that a study wrote.
+    variable
+        Its name, or STORE/NAME if the result has several of that name.
+    out
+        The file to write: .sgy or .segy for a volume; .irap, .zmap, .xyz or .csv for a map;
+        .las or .csv for a log or a trace.
+    select
+        The label to pick from each further dimension, such as ``{"facies": "sand"}``.
+    inline, crossline
+        Only this line. Both together give one trace.
+    interval
+        The sampling in ms, for a variable on the stratigraphic grid; by default the seismic's.
+    realisation
+        Draw this realisation of the stochastic inversion, counting from 0. `variable` is then
+        impedance, shear_impedance or density.
+
+    Returns
+    -------
+    Exported
+        With `file`, the path written, and `remarks`.
+
+    Examples
+    --------
+    After ``rpbayes example log_conditioning logs`` and
+    ``rpbayes run logs/study.toml --out conditioned``:
+
+    >>> written = rpbayes.export("conditioned", "density_filled", "density.csv")
+    >>> written.file.read_text().splitlines()[0]
+    'depth_m,density_filled'
     """
-    record, select = read_record(result), dict(select or {})
+    result, out = Path(result), Path(out)
+    lines = {"inline": inline, "crossline": crossline}
+    labels = {key: str(label) for key, label in (select or {}).items()}
+    labels |= {key: str(number) for key, number in lines.items() if number is not None}
+    record = read_record(result)
     _protect(result, record, out)
     with ExitStack() as files:
         try:
@@ -58,9 +104,9 @@ def export(
                 stores = _drawn(stores, variable, realisation)
             store, names = _find(stores, variable)
             dataset = stores[store]
-            data = _selected(_in_time(dataset, names, select, interval), select)
+            data = _selected(_in_time(dataset, names, labels, interval), labels)
             source = [f"{store}/{name}" for name in names]
-            chosen = [f"{dimension} = {label}" for dimension, label in select.items()]
+            chosen = [f"{dimension} = {label}" for dimension, label in labels.items()]
             note = f"Exported by rpbayes: {', '.join(source + chosen)}."
             notes = "\n".join(filter(None, (note, dataset.attrs.get("notes"))))
             data.attrs = {"name": dataset.attrs.get("name", store), "notes": notes}
@@ -71,8 +117,9 @@ def export(
         except (OSError, RuntimeError) as error:  # What HDF5 and Zarr's codecs raise.
             raise _damaged(result, error) from None
     if "x" in data.coords and any(each.attrs.get("located") == 0 for each in stores.values()):
-        return ["The seismic had no map coordinates, so X and Y are not true positions."]
-    return []
+        text = "The seismic had no map coordinates, so X and Y are not true positions."
+        return Exported(out, [warning("coordinates", text)])
+    return Exported(out, [])
 
 
 def _protect(result: Path, record: dict[str, Any], out: Path) -> None:
@@ -84,12 +131,12 @@ def _protect(result: Path, record: dict[str, Any], out: Path) -> None:
             or (out.name == Path(path).name and os.access(out, os.R_OK) and digest(out) == known)
         ):
             raise InputError(
-                "This is an input of the study", file=out, remedy="Choose another --out"
+                "This is an input of the study", file=out, remedy="Write to another file"
             )
     if target.is_relative_to(folder := result.resolve()):
         name = target.relative_to(folder).as_posix()
         if name in (RECORD, *record.get("files", [])) or ".zarr/" in name:
-            raise InputError("This is part of the result", file=out, remedy="Choose another --out")
+            raise InputError("This is part of the result", file=out, remedy="Write to another file")
 
 
 def _damaged(path: Path, error: Exception) -> InputError:
@@ -187,7 +234,7 @@ def _in_time(
 
         return xr.Dataset({name: to_time(dataset, name, interval) for name in names})
     if interval is not None:
-        cause = f"--interval is for a variable on layers, which '{names[0]}' is not"
+        cause = f"An interval is for a variable on layers, which '{names[0]}' is not"
         raise InputError(cause, remedy="Leave it out")
     return dataset[names]
 

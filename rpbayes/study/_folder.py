@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 
 from rpbayes._core import check_version, write_bytes
-from rpbayes.calibration import Calibration, Stack, load_calibration
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError
 
 from ._staging import RECORD, mend, own_record
 
@@ -58,28 +57,3 @@ def read_record(folder: Path) -> dict[str, Any]:
         raise InputError(cause, file=folder, remedy="Give the --out folder of `calibrate` or `run`")
     check_version(record.get("format_version"), folder)
     return record
-
-
-def load_result(path: str | os.PathLike[str], *, model: str | None = None) -> Calibration | Stack:
-    """The calibration in a result folder, ready for `predict`.
-
-    If several models were calibrated, this is their `Stack`, unless `model` names one.
-    """
-    if os.path.isfile(path):
-        return load_calibration(path)
-    record = read_record(Path(path))
-    weights, files = record.get("weights", {}), record.get("calibrations", {})
-    if not (isinstance(weights, dict) and isinstance(files, dict)):
-        raise InputError(f"{RECORD} is damaged", file=path, remedy="Run the study again")
-    if not weights:
-        raise InputError("No model was calibrated here", file=path, remedy="Add a [calibrate] step")
-    if model is not None and model not in weights:
-        raise InputError(f"There is no model '{model}'", file=path, remedy=suggest(model, weights))
-    names = list(weights) if model is None else [model]
-    members = {
-        name: load_calibration(
-            Path(path) / Path(str(files.get(name, f"{file_name(name)}.nc"))).name
-        )
-        for name in names
-    }
-    return members[names[0]] if len(names) == 1 else Stack(members, weights)

@@ -1,24 +1,98 @@
-"""Predicting a well file from a result folder."""
+"""Opening the calibration in a result folder, and predicting a well file with it."""
 
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
-from rpbayes._core import read_toml
-from rpbayes.calibration import hidden_curves, predict
-from rpbayes.errors import InputError
+from rpbayes._core import FilePath, quietly, read_toml
+from rpbayes.calibration import Calibration, Stack, load_calibration, predict, with_preparation
+from rpbayes.errors import InputError, suggest
 
-from ._folder import load_result
+from ._folder import file_name, read_record
 from ._schema import Study
 from ._staging import RECORD
 from ._steps import write_prediction
 from ._wells import Well
 
 
+def load_result(
+    path: FilePath, *, model: str | None = None, frame: Callable[..., Any] | None = None
+) -> Calibration | Stack:
+    """The calibration in a result folder, ready for `predict`.
+
+    `predict` then conditions and evaluates a new well as the study did its own, just as the command
+    does. What has been done to the well already is not done again.
+
+    Parameters
+    ----------
+    path
+        The folder that a study wrote, or the netCDF file of one calibration.
+    model
+        The one to take, if several were calibrated.
+    frame
+        The model's dry rock, if that was a Python function, which a file cannot hold.
+
+    Returns
+    -------
+    Calibration or Stack
+        The `Stack` of the models, if there are several and `model` names none.
+
+    Examples
+    --------
+    Continuing the example of `calibrate`:
+
+    >>> calibration.save("krief.nc")
+    >>> rpbayes.load_result("krief.nc").recipe.name
+    'krief'
+    """
+    path = Path(path)
+    if os.path.isfile(path):
+        folder, result = path.parent, load_calibration(path, frame=frame)
+    else:
+        folder, result = path, _calibrations(path, model, frame)
+    if (folder / "study.toml").is_file() and (folder / RECORD).is_file():
+        return with_preparation(result, partial(_prepared, folder=folder.absolute()))
+    return result
+
+
+def _calibrations(folder: Path, model: str | None, frame: Callable[..., Any] | None) -> Any:
+    record, fault = read_record(folder), partial(InputError, file=folder)
+    weights, files = record.get("weights", {}), record.get("calibrations", {})
+    if not (isinstance(weights, dict) and isinstance(files, dict)):
+        raise fault(f"{RECORD} is damaged", remedy="Run the study again")
+    if not weights:
+        raise fault("No model was calibrated here", remedy="Add a [calibrate] step")
+    if model is not None and model not in weights:
+        raise fault(f"There is no model '{model}'", remedy=suggest(model, weights))
+
+    def load(name: str) -> Calibration:
+        file = Path(str(files.get(name, f"{file_name(name)}.nc"))).name
+        return load_calibration(folder / file, frame=frame)
+
+    if model is not None or len(weights) == 1:
+        return load(model or next(iter(weights)))
+    if frame is not None:
+        raise fault("`frame` is for one model, and there are several", remedy="Name it in `model`")
+    return Stack({name: load(name) for name in weights}, weights)
+
+
+def _prepared(well: xr.Dataset, folder: Path) -> xr.Dataset:
+    """The well after the study's own conditioning and evaluation."""
+    file = folder / "study.toml"
+    study = Study(read_toml(file), file, folder)
+    for step in study.steps:
+        if step.prepare is not None:
+            well = step.prepare(well, getattr(study, step.name), folder)
+    return well
+
+
+@quietly()
 def predict_file(
     result: Path,
     well: Path,
@@ -38,29 +112,6 @@ def predict_file(
         raise InputError("The seed is negative", remedy="Give --seed a whole number from 0 up")
     calibration = load_result(result, model=model)
     entry = Well.parse({"path": str(well), **reading}, context={"data": Path.cwd()})
-    read = entry.load()
-    prepared = _prepared(read, result, ignore)
-    prediction = predict(calibration, prepared, ignore=ignore, seed=seed)
-    # What the reader assumed is for `inspect` to show. What was done to the logs since is not.
-    assumed = read.attrs["notes"].splitlines()
-    edits = [note for note in prepared.attrs["notes"].splitlines() if note not in assumed]
-    for kind, lines in (
-        ("notes", edits),
-        ("warnings", prepared.attrs.get("warnings", "").splitlines()),
-    ):
-        prediction.attrs[kind] = "\n".join([*prediction.attrs[kind].splitlines(), *lines])
+    prediction = predict(calibration, entry.load(), ignore=ignore, seed=seed)
     write_prediction(prediction, out)
     return prediction
-
-
-def _prepared(well: xr.Dataset, result: Path, ignore: str) -> xr.Dataset:
-    """The well after the study's own conditioning and evaluation, without the hidden curves."""
-    result = result if result.is_dir() else result.parent
-    if not ((file := result / "study.toml").is_file() and (result / RECORD).is_file()):
-        return well
-    study = Study(read_toml(file), file, result)
-    well = well.drop_vars(hidden_curves(ignore), errors="ignore")
-    for step in study.steps:
-        if step.prepare is not None:
-            well = step.prepare(well, getattr(study, step.name), result)
-    return well

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, field_validator, model_validator
 
-from rpbayes._core import ROLE_UNITS, Settings
+from rpbayes._core import ROLE_UNITS, Settings, remarks
 from rpbayes.errors import InputError, suggest
 from rpbayes.io import join_wells, read_checkshots, read_survey, read_tops, read_well
 from rpbayes.seismic import Placement, Window
@@ -109,12 +109,11 @@ class Well(Placement, WellFile):
             name = self.tops.well or well.attrs["name"]
             tops = read_tops(self.tops.path, well=name, depth_unit=self.tops.depth_unit)
             well = add_zones(well, tops)
-        notes = str(well.attrs["notes"]).splitlines()
         for role, value in self.values.items():
             ((dimension, size),) = well.sizes.items()
             attributes = {"units": ROLE_UNITS[role], "source": "study file"}
             well[role] = (dimension, np.full(size, value), attributes)
-            notes.append(f"{role} is set to {value:g} throughout.")
+            well = noted(well, f"{role} is set to {value:g} throughout.")
         if self.top is not None or self.base is not None:
             if "depth" not in well.dims:
                 raise InputError(
@@ -131,8 +130,8 @@ class Well(Placement, WellFile):
                     f"{depth[-1]:.1f} m"
                 )
                 raise InputError(cause, file=self.path, remedy="Give them in metres")
-            notes.append("Only the samples between top and base are used.")
-        return self._placed(well.assign_attrs(notes="\n".join(notes)))
+            well = noted(well, "Only the samples between top and base are used.")
+        return self._placed(well)
 
     def _placed(self, well: xr.Dataset) -> xr.Dataset:
         """Cut to its zones, and with vertical depths."""
@@ -144,4 +143,4 @@ class Well(Placement, WellFile):
         elif self.datum_elevation is not None:
             well = add_vertical_depth(well, datum_elevation=self.datum_elevation)
         # The notes are reported whichever steps run.
-        return noted(well, *well.attrs.get("warnings", "").splitlines())
+        return noted(well, *map(str, remarks(well, "warning")))

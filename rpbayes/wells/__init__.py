@@ -1,20 +1,21 @@
 """Condition and evaluate well logs."""
 
-from ._bad_hole import has_caliper, mask_bad_hole
+from rpbayes._core import PERCENTS
+
+from ._bad_hole import mask_bad_hole
 from ._density_fill import fill_density
 from ._despike import despike
-from ._edits import CODES, depths, fault, flagged, noted, present
+from ._edits import CODES, depths, fault, flagged, has, noted, present
 from ._evaluation import (
+    EVALUATED,
     LITHOTYPES,
-    PERCENTS,
     ClayMethod,
     evaluate_logs,
-    has,
     probability_name,
     roles_to_fill,
     with_evaluation,
 )
-from ._evaluation_checks import at_plugs, core_checks, log_checks
+from ._evaluation_checks import EvaluationCheck, check_evaluation, unlike_shales
 from ._evaluation_parameters import spans
 from ._mineral_groups import split_mineral_groups
 from ._resample import resample_logs
@@ -25,11 +26,13 @@ from ._zones import add_zones, select_zones, zone_names
 __all__ = [
     "add_vertical_depth",
     "add_zones",
+    "check_evaluation",
     "despike",
     "evaluate_logs",
     "fill_density",
     "mask_bad_hole",
     "resample_logs",
     "select_zones",
+    "split_mineral_groups",
     "with_evaluation",
 ]

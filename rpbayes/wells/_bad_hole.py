@@ -8,15 +8,16 @@ import numpy as np
 import xarray as xr
 from scipy.ndimage import grey_opening, maximum_filter1d
 
-from rpbayes._core import counted
+from rpbayes._core import counted, public
 
-from ._edits import check_positive, depths, fault, flagged, noted, present
+from ._edits import check_positive, depths, fault, flagged, has, noted, present, warned
 
 _BIN = 5.0
 _LONGEST_WASHOUT = 100.0
 _POROSITIES = ("porosity", "total_porosity", "effective_porosity")
 
 
+@public
 def mask_bad_hole(
     well: xr.Dataset,
     *,
@@ -26,14 +27,35 @@ def mask_bad_hole(
 ) -> xr.Dataset:
     """Mask the pad tools' `curves` where the caliper is over `tolerance` inches above gauge.
 
-    The gauge is `bit_size` in inches, or else the well's `bit_size` curve, or else a running
-    gauge from the caliper itself. It is returned as `gauge`, and the washouts as `flag_bad_hole`.
-    The attribute `warnings` says if the well has a porosity there, which is suspect too.
+    Parameters
+    ----------
+    well
+        A well along `depth`, with a `caliper`.
+    bit_size
+        The gauge in inches. By default it is the well's `bit_size` curve, or else a running gauge
+        from the caliper itself.
+    tolerance
+        Inches above gauge at which the hole is bad.
+    curves
+        The curves to mask. There is a warning if a porosity is kept in bad hole.
+
+    Returns
+    -------
+    xarray.Dataset
+        The well, with the gauge as `gauge` and the washouts as `flag_bad_hole`.
+
+    Examples
+    --------
+    Continuing the example of `read_well`:
+
+    >>> masked = rpbayes.wells.mask_bad_hole(well, curves=["density", "neutron", "porosity"])
+    >>> float(masked["density"].sel(depth=2060, method="nearest"))
+    nan
     """
     depth = depths(well)
     check_positive(bit_size=bit_size, tolerance=tolerance)
     masked = present(well, curves)
-    if not has_caliper(well):
+    if not has(well, "caliper"):
         raise fault(well, "There is no caliper", 'Name it in `curves`, as caliper = "HCAL"')
     caliper = np.asarray(well["caliper"], dtype=float)
     gauge, source = _running_gauge(depth, caliper), "a running gauge"
@@ -58,22 +80,21 @@ def mask_bad_hole(
         f"The caliper is over {tolerance:g} in above {source} in {counted(bad.sum(), 'sample')}"
         + (f"; masked there: {', '.join(masked)}." if masked else "."),
     )
-    warnings = []
     if bad.sum() > 0.5 * np.isfinite(caliper).sum():
-        warnings.append(f"Most of the hole is wider than {source} allows. Check the bit size.")
+        text = f"Most of the hole is wider than {source} allows."
+        well = warned(well, "bad_hole", text, "Check the bit size.")
     if np.median((gauge - caliper)[np.isfinite(caliper)]) > tolerance:
-        warnings.append(f"Most of the hole is far narrower than {source}. Check the bit size.")
+        text = f"Most of the hole is far narrower than {source}."
+        well = warned(well, "bad_hole", text, "Check the bit size.")
     suspect = [np.isfinite(well[name].values) & bad for name in _POROSITIES if name in well]
     if count := int(np.any(suspect, axis=0).sum()):
-        warnings.append(
-            f"Porosity is kept in {counted(count, 'sample')} of bad hole. If it was made from "
-            "density or neutron it is suspect too: add it to the curves to mask."
+        text = f"Porosity is kept in {counted(count, 'sample')} of bad hole."
+        remedy = (
+            "If it was made from density or neutron it is suspect too: add it to the curves to "
+            "mask."
         )
-    return noted(well, *warnings, kind="warnings")
-
-
-def has_caliper(well: xr.Dataset) -> bool:
-    return "caliper" in well and bool(np.isfinite(well["caliper"].values).any())
+        well = warned(well, "bad_hole", text, remedy)
+    return noted(well, kind="warnings")
 
 
 def _running_gauge(depth: np.ndarray, caliper: np.ndarray) -> np.ndarray:

@@ -17,10 +17,10 @@ from scipy.optimize import nnls
 from scipy.special import ndtri
 from threadpoolctl import threadpool_limits
 
-from rpbayes._core import bundled_folder, counted, read_toml
+from rpbayes._core import QUANTILES, bundled_folder, counted, public, read_toml
 from rpbayes.physics import gardner
 
-from ._edits import FLAG, depths, fault, flagged, noted
+from ._edits import FLAG, depths, fault, flagged, noted, warned
 
 _PIVOT = 3.0
 _VALID_VP = (1.5, 6.0)
@@ -69,13 +69,31 @@ class _Samples:
         return np.log(gardner(self.vp, factor=np.exp(level) / _PIVOT**exponent, exponent=exponent))
 
 
+@public
 def fill_density(well: xr.Dataset, *, others: Sequence[xr.Dataset] = ()) -> xr.Dataset:
     """Add `density_filled`: the measured density, and in its gaps a median estimate from Vp.
 
-    Gardner's law is calibrated on the well's own good samples. With too few, it starts from the
-    wells in `others`, or else from the textbook law. `density_filled_p10` and `_p90` bound an
-    equal-tailed 80% predictive interval at the filled samples, which `flag_density_filled` marks.
-    `density` is left as measured, because an estimate made from Vp is no evidence about the rock.
+    Parameters
+    ----------
+    well
+        A well along `depth`, with `vp`. Gardner's law is calibrated on its own good samples.
+    others
+        Wells to start from if it has too few. Without any, the textbook law serves.
+
+    Returns
+    -------
+    xarray.Dataset
+        The well with `density_filled`. `density_filled_p10` and `_p90` bound an equal-tailed 80%
+        predictive interval at the filled samples, which `flag_density_filled` marks. `density` is
+        left as measured, because an estimate made from Vp is no evidence about the rock.
+
+    Examples
+    --------
+    Continuing the example of `read_well`:
+
+    >>> filled = rpbayes.wells.fill_density(well)
+    >>> bool(filled["density"].isnull().any()), bool(filled["density_filled"].isnull().any())
+    (True, False)
     """
     # Threads only slow the many small solves.
     with threadpool_limits(1):
@@ -88,7 +106,7 @@ def _filled(well: xr.Dataset, others: Sequence[xr.Dataset]) -> xr.Dataset:
         raise fault(
             well, "There is no Vp to fill density from", 'Name it in `curves`, as vp = "DT"'
         )
-    data, warnings = samples[good], []
+    data = samples[good]
     if data.enough:
         prior, source = _own(data), f"{counted(data.depth.size, 'sample')} of this well"
     elif pool := [each[rows] for each, rows in map(_samples, others) if each[rows].enough]:
@@ -105,7 +123,7 @@ def _filled(well: xr.Dataset, others: Sequence[xr.Dataset]) -> xr.Dataset:
         given = np.union1d(data.anchors, near[(near >= 0) & (near < data.depth.size)])
         rows = gaps[after == position]
         mean, sd = _predict(prior, data[given], samples[rows])
-        bands[:, rows] = np.exp(mean + np.outer(ndtri([0.1, 0.5, 0.9]), sd))
+        bands[:, rows] = np.exp(mean + np.outer(ndtri(QUANTILES), sd))
 
     law = _posterior(prior, data)
     level, exponent = law.mean
@@ -126,20 +144,18 @@ def _filled(well: xr.Dataset, others: Sequence[xr.Dataset]) -> xr.Dataset:
     ]
     if outside := int((missing & np.isfinite(well["vp"].values)).sum()) - gaps.size:
         notes.append(f"Not filled, as Vp is outside 1.5 to 6 km/s: {counted(outside, 'sample')}.")
+    well = noted(noted(well, *notes), kind="warnings")
     if gaps.size and not data.enough:
-        warnings.append(
-            f"There is too little density to calibrate on, so its fill rests on {source}."
+        text = f"There is too little density to calibrate on, so its fill rests on {source}."
+        return warned(well, "density_fill", text)
+    at = samples.depth[gaps]
+    if gaps.size and (beyond := max(data.depth[0] - at[0], at[-1] - data.depth[-1])) > 100:
+        text = (
+            f"Density is filled up to {beyond:.0f} m beyond its log. The interval there assumes "
+            "rock like that which was logged."
         )
-    elif gaps.size:
-        beyond = np.maximum(
-            data.depth[0] - samples.depth[gaps], samples.depth[gaps] - data.depth[-1]
-        )
-        if beyond.max() > 100:
-            warnings.append(
-                f"Density is filled up to {beyond.max():.0f} m beyond its log. The interval there "
-                "assumes rock like that which was logged."
-            )
-    return noted(noted(well, *notes), *warnings, kind="warnings")
+        return warned(well, "extrapolation", text)
+    return well
 
 
 def _samples(well: xr.Dataset) -> tuple[_Samples, np.ndarray]:

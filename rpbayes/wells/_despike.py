@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 from scipy.ndimage import median_filter
 
-from rpbayes._core import counted
+from rpbayes._core import counted, public
 
-from ._edits import check_positive, depths, flagged, noted, present
+from ._edits import check_positive, depths, flagged, noted, present, warned
 
 _MAD_TO_SD = 1.4826
 _NOISE_SAMPLES = 51
@@ -19,6 +19,7 @@ _ABRUPT = 0.75
 _CELLS = 2_000_000
 
 
+@public
 def despike(
     well: xr.Dataset,
     *,
@@ -33,6 +34,29 @@ def despike(
     is its own median, and a thinner one that the tool has blurred widens the window's spread, so
     both are kept. A lone sample that jumps out and back is judged by the noise only. Each curve is
     judged alone: no other curve or well has a say.
+
+    Parameters
+    ----------
+    well
+        A well along `depth`.
+    curves
+        The curves to despike, where the well has them.
+    window
+        The length of the running median, in m.
+    threshold
+        In robust standard deviations.
+
+    Returns
+    -------
+    xarray.Dataset
+        The well, edited and flagged.
+
+    Examples
+    --------
+    Continuing the example of `read_well`:
+
+    >>> int(rpbayes.wells.despike(well)["flag_spike_vp"].sum())
+    12
     """
     depth = depths(well)
     check_positive(window=window, threshold=threshold)
@@ -57,7 +81,7 @@ def despike(
         well = noted(well, f"{name}: {count} replaced by the {window:g} m median.")
         if 2 * np.count_nonzero(reach) < rows.size:
             text = f"{name} is mostly too sparse to despike with a window of {window:g} m."
-            well = noted(well, text, kind="warnings")
+            well = warned(well, "sparse_log", text)
     return well
 
 

@@ -9,11 +9,19 @@ from numbers import Real
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import ROLES
+from rpbayes._core import ROLES, Remark, warning, with_remarks
 from rpbayes.errors import InputError, suggest
 
 FLAG = "flag_"
 CODES = ("facies", "zone")
+
+
+def name_of(well: xr.Dataset) -> str:
+    return str(well.attrs.get("name", "well"))
+
+
+def has(well: xr.Dataset, role: str) -> bool:
+    return role in well and bool(np.isfinite(well[role].values).any())
 
 
 def fault(well: xr.Dataset, cause: str, remedy: str) -> InputError:
@@ -56,9 +64,20 @@ def flagged(well: xr.Dataset, name: str, where: np.ndarray, meaning: str) -> xr.
     return well.assign({FLAG + name: ("depth", where.astype(float), attrs)})
 
 
-def noted(well: xr.Dataset, *lines: str, kind: str = "notes") -> xr.Dataset:
+def noted(well: xr.Dataset, *lines: str | Remark, kind: str = "notes") -> xr.Dataset:
+    """The well with these remarks. Plain lines go in the attribute `kind`."""
     earlier = str(well.attrs.get(kind, "")).splitlines()
-    return well.assign_attrs({kind: "\n".join(dict.fromkeys([*earlier, *lines]))})
+    plain = [line for line in lines if isinstance(line, str)]
+    well = well.assign_attrs({kind: "\n".join(dict.fromkeys([*earlier, *plain]))})
+    found = [line for line in lines if isinstance(line, Remark)]
+    return with_remarks(well, found) if found else well
+
+
+def warned(
+    well: xr.Dataset, kind: str, text: str, remedy: str = "", *, serious: bool = True
+) -> xr.Dataset:
+    """The well with a warning about it, or with only a note if the matter is not `serious`."""
+    return noted(well, warning(kind, text, remedy, subject=name_of(well)) if serious else text)
 
 
 def drawn_from(well: xr.Dataset, table: xr.Dataset, label: str) -> xr.Dataset:

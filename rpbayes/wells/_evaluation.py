@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import json
 from collections.abc import Collection
 from typing import Literal
@@ -11,10 +12,19 @@ import xarray as xr
 from scipy.special import ndtri
 
 from rpbayes import physics
-from rpbayes._core import MINERAL_ROLES
+from rpbayes._core import (
+    MINERAL_ROLES,
+    PERCENTS,
+    percentile_label,
+    percentiles,
+    public,
+    rms,
+    with_remarks,
+)
 from rpbayes.errors import InputError, suggest
 from rpbayes.physics import lithotype_code
 
+from ._edits import has, name_of, noted, warned
 from ._evaluation_model import (
     MOST_POROUS,
     Logs,
@@ -29,7 +39,7 @@ from ._evaluation_parameters import CLEAN, FEWEST, SHALE, Choice, Parameters, at
 type ClayMethod = Literal["linear", "larionov_tertiary", "larionov_older"]
 
 LITHOTYPES = ("shale", "tight sand", "water sand", "hydrocarbon sand")
-PERCENTS = (10, 50, 90)
+EVALUATED = "log evaluation"
 # The roles that an evaluation can fill, each with the curves that make it needless.
 FILLED = {
     "clay": ("clay", *MINERAL_ROLES),
@@ -58,10 +68,7 @@ _CLEAR_SATURATION, _CLEAR_POROSITY = 0.7, 0.05
 _CELLS_AT_ONCE = 50_000
 
 
-def has(well: xr.Dataset, role: str) -> bool:
-    return role in well and bool(np.isfinite(well[role].values).any())
-
-
+@public
 def evaluate_logs(
     well: xr.Dataset,
     *,
@@ -72,9 +79,21 @@ def evaluate_logs(
 ) -> xr.Dataset:
     """Evaluates a sand-shale well from gamma ray, density and, if it has one, resistivity.
 
-    Each of `parameters` is a number or ``[lower, upper]``. One that is left out takes a customary
-    range or is picked from the logs; the attribute `notes` says which, and `warnings` what to
-    distrust. The file's own clay, porosity and saturation play no part.
+    The file's own clay, porosity and saturation play no part.
+
+    Parameters
+    ----------
+    well
+        A well with `gamma_ray` and `density`. `resistivity` and `neutron` are used if it has them.
+    parameters
+        Each is a number or ``[lower, upper]``. One that is left out takes a customary range or is
+        picked from the logs; the notes say which.
+    clay_method
+        How gamma ray becomes shale volume: "linear", "larionov_tertiary" or "larionov_older".
+    draws
+        The number of Monte Carlo draws.
+    seed
+        The same seed gives the same result.
 
     Returns
     -------
@@ -84,6 +103,15 @@ def evaluate_logs(
         and the likeliest as `lithotype`; `clay`, `porosity` and `water_saturation` as `calibrate`
         takes them, from the middle of every range; and the checks `neutron_density_shale`,
         `resistivity_porosity` and `resistivity_density`.
+
+    Examples
+    --------
+    After ``rpbayes example shaly_sand sands``:
+
+    >>> well = rpbayes.read_well("sands/alpha.las")
+    >>> evaluation = rpbayes.wells.evaluate_logs(well, parameters={"flushing": 0}, draws=50)
+    >>> bool((evaluation["clay_p10"] <= evaluation["clay_p90"]).all())
+    True
     """
     if not isinstance(well, xr.Dataset) or len(well.dims) != 1:
         cause = "A well must be an xarray Dataset along `depth` or `sample`"
@@ -104,7 +132,7 @@ def evaluate_logs(
     ]
     if "water_resistivity" not in choice.spans or "resistivity" not in logs:
         if logs.pop("resistivity", None) is None:
-            choice.warnings.append(
+            choice.warn(
                 "There is no resistivity, so the pores are taken to hold water. In hydrocarbons "
                 "porosity reads high."
             )
@@ -119,19 +147,21 @@ def evaluate_logs(
         found = {name: np.where(light, np.nan, values) for name, values in found.items()}
         notes.append(f"{light.sum()} samples are too light for sand or shale, and are left blank.")
     if (dense := float(np.mean(found["porosity"] == 0))) > 0.05:
-        choice.warnings.append(
+        choice.warn(
             f"{dense:.0%} of samples are denser than the grains and get no porosity: there is "
-            "carbonate or a heavy mineral, and porosity reads low. Set sand_density, or top and "
-            "base."
+            "carbonate or a heavy mineral, and porosity reads low.",
+            "Set sand_density, or top and base.",
         )
     notes += [f"{name}: {choice.text(name)} ({choice.origins[name]})." for name in choice.spans]
     result = _dataset(well, rows, found)
     table = {name: [*span, choice.origins[name]] for name, span in choice.spans.items()}
-    return result.assign_attrs(
-        name=str(well.attrs.get("name", "well")),
-        notes="\n".join(notes),
-        warnings="\n".join(choice.warnings),
-        parameters=json.dumps(table),
+    result.attrs = {
+        "name": name_of(well),
+        "notes": "\n".join(notes),
+        "parameters": json.dumps(table),
+    }
+    return with_remarks(
+        result, [dataclasses.replace(x, subject=name_of(well)) for x in choice.warnings]
     )
 
 
@@ -154,7 +184,7 @@ def _usable(well: xr.Dataset) -> tuple[np.ndarray, Logs]:
 def _dataset(well: xr.Dataset, rows: np.ndarray, found: Logs) -> xr.Dataset:
     ((dimension, size),) = well.sizes.items()
     meanings = _MEANINGS | {
-        f"{name}_p{percent}": f"{meaning}, {percent}th percentile"
+        f"{name}_p{percent}": percentile_label(meaning, percent)
         for name, meaning in _BANDED.items()
         for percent in PERCENTS
     }
@@ -198,7 +228,7 @@ def _summarise(rock: Logs, values: Values, *, saturation: bool) -> Logs:
         f"{name}_p{percent}": log
         for name in _BANDED
         if saturation or name != "water_saturation"
-        for percent, log in zip(PERCENTS, np.percentile(rock[name], PERCENTS, axis=0), strict=True)
+        for percent, log in zip(PERCENTS, percentiles(rock[name]), strict=True)
     }
     codes = lithotype_code(
         rock["shale_volume"],
@@ -244,7 +274,7 @@ def _neutron_density(logs: Logs, choice: Choice, shale: np.ndarray) -> Logs:
         return {}
     clean, shaly = (float(np.median(end)) for end in ends)
     if shaly - clean < 0.02:
-        choice.warnings.append(
+        choice.warn(
             "Neutron and density separate no more in the shale than in the sand, so gamma ray "
             "may not be measuring clay here."
         )
@@ -255,9 +285,8 @@ def _neutron_density(logs: Logs, choice: Choice, shale: np.ndarray) -> Logs:
         clay_neutron_porosity=min(shaly - clean, 1.0),
         clay_density_porosity=0.0,
     )
-    known = np.isfinite(volume)
-    if (difference := float(np.sqrt(np.mean((volume - shale)[known] ** 2)))) > 0.25:
-        choice.warnings.append(
+    if (difference := rms(volume - shale)) > 0.25:
+        choice.warn(
             f"Shale volumes from gamma ray and from neutron-density differ by {difference:.2f} "
             "(RMS), which the bands do not allow for. Organic shale, feldspar, mica, gas or bad "
             "hole can do this."
@@ -265,28 +294,52 @@ def _neutron_density(logs: Logs, choice: Choice, shale: np.ndarray) -> Logs:
     return {"neutron_density_shale": volume}
 
 
+@public
 def with_evaluation(
     well: xr.Dataset, evaluation: xr.Dataset, *, replace: Collection[str] = ()
 ) -> xr.Dataset:
     """The well with `clay`, `porosity` and `water_saturation` from `evaluate_logs`.
 
-    Only the roles that the well lacks are filled, and those named in `replace`.
+    Parameters
+    ----------
+    well, evaluation
+        What `evaluate_logs` was given, and what it returned.
+    replace
+        Roles to fill even if the well has them. Otherwise only those that it lacks are filled.
+
+    Returns
+    -------
+    xarray.Dataset
+        The well, ready for `calibrate` or `predict`.
+
+    Examples
+    --------
+    Continuing the example of `wells.evaluate_logs`:
+
+    >>> rpbayes.wells.with_evaluation(well, evaluation)["porosity"].attrs["source"]
+    'log evaluation'
     """
     replace = [replace] if isinstance(replace, str) else replace
     for role in replace:
         if role not in FILLED:
             raise InputError(f"'{role}' cannot be replaced", remedy=suggest(role, FILLED))
-    if not all(d in evaluation.dims and well[d].equals(evaluation[d]) for d in well.dims):
-        raise InputError("The evaluation has other samples than the well", remedy="Evaluate it")
+    check_evaluated(well, evaluation)
     filled = roles_to_fill(well, evaluation, replace)
     result = well.drop_vars([name for role in filled for name in FILLED[role]], errors="ignore")
     for role in filled:
-        attributes = {"units": "v/v", "source": "log evaluation"}
+        attributes = {"units": "v/v", "source": EVALUATED}
         attributes |= {"basis": "volume"} if role == "clay" else {}
         result[role] = (evaluation[role].dims, evaluation[role].values, attributes)
-    notes = str(well.attrs.get("notes", "")).splitlines()
-    notes += [f"{role} is evaluated from the raw logs." for role in filled]
-    return result.assign_attrs(notes="\n".join(notes))
+    for role in (role for role in replace if role not in filled):
+        result = warned(result, "evaluation", f"{role} could not be evaluated, so is not replaced.")
+    return noted(result, *(f"{role} is evaluated from the raw logs." for role in filled))
+
+
+def check_evaluated(well: xr.Dataset, evaluation: xr.Dataset) -> None:
+    if "lithotype" not in evaluation:
+        raise InputError("This is not an evaluation", remedy="Give what evaluate_logs returned")
+    if not all(d in evaluation.dims and well[d].equals(evaluation[d]) for d in well.dims):
+        raise InputError("The evaluation has other samples than the well", remedy="Evaluate it")
 
 
 def roles_to_fill(well: xr.Dataset, evaluation: xr.Dataset, replace: Collection[str]) -> list[str]:

@@ -2,38 +2,136 @@
 
 from __future__ import annotations
 
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 import numpy as np
 import xarray as xr
 
-from rpbayes.errors import InputError
+from rpbayes._core import (
+    PERCENTILE_NAMES,
+    Remark,
+    bias,
+    correlation,
+    coverage,
+    coverage_warnings,
+    public,
+    rms,
+    warning,
+)
 from rpbayes.io import join_wells
 
-from ._evaluation import LITHOTYPES, PERCENTS, has
+from ._edits import fault, has, name_of
+from ._evaluation import LITHOTYPES, check_evaluated
 
 type Agreement = dict[str, float]
+_BAND = [f"total_porosity_{name}" for name in PERCENTILE_NAMES]
 
 
-def agreement(estimate: np.ndarray, reference: np.ndarray) -> Agreement:
-    """Bias and RMS are of the estimate less the reference, in their own unit."""
-    known = np.isfinite(estimate + reference)
-    if not known.any():
-        return {"count": 0, "bias": np.nan, "rms": np.nan, "correlation": np.nan}
-    estimate, reference = estimate[known], reference[known]
-    varies = np.ptp(estimate) > 0 and np.ptp(reference) > 0
+@dataclass(frozen=True)
+class EvaluationCheck:
+    """What `check_evaluation` found."""
+
+    logs: dict[str, dict[str, Agreement]]
+    core: dict[str, Agreement]
+    plugs: xr.Dataset | None
+    remarks: list[Remark]
+
+
+@public
+def check_evaluation(
+    well: xr.Dataset,
+    evaluation: xr.Dataset,
+    *,
+    core: xr.Dataset | None = None,
+    tolerance: float = 0.3,
+    others: Sequence[xr.Dataset] = (),
+) -> EvaluationCheck:
+    """Scores an evaluation against the logs that it was not made from, and against core.
+
+    Parameters
+    ----------
+    well, evaluation
+        What `evaluate_logs` was given, and what it returned.
+    core
+        Plugs of the same well, with `porosity`.
+    tolerance
+        The farthest that a plug may lie from a sample of the log, in m.
+    others
+        Evaluations of other wells. There is a warning if their clay is not on the same scale.
+
+    Returns
+    -------
+    EvaluationCheck
+        A score holds `count`, `correlation`, and the `bias` and `rms` of the estimate less its
+        reference. `logs` has one for each check curve, by lithotype or for `all`. `core` has that
+        of the `evaluated` total porosity, with `coverage_percent`. If the well has a porosity of
+        its own, `file` and `evaluated_beside_file` compare the two at the same plugs. `plugs` holds
+        the core beside the evaluation, and `remarks` the warnings.
+
+    Examples
+    --------
+    Continuing the example of `wells.evaluate_logs`:
+
+    >>> check = rpbayes.wells.check_evaluation(well, evaluation)
+    >>> check.logs["neutron_density_shale"]["all"]["correlation"] > 0.8
+    True
+    """
+    check_evaluated(well, evaluation)
+    logs = _log_scores(well, evaluation)
+    picks = [json.loads(x.attrs["parameters"])["gamma_ray_shale"] for x in (evaluation, *others)]
+    found = unlike_shales(picks)
+    if core is None:
+        return EvaluationCheck(logs, {}, None, found)
+    plugs = _at_plugs(core, well, evaluation, tolerance)
+    scores = {"evaluated": _core_score(plugs)}
+    if has(plugs, "file_porosity"):
+        beside = plugs.dropna(next(iter(plugs.dims)), subset=["file_porosity"])
+        scores["evaluated_beside_file"] = _core_score(beside)
+        scores["file"] = _agreement(plugs["file_porosity"].values, plugs["porosity"].values)
+    found += coverage_warnings(
+        scores["evaluated"]["coverage_percent"] / 100,
+        "the porosities of the core plugs",
+        subject=name_of(well),
+        if_narrow="They leave out depth mismatch and beds thinner than the log resolves.",
+        independent_cases=plugs["porosity"].size,
+    )
+    return EvaluationCheck(logs, scores, plugs, found)
+
+
+def unlike_shales(picks: Sequence[tuple[float, float, str]]) -> list[Remark]:
+    """A model carries over badly if the same rock is given more clay in one well than another.
+
+    `picks` has the lower end, upper end and origin of each well's `gamma_ray_shale`.
+    """
+    readings = [(lower + upper) / 2 for lower, upper, _ in picks]
+    if all(origin == "given" for *_, origin in picks) or max(readings) < 1.3 * min(readings):
+        return []
+    text = (
+        f"Gamma ray in shale is taken as {min(readings):.0f} gAPI in one well and "
+        f"{max(readings):.0f} in another. Unless the tools differ that much, clay is not on one "
+        "scale and predictions between these wells will be biased."
+    )
+    return [warning("clay_scale", text, "Give gamma_ray_shale.")]
+
+
+def _agreement(estimate: np.ndarray, reference: np.ndarray) -> Agreement:
+    errors = estimate - reference
     return {
-        "count": int(known.sum()),
-        "bias": float(np.mean(estimate - reference)),
-        "rms": float(np.sqrt(np.mean((estimate - reference) ** 2))),
-        "correlation": float(np.corrcoef(estimate, reference)[0, 1]) if varies else np.nan,
+        "count": int(np.isfinite(errors).sum()),
+        "bias": bias(errors),
+        "rms": rms(errors),
+        "correlation": correlation(estimate, reference),
     }
 
 
-def log_checks(well: xr.Dataset, evaluation: xr.Dataset) -> dict[str, dict[str, Agreement]]:
+def _log_scores(well: xr.Dataset, evaluation: xr.Dataset) -> dict[str, dict[str, Agreement]]:
     """Each check curve against the log that it should match, overall or by lithotype."""
     found = {}
     if "neutron_density_shale" in evaluation:
         pair = evaluation["neutron_density_shale"].values, evaluation["shale_volume_p50"].values
-        found["neutron_density_shale"] = {"all": agreement(*pair)}
+        found["neutron_density_shale"] = {"all": _agreement(*pair)}
     references = {
         "resistivity_porosity": evaluation["effective_porosity_p50"].values,
         "resistivity_density": well["density"].values,
@@ -41,42 +139,32 @@ def log_checks(well: xr.Dataset, evaluation: xr.Dataset) -> dict[str, dict[str, 
     for check, reference in references.items():
         if check in evaluation:
             found[check] = {
-                name: agreement(evaluation[check].values[rows], reference[rows])
+                name: _agreement(evaluation[check].values[rows], reference[rows])
                 for code, name in enumerate(LITHOTYPES)
                 if (rows := evaluation["lithotype"].values == code).any()
             }
     return found
 
 
-def at_plugs(
+def _at_plugs(
     core: xr.Dataset, well: xr.Dataset, evaluation: xr.Dataset, tolerance: float
 ) -> xr.Dataset:
     """Core porosity beside the nearest evaluated total porosity, and the file's own if any."""
     if not has(core, "porosity"):
         remedy = 'Name it in `curves`, such as porosity = "CPOR"'
-        raise InputError("The core table has no porosity", file=core.attrs["file"], remedy=remedy)
-    logs = evaluation[[f"total_porosity_p{percent}" for percent in PERCENTS]]
+        raise fault(core, "The core table has no porosity", remedy)
+    logs = evaluation[_BAND]
     if has(well, "porosity"):
         logs["file_porosity"] = well["porosity"]
     plugs = join_wells(core[["porosity"]], logs.assign_attrs(well.attrs), tolerance=tolerance)
-    known = np.isfinite((plugs["porosity"] + plugs["total_porosity_p50"]).values)
-    if not known.any():
+    plugs = plugs.dropna(next(iter(plugs.dims)), subset=["porosity", "total_porosity_p50"])
+    if not plugs["porosity"].size:
         cause = "No plug with a porosity lies in the evaluated interval"
-        raise InputError(cause, file=core.attrs["file"], remedy="Check the well and the depths")
-    return plugs.isel({next(iter(plugs.dims)): known})
+        raise fault(core, cause, "Check the well and the depths")
+    return plugs
 
 
-def core_checks(plugs: xr.Dataset) -> dict[str, Agreement]:
-    """`coverage` is the percentage of plugs within P10-P90."""
-    truth = plugs["porosity"].values
-    low, median, high = (plugs[f"total_porosity_p{percent}"].values for percent in PERCENTS)
-    inside = (low <= truth) & (truth <= high)
-
-    def scored(rows: np.ndarray) -> Agreement:
-        return agreement(median[rows], truth[rows]) | {"coverage": 100 * float(inside[rows].mean())}
-
-    found = {"evaluated": scored(np.isfinite(truth))}
-    if has(plugs, "file_porosity"):
-        found["evaluated_beside_file"] = scored(np.isfinite(plugs["file_porosity"].values))
-        found["file"] = agreement(plugs["file_porosity"].values, truth)
-    return found
+def _core_score(plugs: xr.Dataset) -> Agreement:
+    low, median, high, truth = (plugs[name].values for name in (*_BAND, "porosity"))
+    held = 100 * coverage(low, high, truth)
+    return _agreement(median, truth) | {"coverage": held, "coverage_percent": held}

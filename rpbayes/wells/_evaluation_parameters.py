@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from rpbayes import physics
+from rpbayes._core import Remark, warning
 from rpbayes.errors import InputError, suggest
 
 from ._evaluation_model import Logs, porosity_of, shale_volume, solve
@@ -91,7 +92,10 @@ class Choice:
 
     spans: dict[str, Span] = field(default_factory=dict)
     origins: dict[str, str] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Remark] = field(default_factory=list)
+
+    def warn(self, text: str, remedy: str = "") -> None:
+        self.warnings.append(warning("evaluation", text, remedy))
 
     @property
     def central(self) -> dict[str, float]:
@@ -126,7 +130,7 @@ def choose(logs: Logs, given: Mapping[str, Span], method: str) -> Choice:
         )
         choice.offer("shale_porosity", np.percentile(found, [10, 90]), "P10 to P90 in the shale")
     elif choice.offer("shale_porosity", (0.05, 0.25), "customary"):
-        choice.warnings.append("There is no shale to read shale_porosity in. Give it.")
+        choice.warn("There is no shale to read shale_porosity in.", "Give it.")
     if "resistivity" in logs:
         _resistivities(logs, shale, choice)
     return choice
@@ -145,9 +149,10 @@ def _end_points(gamma_ray: np.ndarray, choice: Choice) -> None:
         )
     values = choice.central
     if any(picked) and values["gamma_ray_shale"] < max(2 * values["gamma_ray_clean"], 60):
-        choice.warnings.append(
+        choice.warn(
             f"Gamma ray in clean sand ({clean}) is close to that in shale ({shale}), so the log "
-            "may lack one of them. Give gamma_ray_clean and gamma_ray_shale."
+            "may lack one of them.",
+            "Give gamma_ray_clean and gamma_ray_shale.",
         )
 
 
@@ -163,9 +168,10 @@ def _resistivities(logs: Logs, shale: np.ndarray, choice: Choice) -> None:
     if "water_resistivity" not in choice.spans:
         apparent = _apparent_water_resistivity(logs, shale, choice.central)
         if apparent.size < FEWEST:
-            choice.warnings.append(
+            choice.warn(
                 "There is no clean porous sand to read water_resistivity in, so saturation is "
-                "not evaluated and the pores are taken to hold water. Give water_resistivity."
+                "not evaluated and the pores are taken to hold water.",
+                "Give water_resistivity.",
             )
             return
         wet = apparent[apparent < _WATER_LEG * np.percentile(apparent, 10)]
@@ -177,7 +183,7 @@ def _resistivities(logs: Logs, shale: np.ndarray, choice: Choice) -> None:
             " That assumes one water throughout, and some water sand: without any, pay is "
             "missed, and fresher water or carbonate reads as pay."
         )
-        choice.warnings.append(
+        choice.warn(
             f"Saturation rests on an estimate of {listed}, not on a measurement."
             + risk * ("water_resistivity" in picked)
         )

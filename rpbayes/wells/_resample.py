@@ -6,18 +6,40 @@ import numpy as np
 import xarray as xr
 from scipy.ndimage import median_filter
 
-from ._edits import CODES, FLAG, check_positive, depths, fault, noted
+from rpbayes._core import public
+
+from ._edits import CODES, FLAG, check_positive, depths, fault, noted, warned
 
 _GAP = 2.5
 _MOST_SAMPLES = 2_000_000
 
 
+@public
 def resample_logs(well: xr.Dataset, *, step: float) -> xr.Dataset:
     """The well at the multiples of `step` metres, each sample the mean over its cell.
 
     Velocities are averaged as slowness, which keeps travel time. A cell that is less than half
     logged is NaN, so gaps stay gaps. Facies and zones take the nearest sample, and a flag is set
     if any sample in the cell has it. A finer step repeats values; it invents no detail.
+
+    Parameters
+    ----------
+    well
+        A well along `depth`.
+    step
+        The new spacing in m.
+
+    Returns
+    -------
+    xarray.Dataset
+        The well on the new depths.
+
+    Examples
+    --------
+    Continuing the example of `read_well`:
+
+    >>> rpbayes.wells.resample_logs(well, step=0.5)["depth"].values[:3]
+    array([2000. , 2000.5, 2001. ])
     """
     depth = depths(well)
     check_positive(step=step)
@@ -61,7 +83,7 @@ def resample_logs(well: xr.Dataset, *, step: float) -> xr.Dataset:
         result[name] = ("depth", new, curve.attrs)
         if known.any() and np.isnan(new).all():
             text = f"{name} is too sparse for a step of {step:g} m, and is lost."
-            result = noted(result, text, kind="warnings")
+            result = warned(result, "sparse_log", text)
     return noted(result, f"{depth.size} samples are resampled to {grid.size}, {step:g} m apart.")
 
 

@@ -10,7 +10,7 @@ from scipy.ndimage import median_filter
 
 from rpbayes.errors import InputError
 
-from ._edits import check_positive, depths, fault, noted
+from ._edits import check_positive, depths, fault, has, noted, warned
 
 WATER_VELOCITY = 1.48
 _MUD_VELOCITY = 1.6
@@ -119,14 +119,14 @@ def with_vertical_depth(
 
 
 def _below_sea(well: xr.Dataset, vertical: np.ndarray) -> tuple[xr.Dataset, np.ndarray]:
-    if "tvdss" in well and np.isfinite(well["tvdss"].values).any():
+    if has(well, "tvdss"):
         return well, vertical - np.nanmedian(vertical - well["tvdss"].values)
     if (elevation := well.attrs.get("header_elevation")) is not None:
         return noted(
             well, f"Zero depth is {elevation:.1f} m above sea level, as the header says."
         ), vertical - elevation
     text = "With no `datum_elevation`, zero depth is taken as sea level, which shifts every time."
-    return noted(well, text, kind="warnings"), vertical
+    return warned(well, "datum", text), vertical
 
 
 def _overburden(
@@ -154,9 +154,9 @@ def _overburden(
     if given is None and rock > 300:
         text = (
             f"The velocity of the {rock:.0f} m above the sonic is a guess, so times may be out by "
-            f"{0.3 * rock / speed:.0f} ms or more. Give `checkshots` or `replacement_velocity`."
+            f"{0.3 * rock / speed:.0f} ms or more."
         )
-        well = noted(well, text, kind="warnings")
+        well = warned(well, "overburden", text, "Give `checkshots` or `replacement_velocity`.")
     return well, start
 
 
@@ -197,7 +197,7 @@ def _corrected(
             logged = well["vp"].values[span][np.abs(depth[span] - depth[end]) < 50]
             wanted = picked[nearest] + 2 * (at - level[nearest]) / np.nanmedian(logged)
         text = f"No checkshot lies within the sonic; the nearest is {distance[nearest]:.0f} m away."
-        well = noted(well, text, kind="warnings" if distance[nearest] > 100 else "notes")
+        well = warned(well, "checkshots", text, serious=distance[nearest] > 100)
     asked = wanted - np.interp(at, down, raw)
     sound = np.ones(at.size, bool)
     if at.size >= 5:

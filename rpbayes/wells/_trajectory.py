@@ -7,22 +7,43 @@ import math
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import public
 from rpbayes.errors import InputError
 
-from ._edits import depths, drawn_from, fault, noted
+from ._edits import depths, drawn_from, fault, noted, warned
 
 _FAR = 100.0
 
 
+@public
 def add_vertical_depth(
     well: xr.Dataset, survey: xr.Dataset | None = None, *, datum_elevation: float | None = None
 ) -> xr.Dataset:
     """Add `tvd` by minimum curvature from the result of `read_survey`, and `tvdss` below sea level.
 
-    `datum_elevation` is the height of zero MD above sea level in m; by default it is the one in
-    the survey's header. Without a survey the well's own `tvd` serves, or else the well is taken
-    as vertical. Below the last station the hole is taken as straight. A survey also gives `east`
-    and `north`, in m from the wellhead.
+    Parameters
+    ----------
+    well
+        A well along `depth`.
+    survey
+        What `read_survey` returned. Below its last station the hole is taken as straight. Without
+        one, the well's own `tvd` serves, or else the well is taken as vertical.
+    datum_elevation
+        The height of zero MD above sea level in m; by default, the one in the survey's header.
+
+    Returns
+    -------
+    xarray.Dataset
+        The well with its vertical depths. A survey also gives `east` and `north`, in m from the
+        wellhead.
+
+    Examples
+    --------
+    Continuing the examples of `read_well` and `read_survey`:
+
+    >>> placed = rpbayes.wells.add_vertical_depth(well, survey, datum_elevation=25)
+    >>> round(float(placed["tvdss"][0]))
+    1903
     """
     depth = depths(well)
     if datum_elevation is not None and not math.isfinite(datum_elevation):
@@ -49,7 +70,7 @@ def _with(well: xr.Dataset, role: str, values: np.ndarray, source: str) -> xr.Da
     if role in well and (both := np.isfinite(change := values - well[role].values)).any():
         largest = np.abs(change[both]).max()
         text = f"The well's own {role} is replaced; it differed by up to {largest:.1f} m."
-        well = noted(well, text, kind="warnings" if largest > 10 else "notes")
+        well = warned(well, "survey", text, serious=largest > 10)
     meaning = "True vertical depth below " + ("the datum" if role == "tvd" else "sea level")
     attrs = {"units": "m", "long_name": meaning, "source": source}
     return well.assign({role: ("depth", values, attrs)})
@@ -69,7 +90,7 @@ def _surveyed(well: xr.Dataset, depth: np.ndarray, survey: xr.Dataset) -> xr.Dat
         raise fault(well, cause, "Check that the survey is this well's, and its unit")
     if (beyond := depth[-1] - stations[-1]) > 0.05:
         text = f"The hole is taken as straight for {beyond:.1f} m below the survey's last station."
-        well = noted(well, text, kind="warnings" if beyond > _FAR else "notes")
+        well = warned(well, "survey", text, serious=beyond > _FAR)
     stated = survey["tvd"].values[rows] if "tvd" in survey else np.full(stations.size, np.nan)
     start = stated[0]
     if np.isnan(start):
@@ -77,11 +98,11 @@ def _surveyed(well: xr.Dataset, depth: np.ndarray, survey: xr.Dataset) -> xr.Dat
         start = stations[0] * np.sinc(tilt[0] / np.pi)
         if stations[0] > 0:
             text = f"The survey starts at {stations[0]:.1f} m; above it the hole is a single arc."
-            well = noted(well, text, kind="warnings" if stations[0] - start > 1 else "notes")
+            well = warned(well, "survey", text, serious=stations[0] - start > 1)
     misfit = np.abs(start + _travel(stations, heading, stations, 2) - stated)
     if (misfit > 2).any():
         text = f"The survey's own TVD differs from its angles by up to {np.nanmax(misfit):.1f} m."
-        well = noted(well, text, kind="warnings")
+        well = warned(well, "survey", text)
     tvd = start + _travel(stations, heading, depth, 2)
     if stations[0] > 0:
         tvd = np.where(depth < stations[0], depth * start / stations[0], tvd)

@@ -8,17 +8,38 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import name_key
+from rpbayes._core import name_key, public
 from rpbayes.errors import InputError, suggest
 
 from ._edits import depths, drawn_from, fault, noted
 
 
+@public
 def add_zones(well: xr.Dataset, tops: xr.Dataset) -> xr.Dataset:
     """Add `zone` from the result of `read_tops`: a code for each sample, NaN outside all zones.
 
     A zone includes its top. Codes count from 0 downwards, and the attribute `labels` maps them to
     names as JSON, as for facies.
+
+    Parameters
+    ----------
+    well
+        A well along `depth`.
+    tops
+        What `read_tops` returned.
+
+    Returns
+    -------
+    xarray.Dataset
+        The well with `zone`.
+
+    Examples
+    --------
+    Continuing the examples of `read_well` and `read_tops`:
+
+    >>> zoned = rpbayes.wells.add_zones(well, tops)
+    >>> float(zoned["zone"].sel(depth=2200, method="nearest"))
+    1.0
     """
     depth = depths(well)
     if not isinstance(tops, xr.Dataset) or not {"zone", "top", "base"} <= set(tops.variables):
@@ -45,8 +66,30 @@ def zone_names(well: xr.Dataset) -> dict[int, str]:
     return {int(code): name for code, name in json.loads(well["zone"].attrs["labels"]).items()}
 
 
+@public
 def select_zones(well: xr.Dataset, zones: Sequence[str]) -> xr.Dataset:
-    """Only the samples in the named zones. Case, spaces and punctuation do not matter."""
+    """Only the samples in the named zones. Case, spaces and punctuation do not matter.
+
+    Parameters
+    ----------
+    well
+        A well with zones, from `add_zones`.
+    zones
+        Their names.
+
+    Returns
+    -------
+    xarray.Dataset
+        That part of the well.
+
+    Examples
+    --------
+    Continuing the example of `wells.add_zones`:
+
+    >>> sand = rpbayes.wells.select_zones(zoned, ["main sand"])
+    >>> sand["depth"].values[[0, -1]].round()
+    array([2120., 2230.])
+    """
     depths(well)
     if "zone" not in well or "labels" not in well["zone"].attrs:
         raise fault(well, "The well has no zones", "Give its tops")

@@ -57,10 +57,11 @@ def test_filled_density_is_not_read_back_as_measured(folder, logs):
 
 def test_a_new_well_is_treated_alike_whatever_its_hidden_curves_hold(folder, logs):
     well, result = read_well(folder / "well.las"), folder / "result"
-    prepared = _prepared(well, result, "")
+    prepared = _prepared(well, result)
     for curve in ("vp", "vs", "density", "porosity"):
         np.testing.assert_allclose(prepared[curve], logs[curve.upper()], rtol=1e-8)
-    blind = _prepared(well, result, "vp,vs")
+    xr.testing.assert_identical(_prepared(prepared, result), prepared)
+    blind = _prepared(well.drop_vars(["vp", "vs"]), result)
     xr.testing.assert_equal(
         blind, prepared.drop_vars(["vp", "vs", "flag_spike_vp", "flag_spike_vs"])
     )

@@ -9,6 +9,7 @@ import pytest
 import segyio
 import xarray as xr
 
+import rpbayes
 from rpbayes._core._results import write_tree
 from rpbayes.cli import main
 from rpbayes.io import write_logs
@@ -101,6 +102,14 @@ def test_one_trace(export):
     assert las["IMPEDANCE"].tolist() == [3.0, 3.1, 3.2, 3.3, 3.4]
     lines = export("probability", "a.csv", *place).read_text().splitlines()
     assert (lines[0], lines[-1]) == ("facies,time_ms,probability", "'=shale,116.0,-3.4")
+
+
+def test_python_exports_with_numbers_and_plain_paths(result, tmp_path):
+    out = str(tmp_path / "trace.csv")
+    lines = {"inline": 12, "crossline": 1}
+    written = rpbayes.export(str(result), "probability", out, select={"facies": "sand"}, **lines)
+    np.testing.assert_allclose(pd.read_csv(written.file)["probability"], VOLUME[1, 0])
+    assert rpbayes.remarks(written) == []
 
 
 def test_stored_logs_and_tables(export):

@@ -2,11 +2,15 @@
 
 import json
 import shutil
+import tomllib
 
 import lasio
 import numpy as np
 import pandas as pd
 import pytest
+import tomli_w
+
+import rpbayes
 
 COLUMNS = ["depth_m", *(f"{x}_p{p}" for x in ("vp", "vs", "density") for p in (10, 50, 90))]
 
@@ -65,6 +69,25 @@ def test_a_study_predicts_as_the_command_does(predict, result):
     expected = predict("--ignore vp,vs --seed 7")
     pd.testing.assert_frame_equal(pd.read_csv(files["csv"]), expected)
     assert lasio.read(files["las"]).index.size == len(expected)
+
+
+def test_python_prepares_a_new_well_as_the_command_does(cli, result, data, tmp_path):
+    folder = shutil.copytree(result.folder, tmp_path / "copy")
+    study = tomllib.loads((folder / "study.toml").read_text()) | {"condition": {"step": 2.0}}
+    (folder / "study.toml").write_text(tomli_w.dumps(study))
+    assert cli("predict", folder, data / "log.las", "--out", tmp_path / "out.csv").code == 0
+    found = rpbayes.predict(rpbayes.load_result(folder), rpbayes.read_well(data / "log.las"))
+    np.testing.assert_allclose(np.diff(found["depth"]), 2)
+    np.testing.assert_allclose(found["vs_p50"], pd.read_csv(tmp_path / "out.csv")["vs_p50"])
+
+
+def test_a_frame_is_given_to_one_model(result):
+    def frame(rock):
+        return rock.mineral
+
+    assert rpbayes.load_result(result.folder, model="krief", frame=frame).recipe.frame is frame
+    with pytest.raises(rpbayes.InputError, match="Name it in `model`"):
+        rpbayes.load_result(result.folder, frame=frame)
 
 
 def test_poor_convergence_follows_into_the_prediction(cli, result, data, tmp_path):

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from rpbayes import ResultWarning
 from rpbayes.errors import InputError
 from rpbayes.io import read_well
+from rpbayes.wells import check_evaluation
 from rpbayes.wells._evaluation import LITHOTYPES, evaluate_logs, probability_name, with_evaluation
-from rpbayes.wells._evaluation_checks import at_plugs, core_checks, log_checks
 
 EXACT = {
     "gamma_ray_clean": 20,
@@ -66,7 +67,7 @@ def test_known_parameters_give_back_the_rock():
 def test_checks_match_in_water_and_read_high_in_pay():
     well = logs()
     found = evaluate_logs(well, parameters=EXACT, draws=20)
-    checks = log_checks(well, found)
+    checks = check_evaluation(well, found).logs
     for name in LITHOTYPES[:3]:
         assert checks["resistivity_density"][name]["rms"] < 1e-3
         assert checks["resistivity_porosity"][name]["rms"] < 1e-3
@@ -138,10 +139,30 @@ def test_core_scores():
     rows, errors = [10, 40, 70, 80], np.array([0, 0, 0, 0.04])
     depth = {"depth": well["depth"].values[rows] + 0.1}
     core = xr.Dataset({"porosity": ("depth", TOTAL[rows] + errors)}, depth, {"file": "core.csv"})
-    scores = core_checks(at_plugs(core, well, found, 0.3))
+    scores = check_evaluation(well, found, core=core).core
     own = [scores["evaluated"][key] for key in ("count", "bias", "rms", "coverage")]
     assert own == pytest.approx([4, -0.01, 0.02, 75], abs=1e-3)
     assert scores["file"]["bias"] == pytest.approx(0.04)
+    assert scores["evaluated"]["coverage_percent"] == 75
+
+
+def test_core_outside_the_band_and_unlike_shales_are_warned_of():
+    well = logs()
+    found = evaluate_logs(well, parameters=EXACT | {"density_error": 0.02}, draws=20)
+    core = xr.Dataset({"porosity": ("depth", TOTAL + 0.1)}, well.coords)
+    with pytest.warns(ResultWarning, match="holds 0% .* too narrow"):
+        check_evaluation(well, found, core=core)
+    hotter = evaluate_logs(well.assign(gamma_ray=2 * well["gamma_ray"]), draws=20)
+    with pytest.warns(ResultWarning, match="120 gAPI in one well and 240 in another"):
+        check_evaluation(well, found, others=[hotter])
+
+
+def test_a_role_that_cannot_be_replaced_is_warned_of():
+    well = logs().drop_vars("resistivity")
+    with pytest.warns(ResultWarning, match="no resistivity"):
+        found = evaluate_logs(well, parameters=EXACT, draws=20)
+    with pytest.warns(ResultWarning, match="water_saturation could not be evaluated"):
+        with_evaluation(well, found, replace=["water_saturation"])
 
 
 @pytest.mark.parametrize(

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rpbayes._core import ROLES, FilePath, decode
+from rpbayes._core import ROLES, FilePath, decode, public
 from rpbayes.errors import InputError
 
-from .._formats import candidates, looks_like_las
+from .._formats import Column, candidates, looks_like_las
 from .._logs import read, text_mapping
 from .._points import (
     DEPTHS,
@@ -24,6 +24,7 @@ from .._points import (
     UNNAMED_NOTE,
     OtherKindError,
     SeveralWellsError,
+    check_path,
     checkshot_meaning,
     horizon_meaning,
     layout_of,
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
+@public
 def inspect_file(
     path: FilePath,
     *,
@@ -56,22 +58,44 @@ def inspect_file(
 ) -> dict[str, Any]:
     """Describe what the reader for a file's kind makes of it, ready for JSON.
 
-    The options are those of `read_well`. `name` also chooses one well or horizon of several, and
-    `units` may give `depth` and `time` for checkshots, or `z` and `xy` for a horizon. `two_way` is
-    that of `read_checkshots`, and `segy` holds the header overrides of `read_seismic`.
+    Parameters
+    ----------
+    path
+        Logs, cores, tops, a deviation survey, checkshots, a horizon or SEG-Y.
+    curves, sheet, columns, nulls
+        As for `read_well`.
+    units
+        As for `read_well`. It may also give `depth` and `time` for checkshots, or `z` and `xy` for
+        a horizon.
+    name
+        The well or horizon to take from a file of several.
+    two_way
+        As for `read_checkshots`.
+    segy
+        The header overrides of `read_seismic`, by name.
 
-    Every result has `kind`, `name` and `notes`. The other keys depend on `kind`:
+    Returns
+    -------
+    dict
+        Every result has `kind`, `name` and `notes`. The other keys depend on `kind`:
 
-    - "well": `rows`, `top_m`, `base_m` (None without depths), `curves` (by role, in the units of
-      rpbayes) and `unused`. A file that has depths is described even if no curve is recognised.
-    - "tops": `rows`, `top_m`, `base_m` and `tops`.
-    - "survey": `rows`, `top_m`, `base_m`, `max_inclination_deg` and `datum_elevation_m`.
-    - "checkshots": `rows` read, `shots` kept, `top_m`, `base_m` and `wells`.
-    - "horizon": `picks`, `domain`, `min`, `max`, the lateral extents and `horizons`.
-    - "seismic": `traces`, `samples`, `dt_ms`, `t0_ms`, `min`, `max` and the lateral extents.
+        - "well": `rows`, `top_m`, `base_m` (None without depths), `curves` (by role, in the units
+          of rpbayes) and `unused`. A file with depths is described even if no curve is recognised.
+        - "tops": `rows`, `top_m`, `base_m` and `tops`.
+        - "survey": `rows`, `top_m`, `base_m`, `max_inclination_deg` and `datum_elevation_m`.
+        - "checkshots": `rows` read, `shots` kept, `top_m`, `base_m` and `wells`.
+        - "horizon": `picks`, `domain`, `min`, `max`, the lateral extents and `horizons`.
+        - "seismic": `traces`, `samples`, `dt_ms`, `t0_ms`, `min`, `max` and the lateral extents.
+
+    Examples
+    --------
+    After ``rpbayes example log_conditioning logs``:
+
+    >>> found = rpbayes.inspect_file("logs/tops.csv")
+    >>> found["kind"], found["rows"]
+    ('tops', 4)
     """
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"A path is needed, not {type(path).__name__}", remedy="Name a file")
+    check_path(path)
     if segy or is_segy(path):
         return describe_seismic(path, **(segy or {}))
     stated = text_mapping(units, "units")
@@ -151,10 +175,13 @@ def _downhole(
 def _no_logs(path: FilePath) -> bool:
     """Whether no column is named as a curve of the rock, whose fault should then be reported."""
     with opened(path, None) as data, suppress(OtherKindError):
-        columns = small_table(data, path, ()).columns
-        rock = (role for name, role in ROLES.items() if name not in ("tvd", "tvdss"))
-        return not any(candidates(role, columns) for role in rock)
+        return not _rock_roles(small_table(data, path, ()).columns)
     return True
+
+
+def _rock_roles(columns: Sequence[Column]) -> set[str]:
+    """The curves of the rock that these columns are named as."""
+    return {name for name, role in ROLES.items() if candidates(role, columns)} - {"tvd", "tvdss"}
 
 
 def _stations(
@@ -217,14 +244,12 @@ def kind_of(path: FilePath, columns: Sequence[str] | None) -> str | None:
         if not records.named:
             return "unnamed"
         found = records.columns
-        rock = (role for name, role in ROLES.items() if name not in ("tvd", "tvdss"))
         downhole = {checkshot_meaning(column.label) for column in found}
         lateral = {horizon_meaning(column.label) for column in found}
-        if any(candidates(role, found) for role in rock) and not {"inline", "crossline"} <= lateral:
-            # Checkshots often list their velocities, under names that a log of Vp might have.
-            rock = (role for name, role in ROLES.items() if name not in ("tvd", "tvdss", "vp"))
-            if "time" not in downhole or any(candidates(role, found) for role in rock):
-                return None
+        # Checkshots often list their velocities, under names that a log of Vp might have.
+        rock = _rock_roles(found) - ({"vp"} if "time" in downhole else set())
+        if rock and not {"inline", "crossline"} <= lateral:
+            return None
         if named(found, INCLINATION_NAMES):
             return None
         in_well = "well" in downhole or any(re.search(r"(?i)\bmd|measured", c.label) for c in found)

@@ -1,5 +1,6 @@
 """From named columns to a well in the units of rpbayes."""
 
+from ._content import provenance
 from ._depths import read_depths
 from ._join import join_wells, sample_identifiers
 from ._masks import mask_nulls

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from rpbayes._core import listed
+from rpbayes._core import listed, public
 from rpbayes.errors import InputError
 
 from .._formats import Floats
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
+@public
 def join_wells(
     left: xr.Dataset, right: xr.Dataset, *, tolerance: float | None = None
 ) -> xr.Dataset:
@@ -28,10 +29,30 @@ def join_wells(
     `join_distance` holds the distance in m. Two tables without depths join on their sample
     identifiers and need no tolerance. Where both have a role, that of `left` is kept.
 
+    Parameters
+    ----------
+    left, right
+        Two logs or tables of one well.
+    tolerance
+        The largest distance in m at which two rows are one rock.
+
+    Returns
+    -------
+    xarray.Dataset
+        `left`, with the curves of `right` that it lacks.
+
     Raises
     ------
     InputError
         If the tables have nothing to join on, or no row finds a partner.
+
+    Examples
+    --------
+    >>> import xarray as xr
+    >>> plugs = xr.Dataset({"porosity": ("depth", [0.21, 0.18])}, {"depth": [1500.1, 1510.0]})
+    >>> log = xr.Dataset({"vp": ("depth", [3.1, 3.2])}, {"depth": [1500.0, 1500.5]})
+    >>> rpbayes.join_wells(plugs, log, tolerance=0.3)["vp"].values
+    array([3.1, nan])
     """
     other = str(right.attrs.get("file", "the second table")).replace("\n", " + ")
     joined = left.copy(deep=True)

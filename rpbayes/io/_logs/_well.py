@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import hashlib
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rpbayes._core import ROLES, FilePath, listed, name_key, read_bytes
+from rpbayes._core import ROLES, listed, name_key, public
 from rpbayes.errors import InputError
 
 from .._formats import (
@@ -19,7 +16,6 @@ from .._formats import (
     Column,
     Source,
     basis_of,
-    check_suffix,
     display_name,
     find_unit,
     is_blank,
@@ -30,6 +26,7 @@ from .._formats import (
     zone_attributes,
 )
 from ._choose import choose_curves, choose_depth, stated_units
+from ._content import WellSource, content_of, label_of, provenance
 from ._convert import ELASTIC, convert, settle_unit
 from ._depths import read_depths
 from ._masks import mask_fillers, mask_nulls, zero_padding
@@ -63,8 +60,9 @@ class Reading:
         return InputError(cause, file=self.well.attrs["file"], remedy=remedy)
 
 
+@public
 def read_well(
-    path: FilePath,
+    path: WellSource,
     *,
     curves: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
@@ -78,7 +76,9 @@ def read_well(
     Parameters
     ----------
     path
-        A LAS file, a text table, an .xlsx workbook or a MATLAB matrix.
+        A LAS file, a text table, an .xlsx workbook or a MATLAB matrix, by its path or as an open
+        text or binary file. Or a lasio `LASFile`, or a pandas DataFrame with depth as a column or
+        as its index, whose headers may carry units: `DT (us/ft)`.
     curves
         The column for a role or for `depth`, in place of the automatic choice. A role mapped to
         `""` is left unfilled.
@@ -106,6 +106,18 @@ def read_well(
     ------
     InputError
         If the file cannot be read, or could only be read by guessing.
+
+    Examples
+    --------
+    After ``rpbayes example log_conditioning logs``:
+
+    >>> well = rpbayes.read_well("logs/well.las")
+    >>> well.attrs["name"], well["vp"].attrs["units"]
+    ('Synthetic-1', 'km/s')
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"Depth (ft)": [5000, 5001], "DT (us/ft)": [101.6, 76.2]})
+    >>> rpbayes.read_well(table)["vp"].values
+    array([3., 4.])
     """
     reading = read(
         path, curves=curves, units=units, name=name, sheet=sheet, columns=columns, nulls=nulls
@@ -116,7 +128,7 @@ def read_well(
 
 
 def read(
-    path: FilePath,
+    path: WellSource,
     *,
     curves: Mapping[str, str] | None,
     units: Mapping[str, str] | None,
@@ -126,27 +138,20 @@ def read(
     nulls: Sequence[float],
 ) -> Reading:
     """As `read_well`, but a file with no usable curve is not an error."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"A path is needed, not {type(path).__name__}", remedy="Name a file")
+    file = label_of(path)
     try:
         curves, units = text_mapping(curves, "curves"), text_mapping(units, "units")
         curves = {role.lower(): label for role, label in curves.items()}
         nulls = check_options(curves, sheet, columns, nulls)
-        check_suffix(path)
-        data = read_bytes(path)
+        data, assumed = content_of(path)
         mapped = [label for label in curves.values() if label]
-        source = read_source(data, path, sheet=sheet, names=columns, mapped=mapped)
+        source = read_source(data, file, sheet=sheet, names=columns, mapped=mapped)
         reading = _interpret(source, curves, units, (*source.nulls, *nulls))
     except InputError as error:
-        error.file = os.fspath(path)
+        error.file = file
         raise
-    reading.well.attrs = {
-        "name": name or source.name or Path(path).stem,
-        "file": os.fspath(path),
-        "sha256": hashlib.sha256(data).hexdigest(),
-        "notes": "\n".join(dict.fromkeys(" ".join(note.split()) for note in source.notes)),
-        **source.location,
-    }
+    notes = [*assumed, *source.notes]
+    reading.well.attrs = provenance(file, data, name or source.name, notes) | source.location
     return reading
 
 

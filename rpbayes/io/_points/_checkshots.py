@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rpbayes._core import FilePath, counted, decode, listed, name_key
+from rpbayes._core import FilePath, counted, decode, listed, name_key, public
 from rpbayes.errors import InputError, suggest
 
 from .._formats import Column, Floats, find_column, find_unit, looks_like_las, read_las, read_source
-from .._logs import check_options, mask_nulls
+from .._logs import check_options, mask_nulls, provenance
 from ._records import (
     MILLISECONDS,
     Records,
@@ -25,7 +25,7 @@ from ._records import (
     texts,
     time_scale,
 )
-from ._stations import OtherKindError, opened, provenance, used
+from ._stations import OtherKindError, opened, used
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -55,6 +55,7 @@ def checkshot_meaning(label: str) -> str | None:
     return next((role for role, form in _MEANINGS.items() if re.fullmatch(form, key)), None) or None
 
 
+@public
 def read_checkshots(
     path: FilePath,
     *,
@@ -93,6 +94,13 @@ def read_checkshots(
     xarray.Dataset
         Along `shot`: `time` (two-way, ms, increasing), and those of `depth` (measured), `tvd` and
         `tvdss` (m, positive down) that the file has. `notes` lists every assumption and edit.
+
+    Examples
+    --------
+    >>> with open("shots.csv", "w") as file:
+    ...     print("MD (m),OWT (s)", "1000,0.5", "1300,0.6", sep="\\n", file=file)
+    >>> rpbayes.read_checkshots("shots.csv")["time"].values
+    array([1000., 1200.])
     """
     import xarray as xr
 

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rpbayes._core import ROLES, FilePath, counted, decode, listed
+from rpbayes._core import ROLES, FilePath, counted, decode, listed, public
 from rpbayes.errors import InputError
 
 from .._formats import Column, Source, find_unit, unit_of
-from .._logs import mask_nulls, read_depths
-from ._stations import DEPTH_LABELS, OtherKindError, named, opened, provenance, small_table, used
+from .._logs import mask_nulls, provenance, read_depths
+from ._stations import DEPTH_LABELS, OtherKindError, named, opened, small_table, used
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -27,12 +27,31 @@ _DEPTH_UNIT = re.compile(r"DEPTH \([^)\n]*\) GIVEN IN (\w+)-UNITS")
 _NAME = re.compile(r"WELL NAME:[ \t]*(\S.*)")
 
 
+@public
 def read_survey(path: FilePath, *, depth_unit: str | None = None) -> xr.Dataset:
     """Read a deviation survey: `inclination` and `azimuth` in degrees along `depth` (MD, m).
 
-    Three columns without names are taken as MD, inclination and azimuth. The file's own `tvd` is
-    kept if it has one, and the attribute `datum_elevation` (m above sea level) if its header
-    states one. `depth_unit` overrules the file's unit.
+    Parameters
+    ----------
+    path
+        A text table, a workbook or a Petrel well trace. Three columns without names are taken as
+        MD, inclination and azimuth.
+    depth_unit
+        "m" or "ft". It overrules the file.
+
+    Returns
+    -------
+    xarray.Dataset
+        The stations. The file's own `tvd` is kept if it has one, and the attribute
+        `datum_elevation` (m above sea level) if its header states one.
+
+    Examples
+    --------
+    After ``rpbayes example log_conditioning logs``:
+
+    >>> survey = rpbayes.read_survey("logs/survey.csv")
+    >>> float(survey["inclination"].max())
+    40.0
     """
     import xarray as xr
 

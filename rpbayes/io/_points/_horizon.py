@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rpbayes._core import FilePath, counted, decode, listed, name_key
+from rpbayes._core import FilePath, counted, decode, listed, name_key, public
 from rpbayes.errors import InputError, suggest
 
 from .._formats import Floats, looks_like_las, read_source
-from .._logs import check_options, mask_nulls
+from .._logs import check_options, mask_nulls, provenance
 from ._horizon_grids import Picks, layout_of, read_layout
 from ._horizon_table import from_table, horizon_meaning
 from ._records import Records, length_scale, read_records, time_scale, words
-from ._stations import opened, provenance
+from ._stations import opened
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -27,6 +27,7 @@ _DEPTH = re.compile(r"(?i)depth|tvd")
 _DEEPEST = 20_000.0
 
 
+@public
 def read_horizon(
     path: FilePath,
     *,
@@ -62,6 +63,13 @@ def read_horizon(
         Along `pick`: `z` (ms or m, positive down), with `inline` and `crossline`, or `x` and `y`
         (m), or all four. The attribute `domain` is "time", "depth", or "unknown" if nothing
         says; `notes` lists every assumption and edit.
+
+    Examples
+    --------
+    >>> with open("picks.csv", "w") as file:
+    ...     print("inline,crossline,twt (s)", "10,1,1.5", "10,2,1.502", sep="\\n", file=file)
+    >>> rpbayes.read_horizon("picks.csv")["z"].values
+    array([1500., 1502.])
     """
     options: dict[str, Any] = {"z_unit": z_unit, "xy_unit": xy_unit, "sheet": sheet}
     found = read_horizons(path, name=name, columns=columns, nulls=nulls, **options)

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import hashlib
 import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
 from rpbayes._core import DEPTH, FilePath, TooLargeError, decode, name_key, read_bytes
 from rpbayes.errors import InputError, suggest
@@ -30,11 +28,15 @@ class OtherKindError(InputError):
     """The file lacks the columns that would make it this kind of table."""
 
 
+def check_path(path: object) -> None:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"A path is needed, not {type(path).__name__}", remedy="Name a file")
+
+
 @contextmanager
 def opened(path: FilePath, depth_unit: str | None) -> Iterator[bytes]:
     """The file's content. Any fault found meanwhile is put down to the file."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"A path is needed, not {type(path).__name__}", remedy="Name a file")
+    check_path(path)
     try:
         if depth_unit is not None and find_unit(depth_unit, "length") is None:
             cause = f"'{depth_unit}' is not a unit of depth"
@@ -77,12 +79,3 @@ def used(column: Column, notes: list[str]) -> Column:
         raise column.fault
     notes += column.remarks
     return column
-
-
-def provenance(path: FilePath, data: bytes, name: str, notes: Sequence[str]) -> dict[str, str]:
-    return {
-        "name": name or Path(path).stem,
-        "file": os.fspath(path),
-        "sha256": hashlib.sha256(data).hexdigest(),
-        "notes": "\n".join(dict.fromkeys(" ".join(note.split()) for note in notes)),
-    }

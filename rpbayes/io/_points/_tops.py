@@ -8,12 +8,12 @@ from unicodedata import normalize
 
 import numpy as np
 
-from rpbayes._core import FilePath, listed, name_key
+from rpbayes._core import FilePath, listed, name_key, public
 from rpbayes.errors import InputError, suggest
 
 from .._formats import Source, find_unit, is_missing, unit_of
-from .._logs import mask_nulls, read_depths
-from ._stations import DEPTH_LABELS, OtherKindError, named, opened, provenance, small_table, used
+from .._logs import mask_nulls, provenance, read_depths
+from ._stations import DEPTH_LABELS, OtherKindError, named, opened, small_table, used
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -27,14 +27,34 @@ _BASES = ("base_md", "md_base", "base_depth", "bottom_md", "bottom_depth", "base
 _WELLS = ("well", "well_name", "wellbore", "well_identifier", "uwi")
 
 
+@public
 def read_tops(
     path: FilePath, *, well: str | None = None, depth_unit: str | None = None
 ) -> xr.Dataset:
     """Read a table of formation tops: a column of names and one of measured depths.
 
-    The result holds `top` and `base` in m along `zone`, shallowest first. A zone ends at the next
-    top, or at its own base if the table gives a shallower one; the last base may be NaN. `well`
-    picks the rows of one well from a table of several, and `depth_unit` overrules the file's unit.
+    Parameters
+    ----------
+    path
+        A text table or a workbook.
+    well
+        The well to take from a table of several.
+    depth_unit
+        "m" or "ft". It overrules the file.
+
+    Returns
+    -------
+    xarray.Dataset
+        `top` and `base` in m along `zone`, shallowest first. A zone ends at the next top, or at its
+        own base if the table gives a shallower one; the last base may be NaN.
+
+    Examples
+    --------
+    After ``rpbayes example log_conditioning logs``:
+
+    >>> tops = rpbayes.read_tops("logs/tops.csv")
+    >>> float(tops["top"].sel(zone="Main Sand"))
+    2120.0
     """
     import xarray as xr
 

@@ -9,18 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rpbayes._core import FilePath
+from rpbayes._core import FilePath, public
 from rpbayes.errors import InputError
 
 from ._contents import Options, Survey, is_finite, read_survey_file
-from ._zip import is_segy
 
 if TYPE_CHECKING:
     import xarray as xr
 
-__all__ = ["describe_seismic", "is_segy", "read_seismic"]
 
-
+@public
 def read_seismic(
     path: FilePath | Mapping[float, FilePath],
     *,
@@ -39,6 +37,8 @@ def read_seismic(
 
     Parameters
     ----------
+    path
+        The file, or a file for each angle.
     inline_byte, crossline_byte, x_byte, y_byte
         The first byte of each field in a trace header, from 1. By default the usual places are
         tried, and `notes` says which was used.
@@ -63,6 +63,13 @@ def read_seismic(
     ------
     InputError
         For a damaged file, or headers that leave the grid or the time axis in doubt.
+
+    Examples
+    --------
+    Continuing the example of `write_seismic`:
+
+    >>> dict(rpbayes.read_seismic("noise.sgy")["amplitude"].sizes)
+    {'inline': 2, 'crossline': 3, 'time': 50}
     """
     import xarray as xr
 

@@ -34,12 +34,28 @@ def write_seismic(volume: xr.DataArray, path: FilePath, *, description: str = ""
     It is read and written in blocks, so it may be lazy. Traces that are not `live`, or are all
     NaN if there is no such coordinate, are left out; other NaN become zero. The `segy_`
     attributes that `read_seismic` gives restore the input's header bytes, coordinate units and
-    time axis. `description` goes into the text header. The file appears whole or not at all.
+    time axis. The file appears whole or not at all.
+
+    Parameters
+    ----------
+    volume
+        The samples, with time in ms and, as coordinates, `x` and `y` in m if they are known.
+    path
+        The file to write.
+    description
+        Words for the text header.
 
     Raises
     ------
     InputError
         For a volume that SEG-Y cannot hold, or a place that cannot be written.
+
+    Examples
+    --------
+    >>> import numpy as np, xarray as xr
+    >>> axes = {"inline": [10, 11], "crossline": [1, 2, 3], "time": 4.0 * np.arange(50)}
+    >>> volume = xr.DataArray(np.random.default_rng(0).normal(size=(2, 3, 50)), axes)
+    >>> rpbayes.write_seismic(volume, "noise.sgy")
     """
     try:
         _write(_checked(volume), path, description)

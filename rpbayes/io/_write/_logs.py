@@ -29,10 +29,25 @@ def write_logs(dataset: xr.Dataset, path: FilePath) -> None:
     WELL and ~Other from the dataset's `name` and `notes`. The names of coded curves, such as
     facies, go in ~Parameter. Missing folders are created, and the file appears whole or not at all.
 
+    Parameters
+    ----------
+    dataset
+        A well, an evaluation or a prediction. Its values are written as they are, in any unit.
+    path
+        The file to write.
+
     Raises
     ------
     InputError
         For another suffix, a place that cannot be written, or data that the format cannot hold.
+
+    Examples
+    --------
+    Continuing the example of `read_well`:
+
+    >>> rpbayes.write_logs(well[["vp", "vs"]], "sonic.las")
+    >>> list(rpbayes.read_well("sonic.las"))
+    ['vp', 'vs']
     """
     writer = {".las": _las, ".csv": _csv}.get(Path(path).suffix.lower())
     if writer is None:

@@ -1,5 +1,6 @@
 """Words, tables and captions for logs, their conditioning and their evaluation."""
 
-from . import _petrophysics as petrophysics
-from ._conditioning import edit_table, edit_tracks, zone_table
-from ._petrophysics import LITHOTYPE_COLORS, band
+from rpbayes.plot import LITHOTYPE_COLORS, band
+
+from ._conditioning import edit_pictures, edit_table, zone_table
+from ._petrophysics import core_blocks, core_in_words, evaluation_blocks

@@ -9,14 +9,14 @@ import numpy as np
 import xarray as xr
 from pydantic import AfterValidator, Field, field_validator
 
-from rpbayes._core import Settings, counted, listing
+from rpbayes._core import Settings, about, counted, listing, remarks
 from rpbayes.calibration import well_name
 from rpbayes.io import write_logs
-from rpbayes.report import Block, Bullets, Folded, Section, edit_table, edit_tracks, zone_table
+from rpbayes.report import Block, Bullets, Folded, Section, edit_pictures, edit_table, zone_table
 from rpbayes.wells import (
     despike,
     fill_density,
-    has_caliper,
+    has,
     mask_bad_hole,
     noted,
     present,
@@ -59,15 +59,22 @@ class Condition(Settings):
 
 
 def _edited(well: xr.Dataset, settings: Condition) -> xr.Dataset:
-    if settings.bad_hole and has_caliper(well):
-        well = mask_bad_hole(well, **settings.bad_hole.model_dump())
-    elif settings.bad_hole:
+    """An edit whose flag the well already has is not made again."""
+    if settings.bad_hole and not has(well, "caliper"):
         well = noted(well, "There is no caliper, so bad hole is not looked for.")
-    return despike(well, **settings.despike.model_dump()) if settings.despike else well
+    elif settings.bad_hole and "flag_bad_hole" not in well:
+        well = mask_bad_hole(well, **settings.bad_hole.model_dump())
+    if not settings.despike:
+        return well
+    curves = [name for name in settings.despike.curves if f"flag_spike_{name}" not in well]
+    return despike(well, **settings.despike.model_dump() | {"curves": curves})
 
 
 def _resampled(well: xr.Dataset, settings: Condition) -> xr.Dataset:
-    return well if settings.step is None else resample_logs(well, step=settings.step)
+    """A well whose notes say that it was resampled to this step is left alone."""
+    if settings.step is None or f", {settings.step:g} m apart." in well.attrs.get("notes", ""):
+        return well
+    return resample_logs(well, step=settings.step)
 
 
 def prepare(well: xr.Dataset, settings: Condition, result: Path) -> xr.Dataset:
@@ -131,16 +138,15 @@ def run(context: Context, settings: Condition) -> Outcome:
             others = [well for i, well in resampled.items() if i != index and i < split]
             after = fill_density(after, others=others)
         wells[index], file = after, f"conditioned/{index + 1}_{file_name(name)}.las"
-        warnings = after.attrs.get("warnings", "").splitlines()
-        write_logs(noted(after, *warnings), context.folder / file)
+        warnings = remarks(after, "warning")
+        write_logs(noted(after, *map(str, warnings)), context.folder / file)
         counts = _counts(before, edited[index], after)
         edits[f"{name} ({index + 1})" if name in edits else name] = counts
         outcome.summary[f"{index + 1}_{name}"] = {"file": file, "curves": counts}
-        outcome.warnings += [f"{name}: {warning}" for warning in warnings]
-        notes = after.attrs["notes"].splitlines()[len(before.attrs["notes"].splitlines()) :]
-        parts: list[Block] = [Bullets([*notes, f"The logs and their flags are in {file}."])]
-        if tracks := edit_tracks(before, edited[index], after):
-            parts.insert(0, tracks)
+        outcome.warnings += about(name, warnings)
+        notes = [str(x) for x in remarks(after, "note")[len(remarks(before, "note")) :]]
+        parts: list[Block] = [*edit_pictures(before, edited[index], after)]
+        parts.append(Bullets([*notes, f"The logs and their flags are in {file}."]))
         if "zone" in after:
             parts.append(zone_table(after))
         blocks += parts if len(logs) < 3 else [Folded(name, parts)]

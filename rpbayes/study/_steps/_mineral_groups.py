@@ -7,7 +7,7 @@ from pathlib import Path
 import xarray as xr
 from pydantic import Field
 
-from rpbayes._core import read_tree
+from rpbayes._core import about, read_tree, remarks
 from rpbayes.calibration import well_name
 from rpbayes.errors import InputError, suggest
 from rpbayes.wells import split_mineral_groups
@@ -28,8 +28,10 @@ class MineralGroups(WellFile):
 
 def _split(well: xr.Dataset, cores: xr.Dataset, settings: MineralGroups) -> xr.Dataset:
     """Depths mean nothing in another well, which takes the mean of the cores."""
-    tolerance = settings.tolerance if well_name(well) == cores.attrs["name"] else -1.0
-    return split_mineral_groups(well, cores, window=settings.window, tolerance=tolerance)
+    same = well_name(well) == cores.attrs["name"]
+    return split_mineral_groups(
+        well, cores, window=settings.window, tolerance=settings.tolerance, same_well=same
+    )
 
 
 def run(context: Context, settings: MineralGroups) -> Outcome:
@@ -44,13 +46,13 @@ def run(context: Context, settings: MineralGroups) -> Outcome:
     added = sorted(
         {str(n) for well, had in zip(context.wells, before, strict=True) for n in set(well) - had}
     )
-    warnings = (
-        [] if added else ["The cores have no mineral that the logs lack, so nothing is split."]
-    )
-    summary = {
-        "minerals_added": added,
-        "cores": cores.sizes["depth"],
-    }
+    warnings = [
+        each
+        for well in context.wells
+        for each in about(well_name(well), remarks(well, "warning"))
+        if each.kind == "mineral_groups"
+    ]
+    summary = {"minerals_added": added, "cores": cores.sizes["depth"]}
     return Outcome(summary, warnings=warnings, datasets={_STORED: cores})
 
 

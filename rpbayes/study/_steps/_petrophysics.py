@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import json
-import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -12,31 +11,35 @@ import numpy as np
 import xarray as xr
 from pydantic import AfterValidator, Field
 
-from rpbayes._core import Settings, listing
+from rpbayes._core import Remark, Settings, about, listing, remarks, warning
 from rpbayes.calibration import well_name
 from rpbayes.errors import InputError, suggest
 from rpbayes.io import write_logs
-from rpbayes.report import Block, Bullets, Folded, Section
-from rpbayes.report import petrophysics as petrophysics_report
+from rpbayes.report import (
+    Block,
+    Section,
+    core_blocks,
+    core_in_words,
+    evaluation_blocks,
+)
 from rpbayes.wells import (
+    EVALUATED,
     LITHOTYPES,
     ClayMethod,
-    at_plugs,
-    core_checks,
+    check_evaluation,
     evaluate_logs,
     has,
-    log_checks,
+    noted,
     probability_name,
     roles_to_fill,
     spans,
+    unlike_shales,
     with_evaluation,
 )
 
 from .._folder import file_name
 from .._step import Context, Outcome, Step, register
 from .._wells import WellFile
-
-logger = logging.getLogger("rpbayes")
 
 
 def _valid(parameters: dict[str, Any]) -> dict[str, Any]:
@@ -83,17 +86,16 @@ def _evaluate(well: xr.Dataset, settings: Petrophysics, draws: int, seed: int) -
 
 
 def prepare(well: xr.Dataset, settings: Petrophysics, folder: Path) -> xr.Dataset:
+    if any(curve.attrs.get("source") == EVALUATED for curve in well.values()):
+        return well
     # The curves that models take depend on neither the draws nor the seed.
-    evaluation = _evaluate(well, settings, 20, 0)
-    if evaluation is None:
+    if (evaluation := _evaluate(well, settings, 20, 0)) is None:
         return well
     if roles_to_fill(well, evaluation, settings.replace):
-        warnings = evaluation.attrs["warnings"].splitlines()
-        if (file := folder / "summary.json").is_file():
-            earlier = json.loads(file.read_bytes()).get("petrophysics", {})
-            warnings += _unlike_shales(earlier | {"new": _describe(well, evaluation)})
-        for warning in warnings:
-            logger.warning("Warning: %s", warning)
+        file = folder / "summary.json"
+        earlier = json.loads(file.read_bytes()).get("petrophysics", {}) if file.is_file() else {}
+        shales = _shale_warnings([*earlier.values(), _describe(evaluation)])
+        well = noted(well, *remarks(evaluation, "warning"), *shales)
     return with_evaluation(well, evaluation, replace=settings.replace)
 
 
@@ -110,36 +112,32 @@ def run(context: Context, settings: Petrophysics) -> Outcome:
         evaluation = _evaluate(well, settings, settings.draws, context.seed)
         evaluations.append(evaluation)
         if evaluation is None:
-            outcome.warnings.append(f"{name} lacks gamma ray or density, so is not evaluated.")
+            text = f"{name} lacks gamma ray or density, so is not evaluated."
+            outcome.warnings.append(warning("evaluation", text, subject=name))
             continue
         roles = roles_to_fill(well, evaluation, settings.replace)
         file = f"petrophysics/{index + 1}_{file_name(name)}.{'las' if 'depth' in well else 'csv'}"
         write_with_remarks(evaluation, context.folder / file)
-        summary = outcome.summary[f"{index + 1}_{name}"] = _describe(well, evaluation)
-        summary |= {"file": file, "filled": roles}
-        outcome.warnings += [f"{name}: {w}" for w in evaluation.attrs["warnings"].splitlines()]
-        outcome.warnings += [
-            f"{name}: {role} could not be evaluated, so is not replaced."
-            for role in settings.replace
-            if role not in roles
-        ]
-        blocks += _blocks(well, evaluation, summary)
-        for _, core, tolerance in (entry for entry in cores if entry[0] == index):
-            plugs = at_plugs(core, well, evaluation, tolerance)
-            summary.setdefault("cores", []).append(found := core_checks(plugs))
-            curve = well["porosity"].attrs.get("source", "porosity") if "file" in found else ""
-            blocks += [
-                petrophysics_report.core_figure(plugs),
-                petrophysics_report.core_table(found, curve),
-            ]
-            _judge_core(name, found, curve, outcome)
+        check = check_evaluation(well, evaluation)
+        summary = outcome.summary[f"{index + 1}_{name}"] = _describe(evaluation)
+        summary |= {"checks": check.logs, "file": file, "filled": roles}
+        blocks += evaluation_blocks(well, evaluation, check, file)
         filled += roles
         wells[index] = with_evaluation(well, evaluation, replace=settings.replace)
+        added = remarks(wells[index], "warning")[len(remarks(well, "warning")) :]
+        outcome.warnings += about(name, [*remarks(evaluation, "warning"), *added])
+        for _, core, tolerance in (entry for entry in cores if entry[0] == index):
+            check = check_evaluation(well, evaluation, core=core, tolerance=tolerance)
+            summary.setdefault("cores", []).append(check.core)
+            curve = well["porosity"].attrs.get("source", "porosity") if "file" in check.core else ""
+            blocks += core_blocks(check, curve)
+            outcome.answer.append(core_in_words(name, check, curve))
+            outcome.warnings += about(name, check.remarks)
     if blocks:
         outcome.answer.insert(0, _in_words(len(outcome.summary), list(dict.fromkeys(filled))))
         outcome.sections.append(Section("Log evaluation", blocks, 60))
     if "clay" in filled:
-        outcome.warnings += _unlike_shales(outcome.summary)
+        outcome.warnings += _shale_warnings(outcome.summary.values())
         _refuse_bulk_fractions(context)
     context.wells, context.targets = wells[: len(context.wells)], wells[len(context.wells) :]
     context.shared["evaluations"] = evaluations
@@ -147,21 +145,12 @@ def run(context: Context, settings: Petrophysics) -> Outcome:
 
 
 def write_with_remarks(logs: xr.Dataset, path: Path) -> None:
-    remarks = "\n".join(filter(None, (logs.attrs["notes"], logs.attrs["warnings"])))
-    write_logs(logs.assign_attrs(notes=remarks), path)
+    write_logs(logs.assign_attrs(notes="\n".join(map(str, remarks(logs)))), path)
 
 
-def _unlike_shales(summary: dict[str, Any]) -> list[str]:
-    """A model carries over badly if the same rock is given more clay in one well than another."""
-    picks = [each["parameters"]["gamma_ray_shale"] for each in summary.values()]
-    readings = [(pick["lower"] + pick["upper"]) / 2 for pick in picks]
-    if all(pick["origin"] == "given" for pick in picks) or max(readings) < 1.3 * min(readings):
-        return []
-    return [
-        f"Gamma ray in shale is taken as {min(readings):.0f} gAPI in one well and "
-        f"{max(readings):.0f} in another. Unless the tools differ that much, clay is not on one "
-        "scale and predictions between these wells will be biased. Give gamma_ray_shale."
-    ]
+def _shale_warnings(summaries: Iterable[dict[str, Any]]) -> list[Remark]:
+    picks = [each["parameters"]["gamma_ray_shale"] for each in summaries]
+    return unlike_shales([(pick["lower"], pick["upper"], pick["origin"]) for pick in picks])
 
 
 def _refuse_bulk_fractions(context: Context) -> None:
@@ -173,7 +162,7 @@ def _refuse_bulk_fractions(context: Context) -> None:
             )
 
 
-def _describe(well: xr.Dataset, evaluation: xr.Dataset) -> dict[str, Any]:
+def _describe(evaluation: xr.Dataset) -> dict[str, Any]:
     return {
         "parameters": {
             name: dict(zip(("lower", "upper", "origin"), entry, strict=True))
@@ -182,22 +171,7 @@ def _describe(well: xr.Dataset, evaluation: xr.Dataset) -> dict[str, Any]:
         "lithotype_shares": {
             name: float(np.nanmean(evaluation[probability_name(name)])) for name in LITHOTYPES
         },
-        "checks": log_checks(well, evaluation),
     }
-
-
-def _blocks(well: xr.Dataset, evaluation: xr.Dataset, summary: dict[str, Any]) -> list[Block]:
-    blocks: list[Block] = []
-    if "depth" in well.dims:
-        caption = (
-            f"80% intervals, in {summary['file']}. The checks are shale from neutron-density, and "
-            "porosity and density from resistivity as if the pores held water."
-        )
-        blocks.append(petrophysics_report.tracks(well, evaluation, caption))
-    detail: list[Block] = [Bullets(evaluation.attrs["notes"].splitlines())]
-    if summary["checks"]:
-        detail.insert(0, petrophysics_report.check_table(summary["checks"]))
-    return [*blocks, Folded(f"Checks and assumptions for {well_name(well)}", detail)]
 
 
 def _in_words(count: int, filled: list[str]) -> str:
@@ -207,25 +181,6 @@ def _in_words(count: int, filled: list[str]) -> str:
     circular = " Porosity comes from density, so a good fit to density proves little."
     roles = listing([role.replace("_", " ") for role in filled])
     return f"{start}, and give the {roles} that models use." + circular * ("porosity" in filled)
-
-
-def _judge_core(name: str, found: dict[str, Any], curve: str, outcome: Outcome) -> None:
-    own = found["evaluated"]
-    other = ""
-    if "file" in found:
-        other = (
-            f" At the {found['file']['count']} that the file's {curve} covers, it has "
-            f"{found['evaluated_beside_file']['rms']:.3f} and {curve} {found['file']['rms']:.3f}."
-        )
-    outcome.answer.append(
-        f"Against {own['count']} core plugs of {name}, porosity has a bias of {own['bias']:+.3f} "
-        f"and an RMS error of {own['rms']:.3f}.{other}"
-    )
-    if own["coverage"] < 65:
-        outcome.warnings.append(
-            f"{name}: the 80% porosity band holds only {own['coverage']:.0f}% of the core plugs. "
-            "It leaves out depth mismatch and beds thinner than the log resolves."
-        )
 
 
 register(Step("petrophysics", Petrophysics, run, 20, prepare=prepare))
