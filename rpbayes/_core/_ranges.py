@@ -32,7 +32,7 @@ _OTHER_UNITS = {
     "temperature": "degf f fahrenheit k kelvin",
 }
 # By quantity, the medians that give a unit away.
-_SIGNS = {
+_SIGNS: dict[str, dict[str, tuple[float, float]]] = {
     "velocity": {"a slowness": (30, 700), "m/s": (700, 7500), "ft/s": (7500, 30_000)},
     "density": {"kg/m3": (1000, 6000)},
     "fraction": {"percent": (1.5, 100)},

@@ -27,6 +27,7 @@ EKB.FT 100 :
 5000 101.6 2300.123456789 40
 5001 76.2 -999.25 50
 5002 60.96 9000 60
+5003 60.96 2400 60
 """
 TABLE = pd.DataFrame({"MD (ft)": [5000, 5001], "DT (us/ft)": [101.6, 76.2], "PHIT": [20, None]})
 
@@ -46,7 +47,7 @@ def test_a_lasfile_and_open_files_read_as_their_path(tmp_path):
     assert_same_well(read_well(io.StringIO(LAS)), expected)
     found = read_well(las)
     assert (found.attrs["name"], found.attrs["header_elevation"]) == ("A-1", 30.48)
-    np.testing.assert_allclose(found["density"], [2.300123456789, np.nan, np.nan], rtol=1e-14)
+    np.testing.assert_allclose(found["density"], [2.300123456789, np.nan, np.nan, 2.4], rtol=1e-14)
     assert_same_well(found, expected)
 
 

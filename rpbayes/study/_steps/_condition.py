@@ -67,7 +67,7 @@ def _edited(well: xr.Dataset, settings: Condition) -> xr.Dataset:
     if not settings.despike:
         return well
     curves = [name for name in settings.despike.curves if f"flag_spike_{name}" not in well]
-    return despike(well, **settings.despike.model_dump() | {"curves": curves})
+    return despike(well, curves=curves, **settings.despike.model_dump(exclude={"curves"}))
 
 
 def _resampled(well: xr.Dataset, settings: Condition) -> xr.Dataset:
