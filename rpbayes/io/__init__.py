@@ -3,6 +3,7 @@
 from ._inspect import in_words, inspect_file
 from ._logs import join_wells, read_well, sample_identifiers
 from ._points import (
+    longest_rise,
     read_checkshots,
     read_horizon,
     read_horizons,

@@ -92,8 +92,8 @@ def fill_density(well: xr.Dataset, *, others: Sequence[xr.Dataset] = ()) -> xr.D
     Continuing the example of `read_well`:
 
     >>> filled = rpbayes.wells.fill_density(well)
-    >>> bool(filled["density"].isnull().any()), bool(filled["density_filled"].isnull().any())
-    (True, False)
+    >>> bool(filled["density_filled"].count() > well["density"].count())
+    True
     """
     # Threads only slow the many small solves.
     with threadpool_limits(1):

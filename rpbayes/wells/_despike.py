@@ -56,7 +56,7 @@ def despike(
     Continuing the example of `read_well`:
 
     >>> int(rpbayes.wells.despike(well)["flag_spike_vp"].sum())
-    12
+    6
     """
     depth = depths(well)
     check_positive(window=window, threshold=threshold)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import bisect
-
 import numpy as np
 import xarray as xr
 from scipy.ndimage import median_filter
 
 from rpbayes.errors import InputError
+from rpbayes.io import longest_rise
 
 from ._edits import check_positive, depths, fault, has, noted, warned
 
@@ -84,19 +83,11 @@ def _shots(checkshots: xr.Dataset) -> dict[str, np.ndarray]:
     key = max((k for k in kinds if k in shots), key=lambda k: np.isfinite(shots[k]).sum())
     rows = np.flatnonzero(np.isfinite(shots[key] + shots["time"]))
     rows = rows[np.unique(shots[key][rows], return_index=True)[1]]
-    ends: list[int] = []
-    before = {}
-    for row in rows.tolist():
-        place = bisect.bisect_left(ends, shots["time"][row], key=shots["time"].__getitem__)
-        before[row] = ends[place - 1] if place else -1
-        ends[place : place + 1] = [row]
-    kept = ends[-1:]
-    while kept and before[kept[-1]] >= 0:
-        kept.append(before[kept[-1]])
-    if not kept or len(kept) < rows.size / 2:
+    kept = rows[longest_rise(shots["time"][rows])] if rows.size else rows
+    if not kept.size or kept.size < rows.size / 2:
         cause = "The checkshots' times do not increase with depth"
         raise InputError(cause, file=checkshots.attrs.get("file"), remedy="Check their columns")
-    return {k: x[kept[::-1]] for k, x in shots.items() if np.isfinite(x[kept]).all()}
+    return {k: x[kept] for k, x in shots.items() if np.isfinite(x[kept]).all()}
 
 
 def _extended(at: np.ndarray, known: np.ndarray, values: np.ndarray) -> np.ndarray:

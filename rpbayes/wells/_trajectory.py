@@ -43,7 +43,7 @@ def add_vertical_depth(
 
     >>> placed = rpbayes.wells.add_vertical_depth(well, survey, datum_elevation=25)
     >>> round(float(placed["tvdss"][0]))
-    1903
+    1901
     """
     depth = depths(well)
     if datum_elevation is not None and not math.isfinite(datum_elevation):

@@ -15,7 +15,7 @@ from rpbayes._core import ROLES, FilePath, decode, public
 from rpbayes.errors import InputError
 
 from .._formats import Column, candidates, looks_like_las
-from .._logs import read, text_mapping
+from .._logs import check_options, read, text_mapping
 from .._points import (
     DEPTHS,
     HEAD,
@@ -99,6 +99,7 @@ def inspect_file(
     if segy or is_segy(path):
         return describe_seismic(path, **(segy or {}))
     stated = text_mapping(units, "units")
+    check_options({}, sheet, columns, nulls)
     shared: dict[str, Any] = {"columns": columns, "sheet": sheet, "nulls": nulls}
 
     def horizon() -> dict[str, Any]:

@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from bisect import bisect_left
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rpbayes._core import FilePath, counted, decode, listed, name_key, public
-from rpbayes.errors import InputError, suggest
+from rpbayes._core import FilePath, counted, decode, listed, public
+from rpbayes.errors import InputError
 
 from .._formats import Column, Floats, find_column, find_unit, looks_like_las, read_las, read_source
 from .._logs import check_options, mask_nulls, provenance
@@ -22,7 +22,7 @@ from ._records import (
     heading,
     length_scale,
     read_records,
-    texts,
+    rows_of_well,
     time_scale,
 )
 from ._stations import OtherKindError, opened, used
@@ -42,12 +42,6 @@ _MEANINGS = {
 _ONE_WAY = re.compile(r"(?i)(?<![a-z])owt|(one|\b1)[ _-]?way")
 _TWO_WAY = re.compile(r"(?i)(?<![a-z])twt|(two|\b2)[ _-]?way")
 _DEPTH_UNIT = re.compile(r"(?i)(?:depths?|\bMD|\bTVD\w*)\b[^\n]{0,20}?\b(m|met[er]{2}s|ft|feet)\b")
-
-
-class SeveralWellsError(InputError):
-    """The file holds these wells, and none of them was chosen."""
-
-    wells: Sequence[str] = ()
 
 
 def checkshot_meaning(label: str) -> str | None:
@@ -113,7 +107,8 @@ def read_checkshots(
         records, name, declared = _records(data, path, columns, sheet)
         notes, groups = records.notes, _groups(records, curve)
         abreast = len(groups["time"])
-        name, rows = _rows_of(records, well, name)
+        wells = (c for c in records.columns if checkshot_meaning(c.label) == "well")
+        name, rows = rows_of_well(next(wells, None), well, name, "checkshots", notes)
 
         def values(role: str) -> Floats:
             stacked = np.column_stack([used(c, notes).values[rows] for c in groups[role]]).ravel()
@@ -138,7 +133,7 @@ def read_checkshots(
             in_metres=all(scales.values()),
         )
         time, depths = increasing(time, depths, notes)
-    attrs: dict[str, Any] = {**provenance(path, data, name, notes), "records": count}
+    attrs = provenance(path, data, name, notes) | {"records": count}
     variables = {role: ("shot", x, {"units": "m"}) for role, x in depths.items()}
     return xr.Dataset({"time": ("shot", time, {"units": "ms"}), **variables}, attrs=attrs)
 
@@ -209,27 +204,6 @@ def _groups(records: Records, curve: str | None) -> dict[str, list[Column]]:
         )
     abreast = min(map(len, groups.values()))
     return {role: group[:abreast] for role, group in groups.items()}
-
-
-def _rows_of(records: Records, well: str | None, name: str) -> tuple[str, Any]:
-    cells = next((texts(c) for c in records.columns if checkshot_meaning(c.label) == "well"), [])
-    wells = [cell for cell in dict.fromkeys(cells) if cell]
-    if len(wells) < 2:
-        name = next(iter(wells), name)
-        if name and well and name_key(well) != name_key(name):
-            records.notes.append(f"The checkshots are labelled '{name}', and used for '{well}'.")
-        return name, slice(None)
-    alike = [cell for cell in wells if name_key(cell) == name_key(well or "")]
-    matches = [cell for cell in wells if cell == well] or alike
-    if len(matches) != 1:
-        error = SeveralWellsError(
-            f"The file holds the checkshots of {len(wells)} wells"
-            + (f", and '{well}' is not one of them" if well else ""),
-            remedy=f"Choose one with `well`. {suggest(well or '', wells)}",
-        )
-        error.wells = wells
-        raise error
-    return matches[0], np.array(cells) == matches[0]
 
 
 def _depth_scales(
@@ -355,7 +329,7 @@ def increasing(time: Floats, depths: Depths, notes: list[str]) -> tuple[Floats, 
         depths = {role: np.bincount(group, x) / sizes for role, x in depths.items()}
     for values in ("time", *depths):
         series = time if values == "time" else depths[values]
-        keep = _longest_rise(series)
+        keep = longest_rise(series)
         if keep.size == series.size:
             continue
         lost = np.setdiff1d(np.arange(series.size), keep)
@@ -420,7 +394,7 @@ def _intervals(time: Floats, depth: Floats) -> Floats:
     return np.where(inside, 2e3 * (depth[below] - depth) / elapsed, np.nan)
 
 
-def _longest_rise(values: Floats) -> np.ndarray:
+def longest_rise(values: Floats) -> np.ndarray:
     """The positions of a longest strictly increasing subsequence."""
     tails: list[float] = []
     lengths = []

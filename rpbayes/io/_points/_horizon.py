@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rpbayes._core import FilePath, counted, decode, listed, name_key, public
+from rpbayes._core import FilePath, counted, decode, listed, public
 from rpbayes.errors import InputError, suggest
 
 from .._formats import Floats, looks_like_las, read_source
 from .._logs import check_options, mask_nulls, provenance
 from ._horizon_grids import Picks, layout_of, read_layout
 from ._horizon_table import from_table, horizon_meaning
-from ._records import Records, length_scale, read_records, time_scale, words
+from ._records import Records, length_scale, matching, read_records, time_scale, words
 from ._stations import opened
 
 if TYPE_CHECKING:
@@ -149,10 +149,7 @@ def _chosen(picks: Picks, name: str | None) -> dict[str, Any]:
             remedy='If that column labels the points, skip it with "" in `columns`',
         )
     if name is not None:
-        wanted = [n for n in names if n == name] or [
-            n for n in names if name_key(n) == name_key(name)
-        ]
-        if len(wanted) != 1:
+        if len(wanted := matching(name, names)) != 1:
             raise InputError(f"The file has no horizon '{name}'", remedy=suggest(name, names))
         names = wanted
     labels = np.array(picks.names, dtype=object)

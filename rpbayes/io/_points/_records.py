@@ -16,8 +16,8 @@ from typing import Any
 
 import numpy as np
 
-from rpbayes._core import MAX_POINTS, check_lines, counted
-from rpbayes.errors import InputError
+from rpbayes._core import MAX_POINTS, check_lines, counted, name_key
+from rpbayes.errors import InputError, suggest
 
 from .._formats import (
     Column,
@@ -102,10 +102,42 @@ def texts(column: Column) -> list[str]:
     return filled
 
 
+def matching(wanted: str | None, names: Sequence[str]) -> list[str]:
+    """The name itself, or else those that differ from it only in case and punctuation."""
+    alike = [name for name in names if name_key(name) == name_key(wanted or "")]
+    return [name for name in names if name == wanted] or alike
+
+
+class SeveralWellsError(InputError):
+    """The file holds these wells, and none of them was chosen."""
+
+    wells: Sequence[str] = ()
+
+
+def rows_of_well(
+    column: Column | None, well: str | None, label: str, what: str, notes: list[str]
+) -> tuple[str, Any]:
+    """The well's name in the table, and its rows. `label` is the name that a header gives."""
+    cells = [] if column is None else texts(column)
+    wells = [cell for cell in dict.fromkeys(cells) if cell]
+    if len(wells) < 2:
+        label = next(iter(wells), label)
+        if label and well and not matching(well, [label]):
+            notes.append(f"The {what} are labelled '{label}', and are used for '{well}'.")
+        return label, slice(None)
+    if len(matches := matching(well, wells)) != 1:
+        error = SeveralWellsError(
+            f"The file holds the {what} of {len(wells)} wells"
+            + (f", and '{well}' is not one of them" if well else ""),
+            remedy=f"Choose one with `well`. {suggest(well or '', wells)}",
+        )
+        error.wells = wells
+        raise error
+    return matches[0], np.array(cells) == matches[0]
+
+
 def read_records(text: str, names: Sequence[str] | None, meaning: Meaning) -> Records:
     """The columns of a text table. `meaning` recognises the labels that mark its header."""
-    if names is not None and (isinstance(names, str) or not all(isinstance(n, str) for n in names)):
-        raise InputError("This must be a list of names", place="columns", remedy="Give one each")
     check_lines(text, MAX_POINTS)
     *head, rest = [*text.split("\n", HEAD), ""][: HEAD + 1]
     if not any(re.match(r"[^#]*\d[\s,;]+[-+.\d]", line) for line in head) and any(

@@ -8,11 +8,12 @@ from unicodedata import normalize
 
 import numpy as np
 
-from rpbayes._core import FilePath, listed, name_key, public
-from rpbayes.errors import InputError, suggest
+from rpbayes._core import FilePath, listed, public
+from rpbayes.errors import InputError
 
-from .._formats import Source, find_unit, is_missing, unit_of
+from .._formats import find_unit, is_missing, unit_of
 from .._logs import mask_nulls, provenance, read_depths
+from ._records import rows_of_well
 from ._stations import DEPTH_LABELS, OtherKindError, named, opened, small_table, used
 
 if TYPE_CHECKING:
@@ -72,7 +73,11 @@ def read_tops(
             )
         notes = source.notes
         labels = np.array([normalize("NFC", " ".join(c.split())) for c in names[0].cells])
-        keep = _rows_of(source, well) & ~np.array([is_missing(label) for label in labels])
+        wells = next(iter(named(source.columns, _WELLS)), None)
+        name, own_rows = rows_of_well(wells, well, "", "tops", notes)
+        keep = np.array(
+            [row for row in np.arange(labels.size)[own_rows] if not is_missing(labels[row])], int
+        )
         column = replace(used(depths[0], notes), values=depths[0].values[keep])
         top, rows, unit = read_depths(column, source, depth_unit, source.nulls)
         base = np.append(top[1:], np.nan)
@@ -90,29 +95,4 @@ def read_tops(
             f"No thickness, as the next top is at the same depth: {listed(labels[empty])}."
         )
     variables = {"top": ("zone", top, {"units": "m"}), "base": ("zone", base, {"units": "m"})}
-    return xr.Dataset(variables, {"zone": labels}, provenance(path, data, source.name, notes))
-
-
-def _rows_of(source: Source, well: str | None) -> np.ndarray:
-    """Which rows belong to the well. The table takes that well's name."""
-    cells = next((column.cells for column in named(source.columns, _WELLS)), None) or ()
-    wells = list(dict.fromkeys(cell for cell in cells if not is_missing(cell)))
-    if len(wells) < 2:
-        source.name = next(iter(wells), "")
-        if wells and well and name_key(well) != name_key(wells[0]):
-            source.notes.append(f"The tops are labelled '{wells[0]}', and are used for '{well}'.")
-        return np.ones(source.columns[0].values.size, dtype=bool)
-    alike = [name for name in wells if name_key(name) == name_key(well or "")]
-    matches = [name for name in wells if name == well] or alike
-    if len(matches) != 1:
-        raise InputError(
-            f"The table holds the tops of {len(wells)} wells"
-            + (f", and '{well}' is not one of them" if well else ""),
-            remedy=f"Name the well as the table does. {suggest(well or '', wells)}",
-        )
-    source.name, current, rows = matches[0], "", []
-    for cell in cells:
-        # A well may be named on its first row only.
-        current = current if is_missing(cell) else cell
-        rows.append(current == source.name)
-    return np.array(rows)
+    return xr.Dataset(variables, {"zone": labels}, provenance(path, data, name, notes))
