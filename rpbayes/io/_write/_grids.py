@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-import xarray as xr
 
 from rpbayes._core import write_bytes
 from rpbayes.errors import InputError
 
 from ._logs import one_line
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _TOLERANCE = 0.25
 """How far a node may be moved to lie on a regular grid, in bins."""

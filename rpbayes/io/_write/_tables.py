@@ -6,14 +6,17 @@ import csv
 import io
 import math
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-import xarray as xr
 
 from rpbayes._core import write_bytes
 from rpbayes.errors import InputError
 
 from ._logs import _field, _label, _las, _numbers, inert_text
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 MAX_ROWS = 20_000_000
 
@@ -55,6 +58,8 @@ def write_table(table: xr.Dataset, path: Path) -> None:
 
 def write_curves(curves: xr.Dataset, path: Path) -> None:
     """LAS 2.0, indexed by the dataset's one dimension: `depth` or `time`."""
+    import xarray as xr
+
     (index,) = curves.dims
     if index not in curves.coords:
         raise InputError(f"The values have no {index} to be listed by", remedy="Write CSV")
@@ -78,6 +83,8 @@ def write_curves(curves: xr.Dataset, path: Path) -> None:
 
 def read_curves(path: Path) -> xr.Dataset:
     """Logs that `write_logs` wrote, under their own names. Any other table gives no variable."""
+    import xarray as xr
+
     text = io.StringIO(path.read_text(encoding="utf-8"))
     if path.suffix == ".csv":
         import pandas as pd
