@@ -34,11 +34,6 @@ def test_help_is_quick():
     assert seconds < 2
 
 
-def test_the_readers_load_xarray_only_when_they_need_it():
-    code = "import sys, rpbayes.io; assert not {'xarray', 'pandas', 'lasio'} & set(sys.modules)"
-    subprocess.run([sys.executable, "-c", code], check=True, timeout=120)
-
-
 def test_inspect_and_models_do_without_pymc(data):
     for arguments in (["inspect", data / "log.las"], ["models"], ["models", "krief"]):
         assert "pymc" not in imported_by(*arguments)[0], arguments

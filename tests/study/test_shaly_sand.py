@@ -72,18 +72,17 @@ def test_estimated_resistivities_are_warned_of_well_by_well(evaluated):
 
 
 def test_a_new_well_is_evaluated_as_the_study_s_were(evaluated, wells):
-    again = _prepared(read_well(wells / "delta.las"), evaluated.folder, "")
+    again = _prepared(read_well(wells / "delta.las"), evaluated.folder)
     logs = lasio.read(evaluated.folder / "petrophysics/4_Delta.las")
     for role in ("clay", "porosity", "water_saturation"):
         np.testing.assert_allclose(again[role], logs[role.upper()], atol=1e-8)
 
 
-def test_a_new_well_with_hotter_shale_is_warned_of(evaluated, wells, caplog):
+def test_a_new_well_with_hotter_shale_is_warned_of(evaluated, wells):
     well = read_well(wells / "bravo.las")
-    _prepared(well, evaluated.folder, "")
-    assert "not on one scale" not in caplog.text
-    _prepared(well.assign(gamma_ray=2 * well["gamma_ray"]), evaluated.folder, "")
-    assert "not on one scale" in caplog.text
+    assert "not on one scale" not in _prepared(well, evaluated.folder).attrs["warnings"]
+    hotter = _prepared(well.assign(gamma_ray=2 * well["gamma_ray"]), evaluated.folder)
+    assert "not on one scale" in hotter.attrs["warnings"]
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,7 @@ def logs(
         One track each, named without `_p50`. By default, the first six of the curves with
         percentiles, or else of those with a role.
     compare
-        Logs to draw over them, such as the measured well. Its depths may differ.
+        Logs to draw beside them, such as the measured well. Its depths may differ.
     axes
         One matplotlib axes for each curve.
 
@@ -130,7 +130,7 @@ def _draw(axis: Any, result: xr.Dataset, name: str, compare: xr.Dataset | None) 
     if compare is not None and other is not None:
         label = compare.attrs.get("name", "Compared")
         label = f"{label} (compared)" if label == result.attrs.get("name") else label
-        depth_line(axis, other, color=ACCENT, linewidth=0.55, label=label)
+        depth_line(axis, other, color=ACCENT, linewidth=0.55, label=label, zorder=1.9)
         axis.autoscale(axis="x")
     if name == "resistivity":
         axis.set_xscale("log")
@@ -171,7 +171,7 @@ def tracks_legend(figure: Figure, axes: np.ndarray) -> None:
         for handle, label in zip(*axis.get_legend_handles_labels(), strict=True)
     }
     if is_own(figure):
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=6)
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=7)
     elif entries:
         axes[0].legend(entries.values(), entries)
 
