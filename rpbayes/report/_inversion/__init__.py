@@ -1,11 +1,13 @@
 """Words, tables and captions for inversions and reservoir volumes."""
 
-from . import _feasibility as feasibility
-from . import _inversion as inversion
-from . import _profiles as profiles
-from . import _reservoir as reservoir
-from . import _reservoir_tables as reservoir_tables
-from . import _stochastic as stochastic
-from ._feasibility import shown
-from ._inversion import Marker
-from ._stochastic import reproduction_figure
+from ._feasibility import feasibility_blocks
+from ._inversion import background_section, inversion_answer, inversion_section
+from ._profiles import profile_answer, profile_section
+from ._reservoir import relation_blocks, reservoir_answers, volume_blocks
+from ._stochastic import (
+    prior_table,
+    signal_table,
+    stochastic_answer,
+    stochastic_pictures,
+    stochastic_scores,
+)

@@ -1,17 +1,50 @@
-"""ArviZ's account of an impedance profile."""
+"""An impedance profile: its scores, and ArviZ's account of it."""
 
 from __future__ import annotations
+
+from collections.abc import Mapping
 
 import numpy as np
 import xarray as xr
 
-from rpbayes._sampling import Diagnostics
+from rpbayes import plot
 
 from .._calibration import arviz_table, trace_plot
-from .._page import Block, Folded
+from .._page import Block, Folded, Section, picture
+from ._scores import score_table
 
 
-def arviz_blocks(tree: xr.DataTree, trace: int, diagnostics: Diagnostics) -> list[Block]:
+def profile_answer(name: str, found: Mapping[str, float], *, blind: bool) -> str:
+    seen = "blind" if blind else "which also gave the wavelet, background and prior"
+    return (
+        f"By MCMC, P10-P90 of impedance holds {found['coverage']:.0%} of the log of {name} "
+        f"({seen}), and the median correlates with it at "
+        f"{found['correlation_without_background']:.2f} once the background is removed."
+    )
+
+
+def profile_section(
+    tree: xr.DataTree,
+    apart: float,
+    scores: Mapping[str, Mapping[str, float]],
+    log: np.ndarray | None,
+) -> Section:
+    """`apart` is the RMS between the methods' medians in percent, and `scores` go by method."""
+    blocks: list[Block] = [
+        f"Impedance at {tree.attrs['at']}, from the seismic and the background alone. NUTS has the "
+        "exact reflection coefficient, and infers the noise and the wavelet's scale. The closed "
+        f"form is linear, and takes both from the tie. Their medians differ by {apart:.1f}% RMS."
+    ]
+    if scores:
+        caption = "Against the unfiltered log, averaged into the seismic's samples."
+        blocks.append(score_table(["Method"], [([k], x) for k, x in scores.items()], caption))
+    figure, _ = plot.profile_tracks(tree, log)
+    blocks.append(picture(figure, "Medians, and equal-tailed 80% intervals."))
+    return Section("Impedance profiles", [*blocks, *_arviz_blocks(tree)], 32)
+
+
+def _arviz_blocks(tree: xr.DataTree) -> list[Block]:
+    trace, stated = tree["posterior"].attrs["central_trace"], tree["sample_stats"].attrs
     names = ["wavelet_scale", "noise"]
     some = np.unique(np.linspace(0, tree["posterior"].sizes["time"] - 1, 12).astype(int))
     cells = {
@@ -21,9 +54,8 @@ def arviz_blocks(tree: xr.DataTree, trace: int, diagnostics: Diagnostics) -> lis
         for group in ("posterior", "closed_form")
     }
     return [
-        f"Over all unknowns, R-hat is at most {diagnostics.r_hat:.3f} and the bulk effective "
-        "sample "
-        f"size at least {diagnostics.ess_bulk:.0f}, with {diagnostics.divergences} divergences. "
+        f"Over all unknowns, R-hat is at most {stated['r_hat']:.3f} and the bulk effective sample "
+        f"size at least {stated['ess_bulk']:.0f}, with {stated['divergences']} divergences. "
         "The wavelet's scale is a factor on the tie's, and the noise is an RMS amplitude.",
         arviz_table(tree, names),
         trace_plot(tree, names),

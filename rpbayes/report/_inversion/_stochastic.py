@@ -1,27 +1,92 @@
-"""What only a stochastic inversion has: its assumptions, and the statistics of its realisations."""
+"""A stochastic inversion: its scores, figures and assumptions."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
-import numpy as np
+import xarray as xr
 
+from rpbayes import plot
+from rpbayes._core import counted
 from rpbayes.geostat import Variogram
-from rpbayes.plot import ACCENT, MEASURED, MODELLED, PRIOR, panels, style, wrapped
-from rpbayes.seismic import InversionProblem, Reproduction
+from rpbayes.seismic import SYMBOLS, GriddedWell, InversionProblem, Posterior, positions, scores_of
 
-from .._page import Picture, Table, number, picture
-from ._inversion import LABELS
+from .._page import Block, Folded, Table, number, picture
+from ._scores import score_table
 
-_LOOKS: dict[str, dict[str, Any]] = {
-    "logs": {"color": MEASURED, "marker": "o", "markersize": 3, "linestyle": "", "label": "Logs"},
-    "realisations": {"color": MODELLED, "label": "Realisations"},
-    "mean": {"color": ACCENT, "label": "Posterior mean"},
-}
+_REALISATIONS_SHOWN = 3
 
 
-def in_words(variogram: Variogram | None, unit: str) -> str:
+def stochastic_answer(scores: xr.Dataset) -> str:
+    case = scores.attrs["headline"]
+    found = scores_of(scores, case)["impedance"]
+    count = int((scores["well_cells"].loc[case, :, "impedance"] > 0).sum())
+    where = f"{counted(count, 'tied well')}, left unhonoured but not blind"
+    if scores["blind"].any():
+        where = counted(count, "blind well")
+    return (
+        f"At {where}, P10-P90 of the stochastic inversion holds {found['coverage']:.0%} of the "
+        f"impedance log. The median is off by {found['rms_percent']:.1f}% RMS, against "
+        f"{found['background_rms_percent']:.1f}% for the background, and correlates at "
+        f"{found['correlation_without_background']:.2f} once that is removed."
+    )
+
+
+def stochastic_scores(scores: xr.Dataset) -> list[Block]:
+    headline = scores.attrs["headline"]
+    pooled, by_well = (
+        [([name, SYMBOLS[key]], x) for name, found in groups.items() for key, x in found.items()]
+        for groups in (
+            {case: scores_of(scores, case) for case in scores["case"].values.tolist()},
+            {well: scores_of(scores, headline, well) for well in scores["well"].values.tolist()},
+        )
+    )
+    caption = (
+        "Against logs averaged into the cells. A blind well gave nothing to the inversion, though "
+        "it was tied to place it in time. The tied wells gave the wavelet, background and prior."
+    )
+    strong = [k for k, (names, _) in enumerate(pooled) if names[0] == headline]
+    blocks: list[Block] = [score_table(["Scored at", "Log"], pooled, caption, strong)]
+    if len({names[0] for names, _ in by_well}) > 1:
+        table = score_table(["Well", "Log"], by_well, f"{headline}.")
+        blocks.append(Folded("Well by well", [table]))
+    caption = f"{headline}: the median and the equal-tailed 80% interval."
+    return [*blocks, picture(plot.scored_wells(scores)[0], caption)]
+
+
+def stochastic_pictures(
+    result: xr.Dataset,
+    posterior: Posterior,
+    blind: Sequence[GriddedWell],
+    horizons: xr.Dataset | None,
+    best_fit: xr.Dataset | None,
+) -> list[Block]:
+    problem, seismic, drawn = posterior.problem, posterior.problem.source.seismic, []
+    tied = "not honoured" if problem.wells is None else posterior.chosen
+    for well, role in [*((x, "blind") for x in blind[:1]), (problem.columns[0], tied)]:
+        cut = plot.Cut(seismic, well, horizons)
+        line = posterior.job.sample(cut.traces, _REALISATIONS_SHOWN)
+        if cut.traces.size > 1:
+            text = f"{cut.title} ({role}), whose log is the strip. The grid's margins are included."
+            drawn.append((plot.posterior_sections(posterior, line, cut, best_fit), text))
+    if len(posterior.engines) > 1 and cut.traces.size > 1:
+        text = f"{cut.title}, under each choice of well uncertainty."
+        drawn.append((plot.compared_sections(posterior, cut), text))
+    if seismic["live"].size > 1:
+        points, wells = positions(seismic), [*blind, *problem.columns]
+        places = {x.name: tuple(points[x.traces[x.traces.size // 2]]) for x in wells}
+        text = "The geometric mean of impedance over each interval, and the seismic residual."
+        drawn.append((plot.posterior_maps(result, places), text))
+    text = (
+        "Realisations should have the spread and the variograms of the logs, about the background; "
+        "the mean is smoother than any rock. The prior is lognormal, so it does not reproduce a "
+        "histogram with two peaks."
+    )
+    drawn.append((plot.realisation_statistics(posterior, line), text))
+    return [picture(figure, text) for (figure, _), text in drawn]
+
+
+def _in_words(variogram: Variogram | None, unit: str) -> str:
     if variogram is None:
         return "none"
     parts = [
@@ -42,7 +107,7 @@ def prior_table(problem: InversionProblem) -> Table:
             [
                 *(grid.names[index], str(grid.counts[index]), number(grid.thickness[index], 1)),
                 " / ".join(number(100 * sd, 1, "%") for sd in prior.sd),
-                *(in_words(prior.vertical, "ms"), in_words(prior.lateral, "m")),
+                *(_in_words(prior.vertical, "ms"), _in_words(prior.lateral, "m")),
             ]
         )
     spread = "SD of Ip" if problem.linear.parameters == 1 else "SD of Ip / Is / density"
@@ -66,46 +131,3 @@ def signal_table(problem: InversionProblem, residual: Sequence[float]) -> Table:
         "1. The energy left is the median over traces."
     )
     return Table(columns, rows, caption)
-
-
-@style()
-def reproduction_figure(checks: Sequence[Reproduction], problem: InversionProblem) -> Picture:
-    columns = 2 + any(check.lateral is not None for check in checks)
-    figure, axes = panels(len(checks), columns, 2.5 * len(checks) + 0.5)
-    for row, check, prior in zip(axes, checks, problem.linear.priors[1:-1], strict=True):
-        values = {"logs": check.logs, "realisations": check.drawn, "mean": check.means}
-        if check.drawn.size:
-            low, high = np.exp(np.quantile(check.drawn, [0.001, 0.999]))
-            bins = np.linspace(low, high, 36)
-            for key, sample in values.items():
-                if sample.size:
-                    look = {"color": _LOOKS[key]["color"], "histtype": "step"}
-                    row[0].hist(np.exp(sample), bins, density=True, **look)
-        row[0].set(xlabel=LABELS["impedance"], ylabel=wrapped(check.name), yticks=[])
-        variance, model = (
-            prior.sd[0] ** 2,
-            {"color": PRIOR, "linewidth": 3, "label": "Prior", "zorder": 0},
-        )
-        for key, found in check.vertical.items():
-            row[1].plot(found["lag"], found["semivariance"], **_LOOKS[key])
-        lag = np.linspace(0, row[1].get_xlim()[1], 100)[1:]
-        row[1].plot(lag, variance * (1 - prior.vertical.correlation(lag)), **model)
-        row[1].set(xlabel="Vertical lag (ms)", ylabel="Semivariance of ln Ip", ylim=(0, None))
-        if check.lateral is not None and prior.lateral is not None:
-            lag = check.lateral["lag"].values
-            row[2].plot(lag, check.lateral["semivariance"], **_LOOKS["realisations"])
-            along = prior.lateral.correlation(*np.outer(check.direction, lag))
-            row[2].plot(lag, variance * (1 - along), **model)
-            row[2].set(xlabel="Distance along the section (m)", ylim=(0, None))
-    entries = {
-        label: h
-        for axis in axes.flat
-        for h, label in zip(*axis.get_legend_handles_labels(), strict=True)
-    }
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=4)
-    caption = (
-        "Realisations should have the spread and the variograms of the logs, about the background; "
-        "the mean is smoother than any rock. The prior is lognormal, so it does not reproduce a "
-        "histogram with two peaks."
-    )
-    return picture(figure, caption)

@@ -2,8 +2,7 @@
 
 from ._cells import cell_thickness
 from ._facies import Classes
-from ._feasibility import SCALES, Assessment, assess, check_ranges, chosen, feasibility
-from ._options import Request, is_fraction, title
-from ._plan import VolumesPlan, check_request
-from ._relations import DEGREES, RelationCurve
-from ._run import check_area, reasons, reservoir_volumes, run_volumes
+from ._feasibility import check_ranges, feasibility, logged_properties
+from ._options import Request, is_fraction, property_title
+from ._plan import VolumesPlan, check_request, plan_volumes
+from ._run import reservoir_volumes

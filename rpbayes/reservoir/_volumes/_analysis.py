@@ -7,28 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from rpbayes._core import ROLE_UNITS
-from rpbayes.seismic import QUANTILES, LayerGrid, Output, Solution
+from rpbayes._core import PERCENTILE_NAMES, ROLE_UNITS, percentiles
+from rpbayes.seismic import LayerGrid, Output, Solution
 
 from ._cells import cell_thickness, labels_attribute
 from ._facies import Classes, Membership
-from ._options import title
+from ._options import property_title
 from ._properties import PropertyModel, passes
 from ._shape import Reshaping
 
-STATISTICS = {"mean": "mean"} | {x: f"{x.upper()} (P10 is the low value)" for x in QUANTILES}
+STATISTICS = {"mean": "mean"} | {x: f"{x.upper()} (P10 is the low value)" for x in PERCENTILE_NAMES}
 MASKS = "body_masks"
 
 
 def statistics(draws: np.ndarray) -> dict[str, np.ndarray]:
     """Over the last axis. One more draw would fall between P10 and P90 four times in five."""
-    ordered, count = np.sort(draws, axis=-1), draws.shape[-1]
-    found = {"mean": draws.mean(axis=-1)}
-    for name in QUANTILES:
-        rank, part = divmod(int(name[1:]) / 100 * (count + 1) - 1, 1)
-        low, high = ordered[..., int(rank)], ordered[..., int(rank) + 1]
-        found[name] = low + part * (high - low)
-    return found
+    levels = percentiles(draws, axis=-1, rank="predictive")
+    return {"mean": draws.mean(axis=-1)} | dict(zip(PERCENTILE_NAMES, levels, strict=True))
 
 
 @dataclass(frozen=True)
@@ -83,7 +78,7 @@ class Reservoir:
             found[key] = Output(dims, {"units": units, "long_name": meaning} | attrs)
 
         for model in self.properties:
-            name, units, text = model.name, ROLE_UNITS[model.name], title(model.name)
+            name, units, text = model.name, ROLE_UNITS[model.name], property_title(model.name)
             for key, meaning in STATISTICS.items():
                 add(f"{name}_{key}", cells, units, f"Posterior {meaning} of {text}")
                 add(f"{name}_average_{key}", maps, units, f"Interval's average {text}: {meaning}")
@@ -102,7 +97,7 @@ class Reservoir:
             add("body_probability", cells, "1", "Probability of lying in a geobody")
             add("connected_probability", cells, "1", "Probability of connecting to a well")
             packed = {"draw": self.realisations, "byte": -(-self.spans[-1].stop // 8)}
-            found[MASKS] = Output(packed, dtype="uint8")
+            found[MASKS] = Output(packed, dtype="uint8", temporary=True)
         return found
 
     def rock(self, solution: Solution) -> RockRealisations:

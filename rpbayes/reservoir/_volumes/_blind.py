@@ -5,26 +5,36 @@ from __future__ import annotations
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import ROLE_UNITS
+from rpbayes._core import (
+    ROLE_UNITS,
+    Remark,
+    correlation,
+    coverage,
+    coverage_warnings,
+    percentiles,
+    rms,
+    warning,
+)
 from rpbayes.geostat import inverse_distance_weights
 from rpbayes.seismic import Solution
 
 from ._analysis import Reservoir, statistics
 from ._cells import Wells
-from ._facies import Classes, log_loss, proportions
-from ._options import title
+from ._facies import Classes, facies_loss, proportions
+from ._options import property_title
 from ._plan import VolumesPlan, facies_numbers
 
 METHODS = ("seismic", "wells interpolated", "interval mean")
 FACIES_METHODS = ("seismic", "proportions")
 _CURVES = ("log", "p10", "p50", "p90")
-_FEWEST_SCORED, _LEAST_COVERAGE = 5, 0.7
+_FEWEST_SCORED = 5
 
 
 def blind_scores(
-    analysis: Reservoir, solution: Solution, blind: Wells, plan: VolumesPlan, points: np.ndarray
+    analysis: Reservoir, solution: Solution, plan: VolumesPlan, points: np.ndarray
 ) -> xr.Dataset:
     """`solution` is of the blind wells' traces, in rising order. `points` places all traces."""
+    blind = plan.blind
     rock, found = analysis.rock(solution), xr.Dataset(coords={"blind_well": list(blind.names)})
     rows, layers = np.searchsorted(solution.traces, blind.traces), np.arange(blind.interval.size)
     live, scores = solution.live[rows] & blind.drilled, {}
@@ -41,12 +51,10 @@ def blind_scores(
     if scores:
         table = np.array(list(scores.values()))
         units = {"rms": "those of the property", "correlation": "1", "coverage": "1"}
+        dimensions = ("blind_property", "predictor")
         for k, (key, unit) in enumerate(units.items()):
-            found[f"blind_{key}"] = (
-                ("blind_property", "predictor"),
-                table[..., k],
-                {"units": unit},
-            )
+            found[f"blind_{key}"] = (dimensions, table[..., k], {"units": unit})
+        found["blind_coverage_percent"] = (dimensions, 100 * table[..., 2], {"units": "%"})
         found = found.assign_coords(blind_property=list(scores), predictor=list(METHODS))
     scored = live & (blind.facies != "")
     if analysis.classes and rock.nodes is not None and scored.sum() >= _FEWEST_SCORED:
@@ -76,7 +84,7 @@ def _facies(classes: Classes, ours: np.ndarray, blind: Wells, scored: np.ndarray
             "blind_confidence": ("facies_predictor", [x.max(axis=1).mean() for x in stated], one),
             "blind_log_loss": (
                 "facies_predictor",
-                [log_loss(x, truth) for x in stated],
+                [facies_loss(x, truth) for x in stated],
                 {"units": "nat"},
             ),
             "blind_recall": ("facies", recall, one),
@@ -86,15 +94,7 @@ def _facies(classes: Classes, ours: np.ndarray, blind: Wells, scored: np.ndarray
 
 
 def _score(truth: np.ndarray, mean: np.ndarray, low: np.ndarray, high: np.ndarray) -> list[float]:
-    if not (known := np.isfinite(truth + mean)).any():
-        return [np.nan] * 3
-    truth, mean, low, high = (x[known] for x in (truth, mean, low, high))
-    varied = min(np.ptp(truth), np.ptp(mean)) > 1e-9
-    return [
-        np.sqrt(np.mean((truth - mean) ** 2)),
-        np.corrcoef(truth, mean)[0, 1] if varied else np.nan,
-        np.mean((truth >= low) & (truth <= high)) if np.isfinite(low).all() else np.nan,
-    ]
+    return [rms(mean - truth), correlation(truth, mean), coverage(low, high, truth)]
 
 
 def _baselines(log: np.ndarray, wells: Wells, blind: Wells, points: np.ndarray) -> list[np.ndarray]:
@@ -109,9 +109,7 @@ def _baselines(log: np.ndarray, wells: Wells, blind: Wells, points: np.ndarray) 
     for interval in np.unique(wells.interval):
         inside = known & (layers := wells.interval == interval)
         values = log[inside if inside.any() else known]
-        level[..., layers] = np.reshape(
-            [values.mean(), *np.quantile(values, [0.1, 0.9])], (3, 1, 1)
-        )
+        level[..., layers] = np.reshape([values.mean(), *percentiles(values)[::2]], (3, 1, 1))
     spread, errors = level[0].copy(), []
     for layer in np.flatnonzero(known.any(axis=0)):
         places, values = points[wells.traces[known[:, layer], layer]], log[known[:, layer], layer]
@@ -119,43 +117,41 @@ def _baselines(log: np.ndarray, wells: Wells, blind: Wells, points: np.ndarray) 
         for k in range(values.size if values.size > 1 else 0):
             weights = inverse_distance_weights(np.delete(places, k, 0), places[k : k + 1])
             errors.append(values[k] - weights[0] @ np.delete(values, k))
-    low, high = np.quantile(errors, [0.1, 0.9]) if errors else (np.nan, np.nan)
+    low, high = percentiles(errors)[::2] if errors else (np.nan, np.nan)
     return [np.stack([spread, spread + low, spread + high]), level]
 
 
-def blind_warnings(scores: xr.Dataset) -> list[str]:
+def blind_warnings(scores: xr.Dataset) -> list[Remark]:
     found = []
-    for name in scores["blind_property"].values if "blind_rms" in scores else ():
-        own = scores.sel(blind_property=name)
-        if (coverage := float(own["blind_coverage"][0])) < _LEAST_COVERAGE:
-            found.append(
-                f"In the blind wells, P10 to P90 of {title(name)} holds {coverage:.0%} of the "
-                "cells and should hold 80%. Its intervals are too narrow, or the ties are off."
-            )
+
+    def warn(kind: str, subject: str, text: str, remedy: str = "") -> None:
+        found.append(warning(kind, f"In the blind wells, {text}", remedy, subject=subject))
+
+    for name in map(str, scores["blind_property"].values) if "blind_rms" in scores else ():
+        own, title = scores.sel(blind_property=name), property_title(name)
+        held, what = float(own["blind_coverage"][0]), f"the blind wells' {title}"
+        found += coverage_warnings(held, what, subject=name, if_narrow="Check the ties.")
         if (own["blind_rms"][1:] <= own["blind_rms"][0]).any():
-            found.append(f"In the blind wells, {title(name)} is predicted as well without seismic.")
+            warn("no_gain", name, f"{title} is predicted as well without seismic.")
     if "blind_accuracy" in scores:
         right, stated = (float(scores[f"blind_{x}"][0]) for x in ("accuracy", "confidence"))
         if stated > right + 0.1:
-            found.append(
-                f"In the blind wells, the likeliest facies is given {stated:.0%} on average but is "
-                f"right in {right:.0%} of the cells."
-            )
+            text = f"the likeliest facies is given {stated:.0%} on average but is right in"
+            warn("overconfidence", "facies", f"{text} {right:.0%} of the cells.")
         if scores["blind_log_loss"][0] >= scores["blind_log_loss"][1]:
-            found.append("In the blind wells, facies score no better than their proportions alone.")
-        found += [
-            f"In the blind wells, facies {name} is the likeliest in only {share:.0%} of its own "
-            "cells. Use its probability, not the likeliest facies."
-            for name, share in scores["blind_recall"].to_series().items()
-            if share < 0.5
-        ]
+            warn("no_gain", "facies", "facies score no better than their proportions alone.")
+        for name, share in scores["blind_recall"].to_series().items():
+            if share < 0.5:
+                text = f"facies {name} is the likeliest in only {share:.0%} of its own cells."
+                warn("recall", name, text, "Use its probability, not the likeliest facies.")
     if "blind_body_share" in scores:
         logged, low, median, high = scores["blind_body_share"].values
         # Half as far again as P10 and P90, which chance reaches one time in twenty.
         if not 1.5 * (low - median) <= logged - median <= 1.5 * (high - median):
-            found.append(
+            text = (
                 f"Geobodies fill {logged:.0%} of the blind wells, where P10 to P90 is {low:.0%} to "
                 f"{high:.0%}. Their volumes are likely to be too "
                 f"{'low' if logged > high else 'high'}."
             )
+            found.append(warning("geobodies", text))
     return found

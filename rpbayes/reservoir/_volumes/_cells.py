@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from rpbayes.errors import InputError, suggest
-from rpbayes.seismic import LayerGrid, column_of
+from rpbayes.seismic import LayerGrid, column_of, steps
 
 from .._facies import labels_of
 from ._relations import Cells
@@ -21,6 +21,11 @@ _FEWEST_FOR_VELOCITY = 10
 def intervals_of(grid: LayerGrid) -> np.ndarray:
     """The interval of each layer between the margins, counted from 0."""
     return np.repeat(np.arange(len(grid.counts) - 2), grid.counts[1:-1])
+
+
+def bin_area(survey: xr.Dataset) -> float:
+    """In square metres."""
+    return abs(float(np.linalg.det(steps(survey))))
 
 
 def cell_thickness(grid: LayerGrid, traces: np.ndarray) -> np.ndarray:

@@ -11,6 +11,8 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.special import ndtr, ndtri
 from scipy.stats import norm
 
+from rpbayes._core import log_loss
+
 from ._options import FaciesOptions
 from ._properties import vertical_root
 from ._relations import PRIOR_OFFSET, Cells
@@ -32,9 +34,8 @@ def proportions(cells: Cells, classes: int, intervals: int) -> np.ndarray:
     return counts / counts.sum(axis=1, keepdims=True)
 
 
-def log_loss(probabilities: np.ndarray, codes: np.ndarray) -> float:
-    right = probabilities[np.arange(codes.size), codes.astype(int)]
-    return float(-np.log(right.clip(_SURE)).mean())
+def facies_loss(probabilities: np.ndarray, codes: np.ndarray) -> float:
+    return log_loss(probabilities[np.arange(codes.size), codes.astype(int)])
 
 
 def _weighted(probabilities: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -90,7 +91,7 @@ class Classes:
 
     @property
     def gain(self) -> float:
-        return 1 - log_loss(self.held_out, self.cells.values) / self.baseline
+        return 1 - facies_loss(self.held_out, self.cells.values) / self.baseline
 
     def nodes(self, logarithms: np.ndarray) -> np.ndarray:
         """The nearest to each of (parameter, ...)."""
@@ -127,7 +128,7 @@ def learn_facies(
 
     # How far a facies moves from well to well can only be learned from several.
     trials = {x: held_out(shift=x) for x in (_SHIFTS if cells.wells > 2 else _SHIFTS[-1:])}
-    shift = min(trials, key=lambda x: log_loss(trials[x], cells.values))
+    shift = min(trials, key=lambda x: facies_loss(trials[x], cells.values))
     stated = trials[shift] if wanted.likelihood == "gaussian" else held_out(shift=shift, **options)
     classifier = _Classifier.fit(cells, shape, shift=shift, **options)
     logarithms = np.log(cells.elastic)
@@ -137,7 +138,7 @@ def learn_facies(
     nodes = np.stack(np.meshgrid(*[line] * centre.size, indexing="ij"), -1).reshape(-1, centre.size)
     plain = classifier.plain(centre + nodes @ (vectors * spread).T)
     table = np.array([_weighted(plain, x).T for x in classifier.weights], np.float32)
-    baseline = log_loss(proportions(cells, len(names), intervals)[cells.interval], cells.values)
+    baseline = facies_loss(proportions(cells, len(names), intervals)[cells.interval], cells.values)
     return Classes(tuple(names), centre, vectors / spread, table, cells, stated, baseline)
 
 

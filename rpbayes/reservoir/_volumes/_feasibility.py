@@ -4,23 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import ROLE_UNITS
+from rpbayes._core import ROLE_UNITS, Remark, note, public, remark_attributes, warning
 from rpbayes.errors import InputError
 from rpbayes.seismic import amplitude_spectrum, block, low_pass, path_of
 from rpbayes.wells import sonic_steps, with_vertical_depth
 
-from ._options import USUAL, check_names, title
-from ._relations import DEGREES, FEWEST_CELLS, Cells, Trial, simplest, try_out, verdict
+from ._options import USUAL, check_names, property_title
+from ._relations import (
+    DEGREES,
+    FEWEST_CELLS,
+    Cells,
+    RelationCurve,
+    Trial,
+    simplest,
+    try_out,
+    verdict,
+)
 
 SCALES = ("log", "filtered", "band")
 DEFAULT_BAND = (8.0, 60.0)
 # The logs are filtered in cells of this many ms, and a verdict needs this many half periods.
 _STEP, _FEWEST_BEDS = 1.0, 8
+_MOST_POINTS = 3000
 
 
 @dataclass(frozen=True)
@@ -49,47 +58,42 @@ class Finding:
             "poor": ("poorly", "Do not map it from P impedance alone."),
         }[self.verdict]
         return (
-            f"Impedance predicts {title(self.name)} {how}: in left-out "
+            f"Impedance predicts {property_title(self.name)} {how}: in left-out "
             f"{self.cells['log'].held_out} it explains {filtered} of the variance at seismic "
             f"resolution, {band} within the seismic band alone, and {log} in the raw logs. {advice}"
         )
 
 
-@dataclass(frozen=True)
-class Assessment:
-    findings: list[Finding]
-    band: tuple[float, float]
-    wells: list[str]
-    notes: list[str]
-
-    def dataset(self) -> xr.Dataset:
-        def scores(key: str) -> tuple[tuple[str, ...], list[Any]]:
-            table = [
-                [[getattr(t, key) for t in x.trials[s]] for s in SCALES] for x in self.findings
-            ]
-            return ("property", "scale", "relation"), table
-
-        found, one = self.findings, {"units": "1"}
-        names = [each.name for each in found]
-        return xr.Dataset(
-            {
-                "explained": (*scores("explained"), one),
-                "rms": (*scores("rms"), {"units": "those of the property"}),
-                "resolved": ("property", [each.resolved for each in found], one),
-                "verdict": ("property", [each.verdict for each in found]),
-                "statement": ("property", [each.sentence for each in found]),
-                "held_out": ("property", [each.cells["log"].held_out for each in found]),
-            },
-            {
-                "property": names,
-                "property_units": ("property", [ROLE_UNITS[name] for name in names]),
-                "scale": list(SCALES),
-                "relation": list(DEGREES),
-            },
-            {"low": self.band[0], "high": self.band[1], "notes": "\n".join(self.notes)},
-        )
+def _dataset(finding: Finding) -> xr.Dataset:
+    """The scores of one property, and for a crossplot some of its points and its relations."""
+    points, curves = np.full((len(SCALES), 2, _MOST_POINTS), np.nan), []
+    for row, cells in zip(points, finding.cells.values(), strict=True):
+        some = np.array([cells.elastic[:, 0], cells.values])[:, :: cells.size // _MOST_POINTS + 1]
+        row[:, : some.shape[1]] = some
+        along = np.linspace(*np.quantile(cells.elastic, [0.001, 0.999]), 100)
+        fits = (RelationCurve.fit(cells.elastic, cells.values, x) for x in DEGREES.values())
+        curves.append([along, *(fit(along[None]) for fit in fits)])
+    lines, trials, each = np.array(curves), finding.trials.values(), ("scale", "relation")
+    one, own, impedance = ({"units": x} for x in ("1", "those of the property", "km/s*g/cc"))
+    return xr.Dataset(
+        {
+            "explained": (each, [[x.explained for x in row] for row in trials], one),
+            "rms": (each, [[x.rms for x in row] for row in trials], own),
+            "best_relation": ("scale", [finding.best(scale).form for scale in SCALES]),
+            "resolved": ((), finding.resolved, one),
+            "verdict": finding.verdict,
+            "statement": finding.sentence,
+            "held_out": finding.cells["log"].held_out,
+            "point_impedance": (("scale", "point"), points[:, 0], impedance),
+            "point_value": (("scale", "point"), points[:, 1], own),
+            "curve_impedance": (("scale", "step"), lines[:, 0], impedance),
+            "curve_value": ((*each, "step"), lines[:, 1:], own),
+        },
+        {"property": finding.name, "scale": list(SCALES), "relation": list(DEGREES)},
+    )
 
 
+@public
 def feasibility(
     wells: xr.Dataset | Sequence[xr.Dataset],
     *,
@@ -118,12 +122,56 @@ def feasibility(
         `explained` and `rms` on (property, scale, relation), and for each property a `verdict`
         (good, fair or poor) and a `statement`. The scales are the raw `log`, the log `filtered` to
         below the top of the band, and the `band` alone.
+
+    Examples
+    --------
+    After ``rpbayes example seismic_field field``:
+
+    >>> wells = [rpbayes.read_well(f"field/{name}.las") for name in ("W03", "W05", "W06")]
+    >>> found = rpbayes.feasibility(wells, properties=["porosity"], band=(10, 50))
+    >>> found["verdict"].item()
+    'good'
     """
     wells = [wells] if isinstance(wells, xr.Dataset) else list(wells)
-    return assess(wells, properties, seismic, band, horizons, depths).dataset()
+    check_ranges(band, depths)
+    names, notes = logged_properties(wells, properties), list[Remark]()
+    wells = [well for well in wells if _has(well, "vp", "density")]
+    tied = [well for well in wells if "twt" in well]
+    wells = [_kept(_timed(well), horizons, depths, notes) for well in wells]
+    if band is None and seismic is not None:
+        band = _band(seismic, [well for well in wells if "row" in well] if tied else [])
+    elif band is None:
+        notes.append(
+            note("band", "With no seismic and no `band`, the band is taken as 8 to 60 Hz.")
+        )
+    low, high = map(float, band or DEFAULT_BAND)
+    findings = []
+    for name in names:
+        parts = [_scales(x, name, n, low, high) for n, x in enumerate(wells) if _has(x, name)]
+        cells = {key: Cells.joined([x[key] for x in parts]).complete() for key in SCALES}
+        least = max(FEWEST_CELLS, _FEWEST_BEDS * 500 / high / _STEP)
+        if min(each.size for each in cells.values()) < least:
+            text = (
+                f"There is no verdict on {property_title(name)}: it is logged beside impedance over "
+                f"{cells['band'].size * _STEP:.0f} ms, and {least * _STEP:.0f} ms are needed."
+            )
+            notes.append(warning("unscored", text, subject=name))
+            continue
+        trials = {key: [try_out(x, d) for d in DEGREES.values()] for key, x in cells.items()}
+        kept = cells["filtered"].values.var() / max(cells["log"].values.var(), 1e-18)
+        findings.append(Finding(name, cells, trials, min(float(kept), 1.0)))
+    if not findings:
+        raise InputError(notes[-1].text, remedy="Give a longer interval, or more wells")
+    if any(each.cells["log"].wells == 1 for each in findings):
+        text = "Depth blocks of one well flatter a relation: expect worse in a new well."
+        notes.append(note("one_well", text))
+    found = xr.concat([_dataset(each) for each in findings], "property", data_vars="all")
+    units = ("property", [ROLE_UNITS[each.name] for each in findings])
+    attrs = {"low": low, "high": high} | remark_attributes(notes)
+    return found.assign_coords(property_units=units).assign_attrs(attrs)
 
 
-def chosen(wells: Sequence[xr.Dataset], properties: Sequence[str] | None) -> list[str]:
+def logged_properties(wells: Sequence[xr.Dataset], properties: Sequence[str] | None) -> list[str]:
     """The properties to judge, if the wells allow it."""
     properties = [properties] if isinstance(properties, str) else properties
     check_names(properties or ())
@@ -146,43 +194,6 @@ def check_ranges(band: Sequence[float] | None, depths: Sequence[float] | None) -
         raise InputError(f"The depths are {depths}", remedy="Give [top, base] in m")
 
 
-def assess(
-    wells: Sequence[xr.Dataset],
-    properties: Sequence[str] | None,
-    seismic: xr.Dataset | None,
-    band: tuple[float, float] | None,
-    horizons: xr.Dataset | None,
-    depths: tuple[float, float] | None,
-) -> Assessment:
-    check_ranges(band, depths)
-    names, notes = chosen(wells, properties), list[str]()
-    wells = [well for well in wells if _has(well, "vp", "density")]
-    tied = [well for well in wells if "twt" in well]
-    wells = [_kept(_timed(well), horizons, depths, notes) for well in wells]
-    if band is None and seismic is not None:
-        band = _band(seismic, [well for well in wells if "row" in well] if tied else [])
-    elif band is None:
-        notes.append("With no seismic and no `band`, the band is taken as 8 to 60 Hz.")
-    low, high = map(float, band or DEFAULT_BAND)
-    findings = []
-    for name in names:
-        parts = [_scales(x, name, n, low, high) for n, x in enumerate(wells) if _has(x, name)]
-        cells = {key: Cells.joined([x[key] for x in parts]).complete() for key in SCALES}
-        least = max(FEWEST_CELLS, _FEWEST_BEDS * 500 / high / _STEP)
-        if min(each.size for each in cells.values()) < least:
-            notes.append(
-                f"There is no verdict on {title(name)}: it is logged beside impedance over "
-                f"{cells['band'].size * _STEP:.0f} ms, and {least * _STEP:.0f} ms are needed."
-            )
-            continue
-        trials = {key: [try_out(x, d) for d in DEGREES.values()] for key, x in cells.items()}
-        kept = cells["filtered"].values.var() / max(cells["log"].values.var(), 1e-18)
-        findings.append(Finding(name, cells, trials, min(float(kept), 1.0)))
-    if not findings:
-        raise InputError(notes[-1], remedy="Give a longer interval, or more wells")
-    return Assessment(findings, (low, high), [str(x.attrs.get("name", "")) for x in wells], notes)
-
-
 def _has(well: xr.Dataset, *roles: str) -> bool:
     if "depth" not in well.dims or not all(role in well for role in roles):
         return False
@@ -201,7 +212,7 @@ def _kept(
     well: xr.Dataset,
     horizons: xr.Dataset | None,
     depths: tuple[float, float] | None,
-    notes: list[str],
+    notes: list[Remark],
 ) -> xr.Dataset:
     """Adds `kept`. The rest of the log still feeds the filter."""
     kept = np.isfinite(time := well["twt"].values)
@@ -214,7 +225,10 @@ def _kept(
             top, base = (np.interp(time, along, x.ravel()[traces]) for x in surfaces[[0, -1]])
             kept &= (time >= top) & (time <= base)
         else:
-            notes.append(f"{well.attrs.get('name')} is not tied, so all of its log is used.")
+            name = str(well.attrs.get("name"))
+            notes.append(
+                note("tie", f"{name} is not tied, so all of its log is used.", subject=name)
+            )
     return well.assign(kept=("depth", kept.astype(float)))
 
 

@@ -16,7 +16,7 @@ USUAL = ("porosity", "toc", "water_saturation")
 _NO_PROPERTY = ("facies", "tvd", "tvdss", "caliper", "bit_size")
 
 
-def title(name: str) -> str:
+def property_title(name: str) -> str:
     return "TOC" if name == "toc" else name.replace("_", " ")
 
 
@@ -79,22 +79,24 @@ class Property(Settings):
             for side, x in ends
             if math.isfinite(x)
         )
-        return f"{title(name)} {' and '.join(shown)}"
+        return f"{property_title(name)} {' and '.join(shown)}"
 
     def check_cutoffs(self, name: str, logged: np.ndarray) -> None:
         """A bare number is in the log's units. One that only makes sense in percent is refused."""
         role, known = ROLES[name], logged[np.isfinite(logged)]
         for cutoff in (x for x in (self.above, self.below) if x is not None):
             if isinstance(cutoff, str) and not is_fraction(name):
-                cause = f"The cut-off {cutoff} is in percent, and {title(name)} is no fraction"
+                cause = (
+                    f"The cut-off {cutoff} is in percent, and {property_title(name)} is no fraction"
+                )
                 raise InputError(cause, remedy="Give a number")
             highest = float(np.quantile(known, 0.999)) if known.size else role.high
             if not isinstance(cutoff, str) and is_fraction(name) and cutoff > min(1.5 * highest, 1):
-                cause = f"The cut-off {cutoff:g} for {title(name)} is {100 * cutoff:g}%"
+                cause = f"The cut-off {cutoff:g} for {property_title(name)} is {100 * cutoff:g}%"
                 cause += f", and the logs reach {100 * highest:.3g}%" if known.size else ""
                 raise InputError(cause, remedy=f'Write it in percent, such as "{cutoff:g}%"')
             if not role.low <= _number(cutoff) <= role.high:
-                cause = f"The cut-off {cutoff} lies outside the range of {title(name)}"
+                cause = f"The cut-off {cutoff} lies outside the range of {property_title(name)}"
                 raise InputError(cause, remedy=f"Give one from {role.low:g} to {role.high:g}")
 
 

@@ -9,16 +9,17 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import Remark, warning
 from rpbayes.calibration import Calibration
 from rpbayes.errors import InputError, suggest
-from rpbayes.seismic import LayerGrid, square_root
+from rpbayes.seismic import LayerGrid, Setup, square_root, usable, usable_blind
 
 from ._analysis import Reservoir
 from ._calibrated import learn_calibrated, simulate
-from ._cells import Wells, facies_names
+from ._cells import Wells, bin_area, facies_names
 from ._facies import LEAST_GAIN, Classes, Membership, learn_facies, membership_scores
-from ._feasibility import chosen
-from ._options import USUAL, FaciesOptions, Geobodies, Property, Request, title
+from ._feasibility import logged_properties
+from ._options import USUAL, FaciesOptions, Geobodies, Property, Request, property_title
 from ._properties import Learned, PropertyModel, learn, passes
 from ._relations import FEWEST_CELLS, POOR, Cells
 
@@ -31,15 +32,15 @@ def generator(seed: int, name: str) -> np.random.Generator:
 
 
 def check_request(
-    request: Request, wells: Sequence[xr.Dataset], others: Sequence[xr.Dataset]
+    request: Request, wells: Sequence[xr.Dataset], others: Sequence[xr.Dataset], survey: xr.Dataset
 ) -> dict[str, Property]:
     """Finds the faults that show in the logs alone, and gives the properties to work on."""
     wanted = request.properties
     if wanted is None:
         known = request.wanted_facies is None or any(x in well for x in USUAL for well in wells)
-        wanted = dict.fromkeys(chosen(wells, None) if known else (), Property())
+        wanted = dict.fromkeys(logged_properties(wells, None) if known else (), Property())
     if logged := [name for name, each in wanted.items() if each.relation != "calibration"]:
-        chosen(wells, logged)
+        logged_properties(wells, logged)
     for name, each in wanted.items():
         logs = [well[name].values for well in wells if name in well]
         each.check_cutoffs(name, np.concatenate([[], *logs]))
@@ -50,6 +51,8 @@ def check_request(
     _known(bodies.facies if bodies else (), met, "facies")
     names = [str(well.attrs["name"]) for well in (*wells, *others)]
     _known((bodies and bodies.wells) or (), names, "well that can be used")
+    if bodies and not bin_area(survey) > 0:
+        raise InputError("A line has no volume", remedy="Leave out the geobodies, or use a cube")
     return wanted
 
 
@@ -66,10 +69,27 @@ class VolumesPlan:
     request: Request
     wanted: dict[str, Property]
     wells: Wells
+    blind: Wells
+    warnings: list[Remark]
     learned: dict[str, Learned] = field(default_factory=dict)
     classes: Classes | None = None
     withheld: dict[str, str] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def given(self) -> list[str]:
+        """The properties that are not withheld."""
+        return [name for name in self.learned if name not in self.withheld]
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.given and (self.classes is None or "facies" in self.withheld)
+
+    @property
+    def reasons(self) -> list[Remark]:
+        return [
+            warning("withheld", f"No volume of {property_title(x)} is given: {why}.", subject=x)
+            for x, why in self.withheld.items()
+        ]
 
     @property
     def intervals(self) -> int:
@@ -103,9 +123,12 @@ class VolumesPlan:
         if bodies := self.request.geobodies:
             for name in [*bodies.cutoffs, *["facies"][: len(bodies.facies)]]:
                 if name in self.withheld:
-                    self.withheld["geobodies"] = f"they rest on {title(name)}, which is withheld"
+                    self.withheld["geobodies"] = (
+                        f"they rest on {property_title(name)}, which is withheld"
+                    )
         if cloud and any(x.tested == "simulated rocks" for x in self.learned.values()):
-            self.warnings.append("No tied well has the log to test a calibrated relation on.")
+            text = "No tied well has the log to test a calibrated relation on."
+            self.warnings.append(warning("unscored", text))
 
     def _too_few(self, name: str, cells: Cells) -> bool:
         if cells.size < FEWEST_CELLS:
@@ -117,9 +140,8 @@ class VolumesPlan:
 
     def _poor(self, name: str, reason: str, *, insist: bool) -> None:
         if insist:
-            self.warnings.append(
-                f"The volumes of {title(name)} owe little to the seismic: {reason}."
-            )
+            text = f"The volumes of {property_title(name)} owe little to the seismic: {reason}."
+            self.warnings.append(warning("no_gain", text, subject=name))
         else:
             self.withheld[name] = f"{reason}. Set insist = true to have it anyway"
 
@@ -200,6 +222,29 @@ class VolumesPlan:
         found = np.full(self.wells.traces.shape, np.nan)
         found[cells.well, cells.position] = values
         return found.ravel()
+
+
+def plan_volumes(
+    setup: Setup,
+    ties: Sequence[xr.Dataset],
+    blind_ties: Sequence[xr.Dataset],
+    request: Request,
+    calibration: Calibration | None,
+    seed: int,
+) -> VolumesPlan:
+    ties = usable(ties)
+    blind_ties, doubts = usable_blind(blind_ties, ties)
+    wanted = check_request(request, ties, blind_ties, setup.source.seismic)
+    renamed = request.facies.names if request.facies else {}
+    wells, blind = (
+        Wells.of(each, setup.grid, setup.linear.parameters, list(wanted), renamed)
+        for each in (ties, blind_ties)
+    )
+    for name, traces in zip(blind.names, blind.traces, strict=True):
+        doubts += setup.hardly_blind(name, traces)
+    plan = VolumesPlan(request, wanted, wells, blind, doubts)
+    plan.learn(calibration, seed)
+    return plan
 
 
 def facies_numbers(labels: np.ndarray, names: Sequence[str]) -> np.ndarray:

@@ -12,6 +12,7 @@ import xarray as xr
 from scipy.linalg import toeplitz
 from scipy.ndimage import convolve1d
 
+from rpbayes._core import Remark, public, warning
 from rpbayes.errors import InputError, suggest
 from rpbayes.geostat import Structure, Variogram, inverse_distance_weights, kriging_weights
 
@@ -53,7 +54,22 @@ def _bridged(curve: np.ndarray, ends: int) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Background:
-    """What `background_model` returns, for the inversions to evaluate where they need it."""
+    """What `background_model` returns, for the inversions to evaluate where they need it.
+
+    Attributes
+    ----------
+    wells
+        The names of the wells that it is made from.
+    cutoff
+        Its highest frequency, in Hz.
+
+    Examples
+    --------
+    Continuing the example of `background_model`:
+
+    >>> background.cutoff
+    6.0
+    """
 
     wells: tuple[str, ...]
     cutoff: float
@@ -64,6 +80,16 @@ class Background:
     _surfaces: np.ndarray  # (trace, horizon)
     _widths: np.ndarray
     _points: np.ndarray  # (trace, 2)
+
+    @property
+    def remarks(self) -> list[Remark]:
+        if self._surfaces.size or len(self._points) == 1:
+            return []
+        text = (
+            "With no horizons, the background is carried at constant time, so it is misplaced "
+            "wherever the layers dip."
+        )
+        return [warning("background", text)]
 
     @property
     def _step(self) -> float:
@@ -123,6 +149,13 @@ def check_background(background: Background, seismic: xr.Dataset) -> None:
         raise InputError(cause, remedy="Make one with background_model")
 
 
+def background_impedance(
+    background: Background, traces: np.ndarray, times: np.ndarray
+) -> np.ndarray:
+    return np.exp(background._at(traces, times)[..., 0])
+
+
+@public
 def background_model(
     seismic: xr.Dataset,
     ties: Sequence[xr.Dataset],
@@ -134,10 +167,34 @@ def background_model(
 ) -> Background:
     """The frequencies that seismic lacks, from the logs of the usable ties.
 
-    Logs are stretched in proportion between `horizons` (the result of `map_horizons`), weighted
-    by ordinary kriging or inverse distance squared, and low-passed at `cutoff` Hz. With no
-    horizons they are carried at constant time. The default `variogram` is exponential, and longer
-    than the survey. Above and below the logs, the model holds their last values.
+    Above and below the logs, the model holds their last values.
+
+    Parameters
+    ----------
+    seismic, ties
+        From `read_seismic`, and from `tie_wells` or `tie_well`.
+    horizons
+        From `map_horizons`. Logs are stretched in proportion between them. With none they are
+        carried at constant time.
+    cutoff
+        Of the low-pass filter, in Hz.
+    method
+        The wells are weighted by ordinary kriging, or by inverse distance squared.
+    variogram
+        For kriging. The default is exponential, and longer than the survey.
+
+    Returns
+    -------
+    Background
+        For the inversions. `score_inversion` scores it at wells that are left out in turn.
+
+    Examples
+    --------
+    Continuing the example of `tie_wells`:
+
+    >>> background = rpbayes.background_model(seismic, ties, horizons=horizons)
+    >>> background.wells[0] == ties[0].attrs["name"]
+    True
     """
     seismic, ties = checked(seismic), usable(ties)
     if method not in (methods := ("kriging", "inverse_distance")):

@@ -13,6 +13,7 @@ import numpy as np
 import xarray as xr
 from scipy.linalg import cho_factor, cho_solve
 
+from rpbayes._core import public, remark_attributes
 from rpbayes.errors import InputError
 
 from .._jobs import (
@@ -41,10 +42,10 @@ logger = logging.getLogger("rpbayes")
 
 # Steps stop once they change ln impedance by less than this.
 _TOLERANCE, _MOST_STEPS = 1e-3, 30
-_MEANINGS = {
-    "impedance": "P impedance by model-based inversion",
-    "background": "Low-frequency model of P impedance",
-    "residual": "Seismic less the synthetic of the impedance",
+_OUTPUTS = {
+    "impedance": (UNITS["impedance"], "P impedance by model-based inversion"),
+    "background": (UNITS["impedance"], "Low-frequency model of P impedance"),
+    "residual": ("1", "Seismic less the synthetic of the impedance"),
 }
 
 
@@ -105,6 +106,7 @@ class _Tiles:
         write(self.target, tile, arrays)
 
 
+@public
 def invert(
     seismic: xr.Dataset,
     ties: Sequence[xr.Dataset],
@@ -118,14 +120,35 @@ def invert(
 ) -> xr.Dataset:
     """The best-fitting P impedance of every trace, on the seismic's samples. It has no intervals.
 
-    By default the damping is that of the tie's noise and of the logs' variogram, so nothing is
-    tuned. `prewhitening` damps in the classical way instead: this share of the diagonal of the
-    normal equations, such as 0.01, is added to it. `window` is in ms, and by default 200 ms more
-    than the logs at each end. Of angle stacks, the nearest is inverted.
+    Parameters
+    ----------
+    seismic, ties, wavelet, background
+        From `read_seismic`, `tie_wells` and `background_model`. Of angle stacks, the nearest is
+        inverted.
+    window
+        Top and base in ms. By default 200 ms more than the logs at each end.
+    prewhitening
+        By default the damping is that of the tie's noise and of the logs' variogram, so nothing is
+        tuned. This damps in the classical way instead: this share of the diagonal of the normal
+        equations, such as 0.01, is added to it.
+    out
+        A Zarr store, written a chunk at a time. Without it the result is held in memory.
+    scheduler
+        The address of a Dask cluster that shares the disk.
 
-    The result has `impedance`, `background` and `residual` on (inline, crossline, time). It is
-    held in memory, or if `out` is given, written there as Zarr a chunk at a time. A missing trace
-    keeps the background, and its residual is NaN.
+    Returns
+    -------
+    xarray.Dataset
+        `impedance`, `background` and `residual` on (inline, crossline, time). A missing trace
+        keeps the background, and its residual is NaN. See `score_inversion`.
+
+    Examples
+    --------
+    Continuing the example of `background_model`:
+
+    >>> best = rpbayes.invert(seismic, ties, wavelet, background)
+    >>> best["impedance"].dims
+    ('inline', 'crossline', 'time')
     """
     if prewhitening is not None and not 1e-5 <= prewhitening <= 100:
         cause = f"`prewhitening` is {prewhitening:g}"
@@ -133,13 +156,11 @@ def invert(
     problem = sampled(seismic, ties, wavelet, background, window)
     solver, times = Solver(problem, prewhitening), problem.times[problem.inside]
     outputs = {
-        name: Output({"time": times.size}, {"units": UNITS["impedance"], "long_name": meaning})
-        for name, meaning in _MEANINGS.items()
+        name: Output({"time": times.size}, {"units": units, "long_name": meaning})
+        for name, (units, meaning) in _OUTPUTS.items()
     }
-    outputs["residual"] = Output(
-        {"time": times.size}, {"units": "1", "long_name": _MEANINGS["residual"]}
-    )
-    empty = frame(seismic, {"time": ("time", times, {"units": "ms"})})
+    doubts = remark_attributes(background.remarks)
+    empty = frame(seismic, {"time": ("time", times, {"units": "ms"})}, **doubts)
     parts = tiles(seismic["live"].shape, max(2**19 // times.size, 1))
     size = seismic["live"].size * sum(output.bytes for output in outputs.values())
     logger.info("Inverting %s traces of %d samples", f"{seismic['live'].size:,}", times.size)

@@ -8,12 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import Remark, warning
 from rpbayes.errors import InputError
 
 from .._survey import LayerGrid, block, boundaries_of, stratigraphic
 
 PARAMETERS = ("impedance", "shear_impedance", "density")
 UNITS = dict(zip(PARAMETERS, ("km/s*g/cc", "km/s*g/cc", "g/cc"), strict=True))
+SYMBOLS = dict(zip(PARAMETERS, ("Ip", "Is", "Density"), strict=True))
 # A cell thinner than this share of its layer's mean counts as pinched out.
 THINNEST = 0.2
 
@@ -31,6 +33,20 @@ def usable(ties: Sequence[xr.Dataset]) -> list[xr.Dataset]:
     if repeated := {name for name in names if names.count(name) > 1}:
         raise InputError(f"Two wells are named '{min(repeated)}'", remedy="Give each a `name`")
     return good
+
+
+def usable_blind(
+    blind_ties: Sequence[xr.Dataset], ties: Sequence[xr.Dataset]
+) -> tuple[list[xr.Dataset], list[Remark]]:
+    """The blind ties that can be scored, and a warning for each of the others."""
+    blind_ties = [blind_ties] if isinstance(blind_ties, xr.Dataset) else list(blind_ties)
+    # Checked together, so that no well is both trained on and scored.
+    good = usable([*ties, *blind_ties])[len(usable(ties)) :]
+    poor = [tie.attrs["name"] for tie in blind_ties if not tie.attrs["usable"]]
+    return good, [
+        warning("tie", f"{name} is not scored, since its tie is poor.", subject=name)
+        for name in poor
+    ]
 
 
 def path_of(tie: xr.Dataset, shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:

@@ -9,6 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from rpbayes._core import Remark, warning
 from rpbayes.errors import InputError
 from rpbayes.geostat import Structure, Variogram, best_variogram, experimental_variogram
 
@@ -27,12 +28,23 @@ _BORROWED = 20
 class IntervalPrior:
     """The prior of one interval. What is left out is estimated from the wells and the seismic.
 
-    `sd` is the standard deviation of ln impedance about the background in one cell, so 0.1 is
-    about 10%; for angle stacks give three, for Ip, Is and density. `vertical` has ranges in ms
-    and `lateral` in m. Only the shapes of the variograms count, not their total sills.
+    Parameters
+    ----------
+    sd
+        The standard deviation of ln impedance about the background in one cell, so 0.1 is about
+        10%. For angle stacks give three: for Ip, Is and density.
+    vertical, lateral
+        Variograms with ranges in ms and in m. Only their shapes count, not their total sills.
+    background_error
+        Added variation below the background's cut-off, as a fraction of impedance. It is for fewer
+        than three wells, with which that error cannot be measured.
 
-    `background_error` adds variation below the background's cut-off, as a fraction of impedance.
-    It is for fewer than three wells, with which that error cannot be measured.
+    Examples
+    --------
+    >>> from rpbayes.geostat import Structure, Variogram
+    >>> prior = rpbayes.seismic.IntervalPrior(sd=0.1, lateral=Variogram([Structure(range=800)]))
+    >>> prior.vertical is None
+    True
     """
 
     sd: float | Sequence[float] | None = None
@@ -102,6 +114,19 @@ def residuals(
         model = background._without(column.name) if leave_out else background
         found.append(column.values[:, :parameters] - along(model, column, parameters))
     return np.array(found)
+
+
+def background_warnings(background: Background, priors: Sequence[IntervalPrior]) -> list[Remark]:
+    """Why intervals about this background may be too narrow."""
+    if len(background.wells) >= FEWEST_TO_LEAVE_OUT or any(x.background_error for x in priors):
+        return background.remarks
+    text = (
+        f"With fewer than {FEWEST_TO_LEAVE_OUT} tied wells, the error of the background cannot "
+        "be measured. Away from the wells it may be wrong at frequencies that seismic lacks, "
+        "and the intervals do not allow for that, least of all those of averages."
+    )
+    remedy = "Give the prior a `background_error`, such as 0.05, to widen them."
+    return [warning("background", text, remedy), *background.remarks]
 
 
 def along(background: Background, column: GriddedWell, parameters: int) -> np.ndarray:

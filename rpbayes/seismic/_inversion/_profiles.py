@@ -10,14 +10,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import percentiles, public, remark_attributes, warning
 from rpbayes.errors import InputError
 
 from .._survey import LATERAL, positions, reflectivity
 from ._background import Background
 from ._continuity import lateral_variogram
 from ._logs import UNITS
-from ._prior import IntervalPrior, square_root
-from ._sampled import Sampled, sampled
+from ._prior import IntervalPrior, background_warnings, square_root
+from ._sampled import Sampled, sampled, sampled_column
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -122,7 +123,8 @@ def _paths(
     seismic = problem.seismic
     shape = seismic["live"].shape
     if isinstance(at, xr.Dataset):
-        place = list(np.divmod(problem.column(at).traces, shape[1]))
+        column = sampled_column(at, seismic, problem.times[problem.inside])
+        place = list(np.divmod(column.traces, shape[1]))
     else:
         place = []
         for name, number in zip(LATERAL, at, strict=True):
@@ -138,6 +140,7 @@ def _paths(
     return place[0] * shape[1] + place[1], int(-first)
 
 
+@public
 def infer_impedance(
     seismic: xr.Dataset,
     ties: Sequence[xr.Dataset],
@@ -155,14 +158,40 @@ def infer_impedance(
 ) -> xr.DataTree:
     """The posterior of P impedance down a trace, or a short line of `traces`, by NUTS.
 
-    `at` is a tie, whose well is followed but not used, or an inline and a crossline. The
-    reflection coefficient is exact, and the noise level and the wavelet's scale are unknown:
-    their priors are lognormal about the tie's values, with the two spreads as standard deviations.
-    `window` is as for `invert`, and `sampler` as for `calibrate`.
+    The reflection coefficient is exact, and the noise level and the wavelet's scale are unknown.
 
-    ArviZ opens the result. Its group `posterior` has `impedance` (trace, time), `noise` and
-    `wavelet_scale`. `closed_form` has as many draws of each cell from the Gaussian posterior for
-    small contrasts, at the tie's noise and scale. `constant_data` has the `background`.
+    Parameters
+    ----------
+    seismic, ties, wavelet, background, window
+        As for `invert`.
+    at
+        A tie, whose well is followed but not used, or an inline and a crossline.
+    traces
+        How many neighbouring traces are inverted together.
+    prior
+        By default it comes from the wells and the seismic.
+    scale_spread, noise_spread
+        The standard deviations of the lognormal priors about the tie's scale and noise.
+    sampler, seed
+        As for `calibrate`.
+
+    Returns
+    -------
+    xarray.DataTree
+        ArviZ opens it. The group `posterior` has `impedance` (trace, time), `noise` and
+        `wavelet_scale`. `closed_form` has as many draws of each cell from the Gaussian posterior
+        for small contrasts, at the tie's noise and scale. `constant_data` has the `background`.
+
+    Examples
+    --------
+    Continuing the example of `background_model`:
+
+    >>> short = {"draws": 100, "tune": 100, "chains": 2, "retries": 0}
+    >>> profile = rpbayes.infer_impedance(
+    ...     seismic, ties, wavelet, background, at=ties[0], window=(1480, 1640), sampler=short
+    ... )
+    >>> profile["posterior"]["impedance"].dims
+    ('chain', 'draw', 'trace', 'time')
     """
     from rpbayes._sampling import CompiledModel, Sampler, sample_until_converged
 
@@ -225,7 +254,22 @@ def infer_impedance(
         ),
     }
     groups["sample_stats"].attrs |= vars(diagnostics)
+    doubts = [warning("convergence", f"Impedance profiles: {x}") for x in diagnostics.problems]
+    doubts += background_warnings(background, [prior] if prior else [])
+    place = at.attrs["name"] if isinstance(at, xr.Dataset) else f"inline {at[0]}, crossline {at[1]}"
+    groups["/"] = xr.Dataset(attrs={"at": place} | remark_attributes(doubts))
     return xr.DataTree.from_dict(groups)
+
+
+def profile_curves(tree: xr.DataTree) -> dict[str, xr.Dataset]:
+    """By method: the `background`, `estimate`, `p10` and `p90` down the central trace."""
+    trace, found = tree["posterior"].attrs["central_trace"], {}
+    background = tree["constant_data"].dataset["background"].isel(trace=trace, drop=True)
+    for method, group in (("NUTS", "posterior"), ("Closed form", "closed_form")):
+        draws = tree[group].dataset["impedance"].values[:, :, trace].reshape(-1, background.size)
+        levels = zip(("p10", "estimate", "p90"), np.exp(percentiles(np.log(draws))), strict=True)
+        found[method] = background.to_dataset().assign({key: ("time", x) for key, x in levels})
+    return found
 
 
 def _gaussian_draws(modes: Modes, inside: slice, size: tuple[int, ...], seed: int) -> np.ndarray:

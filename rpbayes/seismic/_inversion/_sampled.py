@@ -18,7 +18,7 @@ from ._prior import CellPrior, IntervalPrior, estimate_priors, residuals
 from ._signal import Signal, signal_of
 
 _MOST_SAMPLES = 5000
-_BEYOND_LOGS = 200.0
+_BEYOND_LOGS, _BEYOND_HORIZONS = 200.0, 100.0
 # Beyond this angle a stack no longer stands for P impedance.
 _WIDEST = 15.0
 
@@ -66,15 +66,23 @@ class Sampled:
         data = read_amplitudes(self.seismic, traces, self.samples)[:, 0]
         return data, self.background._at(traces, self.times)[..., 0]
 
-    def column(self, tie: xr.Dataset) -> GriddedWell:
-        """A well in the cells, without the pads."""
-        return column_of(tie, flat_grid(self.seismic, self.samples))
 
-
-def flat_grid(seismic: xr.Dataset, samples: slice) -> LayerGrid:
-    times, step = seismic["time"].values[samples], sample_interval(seismic)
+def _flat_grid(seismic: xr.Dataset, times: np.ndarray) -> LayerGrid:
+    step = sample_interval(seismic)
     ends = np.array([times[0] - step / 2, times[-1] + step / 2])
     return LayerGrid(np.broadcast_to(ends, (*seismic["live"].shape, 2)), (times.size,), MARGINS[:1])
+
+
+def sampled_column(tie: xr.Dataset, seismic: xr.Dataset, times: np.ndarray) -> GriddedWell:
+    """A well in one cell for each of these times, which are samples of the seismic."""
+    return column_of(tie, _flat_grid(seismic, times))
+
+
+def window_around(horizons: np.ndarray) -> tuple[float, float] | None:
+    """A little more than these (horizon, ...) times, if there are two horizons to bound it."""
+    if len(horizons) < 2:
+        return None
+    return float(horizons.min()) - _BEYOND_HORIZONS, float(horizons.max()) + _BEYOND_HORIZONS
 
 
 def samples_in(
@@ -111,7 +119,7 @@ def sampled(
         cause = f"The nearest stack is at {signal.angles[0]:g} degrees, too far for P impedance"
         raise InputError(cause, remedy=f"Give one within {_WIDEST:g}, or invert stochastically")
     samples = samples_in(seismic, ties, window)
-    grid = flat_grid(seismic, samples)
+    grid = _flat_grid(seismic, seismic["time"].values[samples])
     misfit = residuals([column_of(tie, grid) for tie in ties], background, 1)
     (found,) = estimate_priors(grid, misfit, [prior or IntervalPrior()], None, background.cutoff)
     pad = int(np.ceil(max(signal.pulses[0].reach(0.999)) / sample_interval(seismic))) + 1

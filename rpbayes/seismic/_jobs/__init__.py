@@ -12,7 +12,8 @@ from ._store import (
     open_volumes,
     publish,
     work_folder,
+    working,
     write,
     writing,
 )
-from ._tasks import Progress, Workers, free_memory, workers_at
+from ._tasks import Workers, free_memory, workers_at

@@ -22,11 +22,15 @@ from .._survey import LATERAL, sample_interval
 
 @dataclass(frozen=True)
 class Output:
-    """A variable with a value, or an array along `dims`, for each trace."""
+    """A variable with a value, or an array along `dims`, for each trace.
+
+    A `temporary` one serves a last pass over the store, and is not published.
+    """
 
     dims: Mapping[str, int]
     attrs: Mapping[str, Any] = field(default_factory=dict)
     dtype: str = "float32"
+    temporary: bool = False
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -169,3 +173,15 @@ def writing(path: Path) -> Iterator[None]:
         cause = f"The volumes cannot be written ({error.strerror or error})"
         remedy = "Make room, or choose a place where you may write, and run again"
         raise InputError(cause, file=path, remedy=remedy) from None
+
+
+@contextmanager
+def working(path: Path, work: str | os.PathLike[str] | None) -> Iterator[Path]:
+    """A folder for the work on the store `path`, which outlasts a failure.
+
+    Within the user's `work` it outlasts success too.
+    """
+    folder = work_folder(path if work is None else Path(work, "inversion"))
+    yield folder
+    if work is None:
+        shutil.rmtree(folder, ignore_errors=True)

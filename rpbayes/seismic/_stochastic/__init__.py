@@ -1,9 +1,9 @@
-"""Realisations of a whole survey."""
+"""Realisations of a whole survey, and the scores of any inversion."""
 
-from ._checks import SHOWN, Reproduction, at_well, reproduction
-from ._conditioning import SHARED
-from ._engine import QUANTILES, Engine, Solution
-from ._invert import invert_stochastic, run_stochastic
+from ._checks import Posterior, reopened, reproduction
+from ._engine import Z_SCORES, Solution
+from ._invert import invert_stochastic
 from ._job import Job
-from ._problem import InversionProblem, Uncertainty, define_inversion
+from ._problem import InversionProblem, Setup
 from ._replay import realisation, restored
+from ._scores import impedance_scores, score_inversion, scores_of

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._inversion import PARAMETERS, UNITS, Linear
 from .._jobs import Output
-from ._engine import QUANTILES, Solution
+from ._engine import Z_SCORES, Solution
 
 
 class Analysis(Protocol):
@@ -60,7 +60,7 @@ class ElasticStatistics:
 
     def outputs(self) -> dict[str, Output]:
         meanings = {"mean": "Posterior mean", "std": "Posterior standard deviation"} | {
-            name: f"Posterior {name[1:]}th percentile (P10 is the low value)" for name in QUANTILES
+            name: f"Posterior {name[1:]}th percentile (P10 is the low value)" for name in Z_SCORES
         }
         volumes = {
             f"{name}_{key}": Output(
@@ -75,7 +75,7 @@ class ElasticStatistics:
                 {"units": UNITS[name], "long_name": f"{meanings[key]} of the geometric mean"},
             )
             for name in PARAMETERS[: self.parameters]
-            for key in QUANTILES
+            for key in Z_SCORES
         }
         text = "Share of the trace's energy that the mean leaves unexplained; NaN if it is not used"
         residual = Output({"angle": len(self.angles)}, {"units": "1", "long_name": text})
@@ -85,14 +85,14 @@ class ElasticStatistics:
         variance = solution.sd**2
         mean = np.exp(solution.mean + variance / 2)
         values = {"mean": mean, "std": mean * np.sqrt(np.expm1(variance))}
-        values |= {name: solution.quantile(name) for name in QUANTILES}
+        values |= {name: solution.quantile(name) for name in Z_SCORES}
         spans = [slice(top, base) for _, top, base in self.intervals]
         centre = np.stack([solution.mean[:, span].mean(axis=1) for span in spans], axis=1)
         # Draws of the error of the mean, whose mean is known to be zero.
         errors = np.stack([solution.draws[:, span].mean(axis=1) for span in spans], axis=1)
         spread = np.sqrt(np.mean((errors - centre[..., None]) ** 2, axis=-1))
         centre[solution.thickness[:, [span.start for span in spans]] <= 0] = np.nan
-        values |= {f"map_{name}": np.exp(centre + z * spread) for name, z in QUANTILES.items()}
+        values |= {f"map_{name}": np.exp(centre + z * spread) for name, z in Z_SCORES.items()}
         left, energy = (
             (x.astype(float) ** 2).sum(-1)
             for x in (solution.data - solution.synthetic, solution.data)

@@ -1,40 +1,79 @@
-"""What a stochastic inversion is checked by: wells, and the statistics of its realisations."""
+"""A stored inversion beside its inputs, from which any few traces can be drawn to check it."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import json
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
+from rpbayes.errors import InputError
 from rpbayes.geostat import experimental_variogram
 
-from .._inversion import AtWell, GriddedWell
+from .._inversion import Background, check_background, column_of, residuals, usable
+from .._jobs import workers_at, working
 from .._survey import positions
-from ._engine import QUANTILES, Engine, Solution
+from ._engine import Engine, Solution
 from ._job import Job
-from ._problem import InversionProblem
+from ._problem import InversionProblem, Measured, Uncertainty, live_traces
+from ._replay import restored
 
-SHOWN = 3
-_SAMPLED_TRACES = 150
+_SAMPLED_TRACES, _FEWEST_DRAWS = 150, 3
 
 
-def at_well(job: Job, engine: Engine, column: GriddedWell) -> list[AtWell]:
-    """For each parameter, between the margins."""
-    traces, index = np.unique(column.traces, return_inverse=True)
-    found, target = job.sample(engine, traces, SHOWN), job.setup.grid.target
-    path = (index[target], np.arange(index.size)[target])
-    mean, sd, background, draws = (
-        x[path].astype(float) for x in (found.mean, found.sd, found.background, found.draws)
-    )
-    bands = mean + sd * np.array([QUANTILES["p10"], QUANTILES["p90"]])[:, None, None]
-    return [
-        AtWell(
-            *(column.name, column.times[target], column.values[target, p]),
-            *(background[:, p], mean[:, p], bands[..., p], draws[:, p].T),
-        )
-        for p in range(mean.shape[-1])
-    ]
+@dataclass(frozen=True)
+class Posterior:
+    """`engines` honour the wells in several ways, by label. The stored one is `chosen`."""
+
+    problem: InversionProblem
+    job: Job
+    engines: dict[str, Engine]
+    chosen: str
+
+
+def reopened(
+    result: xr.Dataset,
+    seismic: xr.Dataset,
+    ties: Sequence[xr.Dataset],
+    background: Background,
+    compare: Sequence[Uncertainty],
+    work: str | os.PathLike[str],
+) -> Posterior:
+    """Deviates that are missing from `work` are drawn into it."""
+    stored, recipe = restored(result)
+    check_background(background, result)
+    check_background(background, seismic)
+    linear, source = stored.linear, Measured(seismic, background)
+    columns = [column_of(tie, stored.grid) for tie in usable(ties)]
+    misfit = residuals(columns, background, linear.parameters)
+    energy = np.array(result.attrs.get("energy_ratio", []))
+    problem = InversionProblem(source, linear, stored.noise_lateral, None, columns, misfit, energy)
+    own = stored.wells and float(stored.wells.uncertainty[0])
+    if "well_uncertainty" in result.attrs:
+        own = json.loads(result.attrs["well_uncertainty"])
+    problem = replace(problem, wells=problem.well_data(own))
+    with workers_at(None) as pool, working(Path(), work) as folder:
+        count, seed = recipe["realisations"], recipe["seed"]
+        job = Job(problem, folder, pool, realisations=count, seed=seed, outputs={}, chunk=1)
+    if job.recipe["wells"] != recipe["wells"]:
+        cause = "These are not the ties that the inversion was made from"
+        raise InputError(cause, remedy="Give those, in their order, and others as `blind_ties`")
+    levels = {_label(level): level for level in (*compare, own)}
+    engines = {
+        label: job.engine if level == own else job.honouring(problem.well_data(level))
+        for label, level in levels.items()
+    }
+    return Posterior(problem, job, engines, _label(own))
+
+
+def _label(uncertainty: Uncertainty) -> str:
+    if isinstance(uncertainty, Mapping):
+        return "wells as given"
+    return "no wells" if uncertainty is None else f"wells at {100 * uncertainty:g}%"
 
 
 @dataclass(frozen=True)
@@ -50,17 +89,11 @@ class Reproduction:
     direction: np.ndarray
 
 
-def reproduction(
-    problem: InversionProblem, job: Job, engine: Engine, line: Solution
-) -> list[Reproduction]:
+def reproduction(posterior: Posterior, line: Solution) -> list[Reproduction]:
     """From traces all over the survey, and laterally from the evenly spaced traces of `line`."""
-    live = np.flatnonzero(problem.source.seismic["live"].values.ravel())
-    picks = np.random.default_rng(0).choice(live, min(live.size, _SAMPLED_TRACES), replace=False)
-    found, grid, checks = (
-        job.sample(engine, np.sort(picks), max(SHOWN, 60 // picks.size)),
-        problem.grid,
-        [],
-    )
+    problem, grid, checks = posterior.problem, posterior.problem.grid, []
+    picks = live_traces(problem.source.seismic, _SAMPLED_TRACES)
+    found = posterior.job.sample(picks, max(_FEWEST_DRAWS, 60 // picks.size))
     moves = np.diff(positions(problem.source.seismic)[line.traces], axis=0)
     for name, span, step in [*zip(grid.names, grid.spans, grid.thickness, strict=True)][1:-1]:
         present = found.thickness[:, span.start] > 0

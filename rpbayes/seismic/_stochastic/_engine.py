@@ -9,6 +9,7 @@ from statistics import NormalDist
 
 import numpy as np
 
+from rpbayes._core import PERCENTILE_NAMES, QUANTILES
 from rpbayes.geostat import Embedding, Variogram
 
 from .._inversion import SINGLE, Gains, Linear
@@ -16,7 +17,8 @@ from ._conditioning import Conditioning, WellData, condition
 from ._deviates import STEP
 from ._problem import Observed
 
-QUANTILES = {name: NormalDist().inv_cdf(int(name[1:]) / 100) for name in ("p10", "p50", "p90")}
+# The standard normal deviate at each percentile.
+Z_SCORES = dict(zip(PERCENTILE_NAMES, map(NormalDist().inv_cdf, QUANTILES), strict=True))
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class Solution:
     deviates: np.ndarray
 
     def quantile(self, name: str) -> np.ndarray:
-        return np.exp(self.mean + SINGLE(QUANTILES[name]) * self.sd)
+        return np.exp(self.mean + SINGLE(Z_SCORES[name]) * self.sd)
 
     @classmethod
     def joined(cls, parts: Sequence[Solution]) -> Solution:

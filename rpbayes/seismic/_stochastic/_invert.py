@@ -4,23 +4,28 @@ from __future__ import annotations
 
 import json
 import os
-import shutil
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
 import xarray as xr
 
-from rpbayes.geostat import Variogram
+from rpbayes._core import Remark, public, remark_attributes, warning
+from rpbayes.geostat import TOLERANCE, Variogram
 
-from .._inversion import WHITE_SHARE, Background, IntervalPrior
-from .._jobs import Workers, check_free, open_volumes, publish, work_folder, workers_at, writing
+from .._inversion import WHITE_SHARE, Background, IntervalPrior, background_warnings
+from .._jobs import check_free, workers_at, working
+from .._survey import steps
 from ._analysis import ElasticStatistics
-from ._engine import Engine
+from ._conditioning import SHARED
 from ._job import Job
 from ._problem import InversionProblem, define_inversion
 
+_ENERGY_LIMIT, _UNLOGGED_LIMIT = 1.5, 0.2
 
+
+@public
 def invert_stochastic(
     seismic: xr.Dataset,
     ties: Sequence[xr.Dataset],
@@ -44,6 +49,7 @@ def invert_stochastic(
     chunk: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    work: str | os.PathLike[str] | None = None,
 ) -> xr.Dataset:
     """The posterior of impedance on a stratigraphic grid, written to the Zarr store `out`.
 
@@ -52,6 +58,10 @@ def invert_stochastic(
 
     Parameters
     ----------
+    seismic, ties, wavelet, background
+        From `read_seismic`, `tie_wells` and `background_model`.
+    out
+        The path of the store.
     horizons, window
         Two or more horizons, from `map_horizons`, bound the grid. With one, `window` gives its top
         and base in ms from that horizon; with none, in two-way time, by default that of the logs.
@@ -70,16 +80,33 @@ def invert_stochastic(
         that is white instead; and its lateral variogram, by default the thickest interval's.
     wavelet_scale
         "tie" keeps the scale found at the wells. "energy" matches the energy of the survey.
+    realisations, seed
+        How many realisations the summaries are made from, and what fixes them.
     chunk, workers, scheduler
         Traces to a task, local threads, or the address of a Dask cluster that shares the disk.
         None of them changes the result.
+    work
+        A folder in which the random numbers are kept, so that `score_inversion` and
+        `reservoir_volumes` need not draw them again. By default they lie beside `out` until the
+        call has finished.
 
     Returns
     -------
     xarray.Dataset
         Read lazily from `out`, on (inline, crossline, layer): `impedance_mean`, `_std`, `_p10`
-        (the low value), `_p50` and `_p90`, and the map `seismic_residual`. See `to_time` and
-        `realisation`.
+        (the low value), `_p50` and `_p90`, and the map `seismic_residual`. See `to_time`,
+        `realisation` and `score_inversion`.
+
+    Examples
+    --------
+    Continuing the example of `background_model`:
+
+    >>> inversion = rpbayes.invert_stochastic(
+    ...     seismic, ties, wavelet, background, horizons=horizons, out="inversion.zarr",
+    ...     thickness=4, realisations=10,
+    ... )
+    >>> inversion["impedance_p50"].dims
+    ('inline', 'crossline', 'layer')
     """
     check_free(path := Path(out))
     problem = define_inversion(
@@ -96,29 +123,65 @@ def invert_stochastic(
         noise_lateral=noise_lateral,
         wavelet_scale=wavelet_scale,
     )
-    with workers_at(scheduler, workers) as pool:
-        run_stochastic(problem, path, work := work_folder(path), pool, realisations, seed, chunk)
-    shutil.rmtree(work, ignore_errors=True)
-    return open_volumes(path)
-
-
-def run_stochastic(
-    problem: InversionProblem,
-    path: Path,
-    work: Path,
-    workers: Workers,
-    realisations: int,
-    seed: int,
-    chunk: int | None,
-) -> tuple[Job, Engine]:
-    """Writes the store. Until `work` is removed, the job can sample any traces."""
     analysis = ElasticStatistics.of(problem.linear)
-    job = Job(
-        problem, work, workers, realisations=realisations, seed=seed, analysis=analysis, chunk=chunk
-    )
-    job.draw()
-    engine = job.honouring(problem.wells)
-    store = job.fill(engine, rpbayes_inversion=json.dumps(job.recipe))
-    with writing(path):
-        publish(store, path)
-    return job, engine
+    with workers_at(scheduler, workers) as pool, working(path, work) as folder:
+        job = Job(
+            *(problem, folder, pool),
+            realisations=realisations,
+            seed=seed,
+            outputs=analysis.outputs(),
+            chunk=chunk,
+        )
+        given = [prior] if isinstance(prior, IntervalPrior) else prior or []
+        doubts = background_warnings(background, given)
+        doubts += _warnings(problem, max(each.error for each in job.engine.embeddings))
+        levels = dict(well_uncertainty) if isinstance(well_uncertainty, Mapping) else None
+        attrs = remark_attributes(doubts) | {
+            "rpbayes_inversion": json.dumps(job.recipe),
+            "well_uncertainty": json.dumps(levels or well_uncertainty, default=float),
+            "energy_ratio": problem.energy.tolist(),
+        }
+        return job.run(analysis, path, lambda _: xr.Dataset(attrs=attrs))
+
+
+def _warnings(problem: InversionProblem, embedding_error: float) -> list[Remark]:
+    grid, found = problem.grid, []
+    worst = problem.energy[np.argmax(np.abs(np.log(problem.energy)))]
+    if not 1 / _ENERGY_LIMIT < worst < _ENERGY_LIMIT:
+        text = (
+            f"The seismic is {worst:.2g} times as strong as the wavelet, prior and noise predict, "
+            "so the wells may not be typical of the survey."
+        )
+        found.append(warning("energy", text, 'Try wavelet_scale = "energy", or give `sd`.'))
+    traces = np.unique(np.linspace(0, np.prod(grid.shape) - 1, 200).astype(int))
+    logged = problem.source.background._logged(traces, grid.edges(traces)[:, grid.target])
+    if (share := 1 - logged.mean()) > _UNLOGGED_LIMIT:
+        text = (
+            f"{share:.0%} of the grid lies above or below every log. There the background is only "
+            "their last value, and the intervals do not allow for that."
+        )
+        found.append(warning("extrapolation", text))
+    for well in problem.columns:
+        if well.estimated_density[grid.target].mean() > 0.5:
+            text = (
+                f"{well.name} has no density log in most of the grid, so its impedance rests on "
+                f"Gardner's relation, and its level is trusted only to {SHARED:.0%}."
+            )
+            found.append(warning("missing_log", text, subject=well.name))
+    spacing = np.hypot(*steps(problem.source.seismic).T).max()
+    for prior, step in [*zip(problem.linear.priors, grid.thickness, strict=True)][1:-1]:
+        for variogram, cell, unit in ((prior.vertical, step, "ms"), (prior.lateral, spacing, "m")):
+            ranges = [each.range for each in variogram.structures] if variogram else []
+            if ranges and max(ranges) < cell / 2:
+                text = (
+                    f"A variogram's range of {max(ranges):g} {unit} is far less than one cell, "
+                    f"{cell:.3g} {unit}, so neighbouring cells are unrelated."
+                )
+                found.append(warning("variogram", text, f"Ranges are in {unit}."))
+    if embedding_error > 3 * TOLERANCE:
+        text = (
+            "A lateral range is so long that realisations miss its correlation by up to "
+            f"{embedding_error:.2f}."
+        )
+        found.append(warning("variogram", text, "Shorten it, or use an exponential model."))
+    return found

@@ -6,17 +6,31 @@ import hashlib
 import logging
 import math
 import shutil
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import joblib
 import numpy as np
+import xarray as xr
 
 from rpbayes._version import __version__
 from rpbayes.errors import InputError
 
-from .._jobs import Workers, check_disk, create, frame, free_memory, in_bytes, write, writing
+from .._jobs import (
+    Output,
+    Workers,
+    check_disk,
+    create,
+    frame,
+    free_memory,
+    in_bytes,
+    open_volumes,
+    publish,
+    write,
+    writing,
+)
 from .._survey import steps, tiles, traces_of
 from ._analysis import Analysis
 from ._conditioning import WellData
@@ -71,8 +85,8 @@ class Tiles:
 class Job:
     """Making one checks that it fits in memory and on disk. `work` is a folder for jobs alone.
 
-    Call `draw`, then `honouring(setup.wells)` for the engine, then `fill` and `sample`. Jobs on one
-    posterior that share `work` share their deviates.
+    It can `sample` any traces, and `run` an analysis that has these `outputs` and spare `fields`
+    over all of them. Jobs on one posterior that share `work` share their deviates.
     """
 
     def __init__(
@@ -83,7 +97,8 @@ class Job:
         *,
         realisations: int,
         seed: int,
-        analysis: Analysis,
+        outputs: Mapping[str, Output],
+        fields: int = 0,
         chunk: int | None = None,
     ) -> None:
         if not 10 <= realisations <= 10_000:
@@ -93,25 +108,26 @@ class Job:
             raise InputError(f"`chunk` is {chunk}", remedy="Give a number of traces")
         linear, seismic = setup.linear, setup.source.seismic
         self.setup, self.work, self.workers = setup, work.absolute(), workers
-        self.analysis, self.outputs = analysis, analysis.outputs()
-        self.engine = Engine(linear, embed(linear, setup.noise_lateral, steps(seismic)))
-        planes = self.engine.planes(analysis.fields)
+        self.outputs = outputs
+        self._without_wells = Engine(linear, embed(linear, setup.noise_lateral, steps(seismic)))
+        planes = self._without_wells.planes(fields)
         self.deviates = Deviates(planes, seed, range(realisations))
         self.recipe = recipe_of(setup, seed, realisations)
         drawn = [self.recipe["lateral"], self.deviates.groups, seed, linear.blocks]
         key = _key(drawn, linear.grid.shape, linear.grid.counts, steps(seismic))
-        self.planes = Planes(self.deviates, self.work / f"deviates-{key}")
+        self._planes = Planes(self.deviates, self.work / f"deviates-{key}")
         chunk = chunk or min(max(_CHUNK_BYTES // (len(planes) * realisations), 8), _MOST_CHUNK)
         self.tiles = tiles(linear.grid.shape, chunk)
-        self.needs = self._check_room()
+        self._check_room()
 
-    def _check_room(self) -> dict[str, int]:
-        """Bytes of memory for each worker thread and for this process, and of disk."""
+    def _check_room(self) -> None:
+        """Of memory for each worker thread and for this process, and of disk."""
         linear, deviates = self.setup.linear, self.deviates
         count, rows = len(deviates.realisations), linear.unknowns + linear.data
         drawn, kept = len(deviates.embeddings) * count, sum(x.bytes for x in self.outputs.values())
+        temporary = sum(x.bytes for x in self.outputs.values() if x.temporary)
         chunk = traces_of(self.tiles[0], linear.grid.shape).size
-        padded = max(math.prod(each.padded) for each in self.engine.embeddings)
+        padded = max(math.prod(each.padded) for each in self._without_wells.embeddings)
         wells = self.setup.wells
         data, sites = (wells.traces.size, wells.sites.size) if wells else (0, 0)
         tile = chunk * (drawn + 2 * kept + 100 * linear.unknowns + 30_000)
@@ -122,11 +138,13 @@ class Job:
             + sites * (drawn + 20 * rows * count)
             + 24 * rows**2
             + 200 * deviates.traces,
-            "scratch": deviates.traces * drawn,
+            # The last pass makes two copies of what is temporary.
+            "scratch": deviates.traces * (drawn + 2 * temporary),
             "volumes": deviates.traces * kept,
         }
         size = in_bytes
-        logger.info(
+        logger.log(
+            logging.INFO if self.outputs else logging.DEBUG,
             "Working on %s traces of %d layers, %d realisations: about %s of memory a thread "
             "(%d in use) and %s besides, %s of volumes and %s of scratch",
             *(f"{deviates.traces:,}", linear.grid.layers, count, size(needs["worker"])),
@@ -150,29 +168,37 @@ class Job:
         held = sum(file.stat().st_size for file in self.work.rglob("*") if file.is_file())
         remedy = "Lower `realisations`, raise `thickness`, or put the result on a larger disk"
         check_disk(self.work, needs["scratch"] + needs["volumes"] - held, "The inversion", remedy)
-        return needs
 
-    def draw(self) -> None:
-        """The first stage: every plane of deviates."""
+    @cached_property
+    def planes(self) -> Planes:
+        """Every plane of deviates. They are drawn when first needed."""
         with writing(self.work):
-            _only(self.planes.folder)
+            _only(self._planes.folder)
             self.workers.check(self.work)
-            self.workers.run("drawing the prior", self.planes.write, self.planes.missing())
+            self.workers.run("drawing the prior", self._planes.write, self._planes.missing())
+        return self._planes
+
+    @cached_property
+    def engine(self) -> Engine:
+        return self.honouring(self.setup.wells)
 
     def honouring(self, wells: WellData | None) -> Engine:
-        """An engine for these wells, on the same deviates. It needs `draw` to have run."""
+        """An engine for these wells, on the same deviates."""
+        engine = self._without_wells
         if wells is None:
-            return self.engine
-        seen = self.setup.source.read(self.engine.linear, wells.sites)
+            return engine
+        seen = self.setup.source.read(engine.linear, wells.sites)
         deviates = self.planes.read(wells.sites)
-        estimate = np.concatenate([x.mean for x in self.engine.solve(seen, deviates[..., :1])])
+        estimate = np.concatenate([x.mean for x in engine.solve(seen, deviates[..., :1])])
         errors = self.deviates.of_wells(wells.deviates)
         flat = estimate.reshape(len(estimate), -1)
-        return self.engine.honouring(wells, seen.live, flat, deviates, errors)
+        return engine.honouring(wells, seen.live, flat, deviates, errors)
 
-    def sample(self, engine: Engine, traces: np.ndarray, most: int | None = None) -> Solution:
+    def sample(
+        self, traces: np.ndarray, most: int | None = None, engine: Engine | None = None
+    ) -> Solution:
         """Any few traces, with at most this many of their realisations."""
-        parts = []
+        engine, parts = engine or self.engine, []
         for some in np.array_split(traces, -(-traces.size // 256)):
             seen = self.setup.source.read(engine.linear, some)
             for part in engine.solve(seen, self.planes.read(some)):
@@ -180,16 +206,21 @@ class Job:
                 parts.append(replace(part, **cut))
         return Solution.joined(parts)
 
-    def fill(self, engine: Engine, **attrs: object) -> Path:
-        """The second stage: every tile. Gives the finished store, which is still within `work`."""
-        source, grid = self.setup.source, self.setup.grid
-        wells, model = self.setup.wells, source.fingerprint
-        at_wells = wells and [wells.values, _digest(source.read(engine.linear, wells.sites))]
-        key = _key(self.recipe, grid.surfaces, model, at_wells, self.analysis, self.tiles[0])
+    def run(
+        self, analysis: Analysis, path: Path, finish: Callable[[Path], xr.Dataset]
+    ) -> xr.Dataset:
+        """Fills a store with the analysis of every trace, moves it to `path` and opens it.
+
+        `finish` is given the filled store, and gives the variables and attributes to add to it.
+        """
+        source, grid, wells = self.setup.source, self.setup.grid, self.setup.wells
+        at_wells = wells and [wells.values, _digest(source.read(self.setup.linear, wells.sites))]
+        key = _key(
+            self.recipe, grid.surfaces, source.fingerprint, at_wells, analysis, self.tiles[0]
+        )
         folder = self.work / f"volumes-{key}"
-        work = Tiles(engine, source, self.planes, self.analysis, self.tiles, folder)
-        coords = grid.coords() | dict(self.analysis.coords)
-        empty = frame(source.seismic, coords, **attrs)
+        work = Tiles(self.engine, source, self.planes, analysis, self.tiles, folder)
+        empty = frame(source.seismic, grid.coords() | dict(analysis.coords))
         with writing(self.work):
             if not ((folder / "made").exists() and work.store.exists()):
                 shutil.rmtree(folder, ignore_errors=True)
@@ -199,7 +230,16 @@ class Job:
             elif done := len(list(folder.glob("*.done"))):
                 logger.info("  resuming: %d of %d chunks are done", done, len(self.tiles))
             self.workers.run("working through the traces", work, range(len(self.tiles)))
-        return work.store
+        with writing(path):
+            more = finish(work.store)
+            # From here on the store is no longer one that a job could resume.
+            (folder / "made").unlink()
+            for name in (name for name, output in self.outputs.items() if output.temporary):
+                shutil.rmtree(work.store / name)
+            more.attrs = empty.attrs | more.attrs
+            more.to_zarr(work.store, mode="a", zarr_format=2)
+            publish(work.store, path)
+        return open_volumes(path)
 
 
 def _digest(seen: Observed) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, Protocol
@@ -10,6 +9,7 @@ from typing import Literal, Protocol
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import Remark, warning
 from rpbayes.errors import InputError, suggest
 from rpbayes.geostat import Variogram
 
@@ -39,8 +39,6 @@ from .._survey import (
     sample_interval,
 )
 from ._conditioning import WellData
-
-logger = logging.getLogger("rpbayes")
 
 type Uncertainty = float | Mapping[str, float] | None
 
@@ -110,6 +108,13 @@ class Setup:
     @property
     def grid(self) -> LayerGrid:
         return self.linear.grid
+
+    def hardly_blind(self, name: str, traces: np.ndarray) -> list[Remark]:
+        """A warning if most of a blind well's cells are in the traces of honoured wells."""
+        if not (self.wells and np.isin(traces, self.wells.traces).mean() > 0.5):
+            return []
+        text = "shares its trace with a well that the inversion honoured, so it is hardly blind."
+        return [warning("not_blind", f"{name} {text}", subject=name)]
 
 
 @dataclass(frozen=True)
@@ -221,11 +226,16 @@ def _for_each_interval(
     return [prior[0], *prior, prior[-1]]
 
 
+def live_traces(seismic: xr.Dataset, most: int) -> np.ndarray:
+    """Some from all over the survey, always the same."""
+    live = np.flatnonzero(seismic["live"].values.ravel())
+    return np.sort(np.random.default_rng(0).choice(live, min(live.size, most), replace=False))
+
+
 def _energies(source: Measured, linear: Linear) -> tuple[np.ndarray, np.ndarray]:
     """By angle, the mean square of the seismic, and of noiseless traces from the prior."""
-    live = np.flatnonzero(source.seismic["live"].values.ravel())
-    picks = np.random.default_rng(0).choice(live, min(live.size, _SAMPLED_TRACES), replace=False)
-    seen = source.read(linear, np.sort(picks))
+    picks = live_traces(source.seismic, _SAMPLED_TRACES)
+    seen = source.read(linear, picks)
     sums = np.zeros((3, len(linear.signal.angles)))
     for first in range(0, picks.size, linear.batch(1)):
         part = seen[first : first + linear.batch(1)]

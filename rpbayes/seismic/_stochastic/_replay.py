@@ -77,12 +77,27 @@ def restored(result: xr.Dataset | str | os.PathLike[str]) -> tuple[Setup, dict[s
 
 
 def realisation(result: xr.Dataset | str | os.PathLike[str], number: int) -> xr.Dataset:
-    """One realisation of a stochastic inversion, on its layers: `impedance`, and for angle stacks
-    `shear_impedance` and `density`.
+    """One realisation of a stochastic inversion, on its layers. The seismic is not needed.
 
-    `result` is what `invert_stochastic` returned, or the path of its store; the seismic is not
-    needed. Numbers count from 0, and the first are those that the summaries were made from. Later
-    ones are new draws from the same posterior.
+    Parameters
+    ----------
+    result
+        What `invert_stochastic` returned, or the path of its store.
+    number
+        From 0. The first are those that the summaries were made from; later ones are new draws
+        from the same posterior.
+
+    Returns
+    -------
+    xarray.Dataset
+        `impedance`, and for angle stacks `shear_impedance` and `density`.
+
+    Examples
+    --------
+    Continuing the example of `invert_stochastic`:
+
+    >>> list(rpbayes.seismic.realisation(inversion, 7))
+    ['impedance']
     """
     if not isinstance(number, Integral) or not 0 <= number < 2**31:
         raise InputError(f"There is no realisation {number}", remedy="They count from 0")

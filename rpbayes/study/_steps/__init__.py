@@ -3,7 +3,6 @@
 import importlib
 import pkgutil
 
-from ._inversion import STORE
 from ._predict import write_prediction
 
 for _module in pkgutil.iter_modules(__path__):

@@ -4,24 +4,21 @@ from __future__ import annotations
 
 from typing import Literal
 
-import numpy as np
 from pydantic import Field
 
-from rpbayes._core import Settings, counted
-from rpbayes.report import Block, Section, Table, number
-from rpbayes.report import inversion as figures
+from rpbayes import report
+from rpbayes._core import Settings
 from rpbayes.seismic import (
     FEWEST_TO_LEAVE_OUT,
-    along,
     background_model,
-    column_of,
-    flat_grid,
-    residuals,
+    impedance_scores,
+    sampled_column,
     samples_in,
+    score_inversion,
     usable,
 )
 
-from .._inverting import Cut, Scales, check_ties, variogram_of, window_of
+from .._inverting import Scales, check_ties, variogram_of, window_of
 from .._step import Context, Outcome, Step, register
 
 
@@ -38,39 +35,14 @@ def run(context: Context, settings: BackgroundSettings) -> Outcome:
     model = context.shared["background"] = background_model(
         seismic, ties, horizons=horizons, variogram=variogram_of(settings.variogram), **options
     )
-    grid = flat_grid(seismic, samples_in(seismic, ties, window_of(context, None)))
-    columns = [column_of(tie, grid) for tie in ties]
-    weighting = "" if len(ties) == 1 else f", weighted by {settings.method.replace('_', ' ')}"
-    path = "at constant time" if horizons is None else "along the horizons"
-    blocks: list[Block] = [
-        f"The logs of {counted(len(ties), 'well')} are carried {path}{weighting}, and low-passed "
-        f"at {settings.cutoff:g} Hz. Above and below the logs, the model holds their last values."
-    ]
-    summary: dict[str, object] = {"wells": list(model.wells), **options}
+    summary, errors = {"wells": list(model.wells), **options}, {}
     if len(ties) >= FEWEST_TO_LEAVE_OUT:
-        own = np.array([column.values[:, :1] - along(model, column, 1) for column in columns])
-        errors = {
-            column.name: [100 * _rms(own[k]), 100 * _rms(misfit)]
-            for k, (column, misfit) in enumerate(
-                zip(columns, residuals(columns, model, 1), strict=True)
-            )
-        }
-        summary["rms_percent_left_out"] = {name: pair[1] for name, pair in errors.items()}
-        rows = [[name, *(number(x, 1, "%") for x in pair)] for name, pair in errors.items()]
-        caption = "RMS difference between the log's impedance and the background."
-        blocks.append(Table(["Well", "With the well", "With the well left out"], rows, caption))
-    if seismic["live"].size > 1:
-        cut, times = Cut.through(seismic, columns[0]), columns[0].times
-        section = cut.holding(np.exp(model._at(cut.traces, times)[..., 0]), times)
-        panel = figures.SectionPanel("Background", section)
-        caption = f"{cut.title}, whose log is the strip."
-        blocks.append(figures.sections([panel], cut.marker, cut.horizons(horizons), caption))
-    return Outcome(summary, sections=[Section("Background model", blocks, 62)])
-
-
-def _rms(misfit: np.ndarray) -> float:
-    known = misfit[np.isfinite(misfit)]
-    return float(np.sqrt(np.mean(known**2))) if known.size else np.nan
+        errors = impedance_scores(score_inversion(model, seismic, ties))
+        summary["rms_percent_left_out"] = {name: x["rms_percent"] for name, x in errors.items()}
+    times = seismic["time"].values[samples_in(seismic, ties, window_of(horizons))]
+    well = sampled_column(ties[0], seismic, times)
+    section = report.background_section(model, settings.method, errors, seismic, horizons, well)
+    return Outcome(summary, sections=[section], warnings=model.remarks)
 
 
 register(Step("background", BackgroundSettings, run, 76, check_ties, needs=("tie",)))

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from pydantic import Field
 
-from rpbayes._core import Settings
-from rpbayes.report import Block, Bullets, Section
-from rpbayes.report import feasibility as report
-from rpbayes.reservoir import SCALES, assess, check_ranges, chosen
+from rpbayes._core import Settings, remarks
+from rpbayes.report import Bullets, Section, feasibility_blocks
+from rpbayes.reservoir import check_ranges, feasibility, logged_properties
 
 from .._step import Context, Outcome, Step, register
 
@@ -20,7 +19,7 @@ class Feasibility(Settings):
 
 def check(context: Context, settings: Feasibility) -> None:
     check_ranges(settings.band, settings.depths)
-    chosen(context.wells, settings.properties)
+    logged_properties(context.wells, settings.properties)
 
 
 def run(context: Context, settings: Feasibility) -> Outcome:
@@ -28,27 +27,22 @@ def run(context: Context, settings: Feasibility) -> Outcome:
     ties = {x.attrs["name"]: x for x in shared.get("ties") or () if x.attrs["usable"]}
     wells = [ties.get(well.attrs["name"], well) for well in context.wells]
     seismic, horizons = shared.get("seismic"), shared.get("horizons")
-    found = assess(wells, settings.properties, seismic, settings.band, horizons, settings.depths)
-    notes = list(found.notes)
-    if any(each.cells["log"].wells == 1 for each in found.findings):
-        notes.append("Depth blocks of one well flatter a relation: expect worse in a new well.")
-    blocks: list[Block] = [report.score_table(found), report.crossplots(found)]
-    properties = {
-        each.name: {
-            "verdict": each.verdict,
-            "relation": each.best("filtered").form,
-            "held_out": each.cells["log"].held_out,
-            "explained": {scale: each.best(scale).explained for scale in SCALES},
-            "resolved": each.resolved,
+    found = feasibility(wells, seismic=seismic, horizons=horizons, **settings.model_dump())
+    notes, properties = [str(each) for each in remarks(found)], {}
+    for name in found["property"].values.tolist():
+        own = found.sel(property=name)
+        properties[name] = {key: own[key].item() for key in ("verdict", "held_out", "resolved")} | {
+            "relation": own["best_relation"].loc["filtered"].item(),
+            "explained": own["explained"].sel(relation=own["best_relation"]).to_series().to_dict(),
         }
-        for each in found.findings
-    }
+    band = (found.attrs["low"], found.attrs["high"])
+    blocks = feasibility_blocks(found) + [Bullets(notes)] * bool(notes)
     return Outcome(
-        summary={"band": found.band, "properties": properties, "notes": notes},
-        answer=[each.sentence for each in found.findings],
-        sections=[Section("Feasibility", blocks + [Bullets(notes)] * bool(notes), 58)],
-        warnings=[note for note in found.notes if note.startswith("There is no verdict")],
-        datasets={"feasibility": found.dataset()},
+        summary={"band": band, "properties": properties, "notes": notes},
+        answer=found["statement"].values.tolist(),
+        sections=[Section("Feasibility", blocks, 58)],
+        warnings=remarks(found, "warning"),
+        datasets={"feasibility": found},
     )
 
 

@@ -2,31 +2,22 @@
 
 from __future__ import annotations
 
-import numpy as np
-import xarray as xr
 from pydantic import Field
 
-from rpbayes._core import Settings
-from rpbayes.report import Block, Section
-from rpbayes.report import inversion as figures
+from rpbayes import report
+from rpbayes._core import Settings, remarks
 from rpbayes.seismic import (
-    AtWell,
-    GriddedWell,
-    column_of,
-    flat_grid,
+    impedance_scores,
     invert,
-    low_pass,
-    read_traces,
-    sample_interval,
+    sampled_column,
     samples_in,
-    score,
+    score_inversion,
+    scores_of,
     usable,
 )
 
-from .._inverting import Cut, Range, inputs_of, scored_ties, window_of
+from .._inverting import BEST_FIT, Range, inputs_of, window_of
 from .._step import Context, Outcome, Step, register
-
-STORE = "inversion.zarr"
 
 
 class Inversion(Settings):
@@ -36,87 +27,37 @@ class Inversion(Settings):
 
 
 def check(context: Context, settings: Inversion) -> None:
-    window = window_of(context, settings.window)
+    window = settings.window or window_of(context.shared["horizons"])
     samples_in(context.shared["seismic"], usable(context.shared["ties"]), window)
-
-
-def _at_well(result: xr.Dataset, tie: xr.Dataset, column: GriddedWell, cutoff: float) -> AtWell:
-    """Within the tie's window, since times beyond it have not been checked."""
-    traces, index = np.unique(column.traces, return_inverse=True)
-    background, estimate = (
-        np.log(read_traces(result[name], traces)[index, np.arange(index.size)], dtype=float)
-        for name in ("background", "impedance")
-    )
-    log = low_pass(column.values[:, 0], cutoff, sample_interval(result))
-    first, last = tie["time"].values[[0, -1]]
-    tied = (column.times > first - 1e-3) & (column.times < last + 1e-3)
-    return AtWell(column.name, column.times[tied], log[tied], background[tied], estimate[tied])
 
 
 def run(context: Context, settings: Inversion) -> Outcome:
     seismic, ties, wavelet, background = inputs_of(context)
-    window = window_of(context, settings.window)
+    horizons, blind = context.shared["horizons"], context.shared["blind_ties"]
     result = invert(
         *(seismic, ties, wavelet, background),
-        window=window,
+        window=settings.window or window_of(horizons),
         prewhitening=settings.prewhitening,
-        out=context.folder / STORE,
+        out=context.folder / BEST_FIT,
         scheduler=context.scheduler,
     )
-    grid, times = flat_grid(seismic, samples_in(seismic, ties, window)), result["time"].values
-    columns = [(tie, column_of(tie, grid), blind) for tie, blind in scored_ties(context)]
-    wells = [
-        (_at_well(result, t, column, settings.log_cutoff), blind) for t, column, blind in columns
-    ]
-    wells = [(well, blind) for well, blind in wells if well.cells > 2]
-    scores = {well.name: score([well]) | {"blind": blind} for well, blind in wells}
-    outcome = Outcome({"file": STORE, "window": times[[0, -1]], "wells": scores})
-    damping = (
-        "the noise of the ties and the variogram of the logs"
-        if settings.prewhitening is None
-        else f"{100 * settings.prewhitening:g}% pre-whitening"
+    scores = score_inversion(
+        result, seismic, ties, blind_ties=blind, log_cutoff=settings.log_cutoff
     )
-    stack = " Only the nearest angle stack is used." * ("angle" in seismic.dims)
-    blocks: list[Block] = [
-        f"The impedance that best fits each trace from {times[0]:g} to {times[-1]:g} ms, damped "
-        f"towards the background by {damping}. It is smoother than the rock, and has no "
-        f"intervals.{stack}"
+    times = result["time"].values
+    outcome = Outcome(
+        {"file": BEST_FIT, "window": times[[0, -1]], "wells": impedance_scores(scores)},
+        warnings=[*remarks(result, "warning"), *remarks(scores, "warning")],
+    )
+    if case := scores.attrs["headline"]:
+        pooled = scores_of(scores, case)["impedance"] | {"blind": bool(scores["blind"].any())}
+        outcome.summary["pooled"] = pooled
+        outcome.answer.append(report.inversion_answer(pooled))
+    well = sampled_column(next(x for x in (*blind, *ties) if x.attrs["usable"]), seismic, times)
+    options = settings.model_dump(include={"prewhitening", "log_cutoff"})
+    outcome.sections = [
+        report.inversion_section(result, scores, seismic, horizons, well, **options)
     ]
-    if wells:
-        unseen = [well for well, blind in wells if blind]
-        shown = unseen or [well for well, _ in wells]
-        outcome.summary["pooled"] = pooled = score(shown) | {"blind": bool(unseen)}
-        where = "the blind wells" if unseen else "the wells that gave the wavelet and background"
-        outcome.answer.append(
-            f"The deterministic inversion correlates with the logs at "
-            f"{pooled['correlation_without_background']:.2f} once the background is removed, at "
-            f"{where}. With it the figure is {pooled['correlation']:.2f}, but the background alone "
-            f"gives {pooled['background_correlation']:.2f}."
-        )
-        rows = [([name, "yes" if x["blind"] else "no"], x) for name, x in scores.items()]
-        caption = (
-            f"Against the log of Ip low-passed at {settings.log_cutoff:g} Hz, in the tie's window."
-        )
-        blocks.append(figures.score_table(["Well", "Blind"], rows, caption))
-        labels, names = [figures.LABELS["impedance"]] * len(shown), [well.name for well in shown]
-        blocks.append(figures.tracks(shown, labels, names, f"The inversion at {where}."))
-    if seismic["live"].size > 1:
-        cut = Cut.through(seismic, columns[0][1])
-        parts = [
-            figures.SectionPanel(
-                "Seismic",
-                cut.of(seismic["amplitude"].sel(time=times, method="nearest")),
-                "amplitude",
-            ),
-            figures.SectionPanel("Residual", cut.of(result["residual"]), "amplitude"),
-            figures.SectionPanel("Background", cut.of(result["background"])),
-            figures.SectionPanel("Inversion", cut.of(result["impedance"])),
-        ]
-        horizons = cut.horizons(context.shared["horizons"])
-        blocks.append(
-            figures.sections(parts, cut.marker, horizons, f"{cut.title}, whose log is the strip.")
-        )
-    outcome.sections.append(Section("Deterministic inversion", blocks, 30))
     return outcome
 
 

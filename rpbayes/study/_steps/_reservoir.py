@@ -7,25 +7,25 @@ from typing import Any
 
 import xarray as xr
 
+from rpbayes import report
+from rpbayes._core import remarks
 from rpbayes.errors import InputError
-from rpbayes.report import Block, Folded, Section, shown
-from rpbayes.report import reservoir as figures
-from rpbayes.report import reservoir_tables as tables
-from rpbayes.reservoir import (
-    Request,
-    VolumesPlan,
-    check_area,
-    check_request,
-    reasons,
-    run_volumes,
-    title,
-)
-from rpbayes.seismic import open_volumes, positions, usable, workers_at
+from rpbayes.reservoir import Request, check_request, plan_volumes, reservoir_volumes
+from rpbayes.seismic import restored, usable
 
+from .._inverting import POSTERIOR
 from .._step import Context, Outcome, Step, register
-from ._stochastic_inversion import STORE as INVERSION
 
 STORE = "reservoir.zarr"
+_SCORES: tuple[str, ...] = (
+    "rms",
+    "correlation",
+    "coverage",
+    "coverage_percent",
+    "accuracy",
+    "confidence",
+)
+_SCORES += ("log_loss", "recall", "body_share")
 
 
 def _calibrated(settings: Request) -> bool:
@@ -37,57 +37,37 @@ def check(context: Context, settings: Request) -> None:
         cause = 'relation = "calibration" builds on [calibrate]'
         raise InputError(cause, remedy="Add a [calibrate] table")
     blind = [tie for tie in context.shared["blind_ties"] if tie.attrs["usable"]]
-    check_request(settings, usable(context.shared["ties"]), blind)
-    if settings.geobodies:
-        check_area(context.shared["seismic"])
+    check_request(settings, usable(context.shared["ties"]), blind, context.shared["seismic"])
 
 
 def run(context: Context, settings: Request) -> Outcome:
-    inversion, options = (
-        open_volumes(context.folder / INVERSION),
-        context.study.stochastic_inversion,
-    )
-    with workers_at(context.scheduler, options.workers) as workers:
-        plan, volumes = run_volumes(
-            *(inversion, context.shared["ties"], context.shared["blind_ties"], settings),
-            context.best if _calibrated(settings) else None,
-            *(context.folder / STORE, context.workspace / "inversion", workers, options.chunk),
-        )
+    ties, blind = context.shared["ties"], context.shared["blind_ties"]
+    calibration = context.best if _calibrated(settings) else None
+    setup, recipe = restored(context.folder / POSTERIOR)
+    # The report shows the relations even if they are too poor for any volume.
+    plan = plan_volumes(setup, ties, blind, settings, calibration, recipe["seed"])
     outcome = Outcome({"file": None, "withheld": plan.withheld}, warnings=plan.warnings)
-    blocks: list[Block] = []
-    if plan.learned or plan.classes:
-        intervals = [str(name) for name in inversion["interval_name"].values[1:-1]]
-        blocks += [tables.relation_table(plan), figures.relations(plan, intervals)]
-    if volumes is not None:
-        names = [name for name in plan.learned if name not in plan.withheld]
+    reasons = [str(each) for each in plan.reasons]
+    blocks = [*reasons, *report.relation_blocks(plan, setup.grid.names[1:-1])]
+    if not plan.is_empty:
+        volumes = reservoir_volumes(
+            context.folder / POSTERIOR,
+            ties,
+            out=context.folder / STORE,
+            calibration=calibration,
+            blind_ties=blind,
+            scheduler=context.scheduler,
+            work=context.workspace,
+            **context.study.stochastic_inversion.model_dump(include={"chunk", "workers"}),
+            **settings.model_dump(),
+        )
         outcome.summary |= _summary(volumes)
-        outcome.answer += tables.answers(volumes, plan, names)
-        blocks += _results(volumes, plan, names)
-    outcome.answer += reasons(plan)
-    outcome.sections.append(Section("Reservoir", [*reasons(plan), *blocks], 8))
+        outcome.warnings = [x for x in remarks(volumes, "warning") if x.kind != "withheld"]
+        outcome.answer += report.reservoir_answers(volumes, plan)
+        blocks += report.volume_blocks(volumes, plan)
+    outcome.answer += reasons
+    outcome.sections.append(report.Section("Reservoir", blocks, 8))
     return outcome
-
-
-def _results(volumes: xr.Dataset, plan: VolumesPlan, names: list[str]) -> list[Block]:
-    middle = plan.wells.traces[:, plan.wells.interval.size // 2]
-    places = dict(zip(plan.wells.names, map(tuple, positions(volumes)[middle]), strict=True))
-    blocks: list[Block] = [*tables.blind_tables(volumes), figures.sections(volumes, plan, names)]
-    for name in names:
-        factor, label = shown(name)
-        own: list[Block] = [figures.maps(volumes, f"{name}_average", label, factor, places)]
-        if (wanted := plan.wanted[name]).passing:
-            own.append(f"The net thickness is that of the cells with {wanted.rule(name)}.")
-            own.append(figures.maps(volumes, f"{name}_net", "Net thickness (m)", 1, places))
-        if f"blind_{name}" in volumes:
-            own.append(figures.blind_tracks(volumes, name))
-        blocks += own if name == names[0] else [Folded(f"Maps of {title(name)}", own)]
-    if plan.geobodies:
-        velocity = plan.body_velocity()
-        blocks += [
-            tables.body_table(volumes, velocity),
-            figures.geobodies(volumes, velocity, places),
-        ]
-    return blocks
 
 
 def _summary(volumes: xr.Dataset) -> dict[str, Any]:
@@ -96,24 +76,11 @@ def _summary(volumes: xr.Dataset) -> dict[str, Any]:
             return float(array)
         return {str(x): nested(array[k]) for k, x in enumerate(array[array.dims[0]].values)}
 
-    scores: tuple[str, ...] = (
-        "rms",
-        "correlation",
-        "coverage",
-        "accuracy",
-        "confidence",
-        "log_loss",
-    )
-    scores += ("recall", "body_share")
+    blind = {x: nested(volumes[key].load()) for x in _SCORES if (key := f"blind_{x}") in volumes}
     return (
-        {"file": STORE}
+        {"file": STORE, "blind": blind}
         | {key: json.loads(volumes.attrs[key]) for key in ("relations", "cutoffs")}
         | {x: nested(volumes[x].load()) for x in ("body_volume", "well_volume") if x in volumes}
-        | {
-            "blind": {
-                x: nested(volumes[key].load()) for x in scores if (key := f"blind_{x}") in volumes
-            }
-        }
     )
 
 

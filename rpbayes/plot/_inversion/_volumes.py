@@ -1,0 +1,201 @@
+"""Reservoir volumes: sections, maps, geobodies and blind wells."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.colors import ListedColormap
+
+from rpbayes._core import PERCENTILE_NAMES
+from rpbayes.errors import InputError, suggest
+from rpbayes.reservoir import cell_thickness
+from rpbayes.seismic import LATERAL, LayerGrid, positions, to_time, traces_of
+
+from .._rocks import colors_of
+from .._seismic import colour_limits, draw_map, draw_section, is_line, long_axis, map_shape
+from .._style import MODELLED, PALETTE, Drawn, headline, legend, panels, style, track, wrapped
+from ._labels import property_label
+
+_MOST_TRACKS, _MOST_BARS, _MOST_NAMES = 6, 30, 8
+
+
+@style()
+def volumes(
+    result: xr.Dataset,
+    *,
+    show: Sequence[str] | None = None,
+    inline: int | None = None,
+    crossline: int | None = None,
+    axes: Any = None,
+) -> Drawn:
+    """Sections of reservoir volumes: a row for each property, the facies and the geobodies.
+
+    A property has its P50, beside the probability of passing its cut-off or else the width of
+    P10-P90.
+
+    Parameters
+    ----------
+    result
+        From `reservoir_volumes`.
+    show
+        The rows, such as ``["porosity", "facies", "geobodies"]``. By default all that there are.
+    inline, crossline
+        The number of one line. By default the long line that has the most wells.
+    axes
+        Two for each row.
+
+    Returns
+    -------
+    figure, axes
+
+    Examples
+    --------
+    Continuing the example of `reservoir_volumes`:
+
+    >>> figure, axes = rpbayes.plot.volumes(volumes, show=["porosity"])
+    >>> [axis.get_title() for axis in axes[0]]
+    ['Porosity (%), P50', 'Probability of porosity above 10%']
+    """
+    if not isinstance(result, xr.Dataset) or "cutoffs" not in result.attrs:
+        remedy = "Give the result of reservoir_volumes, or draw one variable with plot.section"
+        raise InputError("These are not reservoir volumes", remedy=remedy)
+    across, number = _line(result, inline, crossline)
+    line = result.sel({across: [number]})
+    rows = _rows(line)
+    for name in (show := [show] if isinstance(show, str) else show or list(rows)):
+        if name not in rows:
+            raise InputError(f"There are no volumes of '{name}'", remedy=suggest(name, rows))
+    surfaces = line["surface"].values[..., 1:-1]
+    top, base = surfaces.min(), surfaces.max()
+    figure, axes = panels(len(show), 2, 0.5 + 2.1 * len(show), axes=axes, sharex=True, sharey=True)
+    parts = [part for name in show for part in rows[name]]
+    for axis, (title, layered, colours) in zip(axes.flat, parts, strict=True):
+        values = to_time(line.assign(shown=layered), "shown", max((base - top) / 300, 0.05))
+        values = values.sel(time=slice(top, base)).load()
+        if colours:
+            limits = (0, 1) if colours == "magma" else colour_limits(values.values)
+            draw_section(axis, values, "", cmap=colours, limits=limits)
+        else:
+            facies = colors_of([str(x) for x in result["facies"].values])
+            cmap, limits = ListedColormap(list(facies.values())), (0.5, len(facies) + 0.5)
+            image = draw_section(axis, values, "", cmap=cmap, limits=limits)
+            image.set_interpolation("nearest")
+            labels = [wrapped(x, 12) for x in facies]
+            image.colorbar.set_ticks(1 + np.arange(len(facies)), labels=labels)
+        axis.set_title(title)
+        axis.label_outer()
+    headline(figure, f"{across.capitalize()} {number:g}")
+    return figure, axes
+
+
+def _line(result: xr.Dataset, inline: int | None, crossline: int | None) -> tuple[str, Any]:
+    if inline is not None and crossline is not None:
+        raise InputError("A section is along one line", remedy="Give `inline` or `crossline`")
+    for name, number in zip(LATERAL, (inline, crossline), strict=True):
+        if number is not None:
+            if number not in (lines := result[name].values):
+                remedy = f"Give one from {lines[0]} to {lines[-1]}"
+                raise InputError(f"The volumes have no {name} {number}", remedy=remedy)
+            return name, number
+    across, points = 1 - LATERAL.index(long_axis(result)), positions(result)
+    places = _wells(result).values() or [points.mean(axis=0)]
+    nearest = [np.hypot(*(points - place).T).argmin() for place in places]
+    index = np.bincount(np.unravel_index(nearest, result["live"].shape)[across]).argmax()
+    return LATERAL[across], result[LATERAL[across]].values[index]
+
+
+def _rows(line: xr.Dataset) -> dict[str, list[tuple[str, xr.DataArray, str]]]:
+    """Two panels by name, each a title, values and a colour map, which facies lack."""
+    cutoffs, rows = json.loads(line.attrs["cutoffs"]), {}
+    for name in (x for x in json.loads(line.attrs["relations"]) if f"{x}_p50" in line):
+        factor, label = property_label(name)
+        low, median, high = (factor * line[f"{name}_{key}"] for key in PERCENTILE_NAMES)
+        second = (f"{label}, P90 less P10", high - low, "cividis")
+        if name in cutoffs:
+            second = (f"Probability of {cutoffs[name]}", line[f"{name}_probability"], "magma")
+        rows[name] = [(f"{label}, P50", median, "viridis"), second]
+    if "likeliest_facies" in line:
+        sureness = line["facies_probability"].max("facies", skipna=False)
+        rows["facies"] = [
+            ("Likeliest facies", line["likeliest_facies"], ""),
+            ("Probability of the likeliest facies", sureness, "magma"),
+        ]
+    if "body_probability" in line:
+        rows["geobodies"] = [
+            ("Probability of lying in a geobody", line["body_probability"], "magma"),
+            ("Probability of connecting to a well", line["connected_probability"], "magma"),
+        ]
+    return rows
+
+
+def _wells(volumes: xr.Dataset) -> dict[str, tuple[float, float]]:
+    return json.loads(volumes.attrs.get("well_places", "{}"))
+
+
+@style()
+def interval_maps(volumes: xr.Dataset, key: str, label: str, factor: float) -> Drawn:
+    """P10, P50 and P90 of a map of each interval."""
+    intervals, places = volumes["interval"].values, _wells(volumes)
+    if len(places) > _MOST_NAMES:
+        places = {" " * index: place for index, place in enumerate(places.values())}
+    height = 0.5 + len(intervals) * (0.35 + 2.6 * map_shape(volumes))
+    figure, axes = panels(len(intervals), 3, height, sharex=True, sharey="row")
+    for index, row in enumerate(axes):
+        levels = [factor * volumes[f"{key}_{x}"][..., index].load() for x in PERCENTILE_NAMES]
+        limits = colour_limits(np.array(levels))
+        for axis, name, values in zip(row, PERCENTILE_NAMES, levels, strict=True):
+            wells = places if name == "p50" else None
+            draw_map(axis, values, label if name == "p90" else None, limits=limits, wells=wells)
+            axis.set_title(f"{wrapped(str(intervals[index]), 32)}: {name.upper()}")
+            axis.label_outer()
+        if is_line(volumes):
+            row[0].set_ylabel(label)
+    return figure, axes
+
+
+@style()
+def geobody_volumes(volumes: xr.Dataset, velocity: np.ndarray) -> Drawn:
+    figure, axes = panels(1, 3, 4.0, width_ratios=(1, 1, 1.35))
+    left, middle, right = axes[0]
+    for measure, color in zip(volumes["measure"].values, PALETTE, strict=False):
+        draws = np.sort(volumes["body_volume_draws"].sel(measure=measure).values) / 1e6
+        shares = np.arange(1, draws.size + 1) / (draws.size + 1)
+        left.plot(draws, shares, color=color, linewidth=1.4, label=str(measure).capitalize())
+    left.set(xlabel="Volume (million m³)", ylabel="Probability of less", ylim=(0, 1))
+    left.locator_params("x", nbins=4)
+    legend(figure, left)
+    wells = volumes["well_volume"].isel(well=slice(_MOST_BARS))
+    low, median, high = wells.values.T / 1e6
+    middle.hlines(rows := np.arange(low.size), low, high, color=MODELLED, linewidth=2.5, alpha=0.5)
+    middle.plot(median, rows, "o", color=MODELLED, markersize=3.5)
+    middle.set_yticks(rows, [wrapped(str(x), 14) for x in wells["well"].values], fontsize=7)
+    middle.set(xlabel="Connected (million m³)", ylim=(low.size - 0.5, -0.5))
+    grid, probability = LayerGrid.of(volumes), volumes["connected_probability"]
+    net, step = np.empty(grid.shape), probability.chunks[0][0] if probability.chunks else 16
+    for first in range(0, grid.shape[0], step):
+        block = probability[part := slice(first, first + step), :, grid.target].values
+        metres = cell_thickness(grid, traces_of((part, slice(None)), grid.shape)) * velocity / 2
+        total = np.nansum(block * metres.reshape(block.shape), axis=-1)
+        net[part] = np.where(np.isfinite(block).any(axis=-1), total, np.nan)
+    draw_map(
+        right, volumes["live"].copy(data=net), "Connected thickness (m)", wells=_wells(volumes)
+    )
+    return figure, axes
+
+
+@style()
+def blind_properties(volumes: xr.Dataset, name: str) -> Drawn:
+    (factor, label), logs = property_label(name), volumes[f"blind_{name}"].load()
+    logs = logs.isel(blind_well=np.isfinite(logs.values[0]).any(axis=1))[:, :_MOST_TRACKS]
+    figure, axes = panels(1, logs.sizes["blind_well"], 3.6, sharex=True, sharey=True)
+    for axis, well in zip(axes[0], logs.transpose("blind_well", ...), strict=True):
+        log, *band = factor * well.values
+        track(axis, volumes["layer"].values, band, log)
+        axis.set(title=wrapped(str(well["blind_well"].values)), xlabel=label)
+    axes[0, 0].set(ylabel="Layer", xlim=(factor * float(logs.min()), factor * float(logs.max())))
+    legend(figure, axes[0, 0])
+    return figure, axes

@@ -1,0 +1,32 @@
+"""The scores of any inversion, as a table."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from .._page import Table, number
+
+
+def score_table(
+    heads: Sequence[str],
+    rows: Sequence[tuple[Sequence[str], Mapping[str, float]]],
+    caption: str,
+    strong: Sequence[int] = (),
+) -> Table:
+    columns = {
+        "correlation_without_background": "r, background removed",
+        "correlation": "r",
+        "background_correlation": "r of the background",
+        "rms_percent": "RMS error",
+        "background_rms_percent": "RMS error of the background",
+    }
+    if "coverage" in rows[0][1]:
+        columns |= {"coverage_percent": "Inside P10-P90", "width_percent": "Width of P10-P90"}
+
+    def cell(key: str, value: float) -> str:
+        if key == "coverage_percent":
+            return number(value, 0, "%")
+        return number(value, 1, "%") if key.endswith("percent") else number(value, 2)
+
+    cells = [[*names, *(cell(key, found[key]) for key in columns)] for names, found in rows]
+    return Table([*heads, *columns.values()], cells, caption, strong)
