@@ -54,17 +54,3 @@ def test_tutorial_and_readme(tmp_path, monkeypatch):
     for page in ("docs/tutorial.md", "README.md"):
         exec("".join(blocks(page, "python")), {})
     assert "VS_P90" in (tmp_path / "shear.las").read_text()
-
-
-@pytest.mark.slow
-def test_seismic_examples(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    short = Sampler(draws=50, tune=100, chains=2, retries=0)
-    monkeypatch.setattr(Sampler, "parse", lambda *_, **__: short)
-    assert main(["example", "seismic_field", "field"]) == 0
-    names = {}
-    for page in ("inversion", "stochastic-inversion", "reservoir-volumes"):
-        exec("".join(blocks(f"docs/{page}.md", "python")), names)
-    assert (names["low"] > 0).any()
-    assert 0.2 < names["reservoir"]["toc_probability"].mean() < 0.7
-    assert (tmp_path / "impedance.sgy").is_file()

@@ -40,7 +40,8 @@ def variogram_of(scales: Sequence[Any] | None) -> Variogram | None:
 _KEYS: dict[str, Any] = {
     x.name: (get_type_hints(Structure)[x.name], x.default) for x in fields(Structure)
 }
-_Scale: Any = create_model("Scale", __base__=Settings, **_KEYS | {"range": (float | None, None)})
+_KEYS["range"] = (float | None, None)
+_Scale: Any = create_model("Scale", __base__=Settings, **_KEYS)
 Scales = Annotated[
     tuple[_Scale, ...],
     BeforeValidator(lambda given: [given] if isinstance(given, dict) else given),

@@ -1,7 +1,10 @@
 """The shipped seismic studies meet their targets."""
 
+import re
 import runpy
 import tomllib
+import warnings
+from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +15,7 @@ import xarray as xr
 from scipy.signal import butter, sosfiltfilt
 
 import rpbayes
+from rpbayes._sampling import Sampler
 from rpbayes.seismic._survey._blocking import block
 
 STUDIES = Path(__file__).parents[2] / "studies"
@@ -121,10 +125,63 @@ def test_bad_keys(study, refused, tmp_path, tables, message):
     assert message in study("penobscot", tmp_path, refused, **tables)
 
 
+@pytest.fixture(scope="module")
+def field(produce, cli, tmp_path_factory):
+    """The folder that holds the study's files in `field`, and its result."""
+    folder = tmp_path_factory.mktemp("synthetic")
+    assert cli("example", "seismic_field", folder / "field").code == 0
+    return folder, produce("run", folder / "field/study.toml", out=folder / "result")
+
+
+def run_page(page, names):
+    text = (STUDIES.parent / "docs" / f"{page}.md").read_text()
+    exec("".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), names)
+
+
 @pytest.mark.slow
-def test_the_synthetic_field_holds_at_blind_wells_and_in_every_cell(study, cli, tmp_path):
-    assert cli("example", "seismic_field", tmp_path / "field").code == 0
-    result = study("seismic_field", tmp_path / "field")
+def test_the_manuals_script_gives_the_numbers_and_warnings_of_the_study(field, monkeypatch):
+    (folder, result), names = field, {}
+    with chdir(folder), warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always")
+        run_page("reservoir-volumes", names)
+    for name, store in (("inversion", "stochastic_inversion"), ("volumes", "reservoir")):
+        stored = xr.open_zarr(result.folder / f"{store}.zarr")
+        xr.testing.assert_allclose(names[name], stored, rtol=1e-5)
+    for label, stated in result.summary["stochastic_inversion"]["blind"].items():
+        found = names["scores"].sel(case=f"Blind wells, {label}", parameter="impedance")
+        assert {key: found[key].item() for key in stated["impedance"]} == pytest.approx(
+            stated["impedance"]
+        )
+    told = {str(each.message) for each in raised if each.category is rpbayes.ResultWarning}
+    # The report gives what is withheld among its answers. The script has no [variograms].
+    withheld = {text for text in result.summary["answer"] if text.startswith("No volume")}
+    stated = {text for text in result.summary["warnings"] if "Lateral variogram" not in text}
+    assert told == stated | withheld
+
+    short = Sampler(draws=50, tune=100, chains=2, retries=0)
+    monkeypatch.setattr(Sampler, "parse", lambda *_, **__: short)
+    with chdir(folder):
+        run_page("inversion", names)
+        run_page("stochastic-inversion", names)
+    assert (names["low"] > 0).any()
+    assert (folder / "impedance.sgy").is_file()
+
+
+@pytest.mark.slow
+def test_the_volumes_of_the_synthetic_field(field):
+    found = field[1].summary["reservoir"]
+    assert list(found["withheld"]) == ["water_saturation"]
+    rms = found["blind"]["rms"]["porosity"]
+    assert rms["seismic"] < rms["interval mean"]
+    # The generator's rock has 301 million cubic metres of it.
+    assert found["body_volume"]["total"]["p50"] == pytest.approx(301e6, rel=0.4)
+    assert len(found["well_volume"]) == 20
+    assert "Connected to a well" in field[1].page.text
+
+
+@pytest.mark.slow
+def test_the_synthetic_field_holds_at_blind_wells_and_in_every_cell(field):
+    folder, result = field
     blind = {k: x["impedance"] for k, x in result.summary["stochastic_inversion"]["blind"].items()}
     assert list(blind) == ["no wells", "wells at 5%", "wells at 1%"]
     for found in blind.values():
@@ -134,7 +191,7 @@ def test_the_synthetic_field_holds_at_blind_wells_and_in_every_cell(study, cli, 
     widths = [found["width_percent"] for found in blind.values()]
     assert widths == sorted(widths, reverse=True)
 
-    truth = runpy.run_path(tmp_path / "field" / "generate.py")["truth"]()
+    truth = runpy.run_path(folder / "field" / "generate.py")["truth"]()
     volumes = xr.open_zarr(result.folder / "stochastic_inversion.zarr")
     fine = truth["impedance"].rolling(time=3, center=True).mean()
     low, high = (rpbayes.seismic.to_time(volumes, f"impedance_p{q}", 1.0) for q in (10, 90))

@@ -13,7 +13,6 @@ from rpbayes._core import ROLES
 from rpbayes.reservoir import Classes, VolumesPlan
 from rpbayes.seismic import Z_SCORES
 
-from .._rocks import colors_of
 from .._style import ACCENT, MEASURED, MODELLED, PALETTE, Drawn, legend, panels, style, wrapped
 from ._labels import LABELS, heading, property_label, scale_titles
 
@@ -85,9 +84,9 @@ def _facies_curves(axis: Any, classes: Classes, withheld: bool) -> None:
     cells = cells.take(cells.interval == np.bincount(cells.interval).argmax())
     order, stated = np.argsort(cells.elastic[:, 0]), classes.at(cells)
     mark = "-" if cells.elastic.shape[1] == 1 else "."
-    for code, (name, color) in enumerate(colors_of(classes.names).items()):
+    for code, name in enumerate(classes.names):
         x, y = cells.elastic[order, 0], stated[order, code]
-        axis.plot(x, y, mark, color=color, markersize=2, linewidth=1.4, label=f" {wrapped(name)}")
+        axis.plot(x, y, mark, markersize=2, linewidth=1.4, label=f" {wrapped(name)}")
     axis.set(
         title="Facies" + ": withheld" * withheld, xlabel=LABELS["impedance"], ylabel="Probability"
     )

@@ -8,19 +8,20 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib.colors import ListedColormap
 
 from rpbayes._core import PERCENTILE_NAMES
 from rpbayes.errors import InputError, suggest
 from rpbayes.reservoir import cell_thickness
-from rpbayes.seismic import LATERAL, LayerGrid, positions, to_time, traces_of
+from rpbayes.seismic import LayerGrid, traces_of
 
-from .._rocks import colors_of
-from .._seismic import colour_limits, draw_map, draw_section, is_line, long_axis, map_shape
+from .._seismic import colour_limits, draw_map, is_line, map_shape, section
 from .._style import MODELLED, PALETTE, Drawn, headline, legend, panels, style, track, wrapped
 from ._labels import property_label
 
 _MOST_TRACKS, _MOST_BARS, _MOST_NAMES = 6, 30, 8
+
+type _Panel = tuple[str, xr.DataArray, str | None]
+"""A title, values and a colour map."""
 
 
 @style()
@@ -44,7 +45,7 @@ def volumes(
     show
         The rows, such as ``["porosity", "facies", "geobodies"]``. By default all that there are.
     inline, crossline
-        The number of one line. By default the long line that has the most wells.
+        The number of one line. By default the long line through the first tied well.
     axes
         Two for each row.
 
@@ -63,71 +64,47 @@ def volumes(
     if not isinstance(result, xr.Dataset) or "cutoffs" not in result.attrs:
         remedy = "Give the result of reservoir_volumes, or draw one variable with plot.section"
         raise InputError("These are not reservoir volumes", remedy=remedy)
-    across, number = _line(result, inline, crossline)
-    line = result.sel({across: [number]})
-    rows = _rows(line)
+    rows = _rows(result)
     for name in (show := [show] if isinstance(show, str) else show or list(rows)):
         if name not in rows:
             raise InputError(f"There are no volumes of '{name}'", remedy=suggest(name, rows))
-    surfaces = line["surface"].values[..., 1:-1]
-    top, base = surfaces.min(), surfaces.max()
     figure, axes = panels(len(show), 2, 0.5 + 2.1 * len(show), axes=axes, sharex=True, sharey=True)
     parts = [part for name in show for part in rows[name]]
-    for axis, (title, layered, colours) in zip(axes.flat, parts, strict=True):
-        values = to_time(line.assign(shown=layered), "shown", max((base - top) / 300, 0.05))
-        values = values.sel(time=slice(top, base)).load()
-        if colours:
-            limits = (0, 1) if colours == "magma" else colour_limits(values.values)
-            draw_section(axis, values, "", cmap=colours, limits=limits)
-        else:
-            facies = colors_of([str(x) for x in result["facies"].values])
-            cmap, limits = ListedColormap(list(facies.values())), (0.5, len(facies) + 0.5)
-            image = draw_section(axis, values, "", cmap=cmap, limits=limits)
-            image.set_interpolation("nearest")
-            labels = [wrapped(x, 12) for x in facies]
-            image.colorbar.set_ticks(1 + np.arange(len(facies)), labels=labels)
+    line: dict[str, Any] = {"inline": inline, "crossline": crossline, "wells": _wells(result)}
+    for axis, (title, values, colours) in zip(axes.flat, parts, strict=True):
+        limits = (0, 1) if colours == "magma" else None
+        section(
+            result.assign(shown=values), "shown", cmap=colours, limits=limits, axes=axis, **line
+        )
+        headline(figure, axis.get_title())
         axis.set_title(title)
         axis.label_outer()
-    headline(figure, f"{across.capitalize()} {number:g}")
+        for image in axis.images:
+            image.colorbar.set_label("")
     return figure, axes
 
 
-def _line(result: xr.Dataset, inline: int | None, crossline: int | None) -> tuple[str, Any]:
-    if inline is not None and crossline is not None:
-        raise InputError("A section is along one line", remedy="Give `inline` or `crossline`")
-    for name, number in zip(LATERAL, (inline, crossline), strict=True):
-        if number is not None:
-            if number not in (lines := result[name].values):
-                remedy = f"Give one from {lines[0]} to {lines[-1]}"
-                raise InputError(f"The volumes have no {name} {number}", remedy=remedy)
-            return name, number
-    across, points = 1 - LATERAL.index(long_axis(result)), positions(result)
-    places = _wells(result).values() or [points.mean(axis=0)]
-    nearest = [np.hypot(*(points - place).T).argmin() for place in places]
-    index = np.bincount(np.unravel_index(nearest, result["live"].shape)[across]).argmax()
-    return LATERAL[across], result[LATERAL[across]].values[index]
-
-
-def _rows(line: xr.Dataset) -> dict[str, list[tuple[str, xr.DataArray, str]]]:
-    """Two panels by name, each a title, values and a colour map, which facies lack."""
-    cutoffs, rows = json.loads(line.attrs["cutoffs"]), {}
-    for name in (x for x in json.loads(line.attrs["relations"]) if f"{x}_p50" in line):
+def _rows(result: xr.Dataset) -> dict[str, list[_Panel]]:
+    """Two panels by name."""
+    cutoffs = json.loads(result.attrs["cutoffs"])
+    rows: dict[str, list[_Panel]] = {}
+    for name in (x for x in json.loads(result.attrs["relations"]) if f"{x}_p50" in result):
         factor, label = property_label(name)
-        low, median, high = (factor * line[f"{name}_{key}"] for key in PERCENTILE_NAMES)
+        low, median, high = (factor * result[f"{name}_{key}"] for key in PERCENTILE_NAMES)
         second = (f"{label}, P90 less P10", high - low, "cividis")
         if name in cutoffs:
-            second = (f"Probability of {cutoffs[name]}", line[f"{name}_probability"], "magma")
+            second = (f"Probability of {cutoffs[name]}", result[f"{name}_probability"], "magma")
         rows[name] = [(f"{label}, P50", median, "viridis"), second]
-    if "likeliest_facies" in line:
-        sureness = line["facies_probability"].max("facies", skipna=False)
+    if "likeliest_facies" in result:
+        sureness = result["facies_probability"].max("facies", skipna=False)
         rows["facies"] = [
-            ("Likeliest facies", line["likeliest_facies"], ""),
+            ("Likeliest facies", result["likeliest_facies"], None),
             ("Probability of the likeliest facies", sureness, "magma"),
         ]
-    if "body_probability" in line:
+    if "body_probability" in result:
         rows["geobodies"] = [
-            ("Probability of lying in a geobody", line["body_probability"], "magma"),
-            ("Probability of connecting to a well", line["connected_probability"], "magma"),
+            ("Probability of lying in a geobody", result["body_probability"], "magma"),
+            ("Probability of connecting to a well", result["connected_probability"], "magma"),
         ]
     return rows
 

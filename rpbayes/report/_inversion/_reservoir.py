@@ -31,7 +31,7 @@ def relation_blocks(plan: VolumesPlan, intervals: Sequence[str]) -> list[Block]:
 
 
 def volume_blocks(volumes: xr.Dataset, plan: VolumesPlan) -> list[Block]:
-    caption = "Along the line that has the most wells, between the margins."
+    caption = "Through the first tied well, between the margins."
     blocks: list[Block] = [*_blind_tables(volumes), picture(plot.volumes(volumes)[0], caption)]
     for name in plan.given:
         (factor, label), title = plot.property_label(name), property_title(name)

@@ -70,7 +70,8 @@ def _dataset(finding: Finding) -> xr.Dataset:
     for row, cells in zip(points, finding.cells.values(), strict=True):
         some = np.array([cells.elastic[:, 0], cells.values])[:, :: cells.size // _MOST_POINTS + 1]
         row[:, : some.shape[1]] = some
-        along = np.linspace(*np.quantile(cells.elastic, [0.001, 0.999]), 100)
+        low, high = np.quantile(cells.elastic, [0.001, 0.999])
+        along = np.linspace(low, high, 100)
         fits = (RelationCurve.fit(cells.elastic, cells.values, x) for x in DEGREES.values())
         curves.append([along, *(fit(along[None]) for fit in fits)])
     lines, trials, each = np.array(curves), finding.trials.values(), ("scale", "relation")
@@ -152,8 +153,8 @@ def feasibility(
         least = max(FEWEST_CELLS, _FEWEST_BEDS * 500 / high / _STEP)
         if min(each.size for each in cells.values()) < least:
             text = (
-                f"There is no verdict on {property_title(name)}: it is logged beside impedance over "
-                f"{cells['band'].size * _STEP:.0f} ms, and {least * _STEP:.0f} ms are needed."
+                f"There is no verdict on {property_title(name)}: it is logged beside impedance "
+                f"over {cells['band'].size * _STEP:.0f} ms, and {least * _STEP:.0f} ms are needed."
             )
             notes.append(warning("unscored", text, subject=name))
             continue

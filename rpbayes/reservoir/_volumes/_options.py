@@ -83,20 +83,18 @@ class Property(Settings):
 
     def check_cutoffs(self, name: str, logged: np.ndarray) -> None:
         """A bare number is in the log's units. One that only makes sense in percent is refused."""
-        role, known = ROLES[name], logged[np.isfinite(logged)]
+        role, title, known = ROLES[name], property_title(name), logged[np.isfinite(logged)]
         for cutoff in (x for x in (self.above, self.below) if x is not None):
             if isinstance(cutoff, str) and not is_fraction(name):
-                cause = (
-                    f"The cut-off {cutoff} is in percent, and {property_title(name)} is no fraction"
-                )
+                cause = f"The cut-off {cutoff} is in percent, and {title} is no fraction"
                 raise InputError(cause, remedy="Give a number")
             highest = float(np.quantile(known, 0.999)) if known.size else role.high
             if not isinstance(cutoff, str) and is_fraction(name) and cutoff > min(1.5 * highest, 1):
-                cause = f"The cut-off {cutoff:g} for {property_title(name)} is {100 * cutoff:g}%"
+                cause = f"The cut-off {cutoff:g} for {title} is {100 * cutoff:g}%"
                 cause += f", and the logs reach {100 * highest:.3g}%" if known.size else ""
                 raise InputError(cause, remedy=f'Write it in percent, such as "{cutoff:g}%"')
             if not role.low <= _number(cutoff) <= role.high:
-                cause = f"The cut-off {cutoff} lies outside the range of {property_title(name)}"
+                cause = f"The cut-off {cutoff} lies outside the range of {title}"
                 raise InputError(cause, remedy=f"Give one from {role.low:g} to {role.high:g}")
 
 

@@ -178,13 +178,33 @@ def lateral_variogram(
 ) -> Variogram | None:
     """The lateral correlation of the rock, in metres, with a sill of one and no nugget.
 
-    Slices follow `horizons`, from `map_horizons`, in proportion between the first and the last.
-    With none they are time slices, and dip shortens the ranges. `window` is a top and base in ms
-    that they keep within. If there is one horizon it counts from that: by default, (-100, 100).
-
     White noise is dropped as a nugget; noise that is alike from trace to trace counts as rock. A
-    line gives one range for all directions. None if the traces are too few to give three lags, as
-    one trace is.
+    line gives one range for all directions.
+
+    Parameters
+    ----------
+    seismic
+        From `read_seismic`.
+    horizons
+        From `map_horizons`. Slices follow them, in proportion between the first and the last. With
+        none they are time slices, and dip shortens the ranges.
+    window
+        A top and base in ms that the slices keep within. If there is one horizon it counts from
+        that: by default, (-100, 100).
+    models, structures
+        As for `rpbayes.geostat.best_variogram`.
+
+    Returns
+    -------
+    Variogram or None
+        None if the traces are too few to give three lags, as one trace is.
+
+    Examples
+    --------
+    Continuing the example of `tie_wells`:
+
+    >>> round(rpbayes.seismic.lateral_variogram(seismic, horizons, structures=1).sill, 6)
+    1.0
     """
     if checked(seismic)["live"].sum() < 4:
         return None

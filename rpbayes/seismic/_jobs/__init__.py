@@ -16,4 +16,4 @@ from ._store import (
     write,
     writing,
 )
-from ._tasks import Workers, free_memory, workers_at
+from ._tasks import Progress, Workers, free_memory, workers_at

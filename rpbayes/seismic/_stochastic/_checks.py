@@ -52,7 +52,7 @@ def reopened(
     misfit = residuals(columns, background, linear.parameters)
     energy = np.array(result.attrs.get("energy_ratio", []))
     problem = InversionProblem(source, linear, stored.noise_lateral, None, columns, misfit, energy)
-    own = stored.wells and float(stored.wells.uncertainty[0])
+    own = float(stored.wells.uncertainty[0]) if stored.wells else None
     if "well_uncertainty" in result.attrs:
         own = json.loads(result.attrs["well_uncertainty"])
     problem = replace(problem, wells=problem.well_data(own))

@@ -75,7 +75,8 @@ def run(context: Context, settings: ImpedanceProfiles) -> Outcome:
         seed=context.seed,
     )
     write_tree(tree, {"step": "impedance_profiles"}, context.folder / FILE)
-    name, posterior, stated = tree.attrs["at"], tree["posterior"], tree["sample_stats"].attrs
+    name, stated = tree.attrs["at"], tree["sample_stats"].attrs
+    posterior = tree["posterior"].dataset
     exact, linear = (x["estimate"].values for x in profile_curves(tree).values())
     summary = {"file": FILE, "at": name, "window": posterior["time"].values[[0, -1]]}
     for key in ("wavelet_scale", "noise"):

@@ -17,15 +17,10 @@ from .._inverting import POSTERIOR
 from .._step import Context, Outcome, Step, register
 
 STORE = "reservoir.zarr"
-_SCORES: tuple[str, ...] = (
-    "rms",
-    "correlation",
-    "coverage",
-    "coverage_percent",
-    "accuracy",
-    "confidence",
+_SCORES = (
+    *("rms", "correlation", "coverage", "coverage_percent"),
+    *("accuracy", "confidence", "log_loss", "recall", "body_share"),
 )
-_SCORES += ("log_loss", "recall", "body_share")
 
 
 def _calibrated(settings: Request) -> bool:

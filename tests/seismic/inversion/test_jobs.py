@@ -13,11 +13,10 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from rpbayes import InputError, invert_stochastic, read_seismic, write_seismic
+from rpbayes import InputError, invert_stochastic, read_seismic, score_inversion, write_seismic
 from rpbayes.seismic import realisation
 from rpbayes.seismic._jobs._tasks import Workers
 from rpbayes.seismic._stochastic import _deviates, _job
-from rpbayes.seismic._stochastic._analysis import ElasticStatistics
 from rpbayes.seismic._stochastic._problem import define_inversion
 
 
@@ -59,16 +58,8 @@ def test_chunks_and_workers_change_nothing(survey, tmp_path, monkeypatch):
 
 def test_any_realisation_comes_from_the_store_alone(survey, tmp_path):
     problem = define_inversion(*survey.inputs, **survey.field.options, well_uncertainty=0.05)
-    job = _job.Job(
-        problem,
-        tmp_path,
-        Workers(1),
-        realisations=12,
-        seed=4,
-        analysis=ElasticStatistics.of(problem.linear),
-    )
-    job.draw()
-    draws = job.sample(job.honouring(problem.wells), np.arange(96)).draws
+    job = _job.Job(problem, tmp_path, Workers(1), realisations=12, seed=4, outputs={})
+    draws = job.sample(np.arange(96)).draws
     for number in (0, 7):
         found = realisation(survey.path, number)["impedance"].values.reshape(96, -1)
         np.testing.assert_allclose(np.log(found), draws[:, :, 0, number], atol=1e-4)
@@ -112,6 +103,15 @@ def test_an_interrupted_run_resumes(survey, tmp_path, monkeypatch):
     changed["amplitude"][row] *= -1
     found = survey.run(tmp_path / "y", chunk=8, seismic=changed)
     assert not np.allclose(found["impedance_p50"][row], survey.whole["impedance_p50"][row], 0.01)
+
+
+def test_a_work_folder_keeps_the_random_numbers_and_the_users_files(survey, tmp_path, monkeypatch):
+    (own := tmp_path / "work/volumes-old").mkdir(parents=True)
+    found = survey.run(tmp_path / "z", work=own.parent)
+    monkeypatch.setattr(_deviates.Deviates, "draw", lambda *_: pytest.fail("Drawn again"))
+    seismic, ties, _, background = survey.inputs
+    assert score_inversion(found, seismic, ties, background, work=own.parent)["cells"] > 0
+    assert own.is_dir()
 
 
 def test_a_job_that_cannot_fit_is_refused_with_the_figures(survey, tmp_path, monkeypatch):

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from rpbayes.seismic._jobs._tasks import Workers
-from rpbayes.seismic._stochastic._analysis import ElasticStatistics
 from rpbayes.seismic._stochastic._job import Job
 from rpbayes.seismic._stochastic._problem import define_inversion
 
@@ -77,16 +76,7 @@ def case(kit):
 
 
 def job_for(problem, folder, realisations, seed=1):
-    job = Job(
-        problem,
-        folder,
-        Workers(1),
-        analysis=ElasticStatistics.of(problem.linear),
-        realisations=realisations,
-        seed=seed,
-    )
-    job.draw()
-    return job
+    return Job(problem, folder, Workers(1), outputs={}, realisations=realisations, seed=seed)
 
 
 @pytest.fixture(scope="module")
@@ -99,7 +89,7 @@ def sampled(case, tmp_path_factory):
 def test_mean_and_covariance_match_a_dense_solve(case, sampled, uncertainty):
     data, logs, job = sampled
     mean, covariance = case.dense(data, logs, uncertainty, joint=False)
-    found = job.sample(job.honouring(job.setup.well_data(uncertainty)), case.traces)
+    found = job.sample(case.traces, engine=job.honouring(job.setup.well_data(uncertainty)))
     draws, sd = found.draws.reshape(mean.size, -1), np.sqrt(np.diag(covariance))
     assert np.abs((found.mean.ravel() - mean) / sd).max() < 0.1
     np.testing.assert_allclose(found.sd.ravel(), sd, rtol=0.1 if uncertainty else 0.01)
@@ -119,7 +109,7 @@ def test_little_is_lost_against_the_joint_posterior(case, sampled, uncertainty):
     data, logs, job = sampled
     mean, covariance = case.dense(data, logs, uncertainty, joint=True)
     found, sd = (
-        job.sample(job.honouring(job.setup.well_data(uncertainty)), case.traces),
+        job.sample(case.traces, engine=job.honouring(job.setup.well_data(uncertainty))),
         np.sqrt(np.diag(covariance)),
     )
     ratio = (found.sd.ravel() / sd).reshape(24, -1)
@@ -142,7 +132,7 @@ def test_intervals_hold_over_simulated_truths(kit, tmp_path, uncertainty):
         if trial % 30 == 0:
             job = job_for(problem, tmp_path, 200, seed=trial)
         job.setup = problem
-        found = job.sample(job.honouring(job.setup.well_data(uncertainty)), case.traces)
+        found = job.sample(case.traces, engine=job.honouring(job.setup.well_data(uncertainty)))
         low, high = (np.log(found.quantile(name))[..., 0] for name in ("p10", "p90"))
         cells.append(np.mean((low < truth) & (truth < high)))
         for span in problem.grid.spans[1:3]:

@@ -7,6 +7,7 @@ import pytest
 import xarray as xr
 from scipy import ndimage, stats
 
+import rpbayes
 from rpbayes._sampling._diagnostics import Diagnostics
 from rpbayes.calibration._result._calibration import Calibration, Record, define
 from rpbayes.calibration._simulate._resolution import Resolution
@@ -179,7 +180,11 @@ def test_blind_wells_are_scored(everything):
 def test_a_blind_well_unlike_the_others_is_warned_of(case):
     rich = [tie.assign(toc=tie["toc"] + 0.02) for tie in case.blind]
     options = {"properties": {"toc": {"above": "3%"}}, "geobodies": {"cutoffs": ["toc"]}}
-    warnings = case.run(blind_ties=rich, **options).warnings
+    with pytest.warns(rpbayes.ResultWarning) as raised:
+        warnings = case.run(blind_ties=rich, **options).warnings
+    assert ("coverage", "toc") in [
+        (x.message.remark.kind, x.message.remark.subject) for x in raised
+    ]
     assert "too narrow" in warnings
     assert "likely to be too low" in warnings
 
@@ -187,6 +192,8 @@ def test_a_blind_well_unlike_the_others_is_warned_of(case):
 def test_what_impedance_cannot_predict_is_withheld_unless_insisted_on(case, everything):
     assert "explains only" in json.loads(everything.withheld)["water_saturation"]
     assert "water_saturation_p50" not in everything
+    withheld = [x.subject for x in rpbayes.remarks(everything, "warning") if x.kind == "withheld"]
+    assert withheld == ["water_saturation"]
     found = case.run(properties={"water_saturation": {"insist": True}})
     assert found["water_saturation_p90"].max() == 1
     assert "owe little" in found.warnings
@@ -213,6 +220,26 @@ def test_facies_that_impedance_does_not_separate_are_withheld(case):
 def test_refusals(case, options, message):
     with pytest.raises(InputError, match=message):
         case.run(**options)
+
+
+def test_the_plot_has_the_volumes_on_the_given_axes(porous):
+    from matplotlib.figure import Figure
+
+    volumes, given = porous[0], Figure().subplots(1, 2)
+    volumes = volumes.assign(porosity_p50=0 * volumes["porosity_p50"] + volumes["crossline"] / 1e4)
+    _, axes = rpbayes.plot.volumes(volumes, show=["porosity"], crossline=504, axes=given)
+    assert list(axes.flat) == list(given)
+    assert given[0].images[0].get_array().compressed() == pytest.approx(5.04)
+    assert given[1].get_title() == "Probability of porosity above 20%"
+    assert given[1].images[0].get_clim() == (0, 1)
+    assert rpbayes.plot.volumes(volumes)[1].shape == (2, 2)
+    with pytest.raises(InputError, match="no volumes of 'facies'"):
+        rpbayes.plot.volumes(volumes, show=["facies"])
+
+
+def test_the_plot_refuses_an_inversion(case):
+    with pytest.raises(InputError, match="not reservoir volumes"):
+        rpbayes.plot.volumes(case.inversion)
 
 
 def test_no_well_is_both_trained_on_and_blind(case):

@@ -6,7 +6,7 @@ import xarray as xr
 from scipy.linalg import toeplitz
 from scipy.signal import lfilter
 
-from rpbayes import InputError, background_model, infer_impedance, invert
+from rpbayes import InputError, background_model, infer_impedance, invert, remarks, score_inversion
 from rpbayes.geostat import Structure, Variogram
 from rpbayes.seismic import IntervalPrior
 
@@ -116,6 +116,11 @@ def test_nuts_and_the_closed_form_agree_with_a_dense_solve_for_small_contrasts(k
         ratio = draws.std(axis=(0, 1)) / stated["closed_form_log_sd"][0]
         assert float(ratio.mean()) == pytest.approx(1, abs=0.04)
     assert tree["sample_stats"]["diverging"].sum() == 0
+    assert any("error of the background" in each.text for each in remarks(tree, "warning"))
+    scores = score_inversion(tree, line.seismic, [line.tie]).sel(case="Closed form")
+    error = mean - line.truth[1, INSIDE]
+    assert scores["rms_percent"].item() == pytest.approx(100 * np.mean(error**2) ** 0.5, rel=0.03)
+    assert scores["coverage"].item() == pytest.approx(np.mean(abs(error) < 1.2816 * sd), abs=0.04)
 
 
 @pytest.mark.slow

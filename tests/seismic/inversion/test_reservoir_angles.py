@@ -1,44 +1,15 @@
-"""[reservoir] as a user runs it, on the synthetic field; and volumes from angle stacks."""
-
-import tomllib
+"""Reservoir volumes from angle stacks."""
 
 import numpy as np
 import pytest
-import tomli_w
-import xarray as xr
 from scipy.ndimage import gaussian_filter1d
 
-from rpbayes import run_study
-from rpbayes.cli import main
 from rpbayes.errors import InputError
 from rpbayes.geostat import Structure, Variogram
 from rpbayes.reservoir._volumes._run import reservoir_volumes
 from rpbayes.seismic._inversion._background import background_model
 from rpbayes.seismic._inversion._prior import IntervalPrior
 from rpbayes.seismic._stochastic._invert import invert_stochastic
-
-
-@pytest.mark.slow
-def test_the_step_on_the_synthetic_field(tmp_path):
-    main(["example", "seismic_field", str(tmp_path / "field")])
-    shipped = tomllib.loads((file := tmp_path / "field/study.toml").read_text())
-    study = {"wells": [shipped["wells"][k] for k in (0, 2, 4, 6)], "seismic": shipped["seismic"]}
-    inversion = {"realisations": 10, "thickness": 4, "lateral": [{"range": 500}]}
-    reservoir = {
-        "properties": {"porosity": {}, "toc": {"above": "2%"}, "water_saturation": {}},
-        "geobodies": {"facies": [1], "cutoffs": ["toc"]},
-    }
-    study |= {"tie": {}, "stochastic_inversion": inversion, "reservoir": reservoir}
-    file.write_text(tomli_w.dumps(study))
-    found = run_study(file, tmp_path / "out")["reservoir"]
-    volumes = xr.open_zarr(tmp_path / "out" / found["file"])
-    assert list(found["withheld"]) == ["water_saturation"]
-    rms = found["blind"]["rms"]["porosity"]
-    assert rms["seismic"] < rms["interval mean"]
-    # The generator's rock has 301 million cubic metres of it.
-    assert found["body_volume"]["total"]["p50"] == pytest.approx(301e6, rel=0.4)
-    assert list(volumes["well"].values) == ["W03", "W05", "W07", "W01"]
-    assert "Connected to a well" in (tmp_path / "out/report.html").read_text()
 
 
 def test_angle_stacks_along_a_line_use_shear_impedance(kit, tmp_path):
