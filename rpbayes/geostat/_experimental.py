@@ -76,12 +76,25 @@ def experimental_variogram(
     step: float | None = None,
     max_lag: float | None = None,
 ) -> xr.Dataset:
-    """`semivariance` and `pairs` along `lag`, from one series or pooled over a list of them.
+    """Measure the semivariance of a series, or pool it over several. Remove any trend first.
 
-    Series may differ in length and hold NaN. They share one even `step`, which is taken from their
-    coordinate if they have one. Remove any trend first. `max_lag` is half the longest by default.
+    Parameters
+    ----------
+    series
+        One, or a list. They may differ in length and hold NaN.
+    step
+        The even sampling that they share. By default, that of their coordinate.
+    max_lag
+        By default, half the longest series.
 
-    >>> found = experimental_variogram([1.0, 2.0, 4.0, 7.0], step=0.5)
+    Returns
+    -------
+    xarray.Dataset
+        `semivariance` and `pairs` along `lag`.
+
+    Examples
+    --------
+    >>> found = rpbayes.geostat.experimental_variogram([1.0, 2.0, 4.0, 7.0], step=0.5)
     >>> found["lag"].values.tolist(), found["semivariance"].round(2).values.tolist()
     ([0.5, 1.0], [2.33, 8.5])
     """
@@ -129,12 +142,32 @@ def _even_steps(points: np.ndarray) -> np.ndarray:
 def variogram_map(
     maps: xr.DataArray, *, max_lag: float | None = None, steps: ArrayLike | None = None
 ) -> xr.Dataset:
-    """`semivariance` and `pairs` at every offset between nodes, which is `east` and `north` metres.
+    """Measure the semivariance of a map at every offset between its nodes.
 
-    `maps` has the coordinates `x` and `y` of an even grid, which may be rotated and have unequal
-    sides, or be one node wide. Gaps are NaN. Maps along any other dimension are pooled. Offsets
-    reach half way across the grid, or `max_lag` metres along each of its axes. `steps` overrules
-    the coordinates: a row of metres east and north from one node to the next, for each axis.
+    Parameters
+    ----------
+    maps
+        With the coordinates `x` and `y` of an even grid, which may be rotated and have unequal
+        sides, or be one node wide. Gaps are NaN. Maps along any other dimension are pooled.
+    max_lag
+        How far offsets reach along each axis of the grid, in m. By default, half way across.
+    steps
+        Overrules the coordinates: for each axis, metres east and north from one node to the next.
+
+    Returns
+    -------
+    xarray.Dataset
+        `semivariance` and `pairs` at each offset, which is `east` and `north` metres.
+
+    Examples
+    --------
+    Stripes that run north:
+
+    >>> import xarray as xr
+    >>> stripes = xr.DataArray([[0.0, 2.0, 0.0]] * 3, {"y": [0, 25, 50], "x": [0, 25, 50]})
+    >>> measured = rpbayes.geostat.variogram_map(stripes)
+    >>> measured["semivariance"].sel(y_lag=0, x_lag=1).round(6).item()
+    2.0
     """
     _positive(max_lag, "max_lag")
     grid = _grid(maps)
@@ -168,9 +201,29 @@ def directional_variograms(
     azimuths: Sequence[float] = (0, 45, 90, 135),
     tolerance: float = 10.0,
 ) -> xr.Dataset:
-    """A `variogram_map` gathered into (azimuth, lag), within `tolerance` degrees of each azimuth.
+    """Gather a variogram map into one variogram for each direction.
 
-    Azimuths are clockwise from north. `east` and `north` give the mean offset of each class.
+    Parameters
+    ----------
+    experimental
+        From `variogram_map`.
+    azimuths
+        In degrees clockwise from north.
+    tolerance
+        Offsets within this many degrees of an azimuth count towards it.
+
+    Returns
+    -------
+    xarray.Dataset
+        `semivariance` and `pairs` on (azimuth, lag). `east` and `north` give each mean offset.
+
+    Examples
+    --------
+    Continuing the example of `geostat.variogram_map`:
+
+    >>> found = rpbayes.geostat.directional_variograms(measured, azimuths=[0, 90])
+    >>> found["semivariance"].sel(lag=25).round(6).values.tolist()
+    [0.0, 2.0]
     """
     if not isinstance(experimental, xr.Dataset) or "east" not in experimental.coords:
         raise InputError("This is not a variogram map", remedy="Make one with variogram_map")

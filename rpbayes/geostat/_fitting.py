@@ -6,20 +6,19 @@ ranges, azimuths and exponents. That search starts from the best of a coarse gri
 
 from __future__ import annotations
 
-import logging
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from inspect import unwrap
 
 import numpy as np
 import xarray as xr
 from scipy.optimize import least_squares, nnls
 
+from rpbayes._core import public, warning
 from rpbayes.errors import InputError, suggest
 
 from ._variogram import MODELS, Structure, Variogram
-
-logger = logging.getLogger("rpbayes")
 
 MOST_STRUCTURES = 3
 _MOST_POINTS = 500
@@ -218,7 +217,8 @@ def checked_models(models: str | Sequence[str]) -> tuple[str, ...]:
     return names
 
 
-def best_variogram(
+@public
+def fit_variogram(
     experimental: xr.Dataset,
     *,
     models: str | Sequence[str] = tuple(MODELS),
@@ -227,7 +227,43 @@ def best_variogram(
     anisotropy: bool = True,
     sill: float | None = None,
 ) -> Variogram:
-    """`fit_variogram`, for callers that report `beyond_reach` in their own way."""
+    """Fit a model to measured semivariance, by weighted least squares.
+
+    A range stops at twice the longest lag, or ten times with a fixed sill. There is a warning for
+    any range beyond the longest lag.
+
+    Parameters
+    ----------
+    experimental
+        From `experimental_variogram`, `variogram_map` or `directional_variograms`.
+    models
+        The candidates, of which the best is kept.
+    structures
+        How many to nest, up to 3. By default one is added only if it halves the misfit. One that
+        the data give no sill is left out.
+    nugget
+        Whether to fit a jump at zero lag.
+    anisotropy
+        Whether range depends on direction, where there are three or more. A variogram map gives it
+        more exactly than directional variograms do.
+    sill
+        Fixes the total, nugget included.
+
+    Returns
+    -------
+    Variogram
+
+    Examples
+    --------
+    A running mean of 10 samples is alike over about that distance:
+
+    >>> import numpy as np
+    >>> series = np.convolve(np.random.default_rng(0).normal(size=5000), np.ones(10), "valid")
+    >>> measured = rpbayes.geostat.experimental_variogram(series, step=1, max_lag=30)
+    >>> model = rpbayes.geostat.fit_variogram(measured, models="spherical", structures=1)
+    >>> 10 < model.structures[0].range < 15
+    True
+    """
     names = checked_models(models)
     if structures is not None and structures not in range(1, MOST_STRUCTURES + 1):
         remedy = f"Give 1 to {MOST_STRUCTURES}, or leave it out to have it chosen"
@@ -249,7 +285,9 @@ def best_variogram(
         best = nested
     if (plain := tuple(_plainest(shape, names) for shape in best.shapes)) != best.shapes:
         best = min(best, problem.refine(plain), key=lambda fit: fit.cost)
-    return problem.variogram(best)
+    found = problem.variogram(best)
+    doubts = [warning("extrapolation", text) for text in beyond_reach(found, experimental)]
+    return replace(found, remarks=tuple(doubts))
 
 
 def beyond_reach(variogram: Variogram, experimental: xr.Dataset) -> list[str]:
@@ -269,33 +307,5 @@ def beyond_reach(variogram: Variogram, experimental: xr.Dataset) -> list[str]:
     return notes
 
 
-def fit_variogram(
-    experimental: xr.Dataset,
-    *,
-    models: str | Sequence[str] = tuple(MODELS),
-    structures: int | None = None,
-    nugget: bool = True,
-    anisotropy: bool = True,
-    sill: float | None = None,
-) -> Variogram:
-    """The best of `models`, by weighted least squares, for any experimental variogram.
-
-    `structures` is how many to nest, up to 3; by default one is added only if it halves the misfit.
-    One that the data give no sill is left out. `anisotropy` applies where there are three or more
-    directions; a variogram map gives it more exactly than directional variograms do. `sill` fixes
-    the total, nugget included.
-
-    A range stops at twice the longest lag, or ten times with a fixed sill. Any range beyond the
-    longest lag is logged as a warning.
-    """
-    found = best_variogram(
-        experimental,
-        models=models,
-        structures=structures,
-        nugget=nugget,
-        anisotropy=anisotropy,
-        sill=sill,
-    )
-    for note in beyond_reach(found, experimental):
-        logger.warning(note)
-    return found
+best_variogram = unwrap(fit_variogram)
+"""The same fit, which keeps its warnings to its `remarks`."""

@@ -102,15 +102,31 @@ def krige(
     error: ArrayLike = 0.0,
     mean: float | None = None,
 ) -> xr.Dataset:
-    """The `estimate` at each `target`, and the `variance` of its error.
+    """Interpolate between points on the map. The variogram is taken as exact.
 
-    `known` and `targets` are rows of east and north. Kriging is ordinary, or simple if the `mean`
-    is given. `error` is the variance of the measurements: one number, or one for each point.
-    Points whose value is NaN are left out. The variogram is taken as exact.
+    Parameters
+    ----------
+    variogram
+        Such as `fit_variogram` gives.
+    known, values
+        A row of east and north for each point, and its value. One that is NaN is left out.
+    targets
+        Rows of east and north.
+    error
+        The variance of the measurements: one number, or one for each point.
+    mean
+        If it is known, for simple kriging. By default kriging is ordinary.
 
-    >>> from rpbayes.geostat._variogram import Structure
-    >>> variogram = Variogram((Structure(model="spherical", range=100),))
-    >>> found = krige(variogram, [[0, 0], [500, 0]], [1, 3], [[250, 0]])
+    Returns
+    -------
+    xarray.Dataset
+        The `estimate` at each `target`, and the `variance` of its error.
+
+    Examples
+    --------
+    >>> beds = rpbayes.geostat.Structure(model="spherical", range=100)
+    >>> variogram = rpbayes.geostat.Variogram([beds])
+    >>> found = rpbayes.geostat.krige(variogram, [[0, 0], [500, 0]], [1, 3], [[250, 0]])
     >>> found["estimate"].round(6).item(), found["variance"].round(6).item()
     (2.0, 1.5)
     """

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rpbayes._core import Remark
 from rpbayes.errors import InputError, suggest
 
 
@@ -41,9 +42,25 @@ MODELS: dict[str, Callable[[np.ndarray, float], np.ndarray]] = {
 class Structure:
     """One scale of variation.
 
-    `range` is the practical range, where the correlation falls to 5% (exponential, gaussian,
-    stable) or to zero (spherical, cubic). It applies along `azimuth`, in degrees clockwise from
-    north, and `minor_range` applies across it. `exponent` shapes the stable model only.
+    Parameters
+    ----------
+    range
+        The practical range, where the correlation falls to 5% (exponential, gaussian, stable) or to
+        zero (spherical, cubic).
+    model
+        One of those five.
+    sill
+        The variance at this scale.
+    minor_range, azimuth
+        `range` applies along `azimuth`, in degrees clockwise from north, and `minor_range` across.
+    exponent
+        Shapes the stable model only.
+
+    Examples
+    --------
+    >>> channels = rpbayes.geostat.Structure(range=900, minor_range=300, azimuth=90)
+    >>> channels.correlation(east=[900, 0], north=[0, 300]).round(2).tolist()
+    [0.05, 0.05]
     """
 
     range: float
@@ -81,13 +98,26 @@ class Structure:
 class Variogram:
     """Nested structures and a nugget. Calling it gives the semivariance.
 
-    >>> variogram = Variogram((Structure(model="spherical", range=100, sill=3),), nugget=1)
+    Parameters
+    ----------
+    structures
+        One `Structure` for each scale of variation.
+    nugget
+        The variance that has no correlation at any distance.
+    remarks
+        The warnings of `fit_variogram`.
+
+    Examples
+    --------
+    >>> beds = rpbayes.geostat.Structure(model="spherical", range=100, sill=3)
+    >>> variogram = rpbayes.geostat.Variogram([beds], nugget=1)
     >>> variogram([0, 50, 200]).tolist()
     [0.0, 3.0625, 4.0]
     """
 
     structures: tuple[Structure, ...]
     nugget: float = 0.0
+    remarks: tuple[Remark, ...] = field(default=(), repr=False, compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "structures", tuple(self.structures))

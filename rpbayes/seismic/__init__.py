@@ -11,12 +11,13 @@ from ._survey import (
     block,
     checked,
     containing,
+    horizon_facts,
     map_horizons,
     positions,
     read_traces,
     rms_amplitude,
-    rms_maps,
     sample_interval,
+    seismic_quality,
     steps,
     to_time,
     traces_of,
@@ -35,6 +36,14 @@ from ._tie import (
     tie_well,
     tie_wells,
 )
+from ._variograms import (
+    FittedVariogram,
+    LateralVariogram,
+    SurveyVariograms,
+    VariogramOptions,
+    check_variograms,
+    survey_variograms,
+)
 
 __all__ = [
     "Background",
@@ -50,6 +59,8 @@ __all__ = [
     "read_wavelet",
     "realisation",
     "rms_amplitude",
+    "seismic_quality",
+    "survey_variograms",
     "tie_well",
     "tie_wells",
     "to_time",

@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 from scipy.signal import lfilter
 
-from rpbayes import InputError
+from rpbayes import InputError, ResultWarning, remarks
 from rpbayes.geostat import (
     directional_variograms,
     experimental_variogram,
@@ -93,10 +93,11 @@ def test_an_autoregression_gives_its_range():
     ]
 
 
-def test_a_range_out_of_reach_is_bounded_and_reported(caplog):
-    found = fit_variogram(curve(LAG), models="exponential", structures=1)
+def test_a_range_out_of_reach_is_bounded_and_reported():
+    with pytest.warns(ResultWarning, match="beyond the longest lag measured, 60"):
+        found = fit_variogram(curve(LAG), models="exponential", structures=1)
     assert found.structures[0].range == pytest.approx(120, 1e-3)
-    assert "beyond the longest lag measured, 60" in caplog.text
+    assert [each.kind for each in remarks(found)] == ["extrapolation"]
 
 
 @pytest.mark.parametrize("azimuth", [60, 170])

@@ -5,11 +5,11 @@ import pytest
 import segyio
 import xarray as xr
 
+from rpbayes import ResultWarning, remarks
 from rpbayes.errors import InputError
+from rpbayes.seismic import amplitude_spectrum, map_horizons, rms_amplitude, seismic_quality
 from rpbayes.seismic._survey import _horizons as _horizons_gridding
 from rpbayes.seismic._survey import _quality
-from rpbayes.seismic._survey._horizons import map_horizons
-from rpbayes.seismic._survey._quality import amplitude_spectrum, rms_amplitude
 from rpbayes.study import run_study
 
 LATERAL = ("inline", "crossline")
@@ -154,6 +154,21 @@ def test_the_spectrum_of_a_ricker_wavelet():
         amplitude_spectrum(seismic, (0, 500))
     with pytest.raises(InputError, match="no signal"):
         amplitude_spectrum(survey(2, 2))
+
+
+def test_python_warns_of_dead_traces_and_of_a_horizon_with_many_gaps():
+    seismic = survey(10, 10, np.broadcast_to(ricker(TIME - 1300), (10, 10, TIME.size)))
+    inline, crossline = (lines.ravel()[:60] for lines in nodes(seismic))
+    values = {"inline": inline, "crossline": crossline, "z": np.full(60, 1300.0)}
+    half = xr.Dataset({key: ("pick", x) for key, x in values.items()}, attrs={"name": "Top"})
+    with pytest.warns(ResultWarning, match="Top has no pick and is filled in at 40% of the"):
+        horizons = map_horizons(half, seismic)
+    assert [(each.kind, each.subject) for each in remarks(horizons)] == [("horizon", "Top")]
+    seismic = seismic.assign_coords(live=(LATERAL, np.arange(100).reshape(10, 10) >= 30))
+    with pytest.warns(ResultWarning, match="30% of the traces are missing or dead"):
+        quality = seismic_quality(seismic, horizons, around=2)
+    np.testing.assert_allclose(quality["rms_amplitude"].sel(window="Top ± 2 ms")[3:], 1)
+    assert quality["spectrum"].attrs["peak"] == pytest.approx(30, abs=1)
 
 
 @pytest.fixture

@@ -1,14 +1,17 @@
 """Ties to synthetic traces, which are made here in the frequency domain from unblocked logs."""
 
+import inspect
 import json
 
 import numpy as np
 import pytest
 import xarray as xr
+from matplotlib.figure import Figure
 
+from rpbayes import ResultWarning, plot, remarks
 from rpbayes.errors import InputError
 from rpbayes.io import write_seismic
-from rpbayes.seismic import Pulse, average_wavelet, read_wavelet, tie_well
+from rpbayes.seismic import Pulse, TieOptions, average_wavelet, read_wavelet, tie_well, tie_wells
 from rpbayes.study import run_study
 from rpbayes.wells import add_vertical_depth
 
@@ -291,6 +294,94 @@ def test_the_bayesian_band_holds_the_wavelet():
         assert tie.attrs["shift"] == pytest.approx(9, abs=1.5)
         assert core.noise_band[1] == pytest.approx(level, rel=0.2)
     assert np.mean(held) > 0.65
+
+
+def test_a_poor_tie_warns():
+    with pytest.warns(ResultWarning, match="W0 ties at .* which is poor"):
+        tie = tied(earth(0), record(earth(50))[0])
+    assert ("tie", "W0") in [(each.kind, each.subject) for each in remarks(tie, "warning")]
+
+
+@pytest.mark.parametrize("call", [tie_well, tie_wells])
+def test_python_has_the_defaults_of_a_study(call):
+    defaults = {name: each.default for name, each in inspect.signature(call).parameters.items()}
+    for name, value in dict(TieOptions(), sampler=None).items():
+        assert defaults[name] == value
+
+
+@pytest.fixture(scope="module")
+def joint():
+    """W2 is off the survey, W3 has no sonic, and W4 is blind and three times as strong."""
+    wells = [earth(seed) for seed in range(5)]
+    traces = [
+        record(well, phase=-64, delay=lambda t, i=i: 4 * i - 6, seed=i)[0] * (3 if i == 4 else 1)
+        for i, well in enumerate(wells)
+    ]
+    places = {f"W{i}": {"inline": 100, "crossline": 200 + i} for i in range(5)}
+    places["W1"]["window"], places["W2"]["crossline"] = (1200, 1600), 900
+    with pytest.warns(ResultWarning) as told:
+        found = tie_wells(
+            [*wells[:3], wells[3].drop_vars("vp")],
+            survey(np.stack([traces] * 2)),
+            blind=wells[4:],
+            checkshots=[shots_of(well) for well in wells],
+            placement=places,
+            window=(1300, 1700),
+        )
+    assert [each.message.remark for each in told] == remarks(found)
+    return found
+
+
+def test_wells_tied_together_share_a_wavelet_that_blind_wells_do_not_change(joint):
+    ties = [*joint.ties, *joint.blind]
+    assert [(tie.attrs["x"], tie.time.values[0]) for tie in ties] == [
+        (1000, 1300),
+        (1025, 1200),
+        (1100, 1300),
+    ]
+    np.testing.assert_allclose([tie.attrs["shift"] for tie in ties], [-6, -2, 10], atol=1.5)
+    assert joint.blind[0].attrs["scale"] == pytest.approx(3, rel=0.15)
+    assert joint.wavelet.attrs["wells"] == "W0\nW1"
+    assert wavelet_error(joint.wavelet, -64) < 0.3
+    left_out = [(each.kind, each.subject) for each in joint.remarks]
+    assert left_out == [("left_out", "W3"), ("left_out", "W2")]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"checkshots": {"W00": None}}, "names no well 'W00'"),
+        ({"checkshots": [None, None]}, "list of 1"),
+        ({"checkshots": shots_of(earth(0))}, "which well has which"),
+        ({"placement": [{"inlin": 100}]}, "inline"),
+        ({"max_shift": -1}, "max_shift"),
+    ],
+)
+def test_bad_input_to_a_joint_tie_is_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        tie_wells([earth(0)], survey(TIME), **options)
+
+
+def test_a_tie_is_drawn_in_the_given_axes(joint):
+    tie, given = joint.ties[0], Figure().subplots(1, 5)
+    assert list(plot.tie(tie, axes=given)[1][0]) == list(given)
+    np.testing.assert_array_equal(given[4].lines[0].get_data(), [tie.time_shift, tie.time])
+    wiggle, time = given[3].lines[1].get_data()
+    assert np.corrcoef(np.interp(tie.time, time, wiggle), tie.trace[0])[0, 1] > 0.99
+    assert given[1].get_ylim() == (1700, 1300)
+    with pytest.raises(InputError, match="not a tie"):
+        plot.tie(joint)
+
+
+def test_a_wavelet_is_drawn_with_its_band_of_frequencies_and_its_phase(joint):
+    lag = np.arange(-200.0, 201, 4)
+    wavelet = xr.Dataset({"wavelet": ("lag", true_wavelet(lag, -64))}, {"lag": lag})
+    _, amplitude, phase = (axis.lines[0].get_data() for axis in plot.wavelet(wavelet)[1][0])
+    assert np.interp([30, 60, 90], *amplitude) == pytest.approx([1, 0.5, 0], abs=0.05)
+    assert np.interp(30, *phase) == pytest.approx(-64, abs=2)
+    assert plot.wavelet(joint)[1].shape == (1, 3)
+    with pytest.raises(InputError, match="no wavelet"):
+        plot.wavelet(earth(0))
 
 
 def write_field(folder, count, extra=""):

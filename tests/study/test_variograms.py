@@ -8,10 +8,10 @@ import xarray as xr
 from scipy.ndimage import gaussian_filter
 from scipy.signal import lfilter
 
+from rpbayes import InputError, ResultWarning, plot
 from rpbayes.geostat import Structure
 from rpbayes.io import read_seismic, write_seismic
-from rpbayes.study._step import Context
-from rpbayes.study._steps._variograms import Variograms, run
+from rpbayes.seismic import survey_variograms
 
 LATERAL = ("inline", "crossline")
 ROW, COLUMN = np.indices((60, 50))
@@ -91,18 +91,34 @@ def test_each_interval_has_its_own_vertical_variogram(folder):
 
     levels = np.array([1000.0, 1080, 1156, 1156])[:, None, None] + 0 * ROW
     horizons = xr.Dataset({"time": (("horizon", *LATERAL), levels)}, {"horizon": list("ABCD")})
-    shared = {"seismic": read_seismic(folder / "cube.sgy"), "horizons": horizons}
-    shared["ties"] = [*(tie() for _ in range(40)), tie(usable=0)]
-    context = Context(None, 0, [], [], folder, folder, shared=shared)
-    outcome = run(context, Variograms(models="exponential", structures=1, nugget=False, cutoff=1))
-    found = outcome.summary["vertical"]
+    seismic, ties = read_seismic(folder / "cube.sgy"), [*(tie() for _ in range(40)), tie(usable=0)]
+    options = {"models": "exponential", "structures": 1, "nugget": False, "cutoff": 1}
+    with pytest.warns(ResultWarning) as told:
+        found = survey_variograms(seismic, ties, horizons=horizons, **options)
     for name, expected in {"A to B": (4, 0.04**2), "B to C": (10, 0.1**2)}.items():
-        (structure,) = found[name]["structures"]
-        assert (structure["range"], structure["sill"]) == pytest.approx(expected, 0.15)
-        assert found[name]["wells"] == 40
-    assert outcome.warnings == ["Vertical variogram, C to D: the logs are too few to fit."]
-    assert shared["vertical_variogram"].sill == pytest.approx((0.04**2 + 0.1**2) / 2, 0.2)
-    assert shared["lateral_variogram"].sill == pytest.approx(1)
+        (structure,) = found.vertical[name].model.structures
+        assert (structure.range, structure.sill) == pytest.approx(expected, 0.15)
+        assert found.vertical[name].wells == 40
+    too_few = ["Vertical variogram, C to D: the logs are too few to fit."]
+    assert [str(told[-1].message)] == list(map(str, found.remarks)) == too_few
+    assert found.vertical["overall"].model.sill == pytest.approx((0.04**2 + 0.1**2) / 2, 0.2)
+    assert found.lateral.correlation.sill == pytest.approx(1)
+    titles = [axis.get_title() for axis in plot.variogram(found)[1].flat]
+    assert titles == ["Vertical, overall", "Vertical, A to B", "Vertical, B to C", "Lateral"]
+
+
+def test_python_takes_a_map_on_the_traces_and_warns_of_rms_amplitude(folder):
+    seismic, options = read_seismic(folder / "cube.sgy"), {"models": "gaussian", "structures": 1}
+    values = gaussian_filter(np.random.default_rng(2).normal(size=ROW.shape), 1.5, mode="wrap")
+    found = survey_variograms(seismic, map=xr.DataArray(values, dims=LATERAL), **options)
+    assert found.lateral.model.structures[0].range == pytest.approx(1.5 * RANGE, 0.2)
+    assert (found.vertical, found.remarks) == ({}, [])
+    with pytest.warns(ResultWarning, match="RMS amplitude does not have"):
+        survey_variograms(seismic, attribute="rms", **options)
+    with pytest.raises(InputError, match="not a map"):
+        survey_variograms(seismic, map=values)
+    with pytest.raises(InputError, match="not ties"):
+        survey_variograms(seismic, [seismic])
 
 
 @pytest.mark.parametrize(

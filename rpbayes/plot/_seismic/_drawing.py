@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rpbayes.seismic import LATERAL
 
-from .._style import MEASURED, MODELLED
+from .._style import MEASURED, MODELLED, Drawn, panels
 
 HORIZON_COLORS = ("#e69f00", "#009e73", "#cc33cc", "#00b8d4", "#7a6a2e", "#20262b")
 MAP_CELLS, _SECTION_TRACES = 400, 1200
@@ -33,6 +33,15 @@ def map_shape(values: xr.Dataset | xr.DataArray) -> float:
     if is_line(values):
         return 0.4
     return float(np.clip(np.ptp(values["y"].values) / (np.ptp(values["x"].values) or 1), 0.3, 1.3))
+
+
+def some_panels(count: int, columns: int, row_height: float, width: float, axes: Any) -> Drawn:
+    """As `panels`, in rows of `columns`, of which the last may not be full."""
+    rows, columns = (-(-count // columns), columns) if axes is None else (1, count)
+    figure, grid = panels(rows, columns, rows * row_height, width, axes=axes)
+    for axis in grid.flat[count:]:
+        axis.remove()
+    return figure, grid
 
 
 def colour_limits(values: Any, *, centred: bool = False) -> tuple[float, float]:
@@ -117,15 +126,9 @@ def draw_section(
     drawn = axis.imshow(
         image, cmap=cmap, vmin=low, vmax=high, aspect="auto", extent=(left, right, base, top)
     )
-    for index, name in enumerate([] if horizons is None else horizons["horizon"].values):
-        assert horizons is not None
-        axis.plot(
-            horizons[along].values,
-            horizons.isel(horizon=index).values.ravel(),
-            color=HORIZON_COLORS[index % len(HORIZON_COLORS)],
-            path_effects=_HALO,
-            label=f" {name}",
-        )
+    for index, times in enumerate([] if horizons is None else horizons.transpose("horizon", ...)):
+        color, name = HORIZON_COLORS[index % len(HORIZON_COLORS)], f" {times['horizon'].item()}"
+        axis.plot(times[along], times.values.ravel(), color=color, path_effects=_HALO, label=name)
     axis.set(xlim=(left, right), ylim=(base, top))
     axis.set(xlabel=along.capitalize(), ylabel="Two-way time (ms)")
     if label is not None:

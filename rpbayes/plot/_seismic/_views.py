@@ -23,6 +23,7 @@ from ._drawing import (
     long_axis,
     map_shape,
     mark_well,
+    some_panels,
 )
 
 type Wells = JointTie | Sequence[xr.Dataset] | Mapping[str, tuple[float, float]]
@@ -183,11 +184,8 @@ def map(
         title = time if isinstance(time, str) else f"{time:g} ms"
     parts, shape = _parts(values), map_shape(values)
     columns = min(len(parts), 3 if shape > 0.9 and len(parts) != 4 else 2)
-    rows, width = -(-len(parts) // columns), WIDTH / max(columns, 1.4)
-    if axes is not None:
-        rows, columns = 1, len(parts)
-    height = rows * (min((width - 1.6) * shape, 4.2) + 1.0)
-    figure, grid = panels(rows, columns, height, axes=axes)
+    height = min((WIDTH / max(columns, 1.4) - 1.6) * shape, 4.2) + 1.0
+    figure, grid = some_panels(len(parts), columns, height, WIDTH, axes)
     for axis, (heading, part) in zip(grid.flat, parts.items(), strict=False):
         mesh = draw_map(axis, part, _label(part), wells=_places(wells), **_look(part, cmap, limits))
         axis.set_title(wrapped(", ".join(filter(None, [title, heading])), 40))
@@ -195,8 +193,6 @@ def map(
             _name_classes(mesh, part)
         elif name == "time":
             axis.invert_yaxis()
-    for axis in grid.flat[len(parts) :]:
-        axis.remove()
     flags = [key for key in _FLAGS if name == "time" and key in data and data[key].any()]
     for key in flags:
         label, color, marker = _FLAGS[key]
@@ -235,6 +231,8 @@ def _places(wells: Wells) -> dict[str, tuple[float, float]]:
         wells = [wells]
     if isinstance(wells, Mapping):
         return dict(wells)
+    if not all(isinstance(well, xr.Dataset) for well in wells):
+        raise InputError("These are not wells", remedy="Give wells or ties, or X and Y by name")
     return {
         str(well.attrs.get("name", "well")): (well.attrs[f"{kind}x"], well.attrs[f"{kind}y"])
         for well in wells

@@ -2,41 +2,75 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
 
-from rpbayes.plot import (
-    ACCENT,
-    MEASURED,
-    MODELLED,
-    WIDTH,
-    draw_map,
-    draw_section,
-    is_line,
-    legend,
-    long_axis,
-    map_shape,
-    panels,
-    style,
-    wrapped,
-)
-from rpbayes.seismic import LATERAL, sample_interval, steps
+from rpbayes import plot
+from rpbayes._core import counted
+from rpbayes.seismic import LATERAL, horizon_facts, sample_interval, steps
 
-from .._page import Picture, Table, number, picture
-
-type Wells = Mapping[str, tuple[float, float]]
-
-_FLAGS = {
-    "gap": ("Gap, filled", "#c3cad0"),
-    "crossing": ("Crossing, pinched out", "#e040a0"),
-    "spike": ("Spike, replaced", "#e03020"),
-}
+from .._page import Block, Bullets, Folded, Picture, Section, Table, number, picture
 
 
-def survey_table(seismic: xr.Dataset) -> Table:
+def answer(seismic: xr.Dataset, quality: xr.Dataset) -> str:
+    time, band = seismic["time"].values, quality["spectrum"].attrs
+    return (
+        f"The seismic has {counted(seismic['live'].values.sum(), 'live trace')} from {time[0]:g} "
+        f"to {time[-1]:g} ms. Its spectrum peaks at {band['peak']:.0f} Hz, with a band of "
+        f"{band['low']:.0f} to {band['high']:.0f} Hz."
+    )
+
+
+def section(
+    seismic: xr.Dataset,
+    horizons: xr.Dataset | None,
+    quality: xr.Dataset,
+    wells: Sequence[xr.Dataset],
+    notes: Sequence[str],
+) -> Section:
+    band, mapped = quality["spectrum"].attrs, seismic["live"].size > 1
+    wells = wells if seismic.attrs.get("located", 1) else ()
+    caption = (
+        f"The amplitude spectrum from {band['top']:g} to {band['base']:g} ms. The band is where "
+        "it reaches half of its peak (-6 dB)."
+    )
+    blocks: list[Block] = [
+        _survey_table(seismic),
+        _amplitudes(seismic, horizons),
+        picture(plot.survey_spectrum(quality["spectrum"])[0], caption),
+    ]
+    if mapped:
+        caption = (
+            "RMS amplitude. An inversion reads every change as geology, so look for stripes and "
+            "patches that follow the acquisition. Blanks are dead traces or pinch-outs."
+        )
+        blocks.append(picture(plot.map(quality, wells=wells)[0], caption))
+    if horizons is not None:
+        blocks.append(_horizon_table(horizons))
+    if horizons is not None and mapped:
+        caption = "The horizons. None has a gap, a spike or a crossing."
+        if any(horizons[key].any() for key in ("gap", "spike", "crossing")):
+            caption = "The horizons as used, and where they differ from the picks."
+        blocks.append(picture(plot.map(horizons, wells=wells)[0], caption))
+    blocks += [Folded("How the files were read", [Bullets(notes)])] if notes else []
+    return Section("Seismic quality", blocks, 70)
+
+
+def _amplitudes(seismic: xr.Dataset, horizons: xr.Dataset | None) -> Picture:
+    if seismic["live"].size == 1:
+        caption = (
+            "The trace." if seismic["amplitude"].ndim == 3 else "The mean trace of the gather."
+        )
+    elif horizons is None:
+        caption = "A section of the seismic as it was read."
+    else:
+        caption = "A section with the horizons as used. Each should follow a reflection."
+    return picture(plot.section(seismic, horizons=horizons)[0], caption)
+
+
+def _survey_table(seismic: xr.Dataset) -> Table:
     rows, bins = [], np.hypot(*steps(seismic).T)
     for key, metres in zip(LATERAL, bins, strict=True):
         lines = seismic[key].values
@@ -59,136 +93,14 @@ def survey_table(seismic: xr.Dataset) -> Table:
     return Table(["Survey", str(seismic.attrs.get("name", ""))], rows)
 
 
-def horizon_table(facts: Mapping[str, Mapping[str, Any]]) -> Table:
+def _horizon_table(horizons: xr.Dataset) -> Table:
     rows = [
         [name, number(row["min_ms"], 0), number(row["max_ms"], 0)]
         + [str(row[key]) for key in ("gaps", "spikes", "crossings")]
-        for name, row in facts.items()
+        for name, row in horizon_facts(horizons).items()
     ]
     return Table(
         ["Horizon", "From (ms)", "To (ms)", "Gaps", "Spikes", "Crossings"],
         rows,
         "Gaps, spikes and crossings are counts of live traces.",
     )
-
-
-@style()
-def section_picture(seismic: xr.Dataset, horizons: xr.Dataset | None) -> Picture:
-    """The fullest line near the middle, along the survey's longer side."""
-    along = long_axis(seismic)
-    (across,) = set(LATERAL) - {along}
-    live = seismic["live"].sum(along).values
-    full = np.flatnonzero(live >= 0.9 * live.max())
-    at = {across: int(full[np.abs(full - live.size // 2).argmin()])}
-    values = seismic["amplitude"].isel(at)
-    times = None if horizons is None else horizons["time"].isel(at)
-    if values.sizes[along] == 1:
-        return _trace_picture(values.isel({along: 0}), times)
-    title = f"{across.capitalize()} {values[across].item()}"
-    for key in {"angle", "offset"} & set(values.dims):
-        values = values.isel({key: values.sizes[key] // 2})
-        title += f", {key} {values[key].item():g}"
-    if times is not None:
-        margin = max(200.0, float(times.max() - times.min()) / 2)
-        values = values.sel(time=slice(float(times.min()) - margin, float(times.max()) + margin))
-    figure, axes = panels(1, 1, 4.8)
-    draw_section(axes[0, 0], values, "Amplitude", horizons=times)
-    axes[0, 0].set_title(title)
-    if times is None:
-        return picture(figure, "A section of the seismic as it was read.")
-    legend(figure, axes[0, 0])
-    return picture(figure, "A section with the horizons as used. Each should follow a reflection.")
-
-
-def _trace_picture(values: xr.DataArray, times: xr.DataArray | None) -> Picture:
-    figure, axes = panels(1, 1, 3.0)
-    axis, time = axes[0, 0], values["time"].values
-    traces = np.atleast_2d(values.values)
-    mean = np.nansum(traces, axis=0) / np.isfinite(traces).sum(axis=0).clip(1)
-    axis.plot(time, mean, color=MEASURED, linewidth=0.6)
-    axis.set(xlabel="Two-way time (ms)", ylabel="Amplitude", xlim=time[[0, -1]])
-    if times is not None:
-        for index, name in enumerate(times["horizon"].values):
-            axis.axvline(times.values[index].item(), color=f"C{index}", label=f" {name}")
-        legend(figure, axis)
-    return picture(figure, "The trace." if values.ndim == 1 else "The mean trace of the gather.")
-
-
-@style()
-def spectrum_picture(spectrum: xr.Dataset) -> Picture:
-    figure, axes = panels(1, 1, 2.8)
-    axis, attrs = axes[0, 0], spectrum.attrs
-    frequency, level = spectrum["frequency"].values, spectrum["amplitude"].values
-    band = f"Band, {attrs['low']:.0f} to {attrs['high']:.0f} Hz"
-    axis.axvspan(attrs["low"], attrs["high"], color=MODELLED, alpha=0.13, linewidth=0, label=band)
-    axis.plot(frequency, 20 * np.log10(level.clip(1e-6)), color=MEASURED)
-    axis.axvline(attrs["peak"], color=ACCENT, label=f"Peak, {attrs['peak']:.0f} Hz")
-    axis.set(xlabel="Frequency (Hz)", ylabel="Amplitude (dB)", ylim=(-50, 2))
-    axis.set_xlim(0, min(frequency[-1], max(3 * attrs["high"], 100)))
-    axis.legend()
-    return picture(
-        figure,
-        f"The amplitude spectrum from {attrs['top']:g} to {attrs['base']:g} ms. The band is where "
-        "it reaches half of its peak (-6 dB).",
-    )
-
-
-def _map_panels(values: xr.DataArray, count: int) -> tuple[Any, list[Any]]:
-    shape = map_shape(values)
-    columns = min(count, 3 if shape > 0.9 and count != 4 else 2)
-    rows, width = -(-count // columns), WIDTH / max(columns, 1.4)
-    figure, axes = panels(rows, columns, rows * (min((width - 1.6) * shape, 4.2) + 1.0))
-    for axis in axes.ravel()[count:]:
-        axis.remove()
-    return figure, list(axes.ravel()[:count])
-
-
-@style()
-def rms_picture(rms: xr.DataArray, wells: Wells) -> Picture:
-    figure, axes = _map_panels(rms, rms.sizes["window"])
-    for index, axis in enumerate(axes):
-        draw_map(axis, rms.isel(window=index), "RMS amplitude", cmap="magma", wells=wells)
-        axis.set_title(wrapped(str(rms["window"].values[index]), 40))
-    return picture(
-        figure,
-        "RMS amplitude. An inversion reads every change as geology, so look for stripes and "
-        "patches that follow the acquisition. Blanks are dead traces or pinch-outs.",
-    )
-
-
-@style()
-def horizon_picture(horizons: xr.Dataset, wells: Wells) -> Picture:
-    figure, axes = _map_panels(horizons["time"], horizons.sizes["horizon"])
-    for index, axis in enumerate(axes):
-        horizon = horizons.isel(horizon=index)
-        draw_map(axis, horizon["time"], "Two-way time (ms)", cmap="viridis_r", wells=wells)
-        axis.set_title(wrapped(str(horizon["horizon"].item()), 40))
-        if is_line(horizon):
-            axis.invert_yaxis()
-        for key, (label, color) in _FLAGS.items():
-            _draw_flag(axis, horizon, key, color)
-            if axis is axes[0] and horizons[key].any():
-                marker = "x" if key == "spike" else "s"
-                axis.plot([], [], marker, color=color, label=label)
-    if not any(horizons[key].any() for key in _FLAGS):
-        return picture(figure, "The horizons. None has a gap, a spike or a crossing.")
-    legend(figure, axes[0])
-    return picture(figure, "The horizons as used, and where they differ from the picks.")
-
-
-def _draw_flag(axis: Any, horizon: xr.Dataset, key: str, color: str) -> None:
-    from matplotlib.colors import ListedColormap
-
-    flag = horizon[key].values
-    if not flag.any():
-        return
-    if is_line(horizon):
-        place = horizon[long_axis(horizon)].values[flag.ravel()], horizon["time"].values[flag]
-        axis.plot(*place, "x" if key == "spike" else "s", color=color, markersize=4)
-    elif key == "spike":
-        # As markers, since thinning a large map would lose them.
-        place = horizon["x"].values[flag], horizon["y"].values[flag]
-        axis.plot(*place, "x", color=color, markersize=4 if flag.sum() < 300 else 1.5)
-    else:
-        shown = horizon[key].where(horizon[key])
-        draw_map(axis, shown, cmap=ListedColormap([color]), limits=(0, 1))

@@ -3,40 +3,57 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import replace
 
-import numpy as np
-import xarray as xr
-
+from rpbayes import plot
 from rpbayes._core import listing
 from rpbayes.geostat import Structure, Variogram
-from rpbayes.plot import (
-    MEASURED,
-    MODELLED,
-    PALETTE,
-    PRIOR,
-    colour_limits,
-    draw_map,
-    is_line,
-    legend,
-    panels,
-    style,
-    wrapped,
-)
+from rpbayes.seismic import FittedVariogram, LateralVariogram, SurveyVariograms
 
-from .._page import Block, Bullets, Picture, Table, number, picture
-
-_MOST_MARKERS = 60
+from .._page import Block, Bullets, Section, Table, number, picture
 
 
-@dataclass(frozen=True)
-class Fitted:
-    label: str
-    measured: xr.Dataset
-    variogram: Variogram
-    units: str
-    wells: int = 0
+def answer(found: SurveyVariograms) -> list[Block]:
+    lines: list[Block] = []
+    for fit in list(found.vertical.values())[:1]:
+        wells = "one well" if fit.wells == 1 else f"{fit.wells} wells"
+        lines.append(
+            f"Down {wells}, impedance varies about its trend with a standard deviation of "
+            f"{fit.measured.attrs['variance'] ** 0.5:.1%} and {_ranges(fit.model, 'ms')}."
+        )
+    if lateral := found.lateral:
+        ranges = _ranges(lateral.model, "m")
+        lines.append(f"Sideways, the variogram of {lateral.source} has {ranges}.")
+    return lines or ["There are too few traces and tied logs for any variogram."]
+
+
+def section(found: SurveyVariograms, thickness: float, cutoff: float) -> Section:
+    vertical: Block = "A vertical variogram needs usable ties, from [tie], with logs in the window."
+    if found.vertical:
+        vertical = picture(
+            plot.variogram(replace(found, lateral=None))[0],
+            f"Ln impedance in cells of {thickness:g} ms, less each well's own trend below "
+            f"{cutoff:g} Hz, pooled over the usable ties. Removing the trend caps the range, and "
+            "can make the points dip again at long lags.",
+        )
+    blocks = [vertical, *_lateral(found.lateral)]
+    if fits := [*found.vertical.values(), *filter(None, [found.lateral])]:
+        blocks += [_model_table(fits), *_pasteable(fits)]
+    return Section("Variograms", blocks, 60)
+
+
+def _lateral(fit: LateralVariogram | None) -> list[Block]:
+    if fit is None:
+        return ["There are too few traces for a lateral variogram."]
+    directions = picture(
+        plot.variogram(fit)[0],
+        f"Directional variograms of {fit.source}: points are measured, and lines are the model. "
+        "Azimuths are clockwise from north. The jump at zero lag, the nugget, is taken as noise.",
+    )
+    if plot.is_line(fit.map):
+        return [directions]
+    text = f"The variogram map of {fit.source}. The dark trough runs the way the rock stays alike."
+    return [picture(plot.variogram_maps(fit)[0], text), directions]
 
 
 def _length(value: float, units: str) -> str:
@@ -52,137 +69,38 @@ def _reach(each: Structure, units: str) -> str:
     )
 
 
-def _ranges(fit: Fitted) -> str:
-    structures, sill = fit.variogram.structures, fit.variogram.sill
+def _ranges(model: Variogram, units: str) -> str:
+    structures, sill = model.structures, model.sill
     if not structures:
         return "no correlation, even between neighbours"
     if len(structures) == 1:
-        return f"a range of {_reach(structures[0], fit.units)}"
-    parts = [
-        f"{_reach(each, fit.units)} ({each.sill / sill:.0%} of the sill)" for each in structures
-    ]
+        return f"a range of {_reach(structures[0], units)}"
+    parts = [f"{_reach(each, units)} ({each.sill / sill:.0%} of the sill)" for each in structures]
     return f"ranges of {listing(parts)}"
-
-
-def vertical_answer(fit: Fitted) -> str:
-    wells = "one well" if fit.wells == 1 else f"{fit.wells} wells"
-    return (
-        f"Down {wells}, impedance varies about its trend with a standard deviation of "
-        f"{fit.measured.attrs['variance'] ** 0.5:.1%} and {_ranges(fit)}."
-    )
-
-
-def lateral_answer(fit: Fitted, source: str) -> str:
-    return f"Sideways, the variogram of {source} has {_ranges(fit)}."
-
-
-@style()
-def vertical_figure(fits: Sequence[Fitted], thickness: float, cutoff: float) -> Picture:
-    columns = min(len(fits), 3)
-    rows = -(-len(fits) // columns)
-    figure, axes = panels(rows, columns, 0.4 + 2.6 * rows, 6 if columns == 1 else 9.6, sharey=True)
-    for axis, fit in zip(axes.flat, fits, strict=False):
-        lag = fit.measured["lag"].values
-        fine = np.linspace(1e-6, lag[-1], 200)
-        axis.axhline(fit.measured.attrs["variance"], color=PRIOR, linestyle="--", label="Variance")
-        axis.plot(lag, fit.measured["semivariance"], ".", color=MEASURED, label="Measured")
-        axis.plot(fine, fit.variogram(fine), color=MODELLED, linewidth=1.5, label="Model")
-        axis.set(title=wrapped(fit.label, 36), xlabel="Lag (ms)", xlim=(0, None))
-    for axis in axes.flat[len(fits) :]:
-        axis.set_axis_off()
-    for axis in axes[:, 0]:
-        axis.set(ylabel="Semivariance of ln impedance", ylim=(0, None))
-    legend(figure, axes[0, 0])
-    return picture(
-        figure,
-        f"Ln impedance in cells of {thickness:g} ms, less each well's own trend below {cutoff:g} "
-        "Hz, "
-        "pooled over the usable ties. Removing the trend caps the range, and can make the points "
-        "dip again at long lags.",
-    )
-
-
-def _draw_offsets(axes: Any, fit: Fitted) -> None:
-    measured = fit.measured["semivariance"]
-    east, north = measured["east"].values, measured["north"].values
-    high = max(colour_limits(measured.values)[1], 0.01 * fit.variogram.sill)
-    values = {"Measured": measured.values, "Model": fit.variogram(east, north)}
-    for axis, (title, value) in zip(axes, values.items(), strict=True):
-        mesh = axis.pcolormesh(
-            east,
-            north,
-            value,
-            shading="gouraud",
-            cmap="viridis",
-            vmin=0,
-            vmax=high,
-            rasterized=True,
-        )
-        axis.set(aspect="equal", title=title, xlabel="Lag east (m)")
-        axis.tick_params(labelsize=7.5)
-    axes[0].set_ylabel("Lag north (m)")
-    axes[1].figure.colorbar(mesh, cax=axes[1].inset_axes((1.03, 0, 0.04, 1)), label="Semivariance")
-
-
-@style()
-def lateral_figures(
-    fit: Fitted, directions: xr.Dataset, shown: xr.DataArray, source: str
-) -> list[Block]:
-    """`shown` is the map, or one of the slices."""
-    blocks: list[Block] = []
-    if not is_line(shown):
-        figure, axes = panels(1, 3, 3.3)
-        if sliced := "time" in shown.coords:
-            limits = colour_limits(shown.values, centred=True)
-            draw_map(axes[0, 0], shown, cmap="RdBu_r", limits=limits)
-        else:
-            draw_map(axes[0, 0], shown, "")
-        axes[0, 0].set_title(f"A slice near {float(shown['time']):.0f} ms" if sliced else "The map")
-        _draw_offsets(axes[0, 1:], fit)
-        caption = (
-            f"The variogram map of {source}. The dark trough runs the way the rock stays alike."
-        )
-        blocks.append(picture(figure, caption))
-    figure, ((axis,),) = panels(1, 1, 3.4, 7.0)
-    for color, azimuth in zip(PALETTE, directions["azimuth"].values, strict=False):
-        one = directions.sel(azimuth=azimuth).dropna("lag", subset=["semivariance"])
-        lag, turn = np.hypot(one["east"].values, one["north"].values), np.radians(azimuth)
-        if lag.size:
-            kept = np.unique(np.geomspace(1, lag.size, 2 * _MOST_MARKERS).round().astype(int)) - 1
-            fine = np.linspace(1e-6, lag.max(), 400)
-            model = fit.variogram(fine * np.sin(turn), fine * np.cos(turn))
-            axis.plot(lag[kept], one["semivariance"][kept], ".", color=color, markersize=4)
-            axis.plot(fine, model, color=color, label=f"Azimuth {round(azimuth) % 180}°")
-    axis.set(xlabel="Lag (m)", ylabel="Semivariance", xlim=(0, None), ylim=(0, None))
-    legend(figure, axis)
-    caption = (
-        f"Directional variograms of {source}: points are measured, and lines are the model. "
-        "Azimuths are clockwise from north. The jump at zero lag, the nugget, is taken as noise."
-    )
-    return [*blocks, picture(figure, caption)]
 
 
 def _model_name(each: Structure) -> str:
     return f"stable, exponent {each.exponent:.2f}" if each.model == "stable" else each.model
 
 
-def model_table(fits: Sequence[Fitted]) -> Table:
+def _model_table(fits: Sequence[FittedVariogram]) -> Table:
     rows = []
     for fit in fits:
+        units = "m" if isinstance(fit, LateralVariogram) else "ms"
         parts = [
             (
                 _model_name(each),
-                _length(each.range, fit.units),
-                _length(each.minor_range, fit.units) if each.minor_range else "",
+                _length(each.range, units),
+                _length(each.minor_range, units) if each.minor_range else "",
                 f"{round(each.azimuth) % 180}" if each.minor_range else "",
                 each.sill,
             )
-            for each in fit.variogram.structures
+            for each in fit.model.structures
         ]
-        if fit.variogram.nugget > 0.005 * fit.variogram.sill:
-            parts.append(("nugget", "", "", "", fit.variogram.nugget))
+        if fit.model.nugget > 0.005 * fit.model.sill:
+            parts.append(("nugget", "", "", "", fit.model.nugget))
         rows += [
-            ["" if index else fit.label, *cells, number(sill), f"{sill / fit.variogram.sill:.0%}"]
+            ["" if index else fit.label, *cells, number(sill), f"{sill / fit.model.sill:.0%}"]
             for index, (*cells, sill) in enumerate(parts)
         ]
     return Table(
@@ -193,7 +111,7 @@ def model_table(fits: Sequence[Fitted]) -> Table:
     )
 
 
-def inline_tables(variogram: Variogram) -> str:
+def _inline_tables(variogram: Variogram) -> str:
     """The structures as a TOML array, with sills as shares that leave out the nugget."""
     tables = []
     for each in variogram.structures:
@@ -207,7 +125,7 @@ def inline_tables(variogram: Variogram) -> str:
     return f"[{', '.join(tables)}]"
 
 
-def pasteable(fits: Sequence[Fitted]) -> list[Block]:
-    lines = [f"{x.label}: {inline_tables(x.variogram)}" for x in fits if x.variogram.structures]
+def _pasteable(fits: Sequence[FittedVariogram]) -> list[Block]:
+    lines = [f"{x.label}: {_inline_tables(x.model)}" for x in fits if x.model.structures]
     text = "The same models for a study file, without their nuggets and with sills that sum to one:"
     return [text, Bullets(lines)] if lines else []

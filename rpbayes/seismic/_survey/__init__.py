@@ -25,5 +25,5 @@ from ._grid import (
     stratigraphic,
     to_time,
 )
-from ._horizons import map_horizons
-from ._quality import amplitude_spectrum, rms_amplitude, rms_maps
+from ._horizons import horizon_facts, map_horizons
+from ._quality import amplitude_spectrum, rms_amplitude, seismic_quality

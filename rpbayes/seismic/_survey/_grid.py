@@ -196,8 +196,38 @@ def rebin(values: np.ndarray, edges: np.ndarray, new_edges: np.ndarray) -> np.nd
 def to_time(result: xr.Dataset, variable: str, interval: float | None = None) -> xr.DataArray:
     """A variable of a stochastic inversion, moved from layers to two-way time. It is lazy.
 
-    A sample is the mean of the cells within half an `interval` of it (ms; by default the
-    seismic's), or for class numbers the cell that it lies in. Outside the grid it is NaN.
+    A sample is the mean of the cells within half an `interval` of it, or for class numbers the
+    cell that it lies in.
+
+    Parameters
+    ----------
+    result
+        From `invert_stochastic` or `reservoir_volumes`.
+    variable
+        One that lies along `layer`.
+    interval
+        Between samples, in ms. By default, the seismic's.
+
+    Returns
+    -------
+    xarray.DataArray
+        Along `time`, and NaN outside the grid. `write_seismic` takes it.
+
+    Examples
+    --------
+    One trace of two layers, which meet at 1006 ms:
+
+    >>> import xarray as xr
+    >>> result = xr.Dataset(
+    ...     {"impedance_mean": (("inline", "crossline", "layer"), [[[6.0, 8.0]]])},
+    ...     {
+    ...         "surface": (("inline", "crossline", "boundary"), [[[998.0, 1014.0]]]),
+    ...         "layer_interval": ("layer", [0, 0]),
+    ...     },
+    ...     {"seismic_start": 1000.0, "seismic_interval": 4.0},
+    ... )
+    >>> rpbayes.seismic.to_time(result, "impedance_mean").values.ravel().tolist()
+    [6.0, 6.0, 8.0, 8.0]
     """
     if variable not in result or "layer" not in result[variable].dims:
         names = ", ".join(str(name) for name in result if "layer" in result[name].dims)

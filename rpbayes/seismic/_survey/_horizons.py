@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -11,12 +12,22 @@ from scipy import ndimage, sparse
 from scipy.sparse.linalg import spsolve
 from scipy.spatial import KDTree
 
-from rpbayes._core import counted
+from rpbayes._core import (
+    Remark,
+    counted,
+    listing,
+    note,
+    public,
+    warning,
+    with_remarks,
+)
 from rpbayes.errors import InputError
 
 from ._geometry import LATERAL, steps
 
 _MAP = ("x", "y")
+# Shares of the live traces that are worth a warning.
+MANY_GAPS, _MANY_EDITS = 0.2, 0.01
 
 
 @dataclass(frozen=True)
@@ -27,6 +38,7 @@ class _Surface:
     spike: np.ndarray
 
 
+@public
 def map_horizons(
     horizons: xr.Dataset | Sequence[xr.Dataset], seismic: xr.Dataset, *, spike: float = 8.0
 ) -> xr.Dataset:
@@ -45,8 +57,17 @@ def map_horizons(
     -------
     xarray.Dataset
         `time` (horizon, inline, crossline) in ms, finite, and shallow to deep. The flags `gap`,
-        `spike` and `crossing` mark where it was filled in, replaced, or moved to a pinch-out. The
-        attributes `notes` and `warnings` hold one remark to a line.
+        `spike` and `crossing` mark where it was filled in, replaced, or moved to a pinch-out. There
+        is a warning for gaps at over 20% of the live traces, or spikes or crossings at over 1%.
+
+    Examples
+    --------
+    After ``rpbayes example seismic_field field``:
+
+    >>> seismic = rpbayes.read_seismic("field/seismic.sgy")
+    >>> top = rpbayes.read_horizon("field/top.csv", name="Top")
+    >>> rpbayes.map_horizons([top], seismic)["time"].dims
+    ('horizon', 'inline', 'crossline')
     """
     horizons = [horizons] if isinstance(horizons, xr.Dataset) else list(horizons)
     if not horizons or not all(isinstance(h, xr.Dataset) and "z" in h for h in horizons):
@@ -56,8 +77,7 @@ def map_horizons(
     if not spike > 0:
         raise InputError(f"spike is {spike}", remedy="Give a height above zero, in ms")
     names: list[str] = []
-    notes: list[str] = []
-    warnings: list[str] = []
+    found: list[Remark] = []
     surfaces = []
     for horizon in horizons:
         stem = name = str(horizon.attrs.get("name", "horizon"))
@@ -66,7 +86,7 @@ def map_horizons(
             name = f"{stem} ({(copies := copies + 1)})"
         names.append(name)
         try:
-            surfaces.append(_surface(horizon, name, seismic, spike, notes, warnings))
+            surfaces.append(_surface(horizon, name, seismic, spike, found))
         except InputError as error:
             error.file = horizon.attrs.get("file")
             raise
@@ -75,7 +95,7 @@ def map_horizons(
     time = np.stack([filled(values, np.where(bins > 0, bins, 1.0)) for values in picked])
     order = _order(time, np.isnan(picked))
     if (np.diff(order) < 0).any():
-        notes.append("The horizons are sorted from shallow to deep.")
+        found.append(note("horizon", "The horizons are sorted from shallow to deep."))
     time, gap = time[order], np.isnan(picked)[order]
     ordered = _pinched_out(time, gap)
     flags = {
@@ -85,21 +105,52 @@ def map_horizons(
     }
     dimensions = ("horizon", *LATERAL)
     coords = {key: seismic[key].variable for key in (*LATERAL, *_MAP, "live") if key in seismic}
-    return xr.Dataset(
+    mapped = xr.Dataset(
         {"time": (dimensions, ordered, {"units": "ms"})}
         | {key: (dimensions, flag, {"units": "1"}) for key, flag in flags.items()},
         {"horizon": [names[index] for index in order], **coords},
-        {"notes": "\n".join(notes), "warnings": "\n".join(warnings)},
     )
+    return with_remarks(mapped, found + _doubts(mapped))
+
+
+def horizon_facts(horizons: xr.Dataset) -> dict[str, dict[str, Any]]:
+    """Of each horizon at the live traces: its extent in time, and the count of each flag."""
+    live = horizons["live"].values if "live" in horizons else np.True_
+    return {
+        str(name): {
+            "min_ms": float(horizons["time"].values[index][live].min()),
+            "max_ms": float(horizons["time"].values[index][live].max()),
+            **{
+                f"{flag}s": int(horizons[flag].values[index][live].sum())
+                for flag in ("gap", "spike", "crossing")
+            },
+        }
+        for index, name in enumerate(horizons["horizon"].values)
+    }
+
+
+def _doubts(horizons: xr.Dataset) -> list[Remark]:
+    kinds = {
+        "gaps": (MANY_GAPS, "has no pick and is filled in"),
+        "spikes": (_MANY_EDITS, "has a spike replaced"),
+        "crossings": (_MANY_EDITS, "crosses another horizon and is pinched out"),
+    }
+    doubts, traces = [], int(horizons["live"].sum() if "live" in horizons else horizons["x"].size)
+    for name, row in horizon_facts(horizons).items() if traces else ():
+        found = [
+            f"{text} at {row[key] / traces:.0%}"
+            for key, (most, text) in kinds.items()
+            if row[key] > most * traces
+        ]
+        if found:
+            doubts.append(
+                warning("horizon", f"{name} {listing(found)} of the traces.", subject=name)
+            )
+    return doubts
 
 
 def _surface(
-    horizon: xr.Dataset,
-    name: str,
-    seismic: xr.Dataset,
-    spike: float,
-    notes: list[str],
-    warnings: list[str],
+    horizon: xr.Dataset, name: str, seismic: xr.Dataset, spike: float, found: list[Remark]
 ) -> _Surface:
     if horizon.attrs.get("domain") == "depth":
         raise InputError(
@@ -120,12 +171,14 @@ def _surface(
         other = _by_map(_points(horizon, _MAP), z, seismic, spike)
         if surface:
             used = "X and Y" if other else "line numbers"
-            warnings.append(
+            text = (
                 f"{name}: its line numbers and its X and Y put it {offset:.0f} m apart on this "
                 f"survey; the {used} are used."
             )
+            found.append(warning("position", text, subject=name))
         elif by_lines and other:
-            warnings.append(f"{name}: its line numbers miss the survey, so its X and Y are used.")
+            text = f"{name}: its line numbers miss the survey, so its X and Y are used."
+            found.append(warning("position", text, subject=name))
         surface = other or surface
     if surface is None:
         raise _missed(horizon, name, seismic)
@@ -140,16 +193,14 @@ def _surface(
             remedy="Check that it is in two-way time, its `z_unit`, and any crop by `times`",
         )
     if outside:
-        warnings.append(
-            f"{name} lies outside the seismic's {first:g} to {last:g} ms at "
-            f"{counted(round(outside * times.size), 'trace')}."
-        )
+        traces = counted(round(outside * times.size), "trace")
+        text = f"{name} lies outside the seismic's {first:g} to {last:g} ms at {traces}."
+        found.append(warning("horizon", text, subject=name))
     if horizon.attrs.get("domain") == "unknown":
+        text = f"{name} is taken as two-way time, though its file does not say so."
+        remedy = 'A surface in depth would give wrong results; set `z_unit` to "ms" to confirm it.'
         # Picks by line number come from the seismic itself. A map may as well be in depth.
-        (notes if by_lines else warnings).append(
-            f"{name} is taken as two-way time, though its file does not say so. A surface in depth "
-            'would give wrong results; set `z_unit` to "ms" to confirm it.'
-        )
+        found.append(Remark("units", "note" if by_lines else "warning", name, text, remedy))
     return surface
 
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -11,9 +13,12 @@ from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal.windows import tukey
 
+from rpbayes._core import public, remark_attributes, warning
 from rpbayes.errors import InputError
 
 from ._geometry import LATERAL, read_block, sample_interval, tiles
+from ._grid import horizon_times
+from ._horizons import MANY_GAPS
 
 logger = logging.getLogger("rpbayes")
 
@@ -22,17 +27,111 @@ _SPECTRUM_TRACES = 20_000
 _SMOOTHING_HZ = 1.5
 
 
+@public
+def seismic_quality(
+    seismic: xr.Dataset,
+    horizons: xr.Dataset | None = None,
+    *,
+    window: Sequence[float] | None = None,
+    around: float = 20.0,
+) -> xr.Dataset:
+    """A first look at a survey: its spectrum, and RMS amplitude on and between its horizons.
+
+    Warns if over a fifth of the traces are missing or dead.
+
+    Parameters
+    ----------
+    seismic
+        From `read_seismic`.
+    horizons
+        From `map_horizons`.
+    window
+        First and last time in ms, for the spectrum and one more map. By default the spectrum
+        covers the horizons and 150 ms beyond, or else whole traces.
+    around
+        Half the height of the window on each horizon, in ms.
+
+    Returns
+    -------
+    xarray.Dataset
+        `rms_amplitude` on (window, inline, crossline), and `spectrum` along `frequency` with the
+        attributes of `amplitude_spectrum`.
+
+    Examples
+    --------
+    Continuing the example of `tie_wells`:
+
+    >>> rpbayes.seismic.seismic_quality(seismic, horizons)["window"].values.tolist()
+    ['Top ± 20 ms', 'Base ± 20 ms', 'Top to Base']
+    """
+    _shape(seismic)
+    if not around > 0:
+        raise InputError(f"around is {around}", remedy="Give a time above zero, in ms")
+    windows = _windows(seismic, horizons, window, around)
+    spectrum = amplitude_spectrum(seismic, _zone(seismic, horizons) if window is None else window)
+    rms = _rms_maps(seismic, list(windows.values())).assign_coords(window=list(windows))
+    dead = 1 - np.mean(seismic["live"].values) if "live" in seismic else 0
+    found = [warning("gaps", f"{dead:.0%} of the traces are missing or dead.")]
+    return xr.Dataset(
+        {"rms_amplitude": rms, "spectrum": spectrum["amplitude"].assign_attrs(spectrum.attrs)},
+        attrs=remark_attributes(found if dead > MANY_GAPS else []),
+    )
+
+
+def _zone(seismic: xr.Dataset, horizons: xr.Dataset | None) -> tuple[float, float] | None:
+    """The times that the horizons span, and enough beyond them to resolve low frequencies."""
+    if horizons is None:
+        return None
+    time, margin = seismic["time"].values, max(150.0, 10 * sample_interval(seismic))
+    first, last = np.quantile(horizons["time"].values.clip(time[0], time[-1]), [0.02, 0.98])
+    return first - margin, last + margin
+
+
+def _windows(
+    seismic: xr.Dataset, horizons: xr.Dataset | None, window: Sequence[float] | None, half: float
+) -> dict[str, tuple[Any, Any]]:
+    """The windows for RMS amplitude, by title."""
+    windows: dict[str, tuple[Any, Any]] = {}
+    if horizons is not None:
+        surfaces = np.moveaxis(horizon_times(seismic, horizons), -1, 0)
+        times = dict(zip(horizons["horizon"].values, surfaces, strict=True))
+        windows |= {f"{name} ± {half:g} ms": (t - half, t + half) for name, t in times.items()}
+        windows |= {f"{a} to {b}": (times[a], times[b]) for a, b in pairwise(times)}
+    if window is not None or horizons is None:
+        first, last = seismic["time"].values[[0, -1]] if window is None else window
+        windows[f"{first:g} to {last:g} ms"] = (first, last)
+    return windows
+
+
 def rms_amplitude(seismic: xr.Dataset, top: ArrayLike, base: ArrayLike) -> xr.DataArray:
     """The root-mean-square amplitude between two times, as an (inline, crossline) map.
 
-    `top` and `base` are in ms: numbers, or (inline, crossline) arrays. A sample counts by the part
-    of its interval that lies between them, and all angles count alike. The map is NaN at dead
-    traces, and where the window has no thickness or lies outside the data.
+    A sample counts by the part of its interval that lies between them, and all angles count alike.
+
+    Parameters
+    ----------
+    seismic
+        From `read_seismic`.
+    top, base
+        In ms: numbers, or (inline, crossline) arrays.
+
+    Returns
+    -------
+    xarray.DataArray
+        NaN at dead traces, and where the window has no thickness or lies outside the data.
+
+    Examples
+    --------
+    Continuing the example of `tie_wells`:
+
+    >>> top, base = horizons["time"]
+    >>> rpbayes.seismic.rms_amplitude(seismic, top, base).dims
+    ('inline', 'crossline')
     """
-    return rms_maps(seismic, [(top, base)]).isel(window=0)
+    return _rms_maps(seismic, [(top, base)]).isel(window=0)
 
 
-def rms_maps(seismic: xr.Dataset, windows: Sequence[tuple[ArrayLike, ArrayLike]]) -> xr.DataArray:
+def _rms_maps(seismic: xr.Dataset, windows: Sequence[tuple[ArrayLike, ArrayLike]]) -> xr.DataArray:
     """As `rms_amplitude` for several windows, in one pass: (window, inline, crossline)."""
     shape, time, step = _shape(seismic), seismic["time"].values, sample_interval(seismic)
     bounds = np.array([[_map(side, shape) for side in window] for window in windows])
@@ -64,11 +163,29 @@ def rms_maps(seismic: xr.Dataset, windows: Sequence[tuple[ArrayLike, ArrayLike]]
 
 
 def amplitude_spectrum(seismic: xr.Dataset, window: Sequence[float] | None = None) -> xr.Dataset:
-    """The mean amplitude spectrum in a window of (first, last) ms; by default, of whole traces.
+    """The mean amplitude spectrum. A large survey is sampled in tiles spread over it.
 
-    `amplitude` runs along `frequency` in Hz, is lightly smoothed, and is 1 at its peak. The
-    attributes `peak`, `low` and `high` give that frequency and the band over which the amplitude
-    reaches half of it (-6 dB). A large survey is sampled in tiles spread over it.
+    Parameters
+    ----------
+    seismic
+        From `read_seismic`.
+    window
+        First and last time in ms. By default, whole traces.
+
+    Returns
+    -------
+    xarray.Dataset
+        `amplitude` along `frequency` in Hz, lightly smoothed, and 1 at its peak. The attributes
+        `peak`, `low` and `high` give that frequency and the band over which the amplitude reaches
+        half of it (-6 dB).
+
+    Examples
+    --------
+    Continuing the example of `tie_wells`:
+
+    >>> band = rpbayes.seismic.amplitude_spectrum(seismic, (1400, 1700)).attrs
+    >>> band["low"] < band["peak"] < band["high"]
+    True
     """
     shape, time, step = _shape(seismic), seismic["time"].values, sample_interval(seismic)
     first, last = time[[0, -1]] if window is None else window
