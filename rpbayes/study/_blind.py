@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from rpbayes.calibration import Scheme, define, plan, validate
-from rpbayes.report import title_of
+from rpbayes._core import remarks
+from rpbayes.calibration import Scheme, define, plan_blind_test, validate
 from rpbayes.report import validation as validation_report
 
 from ._step import Context, Outcome
@@ -12,7 +12,7 @@ from ._step import Context, Outcome
 def check(context: Context, scheme: Scheme) -> None:
     main = context.study.calibrate
     problems = [define(context.wells, each, **main.options()) for each in main.recipes().values()]
-    plan(context.wells, problems, scheme)
+    plan_blind_test(context.wells, problems, scheme)
 
 
 def blind_test(context: Context, scheme: Scheme) -> Outcome:
@@ -29,10 +29,10 @@ def blind_test(context: Context, scheme: Scheme) -> Outcome:
         seed=context.seed,
     )
     context.weights = result["weight"].to_series().to_dict()
-    titles = {name: title_of(each) for name, each in context.calibrations.items()}
-    text, warnings = validation_report.in_words(result, titles)
-    scores = result[["rms", "bias", "correlation", "crps", "coverage", "count"]].to_dataframe()
-    means = validation_report.means(result).to_dataframe().dropna(subset="rms")
+    titles = {name: each.title for name, each in context.calibrations.items()}
+    text = validation_report.in_words(result, titles)
+    scores = result[[name for name in result if "well" in result[name].dims]].to_dataframe()
+    means = validation_report.mean_scores(result).to_dataframe().dropna(subset="rms")
     summary = {
         "leave_out": result.attrs["leave_out"],
         "weights": context.weights,
@@ -43,7 +43,7 @@ def blind_test(context: Context, scheme: Scheme) -> Outcome:
         summary,
         [text],
         [validation_report.section(result, titles)],
-        [*warnings, *result.attrs["warnings"].splitlines()],
+        remarks(result, "warning"),
         {"blind_test": result},
     )
     return context.shared["blind_test"]

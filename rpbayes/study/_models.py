@@ -1,16 +1,26 @@
-"""How a step names its models and changes their recipes."""
+"""How a step names its models, changes their recipes and summarises their fits."""
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, ValidationInfo, model_serializer
 
-from rpbayes.calibration import RecipeOptions, RockModel, all_constants, load_model
+from rpbayes.calibration import (
+    Calibration,
+    Fitted,
+    RecipeOptions,
+    RockModel,
+    all_constants,
+    load_model,
+)
 from rpbayes.errors import InputError, suggest
 
 from ._folder import file_name
 from ._step import locate
+
+CREDIBLE_INTERVAL = "equal-tailed 80% credible interval; p10 is the low value"
 
 
 def _beside_study(name: str, info: ValidationInfo) -> str:
@@ -47,3 +57,19 @@ class RecipeChanges(RecipeOptions):
             )
             for recipe in recipes
         }
+
+
+def describe_sampling(fit: Fitted) -> dict[str, Any]:
+    found = fit.diagnostics
+    return {
+        "diagnostics": asdict(found) | {"converged": found.converged, "problems": found.problems},
+        "constants": fit.summary().to_dict("index"),
+    }
+
+
+def describe(calibration: Calibration) -> dict[str, Any]:
+    return describe_sampling(calibration) | {
+        "interval": CREDIBLE_INTERVAL,
+        "errors": calibration.design.errors.model_dump(),
+        "assumptions": calibration.notes,
+    }

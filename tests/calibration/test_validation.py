@@ -69,11 +69,11 @@ def test_a_held_out_block_has_no_influence_on_its_own_prediction(synthetic):
 def test_blocks_are_used_when_only_one_well_has_shear(wells):
     wells = [wells[0], wells[1].drop_vars("vs")]
     problems = [define(wells, "krief")]
-    kind, folds, _ = _validation.plan(wells, problems, _validation.Scheme(folds=4))
+    kind, folds, _ = _validation.plan_blind_test(wells, problems, _validation.Scheme(folds=4))
     assert kind == "blocks"
     assert all((sum(fold[index] for fold in folds) == 1).all() for index in range(2))
     with pytest.raises(rpbayes.InputError, match="at least two"):
-        _validation.plan(wells, problems, _validation.Scheme(leave_out="wells"))
+        _validation.plan_blind_test(wells, problems, _validation.Scheme(leave_out="wells"))
 
 
 def test_a_stack_falls_back_on_the_models_that_can_answer(on_logs, wells, synthetic):

@@ -5,8 +5,8 @@ import pytest
 import xarray as xr
 
 import rpbayes
+from rpbayes.calibration import assess_fit, constant_profiles
 from rpbayes.calibration._assess import _profiles, _sensitivity
-from rpbayes.calibration._assess._attribution import attribute
 from rpbayes.calibration._model._options import Variation
 from rpbayes.calibration._model._variation import basis
 from rpbayes.wells._mineral_groups import split_mineral_groups
@@ -29,7 +29,7 @@ def layered(synthetic):
 
 
 def test_each_window_gets_its_own_constant(layered):
-    (profile,) = _profiles.constant_profiles(layered)
+    (profile,) = constant_profiles(layered)
     np.testing.assert_allclose(profile["krief_exponent_p50"][::40], EXPONENTS, atol=0.2)
     pooled = _profiles.physics_rms(layered, _profiles.median_constants(layered))
     free = _profiles.free_window_rms(layered, 0)
@@ -74,7 +74,7 @@ def test_prior_sensitivity_of_a_constant_that_the_data_ignore(synthetic):
 
 
 def test_physics_gets_the_credit_when_it_is_right(on_logs):
-    assert attribute(on_logs)["vs"]["physics_share"] > 75
+    assert assess_fit(on_logs).physics_share()["vs"]["physics_share"] > 75
 
 
 def test_mineral_groups_follow_the_nearest_core():

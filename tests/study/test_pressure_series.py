@@ -76,7 +76,7 @@ def test_gaps_and_repeats_are_reported(tmp_path):
     table.loc[table["Sample"] > "P01", "VS (km/s)"] = np.nan
     series = regroup([read(tmp_path, pd.concat([table, table[-1:]]))], SAND)
     assert (len(series.plugs), series.curves) == (6, ["vp"])
-    left_out, repeated, unscored = series.warnings
+    left_out, repeated, unscored = map(str, series.warnings)
     assert "5 rows" in left_out
     assert "P02" in left_out
     assert "P06" in repeated
@@ -179,3 +179,8 @@ def test_the_result_warns_of_a_short_run_and_keeps_text_as_text(studied):
     assert MARKUP in studied.page.text
     saved = rpbayes.load_calibration(studied.folder / "pressure_series_vernik_kachanov.nc")
     assert len(saved.wells) == 36
+
+
+def test_python_refuses_too_few_folds(tmp_path):
+    with pytest.raises(rpbayes.InputError, match="At least 3 folds"):
+        rpbayes.calibration.pressure_series(read(tmp_path, plugs(6)), SAND, folds=2)

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 from scipy import optimize
 
+from rpbayes._core import public, rms
 from rpbayes.errors import InputError
 
 from .._model import Design, Logs
@@ -19,6 +20,7 @@ from .._result import Wells, define
 _PENALTY = 10.0
 
 
+@public
 def least_squares(
     wells: Wells,
     model: ModelLike = "krief",
@@ -29,8 +31,27 @@ def least_squares(
 ) -> xr.Dataset:
     """The constants that minimise the summed squared relative errors of `curves`.
 
-    Each constant with a prior is free within that prior's range. The result holds their values,
-    and `rms`, the root-mean-square relative error of each curve in percent.
+    Parameters
+    ----------
+    wells, model, constants
+        As for `calibrate`. Each constant with a prior is free within that prior's range.
+    curves
+        Which of vp, vs and density to fit.
+    seed
+        Of the starting points.
+
+    Returns
+    -------
+    xarray.Dataset
+        Each free constant, and `rms`, the root-mean-square relative error by curve in percent.
+
+    Examples
+    --------
+    Continuing the example of `calibrate`:
+
+    >>> best = rpbayes.least_squares(wells[0], "krief")
+    >>> float(best["rms"].sel(curve="vp")) < 10
+    True
     """
     problem = define(wells, model, constants, {"kind": "core"})
     design = problem.design
@@ -41,12 +62,12 @@ def least_squares(
         raise InputError(cause, remedy=f"Fit {', '.join(design.curves)} instead")
     values = fit(design, logs, measured, np.random.default_rng(seed))
     errors = relative_errors(design, values, logs, measured)
-    rms = [100 * np.sqrt(np.mean(error**2)) for error in errors.values()]
+    sizes = [100 * rms(error) for error in errors.values()]
     fitted = {
         name: ((), float(values[name]), {"units": design.constants[name].units or "1"})
         for name in design.priors
     }
-    return xr.Dataset({"rms": ("curve", rms, {"units": "%"}), **fitted}, {"curve": list(errors)})
+    return xr.Dataset({"rms": ("curve", sizes, {"units": "%"}), **fitted}, {"curve": list(errors)})
 
 
 def relative_errors(

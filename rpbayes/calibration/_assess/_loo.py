@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 from scipy import optimize, special
 
+from rpbayes._core import about, public, warning, with_remarks
 from rpbayes.errors import InputError
 
 from .._model import CalibrationProblem
@@ -65,12 +66,32 @@ def comparable(problems: Sequence[CalibrationProblem]) -> bool:
     )
 
 
+@public
 def compare(calibrations: Mapping[str, Calibration]) -> xr.Dataset:
     """Ranks models of the same core plugs by leave-one-out, best first, and stacks them.
 
-    `elpd` is the expected log predictive density, `difference` the shortfall from the best model
-    and `weight` the share in a stacked prediction. Neighbouring log samples are too alike for
-    this to be fair: use `validate` for logs.
+    Neighbouring log samples are too alike for this to be fair: use `validate` for logs.
+
+    Parameters
+    ----------
+    calibrations
+        By name, each on the same curves of the same plugs.
+
+    Returns
+    -------
+    xarray.Dataset
+        By model: `elpd`, the expected log predictive density; `difference`, the shortfall from the
+        best; `tied`, if the data cannot tell it from the best; and `weight` in a `Stack`.
+
+    Examples
+    --------
+    After ``rpbayes example blind_wells wells``, with scattered samples as plugs:
+
+    >>> plugs = rpbayes.read_well("wells/a.las").thin(depth=50)
+    >>> short = {"draws": 200, "tune": 200, "chains": 2, "retries": 0}
+    >>> fit = rpbayes.calibrate(plugs, "krief", errors={"kind": "core"}, sampler=short)
+    >>> rpbayes.compare({"krief": fit})["weight"].values
+    array([1.])
     """
     if not comparable([calibration.problem for calibration in calibrations.values()]):
         raise InputError(
@@ -78,7 +99,12 @@ def compare(calibrations: Mapping[str, Calibration]) -> xr.Dataset:
             remedy="Rank these models with `validate`",
         )
     table = xr.concat([leave_one_out(each) for each in calibrations.values()], "model")
-    return rank(table.assign_coords(model=list(calibrations)).rename(elpd="pointwise"))
+    ranking = rank(table.assign_coords(model=list(calibrations)).rename(elpd="pointwise"))
+    for name, count in ranking["unreliable"].to_series().items():
+        text = f"the leave-one-out score is unreliable for {count} samples, too many to refit."
+        found = [warning("unreliable_score", text)] if count else []
+        ranking = with_remarks(ranking, about(calibrations[str(name)].title, found))
+    return ranking
 
 
 def rank(table: xr.Dataset) -> xr.Dataset:
@@ -87,11 +113,14 @@ def rank(table: xr.Dataset) -> xr.Dataset:
     shortfall = pointwise.isel(model=0, drop=True) - pointwise
     densities = np.exp((pointwise - pointwise.max("model")).values)
     weights = best_weights(lambda w: -np.log(w @ densities + 1e-300).sum(), len(densities))
+    difference, error = shortfall.sum("observation"), root * shortfall.std("observation")
     return table.assign(
         elpd=pointwise.sum("observation"),
         elpd_error=root * pointwise.std("observation"),
-        difference=shortfall.sum("observation"),
-        difference_error=root * shortfall.std("observation"),
+        difference=difference,
+        difference_error=error,
+        # A gap below 4 is too small for its standard error to be trusted (Sivula et al. 2020).
+        tied=difference < np.maximum(4, 2 * error),
         weight=("model", weights),
         unreliable=((table["pareto_k"] > PARETO_LIMIT) & ~table["refitted"]).sum("observation"),
     )

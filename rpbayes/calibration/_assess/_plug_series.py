@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import counted, listed
+from rpbayes._core import Remark, counted, listed, warning
 from rpbayes.errors import InputError
 from rpbayes.io import sample_identifiers
 
@@ -25,7 +25,7 @@ class Series:
 
     plugs: list[xr.Dataset]
     curves: list[str]
-    warnings: list[str]
+    warnings: list[Remark]
 
     def measured(self, curve: str) -> list[np.ndarray]:
         return [plug[curve].values for plug in self.plugs]
@@ -84,19 +84,19 @@ def regroup(wells: Sequence[xr.Dataset], recipes: Sequence[RockModel]) -> Series
         usable &= np.isin(np.arange(usable.size), inputs.rows)
     names, warnings = pooled["sample"].values, []
     if not usable.all():
-        warnings.append(
+        text = (
             f"Left out {counted(int((~usable).sum()), 'row')} without a velocity, a pressure, a "
             f"porosity or a composition, of {listed(list(dict.fromkeys(names[~usable])))}."
         )
+        warnings.append(warning("left_out", text))
     plugs = [
         pooled.isel(sample=usable & (names == name)).sortby(PRESSURE).assign_attrs(name=str(name))
         for name in sorted(set(names[usable]))
     ]
     if twice := [p.attrs["name"] for p in plugs if not np.diff(p[PRESSURE].values).all()]:
-        warnings.append(
-            f"Measured more than once at one pressure, and taken as one plug each: {listed(twice)}."
-            " If these are different plugs, give them different names or depths."
-        )
+        text = "Measured more than once at one pressure, and taken as one plug each"
+        remedy = "If these are different plugs, give them different names or depths."
+        warnings.append(warning("inputs", f"{text}: {listed(twice)}.", remedy))
     counts = {
         curve: sum(span(p[curve].values, p[PRESSURE].values).size > 0 for p in plugs)
         for curve in velocities
@@ -108,11 +108,9 @@ def regroup(wells: Sequence[xr.Dataset], recipes: Sequence[RockModel]) -> Series
             f"found {max(counts.values())}",
             remedy="Give a plug the same name, or the same depth, at every pressure",
         )
-    warnings += [
-        f"{curve} is not scored: only {counts[curve]} plugs have it at two or more pressures."
-        for curve in velocities
-        if curve not in curves
-    ]
+    for curve in (curve for curve in velocities if curve not in curves):
+        text = f"only {counts[curve]} plugs have it at two or more pressures"
+        warnings.append(warning("left_out", f"{curve} is not scored: {text}.", subject=curve))
     return Series(plugs, curves, warnings)
 
 

@@ -18,6 +18,7 @@ import pandas as pd
 import xarray as xr
 from scipy import stats
 
+from rpbayes._core import PERCENTS
 from rpbayes._sampling import diagnose
 
 from .._model import WellInputs
@@ -31,7 +32,7 @@ logger = logging.getLogger("rpbayes")
 
 _DRAWS = 1000
 # A fault is reported if it is this unlikely to be chance, and is also this share of the rise.
-CHANCE, _SIZE_TOLERANCE, _SHAPE_TOLERANCE = 0.01, 0.1, 0.03
+_CHANCE, _SIZE_TOLERANCE, _SHAPE_TOLERANCE = 0.01, 0.1, 0.03
 
 
 @dataclass(frozen=True)
@@ -140,7 +141,7 @@ def plain_average(series: Series, curve: str, folds: np.ndarray) -> list[np.ndar
 
 def _is_fault(errors: np.ndarray, tolerance: float) -> bool:
     """Whether the plugs' mean error is both too large and unlikely to be chance."""
-    uncertainty = stats.t.isf(CHANCE / 2, errors.size - 1) * stats.sem(errors)
+    uncertainty = stats.t.isf(_CHANCE / 2, errors.size - 1) * stats.sem(errors)
     return bool(abs(errors.mean()) > max(abs(tolerance), uncertainty))
 
 
@@ -209,7 +210,7 @@ def tabulate(series: Series, folds: np.ndarray, results: dict[str, HeldOutPlugs]
     dataset = xr.Dataset(
         coords={
             "model": list(results),
-            "percentile": [10, 50, 90],
+            "percentile": list(PERCENTS),
             "plug": ("measurement", np.repeat([p.attrs["name"] for p in series.plugs], sizes)),
             "fold": ("measurement", np.repeat(folds, sizes)),
             "pressure": ("measurement", np.concatenate(series.pressures), {"units": "MPa"}),

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
+from rpbayes import physics
+from rpbayes._core import PERCENTS, percentile_label, percentiles, rms
+from rpbayes.errors import InputError
+
 from .._model import basis
-from .._result import QUANTILES, Calibration
+from .._result import Calibration
 from .._simulate import local_constants, thin
 from ._least_squares import fit, relative_errors
 
@@ -14,7 +20,25 @@ _DRAWS = 1000
 
 
 def constant_profiles(calibration: Calibration) -> list[xr.Dataset]:
-    """For each well, P10, P50 and P90 of every constant that varies with depth."""
+    """For each well, P10, P50 and P90 of every constant that varies with depth.
+
+    Parameters
+    ----------
+    calibration
+        From `calibrate` with a `variation`. Without one, the profiles hold only their depths.
+
+    Returns
+    -------
+    list of xarray.Dataset
+        One for each well, with variables such as `clay_bulk_p10`. P10 is the low value.
+
+    Examples
+    --------
+    Continuing the example of `calibrate`, in which nothing varies:
+
+    >>> [(each.attrs["name"], list(each)) for each in rpbayes.constant_profiles(calibration)]
+    [('Synthetic A', []), ('Synthetic B', [])]
+    """
     design, generator = calibration.design, np.random.default_rng(0)
     draws, profiles = thin(calibration.posterior, _DRAWS), []
     for well in calibration.problem.wells:
@@ -22,12 +46,10 @@ def constant_profiles(calibration: Calibration) -> list[xr.Dataset]:
         profile = xr.Dataset(coords={"depth": well.depth}, attrs={"name": well.name})
         for name in design.variation.constants if design.variation else ():
             constant = design.constants[name]
-            for level, values in zip(
-                QUANTILES, np.quantile(local[name], QUANTILES, axis=0), strict=True
-            ):
-                meaning = f"{constant.description or name}, {100 * level:.0f}th percentile"
+            for percent, values in zip(PERCENTS, percentiles(local[name]), strict=True):
+                meaning = percentile_label(constant.description or name, percent)
                 attributes = {"units": constant.units or "", "long_name": meaning}
-                profile[f"{name}_p{100 * level:.0f}"] = ("depth", values, attributes)
+                profile[f"{name}_p{percent}"] = ("depth", values, attributes)
         profiles.append(profile)
     return profiles
 
@@ -59,7 +81,8 @@ def free_window_rms(calibration: Calibration, seed: int) -> dict[str, float]:
     As in Blanco (2019), densities come from the density log, then the rest from Vp and Vs.
     """
     design, generator, errors = calibration.design, np.random.default_rng(seed), []
-    assert design.variation is not None
+    if design.variation is None:
+        raise InputError("No constant varies with depth", remedy="Calibrate with a `variation`")
     windows = design.variation.model_copy(update={"kind": "window"})
     densities = [name for name in design.priors if name.endswith("_density")]
     for well, origin, start in zip(
@@ -86,4 +109,24 @@ def free_window_rms(calibration: Calibration, seed: int) -> dict[str, float]:
 def _rms(errors: list[dict[str, np.ndarray]]) -> dict[str, float]:
     curves = dict.fromkeys(curve for each in errors for curve in each)
     joined = {c: np.concatenate([each[c] for each in errors if c in each]) for c in curves}
-    return {c: 100 * float(np.sqrt(np.mean(x**2))) for c, x in joined.items() if x.size}
+    return {c: 100 * rms(x) for c, x in joined.items() if x.size}
+
+
+def clay_porosity(well: xr.Dataset, of_bulk: bool) -> xr.DataArray | None:
+    """None without both porosities and a clay volume. The minerals may overrule `of_bulk`."""
+    if not {"total_porosity", "effective_porosity", "clay", "depth"} <= set(well.variables):
+        return None
+    if well["clay"].attrs.get("basis") == "mass":
+        return None
+    total = well["total_porosity"]
+    solids: Any = sum(well[name] for name in physics.MINERALS if name in well)
+    if "quartz" in well:
+        of_bulk = np.nanmedian(abs(solids + total - 1)) < np.nanmedian(abs(solids - 1))
+    log = physics.intrinsic_clay_porosity(
+        total_porosity=total,
+        effective_porosity=well["effective_porosity"],
+        clay_volume=well["clay"] * (1 if of_bulk else 1 - total),
+    )
+    return log.drop_attrs().assign_attrs(
+        units="v/v", long_name="(Total - effective porosity) / clay volume"
+    )

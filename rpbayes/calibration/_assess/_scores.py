@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from rpbayes._core import bias, correlation, coverage, crps, rms
+
 from .._result import quantiles
 
-METRICS = ("rms", "correlation", "crps", "coverage", "bias", "count")
+METRICS = ("rms", "correlation", "crps", "coverage", "coverage_percent", "bias", "count")
 
 
 def score(draws: np.ndarray, measured: np.ndarray) -> dict[str, float]:
@@ -19,17 +21,15 @@ def score(draws: np.ndarray, measured: np.ndarray) -> dict[str, float]:
     known = np.isfinite(measured) & np.isfinite(median)
     if not known.any():
         return dict.fromkeys(METRICS, np.nan) | {"count": 0}
-    truth, median, ensemble = measured[known], median[known], len(draws) > 1
-    error = median / truth - 1
-    varies = np.ptp(truth) > 0 and np.ptp(median) > 0
-    relative = relative_errors(draws[:, known], truth)
-    inside = (low[known] <= truth) & (truth <= high[known])
+    truth, error = measured[known], median / measured - 1
+    held = 100 * coverage(low, high, measured) if len(draws) > 1 else np.nan
     return {
-        "rms": 100 * float(np.sqrt(np.mean(error**2))),
-        "correlation": float(np.corrcoef(median, truth)[0, 1]) if varies else np.nan,
-        "crps": 100 * float(np.abs(relative).mean() - spread(relative) / 2),
-        "coverage": 100 * float(inside.mean()) if ensemble else np.nan,
-        "bias": 100 * float(error.mean()),
+        "rms": 100 * rms(error),
+        "correlation": correlation(median, measured),
+        "crps": 100 * crps(relative_errors(draws[:, known], truth)),
+        "coverage": held,
+        "coverage_percent": held,
+        "bias": 100 * bias(error),
         "count": int(known.sum()),
     }
 
@@ -37,10 +37,3 @@ def score(draws: np.ndarray, measured: np.ndarray) -> dict[str, float]:
 def relative_errors(draws: np.ndarray, truth: np.ndarray) -> np.ndarray:
     """A draw outside the model's range counts as a velocity of zero."""
     return np.nan_to_num(draws / truth - 1, nan=-1.0)
-
-
-def spread(draws: np.ndarray) -> float:
-    """The mean absolute difference between two draws, averaged over samples."""
-    count = len(draws)
-    weights = (2 * np.arange(count) - count + 1) * 2 / count**2
-    return float((weights @ np.sort(draws, axis=0)).mean())

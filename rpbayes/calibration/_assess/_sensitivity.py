@@ -8,6 +8,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from rpbayes._core import public, warning, with_remarks
+from rpbayes.errors import InputError, suggest
+
+from .._model import Design
 from .._recipes import Prior, load_model, quantile
 from .._result import Calibration, define, fit
 from ._profiles import median_constants, physics_rms
@@ -16,6 +20,66 @@ from ._validation import quick
 CHANGES = (-70, -50, -30, -10, 0, 10, 30, 50, 70)
 # The median has moved if it shifts by this share of the width of its P10-P90 interval.
 _MOVED = 0.25
+_MATERIAL = ("_bulk", "_shear", "_density")
+
+
+@public
+def sensitivity(
+    calibration: Calibration, *, constants: Sequence[str] = (), priors: bool = True
+) -> xr.Dataset:
+    """How much the fit depends on moduli and densities, and each constant on its prior.
+
+    Parameters
+    ----------
+    calibration
+        From `calibrate`.
+    constants
+        The moduli and densities to move. By default those of clay and of kerogen, alone and in
+        pairs.
+    priors
+        Whether to try other priors too. That samples the model once more.
+
+    Returns
+    -------
+    xarray.Dataset
+        `rms` is the error of the physics in percent, by `constants` moved, `change` in percent of
+        their medians, and `curve`. With `priors`, along `constant`: the `median`, the same with its
+        prior `leaning_low`, `leaning_high` or `widened`, and whether it is `sensitive` to that.
+
+    Examples
+    --------
+    Continuing the example of `calibrate`:
+
+    >>> found = rpbayes.sensitivity(calibration, constants=["clay_shear"], priors=False)
+    >>> errors = found["rms"].sel(constants="clay_shear", curve="vs")
+    >>> print((errors.sel(change=-70) > errors.sel(change=0)).item())
+    True
+    """
+    result = xr.Dataset()
+    if groups := sensitivity_groups(calibration.design, constants):
+        result["rms"] = fit_sensitivity(calibration, list(groups.values()))
+        result.coords["moved"] = ("constants", list(groups))
+    if priors and calibration.design.priors:
+        table, converged = prior_sensitivity(calibration)
+        result = result.assign(table.to_xarray())
+        if not converged:
+            text = "The calibration with wider priors did not converge, so its medians are rough."
+            result = with_remarks(result, [warning("convergence", text, "Raise `tune`.")])
+    return result
+
+
+def sensitivity_groups(design: Design, names: Sequence[str]) -> dict[str, list[str]]:
+    """The constants that move together, by a title for each group."""
+    valid = {n: c.description or n for n, c in design.constants.items() if n.endswith(_MATERIAL)}
+    for name in names:
+        if name not in valid:
+            cause = f"'{name}' is not a modulus or density of {design.recipe.name} in these wells"
+            raise InputError(cause, remedy=suggest(name, valid))
+    groups = {valid[name]: [name] for name in names}
+    for solid in () if groups else ("clay", "kerogen"):
+        if set(pair := [f"{solid}_bulk", f"{solid}_shear"]) <= set(valid):
+            groups |= {valid[name]: [name] for name in pair} | {f"Both {solid} moduli": pair}
+    return groups
 
 
 def fit_sensitivity(calibration: Calibration, groups: Sequence[Sequence[str]]) -> xr.DataArray:
@@ -36,7 +100,7 @@ def fit_sensitivity(calibration: Calibration, groups: Sequence[Sequence[str]]) -
 
 def _widened(name: str, prior: Prior) -> Prior | None:
     """Twice as wide. Only moduli and densities of solids, which have no hard limit, are widened."""
-    if not name.endswith(("_bulk", "_shear", "_density")):
+    if not name.endswith(_MATERIAL):
         return None
     if prior.sd or prior.spread:
         key = "sd" if prior.sd else "spread"

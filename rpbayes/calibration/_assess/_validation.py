@@ -12,12 +12,21 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from rpbayes._core import Settings
+from rpbayes._core import (
+    PERCENTS,
+    Remark,
+    Settings,
+    coverage_warnings,
+    listing,
+    public,
+    warning,
+    with_remarks,
+)
 from rpbayes._sampling import Sampler
 from rpbayes.errors import InputError
 
 from .._model import CalibrationProblem, ErrorModel, InputErrors, Variation, sample_dimension
-from .._recipes import CURVES, ModelLike, RockModel, frame_of, load_model
+from .._recipes import CURVES, ModelLike, RockModel, frame_of, load_models
 from .._result import Options, Wells, as_list, define, fit, mixture, quantiles, simulate_well
 from ._baselines import BASELINES, curve_of, predict_baselines
 from ._loo import best_weights
@@ -28,6 +37,8 @@ logger = logging.getLogger("rpbayes")
 STACK = "stack"
 _DRAWS = 600
 _FEWEST_SAMPLES = 3
+# A plain predictor is clearly better if its RMS error is below this share of the model's.
+_CLEARLY_BETTER = 0.85
 
 
 @dataclass(frozen=True)
@@ -66,7 +77,7 @@ type Fold = dict[int, np.ndarray]
 """For each well with something left out, which of its rows."""
 
 
-def plan(
+def plan_blind_test(
     wells: Sequence[xr.Dataset], problems: Sequence[CalibrationProblem], scheme: Scheme
 ) -> tuple[str, list[Fold], list[str]]:
     """What is left out, the folds, and the tasks."""
@@ -110,6 +121,7 @@ def _hide(well: xr.Dataset, curves: Sequence[str], rows: np.ndarray) -> xr.Datas
     return well.assign({curve: well[curve].where(shown) for curve in curves if curve in well})
 
 
+@public
 def validate(
     wells: Wells,
     models: ModelLike | Sequence[ModelLike] = "krief",
@@ -124,22 +136,49 @@ def validate(
 ) -> xr.Dataset:
     """Scores models on data that they were not calibrated on, then ranks and stacks them.
 
-    Each well is left out in turn; with one well, each of `folds` depth blocks. The variables
-    rms, bias, crps, coverage (all in percent), correlation and count are by predictor, task and
-    well. Predictors are the models, their stack, and plain regressions fitted beside them.
-    `weight` lists the models best first by CRPS, and `prediction` holds the blind P10, P50 and
-    P90. To change a model's constants, pass it through `load_model`.
+    It warns if the best model's intervals do not hold, or if a plain predictor clearly beats it.
+
+    Parameters
+    ----------
+    wells
+        From `read_well`.
+    models
+        One or several, each as for `calibrate`. To change one's constants, pass it through
+        `load_model`.
+    leave_out
+        ``"wells"``, each in turn, or depth ``"blocks"``. ``"auto"`` leaves out wells if every
+        velocity is measured in at least two.
+    folds
+        The number of depth blocks.
+    errors, input_errors, variation, sampler, seed
+        As for `calibrate`.
+
+    Returns
+    -------
+    xarray.Dataset
+        `rms`, `bias`, `crps`, `coverage_percent` (all in percent), `correlation` and `count` are
+        by predictor, task and well. `mean_rms` and the like are their means, in which each well
+        counts alike. Predictors are the models, their stack, and plain regressions fitted beside
+        them. `weight` lists the models best first by CRPS, and `prediction` holds the blind P10,
+        P50 and P90.
+
+    Examples
+    --------
+    Continuing the example of `calibrate`:
+
+    >>> blind = rpbayes.validate(wells, "krief", sampler=short)
+    >>> float(blind["mean_rms"].sel(predictor="krief", task="vs_given_vp")) < 10
+    True
     """
     wells = as_list(wells)
-    listed: Any = models if isinstance(models, list | tuple) else [models]
-    recipes = [load_model(model) for model in listed]
+    recipes = load_models(models)
     options: dict[str, Any] = {
         "errors": errors,
         "input_errors": input_errors,
         "variation": variation,
     }
     problems = [define(wells, recipe, **options) for recipe in recipes]
-    kind, held, tasks = plan(
+    kind, held, tasks = plan_blind_test(
         wells, problems, Scheme.parse({"leave_out": leave_out, "folds": folds})
     )
     settings = quick(Sampler.parse(sampler or {}, at="sampler"))
@@ -149,7 +188,7 @@ def validate(
     ]
     starts = np.cumsum([0, *(each.size for each in rows)])
     draws: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
-    doubts: list[str] = []
+    doubts: list[Remark] = []
     for number, fold in enumerate(held, 1):
         logger.info("Blind test %d of %d", number, len(held))
         training = [
@@ -183,9 +222,23 @@ def validate(
     weights = _stack(draws, measured, owner, [recipe.name for recipe in recipes])
     result = _tabulate(draws, measured, owner, problems[0].design.wells, weights)
     result.coords["depth"] = ("sample", joined("depth"), {"units": "m"})
-    return result.assign_attrs(
-        leave_out=kind, folds=len(held), warnings="\n".join(dict.fromkeys(doubts))
-    )
+    result = result.assign_attrs(leave_out=kind, folds=len(held))
+    return with_remarks(result, [*blind_warnings(result), *doubts])
+
+
+def blind_warnings(result: xr.Dataset) -> list[Remark]:
+    """Of the best model."""
+    best, found = str(result["model"].values[0]), []
+    errors = result["mean_rms"].to_pandas()
+    rival = errors[errors.index.isin(BASELINES)].min()
+    if beaten := [t for t in errors if rival[t] < _CLEARLY_BETTER * errors.loc[best, t]]:
+        names = listing([f"'{TASKS[task].title}'" for task in beaten])
+        text = f"In the blind test a plain predictor is clearly better for {names}."
+        found.append(warning("plain_predictor", text, subject=best))
+    for task, held in result["mean_coverage_percent"].sel(predictor=best).to_series().items():
+        what = f"the measurements in the blind test '{TASKS[str(task)].title}'"
+        found += coverage_warnings(held / 100, what, subject=best)
+    return found
 
 
 def quick(settings: Sampler) -> Sampler:
@@ -204,15 +257,14 @@ def _blind(
     options: dict[str, Any],
     settings: Sampler,
     seed: int,
-    doubts: list[str],
+    doubts: list[Remark],
 ) -> Iterator[tuple[str, str, int, np.ndarray]]:
     """Task, predictor, well and draws for one fold."""
     for recipe in recipes:
         calibration = fit(training, define(training, recipe, **options), settings, seed, bare=True)
         if not calibration.diagnostics.roughly_converged:
-            doubts.append(
-                f"A blind test of {recipe.name} did not converge, so its scores are rough."
-            )
+            text = f"A blind test of {recipe.name} did not converge, so its scores are rough."
+            doubts.append(warning("convergence", text, subject=recipe.name))
         for index, rows in fold.items():
             done: dict[tuple[str, ...], Mapping[str, np.ndarray]] = {}
             for name in tasks:
@@ -295,8 +347,13 @@ def _tabulate(
     variables["prediction"] = (("predictor", "task", "percentile", "sample"), bands, unit)
     variables["measured"] = (("task", "sample"), [measured[task] for task in tasks], unit)
     variables["weight"] = ("model", list(weights.values()), {"units": "1"})
-    coords = {"predictor": names, "task": tasks, "well": list(wells), "model": list(weights)}
-    return xr.Dataset(
-        variables,
-        coords | {"percentile": [10, 50, 90], "sample_well": ("sample", np.array(wells)[owner])},
-    )
+    coords: dict[str, Any] = {
+        "predictor": names,
+        "task": tasks,
+        "well": list(wells),
+        "model": list(weights),
+    }
+    coords["percentile"] = list(PERCENTS)
+    result = xr.Dataset(variables, {**coords, "sample_well": ("sample", np.array(wells)[owner])})
+    means = result[list(METRICS)].drop_vars("count").mean("well", keep_attrs=True)
+    return result.assign({f"mean_{metric}": values for metric, values in means.items()})

@@ -8,10 +8,10 @@ from ._calibration import (
     CompactionRecord,
     calibrate_compaction,
     define_compaction,
-    fit_compaction,
     load_compaction,
+    trend_depths,
 )
 from ._comparison import compare_compaction, depth_folds
 from ._laws import LAWS, CompactionOptions, LawName, default_constants
 from ._samples import burial_depth, lithology_of
-from ._trends import TrendOptions, check_trends, depth_trends, trend_depths
+from ._trends import TrendOptions, check_trends, depth_trends

@@ -7,12 +7,11 @@ import xarray as xr
 from pydantic import Field
 from scipy import special, stats
 
-from rpbayes._core import Settings
+from rpbayes._core import Settings, about, public, warning, with_remarks
 
 from .._model import present_curves, well_name
 from .._recipes import CURVES
 from ._calibration import Compaction
-from ._samples import burial_depth, lithology_of
 
 _SURROGATES = 200
 
@@ -24,6 +23,7 @@ class AnomalyOptions(Settings):
     merge_gap: float = Field(4.0, ge=0, le=1000)
 
 
+@public
 def trend_anomalies(
     trends: xr.Dataset,
     compaction: Compaction,
@@ -35,16 +35,40 @@ def trend_anomalies(
 ) -> xr.Dataset:
     """Where each log lies outside the P10-P90 band of its lithology with brine.
 
-    Runs on one side of the band are joined across gaps up to `merge_gap`, and kept if at least
-    `least_thickness` long; both are in m along the hole. Along `interval` are the curve, side and
-    depths of each. Along `curve` are the share of samples `outside`, the log's `centre` (the
-    band's edges are -1 and 1), the number `found`, and the number `by_chance` in a featureless log
-    with this one's scatter and autocorrelation.
+    Parameters
+    ----------
+    trends, compaction
+        From `depth_trends`, and the `Compaction` that it was given.
+    well
+        With TVDSS, and any of porosity, Vp, Vs and density.
+    least_thickness, merge_gap
+        Runs on one side of the band are joined across gaps up to `merge_gap`, and kept if at least
+        `least_thickness` long. Both are in m along the hole.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    xarray.Dataset
+        Along `interval` are the curve, side and depths of each. Along `curve` are the share of
+        samples `outside`, the log's `centre` (the band's edges are -1 and 1), the number `found`,
+        and the number `by_chance` in a featureless log with this one's scatter and autocorrelation.
+
+    Examples
+    --------
+    Continuing the example of `depth_trends`:
+
+    >>> anomalies = rpbayes.trend_anomalies(trends, compaction, well)
+    >>> int(anomalies["found"].sum()) == anomalies.sizes["interval"]
+    True
     """
     options = AnomalyOptions.parse({"least_thickness": least_thickness, "merge_gap": merge_gap})
-    record, generator = compaction.record, np.random.default_rng(seed)
-    below, along = burial_depth(well, record.options), well["depth"].values
-    kinds = lithology_of(well, record.lithology_source, record.options)
+    logs, generator = compaction.locate(well), np.random.default_rng(seed)
+    along, below, kinds = (
+        well["depth"].values,
+        logs["depth"].to_numpy(),
+        logs["lithology"].to_numpy(),
+    )
     length = max(
         options.least_thickness / 5, float(np.median(np.diff(along))) if along.size > 1 else 0
     )
@@ -72,15 +96,8 @@ def trend_anomalies(
             np.quantile(chance, 0.9),
         )
     result = xr.Dataset(coords={"curve": list(totals)}, attrs={"name": well_name(well)})
-    for column, (name, units) in enumerate(
-        {
-            "outside": "%",
-            "centre": "1",
-            "found": "1",
-            "by_chance": "1",
-            "by_chance_p90": "1",
-        }.items()
-    ):
+    figures = {"outside": "%", "centre": "1", "found": "1", "by_chance": "1", "by_chance_p90": "1"}
+    for column, (name, units) in enumerate(figures.items()):
         result[name] = ("curve", [row[column] for row in totals.values()], {"units": units})
     meanings = {
         "log": ("", "Curve"),
@@ -94,7 +111,18 @@ def trend_anomalies(
     for column, (name, (units, meaning)) in enumerate(meanings.items()):
         values = np.array([row[column] for row in rows], dtype=float if units else str)
         result[name] = ("interval", values, {"units": units, "long_name": meaning})
-    return result
+    shifted = [
+        warning(
+            "off_trend",
+            f"{curve} lies {'above' if centre > 0 else 'below'} its trend as a whole, so its "
+            "listed intervals are not local features.",
+            "If this is a calibration well, the rock model misses its level: try another, or turn "
+            "off `well_offset` in its errors.",
+        )
+        for curve, centre in result["centre"].to_series().items()
+        if abs(centre) > 0.5
+    ]
+    return with_remarks(result, about(well_name(well), shifted))
 
 
 def _scores(

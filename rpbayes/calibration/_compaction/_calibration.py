@@ -4,23 +4,23 @@ from __future__ import annotations
 
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from scipy import special
 
-from rpbayes._core import read_tree, write_tree
+from rpbayes._core import PERCENTILE_NAMES, percentiles, public, read_tree, write_tree
 from rpbayes._sampling import Sampler
 from rpbayes.errors import InputError
 
-from .._recipes import Constant, Prior, quantile
+from .._recipes import CURVES, Constant, Prior, options_among, quantile
 from .._result import (
-    QUANTILES,
+    INTERVAL,
     FitRecord,
     Fitted,
     Options,
@@ -31,12 +31,12 @@ from .._result import (
 )
 from .._simulate import Draws, count_of, thin
 from ._laws import DEEPEST, LAWS, SHARED, CompactionOptions, law_porosity, resolve_constants
-from ._samples import Observations, bed_scatter, blocked, observe
+from ._samples import Observations, bed_scatter, blocked, burial_depth, lithology_of, observe
 
 logger = logging.getLogger("rpbayes")
 
 DEPTH_ATTRIBUTES = {"units": "m", "long_name": "Vertical depth below the mudline"}
-INTERVAL = "P10 is the low value. P10-P90 is an equal-tailed 80% predictive interval."
+_MOST_DEPTHS = 2000
 # The standard deviation of the slope, in porosity per km, by which rock may leave the law beyond
 # the depths at which it was seen.
 UNSEEN_DRIFT = 0.03
@@ -59,6 +59,13 @@ class Compaction(Fitted[CompactionRecord]):
 
     `data` is a ``DataTree`` for ArviZ, with the groups posterior, sample_stats, log_likelihood,
     observed_data (the block means) and constant_data (every sample).
+
+    Examples
+    --------
+    Continuing the example of `calibrate_compaction`:
+
+    >>> compaction.predict([1000, 2000])["porosity_p50"].dims
+    ('lithology', 'depth')
     """
 
     def __repr__(self) -> str:
@@ -70,6 +77,11 @@ class Compaction(Fitted[CompactionRecord]):
         return self.record.law
 
     @property
+    def title(self) -> str:
+        """The law's name in words."""
+        return f"{LAWS[self.law].title} law"
+
+    @property
     def lithologies(self) -> list[str]:
         return list(self.record.lithologies)
 
@@ -78,11 +90,23 @@ class Compaction(Fitted[CompactionRecord]):
 
         `onset_porosity` is derived from the others, at the lithology's median clay.
         """
-        constants, after, before = {}, xr.Dataset(), xr.Dataset()
+        constants, after = self._inferred()
         shares = (np.arange(1000) + 0.5) / 1000
+        before = {k: ("draw", quantile(cast(Prior, c.value), shares)) for k, c in constants.items()}
+        table = constants_table(constants, after, xr.Dataset(before))
+        draws = thin(self.posterior, 2000)
+        for index, name in enumerate(self.lithologies if self.record.options.chemical else ()):
+            onset = self._values(draws, index)["onset_depth"]
+            low, median, high = percentiles(self._law(draws, index, onset).ravel())
+            row = [f"Porosity at the onset, {name}", median, low, high, "v/v", "", np.nan]
+            table.loc[f"onset_porosity[{name}]"] = [*row, "derived", ""]
+        return table
+
+    def _inferred(self) -> tuple[Mapping[str, Constant], xr.Dataset]:
+        constants, after = {}, xr.Dataset()
         for name, each in self._constants.items():
             for index, constant in enumerate(each):
-                if not isinstance(prior := constant.value, Prior):
+                if not isinstance(constant.value, Prior):
                     continue
                 key, values = name, self.posterior[name]
                 if name not in SHARED:
@@ -91,48 +115,48 @@ class Compaction(Fitted[CompactionRecord]):
                     described = {"description": f"{constant.description}, {lithology}"}
                     constant = constant.model_copy(update=described)
                 constants[key], after[key] = constant, values
-                before[key] = ("draw", quantile(prior, shares))
-        table = constants_table(constants, after, before)
-        draws = thin(self.posterior, 2000)
-        for index, name in enumerate(self.lithologies if self.record.options.chemical else ()):
-            onset = self._values(draws, index)["onset_depth"]
-            low, median, high = np.quantile(self._law(draws, index, onset), QUANTILES)
-            row = [f"Porosity at the onset, {name}", median, low, high, "v/v", "", np.nan]
-            table.loc[f"onset_porosity[{name}]"] = [*row, "derived", ""]
-        return table
+        return constants, after
 
-    def predict(self, depth: Any, *, draws: int = 1000, seed: int = 0) -> xr.Dataset:
-        """P10 (low), P50 and P90 of log porosity by lithology, at depths in m below the mudline."""
-        depth, generator = checked_depths(depth), np.random.default_rng(seed)
+    def predict(self, depth: Any = None, *, draws: int = 1000, seed: int = 0) -> xr.Dataset:
+        """P10 (low), P50 and P90 of log porosity by lithology, at depths in m below the mudline.
+
+        By default every 10 m, from the shallowest data to 500 m below the deepest.
+        """
+        depth = trend_depths(self.samples, 10) if depth is None else checked_depths(depth)
+        generator = np.random.default_rng(seed)
         chosen = thin(self.posterior, draws)
         bands = []
         for index in range(len(self.lithologies)):
-            clay = self._samples["clay"][self._samples["lithology"] == index].dropna()
+            clay = self.samples["clay"][self.samples["lithology"] == index].dropna()
             clay = generator.choice(clay, (draws, 1)) if len(clay) else None
             bands.append(quantiles(self._simulate(chosen, index, depth, generator, clay=clay)))
         result = xr.Dataset(
             coords={"lithology": self.lithologies, "depth": ("depth", depth, DEPTH_ATTRIBUTES)},
             attrs={"notes": INTERVAL, "depth_reference": "mudline"},
         )
-        for share, values in zip(QUANTILES, np.swapaxes(bands, 0, 1), strict=True):
-            result[f"porosity_p{100 * share:.0f}"] = (
-                ("lithology", "depth"),
-                values,
-                {"units": "v/v"},
-            )
+        for name, values in zip(PERCENTILE_NAMES, np.swapaxes(bands, 0, 1), strict=True):
+            result[f"porosity_{name}"] = (("lithology", "depth"), values, {"units": "v/v"})
         far = [
-            beyond(self._samples, k, depth) > self.record.options.block for k in range(len(bands))
+            beyond(self.samples, k, depth) > self.record.options.block for k in range(len(bands))
         ]
         meaning = {"units": "", "long_name": "1 beyond the depths at which the lithology was seen"}
         result["extrapolated"] = (("lithology", "depth"), np.array(far, dtype=float), meaning)
         return result
+
+    def locate(self, well: xr.Dataset) -> pd.DataFrame:
+        """A well's Vp, Vs and density, with each sample's lithology and depth below the mudline."""
+        options, source = self.record.options, self.record.lithology_source
+        logs = pd.DataFrame({"depth": burial_depth(well, options)})
+        curves = {curve: well[curve].values for curve in CURVES if curve in well}
+        return logs.assign(lithology=lithology_of(well, source, options), **curves)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes one netCDF file, which ArviZ and `load_compaction` open."""
         write_tree(self.data, self.record.model_dump(mode="json", exclude_none=True), path)
 
     @cached_property
-    def _samples(self) -> pd.DataFrame:
+    def samples(self) -> pd.DataFrame:
+        """What was calibrated on. `lithology` is an index into `lithologies`."""
         stored = self.data["constant_data"].to_dataset().to_dataframe()
         return stored.rename(columns={"lithology_index": "lithology"}).astype({"core": bool})
 
@@ -153,7 +177,7 @@ class Compaction(Fitted[CompactionRecord]):
 
     def _law(self, draws: Draws, lithology: int, depth: Any, clay: Any = None) -> np.ndarray:
         if clay is None:
-            clay = self._samples["clay"][self._samples["lithology"] == lithology].dropna()
+            clay = self.samples["clay"][self.samples["lithology"] == lithology].dropna()
             clay = clay.median() if len(clay) else 0.0
         values = self._values(draws, lithology)
         found = law_porosity(self.law, self.record.options, values, depth, clay)
@@ -174,7 +198,7 @@ class Compaction(Fitted[CompactionRecord]):
 
         A draw keeps its errors at all depths, so that bands are smooth. It is not a likely log.
         """
-        seen, count = self._samples if seen is None else seen, count_of(draws)
+        seen, count = self.samples if seen is None else seen, count_of(draws)
 
         def evenly(inverse: Any = special.ndtri) -> np.ndarray:
             return inverse((generator.permutation(count)[:, None] + 0.5) / count)
@@ -195,6 +219,18 @@ def beyond(samples: pd.DataFrame, lithology: int, depth: np.ndarray) -> np.ndarr
     seen = samples["depth"][samples["lithology"] == lithology]
     seen = seen if len(seen) else samples["depth"]
     return np.abs(depth - np.clip(depth, seen.min(), seen.max()))
+
+
+def trend_depths(
+    samples: pd.DataFrame, step: float, top: float | None = None, base: float | None = None
+) -> np.ndarray:
+    """By default from the shallowest data to 500 m below the deepest."""
+    top = samples["depth"].min() // step * step if top is None else top
+    base = min(samples["depth"].max() + 500, DEEPEST) if base is None else base
+    if not 1 <= (base - top) / step <= _MOST_DEPTHS:
+        cause = f"From {top:g} to {base:g} m there must be 1 to {_MOST_DEPTHS} steps of {step:g} m"
+        raise InputError(cause, remedy="Change top, base or step; depths count from the mudline")
+    return checked_depths(np.arange(top, base + 1e-6, step))
 
 
 def checked_depths(depth: Any) -> np.ndarray:
@@ -228,6 +264,7 @@ def define_compaction(
     return CompactionProblem(law, options, seen, resolve_constants(law, options, seen.lithologies))
 
 
+@public
 def calibrate_compaction(
     wells: Wells,
     law: str = "athy",
@@ -235,7 +272,18 @@ def calibrate_compaction(
     cores: Mapping[str, xr.Dataset] | None = None,
     sampler: Options[Sampler] = None,
     seed: int = 0,
-    **options: Any,
+    water_depth: float | Mapping[str, float] | None = None,
+    ground_elevation: float | Mapping[str, float] | None = None,
+    lithology: str = "auto",
+    clay_cutoffs: Mapping[str, float] | None = None,
+    chemical: bool = True,
+    constants: Mapping[str, Any] | None = None,
+    lithology_constants: Mapping[str, Mapping[str, Any]] | None = None,
+    burial_history: Sequence[tuple[float, float]] = (),
+    surface_temperature: float = 4.0,
+    temperature_gradient: float = 30.0,
+    block: float = 25.0,
+    needs_clay: bool = False,
 ) -> Compaction:
     """Infers porosity against depth below the mudline, for each lithology.
 
@@ -247,14 +295,51 @@ def calibrate_compaction(
         athy, ramm_bjorlykke, wu, revil, saul_lumley or walderhaug.
     cores
         Plugs with measured depth and porosity, by the name of their well.
-    options
-        The keys of a study's ``[compaction]`` table. `water_depth` or `ground_elevation` is needed.
+    sampler
+        A `Sampler`, or a dictionary of its options.
+    seed
+        The same seed gives the same draws.
+    water_depth, ground_elevation
+        In m, for all wells or by name. One of the two is needed, to find the mudline.
+    lithology
+        What divides the samples: facies, zone, clay or none. ``"auto"`` chooses from the curves.
+    clay_cutoffs
+        The most clay in each lithology; by default ``{"sand": 0.3, "shale": 1.0}``.
+    chemical
+        Whether cement takes porosity below an onset depth, which is inferred.
+    constants, lithology_constants
+        Replace the law's constants as in `calibrate`: for every lithology, or by lithology.
+    burial_history
+        Pairs of age in Myr and present depth below the mudline in m, for walderhaug.
+    surface_temperature, temperature_gradient
+        In degC at the mudline, and degC/km.
+    block
+        The length in m that samples are averaged over.
+    needs_clay
+        Leaves out samples without clay, so that this law can be compared with ramm_bjorlykke.
+
+    Returns
+    -------
+    Compaction
+        Print it for the constants and the warnings.
+
+    Examples
+    --------
+    After ``rpbayes example depth_trends basin``, with a shorter run than real work needs:
+
+    >>> well = rpbayes.read_well("basin/well.las")
+    >>> well = rpbayes.wells.add_vertical_depth(well, datum_elevation=25)
+    >>> short = {"draws": 200, "tune": 200, "chains": 2, "retries": 0}
+    >>> compaction = rpbayes.calibrate_compaction(well, water_depth=1000, sampler=short)
+    >>> compaction.lithologies
+    ['sand', 'shale']
     """
-    problem = define_compaction(wells, law, cores or {}, CompactionOptions.parse(options))
-    return fit_compaction(problem, Sampler.parse(sampler or {}, at="sampler"), seed)
+    options = CompactionOptions.parse(options_among(CompactionOptions, locals()))
+    problem = define_compaction(wells, law, cores or {}, options, needs_clay=needs_clay)
+    return _fit(problem, Sampler.parse(sampler or {}, at="sampler"), seed)
 
 
-def fit_compaction(problem: CompactionProblem, settings: Sampler, seed: int) -> Compaction:
+def _fit(problem: CompactionProblem, settings: Sampler, seed: int) -> Compaction:
     from rpbayes._sampling import CompiledModel, sample_until_converged
 
     from ._pymc_model import build
@@ -302,7 +387,25 @@ def fit_compaction(problem: CompactionProblem, settings: Sampler, seed: int) -> 
 
 
 def load_compaction(path: str | os.PathLike[str]) -> Compaction:
-    """Opens a file written by `Compaction.save`."""
+    """Opens a file written by `Compaction.save`.
+
+    Parameters
+    ----------
+    path
+        The netCDF file, such as compaction_athy.nc in a study's result folder.
+
+    Returns
+    -------
+    Compaction
+
+    Examples
+    --------
+    Continuing the example of `calibrate_compaction`:
+
+    >>> compaction.save("athy.nc")
+    >>> rpbayes.load_compaction("athy.nc").law
+    'athy'
+    """
     tree, data = read_tree(path)
     if "law" not in data:
         cause = "This is not a porosity-depth calibration"

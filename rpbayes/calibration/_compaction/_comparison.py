@@ -8,10 +8,21 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from rpbayes._core import (
+    about,
+    bias,
+    coverage,
+    coverage_warnings,
+    crps,
+    public,
+    rms,
+    warning,
+    with_remarks,
+)
 from rpbayes._sampling import diagnose
 from rpbayes.errors import InputError
 
-from .._assess import quick, spread
+from .._assess import quick
 from .._result import quantiles
 from .._simulate import thin
 from ._calibration import Compaction
@@ -31,35 +42,57 @@ def depth_folds(samples: pd.DataFrame, folds: int) -> list[np.ndarray]:
     return np.array_split(blocks, folds)
 
 
+@public
 def compare_compaction(fits: Sequence[Compaction], *, folds: int = 4, seed: int = 0) -> xr.Dataset:
     """Refits each law without one depth interval at a time, and scores it there; best first.
 
-    `crps`, `rms` and `bias` are in porosity as a fraction, and `coverage` is the percentage of
-    samples within P10-P90. All are means over the folds, which `fold_crps` gives one by one.
+    Parameters
+    ----------
+    fits
+        From `calibrate_compaction`: different laws, on the same samples.
+    folds
+        The number of depth intervals.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    xarray.Dataset
+        By law: `crps`, `rms` and `bias` in porosity as a fraction, and `coverage_percent` of the
+        samples within P10-P90. All are means over the folds, which `fold_crps` gives one by one.
+        `tied` marks a law that is not clearly worse than the best.
+
+    Examples
+    --------
+    Continuing the example of `calibrate_compaction`:
+
+    >>> ranking = rpbayes.compare_compaction([compaction], folds=2)
+    >>> float(ranking["rms"].sel(law="athy")) < 0.1
+    True
     """
     laws = [fit.law for fit in fits]
     if (
         not fits
         or len(set(laws)) < len(laws)
-        or not all(f._samples.equals(fits[0]._samples) for f in fits)
+        or not all(f.samples.equals(fits[0].samples) for f in fits)
     ):
         cause = "Give different laws, calibrated on the same samples"
         raise InputError(cause, remedy="Leave out samples without clay, which only some laws use")
-    samples = fits[0]._samples
+    samples = fits[0].samples
     parts = depth_folds(samples, folds)
     scores = np.array([[_held_out(fit, part, seed) for part in parts] for fit in fits])
-    crps, squares, bias, coverage, converged = np.moveaxis(scores, -1, 0)
+    ranked, errors, biases, held, converged = np.moveaxis(scores, -1, 0)
     depths = samples["depth"]
     limits = np.array([depths[samples["block"].isin(part)].agg(["min", "max"]) for part in parts])
     porosity, metres = {"units": "v/v"}, {"units": "m", "long_name": "Below the mudline"}
     result = xr.Dataset(
         {
-            "crps": ("law", crps.mean(axis=1), porosity),
-            "rms": ("law", np.sqrt(squares.mean(axis=1)), porosity),
-            "bias": ("law", bias.mean(axis=1), porosity),
-            "coverage": ("law", 100 * coverage.mean(axis=1), {"units": "%"}),
+            "crps": ("law", ranked.mean(axis=1), porosity),
+            "rms": ("law", [rms(each) for each in errors], porosity),
+            "bias": ("law", biases.mean(axis=1), porosity),
+            "coverage": ("law", 100 * held.mean(axis=1), {"units": "%"}),
             "unconverged": ("law", (1 - converged).sum(axis=1).astype(int), {"units": "folds"}),
-            "fold_crps": (("law", "fold"), crps, porosity),
+            "fold_crps": (("law", "fold"), ranked, porosity),
         },
         {
             "law": laws,
@@ -67,7 +100,19 @@ def compare_compaction(fits: Sequence[Compaction], *, folds: int = 4, seed: int 
             "base": ("fold", limits[:, 1], metres),
         },
     )
-    return result.sortby("crps")
+    result = result.sortby("crps")
+    behind = result["fold_crps"] - result["fold_crps"].isel(law=0, drop=True)
+    result["tied"] = behind.mean("fold") <= 2 * behind.std("fold", ddof=1) / folds**0.5
+    result["coverage_percent"] = result["coverage"]
+    remedy = "Do not carry the trend beyond the data; try another law, or finer lithologies."
+    what, share = "the held-out porosity samples", float(result["coverage"][0]) / 100
+    found = coverage_warnings(share, what, subject=str(result["law"].values[0]), if_narrow=remedy)
+    for fit in fits:
+        if count := int(result["unconverged"].sel(law=fit.law)):
+            text = f"{count} of the held-out fits did not converge, so its score is rough."
+            remedy = "Raise `tune`, or narrow the prior of onset_depth."
+            found += about(fit.title, [warning("convergence", text, remedy)])
+    return with_remarks(result, found)
 
 
 def _held_out(fit: Compaction, blocks: np.ndarray, seed: int) -> list[float]:
@@ -75,7 +120,7 @@ def _held_out(fit: Compaction, blocks: np.ndarray, seed: int) -> list[float]:
 
     from ._pymc_model import build
 
-    record, samples = fit.record, fit._samples
+    record, samples = fit.record, fit.samples
     hidden = samples["block"].isin(blocks)
     seen, unseen = samples[~hidden], samples[hidden]
     kept = Observations(seen, list(record.wells), fit.lithologies, record.lithology_source, [], [])
@@ -100,9 +145,9 @@ def _held_out(fit: Compaction, blocks: np.ndarray, seed: int) -> list[float]:
     )
     truth, (low, median, high) = unseen["porosity"].to_numpy(), quantiles(simulated)
     return [
-        np.abs(simulated - truth).mean() - spread(simulated) / 2,
-        np.mean((median - truth) ** 2),
-        np.mean(median - truth),
-        np.mean((low <= truth) & (truth <= high)),
+        crps(simulated - truth),
+        rms(median - truth),
+        bias(median - truth),
+        coverage(low, high, truth),
         diagnose(posterior, tree["sample_stats"].to_dataset()).roughly_converged,
     ]

@@ -4,28 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import xarray as xr
 from pydantic import Field
 
 from rpbayes import physics
-from rpbayes._core import Settings
+from rpbayes._core import PERCENTS, Settings, note, public, remark_attributes, warning
 from rpbayes.errors import InputError, suggest
 from rpbayes.physics import Fluid, Moduli
 
 from .._model import Logs, WellInputs
-from .._recipes import CURVES, FLUIDS, RockModel, describe_rock, frame_of
-from .._result import QUANTILES, Calibration, quantiles
+from .._recipes import CURVES, FLUIDS, RockModel, describe_rock, frame_of, options_among
+from .._result import INTERVAL, Calibration, convergence_warnings, quantiles
 from .._simulate import UNITS, Draws, local_constants, simulate, thin
-from ._calibration import DEPTH_ATTRIBUTES, INTERVAL, Compaction, beyond, checked_depths
+from ._calibration import Compaction, beyond, trend_depths
 from ._laws import DEEPEST, CompactionOptions, hydrostatic_stress
 from ._samples import _for_well, burial_depth, lithology_of, mudline
 
 # Each group crosses its own rocks with its own posterior draws.
 _GROUPS, _ROCKS, _DRAWS = 20, 10, 20
-_MOST_DEPTHS = 2000
 # Rocks are set this far apart along the hole, in m, so that their errors are independent.
 _APART = 10_000.0
 _LEAST_POROSITY = 0.001
@@ -56,19 +55,6 @@ class _Pool:
     depth: np.ndarray
 
 
-def trend_depths(seen: np.ndarray, options: TrendOptions) -> np.ndarray:
-    """By default from the shallowest data to 500 m below the deepest."""
-    top = seen.min() // options.step * options.step if options.top is None else options.top
-    base = min(seen.max() + 500, DEEPEST) if options.base is None else options.base
-    if not 1 <= (base - top) / options.step <= _MOST_DEPTHS:
-        cause = (
-            f"From {top:g} to {base:g} m there must be 1 to {_MOST_DEPTHS} steps of "
-            f"{options.step:g} m"
-        )
-        raise InputError(cause, remedy="Change top, base or step; depths count from the mudline")
-    return checked_depths(np.arange(top, base + 1e-6, options.step))
-
-
 def check_trends(recipe: RockModel, lithologies: Sequence[str], options: TrendOptions) -> None:
     if missing := [curve for curve in CURVES if curve not in frame_of(recipe).predicts]:
         cause = f"The model '{recipe.name}' gives no {', '.join(missing)}"
@@ -78,40 +64,88 @@ def check_trends(recipe: RockModel, lithologies: Sequence[str], options: TrendOp
             raise InputError(f"There is no lithology '{name}'", remedy=suggest(name, lithologies))
 
 
+@public
 def depth_trends(
-    compaction: Compaction, calibration: Calibration, *, seed: int = 0, **options: Any
+    compaction: Compaction,
+    calibration: Calibration,
+    *,
+    seed: int = 0,
+    top: float | None = None,
+    base: float | None = None,
+    step: float = 50.0,
+    fluids: Sequence[str] = ("brine", "oil", "gas"),
+    reservoirs: Sequence[str] | None = None,
+    water_saturation: float = 0.2,
+    salinity: float = 0.05,
+    oil_api: float = 32.0,
+    gas_oil_ratio: float = 60.0,
+    gas_gravity: float = 0.7,
 ) -> xr.Dataset:
     """P10 (low), P50 and P90 of porosity, Vp, Vs and density by lithology, fluid and depth.
 
     The bands are for one log sample in a well not yet drilled. They hold the scatter of porosity
     and composition, and the rock model's constants, discrepancy and errors. Brine is always given;
     oil and gas follow from it by Gassmann, with Batzle-Wang fluids at each depth's hydrostatic
-    pressure and temperature. `options` are the keys of a study's ``[depth_trends]`` table.
-    `extrapolated` marks depths beyond the data, and `blank` the share of draws that left a model's
-    range; where that is half or more the band is NaN.
+    pressure and temperature.
+
+    Parameters
+    ----------
+    compaction, calibration
+        From `calibrate_compaction` and `calibrate`.
+    seed
+        The same seed gives the same trends.
+    top, base, step
+        In m below the mudline. By default from the shallowest data to 500 m below the deepest.
+    fluids
+        Any of brine, oil and gas.
+    reservoirs
+        The lithologies that may hold oil or gas. By default those with under 40% clay.
+    water_saturation
+        Of the rock with oil or gas.
+    salinity
+        Of the brine, as a weight fraction.
+    oil_api, gas_oil_ratio, gas_gravity
+        The oil's API gravity and dissolved gas in L/L, and the gas's density relative to air.
+
+    Returns
+    -------
+    xarray.Dataset
+        `vp_p10` and the like. `extrapolated` marks depths beyond the data, and `blank` is the
+        share of draws that left a model's range; where that is half or more the band is NaN.
+
+    Examples
+    --------
+    Continuing the example of `calibrate_compaction`:
+
+    >>> rock = rpbayes.calibrate(well, "krief", sampler=short)
+    >>> trends = rpbayes.depth_trends(compaction, rock, step=250, fluids=["brine", "gas"])
+    >>> trends["vp_p50"].dims
+    ('lithology', 'fluid', 'depth')
     """
-    settings, basin = TrendOptions.parse(options), compaction.record.options
+    settings = TrendOptions.parse(options_among(TrendOptions, locals()))
+    basin = compaction.record.options
     names, generator = compaction.lithologies, np.random.default_rng(seed)
     check_trends(calibration.recipe, names, settings)
-    depth = trend_depths(compaction._samples["depth"].to_numpy(), settings)
+    depth = trend_depths(compaction.samples, settings.step, settings.top, settings.base)
     water = _for_well(basin.water_depth, calibration.wells[0].attrs.get("name", "well")) or 0.0
     pressure = physics.hydrostatic_pressure(depth, water_depth=water) + 0.1
-    fluids = _fluids(basin.temperature(depth), pressure, settings)
-    shape = (len(names), len(fluids), depth.size)
+    fills = _fluids(basin.temperature(depth), pressure, settings)
+    shape = (len(names), len(fills), depth.size)
     bands = {curve: np.full((3, *shape), np.nan) for curve in CURVES}
     blank, far = np.full(shape, np.nan), np.ones((len(names), depth.size))
-    warnings = [f"Calibration: {problem}" for problem in calibration.diagnostics.problems]
-    warnings += [f"Compaction: {problem}" for problem in compaction.diagnostics.problems]
+    warnings = convergence_warnings(calibration, "Calibration")
+    warnings += convergence_warnings(compaction, "Compaction")
     for index, name in enumerate(names):
         pool = _pool(compaction, calibration, name)
         if not pool.depth.size:
-            warnings.append(f"The rock model saw no {name}, so that has no elastic trend.")
+            text = f"The rock model saw no {name}, so that has no elastic trend."
+            warnings.append(warning("left_out", text, subject=name))
             continue
         outside = np.abs(depth - np.clip(depth, pool.depth.min(), pool.depth.max()))
-        far[index] = np.maximum(outside, beyond(compaction._samples, index, depth)) > basin.block
+        far[index] = np.maximum(outside, beyond(compaction.samples, index, depth)) > basin.block
         porous = np.median(pool.clay) < _MOST_RESERVOIR_CLAY
         porous = porous if settings.reservoirs is None else name in settings.reservoirs
-        filling = fluids if porous else {"brine": fluids["brine"]}
+        filling = fills if porous else {"brine": fills["brine"]}
         found = _lithology(compaction, calibration, index, pool, depth, filling, generator)
         for column, (fluid, values) in enumerate(found.items()):
             blank[index, column] = np.isnan(values).any(axis=0).mean(axis=0)
@@ -119,26 +153,24 @@ def depth_trends(
                 bands[curve][:, index, column] = quantiles(draws)
             if (lost := depth[blank[index, column] > 0.2]).size:
                 span = " to ".join(dict.fromkeys(f"{end:.0f}" for end in lost[[0, -1]]))
-                warnings.append(
+                text = (
                     f"{name} with {fluid}: at {lost.size} of the depths ({span} m), over a fifth "
                     "of the draws lie outside the range of the rock model or Batzle-Wang. The "
                     "band leaves them out, or is blank."
                 )
-    warnings += [
-        f"No well measured {curve}, so its trend is uncalibrated: an assumption, not a finding."
-        for curve in CURVES
-        if curve not in calibration.design.curves
-    ]
+                warnings.append(warning("out_of_range", text, subject=name))
+    assumed = "No well measured {}, so its trend is uncalibrated: an assumption, not a finding."
+    unseen = [curve for curve in CURVES if curve not in calibration.design.curves]
+    warnings += [warning("uncalibrated", assumed.format(curve)) for curve in unseen]
     dims = ("lithology", "fluid", "depth")
-    result = compaction.predict(depth, seed=seed).assign_coords(fluid=list(fluids))
+    result = compaction.predict(depth, seed=seed).assign_coords(fluid=list(fills))
     for curve, band in bands.items():
-        for share, values in zip(QUANTILES, band, strict=True):
-            result[f"{curve}_p{100 * share:.0f}"] = (dims, values, {"units": UNITS[curve]})
+        for percent, values in zip(PERCENTS, band, strict=True):
+            result[f"{curve}_p{percent}"] = (dims, values, {"units": UNITS[curve]})
     result["extrapolated"].values[:] = far
     result["blank"] = (dims, blank, {"units": "1", "long_name": "Share of draws out of range"})
     result["temperature"] = ("depth", basin.temperature(depth), {"units": "degC"})
     result["pore_pressure"] = ("depth", pressure, {"units": "MPa"})
-    result["depth"].attrs = dict(DEPTH_ATTRIBUTES)
     notes = [
         INTERVAL,
         f"Depth is below the mudline, which lies at {mudline(calibration.wells[0], basin):g} m "
@@ -151,7 +183,9 @@ def depth_trends(
         "and gas are finely mixed with brine at a water saturation of "
         f"{settings.water_saturation:g}.",
     ]
-    return result.assign_attrs(notes="\n".join(notes), warnings="\n".join(warnings))
+    return result.assign_attrs(
+        remark_attributes([*(note("assumption", x) for x in notes), *warnings])
+    )
 
 
 def _fluids(

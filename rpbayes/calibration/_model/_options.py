@@ -13,6 +13,28 @@ class ErrorModel(Settings):
     """How measurements scatter about the physics. A part left at None follows `kind`.
 
     For logs every part is on. For cores only `velocity_correlation` is.
+
+    Parameters
+    ----------
+    kind
+        ``"log"``, ``"core"`` for independent plugs, or ``"auto"`` to tell from the depths.
+    discrepancy
+        An empirical correction to the physics, shrunk towards zero.
+    well_offset, well_scale
+        Each well has its own level, and its own size of error.
+    depth_correlation
+        Errors persist along depth.
+    velocity_correlation
+        The error of Vs follows that of Vp.
+    heavy_tails
+        A few large errors do not pull the fit.
+    block
+        The length in m that logs are averaged over; by default about 5.
+
+    Examples
+    --------
+    >>> rpbayes.ErrorModel(discrepancy=False, block=2).block
+    2.0
     """
 
     kind: Literal["auto", "log", "core"] = "auto"

@@ -3,23 +3,34 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any, cast
 
-from rpbayes._core import bundled_folder, read_toml
+from rpbayes._core import bundled_folder, public, read_toml
 from rpbayes.errors import InputError, suggest
 from rpbayes.physics import MINERALS
 
 from ._priors import Prior
-from ._recipe import Constant, RecipeOptions, RockModel, frame_of, merge_constants
+from ._recipe import Constant, RecipeOptions, RockModel, frame_of, merge_constants, options_among
 
 type ModelLike = str | os.PathLike[str] | RockModel | Callable[..., Any]
 
 
 def model_names() -> list[str]:
-    """The names in the catalogue."""
+    """The names in the catalogue.
+
+    Returns
+    -------
+    list of str
+        Each can be given to `calibrate` or `load_model`.
+
+    Examples
+    --------
+    >>> "soft_sand" in rpbayes.model_names()
+    True
+    """
     return sorted(path.stem for path in bundled_folder("models").glob("[!_]*.toml"))
 
 
@@ -72,18 +83,53 @@ def describe_inputs(recipe: RockModel) -> str:
     )
 
 
+@public
 def load_model(
-    model: ModelLike, *, constants: Mapping[str, Any] | None = None, **options: Any
+    model: ModelLike,
+    *,
+    constants: Mapping[str, Any] | None = None,
+    solid: str | None = None,
+    fluid: str | None = None,
+    matrix: str | None = None,
+    fractions: str | None = None,
+    group_clays: bool | None = None,
+    hydrocarbon: str | None = None,
+    fluid_properties: str | None = None,
 ) -> RockModel:
-    """A recipe from a catalogue name, a TOML file, a frame function or another recipe.
+    """A rock model, with any of its parts replaced. A part left at None stays as it is.
 
-    `constants` replaces constants by name, each with a number, a `Prior` or ``[lower, upper]``.
-    Other keywords (`solid`, `fluid`, `matrix`, ...) replace those parts of the recipe.
+    Parameters
+    ----------
+    model
+        A catalogue name, a TOML file, a `RockModel`, or a function from a `Rock` to dry `Moduli`.
+    constants
+        Replaces constants by name, each with a number, a `Prior` or ``[lower, upper]``.
+    solid
+        How minerals are mixed: hill, voigt, reuss or hashin_shtrikman.
+    fluid
+        How pore fluids are mixed: wood, voigt or brie.
+    matrix
+        The mineral that makes up the rest of the solid, such as quartz or calcite.
+    fractions
+        Whether the composition is in fractions of the ``"solid"`` or of the ``"bulk"`` rock.
+    group_clays
+        Whether the clay minerals are taken together as one clay.
+    hydrocarbon
+        What fills the pores besides brine: unknown, oil or gas.
+    fluid_properties
+        ``"constant"``, or ``"batzle_wang"`` for fluids that follow pressure and temperature.
 
-    >>> narrow = load_model("krief", constants={"krief_exponent": [2, 4]})
+    Returns
+    -------
+    RockModel
+
+    Examples
+    --------
+    >>> narrow = rpbayes.load_model("krief", constants={"krief_exponent": [2, 4]})
     >>> print(narrow.constants["krief_exponent"].value)
     uniform, 2 to 4
     """
+    options = options_among(RecipeOptions, locals())
     changes = RecipeOptions.parse({**options, "constants": dict(constants or {})})
     recipe = _find(model)
     if isinstance(recipe.frame, str):
@@ -94,6 +140,14 @@ def load_model(
     update = {key: getattr(changes, key) for key in options}
     update["constants"] = merge_constants(recipe.constants, changes.constants)
     return recipe.model_copy(update=update)
+
+
+def load_models(models: ModelLike | Sequence[ModelLike]) -> list[RockModel]:
+    listed: Any = models if isinstance(models, list | tuple) else [models]
+    recipes = [load_model(model) for model in listed]
+    if not recipes or len({recipe.name for recipe in recipes}) < len(recipes):
+        raise InputError("Give one or more models, of different names", remedy="List each once")
+    return recipes
 
 
 def _find(model: ModelLike) -> RockModel:

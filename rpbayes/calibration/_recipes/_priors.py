@@ -25,7 +25,9 @@ class Prior(Settings):
     and ``lognormal`` takes `median` and `spread`, the standard deviation of the logarithm;
     either may also be cut off at `lower` and `upper`.
 
-    >>> print(Prior(lower=4, upper=36))
+    Examples
+    --------
+    >>> print(rpbayes.Prior(lower=4, upper=36))
     uniform, 4 to 36
     """
 

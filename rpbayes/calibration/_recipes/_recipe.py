@@ -71,6 +71,11 @@ class RockModel(RecipeOptions):
 
     `frame` names a built-in frame, or is a function from a `Rock` to the dry frame's `Moduli`.
     Constants that the recipe leaves out take the catalogue's defaults.
+
+    Examples
+    --------
+    >>> rpbayes.load_model("krief")
+    RockModel('krief', frame='krief', solid='hill', fluid='wood', constants=[krief_exponent])
     """
 
     name: str = Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]*$", max_length=80)
@@ -80,6 +85,12 @@ class RockModel(RecipeOptions):
     validity: str = ""
     source: str = ""
     suits: tuple[Literal["sandstone", "shale", "carbonate"], ...] = ()
+
+    def __repr__(self) -> str:
+        parts = f"frame={self._by_name(self.frame)!r}, solid={self.solid!r}, fluid={self.fluid!r}"
+        return f"RockModel({self.name!r}, {parts}, constants=[{', '.join(self.constants)}])"
+
+    __str__ = __repr__
 
     @field_validator("frame")
     @classmethod
@@ -115,3 +126,10 @@ def merge_constants(
             constant = base[name].model_copy(update={"source": "Set by the user", **given})
         merged[name] = constant
     return merged
+
+
+def options_among(settings: type[Settings], arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of a call's arguments that are options of this class, and were given."""
+    return {
+        key: x for key, x in arguments.items() if key in settings.model_fields and x is not None
+    }

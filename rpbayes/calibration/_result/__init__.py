@@ -12,9 +12,11 @@ from ._calibration import (
     fit,
     load_calibration,
 )
-from ._fitted import FitRecord, Fitted
+from ._fitted import FitRecord, Fitted, convergence_warnings, fit_warnings
 from ._predict import (
     EXTRAPOLATION_MARGIN,
+    INTERVAL,
+    LABELS,
     REPEATS_PER_DRAW,
     Simulation,
     Stack,
@@ -28,4 +30,4 @@ from ._predict import (
     simulate_well,
     with_preparation,
 )
-from ._summary import QUANTILES, constants_table
+from ._summary import constants_table

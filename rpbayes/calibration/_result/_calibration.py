@@ -17,7 +17,7 @@ from rpbayes._sampling import Sampler
 from rpbayes.errors import InputError
 
 from .._model import CalibrationProblem, Design, ErrorModel, InputErrors, Variation, set_up
-from .._recipes import ModelLike, RockModel, load_model
+from .._recipes import Constant, ModelLike, RockModel, load_model
 from .._simulate import (
     Resolution,
     learn_resolution,
@@ -85,6 +85,11 @@ class Calibration(Fitted[Record]):
         """The rock model."""
         return self.design.recipe
 
+    @property
+    def title(self) -> str:
+        """The model's name in words."""
+        return self.recipe.title or self.recipe.name
+
     @cached_property
     def model(self) -> pm.Model:
         """The PyMC model, with its data."""
@@ -98,7 +103,10 @@ class Calibration(Fitted[Record]):
         `contraction` is one less the ratio of posterior to prior variance.
         """
         prior = self.data["prior"].to_dataset()
-        return constants_table(self.design.constants, self.posterior, prior)
+        return constants_table(*self._inferred(), prior)
+
+    def _inferred(self) -> tuple[Mapping[str, Constant], xr.Dataset]:
+        return self.design.constants, self.posterior
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes one netCDF file, which ArviZ and `load_calibration` open."""
@@ -147,6 +155,7 @@ def define(
     )
 
 
+@public
 def build_model(
     wells: Wells,
     model: ModelLike = "krief",
@@ -156,7 +165,24 @@ def build_model(
     input_errors: Options[InputErrors] = None,
     variation: Options[Variation] = None,
 ) -> pm.Model:
-    """The PyMC model that `calibrate` would sample, to inspect, extend or sample yourself."""
+    """The PyMC model that `calibrate` would sample, to inspect, extend or sample yourself.
+
+    Parameters
+    ----------
+    wells, model, constants, errors, input_errors, variation
+        As for `calibrate`.
+
+    Returns
+    -------
+    pymc.Model
+
+    Examples
+    --------
+    Continuing the example of `calibrate`:
+
+    >>> "krief_exponent" in rpbayes.build_model(wells, "krief").named_vars
+    True
+    """
     from .._model import build_pymc_model
 
     return build_pymc_model(define(wells, model, constants, errors, input_errors, variation))
@@ -266,7 +292,27 @@ def fit(
 def load_calibration(
     path: str | os.PathLike[str], *, frame: Callable[..., Any] | None = None
 ) -> Calibration:
-    """Opens a file written by `Calibration.save`. Give `frame` if that was a Python function."""
+    """Opens a file written by `Calibration.save`.
+
+    Parameters
+    ----------
+    path
+        The netCDF file. For a study's result folder, use `load_result`.
+    frame
+        The model's frame, if that was a Python function: files do not store code.
+
+    Returns
+    -------
+    Calibration
+
+    Examples
+    --------
+    Continuing the example of `calibrate`:
+
+    >>> calibration.save("krief.nc")
+    >>> rpbayes.load_calibration("krief.nc").summary().equals(calibration.summary())
+    True
+    """
     tree, data = read_tree(path)
     if "design" not in data:
         raise InputError("This is not a calibration", file=path, remedy="Give the result folder")

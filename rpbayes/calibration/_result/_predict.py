@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
@@ -10,7 +9,18 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import MINERAL_ROLES, public, remarks, with_remarks
+from rpbayes._core import (
+    MINERAL_ROLES,
+    PERCENTS,
+    Remark,
+    note,
+    percentiles,
+    public,
+    remark_attributes,
+    remarks,
+    warning,
+    with_remarks,
+)
 from rpbayes.errors import InputError
 
 from .._model import (
@@ -28,21 +38,34 @@ from .._model import (
 from .._recipes import CURVES, FLUIDS, frame_of, mineral_keys
 from .._simulate import UNITS, simulate, thin
 from ._calibration import Calibration
-from ._summary import QUANTILES
-
-logger = logging.getLogger("rpbayes")
+from ._fitted import convergence_warnings
 
 REPEATS_PER_DRAW = 4
 # How far beyond the calibrated range, in units of `SCALES`, counts as extrapolation.
 EXTRAPOLATION_MARGIN = 0.2
-_LABELS = {"vp": "Vp", "vs": "Vs", "density": "Density"}
+INTERVAL = "P10 is the low value. P10-P90 is an equal-tailed 80% predictive interval."
+LABELS = {"vp": "Vp", "vs": "Vs", "density": "Density"}
 
 type Preparation = Callable[[xr.Dataset], xr.Dataset]
 
 
 @dataclass(frozen=True)
 class Stack:
-    """Calibrations of several models, with the weight of each in a joint prediction."""
+    """Calibrations of several models, with the weight of each in a joint prediction.
+
+    Parameters
+    ----------
+    members, weights
+        Both by the models' names. `validate` and `compare` give weights.
+
+    Examples
+    --------
+    Continuing the example of `calibrate`:
+
+    >>> stack = rpbayes.Stack({"krief": calibration}, {"krief": 1.0})
+    >>> "vs_p50" in rpbayes.predict(stack, wells[0], ignore="vs", draws=100)
+    True
+    """
 
     members: Mapping[str, Calibration]
     weights: Mapping[str, float]
@@ -66,7 +89,16 @@ class Simulation:
     curves: Logs
     extrapolated: np.ndarray
     notes: list[str]
-    warnings: list[str]
+    doubts: Sequence[Remark | str]
+
+    @property
+    def remarks(self) -> list[Remark]:
+        doubts = [warning("inputs", x) if isinstance(x, str) else x for x in self.doubts]
+        return [*(note("assumption", line) for line in self.notes), *doubts]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [str(each) for each in self.doubts]
 
 
 @public
@@ -128,9 +160,8 @@ def quantile_logs(simulation: Simulation, well: xr.Dataset) -> xr.Dataset:
     dimension = sample_dimension(well)
     result = xr.Dataset(coords={dimension: well[dimension]})
     for curve, values in simulation.curves.items():
-        for probability, log in zip(QUANTILES, quantiles(values), strict=True):
-            percent = round(100 * probability)
-            meaning = f"{_LABELS[curve]}, {percent}th percentile of the prediction"
+        for percent, log in zip(PERCENTS, quantiles(values), strict=True):
+            meaning = f"{LABELS[curve]}, {percent}th percentile of the prediction"
             attributes = {"units": UNITS[curve], "long_name": meaning}
             result[f"{curve}_p{percent}"] = (dimension, log, attributes)
     meaning = "1 where the inputs lie outside the calibrated range"
@@ -139,20 +170,13 @@ def quantile_logs(simulation: Simulation, well: xr.Dataset) -> xr.Dataset:
         simulation.extrapolated,
         {"units": "", "long_name": meaning},
     )
-    note = "P10 is the low value. P10-P90 is an equal-tailed 80% predictive interval."
-    return result.assign_attrs(
-        name=well_name(well),
-        notes="\n".join([note, *simulation.notes]),
-        warnings="\n".join(simulation.warnings),
-    )
+    found = [note("interval", INTERVAL), *simulation.remarks]
+    return result.assign_attrs(name=well_name(well), **remark_attributes(found))
 
 
 def quantiles(values: np.ndarray) -> np.ndarray:
     """Of the draws within the model's range; NaN where most are outside it."""
-    valid = np.isfinite(values).sum(axis=0)
-    position = np.multiply.outer(QUANTILES, np.maximum(valid - 1, 0)).round().astype(int)
-    found = np.take_along_axis(np.sort(values, axis=0), position, axis=0).astype(float)
-    return np.where(2 * valid > len(values), found, np.nan)
+    return percentiles(values, rank="nearest")
 
 
 def hidden_curves(ignore: Iterable[str] | str) -> list[str]:
@@ -203,8 +227,11 @@ def _simulate_stack(
             curves[curve] = mixture(members, shares / shares.sum())
     used = ", ".join(f"{name} {stack.weights[name]:.0%}" for name in parts)
     notes = [f"Models are stacked: {used}.", *(n for part in parts.values() for n in part.notes)]
-    warnings = [f"{name} is left out of the stack: {e.cause}." for name, e in refusals.items()]
-    warnings += [warning for part in parts.values() for warning in part.warnings]
+    warnings = [
+        warning("left_out", f"{name} is left out of the stack: {error.cause}.", subject=name)
+        for name, error in refusals.items()
+    ]
+    warnings += [each for part in parts.values() for each in remarks(part, "warning")]
     flags = np.fmax.reduce([part.extrapolated for part in parts.values()])
     return Simulation(curves, flags, list(dict.fromkeys(notes)), list(dict.fromkeys(warnings)))
 
@@ -290,17 +317,16 @@ def _simulate_one(
     for curve, values in logarithms.items():
         curves[curve] = np.full((len(values), size), np.nan, dtype=np.float32)
         curves[curve][:, inputs.rows] = np.exp(values)
-    warnings = [*inputs.warnings, *(f"Calibration: {p}" for p in calibration.diagnostics.problems)]
+    warnings = [warning("inputs", line, subject=inputs.name) for line in inputs.warnings]
+    warnings += convergence_warnings(calibration, "Calibration")
+    assumed = "No calibration well measured {}, so its interval is an assumption, not a finding."
     warnings += [
-        f"No calibration well measured {curve}, so its interval is an assumption, not a finding."
-        for curve in curves
-        if curve not in design.curves
+        warning("uncalibrated", assumed.format(c)) for c in curves if c not in design.curves
     ]
     invalid = np.max([np.isnan(values).mean(axis=0) for values in logarithms.values()], axis=0)
     if lost := int((invalid >= 0.5).sum()):
-        warnings.append(
-            f"{lost} samples lie outside the range of {design.recipe.name} and are blank."
-        )
+        text = f"{lost} samples lie outside the range of {design.recipe.name} and are blank."
+        warnings.append(warning("out_of_range", text, subject=inputs.name))
     flagged = invalid > 0.1
     for name, distance in feature_values(design.features, inputs)[1].items():
         if name == "depth" and design.errors.kind == "core":
@@ -309,7 +335,8 @@ def _simulate_one(
             outside := np.abs(distance) > EXTRAPOLATION_MARGIN * (5 if name == "density" else 1)
         ).any():
             flagged |= outside
-            warnings += extrapolation_warnings(name, design.features.ranges[name], inputs, outside)
+            lines = extrapolation_warnings(name, design.features.ranges[name], inputs, outside)
+            warnings += [warning("extrapolation", line, subject=inputs.name) for line in lines]
     extrapolated = np.full(size, np.nan)
     extrapolated[inputs.rows] = flagged
     used = [curve for curve, values in inputs.measured.items() if np.isfinite(values).any()]

@@ -8,13 +8,27 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._recipes import Constant, Prior
+from rpbayes._core import percentiles
 
-QUANTILES = (0.1, 0.5, 0.9)
+from .._recipes import Constant, Prior
 
 
 def verdict(contraction: float) -> str:
     return "yes" if contraction >= 0.75 else "partly" if contraction >= 0.3 else "no"
+
+
+def describe_constant(name: str, constant: Constant) -> str:
+    return constant.description or name.replace("_", " ").capitalize()
+
+
+def pressed_limit(prior: Prior, draws: np.ndarray) -> str:
+    """A posterior that would go further if it could piles up in the last 2% of the range."""
+    if prior.lower is None or prior.upper is None:
+        return ""
+    scale = np.log if prior.logarithmic else np.asarray
+    share = (scale(draws) - scale(prior.lower)) / (scale(prior.upper) - scale(prior.lower))
+    piled = {"lower": np.mean(share < 0.02), "upper": np.mean(share > 0.98)}
+    return next((side for side, mass in piled.items() if mass > 0.12), "")
 
 
 def constants_table(
@@ -25,18 +39,12 @@ def constants_table(
         if not isinstance(constant.value, Prior):
             continue
         after, before = posterior[name].values.ravel(), prior[name].values.ravel()
-        low, median, high = np.quantile(after, QUANTILES)
+        low, median, high = percentiles(after)
         scale = np.log if constant.value.logarithmic else np.asarray
         contraction = max(1 - float(scale(after).var() / scale(before).var()), 0.0)
-        lower, upper = constant.value.lower, constant.value.upper
-        limit = ""
-        if lower is not None and upper is not None:
-            # A posterior that would go further if it could piles up in the last 2% of the range.
-            share = (scale(after) - scale(lower)) / (scale(upper) - scale(lower))
-            piled = {"lower": np.mean(share < 0.02), "upper": np.mean(share > 0.98)}
-            limit = next((side for side, mass in piled.items() if mass > 0.12), "")
+        limit = pressed_limit(constant.value, after)
         rows[name] = {
-            "description": constant.description or name.replace("_", " ").capitalize(),
+            "description": describe_constant(name, constant),
             "median": median,
             "p10": low,
             "p90": high,

@@ -57,10 +57,7 @@ def section(calibration: Calibration, shares: Shares, alone: Calibration, own: S
     ]
     if not calibration.summary().empty:
         summaries = {"With discrepancy": calibration.summary(), "Physics alone": alone.summary()}
-        rough = (
-            ""
-            if alone.diagnostics.roughly_converged
-            else "The fit of physics alone did not converge."
-        )
+        settled = alone.diagnostics.roughly_converged
+        rough = "" if settled else "The fit of physics alone did not converge."
         blocks.append(side_by_side(summaries, rough))
     return Section("Physics and discrepancy", blocks, 15)

@@ -5,21 +5,19 @@ from __future__ import annotations
 from collections.abc import Mapping
 from itertools import combinations
 
-import numpy as np
 import pandas as pd
-from matplotlib.ticker import MaxNLocator
 
+from rpbayes import plot
 from rpbayes._core import listing
 from rpbayes.calibration import Calibration
-from rpbayes.plot import MODELLED, PRIOR, legend, panels, style, wrapped
 
-from .._page import Block, Picture, Section, Table, number, picture
+from .._page import Block, Section, Table, number, picture
 
 _MOST_PAIRED = 5
 
 
 def title_of(calibration: Calibration) -> str:
-    return calibration.recipe.title or calibration.recipe.name
+    return calibration.title
 
 
 def phrase(description: str) -> str:
@@ -81,49 +79,6 @@ def side_by_side(summaries: Mapping[str, pd.DataFrame], caption: str) -> Table:
     return Table(["Constant", "Unit", *summaries], rows, f"Median (P10 to P90). {caption}".strip())
 
 
-def _label(row: pd.Series) -> str:
-    return wrapped(row["description"] + (f" ({row['units']})" if row["units"] else ""))
-
-
-@style()
-def _prior_and_posterior(calibration: Calibration, summary: pd.DataFrame) -> Picture:
-    columns = min(len(summary), 4)
-    rows = -(-len(summary) // columns)
-    figure, axes = panels(rows, columns, 1.75 * rows + 0.4, width=2.4 * max(columns, 2))
-    for axis, (name, row) in zip(axes.flat, summary.iterrows(), strict=False):
-        for group, color in (("prior", PRIOR), ("posterior", MODELLED)):
-            values = np.ravel(calibration.data[group].dataset[name])
-            low, high = np.quantile(values, [0.001, 0.999])
-            edges = np.linspace(low, high, 14 if group == "prior" else 26)
-            axis.hist(
-                values, edges, density=True, color=color, alpha=0.75, label=group.capitalize()
-            )
-        axis.set(xlabel=_label(row), yticks=[])
-        axis.spines["left"].set_visible(False)
-    for axis in axes.flat[len(summary) :]:
-        axis.set_visible(False)
-    legend(figure, axes[0, 0])
-    return picture(figure, "Where the blue is much narrower than the grey, the data have spoken.")
-
-
-@style()
-def _pairs(draws: pd.DataFrame, summary: pd.DataFrame) -> Picture:
-    names = list(draws)
-    size = len(names) - 1
-    side = max(1.9 * size + 0.6, 4.0)
-    figure, axes = panels(size, size, 0.85 * side, width=side, sharex="col", sharey="row")
-    for (row, column), axis in np.ndenumerate(axes):
-        axis.set_visible(column <= row)
-        x, y = names[column], names[row + 1]
-        axis.plot(draws[x], draws[y], ".", color=MODELLED, markersize=2, alpha=0.25)
-        axis.set(xlabel=_label(summary.loc[x]), ylabel=wrapped(_label(summary.loc[y]), 20))
-        axis.xaxis.set_major_locator(MaxNLocator(4))
-        axis.label_outer()
-    return picture(
-        figure, "Posterior draws. A slanted cloud means that one can stand in for the other."
-    )
-
-
 def sections(calibration: Calibration) -> list[Section]:
     summary = calibration.summary()
     if summary.empty:
@@ -137,11 +92,9 @@ def sections(calibration: Calibration) -> list[Section]:
         "A constant counts as constrained above 75%, unless it piles up against a limit of its "
         "prior, and as partly constrained above 30%.",
     )
-    found = [
-        Section(
-            "Prior and posterior", [_prior_and_posterior(calibration, summary), contraction], 20
-        )
-    ]
+    caption = "Where the blue is much narrower than the grey, the data have spoken."
+    histograms = picture(plot.constants(calibration)[0], caption)
+    found = [Section("Prior and posterior", [histograms, contraction], 20)]
     if len(summary) > 1:
         found.append(Section("Trade-offs between constants", _trade_offs(calibration, summary), 25))
     return found
@@ -164,4 +117,6 @@ def _trade_offs(calibration: Calibration, summary: pd.DataFrame) -> list[Block]:
             "Use such constants together, not one at a time."
         )
     shown = list(dict.fromkeys(name for pair in pairs for name in pair))[:_MOST_PAIRED]
-    return [text, _pairs(draws[shown].iloc[:: max(len(draws) // 2000, 1)], summary)]
+    figure, _ = plot.constant_pairs(draws[shown].iloc[:: max(len(draws) // 2000, 1)], summary)
+    caption = "Posterior draws. A slanted cloud means that one can stand in for the other."
+    return [text, picture(figure, caption)]

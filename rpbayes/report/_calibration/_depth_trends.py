@@ -1,96 +1,76 @@
-"""Figures and tables of porosity and elastic trends with depth."""
+"""Words and tables for porosity and elastic trends with depth."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
+from rpbayes import plot
 from rpbayes.calibration import LAWS, Compaction
-from rpbayes.plot import (
-    ACCENT,
-    AXES,
-    MEASURED,
-    MODELLED,
-    NAMES,
-    PRIOR,
-    WIDTH,
-    panels,
-    style,
-    wrapped,
-)
+from rpbayes.plot import NAMES
 
-from .._page import Picture, Table, number, picture
+from .._page import Block, Bullets, Folded, Picture, Section, Table, number, picture
+from . import _constants, _diagnostics
 
-_DEPTH = "Depth below the mudline (m)"
-_FLUIDS = {"brine": MODELLED, "oil": "#2a9d6f", "gas": "#c8372d"}
 _NAMES = NAMES | {"porosity": "Porosity"}
-_COLUMNS = 4
 _MOST_INTERVALS = 60
 
 
-def _band(axis: Any, trend: xr.Dataset, curve: str, color: str, label: str) -> None:
-    """Dashed where it is extrapolated."""
-    depth = trend["depth"].values
-    low, median, high = (trend[f"{curve}_p{percent}"].values for percent in (10, 50, 90))
-    if np.isfinite(median).any():
-        axis.fill_betweenx(depth, low, high, color=color, alpha=0.2, linewidth=0, zorder=2)
-        axis.plot(median, depth, color=color, linestyle="--", zorder=3)
-        seen = np.where(trend["extrapolated"], np.nan, median)
-        axis.plot(seen, depth, color=color, linewidth=1.6, label=label, zorder=3)
-    axis.set_ylim(depth[-1], depth[0])
-    axis.grid(color="#e8ecef", linewidth=0.6)
-    axis.set_axisbelow(True)
-
-
-def _points(axis: Any, values: Any, depth: Any) -> None:
-    axis.plot(
-        values, depth, ".", color="#6b7780", markersize=1.2, alpha=0.35, label="Log", zorder=1
+def law_in_words(fit: Compaction) -> str:
+    summary, count = fit.summary(), len(fit.lithologies)
+    text = (
+        f"Porosity against depth is fitted with the {fit.title}, for {count} "
+        f"{'lithology' if count == 1 else 'lithologies'}."
     )
+    if "onset_depth" not in summary.index:
+        return text
+    onset = summary.loc["onset_depth"]
+    span = f"80% credible interval {onset['p10']:.0f} to {onset['p90']:.0f} m"
+    if onset["p90"] > (deepest := fit.samples["depth"].max()):
+        return (
+            f"{text} The data, which end {deepest:.0f} m below the mudline, show no clear onset of "
+            "cementation, so the loss of porosity below them rests on the priors."
+        )
+    if onset["constrained"] != "yes":
+        return f"{text} The data do not fix where cementation starts ({span} below the mudline)."
+    return f"{text} Cementation starts {onset['median']:.0f} m below the mudline ({span})."
 
 
-def _legend(figure: Any) -> None:
-    pairs = [zip(*axis.get_legend_handles_labels()[::-1], strict=True) for axis in figure.axes]
-    entries = dict(pair for each in pairs for pair in each)
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=6, markerscale=3)
-
-
-@style()
-def porosity_figure(compaction: Compaction, trend: xr.Dataset) -> Picture:
-    names, samples = compaction.lithologies, compaction._samples
-    columns = min(len(names), _COLUMNS)
-    rows = -(-len(names) // columns)
-    width = min(WIDTH, 1.5 + 3 * columns)
-    figure, axes = panels(rows, columns, 1 + 4.2 * rows, width, sharex=True, sharey=True)
-    summary = compaction.summary()
-    for index, axis in enumerate(axes.ravel()):
-        if index >= len(names):
-            axis.set_visible(False)
-            continue
-        own = samples[samples["lithology"] == index]
-        if len(logs := own[~own["core"]]):
-            _points(axis, logs["porosity"], logs["depth"])
-        if len(core := own[own["core"]]):
-            axis.plot(
-                core["porosity"], core["depth"], ".", color=ACCENT, markersize=3, label="Core"
-            )
-        if "onset_depth" in summary.index:
-            ends = summary.loc["onset_depth", ["p10", "p90"]]
-            axis.axhspan(
-                *ends, color=PRIOR, alpha=0.5, linewidth=0, label="Onset, P10-P90", zorder=0
-            )
-        _band(axis, trend.isel(lithology=index), "porosity", MODELLED, "Median and P10-P90")
-        axis.set(title=wrapped(names[index]), xlabel="Porosity", ylabel=_DEPTH)
-        axis.label_outer()
-    _legend(figure)
-    return picture(
-        figure,
-        f"The {LAWS[compaction.law].title} law, with 80% predictive intervals for a log sample. "
-        "Dashed beyond the data.",
+def ranking_in_words(ranking: xr.Dataset) -> str:
+    best = ranking.isel(law=0)
+    text = (
+        f"On depth intervals left out of the fit, its RMS error in porosity is {best['rms']:.3f} "
+        f"and its 80% intervals hold {best['coverage']:.0f}% of the samples."
     )
+    if ranking.sizes["law"] == 1:
+        return text
+    how = "not clearly" if ranking["tied"][1] else "clearly"
+    return f"{text} It is {how} better than {LAWS[str(ranking['law'].values[1])].title}, the next."
+
+
+def porosity_section(
+    fits: Sequence[Compaction], trend: xr.Dataset, ranking: xr.Dataset | None
+) -> Section:
+    """`fits` are in order, and `trend` is that of the best."""
+    best = fits[0]
+    caption = (
+        f"The {best.title}, with 80% predictive intervals for a log sample. Dashed beyond the data."
+    )
+    blocks: list[Block] = [picture(plot.porosity_trend(best, trend)[0], caption)]
+    if len(summary := best.summary()):
+        blocks.append(_constants.table(summary))
+    if ranking is not None:
+        blocks.append(ranking_table(ranking))
+    detail: list[Block] = [_diagnostics.convergence_table(fits), Bullets(best.notes)]
+    blocks.append(Folded("Sampler diagnostics and assumptions", detail))
+    return Section("Porosity against depth", blocks, 5)
+
+
+def trend_figure(trends: xr.Dataset, lithology: str, logs: pd.DataFrame) -> Picture:
+    caption = "Medians and 80% predictive intervals. Dashed beyond the data."
+    return picture(plot.depth_trends(trends, lithology=lithology, logs=logs)[0], caption)
 
 
 def ranking_table(ranking: xr.Dataset) -> Table:
@@ -114,37 +94,6 @@ def ranking_table(ranking: xr.Dataset) -> Table:
         "porosity as a fraction; lower is better, and coverage should be near 80%.",
         [0],
     )
-
-
-def diagnostics_table(fits: Mapping[str, Compaction]) -> Table:
-    rows = [
-        [
-            *(LAWS[law].title, number(found.r_hat, 3)),
-            *(number(found.ess_bulk, 0), number(found.ess_tail, 0), str(found.divergences)),
-            "yes" if found.converged else "NO",
-        ]
-        for law, fit in fits.items()
-        for found in [fit.diagnostics]
-    ]
-    columns = ["Law", "R-hat", "Bulk ESS", "Tail ESS", "Divergences", "Converged"]
-    return Table(columns, rows, "The worst over all variables.")
-
-
-@style()
-def trend_figure(trend: xr.Dataset, logs: pd.DataFrame) -> Picture:
-    """Of one lithology. `logs` has its samples: depth below the mudline, and any of the curves."""
-    figure, axes = panels(1, 3, 5.4, sharey=True)
-    for axis, (curve, label) in zip(axes[0], AXES.items(), strict=True):
-        measured = curve in logs and logs[curve].notna().any()
-        if measured:
-            _points(axis, logs[curve], logs["depth"])
-        for fluid in trend["fluid"].values:
-            _band(axis, trend.sel(fluid=fluid), curve, _FLUIDS[fluid], fluid.capitalize())
-        axis.set_xlabel(label + ("" if measured else ", not measured"))
-    axes[0, 0].set_ylabel(_DEPTH)
-    figure.suptitle(str(trend["lithology"].item()), color=MEASURED)
-    _legend(figure)
-    return picture(figure, "Medians and 80% predictive intervals. Dashed beyond the data.")
 
 
 def chance_table(anomalies: Sequence[xr.Dataset]) -> Table:

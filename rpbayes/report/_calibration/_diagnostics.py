@@ -2,31 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import xarray as xr
 
-from rpbayes.calibration import Calibration
-from rpbayes.plot import WIDTH, style
+from rpbayes import plot
+from rpbayes.calibration import Calibration, Fitted
 
 from .._page import Block, Folded, Picture, Section, Table, number, picture
-from ._constants import title_of
 
 _MOST_TRACES = 4
 
 
-@style()
 def trace_plot(tree: xr.DataTree, names: list[str]) -> Picture:
-    import arviz_plots
-    from matplotlib import pyplot
-
-    layout = {"figsize": (WIDTH, 1.4 * len(names) + 0.4), "layout": "constrained"}
-    drawn = arviz_plots.plot_trace_dist(
-        tree, var_names=names, compact=False, backend="matplotlib", figure_kwargs=layout
-    )
-    figure = drawn.viz["figure"].item()
-    pyplot.close(figure)
-    return picture(figure, "ArviZ trace plot. The chains should overlap, and show no drift.")
+    caption = "ArviZ trace plot. The chains should overlap, and show no drift."
+    return picture(plot.sampler_traces(tree, names)[0], caption)
 
 
 def arviz_table(tree: xr.DataTree, names: list[str]) -> Table:
@@ -43,17 +33,14 @@ def arviz_table(tree: xr.DataTree, names: list[str]) -> Table:
     )
 
 
-def section(calibrations: Mapping[str, Calibration], best: Calibration) -> Section:
+def convergence_table(fits: Iterable[Fitted]) -> Table:
     rows = [
         [
-            *(
-                title_of(each),
-                f"{each.data['posterior'].sizes['chain']} x {each.data['posterior'].sizes['draw']}",
-            ),
+            *(each.title, "{chain} x {draw}".format_map(each.posterior.sizes)),
             *(number(found.r_hat, 3), number(found.ess_bulk, 0), number(found.ess_tail, 0)),
             *(str(found.divergences), "yes" if found.converged else "NO"),
         ]
-        for each in calibrations.values()
+        for each in fits
         for found in [each.diagnostics]
     ]
     columns = ["Model", "Draws", "R-hat", "Bulk ESS", "Tail ESS", "Divergences", "Converged"]
@@ -61,6 +48,10 @@ def section(calibrations: Mapping[str, Calibration], best: Calibration) -> Secti
         "The worst over all variables. R-hat should be below 1.01, each effective sample size "
         "(ESS) above 400, and there should be no divergences."
     )
+    return Table(columns, rows, caption)
+
+
+def section(calibrations: Mapping[str, Calibration], best: Calibration) -> Section:
     constants = list(best.summary().sort_values("contraction", ascending=False).index)
     errors = [f"{curve}_error" for curve in best.design.curves]
     names = [
@@ -69,10 +60,8 @@ def section(calibrations: Mapping[str, Calibration], best: Calibration) -> Secti
         if not (str(name).endswith(("_log", "_node", "_deviate")) or "_total_" in str(name))
     ]
     blocks: list[Block] = [
-        Table(columns, rows, caption),
+        convergence_table(calibrations.values()),
         trace_plot(best.data, [*constants, *errors][:_MOST_TRACES]),
-        Folded(
-            f"ArviZ summary of every variable of {title_of(best)}", [arviz_table(best.data, names)]
-        ),
+        Folded(f"ArviZ summary of every variable of {best.title}", [arviz_table(best.data, names)]),
     ]
     return Section("Sampler diagnostics", blocks, 80)

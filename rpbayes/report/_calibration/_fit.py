@@ -2,62 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import xarray as xr
 
-from rpbayes.plot import AXES, MEASURED, MODELLED, NAMES, WIDTH, legend, panels, style, track
+from rpbayes import plot
+from rpbayes._core import listing
+from rpbayes.calibration import FitAssessment
+from rpbayes.plot import NAMES
 
-from .._page import Picture, Table, number, picture
+from .._page import Block, Picture, Section, Table, number, picture
 
 type Scores = Mapping[str, Mapping[str, float]]
 
 
-def _band(prediction: xr.Dataset, curve: str) -> list[np.ndarray]:
-    return [prediction[f"{curve}_p{percent}"].values for percent in (10, 50, 90)]
-
-
-@style()
 def log_tracks(well: xr.Dataset, prediction: xr.Dataset, caption: str) -> Picture:
-    curves = [curve for curve in AXES if f"{curve}_p50" in prediction]
-    figure, axes = panels(1, len(curves), 6.2, sharey=True)
-    depth = prediction["depth"].values
-    for axis, curve in zip(axes[0], curves, strict=True):
-        track(axis, depth, _band(prediction, curve), well[curve].values if curve in well else None)
-        axis.set_xlabel(AXES[curve])
-    outside = prediction["extrapolated"].values == 1
-    if outside.any():
-        edge = axes[0, 0].get_yaxis_transform()
-        marks = {"color": "#d9730d", "marker": "_", "s": 30, "label": "Extrapolated"}
-        axes[0, 0].scatter(np.full(outside.sum(), 0.012), depth[outside], transform=edge, **marks)
-    axes[0, 0].set_ylabel("Measured depth (m)")
-    figure.suptitle(str(prediction.attrs["name"]))
-    legend(figure, axes[0, 0])
-    return picture(figure, caption)
+    return picture(plot.prediction(prediction, well=well)[0], caption)
 
 
-@style()
-def crossplots(
-    wells: Sequence[xr.Dataset],
-    predictions: Sequence[xr.Dataset],
-    curves: Sequence[str],
-    caption: str,
-) -> Picture:
-    figure, axes = panels(1, len(curves), 3.3, width=WIDTH * max(len(curves), 1.3) / 3)
-    for axis, curve in zip(axes[0], curves, strict=True):
-        for well, prediction in zip(wells, predictions, strict=True):
-            if curve in well:
-                low, median, high = _band(prediction, curve)
-                axis.vlines(well[curve].values, low, high, color=MODELLED, alpha=0.45)
-                axis.plot(well[curve].values, median, "o", color=MODELLED, markersize=3.5)
-        limits = (
-            min(axis.get_xlim()[0], axis.get_ylim()[0]),
-            max(axis.get_xlim()[1], axis.get_ylim()[1]),
-        )
-        axis.plot(limits, limits, color=MEASURED, linewidth=0.7)
-        axis.set(xlim=limits, ylim=limits, title=AXES[curve], xlabel="Measured", ylabel="Predicted")
-    return picture(figure, caption)
+def section(fit: FitAssessment) -> Section:
+    wells, design = fit.calibration.wells, fit.calibration.design
+    caption = "Predicted without the measured velocities, with 80% predictive intervals."
+    blocks: list[Block]
+    if design.errors.kind == "core" or not all("depth" in well.dims for well in wells):
+        figure, _ = plot.measured_against_predicted(wells, fit.predictions, design.curves)
+        blocks = [picture(figure, caption)]
+    else:
+        blocks = [log_tracks(w, p, caption) for w, p in zip(wells, fit.predictions, strict=True)]
+    caption = "On the calibration data, so better than a blind test would give."
+    return Section("Measured and predicted", [*blocks, score_table(fit.scores, caption)], 10)
+
+
+def in_words(fit: FitAssessment) -> list[str]:
+    best, design = fit.calibration, fit.calibration.design
+    curves = fit.sonic or list(design.curves)
+    errors = listing([f"{NAMES[c]} to {fit.mean_score(c, 'rms'):.1f}%" for c in curves])
+    coverage = np.mean([fit.mean_score(curve, "coverage") for curve in curves])
+    count = sum(well.depth.size for well in best.problem.wells)
+    where = design.wells[0] if len(design.wells) == 1 else f"{len(design.wells)} wells"
+    text = (
+        f"Calibrated on {count} samples of {where}, {best.title} reproduces {errors} (RMS), "
+        f"and its 80% intervals hold {coverage:.0f}% of those measurements."
+    )
+    if design.errors.well_offset and coverage > 88:
+        return [text, "They are wider than these data need, to allow for other wells."]
+    return [text]
 
 
 def score_table(scores: Mapping[str, Scores], caption: str) -> Table:

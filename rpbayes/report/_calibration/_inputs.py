@@ -7,11 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import listing
+from rpbayes._core import listing, remarks
 from rpbayes.calibration import Calibration, Prior
 
 from .._page import Block, Bullets, Folded, Section, Table, number
-from ._constants import title_of
 
 _MIXING = {
     "hill": "the Hill average",
@@ -29,6 +28,16 @@ _PARTS = {
     "velocity_correlation": "correlation between Vp and Vs",
     "heavy_tails": "heavy tails",
 }
+_COLUMNS = {
+    "role": "Role",
+    "source": "Curve",
+    "source_units": "Unit in file",
+    "count": "Samples",
+    "nulls": "Null",
+    "unphysical": "Unphysical",
+    "median": "Median",
+    "units": "Unit",
+}
 
 
 def data_section(wells: Sequence[xr.Dataset]) -> Section:
@@ -37,28 +46,9 @@ def data_section(wells: Sequence[xr.Dataset]) -> Section:
         rows = []
         for role, curve in well.data_vars.items():
             known, attrs = curve.values[np.isfinite(curve.values)], curve.attrs
-            rows.append(
-                [
-                    *(str(role), str(attrs.get("source", "")), str(attrs.get("source_units", ""))),
-                    *(
-                        str(known.size),
-                        str(attrs.get("nulls", "")),
-                        str(attrs.get("unphysical", "")),
-                    ),
-                    number(float(np.median(known))) if known.size else "",
-                    str(attrs.get("units", "")),
-                ]
-            )
-        columns = [
-            "Role",
-            "Curve",
-            "Unit in file",
-            "Samples",
-            "Null",
-            "Unphysical",
-            "Median",
-            "Unit",
-        ]
+            median = number(float(np.median(known))) if known.size else ""
+            cells = {**attrs, "role": role, "count": known.size, "median": median}
+            rows.append([str(cells.get(key, "")) for key in _COLUMNS])
         files = [
             name.replace("\\", "/").rpartition("/")[2]
             for name in str(well.attrs.get("file", "")).splitlines()
@@ -67,8 +57,8 @@ def data_section(wells: Sequence[xr.Dataset]) -> Section:
         if "depth" in well.coords:
             extent = f", {float(well['depth'].min()):.1f} to {float(well['depth'].max()):.1f} m"
         parts: list[Block] = [
-            Table(columns, rows, "Null and unphysical samples are masked."),
-            Bullets(str(well.attrs.get("notes", "")).splitlines()),
+            Table(list(_COLUMNS.values()), rows, "Null and unphysical samples are masked."),
+            Bullets([str(each) for each in remarks(well, "note")]),
         ]
         title = f"{well.attrs.get('name', 'well')}{extent}, from {listing(files)}"
         blocks += [title, *parts] if len(wells) == 1 else [Folded(title, parts)]
@@ -80,7 +70,7 @@ def assumptions_section(calibration: Calibration) -> Section:
     errors = design.errors
     parts = [text for key, text in _PARTS.items() if getattr(errors, key)]
     items = [
-        f"{title_of(calibration)}. {recipe.description} {recipe.validity}".strip(),
+        f"{calibration.title}. {recipe.description} {recipe.validity}".strip(),
         f"Solids are mixed by {_MIXING[recipe.solid]} and fluids by {_MIXING[recipe.fluid]}.",
         "Errors are relative, "
         + (f"with {listing(parts)}." if parts else "independent and normal."),

@@ -1,27 +1,40 @@
-"""Velocity against pressure on laboratory plugs: scores, verdicts and figures.
-
-`scores` is by model title, then curve, then "level" or "change". `held_out` is along `model`,
-`percentile` and `measurement`, the measurements of each plug in order of pressure.
-"""
+"""Velocity against pressure on laboratory plugs, in words and tables."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
+from rpbayes import plot
 from rpbayes._core import listing
-from rpbayes.plot import AXES, MEASURED, MODELLED, NAMES, PALETTE, legend, panels, style, wrapped
+from rpbayes.calibration import PressureFit
+from rpbayes.plot import NAMES
 
-from .._page import Picture, Table, number, picture
+from .._page import Block, Bullets, Section, Table, number, picture
+from . import _constants, _diagnostics, _inputs
 
 type Scores = Mapping[str, Mapping[str, Mapping[str, Any]]]
+"""By curve, then "level" or "change", then score."""
 
-_PRESSURE = "Effective pressure (MPa)"
-_PLUGS_SHOWN = 4
-_MOST_BINS = 8
+_METHOD = (
+    "Each plug is one well of the calibration: it has an offset of its own, drawn from a "
+    "distribution that all plugs share, and an unseen plug draws a new one.",
+    "An unseen plug also draws its own slope against the logarithm of pressure, as widely as the "
+    "calibration plugs depart from the model. The saved calibrations do not include this slope.",
+    "Hysteresis, anisotropy and the difference between laboratory and log frequencies are not "
+    "modelled.",
+)
+_WIDENED = (
+    "Each interval is the posterior's, or the jackknife's over groups of plugs where that is "
+    "wider. It is for the average plug, and holds only as far as the model does."
+)
+_PARTS = {
+    "change": "Change: the ratio of a plug's velocities at its highest and lowest pressures.",
+    "level": "Level: a plug's mean velocity over its pressures.",
+}
 
 
 def _figures(scores: Scores, part: str, metric: str, decimals: int = 1) -> str:
@@ -98,58 +111,63 @@ def score_table(scores: Mapping[str, Scores], part: str, best: str, caption: str
     return Table(["Model", *columns], rows, caption, [list(scores).index(best)])
 
 
-@style()
-def example_plugs(held_out: xr.Dataset, curves: Sequence[str], *, change: bool) -> Picture:
-    """One model's bands for plugs that span the range of porosity."""
-    plugs = [rows for _, rows in held_out.groupby("plug") if np.ptp(rows["pressure"].values)]
-    plugs.sort(key=lambda rows: float(rows["porosity"].mean()))
-    count = min(len(plugs), _PLUGS_SHOWN)
-    chosen = [plugs[int((index + 0.5) * len(plugs) / count)] for index in range(count)]
-    figure, axes = panels(len(curves), count, 2.1 * len(curves) + 0.7, sharex=True, sharey="row")
-    for (row, column), axis in np.ndenumerate(axes):
-        plug, name = chosen[column], curves[row] + "_change" * change
-        pressure, (low, median, high) = plug["pressure"].values, plug[f"{name}_predicted"].values
-        axis.fill_between(pressure, low, high, color=MODELLED, alpha=0.25, lw=0, label="P10-P90")
-        axis.plot(pressure, median, color=MODELLED, label="Median")
-        axis.plot(pressure, plug[name].values, "o", color=MEASURED, ms=3.5, label="Measured")
-        label = f"Rise in {NAMES[curves[row]]} (%)" if change else AXES[curves[row]]
-        axis.set(xlabel=_PRESSURE, ylabel=label)
-        axis.label_outer()
-        if not row:
-            title = f"{plug['plug'].values[0]}, porosity {float(plug['porosity'].mean()):.2f}"
-            axis.set_title(wrapped(title, 28))
-    legend(figure, axes[0, 0])
-    caption = "Plugs spread over the range of porosity, each predicted without its own velocities."
-    if change:
-        caption = "The same plugs, as the rise from each one's lowest pressure."
-    return picture(figure, caption)
+def answer(found: PressureFit) -> list[Block]:
+    fits, pressure = found.calibrations, found.held_out["pressure"].values
+    plugs, folds = (len(set(found.held_out[key].values)) for key in ("plug", "fold"))
+    blocks: list[Block] = [
+        f"{plugs} plugs, measured between {pressure.min():.3g} and {pressure.max():.3g} MPa, were "
+        f"held out whole in {folds} groups."
+    ]
+    for part in _PARTS:
+        title, scores = fits[found.best[part]].title, found.scores[found.best[part]]
+        blocks.append(in_words(title, scores, found.plain_average, part, len(fits) > 1))
+    blocks += [verdict(fits[name].title, each) for name, each in found.scores.items()]
+    for name, summary in found.constants.items():
+        if "crack_closure" in summary.index:
+            row = summary.loc["crack_closure"]
+            blocks.append(
+                f"In {fits[name].title} the crack-closure coefficient is {number(row['median'])} "
+                f"per MPa (P10 to P90: {_constants.interval(row)}): half of the open cracks close "
+                f"with every {number(np.log(2) / row['median'])} MPa."
+            )
+    if not (summary := found.constants[leader := found.best["change"]]).empty:
+        caption = f"Constants of {fits[leader].title}. {_WIDENED}"
+        blocks.append(replace(_constants.table(summary), caption=caption))
+    return blocks
 
 
-@style()
-def misfits(held_out: xr.Dataset, curves: Sequence[str], titles: Mapping[str, str]) -> Picture:
-    pressure = held_out["pressure"].values
-    edges = np.unique(pressure)
-    if edges.size > _MOST_BINS:
-        edges = np.unique(np.quantile(pressure, np.arange(_MOST_BINS) / _MOST_BINS, method="lower"))
-    bins = np.digitize(pressure, edges)
-    figure, axes = panels(1, len(curves), 3.6, sharey=True)
-    for axis, curve in zip(axes.flat, curves, strict=True):
-        for index, (name, title) in enumerate(titles.items()):
-            predicted = held_out[f"{curve}_predicted"].sel(model=name, percentile=50)
-            misfit = (100 * (held_out[curve] / predicted - 1)).to_series()
-            misfit -= misfit.groupby(held_out["plug"].values).transform("mean")
-            low, median, high = (misfit.groupby(bins).quantile(q) for q in (0.25, 0.5, 0.75))
-            centres = [pressure[bins == each].mean() for each in median.index]
-            color = PALETTE[index % len(PALETTE)]
-            axis.fill_between(centres, low, high, color=color, alpha=0.15, lw=0)
-            axis.plot(centres, median, "o-", color=color, ms=3.5, label=wrapped(title))
-        axis.axhline(0, color=MEASURED, linewidth=0.6)
-        axis.set(title=NAMES[curve], xlabel=_PRESSURE, ylabel="Measured less predicted (%)")
-        axis.label_outer()
-    legend(figure, axes[0, 0])
-    return picture(
-        figure,
+def sections(found: PressureFit, notes: Sequence[str]) -> list[Section]:
+    titles = {name: each.title for name, each in found.calibrations.items()}
+    best, curves = found.calibrations[found.best["change"]], list(found.plain_average)
+    shown = found.held_out.sel(model=found.best["change"])
+    captions = (
+        "Plugs spread over the range of porosity, each predicted without its own velocities.",
+        "The same plugs, as the rise from each one's lowest pressure.",
+    )
+    plugs = [
+        picture(plot.plugs_against_pressure(shown, curves, change=change)[0], caption)
+        for change, caption in zip((False, True), captions, strict=True)
+    ]
+    rows = {titles[name]: each for name, each in found.scores.items()}
+    rows["Plain average of the other plugs"] = found.plain_average
+    rule = " Bold is the model with the best continuous ranked probability score."
+    tables = [score_table(rows, p, titles[found.best[p]], x + rule) for p, x in _PARTS.items()]
+    misfits = picture(
+        plot.misfit_against_pressure(found.held_out, curves, titles)[0],
         "Misfit of held-out plugs once each plug's level is taken out: the median and the middle "
         "half. A model with the right pressure dependence lies flat on zero. A tilt is the wrong "
         "sensitivity, and a bow the wrong shape.",
     )
+    assumptions = _inputs.assumptions_section(best)
+    parts = [
+        Section(f"Velocity against pressure, by {best.title}", plugs, 11),
+        Section("The models on held-out plugs", [*tables, misfits], 12),
+        _diagnostics.section(found.calibrations, best),
+        replace(assumptions, blocks=[Bullets([*notes, *_METHOD]), *assumptions.blocks]),
+    ]
+    if len(titles) > 1:
+        table = _constants.side_by_side(
+            {titles[n]: x for n, x in found.constants.items()}, _WIDENED
+        )
+        parts.append(Section("Constants of every model", [table], 13))
+    return parts

@@ -7,36 +7,22 @@ from collections.abc import Mapping
 import pandas as pd
 import xarray as xr
 
-from rpbayes.plot import NAMES, WIDTH, legend, panels, style, track, wrapped
+from rpbayes import plot
+from rpbayes.plot import NAMES
 
 from .._page import Picture, Table, number, picture
 
 
-@style()
 def profile_tracks(profile: xr.Dataset, summary: pd.DataFrame) -> Picture:
-    names = [name for name in summary.index if f"{name}_p50" in profile]
-    figure, axes = panels(1, len(names), 6.2, min(WIDTH, 1 + 2.6 * len(names)), sharey=True)
-    for axis, name in zip(axes[0], names, strict=True):
-        track(axis, profile["depth"].values, [profile[f"{name}_p{p}"] for p in (10, 50, 90)])
-        row = summary.loc[name]
-        axis.set_xlabel(
-            wrapped(row["description"] + (f" ({row['units']})" if row["units"] else ""), 16)
-        )
-    axes[0, 0].set_ylabel("Measured depth (m)")
-    figure.suptitle(str(profile.attrs["name"]))
-    legend(figure, axes[0, 0])
     caption = (
         "80% credible intervals. A change that stays within the band is not shown by the data."
     )
-    return picture(figure, caption)
+    return picture(plot.constant_tracks(profile, summary)[0], caption)
 
 
-@style()
 def clay_porosity_track(log: xr.DataArray, name: str) -> Picture:
-    figure, axes = panels(1, 1, 2.3)
-    axes[0, 0].plot(log["depth"], log, linewidth=0.5)
-    axes[0, 0].set(xlabel="Measured depth (m)", ylabel="Intrinsic clay porosity", title=name)
-    return picture(figure, "Total less effective porosity, over the clay volume. A derived log.")
+    caption = "Total less effective porosity, over the clay volume. A derived log."
+    return picture(plot.clay_porosity_log(log, name)[0], caption)
 
 
 def rms_table(rows: Mapping[str, Mapping[str, float]], caption: str) -> Table:
@@ -48,11 +34,11 @@ def rms_table(rows: Mapping[str, Mapping[str, float]], caption: str) -> Table:
     return Table(["", *(f"{NAMES[curve]} RMS" for curve in curves)], cells, caption)
 
 
-def fit_sensitivity_table(table: xr.DataArray, titles: Mapping[str, str]) -> Table:
+def fit_sensitivity_table(table: xr.DataArray) -> Table:
     curves = [curve for curve in table["curve"].values if curve != "density"] or ["density"]
     rows = [
         [
-            titles[str(group)],
+            str(table["moved"].sel(constants=group).item()),
             NAMES[curve],
             *(number(x, 1) for x in table.sel(constants=group, curve=curve).values),
         ]

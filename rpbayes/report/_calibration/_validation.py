@@ -7,28 +7,25 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
+from rpbayes import plot
 from rpbayes._core import listing
 from rpbayes.calibration import BASELINES, STACK, TASKS
-from rpbayes.plot import AXES, legend, panels, style, track
 
-from .._page import Block, Folded, Picture, Section, Table, number, picture
-
-# What 80% intervals may hold, averaged over wells, before the report warns.
-_COVERAGE = (70, 92)
+from .._page import Block, Folded, Section, Table, number, picture
 
 
 def _titles(models: Mapping[str, str]) -> dict[str, str]:
     return {**BASELINES, STACK: "Stack of the models", **models}
 
 
-def means(result: xr.Dataset) -> xr.Dataset:
-    """Each well counts alike."""
-    return result[["rms", "bias", "correlation", "crps", "coverage"]].mean("well")
+def mean_scores(result: xr.Dataset) -> xr.Dataset:
+    """The result's means over wells, under the names of the scores."""
+    names = [name for name in map(str, result) if name.startswith("mean_")]
+    return xr.Dataset({name.removeprefix("mean_"): result[name] for name in names})
 
 
-def in_words(result: xr.Dataset, models: Mapping[str, str]) -> tuple[str, list[str]]:
-    """The finding, and any warnings."""
-    titles, best, mean = _titles(models), str(result["model"].values[0]), means(result)
+def in_words(result: xr.Dataset, models: Mapping[str, str]) -> str:
+    titles, best, mean = _titles(models), str(result["model"].values[0]), mean_scores(result)
     own = mean.sel(predictor=best).dropna("task", subset=["rms"])
     tasks = [str(task) for task in own["task"].values]
     plain = mean["rms"].sel(predictor=[p for p in mean["predictor"].values if p in BASELINES])
@@ -40,23 +37,11 @@ def in_words(result: xr.Dataset, models: Mapping[str, str]) -> tuple[str, list[s
     )
     if len(models) > 1:
         text += f" That is the best of {len(models)} models."
-    warnings = []
     if plain.size:
         rival = plain.min("predictor")
         scores = listing([number(float(rival.sel(task=task)), 1, "%") for task in tasks])
         text += f" The best of the plain predictors fitted beside it scores {scores}."
-        if beaten := [t for t in tasks if rival.sel(task=t) < 0.85 * own["rms"].sel(task=t)]:
-            names = listing([f"'{TASKS[task].title}'" for task in beaten])
-            warnings.append(f"In the blind test a plain predictor is clearly better for {names}.")
-    for task in tasks:
-        coverage = float(own["coverage"].sel(task=task))
-        if not _COVERAGE[0] <= coverage <= _COVERAGE[1]:
-            verdict = "narrow: do not rely on them" if coverage < 80 else "wide"
-            warnings.append(
-                f"In the blind test the 80% intervals for '{TASKS[task].title}' hold "
-                f"{coverage:.0f}%, so they are too {verdict}."
-            )
-    return text, warnings
+    return text
 
 
 def _cells(scores: xr.Dataset) -> list[str]:
@@ -64,25 +49,8 @@ def _cells(scores: xr.Dataset) -> list[str]:
     return [number(float(scores[key]), *form) for key, *form in (*formats, ("coverage", 0, "%"))]  # type: ignore[arg-type]
 
 
-@style()
-def _tracks(result: xr.Dataset, well: str, predictor: str) -> Picture | None:
-    here = result.sel(predictor=predictor).isel(sample=result["sample_well"].values == well)
-    tasks = [t for t in here["task"].values if here["rms"].sel(task=t, well=well).notnull()]
-    if not tasks or here["depth"].isnull().all():
-        return None
-    figure, axes = panels(1, len(tasks), 5.6, sharey=True)
-    for axis, task in zip(axes[0], tasks, strict=True):
-        one = here.sel(task=task)
-        track(axis, here["depth"].values, one["prediction"].values, one["measured"].values)
-        axis.set(title=TASKS[task].title, xlabel=AXES[TASKS[task].curve])
-    axes[0, 0].set_ylabel("Measured depth (m)")
-    figure.suptitle(well)
-    legend(figure, axes[0, 0])
-    return picture(figure, "Blind predictions of the best model, with 80% predictive intervals.")
-
-
 def section(result: xr.Dataset, models: Mapping[str, str]) -> Section:
-    titles, best, mean = _titles(models), str(result["model"].values[0]), means(result)
+    titles, best, mean = _titles(models), str(result["model"].values[0]), mean_scores(result)
     columns = ["RMS error", "Bias", "Correlation", "CRPS", "Inside P10-P90"]
     overall: list[list[str]] = []
     per_well, strong = [], []
@@ -128,5 +96,8 @@ def section(result: xr.Dataset, models: Mapping[str, str]) -> Section:
         blocks.append(
             Folded("Every predictor in every well", [Table(each, [row for _, row in per_well])])
         )
-    blocks += filter(None, (_tracks(result, str(well), best) for well in result["well"].values))
+    caption = "Blind predictions of the best model, with 80% predictive intervals."
+    for well in result["rms"].sel(predictor=best).dropna("well", how="all")["well"].values:
+        if result["depth"][result["sample_well"] == well].notnull().any():
+            blocks.append(picture(plot.validation(result, well=str(well))[0], caption))
     return Section("Blind test", blocks, 5)

@@ -2,38 +2,31 @@
 
 from __future__ import annotations
 
-import logging
-from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-import numpy as np
 from pydantic import Field
 
-from rpbayes._core import listing
+from rpbayes._core import listing, remarks
 from rpbayes._sampling import Sampler
 from rpbayes.calibration import (
     CIRCULAR,
-    Calibration,
     ErrorModel,
+    FitAssessment,
     InputErrors,
     RockModel,
     Scheme,
     Variation,
-    attribute,
+    assess_fit,
     calibrate,
     comparable,
     compare,
     constant_profiles,
     define,
-    fit,
-    plan,
-    quantile_logs,
-    quick,
-    score,
-    simulate_well,
+    fit_warnings,
+    plan_blind_test,
 )
-from rpbayes.report import NAMES, Block, Section, title_of
+from rpbayes.report import Block, Section
 from rpbayes.report import attribution as attribution_report
 from rpbayes.report import constants as constants_report
 from rpbayes.report import diagnostics as diagnostics_report
@@ -44,10 +37,8 @@ from rpbayes.report import shale as shale_report
 
 from .._blind import blind_test
 from .._logs import save_logs
-from .._models import ModelName, RecipeChanges
+from .._models import ModelName, RecipeChanges, describe
 from .._step import MODELLING, Context, Outcome, Step, register
-
-logger = logging.getLogger("rpbayes")
 
 
 class Calibrate(RecipeChanges):
@@ -68,19 +59,17 @@ class Calibrate(RecipeChanges):
 def check(context: Context, settings: Calibrate) -> None:
     problems = [define(context.wells, r, **settings.options()) for r in settings.recipes().values()]
     if len(problems) > 1 and not comparable(problems):
-        plan(context.wells, problems, context.study.validate or Scheme())
+        plan_blind_test(context.wells, problems, context.study.validate or Scheme())
 
 
 def run(context: Context, settings: Calibrate) -> Outcome:
-    outcome = Outcome()
+    outcome, options = Outcome(), settings.options()
+    options.update(sampler=settings.sampler, seed=context.seed)
     for name, recipe in settings.recipes().items():
-        options: dict[str, Any] = settings.options() | {
-            "sampler": settings.sampler,
-            "seed": context.seed,
-        }
         sample = partial(calibrate, context.wells, recipe, **options)
         title = f"the calibration of {name}"
-        context.calibrations[name] = context.remember(title, (recipe, options), sample)
+        # A model's own repr is too short to tell its constants apart.
+        context.calibrations[name] = context.remember(title, (dict(recipe), options), sample)
     context.weights = {next(iter(context.calibrations)): 1.0}
     _rank(context, outcome)
     best = context.best
@@ -89,9 +78,16 @@ def run(context: Context, settings: Calibrate) -> Outcome:
         "weights": context.weights,
         "models": {name: describe(each) for name, each in context.calibrations.items()},
     }
-    _show_fit(context, outcome)
+    fit = assess_fit(best, seed=context.seed)
+    outcome.summary["fit"] = context.shared["fit"] = fit.scores
+    outcome.sections.append(fit_report.section(fit))
+    outcome.answer += fit_report.in_words(fit)
+    if best.design.errors.kind == "log" and "blind_test" not in context.shared:
+        outcome.answer.append(
+            "No blind test was run. For one, add --validate, or a [validate] step."
+        )
     if best.design.errors.discrepancy:
-        _show_attribution(context, settings, outcome)
+        _show_attribution(context, fit, settings, outcome)
     summary = best.summary()
     if best.design.variation is not None:
         _show_profiles(context, outcome)
@@ -105,35 +101,14 @@ def run(context: Context, settings: Calibrate) -> Outcome:
         diagnostics_report.section(context.calibrations, best),
         inputs_report.assumptions_section(best),
     ]
-    for each in context.calibrations.values():
-        outcome.warnings += [
-            f"{title_of(each)}: {problem}" for problem in each.diagnostics.problems
-        ]
-    outcome.warnings += best.record.warnings
-    outcome.warnings += [
-        f"{row['description']} presses against the {row['at_limit']} limit of its prior. Either "
-        f"widen the prior of {name}, or read it as making up for something that the model lacks."
-        for name, row in summary.iterrows()
-        if row["at_limit"]
-    ]
+    outcome.warnings += fit_warnings(context.calibrations.values(), best)
     return outcome
-
-
-def describe(calibration: Calibration) -> dict[str, Any]:
-    found = calibration.diagnostics
-    return {
-        "diagnostics": asdict(found) | {"converged": found.converged, "problems": found.problems},
-        "interval": "equal-tailed 80% credible interval; p10 is the low value",
-        "constants": calibration.summary().to_dict("index"),
-        "errors": calibration.design.errors.model_dump(),
-        "assumptions": calibration.notes,
-    }
 
 
 def _rank(context: Context, outcome: Outcome) -> None:
     """Core plugs by leave-one-out; logs, whose neighbours are too alike for that, blind."""
     calibrations, scheme = context.calibrations, context.study.validate
-    titles = {name: title_of(each) for name, each in calibrations.items()}
+    titles = {name: each.title for name, each in calibrations.items()}
     if scheme is not None:
         blind_test(context, scheme)
     elif len(calibrations) > 1 and comparable([each.problem for each in calibrations.values()]):
@@ -150,22 +125,13 @@ def _rank(context: Context, outcome: Outcome) -> None:
         )
 
 
-def _show_attribution(context: Context, settings: Calibrate, outcome: Outcome) -> None:
-    best = context.best
-    # Correlated errors would take over the discrepancy's job, and let the physics miss the level.
-    plain = {"discrepancy": False, "depth_correlation": False}
-    errors = best.design.errors.model_copy(update=plain)
-    problem = define(
-        context.wells, best.recipe, None, errors, settings.input_errors, settings.variation
-    )
-
-    def sample() -> Calibration:
-        logger.info("Once more without the discrepancy, for comparison")
-        return fit(context.wells, problem, quick(settings.sampler), context.seed, bare=True)
-
-    title = "the calibration without the discrepancy"
-    alone = context.remember(title, (best.recipe, settings.options(), settings.sampler), sample)
-    shares, own = attribute(best), attribute(alone)
+def _show_attribution(
+    context: Context, fit: FitAssessment, settings: Calibrate, outcome: Outcome
+) -> None:
+    best, title = fit.calibration, "the calibration without the discrepancy"
+    inputs = (dict(best.recipe), settings.options(), settings.sampler)
+    alone = context.remember(title, inputs, partial(fit.without_discrepancy, settings.sampler))
+    shares, own = fit.physics_share(), assess_fit(alone).physics_share()
     outcome.summary["discrepancy"] = {
         "curves": shares,
         "constants_without": alone.summary().to_dict("index"),
@@ -197,60 +163,7 @@ def _rank_plugs(context: Context, titles: dict[str, str], outcome: Outcome) -> N
     outcome.datasets["model_ranking"] = ranking
     outcome.answer.append(ranking_report.in_words(ranking, titles))
     outcome.sections.append(Section("Model ranking", ranking_report.blocks(ranking, titles), 30))
-    outcome.warnings += [
-        f"{titles[name]}: the leave-one-out score is unreliable for {count} samples, too many to "
-        "refit."
-        for name, count in table["unreliable"].items()
-        if count
-    ]
-
-
-def _show_fit(context: Context, outcome: Outcome) -> None:
-    best = context.best
-    design = best.design
-    sonic: list[str] = [curve for curve in ("vp", "vs") if curve in design.curves]
-    predictions, scores = [], {}
-    for name, well in zip(design.wells, context.wells, strict=True):
-        simulation = simulate_well(best, well, sonic, 1000, context.seed)
-        predictions.append(quantile_logs(simulation, well).assign_attrs(name=name))
-        scores[name] = {
-            c: score(simulation.curves[c], well[c].values) for c in design.curves if c in well
-        }
-    caption = "Predicted without the measured velocities, with 80% predictive intervals."
-    blocks: list[Block] = []
-    if design.errors.kind == "core" or not all("depth" in well.dims for well in context.wells):
-        blocks.append(fit_report.crossplots(context.wells, predictions, design.curves, caption))
-    else:
-        blocks += [
-            fit_report.log_tracks(w, p, caption)
-            for w, p in zip(context.wells, predictions, strict=True)
-        ]
-    blocks.append(
-        fit_report.score_table(
-            scores, "On the calibration data, so better than a blind test would give."
-        )
-    )
-    outcome.sections.append(Section("Measured and predicted", blocks, 10))
-    outcome.summary["fit"] = context.shared["fit"] = scores
-
-    def mean(curve: str, metric: str) -> float:
-        return float(np.nanmean([each[curve][metric] for each in scores.values() if curve in each]))
-
-    curves = sonic or list(design.curves)
-    errors = listing([f"{NAMES[curve]} to {mean(curve, 'rms'):.1f}%" for curve in curves])
-    coverage = np.mean([mean(curve, "coverage") for curve in curves])
-    count = sum(well.depth.size for well in best.problem.wells)
-    where = design.wells[0] if len(design.wells) == 1 else f"{len(design.wells)} wells"
-    outcome.answer.append(
-        f"Calibrated on {count} samples of {where}, {title_of(best)} reproduces {errors} (RMS), "
-        f"and its 80% intervals hold {coverage:.0f}% of those measurements."
-    )
-    if design.errors.well_offset and coverage > 88:
-        outcome.answer.append("They are wider than these data need, to allow for other wells.")
-    if design.errors.kind == "log" and "blind_test" not in context.shared:
-        outcome.answer.append(
-            "No blind test was run. For one, add --validate, or a [validate] step."
-        )
+    outcome.warnings += remarks(ranking, "warning")
 
 
 register(Step("calibrate", Calibrate, run, MODELLING, check))

@@ -5,13 +5,10 @@ from __future__ import annotations
 import logging
 
 import pandas as pd
-import xarray as xr
 
-from rpbayes._core import listing, write_bytes
+from rpbayes._core import listing, remarks, write_bytes
 from rpbayes.calibration import (
-    CURVES,
     AnomalyOptions,
-    Compaction,
     TrendOptions,
     burial_depth,
     check_trends,
@@ -21,7 +18,7 @@ from rpbayes.calibration import (
     trend_depths,
 )
 from rpbayes.io import inert_text
-from rpbayes.report import Block, Bullets, Folded, Section, title_of
+from rpbayes.report import Block, Bullets, Folded, Section
 from rpbayes.report import depth_trends as depth_trends_report
 
 from .._step import Context, Outcome, Step, register
@@ -39,23 +36,12 @@ class DepthTrends(TrendOptions, AnomalyOptions):
 def check(context: Context, settings: DepthTrends) -> None:
     problem = problems(context, context.study.compaction)[0]
     seen = problem.observations
-    trend_depths(seen.samples["depth"].to_numpy(), settings)
+    trend_depths(seen.samples, settings.step, settings.top, settings.base)
     for recipe in context.study.calibrate.recipes().values():
         check_trends(recipe, seen.lithologies, settings)
     for well in context.targets:
         burial_depth(well, problem.options)
         lithology_of(well, seen.source, problem.options)
-
-
-def _logs(compaction: Compaction, well: xr.Dataset) -> pd.DataFrame:
-    record = compaction.record
-    return pd.DataFrame(
-        {
-            "depth": burial_depth(well, record.options),
-            "lithology": lithology_of(well, record.lithology_source, record.options),
-            **{curve: well[curve].values for curve in CURVES if curve in well},
-        }
-    )
 
 
 def run(context: Context, settings: DepthTrends) -> Outcome:
@@ -68,31 +54,19 @@ def run(context: Context, settings: DepthTrends) -> Outcome:
     found = [trend_anomalies(trends, compaction, w, seed=context.seed, **limits) for w in wells]
     table = trends.to_dataframe(["lithology", "fluid", "depth"]).dropna(subset="blank")
     table = table.rename_axis(index={"depth": "depth_below_mudline"})
-    table = table.rename(index=inert_text, level="lithology").rename(
-        index=inert_text, level="fluid"
-    )
+    table = table.rename(index=inert_text, level="lithology")
     write_bytes(context.folder / _TABLE, table.to_csv(float_format="%.5g").encode())
 
     outcome = Outcome(datasets={"depth_trends": trends})
     # The steps that sampled have reported their own convergence.
-    repeated = ("Calibration: ", "Compaction: ")
-    outcome.warnings = [
-        w for w in trends.attrs["warnings"].splitlines() if not w.startswith(repeated)
-    ]
-    outcome.warnings += [
-        f"{each.attrs['name']}: {curve} lies {'above' if centre > 0 else 'below'} its trend as a "
-        "whole, so its listed intervals are not local features. If this is a calibration well, "
-        "the rock model misses its level: try another, or errors = { well_offset = false }."
-        for each in found
-        for curve, centre in each["centre"].to_series().items()
-        if abs(centre) > 0.5
-    ]
+    warnings = [each for result in (trends, *found) for each in remarks(result, "warning")]
+    outcome.warnings = [each for each in warnings if each.kind != "convergence"]
     outcome.summary = {
         "file": _TABLE,
         "depth_reference": "mudline",
         "model": context.best.recipe.name,
         "law": compaction.law,
-        "assumptions": trends.attrs["notes"].splitlines(),
+        "assumptions": [str(each) for each in remarks(trends, "note")],
         "wells": [
             {
                 "name": each.attrs["name"],
@@ -107,19 +81,15 @@ def run(context: Context, settings: DepthTrends) -> Outcome:
     )
     depth = trends["depth"].values
     outcome.answer.append(
-        f"Through {title_of(context.best)}, trends of Vp, Vs and density with "
+        f"Through {context.best.title}, trends of Vp, Vs and density with "
         f"{listing(list(trends['fluid'].values))} run from {depth[0]:.0f} to {depth[-1]:.0f} m "
-        "below "
-        f"the mudline. Counted log by log, {count:.0f} intervals of at least "
+        f"below the mudline. Counted log by log, {count:.0f} intervals of at least "
         f"{settings.least_thickness:g} m leave the 80% band for brine; chance alone would give "
         f"about {chance:.0f}."
     )
-    logs = pd.concat([_logs(compaction, well) for well in wells])
+    logs = pd.concat([compaction.locate(well) for well in wells])
     blocks: list[Block] = [
-        depth_trends_report.trend_figure(
-            trends.sel(lithology=name), logs[logs["lithology"] == name]
-        )
-        for name in compaction.lithologies
+        depth_trends_report.trend_figure(trends, name, logs) for name in compaction.lithologies
     ]
     blocks += [f"The numbers are in {_TABLE}.", Bullets(outcome.summary["assumptions"])]
     lists: list[Block] = [

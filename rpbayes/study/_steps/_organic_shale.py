@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
-from rpbayes import physics
 from rpbayes._core import Settings, listing
-from rpbayes.calibration import define, free_window_rms, median_constants, physics_rms, well_name
+from rpbayes.calibration import assess_fit, clay_porosity, define, well_name
 from rpbayes.errors import InputError
 from rpbayes.report import NAMES, Block, Section
 from rpbayes.report import shale as shale_report
@@ -30,7 +27,8 @@ def check(context: Context, settings: OrganicShale) -> None:
 
 def run(context: Context, settings: OrganicShale) -> Outcome:
     best, outcome = context.best, Outcome()
-    fitted = physics_rms(best, median_constants(best))
+    fit = assess_fit(best, seed=context.seed)
+    fitted = fit.physics_rms()
     scores = context.shared["fit"].values()
     predicted = {c: float(np.nanmean([s[c]["rms"] for s in scores if c in s])) for c in fitted}
     rows = {
@@ -45,7 +43,7 @@ def run(context: Context, settings: OrganicShale) -> Outcome:
 
     text = f"On the calibration samples the error is {figures(predicted)}"
     if (variation := best.design.variation) is not None:
-        errors["free_windows"] = free = free_window_rms(best, context.seed)
+        errors["free_windows"] = free = fit.free_window_rms()
         rows[f"Free least squares in each {variation.length:g} m window"] = free
         text += f"; free least squares in every window reaches {figures(free)}"
     if "blind_test" in context.shared:
@@ -67,7 +65,7 @@ def run(context: Context, settings: OrganicShale) -> Outcome:
             "Kerogen is poorly constrained: its moduli depend on the prior more than on these logs."
         )
     for index, well in enumerate(context.wells, 1):
-        if (log := _clay_porosity(well, best.recipe.fractions == "bulk")) is not None:
+        if (log := clay_porosity(well, best.recipe.fractions == "bulk")) is not None:
             derived = xr.Dataset({"intrinsic_clay_porosity": log}, attrs={"name": well_name(well)})
             save_logs(context, derived, "clay_porosity", index)
             blocks.append(shale_report.clay_porosity_track(log, well_name(well)))
@@ -78,25 +76,6 @@ def run(context: Context, settings: OrganicShale) -> Outcome:
             )
     outcome.sections.append(Section("Organic shale", blocks, 18))
     return outcome
-
-
-def _clay_porosity(well: xr.Dataset, of_bulk: bool) -> xr.DataArray | None:
-    if not {"total_porosity", "effective_porosity", "clay", "depth"} <= set(well.variables):
-        return None
-    if well["clay"].attrs.get("basis") == "mass":
-        return None
-    total = well["total_porosity"]
-    solids: Any = sum(well[name] for name in physics.MINERALS if name in well)
-    if "quartz" in well:
-        of_bulk = np.nanmedian(abs(solids + total - 1)) < np.nanmedian(abs(solids - 1))
-    log = physics.intrinsic_clay_porosity(
-        total_porosity=total,
-        effective_porosity=well["effective_porosity"],
-        clay_volume=well["clay"] * (1 if of_bulk else 1 - total),
-    )
-    return log.drop_attrs().assign_attrs(
-        units="v/v", long_name="(Total - effective porosity) / clay volume"
-    )
 
 
 register(Step("organic_shale", OrganicShale, run, 47, check, needs=("calibrate",)))

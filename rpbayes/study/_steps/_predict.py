@@ -7,7 +7,7 @@ from typing import Literal
 
 import xarray as xr
 
-from rpbayes._core import Settings
+from rpbayes._core import PERCENTILE_NAMES, Settings, about, remarks
 from rpbayes.calibration import CURVES, predict, prepare, well_name
 from rpbayes.io import write_logs
 from rpbayes.report import Block, Bullets, Section, log_tracks
@@ -22,12 +22,12 @@ class Predict(Settings):
 
 def write_prediction(prediction: xr.Dataset, path: Path) -> None:
     """A CSV file holds just the percentiles. A LAS file also has the flag, notes and warnings."""
-    remarks = "\n".join(filter(None, (prediction.attrs["notes"], prediction.attrs["warnings"])))
+    lines = "\n".join(map(str, remarks(prediction)))
     if path.suffix.lower() == ".csv":
         blank = prediction["extrapolated"] * float("nan")
-        names = [f"{curve}_p{percent}" for curve in CURVES for percent in (10, 50, 90)]
+        names = [f"{curve}_{each}" for curve in CURVES for each in PERCENTILE_NAMES]
         prediction = xr.Dataset({name: prediction.get(name, blank) for name in names})
-    write_logs(prediction.assign_attrs(notes=remarks), path)
+    write_logs(prediction.assign_attrs(notes=lines), path)
 
 
 def check(context: Context, settings: Predict) -> None:
@@ -47,14 +47,17 @@ def run(context: Context, settings: Predict) -> Outcome:
         ]
         for file in files:
             write_prediction(prediction, context.folder / file)
-        warnings = prediction.attrs["warnings"].splitlines()
-        outcome.summary[f"{index}_{name}"] = {"files": files, "warnings": warnings}
-        outcome.warnings += [f"{name}: {w}" for w in warnings if not w.startswith("Calibration:")]
+        warnings = remarks(prediction, "warning")
+        outcome.summary[f"{index}_{name}"] = {"files": files, "warnings": list(map(str, warnings))}
+        # The step that sampled has reported its own convergence.
+        outcome.warnings += about(name, [each for each in warnings if each.kind != "convergence"])
         if logged:
             blocks.append(
                 log_tracks(well, prediction, f"80% predictive intervals, in {files[-1]}.")
             )
-        blocks.append(Bullets(prediction.attrs["notes"].splitlines()[1:]))
+        blocks.append(
+            Bullets([str(x) for x in remarks(prediction, "note") if x.kind != "interval"])
+        )
     outcome.sections.append(Section("Predicted logs", blocks, 35))
     return outcome
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from rpbayes._core import listing
-from rpbayes.calibration import Calibration, InputErrors, calibrate, leave_one_out
+from rpbayes.calibration import Calibration, InputErrors, calibrate, compare, convergence_warnings
 from rpbayes.errors import InputError, suggest
-from rpbayes.report import NAMES, Block, Section, Table, number, side_by_side, title_of
+from rpbayes.report import NAMES, Block, Section, Table, number, side_by_side
 
 from .._folder import file_name
+from .._models import describe
 from .._step import Context, Outcome, Step, register
-from ._calibrate import describe
 
 
 class UncertainInputs(InputErrors):
@@ -28,15 +28,11 @@ def check(context: Context, settings: UncertainInputs) -> None:
 
 
 def _measures(calibration: Calibration) -> dict[str, float]:
-    errors = {
-        f"{curve}_error_percent": 100
-        * float(calibration.data["posterior"][f"{curve}_error"].median())
-        for curve in calibration.design.curves
-    }
-    cores = calibration.design.errors.kind == "core"
-    return errors | {
-        "elpd": float(leave_one_out(calibration)["elpd"].sum()) if cores else float("nan")
-    }
+    design, medians = calibration.design, calibration.posterior.median()
+    errors = {f"{c}_error_percent": 100 * float(medians[f"{c}_error"]) for c in design.curves}
+    if design.errors.kind != "core":
+        return errors | {"elpd": float("nan")}
+    return errors | {"elpd": compare({"only": calibration})["elpd"].item()}
 
 
 def run(context: Context, settings: UncertainInputs) -> Outcome:
@@ -55,15 +51,13 @@ def run(context: Context, settings: UncertainInputs) -> Outcome:
         before, after = measures.values()
         outcome.summary[name] = {"as_given": before, "uncertain": after, **describe(doubted)}
         rows += [
-            [title_of(exact), label, *(number(x, 1) for x in each.values())]
+            [exact.title, label, *(number(x, 1) for x in each.values())]
             for label, each in measures.items()
         ]
         tables.append(
-            side_by_side({k: each.summary() for k, each in pair.items()}, f"{title_of(exact)}.")
+            side_by_side({k: each.summary() for k, each in pair.items()}, f"{exact.title}.")
         )
-        outcome.warnings += [
-            f"{title_of(exact)}, uncertain inputs: {p}" for p in doubted.diagnostics.problems
-        ]
+        outcome.warnings += convergence_warnings(doubted, f"{exact.title}, uncertain inputs")
         if exact is context.best:
             curve = exact.design.curves[0]
             key = f"{curve}_error_percent"
@@ -76,7 +70,7 @@ def run(context: Context, settings: UncertainInputs) -> Outcome:
         leader = context.calibrations[max(scores, key=lambda name: scores[name])]
         if scores[leader.recipe.name] > scores[context.best.recipe.name]:
             outcome.answer.append(
-                f"{title_of(leader)} then scores better, so the ranking depends on how far the "
+                f"{leader.title} then scores better, so the ranking depends on how far the "
                 "inputs are trusted."
             )
     sizes = [f"porosity by {100 * errors.porosity:g} units"] * bool(errors.porosity)
@@ -87,8 +81,7 @@ def run(context: Context, settings: UncertainInputs) -> Outcome:
     columns = ["Model", "", *(f"{NAMES[c]} error (%)" for c in curves), "Score (elpd)"]
     caption = (
         "The error is the scatter that the model cannot explain; that of Vs is what remains once "
-        "Vp "
-        "is known. A higher leave-one-out score is better."
+        "Vp is known. A higher leave-one-out score is better."
     )
     text = (
         "The calibration is repeated with each sample's inputs free to differ from those given: "

@@ -16,6 +16,13 @@ class Rock:
     `solid` is the mixed solid and `fluid` the mixed pore fluid. `minerals` and `fractions` hold
     each constituent and its volume fraction of the solid; `clay` is that of all clays together.
     `constants` holds the recipe's constants, and `logs` any further input that the frame needs.
+
+    Examples
+    --------
+    >>> def stiffer_krief(rock: rpbayes.Rock):
+    ...     return rpbayes.physics.krief(rock.solid, porosity=rock.porosity, exponent=2.5)
+    >>> rpbayes.load_model(stiffer_krief).name
+    'stiffer_krief'
     """
 
     solid: Mineral

@@ -1,0 +1,143 @@
+"""How closely a calibration follows its own wells, and how much of that is physics."""
+
+from __future__ import annotations
+
+import logging
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+
+from rpbayes._core import rms
+from rpbayes._sampling import Sampler
+
+from .._result import Calibration, define, fit, quantile_logs, simulate_well
+from .._simulate import log_physics, thin, with_discrepancy
+from ._profiles import free_window_rms, median_constants, physics_rms
+from ._scores import score
+from ._validation import quick
+
+logger = logging.getLogger("rpbayes")
+
+_ATTRIBUTION_DRAWS = 60
+
+type Scores = dict[str, dict[str, float]]
+
+
+@dataclass
+class FitAssessment:
+    """Made by `assess_fit`. Each part is worked out when it is asked for."""
+
+    calibration: Calibration
+    seed: int
+
+    @cached_property
+    def _predicted(self) -> dict[str, tuple[xr.Dataset, Scores]]:
+        design, found = self.calibration.design, {}
+        for name, well in zip(design.wells, self.calibration.wells, strict=True):
+            logs = simulate_well(self.calibration, well, self.sonic, 1000, self.seed)
+            scores = {c: score(logs.curves[c], well[c].values) for c in design.curves if c in well}
+            found[name] = quantile_logs(logs, well).assign_attrs(name=name), scores
+        return found
+
+    @property
+    def sonic(self) -> list[str]:
+        """The velocities that were calibrated on."""
+        return [curve for curve in ("vp", "vs") if curve in self.calibration.design.curves]
+
+    @property
+    def predictions(self) -> list[xr.Dataset]:
+        """Of each well, without its measured velocities."""
+        return [prediction for prediction, _ in self._predicted.values()]
+
+    @property
+    def scores(self) -> dict[str, Scores]:
+        """Of those predictions, by well and curve: the same scores as `validate` gives."""
+        return {name: scores for name, (_, scores) in self._predicted.items()}
+
+    def mean_score(self, curve: str, score: str) -> float:
+        """Over the wells, each of which counts alike."""
+        return float(np.nanmean([x[curve][score] for x in self.scores.values() if curve in x]))
+
+    def physics_rms(self) -> dict[str, float]:
+        """RMS error in percent of the physics at the posterior median, sample by sample."""
+        return physics_rms(self.calibration, median_constants(self.calibration))
+
+    def free_window_rms(self) -> dict[str, float]:
+        """The same, with the constants fitted freely in each window of the `variation`."""
+        return free_window_rms(self.calibration, self.seed)
+
+    def physics_share(self) -> Scores:
+        """For each curve, in percent: the physics' share of the predicted variation.
+
+        Beside it are the RMS errors of the physics alone, and with the discrepancy.
+        """
+        design, problem = self.calibration.design, self.calibration.problem
+        draws, generator = (
+            thin(self.calibration.posterior, _ATTRIBUTION_DRAWS),
+            np.random.default_rng(0),
+        )
+        physics = [log_physics(design, draws, well, generator) for well in problem.wells]
+        totals = [
+            with_discrepancy(design, draws, well, each, generator)
+            for well, each in zip(problem.wells, physics, strict=True)
+        ]
+        found = {}
+        for curve in design.curves:
+            alone, total = (
+                np.hstack([each[curve] for each in x]).mean(axis=0) for x in (physics, totals)
+            )
+            measured = np.concatenate(
+                [w.measured.get(curve, np.nan * w.depth) for w in problem.wells]
+            )
+            known = np.isfinite(measured + total)
+            alone, total, measured = alone[known], total[known], measured[known]
+            part = (1 + np.mean(draws.get(f"{curve}_gain", 0.0))) * alone
+            size = part.std() + (total - part).std()
+            found[curve] = {
+                "rms_physics": 100 * rms(np.exp(alone) / measured - 1),
+                "rms_total": 100 * rms(np.exp(total) / measured - 1),
+                "physics_share": 100 * float(part.std() / size) if size else 100.0,
+            }
+        return found
+
+    def without_discrepancy(self, sampler: Sampler | None = None) -> Calibration:
+        """A short calibration of the physics alone, to compare the constants with."""
+        logger.info("Once more without the discrepancy, for comparison")
+        wells, design = self.calibration.wells, self.calibration.design
+        # Correlated errors would take over the discrepancy's job, and let the physics miss the
+        # level.
+        errors = design.errors.model_copy(update={"discrepancy": False, "depth_correlation": False})
+        problem = define(wells, design.recipe, None, errors, design.input_errors, design.variation)
+        settings = quick(sampler or self.calibration.record.sampler)
+        return fit(wells, problem, settings, self.seed, bare=True)
+
+
+def assess_fit(calibration: Calibration, *, seed: int = 0) -> FitAssessment:
+    """How closely a calibration follows its own wells. For a blind test, use `validate`.
+
+    Parameters
+    ----------
+    calibration
+        From `calibrate`.
+    seed
+        The same seed gives the same figures.
+
+    Returns
+    -------
+    FitAssessment
+        With `predictions` of the wells and their `scores`, and the methods `physics_share`,
+        `without_discrepancy`, `physics_rms` and `free_window_rms`.
+
+    Examples
+    --------
+    Continuing the example of `calibrate`:
+
+    >>> fit = rpbayes.assess_fit(calibration)
+    >>> fit.scores["Synthetic A"]["vp"]["rms"] < 10
+    True
+    >>> sorted(fit.physics_share()["vp"])
+    ['physics_share', 'rms_physics', 'rms_total']
+    """
+    return FitAssessment(calibration, seed)
