@@ -59,6 +59,7 @@ __all__ = [
     "read_wavelet",
     "realisation",
     "rms_amplitude",
+    "score_inversion",
     "seismic_quality",
     "survey_variograms",
     "tie_well",

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
+from itertools import cycle, islice
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib import colormaps
 from matplotlib.colors import ListedColormap
 
 from rpbayes.errors import InputError, suggest
@@ -41,6 +43,7 @@ _FLAGS = {
     "crossing": ("Crossing, pinched out", "#e040a0", "s"),
     "spike": ("Spike, replaced", "#e03020", "x"),
 }
+_CLASS_COLORS = [*PALETTE, "#e6c229", "#c0392b", *colormaps["tab20b"](np.arange(20) * 7 % 20)]
 _FOLD = ("angle", "offset")
 
 
@@ -334,7 +337,7 @@ def _look(values: xr.DataArray, cmap: Any, limits: tuple[float, float] | None) -
     name = str(values.name)
     own: Any = _USUAL[name][1] if name in _USUAL else "viridis"
     if count := len(_classes(values)):
-        own = ListedColormap([PALETTE[index % len(PALETTE)] for index in range(count)])
+        own = ListedColormap(list(islice(cycle(_CLASS_COLORS), count)))
         limits = limits or (0.5, count + 0.5)
     elif name.endswith("probability"):
         own, limits = "magma", limits or (0, 1)
