@@ -13,8 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from ._deferred import Deferred
-
 type Value = Any
 """A number, a list, a NumPy array, a pandas or xarray object, or a PyTensor tensor."""
 
@@ -56,11 +54,7 @@ sqrt = _elementwise("sqrt")
 
 def everywhere(condition: Value) -> bool:
     """Whether a condition is known to hold at every sample. Only an array can be."""
-    if condition is np.True_:
-        return True
-    if is_tensor(condition) or isinstance(condition, Deferred):
-        return False
-    return bool(np.asarray(condition).all())
+    return condition is np.True_ or (not is_tensor(condition) and bool(np.all(condition)))
 
 
 def where(condition: Value, if_true: Value, if_false: Value) -> Value:
@@ -72,7 +66,7 @@ def where(condition: Value, if_true: Value, if_false: Value) -> Value:
         return if_true
     if not any(map(is_tensor, (condition, if_true, if_false))):
         chosen: Value = np.where(condition, if_true, if_false)
-        return chosen if isinstance(chosen, Deferred) else chosen[()]
+        return chosen[()]
     import pytensor.tensor as pt
 
     return pt.switch(condition, as_tensor(if_true), as_tensor(if_false))

@@ -1,8 +1,7 @@
 """The decorator that turns plain arithmetic into a public model.
 
-The body of a formula sees only float64 NumPy values and tensors, already checked, or
-``_deferred``'s stand-ins for large arrays. It uses operators and ``_backend``, and calls
-undecorated helpers, so that nothing is checked twice.
+The body of a formula sees only float64 NumPy values and tensors, already checked. It uses operators
+and ``_backend``, and calls undecorated helpers, so that nothing is checked twice.
 """
 
 from __future__ import annotations
@@ -10,16 +9,13 @@ from __future__ import annotations
 import functools
 import inspect
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, fields, is_dataclass, replace
-from math import prod
 from typing import Any, cast
 
 import numpy as np
 
 from rpbayes.errors import InputError
 
-from . import _deferred
 from ._backend import Value, as_tensor, every, is_tensor, where
 from ._labels import Labels, is_instance
 from ._ranges import Each, Fields, Range
@@ -80,20 +76,20 @@ def _evaluate(function: Callable[..., Any], rules: dict[str, Rule], given: dict[
 
     def admit(path: str, _: Value, limits: Range) -> Value:
         value = plain[path]
-        if limits.spans(value):
-            return value
         conditions.append(limits.check(path, value))
         if limits.slack and not is_tensor(value) and np.any(value < limits.low):
             return np.maximum(value, limits.low)
         return value
 
     arguments = {name: _visit(name, value, rules[name], admit) for name, value in given.items()}
-    symbolic = any(map(is_tensor, plain.values()))
-    if not symbolic and prod(shape) >= _deferred.LEAST_SIZE:
-        with suppress(_deferred.NotElementwiseError):
-            result = _in_blocks(function, rules, arguments, conditions, shape)
-            return _map_result(result, labels.attach)
-    result, valid = _call(function, rules, arguments, conditions)
+    for name in sequences:
+        arguments[name], usable = cast(Each, rules[name]).check_sum(name, arguments[name])
+        conditions.append(usable)
+    result = function(**arguments)
+    if isinstance(result, _Limited):
+        conditions.extend(result.conditions)
+        result = result.result
+    valid, symbolic = every(conditions), any(map(is_tensor, plain.values()))
 
     def finish(value: Value) -> Value:
         value = where(valid, value, np.nan)
@@ -104,52 +100,6 @@ def _evaluate(function: Callable[..., Any], rules: dict[str, Rule], given: dict[
         return labels.attach(np.asarray(value)[()])
 
     return _map_result(result, finish)
-
-
-def _call(
-    function: Callable[..., Any],
-    rules: dict[str, Rule],
-    arguments: dict[str, Any],
-    conditions: list[Value],
-) -> tuple[Any, Value]:
-    """The result, and where it is valid."""
-    arguments, conditions = dict(arguments), list(conditions)
-    for name in arguments:
-        if isinstance(rule := rules[name], Each):
-            arguments[name], usable = rule.check_sum(name, arguments[name])
-            conditions.append(usable)
-    result = function(**arguments)
-    if isinstance(result, _Limited):
-        conditions.extend(result.conditions)
-        result = result.result
-    return result, every(conditions)
-
-
-def _in_blocks(
-    function: Callable[..., Any],
-    rules: dict[str, Rule],
-    arguments: dict[str, Any],
-    conditions: list[Value],
-    shape: tuple[int, ...],
-) -> Any:
-    """The masked result, if every argument is a single number or has all the samples."""
-
-    def defer(value: Value) -> Value:
-        if value.ndim and (
-            value.shape != shape or not (value.ndim == 1 or value.flags.c_contiguous)
-        ):
-            raise _deferred.NotElementwiseError
-        return _deferred.Deferred.of(value) if value.ndim else value
-
-    deferred = {
-        name: _visit(name, value, rules[name], lambda _, leaf, __: defer(leaf))
-        for name, value in arguments.items()
-    }
-    result, valid = _call(function, rules, deferred, list(map(defer, conditions)))
-    values: list[Value] = []
-    _map_result(result, values.append)
-    arrays = iter(_deferred.compute(values, prod(shape), valid=valid))
-    return _map_result(result, lambda _: next(arrays).reshape(shape))
 
 
 def _entries(name: str, value: Any) -> list[Any]:

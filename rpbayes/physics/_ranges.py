@@ -60,17 +60,6 @@ class Range:
     def _holds(self, value: Value) -> Value:
         return self._above_low(value) & (value <= self.high + self.slack)
 
-    def spans(self, value: Value) -> bool:
-        """Whether this is an array that lies wholly inside, slack apart. It needs no temporary."""
-        if is_tensor(value):
-            return False
-        if value.size == 0:
-            return True
-        least = value.min()
-        return (
-            least > self.low if self.open_low else least >= self.low
-        ) and value.max() <= self.high
-
     def check(self, name: str, value: Value) -> Value:
         """Where the value is usable: neither missing nor, in a tensor, impossible."""
         if is_tensor(value):

@@ -1,8 +1,4 @@
-"""Large arrays are worked in blocks, which must change no result and no refusal."""
-
-import runpy
-import tracemalloc
-from pathlib import Path
+"""Long arrays keep their labels, their refusals and their own memory."""
 
 import numpy as np
 import pytest
@@ -10,48 +6,11 @@ import xarray as xr
 
 from rpbayes import physics
 from rpbayes.errors import InputError
-from rpbayes.physics import Elastic, Fluid, Moduli, _deferred
+from rpbayes.physics import Elastic, Fluid, Moduli
 
-CASES = {
-    name: case
-    for file in sorted((Path(__file__).parent / "cases").glob("*.py"))
-    for name, case in runpy.run_path(str(file))["CASES"].items()
-}
-QUARTZ, SIZE = Moduli(37.0, 44.0), _deferred.LEAST_SIZE + 7
+QUARTZ, SIZE = Moduli(37.0, 44.0), 100_007
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
-
-
-@pytest.mark.parametrize("name", CASES)
-def test_blocks_give_the_very_same_result(name, as_arrays, monkeypatch):
-    """With every argument an array, and then with each alone; edges, gaps and all."""
-    case = CASES[name]
-    changes = [{}, *(x for key in ("smooth", "edges", "invalid") for x in case.get(key, []))]
-    rows = 3 * [case["point"] | change for change in changes] + 4 * [case["point"]]
-    arrays = {key: np.array([row[key] for row in rows], dtype=float) for key in case["point"]}
-    trials = [arrays, *(case["point"] | {key: array} for key, array in arrays.items())]
-    trials += [arrays | {key: np.r_[np.nan, array[1:]]} for key, array in arrays.items()]
-
-    def outcome(inputs):
-        try:
-            return as_arrays(case["call"], inputs)
-        except InputError as error:
-            return str(error)
-
-    whole = list(map(outcome, trials))
-    monkeypatch.setattr(_deferred, "LEAST_SIZE", 2)
-    monkeypatch.setattr(_deferred, "BLOCK", 4)
-    for inputs, expected in zip(trials, whole, strict=True):
-        np.testing.assert_array_equal(outcome(inputs), expected, strict=True)
-
-
-def test_no_temporary_is_as_large_as_the_input():
-    pressure = np.linspace(20, 50, 4 * SIZE)
-    tracemalloc.start()
-    physics.batzle_wang_gas(temperature=80, pressure=pressure, gas_gravity=0.65)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 3 * pressure.nbytes  # Two of them are the result.
 
 
 def test_a_refusal_counts_all_the_samples():
@@ -79,7 +38,7 @@ def test_results_share_no_memory():
     assert not np.shares_memory(equal.bulk, equal.shear)
 
 
-def test_a_running_average_sees_across_blocks():
+def test_a_running_average_is_right_all_along():
     vp = np.resize([2.0, 4.0, 3.0], SIZE)
     found = physics.backus_log(Elastic(vp, vp / 2, 2.0), window=3).vp
     np.testing.assert_allclose(found[1:-1], np.sqrt(3 / (1 / 4 + 1 / 16 + 1 / 9)), rtol=1e-9)
