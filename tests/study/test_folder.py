@@ -1,12 +1,16 @@
 """A run never costs the user a file."""
 
+import errno
 import json
+import os
 import shutil
 import signal
 import subprocess
 import sys
 
 import pytest
+
+from rpbayes.study._lock import locked
 
 # The real command, which also says when a chain has started. A test run started in the
 # background passes on an ignored SIGINT, so the usual handler is put back.
@@ -66,6 +70,18 @@ def test_a_rerun_replaces_only_its_own_files(produce, brief, earlier):
         "least_squares.zip",
     ]
     assert (earlier / "notes.txt").read_text() == "mine"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs flock")
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOSYS])
+def test_a_file_system_without_locks_can_be_written_to(tmp_path, monkeypatch, code):
+    def flock(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr("fcntl.flock", flock)
+    with locked(tmp_path):
+        (tmp_path / "result").touch()
+    assert [path.name for path in tmp_path.iterdir()] == ["result"]
 
 
 def test_a_users_file_in_the_way_is_kept(produce, brief, tmp_path):

@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from rpbayes.study._folder import read_record
+from rpbayes.study._lock import locked
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 SLOW = pytest.mark.slow
@@ -85,6 +86,28 @@ def test_a_second_run_is_refused_until_the_first_is_killed(
     assert (code, errors.count("Reused")) == (0, 2)
     third = json.loads((tmp_path / "out/summary.json").read_text())["third"]
     assert (third["sum"], third["resumed"]) == (12.5, True)
+
+
+ORPHANING = """
+import os, pathlib, signal, sys
+from rpbayes.study._lock import locked
+
+with locked(pathlib.Path(sys.argv[1])):
+    if os.fork():
+        os.kill(os.getpid(), signal.SIGKILL)
+    print("forked", flush=True)
+    sys.stdin.read()
+    os._exit(0)
+"""
+
+
+def test_a_worker_that_outlives_a_killed_run_does_not_keep_its_lock(tmp_path):
+    command, pipe = [sys.executable, "-c", ORPHANING, tmp_path], subprocess.PIPE
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True) as process:
+        assert process.stdout.readline() == "forked\n"
+        assert process.wait(60) == -signal.SIGKILL
+        with locked(tmp_path):
+            assert [path.name for path in tmp_path.iterdir()] == [".rpbayes-lock"]
 
 
 @pytest.mark.parametrize("name", [pytest.param("first.zarr", marks=SLOW), "record.json"])
