@@ -1,4 +1,4 @@
-"""Least effective draws per second of one calibration, by rpbayes, PyMC's own NUTS and emcee.
+"""Least effective draws per second of one calibration, by rpbayes, stock nutpie, PyMC and emcee.
 
 The model is Krief and Gassmann on 2,200 synthetic samples of Vp, Vs and density, with independent
 normal errors on their logarithms: four constants and three error scales. That is not our default
@@ -55,8 +55,7 @@ def effective_sizes(draws):
 def by_rpbayes(data, names=None, **options):
     """As `calibrate` samples a log, with its default settings. No `names` means every variable."""
     import rpbayes
-    from rpbayes._sampling._compiled import CompiledModel
-    from rpbayes._sampling._options import Sampler
+    from rpbayes._sampling import CompiledModel, Sampler
 
     def work():
         compiled = CompiledModel(rpbayes.build_model(data, "krief", **options), reuse=True)
@@ -66,6 +65,33 @@ def by_rpbayes(data, names=None, **options):
     posterior = whole.result.result["posterior"].to_dataset()
     arrays = [np.atleast_3d(posterior[name].values) for name in names or posterior]
     draws = np.concatenate(arrays, axis=2)
+    return Run(draws, effective_sizes(draws), whole.result, whole)
+
+
+def by_hand(data):
+    import pymc as pm
+
+    with pm.Model() as model:
+        constants = {name: pm.Uniform(name, *limits) for name, limits in UNIFORM.items()}
+        logs = data["porosity"].values, data["clay"].values
+        for curve, mean in log_curves(*logs, **constants, library=pm.math).items():
+            error = pm.math.exp(pm.Normal(f"{curve}_error_log", ERRORS[curve], 1.0))
+            scale = pm.math.sqrt(error**2 + FLOOR**2)
+            pm.Normal(curve, mean, scale, observed=np.log(data[curve].values))
+    return model
+
+
+def by_nutpie(data):
+    """As it comes, but for the low-rank adaptation and the chains that ours uses."""
+    import nutpie
+
+    def work():
+        compiled = nutpie.compile_pymc_model(by_hand(data))
+        options = {"chains": 4, "tune": 500, "cores": 1, "adaptation": "low_rank"}
+        return timed(lambda: nutpie.sample(compiled, seed=1, progress_bar=False, **options))
+
+    whole = timed(work)
+    draws = np.stack([whole.result.result["posterior"][name].values for name in NAMES], axis=2)
     return Run(draws, effective_sizes(draws), whole.result, whole)
 
 
@@ -79,13 +105,7 @@ def by_pymc(data):
             began.extend([time.perf_counter(), time.process_time()])
 
     def work():
-        with pm.Model():
-            constants = {name: pm.Uniform(name, *limits) for name, limits in UNIFORM.items()}
-            logs = data["porosity"].values, data["clay"].values
-            for curve, mean in log_curves(*logs, **constants, library=pm.math).items():
-                error = pm.math.exp(pm.Normal(f"{curve}_error_log", ERRORS[curve], 1.0))
-                scale = pm.math.sqrt(error**2 + FLOOR**2)
-                pm.Normal(curve, mean, scale, observed=np.log(data[curve].values))
+        with by_hand(data):
             return pm.sample(
                 nuts_sampler="pymc",
                 chains=2,
@@ -166,16 +186,21 @@ def measure() -> list[Row]:
         os.environ.update(XDG_CACHE_HOME=folder, NUMBA_CACHE_DIR=folder)
         os.environ["PYTENSOR_FLAGS"] = f"base_compiledir={folder}"
         import pymc  # noqa: F401  Only now that it has an empty cache, and outside any timing.
+        import pytensor
 
         logging.getLogger("pymc").setLevel(logging.ERROR)
         data = well(SAMPLES, 1)
         ours = by_rpbayes(data, NAMES, constants=FIXED | UNIFORM, errors=PLAIN)
-        peers = {"PyMC NUTS": by_pymc(data), "emcee": by_emcee(data)}
+        peers = {"stock nutpie": by_nutpie(data)}
+        # PyMC would otherwise find what Numba has just compiled for nutpie.
+        with pytensor.config.change_flags(numba__cache=False):
+            peers |= {"PyMC NUTS": by_pymc(data), "emcee": by_emcee(data)}
         default = by_rpbayes(well(SAMPLES, 1, correlated=True))
     rows = []
     for peer, theirs in peers.items():
         check_posteriors(peer, ours, theirs)
-        rows.append(rate("Calibration, sampling alone", peer, ours, theirs, "sampling", TARGET))
-        rows.append(rate("Calibration, with compiling", peer, ours, theirs, "whole", TARGET))
+        target = None if peer == "stock nutpie" else TARGET
+        rows.append(rate("Calibration, sampling alone", peer, ours, theirs, "sampling", target))
+        rows.append(rate("Calibration, with compiling", peer, ours, theirs, "whole", target))
     work = f"Default error model, {default.draws.shape[2]} variables, sampling"
     return [*rows, rate(work, "our plain model", default, ours, "sampling", None)]

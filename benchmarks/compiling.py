@@ -20,7 +20,7 @@ FIRST, SECOND, TARGET = 2200, 3100, 4
 
 def compile_here(size):
     from rpbayes import build_model
-    from rpbayes._sampling._compiled import CompiledModel
+    from rpbayes._sampling import CompiledModel
 
     data = well(size, seed=size, correlated=True)
     taken = timed(lambda: CompiledModel(build_model(data, "krief"), reuse=True))

@@ -13,10 +13,10 @@ import xarray as xr
 from rpbayes.errors import InputError
 
 from ._diagnostics import Diagnostics, diagnose
-from ._jit import Backend, compile_graph, evaluate, slices, unhindered
-from ._log_density import graphs_of
-from ._nutpie import run_chains
-from ._options import Sampler
+from ._jit import compile_graph, evaluate, slices, unhindered, warn_of_fallback
+from ._log_density import Graphs, graphs_of, portable_graphs_of
+from ._nutpie import Target, run_chains
+from ._options import Backend, Sampler
 
 logger = logging.getLogger("rpbayes")
 
@@ -28,6 +28,7 @@ class CompiledModel:
     the observations that it covers. Their log likelihoods are then kept, and any can be left out.
 
     With `reuse`, its density and gradient are derived once for all data, and kept on disk.
+    If `backend` fails at any stage, a slower one takes over with a warning.
     """
 
     @unhindered()
@@ -39,12 +40,20 @@ class CompiledModel:
         *,
         reuse: bool = False,
     ) -> None:
-        self.model, self.adaptation = model, adaptation
-        graphs = graphs_of(model, reuse=reuse and backend == "llvm")
-        start = graphs.start
-        values = evaluate(start, {})
+        self.model, self.adaptation, self._backend = model, adaptation, backend
+        if backend != "portable":
+            try:
+                self._compile(graphs_of(model, reuse=reuse and backend == "llvm"))
+                return
+            except Exception as error:
+                warn_of_fallback("The fast compiler", error, "the portable back end")
+        self._backend = "portable"
+        self._compile(portable_graphs_of(model))
+
+    def _compile(self, graphs: Graphs) -> None:
+        model, backend = self.model, self._backend
         variables = [model.rvs_to_values[rv] for rv in model.free_RVs]
-        point = {v: np.nan_to_num(values[x]) for v, x in zip(variables, start, strict=True)}
+        point = {v: np.nan_to_num(x) for v, x in zip(variables, graphs.start, strict=True)}
         self._centre = np.concatenate([value.ravel() for value in point.values()])
         # Levels and trends are fractions of a velocity: their natural size is far below one.
         self._jitter = np.concatenate(
@@ -54,13 +63,20 @@ class CompiledModel:
             if "_total_" in rv.name:
                 self._centre[cells] = 0.0
             elif model.rvs_to_transforms.get(rv) is None and rv.ndim == 0:
-                width = evaluate([rv.owner.inputs[-1]], {})[rv.owner.inputs[-1]]
-                self._jitter[cells] = min(float(width), 1.0)
+                self._jitter[cells] = min(self._width(rv.owner.inputs[-1]), 1.0)
         self._kept = [*model.free_RVs, *model.deterministics]
         self.observations = len(model.coords.get("observation", ()))
         self._expand = compile_graph(point, graphs.draw, backend)
         inputs = point | {graphs.weights: np.ones(self.observations)}
         self._density = compile_graph(inputs, [graphs.density], backend)
+
+    def _width(self, scale: Any) -> float:
+        """The last parameter of a prior, which is its scale. A flat prior has none."""
+        if getattr(scale, "ndim", None) != 0:
+            return 1.0
+        if self._backend == "portable":
+            return float(pm.draw(scale, random_seed=0, mode="FAST_COMPILE"))
+        return float(evaluate([scale], {})[scale])
 
     def _start(self, seed: int) -> np.ndarray:
         """A dispersed point at which the model is within its range."""
@@ -82,8 +98,9 @@ class CompiledModel:
         self._start(seed)
         inputs = np.concatenate([self._centre, np.ones(self.observations)])
         inputs[self._centre.size + np.array(leave_out, dtype=int)] = 0
+        target = Target(self._density, inputs, self._centre.size, self._start)
         positions, statistics = run_chains(
-            self._density, inputs, self._centre.size, self._start, settings, seed, self.adaptation
+            target, settings, seed, self.adaptation, portable=self._backend == "portable"
         )
         return xr.DataTree.from_dict(self._name(positions) | {"sample_stats": statistics})
 

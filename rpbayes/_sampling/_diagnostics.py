@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import Remark, warning
+
 R_HAT_LIMIT = 1.01
 LEAST_SAMPLE_SIZE = 400
 
@@ -32,25 +34,33 @@ class Diagnostics:
 
     @property
     def problems(self) -> list[str]:
-        """One sentence or two for each fault, with a remedy."""
-        found = []
-        if not self.r_hat < R_HAT_LIMIT:
-            found.append(
+        return [str(remark) for remark in self.remarks]
+
+    @property
+    def remarks(self) -> list[Remark]:
+        """A warning for each fault, with a remedy."""
+        least = min(self.ess_bulk, self.ess_tail)
+        checks = [
+            (
+                self.r_hat < R_HAT_LIMIT,
                 f"The chains disagree (R-hat {self.r_hat:.3f} for {self.worst}; it should be below "
-                f"{R_HAT_LIMIT}). Raise `tune` and `draws`, or narrow or fix that constant."
-            )
-        if not (least := min(self.ess_bulk, self.ess_tail)) > LEAST_SAMPLE_SIZE:
-            found.append(
+                f"{R_HAT_LIMIT}).",
+                "Raise `tune` and `draws`, or narrow or fix that constant.",
+            ),
+            (
+                least > LEAST_SAMPLE_SIZE,
                 f"There are too few effective draws ({least:.0f}; there should be over "
-                f"{LEAST_SAMPLE_SIZE}). Raise `draws`."
-            )
-        if self.divergences:
-            found.append(
-                f"{self.divergences} draws diverged, so part of the posterior may be missing. "
+                f"{LEAST_SAMPLE_SIZE}).",
+                "Raise `draws`.",
+            ),
+            (
+                not self.divergences,
+                f"{self.divergences} draws diverged, so part of the posterior may be missing.",
                 "Raise `target_accept` towards 0.99, or narrow priors that reach beyond the "
-                "model's range."
-            )
-        return found
+                "model's range.",
+            ),
+        ]
+        return [warning("convergence", text, remedy) for met, text, remedy in checks if not met]
 
 
 def diagnose(posterior: xr.Dataset, statistics: xr.Dataset) -> Diagnostics:

@@ -1,28 +1,19 @@
-"""Runs nutpie's chains on a compiled density, without Python in the loop where possible.
-
-Through `from_pyfunc` each gradient takes the interpreter lock, which costs more than a small
-model does and keeps chains from running side by side. So nutpie is given C functions, the way
-that its own PyMC bridge does it. That interface is why pyproject.toml pins nutpie closely.
-"""
+"""Runs nutpie's chains on a compiled density, without Python in the loop where possible."""
 
 from __future__ import annotations
 
-import ctypes
 import logging
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import nutpie
 import xarray as xr
-from nutpie import _lib
-from nutpie.sample import CompiledModel
+from nutpie.compiled_pyfunc import from_pyfunc
 
-from ._jit import Function, load_module
+from ._jit import Function, warn_of_fallback
 from ._options import Sampler
 
 logger = logging.getLogger("rpbayes")
@@ -36,92 +27,63 @@ _STATISTICS = {
     "step_size": "step_size",
     "mean_tree_accept": "acceptance_rate",
 }
-# The user data is three addresses: the code, its memory, and its output within that memory.
-# The output is a status, the log density, and then the gradient.
-_GLUE = """
-declare ptr @memcpy(ptr, ptr, i64)
-
-define i64 @density(i64 %size, ptr %position, ptr %gradient, ptr %value, ptr %user) {
-  %addresses = load [3 x ptr], ptr %user
-  %code = extractvalue [3 x ptr] %addresses, 0
-  %memory = extractvalue [3 x ptr] %addresses, 1
-  %output = extractvalue [3 x ptr] %addresses, 2
-  %bytes = mul i64 %size, 8
-  call ptr @memcpy(ptr %memory, ptr %position, i64 %bytes)
-  call void %code(ptr %memory)
-  %second = getelementptr double, ptr %output, i64 1
-  %third = getelementptr double, ptr %output, i64 2
-  call ptr @memcpy(ptr %value, ptr %second, i64 8)
-  call ptr @memcpy(ptr %gradient, ptr %third, i64 %bytes)
-  %status = load double, ptr %output
-  %result = fptosi double %status to i64
-  ret i64 %result
-}
-
-define i64 @keep(i64 %size, i64 %same, ptr %position, ptr %draw, ptr %user) {
-  %bytes = mul i64 %size, 8
-  call ptr @memcpy(ptr %draw, ptr %position, i64 %bytes)
-  ret i64 0
-}
-"""
 
 
-@cache
-def _glue() -> Any:
-    return load_module(_GLUE)
+class Target(NamedTuple):
+    """What to sample. `function` maps `inputs` to a status, the log density and the gradient.
 
+    The first `size` inputs are sampled, and the rest stay as they are. `start` takes a seed.
+    """
 
-@dataclass(frozen=True)
-class _Chain(CompiledModel):
     function: Function
     inputs: np.ndarray
     size: int
     start: Callable[[int], np.ndarray]
-    failures: list[BaseException]
-
-    @property
-    def n_dim(self) -> int:
-        return self.size
-
-    @property
-    def coords(self) -> dict[str, Any]:
-        return {}
-
-    def _make_sampler(self, settings: Any, _: Any, cores: int, *others: Any) -> Any:
-        code, memory, output = self.function.expose(self.inputs, self.failures.append)
-        addresses = [
-            ctypes.cast(code, ctypes.c_void_p).value,
-            memory.ctypes.data,
-            output.ctypes.data,
-        ]
-        user = np.array(addresses, dtype=np.uintp)
-        alive, find = (self, code, memory, user), _glue().get_function_address
-        sizes, dims = {"axis": self.size}, {"position": ["axis"]}
-        model = _lib.PyMcModel(
-            _lib.LogpFunc(find("density"), user.ctypes.data, alive),
-            _lib.ExpandFunc(self.size, self.size, find("keep"), user.ctypes.data, alive),
-            _lib.PyVariable.new_variables(["position"], ["float64"], [(self.size,)], sizes, dims),
-            *(self.size, sizes, {}, self.start, None),
-        )
-        return _lib.PySampler.from_pymc(settings, cores, model, *others)
 
 
 def run_chains(
-    function: Function,
-    inputs: np.ndarray,
-    size: int,
-    start: Callable[[int], np.ndarray],
-    settings: Sampler,
-    seed: int,
-    adaptation: str,
+    target: Target, settings: Sampler, seed: int, adaptation: str, *, portable: bool
 ) -> tuple[np.ndarray, xr.Dataset]:
-    """Positions as (chain, draw, size), and the sampler's statistics.
+    """Positions as (chain, draw, size), and the sampler's statistics."""
+    failures: list[BaseException] = []  # Raised by the model itself, in nutpie's threads.
+    if not portable:
+        try:
+            from ._nutpie_native import NativeModel
 
-    The first `size` of `inputs` are sampled, and the rest stay as they are. Each chain is a run
-    of its own, with its own memory, so the result does not depend on the number of cores.
-    """
-    failures: list[BaseException] = []
-    chain = _Chain(None, function, inputs, size, start, failures)
+            return _run(NativeModel(None, target, failures), failures, settings, seed, adaptation)
+        except Exception as error:
+            if failures:
+                raise failures[0] from None
+            warn_of_fallback("The fast link to nutpie", error, "nutpie's public interface")
+    return _run(_python_model(target, failures), failures, settings, seed, adaptation)
+
+
+def _python_model(target: Target, failures: list[BaseException]) -> Any:
+    function, inputs, size, start = target
+
+    def density(position: np.ndarray) -> tuple[float, np.ndarray]:
+        try:
+            output = function(np.concatenate([position, inputs[size:]]))[0]
+        except Exception as error:
+            failures.append(error)
+            return -np.inf, np.zeros(size)
+        return -np.inf if output[0] else float(output[1]), output[2:]
+
+    return from_pyfunc(
+        size,
+        make_logp_fn=lambda: density,
+        make_expand_fn=lambda *seeds: lambda position: {"position": np.array(position)},
+        expanded_dtypes=[np.dtype("float64")],
+        expanded_shapes=[(size,)],
+        expanded_names=["position"],
+        make_initial_point_fn=start,
+    )
+
+
+def _run(
+    model: Any, failures: list[BaseException], settings: Sampler, seed: int, adaptation: str
+) -> tuple[np.ndarray, xr.Dataset]:
+    """Each chain is a run of its own, so the result does not depend on the number of cores."""
     done = np.zeros(settings.chains)
 
     def launch(index: int, chain_seed: int) -> Any:
@@ -129,7 +91,7 @@ def run_chains(
             done[index] = progress[0].finished_draws / progress[0].total_draws
 
         return nutpie.sample(
-            chain,
+            model,
             draws=settings.draws,
             tune=settings.tune,
             chains=1,
@@ -145,10 +107,11 @@ def run_chains(
         )
 
     seeds = np.random.SeedSequence(seed).generate_state(settings.chains).tolist()
-    running = [launch(index, each) for index, each in enumerate(seeds)]
+    running: list[Any] = []
     traces: list[xr.DataTree] = []
     told = time.monotonic()
     try:
+        running.extend(launch(index, each) for index, each in enumerate(seeds))
         while len(traces) < len(running):
             try:
                 traces.append(running[len(traces)].wait(timeout=0.5))

@@ -38,6 +38,10 @@ class InclusionKernel(Op):
         table = np.require(inputs[0], np.float64, ["C", "W"])
         outputs[0][0], outputs[1][0] = self.function(table)
 
+    def infer_shape(self, node: Apply, shapes: Sequence[Any]) -> list[tuple[Any, ...]]:
+        rows, samples = shapes[0]
+        return [(2, samples), (2, rows, samples)]
+
     def pullback(self, inputs: Any, outputs: Any, cotangents: Any) -> list[Value]:
         if not isinstance(cotangents[1].type, DisconnectedType):
             return [grad_not_implemented(self, 0, inputs[0], "It has first derivatives only.")]

@@ -3,7 +3,8 @@
 Numba spends far longer compiling a calibration than nutpie spends sampling it, and a study fits
 dozens: each model, each fold, each refit. Here the graph, with PyTensor's own gradient, is
 specialised to its data and handed straight to LLVM. No formula is restated. The machine code
-is checked against a NumPy run of the graph before use, and Numba takes over if they differ.
+is checked against a NumPy run of the graph before use. If they differ, or if anything else goes
+wrong, Numba takes over.
 """
 
 from __future__ import annotations
@@ -13,12 +14,13 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
+import pymc as pm
 import pytensor.tensor as pt
-from pymc.pytensorf import compile as compile_with_pymc
-from pytensor.graph import clone_replace
+from pytensor.graph import clone_replace, graph_inputs
+from pytensor.tensor.sharedvar import TensorSharedVariable
 
 from ._emit import SIGNATURE, MachineCode, load_module
 from ._lower import evaluate, lower
@@ -26,19 +28,11 @@ from ._merge import merge
 from ._program import LANES, Program, View
 from ._template import derive_once
 
-__all__ = [
-    "Backend",
-    "Function",
-    "compile_graph",
-    "derive_once",
-    "evaluate",
-    "load_module",
-    "merge",
-    "slices",
-    "unhindered",
-]
 
-Backend = Literal["llvm", "numba"]
+def warn_of_fallback(failed: str, error: Exception, instead: str) -> None:
+    reason = f"{type(error).__name__}: {error}".splitlines()[0]
+    message = f"{failed} cannot run this model ({reason}); using {instead}, which takes longer."
+    warnings.warn(message, stacklevel=2)
 
 
 @contextmanager
@@ -78,22 +72,36 @@ class Function:
 
 
 def compile_graph(
-    point: dict[Any, np.ndarray], outputs: Sequence[Any], backend: Backend = "llvm"
+    point: dict[Any, np.ndarray], outputs: Sequence[Any], backend: str = "llvm"
 ) -> Function:
     """`point` holds the input variables with a trial value each, which fixes their shapes.
     Shared variables keep the values that they have now.
     """
-    if backend == "numba":
-        return _Numba(point, outputs)
+    trial = np.concatenate([value.ravel() for value in point.values()])
+    if backend == "llvm":
+        try:
+            return _checked_machine_code(point, outputs, trial)
+        except Exception as error:
+            warn_of_fallback("The fast compiler", error, "Numba")
+    try:
+        function = _PyTensor(point, outputs, "NUMBA")
+        function(trial)  # Numba compiles at the first call.
+    except Exception as error:
+        warn_of_fallback("Numba", error, "plain Python")
+        return _PyTensor(point, outputs, "FAST_COMPILE")
+    return function
+
+
+def _checked_machine_code(
+    point: dict[Any, np.ndarray], outputs: Sequence[Any], trial: np.ndarray
+) -> Function:
     values = evaluate(outputs, point)
     function = _Llvm(point, outputs, values)
-    results = function(np.concatenate([value.ravel() for value in point.values()]))
-    for result, output in zip(results, outputs, strict=True):
+    for result, output in zip(function(trial), outputs, strict=True):
         expected = values[output]
         size = np.abs(expected[np.isfinite(expected)]).max(initial=1.0)
         if not np.allclose(result, expected, rtol=1e-6, atol=1e-7 * size, equal_nan=True):
-            warnings.warn("The fast compiler cannot run this model; using Numba.", stacklevel=2)
-            return _Numba(point, outputs)
+            raise ArithmeticError("its result differs from NumPy's")
     return function
 
 
@@ -152,13 +160,15 @@ class _Llvm(Function):
         return self._code.native, memory, memory[self._outputs[0].flat[0] :]
 
 
-class _Numba(Function):
-    def __init__(self, point: dict[Any, np.ndarray], outputs: Sequence[Any]) -> None:
+class _PyTensor(Function):
+    def __init__(self, point: dict[Any, np.ndarray], outputs: Sequence[Any], mode: str) -> None:
         vector = pt.dvector("point")
-        graphs = clone_replace(outputs, dict(zip(point, _split(vector, point), strict=True)))
-        self._compiled = compile_with_pymc([vector], graphs, mode="NUMBA")
+        shared = [x for x in graph_inputs(outputs) if isinstance(x, TensorSharedVariable)]
+        changes = {x: pt.constant(x.get_value()) for x in shared}
+        changes |= zip(point, _split(vector, point), strict=True)
+        self._compiled = pm.compile([vector], clone_replace(outputs, changes), mode=mode)
         self._lock = threading.Lock()
 
     def __call__(self, vector: np.ndarray) -> list[np.ndarray]:
-        with self._lock:
+        with self._lock, np.errstate(all="ignore"):
             return [np.array(result) for result in self._compiled(vector)]

@@ -47,7 +47,7 @@ class MachineCode:
             repr((llvmlite.__version__, binding.llvm_version_info, _processor(), plan.parts)),
             lambda: machine.emit_object(_parse(_Writer(plan.parts, table.size).source, machine)),
         )
-        engine = self._engine = binding.create_mcjit_compiler(_parse("", machine), machine)
+        engine = self._engine = _engine("", machine)
         engine.add_object_file(binding.ObjectFileRef.from_data(code))
         engine.finalize_object()
         ctypes.memmove(engine.get_global_value_address("table"), table.ctypes.data, table.nbytes)
@@ -260,6 +260,7 @@ def _number(value: float, kind: ir.Type) -> ir.Constant:
 
 @cache
 def _processor() -> tuple[str, str, str]:
+    binding.check_jit_execution()
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
     features = binding.get_host_cpu_features().flatten()
@@ -278,8 +279,16 @@ def _parse(source: str, machine: binding.TargetMachine) -> binding.ModuleRef:
     return module
 
 
-def load_module(source: str) -> binding.ExecutionEngine:
-    machine = _machine()
+def _engine(source: str, machine: binding.TargetMachine) -> binding.ExecutionEngine:
+    """LLVM ends the process if it cannot link a function, so each is looked for beforehand."""
     engine = binding.create_mcjit_compiler(_parse(source, machine), machine)
+    for name in ("memcpy", *_INTRINSICS.values(), *_LIBRARY.values()):
+        if not binding.address_of_symbol(name):
+            raise LookupError(f"the C library has no function {name}")
+    return engine
+
+
+def load_module(source: str) -> binding.ExecutionEngine:
+    engine = _engine(source, _machine())
     engine.finalize_object()
     return engine

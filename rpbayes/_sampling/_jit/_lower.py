@@ -1,7 +1,8 @@
 """Turns a PyTensor graph into a `Program` by running it once at a trial point.
 
 The run gives every shape, and the value of all that depends on data alone. An operation that
-only moves elements about is applied to their addresses, and so costs nothing later.
+only moves elements about is applied to their addresses, and so costs nothing later. A graph in
+which a shape could differ at another point is refused.
 """
 
 from __future__ import annotations
@@ -11,24 +12,19 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+import pytensor.tensor as pt
 from pytensor.compile.sharedvalue import SharedVariable
 from pytensor.graph.traversal import toposort
+from pytensor.tensor import subtensor
+from pytensor.tensor.exceptions import ShapeError
 from scipy import special
 
 from ._emit import OPERATIONS
 from ._program import Operand, Program, View, uniform_value
 
-# Operations that only rearrange elements, with the inputs that hold those elements.
-_MOVES = {
-    **dict.fromkeys(
-        (
-            *("DimShuffle", "Reshape", "Subtensor", "AdvancedSubtensor", "AdvancedSubtensor1"),
-            *("Split",),
-        ),
-        slice(0, 1),
-    ),
-    "MakeVector": slice(None),
-}
+# Operations that only rearrange elements: those of their first input, or of all.
+_MOVES = ("DimShuffle", "Reshape", "Subtensor", "AdvancedSubtensor", "AdvancedSubtensor1", "Split")
+_JOINS = ("MakeVector", "Join")
 _COPIES = ("Alloc", "SpecifyShape", "TensorFromScalar", "ScalarFromTensor", "ViewOp", "DeepCopyOp")
 _VARIADIC = {"Add": np.add, "Mul": np.multiply}
 _SHAPES = ("Shape", "Shape_i")
@@ -96,31 +92,46 @@ def lower(
         if type(node.op).__name__ in _SHAPES or not any(isinstance(x, View) for x in operands):
             continue
         shapes = [values[variable].shape for variable in node.outputs]
-        if all(0 in shape for shape in shapes):
-            continue
-        results = _native(program, node, operands, shapes[0])
+        empty = all(0 in shape for shape in shapes)
+        results = None if empty else _native(program, node, operands, shapes[0])
         if results is None:
+            if _shape_may_vary(node, live, values):
+                raise NotImplementedError(f"the shape of {node.op} may depend on the parameters")
+            if empty:
+                continue
             results = _call_back(program, node, operands, shapes)
         live.update(zip(node.outputs, results, strict=True))
     return [program.place(live.get(variable, values[variable])) for variable in outputs]
+
+
+def _shape_may_vary(node: Any, live: dict[Any, Operand], values: dict[Any, Any]) -> bool:
+    """False only if the operation's own rule for its shapes reads no value that varies."""
+    if type(node.op).__name__ == "Elemwise" or all(None not in x.type.shape for x in node.outputs):
+        return False
+    given = [tuple(pt.constant(n, dtype="int64") for n in np.shape(values[x])) for x in node.inputs]
+    try:
+        lengths = [pt.as_tensor(n) for shape in node.op.infer_shape(node, given) for n in shape]
+    except (AttributeError, NotImplementedError, ShapeError):
+        return True
+    steps = toposort(lengths, blockers=node.inputs)
+    read = [x for step in steps if type(step.op).__name__ not in _SHAPES for x in step.inputs]
+    return any(isinstance(live.get(x), View) for x in (*lengths, *read))
 
 
 def _native(
     program: Program, node: Any, operands: list[Any], shape: tuple[int, ...]
 ) -> Sequence[Operand] | None:
     kind = type(node.op).__name__
-    moved = _MOVES.get(kind)
-    if kind == "Join":
-        moved = slice(0 if node.inputs[0].ndim else 1, None)
-    if moved is not None:
-        return _move(program, node, operands, range(len(operands))[moved])
+    if kind in _MOVES:
+        return _move(program, node, operands, range(1))
+    if kind in _JOINS:
+        axis_first = kind == "Join" and not node.inputs[0].ndim
+        return _move(program, node, operands, range(int(axis_first), len(operands)))
     result: Operand | None = None
-    if kind in _COPIES:
+    if kind in _COPIES and not any(isinstance(length, View) for length in operands[1:]):
         result = operands[0]
     elif kind == "Elemwise" and len(node.outputs) == 1:
-        result = _arithmetic(
-            program, node, [x if isinstance(x, View) else np.asarray(x) for x in operands]
-        )
+        result = _arithmetic(program, node, list(map(_operand, operands)))
     elif kind in ("Sum", "All", "Any"):
         result = _reduce(program, kind, node.op.axis, operands[0], shape)
     elif kind == "Dot":
@@ -130,13 +141,17 @@ def _native(
     elif kind in _CHECKS:
         result = operands[0]
         for holds in operands[1:]:
-            if uniform_value(np.asarray(holds) if not isinstance(holds, View) else holds) != 1:
+            if uniform_value(_operand(holds)) != 1:
                 result = program.elementwise("Switch", holds, result, np.array(np.nan))
     if result is None:
         return None
     if isinstance(result, View):
         return [View(np.broadcast_to(result.addresses, shape))]
     return [np.broadcast_to(result, shape)]
+
+
+def _operand(value: Any) -> Operand:
+    return value if isinstance(value, View) else np.asarray(value)
 
 
 def _move(program: Program, node: Any, operands: list[Any], moved: range) -> list[View] | None:
@@ -223,8 +238,6 @@ def _increment(
 
 
 def _selected(node: Any, positions: np.ndarray, indices: list[Any]) -> np.ndarray:
-    from pytensor.tensor import subtensor
-
     name = type(node.op).__name__.replace("Inc", "")
     reader = getattr(subtensor, name)(*([] if name.endswith("1") else [node.op.idx_list]))
     return perform(reader.make_node(node.inputs[0], *node.inputs[2:]), [positions, *indices])[0]

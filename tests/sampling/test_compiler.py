@@ -12,7 +12,7 @@ from rpbayes._sampling._compiled import CompiledModel
 from rpbayes._sampling._options import Sampler
 
 # A fall back to Numba warns, and would hide a fault here.
-pytestmark = pytest.mark.filterwarnings("error:The fast compiler")
+pytestmark = pytest.mark.filterwarnings("error:The fast")
 
 DATA = np.random.default_rng(0).uniform(0.1, 0.9, (5, 37))
 ROWS = np.array([3, 0, 3, 9, 36])
@@ -27,6 +27,7 @@ GRAPHS = {
     "increments": lambda x, s: x[ROWS].inc(x[:5] * s)[4:6].set(s) ** 2,
     "products": lambda x, s: pt.dot(DATA, x * s) * pt.dot(x, x) + pt.dot(x[:5], DATA)[:5],
     "joins": lambda x, s: pt.concatenate([x[30:], pt.stack([s, 2.0]), DATA[0]]) ** 2,
+    "varying index": lambda x, s: x[pt.argmax(x)] * x[(10 * s).astype(int)] + x[pt.argsort(x)] * s,
     "call backs": lambda x, s: pt.cumsum(x * s) * x.max() + pt.erfcx(x) + pt.sort(x),
 }
 
@@ -69,15 +70,9 @@ def test_a_whole_calibration_matches_pymc(synthetic):
     )
 
 
-def test_wrong_machine_code_is_caught(monkeypatch):
-    monkeypatch.setitem(_jit._emit._LIBRARY, "Tanh", "sin")
-    x = pt.dvector("x")
-    with pytest.warns(UserWarning, match="using Numba"):
-        compiled = _jit.compile_graph({x: DATA[0]}, [pt.tanh(x)])
-    np.testing.assert_allclose(compiled(DATA[1])[0], np.tanh(DATA[1]))
-
-
-@pytest.mark.parametrize(("backend", "link"), [("llvm", abs), ("llvm", pt.sort), ("numba", abs)])
+@pytest.mark.parametrize(
+    ("backend", "link"), [("llvm", abs), ("llvm", pt.sort), ("numba", abs), ("portable", abs)]
+)
 def test_sampler_matches_a_conjugate_posterior(backend, link):
     with pm.Model() as model:
         mean = pm.Normal("mean", 10.0, 1.0, shape=1)

@@ -1,7 +1,10 @@
 """What is kept between compilations saves time, and can do nothing else."""
 
 import os
+import runpy
+import shutil
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pymc as pm
@@ -11,6 +14,8 @@ import rpbayes
 from rpbayes._sampling import _log_density as _density
 from rpbayes._sampling._compiled import CompiledModel
 from rpbayes._sampling._jit import _cache, _emit
+
+pytestmark = pytest.mark.filterwarnings("error:The fast")
 
 
 @pytest.fixture(autouse=True)
@@ -81,6 +86,24 @@ def test_a_damaged_entry_is_made_again(folder, damage):
     entry.write_bytes(damage(entry.read_bytes()))
     assert _cache.remembered("key", lambda: b"second") == b"second"
     assert _cache.remembered("key", lambda: b"third") == b"second"
+
+
+@pytest.mark.parametrize("source", ["_sampling/_log_density.py", "physics/_inclusion_op.py"])
+def test_a_changed_source_gives_new_entries_and_a_missing_one_is_an_error(tmp_path, source):
+    package = tmp_path / "copy"
+    for name in ("_sampling", "physics"):
+        shutil.copytree(Path(rpbayes.__file__).parent / name, package / name)
+
+    def remembered(content):
+        module = runpy.run_path(str(package / "_sampling/_jit/_cache.py"))
+        return module["remembered"]("key", lambda: content)
+
+    assert [remembered(b"first"), remembered(b"second")] == [b"first", b"first"]
+    (package / source).write_text("changed")
+    assert remembered(b"third") == b"third"
+    (package / source).unlink()
+    with pytest.raises(ImportError, match=f"cannot read its source .*{Path(source).name}"):
+        remembered(b"fourth")
 
 
 def test_a_home_that_cannot_be_written_costs_only_time(tmp_path, monkeypatch):
