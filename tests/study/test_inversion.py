@@ -153,10 +153,9 @@ def test_the_manuals_script_gives_the_numbers_and_warnings_of_the_study(field, m
             stated["impedance"]
         )
     told = {str(each.message) for each in raised if each.category is rpbayes.ResultWarning}
-    # The report gives what is withheld among its answers. The script has no [variograms].
+    # The report gives what is withheld among its answers.
     withheld = {text for text in result.summary["answer"] if text.startswith("No volume")}
-    stated = {text for text in result.summary["warnings"] if "Lateral variogram" not in text}
-    assert told == stated | withheld
+    assert told == {*result.summary["warnings"], *withheld}
 
     short = Sampler(draws=50, tune=100, chains=2, retries=0)
     monkeypatch.setattr(Sampler, "parse", lambda *_, **__: short)

@@ -192,7 +192,7 @@ def lateral_variogram(
         A top and base in ms that the slices keep within. If there is one horizon it counts from
         that: by default, (-100, 100).
     models, structures
-        As for `rpbayes.geostat.best_variogram`.
+        As for `survey_variograms`.
 
     Returns
     -------
