@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 import xarray as xr
 
+from rpbayes._core import remarks
 from rpbayes.io import write_logs
 
 from ._folder import file_name
@@ -19,3 +22,8 @@ def save_logs(context: Context, logs: xr.Dataset, folder: str, index: int) -> st
     """Writes them as LAS, and gives the file's place in the result."""
     write_logs(logs, context.folder / (file := log_file(logs, folder, index)))
     return file
+
+
+def write_remarked(logs: xr.Dataset, path: Path, *opening: str) -> None:
+    """The file's header gets the `opening` lines, the notes and the warnings."""
+    write_logs(logs.assign_attrs(notes="\n".join([*opening, *map(str, remarks(logs))])), path)

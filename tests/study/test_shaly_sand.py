@@ -1,5 +1,8 @@
+import json
+import re
 import runpy
 import tomllib
+from functools import partial
 from pathlib import Path
 
 import lasio
@@ -7,6 +10,7 @@ import numpy as np
 import pytest
 import tomli_w
 
+import rpbayes
 from rpbayes.io import read_well, write_logs
 from rpbayes.study._prediction import _prepared
 
@@ -105,19 +109,66 @@ def test_faults_are_found_before_sampling(tmp_path, wells, refused, tables, mess
     assert message in refused("run", file, "--data", wells, "--out", tmp_path / "result")
 
 
-@pytest.mark.slow
-def test_the_synthetic_truth_is_recovered(tmp_path, produce, cli):
+@pytest.mark.parametrize(
+    ("order", "message"), [([0], "one evaluation for each"), ([1, 0], "not of this well")]
+)
+def test_python_refuses_evaluations_that_are_not_the_wells(wells, order, message):
+    raw = [read_well(wells / f"{name}.las") for name in ("alpha", "bravo")]
+    logs = [rpbayes.wells.evaluate_logs(well, draws=20) for well in raw]
+    filled = list(map(rpbayes.wells.with_evaluation, raw, logs))
+    with pytest.raises(rpbayes.InputError, match=message):
+        rpbayes.shaly_sand(filled, [logs[index] for index in order], shear_well="Alpha")
+
+
+END_POINTS = {"gamma_ray_clean": 25, "gamma_ray_shale": 125}
+QUICKER = {"models": ["xu_white"], "sampler": SHORT | {"draws": 100, "tune": 150}}
+
+
+@pytest.fixture(scope="module")
+def result(tmp_path_factory, produce):
+    (tmp_path := tmp_path_factory.mktemp("worked") / "sands").mkdir()
     SYNTHETIC["write"](tmp_path)
     # A calibration well whose Vs is a fifth too low, which must be scored but not learnt from.
     bravo = read_well(tmp_path / "bravo.las")
     bravo["vs"] = ("depth", 0.8 * truth("Bravo")["vs"], {"units": "km/s"})
     write_logs(bravo, tmp_path / "bravo.las")
-    file = study(
-        tmp_path,
-        shaly_sand={"models": ["xu_white"], "sampler": SHORT | {"draws": 100, "tune": 150}},
-        petrophysics={"wells": {n: {"gamma_ray_clean": 25, "gamma_ray_shale": 125} for n in NAMES}},
-    )
-    result = produce("run", file, out=tmp_path / "result")
+    petrophysics = {"wells": dict.fromkeys(NAMES, END_POINTS)}
+    file = study(tmp_path, shaly_sand=QUICKER, petrophysics=petrophysics)
+    return produce("run", file, out=tmp_path / "result")
+
+
+@pytest.mark.slow
+def test_the_manual_s_script_gives_the_study_s_numbers_and_warnings(result, monkeypatch):
+    def evaluate(well, parameters, seed, original=rpbayes.wells.evaluate_logs):
+        return original(well, parameters=parameters | END_POINTS, seed=seed)
+
+    def plain(summary):
+        def without_files(table):
+            return {key: value for key, value in table.items() if key not in ("file", "files")}
+
+        text = json.dumps(summary, default=lambda value: value.tolist())
+        return json.loads(text, object_hook=without_files, parse_constant=lambda _: None)
+
+    monkeypatch.chdir(result.folder.parents[1])
+    monkeypatch.setattr(rpbayes.wells, "evaluate_logs", evaluate)
+    monkeypatch.setattr(rpbayes.reservoir, "shaly_sand", partial(rpbayes.shaly_sand, **QUICKER))
+    page = (STUDIES.parent / "docs/shaly-sand.md").read_text(encoding="utf-8")
+    (script,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    with pytest.warns(rpbayes.ResultWarning) as raised:
+        exec(script, names := {})
+    assert plain(names["result"].summary) == plain(result.summary["shaly_sand"])
+    said = [each.message.remark for each in raised if each.category is rpbayes.ResultWarning]
+    # The study heads an evaluation's warnings with the name of its well.
+    headed = re.compile(f"^({'|'.join(NAMES)}): ")
+    assert {headed.sub("", str(each)) for each in said} == {
+        headed.sub("", each) for each in result.summary["warnings"]
+    }
+    assert any(each.kind == "coverage" and "Vs in Bravo" in each.text for each in said)
+
+
+@pytest.mark.slow
+def test_the_synthetic_truth_is_recovered(result, cli):
+    tmp_path = result.folder.parent
     found = result.summary["shaly_sand"]
     constants = found["models"]["constants"]["xu_white"]
     for name, key in (("sand", "SAND_PORES"), ("clay", "CLAY_PORES")):
@@ -159,10 +210,8 @@ def test_volve(tmp_path, shared_data, produce):
     assert blind[0]["coverage"] > 70
     for row in blind:
         assert row["rms"] < 15
-        start = f"Greenberg-Castagna: in {row['well']} the 80% intervals hold only"
-        assert any(w.startswith(start) for w in result.summary["warnings"]) == (
-            row["coverage"] < 60
-        )
+        said = [w for w in result.summary["warnings"] if w.startswith("Greenberg-Castagna: P10")]
+        assert any(f"Vs in {row['well']} " in w for w in said) != (70 <= row["coverage"] <= 92)
     assert found["models"]["calibrated_on"] == ["19 A", "19 BT2"]
     assert all(each["physics"] > 0.7 for each in found["models"]["mean_vp_correlation"].values())
     for case in found["substitution"]["cases"]:

@@ -1,9 +1,10 @@
 """Words, tables and captions for templates, fluid scenarios, probability maps and facies."""
 
-from . import _facies as facies
-from . import _maps as maps
-from . import _properties as properties
-from . import _scenarios as scenarios
-from . import _shaly_sand as shaly_sand
-from . import _templates as templates
-from ._facies import colors_of
+from rpbayes.plot import colors_of
+
+from ._facies import facies_answer, facies_section
+from ._maps import map_answer, maps_section, peak_of
+from ._properties import PROPERTIES_OPENING, properties_answer, property_blocks
+from ._scenarios import avo_answer, avo_section, scenario_section
+from ._shaly_sand import shaly_sand_report
+from ._templates import coverage_of, diagnostic_report

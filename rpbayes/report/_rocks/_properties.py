@@ -2,45 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from rpbayes.plot import ACCENT, MEASURED, PRIOR, legend, panels, style, track
+from rpbayes import plot
+from rpbayes._core import listing, remarks
 
-from .._page import Picture, Table, number, picture
-from ._maps import label
+from .._page import Block, Bullets, Table, number, picture
+
+PROPERTIES_OPENING = (
+    "Each sample is inferred by itself. The prior is the kernel density of the calibration wells, "
+    "and the errors are those of an unseen well. A well's offset is shared by all its samples, so "
+    "averaging over an interval does not remove it. The variance removed is that on simulated "
+    "rocks at the well's depths."
+)
 
 
-@style()
-def tracks(
-    result: xr.Dataset, names: Sequence[str], interpreted: Mapping[str, np.ndarray], caption: str
-) -> Picture:
-    figure, axes = panels(1, len(names), 6.2, sharey=True)
-    depth = result["depth"].values
-    for axis, name in zip(axes[0], names, strict=True):
-        band = [result[f"{name}_p{percent}"] for percent in (10, 50, 90)]
-        track(axis, depth, [each.values for each in band])
-        if name in interpreted:
-            axis.plot(interpreted[name], depth, color=MEASURED, linewidth=0.55, label="Interpreted")
-        ends = [band[0].attrs["prior"], band[2].attrs["prior"]]
-        for end, text in zip(ends, ("Prior P10 and P90", None), strict=True):
-            axis.axvline(end, color=PRIOR, linestyle="--", label=text)
-        shown = np.concatenate([band[0], band[2], interpreted.get(name, []), ends])
-        left, right = np.nanmin(shown), np.nanmax(shown)
-        margin = 0.05 * max(right - left, 0.1)
-        axis.set(xlim=(left - margin, right + margin), xlabel=label(name, band[1].units))
-    if (blank := result["flag"].values > 0).any():
-        edge = axes[0, 0].get_yaxis_transform()
-        marks = {"color": ACCENT, "marker": "_", "s": 30, "label": "No answer"}
-        axes[0, 0].scatter(np.full(blank.sum(), 0.012), depth[blank], transform=edge, **marks)
-    if np.ptp(tried := depth[result["flag"].notnull().values]) > 0:
-        axes[0, 0].set_ylim(tried.max(), tried.min())
-    axes[0, 0].set_ylabel("Measured depth (m)")
-    figure.suptitle(str(result.attrs["name"]))
-    legend(figure, axes[0, 0])
-    return picture(figure, caption)
+def property_blocks(result: xr.Dataset, findings: Mapping[str, Any], file: str) -> list[Block]:
+    caption = f"{result.attrs['name']}."
+    if any("rms" in each for each in findings.values()):
+        caption = f"{result.attrs['name']}: against its interpreted logs."
+        if result.attrs["in_sample"]:
+            caption += " This is in-sample, so another well will do worse."
+        if result.attrs["circular"]:
+            caption += " Porosity seems computed from density, so that match is circular."
+    blocks: list[Block] = [table(findings, caption)]
+    if "depth" in result.dims and findings:
+        blocks.append(
+            picture(plot.property_tracks(result)[0], f"80% credible intervals, in {file}.")
+        )
+    return [*blocks, Bullets([str(each) for each in remarks(result, "note")[1:]])]
 
 
 def table(findings: Mapping[str, Mapping[str, float]], caption: str) -> Table:
@@ -49,7 +43,7 @@ def table(findings: Mapping[str, Mapping[str, float]], caption: str) -> Table:
     columns += ["RMS error", "RMS of the prior median", "Inside P10-P90"] * scored
     rows = [
         [
-            *(label(name), number(each["width"], 3), number(each["prior_width"], 3)),
+            *(plot.axis_label(name), number(each["width"], 3), number(each["prior_width"], 3)),
             number(100 * each["expected_contraction"], 0, "%"),
             *(number(each.get(key, np.nan), 3) for key in ("rms", "prior_rms")),
             number(each.get("coverage", np.nan), 0, "%"),
@@ -57,3 +51,20 @@ def table(findings: Mapping[str, Mapping[str, float]], caption: str) -> Table:
         for name, each in findings.items()
     ]
     return Table(columns, rows, caption)
+
+
+def properties_answer(well: str, findings: dict[str, dict[str, Any]]) -> str:
+    if not any(np.isfinite(each["width"]) for each in findings.values()):
+        return f"In {well}, no rock property could be inferred from the elastic logs."
+    found = [
+        f"water saturation well enough to find {each['hydrocarbon_recognised']:.0%} of rock with "
+        "hydrocarbon"
+        if "hydrocarbon_recognised" in each
+        else f"{name.replace('_', ' ')} to ±{each['width'] / 2:.2g}"
+        for name, each in findings.items()
+        if each["constrained"]
+    ]
+    loose = [name.replace("_", " ") for name, each in findings.items() if not each["constrained"]]
+    parts = [f"typically give {listing(found)} (80% intervals)"] * bool(found)
+    parts += [f"do not constrain {listing(loose)}"] * bool(loose)
+    return f"In {well}, the elastic logs {', but '.join(parts)}."

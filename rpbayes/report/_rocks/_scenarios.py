@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from itertools import combinations, cycle
+import json
+from itertools import combinations
 
-import numpy as np
 import xarray as xr
 
-from rpbayes._core import listing
-from rpbayes.plot import AXES, MEASURED, PRIOR, legend, panels, style
+from rpbayes import plot
+from rpbayes._core import listing, remarks
+from rpbayes.reservoir import AVO_TERMS
 
-from .._page import Picture, Table, number, picture
+from .._page import Block, Bullets, Section, Table, number, picture
 
-type Colors = dict[str, str]
-
-_BY_FLUID = {"in_situ": MEASURED, "brine": "#1b78b0", "oil": "#2a9d6f", "gas": "#d1402f"}
-_OTHERS = ("#d9730d", "#b5508f", "#7a6a2e", "#56b4e9", "#6d6d6d")
 _VERDICTS = (
     (0.9, "can be told apart"),
     (0.75, "can be told apart only in part"),
@@ -23,90 +20,32 @@ _VERDICTS = (
 )
 
 
-def colors(fluids: dict[str, str]) -> Colors:
-    """The customary colour of each fluid, for the first scenario that has it."""
-    unused, others = dict(_BY_FLUID), cycle(_OTHERS)
-    return {name: unused.pop(fluid, "") or next(others) for name, fluid in fluids.items()}
+def scenario_section(logs: xr.Dataset, interfaces: list[float]) -> Section:
+    caption = f"{logs.attrs['name']}: medians and 80% credible intervals."
+    notes = ["The logs are in fluid_scenarios/.", *map(str, remarks(logs, "note")[1:])]
+    tracks = picture(plot.scenario_tracks(logs, interfaces)[0], caption)
+    return Section("Fluid scenarios", [tracks, Bullets(notes)], 65)
 
 
-@style()
-def tracks(logs: xr.Dataset, palette: Colors, interfaces: list[float]) -> Picture:
-    depth, window = logs["depth"].values, logs.attrs["window"]
-    span = [*depth[logs["substituted"].values > 0], *interfaces]
-    margin = max(2 * window, 20)
-    logs = logs.sel(depth=slice(min(span) - margin, max(span) + margin))
-    depth = logs["depth"].values
-    figure, axes = panels(1, 6, 6.0, sharey=True)
-    for index, (curve, label) in enumerate(AXES.items()):
-        fine, coarse = axes[0, 2 * index : 2 * index + 2]
-        coarse.sharex(fine)
-        for axis, key, width in ((fine, curve, 0.6), (coarse, f"{curve}_backus", 1.2)):
-            for order, (name, color) in enumerate(palette.items()):
-                low, median, high = (logs[f"{key}_p{p}"].sel(scenario=name) for p in (10, 50, 90))
-                axis.fill_betweenx(depth, low, high, color=color, alpha=0.25, linewidth=0)
-                look = {"color": color, "linewidth": width, "zorder": 50 - order}
-                axis.plot(median, depth, label=name, **look)
-            for level in interfaces:
-                axis.axhline(level, color=PRIOR, linestyle="--")
-            axis.set_xlabel(label)
-        fine.set_title("Not upscaled")
-        coarse.set_title(f"Backus, {window:g} m")
-    axes[0, 0].set(ylabel="Measured depth (m)", ylim=(depth[-1], depth[0]))
-    legend(figure, axes[0, 1])
-    return picture(figure, f"{logs.attrs['name']}: medians and 80% credible intervals.")
-
-
-@style()
-def avo_figure(found: xr.Dataset, palette: Colors, place: str) -> Picture:
-    figure, axes = panels(1, 2, 4.4)
-    plane, against = axes[0]
-    for name, color in palette.items():
-        one = found.sel(scenario=name)
-        shown = one.isel(draw=slice(600))
-        plane.scatter(shown["intercept"], shown["gradient"], 5, color, alpha=0.35, linewidths=0)
-        centre = one["well_intercept_p50"], one["well_gradient_p50"]
-        plane.scatter(*centre, 70, color, marker="D", edgecolors="white", zorder=4)
-        band = one["reflectivity_p10"], one["reflectivity_p90"]
-        against.fill_between(one["angle"], *band, color=color, alpha=0.14, linewidth=0)
-        against.plot(one["angle"], one["well_reflectivity_p50"], c=color, lw=1.6, label=name)
-    limit = found.attrs["class_threshold"]
-    left, right = plane.get_xlim()
-    low, high = plane.get_ylim()
-    left, right = min(left, -limit - 0.03), max(right, limit + 0.03)
-    low, high = min(low, -0.05), max(high, 0.05)
-    plane.plot([-limit, -limit, np.nan, limit, limit], [low, high, np.nan, low, 0], color=PRIOR)
-    labels = {"I": (right + limit) / 2, "II": 0, "III": (left - limit) / 2}
-    for label, x in labels.items():
-        plane.text(x, low, label, ha="center", va="bottom", weight="bold")
-    plane.text(labels["III"], high, "IV", ha="center", va="top", weight="bold")
-    plane.set(xlabel="Intercept", ylabel="Gradient", xlim=(left, right), ylim=(low, high))
-    against.set(xlabel="Angle of incidence (degrees)", ylabel="Reflection coefficient (Zoeppritz)")
-    for axis in axes[0]:
-        axis.axhline(0, color=PRIOR, zorder=0)
-    figure.suptitle(place)
-    legend(figure, against)
-    return picture(
-        figure,
+def avo_section(found: xr.Dataset, place: str) -> Section:
+    caption = (
         f"Diamonds and lines compare the averages of the {found.attrs['above']:g} m above and the "
         f"{found.attrs['below']:g} m below. Dots pair a bed from each side, and bands hold 80% of "
-        "such pairs. A rise in impedance is positive.",
+        "such pairs. A rise in impedance is positive."
     )
+    blocks: list[Block] = [str(remarks(found, "note")[0]), picture(plot.avo(found)[0], caption)]
+    blocks += [terms_table(found), class_table(found)]
+    blocks += [separation_table(found)] if found.sizes["scenario"] > 1 else []
+    return Section(f"AVO at {place}", blocks, 65)
 
 
 def terms_table(found: xr.Dataset) -> Table:
     def cell(one: xr.Dataset, key: str) -> str:
-        low, median, high = (number(float(one[f"{key}_p{p}"]), 3) for p in (10, 50, 90))
+        low, median, high = (number(float(x), 3) for x in plot.band(one, key))
         return f"{median} ({low} to {high})"
 
     rows = [
-        [
-            str(name),
-            label,
-            *(
-                cell(found.sel(scenario=name), prefix + term)
-                for term in ("intercept", "gradient", "curvature")
-            ),
-        ]
+        [str(name), label, *(cell(found.sel(scenario=name), prefix + x) for x in AVO_TERMS)]
         for label, prefix in (("Averages at the well", "well_"), ("Pairs of beds", ""))
         for name in found["scenario"].values
     ]
@@ -151,8 +90,8 @@ def separation_table(found: xr.Dataset) -> Table:
     return Table(["Scenarios", "With seismic errors", "Without", "Verdict"], rows, caption)
 
 
-def in_words(found: xr.Dataset, fluids: dict[str, str], place: str) -> str:
-    likeliest = []
+def avo_answer(found: xr.Dataset, place: str) -> str:
+    fluids, likeliest = json.loads(found.attrs["fluids"]), []
     for name in fluids:
         chances = found["class_probability"].sel(scenario=name)
         label = chances["avo_class"].values[chances.values.argmax()]

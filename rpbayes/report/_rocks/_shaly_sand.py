@@ -1,4 +1,4 @@
-"""Shear trends, impedance crossplots and fluid substitution in sand-shale wells."""
+"""The shaly-sand workflow in words and tables."""
 
 from __future__ import annotations
 
@@ -6,57 +6,106 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
-from rpbayes.plot import (
-    ACCENT,
-    AXES,
-    MEASURED,
-    MODELLED,
-    NAMES,
-    PALETTE,
-    legend,
-    panels,
-    style,
-    track,
-    wrapped,
-)
-from rpbayes.reservoir import GULF_OF_MEXICO, PUBLISHED_CORRELATIONS, TEXTBOOK, Lines
-from rpbayes.wells import LITHOTYPES
+from rpbayes import plot
+from rpbayes._core import bias, listing, remarks
+from rpbayes.plot import AXES, NAMES
+from rpbayes.reservoir import PUBLISHED_LINES, ShalySand
 
-from .._page import Picture, Table, number, picture
-from .._wells import LITHOTYPE_COLORS, band
+from .._calibration import side_by_side
+from .._page import Block, Bullets, Folded, Section, Table, number, picture
 
 type Rows = Sequence[Mapping[str, Any]]
 
-_MOST_POINTS = 5000
+# The mean correlation of modelled with measured Vp in Rev. Téc. Ing. Univ. Zulia 43(1), 2020.
+_PUBLISHED_CORRELATIONS = {"xu_white": 0.735, "self_consistent": 0.760}
 
 
-@style()
-def trend_figure(well: xr.Dataset, lithotype: np.ndarray, lines: Lines) -> Picture:
-    figure, axes = panels(1, len(lines), 3.8, sharex=True, sharey=True)
-    vp, vs = well["vp"].values, well["vs"].values
-    grid = np.linspace(np.nanquantile(vp, 0.002), np.nanquantile(vp, 0.998), 30)
-    for axis, (name, line) in zip(axes[0], lines.items(), strict=True):
-        rows = np.isin(lithotype, [0] if name == "shale" else [1, 2])
-        axis.plot(vp[rows], vs[rows], ".", color="#9aa3aa", markersize=2, label="Measured")
-        fitted = line.intercept[:, None] + line.slope[:, None] * grid
-        low, median, high = np.percentile(fitted, [10, 50, 90], axis=0)
-        axis.fill_between(grid, low, high, color=MODELLED, alpha=0.3, linewidth=0, zorder=3)
-        axis.plot(grid, median, color=MODELLED, label="Recalibrated")
-        for label, other, color in (
-            ("Textbook", TEXTBOOK[name], MEASURED),
-            ("Gulf of Mexico study", GULF_OF_MEXICO[name], ACCENT),
-        ):
-            axis.plot(grid, other.intercept + other.slope * grid, "--", color=color, label=label)
-        axis.set(title=name.capitalize(), xlabel=AXES["vp"])
-    axes[0, 0].set_ylabel(AXES["vs"])
-    legend(figure, axes[0, 0])
-    return picture(
-        figure,
+def shaly_sand_report(result: ShalySand, stems: Sequence[str]) -> tuple[list[Block], list[Section]]:
+    """`stems` begin the names of each well's files."""
+    parts = [_shear(result), _models(result), _substitution(result, stems)]
+    return [answer for answer, _ in parts if answer], [section for _, section in parts]
+
+
+def _shear(result: ShalySand) -> tuple[str, Section]:
+    found = result.summary["shear"]
+    trends = (
         "Trends of pure, brine-filled rock, with an 80% credible band. The points are mixtures; "
-        "hydrocarbon sands are fitted through Gassmann's equation, and are not drawn.",
+        "hydrocarbon sands are fitted through Gassmann's equation, and are not drawn."
     )
+    tracks = "Predicted without any well's own Vs, with 80% predictive intervals."
+    blocks: list[Block] = [
+        picture(plot.shear_trends(result)[0], trends),
+        trend_table(found["trends"]),
+    ]
+    blocks += [picture(plot.predicted_shear(result)[0], tracks), shear_table(found["scores"])]
+    equations = [
+        f"{line['slope'][1]:.3f} Vp {line['intercept'][1]:+.3f} in {name}"
+        for name, line in found["trends"].items()
+    ]
+    text = f"Recalibrated in {found['well']}, Greenberg-Castagna gives Vs = {listing(equations)}."
+    if blind := [row for row in found["scores"] if not row["calibrated"] and row["count"]]:
+        own = [row for row in blind if np.isfinite(row["coverage"])]
+        error, held = (bias([row[key] for row in own]) for key in ("rms", "coverage"))
+        textbook = bias([row["rms"] for row in blind if row["method"] == "Textbook"])
+        text += (
+            f" Carried blind to {listing([row['well'] for row in own])}, it gives Vs to "
+            f"{error:.1f}% RMS (textbook: {textbook:.1f}%), and its 80% intervals hold {held:.0f}% "
+            "of the measurements."
+        )
+    else:
+        text += " No other well has Vs to test it on."
+    return text, Section("Shear velocity", blocks, 61)
+
+
+def _models(result: ShalySand) -> tuple[str, Section]:
+    found, titles = result.summary["models"], result.titles
+    means, used = found["mean_vp_correlation"], found["calibrated_on"]
+    caption = "Models are the physics alone, at the samples with a measured Vs."
+    blocks: list[Block] = [
+        f"Calibrated on Vp and density in {listing(used)}, and on Vs in the shear well only.",
+        means_table(means, titles),
+        comparison_table(found["scores"], titles),
+        picture(plot.modelled_impedances(result)[0], caption),
+        side_by_side(
+            {titles[name]: result.physics[name].summary() for name in means},
+            "Effective values for the physics alone. They take clay and porosity as exact and "
+            "errors as independent, so are less certain than these intervals say.",
+        ),
+    ]
+    each_model = [
+        f"{mean['physics']:.2f} for {titles[name]} ({mean['total']:.2f} with the discrepancy)"
+        for name, mean in means.items()
+    ]
+    text = (
+        f"Over {len(result.wells)} wells, of which {len(used)} were calibrated on, the physics "
+        f"alone has a mean correlation with Vp of {listing(each_model)}."
+    )
+    return text, Section("Rock models compared", blocks, 62)
+
+
+def _substitution(result: ShalySand, stems: Sequence[str]) -> tuple[str, Section]:
+    fluid, cases = (result.summary["substitution"][key] for key in ("fluid", "cases"))
+    blocks: list[Block] = [
+        f"Water and hydrocarbon sands are given {fluid} and brine, with the minerals and fluids "
+        f"of {result.titles[result.best]}. Sw is that of the effective pores: bound water stays. "
+        "Where porosity comes from density, calibrated fluid densities only echo the evaluation's, "
+        "filtrate included; set them under `constants` if you know them.",
+        substitution_table(cases),
+    ]
+    for well, stem in zip(result.wells, stems, strict=True):
+        notes = [str(each) for each in remarks(next(iter(well.substituted.values())), "note")[1:]]
+        blocks.append(
+            picture(plot.substitution_tracks(well)[0], f"80% intervals, in {stem}_sw*.las.")
+        )
+        blocks.append(Folded(f"Assumptions for {well.name}", [Bullets(notes)]))
+    first = max(cases, key=lambda row: (-row["saturation"], row["substituted"] - row["masked"]))
+    low, median, high = first["change"]["vp"]
+    text = (
+        f"In the sands of {first['well']}, {fluid} at an Sw of {first['saturation']:.0%} changes "
+        f"Vp by {median:+.1f}% from brine (80% interval {low:+.1f} to {high:+.1f}%)."
+    )
+    return text if np.isfinite(median) else "", Section("Fluid substitution", blocks, 63)
 
 
 def trend_table(trends: Mapping[str, Mapping[str, Sequence[float]]]) -> Table:
@@ -64,10 +113,10 @@ def trend_table(trends: Mapping[str, Mapping[str, Sequence[float]]]) -> Table:
     for name, found in trends.items():
         for key, label in (("slope", "slope"), ("intercept", "intercept (km/s)")):
             low, median, high = found[key]
-            others = [f"{getattr(each[name], key):g}" for each in (TEXTBOOK, GULF_OF_MEXICO)]
+            others = [f"{getattr(each[name], key):g}" for each in PUBLISHED_LINES.values()]
             spread = f"{low:.3f} to {high:.3f}"
             rows.append([f"{name.capitalize()} {label}", f"{median:.3f}", spread, *others])
-    columns = ["Vs = slope Vp + intercept", "Median", "P10-P90", "Textbook", "Gulf of Mexico"]
+    columns = ["Vs = slope Vp + intercept", "Median", "P10-P90", *PUBLISHED_LINES]
     caption = "Slope and intercept trade off. The Gulf of Mexico study changed only the slopes."
     return Table(columns, rows, caption)
 
@@ -83,18 +132,6 @@ def shear_table(scores: Rows) -> Table:
     ]
     columns = ["Well", "Trends", "Test", "RMS error", "Bias", "Correlation", "Inside P10-P90"]
     return Table(columns, rows, "Vs from the measured Vp, against every measured Vs.")
-
-
-@style()
-def shear_tracks(wells: Sequence[xr.Dataset], predictions: Sequence[xr.Dataset]) -> Picture:
-    figure, axes = panels(1, len(wells), 6.0)
-    for axis, well, logs in zip(axes[0], wells, predictions, strict=True):
-        measured = well["vs"].values if "vs" in well else None
-        track(axis, logs["depth"].values, band(logs, "vs"), measured)
-        axis.set(title=wrapped(str(logs.attrs["name"])), xlabel=AXES["vs"])
-    axes[0, 0].set_ylabel("Measured depth (m)")
-    legend(figure, max(axes[0], key=lambda axis: len(axis.lines)))
-    return picture(figure, "Predicted without any well's own Vs, with 80% predictive intervals.")
 
 
 def comparison_table(scores: Rows, titles: Mapping[str, str]) -> Table:
@@ -117,7 +154,7 @@ def means_table(means: Mapping[str, Mapping[str, float]], titles: Mapping[str, s
     rows = [
         [
             *(titles[name], number(found["physics"], 3), number(found["total"], 3)),
-            number(PUBLISHED_CORRELATIONS.get(name, np.nan), 3),
+            number(_PUBLISHED_CORRELATIONS.get(name, np.nan), 3),
         ]
         for name, found in means.items()
     ]
@@ -126,54 +163,6 @@ def means_table(means: Mapping[str, Mapping[str, float]], titles: Mapping[str, s
         "alone, in other wells."
     )
     return Table(["Model", "Physics alone", "With discrepancy", "Gulf of Mexico"], rows, caption)
-
-
-@style()
-def impedance_figure(
-    sources: Mapping[str, Mapping[str, np.ndarray]], lithotype: np.ndarray
-) -> Picture:
-    """One column for each source of Vp, Vs and density, at the samples that all of them have."""
-    figure, axes = panels(2, len(sources), 6.2, sharex=True, sharey="row")
-    logs = [lithotype, *(log for source in sources.values() for log in source.values())]
-    rows = np.flatnonzero(np.isfinite(logs).all(axis=0))
-    rows = rows[:: rows.size // _MOST_POINTS + 1]
-    for (upper, lower), (title, source) in zip(axes.T, sources.items(), strict=True):
-        for code, (name, color) in enumerate(zip(LITHOTYPES, LITHOTYPE_COLORS, strict=True)):
-            vp, vs, density = (source[c][rows[lithotype[rows] == code]] for c in AXES)
-            marks = {"color": color, "s": 4, "linewidths": 0, "alpha": 0.6}
-            upper.scatter(vp * density, vs * density, **marks)
-            lower.scatter(vp * density, vp / vs, **marks)
-            upper.plot([], [], "o", color=color, label=name.capitalize())
-        upper.set_title(wrapped(title))
-        lower.set_xlabel("Ip (km/s g/cc)")
-    axes[0, 0].set_ylabel("Is (km/s g/cc)")
-    axes[1, 0].set_ylabel("Vp/Vs")
-    legend(figure, axes[0, 0])
-    return picture(figure, "Models are the physics alone, at the samples with a measured Vs.")
-
-
-@style()
-def substitution_tracks(well: xr.Dataset, cases: Mapping[str, xr.Dataset], caption: str) -> Picture:
-    figure, axes = panels(1, len(AXES) + 1, 6.2, sharey=True)
-    depth = well["depth"].values
-    for index, (label, logs) in enumerate(cases.items()):
-        tried, color = np.isfinite(logs["unphysical"].values), PALETTE[index % len(PALETTE)]
-        bands = [np.where(tried, band(logs, curve), np.nan) for curve in AXES]
-        bands.append(100 * (bands[0] / well["vp"].values - 1))
-        for axis, (low, median, high) in zip(axes[0], bands, strict=True):
-            axis.fill_betweenx(depth, low, high, color=color, alpha=0.2, linewidth=0)
-            axis.plot(median, depth, color=color, linewidth=0.6, label=label)
-    for axis, curve in zip(axes[0], AXES, strict=False):
-        if curve in well:
-            axis.plot(well[curve].values, depth, color=MEASURED, linewidth=0.5, label="Measured")
-        axis.set_xlabel(AXES[curve])
-    axes[0, -1].axvline(0, color=MEASURED, linewidth=0.5)
-    axes[0, -1].set_xlabel("Change from the measured Vp (%)")
-    axes[0, 0].invert_yaxis()
-    axes[0, 0].set_ylabel("Measured depth (m)")
-    figure.suptitle(str(well.attrs["name"]))
-    legend(figure, axes[0, 0])
-    return picture(figure, caption)
 
 
 def substitution_table(changes: Rows) -> Table:

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 from rpbayes._core import on_first_use
 
 from ._chain import correlation_length, steps_of
-from ._classify import INSEPARABLE, RULE_BASED, Trained, check_facies, classify, describe, train
-from ._samples import ATTRIBUTES, ELASTIC, FluidFacies, Labels, Samples, labels_of, samples_of
-from ._validation import METHODS, HeldOutFacies, diagnose, facies_scores, hold_out, pooled
+from ._classify import INSEPARABLE, TrainedFacies, classify, facies_samples, train_facies
+from ._samples import ATTRIBUTES, ELASTIC, FluidFacies, Labels, attribute_values, labels_of
+from ._validation import FACIES_METHODS, FaciesValidation
 
 if TYPE_CHECKING:
     from ._classifier import FaciesClassifier

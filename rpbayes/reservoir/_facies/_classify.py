@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 from scipy.special import entr
 
+from rpbayes._core import Remark, listing, note, public, remark_attributes, warning
 from rpbayes.calibration import Calibration, Stack, sample_dimension, well_name
 from rpbayes.errors import InputError, suggest
 
@@ -22,9 +23,11 @@ from ._samples import (
     Samples,
     check_training,
     joined,
+    labels_of,
     samples_of,
     simulate_fluids,
 )
+from ._validation import FaciesValidation, fit, probabilities, validate
 
 if TYPE_CHECKING:
     from ._classifier import FaciesClassifier
@@ -33,14 +36,33 @@ if TYPE_CHECKING:
 INSEPARABLE = 0.25
 _MOST_FACIES = 40
 _MOST_PAIRS = 15
+_RULE_BASED = (
+    "The labels are rule-based: cut-offs on clay, porosity and saturation, not described rock."
+)
+_SHARED_PRIOR = (
+    "A simulated facies is taken to be as likely beforehand as its source. That is an assumption, "
+    "and its probability scales with it: set `priors` if you know more."
+)
 
 
-@dataclass(frozen=True)
-class Trained:
+@dataclass(frozen=True, repr=False)
+class TrainedFacies:
+    """What `train_facies` returns, which describes it.
+
+    `samples` are those that it learnt from. `parts` has every row of each well, by `well_names`;
+    the first `training` are the training wells, and the rest are blind.
+    """
+
     classifier: FaciesClassifier
+    attributes: Sequence[str]
     samples: Samples
-    notes: list[str]
-    warnings: list[str]
+    parts: list[Samples]
+    well_names: list[str]
+    training: int
+    remarks: list[Remark]
+
+    def __repr__(self) -> str:
+        return f"Classifier of {listing(self.names)}, by {listing(list(self.attributes))}"
 
     @property
     def names(self) -> list[str]:
@@ -53,7 +75,18 @@ class Trained:
         pairs = [(names[i], names[j], error[i, j]) for i, j in combinations(range(len(names)), 2)]
         return sorted((pair for pair in pairs if pair[2] >= INSEPARABLE), key=lambda x: -x[2])
 
+    @public
+    def validate(self) -> FaciesValidation:
+        """Scores each labelled well, or each block of a lone one, as if it had not been seen."""
+        return validate(self.classifier, self.parts, self.well_names, self.training)
 
+    @public
+    def classify(self, well: xr.Dataset) -> xr.Dataset:
+        """The probability of each facies along a well, as `rpbayes.classify` gives it."""
+        return _describe(self, well)
+
+
+@public
 def classify(
     well: xr.Dataset,
     *,
@@ -69,6 +102,8 @@ def classify(
 
     Parameters
     ----------
+    well
+        The well to classify.
     training
         The labelled wells.
     attributes
@@ -84,41 +119,156 @@ def classify(
         Unless priors are given, a source shares its proportion equally with those made from it.
     calibration
         Gives the minerals and fluids for `fluids`.
+    seed
+        Of every random draw.
 
     Returns
     -------
     xarray.Dataset
         `probability` along depth and `facies`; `most_likely`, a position along `facies`;
         `entropy` in bits; and `unfamiliar`, 1 where a sample is unlike every facies. All are NaN
-        where an attribute is missing. Read the attributes `notes` and `warnings`.
+        where an attribute is missing. `train_facies` tells how far to trust them.
+
+    Examples
+    --------
+    Continuing the example of `calibrate`:
+
+    >>> facies = rpbayes.classify(wells[1], training=wells[0], labels="cutoffs")
+    >>> facies["probability"].dims
+    ('depth', 'facies')
     """
-    wells = [training] if isinstance(training, xr.Dataset) else list(training)
-    if not wells:
+    trained = train_facies(
+        training,
+        attributes=attributes,
+        labels=labels,
+        classifier=classifier,
+        fluids=fluids,
+        calibration=calibration,
+        seed=seed,
+    )
+    return trained.classify(well)
+
+
+@public
+def train_facies(
+    training: xr.Dataset | Sequence[xr.Dataset],
+    *,
+    blind: xr.Dataset | Sequence[xr.Dataset] = (),
+    attributes: Sequence[str] = ATTRIBUTES,
+    labels: Labels | Sequence[Labels | None] = "facies",
+    classes: Sequence[str] | None = None,
+    classifier: FaciesClassifier | None = None,
+    fluids: Mapping[str, FluidFacies | Mapping[str, Any]] | None = None,
+    calibration: Calibration | Stack | None = None,
+    seed: int = 0,
+) -> TrainedFacies:
+    """A facies classifier trained once, to classify many wells and to be scored on held-out ones.
+
+    Parameters
+    ----------
+    training, attributes, classifier, fluids, calibration, seed
+        As for `classify`.
+    blind
+        Labelled wells that are only scored.
+    labels
+        As for `classify`; or a list of those, one for each training well and then each blind one,
+        with None for a well that has no labels.
+    classes
+        The facies to keep. Samples of any other count as unlabelled.
+
+    Returns
+    -------
+    TrainedFacies
+        `classifier` is the fitted `FaciesClassifier`, and ``classify(well)`` applies it.
+        ``validate()`` returns the held-out scores, beside those of QDA, gradient boosting and the
+        proportions alone: `scores` by method, the same for each of `wells`, the percentage of each
+        facies that is `recognised`, the confusion matrix and reliability curves in `checks`, and
+        warnings in `remarks`.
+
+    Examples
+    --------
+    Continuing the example of `calibrate`:
+
+    >>> trained = rpbayes.reservoir.train_facies(wells, labels="cutoffs")
+    >>> scores = trained.validate().scores
+    >>> bool(scores["rpbayes"]["log_loss"] < scores["proportions"]["log_loss"])
+    True
+    """
+    from sklearn.base import clone
+
+    from ._classifier import FaciesClassifier
+
+    wells, others = ([x] if isinstance(x, xr.Dataset) else list(x) for x in (training, blind))
+    cases = {k: FluidFacies.parse(case, at=f"fluids.{k}") for k, case in (fluids or {}).items()}
+    model = clone(FaciesClassifier() if classifier is None else classifier)
+    model.set_params(random_state=seed)
+    parts = facies_samples(wells, others, attributes, labels, classes, cases, model.priors)
+    own = parts[: len(wells)]
+    made: list[Samples] = []
+    said: list[Remark] = []
+    if cases:
+        if calibration is None:
+            raise InputError("fluids need a calibration", remedy="Give `calibration`")
+        made, said = simulate_fluids(calibration, wells, own, attributes, cases, seed)
+    given = model.priors
+    if cases and given is None:
+        model.set_params(priors=_shared_priors(joined(own), cases))
+        said.append(note("priors", _SHARED_PRIOR))
+    for well, part in zip(wells, own, strict=True):
+        if not part.usable.any():
+            text = "has no labelled sample with every attribute, so trains nothing."
+            said.append(warning("no_data", f"{well_name(well)} {text}", subject=well_name(well)))
+    samples = joined([*own, *made])
+    samples = samples.take(samples.usable)
+    if model.markov and samples.depths is None:
+        text = "A training well has no depths, so the Markov chain is not used."
+        said.append(warning("no_data", text))
+    # Held-out fits have no simulated facies, so they take the priors as they were given.
+    fit(model, samples).set_params(priors=given)
+    names = [well_name(well) for well in (*wells, *others)]
+    trained = TrainedFacies(model, attributes, samples, parts, names, len(wells), said)
+    said += [note("classifier", text) for text in _notes(trained, labels)]
+    if pairs := trained.inseparable:
+        listed = "; ".join(f"{a} and {b} ({error:.0%})" for a, b, error in pairs[:_MOST_PAIRS])
+        listed += f"; and {len(pairs) - _MOST_PAIRS} more" if pairs[_MOST_PAIRS:] else ""
+        text = (
+            f"These facies are not separable by {', '.join(attributes)} (share of held-out samples "
+            f"taken for the other, where a coin gives 50%): {listed}."
+        )
+        said.append(warning("inseparable", text))
+    return trained
+
+
+def facies_samples(
+    training: Sequence[xr.Dataset],
+    blind: Sequence[xr.Dataset],
+    attributes: Sequence[str],
+    labels: Labels | Sequence[Labels | None],
+    classes: Sequence[str] | None,
+    fluids: Mapping[str, FluidFacies],
+    priors: Any,
+) -> list[Samples]:
+    """The rows of every well. Finds the faults that need no training."""
+    wells = [*training, *blind]
+    if not training:
         raise InputError("There is no training well", remedy="Give at least one")
     if isinstance(labels, Mapping) and len(wells) > 1:
         cause = "Depth intervals can label only one training well"
         raise InputError(cause, remedy="Give each well zones, or a facies curve")
-    cases = {k: FluidFacies.parse(case, at=f"fluids.{k}") for k, case in (fluids or {}).items()}
-    target = samples_of(well, attributes, None)
-    parts = [samples_of(each, attributes, labels, index=i) for i, each in enumerate(wells)]
-    trained = train(wells, parts, attributes, classifier, cases, calibration, seed)
-    if labels == "cutoffs":
-        trained.notes.append(RULE_BASED)
-    return describe(trained, well, target)
-
-
-RULE_BASED = (
-    "The labels are rule-based: cut-offs on clay, porosity and saturation, not described rock."
-)
-
-
-def check_facies(
-    parts: Sequence[Samples],
-    attributes: Sequence[str],
-    fluids: Mapping[str, FluidFacies],
-    priors: Any,
-) -> None:
-    samples = joined(parts)
+    each: list[Any] = list(labels) if isinstance(labels, list | tuple) else [labels] * len(wells)
+    if len(each) != len(wells):
+        raise InputError(
+            "labels do not match the wells", remedy="Give one for each, or one for all"
+        )
+    sources = list(zip(wells, each, strict=True))
+    parts = [samples_of(x, attributes, own, classes, i) for i, (x, own) in enumerate(sources)]
+    met = {str(name) for well, own in sources if own for name in np.unique(labels_of(well, own))}
+    for name in sorted(set(classes or ()) - met):
+        raise InputError(f"'{name}' in classes is no facies", remedy=suggest(name, met - {""}))
+    for name in sorted({name for own in each if isinstance(own, Mapping) for name in own} - met):
+        cause = f"No sample lies in the intervals of '{name}'"
+        raise InputError(cause, remedy="Give measured depths in m")
+    samples = joined(parts[: len(training)])
     check_training(samples, attributes, fluids)
     names = {*samples.labels[samples.usable].tolist(), *fluids}
     if len(names) > _MOST_FACIES:
@@ -129,55 +279,7 @@ def check_facies(
             raise InputError(f"'{name}' in priors is no facies", remedy=suggest(str(name), names))
         for name in sorted(names - set(priors)):
             raise InputError(f"'{name}' has no prior", remedy="Give one for every facies, or none")
-
-
-def train(
-    wells: Sequence[xr.Dataset],
-    parts: Sequence[Samples],
-    attributes: Sequence[str],
-    classifier: FaciesClassifier | None,
-    fluids: Mapping[str, FluidFacies],
-    calibration: Calibration | Stack | None,
-    seed: int,
-) -> Trained:
-    from sklearn.base import clone
-
-    from ._classifier import FaciesClassifier
-
-    model = clone(FaciesClassifier() if classifier is None else classifier)
-    model.set_params(random_state=seed)
-    check_facies(parts, attributes, fluids, model.priors)
-    made: list[Samples] = []
-    notes: list[str] = []
-    warnings: list[str] = []
-    if fluids:
-        if calibration is None:
-            raise InputError("fluids need a calibration", remedy="Give `calibration`")
-        made, notes, warnings = simulate_fluids(calibration, wells, parts, attributes, fluids, seed)
-        if model.priors is None:
-            model.set_params(priors=_shared_priors(joined(parts), fluids))
-            notes.append(
-                "A simulated facies is taken to be as likely beforehand as its source. That is "
-                "an assumption, and its probability scales with it: set `priors` if you know more."
-            )
-    warnings += [
-        f"{well_name(well)} has no labelled sample with every attribute, so trains nothing."
-        for well, part in zip(wells, parts, strict=True)
-        if not part.usable.any()
-    ]
-    samples = joined([*parts, *made])
-    samples = samples.take(samples.usable)
-    if model.markov and samples.depths is None:
-        warnings.append("A training well has no depths, so the Markov chain is not used.")
-    trained = Trained(fit(model, samples), samples, notes, warnings)
-    if pairs := trained.inseparable:
-        listed = "; ".join(f"{a} and {b} ({error:.0%})" for a, b, error in pairs[:_MOST_PAIRS])
-        listed += f"; and {len(pairs) - _MOST_PAIRS} more" if pairs[_MOST_PAIRS:] else ""
-        warnings.append(
-            f"These facies are not separable by {', '.join(attributes)} (share of held-out samples "
-            f"taken for the other, where a coin gives 50%): {listed}."
-        )
-    return trained
+    return parts
 
 
 def _shared_priors(samples: Samples, fluids: Mapping[str, FluidFacies]) -> dict[str, float]:
@@ -187,34 +289,38 @@ def _shared_priors(samples: Samples, fluids: Mapping[str, FluidFacies]) -> dict[
     return own | {name: own[case.source] for name, case in fluids.items()}
 
 
-def fit(model: FaciesClassifier, samples: Samples) -> FaciesClassifier:
-    return model.fit(
-        samples.values,
-        samples.labels,
-        depth=samples.depths,
-        groups=samples.well,
-        simulated=samples.simulated,
+def _notes(trained: TrainedFacies, labels: Any) -> Iterator[str]:
+    model, sources = trained.classifier, labels if isinstance(labels, list | tuple) else [labels]
+    yield (
+        f"Every sample is taken to be one of {listing(trained.names)}. Another rock is given to "
+        "the nearest of them."
     )
+    yield f"The likelihood is raised to the power {model.tempering_:.2f}."
+    if model.evidence_length_ is not None:
+        yield (
+            f"Cross-validation gave the Markov chain a weight of {model.chain_share_:.0%}, and "
+            f"counts {model.evidence_length_:.1f} m of log as one observation."
+        )
+    if "cutoffs" in sources:
+        yield _RULE_BASED
+    if any(isinstance(each, Mapping) for each in sources):
+        yield "Only the named intervals are scored, and they set the proportions."
+    if trained.samples.simulated.any():
+        yield "No label can test a simulated facies, so the scores leave them out."
 
 
-def probabilities(model: FaciesClassifier, well: Samples) -> np.ndarray:
-    """(row, facies), with NaN where an attribute is missing."""
-    result = np.full((len(well.values), model.classes_.size), np.nan)
-    known = well.take(well.complete)
-    result[well.complete] = model.predict_proba(known.values, depth=known.depths)
-    return result
-
-
-def describe(trained: Trained, well: xr.Dataset, samples: Samples) -> xr.Dataset:
+def _describe(trained: TrainedFacies, well: xr.Dataset) -> xr.Dataset:
+    samples, name = samples_of(well, trained.attributes, None), well_name(well)
     found, complete = probabilities(trained.classifier, samples), samples.complete
     unfamiliar = np.full(complete.size, np.nan)
     unfamiliar[complete] = trained.classifier.unfamiliar(samples.values[complete])
-    warnings = list(trained.warnings)
+    said = list(trained.remarks)
     if (share := np.nanmean(unfamiliar)) > 0.05:
-        warnings.append(
-            f"{share:.0%} of the samples in {well_name(well)} are unlike every training facies. "
-            "They may be another rock, and their probabilities mean little."
+        text = (
+            f"{share:.0%} of the samples in {name} are unlike every training facies. They may be "
+            "another rock, and their probabilities mean little."
         )
+        said.append(warning("unfamiliar", text, subject=name))
     along = sample_dimension(well)
     codes = json.dumps(dict(enumerate(trained.names)))
     variables = {
@@ -231,6 +337,5 @@ def describe(trained: Trained, well: xr.Dataset, samples: Samples) -> xr.Dataset
         ),
         "unfamiliar": (along, unfamiliar, {"units": "", "long_name": "1 if unlike every facies"}),
     }
-    remarks = {"notes": "\n".join(trained.notes), "warnings": "\n".join(warnings)}
     coordinates = {along: well[along].variable, "facies": trained.names}
-    return xr.Dataset(variables, coordinates, {"name": well_name(well), **remarks})
+    return xr.Dataset(variables, coordinates, {"name": name, **remark_attributes(said)})

@@ -12,7 +12,7 @@ import xarray as xr
 from pydantic import Field
 
 from rpbayes import physics
-from rpbayes._core import Settings
+from rpbayes._core import Remark, Settings, about, note, remarks
 from rpbayes.calibration import CURVES, Calibration, Stack, refuse, sample_dimension, well_name
 from rpbayes.errors import InputError, suggest
 
@@ -81,10 +81,7 @@ def samples_of(
     index: int = 0,
 ) -> Samples:
     """Every row of the well. Labels outside `classes` are dropped."""
-    if not isinstance(well, xr.Dataset) or sample_dimension(well) not in well.dims:
-        cause = "A well must be an xarray Dataset along `depth` or `sample`"
-        raise InputError(cause, remedy="Read it with read_well")
-    values = _attributes(well, attributes)
+    values = attribute_values(well, attributes)
     size = len(values)
     names = np.full(size, "") if labels is None else labels_of(well, labels)
     if classes is not None:
@@ -93,12 +90,16 @@ def samples_of(
     return Samples(values, names, depth, np.full(size, index), np.zeros(size, dtype=bool))
 
 
-def _attributes(well: xr.Dataset, names: Sequence[str]) -> np.ndarray:
+def attribute_values(well: xr.Dataset, names: Sequence[str]) -> np.ndarray:
+    """As (row, attribute)."""
+    if not isinstance(well, xr.Dataset) or sample_dimension(well) not in well.dims:
+        cause = "A well must be an xarray Dataset along `depth` or `sample`"
+        raise InputError(cause, remedy="Read it with read_well")
     if isinstance(names, str) or not names or len(set(names)) < len(names):
         raise InputError(
             "attributes must be a list of different names", remedy=suggest("", ELASTIC)
         )
-    logs = {str(name) for name in well.data_vars} - {"facies", "zone"}
+    logs = {str(name) for name in well.variables} - {"facies", "zone"}
     blank = np.full(well.sizes[sample_dimension(well)], np.nan)
     curves = (well[curve].values if curve in logs else blank for curve in CURVES)
     rock = physics.Elastic(*(np.where(curve > 0, curve, np.nan) for curve in curves))
@@ -189,13 +190,10 @@ def check_training(
             raise InputError(cause, remedy=f"Choose attributes from {', '.join(ELASTIC)}")
     if len(met) + len(fluids) < 2:
         cause = f"Training needs two facies, and samples with every attribute have {len(met)}"
-        raise InputError(
-            cause,
-            remedy=(
-                "Check the labels and their depths. Cut-offs need clay, porosity and water "
-                "saturation"
-            ),
+        remedy = (
+            "Check the labels and their depths. Cut-offs need clay, porosity and water saturation"
         )
+        raise InputError(cause, remedy=remedy)
 
 
 def simulate_fluids(
@@ -205,23 +203,19 @@ def simulate_fluids(
     attributes: Sequence[str],
     fluids: Mapping[str, FluidFacies],
     seed: int,
-) -> tuple[list[Samples], list[str], list[str]]:
-    """Each source sample substituted under a posterior draw of its own; notes; warnings."""
+) -> tuple[list[Samples], list[Remark]]:
+    """Each source sample substituted under a posterior draw of its own."""
     generator = np.random.default_rng(seed)
-    made, notes, warnings = [], [], []
+    made, said = [], []
     for name, case in fluids.items():
         count = 0
         for well, part in zip(wells, parts, strict=True):
             rows = np.flatnonzero(part.usable & (part.labels == case.source))
             if not rows.size:
                 continue
+            cases, where = [(case.fluid, case.water_saturation)], part.labels == case.source
             (found,) = substitution_draws(
-                calibration,
-                well,
-                [(case.fluid, case.water_saturation)],
-                where=part.labels == case.source,
-                draws=_DRAWS,
-                seed=seed,
+                calibration, well, cases, where=where, draws=_DRAWS, seed=seed
             )
             draws = generator.integers(len(found.after["vp"]), size=rows.size)
             rock = physics.Elastic(*(found.after[curve][draws, rows] for curve in CURVES))
@@ -229,13 +223,11 @@ def simulate_fluids(
             marks: tuple[Any, ...] = part.depth[rows], part.well[rows], np.ones(rows.size, bool)
             made.append(Samples(values, np.full(rows.size, name), *marks))
             count += (good := int(made[-1].usable.sum()))
-            notes.append(
-                f"'{name}' is simulated from {good} of the {rows.size} samples of "
-                f"'{case.source}' in {well_name(well)}."
-            )
-            notes += [note for note in found.notes if not note.startswith("Bands")]
-            warnings += [f"Simulated facies: {warning}" for warning in found.warnings]
+            source = f"the {rows.size} samples of '{case.source}' in {well_name(well)}"
+            said.append(note("substitution", f"'{name}' is simulated from {good} of {source}."))
+            said += [each for each in remarks(found, "note") if each.kind != "interval"]
+            said += about("Simulated facies", remarks(found, "warning"))
         if not count:
             cause = f"No sample of '{case.source}' could be substituted to make '{name}'"
             raise InputError(cause, remedy="Check its porosity, clay and saturation")
-    return made, list(dict.fromkeys(notes)), list(dict.fromkeys(warnings))
+    return made, list(dict.fromkeys(said))

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
-from ._classify import fit, probabilities
+from rpbayes._core import Remark, listing, log_loss, warning
+
 from ._samples import Samples, joined
 
 if TYPE_CHECKING:
     from ._classifier import FaciesClassifier
 
-METHODS = {
+FACIES_METHODS = {
     "rpbayes": "rpbayes",
     "qda": "QDA",
     "boosting": "Gradient boosting",
@@ -24,6 +26,8 @@ METHODS = {
 }
 _FLOOR = np.finfo(float).eps  # As in scikit-learn's log loss.
 _BINS = 10
+_OVERCONFIDENT = 10  # Points of stated confidence above the accuracy.
+_USEFUL = 0.95  # Of the log loss of the proportions alone.
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,107 @@ class HeldOutFacies:
     truth: np.ndarray
     known: np.ndarray
     predicted: dict[str, np.ndarray]
+
+
+@dataclass
+class FaciesValidation:
+    """How a classifier fared on held-out samples. Accuracy and confidence are in percent.
+
+    `scores`, `recognised` and `checks` pool the wells that were held out `whole`, or else the
+    blocks of the only one; they are empty if the labels are too few. `probabilities` are the
+    held-out ones, as (row, facies), by the position of the well.
+    """
+
+    wells: list[dict[str, Any]] = field(default_factory=list)
+    scores: dict[str, dict[str, float]] = field(default_factory=dict)
+    recognised: dict[str, float] = field(default_factory=dict)
+    whole: bool = False
+    checks: xr.Dataset = field(default_factory=xr.Dataset, repr=False)
+    probabilities: dict[int, xr.DataArray] = field(default_factory=dict, repr=False)
+    remarks: list[Remark] = field(default_factory=list)
+
+
+def fit(model: FaciesClassifier, samples: Samples) -> FaciesClassifier:
+    return model.fit(
+        samples.values,
+        samples.labels,
+        depth=samples.depths,
+        groups=samples.well,
+        simulated=samples.simulated,
+    )
+
+
+def probabilities(model: FaciesClassifier, well: Samples) -> np.ndarray:
+    """(row, facies), with NaN where an attribute is missing."""
+    result = np.full((len(well.values), model.classes_.size), np.nan)
+    known = well.take(well.complete)
+    result[well.complete] = model.predict_proba(known.values, depth=known.depths)
+    return result
+
+
+def validate(
+    model: FaciesClassifier, parts: Sequence[Samples], wells: Sequence[str], training: int
+) -> FaciesValidation:
+    """The first `training` of the wells are those that the model learns from."""
+    names, held = hold_out(model, parts[:training], parts[training:], model.random_state or 0)
+    alone = sum(part.usable.any() for part in parts[:training]) == 1
+    result = FaciesValidation()
+    for index in sorted({each.well for each in held}):
+        own = [each for each in held if each.well == index]
+        row = {
+            "well": wells[index],
+            "held_out": "depth blocks" if alone and index < training else "whole well",
+            "count": sum(int(each.known.sum()) for each in own),
+            "absent_from_training": dict(Counter(names[i] for x in own for i in x.truth[~x.known])),
+            "scores": facies_scores(own),
+        }
+        result.wells.append(row)
+        result.remarks += _warnings(row)
+        stated = np.full((len(parts[index].values), len(names)), np.nan)
+        for each in own:
+            stated[each.rows] = each.predicted["rpbayes"]
+        result.probabilities[index] = xr.DataArray(stated, {"facies": names}, ("row", "facies"))
+    if not any(row["count"] for row in result.wells):
+        text = "The labels are too few to test the facies probabilities on."
+        result.remarks.append(warning("no_data", text))
+        return result
+    whole = [each for each in held if not alone or each.well >= training]
+    result.whole = any(each.known.any() for each in whole)
+    held = whole if result.whole else held
+    result.scores, result.checks = facies_scores(held), diagnose(names, held)
+    truth, stated = pooled(held, "rpbayes")
+    hits = stated.argmax(axis=1) == truth
+    result.recognised = {names[code]: 100 * hits[truth == code].mean() for code in np.unique(truth)}
+    if missed := [f"{name} ({x:.0f}%)" for name, x in result.recognised.items() if x < 50]:
+        text = (
+            "Held out, these facies are the most likely one at under half of their own samples: "
+            f"{listing(missed)}."
+        )
+        remedy = "Use their probabilities, not the most likely facies."
+        result.remarks.append(warning("unrecognised", text, remedy))
+    return result
+
+
+def _warnings(row: Mapping[str, Any]) -> Iterator[Remark]:
+    name, ours = row["well"], row["scores"]["rpbayes"]
+    for facies, size in row["absent_from_training"].items():
+        text = (
+            f"'{facies}' in {name} was absent from the training data that it was scored with. Its "
+            f"{size} samples could not be classed correctly, and are left out of the scores."
+        )
+        yield warning("absent_facies", text, subject=name)
+    if ours["log_loss"] >= _USEFUL * row["scores"]["proportions"]["log_loss"]:
+        text = (
+            f"In {name}, held out, the facies probabilities score little or no better than the "
+            "proportions alone."
+        )
+        yield warning("no_skill", text, "Do not rely on them.", subject=name)
+    if ours["confidence"] > ours["accuracy"] + _OVERCONFIDENT:
+        text = (
+            f"In {name}, held out, the most likely facies is given {ours['confidence']:.0f}% on "
+            f"average but is right at {ours['accuracy']:.0f}% of the samples."
+        )
+        yield warning("overconfident", text, subject=name)
 
 
 def hold_out(
@@ -63,7 +168,7 @@ def hold_out(
                 **_baselines(seen, well.values[rows], seed),
                 "proportions": (met, counts / counts.sum()),
             }
-        predicted = {method: np.full((rows.size, names.size), np.nan) for method in METHODS}
+        predicted = {method: np.full((rows.size, names.size), np.nan) for method in FACIES_METHODS}
         for method, (columns, values) in found.items():
             predicted[method][:] = 0
             predicted[method][:, np.searchsorted(names, columns)] = values
@@ -124,12 +229,12 @@ def pooled(results: Sequence[HeldOutFacies], method: str) -> tuple[np.ndarray, n
 def facies_scores(results: Sequence[HeldOutFacies]) -> dict[str, dict[str, float]]:
     """By method: log loss in nats; accuracy and the mean stated confidence, in percent."""
     table = {}
-    for method in METHODS:
+    for method in FACIES_METHODS:
         truth, found = pooled(results, method)
         table[method] = dict.fromkeys(("log_loss", "accuracy", "confidence"), np.nan)
         if truth.size and np.isfinite(found).all():
             table[method] = {
-                "log_loss": -np.log(found[np.arange(truth.size), truth].clip(_FLOOR)).mean(),
+                "log_loss": log_loss(found[np.arange(truth.size), truth], _FLOOR),
                 "accuracy": 100 * np.mean(found.argmax(axis=1) == truth),
                 "confidence": 100 * found.max(axis=1).mean(),
             }
@@ -141,8 +246,8 @@ def diagnose(names: Sequence[str], results: Sequence[HeldOutFacies]) -> xr.Datas
     confusion = np.zeros((len(names), len(names)), dtype=int)
     for each in results:
         np.add.at(confusion, (each.truth, each.predicted["rpbayes"].argmax(axis=1)), 1)
-    curves = np.zeros((3, len(METHODS), _BINS))
-    for index, method in enumerate(METHODS):
+    curves = np.zeros((3, len(FACIES_METHODS), _BINS))
+    for index, method in enumerate(FACIES_METHODS):
         truth, found = pooled(results, method)
         used = np.isfinite(found)
         stated, happened = found[used], np.eye(len(names))[truth][used]
@@ -156,5 +261,9 @@ def diagnose(names: Sequence[str], results: Sequence[HeldOutFacies]) -> xr.Datas
         "stated": (along, stated, share),
         "observed": (along, observed, share),
     }
-    coordinates = {"labelled": list(names), "predicted": list(names), "classifier": list(METHODS)}
+    coordinates = {
+        "labelled": list(names),
+        "predicted": list(names),
+        "classifier": list(FACIES_METHODS),
+    }
     return xr.Dataset(variables, coordinates)

@@ -11,8 +11,8 @@ import xarray as xr
 from pydantic import Field, model_validator
 
 from rpbayes import physics
-from rpbayes._core import Settings
-from rpbayes.calibration import CURVES, Calibration, Logs, quantiles, refuse
+from rpbayes._core import Remark, Settings, note, percentiles, public, warning
+from rpbayes.calibration import CURVES, Calibration, Logs, refuse
 from rpbayes.physics import Elastic
 from rpbayes.wells import select_zones
 
@@ -29,7 +29,7 @@ from ._scenarios import (
 from ._templates import bands
 
 CLASSES = ("I", "II", "III", "IV", "unclassified")
-TERMS = ("intercept", "gradient", "curvature")
+AVO_TERMS = ("intercept", "gradient", "curvature")
 _CLOUD = 4000
 _PLAIN = {"units": "1"}
 
@@ -55,6 +55,7 @@ class Avo(Settings):
         return self
 
 
+@public
 def avo_scenarios(
     calibration: Calibration,
     well: xr.Dataset,
@@ -72,7 +73,7 @@ def avo_scenarios(
     ----------
     interface
         A measured depth in m, or the name of a zone for its top.
-    scenarios, target
+    calibration, well, scenarios, target, draws, seed
         As for `fluid_scenarios`.
     avo
         Any of `above` and `below` (the lengths averaged, 10 m), `bed_thickness` (2 m),
@@ -88,9 +89,17 @@ def avo_scenarios(
         `intercept_p10` and the like, `reflectivity_p10` and the like over `angle`,
         `class_probability`, and `separation`: how often a straight line in the intercept-gradient
         plane tells two equally likely scenarios apart, where 0.5 is chance.
+
+    Examples
+    --------
+    Continuing the example of `calibrate`:
+
+    >>> avo = rpbayes.reservoir.avo_scenarios(calibration, wells[0], interface=2130, draws=40)
+    >>> round(float(avo["class_probability"].sel(scenario="gas").sum()), 3)
+    1.0
     """
     options = Avo.parse(avo or {}, at="avo")
-    depth = locate(well, interface, options)
+    depth = interface_depth(well, interface, options)
     found = scenario_draws(calibration, well, scenarios, target, draws, seed)
     return reflect(found, depth, options, seed)
 
@@ -118,7 +127,7 @@ def _complete(well: xr.Dataset, sides: list[Logs], depth: float, needed: str) ->
     return result
 
 
-def locate(well: xr.Dataset, interface: float | str, options: Avo) -> float:
+def interface_depth(well: xr.Dataset, interface: float | str, options: Avo) -> float:
     """The measured depth of an interface that has logs on both sides."""
     sample_step(well)
     if isinstance(interface, str):
@@ -192,13 +201,15 @@ def reflect(found: ScenarioDraws, depth: float, options: Avo, seed: int) -> xr.D
             cause = f"The logs at {depth:g} m are not those of a solid in the scenario '{name}'"
             raise refuse(well, cause, "Check Vp and Vs there, or move the interface")
         if lost > 0.1:
-            warnings.append(f"{name}: {lost:.0%} of the cloud is unphysical, and is left out.")
+            text = f"{name}: {lost:.0%} of the cloud is unphysical, and is left out."
+            warnings.append(warning("unphysical", text, subject=name))
         if np.mean(np.sin(np.radians(options.max_angle)) * lower.vp > upper.vp) > 0.1:
-            warnings.append(f"{name}: some beds pass the critical angle; the real part is shown.")
+            text = f"{name}: some beds pass the critical angle; the real part is shown."
+            warnings.append(warning("critical_angle", text, subject=name))
         variables = bands("reflectivity", ("angle",), _against_angle(upper, lower, angles), "1")
-        median = quantiles(_against_angle(means[0], means[1], angles))[1]
+        median = percentiles(_against_angle(means[0], means[1], angles), rank="nearest")[1]
         variables["well_reflectivity_p50"] = xr.Variable("angle", median, _PLAIN)
-        for term in TERMS:
+        for term in AVO_TERMS:
             variables[term] = xr.Variable("draw", getattr(cloud, term), _PLAIN)
             variables |= bands(term, (), getattr(cloud, term), "1")
             variables |= bands(f"well_{term}", (), getattr(at_well, term), "1")
@@ -222,22 +233,24 @@ def reflect(found: ScenarioDraws, depth: float, options: Avo, seed: int) -> xr.D
         for i, j in combinations(range(len(names)), 2):
             table[i, j] = table[j, i] = separation(clouds[i], clouds[j])
         result[key] = (("scenario", "other"), table, _PLAIN)
-    notes = [
+    text = (
         f"The cloud pairs a random {options.bed_thickness:g} m bed from the {options.above:g} m "
         f"above with one from the {options.below:g} m below. It knows only the rock in this well, "
         "and leaves out tuning and anisotropy. P10 is the low value; intervals are equal-tailed."
-    ]
-    attributes = found.attributes(notes, warnings)
+    )
+    attributes = found.attributes([note("interval", text), *warnings])
     return result.assign_attrs(attributes, depth=depth, **options.model_dump())
 
 
-def _remarks(found: ScenarioDraws, depth: float, options: Avo) -> list[str]:
+def _remarks(found: ScenarioDraws, depth: float, options: Avo) -> list[Remark]:
     along, rocks = found.well["depth"].values - depth, found.rocks
     above, below = (along >= -options.above) & (along < 0), (along >= 0) & (along < options.below)
     warnings = []
     if not rocks.chosen[above | below].any():
-        warnings.append("No sample here is in the target, so the scenarios are all alike.")
+        text = "No sample here is in the target, so the scenarios are all alike."
+        warnings.append(warning("no_data", text))
     upper, lower = (rocks.clay[side & np.isfinite(rocks.clay)] for side in (above, below))
     if upper.size and lower.size and lower.mean() > upper.mean() + 0.02:
-        warnings.append("AVO classes are for sand under shale, but there is more clay below.")
+        text = "AVO classes are for sand under shale, but there is more clay below."
+        warnings.append(warning("avo_class", text))
     return warnings

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, Self
@@ -11,7 +12,7 @@ import xarray as xr
 from pydantic import Field, model_validator
 
 from rpbayes import physics
-from rpbayes._core import Settings
+from rpbayes._core import Remark, Settings, note, percentile_label, public, remark_attributes
 from rpbayes.calibration import (
     CURVES,
     UNITS,
@@ -85,9 +86,8 @@ class Target(Settings):
         return inside
 
 
-class _Options(Settings):
-    scenarios: dict[str, Scenario] = Field(min_length=1)
-    target: Target
+class ScenarioOptions(Settings):
+    scenarios: dict[str, Scenario] = Field(STANDARD, min_length=1)
 
 
 @dataclass(frozen=True)
@@ -107,8 +107,8 @@ class ScenarioDraws:
     rocks: RowProperties
     before: Logs
     after: dict[str, Logs]
-    notes: list[str]
-    warnings: list[str]
+    fluids: dict[str, str]
+    remarks: list[Remark]
 
     def patched(self, name: str) -> Logs:
         """For averaging: where a frame is unphysical, the nearest sample lends its change.
@@ -139,14 +139,12 @@ class ScenarioDraws:
                     result[curve][draw, bad] = getattr(rock, curve)
         return result
 
-    def attributes(self, notes: list[str], warnings: list[str]) -> dict[str, str]:
-        return {
-            "name": well_name(self.well),
-            "notes": "\n".join([*notes, *self.notes]),
-            "warnings": "\n".join([*warnings, *self.warnings]),
-        }
+    def attributes(self, own: list[Remark]) -> dict[str, str]:
+        described = {"name": well_name(self.well), "fluids": json.dumps(self.fluids)}
+        return described | remark_attributes([*own, *self.remarks])
 
 
+@public
 def fluid_scenarios(
     calibration: Calibration,
     well: xr.Dataset,
@@ -161,6 +159,8 @@ def fluid_scenarios(
 
     Parameters
     ----------
+    calibration
+        Gives the minerals and fluids, draw by draw.
     well
         With measured Vp and density. Vs is predicted where it is missing.
     scenarios
@@ -171,12 +171,22 @@ def fluid_scenarios(
         given) and `min_porosity` (0.08).
     window
         The length of the running Backus average, in m along the hole.
+    draws, seed
+        The number of posterior draws, and the seed of their errors.
 
     Returns
     -------
     xarray.Dataset
         Over (scenario, depth): `vp_p50`, `vp_backus_p50` and so on. `substituted` is 1 in the
         target.
+
+    Examples
+    --------
+    Continuing the example of `calibrate`:
+
+    >>> logs = rpbayes.reservoir.fluid_scenarios(calibration, wells[0], draws=40)
+    >>> logs["scenario"].values.tolist()
+    ['in situ', 'brine', 'oil', 'gas']
     """
     check_window(well, window)
     return scenario_logs(scenario_draws(calibration, well, scenarios, target, draws, seed), window)
@@ -189,6 +199,12 @@ def sample_step(well: xr.Dataset) -> float:
         cause = "Fluid scenarios need a log along increasing depth"
         raise InputError(cause, remedy="Read one with read_well; for plugs use substitute_fluid")
     return float(np.median(np.diff(depth)))
+
+
+def check_scenarios(recipe: RockModel, well: xr.Dataset, target: Target, window: float) -> None:
+    """Finds the faults that need no sampling."""
+    check_window(well, window)
+    choose(recipe, well, target)
 
 
 def check_window(well: xr.Dataset, window: float) -> None:
@@ -227,9 +243,9 @@ def scenario_draws(
     draws: int,
     seed: int,
 ) -> ScenarioDraws:
-    given = {"scenarios": STANDARD if scenarios is None else scenarios, "target": target or {}}
-    options = _Options.parse(given)
-    rocks = choose(calibration.recipe, well, options.target)
+    options = ScenarioOptions.parse({} if scenarios is None else {"scenarios": scenarios})
+    target = Target.parse(target or {}, at="target")
+    rocks = choose(calibration.recipe, well, target)
     cases: dict[str, Any] = {
         name: (each.fluid, each.water_saturation)
         for name, each in options.scenarios.items()
@@ -240,13 +256,13 @@ def scenario_draws(
     new = dict(zip(cases, found, strict=False))
     before = found[0].before
     after = {name: new[name].after if name in new else before for name in options.scenarios}
-    notes = [f"The fluid is replaced in {rocks.chosen.sum()} samples."]
-    if left := int((options.target.interval(well) & ~rocks.chosen & (rocks.water < 0.9)).sum()):
-        notes.append(f"{left} samples with hydrocarbon fail the cut-offs, and keep it throughout.")
-    notes += [note for each in found for note in each.notes]
-    warnings = [warning for each in found for warning in each.warnings]
-    remarks = list(dict.fromkeys(notes)), list(dict.fromkeys(warnings))
-    return ScenarioDraws(well, rocks, before, after, *remarks)
+    said = [note("substitution", f"The fluid is replaced in {rocks.chosen.sum()} samples.")]
+    if left := int((target.interval(well) & ~rocks.chosen & (rocks.water < 0.9)).sum()):
+        text = f"{left} samples with hydrocarbon fail the cut-offs, and keep it throughout."
+        said.append(note("substitution", text))
+    said += [remark for each in found for remark in each.remarks]
+    fluids: dict[str, str] = {name: each.fluid for name, each in options.scenarios.items()}
+    return ScenarioDraws(well, rocks, before, after, fluids, said)
 
 
 def scenario_logs(found: ScenarioDraws, window: float) -> xr.Dataset:
@@ -260,7 +276,7 @@ def scenario_logs(found: ScenarioDraws, window: float) -> xr.Dataset:
             variables |= bands(f"{curve}_backus", ("depth",), upscaled[curve], UNITS[curve])
         for key, variable in variables.items():
             scale = f", Backus average over {window:g} m" if "backus" in key else ""
-            variable.attrs["long_name"] = f"{key.split('_')[0]}{scale}, {key[-2:]}th percentile"
+            variable.attrs["long_name"] = percentile_label(key.split("_")[0] + scale, int(key[-2:]))
         each.append(xr.Dataset(variables, {"depth": depth}))
     result = xr.concat(each, "scenario").assign_coords(scenario=list(found.after))
     meaning = {"units": "", "long_name": "1 where the fluid is replaced"}
@@ -269,7 +285,9 @@ def scenario_logs(found: ScenarioDraws, window: float) -> xr.Dataset:
         "P10 is the low value. P10-P90 is an equal-tailed 80% credible interval.",
         "In averages, a sample with an unphysical frame changes as its nearest neighbour does.",
     ]
-    return result.assign_attrs(found.attributes(notes, []), window=window)
+    return result.assign_attrs(
+        found.attributes([note("interval", x) for x in notes]), window=window
+    )
 
 
 def _nearest(known: np.ndarray, wanted: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -10,6 +11,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from rpbayes import physics
+from rpbayes._core import Remark, note, public, warning, with_remarks
 from rpbayes.calibration import (
     CURVES,
     FLUIDS,
@@ -18,6 +20,7 @@ from rpbayes.calibration import (
     Logs,
     Simulation,
     Stack,
+    WellInputs,
     describe_rock,
     inputs_for,
     local_constants,
@@ -29,6 +32,8 @@ from rpbayes.calibration import (
 )
 from rpbayes.errors import InputError, suggest
 from rpbayes.physics import Elastic
+
+from ._inherited import inherited_warnings, remarks_in
 
 type FluidName = Literal["brine", "oil", "gas", "hydrocarbon"]
 
@@ -47,10 +52,10 @@ class Substitution:
     after: Logs
     unphysical: np.ndarray
     extrapolated: np.ndarray
-    notes: list[str]
-    warnings: list[str]
+    remarks: list[Remark]
 
 
+@public
 def substitute_fluid(
     calibration: Calibration | Stack,
     well: xr.Dataset,
@@ -79,6 +84,8 @@ def substitute_fluid(
         True at the samples to substitute, such as the sands. The others keep their logs.
     shear
         Predicts Vs where the well has none; by default `calibration` does.
+    draws, seed
+        The number of posterior draws, and the seed of their errors.
 
     Returns
     -------
@@ -86,22 +93,28 @@ def substitute_fluid(
         Also `unphysical`, the share of draws in which the logs imply an impossible dry frame.
         Those draws are left out, and a sample is blank if they are half or more. The attributes
         `substituted` and `masked` count the samples tried and those left blank.
+
+    Examples
+    --------
+    Continuing the example of `calibrate`:
+
+    >>> well = wells[0]
+    >>> gas = rpbayes.reservoir.substitute_fluid(
+    ...     calibration, well, fluid="gas", water_saturation=0.2, where=well["clay"] < 0.3
+    ... )
+    >>> bool(gas["density_p50"].mean() < well["density"].mean())
+    True
     """
-    (found,) = substitution_draws(
-        calibration,
-        well,
-        [(fluid, water_saturation)],
-        where=where,
-        shear=shear,
-        draws=draws,
-        seed=seed,
+    cases = [(fluid, water_saturation)]
+    found = substitution_draws(
+        calibration, well, cases, where=where, shear=shear, draws=draws, seed=seed
     )
-    return summarise(found, well)
+    return summarise(found[0], well)
 
 
 def summarise(found: Substitution, well: xr.Dataset) -> xr.Dataset:
-    simulation = Simulation(found.after, found.extrapolated, found.notes, found.warnings)
-    result = quantile_logs(simulation, well)
+    logs = quantile_logs(Simulation(found.after, found.extrapolated, [], []), well)
+    result = with_remarks(logs, found.remarks)
     meaning = "Share of draws in which the implied dry frame is unphysical"
     attributes = {"units": "v/v", "long_name": meaning}
     result["unphysical"] = (sample_dimension(well), found.unphysical, attributes)
@@ -114,7 +127,7 @@ def summarise(found: Substitution, well: xr.Dataset) -> xr.Dataset:
 def substitution_draws(
     calibration: Calibration | Stack,
     well: xr.Dataset,
-    cases: list[tuple[FluidName, ArrayLike | None]],
+    cases: Sequence[tuple[FluidName, ArrayLike | None]],
     *,
     where: ArrayLike | None = None,
     shear: Calibration | Stack | None = None,
@@ -136,14 +149,7 @@ def substitution_draws(
     start = _in_situ(calibration if shear is None else shear, well, draws, seed)
     before = start.curves
 
-    # Laid out as `simulate_well` lays out its draws, so that a predicted Vs meets its constants.
-    posterior = thin(main._posterior, draws // REPEATS_PER_DRAW)
-    constants = {
-        name: np.tile(x, (REPEATS_PER_DRAW, 1)) if np.ndim(x) else x
-        for name, x in local_constants(
-            main._design, posterior, inputs, np.random.default_rng(seed)
-        ).items()
-    }
+    constants = repeated_constants(main, inputs, draws, seed)
     complete = np.all([np.isfinite(x).any(axis=0) for x in before.values()], axis=0)
     results = []
     for fluid, saturation in targets:
@@ -153,7 +159,7 @@ def substitution_draws(
         width = max(_CELLS_AT_ONCE // draws, 1)
         for part in (usable[first : first + width] for first in range(0, usable.size, width)):
             rows = inputs.rows[part]
-            new = _gassmann(
+            new = replace_fluid(
                 main,
                 {k: x[:, part] if np.shape(x)[1:] > (1,) else x for k, x in constants.items()},
                 {key: log[part] for key, log in inputs.logs.items()},
@@ -163,15 +169,21 @@ def substitution_draws(
             for curve in CURVES:
                 after[curve][:, rows] = getattr(new, curve)
             unphysical[rows] = np.isnan(new.vp).mean(axis=0)
-        notes, warnings = _remarks(main, fluid, unphysical)
-        notes += [*start.notes, *inputs.notes]
-        warnings += [*start.warnings, *inputs.warnings]
-        remarks = list(dict.fromkeys(notes)), list(dict.fromkeys(warnings))
-        results.append(Substitution(before, after, unphysical, start.extrapolated, *remarks))
+        said = [*_remarks(main, fluid, unphysical), *remarks_in(start), *remarks_in(inputs)]
+        results.append(Substitution(before, after, unphysical, start.extrapolated, said))
     return results
 
 
-def _gassmann(
+def repeated_constants(
+    calibration: Calibration, inputs: WellInputs, draws: int, seed: int
+) -> dict[str, Any]:
+    """Laid out as `simulate` lays out its draws, so that each of those meets its own constants."""
+    posterior = thin(calibration.posterior, draws // REPEATS_PER_DRAW)
+    drawn = local_constants(calibration.design, posterior, inputs, np.random.default_rng(seed))
+    return {k: np.tile(x, (REPEATS_PER_DRAW, 1)) if np.ndim(x) else x for k, x in drawn.items()}
+
+
+def replace_fluid(
     calibration: Calibration, constants: dict[str, Any], logs: Logs, rock: Elastic, fill: Logs
 ) -> Elastic:
     old = describe_rock(calibration.recipe, constants, logs)
@@ -231,21 +243,28 @@ def _in_situ(shear: Calibration | Stack, well: xr.Dataset, draws: int, seed: int
     return Simulation(curves, flags, notes, predicted.warnings if filled.any() else [])
 
 
-def _remarks(
-    calibration: Calibration, fluid: str, unphysical: np.ndarray
-) -> tuple[list[str], list[str]]:
+def uncalibrated(calibration: Calibration, fluid: str) -> list[Remark]:
+    text = f"No calibration well had {fluid}, so its properties are not calibrated."
+    return [] if fluid in calibration.design.inputs else [note("uncalibrated", text)]
+
+
+def _remarks(calibration: Calibration, fluid: str, unphysical: np.ndarray) -> list[Remark]:
     tried, masked = int(np.isfinite(unphysical).sum()), int((unphysical >= 0.5).sum())
-    notes = [
+    bands = (
         "Bands carry the uncertainty of minerals, fluids and any predicted Vs. The logs and "
         "Gassmann's equation are taken as exact."
+    )
+    found = [
+        note("interval", bands),
+        *uncalibrated(calibration, fluid),
+        *inherited_warnings(calibration),
     ]
-    warnings = [f"Calibration: {problem}" for problem in calibration.diagnostics.problems]
-    if fluid not in calibration._design.inputs:
-        notes.append(f"No calibration well had {fluid}, so its properties are not calibrated.")
     if masked:
-        (warnings if masked > 0.05 * tried else notes).append(
-            f"{masked} of {tried} samples imply an unphysical dry frame, and are blank."
+        text = f"{masked} of {tried} samples imply an unphysical dry frame, and are blank."
+        found.append(
+            warning("unphysical", text) if masked > 0.05 * tried else note("unphysical", text)
         )
     if not tried:
-        warnings.append("No chosen sample has every input, so nothing was substituted.")
-    return notes, warnings
+        text = "No chosen sample has every input, so nothing was substituted."
+        found.append(warning("no_data", text))
+    return found

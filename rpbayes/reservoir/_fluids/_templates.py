@@ -10,7 +10,19 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from rpbayes._core import CLAY_MINERALS, Settings
+from rpbayes._core import (
+    CLAY_MINERALS,
+    PERCENTILE_NAMES,
+    Remark,
+    Settings,
+    coverage,
+    coverage_warnings,
+    note,
+    percentiles,
+    public,
+    warning,
+    with_remarks,
+)
 from rpbayes.calibration import (
     CURVES,
     DEPTH_NAMES,
@@ -23,10 +35,8 @@ from rpbayes.calibration import (
     RockModel,
     WellInputs,
     frame_of,
-    local_constants,
     log_physics,
     mineral_keys,
-    quantiles,
     raw_features,
     simulate,
     thin,
@@ -34,7 +44,8 @@ from rpbayes.calibration import (
 from rpbayes.errors import InputError
 from rpbayes.physics import Elastic
 
-from ._substitution import _gassmann, substitution_draws
+from ._inherited import inherited_warnings
+from ._substitution import repeated_constants, replace_fluid, substitution_draws, uncalibrated
 
 Fraction = Annotated[float, Field(ge=0, le=1)]
 
@@ -48,22 +59,17 @@ _BAND = (
 )
 
 
-class Level(Settings):
-    """The depth that curves are drawn for, and how far from it samples are shown."""
+class DiagnosticOptions(Settings):
+    """Of `rock_physics_diagnostic` and `rock_physics_template`."""
 
     depth: float | None = None
     reach: float | None = Field(None, gt=0)
-
-
-class _Curves(Level):
     clay: tuple[Fraction, ...] | None = Field(None, min_length=1)
-    draws: int = Field(ge=10 * REPEATS_PER_DRAW)
+    fluids: tuple[Literal["oil", "gas", "hydrocarbon"], ...] = ("oil", "gas")
+    saturations: tuple[Fraction, ...] = Field((1.0, 0.9, 0.6, 0.2), min_length=1)
 
 
-class _Template(Level):
-    clay: Fraction | None = None
-    fluids: tuple[Literal["oil", "gas", "hydrocarbon"], ...] = Field(min_length=1)
-    saturations: tuple[Fraction, ...] = Field(min_length=1)
+class _Options(DiagnosticOptions):
     draws: int = Field(ge=10 * REPEATS_PER_DRAW)
 
 
@@ -91,6 +97,7 @@ def curves_over_porosity(recipe: RockModel) -> list[str]:
     return [] if {"vp", "vs"} & set(frame.needs) else [c for c in CURVES if c in frame.predicts]
 
 
+@public
 def rock_physics_diagnostic(
     calibration: Calibration,
     *,
@@ -104,6 +111,8 @@ def rock_physics_diagnostic(
 
     Parameters
     ----------
+    calibration
+        Of a model that gives velocity from porosity.
     clay
         Fractions of the solid. By default the 5th, 50th and 95th percentiles of the samples.
     depth
@@ -112,6 +121,8 @@ def rock_physics_diagnostic(
     reach
         Only samples this close to `depth` are returned, and count as support. By default 100 m
         if the model depends on depth, and no limit otherwise.
+    draws, seed
+        The number of posterior draws, and the seed of their errors.
 
     Returns
     -------
@@ -119,10 +130,18 @@ def rock_physics_diagnostic(
         Over (clay, porosity): `vp_p10`, `vp_p50`, `vp_p90`, `vp_physics` (the median without the
         discrepancy), the same for Vs and density, and `supported`, true where there are samples
         nearby. Over `sample`: the measurements, as `sample_vp` and so on, moved to brine by
-        Gassmann. The attribute `vp_coverage` is the percentage of them inside the band for their
-        own porosity and clay.
+        Gassmann. The attribute `vp_coverage_percent`, also called `vp_coverage`, is the percentage
+        of them inside the band for their own porosity and clay.
+
+    Examples
+    --------
+    Continuing the example of `calibrate`:
+
+    >>> curves = rpbayes.reservoir.rock_physics_diagnostic(calibration, clay=[0.1, 0.5], draws=200)
+    >>> curves["vp_p50"].dims
+    ('clay', 'porosity')
     """
-    options = _Curves.parse({"clay": clay, "depth": depth, "reach": reach, "draws": draws})
+    options = _Options.parse({"clay": clay, "depth": depth, "reach": reach, "draws": draws})
     curves = curves_over_porosity(calibration.recipe)
     if not {"vp", "vs"} & set(curves):
         cause = f"'{calibration.recipe.name}' does not give velocity from porosity"
@@ -134,32 +153,43 @@ def rock_physics_diagnostic(
     points = [x.ravel() for x in np.meshgrid(porosity, clays)]
     rock = _rock(calibration, samples, *points)
     simulated = _along_curve(calibration, rock, draws, seed)
-    posterior = thin(calibration._posterior, draws // REPEATS_PER_DRAW)
-    alone = log_physics(calibration._design, posterior, rock, np.random.default_rng(seed))
+    posterior = thin(calibration.posterior, draws // REPEATS_PER_DRAW)
+    alone = log_physics(calibration.design, posterior, rock, np.random.default_rng(seed))
 
     axes, shape = ("clay", "porosity"), (clays.size, porosity.size)
     result = xr.Dataset(coords={"clay": _fraction("clay", clays)})
     result.coords["porosity"] = _fraction("porosity", porosity)
     for curve in curves:
         result.update(bands(curve, axes, simulated[curve].reshape(-1, *shape), UNITS[curve]))
-        median = np.exp(quantiles(alone[curve])[1]).reshape(shape)
+        median = np.exp(percentiles(alone[curve], rank="nearest")[1]).reshape(shape)
         result[f"{curve}_physics"] = (axes, median, {"units": UNITS[curve]})
     result["supported"] = (axes, samples.support(*points).reshape(shape), {"units": ""})
 
-    wet, notes = _with_brine(calibration, samples, seed)
+    wet, found = _with_brine(calibration, samples, seed)
     result.update(_sample_variables(samples, wet))
     scored = slice(None, None, samples.porosity.size // _MOST_SCORED + 1)
     own = _rock(calibration, samples, samples.porosity[scored], samples.clay[scored])
     # Points a kilometre apart are each a thick bed with errors of its own.
     own = replace(own, depth=1000.0 * own.rows)
     for curve, values in _simulate(calibration, own, min(draws, 400), seed).items():
-        (low, _, high), measured = quantiles(values), wet[curve][scored]
+        (low, _, high), measured = percentiles(values, rank="nearest"), wet[curve][scored]
         if curve != "density" and (known := np.isfinite(measured)).any():
-            inside = (measured >= low) & (measured <= high)
-            result.attrs[f"{curve}_coverage"] = 100 * float(inside[known].mean())
-    return _described(result, calibration, samples, notes)
+            held = coverage(low, high, measured)
+            result.attrs |= {
+                f"{curve}_{key}": 100 * held for key in ("coverage", "coverage_percent")
+            }
+            found += coverage_warnings(
+                held,
+                f"the diagnostic's samples of {curve.capitalize()}",
+                subject=calibration.recipe.name,
+                if_narrow="The rock varies in a way that porosity and clay do not explain; try a "
+                "shorter `reach`.",
+                independent_cases=known.sum() if calibration.design.errors.kind == "core" else None,
+            )
+    return _described(result, calibration, samples, found)
 
 
+@public
 def rock_physics_template(
     calibration: Calibration,
     *,
@@ -173,18 +203,37 @@ def rock_physics_template(
 ) -> xr.Dataset:
     """P impedance and Vp/Vs over porosity and water saturation, at one clay fraction and depth.
 
-    Each draw of the rock with brine is given the other fluids by Gassmann's equation. `clay` is
-    by default the 15th percentile of the samples; `depth` and `reach` are those of
-    `rock_physics_diagnostic`.
+    Each draw of the rock with brine is given the other fluids by Gassmann's equation.
+
+    Parameters
+    ----------
+    calibration
+        Of a model that gives Vp, Vs and density from porosity.
+    clay
+        A fraction of the solid. By default the 15th percentile of the samples.
+    fluids, saturations
+        The hydrocarbons, and the water saturations that each is mixed at.
+    depth, reach, draws, seed
+        As for `rock_physics_diagnostic`.
 
     Returns
     -------
     xarray.Dataset
         Over (fluid, water_saturation, porosity): P10, P50 and P90 of `impedance` and `vp_vs`.
         Over porosity: `supported`. Over `sample`: the measurements, with the fluids in place.
+
+    Examples
+    --------
+    Continuing the example of `calibrate`:
+
+    >>> template = rpbayes.reservoir.rock_physics_template(calibration, clay=0.1, draws=200)
+    >>> template["vp_vs_p50"].dims
+    ('fluid', 'water_saturation', 'porosity')
     """
-    given = {"clay": clay, "fluids": fluids, "saturations": saturations, "draws": draws}
-    options = _Template.parse(given | {"depth": depth, "reach": reach})
+    given = {"clay": None if clay is None else [clay], "depth": depth, "reach": reach}
+    options = _Options.parse(given | {"fluids": fluids, "saturations": saturations, "draws": draws})
+    if not options.fluids:
+        raise InputError("fluids is empty", remedy='Give "oil", "gas" or both')
     if curves_over_porosity(calibration.recipe) != list(CURVES):
         cause = f"'{calibration.recipe.name}' does not give Vp, Vs and density from porosity"
         raise InputError(cause, remedy="Calibrate a model that does, such as krief")
@@ -193,18 +242,13 @@ def rock_physics_template(
     porosity = _porosities(samples, 0.02)
     rock = _rock(calibration, samples, porosity, np.full(porosity.size, sand))
     wet = Elastic(**_along_curve(calibration, rock, draws, seed))
-    # The same seed and layout as in `_along_curve`, so that each draw meets its own constants.
-    posterior = thin(calibration._posterior, draws // REPEATS_PER_DRAW)
-    drawn = local_constants(calibration._design, posterior, rock, np.random.default_rng(seed))
-    constants = {
-        k: np.tile(x, (REPEATS_PER_DRAW, 1)) if np.ndim(x) else x for k, x in drawn.items()
-    }
+    constants = repeated_constants(calibration, rock, draws, seed)
     names, waters = list(dict.fromkeys(options.fluids)), np.unique(options.saturations)[::-1]
     impedance = np.empty((len(wet.vp), len(names), waters.size, porosity.size))
     ratio = np.empty_like(impedance)
     for i, j in np.ndindex(len(names), waters.size):
         water = np.full(porosity.size, waters[j])
-        new = _gassmann(
+        new = replace_fluid(
             calibration, constants, rock.logs, wet, {names[i]: 1 - water, "brine": water}
         )
         impedance[:, i, j], ratio[:, i, j] = new.vp * new.density, new.vp / new.vs
@@ -221,16 +265,20 @@ def rock_physics_template(
     )
     result["supported"] = ("porosity", samples.support(porosity, sand), {"units": ""})
     result.update(_sample_variables(samples, _measured(calibration, samples)))
-    notes = ["Draws whose dry frame is unphysical are left out; a point is blank if most are."]
-    notes += [
-        f"No calibration well had {name}, so its properties are not calibrated."
-        for name in names
-        if name not in calibration._design.inputs
-    ]
-    return _described(result, calibration, samples, notes)
+    text = "Draws whose dry frame is unphysical are left out; a point is blank if most are."
+    notes = [each for name in names for each in uncalibrated(calibration, name)]
+    return _described(result, calibration, samples, [note("unphysical", text), *notes])
 
 
-def near_level(problem: CalibrationProblem, level: Level) -> tuple[float | None, list[np.ndarray]]:
+def check_diagnostic(problem: CalibrationProblem, options: DiagnosticOptions, clay: bool) -> None:
+    """Finds the faults that need no sampling. `clay` is whether any is asked for."""
+    _near_level(problem, options)
+    _clay_keys(problem.design.inputs, clay)
+
+
+def _near_level(
+    problem: CalibrationProblem, level: DiagnosticOptions
+) -> tuple[float | None, list[np.ndarray]]:
     """The depth, and which samples of each well lie within reach of it."""
     design, wells = problem.design, problem.wells
     reference = design.features.depth_reference
@@ -253,10 +301,10 @@ def near_level(problem: CalibrationProblem, level: Level) -> tuple[float | None,
     return depth, kept
 
 
-def _samples(calibration: Calibration, level: Level) -> _NearbySamples:
-    design, wells = calibration._design, calibration._problem.wells
+def _samples(calibration: Calibration, level: DiagnosticOptions) -> _NearbySamples:
+    design, wells = calibration.design, calibration.problem.wells
     reference = design.features.depth_reference
-    depth, kept = near_level(calibration._problem, level)
+    depth, kept = _near_level(calibration.problem, level)
     near = [well.select(keep) for well, keep in zip(wells, kept, strict=True)]
     logs = {key: np.concatenate([well.logs[key] for well in near]) for key in design.inputs}
     clay = np.concatenate([raw_features(well, None)["clay"] for well in near])
@@ -276,7 +324,7 @@ def _porosities(samples: _NearbySamples, step: float) -> np.ndarray:
     return np.round(step * np.arange(first, last + 1), 4)
 
 
-def clay_keys(inputs: Sequence[str], needed: bool) -> list[str]:
+def _clay_keys(inputs: Sequence[str], needed: bool) -> list[str]:
     keys = [key for key in inputs if key.removesuffix("_mass") in ("clay", *CLAY_MINERALS)]
     if needed and not keys:
         raise InputError("The wells have no clay curve", remedy="Ask for no clay fraction")
@@ -293,17 +341,17 @@ def _rock(
         for key, values in samples.logs.items()
         if key not in (*FLUIDS, *CURVES)
     }
-    clays = clay_keys(minerals, bool(clay.any()))
+    clays = _clay_keys(minerals, bool(clay.any()))
     for group, share in ((clays, clay), ([key for key in minerals if key not in clays], 1 - clay)):
         total = sum(logs[key] + 1e-12 for key in group)
         logs |= {key: share * (logs[key] + 1e-12) / total for key in group}
     logs |= {"porosity": porosity, "brine": ones}
-    reference, depths = calibration._design.features.depth_reference, {}
+    reference, depths = calibration.design.features.depth_reference, {}
     if reference is not None:
         depths[reference] = np.full(porosity.size, samples.depth)
         if "burial" in logs:
             # Pressure may come from a better depth than the one that all wells share.
-            pairs = zip(calibration._problem.wells, samples.kept, strict=True)
+            pairs = zip(calibration.problem.wells, samples.kept, strict=True)
             own = np.concatenate([well.depths[reference][keep] for well, keep in pairs])
             logs["burial"] = logs["burial"] + depths[reference] - own.mean()
     # The index is no calibration well's, but says that the depth is on their scale.
@@ -312,8 +360,8 @@ def _rock(
 
 
 def _simulate(calibration: Calibration, rock: WellInputs, draws: int, seed: int) -> Logs:
-    posterior = thin(calibration._posterior, draws // REPEATS_PER_DRAW)
-    design, resolution = calibration._design, calibration._record.resolution
+    posterior = thin(calibration.posterior, draws // REPEATS_PER_DRAW)
+    design, resolution = calibration.design, calibration.record.resolution
     generator = np.random.default_rng(seed)
     found = simulate(design, resolution, posterior, rock, generator, repeats=REPEATS_PER_DRAW)
     # The far tail of the errors is no rock at all.
@@ -327,7 +375,7 @@ def _along_curve(calibration: Calibration, rock: WellInputs, draws: int, seed: i
 
 
 def _measured(calibration: Calibration, samples: _NearbySamples) -> Logs:
-    trios = list(zip(calibration.wells, calibration._problem.wells, samples.kept, strict=True))
+    trios = list(zip(calibration.wells, calibration.problem.wells, samples.kept, strict=True))
     return {
         curve: np.concatenate(
             [
@@ -343,7 +391,7 @@ def _measured(calibration: Calibration, samples: _NearbySamples) -> Logs:
 
 def _with_brine(
     calibration: Calibration, samples: _NearbySamples, seed: int
-) -> tuple[Logs, list[str]]:
+) -> tuple[Logs, list[Remark]]:
     """The measurements, with any hydrocarbon replaced. NaN where that cannot be done."""
     logs, charged = _measured(calibration, samples), samples.logs["brine"] < 0.99
     if not charged.any():
@@ -351,7 +399,7 @@ def _with_brine(
     moved = {curve: np.full(charged.size, np.nan) for curve in CURVES}
     start = 0
     for well, inputs, keep in zip(
-        calibration.wells, calibration._problem.wells, samples.kept, strict=True
+        calibration.wells, calibration.problem.wells, samples.kept, strict=True
     ):
         rows = inputs.rows[keep]
         part, start = slice(start, start + rows.size), start + rows.size
@@ -364,12 +412,12 @@ def _with_brine(
                 calibration, near, [("brine", None)], where=charged[part], draws=40, seed=seed
             )
             for curve in CURVES:
-                moved[curve][part] = quantiles(found.after[curve])[1]
-    note = f"{charged.sum()} samples with hydrocarbon are moved to brine by Gassmann's equation"
+                moved[curve][part] = percentiles(found.after[curve], rank="nearest")[1]
+    text = f"{charged.sum()} samples with hydrocarbon are moved to brine by Gassmann's equation"
     if lost := int((charged & np.isnan(moved["vp"])).sum()):
-        note += f"; {lost} of them lack a curve or imply an unphysical frame, and are not shown"
+        text += f"; {lost} of them lack a curve or imply an unphysical frame, and are not shown"
     wet = {c: np.where(charged & np.isfinite(x), moved[c], x) for c, x in logs.items()}
-    return wet, [note + "."]
+    return wet, [note("substitution", text + ".")]
 
 
 def _fraction(name: str, values: np.ndarray) -> tuple[str, np.ndarray, dict[str, str]]:
@@ -381,8 +429,8 @@ def bands(
 ) -> dict[str, xr.Variable]:
     """P10, P50 and P90 over the first axis."""
     return {
-        f"{name}_p{percent}": xr.Variable(axes, band, {"units": units})
-        for percent, band in zip((10, 50, 90), quantiles(values), strict=True)
+        f"{name}_{key}": xr.Variable(axes, band, {"units": units})
+        for key, band in zip(PERCENTILE_NAMES, percentiles(values, rank="nearest"), strict=True)
     }
 
 
@@ -396,20 +444,18 @@ def _sample_variables(samples: _NearbySamples, measured: Logs) -> dict[str, xr.V
 
 
 def _described(
-    result: xr.Dataset, calibration: Calibration, samples: _NearbySamples, notes: list[str]
+    result: xr.Dataset, calibration: Calibration, samples: _NearbySamples, found: list[Remark]
 ) -> xr.Dataset:
-    design = calibration._design
-    warnings = [f"Calibration: {problem}" for problem in calibration.diagnostics.problems]
-    warnings += [
-        f"No calibration well measured {curve}, so its interval is an assumption, not a finding."
-        for curve in curves_over_porosity(design.recipe)
-        if curve not in design.curves
-    ]
+    design = calibration.design
+    found = [note("samples", samples.description), note("interval", _BAND), *found]
+    found += inherited_warnings(calibration)
+    for curve in curves_over_porosity(design.recipe):
+        if curve not in design.curves:
+            text = f"No calibration well measured {curve}, so its interval is an assumption"
+            found.append(warning("uncalibrated", f"{text}, not a finding."))
     if not result["supported"].any():
-        warnings.append("No sample lies near these curves: all of them are extrapolated.")
-    return result.assign_attrs(
-        {} if samples.depth is None else {"depth": samples.depth},
-        model=design.recipe.name,
-        notes="\n".join([samples.description, _BAND, *notes]),
-        warnings="\n".join(warnings),
-    )
+        text = "No sample lies near these curves: all of them are extrapolated."
+        found.append(warning("extrapolation", text))
+    level = {} if samples.depth is None else {"depth": samples.depth}
+    title = design.recipe.title or design.recipe.name
+    return with_remarks(result.assign_attrs(level, model=design.recipe.name, title=title), found)

@@ -2,24 +2,12 @@
 
 from ._maps import (
     FEWEST_OBSERVATIONS,
-    Event,
-    MapBins,
+    MapOptions,
+    ProbabilityMaps,
     check_maps,
-    count_map,
+    event_of,
     probability_map,
-    simulate_cloud,
-    units_of,
+    probability_maps,
 )
 from ._population import Response, RockPopulation, with_total_clay
-from ._properties import (
-    FEWEST_DRAWS,
-    MOST_DRAWS,
-    UNEXPLAINED,
-    UNRESOLVED,
-    calibration_index,
-    infer_properties,
-    inferred,
-    is_constrained,
-    measurements,
-    score_properties,
-)
+from ._properties import PropertyOptions, check_properties, infer_properties, inferred

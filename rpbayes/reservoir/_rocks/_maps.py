@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import xarray as xr
 from pydantic import Field, model_validator
 
-from rpbayes._core import Settings
-from rpbayes.calibration import UNITS, Calibration, Logs
+from rpbayes._core import Remark, Settings, public, remarks, warning, with_remarks
+from rpbayes.calibration import UNITS, Calibration, CalibrationProblem, Logs
 from rpbayes.errors import InputError, suggest
 from rpbayes.geostat import KernelDensity
 
@@ -23,6 +23,8 @@ FEWEST_OBSERVATIONS = 2
 _FEWEST_DRAWS, _LEAST_VALID = 30, 0.9
 # No rock is faster, in km/s.
 _FASTEST = 10.0
+# A larger standard error is warned of.
+_NOISY = 0.05
 _UNITS = UNITS | {"depth": "m", "burial": "m", "effective_pressure": "MPa", "toc": "w/w"}
 
 
@@ -41,7 +43,8 @@ class Event(Settings):
         return self
 
 
-class MapBins(Settings):
+class MapOptions(Settings):
+    maps: tuple[Event, ...] = Field(min_length=1)
     given: tuple[str, str] = ("porosity", "clay")
     bins: int = Field(default=20, ge=2, le=200)
     draws: int = Field(default=1_000_000, ge=10_000, le=20_000_000)
@@ -49,14 +52,19 @@ class MapBins(Settings):
 
 
 @dataclass(frozen=True)
-class Cloud:
-    """Simulated properties and curves as (posterior sample, draw), and the data behind them."""
+class ProbabilityMaps:
+    """What `probability_maps` returns, which describes it."""
 
-    values: Logs
-    rocks: RockPopulation
+    maps: list[xr.Dataset]
     density: KernelDensity
+    samples: xr.Dataset
+
+    @property
+    def remarks(self) -> list[Remark]:
+        return [each for found in self.maps for each in remarks(found)]
 
 
+@public
 def probability_map(
     calibration: Calibration,
     *,
@@ -72,14 +80,108 @@ def probability_map(
 
     It is what a log would read in an unseen well through rock like that of the calibration: the
     properties come from their kernel density, the constants from the posterior, and discrepancy,
-    well offset and errors are added. `joint=False` draws the properties independently.
+    well offset and errors are added.
 
-    The result holds `probability` and its Monte Carlo `standard_error`, both NaN in bins that the
-    data do not support, and the numbers of `draws`, `samples` and `observations` in each bin.
+    Parameters
+    ----------
+    calibration
+        Of a model that starts from porosity and minerals.
+    curve, range
+        The velocity, and its lower and upper limit.
+    given
+        The two properties on the axes. Each must vary in the calibration wells.
+    bins
+        Along each axis, over the range of the data.
+    draws, seed
+        The number of simulated rocks, and their seed.
+    joint
+        False draws the properties independently of each other.
+
+    Returns
+    -------
+    xarray.Dataset
+        `probability` and its Monte Carlo `standard_error`, both NaN in bins that the data do not
+        support, and the numbers of `draws`, `samples` and `observations` in each bin.
+
+    Examples
+    --------
+    Continuing the example of `calibrate`:
+
+    >>> chance = rpbayes.reservoir.probability_map(
+    ...     calibration, curve="vs", range=(1.0, 1.2), bins=8, draws=50_000
+    ... )
+    >>> chance["probability"].dims
+    ('porosity', 'clay')
     """
     event = Event.parse({"curve": curve, "range": range})
-    grid = MapBins.parse({"given": given, "bins": bins, "draws": draws, "joint": joint})
-    return count_map(simulate_cloud(calibration, [event], grid, seed), event, grid)
+    found = probability_maps(
+        calibration, [event], given=given, bins=bins, draws=draws, joint=joint, seed=seed
+    )
+    return found.maps[0]
+
+
+@public
+def probability_maps(
+    calibration: Calibration,
+    maps: Sequence[Event | Mapping[str, Any]],
+    *,
+    given: Sequence[str] = ("porosity", "clay"),
+    bins: int = 20,
+    draws: int = 1_000_000,
+    joint: bool = True,
+    seed: int = 0,
+) -> ProbabilityMaps:
+    """Several probability maps from one set of simulated rocks, for about the cost of one.
+
+    Parameters
+    ----------
+    maps
+        The `curve` and `range` of each.
+    calibration, given, bins, draws, joint, seed
+        As for `probability_map`.
+
+    Returns
+    -------
+    ProbabilityMaps
+        `maps`, each as from `probability_map`; `density`, the kernel density that the rocks were
+        drawn from; and `samples`, the properties in the calibration wells that it was fitted to.
+
+    Examples
+    --------
+    Continuing the example of `calibrate`:
+
+    >>> asked = [{"curve": "vs", "range": (1.0, 1.2)}, {"curve": "vp", "range": (2.4, 2.8)}]
+    >>> both = rpbayes.reservoir.probability_maps(calibration, asked, bins=8, draws=50_000)
+    >>> [each.attrs["curve"] for each in both.maps]
+    ['vs', 'vp']
+    """
+    grid = MapOptions.parse(
+        {"maps": maps, "given": given, "bins": bins, "draws": draws, "joint": joint}
+    )
+    rocks = check_maps(calibration.problem, grid)
+    density = rocks.fit(joint=grid.joint, seed=seed)
+    response = Response(calibration, rocks, np.random.default_rng(seed))
+    cloud = _simulate(response, density, grid)
+    samples = {x: ("sample", rocks.values[x], {"units": units_of(x, rocks)}) for x in density.names}
+    counted = [_count(cloud, rocks, event, grid) for event in grid.maps]
+    return ProbabilityMaps(
+        [with_remarks(x, _warnings(x)) for x in counted], density, xr.Dataset(samples)
+    )
+
+
+def event_of(found: xr.Dataset) -> str:
+    curve, lower, upper = (found.attrs[key] for key in ("curve", "lower", "upper"))
+    return f"{curve.capitalize()} of {lower:g} to {upper:g} km/s"
+
+
+def _warnings(found: xr.Dataset) -> list[Remark]:
+    if found["probability"].isnull().all():
+        text = f"No bin in the map of {event_of(found)} has enough data."
+        return [warning("no_data", text, "Use fewer `bins`.")]
+    if (error := float(found["standard_error"].max())) > _NOISY:
+        text = f"The Monte Carlo error in the map of {event_of(found)} reaches {error:.0%}."
+        return [warning("few_draws", text, "Use more `draws` or fewer `bins`.")]
+    return []
 
 
 def data_of(rocks: RockPopulation) -> Logs:
@@ -88,36 +190,29 @@ def data_of(rocks: RockPopulation) -> Logs:
     return {name: x for name, x in values.items() if np.nanmax(x) - np.nanmin(x) > 1e-6}
 
 
-def check_maps(rocks: RockPopulation, events: Sequence[Event], grid: MapBins) -> None:
+def check_maps(problem: CalibrationProblem, grid: MapOptions) -> RockPopulation:
+    rocks = RockPopulation.of(problem)
     known = data_of(rocks)
     for name in grid.given:
         if name not in known:
             cause = f"'{name}' in `given` is not a property that varies in the calibration wells"
-            raise InputError(
-                cause,
-                remedy=(
-                    "Set `given` to two that do; its default is porosity and clay. "
-                    f"{suggest(name, known)}"
-                ),
-            )
-    for event in events:
+            remedy = "Set `given` to two that do; its default is porosity and clay."
+            raise InputError(cause, remedy=f"{remedy} {suggest(name, known)}")
+    for event in grid.maps:
         if event.curve not in rocks.design.curves:
             cause = f"The model is not calibrated on {event.curve}, so its scatter is unknown"
             raise InputError(cause, remedy=f"Calibrate on a well with {event.curve}")
         if len({*grid.given, event.curve}) < 3:
             cause = f"A map of {event.curve} cannot be given {' and '.join(grid.given)}"
             raise InputError(cause, remedy="Name two different properties other than the curve")
+    return rocks
 
 
-def simulate_cloud(
-    calibration: Calibration, events: Sequence[Event], grid: MapBins, seed: int
-) -> Cloud:
-    rocks, generator = RockPopulation.of(calibration._problem), np.random.default_rng(seed)
-    check_maps(rocks, events, grid)
-    density = rocks.fit(joint=grid.joint, seed=seed)
-    response = Response(calibration, rocks, generator)
+def _simulate(response: Response, density: KernelDensity, grid: MapOptions) -> Logs:
+    """Properties and curves as (posterior sample, draw)."""
+    rocks, generator = response.rocks, response.generator
     size = -(-grid.draws // response.count)
-    wanted = {*grid.given, *(event.curve for event in events)}
+    wanted = {*grid.given, *(event.curve for event in grid.maps)}
     curves = response.errors(size, [curve for curve in rocks.design.curves if curve in wanted])
     values = {name: np.empty((response.count, size)) for name in wanted}
     for index in range(response.count):
@@ -127,7 +222,7 @@ def simulate_cloud(
         found = with_total_clay(drawn) | read
         for name in wanted:
             values[name][index] = found[name]
-    return Cloud(values, rocks, density)
+    return values
 
 
 def _cells(values: Logs, edges: Logs, bins: int) -> np.ndarray:
@@ -140,12 +235,12 @@ def _cells(values: Logs, edges: Logs, bins: int) -> np.ndarray:
     return np.where(inside, cell, bins**2)
 
 
-def count_map(cloud: Cloud, event: Event, grid: MapBins) -> xr.Dataset:
-    data, bins, size = data_of(cloud.rocks), grid.bins, grid.bins**2 + 1
+def _count(cloud: Logs, rocks: RockPopulation, event: Event, grid: MapOptions) -> xr.Dataset:
+    data, bins, size = data_of(rocks), grid.bins, grid.bins**2 + 1
     edges = {n: np.linspace(np.nanmin(data[n]), np.nanmax(data[n]), bins + 1) for n in grid.given}
-    velocity = cloud.values[event.curve]
+    velocity = cloud[event.curve]
     groups = len(velocity)
-    cells = _cells(cloud.values, edges, bins) + size * np.arange(groups)[:, None]
+    cells = _cells(cloud, edges, bins) + size * np.arange(groups)[:, None]
     within = (velocity >= event.range[0]) & (velocity <= event.range[1])
     tried, valid, hits = (
         np.bincount(chosen.ravel(), minlength=groups * size).reshape(groups, size)
@@ -159,7 +254,7 @@ def count_map(cloud: Cloud, event: Event, grid: MapBins) -> xr.Dataset:
     # A bin with no hit, or no miss, is not known exactly.
     error = np.maximum(np.sqrt(variance), 1 / divisor)
     places = _cells(data, edges, bins)
-    occupied = np.unique(np.column_stack([places, cloud.rocks.observation]), axis=0)[:, 0]
+    occupied = np.unique(np.column_stack([places, rocks.observation]), axis=0)[:, 0]
     observations = np.bincount(occupied, minlength=size)
     shown = (observations >= FEWEST_OBSERVATIONS) & (count >= _FEWEST_DRAWS)
     shown &= count >= _LEAST_VALID * tried.sum(axis=0)
@@ -176,7 +271,7 @@ def count_map(cloud: Cloud, event: Event, grid: MapBins) -> xr.Dataset:
             for name, (x, meaning) in variables.items()
         },
         {
-            name: (name, (x[1:] + x[:-1]) / 2, {"units": units_of(name, cloud.rocks)})
+            name: (name, (x[1:] + x[:-1]) / 2, {"units": units_of(name, rocks)})
             for name, x in edges.items()
         },
         {"curve": event.curve, "lower": event.range[0], "upper": event.range[1]},

@@ -186,17 +186,17 @@ class Response:
         features = rocks.design.features.model_copy(update={"density_scatter": 0.0})
         self.design = rocks.design.model_copy(update={"features": features})
         self.rocks, self.generator = rocks, generator
-        posterior = calibration._posterior
+        posterior = calibration.posterior
         self.count = min(POSTERIOR_DRAWS, posterior.sizes["chain"] * posterior.sizes["draw"])
         self.draws = thin(posterior, self.count)
-        self.resolution = calibration._record.resolution
+        self.resolution = calibration.record.resolution
         self.trend_names = [
             name
             for name in rocks.varying
             if name not in rocks.setting and not name.endswith("_saturation")
         ]
         self.trend, self.scatter = self._neighbours(
-            calibration._problem.wells, thin(posterior, _NEIGHBOUR_DRAWS)
+            calibration.problem.wells, thin(posterior, _NEIGHBOUR_DRAWS)
         )
 
     def expected(self, index: int, values: Logs, well: WellInputs | None = None) -> Logs:

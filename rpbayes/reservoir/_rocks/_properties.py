@@ -8,16 +8,33 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 import xarray as xr
+from pydantic import Field
 from scipy import sparse, stats
 
+from rpbayes._core import (
+    PERCENTILE_NAMES,
+    PERCENTS,
+    QUANTILES,
+    Remark,
+    Settings,
+    coverage,
+    note,
+    percentile_label,
+    percentiles,
+    public,
+    rms,
+    warning,
+    with_remarks,
+)
 from rpbayes.calibration import (
     CURVES,
     EXTRAPOLATION_MARGIN,
-    QUANTILES,
     Calibration,
+    CalibrationProblem,
     Design,
     Logs,
     WellInputs,
@@ -33,6 +50,7 @@ from rpbayes.calibration import (
 from rpbayes.errors import InputError
 from rpbayes.geostat import KernelDensity
 
+from .._fluids import inherited_warnings
 from ._maps import units_of
 from ._population import TRACE, Response, RockPopulation, with_total_clay
 
@@ -54,6 +72,12 @@ _INTERVAL, _MOST_INTERVALS = 50.0, 24
 _ERRORS_PER_DRAW = 200
 _CELLS_AT_ONCE = 1_000_000
 _SETTING = ("tvd", "tvdss", "effective_pressure")
+
+
+class PropertyOptions(Settings):
+    ignore: tuple[Literal["vp", "vs", "density"], ...] = ()
+    draws: int = Field(default=20_000, ge=FEWEST_DRAWS, le=MOST_DRAWS)
+    joint: bool = True
 
 
 @dataclass(frozen=True)
@@ -125,9 +149,14 @@ def measurements(well: xr.Dataset, design: Design, ignore: Iterable[str] | str) 
     return inputs.select(keep)
 
 
+def check_properties(problem: CalibrationProblem, well: xr.Dataset, ignore: Iterable[str]) -> None:
+    """Finds the faults that need no sampling."""
+    measurements(well, RockPopulation.of(problem).design, ignore)
+
+
 def calibration_index(calibration: Calibration, inputs: WellInputs) -> int | None:
     """Which calibration well has these same measurements, if any."""
-    for index, known in enumerate(calibration._problem.wells):
+    for index, known in enumerate(calibration.problem.wells):
         _, mine, theirs = np.intersect1d(inputs.depth, known.depth, return_indices=True)
         for curve in set(inputs.measured) & set(known.measured):
             same = np.isclose(inputs.measured[curve][mine], known.measured[curve][theirs])
@@ -136,6 +165,7 @@ def calibration_index(calibration: Calibration, inputs: WellInputs) -> int | Non
     return None
 
 
+@public
 def infer_properties(
     calibration: Calibration,
     well: xr.Dataset,
@@ -151,16 +181,43 @@ def infer_properties(
     in `ignore`. The prior is the kernel density of the calibration wells, so a property that never
     varies there is left out, and rock unlike theirs cannot be found.
 
-    For each property the result has `_p10`, `_p50`, `_p90` and `_contraction`, the share of the
-    prior variance that the measurements remove; the attribute `expected` of that is the same share
-    on simulated rocks, which says whether they can tell such rocks apart at all. `flag` is 1 where
-    no rock in the prior explains them and 2 where `effective_draws` are too few; the logs are blank
-    there. The attributes `notes` and `warnings` hold one remark per line.
+    Parameters
+    ----------
+    calibration
+        Of a model that starts from porosity and minerals.
+    well
+        Any porosity, clay and saturation in it are used only to score the result.
+    ignore
+        Curves to leave out: "vp", "vs" or "density".
+    draws, seed
+        The number of rocks weighed at each sample, and their seed.
+    joint
+        False draws the properties independently of each other.
+
+    Returns
+    -------
+    xarray.Dataset
+        For each property: `_p10`, `_p50`, `_p90` and `_contraction`, the share of the prior
+        variance that the measurements remove. The attribute `expected` of that is the same share on
+        simulated rocks, and `constrained` says whether it is enough to tell such rocks apart.
+        `flag` is 1 where no rock in the prior explains the measurements and 2 where
+        `effective_draws` are too few; the logs are blank there. If the well has a property, it is
+        returned as `_interpreted`, with the attributes `count`, `coverage_percent`, `rms` and
+        `prior_rms`, the error of giving the prior's median everywhere.
+
+    Examples
+    --------
+    Continuing the example of `calibrate`:
+
+    >>> short = wells[0].isel(depth=slice(100))
+    >>> rock = rpbayes.reservoir.infer_properties(calibration, short, draws=2000)
+    >>> bool(abs(rock["porosity_p50"] - short["porosity"]).mean() < 0.05)
+    True
     """
     if not FEWEST_DRAWS <= draws <= MOST_DRAWS:
         remedy = f"Give between {FEWEST_DRAWS} and {MOST_DRAWS}"
         raise InputError(f"draws cannot be {draws}", remedy=remedy)
-    rocks, generator = RockPopulation.of(calibration._problem), np.random.default_rng(seed)
+    rocks, generator = RockPopulation.of(calibration.problem), np.random.default_rng(seed)
     inputs = measurements(well, rocks.design, ignore)
     inputs.index = calibration_index(calibration, inputs)
     density = rocks.fit(joint=joint, setting=False, seed=seed)
@@ -182,14 +239,17 @@ def infer_properties(
     for name, rows in found.items():
         words = name.replace("_", " ")
         *logs, variance = np.where(flag == ANSWERED, rows, np.nan)
-        for probability, log in zip(QUANTILES, logs, strict=True):
-            percent, before = round(100 * probability), np.quantile(prior[name], probability)
-            meaning = f"{words.capitalize()}, {percent}th percentile of the posterior"
+        for percent, log, before in zip(PERCENTS, logs, percentiles(prior[name]), strict=True):
+            meaning = percentile_label(words.capitalize(), percent) + " of the posterior"
             add(f"{name}_p{percent}", log, units_of(name, rocks), meaning, prior=float(before))
         meaning = f"Share of the prior variance of {words} that is removed"
         power = {"expected": float(1 - np.nanmean(rows[-1, size:]) / prior[name].var())}
         if name == "water_saturation" and (bearing := truth[name] < _BEARING).any():
             power["recognised"] = float(np.mean(rows[1, size:][bearing] < _BEARING))
+        # Judged on simulated rocks, not on the well: where most rock holds brine, a method that is
+        # blind to oil still gives narrow intervals.
+        blind = power.get("recognised", 1.0) < 0.5
+        power["constrained"] = int(power["expected"] >= _CONSTRAINED and not blind)
         add(f"{name}_contraction", 1 - variance / prior[name].var(), "1", meaning, **power)
     add("effective_draws", effective, "1", "Effective number of importance draws")
     add("flag", flag, "1", "1 where no rock in the prior fits, 2 where too few draws do")
@@ -203,11 +263,15 @@ def infer_properties(
         notes.append("This is a calibration well: the prior and the model were fitted to it.")
     unused = [c for c in CURVES if c in well and c not in rocks.design.curves]
     notes += [f"The model is not calibrated on {curve}, so it is not used." for curve in unused]
-    warnings = [*_warnings(result, rocks, inputs)]
-    warnings += [f"Calibration: {problem}" for problem in calibration.diagnostics.problems]
-    return result.assign_attrs(
-        name=well_name(well), notes="\n".join(notes), warnings="\n".join(warnings)
+    found_out = [*_warnings(result, rocks, inputs), *inherited_warnings(calibration)]
+    result = result.assign(_interpreted(result, well, calibration)).assign_attrs(
+        name=well_name(well),
+        in_sample=int(inputs.index is not None),
+        circular=int("density" in inputs.measured and bool(rocks.design.circular)),
+        unexplained=int((result["flag"] == UNEXPLAINED).sum()),
+        unresolved=int((result["flag"] == UNRESOLVED).sum()),
     )
+    return with_remarks(result, [*(note("inference", text) for text in notes), *found_out])
 
 
 def _with_trials(
@@ -339,28 +403,26 @@ def _place(
 
 
 def is_constrained(result: xr.Dataset, name: str) -> bool:
-    """Judged on simulated rocks, not on the well.
-
-    Where most rock holds brine, a method that is blind to oil still gives narrow intervals.
-    """
-    found = result[f"{name}_contraction"].attrs
-    return bool(found["expected"] >= _CONSTRAINED and not found.get("recognised", 1.0) < 0.5)
+    return bool(result[f"{name}_contraction"].attrs["constrained"])
 
 
 def inferred(result: xr.Dataset) -> list[str]:
     return [name for name in PROPERTIES if f"{name}_p50" in result]
 
 
-def _warnings(result: xr.Dataset, rocks: RockPopulation, inputs: WellInputs) -> Iterator[str]:
+def _warnings(result: xr.Dataset, rocks: RockPopulation, inputs: WellInputs) -> Iterator[Remark]:
     flag, size = result["flag"].values, inputs.depth.size
     if (count := int((flag == UNEXPLAINED).sum())) > 0.01 * size:
-        yield (
+        yield warning(
+            "unfamiliar",
             f"No rock like those of the calibration explains {count} of {size} samples, which are "
-            "blank. Look for bad hole, another lithology or another fluid; the samples around "
-            "them may be answered wrongly for the same reason."
+            "blank.",
+            "Look for bad hole, another lithology or another fluid; the samples around them may be "
+            "answered wrongly for the same reason.",
         )
     if count := int((flag == UNRESOLVED).sum()):
-        yield f"{count} of {size} samples fit too few of the draws and are blank. Use more `draws`."
+        text = f"{count} of {size} samples fit too few of the draws and are blank."
+        yield warning("few_draws", text, "Use more `draws`.")
     for name in [name for name in inferred(result) if not is_constrained(result, name)]:
         found = result[f"{name}_contraction"].attrs
         words = (
@@ -373,18 +435,21 @@ def _warnings(result: xr.Dataset, rocks: RockPopulation, inputs: WellInputs) -> 
                 f" and recognise {found['recognised']:.0%} of those with hydrocarbon. A narrow "
                 "interval near 1 does not show that the pores hold brine"
             )
-        yield words + "."
+        yield warning("unconstrained", words + ".", subject=name)
     if "water_saturation" not in inferred(result):
         fixed = rocks.values["water_saturation"].mean()
-        yield (
+        yield warning(
+            "unconstrained",
             f"Water saturation is {fixed:.3g} throughout the calibration wells and is held at "
-            "that. Another pore fluid would be misread as a change in the rock."
+            "that. Another pore fluid would be misread as a change in the rock.",
         )
     features = rocks.design.features
     if rocks.design.errors.discrepancy and depth_doubt(features, inputs):
-        yield "The depth trend is carried over by measured depth, so the intervals are widened."
+        text = "The depth trend is carried over by measured depth, so the intervals are widened."
+        yield warning("depth_reference", text)
     if (beyond := _beyond(rocks.design, inputs)).any():
-        yield from extrapolation_warnings("depth", features.ranges["depth"], inputs, beyond)
+        for each in extrapolation_warnings("depth", features.ranges["depth"], inputs, beyond):
+            yield warning("extrapolation", str(each))
 
 
 def _beyond(design: Design, inputs: WellInputs) -> np.ndarray:
@@ -393,33 +458,31 @@ def _beyond(design: Design, inputs: WellInputs) -> np.ndarray:
     return (np.abs(distance) > EXTRAPOLATION_MARGIN) & (design.errors.kind == "log")
 
 
-def score_properties(
+def _interpreted(
     result: xr.Dataset, well: xr.Dataset, calibration: Calibration
-) -> tuple[Logs, dict[str, dict[str, float]]]:
-    """The well's own interpreted logs, on the model's terms, and how the inference matches them.
-
-    `prior_rms` is the error of giving the prior's median everywhere.
-    """
+) -> dict[str, xr.Variable]:
+    """The well's own logs, on the model's terms, and how the inference matches them."""
     if "porosity" not in well or not np.isfinite(well["porosity"]).any():
-        return {}, {}
+        return {}
     try:
         inputs = prepare(well, calibration.recipe)
     except InputError:
-        return {}, {}
+        return {}
     known = with_total_clay({key.removesuffix("_mass"): x for key, x in inputs.logs.items()})
     if any(f"{fluid}_saturation" in well for fluid in ("water", "oil", "gas")):
         known["water_saturation"] = known["brine"]
-    logs, scores = {}, {}
+    logs = {}
     for name in [name for name in inferred(result) if name in known]:
-        low, middle, high = (result[f"{name}_p{percent}"] for percent in (10, 50, 90))
-        logs[name] = truth = np.full(middle.size, np.nan)
+        low, middle, high = (result[f"{name}_{key}"] for key in PERCENTILE_NAMES)
+        truth = np.full(middle.size, np.nan)
         truth[inputs.rows] = known[name]
+        attributes = {"units": middle.units, "long_name": f"The well's own {name}"}
         if (both := np.isfinite(truth + middle.values)).any():
-            inside = (truth >= low.values - TRACE) & (truth <= high.values + TRACE)
-            scores[name] = {
+            attributes |= {
                 "count": int(both.sum()),
-                "coverage": float(100 * inside[both].mean()),
-                "rms": float(np.sqrt(np.mean((middle.values - truth)[both] ** 2))),
-                "prior_rms": float(np.sqrt(np.mean((middle.attrs["prior"] - truth[both]) ** 2))),
+                "coverage_percent": 100 * coverage(low - TRACE, high + TRACE, truth),
+                "rms": rms(middle.values - truth),
+                "prior_rms": rms(middle.attrs["prior"] - truth[both]),
             }
-    return logs, scores
+        logs[f"{name}_interpreted"] = xr.Variable(middle.dims, truth, attributes)
+    return logs

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Any
 
 from pydantic import Field
 
-from rpbayes._core import listing
+from rpbayes._core import about
 from rpbayes.calibration import CURVES, define
 from rpbayes.errors import InputError, suggest
-from rpbayes.report import NAMES, Block, Bullets, Section, title_of
-from rpbayes.report import templates as show
+from rpbayes.report import coverage_of, diagnostic_report
 from rpbayes.reservoir import (
-    Fraction,
-    Level,
-    clay_keys,
+    DiagnosticOptions,
+    check_diagnostic,
     curves_over_porosity,
-    near_level,
+    own_warnings,
     rock_physics_diagnostic,
     rock_physics_template,
 )
@@ -24,12 +22,9 @@ from rpbayes.reservoir import (
 from .._step import Context, Outcome, Step, register
 
 
-class Diagnostic(Level):
+class Diagnostic(DiagnosticOptions):
     models: tuple[str, ...] | None = Field(None, min_length=1)
-    clay: tuple[Fraction, ...] | None = Field(None, min_length=1)
-    template_clay: Fraction | None = None
-    fluids: tuple[Literal["oil", "gas", "hydrocarbon"], ...] = ("oil", "gas")
-    saturations: tuple[Fraction, ...] = Field((1.0, 0.9, 0.6, 0.2), min_length=1)
+    template_clay: float | None = Field(None, ge=0, le=1)
 
 
 def _models(context: Context, settings: Diagnostic) -> list[str]:
@@ -50,75 +45,40 @@ def check(context: Context, settings: Diagnostic) -> None:
     calibrate = context.study.calibrate
     for name in _models(context, settings):
         problem = define(context.wells, calibrate.recipes()[name], **calibrate.options())
-        near_level(problem, settings)
-        clay_keys(problem.design.inputs, any([*(settings.clay or ()), settings.template_clay]))
+        check_diagnostic(problem, settings, any([*(settings.clay or ()), settings.template_clay]))
 
 
 def run(context: Context, settings: Diagnostic) -> Outcome:
     outcome = Outcome(summary={"interval": "equal-tailed 80% predictive interval", "models": {}})
     asked = _models(context, settings)
     names = [name for name in dict.fromkeys([*context.weights, *asked]) if name in asked]
-    blocks: list[Block] = []
-    notes, held = [], []
+    level: dict[str, Any] = {"depth": settings.depth, "reach": settings.reach, "seed": context.seed}
     for name in names:
-        calibration = context.calibrations[name]
-        found = outcome.datasets[f"diagnostic_{name}"] = rock_physics_diagnostic(
-            calibration,
-            clay=settings.clay,
-            depth=settings.depth,
-            reach=settings.reach,
-            seed=context.seed,
-        )
-        title = title_of(calibration)
-        blocks.append(show.diagnostic_figure(found, title))
-        notes += found.attrs["notes"].splitlines()[1:]
-        coverage = {c: found.attrs[key] for c in CURVES if (key := f"{c}_coverage") in found.attrs}
+        found = rock_physics_diagnostic(context.calibrations[name], clay=settings.clay, **level)
+        outcome.datasets[f"diagnostic_{name}"] = found
         outcome.summary["models"][name] = {
             "depth": found.attrs.get("depth"),
             "clay": found["clay"].values,
             "samples": found.sizes["sample"],
-            "coverage": coverage,
+            "coverage": coverage_of(found),
+            "coverage_percent": coverage_of(found),
         }
-        if coverage:
-            shares = listing([f"{share:.0f}% of {NAMES[c]}" for c, share in coverage.items()])
-            level = f" at {found.attrs['depth']:.0f} m" if "depth" in found.attrs else ""
-            held.append(f"those of {title}{level} hold {shares}")
-        outcome.warnings += [
-            f"{title}: the diagnostic's 80% bands hold only {share:.0f}% of {NAMES[curve]}. The "
-            "rock varies in a way that porosity and clay do not explain; try a shorter `reach`."
-            for curve, share in coverage.items()
-            if share < 60
-        ]
-    if held:
-        outcome.answer.append(
-            "Of the 80% bands of velocity against porosity and clay, with brine, "
-            f"{'; '.join(held)} in the calibration samples shown."
-        )
+    diagnostics, template, notes = list(outcome.datasets.values()), None, []
     whole = [n for n in names if curves_over_porosity(context.calibrations[n].recipe) == [*CURVES]]
     if whole and settings.fluids:
-        calibration = context.calibrations[whole[0]]
         template = outcome.datasets["template"] = rock_physics_template(
-            calibration,
+            context.calibrations[whole[0]],
             clay=settings.template_clay,
             fluids=settings.fluids,
             saturations=settings.saturations,
-            depth=settings.depth,
-            reach=settings.reach,
-            seed=context.seed,
+            **level,
         )
-        blocks.append(show.template_figure(template, title_of(calibration)))
-        notes += template.attrs["notes"].splitlines()[1:]
         outcome.summary["template"] = {"model": whole[0], "clay": template.attrs["clay"]}
     elif settings.fluids:
         notes.append("There is no template, as no model here gives Vp, Vs and density.")
-    outcome.warnings += [
-        f"Diagnostic: {warning}"
-        for dataset in outcome.datasets.values()
-        for warning in dataset.attrs["warnings"].splitlines()
-        if not warning.startswith("Calibration:")
-    ]
-    blocks.append(Bullets(list(dict.fromkeys(notes))))
-    outcome.sections.append(Section("Rock-physics diagnostic and templates", blocks, 40))
+    for found in outcome.datasets.values():
+        outcome.warnings += about(f"Diagnostic of {found.attrs['title']}", own_warnings(found))
+    outcome.answer, outcome.sections = diagnostic_report(diagnostics, template, notes)
     return outcome
 
 

@@ -1,0 +1,116 @@
+"""Fluid scenarios as logs, and their AVO."""
+
+from __future__ import annotations
+
+import json
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._style import (
+    AXES,
+    MEASURED,
+    PRIOR,
+    Drawn,
+    headline,
+    legend,
+    panels,
+    style,
+)
+from .._wells import band
+from ._shared import expect
+
+_BY_FLUID = {"in_situ": MEASURED, "brine": "#1b78b0", "oil": "#2a9d6f", "gas": "#d1402f"}
+_OTHERS = ("#d9730d", "#b5508f", "#7a6a2e", "#56b4e9", "#6d6d6d")
+
+
+def _colors(found: xr.Dataset) -> dict[str, str]:
+    """The customary colour of each fluid, for the first scenario that has it."""
+    unused, others = dict(_BY_FLUID), cycle(_OTHERS)
+    fluids, names = json.loads(found.attrs.get("fluids", "{}")), found["scenario"].values.tolist()
+    return {name: unused.pop(fluids.get(name, name), "") or next(others) for name in names}
+
+
+@style()
+def scenario_tracks(logs: xr.Dataset, interfaces: list[float]) -> Drawn:
+    depth, window = logs["depth"].values, logs.attrs["window"]
+    span = [*depth[logs["substituted"].values > 0], *interfaces]
+    margin = max(2 * window, 20)
+    logs = logs.sel(depth=slice(min(span) - margin, max(span) + margin))
+    depth = logs["depth"].values
+    figure, axes = panels(1, 6, 6.0, sharey=True)
+    for index, (curve, label) in enumerate(AXES.items()):
+        fine, coarse = axes[0, 2 * index : 2 * index + 2]
+        coarse.sharex(fine)
+        for axis, variable, width in ((fine, curve, 0.6), (coarse, f"{curve}_backus", 1.2)):
+            for order, (name, color) in enumerate(_colors(logs).items()):
+                low, median, high = band(logs.sel(scenario=name), variable)
+                axis.fill_betweenx(depth, low, high, color=color, alpha=0.25, linewidth=0)
+                look = {"color": color, "linewidth": width, "zorder": 50 - order}
+                axis.plot(median, depth, label=name, **look)
+            for level in interfaces:
+                axis.axhline(level, color=PRIOR, linestyle="--")
+            axis.set_xlabel(label)
+        fine.set_title("Not upscaled")
+        coarse.set_title(f"Backus, {window:g} m")
+    axes[0, 0].set(ylabel="Measured depth (m)", ylim=(depth[-1], depth[0]))
+    legend(figure, axes[0, 1])
+    return figure, axes
+
+
+@style()
+def avo(found: xr.Dataset, *, axes: Any = None) -> Drawn:
+    """Gradient against intercept, and amplitude against angle, for each fluid scenario.
+
+    Diamonds and lines compare the averages of the two sides. Dots pair a bed from each side, and
+    bands hold 80% of such pairs.
+
+    Parameters
+    ----------
+    found
+        The result of `reservoir.avo_scenarios`.
+    axes
+        Two axes to draw on.
+
+    Returns
+    -------
+    figure, axes
+        The matplotlib figure, and its axes by row and column.
+
+    Examples
+    --------
+    Continuing the example of `reservoir.avo_scenarios`:
+
+    >>> figure, axes = rpbayes.plot.avo(avo)
+    """
+    expect(found, "gradient", "avo_scenarios")
+    figure, axes = panels(1, 2, 4.4, axes=axes)
+    plane, against = axes[0]
+    for name, color in _colors(found).items():
+        one = found.sel(scenario=name)
+        shown = one.isel(draw=slice(600))
+        plane.scatter(shown["intercept"], shown["gradient"], 5, color, alpha=0.35, linewidths=0)
+        centre = one["well_intercept_p50"], one["well_gradient_p50"]
+        plane.scatter(*centre, 70, color, marker="D", edgecolors="white", zorder=4)
+        spread = one["reflectivity_p10"], one["reflectivity_p90"]
+        against.fill_between(one["angle"], *spread, color=color, alpha=0.14, linewidth=0)
+        against.plot(one["angle"], one["well_reflectivity_p50"], c=color, lw=1.6, label=name)
+    limit = found.attrs["class_threshold"]
+    left, right = plane.get_xlim()
+    low, high = plane.get_ylim()
+    left, right = min(left, -limit - 0.03), max(right, limit + 0.03)
+    low, high = min(low, -0.05), max(high, 0.05)
+    plane.plot([-limit, -limit, np.nan, limit, limit], [low, high, np.nan, low, 0], color=PRIOR)
+    labels = {"I": (right + limit) / 2, "II": 0, "III": (left - limit) / 2}
+    for label, x in labels.items():
+        plane.text(x, low, label, ha="center", va="bottom", weight="bold")
+    plane.text(labels["III"], high, "IV", ha="center", va="top", weight="bold")
+    plane.set(xlabel="Intercept", ylabel="Gradient", xlim=(left, right), ylim=(low, high))
+    against.set(xlabel="Angle of incidence (degrees)", ylabel="Reflection coefficient (Zoeppritz)")
+    for axis in axes[0]:
+        axis.axhline(0, color=PRIOR, zorder=0)
+    headline(figure, f"{found.attrs['name']} at {round(found.attrs['depth'], 1):g} m")
+    legend(figure, against)
+    return figure, axes
