@@ -1,7 +1,5 @@
 """Words, tables and captions for templates, fluid scenarios, probability maps and facies."""
 
-from rpbayes.plot import colors_of
-
 from ._facies import facies_answer, facies_section
 from ._maps import map_answer, maps_section, peak_of
 from ._properties import PROPERTIES_OPENING, properties_answer, property_blocks

@@ -22,7 +22,6 @@ from rpbayes._core import (
     coverage_warnings,
     percentiles,
     public,
-    remarks,
     warning,
 )
 from rpbayes.calibration import (
@@ -32,6 +31,7 @@ from rpbayes.calibration import (
     Logs,
     RockModel,
     Sampler,
+    convergence_warnings,
     define,
     fit,
     frame_of,
@@ -116,7 +116,7 @@ class ShalySand:
 
     @property
     def titles(self) -> dict[str, str]:
-        return {name: each.recipe.title or name for name, each in self.calibrations.items()}
+        return {name: each.title for name, each in self.calibrations.items()}
 
 
 @public
@@ -267,7 +267,7 @@ def _fit_twice(
     errors = options.errors.model_copy(update=dict.fromkeys(off, False))
     problem = define(training, recipe, errors=errors)
     result.physics[name] = fit(training, problem, quick(options.sampler), seed, bare=True)
-    faults = [each for each in remarks(result.calibrations[name]) if each.kind == "convergence"]
+    faults = convergence_warnings(result.calibrations[name])
     if not result.physics[name].diagnostics.roughly_converged:
         faults.append(warning("convergence", "The physics alone did not converge."))
     result.remarks += [
@@ -373,7 +373,7 @@ def _substitute(result: ShalySand, asked: Iterable[float], seed: int) -> None:
                 | {"change": _mean_change(case, brine)}
             )
             # The prediction of Vs has already warned of these.
-            new = [each for each in own_warnings(logs) if not each.text.startswith("Extrapolating")]
+            new = [each for each in own_warnings(logs) if each.kind != "extrapolation"]
             result.remarks += about(f"Substitution in {well.name}", new)
     result.summary["substitution"] = {
         "fluid": fluid,

@@ -33,7 +33,7 @@ from rpbayes.calibration import (
 from rpbayes.errors import InputError, suggest
 from rpbayes.physics import Elastic
 
-from ._inherited import inherited_warnings, remarks_in
+from ._inherited import inherited_warnings
 
 type FluidName = Literal["brine", "oil", "gas", "hydrocarbon"]
 
@@ -151,6 +151,8 @@ def substitution_draws(
 
     constants = repeated_constants(main, inputs, draws, seed)
     complete = np.all([np.isfinite(x).any(axis=0) for x in before.values()], axis=0)
+    assumed = [note("assumption", line) for line in inputs.notes]
+    assumed += [warning("inputs", line, subject=inputs.name) for line in inputs.warnings]
     results = []
     for fluid, saturation in targets:
         after = {curve: np.where(chosen, np.nan, x) for curve, x in before.items()}
@@ -169,7 +171,7 @@ def substitution_draws(
             for curve in CURVES:
                 after[curve][:, rows] = getattr(new, curve)
             unphysical[rows] = np.isnan(new.vp).mean(axis=0)
-        said = [*_remarks(main, fluid, unphysical), *remarks_in(start), *remarks_in(inputs)]
+        said = [*_remarks(main, fluid, unphysical), *start.remarks, *assumed]
         results.append(Substitution(before, after, unphysical, start.extrapolated, said))
     return results
 
@@ -240,7 +242,7 @@ def _in_situ(shear: Calibration | Stack, well: xr.Dataset, draws: int, seed: int
     filled = gaps & np.isfinite(curves["vs"]).any(axis=0)
     notes = [f"Vs is predicted at {filled.sum()} samples."]
     flags = np.where(gaps, predicted.extrapolated, flags)
-    return Simulation(curves, flags, notes, predicted.warnings if filled.any() else [])
+    return Simulation(curves, flags, notes, predicted.doubts if filled.any() else [])
 
 
 def uncalibrated(calibration: Calibration, fluid: str) -> list[Remark]:

@@ -457,5 +457,6 @@ def _described(
         text = "No sample lies near these curves: all of them are extrapolated."
         found.append(warning("extrapolation", text))
     level = {} if samples.depth is None else {"depth": samples.depth}
-    title = design.recipe.title or design.recipe.name
-    return with_remarks(result.assign_attrs(level, model=design.recipe.name, title=title), found)
+    return with_remarks(
+        result.assign_attrs(level, model=design.recipe.name, title=calibration.title), found
+    )

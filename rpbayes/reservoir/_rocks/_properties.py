@@ -449,7 +449,7 @@ def _warnings(result: xr.Dataset, rocks: RockPopulation, inputs: WellInputs) -> 
         yield warning("depth_reference", text)
     if (beyond := _beyond(rocks.design, inputs)).any():
         for each in extrapolation_warnings("depth", features.ranges["depth"], inputs, beyond):
-            yield warning("extrapolation", str(each))
+            yield warning("extrapolation", each)
 
 
 def _beyond(design: Design, inputs: WellInputs) -> np.ndarray:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from rpbayes.calibration import define
-from rpbayes.report import map_answer, maps_section, peak_of, title_of
+from rpbayes.report import map_answer, maps_section, peak_of
 from rpbayes.reservoir import MapOptions, check_maps, probability_maps
 
 from .._step import Context, Outcome, Step, register
@@ -29,7 +29,7 @@ def run(context: Context, settings: MapOptions) -> Outcome:
             summary["at"] = {axis: float(peak[axis]) for axis in settings.given}
             summary["largest_standard_error"] = float(found["standard_error"].max())
         outcome.summary["maps"].append(summary)
-    outcome.sections.append(maps_section(result, settings, title_of(context.best)))
+    outcome.sections.append(maps_section(result, settings, context.best.title))
     return outcome
 
 
