@@ -31,8 +31,8 @@ def seconds(work) -> float:
 
 def main(path: str) -> int:
     calibration, generator = rpbayes.load_calibration(path), np.random.default_rng(0)
-    rocks = RockPopulation.of(calibration._problem)
-    density, draw = rocks.fit(), thin(calibration._posterior, 1)
+    rocks = RockPopulation.of(calibration.problem)
+    density, draw = rocks.fit(), thin(calibration.posterior, 1)
     well = rocks.as_well(rocks.draw(density, DRAWS, generator))
 
     def least() -> None:

@@ -10,7 +10,16 @@ __all__ = ["InputError"]
 
 
 class InputError(ValueError):
-    """Input that cannot be used: which file, where in it, why, and what to do about it."""
+    """Input that cannot be used: which file, where in it, why, and what to do about it.
+
+    Examples
+    --------
+    >>> try:
+    ...     rpbayes.read_well("missing.las")
+    ... except rpbayes.InputError as error:
+    ...     print(error.file, "|", error.cause)
+    missing.las | The file does not exist
+    """
 
     def __init__(
         self,

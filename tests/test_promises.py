@@ -1,5 +1,6 @@
 """What has been released keeps working: public names, study keys, and stored results."""
 
+import ast
 import inspect
 import json
 import typing
@@ -17,6 +18,34 @@ from rpbayes import cli
 from rpbayes.study._schema import _schema
 
 HERE = Path(__file__).parent
+_TIE_OPTIONS = (
+    "window method frequency phase length max_shift max_stretch min_correlation max_chance "
+    "reflectivity max_distance search_radius water_velocity seismic_datum sampler x y "
+    "inline crossline water_depth replacement_velocity "
+)
+# These calls were released with `**options`, pinned at this place, which took these keywords.
+ONCE_GATHERED = {
+    "rpbayes.calibrate_compaction": (
+        5,
+        (
+            "water_depth ground_elevation lithology clay_cutoffs chemical constants "
+            "lithology_constants burial_history surface_temperature temperature_gradient block "
+        ),
+    ),
+    "rpbayes.depth_trends": (
+        3,
+        (
+            "top base step fluids reservoirs water_saturation salinity oil_api gas_oil_ratio "
+            "gas_gravity "
+        ),
+    ),
+    "rpbayes.load_model": (
+        2,
+        ("solid fluid matrix fractions group_clays hydrocarbon fluid_properties constants "),
+    ),
+    "rpbayes.tie_well": (5, _TIE_OPTIONS),
+    "rpbayes.seismic.tie_well": (5, _TIE_OPTIONS),
+}
 
 
 def keys(settings, prefix):
@@ -45,7 +74,11 @@ def described(name, thing):
     if inspect.isclass(thing) and issubclass(thing, BaseModel):
         yield from (f"{name}.{field}" for field in thing.model_fields)
     elif inspect.isclass(thing):
-        own = [*vars(thing), *getattr(thing, "__dataclass_fields__", ())]
+        bases = [base for base in thing.__mro__ if base.__module__.startswith("rpbayes")]
+        own = [
+            *(x for base in bases for x in vars(base)),
+            *getattr(thing, "__dataclass_fields__", ()),
+        ]
         yield from (f"{name}.{member}" for member in own if not member.startswith(("_", "set_")))
     elif inspect.isfunction(thing):
         for index, each in enumerate(inspect.signature(thing).parameters.values()):
@@ -56,7 +89,21 @@ def described(name, thing):
 def test_public_surface():
     """Add new lines with `python tests/test_promises.py`. Never take one away."""
     pinned, found = set((HERE / "public_surface.txt").read_text().splitlines()), set(surface())
+    pinned -= {f"{name}({place}: options)" for name, (place, _) in ONCE_GATHERED.items()}
     assert (pinned - found, found - pinned) == (set(), set())
+
+
+@pytest.mark.parametrize("name", ONCE_GATHERED)
+def test_options_that_were_gathered_are_still_taken(name):
+    call = getattr(rpbayes, name.rpartition(".")[2])
+    assert set(ONCE_GATHERED[name][1].split()) <= set(inspect.signature(call).parameters)
+
+
+def test_the_stub_lists_exactly_the_names_that_exist():
+    stub = ast.parse(Path(rpbayes.__file__).with_suffix(".pyi").read_text())
+    names = {each.asname for line in stub.body for each in line.names} - {"__version__"}
+    assert names == set(dir(rpbayes)) == {*rpbayes.__all__, *rpbayes._PACKAGES}
+    assert all(hasattr(rpbayes, name) for name in names)
 
 
 @pytest.fixture

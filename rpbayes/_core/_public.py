@@ -64,12 +64,12 @@ def public[**P, T](function: Callable[P, T]) -> Callable[P, T]:
         for name in kwargs.keys() - names:
             cause = f"{function.__name__}() has no option '{name}'"
             raise _UnknownOptionError(cause, remedy=suggest(name, names))
+        told = {str(each) for each in _warnings([args, kwargs])}
         args, kwargs = _checked(args), _checked(kwargs)
         with quietly():
             result = function(*args, **kwargs)
         if not _QUIET.get():
-            told = {str(each) for each in _warnings([args, kwargs])}
-            for each in _warnings(result):
+            for each in _warnings([args, kwargs, result]):
                 if str(each) not in told:
                     told.add(str(each))
                     warnings.warn(ResultWarning(each), stacklevel=2)

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import os
 import sys
-import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rpbayes.errors import InputError
 
-from ._remarks import Remark, warning, with_remarks
+from ._remarks import warning, with_remarks
 from ._roles import DEPTH, QUANTITY_UNITS, ROLES, Role, name_key
 from ._words import counted
 
@@ -61,8 +59,6 @@ def check_well(value: Any) -> Any:
             well = well.assign({name: curve.copy(data=np.where(outside, np.nan, curve.values))})
             text = f"{name} is masked in {counted(outside.sum(), 'sample')} outside {_range(role)}."
             found.append(warning("unphysical", text, subject=_name(well)))
-    for each in found:
-        _tell(each)
     return with_remarks(well, found) if found else well
 
 
@@ -107,12 +103,3 @@ def _name(well: xr.Dataset) -> str:
 def _fault(well: xr.Dataset, name: str, cause: str, remedy: str) -> InputError:
     remedy += "; or give the table to rpbayes.read_well, which handles units and nulls"
     return InputError(cause, file=_name(well), place=f"curve {name}", remedy=remedy)
-
-
-def _tell(remark: Remark) -> None:
-    """`public` takes the warnings on its arguments as told already, so this one is told here."""
-    from ._public import _QUIET, ResultWarning
-
-    if not _QUIET.get():
-        package = os.path.dirname(os.path.dirname(__file__)) + os.sep
-        warnings.warn(ResultWarning(remark), stacklevel=2, skip_file_prefixes=(package,))

@@ -5,14 +5,16 @@ from __future__ import annotations
 import json
 import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
 
 from rpbayes.errors import InputError
 
 from ._atomic import write_bytes
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 FORMAT_VERSION = 1
 
@@ -35,6 +37,8 @@ def write_tree(tree: xr.DataTree, record: dict[str, Any], path: str | os.PathLik
 
 
 def read_tree(path: str | os.PathLike[str]) -> tuple[xr.DataTree, dict[str, Any]]:
+    import xarray as xr  # Here, so that `inspect` starts without it.
+
     if not Path(path).is_file():
         raise InputError("There is no such file", file=path, remedy="Check the path")
     try:

@@ -106,7 +106,6 @@ from ._result import (
     load_calibration,
     predict,
     quantile_logs,
-    quantiles,
     simulate_well,
     with_preparation,
 )

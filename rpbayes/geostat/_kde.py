@@ -95,6 +95,13 @@ class KernelDensity:
 
     For each of `names`, `bandwidth` holds the kernel's standard deviation and `bounds` a row of
     the lower and upper bound, which may be infinite.
+
+    Examples
+    --------
+    Continuing the example of `reservoir.fit_kde`:
+
+    >>> density.names, density.bounds.tolist()
+    (('porosity',), [[0.0, 0.4]])
     """
 
     names: tuple[str, ...]
@@ -178,10 +185,13 @@ def fit_kde(
         A label for each sample, such as its well, to hold out in place of contiguous blocks.
     weights
         The relative weight of each sample.
+    seed
+        The same seed gives the same bandwidth.
 
     Examples
     --------
-    >>> density = fit_kde({"porosity": [0.02, 0.1, 0.2, 0.25]}, bounds={"porosity": (0, 0.4)})
+    >>> samples = {"porosity": [0.02, 0.1, 0.2, 0.25]}
+    >>> density = rpbayes.reservoir.fit_kde(samples, bounds={"porosity": (0, 0.4)})
     >>> density.sample(100, seed=1).shape
     (100, 1)
     """

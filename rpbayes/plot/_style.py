@@ -18,6 +18,7 @@ from rpbayes.errors import InputError
 
 MEASURED, MODELLED, PRIOR, ACCENT = "#20262b", "#1b78b0", "#b4bdc4", "#d9730d"
 PALETTE = ("#1b78b0", "#d9730d", "#2a9d6f", "#b5508f", "#7a6a2e", "#56b4e9", "#6d6d6d")
+CLASS_COLORS = [*PALETTE, "#e6c229", "#c0392b", *mpl.colormaps["tab20b"](np.arange(20) * 7 % 20)]
 NAMES = {"vp": "Vp", "vs": "Vs", "density": "Density"}
 AXES = {"vp": "Vp (km/s)", "vs": "Vs (km/s)", "density": "Density (g/cc)"}
 WIDTH = 9.6

@@ -2,9 +2,62 @@
 
 from rpbayes.plot import NAMES
 
-from ._calibration import *  # noqa: F403
-from ._inversion import *  # noqa: F403
-from ._page import Block, Bullets, Folded, Picture, Report, Section, Table, number, picture, render
-from ._rocks import *  # noqa: F403
-from ._seismic import *  # noqa: F403
-from ._wells import *  # noqa: F403
+from ._calibration import (
+    attribution,
+    constants,
+    data_section,
+    depth_trends,
+    diagnostics,
+    fit,
+    inputs,
+    least_squares_section,
+    log_tracks,
+    phrase,
+    pressure,
+    ranking,
+    shale,
+    side_by_side,
+    validation,
+)
+from ._inversion import (
+    background_section,
+    feasibility_blocks,
+    inversion_answer,
+    inversion_section,
+    prior_table,
+    profile_answer,
+    profile_section,
+    relation_blocks,
+    reservoir_answers,
+    signal_table,
+    stochastic_answer,
+    stochastic_pictures,
+    stochastic_scores,
+    volume_blocks,
+)
+from ._page import Block, Bullets, Folded, Picture, Report, Section, Table, number, render
+from ._rocks import (
+    PROPERTIES_OPENING,
+    avo_answer,
+    avo_section,
+    coverage_of,
+    diagnostic_report,
+    facies_answer,
+    facies_section,
+    map_answer,
+    maps_section,
+    peak_of,
+    properties_answer,
+    property_blocks,
+    scenario_section,
+    shaly_sand_report,
+)
+from ._seismic import seismic_quality, tie, variograms
+from ._wells import (
+    core_blocks,
+    core_in_words,
+    edit_pictures,
+    edit_table,
+    evaluation_blocks,
+    zone_table,
+)

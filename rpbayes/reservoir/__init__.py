@@ -57,10 +57,25 @@ from ._rocks import (
     probability_map,
     probability_maps,
 )
-from ._volumes import *  # noqa: F403
+from ._volumes import (
+    Classes,
+    Request,
+    VolumesPlan,
+    cell_thickness,
+    check_ranges,
+    check_request,
+    feasibility,
+    is_fraction,
+    logged_properties,
+    plan_volumes,
+    property_title,
+    reservoir_volumes,
+)
 
 if TYPE_CHECKING:
     from ._facies import FaciesClassifier
+else:
+    __getattr__ = on_first_use(__name__, FaciesClassifier="_facies")
 
 __all__ = [
     "FaciesClassifier",
@@ -80,5 +95,3 @@ __all__ = [
     "substitute_fluid",
     "train_facies",
 ]
-
-__getattr__ = on_first_use(__name__, FaciesClassifier="_facies")

@@ -9,11 +9,9 @@ import hashlib
 import json
 from collections.abc import Callable
 from dataclasses import fields
-from types import ModuleType
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from rpbayes._core import Remark
@@ -21,14 +19,16 @@ from rpbayes.calibration import Calibration, Compaction, CompactionRecord, Recor
 from rpbayes.geostat import Variogram
 from rpbayes.report import Bullets, Folded, Picture, Section, Table
 
-from ._step import Outcome
+from ._step import Outcome, Product
 
-_DATACLASSES: dict[str, Any] = {
-    kind.__name__: kind for kind in (Bullets, Folded, Outcome, Picture, Remark, Section, Table)
-}
+_DATACLASSES = (Bullets, Folded, Outcome, Picture, Remark, Section, Table)
 _PLAIN = "biufcSUMm"  # Kinds of array that hold no Python objects.
 _LARGEST = 2**28  # Bytes. A larger array belongs in a store.
-_DEPTH = 4  # Of objects within objects that cannot be stored, and are searched for changes.
+
+
+def _dataclasses(base: type[Product] = Product) -> dict[str, Any]:
+    products = {k: x for kind in base.__subclasses__() for k, x in _dataclasses(kind).items()}
+    return {kind.__name__: kind for kind in (*_DATACLASSES, base)} | products
 
 
 def checksum(content: Any) -> str:
@@ -38,33 +38,18 @@ def checksum(content: Any) -> str:
 class Packed:
     """A value as `content`, for JSON, and the `arrays` that this names by their checksums.
 
-    If it is not `whole`, something in it cannot be stored. `checksum` then only tells whether it
-    has changed within this process.
+    It is not `whole` if something in it cannot be stored, such as data that are read lazily.
     """
 
     def __init__(self, value: Any) -> None:
         self.arrays: dict[str, np.ndarray] = {}
         self.whole = True
-        self._open: list[int] = []
-        self._depth = 0
-        self._alive: list[Any] = []  # So that no new object is given the id of one of these.
         self.content = self._pack(value)
-        self.checksum = checksum(self.content)
 
     def _pack(self, value: Any) -> Any:
-        if value is None or type(value) in (bool, int, float, str):
-            return value
-        if id(value) in self._open:
-            self.whole = False
-            return ["loop"]
-        self._open.append(id(value))
-        try:
-            return self._compound(value)
-        finally:
-            self._open.pop()
-
-    def _compound(self, value: Any) -> list[Any]:
         kind = type(value)
+        if value is None or kind in (bool, int, float, str):
+            return value
         if kind in (list, tuple):
             return self._tagged(kind.__name__, *value)
         if kind is dict:
@@ -92,12 +77,12 @@ class Packed:
         if kind is Variogram:
             return self._tagged("Variogram", value.to_dict())
         if kind is Calibration and isinstance(value.recipe.frame, str):
-            return self._tagged("Calibration", value.data, value.wells, _dump(value._record))
+            return self._tagged("Calibration", value.data, value.wells, _dump(value.record))
         if kind is Compaction:
-            return self._tagged("Compaction", value.data, _dump(value._record))
-        if _DATACLASSES.get(kind.__name__) is kind:
+            return self._tagged("Compaction", value.data, _dump(value.record))
+        if _dataclasses().get(kind.__name__) is kind:
             return self._tagged(kind.__name__, *(getattr(value, x.name) for x in fields(value)))
-        return self._other(value)
+        return self._unknown()
 
     def _tagged(self, tag: str, *parts: Any) -> list[Any]:
         return [tag, *map(self._pack, parts)]
@@ -106,7 +91,7 @@ class Packed:
         if array.dtype.kind == "O":
             return self._tagged("objects", array.shape, array.ravel().tolist())
         if array.dtype.kind not in _PLAIN or array.nbytes > _LARGEST:
-            return self._unknown(array)
+            return self._unknown()
         own = hashlib.sha256(f"{array.dtype.str}{array.shape}".encode())
         own.update(array.tobytes())
         self.arrays[name := own.hexdigest()] = array
@@ -117,28 +102,12 @@ class Packed:
         if isinstance(variable, xr.IndexVariable) and isinstance(variable.dtype, np.dtype):
             data = variable.values
         # Lazy data are not touched, since that would read them.
-        values = self._pack(data) if type(data) is np.ndarray else self._unknown(data)
+        values = self._pack(data) if type(data) is np.ndarray else self._unknown()
         return [*self._tagged("Variable", variable.dims, variable.attrs), values]
 
-    def _unknown(self, value: Any) -> list[Any]:
+    def _unknown(self) -> list[Any]:
         self.whole = False
-        self._alive.append(value)
-        return ["unknown", id(value)]
-
-    def _other(self, value: Any) -> list[Any]:
-        found = self._unknown(value)
-        if self._depth < _DEPTH and not isinstance(value, type | ModuleType):
-            self._depth += 1
-            if isinstance(value, pd.DataFrame | pd.Series):
-                found += [self._pack(value.to_csv())]
-            elif isinstance(value, dict):
-                found += [self._pack(dict(value))]
-            elif isinstance(value, list | tuple | set | frozenset):
-                found += [self._pack(list(value))]
-            else:
-                found += [self._pack(dict(getattr(value, "__dict__", {})))]
-            self._depth -= 1
-        return found
+        return []
 
 
 def _dump(record: Record | CompactionRecord) -> dict[str, Any]:
@@ -149,7 +118,7 @@ def _dataset(variables: dict[Any, xr.Variable], coordinates: list[Any], attrs: A
     return xr.Dataset(variables, attrs=attrs).set_coords(coordinates)
 
 
-_BUILDERS: dict[str, Callable[..., Any]] = _DATACLASSES | {
+_BUILDERS: dict[str, Callable[..., Any]] = {
     "list": lambda *parts: list(parts),
     "tuple": lambda *parts: parts,
     "dict": lambda keys, values: dict(zip(keys, values, strict=True)),
@@ -174,4 +143,4 @@ def unpack(content: Any, array: Callable[[str], np.ndarray]) -> Any:
     tag, *parts = content
     if tag == "array":
         return array(*parts)
-    return _BUILDERS[tag](*(unpack(part, array) for part in parts))
+    return (_BUILDERS.get(tag) or _dataclasses()[tag])(*(unpack(part, array) for part in parts))

@@ -1,4 +1,4 @@
-"""What a step's result depends on, as checksums: code, files, and the settings that it reads."""
+"""What a step's result depends on, as checksums: code, files, and the tables that it takes."""
 
 from __future__ import annotations
 
@@ -20,7 +20,6 @@ from rpbayes._core import bundled_folder
 from ._codec import checksum
 from ._files import digest, stamp
 from ._schema import Study
-from ._step import STEPS
 
 
 @cache
@@ -37,10 +36,9 @@ def code_version() -> str:
 
 
 class Inputs:
-    """The study's files, each hashed once, and its settings by the name that a step reads."""
+    """The study's files, each hashed once. `common` covers what every step depends on."""
 
     def __init__(self, study: Study) -> None:
-        self._study = study
         self._stamps = {path: stamp(Path(path)) for path in study.inputs}
         self.digests: dict[str, str] = {}
         for path in self._stamps:
@@ -49,25 +47,20 @@ class Inputs:
         # A file that no table owns up to may matter to any step.
         unclaimed = sorted(set(study.inputs) - set(_texts(study.resolved())))
         self.common = checksum(
-            [code_version(), study.general.seed, self.of("general.wells"), self._files(unclaimed)]
+            [
+                code_version(),
+                study.general.seed,
+                self.of(study.general.wells),
+                self._files(unclaimed),
+            ]
         )
 
     def unchanged(self) -> bool:
         """Whether the files are still those that were hashed."""
         return all(stamp(Path(path)) == before for path, before in self._stamps.items())
 
-    def of(self, name: str) -> str:
-        """The checksum of what `Watched` notes under this name, with the files that it names."""
-        study, key = self._study, name.removeprefix("general.")
-        value: Any
-        if name in STEPS or name == "file":
-            value = getattr(study, name)
-        elif name == "steps":
-            value = [step.name for step in study.steps]
-        elif name != key and key in type(study.general).model_fields:
-            value = getattr(study.general, key)
-        else:
-            value = study.general
+    def of(self, value: Any) -> str:
+        """The checksum of a part of the study, with the files that it names."""
         content = to_jsonable_python(value)
         return checksum([content, repr(value), self._files(list(_texts(content)))])
 
@@ -84,19 +77,3 @@ def _texts(content: Any) -> Iterator[str]:
     elif isinstance(content, list):
         for item in content:
             yield from _texts(item)
-
-
-class Watched:
-    """Stands in for the study, and notes in `reads` which parts of it a step looks at."""
-
-    def __init__(self, target: Any, reads: set[str], prefix: str = "") -> None:
-        self._target, self._reads, self._prefix = target, reads, prefix
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("__"):
-            raise AttributeError(name)
-        value = getattr(self._target, name)
-        if name == "general":
-            return Watched(value, self._reads, "general.")
-        self._reads.add(self._prefix + name)
-        return value

@@ -13,7 +13,12 @@ from rpbayes._core import Settings
 from rpbayes.geostat import Structure, Variogram
 from rpbayes.seismic import Background, IntervalPrior, background_model, usable, window_around
 
-from ._step import Context
+from ._products import (
+    BackgroundModel,
+    Continuity,
+    Survey,
+    Ties,
+)
 
 BEST_FIT, POSTERIOR = "inversion.zarr", "stochastic_inversion.zarr"
 
@@ -69,18 +74,24 @@ class PriorKeys(Settings):
         return replace(default, **{key: x for key, x in given.items() if x is not None})
 
 
-def inputs_of(context: Context) -> tuple[xr.Dataset, list[xr.Dataset], xr.Dataset, Background]:
+def inversion_inputs(
+    survey: Survey, tied: Ties, background: BackgroundModel | None
+) -> tuple[xr.Dataset, list[xr.Dataset], xr.Dataset, Background]:
     """The first four arguments of every inversion. With no [background], that has its defaults."""
-    shared = context.shared
-    seismic, ties = shared["seismic"], usable(shared["ties"])
-    background = shared.get("background") or background_model(
-        seismic, ties, horizons=shared["horizons"]
-    )
-    return seismic, ties, shared["wavelet"], background
+    seismic, ties = survey.seismic, usable(tied.ties)
+    assert tied.wavelet is not None  # There is one if any tie is usable.
+    if background is None:
+        background = BackgroundModel(background_model(seismic, ties, horizons=survey.horizons))
+    return seismic, ties, tied.wavelet, background.model
 
 
-def check_ties(context: Context, _: Any) -> None:
-    usable(context.shared["ties"])
+def check_ties(tied: Ties) -> None:
+    usable(tied.ties)
+
+
+def default_prior(continuity: Continuity | None) -> IntervalPrior:
+    """The vertical variogram is not taken from [variograms], which lacks the background's error."""
+    return IntervalPrior(lateral=continuity.lateral if continuity else None)
 
 
 def window_of(horizons: xr.Dataset | None) -> tuple[float, float] | None:

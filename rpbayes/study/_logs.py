@@ -6,11 +6,11 @@ from pathlib import Path
 
 import xarray as xr
 
-from rpbayes._core import remarks
+from rpbayes._core import PERCENTILE_NAMES, remarks
+from rpbayes.calibration import CURVES
 from rpbayes.io import write_logs
 
 from ._folder import file_name
-from ._step import Context
 
 
 def log_file(logs: xr.Dataset, folder: str, index: int, suffix: str = ".las") -> str:
@@ -18,12 +18,23 @@ def log_file(logs: xr.Dataset, folder: str, index: int, suffix: str = ".las") ->
     return f"{folder}/{index}_{file_name(str(logs.attrs.get('name', 'well')))}{suffix}"
 
 
-def save_logs(context: Context, logs: xr.Dataset, folder: str, index: int) -> str:
+def save_logs(result: Path, logs: xr.Dataset, folder: str, index: int) -> str:
     """Writes them as LAS, and gives the file's place in the result."""
-    write_logs(logs, context.folder / (file := log_file(logs, folder, index)))
+    write_logs(logs, result / (file := log_file(logs, folder, index)))
     return file
 
 
 def write_remarked(logs: xr.Dataset, path: Path, *opening: str) -> None:
     """The file's header gets the `opening` lines, the notes and the warnings."""
     write_logs(logs.assign_attrs(notes="\n".join([*opening, *map(str, remarks(logs))])), path)
+
+
+def write_prediction(prediction: xr.Dataset, path: Path) -> None:
+    """A CSV file holds just the percentiles. A LAS file also has the flag, notes and warnings."""
+    if path.suffix.lower() == ".csv":
+        blank = prediction["extrapolated"] * float("nan")
+        names = [f"{curve}_{each}" for curve in CURVES for each in PERCENTILE_NAMES]
+        prediction = xr.Dataset(
+            {name: prediction.get(name, blank) for name in names}, attrs=prediction.attrs
+        )
+    write_remarked(prediction, path)

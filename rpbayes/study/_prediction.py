@@ -15,9 +15,9 @@ from rpbayes.calibration import Calibration, Stack, load_calibration, predict, w
 from rpbayes.errors import InputError, suggest
 
 from ._folder import file_name, read_record
+from ._logs import write_prediction
 from ._schema import Study
 from ._staging import RECORD
-from ._steps import write_prediction
 from ._wells import Well
 
 

@@ -1,8 +1,7 @@
-"""Running a step, or taking what it gave before if nothing that it could see has changed.
+"""Running a step, or taking what it gave before if none of its inputs has changed.
 
-A step sees the code, the seed, the wells, what earlier steps left in the context and in the folder,
-and those parts of the study that it reads. A finished step is noted in one archive of JSON and
-arrays. That is kept with the step's files in the workspace, and then in the result itself.
+A finished step is noted in one archive of JSON and arrays. That is kept with the step's files in
+the workspace, and then in the result itself.
 """
 
 from __future__ import annotations
@@ -11,7 +10,6 @@ import io
 import json
 import logging
 import shutil
-import uuid
 import zipfile
 from collections.abc import Callable
 from dataclasses import replace
@@ -21,134 +19,113 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import holds_pickles, write_bytes, write_tree
+from rpbayes._core import Settings, holds_pickles, write_bytes, write_tree
 
 from ._codec import Packed, checksum, unpack
-from ._files import digest, inside, items, share, stamp
+from ._files import digest, inside, items, share
 from ._folder import free_name, plain
-from ._inputs import Inputs, Watched
-from ._staging import WORKSPACE
-from ._step import Context, Outcome, Step
+from ._inputs import Inputs
+from ._step import Outcome, Product, Run, Step, inputs_of
 
 logger = logging.getLogger("rpbayes")
 
 ARCHIVES = ".rpbayes-steps"
-_FIELDS = ("wells", "targets", "calibrations", "weights")
-_SHARED = "shared."
+
+type _Finished = tuple[Outcome, list[Product], dict[str, str]]
+"""A step's outcome, its products, and the checksum of each file that it wrote."""
 
 
 class Steps:
-    """Takes the steps of one run in turn. `out` may hold an earlier result."""
+    """Takes the steps of one run in turn. `out` may hold an earlier result.
 
-    def __init__(self, context: Context, inputs: Inputs, out: Path, *, fresh: bool) -> None:
-        self._context, self._inputs, self._out, self._fresh = context, inputs, out, fresh
-        self._state = _state(context)
-        self._files: dict[str, str] = {}
-        # What cannot be stored is known by the inputs of the step that made it.
-        self._origins: dict[str, str] = {}
+    `values` holds, by type, all that a step can ask for: the tables, and the products so far.
+    """
+
+    def __init__(
+        self, run: Run, given: list[Any], inputs: Inputs, out: Path, *, fresh: bool
+    ) -> None:
+        self._run, self._inputs, self._out, self._fresh = run, inputs, out, fresh
+        self.values: dict[type, Any] = {type(each): each for each in (run, *given)}
+        self._checksums: dict[type, str] = {
+            type(x): inputs.of(x) for x in given if isinstance(x, Settings)
+        }
+
+    def call(self, function: Callable[..., Any], run: Run | None = None) -> Any:
+        """With the arguments that its annotations ask for."""
+        values = self.values | {Run: run or self._run}
+        return function(**{name: values.get(x.kind) for name, x in inputs_of(function).items()})
 
     def take(self, step: Step) -> Outcome:
-        self._advance(uuid.uuid4().hex)  # Nothing is known of what a `check` may have left.
-        state = {
-            name: each.checksum if each.whole else self._origins.setdefault(name, uuid.uuid4().hex)
-            for name, each in self._state.items()
-        }
-        key = checksum([self._inputs.common, step.name, state, self._files])
-        places = [] if self._fresh else [self._pending(step), self._out]
-        found = [x for place in places if (x := _Archive.open(place, step.name, key))]
-        for archive in found:
-            if (outcome := self._reuse(step, key, archive)) is not None:
-                logger.info("Reused [%s], whose inputs have not changed", step.name)
-                return outcome
-        return self._run(step, key, found)
+        products, tables = (
+            [self._checksums.get(x.kind) for x in step.inputs if issubclass(x.kind, base)]
+            for base in (Product, Settings)
+        )
+        # The costly parts of a step outlast a change to its tables, but not to its products.
+        basis = checksum([self._inputs.common, step.name, products])
+        key = checksum([basis, tables])
+        places = [] if self._fresh else [self._run.workspace / ARCHIVES / step.name, self._out]
+        earlier = [x for place in places if (x := _Archive.open(place, step.name, basis))]
+        reused = (self._reuse(step, x) for x in earlier if x.content.get("key") == key)
+        outcome, made, files = next(filter(None, reused), None) or self._work(
+            step, {"basis": basis, "key": key}, earlier
+        )
+        for product in made:
+            # A product is known by its content or, if that cannot be stored, by what made it.
+            packed = Packed(product)
+            self.values[type(product)] = product
+            self._checksums[type(product)] = checksum(
+                [packed.content if packed.whole else key, files]
+            )
+        return outcome
 
-    def _pending(self, step: Step) -> Path:
-        return self._context.workspace / ARCHIVES / step.name
-
-    def _advance(self, origin: str) -> dict[str, Packed | None]:
-        """Gives what has changed in the context since the last call; None for what is gone."""
-        before, self._state = self._state, _state(self._context)
-        changes: dict[str, Packed | None] = dict.fromkeys(before.keys() - self._state.keys())
-        for name, now in self._state.items():
-            if name not in before or before[name].checksum != now.checksum:
-                changes[name], self._origins[name] = now, origin
-        return changes
-
-    def _reuse(self, step: Step, key: str, archive: _Archive) -> Outcome | None:
-        context, content, place = self._context, archive.content, archive.place
+    def _reuse(self, step: Step, archive: _Archive) -> _Finished | None:
+        folder, place = self._run.folder, archive.place
         try:
-            reads, files = content["reads"], content["files"]
-            if step.name not in reads or any(self._inputs.of(x) != reads[x] for x in reads):
-                return None
+            files = archive.content["files"]
             for name, expected in files.items():
                 if not inside(place, name) or digest(place / name) != expected:
                     return None
-                if holds_pickles(place / name):
+                # An earlier step of this run may have taken the name.
+                if holds_pickles(place / name) or (folder / name).exists():
                     return None
-            outcome = archive.value(content["outcome"])
-            left = {name: archive.value(each) for name, each in content["left"].items()}
+            outcome, made = archive.value(archive.content["result"])
         except _DAMAGED:
             return None
         for name in (*files, _archive_name(step.name)):
-            share(place / name, context.folder / name)
-        for name, value in left.items():
-            if name in _FIELDS:
-                setattr(context, name, value)
-            else:
-                context.shared[name.removeprefix(_SHARED)] = value
-        self._files |= files
-        self._advance(key)
-        return outcome
+            share(place / name, folder / name)
+        logger.info("Reused [%s], whose inputs have not changed", step.name)
+        return outcome, made, files
 
-    def _run(self, step: Step, key: str, earlier: list[_Archive]) -> Outcome:
-        context, folder, study = self._context, self._context.folder, self._context.study
-        reads, parts = {step.name}, _Parts(earlier)
-        before = _stamps(folder)
-        context.study, context.remember = Watched(study, reads), parts.remember
-        try:
-            outcome = step.run(context, getattr(study, step.name))
-        finally:
-            context.study = study
+    def _work(self, step: Step, keys: dict[str, str], earlier: list[_Archive]) -> _Finished:
+        folder, parts = self._run.folder, _Parts(earlier)
+        before = set(items(folder))
+        given = self.call(step.run, replace(self._run, remember=parts.remember))
+        outcome, *products = given if step.outputs else [given]
         for name, dataset in outcome.datasets.items():
             file = folder / free_name(folder, name, ".nc")
             write_tree(xr.DataTree(dataset), {"step": step.name}, file)
         outcome = replace(outcome, summary=plain(outcome.summary), datasets={})
-
-        after = _stamps(folder)
-        files = {name: digest(folder / name) for name in after if after[name] != before.get(name)}
-        self._files = {name: x for name, x in (self._files | files).items() if name in after}
-        read = {name: self._inputs.of(name) for name in sorted(reads)}
-        changes, packed = self._advance(checksum([key, read])), Packed(outcome)
-        left = {name: each for name, each in changes.items() if each and each.whole}
-        if (
-            packed.whole
-            and len(left) == len(changes)
-            and all(after.get(name) == each for name, each in before.items())
-            # A path into this run's own folders would lead nowhere in the next.
-            and WORKSPACE not in (text := json.dumps([each.content for each in left.values()]))
-            and folder.parent.name not in text
-            and self._inputs.unchanged()
-        ):
-            content = {
-                "key": key,
-                "reads": read,
+        files = {name: digest(folder / name) for name in sorted(set(items(folder)) - before)}
+        made = [each for each in products if each is not None]
+        if (result := Packed([outcome, made])).whole and self._inputs.unchanged():
+            content = keys | {
                 "files": files,
-                "outcome": packed.content,
-                "left": {name: each.content for name, each in left.items()},
+                "result": result.content,
                 "parts": {name: each.content for name, each in parts.made.items()},
             }
-            self._keep(step, content, [packed, *left.values(), *parts.made.values()])
-        return outcome
+            self._keep(step, content, [result, *parts.made.values()])
+        return outcome, made, files
 
     def _keep(self, step: Step, content: dict[str, Any], values: list[Packed]) -> None:
-        folder, pending, archive = self._context.folder, self._pending(step), io.BytesIO()
+        folder, archive = self._run.folder, io.BytesIO()
+        pending = self._run.workspace / ARCHIVES / step.name
         with zipfile.ZipFile(archive, "w") as file:
             file.writestr(zipfile.ZipInfo("step.json"), json.dumps(content))
             for name, array in {k: x for each in values for k, x in each.arrays.items()}.items():
                 with file.open(f"{name}.npy", "w") as member:
                     np.save(member, array, allow_pickle=False)
         write_bytes(folder / _archive_name(step.name), archive.getvalue())
-        if inside(self._context.workspace, f"{ARCHIVES}/{step.name}/file"):
+        if inside(self._run.workspace, f"{ARCHIVES}/{step.name}/file"):
             shutil.rmtree(pending, ignore_errors=True)
             for name in (*content["files"], _archive_name(step.name)):
                 share(folder / name, pending / name)
@@ -170,10 +147,10 @@ class _Archive:
             self.content = json.loads(file.read("step.json"))
 
     @classmethod
-    def open(cls, place: Path, step: str, key: str) -> _Archive | None:
+    def open(cls, place: Path, step: str, basis: str) -> _Archive | None:
         try:
             archive = cls(place, step)
-            return archive if archive.content["key"] == key else None
+            return archive if archive.content["basis"] == basis else None
         except _DAMAGED:
             return None
 
@@ -209,13 +186,3 @@ class _Parts:
 
 def _archive_name(step: str) -> str:
     return f"{ARCHIVES}/{step}.zip"
-
-
-def _state(context: Context) -> dict[str, Packed]:
-    values = {name: getattr(context, name) for name in _FIELDS}
-    values |= {f"{_SHARED}{name}": value for name, value in context.shared.items()}
-    return {name: Packed(value) for name, value in values.items()}
-
-
-def _stamps(folder: Path) -> dict[str, Any]:
-    return {x: stamp(folder / x) for x in items(folder) if not x.startswith(f"{ARCHIVES}/")}

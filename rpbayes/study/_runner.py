@@ -7,6 +7,7 @@ import os
 import platform
 import shutil
 from collections.abc import Iterator
+from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -14,15 +15,16 @@ from typing import Any
 import tomli_w
 
 from rpbayes import __version__
-from rpbayes._core import FORMAT_VERSION, quietly, read_toml, write_bytes
+from rpbayes._core import FORMAT_VERSION, Remark, quietly, read_toml, write_bytes
 from rpbayes.report import Report, data_section, render
 
 from ._folder import free_name, plain, write_json
 from ._inputs import Inputs
+from ._products import Calibrated, ShalySandModels, Tables, Wells
 from ._reuse import Steps
 from ._schema import Study
 from ._staging import WORKSPACE, staged
-from ._step import MODELLING, Context, Outcome, blame
+from ._step import Outcome, Run, Step, blame, inputs_of
 
 logger = logging.getLogger("rpbayes")
 
@@ -39,11 +41,33 @@ def run_study(
     scheduler: str | None = None,
     fresh: bool = False,
 ) -> dict[str, Any]:
-    """Runs a study file into the folder `out`, and returns what is in its summary.json.
+    """Runs a study file into a result folder. The file and the data are checked before sampling.
 
-    Relative data paths start at `data`, or else beside the file. The file and the data are
-    checked before any sampling. `scheduler` is the address of a Dask scheduler for seismic work.
-    Steps that were finished in `out` with the same inputs are reused, unless `fresh`.
+    Parameters
+    ----------
+    study
+        The study's TOML file.
+    out
+        The folder for the result.
+    data
+        Where relative data paths start; by default, beside the study file.
+    scheduler
+        The address of a Dask scheduler for seismic work; by default, this machine does it.
+    fresh
+        Run every step, even one that was finished in `out` with the same inputs.
+
+    Returns
+    -------
+    dict
+        What is in summary.json: `answer`, `warnings`, `remarks` and an entry for each step.
+
+    Examples
+    --------
+    After ``rpbayes example log_conditioning logs``:
+
+    >>> summary = rpbayes.run_study("logs/study.toml", "conditioned")
+    >>> list(summary["condition"])
+    ['1_Synthetic-1']
     """
     file = Path(study)
     parsed = Study(read_toml(file), file, file.parent if data is None else Path(data))
@@ -69,58 +93,61 @@ def run(
         if fresh:
             shutil.rmtree(workspace, ignore_errors=True)
             workspace.mkdir(exist_ok=True)
-        groups = [
-            [
-                well
-                for well, entry in zip(loaded, general.wells, strict=True)
-                if entry.calibrate is used
-            ]
-            for used in (True, False)
-        ]
-        context = Context(
-            study,
-            general.seed,
-            groups[0],
-            groups[1],
-            folder.absolute(),
-            workspace,
-            scheduler,
-            digests=dict(inputs.digests),
+        pairs = list(zip(loaded, general.wells, strict=True))
+        wells = Wells(
+            *([x for x, entry in pairs if entry.calibrate is kind] for kind in (True, False))
         )
-        steps: dict[str, Any] = {}
-        for name, outcome in _outcomes(study, context, Steps(context, inputs, out, fresh=fresh)):
-            steps[name] = outcome.summary
+        tables = {step.name: getattr(study, step.name) for step in study.steps}
+        entries = tuple(sorted(general.wells, key=lambda entry: not entry.calibrate))
+        job = Run(
+            general.seed, entries, folder.absolute(), workspace, scheduler, dict(inputs.digests)
+        )
+        steps = Steps(job, [wells, Tables(tables), *tables.values()], inputs, out, fresh=fresh)
+        summaries: dict[str, Any] = {}
+        doubts: dict[str, Remark] = {}
+        for name, outcome in _outcomes(study, steps):
+            summaries[name] = outcome.summary
             report.answer += outcome.answer
             report.sections += outcome.sections
-            texts = dict.fromkeys(map(str, outcome.warnings))
-            report.warnings += [text for text in texts if text not in report.warnings]
+            doubts |= {str(each): each for each in outcome.warnings}
+        report.warnings = list(doubts)
+        models = steps.values.get(Calibrated) or steps.values.get(
+            ShalySandModels, Calibrated({}, {})
+        )
         record["calibrations"] = {}
-        for name, calibration in context.calibrations.items():
+        for name, calibration in models.calibrations.items():
             file = record["calibrations"][name] = free_name(folder, name, ".nc")
             calibration.save(folder / file)
-        record["weights"] = plain(context.weights)
+        record["weights"] = plain(models.weights)
         if loaded:
-            report.sections.append(data_section([*context.wells, *context.targets]))
+            report.sections.append(data_section(steps.values[Wells].all))
         report.footer = (
             f"Made by rpbayes {__version__} with seed {general.seed}. P10 is the low value "
             "throughout."
         )
         answer = [block for block in report.answer if isinstance(block, str)]
-        summary |= {"answer": answer, "warnings": report.warnings, **steps}
+        summary |= {"answer": answer, "warnings": report.warnings}
+        summary |= {"remarks": [asdict(each) for each in doubts.values()], **summaries}
         write_json(folder / "summary.json", summary)
         write_bytes(folder / "study.toml", tomli_w.dumps(study.resolved()).encode())
         write_bytes(folder / "report.html", render(report).encode(errors="replace"))
     return plain(summary)
 
 
-def _outcomes(study: Study, context: Context, steps: Steps) -> Iterator[tuple[str, Outcome]]:
-    modelling = [step for step in study.steps if step.order >= MODELLING]
-    for step in study.steps:
-        if modelling and step is modelling[0]:
-            for later in modelling:
-                with blame(study.file, later.name):
-                    if later.check is not None:
-                        later.check(context, getattr(study, later.name))
+def _outcomes(study: Study, steps: Steps) -> Iterator[tuple[str, Outcome]]:
+    """Each check runs as soon as no step is left that would give or revise its inputs."""
+    checks = {step.name: step.check for step in study.steps if step.check is not None}
+
+    def check_ready(left: list[Step]) -> None:
+        coming = {kind for step in left for kind in step.outputs}
+        for name, check in list(checks.items()):
+            if coming.isdisjoint(each.kind for each in inputs_of(check).values()):
+                with blame(study.file, name):
+                    steps.call(checks.pop(name))
+
+    for index, step in enumerate(study.steps):
+        check_ready(study.steps[index:])
         with blame(study.file, step.name):
             outcome = steps.take(step)
         yield step.name, outcome
+    check_ready([])

@@ -11,7 +11,8 @@ from pydantic import Field, create_model
 from rpbayes._core import Settings
 from rpbayes.errors import InputError
 
-from ._step import STEPS
+from ._products import Wells
+from ._step import STEPS, Step, in_order, inputs_of
 from ._wells import Well
 
 
@@ -31,9 +32,12 @@ def _schema() -> type[General]:
     return create_model("Study", __base__=General, **tables)
 
 
-def _on_seismic(name: str) -> bool:
-    """Whether a step builds on [seismic], and so judges for itself if it needs wells."""
-    return name == "seismic" or any(map(_on_seismic, STEPS[name].needs))
+def _needs(step: Step) -> list[str]:
+    """The steps whose tables or products this one cannot do without, nearest first."""
+    wanted = [*step.inputs, *(inputs_of(step.check).values() if step.check else ())]
+    kinds = {each.kind for each in wanted if each.required} - {Wells}
+    direct = [x for x in STEPS.values() if x is not step and kinds & {x.settings, *x.outputs}]
+    return [*(x.name for x in direct), *(name for x in direct for name in _needs(x))]
 
 
 class Study:
@@ -45,17 +49,18 @@ class Study:
         folders = {"data": data, "study": file.parent if file else Path.cwd(), "files": self.inputs}
         self.general = _schema().parse(content, file=file, context=folders)
         asked = [step for step in STEPS.values() if getattr(self, step.name) is not None]
-        self.steps = sorted(asked, key=lambda step: step.order)
+        self.steps = in_order(asked)
         if not asked:
             remedy = 'Add one, such as [calibrate] with models = ["krief"]'
             raise InputError("The study has no step", file=file, remedy=remedy)
         for step in asked:
-            for name in step.needs:
+            for name in _needs(step):
                 if getattr(self, name) is None:
                     cause = f"[{step.name}] builds on [{name}], which is missing"
                     raise InputError(cause, file=file, remedy=f"Add a [{name}] table")
         for step in () if self.general.wells else self.steps:
-            if not _on_seismic(step.name):
+            # A step that builds on [seismic] judges for itself if it needs wells.
+            if "seismic" not in (step.name, *_needs(step)):
                 cause = f"The key 'wells' is missing or empty, and [{step.name}] needs a well"
                 raise InputError(cause, file=file, remedy="Add a [[wells]] table with its `path`")
 

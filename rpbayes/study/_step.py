@@ -1,20 +1,34 @@
-"""What a study step is. A new one is a module in `_steps` with one `register` call."""
+"""What a study step is. A new one is a module in `_steps` with one `register` call.
+
+A step is a function, and its annotations declare all that it takes and gives::
+
+    def run(settings: Tie, wells: Wells, survey: Survey, job: Run) -> tuple[Outcome, Ties]: ...
+
+The first parameter is its own table. Each other one is a `Product` of an earlier step, another
+step's table, or the `Run`; `X | None` may be absent from the study. From these follow the order of
+the steps, which ones a step needs, and when its result can be reused.
+"""
 
 from __future__ import annotations
 
+import typing
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, cast
+from types import NoneType
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import xarray as xr
 from pydantic import AfterValidator, ValidationInfo
 
-from rpbayes._core import Settings
-from rpbayes.calibration import Calibration, Stack
+from rpbayes._core import Remark, Settings
 from rpbayes.errors import InputError
 from rpbayes.report import Block, Section
+
+if TYPE_CHECKING:
+    from ._wells import Well
 
 
 def locate(path: str, info: ValidationInfo, folder: str = "data") -> str:
@@ -26,45 +40,32 @@ def locate(path: str, info: ValidationInfo, folder: str = "data") -> str:
 
 
 DataPath = Annotated[str, AfterValidator(locate)]
+"""A step names every file that it reads as one of these, so that a change to it is noticed."""
 
 
-@dataclass
-class Context:
-    """What steps share. `wells` are calibrated on; `targets` are only predicted.
+class Product:
+    """The base of the dataclasses that steps hand on. A step never changes one that it is given."""
 
-    `study` holds every step's settings under its name, None for a step that was not asked for.
-    `shared` holds what one step leaves for a later one. `scheduler` is the address of a Dask
-    scheduler, if the user gave one. `workspace` is a folder for work in progress: it outlasts an
-    interruption or a failure, and is removed once the run has succeeded. `digests` has the
-    SHA-256 of each input file by its full path.
 
-    A step that has run before may be reused. So it must take all its inputs from its settings and
-    from here, and name every file that it reads as a `DataPath`. Within a step,
-    `remember(title, settings, make)` reuses one costly part, which may depend on no part of the
-    study but `settings`, when the rest must run again.
+@dataclass(frozen=True)
+class Run:
+    """What any step may ask for.
+
+    `entries` are the study's [[wells]], in the order of `Wells.all`.
+    `workspace` is a folder for work in progress: it outlasts
+    an interruption or a failure, and is removed once the run has succeeded. `scheduler` is the
+    address of a Dask scheduler, if the user gave one. `digests` has the SHA-256 of each input file
+    by its full path. `remember(title, settings, make)` reuses one costly part of a step, which may
+    depend on no table but through `settings`, when the rest must run again.
     """
 
-    study: Any
     seed: int
-    wells: list[xr.Dataset]
-    targets: list[xr.Dataset]
+    entries: tuple[Well, ...]
     folder: Path
     workspace: Path
     scheduler: str | None = None
-    calibrations: dict[str, Calibration] = field(default_factory=dict)
-    weights: dict[str, float] = field(default_factory=dict)
-    shared: dict[str, Any] = field(default_factory=dict)
     digests: dict[str, str] = field(default_factory=dict)
     remember: Callable[[str, object, Callable[[], Any]], Any] = lambda title, settings, make: make()
-
-    @property
-    def best(self) -> Calibration:
-        """Once models are ranked, `weights` lists them best first."""
-        return self.calibrations[next(iter(self.weights))]
-
-    @property
-    def stack(self) -> Calibration | Stack:
-        return self.best if len(self.weights) == 1 else Stack(self.calibrations, self.weights)
 
 
 @dataclass
@@ -74,34 +75,83 @@ class Outcome:
     summary: dict[str, Any] = field(default_factory=dict)
     answer: list[Block] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)
-    warnings: list[Any] = field(default_factory=list)
+    warnings: list[Remark] = field(default_factory=list)
     datasets: dict[str, xr.Dataset] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Input:
+    kind: type
+    required: bool
+
+
+def _declared(hint: Any) -> Input:
+    kind, *others = typing.get_args(hint) or (hint,)
+    return Input(kind, NoneType not in others)
+
+
+@cache
+def inputs_of(function: Callable[..., Any]) -> dict[str, Input]:
+    """By the name of the parameter."""
+    hints = typing.get_type_hints(function)
+    return {name: _declared(hint) for name, hint in hints.items() if name != "return"}
 
 
 @dataclass(frozen=True)
 class Step:
     """A table of the study file, and the work that it asks for.
 
-    Steps run by `order`. Those below `MODELLING` only prepare the wells. `check` finds what it
-    can that is wrong with a later step, once they have run and before any sampling starts.
-    `prepare` treats a new well as the step treated the study's, given the result folder.
+    `check` declares its inputs as `run` does. It is called as soon as those are ready, to find
+    faults before any sampling starts. `prepare` treats a new well as the step treated the
+    study's, given the step's table and the result folder.
     """
 
     name: str
-    settings: type[Settings]
-    run: Callable[[Context, Any], Outcome]
-    order: int
-    check: Callable[[Context, Any], object] | None = None
-    needs: tuple[str, ...] = ()
+    run: Callable[..., Any]
+    check: Callable[..., object] | None = None
     prepare: Callable[[xr.Dataset, Any, Path], xr.Dataset] | None = None
 
+    @property
+    def inputs(self) -> list[Input]:
+        return list(inputs_of(self.run).values())
 
-MODELLING = 30
+    @property
+    def settings(self) -> type[Settings]:
+        return self.inputs[0].kind
+
+    @property
+    def outputs(self) -> tuple[type, ...]:
+        hints = typing.get_args(typing.get_type_hints(self.run)["return"])[1:]
+        return tuple(_declared(hint).kind for hint in hints)
+
+    def takes(self, kind: type) -> bool:
+        return any(each.kind is kind for each in self.inputs)
+
+
 STEPS: dict[str, Step] = {}
 
 
 def register(step: Step) -> None:
     STEPS[step.name] = step
+
+
+def in_order(steps: list[Step]) -> list[Step]:
+    """Each step after those that give what it takes, and otherwise as they are listed.
+
+    Steps that take and give the same product, as those that edit the wells do, revise it in turn.
+    """
+
+    def follows(step: Step, other: Step) -> bool:
+        return any(
+            step.takes(kind) and not (kind in step.outputs and other.takes(kind))
+            for kind in other.outputs
+        )
+
+    waiting, ordered = list(steps), []
+    while waiting:
+        ordered.append(next(x for x in waiting if not any(follows(x, y) for y in waiting)))
+        waiting.remove(ordered[-1])
+    return ordered
 
 
 @contextmanager

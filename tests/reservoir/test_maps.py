@@ -129,7 +129,7 @@ def test_the_fluid_effect_comes_from_the_physics_alone():
     saturation = np.random.default_rng(0).uniform(0.2, 3, SIZE).clip(max=1)
     fixed = DISCREPANCY | {"vp_gain": -0.5}
     fitted = calibration(FULL, 10, 0, {"water_saturation": 0.2}, fixed, water_saturation=saturation)
-    response = Response(fitted, RockPopulation.of(fitted._problem), np.random.default_rng(0))
+    response = Response(fitted, RockPopulation.of(fitted.problem), np.random.default_rng(0))
     rocks = {"porosity": [0.2, 0.2], "clay": [0.3, 0.3], "water_saturation": [1.0, 0.5]}
     wet, oily = response.expected(0, {name: np.array(x) for name, x in rocks.items()})["vp"]
     assert oily - wet == pytest.approx(np.log(1.7 / 1.8))

@@ -31,7 +31,7 @@ def test_percentiles_match_quadrature_for_each_set_of_curves(fitted):
     found = infer_properties(fitted, well, draws=40_000)
     axes = {"porosity": np.linspace(0.001, 0.599, 150), "clay": np.linspace(0.005, 0.995, 100)}
     porosity, clay = np.meshgrid(*axes.values(), indexing="ij")
-    density = RockPopulation.of(fitted._problem).fit(setting=False)
+    density = RockPopulation.of(fitted.problem).fit(setting=False)
     prior = np.exp(density.log_density({"porosity": porosity, "clay": clay}))
     levels = fitted.data["posterior"]["level"].values.ravel()
     vs = np.log(levels) + (-2 * porosity - 0.3 * clay)[..., None]

@@ -46,11 +46,11 @@ def calibration():
 
 def fixing(calibration, **values):
     """The calibration with these constants known exactly."""
-    design = calibration._design
+    design = calibration.design
     template = design.constants["quartz_bulk"]
     fixed = {name: template.model_copy(update={"value": x}) for name, x in values.items()}
     design = design.model_copy(update={"constants": design.constants | fixed})
-    record = calibration._record.model_copy(update={"design": design})
+    record = calibration.record.model_copy(update={"design": design})
     return Calibration(calibration.data, calibration.wells, record)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from rpbayes.study import _files, _inputs, _schema
+from rpbayes.study import _files, _inputs, _schema, _steps
 from rpbayes.study._codec import Packed, unpack
 from rpbayes.study._step import STEPS
 
@@ -69,7 +69,7 @@ def test_a_reused_run_equals_a_fresh_one(run, tmp_path, contents):
         ({"title": "Another"}, []),
         ({"third": {"size": 4}}, ["third"]),
         ({"second": {"size": 4}}, ["second"]),
-        ({"second": {"does": "mutate"}}, ["second", "third"]),
+        ({"second": {"does": "revise"}}, ["second", "third"]),
         ({"first": {"size": 4}}, ALL),
         ({"seed": 1}, ALL),
     ],
@@ -92,16 +92,22 @@ def test_changed_bytes_or_code_rerun_everything(run, tmp_path, monkeypatch):
     assert run() == ALL
 
 
-def test_reading_another_steps_settings_is_noticed(run, tmp_path):
-    run(first={"does": "peek"})
-    assert run(first={"does": "peek"}, third={"size": 8}) == ["first", "third"]
-    assert summary(tmp_path)["first"]["peeked"] == 8
+def test_a_step_that_takes_another_table_follows_it(run, tmp_path):
+    run()
+    assert run(first={"does": "nothing new"}) == ["first", "second"]
+    assert summary(tmp_path)["second"]["peeked"] == "nothing new"
 
 
-def test_a_change_made_in_place_is_kept(run, tmp_path):
-    run(second={"does": "mutate"})
-    assert run(second={"does": "mutate"}, third={"size": 8}) == ["third"]
+def test_a_revised_product_is_kept(run, tmp_path):
+    run(second={"does": "revise"})
+    (tmp_path / "out/.rpbayes-steps/third.zip").unlink()
+    assert run(second={"does": "revise"}) == ["third"]
     assert summary(tmp_path)["third"]["sum"] == 3 * (0.5 + 1.5 + 2.5)
+
+
+def test_every_module_of_steps_is_listed():
+    modules = {path.stem[1:] for path in Path(_steps.__file__).parent.glob("_[a-z]*.py")}
+    assert modules == set(STEPS)
 
 
 def test_a_step_that_leaves_lazy_data_runs_again_alone(run):

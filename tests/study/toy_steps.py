@@ -4,17 +4,18 @@ import os
 import signal
 import sys
 import time
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from rpbayes._core._settings import Settings
+from rpbayes._core import Settings, warning
 from rpbayes.cli import main
 from rpbayes.geostat._variogram import Structure, Variogram
 from rpbayes.report._page import Folded, Picture, Section, Table
 from rpbayes.study import _inputs
-from rpbayes.study._step import DataPath, Outcome, Step, register
+from rpbayes.study._step import DataPath, Outcome, Product, Run, Step, register
 
 RAN = []
 
@@ -25,35 +26,51 @@ class Toy(Settings):
     does: str = ""
 
 
-def first(context, settings):
+class First(Toy): ...
+
+
+class Second(Toy): ...
+
+
+class Third(Toy): ...
+
+
+@dataclass(frozen=True)
+class Grids(Product):
+    grid: xr.Dataset
+    variogram: Variogram
+    lazy: xr.Dataset | None = None
+
+
+def first(settings: First, job: Run) -> tuple[Outcome, Grids]:
     RAN.append("first")
     text = Path(settings.path).read_text() if settings.path else ""
     grid = xr.Dataset({"v": ("x", np.arange(settings.size) + 0.5)}, attrs={"text": text})
     chunks = {"v": {"chunks": (1,)}}
-    grid.to_zarr(context.folder / "first.zarr", encoding=chunks, consolidated=False)
-    (context.folder / "first.txt").write_text(text)
-    context.shared["grids"] = [grid]
-    context.shared["variogram"] = Variogram((Structure(model="gaussian", sill=2.0, range=9.0),))
+    grid.to_zarr(job.folder / "first.zarr", encoding=chunks, consolidated=False)
+    (job.folder / "first.txt").write_text(text)
+    variogram = Variogram((Structure(model="gaussian", sill=2.0, range=9.0),))
+    lazy = None
     if settings.does == "lazy":
-        context.shared["lazy"] = xr.open_zarr(context.folder / "first.zarr", consolidated=False)
-    peeked = context.study.third.size if settings.does == "peek" else None
+        lazy = xr.open_zarr(job.folder / "first.zarr", consolidated=False)
     blocks = [Folded("More", [Table(["a"], [("1",)]), Picture(b"\x89PNG", "A picture")])]
-    summary = {"text": text, "peeked": peeked, "gap": np.float32("nan")}
-    return Outcome(summary, ["First."], [Section("First", blocks)], ["Mind."], {"grid": grid})
+    summary = {"text": text, "gap": np.float32("nan")}
+    doubts = [warning("toy", "Mind.")]
+    outcome = Outcome(summary, ["First."], [Section("First", blocks)], doubts, {"grid": grid})
+    return outcome, Grids(grid, variogram, lazy)
 
 
-def second(context, settings):
+def second(settings: Second, grids: Grids, other: First) -> tuple[Outcome, Grids | None]:
     RAN.append("second")
-    grid = context.shared["grids"][0]
-    if settings.does == "mutate":
-        grid["v"].values[:] *= settings.size
-    return Outcome({"sum": grid["v"].values.sum(), "sill": context.shared["variogram"].sill})
+    summary = {"sill": grids.variogram.sill, "peeked": other.does}
+    revised = Grids(grids.grid * settings.size, grids.variogram)
+    return Outcome(summary), revised if settings.does == "revise" else None
 
 
-def third(context, settings):
+def third(settings: Third, grids: Grids, job: Run) -> Outcome:
     RAN.append("third")
-    resumed = (context.workspace / "chunk").exists()
-    (context.workspace / "chunk").write_text("done")
+    resumed = (job.workspace / "chunk").exists()
+    (job.workspace / "chunk").write_text("done")
     if settings.does == "wait":
         print("waiting", flush=True)
         time.sleep(60)
@@ -62,15 +79,16 @@ def third(context, settings):
     noise = np.random.default_rng(0).random(400_000)
     if settings.does == "zarr":
         big = xr.Dataset({"v": ("x", noise)})
-        big.chunk(x=50_000).to_zarr(context.folder / "big.zarr", consolidated=False)
+        big.chunk(x=50_000).to_zarr(job.folder / "big.zarr", consolidated=False)
     if settings.does == "write":
-        (context.folder / "big.bin").write_bytes(noise.tobytes())
+        (job.folder / "big.bin").write_bytes(noise.tobytes())
     datasets = {"big": xr.Dataset({"v": ("x", noise)})} if settings.does == "netcdf" else {}
-    summary = {"sum": context.shared["grids"][0]["v"].values.sum(), "resumed": resumed}
-    return Outcome(summary | {"scheduler": context.scheduler}, datasets=datasets)
+    summary = {"sum": grids.grid["v"].values.sum(), "resumed": resumed}
+    return Outcome(summary | {"scheduler": job.scheduler}, datasets=datasets)
 
 
-TOYS = [Step(run.__name__, Toy, run, 90 + i) for i, run in enumerate((first, second, third))]
+# Listed backwards: what they take must put them in order.
+TOYS = [Step(run.__name__, run) for run in (third, second, first)]
 
 
 def die_at(name):

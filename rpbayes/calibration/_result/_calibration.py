@@ -73,7 +73,7 @@ class Calibration(Fitted[Record]):
     def __init__(self, data: xr.DataTree, wells: Sequence[xr.Dataset], record: Record) -> None:
         super().__init__(data, record)
         self.wells = tuple(wells)
-        self.design = self._design = record.design
+        self.design = record.design
         self._leave_one_out: xr.Dataset | None = None
 
     def __repr__(self) -> str:
@@ -114,10 +114,6 @@ class Calibration(Fitted[Record]):
         for index, well in enumerate(self.wells):
             tree[f"well_{index}"] = well
         write_tree(tree, self.record.model_dump(mode="json", exclude_none=True), path)
-
-    @property
-    def _problem(self) -> CalibrationProblem:
-        return self.problem
 
     @cached_property
     def problem(self) -> CalibrationProblem:

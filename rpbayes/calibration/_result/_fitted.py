@@ -29,7 +29,7 @@ class FitRecord(Settings):
 class Fitted[R: FitRecord](ABC):
     def __init__(self, data: xr.DataTree, record: R) -> None:
         self.data = data
-        self.record = self._record = record
+        self.record = record
 
     @property
     @abstractmethod
@@ -46,8 +46,6 @@ class Fitted[R: FitRecord](ABC):
     def posterior(self) -> xr.Dataset:
         """The draws of each inferred quantity, by chain and draw."""
         return self.data["posterior"].to_dataset()
-
-    _posterior = posterior
 
     @property
     def diagnostics(self) -> Diagnostics:

@@ -12,5 +12,3 @@ from ._sections import (
     posterior_sections,
 )
 from ._volumes import blind_properties, geobody_volumes, interval_maps, volumes
-
-PUBLIC = ["volumes"]

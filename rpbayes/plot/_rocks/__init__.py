@@ -6,5 +6,3 @@ from ._maps import marginals, probability_map, property_tracks
 from ._scenarios import avo, scenario_tracks
 from ._shaly_sand import modelled_impedances, predicted_shear, shear_trends, substitution_tracks
 from ._shared import axis_label
-
-PUBLIC = ["avo", "crossplot", "facies", "probability_map", "template"]

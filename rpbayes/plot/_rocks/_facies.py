@@ -8,15 +8,14 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib import colormaps
 from matplotlib.patches import Patch
 
 from rpbayes.errors import InputError
 from rpbayes.reservoir import ELASTIC, FACIES_METHODS, TrainedFacies
 
 from .._style import (
+    CLASS_COLORS,
     MEASURED,
-    PALETTE,
     PRIOR,
     Drawn,
     panels,
@@ -32,8 +31,7 @@ FEWEST_IN_BIN = 20
 
 
 def colors_of(names: Sequence[str]) -> dict[str, Any]:
-    choices = [*PALETTE, "#e6c229", "#c0392b", *colormaps["tab20b"](np.arange(20) * 7 % 20)]
-    return {name: choices[index % len(choices)] for index, name in enumerate(names)}
+    return {name: CLASS_COLORS[index % len(CLASS_COLORS)] for index, name in enumerate(names)}
 
 
 def _key(axis: Any, colors: Colors) -> None:

@@ -9,13 +9,12 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib import colormaps
 from matplotlib.colors import ListedColormap
 
 from rpbayes.errors import InputError, suggest
 from rpbayes.seismic import LATERAL, JointTie, steps, to_time
 
-from .._style import MEASURED, PALETTE, WIDTH, Drawn, legend, panels, style, wrapped
+from .._style import CLASS_COLORS, MEASURED, WIDTH, Drawn, legend, panels, style, wrapped
 from ._drawing import (
     MAP_CELLS,
     colour_limits,
@@ -43,7 +42,6 @@ _FLAGS = {
     "crossing": ("Crossing, pinched out", "#e040a0", "s"),
     "spike": ("Spike, replaced", "#e03020", "x"),
 }
-_CLASS_COLORS = [*PALETTE, "#e6c229", "#c0392b", *colormaps["tab20b"](np.arange(20) * 7 % 20)]
 _FOLD = ("angle", "offset")
 
 
@@ -337,7 +335,7 @@ def _look(values: xr.DataArray, cmap: Any, limits: tuple[float, float] | None) -
     name = str(values.name)
     own: Any = _USUAL[name][1] if name in _USUAL else "viridis"
     if count := len(_classes(values)):
-        own = ListedColormap(list(islice(cycle(_CLASS_COLORS), count)))
+        own = ListedColormap(list(islice(cycle(CLASS_COLORS), count)))
         limits = limits or (0.5, count + 0.5)
     elif name.endswith("probability"):
         own, limits = "magma", limits or (0, 1)

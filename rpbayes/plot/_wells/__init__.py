@@ -3,5 +3,3 @@
 from ._conditioning import edit_tracks
 from ._evaluation import LITHOTYPE_COLORS, core_porosity, evaluation_tracks
 from ._logs import band, logs
-
-PUBLIC = ["logs"]

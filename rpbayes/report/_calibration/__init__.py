@@ -10,7 +10,7 @@ from . import _pressure as pressure
 from . import _ranking as ranking
 from . import _shale as shale
 from . import _validation as validation
-from ._constants import phrase, side_by_side, title_of
+from ._constants import phrase, side_by_side
 from ._diagnostics import arviz_table, trace_plot
 from ._fit import log_tracks
 from ._inputs import data_section

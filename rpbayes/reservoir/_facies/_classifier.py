@@ -93,7 +93,8 @@ class FaciesClassifier(ClassifierMixin, BaseEstimator):
     Examples
     --------
     >>> impedance = [[5.0], [5.2], [5.4], [5.1], [8.0], [8.3], [7.9], [8.1]]
-    >>> classifier = FaciesClassifier().fit(impedance, 4 * ["shale"] + 4 * ["sand"])
+    >>> labels = 4 * ["shale"] + 4 * ["sand"]
+    >>> classifier = rpbayes.reservoir.FaciesClassifier().fit(impedance, labels)
     >>> classifier.predict([[5.3], [7.8]]).tolist()
     ['shale', 'sand']
     """

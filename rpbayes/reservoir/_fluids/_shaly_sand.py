@@ -122,7 +122,7 @@ class ShalySand:
 @public
 def shaly_sand(
     wells: Sequence[xr.Dataset],
-    evaluations: Sequence[xr.Dataset],
+    evaluations: Sequence[xr.Dataset | None],
     *,
     shear_well: str,
     blind: Sequence[xr.Dataset] = (),

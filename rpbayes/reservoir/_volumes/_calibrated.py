@@ -30,7 +30,7 @@ def simulate(calibration: Calibration | None, parameters: int, seed: int) -> dic
     if not isinstance(calibration, Calibration):
         cause = 'relation = "calibration" needs a calibrated model'
         raise InputError(cause, remedy="Give `calibration`, or add a [calibrate] table")
-    rocks, generator = RockPopulation.of(calibration._problem), np.random.default_rng(seed)
+    rocks, generator = RockPopulation.of(calibration.problem), np.random.default_rng(seed)
     curves = ("vp", "density", "vs")[: 2 if parameters == 1 else 3]
     for curve in (x for x in curves if x not in rocks.design.curves):
         cause = f"The model is not calibrated on {curve}, so it cannot give what was inverted"

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import percentiles, public, remark_attributes, warning
+from rpbayes._core import about, percentiles, public, remark_attributes
 from rpbayes.errors import InputError
 
 from .._survey import LATERAL, positions, reflectivity
@@ -254,7 +254,7 @@ def infer_impedance(
         ),
     }
     groups["sample_stats"].attrs |= vars(diagnostics)
-    doubts = [warning("convergence", f"Impedance profiles: {x}") for x in diagnostics.problems]
+    doubts = about("Impedance profiles", diagnostics.remarks)
     doubts += background_warnings(background, [prior] if prior else [])
     place = at.attrs["name"] if isinstance(at, xr.Dataset) else f"inline {at[0]}, crossline {at[1]}"
     groups["/"] = xr.Dataset(attrs={"at": place} | remark_attributes(doubts))

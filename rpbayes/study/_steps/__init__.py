@@ -1,9 +1,14 @@
-"""The steps of a study. Every module in this folder registers its own."""
+"""The steps of a study. Each module registers its own."""
 
-import importlib
-import pkgutil
+from importlib import import_module
 
-from ._predict import write_prediction
+# What a step takes decides when it runs. Steps that do not depend on one another run as listed.
+_MODULES = """
+    condition petrophysics mineral_groups seismic tie calibrate validate pressure_series
+    uncertain_inputs organic_shale sensitivity least_squares predict shaly_sand compaction
+    depth_trends diagnostic fluid_scenarios facies probability_maps properties feasibility
+    variograms background inversion impedance_profiles stochastic_inversion reservoir
+"""
 
-for _module in pkgutil.iter_modules(__path__):
-    importlib.import_module(f"{__name__}.{_module.name}")
+for _name in _MODULES.split():
+    import_module(f"{__name__}._{_name}")

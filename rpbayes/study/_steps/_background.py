@@ -19,7 +19,12 @@ from rpbayes.seismic import (
 )
 
 from .._inverting import Scales, check_ties, variogram_of, window_of
-from .._step import Context, Outcome, Step, register
+from .._products import (
+    BackgroundModel,
+    Survey,
+    Ties,
+)
+from .._step import Outcome, Step, register
 
 
 class BackgroundSettings(Settings):
@@ -28,11 +33,13 @@ class BackgroundSettings(Settings):
     variogram: Scales | None = None
 
 
-def run(context: Context, settings: BackgroundSettings) -> Outcome:
-    seismic, horizons = context.shared["seismic"], context.shared["horizons"]
-    ties = usable(context.shared["ties"])
+def run(
+    settings: BackgroundSettings, survey: Survey, tied: Ties
+) -> tuple[Outcome, BackgroundModel]:
+    seismic, horizons = survey.seismic, survey.horizons
+    ties = usable(tied.ties)
     options = settings.model_dump(exclude={"variogram"})
-    model = context.shared["background"] = background_model(
+    model = background_model(
         seismic, ties, horizons=horizons, variogram=variogram_of(settings.variogram), **options
     )
     summary, errors = {"wells": list(model.wells), **options}, {}
@@ -42,7 +49,7 @@ def run(context: Context, settings: BackgroundSettings) -> Outcome:
     times = seismic["time"].values[samples_in(seismic, ties, window_of(horizons))]
     well = sampled_column(ties[0], seismic, times)
     section = report.background_section(model, settings.method, errors, seismic, horizons, well)
-    return Outcome(summary, sections=[section], warnings=model.remarks)
+    return Outcome(summary, sections=[section], warnings=model.remarks), BackgroundModel(model)
 
 
-register(Step("background", BackgroundSettings, run, 76, check_ties, needs=("tie",)))
+register(Step("background", run, check_ties))

@@ -26,7 +26,11 @@ from rpbayes.errors import InputError, suggest
 from rpbayes.report import depth_trends as depth_trends_report
 
 from .._models import CREDIBLE_INTERVAL, describe_sampling
-from .._step import Context, Outcome, Step, register
+from .._products import (
+    CompactionLaw,
+    Wells,
+)
+from .._step import Outcome, Run, Step, register
 from .._wells import WellFile
 
 logger = logging.getLogger("rpbayes")
@@ -82,10 +86,10 @@ class CompactionStep(CompactionOptions):
         return {"cores": cores, "needs_clay": "ramm_bjorlykke" in self.laws}
 
 
-def problems(context: Context, settings: CompactionStep) -> list[CompactionProblem]:
+def problems(settings: CompactionStep, wells: Wells) -> list[CompactionProblem]:
     shared = settings.shared()
     found = [
-        define_compaction(context.wells, law, options=settings.options(law), **shared)
+        define_compaction(wells.training, law, options=settings.options(law), **shared)
         for law in dict.fromkeys(settings.laws)
     ]
     if settings.folds:
@@ -93,20 +97,20 @@ def problems(context: Context, settings: CompactionStep) -> list[CompactionProbl
     return found
 
 
-def run(context: Context, settings: CompactionStep) -> Outcome:
+def run(settings: CompactionStep, wells: Wells, job: Run) -> tuple[Outcome, CompactionLaw]:
     shared = settings.shared()
-    shared.update(sampler=settings.sampler, seed=context.seed)
+    shared.update(sampler=settings.sampler, seed=job.seed)
     fits: dict[str, Compaction] = {
-        law: calibrate_compaction(context.wells, law, **shared, **dict(settings.options(law)))
+        law: calibrate_compaction(wells.training, law, **shared, **dict(settings.options(law)))
         for law in dict.fromkeys(settings.laws)
     }
     outcome, ranking = Outcome(), None
     if settings.folds:
         logger.info("Predicting %d depth intervals, each from the others", settings.folds)
-        ranking = compare_compaction(list(fits.values()), folds=settings.folds, seed=context.seed)
+        ranking = compare_compaction(list(fits.values()), folds=settings.folds, seed=job.seed)
         fits = {str(law): fits[law] for law in ranking["law"].values}
-    best = context.shared["compaction"] = next(iter(fits.values()))
-    trend = outcome.datasets["porosity_trend"] = best.predict(seed=context.seed)
+    best = next(iter(fits.values()))
+    trend = outcome.datasets["porosity_trend"] = best.predict(seed=job.seed)
     outcome.summary = {
         "best": best.law,
         "depth_reference": "mudline",
@@ -115,7 +119,7 @@ def run(context: Context, settings: CompactionStep) -> Outcome:
         "laws": {},
     }
     for law, fit in fits.items():
-        fit.save(context.folder / (file := f"compaction_{law}.nc"))
+        fit.save(job.folder / (file := f"compaction_{law}.nc"))
         outcome.summary["laws"][law] = {"file": file, **describe_sampling(fit)}
     outcome.warnings += fit_warnings(fits.values(), best)
     outcome.answer.append(depth_trends_report.law_in_words(best))
@@ -127,7 +131,7 @@ def run(context: Context, settings: CompactionStep) -> Outcome:
     outcome.sections.append(
         depth_trends_report.porosity_section(list(fits.values()), trend, ranking)
     )
-    return outcome
+    return outcome, CompactionLaw(best)
 
 
-register(Step("compaction", CompactionStep, run, 61, problems))
+register(Step("compaction", run, problems))

@@ -24,7 +24,10 @@ from rpbayes.wells import (
 )
 
 from .._folder import file_name
-from .._step import Context, Outcome, Step, register
+from .._products import (
+    Wells,
+)
+from .._step import Outcome, Run, Step, register
 
 
 def _roles(curves: tuple[str, ...]) -> tuple[str, ...]:
@@ -122,24 +125,25 @@ def _in_words(edits: dict[str, dict[str, dict[str, int]]]) -> str:
     return f"Conditioning {listing(parts) or 'masked, replaced and filled nothing'}."
 
 
-def run(context: Context, settings: Condition) -> Outcome:
-    entries = sorted(context.study.general.wells, key=lambda entry: not entry.calibrate)
-    wells, split = [*context.wells, *context.targets], len(context.wells)
-    logs = [i for i, well in enumerate(wells) if entries[i].condition and "depth" in well.dims]
-    edited = {index: _edited(wells[index], settings) for index in logs}
+def run(settings: Condition, wells: Wells, job: Run) -> tuple[Outcome, Wells]:
+    everyone, split = wells.all, len(wells.training)
+    logs = [
+        i for i, well in enumerate(everyone) if job.entries[i].condition and "depth" in well.dims
+    ]
+    edited = {index: _edited(everyone[index], settings) for index in logs}
     resampled = {index: _resampled(well, settings) for index, well in edited.items()}
     outcome, edits = Outcome(), {}
     blocks: list[Block] = []
-    if skipped := [well_name(well) for index, well in enumerate(wells) if index not in logs]:
+    if skipped := [well_name(well) for index, well in enumerate(everyone) if index not in logs]:
         blocks.append(f"Left as read: {listing(skipped)}.")
     for index, after in resampled.items():
-        before, name = wells[index], well_name(wells[index])
+        before, name = everyone[index], well_name(everyone[index])
         if settings.fill_density and "vp" in after:
             others = [well for i, well in resampled.items() if i != index and i < split]
             after = fill_density(after, others=others)
-        wells[index], file = after, f"conditioned/{index + 1}_{file_name(name)}.las"
+        everyone[index], file = after, f"conditioned/{index + 1}_{file_name(name)}.las"
         warnings = remarks(after, "warning")
-        write_logs(noted(after, *map(str, warnings)), context.folder / file)
+        write_logs(noted(after, *map(str, warnings)), job.folder / file)
         counts = _counts(before, edited[index], after)
         edits[f"{name} ({index + 1})" if name in edits else name] = counts
         outcome.summary[f"{index + 1}_{name}"] = {"file": file, "curves": counts}
@@ -150,12 +154,11 @@ def run(context: Context, settings: Condition) -> Outcome:
         if "zone" in after:
             parts.append(zone_table(after))
         blocks += parts if len(logs) < 3 else [Folded(name, parts)]
-    context.wells, context.targets = wells[:split], wells[split:]
     if any(edits.values()):
         blocks.insert(0, edit_table(edits))
     outcome.answer.append(_in_words(edits))
     outcome.sections.append(Section("Log conditioning", blocks, 82))
-    return outcome
+    return outcome, wells.replaced(everyone)
 
 
-register(Step("condition", Condition, run, 10, prepare=prepare))
+register(Step("condition", run, prepare=prepare))

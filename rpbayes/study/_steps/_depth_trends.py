@@ -21,8 +21,14 @@ from rpbayes.io import inert_text
 from rpbayes.report import Block, Bullets, Folded, Section
 from rpbayes.report import depth_trends as depth_trends_report
 
-from .._step import Context, Outcome, Step, register
-from ._compaction import problems
+from .._products import (
+    Calibrated,
+    CompactionLaw,
+    Wells,
+)
+from .._step import Outcome, Run, Step, register
+from ._calibrate import Calibrate
+from ._compaction import CompactionStep, problems
 
 logger = logging.getLogger("rpbayes")
 
@@ -33,29 +39,36 @@ class DepthTrends(TrendOptions, AnomalyOptions):
     pass
 
 
-def check(context: Context, settings: DepthTrends) -> None:
-    problem = problems(context, context.study.compaction)[0]
+def check(
+    settings: DepthTrends,
+    wells: Wells,
+    calibrate_table: Calibrate,
+    compaction_table: CompactionStep,
+) -> None:
+    problem = problems(compaction_table, wells)[0]
     seen = problem.observations
     trend_depths(seen.samples, settings.step, settings.top, settings.base)
-    for recipe in context.study.calibrate.recipes().values():
+    for recipe in calibrate_table.recipes().values():
         check_trends(recipe, seen.lithologies, settings)
-    for well in context.targets:
+    for well in wells.targets:
         burial_depth(well, problem.options)
         lithology_of(well, seen.source, problem.options)
 
 
-def run(context: Context, settings: DepthTrends) -> Outcome:
+def run(
+    settings: DepthTrends, wells: Wells, calibrated: Calibrated, law: CompactionLaw, job: Run
+) -> Outcome:
     logger.info("Working out the depth trends")
-    compaction, wells = context.shared["compaction"], [*context.wells, *context.targets]
+    compaction, everyone = law.best, wells.all
     options, limits = (
         settings.model_dump(include=set(x.model_fields)) for x in (TrendOptions, AnomalyOptions)
     )
-    trends = depth_trends(compaction, context.best, seed=context.seed, **options)
-    found = [trend_anomalies(trends, compaction, w, seed=context.seed, **limits) for w in wells]
+    trends = depth_trends(compaction, calibrated.best, seed=job.seed, **options)
+    found = [trend_anomalies(trends, compaction, w, seed=job.seed, **limits) for w in everyone]
     table = trends.to_dataframe(["lithology", "fluid", "depth"]).dropna(subset="blank")
     table = table.rename_axis(index={"depth": "depth_below_mudline"})
     table = table.rename(index=inert_text, level="lithology")
-    write_bytes(context.folder / _TABLE, table.to_csv(float_format="%.5g").encode())
+    write_bytes(job.folder / _TABLE, table.to_csv(float_format="%.5g").encode())
 
     outcome = Outcome(datasets={"depth_trends": trends})
     # The steps that sampled have reported their own convergence.
@@ -64,7 +77,7 @@ def run(context: Context, settings: DepthTrends) -> Outcome:
     outcome.summary = {
         "file": _TABLE,
         "depth_reference": "mudline",
-        "model": context.best.recipe.name,
+        "model": calibrated.best.recipe.name,
         "law": compaction.law,
         "assumptions": [str(each) for each in remarks(trends, "note")],
         "wells": [
@@ -81,13 +94,13 @@ def run(context: Context, settings: DepthTrends) -> Outcome:
     )
     depth = trends["depth"].values
     outcome.answer.append(
-        f"Through {context.best.title}, trends of Vp, Vs and density with "
+        f"Through {calibrated.best.title}, trends of Vp, Vs and density with "
         f"{listing(list(trends['fluid'].values))} run from {depth[0]:.0f} to {depth[-1]:.0f} m "
         f"below the mudline. Counted log by log, {count:.0f} intervals of at least "
         f"{settings.least_thickness:g} m leave the 80% band for brine; chance alone would give "
         f"about {chance:.0f}."
     )
-    logs = pd.concat([compaction.locate(well) for well in wells])
+    logs = pd.concat([compaction.locate(well) for well in everyone])
     blocks: list[Block] = [
         depth_trends_report.trend_figure(trends, name, logs) for name in compaction.lithologies
     ]
@@ -108,4 +121,4 @@ def run(context: Context, settings: DepthTrends) -> Outcome:
     return outcome
 
 
-register(Step("depth_trends", DepthTrends, run, 62, check, needs=("calibrate", "compaction")))
+register(Step("depth_trends", run, check))

@@ -19,7 +19,12 @@ from rpbayes.reservoir import (
     rock_physics_template,
 )
 
-from .._step import Context, Outcome, Step, register
+from .._products import (
+    Calibrated,
+    Wells,
+)
+from .._step import Outcome, Run, Step, register
+from ._calibrate import Calibrate
 
 
 class Diagnostic(DiagnosticOptions):
@@ -27,8 +32,8 @@ class Diagnostic(DiagnosticOptions):
     template_clay: float | None = Field(None, ge=0, le=1)
 
 
-def _models(context: Context, settings: Diagnostic) -> list[str]:
-    recipes = context.study.calibrate.recipes()
+def _models(settings: Diagnostic, calibrate_table: Calibrate) -> list[str]:
+    recipes = calibrate_table.recipes()
     able = [name for name, r in recipes.items() if {"vp", "vs"} & set(curves_over_porosity(r))]
     for name in settings.models or ():
         if name not in recipes:
@@ -41,20 +46,22 @@ def _models(context: Context, settings: Diagnostic) -> list[str]:
     return list(dict.fromkeys(settings.models or able))
 
 
-def check(context: Context, settings: Diagnostic) -> None:
-    calibrate = context.study.calibrate
-    for name in _models(context, settings):
-        problem = define(context.wells, calibrate.recipes()[name], **calibrate.options())
+def check(settings: Diagnostic, wells: Wells, calibrate_table: Calibrate) -> None:
+    calibrate = calibrate_table
+    for name in _models(settings, calibrate_table):
+        problem = define(wells.training, calibrate.recipes()[name], **calibrate.options())
         check_diagnostic(problem, settings, any([*(settings.clay or ()), settings.template_clay]))
 
 
-def run(context: Context, settings: Diagnostic) -> Outcome:
+def run(
+    settings: Diagnostic, calibrate_table: Calibrate, calibrated: Calibrated, job: Run
+) -> Outcome:
     outcome = Outcome(summary={"interval": "equal-tailed 80% predictive interval", "models": {}})
-    asked = _models(context, settings)
-    names = [name for name in dict.fromkeys([*context.weights, *asked]) if name in asked]
-    level: dict[str, Any] = {"depth": settings.depth, "reach": settings.reach, "seed": context.seed}
+    asked = _models(settings, calibrate_table)
+    names = [name for name in dict.fromkeys([*calibrated.weights, *asked]) if name in asked]
+    level: dict[str, Any] = {"depth": settings.depth, "reach": settings.reach, "seed": job.seed}
     for name in names:
-        found = rock_physics_diagnostic(context.calibrations[name], clay=settings.clay, **level)
+        found = rock_physics_diagnostic(calibrated.calibrations[name], clay=settings.clay, **level)
         outcome.datasets[f"diagnostic_{name}"] = found
         outcome.summary["models"][name] = {
             "depth": found.attrs.get("depth"),
@@ -64,10 +71,12 @@ def run(context: Context, settings: Diagnostic) -> Outcome:
             "coverage_percent": coverage_of(found),
         }
     diagnostics, template, notes = list(outcome.datasets.values()), None, []
-    whole = [n for n in names if curves_over_porosity(context.calibrations[n].recipe) == [*CURVES]]
+    whole = [
+        n for n in names if curves_over_porosity(calibrated.calibrations[n].recipe) == [*CURVES]
+    ]
     if whole and settings.fluids:
         template = outcome.datasets["template"] = rock_physics_template(
-            context.calibrations[whole[0]],
+            calibrated.calibrations[whole[0]],
             clay=settings.template_clay,
             fluids=settings.fluids,
             saturations=settings.saturations,
@@ -82,4 +91,4 @@ def run(context: Context, settings: Diagnostic) -> Outcome:
     return outcome
 
 
-register(Step("diagnostic", Diagnostic, run, 64, check, needs=("calibrate",)))
+register(Step("diagnostic", run, check))

@@ -20,7 +20,12 @@ from rpbayes.reservoir import (
 )
 
 from .._logs import log_file, write_remarked
-from .._step import Context, Outcome, Step, register
+from .._products import (
+    Calibrated,
+    Wells,
+)
+from .._step import Outcome, Run, Step, register
+from ._calibrate import Calibrate
 from ._petrophysics import position
 
 
@@ -64,34 +69,34 @@ def _labels(wells: list[xr.Dataset], settings: FaciesSettings) -> list[Labels | 
     return [own or None for own in found]
 
 
-def check(context: Context, settings: FaciesSettings) -> None:
-    if not context.wells:
+def check(settings: FaciesSettings, wells: Wells, calibrate_table: Calibrate | None) -> None:
+    if not wells.training:
         raise InputError("No well is left to train on", remedy="Remove a calibrate = false")
-    if settings.fluids and context.study.calibrate is None:
+    if settings.fluids and calibrate_table is None:
         raise InputError("`fluids` builds on [calibrate]", remedy="Add a [calibrate] table")
-    labels = _labels([*context.wells, *context.targets], settings)
+    labels = _labels(wells.all, settings)
     asked = settings.attributes, labels, settings.classes, settings.fluids, settings.priors
-    facies_samples(context.wells, context.targets, *asked)
+    facies_samples(wells.training, wells.targets, *asked)
 
 
-def run(context: Context, settings: FaciesSettings) -> Outcome:
+def run(settings: FaciesSettings, wells: Wells, calibrated: Calibrated | None, job: Run) -> Outcome:
     from rpbayes.reservoir import FaciesClassifier
 
-    wells = [*context.wells, *context.targets]
+    everyone = wells.all
     options = settings.model_dump(include=set(FaciesClassifier().get_params()), exclude_none=True)
     trained = train_facies(
-        context.wells,
-        blind=context.targets,
+        wells.training,
+        blind=wells.targets,
         attributes=settings.attributes,
-        labels=_labels(wells, settings),
+        labels=_labels(everyone, settings),
         classes=settings.classes,
         classifier=FaciesClassifier(**options),
         fluids=settings.fluids,
-        calibration=context.best if settings.fluids else None,
-        seed=context.seed,
+        calibration=calibrated.best if calibrated and settings.fluids else None,
+        seed=job.seed,
     )
     validation, fitted = trained.validate(), trained.classifier
-    results = [trained.classify(well) for well in wells]
+    results = [trained.classify(well) for well in everyone]
     outcome = Outcome(answer=facies_answer(trained, validation), warnings=list(validation.remarks))
     outcome.summary = {
         "attributes": settings.attributes,
@@ -110,7 +115,7 @@ def run(context: Context, settings: FaciesSettings) -> Outcome:
     key = "MOST_LIKELY is " + ", ".join(f"{i} for {name}" for i, name in enumerate(trained.names))
     for index, (result, part) in enumerate(zip(results, trained.parts, strict=True), 1):
         file = log_file(result, "facies", index, ".csv" if part.depths is None else ".las")
-        write_remarked(_flat(result), context.folder / file, key)
+        write_remarked(_flat(result), job.folder / file, key)
         outcome.summary["files"].append(file)
         outcome.warnings += own_warnings(result)
     outcome.sections.append(facies_section(trained, validation, results))
@@ -126,4 +131,4 @@ def _flat(result: xr.Dataset) -> xr.Dataset:
     return logs
 
 
-register(Step("facies", FaciesSettings, run, 70, check))
+register(Step("facies", run, check))

@@ -8,7 +8,12 @@ from rpbayes._core import Settings, remarks
 from rpbayes.report import Bullets, Section, feasibility_blocks
 from rpbayes.reservoir import check_ranges, feasibility, logged_properties
 
-from .._step import Context, Outcome, Step, register
+from .._products import (
+    Survey,
+    Ties,
+    Wells,
+)
+from .._step import Outcome, Step, register
 
 
 class Feasibility(Settings):
@@ -17,17 +22,16 @@ class Feasibility(Settings):
     depths: tuple[float, float] | None = None
 
 
-def check(context: Context, settings: Feasibility) -> None:
+def check(settings: Feasibility, wells: Wells) -> None:
     check_ranges(settings.band, settings.depths)
-    logged_properties(context.wells, settings.properties)
+    logged_properties(wells.training, settings.properties)
 
 
-def run(context: Context, settings: Feasibility) -> Outcome:
-    shared = context.shared
-    ties = {x.attrs["name"]: x for x in shared.get("ties") or () if x.attrs["usable"]}
-    wells = [ties.get(well.attrs["name"], well) for well in context.wells]
-    seismic, horizons = shared.get("seismic"), shared.get("horizons")
-    found = feasibility(wells, seismic=seismic, horizons=horizons, **settings.model_dump())
+def run(settings: Feasibility, wells: Wells, survey: Survey | None, tied: Ties | None) -> Outcome:
+    ties = {x.attrs["name"]: x for x in (tied.ties if tied else ()) if x.attrs["usable"]}
+    everyone = [ties.get(well.attrs["name"], well) for well in wells.training]
+    seismic, horizons = (survey.seismic, survey.horizons) if survey else (None, None)
+    found = feasibility(everyone, seismic=seismic, horizons=horizons, **settings.model_dump())
     notes, properties = [str(each) for each in remarks(found)], {}
     for name in found["property"].values.tolist():
         own = found.sel(property=name)
@@ -46,4 +50,4 @@ def run(context: Context, settings: Feasibility) -> Outcome:
     )
 
 
-register(Step("feasibility", Feasibility, run, 74, check))
+register(Step("feasibility", run, check))

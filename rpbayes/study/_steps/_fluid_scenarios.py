@@ -24,7 +24,12 @@ from rpbayes.reservoir import (
 
 from .._folder import file_name
 from .._logs import write_remarked
-from .._step import Context, Outcome, Step, register
+from .._products import (
+    Calibrated,
+    Wells,
+)
+from .._step import Outcome, Run, Step, register
+from ._calibrate import Calibrate
 from ._petrophysics import position
 
 
@@ -35,9 +40,9 @@ class FluidScenarios(ScenarioOptions, Target):
     avo: Avo = Avo()
 
 
-def _well(context: Context, settings: FluidScenarios) -> xr.Dataset:
-    wells = [*context.wells, *context.targets]
-    return wells[0 if settings.well is None else position(wells, settings.well)]
+def _well(settings: FluidScenarios, wells: Wells) -> xr.Dataset:
+    everyone = wells.all
+    return everyone[0 if settings.well is None else position(everyone, settings.well)]
 
 
 def _interfaces(well: xr.Dataset, settings: FluidScenarios) -> dict[str, float]:
@@ -53,30 +58,30 @@ def _interfaces(well: xr.Dataset, settings: FluidScenarios) -> dict[str, float]:
     return found
 
 
-def check(context: Context, settings: FluidScenarios) -> None:
-    well = _well(context, settings)
-    for recipe in context.study.calibrate.recipes().values():
+def check(settings: FluidScenarios, wells: Wells, calibrate_table: Calibrate) -> None:
+    well = _well(settings, wells)
+    for recipe in calibrate_table.recipes().values():
         check_scenarios(recipe, well, settings, settings.window)
     _interfaces(well, settings)
 
 
-def run(context: Context, settings: FluidScenarios) -> Outcome:
-    well, outcome = _well(context, settings), Outcome()
+def run(settings: FluidScenarios, wells: Wells, calibrated: Calibrated, job: Run) -> Outcome:
+    well, outcome = _well(settings, wells), Outcome()
     options: dict[str, Any] = {
         "scenarios": settings.scenarios,
         "target": settings,
-        "seed": context.seed,
+        "seed": job.seed,
     }
-    logs = fluid_scenarios(context.best, well, window=settings.window, **options)
+    logs = fluid_scenarios(calibrated.best, well, window=settings.window, **options)
     outcome.datasets["fluid_scenarios"] = logs
     files = {}
     for index, name in enumerate(settings.scenarios, 1):
         files[name] = f"fluid_scenarios/{index}_{file_name(name)}.las"
         one = logs.sel(scenario=name, drop=True)
-        write_remarked(one, context.folder / files[name], f"Scenario: {name}.")
+        write_remarked(one, job.folder / files[name], f"Scenario: {name}.")
     outcome.summary = {
         "well": logs.attrs["name"],
-        "model": context.best.recipe.name,
+        "model": calibrated.best.recipe.name,
         "substituted": int(logs["substituted"].sum()),
         "files": files,
         "interval": "P10, P50 and P90; equal-tailed, and P10 is the low value",
@@ -86,7 +91,7 @@ def run(context: Context, settings: FluidScenarios) -> Outcome:
     interfaces = _interfaces(well, settings)
     outcome.sections.append(scenario_section(logs, list(interfaces.values())))
     for index, (place, depth) in enumerate(interfaces.items(), 1):
-        avo = avo_scenarios(context.best, well, interface=depth, avo=settings.avo, **options)
+        avo = avo_scenarios(calibrated.best, well, interface=depth, avo=settings.avo, **options)
         outcome.datasets[f"avo_{index}"] = avo
         outcome.summary["interfaces"].append(_describe(avo))
         outcome.answer.append(avo_answer(avo, place))
@@ -120,4 +125,4 @@ def _describe(avo: xr.Dataset) -> dict[str, Any]:
     return {"depth": avo.attrs["depth"], "scenarios": scenarios}
 
 
-register(Step("fluid_scenarios", FluidScenarios, run, 65, check, needs=("calibrate",)))
+register(Step("fluid_scenarios", run, check))

@@ -15,7 +15,6 @@ from rpbayes.errors import InputError, suggest
 from rpbayes.seismic import (
     NOISE_SPREAD,
     SCALE_SPREAD,
-    IntervalPrior,
     infer_impedance,
     profile_curves,
     score_inversion,
@@ -23,8 +22,14 @@ from rpbayes.seismic import (
     usable,
 )
 
-from .._inverting import PriorKeys, Range, inputs_of
-from .._step import Context, Outcome, Step, register
+from .._inverting import PriorKeys, Range, default_prior, inversion_inputs
+from .._products import (
+    BackgroundModel,
+    Continuity,
+    Survey,
+    Ties,
+)
+from .._step import Outcome, Run, Step, register
 
 FILE = "impedance_profiles.nc"
 
@@ -48,9 +53,9 @@ class ImpedanceProfiles(PriorKeys):
         return self
 
 
-def _place(context: Context, settings: ImpedanceProfiles) -> xr.Dataset:
+def _place(settings: ImpedanceProfiles, tied: Ties) -> xr.Dataset:
     """The well named; by default the first blind one, or else the first."""
-    everyone = [*context.shared["blind_ties"], *usable(context.shared["ties"])]
+    everyone = [*tied.blind, *usable(tied.ties)]
     ties = {tie.attrs["name"]: tie for tie in everyone if tie.attrs["usable"]}
     if settings.well is not None and settings.well not in ties:
         cause = f"'{settings.well}' is not a well with a usable tie"
@@ -58,9 +63,16 @@ def _place(context: Context, settings: ImpedanceProfiles) -> xr.Dataset:
     return ties[settings.well or next(iter(ties))]
 
 
-def run(context: Context, settings: ImpedanceProfiles) -> Outcome:
-    seismic, ties, wavelet, background = inputs_of(context)
-    tie = _place(context, settings)
+def run(
+    settings: ImpedanceProfiles,
+    continuity: Continuity | None,
+    low_frequencies: BackgroundModel | None,
+    survey: Survey,
+    tied: Ties,
+    job: Run,
+) -> Outcome:
+    seismic, ties, wavelet, background = inversion_inputs(survey, tied, low_frequencies)
+    tie = _place(settings, tied)
     at: Any = tie if settings.inline is None else (settings.inline, settings.crossline)
     window = settings.window or (float(tie["time"][0]), float(tie["time"][-1]))
     tree = infer_impedance(
@@ -68,13 +80,13 @@ def run(context: Context, settings: ImpedanceProfiles) -> Outcome:
         at=at,
         traces=settings.traces,
         window=window,
-        prior=settings.over(IntervalPrior(lateral=context.shared.get("lateral_variogram"))),
+        prior=settings.over(default_prior(continuity)),
         scale_spread=settings.scale_spread,
         noise_spread=settings.noise_spread,
         sampler=settings.sampler.model_dump(),
-        seed=context.seed,
+        seed=job.seed,
     )
-    write_tree(tree, {"step": "impedance_profiles"}, context.folder / FILE)
+    write_tree(tree, {"step": "impedance_profiles"}, job.folder / FILE)
     name, stated = tree.attrs["at"], tree["sample_stats"].attrs
     posterior = tree["posterior"].dataset
     exact, linear = (x["estimate"].values for x in profile_curves(tree).values())
@@ -87,7 +99,7 @@ def run(context: Context, settings: ImpedanceProfiles) -> Outcome:
     doubts, found, log = remarks(tree, "warning"), {}, None
     answer = f"The posterior of impedance at {name} is in {FILE}."
     if at is tie:
-        scores = score_inversion(tree, seismic, ties, blind_ties=context.shared["blind_ties"])
+        scores = score_inversion(tree, seismic, ties, blind_ties=tied.blind)
         doubts += remarks(scores, "warning")
         found = {x: scores_of(scores, x)["impedance"] for x in scores["case"].values.tolist()}
     if found:
@@ -101,4 +113,4 @@ def run(context: Context, settings: ImpedanceProfiles) -> Outcome:
     return Outcome(summary, [answer], [report.profile_section(tree, apart, found, log)], doubts)
 
 
-register(Step("impedance_profiles", ImpedanceProfiles, run, 78, _place, needs=("tie",)))
+register(Step("impedance_profiles", run, _place))

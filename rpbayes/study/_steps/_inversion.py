@@ -16,8 +16,14 @@ from rpbayes.seismic import (
     usable,
 )
 
-from .._inverting import BEST_FIT, Range, inputs_of, window_of
-from .._step import Context, Outcome, Step, register
+from .._inverting import BEST_FIT, Range, inversion_inputs, window_of
+from .._products import (
+    BackgroundModel,
+    BestFit,
+    Survey,
+    Ties,
+)
+from .._step import Outcome, Run, Step, register
 
 
 class Inversion(Settings):
@@ -26,20 +32,26 @@ class Inversion(Settings):
     log_cutoff: float = Field(60.0, gt=0)
 
 
-def check(context: Context, settings: Inversion) -> None:
-    window = settings.window or window_of(context.shared["horizons"])
-    samples_in(context.shared["seismic"], usable(context.shared["ties"]), window)
+def check(settings: Inversion, survey: Survey, tied: Ties) -> None:
+    window = settings.window or window_of(survey.horizons)
+    samples_in(survey.seismic, usable(tied.ties), window)
 
 
-def run(context: Context, settings: Inversion) -> Outcome:
-    seismic, ties, wavelet, background = inputs_of(context)
-    horizons, blind = context.shared["horizons"], context.shared["blind_ties"]
+def run(
+    settings: Inversion,
+    low_frequencies: BackgroundModel | None,
+    survey: Survey,
+    tied: Ties,
+    job: Run,
+) -> tuple[Outcome, BestFit]:
+    seismic, ties, wavelet, background = inversion_inputs(survey, tied, low_frequencies)
+    horizons, blind = survey.horizons, tied.blind
     result = invert(
         *(seismic, ties, wavelet, background),
         window=settings.window or window_of(horizons),
         prewhitening=settings.prewhitening,
-        out=context.folder / BEST_FIT,
-        scheduler=context.scheduler,
+        out=job.folder / BEST_FIT,
+        scheduler=job.scheduler,
     )
     scores = score_inversion(
         result, seismic, ties, blind_ties=blind, log_cutoff=settings.log_cutoff
@@ -58,7 +70,7 @@ def run(context: Context, settings: Inversion) -> Outcome:
     outcome.sections = [
         report.inversion_section(result, scores, seismic, horizons, well, **options)
     ]
-    return outcome
+    return outcome, BestFit(BEST_FIT)
 
 
-register(Step("inversion", Inversion, run, 77, check, needs=("tie",)))
+register(Step("inversion", run, check))

@@ -11,7 +11,11 @@ from rpbayes.errors import InputError, suggest
 from rpbayes.report import least_squares_section
 
 from .._models import ModelName, RecipeChanges
-from .._step import Context, Outcome, Step, register
+from .._products import (
+    Wells,
+)
+from .._step import Outcome, Run, Step, register
+from ._calibrate import Calibrate
 
 
 class LeastSquares(RecipeChanges):
@@ -22,25 +26,30 @@ class LeastSquares(RecipeChanges):
     note: str = ""
 
 
-def recipes(context: Context, settings: LeastSquares) -> dict[str, RockModel]:
+def recipes(
+    settings: LeastSquares, wells: Wells, calibrate_table: Calibrate | None
+) -> dict[str, RockModel]:
     """Those of [calibrate], as it changed them, unless `models` lists others."""
-    if not settings.models and context.study.calibrate is None:
+    models = settings.models or (calibrate_table and calibrate_table.recipes().values())
+    if not models:
         raise InputError(
             "No model is named", remedy='Add models = ["krief"], or a [calibrate] step'
         )
-    found = settings.apply(settings.models or context.study.calibrate.recipes().values())
+    found = settings.apply(models)
     for name in settings.published:
         if name not in found:
             raise InputError(f"'{name}' is not among the models", remedy=suggest(name, found))
     for recipe in found.values():
-        define(context.wells, recipe)
+        define(wells.training, recipe)
     return found
 
 
-def run(context: Context, settings: LeastSquares) -> Outcome:
-    models = recipes(context, settings)
+def run(
+    settings: LeastSquares, wells: Wells, calibrate_table: Calibrate | None, job: Run
+) -> Outcome:
+    models = recipes(settings, wells, calibrate_table)
     fits = {
-        name: least_squares(context.wells, recipe, curves=settings.curves, seed=context.seed)
+        name: least_squares(wells.training, recipe, curves=settings.curves, seed=job.seed)
         for name, recipe in models.items()
     }
     summary = {
@@ -61,4 +70,4 @@ def run(context: Context, settings: LeastSquares) -> Outcome:
     return Outcome(summary, sections=[shown])
 
 
-register(Step("least_squares", LeastSquares, run, 50, recipes))
+register(Step("least_squares", run, recipes))

@@ -12,7 +12,10 @@ from rpbayes.calibration import well_name
 from rpbayes.errors import InputError, suggest
 from rpbayes.wells import split_mineral_groups
 
-from .._step import Context, Outcome, Step, register
+from .._products import (
+    Wells,
+)
+from .._step import Outcome, Step, register
 from .._wells import WellFile
 
 _STORED = "core_mineralogy"
@@ -34,30 +37,27 @@ def _split(well: xr.Dataset, cores: xr.Dataset, settings: MineralGroups) -> xr.D
     )
 
 
-def run(context: Context, settings: MineralGroups) -> Outcome:
-    names = [well_name(well) for well in (*context.wells, *context.targets)]
-    if settings.well not in names and (settings.well or len(context.wells) != 1):
+def run(settings: MineralGroups, wells: Wells) -> tuple[Outcome, Wells]:
+    names = [well_name(well) for well in wells.all]
+    if settings.well not in names and (settings.well or len(wells.training) != 1):
         remedy = f"Set `well`. {suggest(settings.well or '', names)}"
         raise InputError("It is not clear which well the cores come from", remedy=remedy)
     cores = settings.read(settings.well or names[0])
-    before = [set(well.data_vars) for well in context.wells]
-    context.wells = [_split(well, cores, settings) for well in context.wells]
-    context.targets = [_split(well, cores, settings) for well in context.targets]
-    added = sorted(
-        {str(n) for well, had in zip(context.wells, before, strict=True) for n in set(well) - had}
-    )
+    split = wells.replaced([_split(well, cores, settings) for well in wells.all])
+    pairs = zip(split.training, wells.training, strict=True)
+    added = sorted({str(name) for after, before in pairs for name in set(after) - set(before)})
     warnings = [
         each
-        for well in context.wells
+        for well in split.training
         for each in about(well_name(well), remarks(well, "warning"))
         if each.kind == "mineral_groups"
     ]
     summary = {"minerals_added": added, "cores": cores.sizes["depth"]}
-    return Outcome(summary, warnings=warnings, datasets={_STORED: cores})
+    return Outcome(summary, warnings=warnings, datasets={_STORED: cores}), split
 
 
 def prepare(well: xr.Dataset, settings: MineralGroups, result: Path) -> xr.Dataset:
     return _split(well, read_tree(result / f"{_STORED}.nc")[0].to_dataset(), settings)
 
 
-register(Step("mineral_groups", MineralGroups, run, 25, prepare=prepare))
+register(Step("mineral_groups", run, prepare=prepare))

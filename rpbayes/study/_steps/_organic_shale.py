@@ -12,24 +12,36 @@ from rpbayes.report import NAMES, Block, Section
 from rpbayes.report import shale as shale_report
 
 from .._logs import save_logs
-from .._step import Context, Outcome, Step, register
+from .._products import (
+    BlindTest,
+    Calibrated,
+    Wells,
+)
+from .._step import Outcome, Run, Step, register
+from ._calibrate import Calibrate
 
 
 class OrganicShale(Settings):
     pass
 
 
-def check(context: Context, settings: OrganicShale) -> None:
-    for recipe in context.study.calibrate.recipes().values():
-        if not {"toc", "kerogen"} & set(define(context.wells, recipe).design.inputs):
+def check(settings: OrganicShale, wells: Wells, calibrate_table: Calibrate) -> None:
+    for recipe in calibrate_table.recipes().values():
+        if not {"toc", "kerogen"} & set(define(wells.training, recipe).design.inputs):
             raise InputError("No well has TOC or kerogen", remedy="Name the curve under `curves`")
 
 
-def run(context: Context, settings: OrganicShale) -> Outcome:
-    best, outcome = context.best, Outcome()
-    fit = assess_fit(best, seed=context.seed)
+def run(
+    settings: OrganicShale,
+    wells: Wells,
+    blind_test: BlindTest | None,
+    calibrated: Calibrated,
+    job: Run,
+) -> Outcome:
+    best, outcome = calibrated.best, Outcome()
+    fit = assess_fit(best, seed=job.seed)
     fitted = fit.physics_rms()
-    scores = context.shared["fit"].values()
+    scores = fit.scores.values()
     predicted = {c: float(np.nanmean([s[c]["rms"] for s in scores if c in s])) for c in fitted}
     rows = {
         "Predicted log (P50), at the tool's resolution": predicted,
@@ -46,8 +58,8 @@ def run(context: Context, settings: OrganicShale) -> Outcome:
         errors["free_windows"] = free = fit.free_window_rms()
         rows[f"Free least squares in each {variation.length:g} m window"] = free
         text += f"; free least squares in every window reaches {figures(free)}"
-    if "blind_test" in context.shared:
-        means = context.shared["blind_test"].summary["means"]
+    if blind_test:
+        means = blind_test.outcome.summary["means"]
         held = {m["task"]: m["rms"] for m in means if m["predictor"] == best.recipe.name}
         errors["held_out"] = rows["Held out, with no sonic"] = {
             c: held[c] for c in sonic if c in held
@@ -64,10 +76,10 @@ def run(context: Context, settings: OrganicShale) -> Outcome:
         outcome.answer.append(
             "Kerogen is poorly constrained: its moduli depend on the prior more than on these logs."
         )
-    for index, well in enumerate(context.wells, 1):
+    for index, well in enumerate(wells.training, 1):
         if (log := clay_porosity(well, best.recipe.fractions == "bulk")) is not None:
             derived = xr.Dataset({"intrinsic_clay_porosity": log}, attrs={"name": well_name(well)})
-            save_logs(context, derived, "clay_porosity", index)
+            save_logs(job.folder, derived, "clay_porosity", index)
             blocks.append(shale_report.clay_porosity_track(log, well_name(well)))
         else:
             blocks.append(
@@ -78,4 +90,4 @@ def run(context: Context, settings: OrganicShale) -> Outcome:
     return outcome
 
 
-register(Step("organic_shale", OrganicShale, run, 47, check, needs=("calibrate",)))
+register(Step("organic_shale", run, check))

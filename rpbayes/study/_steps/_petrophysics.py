@@ -14,7 +14,6 @@ from pydantic import AfterValidator, Field
 from rpbayes._core import Remark, Settings, about, listing, remarks, warning
 from rpbayes.calibration import well_name
 from rpbayes.errors import InputError, suggest
-from rpbayes.io import write_logs
 from rpbayes.report import (
     Block,
     Section,
@@ -38,7 +37,13 @@ from rpbayes.wells import (
 )
 
 from .._folder import file_name
-from .._step import Context, Outcome, Step, register
+from .._logs import write_remarked
+from .._products import (
+    Evaluations,
+    Tables,
+    Wells,
+)
+from .._step import Outcome, Run, Step, register
 from .._wells import WellFile
 
 
@@ -99,17 +104,19 @@ def prepare(well: xr.Dataset, settings: Petrophysics, folder: Path) -> xr.Datase
     return with_evaluation(well, evaluation, replace=settings.replace)
 
 
-def run(context: Context, settings: Petrophysics) -> Outcome:
-    wells = [*context.wells, *context.targets]
+def run(settings: Petrophysics, wells: Wells, job: Run) -> tuple[Outcome, Wells, Evaluations]:
+    everyone = wells.all
     for name in settings.wells:
-        position(wells, name)
-    cores = [(position(wells, core.well), core.read(), core.tolerance) for core in settings.cores]
+        position(everyone, name)
+    cores = [
+        (position(everyone, core.well), core.read(), core.tolerance) for core in settings.cores
+    ]
     outcome, evaluations = Outcome(), []
     blocks: list[Block] = []
     filled: list[str] = []
-    for index, well in enumerate(wells):
+    for index, well in enumerate(everyone):
         name = well_name(well)
-        evaluation = _evaluate(well, settings, settings.draws, context.seed)
+        evaluation = _evaluate(well, settings, settings.draws, job.seed)
         evaluations.append(evaluation)
         if evaluation is None:
             text = f"{name} lacks gamma ray or density, so is not evaluated."
@@ -117,14 +124,14 @@ def run(context: Context, settings: Petrophysics) -> Outcome:
             continue
         roles = roles_to_fill(well, evaluation, settings.replace)
         file = f"petrophysics/{index + 1}_{file_name(name)}.{'las' if 'depth' in well else 'csv'}"
-        write_with_remarks(evaluation, context.folder / file)
+        write_remarked(evaluation, job.folder / file)
         check = check_evaluation(well, evaluation)
         summary = outcome.summary[f"{index + 1}_{name}"] = _describe(evaluation)
         summary |= {"checks": check.logs, "file": file, "filled": roles}
         blocks += evaluation_blocks(well, evaluation, check, file)
         filled += roles
-        wells[index] = with_evaluation(well, evaluation, replace=settings.replace)
-        added = remarks(wells[index], "warning")[len(remarks(well, "warning")) :]
+        everyone[index] = with_evaluation(well, evaluation, replace=settings.replace)
+        added = remarks(everyone[index], "warning")[len(remarks(well, "warning")) :]
         outcome.warnings += about(name, [*remarks(evaluation, "warning"), *added])
         for _, core, tolerance in (entry for entry in cores if entry[0] == index):
             check = check_evaluation(well, evaluation, core=core, tolerance=tolerance)
@@ -138,14 +145,7 @@ def run(context: Context, settings: Petrophysics) -> Outcome:
         outcome.sections.append(Section("Log evaluation", blocks, 60))
     if "clay" in filled:
         outcome.warnings += _shale_warnings(outcome.summary.values())
-        _refuse_bulk_fractions(context)
-    context.wells, context.targets = wells[: len(context.wells)], wells[len(context.wells) :]
-    context.shared["evaluations"] = evaluations
-    return outcome
-
-
-def write_with_remarks(logs: xr.Dataset, path: Path) -> None:
-    write_logs(logs.assign_attrs(notes="\n".join(map(str, remarks(logs)))), path)
+    return outcome, wells.replaced(everyone), Evaluations(evaluations, "clay" in filled)
 
 
 def _shale_warnings(summaries: Iterable[dict[str, Any]]) -> list[Remark]:
@@ -153,11 +153,11 @@ def _shale_warnings(summaries: Iterable[dict[str, Any]]) -> list[Remark]:
     return unlike_shales([(pick["lower"], pick["upper"], pick["origin"]) for pick in picks])
 
 
-def _refuse_bulk_fractions(context: Context) -> None:
-    for step in context.study.steps:
-        if getattr(getattr(context.study, step.name), "fractions", None) == "bulk":
+def check(settings: Petrophysics, evaluations: Evaluations, tables: Tables) -> None:
+    for name, table in tables.by_name.items():
+        if evaluations.gave_clay and getattr(table, "fractions", None) == "bulk":
             raise InputError(
-                f'Evaluated clay is a fraction of the solid, but [{step.name}] says "bulk"',
+                f'Evaluated clay is a fraction of the solid, but [{name}] says "bulk"',
                 remedy='Remove `fractions`, and set replace = ["clay"] so that all wells agree',
             )
 
@@ -183,4 +183,4 @@ def _in_words(count: int, filled: list[str]) -> str:
     return f"{start}, and give the {roles} that models use." + circular * ("porosity" in filled)
 
 
-register(Step("petrophysics", Petrophysics, run, 20, prepare=prepare))
+register(Step("petrophysics", run, check, prepare=prepare))

@@ -10,7 +10,10 @@ from rpbayes.report import pressure as pressure_report
 
 from .._folder import file_name
 from .._models import ModelName, RecipeChanges, describe
-from .._step import MODELLING, Context, Outcome, Step, register
+from .._products import (
+    Wells,
+)
+from .._step import Outcome, Run, Step, register
 
 
 class PressureSeries(RecipeChanges):
@@ -22,18 +25,18 @@ class PressureSeries(RecipeChanges):
     sampler: Sampler = Sampler()
 
 
-def check(context: Context, settings: PressureSeries) -> None:
-    checked_series(context.wells, list(settings.apply(settings.models).values()), settings.folds)
+def check(settings: PressureSeries, wells: Wells) -> None:
+    checked_series(wells.training, list(settings.apply(settings.models).values()), settings.folds)
 
 
-def run(context: Context, settings: PressureSeries) -> Outcome:
+def run(settings: PressureSeries, wells: Wells, job: Run) -> Outcome:
     recipes = list(settings.apply(settings.models).values())
     found = pressure_series(
-        context.wells, recipes, folds=settings.folds, sampler=settings.sampler, seed=context.seed
+        wells.training, recipes, folds=settings.folds, sampler=settings.sampler, seed=job.seed
     )
     models = {}
     for name, calibration in found.calibrations.items():
-        calibration.save(context.folder / f"pressure_series_{file_name(name)}.nc")
+        calibration.save(job.folder / f"pressure_series_{file_name(name)}.nc")
         models[name] = describe(calibration) | {
             "interval": "80%: the posterior's, or the jackknife's over plugs if that is wider",
             "constants": found.constants[name].to_dict("index"),
@@ -55,4 +58,4 @@ def run(context: Context, settings: PressureSeries) -> Outcome:
     return Outcome(summary, answer, sections, found.remarks, {"pressure_series": found.held_out})
 
 
-register(Step("pressure_series", PressureSeries, run, MODELLING + 5, check))
+register(Step("pressure_series", run, check))

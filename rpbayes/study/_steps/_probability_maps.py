@@ -6,17 +6,22 @@ from rpbayes.calibration import define
 from rpbayes.report import map_answer, maps_section, peak_of
 from rpbayes.reservoir import MapOptions, check_maps, probability_maps
 
-from .._step import Context, Outcome, Step, register
+from .._products import (
+    Calibrated,
+    Wells,
+)
+from .._step import Outcome, Run, Step, register
+from ._calibrate import Calibrate
 
 
-def check(context: Context, settings: MapOptions) -> None:
-    calibrate = context.study.calibrate
+def check(settings: MapOptions, wells: Wells, calibrate_table: Calibrate) -> None:
+    calibrate = calibrate_table
     for recipe in calibrate.recipes().values():
-        check_maps(define(context.wells, recipe, **calibrate.options()), settings)
+        check_maps(define(wells.training, recipe, **calibrate.options()), settings)
 
 
-def run(context: Context, settings: MapOptions) -> Outcome:
-    result = probability_maps(context.best, **dict(settings), seed=context.seed)
+def run(settings: MapOptions, calibrated: Calibrated, job: Run) -> Outcome:
+    result = probability_maps(calibrated.best, **dict(settings), seed=job.seed)
     bandwidth = dict(zip(result.density.names, result.density.bandwidth.tolist(), strict=True))
     outcome = Outcome({"bandwidth": bandwidth, "maps": []}, warnings=result.remarks)
     for index, found in enumerate(result.maps, 1):
@@ -29,8 +34,8 @@ def run(context: Context, settings: MapOptions) -> Outcome:
             summary["at"] = {axis: float(peak[axis]) for axis in settings.given}
             summary["largest_standard_error"] = float(found["standard_error"].max())
         outcome.summary["maps"].append(summary)
-    outcome.sections.append(maps_section(result, settings, context.best.title))
+    outcome.sections.append(maps_section(result, settings, calibrated.best.title))
     return outcome
 
 
-register(Step("probability_maps", MapOptions, run, 70, check, needs=("calibrate",)))
+register(Step("probability_maps", run, check))

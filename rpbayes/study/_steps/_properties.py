@@ -22,26 +22,31 @@ from rpbayes.reservoir import (
 )
 
 from .._logs import log_file, write_remarked
-from .._step import Context, Outcome, Step, register
+from .._products import (
+    Calibrated,
+    Wells,
+)
+from .._step import Outcome, Run, Step, register
+from ._calibrate import Calibrate
 
 
-def check(context: Context, settings: PropertyOptions) -> None:
-    calibrate = context.study.calibrate
+def check(settings: PropertyOptions, wells: Wells, calibrate_table: Calibrate) -> None:
+    calibrate = calibrate_table
     for recipe in calibrate.recipes().values():
-        problem = define(context.wells, recipe, **calibrate.options())
-        for well in context.targets or context.wells:
+        problem = define(wells.training, recipe, **calibrate.options())
+        for well in wells.targets or wells.training:
             check_properties(problem, well, settings.ignore)
 
 
-def run(context: Context, settings: PropertyOptions) -> Outcome:
+def run(settings: PropertyOptions, wells: Wells, calibrated: Calibrated, job: Run) -> Outcome:
     outcome = Outcome()
     blocks: list[Block] = [PROPERTIES_OPENING]
-    for index, well in enumerate(context.targets or context.wells, 1):
-        result = infer_properties(context.best, well, **dict(settings), seed=context.seed)
+    for index, well in enumerate(wells.targets or wells.training, 1):
+        result = infer_properties(calibrated.best, well, **dict(settings), seed=job.seed)
         name, findings = well_name(well), {key: _describe(result, key) for key in inferred(result)}
         file = log_file(result, "properties", index, ".las" if "depth" in well.dims else ".csv")
         found = result.drop_vars([f"{key}_interpreted" for key in findings], errors="ignore")
-        write_remarked(found, context.folder / file)
+        write_remarked(found, job.folder / file)
         outcome.summary[f"{index}_{name}"] = {
             "file": file,
             "in_sample": bool(result.attrs["in_sample"]),
@@ -73,4 +78,4 @@ def _describe(result: xr.Dataset, name: str) -> dict[str, Any]:
     return found
 
 
-register(Step("properties", PropertyOptions, run, 72, check, needs=("calibrate",)))
+register(Step("properties", run, check))

@@ -13,8 +13,15 @@ from rpbayes.errors import InputError
 from rpbayes.reservoir import Request, check_request, plan_volumes, reservoir_volumes
 from rpbayes.seismic import restored, usable
 
-from .._inverting import POSTERIOR
-from .._step import Context, Outcome, Step, register
+from .._products import (
+    Calibrated,
+    Posterior,
+    Survey,
+    Ties,
+)
+from .._step import Outcome, Run, Step, register
+from ._calibrate import Calibrate
+from ._stochastic_inversion import StochasticInversion
 
 STORE = "reservoir.zarr"
 _SCORES = (
@@ -27,18 +34,25 @@ def _calibrated(settings: Request) -> bool:
     return any(each.relation == "calibration" for each in (settings.properties or {}).values())
 
 
-def check(context: Context, settings: Request) -> None:
-    if _calibrated(settings) and context.study.calibrate is None:
+def check(settings: Request, calibrate_table: Calibrate | None, survey: Survey, tied: Ties) -> None:
+    if _calibrated(settings) and calibrate_table is None:
         cause = 'relation = "calibration" builds on [calibrate]'
         raise InputError(cause, remedy="Add a [calibrate] table")
-    blind = [tie for tie in context.shared["blind_ties"] if tie.attrs["usable"]]
-    check_request(settings, usable(context.shared["ties"]), blind, context.shared["seismic"])
+    blind = [tie for tie in tied.blind if tie.attrs["usable"]]
+    check_request(settings, usable(tied.ties), blind, survey.seismic)
 
 
-def run(context: Context, settings: Request) -> Outcome:
-    ties, blind = context.shared["ties"], context.shared["blind_ties"]
-    calibration = context.best if _calibrated(settings) else None
-    setup, recipe = restored(context.folder / POSTERIOR)
+def run(
+    settings: Request,
+    calibrated: Calibrated | None,
+    inversion_table: StochasticInversion,
+    posterior: Posterior,
+    tied: Ties,
+    job: Run,
+) -> Outcome:
+    ties, blind = tied.ties, tied.blind
+    calibration = calibrated.best if calibrated and _calibrated(settings) else None
+    setup, recipe = restored(job.folder / posterior.store)
     # The report shows the relations even if they are too poor for any volume.
     plan = plan_volumes(setup, ties, blind, settings, calibration, recipe["seed"])
     outcome = Outcome({"file": None, "withheld": plan.withheld}, warnings=plan.warnings)
@@ -46,14 +60,14 @@ def run(context: Context, settings: Request) -> Outcome:
     blocks = [*reasons, *report.relation_blocks(plan, setup.grid.names[1:-1])]
     if not plan.is_empty:
         volumes = reservoir_volumes(
-            context.folder / POSTERIOR,
+            job.folder / posterior.store,
             ties,
-            out=context.folder / STORE,
+            out=job.folder / STORE,
             calibration=calibration,
             blind_ties=blind,
-            scheduler=context.scheduler,
-            work=context.workspace,
-            **context.study.stochastic_inversion.model_dump(include={"chunk", "workers"}),
+            scheduler=job.scheduler,
+            work=job.workspace,
+            **inversion_table.model_dump(include={"chunk", "workers"}),
             **settings.model_dump(),
         )
         outcome.summary |= _summary(volumes)
@@ -79,4 +93,4 @@ def _summary(volumes: xr.Dataset) -> dict[str, Any]:
     )
 
 
-register(Step("reservoir", Request, run, 85, check, needs=("stochastic_inversion",)))
+register(Step("reservoir", run, check))

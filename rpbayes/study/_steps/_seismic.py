@@ -16,7 +16,11 @@ from rpbayes.report import seismic_quality as report
 from rpbayes.seismic import LATERAL, horizon_facts, map_horizons, sample_interval, seismic_quality
 
 from .._inverting import Range
-from .._step import Context, DataPath, Outcome, Step, register
+from .._products import (
+    Survey,
+    Wells,
+)
+from .._step import DataPath, Outcome, Step, register
 
 logger = logging.getLogger("rpbayes")
 
@@ -97,12 +101,11 @@ class Seismic(Overrides):
         return seismic
 
 
-def run(context: Context, settings: Seismic) -> Outcome:
+def run(settings: Seismic, wells: Wells) -> tuple[Outcome, Survey]:
     logger.info("Reading the seismic")
     seismic = settings.read()
     picks = [h for entry in settings.horizons for h in read_horizons(**entry.model_dump())]
     horizons = map_horizons(picks, seismic, spike=settings.spike) if picks else None
-    context.shared |= {"seismic": seismic, "horizons": horizons}
 
     quality = seismic_quality(seismic, horizons, window=settings.window, around=settings.around)
     live, time, band = seismic["live"].values, seismic["time"].values, quality["spectrum"].attrs
@@ -123,13 +126,14 @@ def run(context: Context, settings: Seismic) -> Outcome:
     }
     read = [each for h in picks for each in about(h.attrs["name"], remarks(h, "note"))]
     notes = [str(each) for each in (*remarks(seismic, "note"), *read, *remarks(horizons, "note"))]
-    return Outcome(
+    outcome = Outcome(
         summary,
         [report.answer(seismic, quality)],
-        [report.section(seismic, horizons, quality, [*context.wells, *context.targets], notes)],
+        [report.section(seismic, horizons, quality, wells.all, notes)],
         [*remarks(quality, "warning"), *remarks(horizons, "warning")],
         {"seismic_quality": quality} | ({} if horizons is None else {"horizons": horizons}),
     )
+    return outcome, Survey(seismic, horizons)
 
 
-register(Step("seismic", Seismic, run, 26))
+register(Step("seismic", run))

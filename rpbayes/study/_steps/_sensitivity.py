@@ -7,7 +7,12 @@ from rpbayes.calibration import define, sensitivity, sensitivity_groups
 from rpbayes.report import Block, Section, phrase
 from rpbayes.report import shale as shale_report
 
-from .._step import Context, Outcome, Step, register
+from .._products import (
+    Calibrated,
+    Wells,
+)
+from .._step import Outcome, Step, register
+from ._calibrate import Calibrate
 
 
 class Sensitivity(Settings):
@@ -15,13 +20,13 @@ class Sensitivity(Settings):
     priors: bool = True
 
 
-def check(context: Context, settings: Sensitivity) -> None:
-    for recipe in context.study.calibrate.recipes().values():
-        sensitivity_groups(define(context.wells, recipe).design, settings.constants)
+def check(settings: Sensitivity, wells: Wells, calibrate_table: Calibrate) -> None:
+    for recipe in calibrate_table.recipes().values():
+        sensitivity_groups(define(wells.training, recipe).design, settings.constants)
 
 
-def run(context: Context, settings: Sensitivity) -> Outcome:
-    found = sensitivity(context.best, constants=settings.constants, priors=settings.priors)
+def run(settings: Sensitivity, calibrated: Calibrated) -> Outcome:
+    found = sensitivity(calibrated.best, constants=settings.constants, priors=settings.priors)
     outcome = Outcome(warnings=remarks(found, "warning"))
     blocks: list[Block] = []
     if "rms" in found:
@@ -40,4 +45,4 @@ def run(context: Context, settings: Sensitivity) -> Outcome:
     return outcome
 
 
-register(Step("sensitivity", Sensitivity, run, 48, check, needs=("calibrate",)))
+register(Step("sensitivity", run, check))

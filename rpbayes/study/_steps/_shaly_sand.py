@@ -11,7 +11,13 @@ from rpbayes.reservoir import ShalySandOptions, sand_wells, shaly_sand
 from .._folder import file_name
 from .._logs import log_file, write_remarked
 from .._models import ModelName, RecipeChanges
-from .._step import Context, Outcome, Step, register
+from .._products import (
+    Evaluations,
+    ShalySandModels,
+    Wells,
+)
+from .._step import Outcome, Run, Step, register
+from ._calibrate import Calibrate
 
 
 class ShalySand(ShalySandOptions, RecipeChanges):
@@ -21,39 +27,42 @@ class ShalySand(ShalySandOptions, RecipeChanges):
         return self.apply([*self.models, "greenberg_castagna"])
 
 
-def check(context: Context, settings: ShalySand) -> None:
+def check(settings: ShalySand, wells: Wells, evaluations: Evaluations) -> None:
     recipes = list(settings.recipes().values())
-    sand_wells(context.wells, context.targets, context.shared["evaluations"], recipes, settings)
+    sand_wells(wells.training, wells.targets, evaluations.by_well, recipes, settings)
 
 
-def run(context: Context, settings: ShalySand) -> Outcome:
+def run(
+    settings: ShalySand,
+    wells: Wells,
+    calibrate_table: Calibrate | None,
+    evaluations: Evaluations,
+    job: Run,
+) -> tuple[Outcome, ShalySandModels | None]:
     *models, shear_model = settings.recipes().values()
     # Without a [calibrate] step, these are the calibrations that `rpbayes predict` will use.
-    kept = not context.calibrations
+    kept = calibrate_table is None
     result = shaly_sand(
-        context.wells,
-        context.shared["evaluations"],
-        blind=context.targets,
+        wells.training,
+        evaluations.by_well,
+        blind=wells.targets,
         models=models,
         shear_model=shear_model,
         predictive_checks=kept,
-        seed=context.seed,
+        seed=job.seed,
         **{name: getattr(settings, name) for name in ShalySandOptions.model_fields},
     )
-    if kept:
-        context.calibrations |= result.calibrations
-        context.weights = dict.fromkeys([result.best, *result.calibrations], 0.0) | {
-            result.best: 1.0
-        }
+    weights = dict.fromkeys([result.best, *result.calibrations], 0.0) | {result.best: 1.0}
     stems = [log_file(well.logs, "shaly_sand", i, "") for i, well in enumerate(result.wells, 1)]
     result.summary["shear"]["files"] = [f"{stem}_vs.las" for stem in stems]
     cases = iter(result.summary["substitution"]["cases"])
     for well, stem in zip(result.wells, stems, strict=True):
-        write_remarked(well.vs, context.folder / f"{stem}_vs.las")
+        write_remarked(well.vs, job.folder / f"{stem}_vs.las")
         for saturation, logs in well.substituted.items():
             file = next(cases)["file"] = f"{stem}_sw{file_name(f'{100 * saturation:g}')}.las"
-            write_remarked(logs, context.folder / file)
-    return Outcome(result.summary, *shaly_sand_report(result, stems), warnings=result.remarks)
+            write_remarked(logs, job.folder / file)
+    outcome = Outcome(result.summary, *shaly_sand_report(result, stems), warnings=result.remarks)
+    return outcome, ShalySandModels(result.calibrations, weights) if kept else None
 
 
-register(Step("shaly_sand", ShalySand, run, 60, check, needs=("petrophysics",)))
+register(Step("shaly_sand", run, check))

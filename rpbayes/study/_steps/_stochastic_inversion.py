@@ -12,7 +12,6 @@ from rpbayes._core import remarks
 from rpbayes.errors import InputError
 from rpbayes.seismic import (
     WHITE_SHARE,
-    IntervalPrior,
     column_of,
     invert_stochastic,
     open_volumes,
@@ -22,16 +21,24 @@ from rpbayes.seismic import (
 )
 
 from .._inverting import (
-    BEST_FIT,
     POSTERIOR,
     PriorKeys,
     Range,
     Scales,
     check_ties,
-    inputs_of,
+    default_prior,
+    inversion_inputs,
     variogram_of,
 )
-from .._step import Context, Outcome, Step, register
+from .._products import (
+    BackgroundModel,
+    BestFit,
+    Continuity,
+    Posterior,
+    Survey,
+    Ties,
+)
+from .._step import Outcome, Run, Step, register
 
 logger = logging.getLogger("rpbayes")
 
@@ -62,9 +69,9 @@ def _uncertainty(given: Any) -> Any:
     return None if given == "none" else given
 
 
-def check(context: Context, settings: StochasticInversion) -> None:
-    check_ties(context, settings)
-    horizons = context.shared["horizons"]
+def check(settings: StochasticInversion, survey: Survey, tied: Ties) -> None:
+    check_ties(tied)
+    horizons = survey.horizons
     count = 0 if horizons is None else horizons.sizes["horizon"]
     if count > 1 and settings.window is not None:
         cause = "The horizons bound the grid, so `window` has no use"
@@ -74,29 +81,36 @@ def check(context: Context, settings: StochasticInversion) -> None:
         raise InputError(cause, remedy="Give `window` in ms from it, such as [-100, 200]")
 
 
-def run(context: Context, settings: StochasticInversion) -> Outcome:
+def run(
+    settings: StochasticInversion,
+    continuity: Continuity | None,
+    inverted: BestFit | None,
+    low_frequencies: BackgroundModel | None,
+    survey: Survey,
+    tied: Ties,
+    job: Run,
+) -> tuple[Outcome, Posterior]:
     logger.info("Building the stratigraphic grid and the prior")
-    seismic, ties, wavelet, background = inputs_of(context)
-    horizons, blind = context.shared["horizons"], context.shared["blind_ties"]
-    # The vertical variogram is not taken from [variograms], which lacks the background's error.
-    prior = settings.over(IntervalPrior(lateral=context.shared.get("lateral_variogram")))
+    seismic, ties, wavelet, background = inversion_inputs(survey, tied, low_frequencies)
+    horizons, blind = survey.horizons, tied.blind
+    prior = settings.over(default_prior(continuity))
     translated = {"intervals", "well_uncertainty", "compare", "noise_lateral"}
     result = invert_stochastic(
         *(seismic, ties, wavelet, background),
-        out=context.folder / POSTERIOR,
+        out=job.folder / POSTERIOR,
         horizons=horizons,
         prior=[each.over(prior) for each in settings.intervals] if settings.intervals else prior,
         well_uncertainty=_uncertainty(settings.well_uncertainty),
         noise_lateral=variogram_of(settings.noise_lateral),
-        seed=context.seed,
-        scheduler=context.scheduler,
-        work=context.workspace,
+        seed=job.seed,
+        scheduler=job.scheduler,
+        work=job.workspace,
         **settings.model_dump(exclude={*translated, *PriorKeys.model_fields}),
     )
     logger.info("Checking the inversion against the wells")
     inputs, compare = (result, seismic, ties, background), [*map(_uncertainty, settings.compare)]
-    scores = score_inversion(*inputs, blind_ties=blind, compare=compare, work=context.workspace)
-    posterior = reopened(*inputs, compare, context.workspace)
+    scores = score_inversion(*inputs, blind_ties=blind, compare=compare, work=job.workspace)
+    posterior = reopened(*inputs, compare, job.workspace)
     problem, grid = posterior.problem, posterior.problem.grid
     residual = result["seismic_residual"].median(("inline", "crossline")).values
     cases = {case: scores_of(scores, case) for case in scores["case"].values.tolist()}
@@ -124,12 +138,12 @@ def run(context: Context, settings: StochasticInversion) -> Outcome:
         outcome.summary["wells"] = {well: x for well, x in wells.items() if x}
         outcome.answer.append(report.stochastic_answer(scores))
         blocks += report.stochastic_scores(scores)
-    best_fit = open_volumes(path) if (path := context.folder / BEST_FIT).exists() else None
+    best_fit = open_volumes(job.folder / inverted.store) if inverted else None
     columns = [column_of(tie, grid) for tie in blind if tie.attrs["usable"]]
     blocks += report.stochastic_pictures(result, posterior, columns, horizons, best_fit)
     blocks += [report.prior_table(problem), report.signal_table(problem, residual.tolist())]
     outcome.sections.append(report.Section("Stochastic inversion", blocks, 10))
-    return outcome
+    return outcome, Posterior(POSTERIOR)
 
 
-register(Step("stochastic_inversion", StochasticInversion, run, 80, check, needs=("tie",)))
+register(Step("stochastic_inversion", run, check))

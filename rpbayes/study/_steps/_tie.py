@@ -12,7 +12,12 @@ from rpbayes.report import tie as report
 from rpbayes.seismic import Placement, TieOptions, read_wavelet, tie_wells
 
 from .._folder import file_name
-from .._step import Context, DataPath, Outcome, Step, register
+from .._products import (
+    Survey,
+    Ties,
+    Wells,
+)
+from .._step import DataPath, Outcome, Run, Step, register
 
 _REPORTED = (
     "name", "verdict", "correlation", "pep", "chance", "phase", "phase_error", "polarity", "scale",
@@ -30,28 +35,26 @@ class Tie(TieOptions):
         return self
 
 
-def run(context: Context, settings: Tie) -> Outcome:
+def run(settings: Tie, wells: Wells, survey: Survey, job: Run) -> tuple[Outcome, Ties]:
     given = read_wavelet(settings.wavelet) if settings.wavelet else None
-    entries = sorted(context.study.general.wells, key=lambda entry: not entry.calibrate)
-    names = [well.attrs["name"] for well in (*context.wells, *context.targets)]
+    names = [well.attrs["name"] for well in wells.all]
     joint = tie_wells(
-        context.wells,
-        context.shared["seismic"],
-        blind=context.targets,
+        wells.training,
+        survey.seismic,
+        blind=wells.targets,
         checkshots=[
-            entry.checkshots and entry.checkshots.read(name)
-            for entry, name in zip(entries, names, strict=True)
+            entry.checkshots.read(name) if entry.checkshots else None
+            for entry, name in zip(job.entries, names, strict=True)
         ],
         placement=[
             entry.model_dump(include=set(Placement.model_fields)) | {"window": entry.tie_window}
-            for entry in entries
+            for entry in job.entries
         ],
         wavelet=given,
-        seed=context.seed,
+        seed=job.seed,
         **settings.model_dump(exclude={"wavelet"}),
     )
     ties, blind, wavelet = joint.ties, joint.blind, joint.wavelet
-    context.shared |= {"ties": ties, "blind_ties": blind, "wavelet": wavelet}
 
     summary: dict[str, Any] = {"wells": [], "wavelet": None}
     sections, warnings = [report.ties_section(joint)], remarks(joint, "warning")
@@ -70,7 +73,7 @@ def run(context: Context, settings: Tie) -> Outcome:
             **{key: wavelet[key].values.tolist() for key in ("angle", "noise", "noise_share")},
             "wells": wavelet.attrs["wells"].splitlines(),
         }
-    return outcome
+    return outcome, Ties(ties, blind, wavelet)
 
 
 def _record(tie: xr.Dataset, blind: bool, file: str) -> dict[str, Any]:
@@ -85,4 +88,4 @@ def _record(tie: xr.Dataset, blind: bool, file: str) -> dict[str, Any]:
     }
 
 
-register(Step("tie", Tie, run, 27, needs=("seismic",)))
+register(Step("tie", run))

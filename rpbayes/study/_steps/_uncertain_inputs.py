@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from rpbayes._core import listing
 from rpbayes.calibration import Calibration, InputErrors, calibrate, compare, convergence_warnings
 from rpbayes.errors import InputError, suggest
@@ -9,19 +11,24 @@ from rpbayes.report import NAMES, Block, Section, Table, number, side_by_side
 
 from .._folder import file_name
 from .._models import describe
-from .._step import Context, Outcome, Step, register
+from .._products import (
+    Calibrated,
+    Wells,
+)
+from .._step import Outcome, Run, Step, register
+from ._calibrate import Calibrate
 
 
 class UncertainInputs(InputErrors):
     models: tuple[str, ...] = ()
 
 
-def check(context: Context, settings: UncertainInputs) -> None:
+def check(settings: UncertainInputs, calibrate_table: Calibrate) -> None:
     if not (settings.porosity or settings.composition):
         remedy = "Set porosity (such as 0.01) or composition (such as 0.2) to a standard deviation"
         raise InputError("No input is uncertain", remedy=remedy)
     for name in settings.models:
-        if name not in (valid := context.study.calibrate.recipes()):
+        if name not in (valid := calibrate_table.recipes()):
             raise InputError(
                 f"'{name}' is not calibrated in this study", remedy=suggest(name, valid)
             )
@@ -35,17 +42,23 @@ def _measures(calibration: Calibration) -> dict[str, float]:
     return errors | {"elpd": compare({"only": calibration})["elpd"].item()}
 
 
-def run(context: Context, settings: UncertainInputs) -> Outcome:
-    main, outcome = context.study.calibrate, Outcome()
+def run(
+    settings: UncertainInputs,
+    wells: Wells,
+    calibrate_table: Calibrate,
+    calibrated: Calibrated,
+    job: Run,
+) -> Outcome:
+    main, outcome = calibrate_table, Outcome()
     errors = InputErrors(porosity=settings.porosity, composition=settings.composition)
     rows, tables = [], []
-    for name in settings.models or [context.best.recipe.name]:
-        exact = context.calibrations[name]
-        options = main.options() | {"input_errors": errors}
+    for name in settings.models or [calibrated.best.recipe.name]:
+        exact = calibrated.calibrations[name]
+        options: dict[str, Any] = main.options() | {"input_errors": errors}
         doubted = calibrate(
-            context.wells, exact.recipe, **options, sampler=main.sampler, seed=context.seed
+            wells.training, exact.recipe, **options, sampler=main.sampler, seed=job.seed
         )
-        doubted.save(context.folder / "uncertain_inputs" / f"{file_name(name)}.nc")
+        doubted.save(job.folder / "uncertain_inputs" / f"{file_name(name)}.nc")
         pair = {"Inputs as given": exact, "Inputs uncertain": doubted}
         measures = {label: _measures(each) for label, each in pair.items()}
         before, after = measures.values()
@@ -58,7 +71,7 @@ def run(context: Context, settings: UncertainInputs) -> Outcome:
             side_by_side({k: each.summary() for k, each in pair.items()}, f"{exact.title}.")
         )
         outcome.warnings += convergence_warnings(doubted, f"{exact.title}, uncertain inputs")
-        if exact is context.best:
+        if exact is calibrated.best:
             curve = exact.design.curves[0]
             key = f"{curve}_error_percent"
             outcome.answer.append(
@@ -66,9 +79,9 @@ def run(context: Context, settings: UncertainInputs) -> Outcome:
                 f"{NAMES[curve]} goes from {before[key]:.1f}% to {after[key]:.1f}%."
             )
     scores = {name: each["uncertain"]["elpd"] for name, each in outcome.summary.items()}
-    if context.best.recipe.name in scores:
-        leader = context.calibrations[max(scores, key=lambda name: scores[name])]
-        if scores[leader.recipe.name] > scores[context.best.recipe.name]:
+    if calibrated.best.recipe.name in scores:
+        leader = calibrated.calibrations[max(scores, key=lambda name: scores[name])]
+        if scores[leader.recipe.name] > scores[calibrated.best.recipe.name]:
             outcome.answer.append(
                 f"{leader.title} then scores better, so the ranking depends on how far the "
                 "inputs are trusted."
@@ -77,7 +90,7 @@ def run(context: Context, settings: UncertainInputs) -> Outcome:
     sizes += [f"each constituent by {errors.composition:.0%} of its value"] * bool(
         errors.composition
     )
-    curves = context.best.design.curves
+    curves = calibrated.best.design.curves
     columns = ["Model", "", *(f"{NAMES[c]} error (%)" for c in curves), "Score (elpd)"]
     caption = (
         "The error is the scatter that the model cannot explain; that of Vs is what remains once "
@@ -92,4 +105,4 @@ def run(context: Context, settings: UncertainInputs) -> Outcome:
     return outcome
 
 
-register(Step("uncertain_inputs", UncertainInputs, run, 45, check, needs=("calibrate",)))
+register(Step("uncertain_inputs", run, check))

@@ -1,8 +1,17 @@
 """[validate]: blind scores of the calibrated models, beside plain predictors."""
 
+from __future__ import annotations
+
 from rpbayes.calibration import Scheme
 
-from .._blind import blind_test, check
-from .._step import Step, register
+from .._products import (
+    BlindTest,
+)
+from .._step import Outcome, Step, register
 
-register(Step("validate", Scheme, blind_test, 35, check, needs=("calibrate",)))
+
+def run(settings: Scheme, blind_test: BlindTest) -> Outcome:
+    return blind_test.outcome
+
+
+register(Step("validate", run))

@@ -13,7 +13,12 @@ from rpbayes.io import read_horizon
 from rpbayes.report import variograms as report
 from rpbayes.seismic import VariogramOptions, check_variograms, survey_variograms
 
-from .._step import Context, DataPath, Outcome, Step, register
+from .._products import (
+    Continuity,
+    Survey,
+    Ties,
+)
+from .._step import DataPath, Outcome, Step, register
 
 logger = logging.getLogger("rpbayes")
 
@@ -40,22 +45,20 @@ class Variograms(VariogramOptions):
         return None if self.map is None else read_horizon(z_unit="ms", **self.map.model_dump())
 
 
-def check(context: Context, settings: Variograms) -> None:
-    shared = context.shared
-    check_variograms(shared["seismic"], shared["horizons"], settings.read_map(), settings)
+def check(settings: Variograms, survey: Survey) -> None:
+    check_variograms(survey.seismic, survey.horizons, settings.read_map(), settings)
 
 
-def run(context: Context, settings: Variograms) -> Outcome:
+def run(settings: Variograms, survey: Survey, tied: Ties | None) -> tuple[Outcome, Continuity]:
     logger.info("Measuring and fitting variograms")
     found = survey_variograms(
-        context.shared["seismic"],
-        context.shared.get("ties") or (),
-        horizons=context.shared["horizons"],
+        survey.seismic,
+        tied.ties if tied else (),
+        horizons=survey.horizons,
         map=settings.read_map(),
         **settings.model_dump(exclude={"map"}),
     )
     vertical, lateral = found.vertical, found.lateral
-    context.shared["lateral_variogram"] = lateral and lateral.correlation
     summary = {
         "vertical": {name: x.model.to_dict() | {"wells": x.wells} for name, x in vertical.items()},
         "lateral": lateral and lateral.model.to_dict() | {"source": lateral.source},
@@ -77,7 +80,7 @@ def run(context: Context, settings: Variograms) -> Outcome:
         )
         outcome.datasets["variogram_map"] = measured.assign(model=model)
         outcome.datasets["directional_variograms"] = lateral.directions
-    return outcome
+    return outcome, Continuity(lateral.correlation if lateral else None)
 
 
-register(Step("variograms", Variograms, run, 75, check, needs=("seismic",)))
+register(Step("variograms", run, check))
