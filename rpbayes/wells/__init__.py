@@ -1,7 +1,5 @@
 """Condition and evaluate well logs."""
 
-from rpbayes._core import PERCENTS
-
 from ._bad_hole import mask_bad_hole
 from ._density_fill import fill_density
 from ._despike import despike
@@ -18,8 +16,10 @@ from ._evaluation import (
 from ._evaluation_checks import EvaluationCheck, check_evaluation, unlike_shales
 from ._evaluation_parameters import spans
 from ._mineral_groups import split_mineral_groups
+from ._minerals import *  # noqa: F403
 from ._resample import resample_logs
 from ._time_depth import WATER_VELOCITY, add_time, sonic_steps, with_vertical_depth
+from ._toc import *  # noqa: F403
 from ._trajectory import add_vertical_depth
 from ._zones import add_zones, select_zones, zone_names
 

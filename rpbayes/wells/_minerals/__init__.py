@@ -1,0 +1,1 @@
+"""Mineral volumes, porosity and saturation from whichever raw logs a sample has."""

@@ -1,0 +1,1 @@
+"""Total organic carbon from logs, calibrated on cores."""
