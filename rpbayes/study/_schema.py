@@ -11,6 +11,7 @@ from pydantic import Field, create_model
 from rpbayes._core import Settings
 from rpbayes.errors import InputError
 
+from . import _steps  # noqa: F401  (it registers them)
 from ._products import Wells
 from ._step import STEPS, Step, in_order, inputs_of
 from ._wells import Well
