@@ -127,10 +127,12 @@ class CompiledModel:
 def sample_until_converged(
     compiled: CompiledModel, settings: Sampler, seed: int
 ) -> tuple[xr.DataTree, Diagnostics, Sampler]:
-    """The last attempt, its diagnostics, and the settings that it used."""
+    """The best attempt, its diagnostics, and the settings that it used."""
+    attempts = []
     for attempt in range(settings.retries + 1):
         tree = compiled.sample(settings, seed + attempt)
         result = diagnose(tree["posterior"].to_dataset(), tree["sample_stats"].to_dataset())
+        attempts.append((tree, result, settings))
         if result.converged or attempt == settings.retries:
             break
         changes: dict[str, Any] = {"tune": settings.tune * 3 // 2}
@@ -143,4 +145,4 @@ def sample_until_converged(
             "  R-hat %.3f, %.0f effective draws, %d divergences: sampling again with more care",
             *(result.r_hat, min(result.ess_bulk, result.ess_tail), result.divergences),
         )
-    return tree, result, settings
+    return min(attempts, key=lambda run: run[1].shortfall(run[2].chains * run[2].draws))

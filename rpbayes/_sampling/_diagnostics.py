@@ -32,6 +32,20 @@ class Diagnostics:
         """Good enough for a median and an 80% interval from a short run."""
         return self.r_hat < 1.05 and self.ess_bulk > 60 and self.divergences <= 10
 
+    def shortfall(self, draws: int) -> float:
+        """How far a run of `draws` draws in all is from converging; zero if it has converged.
+
+        Each fault adds one, and one more for each 0.01 of R-hat over its limit, each multiple by
+        which the effective draws must grow, and each percent of the draws that diverged.
+        """
+        least = max(min(self.ess_bulk, self.ess_tail), 1.0)
+        return (
+            len(self.problems)
+            + max(self.r_hat - R_HAT_LIMIT, 0.0) / 0.01
+            + max(LEAST_SAMPLE_SIZE / least - 1, 0.0)
+            + 100 * self.divergences / draws
+        )
+
     @property
     def problems(self) -> list[str]:
         return [str(remark) for remark in self.remarks]

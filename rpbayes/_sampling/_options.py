@@ -32,6 +32,7 @@ class Sampler(Settings):
         A draw takes at most ``2 ** max_depth`` steps.
     retries
         How many times a run that has not converged is repeated, with smaller steps or more draws.
+        If none converges, the run that comes closest is kept.
     backend
         How the model is compiled. ``"llvm"`` is rpbayes's own compiler, and much the quickest to
         start. ``"numba"`` is PyTensor's. ``"portable"`` uses only the public calls of PyMC and
