@@ -19,6 +19,8 @@ FEWEST_BLOCKS = 3
 MOST_LITHOLOGIES = 20
 # Log samples closer than this, in m, are not separate measurements.
 _RESOLUTION = 2.0
+# The deepest well, and the deepest water drilled in. Smaller depths may be km, not m.
+_DEEPEST_WELL_KM, _DEEPEST_SEA_KM = 13.0, 4.0
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,13 @@ def burial_depth(well: xr.Dataset, options: CompactionOptions) -> np.ndarray:
     if vertical[-1] < min(vertical[0], 0):
         cause = "TVDSS falls with depth, so it is an elevation"
         raise refuse(well, cause, "Give `datum_elevation`, which replaces it")
+    along = np.ptp(well["depth"].values)
+    if np.abs(vertical).max() < _DEEPEST_WELL_KM and along > 100 and np.ptp(vertical) < along / 500:
+        cause = (
+            f"TVDSS runs only from {vertical.min():.3g} to {vertical.max():.3g} along "
+            f"{along:.0f} m of hole, so it seems to be in km"
+        )
+        raise refuse(well, cause, "Give it in m, or give `datum_elevation`, which replaces it")
     return vertical - mudline(well, options)
 
 
@@ -173,6 +182,16 @@ def observe(
         table = table[usable].assign(depth=lambda t: t["depth"].clip(lower=0))
         tables.append(table)
         level, plugs = mudline(well, options), int(table["core"].sum())
+        if 0 < (_for_well(options.water_depth, name) or 0) < _DEEPEST_SEA_KM:
+            warnings.append(
+                f"{name}: water_depth is read as {level:g} m. If that is in km, give "
+                f"{1000 * level:g}."
+            )
+        if table["depth"].max() < _DEEPEST_WELL_KM:
+            warnings.append(
+                f"{name}: all porosity lies within {table['depth'].max():.3g} m of the mudline. "
+                "If its depths are in km, give them in m."
+            )
         notes.append(
             f"{name}: depth below the mudline is TVDSS {'less' if level >= 0 else 'plus'} "
             f"{abs(level):g} m. {len(table) - plugs} log samples and {plugs} core points are used."
