@@ -95,7 +95,7 @@ def run(
 @app.command
 def calibrate(
     *wells: Path,
-    model: tuple[str, ...],
+    model: tuple[str, ...] = ("mixed_rock",),
     out: Path,
     curves: Curves = (),
     units: Units = (),
@@ -112,9 +112,10 @@ def calibrate(
     Parameters
     ----------
     wells
-        LAS, CSV or xlsx files, with porosity and any of Vp, Vs and density.
+        LAS, CSV or xlsx files, with raw or interpreted logs, and Vp or Vs to calibrate on.
     model
-        A name from `rpbayes models`, or a TOML file. Repeat it to rank several.
+        A name from `rpbayes models`, or a TOML file. Repeat it to rank several. The default
+        works from whichever logs the wells have, and says what it used.
     out
         The folder for the result.
     constants

@@ -40,7 +40,16 @@ from ._roles import (
     Role,
     name_key,
 )
-from ._scores import bias, correlation, coverage, coverage_verdict, crps, log_loss, rms
+from ._scores import (
+    NOMINAL_COVERAGE,
+    bias,
+    correlation,
+    coverage,
+    coverage_verdict,
+    crps,
+    log_loss,
+    rms,
+)
 from ._settings import Settings, refuse_unknown_keys
 from ._text import FilePath, check_ordinary, decode, read_bytes, read_text
 from ._toml import read_toml

@@ -51,6 +51,8 @@ _MINERALS = {
     "marcasite": _mineral("MARCASITE", "MARC"),
     "apatite": _mineral("APATITE", "APA"),
     "muscovite": _mineral("MUSCOVITE MICA", "MUS MUSC"),
+    # A curve called just COAL is a flag in many files.
+    "coal": Role("fraction", 0, 1, ("VCOAL", "WCOAL")),
     "illite": _mineral("ILLITE", "ILL"),
     "smectite": _mineral("SMECTITE MONTMORILLONITE", "SME SMEC MON"),
     "illite_smectite": _mineral("ILLITE_SMECTITE MIXED_LAYER", ""),
@@ -99,6 +101,11 @@ ROLES: Mapping[str, Role] = {
         "fraction", -0.15, 1, "NPHI NEUTRON NEUTRON_POROSITY TNPH NPOR NEU PHIN CNC CNL NPHI_LS "
         "NPHI_SS APLC",
     ),
+    "pef": _role("photoelectric", 0, 300, "PEF PEFZ PE PEF8 PEFL HPEF"),
+    "density_correction": _role("density", -3, 3, "DRHO HDRA ZCOR DCOR"),
+    "calcium": _role("fraction", 0, 1, "DWCA DWCA_WALK2 DWCA_INCP"),
+    "silicon": _role("fraction", 0, 1, "DWSI DWSI_WALK2 DWSI_INCP"),
+    "aluminium": _role("fraction", 0, 1, "DWAL DWAL_WALK2 DWAL_INCP"),
     "toc": _role("fraction", 0, 1, "TOC TOTAL_ORGANIC_CARBON WTOC VTOC"),
     "kerogen": _mineral("KEROGEN", "KER KERO"),
     "facies": _role(
@@ -108,7 +115,7 @@ ROLES: Mapping[str, Role] = {
     "caliper": _role("diameter", 1, 50, "CALI CALIPER CAL HCAL CAL1 CALD CALS HDAR DCAV"),
     "bit_size": _role("diameter", 1, 50, "BS BIT_SIZE BIT"),
     "tvd": _role("length", -1e4, 2e4, "TVD TVDKB TVDRT TVDRKB TRUE_VERTICAL_DEPTH"),
-    "tvdss": _role("length", -1e4, 2e4, "TVDSS TVDMSL"),
+    "tvdss": _role("length", -1e4, 2e4, "TVDSS TVDMSL Z_LOC"),
     "effective_pressure": _role(
         "pressure", 0, 1000, "EFFECTIVE_PRESSURE PEFF EFFECTIVE_STRESS DIFFERENTIAL_PRESSURE "
         "PDIFF CONFINING_PRESSURE PCONF",
@@ -124,6 +131,7 @@ QUANTITY_UNITS = {
     "fraction": "v/v",
     "gamma_ray": "gAPI",
     "resistivity": "ohm.m",
+    "photoelectric": "b/e",
     "code": "",
     "diameter": "in",
     "length": "m",

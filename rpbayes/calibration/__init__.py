@@ -51,6 +51,7 @@ from ._compaction import (
 from ._model import (
     CIRCULAR,
     DEPTH_NAMES,
+    EVALUATED,
     CalibrationProblem,
     Design,
     ErrorModel,
@@ -61,7 +62,9 @@ from ._model import (
     block_numbers,
     depth_doubt,
     detail,
+    evaluated,
     feature_values,
+    logs_of,
     prepare,
     raw_features,
     refuse,

@@ -47,6 +47,7 @@ from ._batzle_wang import (
     batzle_wang_live_oil,
 )
 from ._bounds import hashin_shtrikman, hill, reuss, voigt, voigt_average
+from ._carbonates import xu_payne, xu_payne_wet_clay
 from ._compaction import (
     athy,
     athy_stress,
@@ -81,10 +82,12 @@ from ._granular import (
     constant_clay,
     contact_cement,
     hertz_mindlin,
+    patchy_cement,
     soft_sand,
     stiff_sand,
 )
 from ._inclusions import kuster_toksoz, shape_factors
+from ._log_response import delta_log_r, log_response, passey, schmoker, toc_from_density
 from ._minerals import MINERALS
 from ._petrophysics import (
     archie_porosity,
@@ -99,7 +102,17 @@ from ._petrophysics import (
     simandoux_porosity,
     simandoux_saturation,
 )
-from ._records import Bounds, Composition, Elastic, Fluid, Mineral, Moduli, ShapeFactors, moduli_of
+from ._records import (
+    Bounds,
+    Composition,
+    Elastic,
+    Fluid,
+    LogReadings,
+    Mineral,
+    Moduli,
+    ShapeFactors,
+    moduli_of,
+)
 from ._reflectivity import (
     AvoTerms,
     Reflection,
@@ -142,6 +155,7 @@ __all__ = [
     "GardnerCoefficients",
     "GreenbergCastagnaCoefficients",
     "LayeredMedium",
+    "LogReadings",
     "Mineral",
     "Moduli",
     "Reflection",
@@ -169,6 +183,7 @@ __all__ = [
     "constant_clay",
     "contact_cement",
     "critical_porosity",
+    "delta_log_r",
     "density_from_resistivity",
     "density_porosity",
     "differential_effective_medium",
@@ -193,9 +208,12 @@ __all__ = [
     "kuster_toksoz",
     "laminated_sand_shale",
     "lithotype",
+    "log_response",
     "mass_to_volume",
     "overburden_stress",
     "overburden_stress_log",
+    "passey",
+    "patchy_cement",
     "ramm_bjorlykke",
     "ramm_bjorlykke_chemical",
     "ramm_bjorlykke_mechanical",
@@ -203,6 +221,7 @@ __all__ = [
     "revil",
     "revil_mixture",
     "saul_lumley",
+    "schmoker",
     "self_consistent",
     "shape_factors",
     "shuey",
@@ -210,6 +229,7 @@ __all__ = [
     "simandoux_saturation",
     "soft_sand",
     "stiff_sand",
+    "toc_from_density",
     "toc_to_kerogen",
     "velocities",
     "vernik_kachanov_consolidated",
@@ -221,6 +241,8 @@ __all__ = [
     "walderhaug",
     "wood",
     "wu_stress_history",
+    "xu_payne",
+    "xu_payne_wet_clay",
     "xu_white",
     "yin_marion",
     "zoeppritz",

@@ -17,7 +17,7 @@ _EMPTY = Moduli(bulk=0.0, shear=0.0)
 _BATCH = 16384
 
 
-def _solve(kernel: str, arguments: Sequence[Value]) -> Moduli:
+def solve(kernel: str, arguments: Sequence[Value]) -> Moduli:
     """Runs a kernel on each sample. Numba and PyTensor are imported only once they are needed."""
     if any(map(is_tensor, arguments)):
         from ._inclusion_op import solve_in_graph
@@ -35,12 +35,12 @@ def _solve(kernel: str, arguments: Sequence[Value]) -> Moduli:
     return Moduli(bulk=bulk, shear=shear)
 
 
-def _path_length(fraction: Value) -> Value:
+def path_length(fraction: Value) -> Value:
     """u = -ln(1 - y), kept finite at y = 1."""
     return -log(maximum(1 - fraction, 1e-16))
 
 
-def _ending_in(inclusion: Moduli, mixture: Moduli, fraction: Value) -> Moduli:
+def ending_in(inclusion: Moduli, mixture: Moduli, fraction: Value) -> Moduli:
     return Moduli(
         bulk=where(fraction < 1, mixture.bulk, inclusion.bulk),
         shear=where(fraction < 1, mixture.shear, inclusion.shear),
@@ -74,7 +74,7 @@ def self_consistent(
     arguments = []
     for phase, fraction, aspect_ratio in zip(phases, fractions, aspect_ratios, strict=True):
         arguments += [phase.bulk, phase.shear, *spheroid_geometry(aspect_ratio), fraction]
-    rigid = _solve("self_consistent", arguments)
+    rigid = solve("self_consistent", arguments)
     bulk = where(rigid.shear <= 0, reuss_average(phases, fractions).bulk, rigid.bulk)
     return Moduli(bulk=bulk, shear=rigid.shear)
 
@@ -104,10 +104,10 @@ def differential_effective_medium(
     25.6 19.2
     """
     # A fraction of 1 needs no path: the result is the inclusion.
-    length = where(fraction < 1, _path_length(fraction), 0.0)
+    length = where(fraction < 1, path_length(fraction), 0.0)
     added = [inclusion.bulk, inclusion.shear, *spheroid_geometry(aspect_ratio)]
-    mixture = _solve("differential", [host.bulk, host.shear, length, *added])
-    return _ending_in(inclusion, mixture, fraction)
+    mixture = solve("differential", [host.bulk, host.shear, length, *added])
+    return ending_in(inclusion, mixture, fraction)
 
 
 _sand_and_clay = formula(
@@ -149,8 +149,8 @@ def xu_white(
     13.59 15.89
     """
     shapes = [*spheroid_geometry(sand_aspect_ratio), *spheroid_geometry(clay_aspect_ratio)]
-    frame = _solve("xu_white", [mineral.bulk, mineral.shear, _path_length(porosity), clay, *shapes])
-    return _ending_in(_EMPTY, frame, porosity)
+    frame = solve("xu_white", [mineral.bulk, mineral.shear, path_length(porosity), clay, *shapes])
+    return ending_in(_EMPTY, frame, porosity)
 
 
 @_sand_and_clay
@@ -181,6 +181,6 @@ def keys_xu(
     flat_pores = factors_of(mineral, _EMPTY, clay_aspect_ratio)
     p = (1 - clay) * round_pores.p + clay * flat_pores.p
     q = (1 - clay) * round_pores.q + clay * flat_pores.q
-    length = _path_length(porosity)
+    length = path_length(porosity)
     frame = Moduli(bulk=mineral.bulk * exp(-p * length), shear=mineral.shear * exp(-q * length))
-    return _ending_in(_EMPTY, frame, porosity)
+    return ending_in(_EMPTY, frame, porosity)

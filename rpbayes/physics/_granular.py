@@ -274,3 +274,61 @@ def constant_cement(
     return valid_where(
         dry, _one_scheme(scheme), loosest <= critical_porosity, pack.bulk >= 0, pack.shear >= 0
     )
+
+
+@formula(
+    mineral=SOLID,
+    porosity=FRACTION,
+    cemented_share=FRACTION,
+    cement_volume=FRACTION,
+    connected=FRACTION,
+    **_PRESSED | _CEMENTED,
+)
+def patchy_cement(
+    mineral: Moduli,
+    *,
+    cement: Moduli,
+    porosity: Value,
+    cemented_share: Value,
+    critical_porosity: Value,
+    coordination_number: Value,
+    effective_pressure: Value,
+    no_slip_fraction: Value = 1.0,
+    cement_volume: Value = 0.1,
+    scheme: Value = 2,
+    connected: Value = 1.0,
+) -> Moduli:
+    """Dry moduli in GPa of weakly cemented sand that still responds to pressure.
+
+    At the critical porosity, a ``cemented_share`` of `contact_cement` rock that holds
+    ``cement_volume`` is mixed with a loose `hertz_mindlin` pack by a Hashin-Shtrikman bound: the
+    upper if the cement is ``connected`` (1), the lower if it is not (0), and in proportion between.
+    The lower bound joins that to the mineral. A share of 0 gives `soft_sand`, and with 1 the
+    pressure, in MPa, has no effect. The share and the volume trade off, so fix the volume. NaN
+    above the critical porosity, or for more cement than that.
+
+    Source: Avseth, Skjei and Mavko (2016).
+
+    >>> quartz = Moduli(37, 44)
+    >>> dry = patchy_cement(
+    ...     quartz, cement=quartz, porosity=0.3, cemented_share=[0, 0.5, 1], critical_porosity=0.4,
+    ...     coordination_number=8, effective_pressure=20,
+    ... )
+    >>> bool(dry.shear[0] < dry.shear[1] < dry.shear[2])
+    True
+    """
+    possible, critical = _one_scheme(scheme), critical_porosity
+    loose = _pressed_pack(
+        mineral, critical, coordination_number, effective_pressure, no_slip_fraction
+    )
+    bonded = _cemented_pack(
+        mineral, cement, critical - cement_volume, critical, coordination_number, scheme
+    )
+    shares = [cemented_share, 1 - cemented_share]
+    upper, lower = (mix_in_reference([bonded, loose], shares, each) for each in (bonded, loose))
+    pack = Moduli(
+        bulk=lower.bulk + connected * (upper.bulk - lower.bulk),
+        shear=lower.shear + connected * (upper.shear - lower.shear),
+    )
+    dry = _towards_mineral(pack, mineral, porosity / critical, pack)
+    return valid_where(dry, possible, porosity <= critical, cement_volume <= critical, critical < 1)

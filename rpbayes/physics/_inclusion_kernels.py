@@ -29,7 +29,7 @@ _helper = numba.njit(**_OPTIONS)
 _inline = numba.njit(forceinline=True, **_OPTIONS)
 
 _factors = _inline(spheroid_factors)
-_seed2, _seed8 = seeder(2), seeder(8)
+_seed2, _seed8, _seed16 = seeder(2), seeder(8), seeder(16)
 
 # Berryman's t of the thinnest crack whose P and Q survive rounding.
 _THINNEST = 1e-9
@@ -286,6 +286,20 @@ def _empty_rate(ratio: Number, log_shear: Number, constants: Any) -> tuple[Numbe
     return ratio * (p - q), 0.0 - q
 
 
+@_inline
+def _four_pores_rate(log_bulk: Number, log_shear: Number, constants: Any) -> tuple[Number, Number]:
+    """Each kind of pore is a share, t and h. The first holds a fluid, and the rest are empty."""
+    fluid, first, others = constants
+    shear = _capped_exp(log_shear - log_bulk)
+    a, b = _imbalance(1.0, shear, fluid * _capped_exp(0.0 - log_bulk), 0.0, first[1], first[2])
+    a, b = first[0] * a, first[0] * b
+    for share, t, h in others:
+        p, q = _factors(1.0, shear, 0.0, 0.0, t, h)
+        a, b = a - share * p, b - share * q
+    return a, b
+
+
+_add_four = _integrator(_four_pores_rate, least_x=_LOG_UNDERFLOW)
 _add_filled = _integrator(_filled_rate, least_x=_LOG_UNDERFLOW)
 _add_empty = _integrator(_empty_rate, least_x=math.inf)
 
@@ -304,6 +318,28 @@ def _xu_white(x: Any) -> tuple[Number, Number]:
     length = x[2] if min(value_of(x[4]), value_of(x[6])) >= _THINNEST else x[2] * np.nan
     ratio, g = _add_empty(x[1] / x[0], math.log(x[1]), length, (x[3], x[4], x[5], x[6], x[7]))
     return math.exp(g) / ratio, math.exp(g)
+
+
+@_inline
+def _xu_payne(x: np.ndarray, take: Any) -> tuple[Number, Number]:
+    """From the mineral's K and G, u, the first pores' fluid, and a share, t and h for each kind."""
+    thinnest = min(x[5], x[8], x[11], x[14])
+    length = take(x, 2) * (1.0 if thinnest >= _THINNEST else np.nan)
+    first, second = (take(x, 4), take(x, 5), take(x, 6)), (take(x, 7), take(x, 8), take(x, 9))
+    third, fourth = (take(x, 10), take(x, 11), take(x, 12)), (take(x, 13), take(x, 14), take(x, 15))
+    constants = take(x, 3), first, (second, third, fourth)
+    k, g = _add_four(math.log(take(x, 0)), math.log(take(x, 1)), length, constants)
+    return math.exp(k), math.exp(g)
+
+
+@_inline
+def _unseeded(x: np.ndarray, i: int) -> float:
+    return x[i]
+
+
+@_inline
+def _seeded(x: np.ndarray, i: int) -> Number:
+    return _seed16(x[i], i)
 
 
 @_inline
@@ -357,4 +393,20 @@ def xu_white_slopes(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     moduli, slopes = np.empty((2, table.shape[1])), np.empty((2, 8, table.shape[1]))
     for j in range(table.shape[1]):
         _store(_xu_white(_duals(table, j)), moduli, slopes, j)
+    return moduli, slopes
+
+
+@_kernel
+def xu_payne(table: np.ndarray) -> np.ndarray:
+    moduli = np.empty((2, table.shape[1]))
+    for j in range(table.shape[1]):
+        moduli[0, j], moduli[1, j] = _xu_payne(table[:, j], _unseeded)
+    return moduli
+
+
+@_kernel
+def xu_payne_slopes(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    moduli, slopes = np.empty((2, table.shape[1])), np.empty((2, 16, table.shape[1]))
+    for j in range(table.shape[1]):
+        _store(_xu_payne(table[:, j], _seeded), moduli, slopes, j)
     return moduli, slopes

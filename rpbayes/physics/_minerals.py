@@ -32,6 +32,9 @@ MINERALS: Mapping[str, Mineral] = MappingProxyType(
         "illite_smectite": Mineral(37.0, 18.2, 2.55, f"{_BLANCO}; {_CLAY}"),
         "kaolinite": Mineral(1.5, 1.4, 1.58, f"{_BLANCO}; {_CLAY}"),
         "chlorite": Mineral(54.3, 30.2, 2.69, f"{_BLANCO}; {_CLAY}"),
+        "coal": Mineral(
+            6.0, 2.0, 1.35, "Customary for bituminous coal; not checked against a source"
+        ),
         "kerogen": Mineral(5.53, 3.2, 1.25, _BLANCO),
     }
 )

@@ -148,3 +148,17 @@ class Composition:
     minerals: list[Value]
     kerogen: Value
     grain_density: Value
+
+
+@dataclass(frozen=True)
+class LogReadings:
+    """Density in g/cc, PEF in barn/electron, neutron porosity as a fraction, and gamma ray in API.
+
+    >>> print(LogReadings(density=2.71, pef=5.08, neutron=0, gamma_ray=10).pef)
+    5.08
+    """
+
+    density: Value
+    pef: Value
+    neutron: Value
+    gamma_ray: Value

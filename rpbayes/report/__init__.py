@@ -59,5 +59,7 @@ from ._wells import (
     edit_pictures,
     edit_table,
     evaluation_blocks,
+    toc_blocks,
+    toc_in_words,
     zone_table,
 )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -9,6 +10,7 @@ import xarray as xr
 from pydantic import Field, field_validator, model_validator
 
 from rpbayes._core import ROLE_UNITS, Settings, remarks
+from rpbayes.calibration import well_name
 from rpbayes.errors import InputError, suggest
 from rpbayes.io import join_wells, read_checkshots, read_survey, read_tops, read_well
 from rpbayes.seismic import Placement, Window
@@ -144,3 +146,13 @@ class Well(Placement, WellFile):
             well = add_vertical_depth(well, datum_elevation=self.datum_elevation)
         # The notes are reported whichever steps run.
         return noted(well, *map(str, remarks(well, "warning")))
+
+
+def position(wells: Sequence[xr.Dataset], name: str) -> int:
+    """Of the one well with this name."""
+    names = [well_name(well) for well in wells]
+    if name not in names:
+        raise InputError(f"There is no well '{name}'", remedy=suggest(name, names))
+    if names.count(name) > 1:
+        raise InputError(f"Several wells are called '{name}'", remedy="Give each its own `name`")
+    return names.index(name)

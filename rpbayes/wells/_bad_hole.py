@@ -97,6 +97,24 @@ def mask_bad_hole(
     return noted(well, kind="warnings")
 
 
+def hole_damage(well: xr.Dataset) -> np.ndarray:
+    """From 0 where pad tools read well to 1 where they do not, by caliper and density correction."""
+    size = well.sizes["depth" if "depth" in well.dims else "sample"]
+    damage = np.zeros(size)
+    if has(well, "caliper") and "depth" in well.dims:
+        order = np.argsort(depth := well["depth"].values)
+        caliper, gauge = well["caliper"].values, np.empty(size)
+        gauge[order] = _running_gauge(depth[order], caliper[order])
+        if "bit_size" in well:
+            # A bit size that the hole never comes near is some other section's.
+            stated = well["bit_size"].values
+            gauge = np.where(np.abs(stated - gauge) < 2, stated, gauge)
+        damage = np.fmax(damage, (caliper - gauge - 1) / 3)
+    if has(well, "density_correction"):
+        damage = np.fmax(damage, (np.abs(well["density_correction"].values) - 0.08) / 0.2)
+    return damage.clip(0, 1)
+
+
 def _running_gauge(depth: np.ndarray, caliper: np.ndarray) -> np.ndarray:
     """The caliper's 5 m medians without their bulges. An opening keeps a change of bit sharp."""
     known = np.isfinite(caliper)

@@ -1,7 +1,5 @@
 """Recipes work on whatever the well has, and say what they assumed."""
 
-import doctest
-
 import numpy as np
 import pytest
 import xarray as xr
@@ -238,12 +236,6 @@ def test_bad_options_are_refused_before_sampling(options, message, synthetic):
 def test_a_well_without_the_needed_curves_is_refused(drop, message, synthetic):
     with pytest.raises(InputError, match=message):
         rpbayes.build_model(synthetic.plugs().drop_vars(drop))
-
-
-@pytest.mark.parametrize("module", [_catalogue, _priors])
-def test_docstring_examples(module):
-    failed, tried = doctest.testmod(module)
-    assert (failed, tried > 0) == (0, True)
 
 
 def test_a_spike_beyond_the_model_is_left_out_and_reported(synthetic):

@@ -83,7 +83,7 @@ def test_mineral_groups_follow_the_nearest_core():
         return xr.Dataset(variables, {"depth": depth})
 
     well = table([0.0, 4.0, 6.0, 100.0], "volume", calcite=np.full(4, 0.4))
-    cores = table([2.0, 8.0], "mass", calcite=[2.71, 2.71], dolomite=[2.87, 3 * 2.87])
+    cores = table([2.0, 8.0], "mass", calcite=[0.271, 0.0271], dolomite=[0.287, 3 * 0.0287])
     split = split_mineral_groups(well, cores, window=5, tolerance=10)
     np.testing.assert_allclose(split["dolomite"], [0.2, 0.2, 0.3, 0.25])
     np.testing.assert_allclose(split["calcite"] + split["dolomite"], 0.4)

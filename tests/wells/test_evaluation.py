@@ -8,7 +8,12 @@ from rpbayes import ResultWarning
 from rpbayes.errors import InputError
 from rpbayes.io import read_well
 from rpbayes.wells import check_evaluation
-from rpbayes.wells._evaluation import LITHOTYPES, evaluate_logs, probability_name, with_evaluation
+from rpbayes.wells._shaly_sand._evaluate import (
+    LITHOTYPES,
+    evaluate_logs,
+    probability_name,
+    with_evaluation,
+)
 
 EXACT = {
     "gamma_ray_clean": 20,

@@ -12,7 +12,7 @@ import xarray as xr
 from rpbayes._core import rms
 from rpbayes._sampling import Sampler
 
-from .._result import Calibration, define, fit, quantile_logs, simulate_well
+from .._result import Calibration, define, fit, is_from_logs, quantile_logs, simulate_well
 from .._simulate import log_physics, thin, with_discrepancy
 from ._profiles import free_window_rms, median_constants, physics_rms
 from ._scores import score
@@ -21,6 +21,8 @@ from ._validation import quick
 logger = logging.getLogger("rpbayes")
 
 _ATTRIBUTION_DRAWS = 60
+# In percent. Physics with a smaller share of the fit, or a larger error, misfits.
+_LEAST_SHARE, _LARGEST_RMS = 70, 8
 
 type Scores = dict[str, dict[str, float]]
 
@@ -35,8 +37,9 @@ class FitAssessment:
     @cached_property
     def _predicted(self) -> dict[str, tuple[xr.Dataset, Scores]]:
         design, found = self.calibration.design, {}
+        draws = 200 if is_from_logs(self.calibration) else 1000  # Raw logs are much longer.
         for name, well in zip(design.wells, self.calibration.wells, strict=True):
-            logs = simulate_well(self.calibration, well, self.sonic, 1000, self.seed)
+            logs = simulate_well(self.calibration, well, self.sonic, draws, self.seed)
             scores = {c: score(logs.curves[c], well[c].values) for c in design.curves if c in well}
             found[name] = quantile_logs(logs, well).assign_attrs(name=name), scores
         return found
@@ -73,7 +76,36 @@ class FitAssessment:
 
         Beside it are the RMS errors of the physics alone, and with the discrepancy.
         """
+        found = {}
+        for curve, (alone, part, total, measured) in self._parts.items():
+            known = np.isfinite(measured + total + alone)
+            alone, part, total, measured = (x[known] for x in (alone, part, total, measured))
+            size = part.std() + (total - part).std()
+            found[curve] = {
+                "rms_physics": 100 * rms(np.exp(alone) / measured - 1),
+                "rms_total": 100 * rms(np.exp(total) / measured - 1),
+                "physics_share": 100 * float(part.std() / size) if size else 100.0,
+            }
+        return found
+
+    @property
+    def misfits(self) -> bool:
+        """Whether the physics misses the logs by so much that its constants are only effective."""
+        if self.calibration.design.errors.kind != "log":
+            return False
+        shares = [
+            x for curve, x in self.physics_share().items() if curve in (self.sonic or [curve])
+        ]
+        return any(
+            x["physics_share"] < _LEAST_SHARE or x["rms_physics"] > _LARGEST_RMS for x in shares
+        )
+
+    @cached_property
+    def _parts(self) -> dict[str, tuple[np.ndarray, ...]]:
+        """By curve: the physics, its part in the fit, and the fit, as logarithms; and the log."""
         design, problem = self.calibration.design, self.calibration.problem
+        if is_from_logs(self.calibration):
+            return self._learned_parts()
         draws, generator = (
             thin(self.calibration.posterior, _ATTRIBUTION_DRAWS),
             np.random.default_rng(0),
@@ -91,16 +123,26 @@ class FitAssessment:
             measured = np.concatenate(
                 [w.measured.get(curve, np.nan * w.depth) for w in problem.wells]
             )
-            known = np.isfinite(measured + total)
-            alone, total, measured = alone[known], total[known], measured[known]
-            part = (1 + np.mean(draws.get(f"{curve}_gain", 0.0))) * alone
-            size = part.std() + (total - part).std()
-            found[curve] = {
-                "rms_physics": 100 * rms(np.exp(alone) / measured - 1),
-                "rms_total": 100 * rms(np.exp(total) / measured - 1),
-                "physics_share": 100 * float(part.std() / size) if size else 100.0,
-            }
-        return found
+            found[curve] = (
+                alone,
+                (1 + np.mean(draws.get(f"{curve}_gain", 0.0))) * alone,
+                total,
+                measured,
+            )
+        return found  # type: ignore[return-value]
+
+    def _learned_parts(self) -> dict[str, tuple[np.ndarray, ...]]:
+        empirical, found = self.calibration._empirical, {}
+        tables = empirical.tables
+        fits = {"vp": [empirical.vp(table).mean for table in tables]}
+        fits["vs"] = [
+            empirical.vs(table, vp).mean for table, vp in zip(tables, fits["vp"], strict=True)
+        ]
+        for curve in self.sonic:
+            alone = np.concatenate([table.physics[curve] for table in tables])
+            measured = np.concatenate([x.measured.get(curve, np.nan * x.depth) for x in tables])
+            found[curve] = alone, alone, np.concatenate(fits[curve]), np.exp(measured)
+        return found  # type: ignore[return-value]
 
     def without_discrepancy(self, sampler: Sampler | None = None) -> Calibration:
         """A short calibration of the physics alone, to compare the constants with."""

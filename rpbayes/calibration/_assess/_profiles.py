@@ -11,7 +11,7 @@ from rpbayes import physics
 from rpbayes._core import PERCENTS, percentile_label, percentiles, rms
 from rpbayes.errors import InputError
 
-from .._model import basis
+from .._model import nodes_of
 from .._result import Calibration
 from .._simulate import local_constants, thin
 from ._least_squares import fit, relative_errors
@@ -83,12 +83,13 @@ def free_window_rms(calibration: Calibration, seed: int) -> dict[str, float]:
     design, generator, errors = calibration.design, np.random.default_rng(seed), []
     if design.variation is None:
         raise InputError("No constant varies with depth", remedy="Calibrate with a `variation`")
-    windows = design.variation.model_copy(update={"kind": "window"})
+    kind = "zone" if design.variation.kind == "zone" else "window"
+    windows = design.variation.model_copy(update={"kind": kind})
     densities = [name for name in design.priors if name.endswith("_density")]
     for well, origin, start in zip(
         calibration.problem.wells, design.origins, median_constants(calibration), strict=True
     ):
-        numbers = basis(well.depth, origin, windows)[0][:, 0]
+        numbers = nodes_of(well, origin, windows)[1][:, 0]
         for number in np.unique(numbers):
             part = well.select(numbers == number)
             values = {name: float(np.median(x)) for name, x in start.items()}

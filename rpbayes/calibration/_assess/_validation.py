@@ -6,6 +6,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, Literal
 
 import numpy as np
@@ -25,7 +26,15 @@ from rpbayes._core import (
 from rpbayes._sampling import Sampler
 from rpbayes.errors import InputError
 
-from .._model import CalibrationProblem, ErrorModel, InputErrors, Variation, sample_dimension
+from .._model import (
+    EVALUATED,
+    CalibrationProblem,
+    ErrorModel,
+    InputErrors,
+    Variation,
+    evaluated,
+    sample_dimension,
+)
 from .._recipes import CURVES, ModelLike, RockModel, frame_of, load_models
 from .._result import Options, Wells, as_list, define, fit, mixture, quantiles, simulate_well
 from ._baselines import BASELINES, curve_of, predict_baselines
@@ -66,7 +75,8 @@ TASKS = {
 class Scheme(Settings):
     """What is left out: each well in turn, or each of `folds` depth blocks of every well.
 
-    "auto" leaves out wells if every velocity is measured in at least two.
+    "auto" leaves out wells if every velocity is measured in at least two. With raw logs, one
+    velocity is enough.
     """
 
     leave_out: Literal["auto", "wells", "blocks"] = "auto"
@@ -93,11 +103,18 @@ def plan_blind_test(
         raise InputError(cause, remedy="Calibrate them in separate studies")
     if common != ["density"]:
         tasks = [name for name in tasks if name != "density"]
-    enough = min(counts[TASKS[name].curve] for name in tasks) > 1
+    shared = [name for name in tasks if counts[TASKS[name].curve] > 1]
+    by_wells = scheme.leave_out == "wells" or (
+        scheme.leave_out == "auto" and from_raw_logs(problems)
+    )
+    if by_wells and set(shared) & set(common):
+        # Shear in a single well must not keep Vp from being tested on whole wells.
+        tasks = shared
+    enough = tasks == shared
     if scheme.leave_out == "wells" and not enough:
-        cause = "Wells can be left out only if each velocity is measured in at least two"
+        cause = "Wells can be left out only if a velocity is measured in at least two"
         raise InputError(cause, remedy='Set leave_out = "blocks"')
-    sizes = [well["porosity"].size for well in wells]
+    sizes = [well.sizes[sample_dimension(well)] for well in wells]
     if enough and scheme.leave_out != "blocks":
         return "wells", [{i: np.ones(size, dtype=bool)} for i, size in enumerate(sizes)], tasks
     folds: list[Fold] = [{} for _ in range(scheme.folds)]
@@ -114,6 +131,10 @@ def plan_blind_test(
     if not folds[0]:
         raise InputError(f"No well has {scheme.folds} samples", remedy="Use fewer folds")
     return "blocks", folds, tasks
+
+
+def from_raw_logs(problems: Sequence[CalibrationProblem]) -> bool:
+    return all(problem.doubt is not None for problem in problems)
 
 
 def _hide(well: xr.Dataset, curves: Sequence[str], rows: np.ndarray) -> xr.Dataset:
@@ -182,10 +203,16 @@ def validate(
         wells, problems, Scheme.parse({"leave_out": leave_out, "folds": folds})
     )
     settings = quick(Sampler.parse(sampler or {}, at="sampler"))
-    # Only rows that some model can predict are kept: most of a well may have no porosity.
+    # Only rows that can be scored are kept: most of a well may have no porosity, or no sonic.
     rows = [
         np.unique(np.concatenate([p.wells[i].rows for p in problems])) for i in range(len(wells))
     ]
+    if raw := from_raw_logs(problems):
+        wells = [evaluated(well) for well in wells]
+        rows = [
+            np.flatnonzero(np.isfinite([curve_of(well, c) for c in ("vp", "vs")]).any(axis=0))
+            for well in wells
+        ]
     starts = np.cumsum([0, *(each.size for each in rows)])
     draws: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
     doubts: list[Remark] = []
@@ -197,6 +224,7 @@ def validate(
             if not (i in fold and fold[i].all())
         ]
         found = _blind(wells, training, fold, tasks, recipes, options, settings, seed, doubts)
+        found = chain(found, _plain(wells, training, fold, tasks, seed, interpreted=not raw))
         for task, name, index, values in found:
             store = draws[task].setdefault(
                 name, np.full((len(values), starts[-1]), np.nan, np.float32)
@@ -212,8 +240,9 @@ def validate(
     measured = {}
     for task in tasks:
         # Every predictor is scored on the same samples.
+        # A textbook trend has no answer in the slowest rock, which is no reason to leave that out.
         needed = [joined(c) for c in TASKS[task].given] + [
-            quantiles(x)[1] for x in draws[task].values()
+            quantiles(x)[1] for name, x in draws[task].items() if not (raw and name in BASELINES)
         ]
         measured[task] = np.where(
             np.isfinite(needed).all(axis=0), joined(TASKS[task].curve), np.nan
@@ -275,15 +304,30 @@ def _blind(
                     seen = _hide(wells[index], task.hidden, rows)
                     done[task.hidden] = simulate_well(calibration, seen, (), _DRAWS, seed).curves
                 yield name, recipe.name, index, done[task.hidden][task.curve]
+
+
+def _plain(
+    wells: Sequence[xr.Dataset],
+    training: Sequence[xr.Dataset],
+    fold: Fold,
+    tasks: Sequence[str],
+    seed: int,
+    *,
+    interpreted: bool,
+) -> Iterator[tuple[str, str, int, np.ndarray]]:
+    """The same for the plain predictors."""
     for name in tasks:
         task = TASKS[name]
         for index in (i for i, rows in fold.items() if _answerable(wells[i], task, rows)):
-            plain = predict_baselines(training, wells[index], task.curve, task.given, seed)
+            plain = predict_baselines(
+                training, wells[index], task.curve, task.given, seed, interpreted=interpreted
+            )
             yield from ((name, key, index, values[None]) for key, values in plain.items())
 
 
 def _answerable(well: xr.Dataset, task: Task, rows: np.ndarray) -> bool:
-    needed = [curve_of(well, role) for role in ("porosity", task.curve, *task.given)]
+    inputs = () if EVALUATED + "porosity" in well else ("porosity",)
+    needed = [curve_of(well, role) for role in (*inputs, task.curve, *task.given)]
     return bool((np.isfinite(needed).all(axis=0) & rows).any())
 
 

@@ -17,11 +17,13 @@ from ._error_priors import (
     error_priors,
     markov_step,
 )
+from ._evaluated import EVALUATED, evaluated, logs_of
 from ._inputs import (
     DEPTH_NAMES,
     Logs,
     WellInputs,
     fill_vertical_depth,
+    is_evaluated,
     prepare,
     present_curves,
     refuse,
@@ -30,7 +32,7 @@ from ._inputs import (
 )
 from ._options import ErrorModel, InputErrors, Variation
 from ._problem import CIRCULAR, CalibrationProblem, Design, is_log, set_up
-from ._variation import SPREAD, basis, perturb, uncertain_logs, vary
+from ._variation import SPREAD, nodes_of, perturb, uncertain_logs, vary
 
 if TYPE_CHECKING:
     from ._pymc_model import build_pymc_model

@@ -19,8 +19,10 @@ def block_numbers(depth: np.ndarray, length: float) -> np.ndarray:
     return np.unique(np.floor((depth - depth[0]) / length + 1e-9), return_inverse=True)[1]
 
 
-def representatives(depth: np.ndarray, observed: np.ndarray, length: float) -> np.ndarray:
-    """For each block, evenly spread samples that have the same curves measured.
+def representatives(
+    depth: np.ndarray, observed: np.ndarray, length: float, most: int
+) -> np.ndarray:
+    """For each block, up to `most` evenly spread samples that have the same curves measured.
 
     `observed` is (curve, sample). The result is (block, representative).
     """
@@ -30,7 +32,7 @@ def representatives(depth: np.ndarray, observed: np.ndarray, length: float) -> n
     # More curves rank higher; ties between different sets go to the velocities.
     weights = 8 + 2 ** np.arange(len(observed))[::-1]
     rank = weights @ observed
-    count = min(SAMPLES_PER_BLOCK, int(np.bincount(blocks).max()))
+    count = min(most, int(np.bincount(blocks).max()))
     positions = (np.arange(count) + 0.5) / count
     chosen = []
     for members in np.split(np.arange(depth.size), np.flatnonzero(np.diff(blocks)) + 1):

@@ -10,6 +10,7 @@ import xarray as xr
 
 from rpbayes._core import CLAY_MINERALS, MINERAL_ROLES
 from rpbayes.errors import InputError
+from rpbayes.wells import zone_names
 
 from .._recipes import (
     CURVES,
@@ -21,9 +22,11 @@ from .._recipes import (
     mineral_keys,
     quantile,
 )
+from ._evaluated import EVALUATED, as_interpreted, evaluated, evaluation_note
 
 type Logs = dict[str, np.ndarray]
 
+NO_ZONE = "no zone"
 _ROUNDING = 0.02
 _FELDSPARS = ("k_feldspar", "plagioclase")
 
@@ -33,7 +36,8 @@ class WellInputs:
     """The samples of one well at which the recipe can be evaluated.
 
     `rows` gives their positions in the well. `depths` holds every vertical depth it has, and
-    `index` says which calibration well it is, if any.
+    `index` says which calibration well it is, if any. `context` may hold each sample's `zone`, and
+    the `spread` of its evaluation.
     """
 
     name: str
@@ -45,16 +49,17 @@ class WellInputs:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     index: int | None = None
+    context: Logs = field(default_factory=dict)
 
     def select(self, keep: np.ndarray) -> WellInputs:
-        depths, logs, measured = (
+        depths, logs, measured, context = (
             {name: values[keep] for name, values in group.items()}
-            for group in (self.depths, self.logs, self.measured)
+            for group in (self.depths, self.logs, self.measured, self.context)
         )
         rows, depth = self.rows[keep], self.depth[keep]
         notes, warnings = list(self.notes), list(self.warnings)
         return WellInputs(
-            self.name, rows, depth, depths, logs, measured, notes, warnings, self.index
+            self.name, rows, depth, depths, logs, measured, notes, warnings, self.index, context
         )
 
 
@@ -85,15 +90,28 @@ def prepare(well: xr.Dataset, recipe: RockModel) -> WellInputs:
         )
     notes: list[str] = []
     warnings: list[str] = []
+    context = {"zone": _zones(well)} if "labels" in well.get("zone", xr.DataArray()).attrs else {}
+    if from_raw := is_evaluated(well, recipe):
+        well = evaluated(well)
+        if EVALUATED + "porosity" not in well:
+            cause = "There is no density, neutron, gamma ray, resistivity or porosity curve"
+            raise refuse(
+                well, cause, "Name them with --curve ROLE=MNEMONIC, or `curves` in a study"
+            )
+        notes.append(evaluation_note(well))
+        warnings += well[EVALUATED + "porosity"].attrs["doubts"].splitlines()
+        context["spread"] = well[EVALUATED + "spread"].values
+        well = as_interpreted(well)
     logs = present_curves(well, ["porosity"])
     if not logs:
         raise refuse(
             well,
-            "There is no porosity curve, and every model needs one",
-            "Name it with --curve porosity=MNEMONIC, or work it out from density and gamma ray "
-            "with `calibrate --petrophysics` (in a study file: `curves`, [petrophysics])",
+            f"There is no porosity curve, and the model '{recipe.name}' needs one",
+            "Name it with --curve porosity=MNEMONIC (in a study file, `curves`). To work from raw "
+            "logs, leave out --model (in a study file, use the model mixed_rock), or add "
+            "--petrophysics",
         )
-    logs |= _solids(well, recipe, logs["porosity"], notes, warnings)
+    logs |= _solids(well, recipe, logs["porosity"], [] if from_raw else notes, warnings)
     logs |= _saturations(well, recipe, logs["porosity"], notes)
     size = logs["porosity"].size
     has_depth = "depth" in well.coords
@@ -121,10 +139,40 @@ def prepare(well: xr.Dataset, recipe: RockModel) -> WellInputs:
             "Check the curves with `rpbayes inspect`, and leave out one that does not overlap",
         )
     inputs = WellInputs(
-        well_name(well), np.arange(size), depth, depths, logs, measured, notes, warnings
+        well_name(well),
+        np.arange(size),
+        depth,
+        depths,
+        logs,
+        measured,
+        notes,
+        warnings,
+        None,
+        context,
     )
     rows = np.flatnonzero(complete)
     return inputs.select(rows[np.argsort(depth[rows], kind="stable")])
+
+
+def is_evaluated(well: xr.Dataset, recipe: RockModel) -> bool:
+    """Core plugs bring their own porosity and minerals, and are taken as they are."""
+    if not recipe.raw_logs or "depth" not in well.coords:
+        return False
+    return "porosity" not in well or are_log_depths(well["depth"].values)
+
+
+def are_log_depths(depth: np.ndarray) -> bool:
+    """Depths may repeat in a log, if they were rounded or its rows were pasted twice."""
+    steps = np.diff(np.unique(depth))
+    regular = steps.size >= 30 and np.mean(np.abs(steps / np.median(steps) - 1) < 0.1) > 0.7
+    dense = depth.size > 100 and steps.size >= 10 and np.median(steps) <= 1
+    return bool(regular or dense)
+
+
+def _zones(well: xr.Dataset) -> np.ndarray:
+    """By name, since each well numbers its zones for itself."""
+    names = zone_names(well)
+    return np.array([names.get(code, NO_ZONE) for code in well["zone"].values.tolist()])
 
 
 def fill_vertical_depth(depth: np.ndarray, vertical: np.ndarray) -> np.ndarray:

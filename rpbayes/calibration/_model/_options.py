@@ -59,10 +59,10 @@ class InputErrors(Settings):
 
 
 class Variation(Settings):
-    """Constants that change with depth, pooled towards a common value."""
+    """Constants that change with depth or by zone, pooled towards a common value."""
 
     constants: tuple[str, ...] = Field(min_length=1)
-    kind: Literal["window", "smooth"] = "window"
+    kind: Literal["window", "smooth", "zone"] = "window"
     length: float = Field(
         default=5.0, gt=0, description="Of a window, or between spline knots, in m"
     )

@@ -12,14 +12,17 @@ from rpbayes._core import Settings
 from rpbayes.errors import InputError, suggest
 
 from .._recipes import CURVES, Constant, Prior, RockModel, frame_of
-from ._blocks import representatives
+from ._blocks import SAMPLES_PER_BLOCK, representatives
 from ._constants import keep_below_limits, keep_in_range, used_constants
 from ._discrepancy import BED_LENGTH, Features, learn_features
-from ._inputs import Logs, WellInputs, prepare, refuse, share_constituents
+from ._inputs import Logs, WellInputs, are_log_depths, prepare, refuse, share_constituents
 from ._options import ErrorModel, InputErrors, Variation
 
 BLOCK_LENGTH = 5.0
+# Over all wells, and in any one.
 FEWEST_BLOCKS, MOST_BLOCKS = 60, 800
+# From raw logs the detail is learned afterwards, and the constants need less of it.
+RAW_BLOCK_LENGTH, RAW_SAMPLES_PER_BLOCK = 10.0, 3
 CIRCULAR = (
     "The inputs reproduce density almost exactly, so porosity was probably computed from it. "
     "The inferred densities then only return those that were assumed."
@@ -82,6 +85,17 @@ class CalibrationProblem:
     def logs(self) -> Logs:
         return {key: self.gather([w.logs[key] for w in self.wells]) for key in self.design.inputs}
 
+    @property
+    def doubt(self) -> np.ndarray | None:
+        """Each observation's error as a multiple of the usual one, if its inputs were evaluated.
+
+        Half of the usual variance is put down to the evaluation, and follows its spread.
+        """
+        if not all("spread" in well.context for well in self.wells):
+            return None
+        variance = (self.gather([well.context["spread"] for well in self.wells]) ** 2).mean(axis=1)
+        return np.sqrt((1 + variance / max(np.median(variance), 1e-9)) / 2)
+
     def observed(self, curve: str) -> np.ndarray:
         """The mean logarithm of a curve in each observation; NaN where it was not measured."""
         each = [w.measured.get(curve, np.full(w.depth.size, np.nan)) for w in self.wells]
@@ -110,7 +124,7 @@ def set_up(
     asked, errors = errors, _resolve(errors, inputs, variation)
     _describe_kind(asked, errors, inputs, notes)
     curves = [
-        c for c in CURVES if any(np.isfinite(w.measured.get(c, np.nan)).any() for w in inputs)
+        c for c in CURVES if any(np.isfinite(_targets(w).get(c, np.nan)).any() for w in inputs)
     ]
     picks = [_pick(well, curves, errors.block or 0.0) for well in inputs]
     count = max(pick.shape[1] for pick in picks)
@@ -143,10 +157,18 @@ def set_up(
     return problem
 
 
+def _targets(well: WellInputs) -> Logs:
+    """Density is no test of a model whose inputs were evaluated from it."""
+    circular = "density" if "spread" in well.context else None
+    return {curve: values for curve, values in well.measured.items() if curve != circular}
+
+
 def _with_measurements(well: xr.Dataset, recipe: RockModel) -> WellInputs:
     inputs = prepare(well, recipe)
     wanted = frame_of(recipe).predicts
-    keep = np.isfinite([0 * inputs.depth + np.nan, *inputs.measured.values()]).any(axis=0)
+    if "spread" in inputs.context:
+        wanted = tuple(curve for curve in wanted if curve != "density")
+    keep = np.isfinite([0 * inputs.depth + np.nan, *_targets(inputs).values()]).any(axis=0)
     if not keep.any():
         raise refuse(
             well,
@@ -168,13 +190,7 @@ def _number(wells: list[WellInputs]) -> None:
 
 
 def is_log(well: WellInputs) -> bool:
-    """Depths may repeat in a log, if they were rounded or its rows were pasted twice."""
-    if not well.depths:
-        return False
-    steps = np.diff(np.unique(well.depth))
-    regular = steps.size >= 30 and np.mean(np.abs(steps / np.median(steps) - 1) < 0.1) > 0.7
-    dense = well.depth.size > 100 and steps.size >= 10 and np.median(steps) <= 1
-    return bool(regular or dense)
+    return bool(well.depths) and are_log_depths(well.depth)
 
 
 def _follows_on(well: WellInputs) -> bool:
@@ -212,9 +228,11 @@ def _resolve(
             raise InputError(cause, remedy="Give it a depth column, or calibrate it apart")
         parts["depth_correlation"] = logs = False
     if errors.block is None:
-        length = sum(np.minimum(np.diff(well.depth), BLOCK_LENGTH).sum() for well in wells)
-        usual = BLOCK_LENGTH if variation is None else min(BLOCK_LENGTH, variation.length / 4)
-        block = np.clip(usual, length / MOST_BLOCKS, length / FEWEST_BLOCKS)
+        lengths = [np.minimum(np.diff(well.depth), BLOCK_LENGTH).sum() for well in wells]
+        usual = RAW_BLOCK_LENGTH if "spread" in wells[0].context else BLOCK_LENGTH
+        if variation is not None and variation.kind != "zone":
+            usual = min(BLOCK_LENGTH, variation.length / 4)
+        block = np.clip(usual, max(lengths) / MOST_BLOCKS, sum(lengths) / FEWEST_BLOCKS)
         parts["block"] = float(f"{block:.3g}") if logs else 0.0
     return ErrorModel.parse(parts)
 
@@ -222,7 +240,8 @@ def _resolve(
 def _pick(well: WellInputs, curves: list[str], block: float) -> np.ndarray:
     absent = np.full(well.depth.size, np.nan)
     observed = np.isfinite([well.measured.get(curve, absent) for curve in curves])
-    return representatives(well.depth, observed, block)
+    most = RAW_SAMPLES_PER_BLOCK if "spread" in well.context else SAMPLES_PER_BLOCK
+    return representatives(well.depth, observed, block, most)
 
 
 def _check_variation(design: Design, wells: list[WellInputs]) -> None:
@@ -230,6 +249,9 @@ def _check_variation(design: Design, wells: list[WellInputs]) -> None:
         return
     if not all(well.depths for well in wells):
         raise InputError("Constants cannot vary in a table with no depths", remedy="Add a depth")
+    if design.variation.kind == "zone" and not any("zone" in well.context for well in wells):
+        remedy = "Give each well its `tops`, or use rpbayes.wells.add_zones"
+        raise InputError("Constants cannot vary by zone, as no well has zones", remedy=remedy)
     for name in design.variation.constants:
         if name not in design.priors:
             cause = f"'{name}' cannot vary with depth, as it is not inferred for these wells"

@@ -15,7 +15,7 @@ from ._constants import realise
 from ._discrepancy import feature_values
 from ._error_priors import BIAS, FAR, SLOPE, degrees_of_freedom, error_priors, markov_step
 from ._problem import CalibrationProblem
-from ._variation import SPREAD, basis, perturb, uncertain_logs, vary
+from ._variation import SPREAD, nodes_of, perturb, uncertain_logs, vary
 
 # Added to the normal equations that split a curve into level and trends; any value is valid.
 _RIDGE = 2.0
@@ -52,6 +52,8 @@ def build_pymc_model(problem: CalibrationProblem) -> pm.Model:
                     scale = pt.sqrt(
                         scale**2 + alone * (values["vs_on_vp"] * values["vp_error"]) ** 2
                     )
+            if (doubt := problem.doubt) is not None:
+                scale = scale * doubt[seen]
             misfit = observed[seen] - mean
             if curve == "vp":
                 vp_misfit, vp_offset = pt.zeros(wells.size)[seen].inc(misfit), offset
@@ -74,9 +76,9 @@ def _vary(problem: CalibrationProblem, constants: dict[str, Any]) -> dict[str, A
         return constants
     nodes, weights = [], []
     for index, (well, pick) in enumerate(zip(problem.wells, problem.picks, strict=True)):
-        node, weight = basis(well.depth[pick].ravel(), design.origins[index], design.variation)
-        nodes.append(np.char.add(f"{index}:", node.astype(str)))
-        weights.append(weight)
+        names, position, weight = nodes_of(well, design.origins[index], design.variation)
+        nodes.append(names[position[pick.ravel()]])
+        weights.append(weight[pick.ravel()])
     labels, position = np.unique(np.concatenate(nodes), return_inverse=True)
     pm.modelcontext(None).add_coord("node", labels.tolist())
     fields = {}

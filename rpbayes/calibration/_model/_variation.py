@@ -14,6 +14,7 @@ import numpy as np
 from rpbayes.physics import Value, exp, log, minimum
 
 from .._recipes import Prior, lognormal, mineral_keys
+from ._inputs import NO_ZONE, WellInputs
 from ._options import InputErrors, Variation
 
 # On the logit of a constant's prior range; 0.5 moves a mid-range value by an eighth of the range.
@@ -31,6 +32,22 @@ def basis(depth: np.ndarray, origin: float, variation: Variation) -> tuple[np.nd
     t = position[:, None] - node
     spline = np.hstack([(1 - t) ** 3, 3 * t**3 - 6 * t**2 + 4, 1 + 3 * t * (1 + t - t**2), t**3])
     return node + np.arange(-1, 3), spline / np.linalg.norm(spline, axis=1, keepdims=True)
+
+
+def nodes_of(
+    well: WellInputs, origin: float, variation: Variation
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The labels of the well's nodes, and which of them each sample has, with what weight.
+
+    A zone is one node in all wells. Every other node belongs to its well.
+    """
+    if variation.kind == "zone":
+        zones = well.context.get("zone", np.full(well.depth.size, NO_ZONE))
+        labels, position = np.unique(zones, return_inverse=True)
+        return labels, position[:, None], np.ones((zones.size, 1))
+    nodes, weights = basis(well.depth, origin, variation)
+    numbers, position = np.unique(nodes, return_inverse=True)
+    return np.char.add(f"{well.index}:", numbers.astype(str)), position, weights
 
 
 def _shift_odds(share: Value, shift: Value) -> Value:

@@ -56,6 +56,7 @@ class RecipeOptions(Settings):
     group_clays: bool = True
     hydrocarbon: Literal["unknown", "oil", "gas"] = "unknown"
     fluid_properties: Literal["constant", "batzle_wang"] = "constant"
+    raw_logs: bool = False
     constants: dict[str, Constant] = Field(default_factory=dict)
 
     @field_validator("matrix")

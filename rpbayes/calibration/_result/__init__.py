@@ -13,16 +13,19 @@ from ._calibration import (
     load_calibration,
 )
 from ._fitted import FitRecord, Fitted, convergence_warnings, fit_warnings
-from ._predict import (
+from ._from_logs import is_from_logs
+from ._from_physics import (
     EXTRAPOLATION_MARGIN,
-    INTERVAL,
-    LABELS,
     REPEATS_PER_DRAW,
     Simulation,
-    Stack,
     extrapolation_warnings,
-    hidden_curves,
     inputs_for,
+)
+from ._predict import (
+    INTERVAL,
+    LABELS,
+    Stack,
+    hidden_curves,
     mixture,
     predict,
     quantile_logs,

@@ -16,7 +16,17 @@ from rpbayes._core import public, read_tree, write_tree
 from rpbayes._sampling import Sampler
 from rpbayes.errors import InputError
 
-from .._model import CalibrationProblem, Design, ErrorModel, InputErrors, Variation, set_up
+from .._empirical import EmpiricalLogs, Smoothness
+from .._model import (
+    CalibrationProblem,
+    Design,
+    ErrorModel,
+    InputErrors,
+    Variation,
+    evaluated,
+    is_evaluated,
+    set_up,
+)
 from .._recipes import Constant, ModelLike, RockModel, load_model
 from .._simulate import (
     Resolution,
@@ -28,6 +38,7 @@ from .._simulate import (
 )
 from ._fitted import FitRecord, Fitted
 from ._summary import constants_table
+from ._tables import log_table
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -45,6 +56,8 @@ class Record(FitRecord):
 
     design: Design
     resolution: dict[str, Resolution]
+    # None for core plugs, and in results of format 1, which predict without it.
+    smoothness: Smoothness | None = None
 
 
 class Calibration(Fitted[Record]):
@@ -124,6 +137,14 @@ class Calibration(Fitted[Record]):
         )
 
     @cached_property
+    def _empirical(self) -> EmpiricalLogs:
+        prior = self.record.smoothness
+        assert prior is not None
+        wells = zip(self.wells, self.problem.wells, strict=True)
+        tables = [log_table(self.design, self.posterior, *each, prior) for each in wells]
+        return EmpiricalLogs(tables, prior)
+
+    @cached_property
     def _compiled(self) -> CompiledModel:
         from rpbayes._sampling import CompiledModel
 
@@ -201,9 +222,11 @@ def calibrate(
     Parameters
     ----------
     wells
-        From `read_well`. Each needs porosity, and any of Vp, Vs and density.
+        From `read_well`. Each needs any of Vp, Vs and density, and porosity unless the model
+        works from raw logs.
     model
         A catalogue name, a TOML file, a `RockModel`, or a function from a `Rock` to dry `Moduli`.
+        ``"mixed_rock"`` works from whichever raw or interpreted logs there are.
     constants
         Replaces constants by name, each with a number, a `Prior` or ``[lower, upper]``.
     errors
@@ -216,6 +239,7 @@ def calibrate(
         Lets constants change with depth, pooled towards a common value:
         ``{"constants": ["clay_bulk"], "kind": "window", "length": 5.0}``. The kind is ``"window"``
         or ``"smooth"``, and the length, in m, is that of a window or between spline knots.
+        With the kind ``"zone"``, each named zone has its own values, the same in every well.
     sampler
         A `Sampler`, or a dictionary of its options.
     seed
@@ -271,9 +295,13 @@ def fit(
     groups = {"posterior": posterior, "prior": prior_group(design, posterior, generator)}
     groups |= {} if bare else predictive_groups(problem, groups, generator)
     groups |= {name: tree[name].to_dataset() for name in ("log_likelihood", "sample_stats")}
+    logged = all("depth" in well.coords for well in wells)
+    # With their evaluations, so that a stored result does not depend on making those again.
+    wells = [evaluated(well) if is_evaluated(well, design.recipe) else well for well in wells]
     record = Record(
         design=design,
         resolution=learn_resolution(problem, thin(posterior, 20), generator),
+        smoothness=Smoothness() if design.errors.kind == "log" and logged else None,
         diagnostics=diagnostics,
         sampler=settings,
         seed=seed,

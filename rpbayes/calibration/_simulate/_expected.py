@@ -12,10 +12,10 @@ from .._model import (
     Design,
     Logs,
     WellInputs,
-    basis,
     block_numbers,
     depth_doubt,
     feature_values,
+    nodes_of,
     perturb,
     prior_sampler,
     realise,
@@ -44,13 +44,12 @@ def local_constants(
     if design.variation is None:
         return constants
     origin = well.depth[0] if well.index is None else design.origins[well.index]
-    nodes, weights = basis(well.depth, origin, design.variation)
-    numbers, position = np.unique(nodes, return_inverse=True)
+    labels, position, weights = nodes_of(well, origin, design.variation)
     fitted = {label: column for column, label in enumerate(draws.get("node", ()))}
-    columns = np.array([fitted.get(f"{well.index}:{number}", -1) for number in numbers])
+    columns = np.array([fitted.get(label, -1) for label in labels])
     fields = {}
     for name in design.variation.constants:
-        deviates = generator.normal(size=(count, numbers.size))
+        deviates = generator.normal(size=(count, labels.size))
         if (columns >= 0).any():
             deviates[:, columns >= 0] = draws[f"{name}_node"][:, columns[columns >= 0]]
         field = np.einsum("dnk,nk->dn", deviates[:, position], weights)

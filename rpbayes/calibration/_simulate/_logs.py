@@ -36,7 +36,7 @@ _HIGHEST = {"vp": 9.0, "vs": 5.5, "density": 5.5}
 
 
 @dataclass(frozen=True)
-class _Process:
+class ErrorProcess:
     """The error of one curve. Each array has one row per draw."""
 
     curve: str
@@ -106,16 +106,18 @@ def simulate(
     return result
 
 
-def error_process(design: Design, curve: str, values: Draws, nugget: float, count: int) -> _Process:
+def error_process(
+    design: Design, curve: str, values: Draws, nugget: float, count: int
+) -> ErrorProcess:
     if curve not in design.curves:
         offset, error = (np.full((count, 1), size) for size in _UNCALIBRATED[curve])
-        return _Process(curve, values, error, offset, None, 0.0)
+        return ErrorProcess(curve, values, error, offset, None, 0.0)
     offset_scale, spread = values.get(f"{curve}_offset_scale"), values.get("error_spread")
-    return _Process(curve, values, values[f"{curve}_error"], offset_scale, spread, nugget)
+    return ErrorProcess(curve, values, values[f"{curve}_error"], offset_scale, spread, nugget)
 
 
 def _shear(
-    process: _Process,
+    process: ErrorProcess,
     within: Resolution,
     vp: tuple[np.ndarray, np.ndarray, np.ndarray],
     misfit: np.ndarray | None,
@@ -159,7 +161,7 @@ def _shear(
 
 
 def draw_errors(
-    process: _Process,
+    process: ErrorProcess,
     misfit: np.ndarray | None,
     depth: np.ndarray,
     block: float,
@@ -194,7 +196,7 @@ def _gaps(centres: np.ndarray) -> np.ndarray:
 
 
 def _level(
-    process: _Process, means: np.ndarray, centres: np.ndarray, generator: np.random.Generator
+    process: ErrorProcess, means: np.ndarray, centres: np.ndarray, generator: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
     """A draw of the well's offset and error scale, by a normal approximation at their mode."""
     shape = process.typical.shape

@@ -56,6 +56,7 @@ _SPELLINGS: dict[str, dict[Unit, str]] = {
     },
     "gamma_ray": {Unit("gAPI"): "gapi api apiunits"},
     "resistivity": {Unit("ohm.m"): "ohmm ohm ohms ωm ohmmeter ohmmetre ohmm2m"},
+    "photoelectric": {Unit("b/e"): "be belec barn barns barnse barne barnelectron"},
     "code": {},
     "diameter": {
         Unit("in"): "in inch inches ins",

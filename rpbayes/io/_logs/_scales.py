@@ -87,6 +87,12 @@ def possible_units(curve: ChosenCurve, curves: Mapping[str, ChosenCurve]) -> lis
         return [Unit("")]
     if quantity == "fraction":
         return _fraction(curve, curves)
+    if curve.role == "density_correction":
+        # Its median is near zero in any unit, so its spread tells.
+        spread = curve.quantile(0.9) - curve.quantile(0.1)
+        return [labelled or units_of(quantity)["kg/m3" if spread > 2 else "g/cc"]]
+    if quantity == "photoelectric":
+        return list(units_of(quantity).values())
     if quantity in _GUESSED:
         return _by_range(curve, curves)
     if labelled is not None:

@@ -43,8 +43,11 @@ def evaluation_tracks(well: xr.Dataset, evaluation: xr.Dataset) -> Drawn:
         fill = {"color": color, "linewidth": 0, "label": name.capitalize()}
         axes[0, -1].fill_betweenx(depth, left, right, **fill)
         left = right
+    if (other := evaluation[probability_name("other rock")].values > 0).any():
+        fill = {"color": "#56b4e9", "linewidth": 0, "label": "Other rock"}
+        axes[0, -1].fill_betweenx(depth, left, np.where(other, 1, left), **fill)
     axes[0, -1].set(xlabel="Probability", xlim=(0, 1))
-    frame_tracks(axes[0], well, [evaluation["lithotype"]])
+    frame_tracks(axes[0], well, [evaluation["porosity"]])
     figure.suptitle(str(evaluation.attrs["name"]))
     tracks_legend(figure, axes[0])
     return figure, axes

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from rpbayes._core import PERCENTILE_NAMES, ROLES
 from rpbayes.errors import InputError, suggest
-from rpbayes.wells import zone_names
+from rpbayes.wells import SOLIDS, zone_names
 
 from .._style import (
     ACCENT,
@@ -29,6 +29,22 @@ from .._style import (
 )
 
 _MOST_TRACKS = 6
+# A mineral shares its colour, and its line in the legend, with the rock that it makes.
+_KINDS = {
+    ("quartz", "sandstone"): "#e6c229",
+    ("feldspar",): "#d9730d",
+    ("shaly sandstone",): "#b3a55a",
+    ("calcite", "limestone"): "#56b4e9",
+    ("marl",): "#5f8f9c",
+    ("dolomite",): "#7b5ea7",
+    ("clay", "shale"): "#8a8f94",
+    ("kerogen", "organic shale"): "#6b4226",
+    ("coal",): "#111111",
+    ("anhydrite",): "#b5508f",
+    ("halite",): "#2a9d6f",
+}
+_ROCK_COLORS = {name: color for names, color in _KINDS.items() for name in names}
+_LEGEND = {name: ", ".join(names).capitalize() for names in _KINDS for name in names}
 
 
 @style()
@@ -42,7 +58,8 @@ def logs(
     """Depth tracks of a well, an evaluation or a prediction, with its zones if it has any.
 
     A curve with percentiles, such as `vp_p10`, `vp_p50` and `vp_p90`, is drawn as its median
-    within its P10-P90 band. Depths at which a prediction extrapolates are marked.
+    within its P10-P90 band. Depths at which a prediction extrapolates are marked. A
+    multi-mineral evaluation is drawn as stacked volumes, unless `curves` are named.
 
     Parameters
     ----------
@@ -68,6 +85,8 @@ def logs(
     >>> axes[0, 0].get_xlabel()
     'Vp (km/s)'
     """
+    if curves is None and "lithology_probability" in getattr(result, "data_vars", ()):
+        return _mineral_tracks(result, axes)
     names = _chosen(result, curves)
     others = [] if compare is None else _curves(compare)
     width = min(WIDTH, 1 + 2.9 * len(names))
@@ -84,6 +103,29 @@ def logs(
     headline(figure, str(result.attrs.get("name", "")))
     if compare is not None or any(f"{name}_p50" in result for name in names):
         tracks_legend(figure, grid[0])
+    return figure, grid
+
+
+def _mineral_tracks(result: xr.Dataset, axes: Any) -> Drawn:
+    figure, grid = panels(1, 4, 6.8, axes=axes, sharey=True)
+    depth, kinds = result["depth"].values, result["lithology_probability"]
+    stacks = {
+        "Fraction of the solid": {name: result[name] for name in SOLIDS},
+        "Probability of each rock": {str(x["lithology"].item()): x for x in kinds},
+    }
+    for axis, (label, parts) in zip(grid[0], stacks.items(), strict=False):
+        left = np.zeros(depth.size)
+        for name, part in parts.items():
+            shown = {"color": _ROCK_COLORS[name], "linewidth": 0}
+            if float(part.max()) > 0.3:
+                shown["label"] = _LEGEND[name]
+            axis.fill_betweenx(depth, left, left := left + part.values, **shown)
+        axis.set(xlabel=label, xlim=(0, 1))
+    for axis, name in zip(grid[0, 2:], ("porosity", "water_saturation"), strict=True):
+        _draw(axis, result, name, None)
+    frame_tracks(grid[0], result, [result["porosity"]])
+    headline(figure, str(result.attrs.get("name", "")))
+    tracks_legend(figure, grid[0])
     return figure, grid
 
 
@@ -132,6 +174,8 @@ def _draw(axis: Any, result: xr.Dataset, name: str, compare: xr.Dataset | None) 
         label = f"{label} (compared)" if label == result.attrs.get("name") else label
         depth_line(axis, other, color=ACCENT, linewidth=0.55, label=label, zorder=1.9)
         axis.autoscale(axis="x")
+    if f"core_{name}" in result:
+        axis.plot(result[f"core_{name}"], result["depth"], ".", color=ACCENT, label="Core")
     if name == "resistivity":
         axis.set_xscale("log")
     units, words = curve.attrs.get("units"), name.replace("_", " ").capitalize()
@@ -171,7 +215,7 @@ def tracks_legend(figure: Figure, axes: np.ndarray) -> None:
         for handle, label in zip(*axis.get_legend_handles_labels(), strict=True)
     }
     if is_own(figure):
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=7)
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=6)
     elif entries:
         axes[0].legend(entries.values(), entries)
 

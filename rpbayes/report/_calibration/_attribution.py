@@ -14,12 +14,15 @@ from ._constants import side_by_side
 type Shares = Mapping[str, Mapping[str, float]]
 
 
-def in_words(shares: Shares) -> str:
+def in_words(shares: Shares, misfits: bool) -> str:
     curves = [curve for curve in shares if curve != "density"] or list(shares)
     parts = listing([f"{shares[c]['physics_share']:.0f}% in {NAMES[c]}" for c in curves])
     text = f"Of the predicted variation, the physics accounts for {parts}; the rest is empirical."
-    if min(shares[curve]["physics_share"] for curve in curves) < 70:
-        text += " So the constants are effective values for these rocks, not material properties."
+    if misfits:
+        text += (
+            " The physics alone misfits, so the constants are effective values for these "
+            "rocks, not material properties."
+        )
     return text
 
 
@@ -47,9 +50,14 @@ def section(calibration: Calibration, shares: Shares, alone: Calibration, own: S
         "The share compares the standard deviations of the two parts of the prediction. "
         "RMS errors are on the calibration wells, without their offsets."
     )
+    form = "it rescales the physics, and adds a slope in each input log and in depth"
+    if calibration.recipe.raw_logs:
+        form = (
+            "a smooth function of the raw logs and depth, which fades beyond the calibration wells"
+        )
     blocks: list[Block] = [
         "No rock model fits real logs exactly. The discrepancy is an empirical correction, shrunk "
-        "towards zero: it rescales the physics, and adds a slope in each input log and in depth. "
+        f"towards zero: {form}. "
         "It trades off against the constants, so they are shown with and without it. Physics "
         "alone is fitted with errors that are independent from block to block, so its intervals "
         "are too narrow.",

@@ -30,7 +30,8 @@ def interval(row: pd.Series) -> str:
     return f"{number(row['p10'])} to {number(row['p90'])}"
 
 
-def in_words(summary: pd.DataFrame) -> str:
+def in_words(summary: pd.DataFrame, misfits: bool = False) -> str:
+    """A narrow posterior says little of a constant if the model `misfits`."""
     named = {
         verdict: listing([phrase(text) for text in rows["description"]])
         for verdict, rows in summary.groupby(
@@ -43,6 +44,13 @@ def in_words(summary: pd.DataFrame) -> str:
         "limit": "The data push {} against a limit of the prior.",
         "no": "The data say little about {}: those figures mostly repeat the prior.",
     }
+    if misfits:
+        sentences["yes"] = (
+            "The fit needs particular values of {}, which need not be the rock's own."
+        )
+        sentences["partly"] = (
+            "The fit depends less on {}." if "yes" in named else "The fit depends a little on {}."
+        )
     found = [text.format(named[verdict]) for verdict, text in sentences.items() if verdict in named]
     return " ".join(found) or "Every constant of the model was fixed."
 

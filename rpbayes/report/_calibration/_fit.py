@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from rpbayes import plot
-from rpbayes._core import listing
-from rpbayes.calibration import FitAssessment
+from rpbayes._core import counted, listing
+from rpbayes.calibration import Calibration, FitAssessment, logs_of
 from rpbayes.plot import NAMES
 
 from .._page import Block, Picture, Section, Table, number, picture
@@ -45,9 +45,30 @@ def in_words(fit: FitAssessment) -> list[str]:
         f"Calibrated on {count} samples of {where}, {best.title} reproduces {errors} (RMS), "
         f"and its 80% intervals hold {coverage:.0f}% of those measurements."
     )
-    if design.errors.well_offset and coverage > 88:
-        return [text, "They are wider than these data need, to allow for other wells."]
-    return [text]
+    wider = ["They are wider than these data need, to allow for other wells."]
+    return [text, *wider * bool(design.errors.well_offset and coverage > 88)]
+
+
+def choices(calibration: Calibration) -> list[str]:
+    """What a model of raw logs made of the wells that it was given."""
+    if calibration.problem.doubt is None:
+        return []
+    wells = calibration.wells
+    used = [role for well in wells for role in logs_of(well)]
+    names = [
+        role.replace("_", " ").replace("pef", "PEF")
+        + f" ({used.count(role)} of {len(wells)} wells)" * (used.count(role) < len(wells))
+        for role in dict.fromkeys(used)
+    ]
+    vertical = sum("tvdss" in well or "tvd" in well for well in wells)
+    depth = "measured depth, as no file has a vertical one" if not vertical else "vertical depth"
+    depth += f" (measured depth in {counted(len(wells) - vertical, 'well')})" * (
+        0 < vertical < len(wells)
+    )
+    return [
+        f"Minerals, porosity and saturation were evaluated from {listing(names)}. The rock model "
+        f"is {calibration.title}, with a correction learned from those logs and {depth}."
+    ]
 
 
 def score_table(scores: Mapping[str, Scores], caption: str) -> Table:

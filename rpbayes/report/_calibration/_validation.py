@@ -75,7 +75,7 @@ def section(result: xr.Dataset, models: Mapping[str, str]) -> Section:
         )
     caption = (
         "Means over wells. CRPS scores the whole distribution, and lower is better. The plain "
-        "predictors use porosity, clay, saturation and density, and give no interval."
+        "predictors get every log that the well has, and depth. They give no interval."
     )
     each = ["Prediction", "Predictor", "Well", *columns]
     blocks: list[Block] = [

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from rpbayes import plot
-from rpbayes.wells import EvaluationCheck
+from rpbayes.wells import EvaluationCheck, is_mineral
 
 from .._page import Block, Bullets, Folded, Table, number, picture
 
@@ -27,6 +27,8 @@ def evaluation_blocks(
     folded = Folded(f"Checks and assumptions for {evaluation.attrs['name']}", detail)
     if "depth" not in well.dims:
         return [folded]
+    if is_mineral(evaluation):
+        return [picture(plot.logs(evaluation)[0], f"Means and 80% intervals, in {file}."), folded]
     caption = (
         f"80% intervals, in {file}. The checks are shale from neutron-density, and porosity and "
         "density from resistivity as if the pores held water."
@@ -61,14 +63,33 @@ def core_blocks(check: EvaluationCheck, curve: str) -> list[Block]:
         "file": f"The file's {curve}",
     }
     rows = [
-        [names[key], *_cells(found), number(found.get("coverage", np.nan), 0, "%")]
+        [
+            names[key],
+            *_cells(found),
+            *(number(found.get(x, np.nan), 0, "%") for x in ("coverage", "plug_coverage_percent")),
+        ]
         for key, found in check.core.items()
     ]
-    columns = ["Against core", "Plugs", "Bias", "RMS", "Correlation", "Inside P10-P90"]
+    columns = [
+        "Against core",
+        "Plugs",
+        "Bias",
+        "RMS",
+        "Correlation",
+        "Inside the log's band",
+        "Inside a plug's band",
+    ]
     caption = "A plug is a few cm across, and the band is for the half metre that a log averages."
     return [
         picture(plot.core_porosity(check.plugs)[0], caption),
-        Table(columns, rows, "Log less core, as a fraction. The core is not used to evaluate."),
+        Table(
+            columns,
+            rows,
+            (
+                "Log less core, as a fraction. The core is not used to evaluate. A plug's band is "
+                "P10-P90 with the scatter between a plug and a log added."
+            ),
+        ),
     ]
 
 

@@ -13,8 +13,19 @@ from pydantic import Field
 
 from rpbayes import physics
 from rpbayes._core import Remark, Settings, about, note, remarks
-from rpbayes.calibration import CURVES, Calibration, Stack, refuse, sample_dimension, well_name
+from rpbayes.calibration import (
+    CURVES,
+    EVALUATED,
+    Calibration,
+    Stack,
+    evaluated,
+    logs_of,
+    refuse,
+    sample_dimension,
+    well_name,
+)
 from rpbayes.errors import InputError, suggest
+from rpbayes.wells import VOLUMES
 
 from .._fluids import substitution_draws
 
@@ -31,6 +42,8 @@ ELASTIC = {
     "vp_vs": ("Vp/Vs", ("vp", "vs")),
 }
 ATTRIBUTES = ("p_impedance", "vp_vs", "density")
+# A well without a curve of one of these names gets it from the multi-mineral evaluation.
+_EVALUATED = (*VOLUMES, "gamma_ray_index")
 _DRAWS = 200
 
 
@@ -107,6 +120,8 @@ def attribute_values(well: xr.Dataset, names: Sequence[str]) -> np.ndarray:
     for name in names:
         if name in logs and name not in CURVES:
             columns.append(well[name].values)
+        elif name in _EVALUATED and logs_of(well):
+            columns.append(evaluated(well)[EVALUATED + name].values)
         elif name not in ELASTIC:
             raise refuse(well, f"There is no attribute '{name}'", suggest(name, {*ELASTIC, *logs}))
         elif missing := [curve for curve in ELASTIC[name][1] if curve not in logs]:

@@ -4,7 +4,7 @@ from importlib import import_module
 
 # What a step takes decides when it runs. Steps that do not depend on one another run as listed.
 _MODULES = """
-    condition petrophysics mineral_groups seismic tie calibrate validate pressure_series
+    condition toc petrophysics mineral_groups seismic tie calibrate validate pressure_series
     uncertain_inputs organic_shale sensitivity least_squares predict shaly_sand compaction
     depth_trends diagnostic fluid_scenarios facies probability_maps properties feasibility
     variograms background inversion impedance_profiles stochastic_inversion reservoir

@@ -50,7 +50,7 @@ from .._step import Outcome, Run, Step, register
 
 
 class Calibrate(RecipeChanges):
-    models: tuple[ModelName, ...] = Field(min_length=1)
+    models: tuple[ModelName, ...] = Field(("mixed_rock",), min_length=1)
     errors: ErrorModel = ErrorModel()
     input_errors: InputErrors = InputErrors()
     variation: Variation | None = None
@@ -93,7 +93,7 @@ def run(
     fit = assess_fit(best, seed=job.seed)
     outcome.summary["fit"] = fit.scores
     outcome.sections.append(fit_report.section(fit))
-    outcome.answer += fit_report.in_words(fit)
+    outcome.answer += [*fit_report.choices(best), *fit_report.in_words(fit)]
     if best.design.errors.kind == "log" and blind is None:
         outcome.answer.append(
             "No blind test was run. For one, add --validate, or a [validate] step."
@@ -104,7 +104,7 @@ def run(
     if best.design.variation is not None:
         _show_profiles(job, best, outcome)
     outcome.answer += [
-        constants_report.in_words(summary),
+        constants_report.in_words(summary, fit.misfits),
         *[CIRCULAR] * best.design.circular,
         *([] if summary.empty else [constants_report.table(summary)]),
     ]
@@ -181,7 +181,7 @@ def _show_attribution(job: Run, fit: FitAssessment, settings: Calibrate, outcome
         "constants_without": alone.summary().to_dict("index"),
         "converged_without": alone.diagnostics.roughly_converged,
     }
-    outcome.answer.append(attribution_report.in_words(shares))
+    outcome.answer.append(attribution_report.in_words(shares, fit.misfits))
     outcome.sections.append(attribution_report.section(best, shares, alone, own))
 
 

@@ -25,8 +25,8 @@ from .._products import (
     Wells,
 )
 from .._step import Outcome, Run, Step, register
+from .._wells import position
 from ._calibrate import Calibrate
-from ._petrophysics import position
 
 
 class Interval(Settings):

@@ -28,7 +28,10 @@ class OrganicShale(Settings):
 def check(settings: OrganicShale, wells: Wells, calibrate_table: Calibrate) -> None:
     for recipe in calibrate_table.recipes().values():
         if not {"toc", "kerogen"} & set(define(wells.training, recipe).design.inputs):
-            raise InputError("No well has TOC or kerogen", remedy="Name the curve under `curves`")
+            raise InputError(
+                "No well has TOC or kerogen",
+                remedy="Name the curve under `curves`, or add a [toc] step to estimate it",
+            )
 
 
 def run(

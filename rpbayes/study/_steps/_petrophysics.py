@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 import xarray as xr
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from rpbayes._core import Remark, Settings, about, listing, remarks, warning
 from rpbayes.calibration import well_name
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError
 from rpbayes.report import (
     Block,
     Section,
@@ -27,7 +27,9 @@ from rpbayes.wells import (
     ClayMethod,
     check_evaluation,
     evaluate_logs,
+    evaluate_minerals,
     has,
+    is_mineral,
     noted,
     probability_name,
     roles_to_fill,
@@ -44,7 +46,7 @@ from .._products import (
     Wells,
 )
 from .._step import Outcome, Run, Step, register
-from .._wells import WellFile
+from .._wells import WellFile, position
 
 
 def _valid(parameters: dict[str, Any]) -> dict[str, Any]:
@@ -56,31 +58,41 @@ Parameters = Annotated[dict[str, Any], AfterValidator(_valid)]
 
 
 class Core(WellFile):
+    """A core checks the evaluation, unless it is to `constrain` it."""
+
     well: str
+    constrain: bool = False
     tolerance: float = Field(0.3, ge=0)
 
 
 class Petrophysics(Settings):
+    method: Literal["shaly_sand", "minerals"] = "shaly_sand"
     replace: tuple[Literal["clay", "porosity", "water_saturation"], ...] = ()
     clay_method: ClayMethod = "linear"
     parameters: Parameters = Field(default_factory=dict)
     wells: dict[str, Parameters] = Field(default_factory=dict)
     cores: tuple[Core, ...] = ()
     draws: int = Field(200, ge=20, le=10_000)
+    end_points: dict[str, float | tuple[float, float]] = Field(default_factory=dict)
 
-
-def position(wells: Sequence[xr.Dataset], name: str) -> int:
-    """Of the one well with this name."""
-    names = [well_name(well) for well in wells]
-    if name not in names:
-        raise InputError(f"There is no well '{name}'", remedy=suggest(name, names))
-    if names.count(name) > 1:
-        raise InputError(f"Several wells are called '{name}'", remedy="Give each its own `name`")
-    return names.index(name)
+    @model_validator(mode="after")
+    def _one_method(self) -> Self:
+        minerals = self.method == "minerals"
+        if minerals and (self.parameters or self.wells):
+            raise ValueError('With method = "minerals", give `end_points` in place of parameters')
+        if not minerals and (self.end_points or any(core.constrain for core in self.cores)):
+            raise ValueError('`end_points` and `constrain` are for method = "minerals"')
+        return self
 
 
 def _evaluate(well: xr.Dataset, settings: Petrophysics, draws: int, seed: int) -> xr.Dataset | None:
     """None for a well without the raw logs, if it can do without them."""
+    if settings.method == "minerals":
+        own = [x.read() for x in settings.cores if x.constrain and x.well == well_name(well)]
+        cores = xr.concat(own, "depth", data_vars="all") if own else None
+        return evaluate_minerals(
+            well, cores=cores, end_points=settings.end_points, ignore=settings.replace
+        )
     raw = has(well, "gamma_ray") and has(well, "density")
     if not raw and has(well, "porosity") and not settings.replace:
         return None
@@ -106,10 +118,12 @@ def prepare(well: xr.Dataset, settings: Petrophysics, folder: Path) -> xr.Datase
 
 def run(settings: Petrophysics, wells: Wells, job: Run) -> tuple[Outcome, Wells, Evaluations]:
     everyone = wells.all
-    for name in settings.wells:
+    for name in (*settings.wells, *(core.well for core in settings.cores)):
         position(everyone, name)
     cores = [
-        (position(everyone, core.well), core.read(), core.tolerance) for core in settings.cores
+        (position(everyone, core.well), core.read(), core.tolerance)
+        for core in settings.cores
+        if not core.constrain
     ]
     outcome, evaluations = Outcome(), []
     blocks: list[Block] = []
@@ -124,7 +138,7 @@ def run(settings: Petrophysics, wells: Wells, job: Run) -> tuple[Outcome, Wells,
             continue
         roles = roles_to_fill(well, evaluation, settings.replace)
         file = f"petrophysics/{index + 1}_{file_name(name)}.{'las' if 'depth' in well else 'csv'}"
-        write_remarked(evaluation, job.folder / file)
+        write_remarked(_flat(evaluation), job.folder / file)
         check = check_evaluation(well, evaluation)
         summary = outcome.summary[f"{index + 1}_{name}"] = _describe(evaluation)
         summary |= {"checks": check.logs, "file": file, "filled": roles}
@@ -148,8 +162,19 @@ def run(settings: Petrophysics, wells: Wells, job: Run) -> tuple[Outcome, Wells,
     return outcome, wells.replaced(everyone), Evaluations(evaluations, "clay" in filled)
 
 
+def _flat(evaluation: xr.Dataset) -> xr.Dataset:
+    """With one curve for the probability of each lithology, as a LAS file needs."""
+    if not is_mineral(evaluation):
+        return evaluation
+    kinds = {
+        probability_name(x["lithology"].item()): x.drop_vars("lithology")
+        for x in evaluation["lithology_probability"]
+    }
+    return evaluation.drop_dims(["lithology", "component", "draw"]).assign(kinds)
+
+
 def _shale_warnings(summaries: Iterable[dict[str, Any]]) -> list[Remark]:
-    picks = [each["parameters"]["gamma_ray_shale"] for each in summaries]
+    picks = [each["parameters"]["gamma_ray_shale"] for each in summaries if "parameters" in each]
     return unlike_shales([(pick["lower"], pick["upper"], pick["origin"]) for pick in picks])
 
 
@@ -163,13 +188,17 @@ def check(settings: Petrophysics, evaluations: Evaluations, tables: Tables) -> N
 
 
 def _describe(evaluation: xr.Dataset) -> dict[str, Any]:
+    if is_mineral(evaluation):
+        kinds = evaluation["lithology_probability"]
+        return {"lithology_shares": kinds.mean(kinds.dims[1]).to_series().to_dict()}
     return {
         "parameters": {
             name: dict(zip(("lower", "upper", "origin"), entry, strict=True))
             for name, entry in json.loads(evaluation.attrs["parameters"]).items()
         },
         "lithotype_shares": {
-            name: float(np.nanmean(evaluation[probability_name(name)])) for name in LITHOTYPES
+            name: float(np.nanmean(evaluation[probability_name(name)]))
+            for name in (*LITHOTYPES, "other rock")
         },
     }
 

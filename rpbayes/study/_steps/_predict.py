@@ -24,7 +24,10 @@ class Predict(Settings):
 def check(settings: Predict, wells: Wells, calibrate_table: Calibrate) -> None:
     for recipe in calibrate_table.recipes().values():
         for well in wells.targets:
-            prepare(well.drop_vars(settings.ignore, errors="ignore"), recipe)
+            shown = well.drop_vars(settings.ignore, errors="ignore")
+            # A sonic is evidence enough for Vs, and raw logs need no particular curve.
+            if not recipe.raw_logs and ("porosity" in shown or "vp" not in shown):
+                prepare(shown, recipe)
 
 
 def run(settings: Predict, wells: Wells, calibrated: Calibrated, job: Run) -> Outcome:

@@ -5,8 +5,10 @@ from __future__ import annotations
 from pydantic import Field
 
 from rpbayes.calibration import RockModel
+from rpbayes.errors import InputError
 from rpbayes.report import shaly_sand_report
 from rpbayes.reservoir import ShalySandOptions, sand_wells, shaly_sand
+from rpbayes.wells import is_mineral
 
 from .._folder import file_name
 from .._logs import log_file, write_remarked
@@ -28,6 +30,9 @@ class ShalySand(ShalySandOptions, RecipeChanges):
 
 
 def check(settings: ShalySand, wells: Wells, evaluations: Evaluations) -> None:
+    if any(each is not None and is_mineral(each) for each in evaluations.by_well):
+        cause = "[shaly_sand] builds on the shaly-sand evaluation"
+        raise InputError(cause, remedy="Remove `method` from [petrophysics]")
     recipes = list(settings.recipes().values())
     sand_wells(wells.training, wells.targets, evaluations.by_well, recipes, settings)
 

@@ -1,5 +1,5 @@
 """Mineral volumes, porosity and saturation from whichever raw logs a sample has."""
 
-from ._evaluate import MINERAL_LOGS, evaluate_minerals
-
-__all__ = ["MINERAL_LOGS", "evaluate_minerals"]
+from ._evaluate import evaluate_minerals, plug_band
+from ._measurements import MINERAL_LOGS
+from ._rocks import LITHOLOGIES, SOLIDS, VOLUMES

@@ -1,93 +1,239 @@
-"""Weighs one shared draw of rocks by the logs of each sample."""
+"""The posterior of each sample's volumes, by weighting one set of drawn rocks."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import PERCENTILE_NAMES, percentiles, public, warning, with_remarks
-from rpbayes.errors import InputError
+from rpbayes._core import (
+    PERCENTS,
+    Remark,
+    listing,
+    note,
+    percentile_label,
+    percentiles,
+    public,
+    remark_attributes,
+    warning,
+)
+from rpbayes.errors import InputError, suggest
 
-from ._prior import CLASSES, COMPONENTS, draw_rocks
+from .._edits import fault, name_of
+from ._measurements import MINERAL_LOGS, PLUG_SCATTER, Measurements, measure
+from ._rocks import LITHOLOGIES, SHARES, SOLIDS, VOLUMES, draw_rocks
+from ._weights import Likelihood, fit_levels
 
-_ERRORS = {"density": 0.03, "neutron": 0.03, "gamma_ray": 0.25, "porosity": 0.015, "clay": 0.04,
-           "water_saturation": 0.08}  # fmt: skip
-MINERAL_LOGS = tuple(_ERRORS)
-_ROCKS, _KEPT, _DRAWS, _CHUNK, _FREEDOM = 6000, 64, 8, 256, 8
+_ROWS_AT_ONCE, _RESAMPLED, _KEPT = 256, 48, 8
+# Rock comes in beds. This much of a sample's prior on lithology is what lies within this many m.
+_LOCAL_SHARE, _LOCAL_LENGTH, _LOCAL_STEP = 0.7, 12.0, 1.5
+# Above this misfit per measurement, no rock explains the logs.
+_UNEXPLAINED = 3.0
+_BARITE = 0.6
+# The gamma ray of a shale, on the scale of the end points.
+_SHALE_GAMMA_RAY = 90.0
 
 
 @public
-def evaluate_minerals(well: xr.Dataset, *, ignore: Iterable[str] = (), seed: int = 0) -> xr.Dataset:
-    """Mineral fractions of the solid, porosity and saturation, from the logs of each sample.
+def evaluate_minerals(
+    well: xr.Dataset,
+    *,
+    cores: xr.Dataset | None = None,
+    end_points: Mapping[str, Any] | None = None,
+    ignore: Iterable[str] | str = (),
+    seed: int = 0,
+) -> xr.Dataset:
+    """Minerals, porosity and saturation with intervals, from whichever logs each sample has.
+
+    It reads density, neutron, PEF, gamma ray, resistivity and elemental logs, and never Vp or Vs.
+    Interpreted curves of porosity, clay, saturation or minerals are followed where the hole is good.
 
     Parameters
     ----------
     well
-        A well with any of `MINERAL_LOGS`. Its density must be measured, and not filled from Vp.
+        From `read_well`.
+    cores
+        Porosity, minerals or TOC at the logs' depths, also from `read_well`. They constrain their
+        own samples, and the levels of this well's tools.
+    end_points
+        What a pure solid reads, as a number or ``[lower, upper]``: ``{"clay_density": [2.6, 2.7]}``.
+        Each solid has a `density`, `pef`, `neutron` and `gamma_ray`.
     ignore
-        Logs to leave out.
+        Curves to leave out, such as ``["porosity", "clay"]``.
     seed
-        Seeds the draws.
+        The same seed gives the same result.
+
+    Returns
+    -------
+    xarray.Dataset
+        The posterior means `quartz`, `feldspar`, `calcite`, `dolomite`, `clay`, `kerogen`, `coal`,
+        `anhydrite` and `halite`, as fractions of the solid, total `porosity` and
+        `water_saturation`; `quartz_p10` and the like; and a few joint `draws`.
+        `plug_porosity_p10` and `_p90` are the wider band for a core plug. `lithology_probability`
+        is by rock type, `bad_hole` runs from 0 to 1, and `misfit` is above 3 where no rock explains
+        the logs.
 
     Examples
     --------
     >>> import xarray as xr
-    >>> well = xr.Dataset({"density": ("depth", [2.3])}, {"depth": [2000.0]})
-    >>> rpbayes.wells.evaluate_minerals(well).sizes["component"]
-    11
+    >>> logs = {"density": [2.37], "neutron": [0.2], "pef": [4.7], "gamma_ray": [15.0]}
+    >>> well = xr.Dataset({name: ("depth", x) for name, x in logs.items()}, {"depth": [1500.0]})
+    >>> chalk = rpbayes.wells.evaluate_minerals(well).isel(depth=0)
+    >>> bool(chalk["calcite"] > 0.8), round(float(chalk["porosity"]), 1)
+    (True, 0.2)
     """
-    left_out = {ignore} if isinstance(ignore, str) else set(ignore)
-    names = [n for n in MINERAL_LOGS if n in well and n not in left_out and well[n].notnull().any()]
-    if not names:
-        remedy = f"Give one of {', '.join(MINERAL_LOGS)}"
-        raise InputError("The well has no log from which to evaluate minerals", remedy=remedy)
-    dim, size = well[names[0]].dims[0], well[names[0]].size
-    rng = np.random.default_rng(seed)
-    kind, rocks, expected = draw_rocks(_ROCKS, rng)
-    logs = {name: well[name].values.astype(float) for name in names}
-    index = np.full(size, np.nan)
-    if "gamma_ray" in logs:
-        low, high = np.nanpercentile(logs["gamma_ray"], [3, 90])
-        low, high = min(low, 45), max(high, 80)
-        index = (logs["gamma_ray"] - low) / (high - low)
-        logs["gamma_ray"] = np.log(np.maximum(index, 0) + 0.15)
-        expected["gamma_ray"] = np.log(expected["gamma_ray"] + 0.15)
-    seen = np.column_stack([logs[n] / _ERRORS[n] for n in names])
-    model = np.array([expected[n] / _ERRORS[n] for n in names])
-    terms = np.vstack([model**2, -2 * model, np.ones(_ROCKS)]).astype("f4")
-    features = np.column_stack([rocks, np.eye(len(CLASSES))[kind]]).astype("f4")
-    means, misfit = np.full((features.shape[1], size), np.nan), np.full(size, np.nan)
-    bands, draws = (np.full((n, len(COMPONENTS), size), np.nan) for n in (3, _DRAWS))
-    usable = np.flatnonzero(np.isfinite(seen).any(axis=1))
-    for start in range(0, usable.size, _CHUNK):
-        rows = usable[start : start + _CHUNK]
-        known, values = np.isfinite(seen[rows]), np.nan_to_num(seen[rows])
-        count = known.sum(axis=1, keepdims=True).astype("f4")
-        own = np.column_stack([known, values, (values**2).sum(axis=1)]).astype("f4")
-        distance = np.maximum(own @ terms, 0)
-        least = distance.min(axis=1, keepdims=True)
-        weight = ((_FREEDOM + distance) / (_FREEDOM + least)) ** (-(_FREEDOM + count) / 2)
-        weight /= weight.sum(axis=1, keepdims=True)
-        means[:, rows], misfit[rows] = (weight @ features).T, np.sqrt(least / count)[:, 0]
-        ranks = (np.arange(_KEPT) + rng.random((rows.size, _KEPT))) / _KEPT
-        totals = zip(weight.cumsum(axis=1), rng.permuted(ranks, axis=1), strict=True)
-        kept = rocks[np.array([total.searchsorted(rank * total[-1]) for total, rank in totals])]
-        kept = kept.transpose(1, 2, 0)
-        bands[..., rows], draws[..., rows] = percentiles(kept), kept[:_DRAWS]
-    found: dict[str, Any] = {
-        "draws": (("draw", "component", dim), draws),
-        "lithology_probability": (("lithology", dim), means[len(COMPONENTS) :]),
-        "gamma_ray_index": (dim, index),
-        "misfit": (dim, misfit),
+    hidden = [ignore] if isinstance(ignore, str) else list(ignore)
+    for name in set(hidden) - set(valid := {*MINERAL_LOGS, *VOLUMES, *map(str, well)}):
+        raise InputError(f"There is no curve '{name}' to ignore", remedy=suggest(name, valid))
+    measured = measure(well, cores, hidden)
+    if not measured.values:
+        cause = "There is no density, neutron, PEF, gamma ray, resistivity or porosity curve"
+        raise fault(well, cause, "Name them in `curves`, or with --curve ROLE=MNEMONIC")
+    rows = np.flatnonzero(np.isfinite(list(measured.values.values())).any(axis=0))
+    likelihood = fit_levels(draw_rocks(end_points or {}, seed), measured, rows)
+    depth = well["depth"].values if "depth" in well.dims else None
+    found = _posterior(likelihood, rows, _lithology_prior(likelihood, rows, depth))
+    _follow_interpreted(found, measured)
+    result = _labelled(found, likelihood, well, seed)
+    return result.assign_attrs(
+        name=name_of(well), **remark_attributes(_remarks(result, likelihood, name_of(well)))
+    )
+
+
+def _lithology_prior(
+    likelihood: Likelihood, rows: np.ndarray, depth: np.ndarray | None
+) -> np.ndarray:
+    """As (sample, lithology): partly what the neighbouring samples are, and partly any rock."""
+    size = likelihood.measured.bad_hole.size
+    if depth is None:
+        return np.tile(SHARES, (size, 1))
+    taken = rows[np.unique(depth[rows] // _LOCAL_STEP, return_index=True)[1]]
+    parts = np.array_split(taken, -(-taken.size // _ROWS_AT_ONCE))
+    own = np.vstack([likelihood.by_lithology(likelihood(part)[0]) for part in parts]) * SHARES
+    running = np.cumsum(np.vstack([0 * SHARES, own / own.sum(axis=1, keepdims=True)]), axis=0)
+    top, base = (np.searchsorted(depth[taken], depth + way * _LOCAL_LENGTH) for way in (-1, 1))
+    local = (running[base] - running[top] + SHARES) / (base - top + 1)[:, None]
+    return _LOCAL_SHARE * local + (1 - _LOCAL_SHARE) * SHARES
+
+
+def _posterior(
+    likelihood: Likelihood, rows: np.ndarray, prior: np.ndarray
+) -> dict[str, np.ndarray]:
+    rocks, size = likelihood.rocks, len(prior)
+    volumes, counts = rocks.volumes.astype(np.float32), np.diff(rocks.starts)
+    found = {
+        "mean": np.full((size, len(VOLUMES)), np.nan),
+        "draws": np.full((size, _RESAMPLED, len(VOLUMES)), np.nan, dtype=np.float32),
+        "lithology": np.full(prior.shape, np.nan),
+        "misfit": np.full(size, np.nan),
     }
-    for i, name in enumerate(COMPONENTS):
-        found[name] = (dim, means[i])
-        found |= {f"{name}_{p}": (dim, bands[j, i]) for j, p in enumerate(PERCENTILE_NAMES)}
-    result = xr.Dataset(found, well[names[0]].coords)
-    result = result.assign_coords(component=list(COMPONENTS), lithology=list(CLASSES))
-    text = "The evaluation takes no account of resistivity or of bad hole."
-    unused = {"resistivity", "caliper"} & set(well)
-    return with_remarks(result, [warning("unused_logs", text)] if unused else [])
+    evenly = (np.arange(_RESAMPLED) + 0.5) / _RESAMPLED
+    for part in np.array_split(rows, -(-rows.size // _ROWS_AT_ONCE)):
+        weights, found["misfit"][part] = likelihood(part)
+        kinds = likelihood.by_lithology(weights) * prior[part]
+        total = kinds.sum(axis=1, keepdims=True)
+        found["lithology"][part] = kinds / total
+        weights *= np.repeat((prior[part] / counts / total).astype(np.float32), counts, axis=1)
+        found["mean"][part] = weights @ volumes
+        running = np.cumsum(weights, axis=1, out=weights)
+        found["draws"][part] = volumes[
+            [np.searchsorted(each, evenly * each[-1]) for each in running]
+        ]
+    return found
+
+
+def _follow_interpreted(found: dict[str, np.ndarray], measured: Measurements) -> None:
+    """An interpreter knows more of the field than these priors do, but not of rock in a washout."""
+    trust = np.clip(1 - 2 * measured.bad_hole, 0, 1) * (found["misfit"] < _UNEXPLAINED)
+    shift = np.zeros(found["mean"].shape)
+    given = np.zeros(shift.shape, dtype=bool)
+    for index, name in enumerate(VOLUMES):
+        if name in measured.interpreted:
+            given[:, index] = np.isfinite(measured.interpreted[name])
+            shift[:, index] = trust * np.nan_to_num(
+                measured.interpreted[name] - found["mean"][:, index]
+            )
+    solids = slice(len(SOLIDS))
+    # The solids that were not given make room for those that were.
+    others = np.where(given, 0, found["mean"])[:, solids]
+    shift[:, solids] -= (
+        shift[:, solids].sum(axis=1, keepdims=True)
+        * others
+        / others.sum(axis=1, keepdims=True).clip(1e-9)
+    )
+    for name, change in (("mean", shift), ("draws", shift[:, None])):
+        moved = np.clip(found[name] + change, 0, 1).astype(found[name].dtype)
+        moved[..., solids] /= moved[..., solids].sum(axis=-1, keepdims=True)
+        found[name] = moved
+
+
+def _labelled(
+    found: dict[str, np.ndarray], likelihood: Likelihood, well: xr.Dataset, seed: int
+) -> xr.Dataset:
+    along = "depth" if "depth" in well.dims else "sample"
+    result = xr.Dataset(coords={"lithology": list(LITHOLOGIES), "component": list(VOLUMES)})
+    result = result.assign_coords({along: well[along]})
+
+    def add(name: str, values: np.ndarray, meaning: str, units: str = "v/v") -> None:
+        result[name] = (along, values, {"units": units, "long_name": meaning})
+
+    bands = percentiles(found["draws"], axis=1, rank="predictive")
+    for index, name in enumerate(VOLUMES):
+        meaning = name.replace("_", " ").capitalize() + ", of the solid" * (name in SOLIDS)
+        add(name, found["mean"][:, index], f"{meaning}, posterior mean")
+        for percent, band in zip(PERCENTS, bands, strict=True):
+            add(f"{name}_p{percent}", band[:, index], percentile_label(meaning, percent))
+    for percent, band in plug_band(*bands[..., VOLUMES.index("porosity")]).items():
+        add(f"plug_porosity_p{percent}", band, percentile_label("Porosity of a plug", percent))
+    shale = (
+        likelihood.gamma_ray() / _SHALE_GAMMA_RAY
+        if "gamma_ray" in likelihood.measured.values
+        else np.nan * found["misfit"]
+    )
+    add("gamma_ray_index", shale, "Gamma ray over that of this well's shale", "")
+    add("bad_hole", likelihood.measured.bad_hole, "From 0 in good hole to 1 in a washout", "")
+    add(
+        "misfit", found["misfit"], "Mean squared misfit of the closest rock, in standard errors", ""
+    )
+    kept = np.random.default_rng(seed).permutation(np.arange(_KEPT) * (_RESAMPLED // _KEPT) + 3)
+    result["draws"] = (
+        ("draw", "component", along),
+        found["draws"][:, kept].transpose(1, 2, 0),
+        {"units": "v/v"},
+    )
+    result["lithology_probability"] = (("lithology", along), found["lithology"].T, {"units": ""})
+    return result
+
+
+def plug_band(low: np.ndarray, median: np.ndarray, high: np.ndarray) -> dict[int, np.ndarray]:
+    """P10 and P90 of a plug's porosity, from the percentiles of the porosity that the logs see."""
+    scatter = 1.2816 * PLUG_SCATTER
+    return {
+        10: (median - np.hypot(median - low, scatter)).clip(0),
+        90: median + np.hypot(high - median, scatter),
+    }
+
+
+def _remarks(result: xr.Dataset, likelihood: Likelihood, name: str) -> list[Remark]:
+    measured, levels = likelihood.measured, likelihood.levels
+    used = listing([each.replace("_", " ").replace("pef", "PEF") for each in measured.values])
+    found = [note("evaluation", x) for x in (f"The evaluation uses {used}.", *measured.notes)]
+    if "gamma_ray" in measured.values:
+        shale = _SHALE_GAMMA_RAY * np.exp(levels["gamma_ray_scale"]) + levels["gamma_ray_offset"]
+        found.append(
+            note("evaluation", f"An ordinary shale in this well reads about {shale:.0f} API.")
+        )
+    if levels["pef"] > _BARITE:
+        text = f"PEF reads {levels['pef']:.1f} too high, as it does in barite mud, so it counts for little."
+        found.append(note("evaluation", text))
+    if measured.values.keys().isdisjoint(("density", "neutron", "porosity")):
+        text = "No log measures porosity, so the volumes are little more than the prior."
+        found.append(warning("evaluation", text, "Give a density or a neutron log.", subject=name))
+    misfit = result["misfit"].values
+    if (share := np.mean(misfit[np.isfinite(misfit)] > _UNEXPLAINED)) > 0.1:
+        text = f"No rock that the evaluation knows explains the logs in {share:.0%} of samples."
+        remedy = "Check their units and the hole, or set `end_points`."
+        found.append(warning("evaluation", text, remedy, subject=name))
+    return found

@@ -68,6 +68,15 @@ def constant_cement(rock: Rock) -> Moduli:
     )
 
 
+@frame("patchy_cement", needs=_PRESSURE)
+def patchy_cement(rock: Rock) -> Moduli:
+    own = _constants(rock, "cemented_share", "cement_volume")
+    connected = rock.constants["connected_cement"]
+    return physics.patchy_cement(
+        rock.solid, connected=connected, **own, **_pressed(rock) | _cemented(rock)
+    )
+
+
 @frame("vernik_kachanov", needs=_PRESSURE)
 def vernik_kachanov(rock: Rock) -> Moduli:
     return physics.vernik_kachanov_sand(

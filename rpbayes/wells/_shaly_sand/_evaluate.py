@@ -24,8 +24,9 @@ from rpbayes._core import (
 from rpbayes.errors import InputError, suggest
 from rpbayes.physics import lithotype_code
 
-from ._edits import has, name_of, noted, warned
-from ._evaluation_model import (
+from .._edits import has, name_of, noted, warned
+from .._minerals import SOLIDS
+from ._equations import (
     MOST_POROUS,
     Logs,
     Values,
@@ -34,7 +35,8 @@ from ._evaluation_model import (
     shale_volume,
     solve,
 )
-from ._evaluation_parameters import CLEAN, FEWEST, SHALE, Choice, Parameters, at, choose, spans
+from ._lithology import checked_lithotypes
+from ._parameters import CLEAN, FEWEST, SHALE, Choice, Parameters, at, choose, spans
 
 type ClayMethod = Literal["linear", "larionov_tertiary", "larionov_older"]
 
@@ -154,6 +156,14 @@ def evaluate_logs(
         )
     notes += [f"{name}: {choice.text(name)} ({choice.origins[name]})." for name in choice.spans]
     result = _dataset(well, rows, found)
+    stated = {name: result[probability_name(name)].values for name in LITHOTYPES}
+    checked, doubts = checked_lithotypes(well, stated)
+    for name, values in checked.items():
+        meaning = {"units": "v/v", "long_name": f"Probability of {name}"}
+        result[probability_name(name)] = (result["clay"].dims, values, meaning)
+    likeliest = np.argmax(list(checked.values()), axis=0)
+    known = np.isfinite(result["lithotype"].values) & (likeliest < len(LITHOTYPES))
+    result["lithotype"].values[:] = np.where(known, likeliest, np.nan)
     table = {name: [*span, choice.origins[name]] for name, span in choice.spans.items()}
     result.attrs = {
         "name": name_of(well),
@@ -161,7 +171,7 @@ def evaluate_logs(
         "parameters": json.dumps(table),
     }
     return with_remarks(
-        result, [dataclasses.replace(x, subject=name_of(well)) for x in choice.warnings]
+        result, [dataclasses.replace(x, subject=name_of(well)) for x in choice.warnings] + doubts
     )
 
 
@@ -300,6 +310,8 @@ def with_evaluation(
 ) -> xr.Dataset:
     """The well with `clay`, `porosity` and `water_saturation` from `evaluate_logs`.
 
+    From `evaluate_minerals`, the other minerals come with the clay.
+
     Parameters
     ----------
     well, evaluation
@@ -326,18 +338,34 @@ def with_evaluation(
     check_evaluated(well, evaluation)
     filled = roles_to_fill(well, evaluation, replace)
     result = well.drop_vars([name for role in filled for name in FILLED[role]], errors="ignore")
-    for role in filled:
+    curves = {role: evaluation[role].values for role in filled}
+    if is_mineral(evaluation):
+        organic = has(well, "toc") or has(well, "kerogen")
+        solids = [
+            name for name in SOLIDS if "clay" in filled and not (name == "kerogen" and organic)
+        ]
+        curves |= {name: evaluation[name].values for name in solids}
+        if (water := curves.get("water_saturation")) is not None:
+            curves["water_saturation"] = np.where(water > _CLEAR_SATURATION, 1.0, water)
+    for role, values in curves.items():
         attributes = {"units": "v/v", "source": EVALUATED}
-        attributes |= {"basis": "volume"} if role == "clay" else {}
-        result[role] = (evaluation[role].dims, evaluation[role].values, attributes)
+        attributes |= {"basis": "volume"} if role in SOLIDS else {}
+        result[role] = (evaluation[role].dims, values, attributes)
     for role in (role for role in replace if role not in filled):
         result = warned(result, "evaluation", f"{role} could not be evaluated, so is not replaced.")
     return noted(result, *(f"{role} is evaluated from the raw logs." for role in filled))
 
 
+def is_mineral(evaluation: xr.Dataset) -> bool:
+    return "lithology_probability" in evaluation
+
+
 def check_evaluated(well: xr.Dataset, evaluation: xr.Dataset) -> None:
-    if "lithotype" not in evaluation:
-        raise InputError("This is not an evaluation", remedy="Give what evaluate_logs returned")
+    if "lithotype" not in evaluation and not is_mineral(evaluation):
+        raise InputError(
+            "This is not an evaluation",
+            remedy="Give what evaluate_logs or evaluate_minerals returned",
+        )
     if not all(d in evaluation.dims and well[d].equals(evaluation[d]) for d in well.dims):
         raise InputError("The evaluation has other samples than the well", remedy="Evaluate it")
 

@@ -22,8 +22,9 @@ from rpbayes._core import (
 )
 from rpbayes.io import join_wells
 
-from ._edits import fault, has, name_of
-from ._evaluation import LITHOTYPES, check_evaluated
+from .._edits import fault, has, name_of
+from .._minerals import plug_band
+from ._evaluate import LITHOTYPES, check_evaluated, is_mineral
 
 type Agreement = dict[str, float]
 _BAND = [f"total_porosity_{name}" for name in PERCENTILE_NAMES]
@@ -79,9 +80,13 @@ def check_evaluation(
     True
     """
     check_evaluated(well, evaluation)
-    logs = _log_scores(well, evaluation)
-    picks = [json.loads(x.attrs["parameters"])["gamma_ray_shale"] for x in (evaluation, *others)]
-    found = unlike_shales(picks)
+    if is_mineral(evaluation):
+        logs, found = {}, []
+        evaluation = evaluation.rename({name.removeprefix("total_"): name for name in _BAND})
+    else:
+        logs = _log_scores(well, evaluation)
+        picks = [json.loads(x.attrs["parameters"]) for x in (evaluation, *others)]
+        found = unlike_shales([each["gamma_ray_shale"] for each in picks])
     if core is None:
         return EvaluationCheck(logs, {}, None, found)
     plugs = _at_plugs(core, well, evaluation, tolerance)
@@ -91,10 +96,10 @@ def check_evaluation(
         scores["evaluated_beside_file"] = _core_score(beside)
         scores["file"] = _agreement(plugs["file_porosity"].values, plugs["porosity"].values)
     found += coverage_warnings(
-        scores["evaluated"]["coverage_percent"] / 100,
+        scores["evaluated"]["plug_coverage_percent"] / 100,
         "the porosities of the core plugs",
         subject=name_of(well),
-        if_narrow="They leave out depth mismatch and beds thinner than the log resolves.",
+        if_narrow="Check the depths of the core, and the end points.",
         independent_cases=plugs["porosity"].size,
     )
     return EvaluationCheck(logs, scores, plugs, found)
@@ -167,4 +172,7 @@ def _at_plugs(
 def _core_score(plugs: xr.Dataset) -> Agreement:
     low, median, high, truth = (plugs[name].values for name in (*_BAND, "porosity"))
     held = 100 * coverage(low, high, truth)
-    return _agreement(median, truth) | {"coverage": held, "coverage_percent": held}
+    band = plug_band(low, median, high)
+    of_plugs = 100 * coverage(band[10], band[90], truth)
+    found = {"coverage": held, "coverage_percent": held, "plug_coverage_percent": of_plugs}
+    return _agreement(median, truth) | found

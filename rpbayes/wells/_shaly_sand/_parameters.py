@@ -13,7 +13,7 @@ from rpbayes import physics
 from rpbayes._core import Remark, warning
 from rpbayes.errors import InputError, suggest
 
-from ._evaluation_model import Logs, porosity_of, shale_volume, solve
+from ._equations import Logs, porosity_of, shale_volume, solve
 
 type Span = tuple[float, float]
 type Parameters = Mapping[str, float | Sequence[float]]

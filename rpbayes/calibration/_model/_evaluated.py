@@ -1,0 +1,105 @@
+"""The inputs of a model with `raw_logs`: volumes from the multi-mineral evaluation."""
+
+from __future__ import annotations
+
+import hashlib
+import logging
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rpbayes import wells
+from rpbayes._core import MINERAL_ROLES, SOLID_ROLES, listing, quietly, remarks
+from rpbayes.wells import SOLIDS, VOLUMES
+
+from .._recipes import Prior, all_constants, forward, load_model, quantile
+
+logger = logging.getLogger("rpbayes")
+
+EVALUATED = "evaluated_"
+POROSITY_LOGS = ("density", "neutron", "porosity")
+INTERPRETED = ("porosity", "water_saturation", *SOLID_ROLES)
+_MOST_KEPT = 100
+
+# A study asks for the same well's evaluation in its checks, its fit and each blind test.
+_kept: dict[str, dict[str, tuple[Any, ...]]] = {}
+
+
+def logs_of(well: xr.Dataset) -> list[str]:
+    """The curves of the well that the evaluation reads."""
+    roles = dict.fromkeys((*wells.MINERAL_LOGS, *INTERPRETED))
+    return [role for role in roles if wells.has(well, role)]
+
+
+def evaluated(well: xr.Dataset) -> xr.Dataset:
+    """The well with `evaluated_porosity` and the like. Neither Vp nor Vs has any part in them.
+
+    `evaluated_spread` is the standard deviation of log Vp that the evaluation's doubt amounts to.
+    A well that has these curves keeps them, unless a log has since been changed or hidden.
+    """
+    dimension = "depth" if "depth" in well.dims else "sample"
+    if not (roles := logs_of(well)):
+        return well.drop_vars([name for name in map(str, well) if name.startswith(EVALUATED)])
+    read = [
+        name
+        for name in (*roles, "depth", "caliper", "bit_size", "density_correction")
+        if name in well
+    ]
+    source = hashlib.sha256(" ".join(read).encode())
+    for name in read:
+        source.update(np.nan_to_num(well[name].values.astype(float), nan=-1e9).tobytes())
+    key = source.hexdigest()
+    if EVALUATED + "porosity" in well and well[EVALUATED + "porosity"].attrs.get("checksum") == key:
+        return well
+    if key not in _kept:
+        logger.info("Evaluating the logs of %s", well.attrs.get("name", "a well"))
+        if len(_kept) >= _MOST_KEPT:
+            del _kept[next(iter(_kept))]
+        _kept[key] = _curves(well, key)
+    return well.assign({EVALUATED + name: (dimension, *each) for name, each in _kept[key].items()})
+
+
+def _curves(well: xr.Dataset, key: str) -> dict[str, tuple[Any, ...]]:
+    with quietly():
+        found = wells.evaluate_minerals(well)
+    curves = {name: found[name].values for name in (*VOLUMES, "gamma_ray_index", "bad_hole")}
+    curves["spread"] = _velocity_spread(found["draws"])
+    attributes = {name: {"units": "v/v" if name in VOLUMES else ""} for name in curves}
+    doubts = "\n".join(map(str, remarks(found, "warning")))
+    attributes["porosity"] |= {"checksum": key, "doubts": doubts}
+    return {name: (values.astype(float), attributes[name]) for name, values in curves.items()}
+
+
+def _velocity_spread(draws: xr.DataArray) -> np.ndarray:
+    recipe = load_model("mixed_rock")
+    constants = {
+        name: float(quantile(each.value, 0.5)) if isinstance(each.value, Prior) else each.value
+        for name, each in all_constants(recipe).items()
+    }
+    logs = {name: draws.sel(component=name).values.astype(float) for name in VOLUMES}
+    # The forward model takes the minerals as fractions of what kerogen leaves.
+    minerals = [name for name in SOLIDS if name != "kerogen"]
+    total = np.sum([logs[name] for name in minerals], axis=0)
+    logs |= {name: logs[name] / total for name in minerals}
+    logs["brine"] = logs.pop("water_saturation")
+    logs["hydrocarbon"] = 1 - logs["brine"]
+    return np.log(forward(recipe, constants, logs).vp).std(axis=0)
+
+
+def as_interpreted(well: xr.Dataset) -> xr.Dataset:
+    """An evaluated well with its volumes as its curves, wherever a log speaks of porosity."""
+    speaks = np.zeros(well[EVALUATED + "porosity"].size, dtype=bool)
+    for role in (role for role in POROSITY_LOGS if role in well):
+        speaks |= np.isfinite(well[role].values)
+    volumes = {
+        name: (each := well[EVALUATED + name]).where(xr.Variable(each.dims, speaks | ~speaks.any()))
+        for name in VOLUMES
+    }
+    replaced = (*INTERPRETED, *MINERAL_ROLES, "oil_saturation", "gas_saturation")
+    return well.drop_vars(replaced, errors="ignore").assign(volumes)
+
+
+def evaluation_note(well: xr.Dataset) -> str:
+    names = [role.replace("_", " ") for role in logs_of(well)]
+    return f"Minerals, porosity and saturation are evaluated from {listing(names)}."

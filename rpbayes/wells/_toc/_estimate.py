@@ -1,0 +1,260 @@
+"""A TOC log with its interval: from published constants, or from lines fitted to cores."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rpbayes import physics
+from rpbayes._core import (
+    PERCENTS,
+    Remark,
+    coverage,
+    coverage_warnings,
+    listing,
+    note,
+    percentile_label,
+    public,
+    remark_attributes,
+    rms,
+    warning,
+)
+from rpbayes.errors import InputError
+
+from .._edits import depths, fault, has, name_of
+from .._minerals import evaluate_minerals
+from ._lines import FEWEST_CORES, NO_INDICATOR, Line, at, fit_lines, moments
+
+_DEVIATES = np.array([NormalDist().inv_cdf(percent / 100) for percent in PERCENTS])[:, None]
+_SOURCE_ROCKS = ["shale", "organic shale", "marl"]
+# A baseline shale is not barren.
+_BACKGROUND = 0.008
+# The error of the root of TOC by the published constants: 0.015 to 0.04 about a TOC of 0.025.
+_UNCALIBRATED = 0.04
+# Lean shale, for the mass balance: porosity, and the densities of its fluid and minerals.
+_LEAN_SHALE = {"porosity": 0.06, "fluid_density": 0.9, "mineral_density": 2.72}
+_FOLDS = 5
+# Logs are of use if they leave less than this share of the error of the cores' plain mean.
+_USEFUL = 0.9
+_WORDS = {
+    "passey_density": "Passey's method with density",
+    "passey_neutron": "Passey's method with neutron",
+    "passey_sonic": "Passey's method with the sonic",
+    "schmoker": "Schmoker's relation",
+    "mass_balance": "a mass balance on density",
+    NO_INDICATOR: "the cores' mean",
+}
+
+
+@public
+def estimate_toc(
+    well: xr.Dataset,
+    *,
+    cores: xr.Dataset | None = None,
+    like: xr.Dataset | None = None,
+    maturity: float = 10.5,
+    max_shift: float = 15.0,
+    sonic: bool = False,
+) -> xr.Dataset:
+    """Total organic carbon along a well, by the methods of Passey and Schmoker and by density.
+
+    With cores, each method is calibrated on them, and methods and core-to-log shifts are weighed by
+    how well they fit. Without, the published constants are used, with wide intervals and a warning.
+    Outside the cored interval, rock that is not shale or marl gets no TOC, and a washout a blank.
+
+    Parameters
+    ----------
+    well
+        With density, or with resistivity and neutron.
+    cores
+        With `toc` by depth, from `read_well`.
+    like
+        What this call returned for a cored well, to use its calibration here.
+    maturity
+        Passey's level of organic maturity, about 6 to 10.5. Cores replace it.
+    max_shift
+        The largest shift, in m, between the depths of cores and of logs. 0 if they match.
+    sonic
+        Whether to use the sonic too. Do not if the TOC is to help predict Vp.
+
+    Returns
+    -------
+    xarray.Dataset
+        `toc_p10`, `toc_p50` and `toc_p90` as mass fractions, which `plot.logs` draws. With cores,
+        also `core_toc` at their shifted depths, and the attributes `shift` (P10, P50 and P90 in m,
+        to add to the cores' depths) and `held_out` (JSON: scores on cores left out in blocks).
+
+    Examples
+    --------
+    After ``rpbayes example raw_logs raw``:
+
+    >>> toc = rpbayes.wells.estimate_toc(rpbayes.read_well("raw/a.las"))
+    >>> [each.kind for each in rpbayes.remarks(toc, "warning")]
+    ['uncalibrated']
+    """
+    depth, name = depths(well), name_of(well)
+    if not (0 <= max_shift <= 100 and 4 <= maturity <= 14):
+        raise InputError(
+            "max_shift or maturity is out of range",
+            remedy="Give 0 to 100 m, and a level of 4 to 14",
+        )
+    rock = evaluate_minerals(well, ignore=[x for x in ("toc", "kerogen") if x in well])
+    source = (
+        rock["lithology_probability"].sel(lithology=_SOURCE_ROCKS).sum("lithology").values > 0.5
+    )
+    washout = rock["bad_hole"].values > 0.5
+    indicators = {k: np.where(washout, np.nan, x) for k, x in _indicators(well, sonic).items()}
+    result, found = xr.Dataset(coords={"depth": well["depth"]}), []
+    if cores is not None:
+        result, lines, found = _calibrate(result, indicators, cores, max_shift, name)
+        cored = depth[np.isfinite(result["core_toc"].values)]
+        source |= (depth >= cored.min()) & (depth <= cored.max())
+    elif like is not None:
+        if "lines" not in getattr(like, "attrs", ()):
+            raise InputError("`like` has no calibration", remedy="Give the result for a cored well")
+        lines = {key: Line(**each) for key, each in json.loads(like.attrs["lines"]).items()}
+        found.append(note("toc", f"TOC is calibrated on the cores of {like.attrs['name']}."))
+    if cores is None and like is None:
+        mean, error = _published(indicators, source, maturity)
+        methods = listing([_WORDS[key] for key in indicators])
+        text = f"TOC comes from the published constants of {methods}, and its interval is an assumption."
+        found.append(warning("uncalibrated", text, "Give cores with TOC.", subject=name))
+    else:
+        mean, error = moments(lines, indicators)
+    logged = np.isfinite(list(indicators.values())).any(axis=0)
+    for percent, root in zip(PERCENTS, mean + _DEVIATES * error, strict=True):
+        values = np.where(logged, np.where(source, root.clip(0, 0.6) ** 2, 0.0), np.nan)
+        meaning = percentile_label("Total organic carbon", percent)
+        result[f"toc_p{percent}"] = ("depth", values, {"units": "w/w", "long_name": meaning})
+    found.append(
+        note(
+            "toc",
+            f"{np.mean(~source[logged]):.0%} of samples are not shale or marl, and get no TOC.",
+        )
+    )
+    if "schmoker" in indicators:
+        found.append(
+            note("toc", "TOC rests on density, so a model's good fit to density proves little.")
+        )
+    return result.assign_attrs(name=name, **remark_attributes(found))
+
+
+def _indicators(well: xr.Dataset, sonic: bool) -> dict[str, np.ndarray]:
+    """Passey's separations from an arbitrary baseline, and TOC by the two density methods."""
+    found = {}
+    if has(well, "resistivity"):
+        changes = {
+            "passey_density": ("density", "density_change", lambda x: x - 2.6),
+            "passey_neutron": ("neutron", "neutron_change", lambda x: x - 0.25),
+            "passey_sonic": ("vp", "slowness_change", lambda x: 304.8 / x - 80),
+        }
+        for name, (role, keyword, change) in changes.items():
+            if has(well, role) and (sonic or role != "vp"):
+                given = {keyword: change(well[role].values)}
+                found[name] = physics.delta_log_r(well["resistivity"].values, baseline=1.0, **given)
+    if has(well, "density"):
+        found["schmoker"] = physics.schmoker(well["density"].values)
+        found["mass_balance"] = physics.toc_from_density(well["density"].values, **_LEAN_SHALE)
+    if not found:
+        cause = "TOC needs a density log, or resistivity with a neutron log"
+        raise fault(well, cause, "Name them in `curves`, or set sonic = true to use the sonic")
+    return found
+
+
+def _published(
+    indicators: dict[str, np.ndarray], source: np.ndarray, maturity: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The mean of the methods, whose disagreement widens the interval."""
+    roots = []
+    for name, values in indicators.items():
+        if name.startswith("passey"):
+            shale = values[source & np.isfinite(values)]
+            # The leanest tenth of the well's shale is taken as its baseline.
+            baseline = np.quantile(shale, 0.1) if shale.size else np.nan
+            values = _BACKGROUND + physics.passey(values - baseline, maturity=maturity)
+        roots.append(np.sqrt(values.clip(0)))
+    known = np.ma.masked_invalid(roots)
+    return known.mean(axis=0).filled(np.nan), np.hypot(known.std(axis=0).filled(0), _UNCALIBRATED)
+
+
+def _calibrate(
+    result: xr.Dataset,
+    indicators: dict[str, np.ndarray],
+    cores: xr.Dataset,
+    max_shift: float,
+    name: str,
+) -> tuple[xr.Dataset, dict[str, Line], list[Remark]]:
+    depth = result["depth"].values
+    if not has(cores, "toc") or "depth" not in cores.coords:
+        raise fault(cores, "The cores need a depth and TOC", "Name them in `curves`")
+    where, toc = cores["depth"].values, cores["toc"].values
+    use = np.flatnonzero(
+        np.isfinite(toc) & (where >= depth[0] - max_shift) & (where <= depth[-1] + max_shift)
+    )
+    if use.size < FEWEST_CORES:
+        cause = f"Only {use.size} cores with TOC lie within the logs, and {FEWEST_CORES} are needed"
+        raise fault(cores, cause, "Check the well, the depths and their unit")
+    use = use[np.argsort(where[use])]
+    where, toc = where[use], toc[use]
+    fit = fit_lines(depth, indicators, where, np.sqrt(toc), max_shift)
+    shift = fit.shifts[np.searchsorted(np.cumsum(fit.shift_weights), np.array(PERCENTS) / 100)]
+    placed = np.full(depth.size, np.nan)
+    placed[np.searchsorted(depth, where + shift[1]).clip(0, depth.size - 1)] = toc
+    scores = _held_out(depth, indicators, where, toc, max_shift)
+    result = result.assign(core_toc=("depth", placed, {"units": "w/w"})).assign_attrs(
+        shift=shift,
+        held_out=json.dumps(scores),
+        lines=json.dumps({key: asdict(x) for key, x in fit.lines.items()}),
+    )
+    shares = [f"{_WORDS[key]} ({x.weight:.0%})" for key, x in fit.lines.items() if x.weight >= 0.05]
+    text = f"The cores lie {shift[1]:+.1f} m deeper on the logs (P10 to P90: {shift[0]:+.1f} to {shift[2]:+.1f} m)."
+    found = [note("toc", f"TOC is calibrated on {toc.size} cores, and rests on {listing(shares)}.")]
+    found += [note("toc", text)] * bool(max_shift)
+    if scores["rms"] > _USEFUL * scores["rms_of_mean"]:
+        text = (
+            f"The logs predict TOC poorly: on cores left out, the RMS error is {100 * scores['rms']:.2f} "
+            f"weight percent, against {100 * scores['rms_of_mean']:.2f} for the mean of the other cores."
+        )
+        found.append(warning("no_skill", text, "Use the interval, not the median.", subject=name))
+    held = scores["coverage_percent"] / 100
+    found += coverage_warnings(
+        held, "the TOC of cores left out", subject=name, independent_cases=toc.size
+    )
+    return result, fit.lines, found
+
+
+def _held_out(
+    depth: np.ndarray,
+    indicators: dict[str, np.ndarray],
+    where: np.ndarray,
+    toc: np.ndarray,
+    max_shift: float,
+) -> dict[str, Any]:
+    """Each block of cores is predicted from the rest, which alone give the shift too.
+
+    The plain regression is least squares on all the indicators, at the likeliest shift.
+    """
+    bands, plain, mean = np.empty((3, toc.size)), np.empty(toc.size), np.empty(toc.size)
+    for rows in np.array_split(np.arange(toc.size), _FOLDS):
+        seen = np.delete(np.arange(toc.size), rows)
+        fit = fit_lines(depth, indicators, where[seen], np.sqrt(toc[seen]), max_shift)
+        logs = {k: at(depth, x, where + fit.shifts[:, None]) for k, x in indicators.items()}
+        means, errors = moments(fit.lines, {k: x[:, rows] for k, x in logs.items()})
+        centre = fit.shift_weights @ means
+        error = np.sqrt(fit.shift_weights @ (errors**2 + (means - centre) ** 2))
+        bands[:, rows], mean[rows] = (centre + _DEVIATES * error).clip(0) ** 2, toc[seen].mean()
+        best = np.ma.masked_invalid([x[fit.shift_weights.argmax()] for x in logs.values()]).T
+        design = np.column_stack([np.ones(toc.size), (best - best[seen].mean(axis=0)).filled(0)])
+        plain[rows] = design[rows] @ np.linalg.lstsq(design[seen], toc[seen], rcond=1e-4)[0]
+    return {
+        "count": toc.size,
+        "rms": rms(bands[1] - toc),
+        "rms_of_mean": rms(mean - toc),
+        "rms_of_regression": rms(plain.clip(0) - toc),
+        "coverage_percent": 100 * coverage(bands[0], bands[2], toc),
+    }
