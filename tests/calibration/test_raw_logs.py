@@ -171,7 +171,7 @@ def test_a_zone_has_the_same_constants_in_every_well(synthetic):
         )
         ends = well.depth.values[[0, 400, -1]]
         tops = xr.Dataset(
-            {"top": ("zone", ends[:2]), "base": ("zone", ends[1:] + [0, 1])}, {"zone": list(order)}
+            {"top": ("zone", ends[:2]), "base": ("zone", [ends[1], ends[2] + 1])}, {"zone": list(order)}
         )
         return rpbayes.wells.add_zones(well, tops)
 

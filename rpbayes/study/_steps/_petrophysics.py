@@ -190,7 +190,7 @@ def check(settings: Petrophysics, evaluations: Evaluations, tables: Tables) -> N
 def _describe(evaluation: xr.Dataset) -> dict[str, Any]:
     if is_mineral(evaluation):
         kinds = evaluation["lithology_probability"]
-        return {"lithology_shares": kinds.mean(kinds.dims[1]).to_series().to_dict()}
+        return {"lithology_shares": kinds.mean(kinds.dims[1:]).to_series().to_dict()}
     return {
         "parameters": {
             name: dict(zip(("lower", "upper", "origin"), entry, strict=True))

@@ -109,7 +109,8 @@ def estimate_toc(
     )
     washout = rock["bad_hole"].values > 0.5
     indicators = {k: np.where(washout, np.nan, x) for k, x in _indicators(well, sonic).items()}
-    result, found = xr.Dataset(coords={"depth": well["depth"]}), []
+    result = xr.Dataset(coords={"depth": well["depth"]})
+    found: list[Remark] = []
     if cores is not None:
         result, lines, found = _calibrate(result, indicators, cores, max_shift, name)
         cored = depth[np.isfinite(result["core_toc"].values)]
