@@ -8,6 +8,7 @@ import numpy as np
 
 from ._backend import Value, exp, log, maximum, weighted_sum
 from ._formula import formula, valid_where
+from ._logs import LOGGED_DENSITY, Logged
 from ._ranges import DENSITY, FRACTION, WHOLE, Each, Range
 from ._records import LogReadings
 
@@ -17,8 +18,8 @@ _READINGS = {
     "neutron": Range(-1, 2, too_high=FRACTION.too_high),
     "gamma_ray": Range(0, 1e5),
 }
-_RESISTIVITY = Range(0, 1e7, "ohm.m").positive
-_CHANGE = Range(-1000, 1000)
+_RESISTIVITY = Logged(0, 1e9, "ohm.m", open_low=True)
+_CHANGE = Logged(-1000, 1000)
 
 
 def _electron_density(density: Value) -> Value:
@@ -98,7 +99,7 @@ def passey(separation: Value, *, maturity: Value) -> Value:
     return maximum(0.01 * separation * exp(np.log(10) * (2.297 - 0.1688 * maturity)), 0.0)
 
 
-@formula(density=DENSITY.positive)
+@formula(density=LOGGED_DENSITY)
 def schmoker(density: Value) -> Value:
     """TOC as a mass fraction, from bulk density in g/cc (Schmoker and Hester 1983).
 
@@ -113,7 +114,7 @@ def schmoker(density: Value) -> Value:
 
 
 @formula(
-    density=DENSITY.positive,
+    density=LOGGED_DENSITY,
     porosity=FRACTION,
     fluid_density=DENSITY,
     mineral_density=DENSITY.positive,

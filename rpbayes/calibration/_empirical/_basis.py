@@ -13,6 +13,8 @@ from ._table import RAW_LOGS, ROCK, ROCK_COLUMNS, LogTable
 
 # The level of a curve is free where there is no physics to give it.
 _FREE_LEVEL = 3.0
+FORM_WEIGHTS = np.array([0.3, 0.15, 0.45, 0.1])
+"""Of `Basis.forms`, before any test."""
 
 
 @dataclass(frozen=True)
@@ -31,9 +33,9 @@ class Terms:
 class _Knots:
     """A Matern 3/2 process, as far as its values at a few samples determine it."""
 
-    def __init__(self, points: np.ndarray, columns: np.ndarray, prior: Smoothness) -> None:
-        self._columns, self._length = columns, prior.length
-        points = points[:, columns]
+    def __init__(self, points: np.ndarray, stretch: np.ndarray, prior: Smoothness) -> None:
+        self._stretch, self._length = stretch, prior.length
+        points = points * stretch
         # Most follow the samples. The rest go where there is none yet, so rare rock has some.
         chosen = [
             *np.linspace(0, len(points) - 1, min(3 * prior.knots // 4, len(points))).astype(int)
@@ -53,7 +55,7 @@ class _Knots:
         return (1 + distance) * np.exp(-distance)
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
-        return self._correlation(points[:, self._columns]) @ self._whitening
+        return self._correlation(points * self._stretch) @ self._whitening
 
 
 def _distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -61,7 +63,7 @@ def _distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 class Basis:
-    """Two Gaussian processes, one that sees depth and one that does not, and linear terms.
+    """Linear terms, and three Gaussian processes: slow in depth, blind to it, and quick in it.
 
     `inputs` are raw logs, "vp", "depth" and `ROCK`. `expected` is the physics in each table, or
     None if there is none.
@@ -91,7 +93,7 @@ class Basis:
         pef = np.concatenate([each["pef"] for each in tables])
         self._mean_pef = np.nanmean(pef) if np.isfinite(pef).any() else np.nan
         deep = np.array(self._names) == "depth"
-        self._processes = [_Knots(points, each, prior) for each in (deep | ~deep, ~deep)]
+        self._processes = [_Knots(points, np.where(deep, x, 1), prior) for x in (1, 0, prior.layering)]
 
     def _points(self, table: LogTable) -> np.ndarray:
         columns = np.column_stack([table[name] for name in self._names])
@@ -123,17 +125,13 @@ class Basis:
     def forms(self, size: int) -> np.ndarray:
         """The forms that the discrepancy may take, as (form, function): a factor on each function.
 
-        They are curved or nearly linear, each with depth and without.
+        They are each process in turn, and then a nearly linear form without depth.
         """
-        first, second = (process.size for process in self._processes)
-        factors = np.ones((4, size))
-        factors[:, :first] = np.array([1, 0, 0.2, 0])[:, None]
-        factors[:, first : first + second] = np.array([0, 1, 0, 0.2])[:, None]
+        factors = np.ones((len(FORM_WEIGHTS), size))
+        ends = np.cumsum([0, *(process.size for process in self._processes)])
+        sizes = ([1, 0, 0, 0], [0, 1, 0, 0.2], [0, 0, self._prior.layered_amplitude, 0])
+        for start, end, each in zip(ends, ends[1:], sizes, strict=False):
+            factors[:, start:end] = np.array(each)[:, None]
         if "depth" in self._linear:
-            factors[1::2, first + second + self._linear.index("depth")] = 0
+            factors[1::2, ends[-1] + self._linear.index("depth")] = 0
         return factors
-
-    def range_of(self, name: str) -> np.ndarray:
-        """The calibrated range of an input, in the units of its column."""
-        index = self._linear.index(name)
-        return (self._limits[:, index] + self._centre[index]) * self._scales[index]

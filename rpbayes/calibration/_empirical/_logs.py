@@ -123,7 +123,7 @@ class EmpiricalLogs:
                 for name in each.beyond.keys() & {*inputs, "porosity", "carbonate"}:
                     marks = found.outside.setdefault(name, np.zeros(table.depth.size, dtype=bool))
                     marks[rows] = np.abs(each.beyond[name]) > _MARGIN
-            elif (physics := expectation(here, curve, inputs)) is not None:
+            elif {ROCK, "vp"} & set(inputs) and (physics := expectation(here, curve, inputs)) is not None:
                 found.mean[rows] = found.physics[rows] = physics
                 found.half_width[rows], found.assumed = _ASSUMED[curve], True
         return found

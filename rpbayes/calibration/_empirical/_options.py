@@ -34,6 +34,9 @@ class Smoothness(Settings):
     amplitude: float = 0.12
     length: float = 3.5
     knots: int = 160
+    # A form for layer-cake fields: depth counts this many times as much, and the size is larger.
+    layering: float = 4.0
+    layered_amplitude: float = 1.6
     # The linear terms: in each input, in its running means, in the physics, and the level.
     slope: float = 0.03
     running_means: tuple[float, float, float] = (1.5, 6.0, 30.0)

@@ -13,16 +13,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular, solveh_banded
 
-from ._basis import Basis, Terms
+from ._basis import FORM_WEIGHTS, Basis, Terms
 from ._error_size import ErrorSize
 from ._options import Smoothness
 from ._table import ROCK, LogTable
 
 # A single well is cut into this many depth intervals, which stand in for wells.
 _INTERVALS = 4
-# The weights of the forms before any test, and how sharply left-out errors change them.
-_FORM_WEIGHTS, _SHARPNESS = np.array([0.5, 0.2, 0.2, 0.1]), 4.0
+# How sharply left-out errors change the weights of the forms.
+_SHARPNESS = 4.0
 _MOST_TESTED = 600
+# With no log of porosity, all that physics says is that rock compacts: km/s, and km/s for each m.
+_VP_AT_SURFACE, _VP_GRADIENT = 1.55, 0.0006
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,11 @@ def expectation(table: LogTable, curve: str, inputs: Sequence[str]) -> np.ndarra
     """What physics makes of these inputs."""
     if curve == "vs" and "vp" in inputs:
         return table.textbook_vs(table["vp"])
-    return table.physics[curve] if ROCK in inputs else None
+    if ROCK in inputs:
+        return table.physics[curve]
+    if curve == "vp" and "depth" in inputs:
+        return np.log(_VP_AT_SURFACE + _VP_GRADIENT * table["depth"].clip(0))
+    return None
 
 
 class Regression:
@@ -73,9 +79,9 @@ class Regression:
         ]
         squares = [((x.values @ fit[0].T - y[:, None]) ** 2).mean(axis=0) for x, fit, y in blind]
         # Depth intervals of one well say less of another well than wells do.
-        evidence = _SHARPNESS * (0.5 if single else np.sqrt(len(tables)))
+        evidence = _SHARPNESS * (0.25 if single else np.sqrt(len(tables)))
         scores = np.log(np.maximum(squares, 1e-12)).mean(axis=0)
-        self.weights = _FORM_WEIGHTS * np.exp(-evidence * (scores - scores.min()))
+        self.weights = FORM_WEIGHTS * np.exp(-evidence * (scores - scores.min()))
         self.weights /= self.weights.sum()
         self._fit = self._solve(total)
         found = [self._discrepancy(terms, fit) for terms, fit, _ in blind]

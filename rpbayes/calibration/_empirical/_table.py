@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from rpbayes import physics
+from rpbayes.wells import without_filler
 
 from .._model import (
     EVALUATED,
@@ -93,7 +94,7 @@ def tabulate(well: xr.Dataset, name: str, log_physics: Logs, prior: Smoothness) 
     rows = np.flatnonzero(np.isfinite(depth))
     rows = rows[np.argsort(depth[rows], kind="stable")]
     depth, well = depth[rows], well.isel({well["depth"].dims[0]: rows})
-    logs = present_curves(well, (*RAW_LOGS, "pef", "tvdss", "tvd", *CURVES))
+    logs = present_curves(without_filler(well)[0], (*RAW_LOGS, "pef", "tvdss", "tvd", *CURVES))
     with np.errstate(divide="ignore", invalid="ignore"):
         measured = {c: np.log(np.where(logs[c] > 0, logs[c], np.nan)) for c in CURVES if c in logs}
     vertical = logs.get("tvdss", logs.get("tvd"))

@@ -11,7 +11,7 @@ import xarray as xr
 
 from rpbayes import wells
 from rpbayes._core import MINERAL_ROLES, SOLID_ROLES, listing, quietly, remarks
-from rpbayes.wells import SOLIDS, VOLUMES
+from rpbayes.wells import SOLIDS, VOLUMES, without_filler
 
 from .._recipes import Prior, all_constants, forward, load_model, quantile
 
@@ -90,8 +90,9 @@ def _velocity_spread(draws: xr.DataArray) -> np.ndarray:
 def as_interpreted(well: xr.Dataset) -> xr.Dataset:
     """An evaluated well with its volumes as its curves, wherever a log speaks of porosity."""
     speaks = np.zeros(well[EVALUATED + "porosity"].size, dtype=bool)
-    for role in (role for role in POROSITY_LOGS if role in well):
-        speaks |= np.isfinite(well[role].values)
+    logs = without_filler(well)[0]
+    for role in (role for role in POROSITY_LOGS if role in logs):
+        speaks |= np.isfinite(logs[role].values)
     volumes = {
         name: (each := well[EVALUATED + name]).where(xr.Variable(each.dims, speaks | ~speaks.any()))
         for name in VOLUMES
@@ -100,6 +101,6 @@ def as_interpreted(well: xr.Dataset) -> xr.Dataset:
     return well.drop_vars(replaced, errors="ignore").assign(volumes)
 
 
-def evaluation_note(well: xr.Dataset) -> str:
+def evaluation_notes(well: xr.Dataset) -> list[str]:
     names = [role.replace("_", " ") for role in logs_of(well)]
-    return f"Minerals, porosity and saturation are evaluated from {listing(names)}."
+    return [f"Minerals, porosity and saturation are evaluated from {listing(names)}.", *without_filler(well)[1]]

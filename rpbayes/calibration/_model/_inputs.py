@@ -22,7 +22,7 @@ from .._recipes import (
     mineral_keys,
     quantile,
 )
-from ._evaluated import EVALUATED, as_interpreted, evaluated, evaluation_note
+from ._evaluated import EVALUATED, as_interpreted, evaluated, evaluation_notes
 
 type Logs = dict[str, np.ndarray]
 
@@ -98,7 +98,7 @@ def prepare(well: xr.Dataset, recipe: RockModel) -> WellInputs:
             raise refuse(
                 well, cause, "Name them with --curve ROLE=MNEMONIC, or `curves` in a study"
             )
-        notes.append(evaluation_note(well))
+        notes += evaluation_notes(well)
         warnings += well[EVALUATED + "porosity"].attrs["doubts"].splitlines()
         context["spread"] = well[EVALUATED + "spread"].values
         well = as_interpreted(well)

@@ -14,6 +14,7 @@ from rpbayes.physics import MINERALS
 
 from .._bad_hole import hole_damage
 from .._edits import fault, has
+from .._filler import without_filler
 from ._rocks import HIGHEST_RESISTIVITY, SOLIDS
 
 # The error of each measurement in good hole, and the factor that bad hole puts on it. That of gamma
@@ -54,8 +55,8 @@ class Measurements:
 
 
 def measure(well: xr.Dataset, cores: xr.Dataset | None, ignore: Collection[str]) -> Measurements:
-    damage, notes = hole_damage(well), []
-    shown = well.drop_vars(list(ignore), errors="ignore")
+    damage = hole_damage(well)
+    shown, notes = without_filler(well.drop_vars(list(ignore), errors="ignore"))
     values = {name: shown[name].values.astype(float) for name in _LOGS if has(shown, name)}
     if "pef" in values:
         values["pef"][
