@@ -110,7 +110,8 @@ def test_wells_without_anomalies_give_the_count_expected_by_chance(fits, trends)
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"base": 3.5}, "steps of"),
+        ({"base": 3.5}, "in km"),
+        ({"top": 900, "base": 500}, "steps of"),
         ({"reservoirs": ["sand"]}, "no lithology"),
         ({"salinity": 35000}, "salinity"),
     ],

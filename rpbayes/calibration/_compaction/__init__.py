@@ -11,7 +11,7 @@ from ._calibration import (
     load_compaction,
     trend_depths,
 )
-from ._comparison import compare_compaction, depth_folds
+from ._comparison import compare_compaction, hidden_samples
 from ._laws import LAWS, CompactionOptions, LawName, default_constants
 from ._samples import burial_depth, lithology_of
 from ._trends import TrendOptions, check_trends, depth_trends

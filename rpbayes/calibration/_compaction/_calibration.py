@@ -227,6 +227,7 @@ def trend_depths(
     """By default from the shallowest data to 500 m below the deepest."""
     top = samples["depth"].min() // step * step if top is None else top
     base = min(samples["depth"].max() + 500, DEEPEST) if base is None else base
+    checked_depths(base)
     if not 1 <= (base - top) / step <= _MOST_DEPTHS:
         cause = f"From {top:g} to {base:g} m there must be 1 to {_MOST_DEPTHS} steps of {step:g} m"
         raise InputError(cause, remedy="Change top, base or step; depths count from the mudline")
@@ -240,6 +241,9 @@ def checked_depths(depth: Any) -> np.ndarray:
         values = np.array([])
     if values.ndim > 1 or not values.size or not ((values >= 0) & (values <= DEEPEST)).all():
         cause = f"Depths must be a list of numbers from 0 to {DEEPEST:.0f}"
+        raise InputError(cause, remedy="Give them in metres below the mudline")
+    if 0 < values.max() < DEEPEST / 1000:
+        cause = f"The depths reach only {values.max():g} m, so they seem to be in km"
         raise InputError(cause, remedy="Give them in metres below the mudline")
     return values
 
@@ -277,6 +281,7 @@ def calibrate_compaction(
     lithology: str = "auto",
     clay_cutoffs: Mapping[str, float] | None = None,
     chemical: bool = True,
+    onset_width: float = 100.0,
     constants: Mapping[str, Any] | None = None,
     lithology_constants: Mapping[str, Mapping[str, Any]] | None = None,
     burial_history: Sequence[tuple[float, float]] = (),
@@ -307,6 +312,8 @@ def calibrate_compaction(
         The most clay in each lithology; by default ``{"sand": 0.3, "shale": 1.0}``.
     chemical
         Whether cement takes porosity below an onset depth, which is inferred.
+    onset_width
+        Cementation sets in gradually, over this many m to either side of its onset.
     constants, lithology_constants
         Replace the law's constants as in `calibrate`: for every lithology, or by lithology.
     burial_history
@@ -410,4 +417,5 @@ def load_compaction(path: str | os.PathLike[str]) -> Compaction:
     if "law" not in data:
         cause = "This is not a porosity-depth calibration"
         raise InputError(cause, file=path, remedy="Give a compaction_LAW.nc from a result folder")
+    data.get("options", {}).setdefault("onset_width", 0.0)  # In format 1 the onset is sharp.
     return Compaction(tree, CompactionRecord.parse(data, file=path))

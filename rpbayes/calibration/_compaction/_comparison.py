@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy import optimize
 
+from rpbayes import physics
 from rpbayes._core import (
     about,
     bias,
@@ -42,9 +45,25 @@ def depth_folds(samples: pd.DataFrame, folds: int) -> list[np.ndarray]:
     return np.array_split(blocks, folds)
 
 
+def hidden_samples(samples: pd.DataFrame, folds: int, leave_out: str) -> list[pd.Series]:
+    """For each fold, which samples are left out."""
+    if leave_out == "depths":
+        return [samples["block"].isin(part) for part in depth_folds(samples, folds)]
+    if leave_out != "wells" or samples["well"].nunique() < 2:
+        remedy = 'Give leave_out = "depths", or "wells" with two or more wells'
+        raise InputError(f"These data cannot be tested by leaving out '{leave_out}'", remedy=remedy)
+    return [samples["well"] == well for well in samples["well"].unique()]
+
+
 @public
-def compare_compaction(fits: Sequence[Compaction], *, folds: int = 4, seed: int = 0) -> xr.Dataset:
-    """Refits each law without one depth interval at a time, and scores it there; best first.
+def compare_compaction(
+    fits: Sequence[Compaction],
+    *,
+    folds: int = 4,
+    leave_out: Literal["depths", "wells"] = "depths",
+    seed: int = 0,
+) -> xr.Dataset:
+    """Scores each law on one left-out depth interval or well at a time; the best comes first.
 
     Parameters
     ----------
@@ -52,6 +71,8 @@ def compare_compaction(fits: Sequence[Compaction], *, folds: int = 4, seed: int 
         From `calibrate_compaction`: different laws, on the same samples.
     folds
         The number of depth intervals.
+    leave_out
+        ``"wells"`` leaves out each well in turn instead, which tests the trend for a new well.
     seed
         The same seed gives the same result.
 
@@ -60,7 +81,8 @@ def compare_compaction(fits: Sequence[Compaction], *, folds: int = 4, seed: int 
     xarray.Dataset
         By law: `crps`, `rms` and `bias` in porosity as a fraction, and `coverage_percent` of the
         samples within P10-P90. All are means over the folds, which `fold_crps` gives one by one.
-        `tied` marks a law that is not clearly worse than the best.
+        `tied` marks a law that is not clearly worse than the best. `plain_rms` is that of an
+        exponential fitted to each lithology by least squares.
 
     Examples
     --------
@@ -79,11 +101,11 @@ def compare_compaction(fits: Sequence[Compaction], *, folds: int = 4, seed: int 
         cause = "Give different laws, calibrated on the same samples"
         raise InputError(cause, remedy="Leave out samples without clay, which only some laws use")
     samples = fits[0].samples
-    parts = depth_folds(samples, folds)
+    parts = hidden_samples(samples, folds, leave_out)
     scores = np.array([[_held_out(fit, part, seed) for part in parts] for fit in fits])
     ranked, errors, biases, held, converged = np.moveaxis(scores, -1, 0)
     depths = samples["depth"]
-    limits = np.array([depths[samples["block"].isin(part)].agg(["min", "max"]) for part in parts])
+    limits = np.array([depths[part].agg(["min", "max"]) for part in parts])
     porosity, metres = {"units": "v/v"}, {"units": "m", "long_name": "Below the mudline"}
     result = xr.Dataset(
         {
@@ -100,9 +122,10 @@ def compare_compaction(fits: Sequence[Compaction], *, folds: int = 4, seed: int 
             "base": ("fold", limits[:, 1], metres),
         },
     )
-    result = result.sortby("crps")
+    result = result.sortby("crps").assign_attrs(leave_out=leave_out)
+    result["plain_rms"] = ((), rms([_plain_rms(samples, part) for part in parts]), porosity)
     behind = result["fold_crps"] - result["fold_crps"].isel(law=0, drop=True)
-    result["tied"] = behind.mean("fold") <= 2 * behind.std("fold", ddof=1) / folds**0.5
+    result["tied"] = behind.mean("fold") <= 2 * behind.std("fold", ddof=1) / len(parts) ** 0.5
     result["coverage_percent"] = result["coverage"]
     remedy = "Do not carry the trend beyond the data; try another law, or finer lithologies."
     what, share = "the held-out porosity samples", float(result["coverage"][0]) / 100
@@ -115,18 +138,40 @@ def compare_compaction(fits: Sequence[Compaction], *, folds: int = 4, seed: int 
     return with_remarks(result, found)
 
 
-def _held_out(fit: Compaction, blocks: np.ndarray, seed: int) -> list[float]:
+def _plain_rms(samples: pd.DataFrame, hidden: pd.Series) -> float:
+    errors = []
+    for lithology, rows in samples[hidden].groupby("lithology"):
+        seen = samples[~hidden & (samples["lithology"] == lithology)]
+        seen = seen if len(seen) > 1 else samples[~hidden]
+
+        def misfit(constants: np.ndarray, rows: pd.DataFrame = seen) -> np.ndarray:
+            law = physics.athy(
+                rows["depth"], surface_porosity=constants[0], rate_per_km=constants[1]
+            )
+            return (law - rows["porosity"]).to_numpy()
+
+        errors.append(
+            misfit(optimize.least_squares(misfit, [0.4, 0.3], bounds=([0, 0], [1, 10])).x, rows)
+        )
+    return rms(np.concatenate(errors))
+
+
+def _held_out(fit: Compaction, hidden: pd.Series, seed: int) -> list[float]:
     from rpbayes._sampling import CompiledModel
 
     from ._pymc_model import build
 
     record, samples = fit.record, fit.samples
-    hidden = samples["block"].isin(blocks)
     seen, unseen = samples[~hidden], samples[hidden]
     kept = Observations(seen, list(record.wells), fit.lithologies, record.lithology_source, [], [])
     model = build(fit.law, record.options, fit._constants, kept, blocked(seen))
-    tree = CompiledModel(model, record.sampler.backend).sample(quick(record.sampler), seed)
-    posterior = tree["posterior"].to_dataset()
+    compiled = CompiledModel(model, record.sampler.backend)
+    # Without the deepest data the onset is hardly known, and a short run may not settle.
+    for settings in (quick(record.sampler), record.sampler):
+        tree = compiled.sample(settings, seed)
+        posterior = tree["posterior"].to_dataset()
+        if converged := diagnose(posterior, tree["sample_stats"].to_dataset()).roughly_converged:
+            break
     draws, generator = thin(posterior, _DRAWS), np.random.default_rng(seed)
     unseen = unseen.iloc[:: -(-len(unseen) // _MOST_SAMPLES)].sort_values("lithology")
     simulated = np.hstack(
@@ -149,5 +194,5 @@ def _held_out(fit: Compaction, blocks: np.ndarray, seed: int) -> list[float]:
         rms(median - truth),
         bias(median - truth),
         coverage(low, high, truth),
-        diagnose(posterior, tree["sample_stats"].to_dataset()).roughly_converged,
+        converged,
     ]

@@ -30,9 +30,10 @@ class CompactionOptions(Settings):
 
     water_depth: _Water | dict[str, _Water] | None = None
     ground_elevation: _Height | dict[str, _Height] | None = None
-    lithology: Literal["auto", "facies", "zone", "clay", "none"] = "auto"
+    lithology: Literal["auto", "facies", "zone", "clay", "minerals", "none"] = "auto"
     clay_cutoffs: dict[str, float] = Field({"sand": 0.3, "shale": 1.0}, min_length=1)
     chemical: bool = True
+    onset_width: float = Field(100.0, ge=0, le=1000)
     constants: dict[str, Constant] = Field(default_factory=dict)
     lithology_constants: dict[str, dict[str, Constant]] = Field(default_factory=dict)
     burial_history: tuple[tuple[float, float], ...] = ()
@@ -59,6 +60,8 @@ class CompactionOptions(Settings):
                     "burial_history lists [age in Myr, present depth below the mudline in m] of "
                     "horizons. Both must rise from above 0"
                 )
+        if self.burial_history and self.burial_history[-1][1] < DEEPEST / 1000:
+            raise ValueError("The depths of burial_history seem to be in km. Give them in m")
         return self
 
     def temperature(self, depth: Value) -> Value:
@@ -251,6 +254,8 @@ def _bounded(name: str, constant: Constant) -> Constant:
     if any(end is not None and not low <= end <= high for end in ends):
         cause = f"{name} is {value}, but must lie in {low:g} to {high:g} {units}".strip()
         raise InputError(cause, remedy="Check its unit")
+    if units == "m" and 0 < max(end or 0 for end in ends) < DEEPEST / 1000:
+        raise InputError(f"{name} is {value}, which seems to be in km", remedy="Give it in m")
     if not isinstance(value, Prior):
         return constant
     least, most = quantile(value, np.array([1e-12, 1 - 1e-12]))
@@ -265,7 +270,7 @@ def law_porosity(
     """Mechanical down to the onset, and chemical from the porosity reached there."""
     if not options.chemical:
         return LAWS[law].mechanical(depth, clay, values)
-    reached = minimum(depth, values["onset_depth"])
+    reached = depth - _past_onset(depth - values["onset_depth"], options.onset_width, depth)
     packed = LAWS[law].mechanical(reached, clay, values)
     if law == "walderhaug":
         return packed - _quartz_cement(options, values, packed, depth - reached)
@@ -275,6 +280,17 @@ def law_porosity(
         onset_porosity=packed,
         cementation_per_km=values["cementation_per_km"],
     )
+
+
+def _past_onset(below: Value, width: float, depth: Value) -> Value:
+    """The depth range over which cement has grown. It sets in gradually, `width` m to either side.
+
+    A sharp onset would put a kink in the posterior at every block, which stalls the sampler.
+    """
+    if not width:
+        return maximum(below, 0.0)
+    within = minimum(maximum(below + width, 0.0), 2 * width)
+    return minimum(within**2 / (4 * width) + maximum(below - width, 0.0), depth)
 
 
 def _quartz_cement(options: CompactionOptions, values: Values, packed: Value, past: Value) -> Value:

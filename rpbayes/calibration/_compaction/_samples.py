@@ -12,7 +12,15 @@ import xarray as xr
 
 from rpbayes.errors import InputError, suggest
 
-from .._model import fill_vertical_depth, present_curves, refuse, well_name
+from .._model import (
+    EVALUATED,
+    as_interpreted,
+    evaluated,
+    fill_vertical_depth,
+    present_curves,
+    refuse,
+    well_name,
+)
 from ._laws import DEEPEST, CompactionOptions
 
 FEWEST_BLOCKS = 3
@@ -76,9 +84,31 @@ def burial_depth(well: xr.Dataset, options: CompactionOptions) -> np.ndarray:
     return vertical - mudline(well, options)
 
 
-def lithology_source(wells: Sequence[xr.Dataset], options: CompactionOptions) -> str:
+def _is_raw(well: xr.Dataset) -> bool:
+    """Whether it has logs that give porosity, and no curve of it."""
+    return not present_curves(well, ["porosity"]) and bool(
+        present_curves(well, ["density", "neutron"])
+    )
+
+
+def with_volumes(well: xr.Dataset) -> xr.Dataset:
+    """With the porosity and minerals of the multi-mineral evaluation, where the hole is good."""
+    well = evaluated(well)
+    if EVALUATED + "porosity" not in well:
+        raise refuse(
+            well, "There are no logs to evaluate", "Give density or neutron, and gamma ray"
+        )
+    volumes = as_interpreted(well)
+    return volumes.assign(porosity=volumes["porosity"].where(well[EVALUATED + "bad_hole"] < 0.5))
+
+
+def lithology_source(
+    wells: Sequence[xr.Dataset], cores: Mapping[str, xr.Dataset], options: CompactionOptions
+) -> str:
     if options.lithology != "auto":
         return options.lithology
+    if any(_is_raw(well) and well_name(well) not in cores for well in wells):
+        return "minerals"
     return next(
         (r for r in ("facies", "clay") if all(present_curves(w, [r]) for w in wells)), "none"
     )
@@ -88,6 +118,13 @@ def lithology_of(well: xr.Dataset, source: str, options: CompactionOptions) -> n
     """The name at each sample; empty where it is unknown."""
     if source == "none":
         return np.full(well.sizes["depth"], "all", dtype=object)
+    if source == "minerals":
+        rock = with_volumes(well)
+        kinds = lithology_of(rock, "clay", options)
+        kinds[(rock["calcite"] + rock["dolomite"]).values > 0.5] = "carbonate"
+        # Coal and evaporites follow no law of compaction.
+        kinds[(rock["coal"] + rock["anhydrite"] + rock["halite"]).values > 0.3] = ""
+        return kinds
     if not present_curves(well, [source]):
         remedy = "Give the well its tops" if source == "zone" else "Name it under `curves`"
         raise refuse(well, f"There is no {source} curve", f"{remedy}, or change `lithology`")
@@ -112,8 +149,8 @@ def _is_core(well: xr.Dataset) -> bool:
     return not (regular or (steps.size >= 1000 and usual < 1))
 
 
-def _table(well: xr.Dataset, source: str, options: CompactionOptions) -> pd.DataFrame:
-    logs = present_curves(well, ["porosity", "clay"])
+def _table(well: xr.Dataset, source: str, options: CompactionOptions, raw: bool) -> pd.DataFrame:
+    logs = present_curves(with_volumes(well) if raw else well, ["porosity", "clay"])
     return pd.DataFrame(
         {
             "depth": burial_depth(well, options),
@@ -150,7 +187,7 @@ def observe(
         raise InputError("There is no well to calibrate on", remedy="Give at least one")
     for well in wells:
         burial_depth(well, options)
-    names, source = [well_name(well) for well in wells], lithology_source(wells, options)
+    names, source = [well_name(well) for well in wells], lithology_source(wells, cores, options)
     keyed = [
         x for x in (cores, options.water_depth, options.ground_elevation) if isinstance(x, Mapping)
     ]
@@ -161,7 +198,9 @@ def observe(
             raise InputError(f"Several wells are called '{name}'", remedy="Give each a `name`")
     tables, notes, warnings = [], [], []
     for index, (name, well) in enumerate(zip(names, wells, strict=True)):
-        table = _table(well, source, options)
+        raw = source == "minerals" or (_is_raw(well) and name not in cores)
+        notes += [f"{name}: porosity is from the multi-mineral evaluation of its logs."] * raw
+        table = _table(well, source, options, raw)
         if name in cores:
             table = pd.concat([table, _plugs(cores[name], well, table)])
         table = table[table["porosity"].between(0, 1)].assign(well=index)
@@ -212,7 +251,8 @@ def observe(
     lithologies = [str(name) for name in order.sort_values(kind="stable").index]
     samples["lithology"] = samples["lithology"].map(lithologies.index).astype(int)
     if source != "none":
-        notes.append(f"Lithology comes from the {source} curve.")
+        origin = "evaluated minerals" if source == "minerals" else f"{source} curve"
+        notes.append(f"Lithology comes from the {origin}.")
     if len(wells) == 1:
         notes.append("With one well, the bands leave out how porosity differs between wells.")
     return Observations(samples, names, lithologies, source, notes, warnings)

@@ -15,8 +15,18 @@ from rpbayes._core import PERCENTS, Settings, note, public, remark_attributes, w
 from rpbayes.errors import InputError, suggest
 from rpbayes.physics import Fluid, Moduli
 
-from .._model import Logs, WellInputs
-from .._recipes import CURVES, FLUIDS, RockModel, describe_rock, frame_of, options_among
+from .._model import Design, Logs, WellInputs
+from .._recipes import (
+    CURVES,
+    FLUIDS,
+    Prior,
+    RockModel,
+    all_constants,
+    describe_rock,
+    frame_of,
+    options_among,
+    quantile,
+)
 from .._result import INTERVAL, Calibration, convergence_warnings, quantiles
 from .._simulate import UNITS, Draws, local_constants, simulate, thin
 from ._calibration import Compaction, beyond, trend_depths
@@ -214,7 +224,11 @@ def _pool(compaction: Compaction, calibration: Calibration, name: str) -> _Pool:
     record, parts = compaction.record, []
     for well, inputs in zip(calibration.wells, calibration.problem.wells, strict=True):
         own = lithology_of(well, record.lithology_source, record.options)[inputs.rows] == name
-        clay = well["clay"].values[inputs.rows] if "clay" in well else 0 * inputs.depth
+        clay = (
+            well["clay"].values[inputs.rows]
+            if "clay" in well
+            else inputs.logs.get("clay", 0 * inputs.depth)
+        )
         depth = burial_depth(well, record.options)[inputs.rows]
         parts.append(_Pool(inputs.select(own).logs, np.nan_to_num(clay[own]), depth[own]))
     return _Pool(
@@ -277,6 +291,27 @@ def _wet_rocks(
     return WellInputs("trend", rows, _APART * rows, depths, logs, {})
 
 
+def _solid_velocities(design: Design, well: WellInputs) -> np.ndarray:
+    """Vp and Vs that no rock of these minerals can pass, as (curve, 1, sample).
+
+    They are by Voigt's bound on the minerals' tabulated moduli, or on the user's if those are
+    stiffer. Inferred moduli are effective values, which the logs themselves may exceed.
+    """
+    constants = {
+        name: float(quantile(each.value, 0.5)) if isinstance(each.value, Prior) else each.value
+        for name, each in (all_constants(design.recipe) | design.constants).items()
+    }
+    for name, mineral in physics.MINERALS.items():
+        for field in ("bulk", "shear"):
+            constants[f"{name}_{field}"] = max(
+                constants[f"{name}_{field}"], getattr(mineral, field)
+            )
+    stiffest = design.recipe.model_copy(update={"solid": "voigt"})
+    solid = describe_rock(stiffest, constants, well.logs).solid
+    rock = physics.velocities(solid, density=solid.density)
+    return np.broadcast_to(np.reshape([rock.vp, rock.vs], (2, 1, -1)), (2, 1, well.depth.size))
+
+
 def _elastic(
     calibration: Calibration,
     draws: Draws,
@@ -292,6 +327,7 @@ def _elastic(
     design = calibration.design
     logarithms = simulate(design, calibration.record.resolution, draws, well, generator)
     wet = np.exp([logarithms[curve].clip(max=10) for curve in CURVES])
+    wet[:2] = np.minimum(wet[:2], _solid_velocities(design, well))
     found = {"brine": wet}
     if len(fluids) == 1:
         return found

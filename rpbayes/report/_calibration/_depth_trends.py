@@ -40,9 +40,11 @@ def law_in_words(fit: Compaction) -> str:
 
 def ranking_in_words(ranking: xr.Dataset) -> str:
     best = ranking.isel(law=0)
+    what = "wells" if ranking.attrs["leave_out"] == "wells" else "depth intervals"
     text = (
-        f"On depth intervals left out of the fit, its RMS error in porosity is {best['rms']:.3f} "
-        f"and its 80% intervals hold {best['coverage']:.0f}% of the samples."
+        f"On {what} left out of the fit, its RMS error in porosity is {best['rms']:.3f} "
+        f"(a least-squares exponential: {best['plain_rms']:.3f}), and its 80% intervals hold "
+        f"{best['coverage']:.0f}% of the samples."
     )
     if ranking.sizes["law"] == 1:
         return text
@@ -83,14 +85,15 @@ def ranking_table(ranking: xr.Dataset) -> Table:
         ]
         for law, row in ranking[["crps", "rms", "bias", "coverage"]].to_dataframe().iterrows()
     ]
+    fold = "well" if ranking.attrs["leave_out"] == "wells" else "interval"
     spans = ", ".join(
         f"{a:.0f}-{b:.0f}"
         for a, b in zip(ranking["top"].values, ranking["base"].values, strict=True)
     )
     return Table(
-        ["Law", "CRPS", "RMS", "Bias", "Within P10-P90", "CRPS by interval"],
+        ["Law", "CRPS", "RMS", "Bias", "Within P10-P90", f"CRPS by {fold}"],
         rows,
-        f"Each interval ({spans} m below the mudline) is predicted from the others. Errors are in "
+        f"Each {fold} ({spans} m below the mudline) is predicted from the others. Errors are in "
         "porosity as a fraction; lower is better, and coverage should be near 80%.",
         [0],
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -19,8 +19,8 @@ from rpbayes.calibration import (
     compare_compaction,
     default_constants,
     define_compaction,
-    depth_folds,
     fit_warnings,
+    hidden_samples,
 )
 from rpbayes.errors import InputError, suggest
 from rpbayes.report import depth_trends as depth_trends_report
@@ -44,6 +44,7 @@ class CompactionStep(CompactionOptions):
     laws: tuple[LawName, ...] = Field(("athy",), min_length=1)
     cores: tuple[Plugs, ...] = ()
     folds: int = Field(4, ge=0, le=20)
+    leave_out: Literal["depths", "wells"] = "depths"
     sampler: Sampler = Sampler.parse(SAMPLER)
 
     @model_validator(mode="before")
@@ -93,7 +94,7 @@ def problems(settings: CompactionStep, wells: Wells) -> list[CompactionProblem]:
         for law in dict.fromkeys(settings.laws)
     ]
     if settings.folds:
-        depth_folds(found[0].observations.samples, settings.folds)
+        hidden_samples(found[0].observations.samples, settings.folds, settings.leave_out)
     return found
 
 
@@ -106,8 +107,10 @@ def run(settings: CompactionStep, wells: Wells, job: Run) -> tuple[Outcome, Comp
     }
     outcome, ranking = Outcome(), None
     if settings.folds:
-        logger.info("Predicting %d depth intervals, each from the others", settings.folds)
-        ranking = compare_compaction(list(fits.values()), folds=settings.folds, seed=job.seed)
+        logger.info("Predicting %s that are left out of the fit", settings.leave_out)
+        ranking = compare_compaction(
+            list(fits.values()), folds=settings.folds, leave_out=settings.leave_out, seed=job.seed
+        )
         fits = {str(law): fits[law] for law in ranking["law"].values}
     best = next(iter(fits.values()))
     trend = outcome.datasets["porosity_trend"] = best.predict(seed=job.seed)
