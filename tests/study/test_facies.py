@@ -12,6 +12,8 @@ import pytest
 import tomli_w
 import xarray as xr
 
+import rpbayes
+
 STUDY = Path(__file__).parents[2] / "studies" / "facies_force" / "study.toml"
 MARKUP = r"<b>$\x$ shale"
 # Marl and shale are the same synthetic rock under two names.
@@ -117,3 +119,12 @@ def test_force_wells_beat_both_baselines_both_ways(shared_data, produce, tmp_pat
     for scores, other in ((well["scores"], x) for well in wells for x in ("qda", "boosting")):
         assert scores["rpbayes"]["log_loss"] < scores[other]["log_loss"]
         assert scores["rpbayes"]["accuracy"] >= scores[other]["accuracy"] - 2
+
+
+def test_minerals_are_attributes_of_a_well_with_only_raw_logs():
+    well = rpbayes.read_well(Path(__file__).parents[1] / "wells/cases/chalk_over_hot_sand.las")
+    beds = {"chalk": [[1500, 1589]], "sand": [[1591, 1604]], "shale": [[1606, 1650]]}
+    trained = rpbayes.reservoir.train_facies(well, attributes=["calcite", "clay"], labels=beds)
+    scores = trained.validate().scores
+    assert scores["rpbayes"]["accuracy"] > 95
+    assert np.isfinite(scores["boosting_all_logs"]["log_loss"])

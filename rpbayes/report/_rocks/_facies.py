@@ -53,6 +53,7 @@ def facies_answer(trained: TrainedFacies, validation: FaciesValidation) -> list[
         rivals = {
             "qda": "QDA",
             "boosting": "gradient boosting",
+            "boosting_all_logs": "boosting on every log",
             "proportions": "the proportions alone",
         }
         losses = {title: total[method]["log_loss"] for method, title in rivals.items()}
@@ -83,7 +84,8 @@ def score_table(wells: Sequence[Mapping[str, Any]]) -> Table:
     caption = (
         "Lower log loss is better. Stated confidence is the mean probability of the most likely "
         "facies, and should match the accuracy. QDA and gradient boosting are scikit-learn's, "
-        "untuned; a blank means that one could not be fitted."
+        "untuned but for a penalty with every log; a blank means that one could not be "
+        "fitted."
     )
     return Table(columns, rows, caption, range(0, len(rows), len(FACIES_METHODS)))
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
-from typing import Any, Literal
+from dataclasses import dataclass, fields, replace
+from typing import Literal
 
 import numpy as np
 import xarray as xr
@@ -19,6 +19,7 @@ from rpbayes.calibration import (
     Calibration,
     Stack,
     evaluated,
+    every_log,
     logs_of,
     refuse,
     sample_dimension,
@@ -64,6 +65,8 @@ class Samples:
     depth: np.ndarray
     well: np.ndarray
     simulated: np.ndarray
+    logs: np.ndarray
+    """Every log of the row, for the baseline that is given them all."""
 
     @property
     def complete(self) -> np.ndarray:
@@ -100,7 +103,9 @@ def samples_of(
     if classes is not None:
         names = np.where(np.isin(names, list(classes)), names, "")
     depth = well["depth"].values.astype(float) if "depth" in well.coords else np.full(size, np.nan)
-    return Samples(values, names, depth, np.full(size, index), np.zeros(size, dtype=bool))
+    return Samples(
+        values, names, depth, np.full(size, index), np.zeros(size, dtype=bool), every_log(well)
+    )
 
 
 def attribute_values(well: xr.Dataset, names: Sequence[str]) -> np.ndarray:
@@ -235,8 +240,8 @@ def simulate_fluids(
             draws = generator.integers(len(found.after["vp"]), size=rows.size)
             rock = physics.Elastic(*(found.after[curve][draws, rows] for curve in CURVES))
             values = np.column_stack([getattr(rock, each) for each in attributes])
-            marks: tuple[Any, ...] = part.depth[rows], part.well[rows], np.ones(rows.size, bool)
-            made.append(Samples(values, np.full(rows.size, name), *marks))
+            names, simulated = np.full(rows.size, name), np.ones(rows.size, bool)
+            made.append(replace(part.take(rows), values=values, labels=names, simulated=simulated))
             count += (good := int(made[-1].usable.sum()))
             source = f"the {rows.size} samples of '{case.source}' in {well_name(well)}"
             said.append(note("substitution", f"'{name}' is simulated from {good} of {source}."))

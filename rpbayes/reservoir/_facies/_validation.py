@@ -22,6 +22,7 @@ FACIES_METHODS = {
     "rpbayes": "rpbayes",
     "qda": "QDA",
     "boosting": "Gradient boosting",
+    "boosting_all_logs": "Gradient boosting on every log and depth",
     "proportions": "Proportions alone",
 }
 _FLOOR = np.finfo(float).eps  # As in scikit-learn's log loss.
@@ -165,7 +166,7 @@ def hold_out(
         with threadpool_limits(1):
             found = {
                 "rpbayes": (met, probabilities(fit(own, seen), well)[rows]),
-                **_baselines(seen, well.values[rows], seed),
+                **_baselines(seen, well.take(rows), seed),
                 "proportions": (met, counts / counts.sum()),
             }
         predicted = {method: np.full((rows.size, names.size), np.nan) for method in FACIES_METHODS}
@@ -197,8 +198,8 @@ def _splits(
         yield seen, well, np.flatnonzero(well.usable)
 
 
-def _baselines(seen: Samples, points: np.ndarray, seed: int) -> dict[str, tuple[Any, Any]]:
-    """scikit-learn's, with default settings. One that cannot be fitted is left out."""
+def _baselines(seen: Samples, unseen: Samples, seed: int) -> dict[str, tuple[Any, Any]]:
+    """scikit-learn's. One that cannot be fitted is left out."""
     from sklearn.discriminant_analysis import QuadraticDiscriminantAnalysis
     from sklearn.ensemble import HistGradientBoostingClassifier
 
@@ -207,14 +208,23 @@ def _baselines(seen: Samples, points: np.ndarray, seed: int) -> dict[str, tuple[
         "qda": QuadraticDiscriminantAnalysis(tol=1e-12),
         "boosting": HistGradientBoostingClassifier(random_state=seed % 2**32),
     }
+    inputs = dict.fromkeys(models, (seen.values, unseen.values))
+    # Simulated facies have no logs.
+    if not seen.simulated.any():
+        both = np.isfinite(seen.logs).any(axis=0) & np.isfinite(unseen.logs).any(axis=0)
+        inputs["boosting_all_logs"] = seen.logs[:, both], unseen.logs[:, both]
+        # Penalised, since rare classes otherwise make its probabilities wild.
+        models["boosting_all_logs"] = HistGradientBoostingClassifier(
+            max_iter=40, l2_regularization=10.0, early_stopping=False, random_state=seed % 2**32
+        )
     found = {}
     for method, model in models.items():
         try:
             with warnings.catch_warnings(action="ignore"):
-                model.fit(seen.values, seen.labels)
+                model.fit(inputs[method][0], seen.labels)
         except (ValueError, np.linalg.LinAlgError):
             continue
-        found[method] = model.classes_, model.predict_proba(points)
+        found[method] = model.classes_, model.predict_proba(inputs[method][1])
     return found
 
 
