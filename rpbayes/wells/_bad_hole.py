@@ -98,7 +98,7 @@ def mask_bad_hole(
 
 
 def hole_damage(well: xr.Dataset) -> np.ndarray:
-    """From 0 where pad tools read well to 1 where they do not, by caliper and density correction."""
+    """From 0 where pad tools read well to 1 where they fail, by caliper and density correction."""
     size = well.sizes["depth" if "depth" in well.dims else "sample"]
     damage = np.zeros(size)
     if has(well, "caliper") and "depth" in well.dims:

@@ -10,6 +10,8 @@ from scipy.ndimage import binary_opening
 _SHORTEST = 10.0
 _ROUNDING = {"density": 0.0021, "neutron": 0.0011, "pef": 0.011, "gamma_ray": 0.021}
 _SPAN = 0.5
+# A tool at rest on the bottom of the hole repeats its reading, over at least this many m.
+_SHORTEST_TAIL = 2.0
 
 
 def is_filler(depth: np.ndarray, values: np.ndarray, tolerance: float) -> np.ndarray:
@@ -21,6 +23,10 @@ def is_filler(depth: np.ndarray, values: np.ndarray, tolerance: float) -> np.nda
     bend = np.abs(values[2 * lag :] - 2 * values[lag:-lag] + values[: -2 * lag])
     if np.count_nonzero(bend > 2 * tolerance) > 0.3 * np.isfinite(bend).sum():
         found[lag:-lag] = binary_opening(bend <= tolerance, np.ones(round(_SHORTEST / step), bool))
+        logged = np.flatnonzero(np.isfinite(values))
+        changed = logged[np.abs(values[logged] - values[logged[-1]]) > tolerance]
+        if depth[logged[-1]] - depth[changed[-1] + 1] >= _SHORTEST_TAIL:
+            found[logged[logged > changed[-1]]] = True
     return found
 
 
@@ -32,7 +38,8 @@ def without_filler(well: xr.Dataset) -> tuple[xr.Dataset, list[str]]:
         if (found := is_filler(depth, well[role].values, _ROUNDING[role])).any():
             well = well.assign({role: well[role].where(~found)})
             notes.append(
-                f"{role} is a straight line in {found.sum()} samples between {depth[found].min():.0f} "
-                f"and {depth[found].max():.0f} m. That is taken as filler, and is not used."
+                f"{role} is a straight line in {found.sum()} samples between "
+                f"{depth[found].min():.0f} and {depth[found].max():.0f} m. "
+                "That is taken as filler, and is not used."
             )
     return well, notes

@@ -178,7 +178,8 @@ def _draw(axis: Any, result: xr.Dataset, name: str, compare: xr.Dataset | None) 
         axis.plot(result[f"core_{name}"], result["depth"], ".", color=ACCENT, label="Core")
     if name == "resistivity":
         axis.set_xscale("log")
-    units, words = curve.attrs.get("units"), name.replace("_", " ").capitalize()
+    units = curve.attrs.get("units")
+    words = name.upper() if name in ("toc", "pef") else name.replace("_", " ").capitalize()
     axis.set_xlabel(AXES.get(name) or wrapped(f"{words} ({units})" if units else words, 20))
 
 

@@ -48,7 +48,7 @@ def evaluate_minerals(
     """Minerals, porosity and saturation with intervals, from whichever logs each sample has.
 
     It reads density, neutron, PEF, gamma ray, resistivity and elemental logs, and never Vp or Vs.
-    Interpreted curves of porosity, clay, saturation or minerals are followed where the hole is good.
+    Interpreted curves of porosity, clay, saturation or minerals are followed in good hole.
 
     Parameters
     ----------
@@ -58,7 +58,7 @@ def evaluate_minerals(
         Porosity, minerals or TOC at the logs' depths, also from `read_well`. They constrain their
         own samples, and the levels of this well's tools.
     end_points
-        What a pure solid reads, as a number or ``[lower, upper]``: ``{"clay_density": [2.6, 2.7]}``.
+        What a pure solid reads, as a number or a range: ``{"clay_density": [2.6, 2.7]}``.
         Each solid has a `density`, `pef`, `neutron` and `gamma_ray`.
     ignore
         Curves to leave out, such as ``["porosity", "clay"]``.
@@ -226,7 +226,7 @@ def _remarks(result: xr.Dataset, likelihood: Likelihood, name: str) -> list[Rema
             note("evaluation", f"An ordinary shale in this well reads about {shale:.0f} API.")
         )
     if levels["pef"] > _BARITE:
-        text = f"PEF reads {levels['pef']:.1f} too high, as it does in barite mud, so it counts for little."
+        text = f"PEF reads {levels['pef']:.1f} too high, as in barite mud, so it counts for little."
         found.append(note("evaluation", text))
     if measured.values.keys().isdisjoint(("density", "neutron", "porosity")):
         text = "No log measures porosity, so the volumes are little more than the prior."

@@ -20,8 +20,8 @@ from ._rocks import HIGHEST_RESISTIVITY, SOLIDS
 # The error of each measurement in good hole, and the factor that bad hole puts on it. That of gamma
 # ray and resistivity is in their logarithms.
 _LOGS = {
-    "density": (0.025, 8),
-    "neutron": (0.025, 5),
+    "density": (0.025, 16),
+    "neutron": (0.025, 4),
     "pef": (0.35, 10),
     "gamma_ray": (0.17, 1),
     "resistivity": (0.6, 1),
@@ -44,7 +44,7 @@ _GROUPS = {"clay": CLAY_MINERALS, "feldspar": ("k_feldspar", "plagioclase")}
 
 @dataclass(frozen=True)
 class Measurements:
-    """`values` and their `errors` by name; NaN where there is none. `cored` marks rows with cores."""
+    """`values` and their `errors` by name, NaN where missing. `cored` marks rows with cores."""
 
     values: dict[str, np.ndarray]
     errors: dict[str, np.ndarray]
@@ -73,6 +73,12 @@ def measure(well: xr.Dataset, cores: xr.Dataset | None, ignore: Collection[str])
             # Brine conducts better as it warms. This brings the log to the temperature at 2 km.
             values["resistivity"] += np.log((30 + 0.03 * well["depth"].values.clip(0)) / 90)
     interpreted = _volumes(shown)
+    if (
+        "density" in values
+        and "porosity" in interpreted
+        and well["porosity"].attrs.get("source", "").upper() in ("DPHI", "PHID")
+    ):
+        del interpreted["porosity"]  # It is the density log again, with an assumed matrix.
     values |= interpreted
     sizes = _LOGS | _INTERPRETED
     errors = {name: sizes[name][0] * (1 + (sizes[name][1] - 1) * damage) for name in values}

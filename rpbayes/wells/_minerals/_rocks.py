@@ -43,7 +43,11 @@ _ELEMENTS = {
 
 @dataclass(frozen=True)
 class _Lithology:
-    """`solids` are the weights of a Dirichlet distribution, and `porosity` a beta's two and limit."""
+    """The prior of one kind of rock.
+
+    `solids` holds the weights of a Dirichlet distribution. `porosity` holds the two weights of a
+    beta distribution and its upper limit.
+    """
 
     share: float
     solids: dict[str, float]
@@ -96,7 +100,7 @@ WATER_RESISTIVITY, HIGHEST_RESISTIVITY = 0.05, 300.0
 
 @dataclass(frozen=True)
 class Rocks:
-    """`volumes` is (draw, volume), in order of lithology; `starts` has where each of those begins."""
+    """`volumes` is (draw, volume), in order of lithology; `starts` has each one's first row."""
 
     volumes: np.ndarray
     readings: dict[str, np.ndarray]
@@ -153,7 +157,7 @@ def draw_rocks(end_points: Mapping[str, Any], seed: int) -> Rocks:
 
 
 def _rocks(kind: _Lithology, uniform: np.ndarray, name: str) -> np.ndarray:
-    """(quantity, draw): the volumes, whether any hydrocarbon is gas, and gamma ray beyond theirs."""
+    """(quantity, draw): the volumes, whether the hydrocarbon is gas, and any excess gamma ray."""
     porosity, holds, saturation, gas, hot, *shares = uniform.clip(1e-9, 1 - 1e-9).T
     weights = np.array([kind.solids.get(solid, 0.0) for solid in SOLIDS])[:, None]
     solids = np.where(weights > 0, special.gammaincinv(weights.clip(1e-3), shares), 0)

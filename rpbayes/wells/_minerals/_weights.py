@@ -22,7 +22,7 @@ _LEVELS = {
 }
 # The levels are found on this many samples, which are so alike that they count as far fewer.
 _SEARCHED, _INDEPENDENT = 200, 25
-# Added to gamma ray before its logarithm is taken, since counting noise does not vanish in clean rock.
+# Added to gamma ray before taking its logarithm: counting noise does not vanish in clean rock.
 _BACKGROUND = 25.0
 
 

@@ -11,6 +11,8 @@ from .._edits import has, name_of
 from .._minerals import MINERAL_LOGS, evaluate_minerals
 
 _OTHER_ROCK = ["marl", "limestone", "dolomite", "coal", "anhydrite", "halite"]
+# Tight sand reads much as limestone does, so the logs must be this sure to overrule the user.
+_SURE = 0.9
 # A smaller share of a well is not worth a warning.
 _NOTABLE = 0.03
 
@@ -21,7 +23,7 @@ def checked_lithotypes(
     """The probability of each lithotype and of `other rock`, after a look at the other logs.
 
     Gamma ray and density alone make clean sand of chalk, and shale of radioactive sand. Where the
-    multi-mineral evaluation finds either more likely than not, it has the say.
+    multi-mineral evaluation finds either, it has the say.
     """
     if not (has(well, "neutron") or has(well, "pef")):
         return probabilities | {"other rock": 0 * probabilities["shale"]}, []
@@ -30,7 +32,7 @@ def checked_lithotypes(
     )
     kinds, shale = rock["lithology_probability"], probabilities["shale"]
     other = kinds.sel(lithology=_OTHER_ROCK).sum("lithology").values
-    other = np.where(other > 0.5, other, 0.0) + 0 * shale
+    other = np.where(other > _SURE, other, 0.0) + 0 * shale
     sand = kinds.sel(lithology="sandstone").values
     moved = np.where((sand > 0.5) & (shale > 0.5), sand * shale, 0.0)
     oily = rock["water_saturation"].values < 0.6

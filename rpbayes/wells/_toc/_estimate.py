@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import json
 from dataclasses import asdict
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy.special import ndtri
 
 from rpbayes import physics
 from rpbayes._core import (
@@ -27,11 +27,16 @@ from rpbayes._core import (
 from rpbayes.errors import InputError
 
 from .._edits import depths, fault, has, name_of
+from .._filler import without_filler
 from .._minerals import evaluate_minerals
 from ._lines import FEWEST_CORES, NO_INDICATOR, Line, at, fit_lines, moments
 
-_DEVIATES = np.array([NormalDist().inv_cdf(percent / 100) for percent in PERCENTS])[:, None]
+_DEVIATES = ndtri(np.array(PERCENTS)[:, None] / 100)
 _SOURCE_ROCKS = ["shale", "organic shale", "marl"]
+# Cores say nothing of these, even where they lie between cores.
+_OTHER_ROCKS = ["coal", "anhydrite", "halite"]
+# P90 of the TOC of rock that is surely no source rock.
+_BARREN = 0.003
 # A baseline shale is not barren.
 _BACKGROUND = 0.008
 # The error of the root of TOC by the published constants: 0.015 to 0.04 about a TOC of 0.025.
@@ -65,7 +70,7 @@ def estimate_toc(
 
     With cores, each method is calibrated on them, and methods and core-to-log shifts are weighed by
     how well they fit. Without, the published constants are used, with wide intervals and a warning.
-    Outside the cored interval, rock that is not shale or marl gets no TOC, and a washout a blank.
+    Outside the cored interval, only shale and marl are taken to hold TOC. A washout gets a blank.
 
     Parameters
     ----------
@@ -104,38 +109,44 @@ def estimate_toc(
             remedy="Give 0 to 100 m, and a level of 4 to 14",
         )
     rock = evaluate_minerals(well, ignore=[x for x in ("toc", "kerogen") if x in well])
-    source = (
-        rock["lithology_probability"].sel(lithology=_SOURCE_ROCKS).sum("lithology").values > 0.5
+    source, other = (
+        rock["lithology_probability"].sel(lithology=names).sum("lithology").values
+        for names in (_SOURCE_ROCKS, _OTHER_ROCKS)
     )
     washout = rock["bad_hole"].values > 0.5
-    indicators = {k: np.where(washout, np.nan, x) for k, x in _indicators(well, sonic).items()}
+    indicators = _indicators(without_filler(well)[0], sonic)
+    indicators = {key: np.where(washout, np.nan, x) for key, x in indicators.items()}
     result = xr.Dataset(coords={"depth": well["depth"]})
     found: list[Remark] = []
     if cores is not None:
         result, lines, found = _calibrate(result, indicators, cores, max_shift, name)
         cored = depth[np.isfinite(result["core_toc"].values)]
-        source |= (depth >= cored.min()) & (depth <= cored.max())
+        source = np.where((depth >= cored.min()) & (depth <= cored.max()), 1 - other, source)
     elif like is not None:
         if "lines" not in getattr(like, "attrs", ()):
             raise InputError("`like` has no calibration", remedy="Give the result for a cored well")
         lines = {key: Line(**each) for key, each in json.loads(like.attrs["lines"]).items()}
         found.append(note("toc", f"TOC is calibrated on the cores of {like.attrs['name']}."))
+        if lines.keys().isdisjoint(indicators):
+            text = "This well lacks the logs that TOC was calibrated on, so TOC is the cores' mean."
+            found.append(warning("no_skill", text, "Name its logs in `curves`.", subject=name))
     if cores is None and like is None:
-        mean, error = _published(indicators, source, maturity)
+        mean, error = _published(indicators, source > 0.5, maturity)
         methods = listing([_WORDS[key] for key in indicators])
-        text = f"TOC comes from the published constants of {methods}, and its interval is an assumption."
+        text = f"TOC comes from the published constants of {methods}. Its interval is assumed."
         found.append(warning("uncalibrated", text, "Give cores with TOC.", subject=name))
     else:
         mean, error = moments(lines, indicators)
     logged = np.isfinite(list(indicators.values())).any(axis=0)
-    for percent, root in zip(PERCENTS, mean + _DEVIATES * error, strict=True):
-        values = np.where(logged, np.where(source, root.clip(0, 0.6) ** 2, 0.0), np.nan)
+    bands = np.where(logged, _bands(mean, error, source), np.nan)
+    for percent, values in zip(PERCENTS, bands, strict=True):
         meaning = percentile_label("Total organic carbon", percent)
         result[f"toc_p{percent}"] = ("depth", values, {"units": "w/w", "long_name": meaning})
     found.append(
         note(
             "toc",
-            f"{np.mean(~source[logged]):.0%} of samples are not shale or marl, and get no TOC.",
+            f"{np.mean(source[logged] <= 0.5):.0%} of samples are not shale or marl, and get a "
+            "median TOC of zero.",
         )
     )
     if "schmoker" in indicators:
@@ -143,6 +154,15 @@ def estimate_toc(
             note("toc", "TOC rests on density, so a model's good fit to density proves little.")
         )
     return result.assign_attrs(name=name, **remark_attributes(found))
+
+
+def _bands(mean: np.ndarray, error: np.ndarray, source: np.ndarray) -> np.ndarray:
+    """P10, P50 and P90 of TOC: its root is normal with probability `source`, and zero otherwise."""
+    above = (1 - np.array(PERCENTS)[:, None] / 100) / np.fmax(source, 1e-9)
+    root = np.where(above < 1, mean - ndtri(above.clip(max=1 - 1e-9)) * error, 0.0)
+    bands = root.clip(0, 0.6) ** 2
+    bands[-1] = np.maximum(bands[-1], _BARREN)
+    return bands
 
 
 def _indicators(well: xr.Dataset, sonic: bool) -> dict[str, np.ndarray]:
@@ -213,13 +233,17 @@ def _calibrate(
         lines=json.dumps({key: asdict(x) for key, x in fit.lines.items()}),
     )
     shares = [f"{_WORDS[key]} ({x.weight:.0%})" for key, x in fit.lines.items() if x.weight >= 0.05]
-    text = f"The cores lie {shift[1]:+.1f} m deeper on the logs (P10 to P90: {shift[0]:+.1f} to {shift[2]:+.1f} m)."
+    text = (
+        f"The cores lie {shift[1]:+.1f} m deeper on the logs "
+        f"(P10 to P90: {shift[0]:+.1f} to {shift[2]:+.1f} m)."
+    )
     found = [note("toc", f"TOC is calibrated on {toc.size} cores, and rests on {listing(shares)}.")]
     found += [note("toc", text)] * bool(max_shift)
     if scores["rms"] > _USEFUL * scores["rms_of_mean"]:
         text = (
-            f"The logs predict TOC poorly: on cores left out, the RMS error is {100 * scores['rms']:.2f} "
-            f"weight percent, against {100 * scores['rms_of_mean']:.2f} for the mean of the other cores."
+            f"The logs predict TOC poorly: on cores left out, the RMS error is "
+            f"{100 * scores['rms']:.2f} weight percent, against "
+            f"{100 * scores['rms_of_mean']:.2f} for the mean of the other cores."
         )
         found.append(warning("no_skill", text, "Use the interval, not the median.", subject=name))
     held = scores["coverage_percent"] / 100
