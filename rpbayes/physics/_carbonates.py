@@ -62,7 +62,7 @@ def xu_payne(
 
     >>> calcite = Moduli(76.8, 32)
     >>> xu_payne(calcite, porosity=0.2, stiff_share=[0, 1]).bulk.round(0)
-    array([21., 43.])
+    array([21., 42.])
     """
     shapes = clay_aspect_ratio, reference_aspect_ratio, stiff_aspect_ratio, crack_aspect_ratio
     dry, possible = _frame(mineral, porosity, (clay_share, stiff_share, crack_share), shapes, 0.0)

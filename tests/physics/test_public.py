@@ -67,7 +67,7 @@ def test_graph_values_and_gradients(name, as_arrays, as_graph):
         np.testing.assert_allclose(
             gradient[: len(smooth)],
             (above - below) / (2 * step),
-            rtol=1e-5,
+            rtol=case.get("rtol", 1e-5),
             atol=1e-5,
             err_msg=argument,
         )
