@@ -146,6 +146,16 @@ def test_volumes_of_format_1_open_and_give_the_same_realisations(tmp_path):
         assert then.max() > 0
 
 
+def test_a_result_of_format_2_predicts_as_it_did(tmp_path):
+    """The default model on two synthetic wells of raw logs, and what it predicted for a third."""
+    zipfile.ZipFile(HERE / "formats" / "version_2.zip").extractall(tmp_path)
+    arguments = [tmp_path / "result", tmp_path / "new.las", "--out", tmp_path / "now.csv"]
+    assert cli.main(["predict", *map(str, arguments)]) == 0
+    now, then = (pd.read_csv(tmp_path / f"{name}.csv") for name in ("now", "then"))
+    np.testing.assert_allclose(now, then, rtol=0.01)
+    assert then["vs_p50"].notna().all()
+
+
 def test_a_later_format_is_refused(stored):
     record = stored / "result" / "record.json"
     record.write_text(json.dumps(json.loads(record.read_text()) | {"format_version": 99}))

@@ -16,7 +16,7 @@ from ._atomic import write_bytes
 if TYPE_CHECKING:
     import xarray as xr
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def check_version(version: Any, path: str | os.PathLike[str]) -> None:

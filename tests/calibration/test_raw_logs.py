@@ -171,7 +171,8 @@ def test_a_zone_has_the_same_constants_in_every_well(synthetic):
         )
         ends = well.depth.values[[0, 400, -1]]
         tops = xr.Dataset(
-            {"top": ("zone", ends[:2]), "base": ("zone", [ends[1], ends[2] + 1])}, {"zone": list(order)}
+            {"top": ("zone", ends[:2]), "base": ("zone", [ends[1], ends[2] + 1])},
+            {"zone": list(order)},
         )
         return rpbayes.wells.add_zones(well, tops)
 
@@ -196,3 +197,34 @@ def test_a_zone_has_the_same_constants_in_every_well(synthetic):
         rpbayes.build_model(
             synthetic.log(0), variation={"constants": ["clay_bulk"], "kind": "zone"}
         )
+
+
+@pytest.mark.slow
+def test_depth_trends_come_from_raw_logs_and_stay_below_the_minerals(fitted):
+    wells = [
+        rpbayes.wells.add_vertical_depth(raw_well(seed), datum_elevation=0) for seed in range(4)
+    ]
+    law = rpbayes.calibrate_compaction(wells, water_depth=0, chemical=False, sampler=SHORT)
+    trend = law.predict([1800.0])["porosity_p50"].squeeze("depth").to_series()
+    # The generator's sand and chalk at that depth.
+    assert trend["sand"] == pytest.approx(0.44 * np.exp(-1800 / 4500), abs=0.03)
+    assert trend["carbonate"] == pytest.approx(0.6 * np.exp(-1800 / 1800), abs=0.03)
+    blind = rpbayes.compare_compaction([law], leave_out="wells")
+    assert blind.sizes["fold"] == 4
+    assert 65 < blind["coverage_percent"].item() < 92
+    assert blind["rms"].item() < 1.1 * blind["plain_rms"].item()
+    rock = rpbayes.calibrate(wells, "mixed_rock", sampler=SHORT)
+    deep = rpbayes.depth_trends(law, rock, top=9000, base=11_000, step=500, fluids=["brine"])
+    # Dolomite, at 7.1 km/s, is the fastest mineral that the evaluation knows.
+    assert deep["vp_p90"].max() < 7.1
+    assert deep["vp_p90"].sel(lithology="sand").max() < 6.2
+
+
+@pytest.mark.slow
+def test_real_wells_are_predicted_better_than_by_boosting(shared_data):
+    names = ("Pharos1Decim.LAS", "Poseidon1Decim.LAS")
+    wells = [rpbayes.read_well(shared_data / "poseidon" / name) for name in names]
+    blind = rpbayes.validate(wells, "mixed_rock", sampler=SHORT)
+    errors = blind["mean_rms"].mean("task")
+    assert errors.sel(predictor="mixed_rock") < 0.85 * errors.sel(predictor="gradient_boosting")
+    assert 65 < blind["mean_coverage_percent"].sel(predictor="mixed_rock").mean() < 92

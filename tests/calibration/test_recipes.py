@@ -140,7 +140,10 @@ def test_every_model_has_a_gradient_on_a_full_mineralogy(name, synthetic):
         compiled._density(np.r_[position + h * direction, ones])[0] for h in (-1e-6, 0, 1e-6)
     )
     assert here[2:] @ direction == pytest.approx((high[1] - low[1]) / 2e-6, rel=1e-3)
-    assert {"clay_density", "kerogen_density"} <= set(compiled.model.named_vars)
+    # The default model does not fit density, which its volumes came from.
+    kind = "bulk" if name == "mixed_rock" else "density"
+    assert f"clay_{kind}" in compiled.model.named_vars
+    assert name == "mixed_rock" or "kerogen_density" in compiled.model.named_vars
 
 
 @pytest.mark.parametrize("curve", ["vp", "vs", "density"])

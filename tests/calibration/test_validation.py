@@ -43,13 +43,17 @@ def test_scores_follow_from_the_stored_predictions(blind, wells):
     assert float(here["correlation"]) == pytest.approx(np.corrcoef(median, truth)[0, 1])
 
 
-def test_linear_baseline_is_ordinary_least_squares(blind, wells):
+@pytest.mark.parametrize(
+    ("predictor", "more"), [("linear_regression", ["depth"]), ("linear_regression_interpreted", [])]
+)
+def test_linear_baseline_is_ordinary_least_squares(blind, wells, predictor, more):
     def columns(well):
-        return np.column_stack([np.ones(400), well["porosity"], well["clay"], well["density"]])
+        names = ["porosity", "clay", "density", *more]
+        return np.column_stack([np.ones(400), *(well[name] for name in names)])
 
     known = np.vstack([columns(well) for well in wells[1:]])
     slopes = np.linalg.lstsq(known, np.concatenate([well["vp"] for well in wells[1:]]))[0]
-    found = blind["prediction"].sel(predictor="linear_regression", task="vp", percentile=50)
+    found = blind["prediction"].sel(predictor=predictor, task="vp", percentile=50)
     np.testing.assert_allclose(found[:400], columns(wells[0]) @ slopes, rtol=1e-5)
 
 
@@ -72,8 +76,11 @@ def test_blocks_are_used_when_only_one_well_has_shear(wells):
     kind, folds, _ = _validation.plan_blind_test(wells, problems, _validation.Scheme(folds=4))
     assert kind == "blocks"
     assert all((sum(fold[index] for fold in folds) == 1).all() for index in range(2))
+    by_wells = _validation.Scheme(leave_out="wells")
+    kind, _, tasks = _validation.plan_blind_test(wells, problems, by_wells)
+    assert (kind, list(tasks)) == ("wells", ["vp"])
     with pytest.raises(rpbayes.InputError, match="at least two"):
-        _validation.plan_blind_test(wells, problems, _validation.Scheme(leave_out="wells"))
+        _validation.plan_blind_test(wells[:1], [define(wells[:1], "krief")], by_wells)
 
 
 def test_a_stack_falls_back_on_the_models_that_can_answer(on_logs, wells, synthetic):

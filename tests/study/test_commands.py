@@ -76,7 +76,7 @@ def test_logging_is_left_as_it_was_found(cli, monkeypatch):
         ("models missing.toml", "missing.toml"),
         ("example vaca_muerta_core", "'vaca_muerta_cores'?"),
         ("calibrate --model krief --out out", "well"),
-        ("calibrate LOG --out out", "--model"),
+        ("calibrate LOG --model krief", "--out"),
         ("calibrate LOG --model krief,hil --out out", "'hill'?"),
         ("calibrate LOG --model krief --model krief --out out", "same name"),
         ("calibrate LOG --model krief --out out --set krief_exponnt=3", "'krief_exponent'?"),

@@ -1,6 +1,6 @@
 """How good a calibration is: blind tests, ranking, sensitivity and plug series."""
 
-from ._baselines import BASELINES
+from ._baselines import BASELINES, every_log
 from ._fit import FitAssessment, assess_fit
 from ._least_squares import least_squares
 from ._loo import comparable, compare

@@ -46,6 +46,11 @@ def _input(well: xr.Dataset, role: str) -> np.ndarray:
     return np.log10(values.clip(1e-3)) if role == "resistivity" else values
 
 
+def every_log(well: xr.Dataset) -> np.ndarray:
+    """As (row, log), with the same columns for any well: its velocities, other logs and depth."""
+    return np.column_stack([_input(well, role) for role in ("vp", "vs", *_LOGS, "depth")])
+
+
 def _regressions(
     training: Sequence[xr.Dataset],
     well: xr.Dataset,

@@ -12,7 +12,15 @@ import xarray as xr
 from rpbayes._core import rms
 from rpbayes._sampling import Sampler
 
-from .._result import Calibration, define, fit, is_from_logs, quantile_logs, simulate_well
+from .._result import (
+    Calibration,
+    define,
+    fit,
+    is_from_logs,
+    quantile_logs,
+    simulate_sonic,
+    simulate_well,
+)
 from .._simulate import log_physics, thin, with_discrepancy
 from ._profiles import free_window_rms, median_constants, physics_rms
 from ._scores import score
@@ -37,9 +45,11 @@ class FitAssessment:
     @cached_property
     def _predicted(self) -> dict[str, tuple[xr.Dataset, Scores]]:
         design, found = self.calibration.design, {}
-        draws = 200 if is_from_logs(self.calibration) else 1000  # Raw logs are much longer.
         for name, well in zip(design.wells, self.calibration.wells, strict=True):
-            logs = simulate_well(self.calibration, well, self.sonic, draws, self.seed)
+            if is_from_logs(self.calibration):
+                logs = simulate_sonic(self.calibration, well, 300, np.random.default_rng(self.seed))
+            else:
+                logs = simulate_well(self.calibration, well, self.sonic, 1000, self.seed)
             scores = {c: score(logs.curves[c], well[c].values) for c in design.curves if c in well}
             found[name] = quantile_logs(logs, well).assign_attrs(name=name), scores
         return found
@@ -90,9 +100,9 @@ class FitAssessment:
 
     @property
     def misfits(self) -> bool:
-        """Whether the physics misses the logs by so much that its constants are only effective."""
+        """Whether the physics misses the data by so much that its constants are only effective."""
         if self.calibration.design.errors.kind != "log":
-            return False
+            return any(self.mean_score(curve, "rms") > _LARGEST_RMS for curve in self.sonic)
         shares = [
             x for curve, x in self.physics_share().items() if curve in (self.sonic or [curve])
         ]
@@ -133,7 +143,10 @@ class FitAssessment:
 
     def _learned_parts(self) -> dict[str, tuple[np.ndarray, ...]]:
         empirical, found = self.calibration._empirical, {}
-        tables = empirical.tables
+        tables = [
+            x.select(np.isfinite([x.measured[c] for c in x.measured if c != "density"]).any(axis=0))
+            for x in empirical.tables
+        ]
         fits = {"vp": [empirical.vp(table).mean for table in tables]}
         fits["vs"] = [
             empirical.vs(table, vp).mean for table, vp in zip(tables, fits["vp"], strict=True)

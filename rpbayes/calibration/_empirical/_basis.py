@@ -93,7 +93,9 @@ class Basis:
         pef = np.concatenate([each["pef"] for each in tables])
         self._mean_pef = np.nanmean(pef) if np.isfinite(pef).any() else np.nan
         deep = np.array(self._names) == "depth"
-        self._processes = [_Knots(points, np.where(deep, x, 1), prior) for x in (1, 0, prior.layering)]
+        self._processes = [
+            _Knots(points, np.where(deep, x, 1), prior) for x in (1, 0, prior.layering)
+        ]
 
     def _points(self, table: LogTable) -> np.ndarray:
         columns = np.column_stack([table[name] for name in self._names])

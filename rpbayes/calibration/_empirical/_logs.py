@@ -26,6 +26,8 @@ _FEWEST_SAMPLES = 24
 _WORTH_DROPPING = 2.5
 # Half of P10-P90 for a curve that no calibration well measured, as a logarithm.
 _ASSUMED = {"vp": 0.15, "vs": 0.12, "density": 0.05}
+# However strange the logs, the density of a sediment is known to within this, as a logarithm.
+_WIDEST_DENSITY = 0.2
 # Beyond this many of its scales outside the calibrated range, an input is extrapolated.
 _MARGIN = 0.3
 # A measured Vp this much faster than the physics, as a logarithm, shows a washout.
@@ -123,7 +125,9 @@ class EmpiricalLogs:
                 for name in each.beyond.keys() & {*inputs, "porosity", "carbonate"}:
                     marks = found.outside.setdefault(name, np.zeros(table.depth.size, dtype=bool))
                     marks[rows] = np.abs(each.beyond[name]) > _MARGIN
-            elif {ROCK, "vp"} & set(inputs) and (physics := expectation(here, curve, inputs)) is not None:
+            elif {ROCK, "vp"} & set(inputs) and (
+                physics := expectation(here, curve, inputs)
+            ) is not None:
                 found.mean[rows] = found.physics[rows] = physics
                 found.half_width[rows], found.assumed = _ASSUMED[curve], True
         return found
@@ -143,7 +147,8 @@ class EmpiricalLogs:
     def density(self, table: LogTable) -> Prediction:
         """From the other logs alone, since the evaluation has read the density."""
         present = {name: table.has(name) for name in (*RAW_LOGS, "vp") if name != "density"}
-        return self._predict(table, "density", present)
+        found = self._predict(table, "density", present)
+        return replace(found, half_width=found.half_width.clip(max=_WIDEST_DENSITY))
 
     def means(self, table: LogTable) -> dict[str, Prediction]:
         """Vs is from the measured Vp, and elsewhere from the predicted one."""
@@ -163,7 +168,7 @@ class EmpiricalLogs:
         Part of a curve fixes the well's level for the rest, but no curve is conditioned on its own
         value at the same depth.
         """
-        logs = {c: simulated(table, c, found[c], count, generator) for c in ("vp", "density")}
+        logs = {c: simulated(table, c, found[c], count, generator) for c in found if c != "vs"}
         vp, measured = found["vp"].mean, table.has("vp")
         # Where Vp is not measured, Vs inherits its error, and a measured Vs tells of that error.
         steepness = np.zeros(vp.size)
@@ -185,7 +190,7 @@ class EmpiricalLogs:
         # Poisson's ratio stays positive.
         ceiling = np.where(measured, table["vp"].astype(np.float32), logs["vp"]) - np.log(2) / 2
         logs["vs"] = np.where(logs["vs"] > ceiling, ceiling, logs["vs"])
-        return {curve: logs[curve].clip(*np.log(limits)) for curve, limits in _LIMITS.items()}
+        return {curve: logs[curve].clip(*np.log(_LIMITS[curve])) for curve in found}
 
 
 def simulated(

@@ -13,6 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular, solveh_banded
 
+from rpbayes.physics import gardner
+
 from ._basis import FORM_WEIGHTS, Basis, Terms
 from ._error_size import ErrorSize
 from ._options import Smoothness
@@ -43,6 +45,10 @@ def expectation(table: LogTable, curve: str, inputs: Sequence[str]) -> np.ndarra
         return table.textbook_vs(table["vp"])
     if ROCK in inputs:
         return table.physics[curve]
+    if curve == "density" and "vp" in inputs:
+        return np.log(gardner(np.exp(table["vp"])))
+    if curve == "density" and "depth" in inputs:
+        return np.log(gardner(_VP_AT_SURFACE + _VP_GRADIENT * table["depth"].clip(0)))
     if curve == "vp" and "depth" in inputs:
         return np.log(_VP_AT_SURFACE + _VP_GRADIENT * table["depth"].clip(0))
     return None

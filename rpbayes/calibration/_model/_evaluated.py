@@ -102,5 +102,8 @@ def as_interpreted(well: xr.Dataset) -> xr.Dataset:
 
 
 def evaluation_notes(well: xr.Dataset) -> list[str]:
-    names = [role.replace("_", " ") for role in logs_of(well)]
-    return [f"Minerals, porosity and saturation are evaluated from {listing(names)}.", *without_filler(well)[1]]
+    names = ["PEF" if role == "pef" else role.replace("_", " ") for role in logs_of(well)]
+    return [
+        f"Minerals, porosity and saturation are evaluated from {listing(names)}.",
+        *without_filler(well)[1],
+    ]

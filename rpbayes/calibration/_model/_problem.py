@@ -143,7 +143,9 @@ def set_up(
     )
     _check_variation(design, inputs)
     problem = CalibrationProblem(design, inputs, picks, notes)
-    if errors.discrepancy and design.features.depth_reference == "depth" and len(inputs) > 1:
+    by_measured_depth = design.features.depth_reference == "depth" and len(inputs) > 1
+    # What is learned from raw logs does follow measured depth, and says so itself.
+    if errors.discrepancy and by_measured_depth and problem.doubt is None:
         notes.append(
             "There is no depth trend, as measured depths do not compare between wells. For one, "
             "give each well a TVD curve, a survey, or a datum elevation if it is vertical."

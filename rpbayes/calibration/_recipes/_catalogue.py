@@ -76,6 +76,11 @@ def usual_constants(recipe: RockModel) -> dict[str, Constant]:
 
 def describe_inputs(recipe: RockModel) -> str:
     frame = frame_of(recipe)
+    if recipe.raw_logs:
+        return (
+            "Uses any of: density, neutron, PEF, gamma ray, resistivity, elemental logs, porosity, "
+            "clay or mineral fractions, saturation\nCalibrates on any of: vp, vs"
+        )
     return (
         f"Needs: {', '.join(('porosity', *frame.needs))}\n"
         "Uses if present: clay or mineral fractions, toc or kerogen, saturations\n"
@@ -95,6 +100,7 @@ def load_model(
     group_clays: bool | None = None,
     hydrocarbon: str | None = None,
     fluid_properties: str | None = None,
+    raw_logs: bool | None = None,
 ) -> RockModel:
     """A rock model, with any of its parts replaced. A part left at None stays as it is.
 
@@ -118,6 +124,8 @@ def load_model(
         What fills the pores besides brine: unknown, oil or gas.
     fluid_properties
         ``"constant"``, or ``"batzle_wang"`` for fluids that follow pressure and temperature.
+    raw_logs
+        Whether to evaluate minerals and porosity from the logs, as ``"mixed_rock"`` does.
 
     Returns
     -------

@@ -13,7 +13,7 @@ from ._calibration import (
     load_calibration,
 )
 from ._fitted import FitRecord, Fitted, convergence_warnings, fit_warnings
-from ._from_logs import is_from_logs
+from ._from_logs import is_from_logs, simulate_sonic
 from ._from_physics import (
     EXTRAPOLATION_MARGIN,
     REPEATS_PER_DRAW,

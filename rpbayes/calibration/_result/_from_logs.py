@@ -11,7 +11,7 @@ from rpbayes._core import Remark, counted, percentiles, warning
 from rpbayes.errors import InputError
 
 from .._empirical import LogTable, Prediction, simulated
-from .._model import WellInputs, logs_of, refuse, sample_dimension
+from .._model import Logs, WellInputs, logs_of, refuse, sample_dimension
 from ._calibration import Calibration
 from ._fitted import convergence_warnings
 from ._from_physics import Simulation, inputs_for, simulate_physics
@@ -54,6 +54,30 @@ def _table(calibration: Calibration, well: xr.Dataset, inputs: WellInputs | None
     return log_table(design, posterior, well, inputs, calibration.record.smoothness)
 
 
+def simulate_sonic(
+    calibration: Calibration, well: xr.Dataset, count: int, generator: np.random.Generator
+) -> Simulation:
+    """Vp and Vs without the measured ones, but only where those are: a quick check on the fit."""
+    sonic = [curve for curve in ("vp", "vs") if curve in well]
+    logged = np.isfinite([well[curve].values for curve in sonic]).any(axis=0)
+    hidden = well.drop_vars(sonic)
+    table = _table(calibration, hidden, inputs_for(calibration, hidden))
+    table, empirical = table.select(logged[table.rows]), calibration._empirical
+    vp = empirical.vp(table)
+    means = {"vp": vp, "vs": empirical.vs(table, vp.mean)}
+    curves = _along(well, table, empirical.simulate(table, means, count, generator))
+    return Simulation(curves, np.full(logged.size, np.nan), [], [])
+
+
+def _along(well: xr.Dataset, table: LogTable, logarithms: Logs) -> Logs:
+    """As (draw, row of the well)."""
+    size, curves = well.sizes[sample_dimension(well)], {}
+    for curve, values in logarithms.items():
+        curves[curve] = np.full((len(values), size), np.nan, dtype=np.float32)
+        curves[curve][:, table.rows] = np.exp(values)
+    return curves
+
+
 def _from_raw_logs(
     calibration: Calibration, well: xr.Dataset, count: int, generator: np.random.Generator
 ) -> Simulation:
@@ -70,10 +94,8 @@ def _from_raw_logs(
             "See what was read with `rpbayes inspect`, and name curves with --curve ROLE=MNEMONIC"
         )
         raise refuse(well, cause, remedy)
-    size, curves = well.sizes[sample_dimension(well)], {}
-    for curve, values in empirical.simulate(table, means, count, generator).items():
-        curves[curve] = np.full((count, size), np.nan, dtype=np.float32)
-        curves[curve][:, table.rows] = np.exp(values)
+    size = well.sizes[sample_dimension(well)]
+    curves = _along(well, table, empirical.simulate(table, means, count, generator))
     outside = means["vs"].outside | means["vp"].outside
     extrapolated = np.full(size, np.nan)
     flagged = np.any([np.zeros_like(predicted), *outside.values()], axis=0)
@@ -96,7 +118,7 @@ def _from_raw_logs(
     notes = [f"Predicted at {predicted.sum()} of {size} samples, each from the logs that it has."]
     if bare := int((predicted & ~table.has("rock") & ~table.has("vp")).sum()):
         notes.append(
-            f"{counted(bare, 'sample')} have no density, neutron or porosity, so no physics."
+            f"No log measures porosity at {counted(bare, 'sample')}, so those rest on depth."
         )
     notes += [_PAIRING] * bool(table.has("vp").any())
     return Simulation(curves, extrapolated, [*notes, *(inputs.notes if inputs else ())], doubts)

@@ -48,9 +48,7 @@ def in_words(summary: pd.DataFrame, misfits: bool = False) -> str:
         sentences["yes"] = (
             "The fit needs particular values of {}, which need not be the rock's own."
         )
-        sentences["partly"] = (
-            "The fit depends less on {}." if "yes" in named else "The fit depends a little on {}."
-        )
+        sentences["partly"] = "The data only narrow down {}."
     found = [text.format(named[verdict]) for verdict, text in sentences.items() if verdict in named]
     return " ".join(found) or "Every constant of the model was fixed."
 
