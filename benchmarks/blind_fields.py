@@ -33,7 +33,7 @@ def read_field(shared: Path, field: str) -> list:
 
 
 def table(result, wells) -> pd.DataFrame:
-    """Boosting copes badly with missing logs, so samples that have them all are scored apart too."""
+    """Boosting copes badly with missing logs, so complete samples are also scored apart."""
     scores = result["mean_rms"].sel(predictor=SHOWN).to_pandas()
     scores.loc["inside P10-P90"] = result["mean_coverage_percent"].sel(predictor=SHOWN[0]).values
     errors = result["prediction"].sel(percentile=50) / result["measured"] - 1
