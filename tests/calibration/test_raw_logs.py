@@ -57,6 +57,17 @@ def test_intervals_hold_in_new_wells(fitted):
     assert (errors < [0.06, 0.09, 0.045]).all(), errors
 
 
+def test_a_single_calibration_well_draws_a_warning_in_another(fitted, new):
+    def warns(calibration, well):
+        found = rpbayes.remarks(predicted(calibration, well), "warning")
+        return "uncalibrated" in [each.kind for each in found]
+
+    single = rpbayes.calibrate(raw_well(0), "mixed_rock", sampler=SHORT)
+    assert warns(single, new)
+    assert not warns(single, raw_well(0))
+    assert not warns(fitted, new)
+
+
 def test_the_physics_alone_misfits_and_the_discrepancy_mends_it(fitted):
     fit = rpbayes.assess_fit(fitted)
     shares = fit.physics_share()["vp"]
@@ -222,9 +233,9 @@ def test_depth_trends_come_from_raw_logs_and_stay_below_the_minerals(fitted):
 
 @pytest.mark.slow
 def test_real_wells_are_predicted_better_than_by_boosting(shared_data):
-    names = ("Pharos1Decim.LAS", "Poseidon1Decim.LAS")
-    wells = [rpbayes.read_well(shared_data / "poseidon" / name) for name in names]
+    wells = [rpbayes.read_well(x) for x in sorted((shared_data / "poseidon").glob("*Decim.*"))]
     blind = rpbayes.validate(wells, "mixed_rock", sampler=SHORT)
-    errors = blind["mean_rms"].mean("task")
-    assert errors.sel(predictor="mixed_rock") < 0.85 * errors.sel(predictor="gradient_boosting")
-    assert 65 < blind["mean_coverage_percent"].sel(predictor="mixed_rock").mean() < 92
+    errors = blind["mean_rms"]
+    assert (errors.sel(predictor="mixed_rock") < errors.sel(predictor="gradient_boosting")).all()
+    held = blind["mean_coverage_percent"].sel(predictor="mixed_rock")
+    assert ((held > 72) & (held < 88)).all()

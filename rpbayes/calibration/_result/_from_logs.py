@@ -108,6 +108,12 @@ def _from_raw_logs(
     text = "No calibration well measured {}, so its interval is an assumption, not a finding."
     doubts += [warning("uncalibrated", text.format(c)) for c, each in means.items() if each.assumed]
     doubts += _extrapolation(table, outside, flagged, predicted)
+    if len(calibration.design.wells) == 1 and table.name not in calibration.design.wells:
+        text = (
+            "One calibration well cannot show how wells differ, so the allowance for that is an "
+            "assumption. In some fields such intervals are much too narrow."
+        )
+        doubts.append(warning("uncalibrated", text, "Calibrate on two wells or more."))
     if not empirical.compares_depths(table):
         text = (
             "The calibration wells are deviated and this one has no vertical depth, so depth is "
