@@ -68,6 +68,12 @@ def test_a_single_calibration_well_draws_a_warning_in_another(fitted, new):
     assert not warns(fitted, new)
 
 
+def test_raw_logs_without_depths_are_refused_for_that_reason(fitted, new):
+    rows = rpbayes.read_well(new.to_dataframe().reset_index(drop=True))
+    with pytest.raises(rpbayes.InputError, match="no depths"):
+        rpbayes.predict(fitted, rows)
+
+
 def test_the_physics_alone_misfits_and_the_discrepancy_mends_it(fitted):
     fit = rpbayes.assess_fit(fitted)
     shares = fit.physics_share()["vp"]

@@ -103,6 +103,9 @@ def prepare(well: xr.Dataset, recipe: RockModel) -> WellInputs:
         context["spread"] = well[EVALUATED + "spread"].values
         well = as_interpreted(well)
     logs = present_curves(well, ["porosity"])
+    if not logs and recipe.raw_logs and "depth" not in well.coords:
+        cause = "Raw logs can be used only along depth, and this table has no depths"
+        raise refuse(well, cause, "Add a column named Depth, or for core plugs a porosity column")
     if not logs:
         raise refuse(
             well,
