@@ -39,6 +39,7 @@ from ._roles import (
     SOLID_ROLES,
     Role,
     name_key,
+    sample_dimension,
 )
 from ._scores import (
     NOMINAL_COVERAGE,

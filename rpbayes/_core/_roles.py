@@ -6,6 +6,10 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 @dataclass(frozen=True)
@@ -157,3 +161,8 @@ FORCE_LITHOLOGY = {
     99000: "tuff",
     93000: "basement",
 }
+
+
+def sample_dimension(well: xr.Dataset) -> str:
+    """What the curves run along: depth in a log, and the row in a table of plugs."""
+    return "depth" if "depth" in well.dims else "sample"

@@ -69,7 +69,6 @@ from ._model import (
     prepare,
     raw_features,
     refuse,
-    sample_dimension,
     well_name,
 )
 from ._recipes import (

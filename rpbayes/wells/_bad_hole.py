@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from scipy.ndimage import grey_opening, maximum_filter1d
 
-from rpbayes._core import counted, public
+from rpbayes._core import counted, public, sample_dimension
 
 from ._edits import check_positive, depths, fault, flagged, has, noted, present, warned
 
@@ -99,7 +99,7 @@ def mask_bad_hole(
 
 def hole_damage(well: xr.Dataset) -> np.ndarray:
     """From 0 where pad tools read well to 1 where they fail, by caliper and density correction."""
-    size = well.sizes["depth" if "depth" in well.dims else "sample"]
+    size = well.sizes[sample_dimension(well)]
     damage = np.zeros(size)
     if has(well, "caliper") and "depth" in well.dims:
         order = np.argsort(depth := well["depth"].values)

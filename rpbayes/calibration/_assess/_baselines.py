@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from rpbayes import physics
-from rpbayes._core import CLAY_MINERALS, ROLES
+from rpbayes._core import CLAY_MINERALS, ROLES, sample_dimension
 
-from .._model import EVALUATED, fill_vertical_depth, sample_dimension
+from .._model import EVALUATED, fill_vertical_depth
 
 BASELINES = {
     "linear_regression": "Linear regression",

@@ -20,6 +20,7 @@ from rpbayes._core import (
     coverage_warnings,
     listing,
     public,
+    sample_dimension,
     warning,
     with_remarks,
 )
@@ -33,7 +34,6 @@ from .._model import (
     InputErrors,
     Variation,
     evaluated,
-    sample_dimension,
 )
 from .._recipes import CURVES, ModelLike, RockModel, frame_of, load_models
 from .._result import Options, Wells, as_list, define, fit, mixture, quantiles, simulate_well

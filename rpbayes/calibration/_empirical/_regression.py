@@ -47,11 +47,10 @@ def expectation(table: LogTable, curve: str, inputs: Sequence[str]) -> np.ndarra
         return table.physics[curve]
     if curve == "density" and "vp" in inputs:
         return np.log(gardner(np.exp(table["vp"])))
-    if curve == "density" and "depth" in inputs:
-        return np.log(gardner(_VP_AT_SURFACE + _VP_GRADIENT * table["depth"].clip(0)))
-    if curve == "vp" and "depth" in inputs:
-        return np.log(_VP_AT_SURFACE + _VP_GRADIENT * table["depth"].clip(0))
-    return None
+    if curve == "vs" or "depth" not in inputs:
+        return None
+    vp = _VP_AT_SURFACE + _VP_GRADIENT * table["depth"].clip(0)
+    return np.log(vp if curve == "vp" else gardner(vp))
 
 
 class Regression:

@@ -27,7 +27,6 @@ from ._inputs import (
     prepare,
     present_curves,
     refuse,
-    sample_dimension,
     well_name,
 )
 from ._options import ErrorModel, InputErrors, Variation

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from rpbayes import wells
-from rpbayes._core import MINERAL_ROLES, SOLID_ROLES, listing, quietly, remarks
+from rpbayes._core import MINERAL_ROLES, SOLID_ROLES, listing, quietly, remarks, sample_dimension
 from rpbayes.wells import SOLIDS, VOLUMES, without_filler
 
 from .._recipes import Prior, all_constants, forward, load_model, quantile
@@ -38,7 +38,7 @@ def evaluated(well: xr.Dataset) -> xr.Dataset:
     `evaluated_spread` is the standard deviation of log Vp that the evaluation's doubt amounts to.
     A well that has these curves keeps them, unless a log has since been changed or hidden.
     """
-    dimension = "depth" if "depth" in well.dims else "sample"
+    dimension = sample_dimension(well)
     if not (roles := logs_of(well)):
         return well.drop_vars([name for name in map(str, well) if name.startswith(EVALUATED)])
     read = [

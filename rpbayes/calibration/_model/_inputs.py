@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import CLAY_MINERALS, MINERAL_ROLES
+from rpbayes._core import CLAY_MINERALS, MINERAL_ROLES, sample_dimension
 from rpbayes.errors import InputError
 from rpbayes.wells import zone_names
 
@@ -61,10 +61,6 @@ class WellInputs:
         return WellInputs(
             self.name, rows, depth, depths, logs, measured, notes, warnings, self.index, context
         )
-
-
-def sample_dimension(well: xr.Dataset) -> str:
-    return "depth" if "depth" in well.dims else "sample"
 
 
 def well_name(well: xr.Dataset) -> str:

@@ -7,11 +7,11 @@ from contextlib import suppress
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import Remark, counted, percentiles, warning
+from rpbayes._core import Remark, counted, percentiles, sample_dimension, warning
 from rpbayes.errors import InputError
 
 from .._empirical import LogTable, Prediction, simulated
-from .._model import Logs, WellInputs, logs_of, refuse, sample_dimension
+from .._model import Logs, WellInputs, logs_of, refuse
 from ._calibration import Calibration
 from ._fitted import convergence_warnings
 from ._from_physics import Simulation, inputs_for, simulate_physics

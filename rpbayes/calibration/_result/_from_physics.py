@@ -12,6 +12,7 @@ from rpbayes._core import (
     MINERAL_ROLES,
     Remark,
     note,
+    sample_dimension,
     warning,
 )
 
@@ -24,7 +25,6 @@ from .._model import (
     is_log,
     prepare,
     refuse,
-    sample_dimension,
 )
 from .._recipes import FLUIDS, mineral_keys
 from .._simulate import simulate, thin

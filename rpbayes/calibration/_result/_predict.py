@@ -16,13 +16,13 @@ from rpbayes._core import (
     public,
     remark_attributes,
     remarks,
+    sample_dimension,
     warning,
     with_remarks,
 )
 from rpbayes.errors import InputError
 
 from .._model import (
-    sample_dimension,
     well_name,
 )
 from .._recipes import CURVES, frame_of

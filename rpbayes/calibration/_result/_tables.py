@@ -5,8 +5,10 @@ from __future__ import annotations
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import sample_dimension
+
 from .._empirical import LogTable, Smoothness, tabulate
-from .._model import Design, WellInputs, evaluated, sample_dimension, well_name
+from .._model import Design, WellInputs, evaluated, well_name
 from .._simulate import log_physics, thin
 
 _DRAWS = 8

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rpbayes._core import FilePath, write_bytes
+from rpbayes._core import FilePath, sample_dimension, write_bytes
 from rpbayes.errors import InputError
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ def write_logs(dataset: xr.Dataset, path: FilePath) -> None:
         raise InputError(
             "Logs are written as LAS or CSV only", file=path, remedy="End the name in .las or .csv"
         )
-    dimension = "depth" if "depth" in dataset.dims else "sample"
+    dimension = sample_dimension(dataset)
     odd = [str(name) for name, curve in dataset.data_vars.items() if curve.dims != (dimension,)]
     if odd or dimension not in dataset.dims:
         raise InputError(

@@ -16,10 +16,6 @@ from .._page import Block, Section, Table, number, picture
 _MOST_PAIRED = 5
 
 
-def title_of(calibration: Calibration) -> str:
-    return calibration.title
-
-
 def phrase(description: str) -> str:
     """A description inside a sentence. Proper names keep their capital."""
     proper = description.split()[0] in ("Krief", "Brie", "Gardner")

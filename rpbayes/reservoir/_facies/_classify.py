@@ -12,8 +12,16 @@ import numpy as np
 import xarray as xr
 from scipy.special import entr
 
-from rpbayes._core import Remark, listing, note, public, remark_attributes, warning
-from rpbayes.calibration import Calibration, Stack, sample_dimension, well_name
+from rpbayes._core import (
+    Remark,
+    listing,
+    note,
+    public,
+    remark_attributes,
+    sample_dimension,
+    warning,
+)
+from rpbayes.calibration import Calibration, Stack, well_name
 from rpbayes.errors import InputError, suggest
 
 from ._samples import (

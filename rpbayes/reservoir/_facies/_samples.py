@@ -12,7 +12,7 @@ import xarray as xr
 from pydantic import Field
 
 from rpbayes import physics
-from rpbayes._core import Remark, Settings, about, note, remarks
+from rpbayes._core import Remark, Settings, about, note, remarks, sample_dimension
 from rpbayes.calibration import (
     CURVES,
     EVALUATED,
@@ -22,7 +22,6 @@ from rpbayes.calibration import (
     every_log,
     logs_of,
     refuse,
-    sample_dimension,
     well_name,
 )
 from rpbayes.errors import InputError, suggest

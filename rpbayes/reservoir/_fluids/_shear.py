@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import percentiles
+from rpbayes._core import percentiles, sample_dimension
 from rpbayes.calibration import (
     ANCHOR_VELOCITIES,
     Calibration,
@@ -18,7 +18,6 @@ from rpbayes.calibration import (
     inputs_for,
     local_constants,
     log_physics,
-    sample_dimension,
     thin,
 )
 from rpbayes.physics import GREENBERG_CASTAGNA_COEFFICIENTS, GreenbergCastagnaCoefficients

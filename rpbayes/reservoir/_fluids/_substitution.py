@@ -11,7 +11,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from rpbayes import physics
-from rpbayes._core import Remark, note, public, warning, with_remarks
+from rpbayes._core import Remark, note, public, sample_dimension, warning, with_remarks
 from rpbayes.calibration import (
     CURVES,
     FLUIDS,
@@ -26,7 +26,6 @@ from rpbayes.calibration import (
     local_constants,
     quantile_logs,
     refuse,
-    sample_dimension,
     simulate_well,
     thin,
 )

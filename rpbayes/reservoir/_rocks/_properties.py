@@ -27,6 +27,7 @@ from rpbayes._core import (
     percentiles,
     public,
     rms,
+    sample_dimension,
     warning,
     with_remarks,
 )
@@ -44,7 +45,6 @@ from rpbayes.calibration import (
     hidden_curves,
     prepare,
     refuse,
-    sample_dimension,
     well_name,
 )
 from rpbayes.errors import InputError

@@ -17,6 +17,7 @@ from rpbayes._core import (
     percentiles,
     public,
     remark_attributes,
+    sample_dimension,
     warning,
 )
 from rpbayes.errors import InputError, suggest
@@ -172,7 +173,7 @@ def _follow_interpreted(found: dict[str, np.ndarray], measured: Measurements) ->
 def _labelled(
     found: dict[str, np.ndarray], likelihood: Likelihood, well: xr.Dataset, seed: int
 ) -> xr.Dataset:
-    along = "depth" if "depth" in well.dims else "sample"
+    along = sample_dimension(well)
     result = xr.Dataset(coords={"lithology": list(LITHOLOGIES), "component": list(VOLUMES)})
     result = result.assign_coords({along: well[along]})
 
