@@ -16,15 +16,24 @@ class Embedding:
 
     `steps` holds the move (east, north) from one cell to the next along each of the two axes. The
     grid is padded until the correlation of the draws is within `TOLERANCE` of the variogram's at
-    every lag, or the padding grows too large; `error` is the difference that is left.
+    every lag, or the padding grows too large; `error` is the difference that is left. A second
+    variogram of short range, `local`, can be mixed into any draw.
     """
 
-    def __init__(self, variogram: Variogram, shape: tuple[int, int], steps: np.ndarray) -> None:
+    def __init__(
+        self,
+        variogram: Variogram,
+        shape: tuple[int, int],
+        steps: np.ndarray,
+        local: Variogram | None = None,
+    ) -> None:
         self.shape = shape
         lags = [np.arange(1 - n, n) for n in shape]
         wanted = _on_lags(variogram, lags, steps)
         # At first, just far enough that the wrap joins no cells that should be unrelated.
         near = np.abs(wanted) > TOLERANCE / 2
+        if local:
+            near |= _on_lags(local, lags, steps) > TOLERANCE / 2
         reach = [np.abs(lags[axis][near.any(axis=1 - axis)]).max() for axis in (0, 1)]
         for growth in _GROWTH:
             padded = [
@@ -47,6 +56,10 @@ class Embedding:
                 break
         self._table = table / table[0, 0]
         self._amplitude = np.sqrt(power / power.sum()).astype(np.float32)
+        if local:
+            table = _on_lags(local, [fft.fftfreq(n, 1 / n) for n in padded], steps)
+            power = np.maximum(fft.fft2(table).real, 0)
+            self._local = (power / power.sum()).astype(np.float32)
 
     @property
     def padded(self) -> tuple[int, ...]:
@@ -56,11 +69,23 @@ class Embedding:
         """Exactly that of the draws, between cells this many rows and columns apart."""
         return self._table[rows, columns]
 
-    def pair(self, generator: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """Two independent maps, which one transform gives for the price of one."""
+    def pair(
+        self, generator: np.random.Generator, shared: float = 0.0, local: float = 0.0
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Two independent maps, which one transform gives for the price of one.
+
+        A `shared` part of their variance is the same in every cell. Of the rest, a part is `local`.
+        """
+        amplitude = self._amplitude
+        if shared or local:
+            power = np.square(amplitude) * np.float32((1 - shared) * (1 - local))
+            if local:
+                power += self._local * np.float32((1 - shared) * local)
+            power[0, 0] += shared
+            amplitude = np.sqrt(power, out=power)
         white = generator.standard_normal((*self.padded, 2), dtype=np.float32)
         field = white.view(np.complex64)[..., 0]
-        field *= self._amplitude
+        field *= amplitude
         field = fft.fft(field, axis=1, overwrite_x=True)[:, : self.shape[1]]
         field = fft.fft(field, axis=0, overwrite_x=True)[: self.shape[0]]
         return field.real, field.imag

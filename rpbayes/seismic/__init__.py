@@ -49,6 +49,7 @@ from ._stochastic import (
     reopened,
     reproduction,
     restored,
+    save_assumptions,
     score_inversion,
     scores_of,
 )
@@ -106,6 +107,7 @@ __all__ = [
     "read_wavelet",
     "realisation",
     "rms_amplitude",
+    "save_assumptions",
     "score_inversion",
     "seismic_quality",
     "survey_variograms",

@@ -79,6 +79,7 @@ class Well(Placement, WellFile):
     datum_elevation: float | None = Field(None, ge=-500, le=6000)
     checkshots: Checkshots | None = None
     tie_window: Window | None = None
+    tied: bool = False
 
     @field_validator("tops", "survey", "checkshots", mode="before")
     @classmethod

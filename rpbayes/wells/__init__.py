@@ -4,7 +4,7 @@ from ._bad_hole import mask_bad_hole
 from ._density_fill import fill_density
 from ._despike import despike
 from ._edits import CODES, depths, fault, flagged, has, noted, present
-from ._filler import without_filler
+from ._filler import without_elastic_filler, without_filler
 from ._mineral_groups import split_mineral_groups
 from ._minerals import LITHOLOGIES, MINERAL_LOGS, SOLIDS, VOLUMES, evaluate_minerals
 from ._resample import resample_logs

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 import xarray as xr
-from scipy.ndimage import binary_opening
+from scipy.ndimage import binary_dilation, binary_opening
 
 # A curve is straight where it bends by no more than rounding does, over at least this many m.
 _SHORTEST = 10.0
 _ROUNDING = {"density": 0.0021, "neutron": 0.0011, "pef": 0.011, "gamma_ray": 0.021}
+_ROUNDING |= {"vp": 0.0003, "vs": 0.0003}
+_NUCLEAR = ("density", "neutron", "pef", "gamma_ray")
 _SPAN = 0.5
 # A tool at rest on the bottom of the hole repeats its reading, over at least this many m.
 _SHORTEST_TAIL = 2.0
@@ -32,14 +34,37 @@ def is_filler(depth: np.ndarray, values: np.ndarray, tolerance: float) -> np.nda
 
 def without_filler(well: xr.Dataset) -> tuple[xr.Dataset, list[str]]:
     """The well with the filler in its nuclear logs masked, and a note on each log that had any."""
+    roles = [role for role in _NUCLEAR if role in well and "depth" in well.dims]
+    return _masked(well, {role: _filler_in(well, role) for role in roles})
+
+
+def without_elastic_filler(well: xr.Dataset) -> tuple[xr.Dataset, list[str]]:
+    """Likewise for Vp, Vs and density. A log that repeats most samples is blocked, and is kept.
+
+    The last half metre of a line, where no bend can be measured, is masked too. It would
+    otherwise count as the top or base of the log.
+    """
+    found = {}
+    for role in (role for role in ("vp", "vs", "density") if role in well):
+        steps = np.diff(well[role].dropna("depth").values)
+        if (steps != 0).sum() > steps.size / 3 and (filler := _filler_in(well, role)).any():
+            reach = round(_SPAN / np.median(np.diff(well["depth"].values))) + 2
+            found[role] = binary_dilation(filler, iterations=reach)
+    return _masked(well, found)
+
+
+def _filler_in(well: xr.Dataset, role: str) -> np.ndarray:
+    return is_filler(well["depth"].values, well[role].values, _ROUNDING[role])
+
+
+def _masked(well: xr.Dataset, filler: dict[str, np.ndarray]) -> tuple[xr.Dataset, list[str]]:
     notes = []
-    for role in (role for role in _ROUNDING if role in well and "depth" in well.dims):
-        depth = well["depth"].values
-        if (found := is_filler(depth, well[role].values, _ROUNDING[role])).any():
+    for role, found in filler.items():
+        if found.any():
+            depth = well["depth"].values[found]
             well = well.assign({role: well[role].where(~found)})
             notes.append(
-                f"{role} is a straight line in {found.sum()} samples between "
-                f"{depth[found].min():.0f} and {depth[found].max():.0f} m. "
-                "That is taken as filler, and is not used."
+                f"{role} is a straight line in {found.sum()} samples between {depth.min():.0f} "
+                f"and {depth.max():.0f} m. That is taken as filler, and is not used."
             )
     return well, notes

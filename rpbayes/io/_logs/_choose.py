@@ -25,7 +25,7 @@ _TIME_NAMES = ("time", "etim", "twt", "owt", "date", "datetime")
 _TIME_UNITS = ("s", "sec", "ms", "msec", "min", "h", "hr")
 
 
-def choose_depth(source: Source, curves: Mapping[str, str]) -> Column | None:
+def choose_depth(source: Source, curves: Mapping[str, str], *, in_time: bool) -> Column | None:
     """The measured depth, if the file has one."""
     columns = source.columns
     if "depth" in curves:
@@ -43,6 +43,8 @@ def choose_depth(source: Source, curves: Mapping[str, str]) -> Column | None:
                 remedy="Map depth to one of them in `curves`",
             )
         return group[0]
+    if in_time:
+        return None
     if source.indexed:
         if name_key(first.label) in _TIME_NAMES or name_key(first.unit) in _TIME_UNITS:
             raise InputError(

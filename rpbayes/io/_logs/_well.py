@@ -29,6 +29,7 @@ from ._choose import choose_curves, choose_depth, stated_units
 from ._content import WellSource, content_of, label_of, provenance
 from ._convert import ELASTIC, convert, settle_unit
 from ._depths import read_depths
+from ._in_time import depths_from_time, split_impedance, time_index
 from ._masks import mask_fillers, mask_nulls, zero_padding
 from ._options import check_options, text_mapping
 from ._scales import ChosenCurve
@@ -100,7 +101,8 @@ def read_well(
         table without depths. Nulls and unphysical samples are NaN. The attribute `notes` lists
         every assumption and edit, one per line. `header_x`, `header_y` and `header_elevation` (m)
         are there if a LAS header states them. Facies and zones that `write_logs` named in a LAS
-        file get their names back.
+        file get their names back. A log whose first column is seismic time also has `twt`, in ms,
+        and counts as tied.
 
     Raises
     ------
@@ -161,7 +163,8 @@ def _interpret(
     import xarray as xr
 
     notes, columns = source.notes, source.columns
-    depth = choose_depth(source, mapping)
+    timed = time_index(source, nulls)
+    depth = choose_depth(source, mapping, in_time=timed is not None)
     chosen, doubts = choose_curves(source, mapping, nulls, depth)
     used = chosen if depth is None else {"depth": depth, **chosen}
     stated = stated_units(units, used, columns)
@@ -178,6 +181,10 @@ def _interpret(
         metres, rows, depth_unit = read_depths(depth, source, stated.get("depth"), nulls)
         attrs = {"units": "m", "source": depth.label, "source_units": depth_unit.name}
         coords["depth"] = ("depth", metres, attrs)
+    elif timed:
+        dimension, index, depth_unit = "depth", timed[0], METRE
+        rows = np.flatnonzero(np.isfinite(timed[1]))
+        rows = rows[np.unique(timed[1][rows], return_index=True)[1]]
     else:
         dimension, rows, depth_unit = "sample", np.arange(columns[0].values.size), METRE
         notes.append("There is no depth column, so each row is a sample.")
@@ -232,13 +239,20 @@ def _interpret(
         )
     variables = convert(curves, labels, notes)
     notes += doubts
+    in_use = [index, *(curve.column for curve in curves.values())]
+    if timed:
+        in_use += [timed[0], split_impedance(source, rows, variables, nulls)]
+        if depth is None:
+            made = depths_from_time(source, timed[1][rows], variables)
+            coords["depth"] = ("depth", made, {"units": "m", "source": timed[0].label})
+        variables["twt"] = (timed[1][rows], {"units": "ms", "long_name": "Two-way time"})
     zones = [c for c in columns if c.code_names and name_key(c.label) == "zone"][:1]
     for column in zones:
         codes = mask_nulls(column.values, nulls)[0][rows]
         variables["zone"] = (codes, zone_attributes(column, codes))
 
     well = xr.Dataset({role: (dimension, *pair) for role, pair in variables.items()}, coords)
-    in_use = [index, *zones, *(curve.column for curve in curves.values())]
+    in_use += zones
     unused = [display_name(column, columns) for column in columns if column not in in_use]
     return Reading(well, unused, doubts)
 

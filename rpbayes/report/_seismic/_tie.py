@@ -19,6 +19,7 @@ _UNFOLDED = 3
 def answer(joint: JointTie) -> str:
     ties, wavelet = joint.ties, joint.wavelet
     scores = [tie.attrs["correlation"] for tie in ties if tie.attrs["usable"]]
+    poor = sum(tie.attrs["usable"] and tie.attrs["verdict"] == "poor" for tie in ties)
     if wavelet is None:
         best = max(tie.attrs["correlation"] for tie in ties)
         return f"No well ties (the best correlation is {best:.2f}), so there is no wavelet."
@@ -27,6 +28,8 @@ def answer(joint: JointTie) -> str:
         if len(ties) == 1
         else f"Of {len(ties)} wells, {len(scores)} can be tied"
     )
+    if poor:
+        who = f"With their times taken as given, {len(scores) - poor} of {len(ties)} wells tie well"
     attrs, shares = wavelet.attrs, wavelet["noise_share"].values
     reach, noise = (
         " to ".join(dict.fromkeys(format(x, style) for x in (min(values), max(values))))
@@ -35,7 +38,8 @@ def answer(joint: JointTie) -> str:
     error = f" ± {attrs['phase_error']:.0f}" if attrs["phase_error"] else ""
     kind = "80% likelihood interval; " if error else ""
     return (
-        f"{who} to the seismic, with a correlation of {reach}. The wavelet's phase is "
+        f"{who} to the seismic{'; correlations are' if poor else ', with a correlation of'} {reach}. "
+        f"The wavelet's phase is "
         f"{attrs['phase']:z.0f}{error} degrees ({kind}{attrs['polarity']} polarity), and noise is "
         f"{noise} of the traces' energy."
     )

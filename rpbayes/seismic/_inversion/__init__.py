@@ -8,8 +8,8 @@ from ._background import (
     low_pass,
 )
 from ._continuity import amplitude_slices, bounding_times, lateral_variogram, measure, without_noise
-from ._deterministic import invert
-from ._linear import SINGLE, Gains, Linear
+from ._deterministic import invert, refitted_without
+from ._linear import SINGLE, Gains, Linear, quarter_turn
 from ._logs import (
     PARAMETERS,
     SYMBOLS,
@@ -18,19 +18,27 @@ from ._logs import (
     column_of,
     logged_span,
     path_of,
+    ties_well,
     usable,
     usable_blind,
 )
 from ._prior import (
     FEWEST_TO_LEAVE_OUT,
     CellPrior,
+    Evidence,
     IntervalPrior,
+    Lateral,
+    WellsAlone,
     along,
     background_warnings,
     estimate_priors,
+    fit_lateral,
+    places_of,
     residuals,
     square_root,
+    stretched,
 )
 from ._profiles import NOISE_SPREAD, SCALE_SPREAD, infer_impedance, profile_curves
 from ._sampled import sampled_column, samples_in, window_around
 from ._signal import WHITE_SHARE, Signal, signal_of
+from ._widening import Widening

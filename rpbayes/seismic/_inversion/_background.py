@@ -80,6 +80,7 @@ class Background:
     _surfaces: np.ndarray  # (trace, horizon)
     _widths: np.ndarray
     _points: np.ndarray  # (trace, 2)
+    _left_out: int = 0
 
     @property
     def remarks(self) -> list[Remark]:
@@ -103,10 +104,11 @@ class Background:
         mean = np.apply_along_axis(_bridged, -1, mean, _PER_PERIOD // 4)
         return np.where(np.isfinite(self._logs), self._logs, mean)
 
-    def _without(self, well: str) -> Background:
-        keep = np.array(self.wells) != well
-        wells = tuple(name for name in self.wells if name != well)
-        return replace(self, wells=wells, _logs=self._logs[keep], _places=self._places[keep])
+    def _without(self, *names: str) -> Background:
+        keep = ~np.isin(self.wells, names)
+        wells = tuple(name for name in self.wells if name not in names)
+        kept = {"_logs": self._logs[keep], "_places": self._places[keep]}
+        return replace(self, wells=wells, _left_out=self._left_out + int((~keep).sum()), **kept)
 
     def _logged(self, traces: np.ndarray, times: np.ndarray) -> np.ndarray:
         """Whether (trace, time) lies within the span of the logs."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import logging
 import os
 import shutil
@@ -33,15 +34,17 @@ from .._jobs import (
     writing,
 )
 from .._survey import reflectivity, tiles, traces_of
+from .._tie import wavelets_without
 from ._background import Background, filter_matrix
 from ._linear import SINGLE
 from ._logs import UNITS
-from ._sampled import Sampled, sampled
+from ._sampled import Sampled, sampled, sampled_column
 
 logger = logging.getLogger("rpbayes")
 
 # Steps stop once they change ln impedance by less than this.
 _TOLERANCE, _MOST_STEPS = 1e-3, 30
+_SETTINGS = "rpbayes_best_fit"
 _OUTPUTS = {
     "impedance": (UNITS["impedance"], "P impedance by model-based inversion"),
     "background": (UNITS["impedance"], "Low-frequency model of P impedance"),
@@ -159,8 +162,10 @@ def invert(
         name: Output({"time": times.size}, {"units": units, "long_name": meaning})
         for name, (units, meaning) in _OUTPUTS.items()
     }
-    doubts = remark_attributes(background.remarks)
-    empty = frame(seismic, {"time": ("time", times, {"units": "ms"})}, **doubts)
+    kept = wavelet[[name for name in ("wavelet", "noise") if name in wavelet]]
+    settings = {"wavelet": kept.to_dict(), "prewhitening": prewhitening}
+    attrs = remark_attributes(background.remarks) | {_SETTINGS: json.dumps(settings, default=float)}
+    empty = frame(seismic, {"time": ("time", times, {"units": "ms"})}, **attrs)
     parts = tiles(seismic["live"].shape, max(2**19 // times.size, 1))
     size = seismic["live"].size * sum(output.bytes for output in outputs.values())
     logger.info("Inverting %s traces of %d samples", f"{seismic['live'].size:,}", times.size)
@@ -187,3 +192,27 @@ def invert(
     finally:
         shutil.rmtree(work, ignore_errors=True)
     return open_volumes(path)
+
+
+def refitted_without(
+    result: xr.Dataset, seismic: xr.Dataset, ties: Sequence[xr.Dataset], background: Background
+) -> dict[str, np.ndarray]:
+    """By well, as (2, sample) logarithms: the background and the best fit that the others give."""
+    if len(ties) < 2 or _SETTINGS not in result.attrs:
+        return {}
+    settings, times = json.loads(result.attrs[_SETTINGS]), result["time"].values
+    names, found = [tie.attrs["name"] for tie in ties], {}
+    wavelets = wavelets_without(
+        xr.Dataset.from_dict(settings["wavelet"]), ties, [[x] for x in names]
+    )
+    for tie, name, wavelet in zip(ties, names, wavelets, strict=True):
+        others = [other for other in ties if other is not tie]
+        try:
+            problem = sampled(seismic, others, wavelet, background._without(name), times[[0, -1]])
+        except InputError:
+            continue
+        traces, index = np.unique(sampled_column(tie, seismic, times).traces, return_inverse=True)
+        data, level = problem.read(traces)
+        models = np.array([level, Solver(problem, settings["prewhitening"])(data, level)])
+        found[name] = models[..., problem.inside][:, index, np.arange(index.size)]
+    return found

@@ -9,7 +9,7 @@ draw of the error of the estimate.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,11 +18,17 @@ from scipy.linalg import block_diag
 from rpbayes.physics import fatti_weights
 
 from .._survey import LayerGrid
-from ._prior import CellPrior, square_root
+from ._prior import CellPrior, Lateral
 from ._signal import Signal
 
 SINGLE = np.float32
 _BATCH_VALUES = 2**19
+
+
+def quarter_turn(samples: int) -> np.ndarray:
+    """The matrix that turns the phase of a row of samples by 90 degrees."""
+    lag = np.arange(samples)[:, None] - np.arange(samples)
+    return np.divide(2 / np.pi, lag, out=np.zeros(lag.shape), where=lag % 2 == 1)
 
 
 @dataclass(frozen=True)
@@ -46,13 +52,18 @@ class Gains:
 
 @dataclass(frozen=True)
 class Linear:
-    """`axis` is the seismic's start, interval and length; `shear_ratio` is Vs/Vp by layer."""
+    """`axis` is the seismic's start, interval and length; `shear_ratio` is Vs/Vp by layer.
+
+    If `unkriged`, draws have the background's band at its variance before any wells. The gain does
+    not, since the wells will take that variance away again.
+    """
 
     grid: LayerGrid
     priors: Sequence[CellPrior]
     signal: Signal
     axis: tuple[float, float, int]
     shear_ratio: np.ndarray | None = None
+    unkriged: bool = False
 
     @property
     def parameters(self) -> int:
@@ -65,6 +76,11 @@ class Linear:
     @property
     def data(self) -> int:
         return self.samples * len(self.signal.angles)
+
+    @cached_property
+    def before_wells(self) -> Linear:
+        """For honouring all the wells of the background."""
+        return replace(self, unkriged=True)
 
     def batch(self, draws: int) -> int:
         """How many traces to work on at once."""
@@ -85,6 +101,14 @@ class Linear:
         return max(int(self.window(self.grid.surfaces)[1].max()), 1)
 
     @cached_property
+    def span(self) -> slice:
+        """The samples that any trace uses, and a few more."""
+        first = self.window(self.grid.surfaces)[0]
+        return slice(
+            max(int(first.min()) - 6, 0), min(int(first.max()) + self.samples + 6, self.axis[2])
+        )
+
+    @cached_property
     def blocks(self) -> list[slice]:
         """The independent parts of a draw: each interval, then the noise."""
         size = self.parameters
@@ -94,14 +118,38 @@ class Linear:
     @cached_property
     def roots(self) -> list[np.ndarray]:
         """For each block, the matrix that colours independent deviates."""
+        return [
+            root * self._factors[rows] for root, rows in zip(self._roots, self.blocks, strict=True)
+        ]
+
+    @cached_property
+    def _factors(self) -> np.ndarray:
         sizes = zip(self.priors, self.grid.counts, self.grid.thickness, strict=True)
-        priors = [square_root(prior.matrix(count, step)) for prior, count, step in sizes]
+        found = [prior.unkriged(count, step) ** (self.unkriged / 2) for prior, count, step in sizes]
+        return np.concatenate([*found, np.ones(self.data)]).astype(SINGLE)
+
+    @cached_property
+    def _excess(self) -> np.ndarray:
+        """(unknown, few): a root of the covariance that the draws have beyond the gain's."""
+        more = np.sqrt(self._factors[: self.unknowns] ** 2 - 1)
+        return (block_diag(*self._roots[:-1]) * more)[:, more > 0]
+
+    @cached_property
+    def _roots(self) -> list[np.ndarray]:
+        sizes = zip(self.priors, self.grid.counts, self.grid.thickness, strict=True)
+        priors = [prior.root(count, step) for prior, count, step in sizes]
         noise = self.signal.noise_root(self.samples)
         return [root.astype(SINGLE) for root in (*priors, noise)]
 
     @cached_property
+    def laterals(self) -> list[Lateral]:
+        """That of each deviate of the prior."""
+        sizes = zip(self.priors, self.grid.counts, self.grid.thickness, strict=True)
+        return [x for prior, count, step in sizes for x in prior.laterals(count, step)]
+
+    @cached_property
     def covariances(self) -> list[np.ndarray]:
-        return [(root.astype(float) @ root.T).astype(SINGLE) for root in self.roots]
+        return [(root.astype(float) @ root.T).astype(SINGLE) for root in self._roots]
 
     @cached_property
     def prior_variance(self) -> np.ndarray:
@@ -123,7 +171,10 @@ class Linear:
         return draws
 
     def gains(self, traces: np.ndarray, live: np.ndarray) -> Gains:
-        """`live` is (trace, angle)."""
+        """`live` is (trace, angle): the usual variance of the noise over that of this trace.
+
+        It is zero for a dead trace. The data must have been multiplied by its square root.
+        """
         surfaces = self.grid.at(traces)
         if (surfaces == surfaces[0]).all() and (live == live[0]).all():
             key, kept = (surfaces[0].tobytes(), live[0].tobytes()), self.__dict__.get("_alike")
@@ -137,13 +188,15 @@ class Linear:
         first, count = self.window(edges)
         offsets, batch = np.arange(self.samples), len(traces)
         times = start + step * (first[:, None] + offsets)
-        used = live[:, :, None] & (offsets < count[:, None, None])
+        used = (live[:, :, None] > 0) & (offsets < count[:, None, None])
         pulses = np.empty((*used.shape, edges.shape[1]), SINGLE)
         for angle, pulse in enumerate(self.signal.pulses):
             pulses[:, angle] = pulse.matrix(edges, times)
         # Nothing is known beyond the grid, so its outer edges do not reflect.
         pulses[..., [0, -1]] = 0
         pulses[~used] = 0
+        if (live != 1).any():
+            pulses *= np.sqrt(live, dtype=SINGLE)[..., None, None]
         # Weights go with cells, not boundaries, so that a pinched-out cell has no effect at all.
         operator = (pulses[..., :-1] - pulses[..., 1:])[..., None] * self.weights[:, None]
         operator, used = operator.reshape(batch, self.data, -1), used.reshape(batch, -1)
@@ -156,6 +209,9 @@ class Linear:
         total[:, diagonal, diagonal] += ~used
         gain = np.linalg.inv(total) @ cross
         variance = self.prior_variance - np.einsum("tdu,tdu->tu", gain, cross)
+        if self._excess.size:
+            left = self._excess - gain.mT @ (operator @ self._excess)
+            variance += np.vecdot(left, left)
         return Gains(operator, gain.mT, np.maximum(variance, 1e-10), pulses[..., 1:-1], used)
 
     def synthetic(self, gains: Gains, background: np.ndarray) -> np.ndarray:
@@ -163,6 +219,19 @@ class Linear:
         weights = (self.weights[:, 1:] + self.weights[:, :-1]) / 2
         steps = np.einsum("tlp,alp->tal", np.diff(background, axis=1), weights).astype(SINGLE)
         return (gains.pulses @ steps[..., None]).reshape(len(background), -1)
+
+    def wavelet_errors(self, gains: Gains, estimate: np.ndarray) -> np.ndarray:
+        """(trace, unknown, 2): how far an estimate is off if the wavelet's scale, or its phase, is
+        off by one standard deviation. The difference in the synthetic acts as noise.
+        """
+        made = self.synthetic(gains, estimate)
+        turned = (made.reshape(-1, self.samples) @ self._turn).reshape(made.shape)
+        sizes = np.array([self.signal.scale_error, np.radians(self.signal.phase_error)], SINGLE)
+        return gains.gain @ (np.stack([made, turned], axis=-1) * sizes)
+
+    @cached_property
+    def _turn(self) -> np.ndarray:
+        return quarter_turn(self.samples).astype(SINGLE)
 
     def signal_variance(self, gains: Gains) -> np.ndarray:
         """(trace, datum): the variance that the prior gives each sample."""

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import Remark, warning
+from rpbayes._core import Remark, counted, listed, warning
 from rpbayes.errors import InputError
 
 from .._survey import LayerGrid, block, boundaries_of, stratigraphic
+from .._tie import WHAT_TO_TRY
 
 PARAMETERS = ("impedance", "shear_impedance", "density")
 UNITS = dict(zip(PARAMETERS, ("km/s*g/cc", "km/s*g/cc", "g/cc"), strict=True))
@@ -25,10 +26,7 @@ def usable(ties: Sequence[xr.Dataset]) -> list[xr.Dataset]:
     if not all(isinstance(tie, xr.Dataset) and "twt" in tie for tie in ties):
         raise InputError("These wells are not tied", remedy="Give the results of tie_well")
     if not (good := [tie for tie in ties if tie.attrs["usable"]]):
-        raise InputError(
-            "No well has a usable tie, and an inversion needs one",
-            remedy="Check the wells' positions and times, or lower the tie's threshold",
-        )
+        raise InputError("No well has a usable tie, and an inversion needs one", remedy=WHAT_TO_TRY)
     names = [tie.attrs["name"] for tie in good]
     if repeated := {name for name in names if names.count(name) > 1}:
         raise InputError(f"Two wells are named '{min(repeated)}'", remedy="Give each a `name`")
@@ -38,15 +36,22 @@ def usable(ties: Sequence[xr.Dataset]) -> list[xr.Dataset]:
 def usable_blind(
     blind_ties: Sequence[xr.Dataset], ties: Sequence[xr.Dataset]
 ) -> tuple[list[xr.Dataset], list[Remark]]:
-    """The blind ties that can be scored, and a warning for each of the others."""
-    blind_ties = [blind_ties] if isinstance(blind_ties, xr.Dataset) else list(blind_ties)
+    """The blind ties, and a warning if some are poor. To drop those would flatter every score."""
+    blind = [blind_ties] if isinstance(blind_ties, xr.Dataset) else list(blind_ties)
     # Checked together, so that no well is both trained on and scored.
-    good = usable([*ties, *blind_ties])[len(usable(ties)) :]
-    poor = [tie.attrs["name"] for tie in blind_ties if not tie.attrs["usable"]]
-    return good, [
-        warning("tie", f"{name} is not scored, since its tie is poor.", subject=name)
-        for name in poor
-    ]
+    usable([*ties, *(x.assign_attrs(usable=1) if isinstance(x, xr.Dataset) else x for x in blind)])
+    if not (poor := [tie.attrs["name"] for tie in blind if not ties_well(tie)]):
+        return blind, []
+    text = (
+        f"The tie is poor at {len(poor)} of {counted(len(blind), 'blind well')}: {listed(poor)}. "
+        "All are scored, since the seismic may be as poor at the next well."
+    )
+    return blind, [warning("tie", text, subject=poor[0] if len(poor) == 1 else "")]
+
+
+def ties_well(tie: xr.Dataset) -> bool:
+    """A poor tie may be `usable` all the same, if its times are taken as given."""
+    return bool(tie.attrs["usable"]) and tie.attrs.get("verdict") != "poor"
 
 
 def path_of(tie: xr.Dataset, shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:

@@ -11,7 +11,15 @@ import xarray as xr
 
 from rpbayes.errors import InputError
 
-from .._survey import MARGINS, LayerGrid, boundaries_of, checked, read_amplitudes, sample_interval
+from .._survey import (
+    MARGINS,
+    LayerGrid,
+    boundaries_of,
+    checked,
+    read_amplitudes,
+    sample_interval,
+    steps,
+)
 from ._background import Background, check_background
 from ._logs import GriddedWell, column_of, logged_span, usable
 from ._prior import CellPrior, IntervalPrior, estimate_priors, residuals
@@ -120,7 +128,11 @@ def sampled(
         raise InputError(cause, remedy=f"Give one within {_WIDEST:g}, or invert stochastically")
     samples = samples_in(seismic, ties, window)
     grid = _flat_grid(seismic, seismic["time"].values[samples])
-    misfit = residuals([column_of(tie, grid) for tie in ties], background, 1)
-    (found,) = estimate_priors(grid, misfit, [prior or IntervalPrior()], None, background.cutoff)
+    columns = [column_of(tie, grid) for tie in ties]
+    (found,) = estimate_priors(
+        *(grid, columns, residuals(columns, background, 1), [prior or IntervalPrior()], background),
+        steps=steps(seismic),
+        highest=signal.highest,
+    )
     pad = int(np.ceil(max(signal.pulses[0].reach(0.999)) / sample_interval(seismic))) + 1
     return Sampled(seismic, background, signal, samples, pad, found)

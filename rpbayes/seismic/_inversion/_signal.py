@@ -15,7 +15,8 @@ from scipy.signal.windows import parzen
 from rpbayes.errors import InputError, suggest
 
 from .._survey import Pulse, sample_interval, stack_angles
-from .._tie import autocovariance
+from .._tie import autocovariance, frequencies
+from .._tie import spectrum as spectrum_of
 from ._prior import square_root
 
 WHITE_SHARE = 0.1
@@ -28,7 +29,9 @@ class Signal:
     """A wavelet and an RMS noise level for each angle, in the units of the data.
 
     `colour` is the autocorrelation of each angle's noise, from lag zero at the seismic's interval.
-    A `white` share is mixed into it. `correlation` is between angles.
+    A `white` share is mixed into it. `correlation` is between angles. `scale_error` and
+    `phase_error` are the standard deviations of the wavelets' strength, as a fraction, and of their
+    phase, in degrees.
     """
 
     angles: Sequence[float]
@@ -38,6 +41,8 @@ class Signal:
     colour: np.ndarray
     correlation: np.ndarray
     white: float = WHITE_SHARE
+    scale_error: float = 0.0
+    phase_error: float = 0.0
 
     @cached_property
     def pulses(self) -> list[Pulse]:
@@ -48,6 +53,20 @@ class Signal:
         """How far a reflection is felt, before and after its time, in ms."""
         before, after = np.max([pulse.reach() for pulse in self.pulses], axis=0)
         return float(before), float(after)
+
+    @property
+    def highest(self) -> float:
+        """The frequency, in Hz, below which the first wavelet has nearly all its energy."""
+        energy = np.cumsum(np.abs(spectrum_of(self.wavelets[0])) ** 2)
+        return float(
+            frequencies(self.lag[1] - self.lag[0])[np.searchsorted(energy, 0.99 * energy[-1])]
+        )
+
+    def over_samples_of(self, other: Signal) -> Signal:
+        """With the other's reach, so that the two explain the same samples of a trace."""
+        found = replace(self)
+        found.__dict__["reach"] = other.reach
+        return found
 
     def noise_correlation(self, samples: int, angle: int = 0) -> np.ndarray:
         coloured = toeplitz(np.pad(self.colour[angle], (0, samples))[:samples])
@@ -71,8 +90,9 @@ class Signal:
 
     @classmethod
     def from_dict(cls, content: dict[str, Any]) -> Self:
-        arrays = {key: np.array(x) for key, x in content.items() if key not in ("angles", "white")}
-        return cls(angles=content["angles"], white=content["white"], **arrays)
+        plain = ("angles", "white", "scale_error", "phase_error")
+        values: dict[str, Any] = {k: x if k in plain else np.array(x) for k, x in content.items()}
+        return cls(**values)
 
 
 def signal_of(

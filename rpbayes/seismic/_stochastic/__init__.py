@@ -1,5 +1,6 @@
 """Realisations of a whole survey, and the scores of any inversion."""
 
+from ._assumptions import save_assumptions
 from ._checks import Posterior, reopened, reproduction
 from ._engine import Z_SCORES, Solution
 from ._invert import invert_stochastic

@@ -79,7 +79,9 @@ class ElasticStatistics:
         }
         text = "Share of the trace's energy that the mean leaves unexplained; NaN if it is not used"
         residual = Output({"angle": len(self.angles)}, {"units": "1", "long_name": text})
-        return volumes | {"seismic_residual": residual}
+        text = "Usual variance of the noise over that at this trace, with its neighbours' help"
+        weight = Output({"angle": len(self.angles)}, {"units": "1", "long_name": text})
+        return volumes | {"seismic_residual": residual, "seismic_weight": weight}
 
     def __call__(self, solution: Solution) -> dict[str, np.ndarray]:
         variance = solution.sd**2
@@ -101,4 +103,7 @@ class ElasticStatistics:
             f"{name}_{key}": value[..., index]
             for index, name in enumerate(PARAMETERS[: self.parameters])
             for key, value in values.items()
-        } | {"seismic_residual": left / np.where(energy > 0, energy, np.nan)}
+        } | {
+            "seismic_residual": left / np.where(solution.own & (energy > 0), energy, np.nan),
+            "seismic_weight": solution.weight,
+        }

@@ -7,6 +7,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -19,8 +20,9 @@ from .._jobs import workers_at, working
 from .._survey import positions
 from ._engine import Engine, Solution
 from ._job import Job
-from ._problem import InversionProblem, Measured, Uncertainty, live_traces
+from ._problem import InversionProblem, Uncertainty, live_traces
 from ._replay import restored
+from ._traces import Measured, Neighbours
 
 _SAMPLED_TRACES, _FEWEST_DRAWS = 150, 3
 
@@ -47,11 +49,14 @@ def reopened(
     stored, recipe = restored(result)
     check_background(background, result)
     check_background(background, seismic)
-    linear, source = stored.linear, Measured(seismic, background)
+    neighbours = Neighbours.from_dict(json.loads(result.attrs.get("neighbours", "{}")))
+    linear, source = stored.linear, Measured(seismic, background, neighbours)
     columns = [column_of(tie, stored.grid) for tie in usable(ties)]
     misfit = residuals(columns, background, linear.parameters)
     energy = np.array(result.attrs.get("energy_ratio", []))
-    problem = InversionProblem(source, linear, stored.noise_lateral, None, columns, misfit, energy)
+    problem = InversionProblem(
+        source, linear, stored.noise_lateral, None, stored.widening, columns, misfit, energy
+    )
     own = float(stored.wells.uncertainty[0]) if stored.wells else None
     if "well_uncertainty" in result.attrs:
         own = json.loads(result.attrs["well_uncertainty"])
@@ -59,7 +64,7 @@ def reopened(
     with workers_at(None) as pool, working(Path(), work) as folder:
         count, seed = recipe["realisations"], recipe["seed"]
         job = Job(problem, folder, pool, realisations=count, seed=seed, outputs={}, chunk=1)
-    if job.recipe["wells"] != recipe["wells"]:
+    if _honoured(job.recipe) != _honoured(recipe):
         cause = "These are not the ties that the inversion was made from"
         raise InputError(cause, remedy="Give those, in their order, and others as `blind_ties`")
     levels = {_label(level): level for level in (*compare, own)}
@@ -68,6 +73,10 @@ def reopened(
         for label, level in levels.items()
     }
     return Posterior(problem, job, engines, _label(own))
+
+
+def _honoured(recipe: Mapping[str, Any]) -> list[object]:
+    return [x for key, x in (recipe["wells"] or {}).items() if key != "complete"]
 
 
 def _label(uncertainty: Uncertainty) -> str:

@@ -7,15 +7,14 @@ passes through the trace's own gain. No matrix larger than the well data is ever
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
-from rpbayes.geostat import Embedding
-
 from .._inversion import SINGLE, Linear
+from ._fields import Fields
 
 # The least uncertainty of a log, which keeps the system well posed.
 SHARPEST = 1e-3
@@ -30,7 +29,8 @@ class WellData:
     """Each datum is one unknown of one trace, with its logged value and standard deviation.
 
     There are no `values` when the mean has them in it already. Data with the same entry in
-    `groups`, unless it is -1, also share an error of `SHARED`.
+    `groups`, unless it is -1, also share an error of `SHARED`. They are `complete` if no well of
+    the background was asked to be left unhonoured.
     """
 
     traces: np.ndarray
@@ -38,6 +38,7 @@ class WellData:
     values: np.ndarray | None
     uncertainty: np.ndarray
     groups: np.ndarray
+    complete: bool = False
 
     @property
     def sites(self) -> np.ndarray:
@@ -51,77 +52,92 @@ class WellData:
 
 @dataclass(frozen=True)
 class Conditioning:
-    """`loads` is (site, row, 1 + realisation): first for the mean, then for each error."""
+    """`loads` is (row, site, 1 + realisation): first for the mean, then for each error."""
 
     sites: np.ndarray
     loads: np.ndarray
-    blocks: Sequence[slice]
-    embeddings: Sequence[Embedding]
+    fields: Fields
 
-    def draws(self, traces: np.ndarray) -> np.ndarray | None:
-        """What to pass through the gains of these traces; None if no well reaches them."""
-        weights = [_correlation(each, traces, self.sites) for each in self.embeddings]
-        near = np.flatnonzero(np.any([(np.abs(w) > _NEGLIGIBLE).any(0) for w in weights], axis=0))
-        if not near.size:
+    def deviates(self, traces: np.ndarray) -> np.ndarray | None:
+        """What to colour and pass through the gains of these traces; None if no well reaches them."""
+        weights = self.fields.as_drawn(traces, self.sites)
+        if not (near := np.abs(weights) > _NEGLIGIBLE).any():
             return None
-        draws = np.empty((traces.size, *self.loads.shape[1:]), SINGLE)
-        flat, width = draws.reshape(traces.size, -1), self.loads.shape[-1]
-        # Leaving out distant wells costs a copy, which pays only if most are distant.
-        near = near if 3 * near.size < self.sites.size else slice(None)  # type: ignore[assignment]
-        loads = self.loads.reshape(self.sites.size, -1)
-        for rows, weight in zip(self.blocks, weights, strict=True):
-            part = slice(rows.start * width, rows.stop * width)
-            weight = np.where(np.abs(weight) > _NEGLIGIBLE, weight, 0).astype(SINGLE)
-            np.matmul(weight[:, near], loads[near, part], out=flat[:, part])
-        return draws
+        weights = np.where(near, weights, 0).astype(SINGLE)[self.fields.index]
+        return (weights @ self.loads).swapaxes(0, 1)
 
 
-def _correlation(embedding: Embedding, traces: np.ndarray, sites: np.ndarray) -> np.ndarray:
-    width = embedding.shape[1]
-    rows, columns = np.divmod(traces[:, None], width)
-    return embedding.correlation(rows - sites // width, columns - sites % width)
+def error_rows(
+    linear: Linear, traces: np.ndarray, unknowns: np.ndarray, live: np.ndarray
+) -> np.ndarray:
+    """(datum, row): the error of the seismic's estimate of each, in the deviates of its own trace.
 
-
-def condition(
-    linear: Linear,
-    embeddings: Sequence[Embedding],
-    wells: WellData,
-    live: np.ndarray,
-    estimate: np.ndarray,
-    draws: np.ndarray,
-    log_errors: np.ndarray,
-) -> Conditioning:
-    """`live`, `estimate` and `draws` (of prior and noise) are those of `wells.sites`.
-
-    `embeddings` has one entry for each block of `linear`.
+    `live` is that of the distinct traces, in rising order.
     """
-    sites, size = wells.sites, linear.unknowns
-    site = np.searchsorted(sites, wells.traces)
-    # Each datum's error, as a function of its own trace's prior and noise draws.
-    rows = np.zeros((site.size, size + linear.data))
-    errors = np.empty((site.size, draws.shape[-1]))
-    for index in range(sites.size):
-        gains, own = linear.gains(sites[[index]], live[[index]]), site == index
-        gain = gains.gain[0, wells.unknowns[own]].astype(float)
+    rows = np.zeros((traces.size, linear.unknowns + linear.data))
+    for index, trace in enumerate(np.unique(traces)):
+        gains, own = linear.gains(trace[None], live[[index]]), np.flatnonzero(traces == trace)
+        gain = gains.gain[0, unknowns[own]].astype(float)
         rows[own] = -np.hstack([gain @ gains.operator[0], gain])
-        rows[np.flatnonzero(own), wells.unknowns[own]] += 1
-        errors[own] = rows[own] @ draws[index]
-    spread = np.maximum(wells.uncertainty, SHARPEST)
-    system, coloured = np.diag(spread**2), np.empty_like(rows)
-    for block, root, embedding in zip(linear.blocks, linear.roots, embeddings, strict=True):
-        rooted = rows[:, block] @ root
-        coloured[:, block] = rooted @ root.T
-        lateral = _correlation(embedding, sites, sites)
-        for first in range(0, site.size, 1024):
-            part = slice(first, first + 1024)
-            system[part] += (rooted[part] @ rooted.T) * lateral[site[part]][:, site]
-    surprise = 0 * spread if wells.values is None else wells.values - estimate[site, wells.unknowns]
-    errors += spread[:, None] * log_errors[: site.size]
-    for group, deviates in enumerate(log_errors[site.size :]):
-        members = np.flatnonzero(wells.groups == group)
-        system[np.ix_(members, members)] += SHARED**2
-        errors[members] += SHARED * deviates
-    targets = np.column_stack([surprise, errors])
-    solved = cho_solve(cho_factor(system.T, overwrite_a=True, check_finite=False), targets)
-    loads = [coloured[site == index].T @ solved[site == index] for index in range(sites.size)]
-    return Conditioning(sites, np.array(loads, SINGLE), linear.blocks, embeddings)
+        rows[own, unknowns[own]] += 1
+    for block, root in zip(linear.blocks, linear.roots, strict=True):
+        rows[:, block] = rows[:, block] @ root
+    return rows
+
+
+class Kriging:
+    """The equations of the well data, solved once. `live` is that of `wells.sites`.
+
+    `correlation` is a method of `fields`.
+    """
+
+    def __init__(
+        self,
+        linear: Linear,
+        fields: Fields,
+        correlation: Callable[[np.ndarray, np.ndarray], np.ndarray],
+        wells: WellData,
+        live: np.ndarray,
+    ) -> None:
+        self.wells, self.site = wells, np.searchsorted(wells.sites, wells.traces)
+        self._fields, self._correlation = fields, correlation
+        self._rows = error_rows(linear, wells.traces, wells.unknowns, live)
+        self._spread = np.maximum(wells.uncertainty, SHARPEST)
+        system = self.covariance(wells.traces, self._rows)
+        system[np.diag_indices_from(system)] += self._spread**2
+        for group in range(int(wells.groups.max()) + 1):
+            members = np.flatnonzero(wells.groups == group)
+            system[np.ix_(members, members)] += SHARED**2
+        self._factor = cho_factor(system.T, overwrite_a=True, check_finite=False)
+
+    def covariance(self, traces: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """Between the errors that have these `error_rows` and those at the well data."""
+        distinct, found = np.unique(traces), np.empty((traces.size, self.site.size))
+        lateral = self._correlation(distinct, self.wells.sites)
+        for index, trace in enumerate(distinct):
+            weights = lateral[self._fields.index, index].T[self.site]
+            found[traces == trace] = rows[traces == trace] @ (weights * self._rows).T
+        return found
+
+    def solve(self, values: np.ndarray) -> np.ndarray:
+        return cho_solve(self._factor, values, check_finite=False)
+
+    def surprise(self, estimate: np.ndarray) -> np.ndarray:
+        """The logs less the seismic's `estimate`, which is (site, unknown)."""
+        if self.wells.values is None:
+            return np.zeros(self.site.size)
+        return self.wells.values - estimate[self.site, self.wells.unknowns]
+
+    def measured(self, errors: np.ndarray, deviates: np.ndarray) -> np.ndarray:
+        """(datum, realisation): `errors` at the sites as logs would show them, given `deviates`."""
+        wells, size = self.wells, self.site.size
+        found = errors[self.site, wells.unknowns] + self._spread[:, None] * deviates[:size]
+        grouped = wells.groups >= 0
+        found[grouped] += SHARED * deviates[size + wells.groups[grouped]]
+        return found
+
+    def conditioning(self, targets: np.ndarray) -> Conditioning:
+        """For the kriging of each column of `targets`."""
+        sites, solved = self.wells.sites, self.solve(targets)
+        loads = [self._rows[self.site == k].T @ solved[self.site == k] for k in range(sites.size)]
+        return Conditioning(sites, np.stack(loads, axis=1).astype(SINGLE), self._fields)

@@ -14,11 +14,12 @@ from pathlib import Path
 
 import numpy as np
 
-from rpbayes.geostat import Embedding
+from ._fields import Maps
 
 STEP = 1 / 24
 _MOST_BYTES = 48 * 2**20
-_PLANES, _WELLS = 0, 1
+# The reservoir volumes have stream 2.
+_PLANES, _WELLS, _WAVELET = 0, 1, 3
 
 
 def _generator(seed: int, *key: int) -> np.random.Generator:
@@ -27,15 +28,16 @@ def _generator(seed: int, *key: int) -> np.random.Generator:
 
 @dataclass(frozen=True)
 class Deviates:
-    """`embeddings` has one entry for each plane."""
+    """`maps` has one entry for each plane."""
 
-    embeddings: Sequence[Embedding]
+    maps: Sequence[Maps]
+    shape: tuple[int, int]
     seed: int
     realisations: Sequence[int]
 
     @property
     def traces(self) -> int:
-        return int(np.prod(self.embeddings[0].shape))
+        return int(np.prod(self.shape))
 
     @property
     def groups(self) -> list[Sequence[int]]:
@@ -45,19 +47,25 @@ class Deviates:
 
     def draw(self, plane: int, realisations: Sequence[int]) -> np.ndarray:
         """(realisation, trace), in units of `STEP`."""
-        embedding = self.embeddings[plane]
-        rounded, drawn = np.empty((len(realisations), *embedding.shape), np.int8), -1
+        rounded, drawn = np.empty((len(realisations), *self.shape), np.int8), -1
         for row, number in zip(rounded, realisations, strict=True):
             if number // 2 != drawn:
                 drawn = number // 2
-                pair = embedding.pair(_generator(self.seed, _PLANES, plane, drawn))
+                pair = self.maps[plane].pair(_generator(self.seed, _PLANES, plane, drawn), drawn)
             scaled = pair[number % 2] * np.float32(1 / STEP)
             row[...] = np.rint(scaled.clip(-127, 127, out=scaled), out=scaled)
         return rounded.reshape(len(realisations), -1)
 
     def of_wells(self, size: int) -> np.ndarray:
         """(datum, realisation): independent deviates for the errors of the logs."""
-        generators = (_generator(self.seed, _WELLS, number) for number in self.realisations)
+        return self._independent(_WELLS, size)
+
+    def of_wavelet(self) -> np.ndarray:
+        """(2, realisation): for the errors of the wavelet's scale and phase."""
+        return self._independent(_WAVELET, 2).astype(np.float32)
+
+    def _independent(self, stream: int, size: int) -> np.ndarray:
+        generators = (_generator(self.seed, stream, number) for number in self.realisations)
         return np.stack([generator.standard_normal(size) for generator in generators], axis=-1)
 
 
@@ -70,7 +78,7 @@ class Planes:
 
     @property
     def parts(self) -> int:
-        return len(self.deviates.embeddings) * len(self.deviates.groups)
+        return len(self.deviates.maps) * len(self.deviates.groups)
 
     def _file(self, part: int) -> Path:
         return self.folder / f"{part}.bin"
@@ -97,7 +105,7 @@ class Planes:
     def read(self, traces: np.ndarray) -> np.ndarray:
         """(trace, plane, realisation), in units of `STEP`."""
         deviates, groups = self.deviates, self.deviates.groups
-        found = np.empty((traces.size, len(deviates.embeddings), len(deviates.realisations)), "i1")
+        found = np.empty((traces.size, len(deviates.maps), len(deviates.realisations)), "i1")
         run = bool((np.diff(traces) == 1).all())
         for part in range(self.parts):
             plane, group = divmod(part, len(groups))

@@ -10,12 +10,12 @@ from statistics import NormalDist
 import numpy as np
 
 from rpbayes._core import PERCENTILE_NAMES, QUANTILES
-from rpbayes.geostat import Embedding, Variogram
 
-from .._inversion import SINGLE, Gains, Linear
-from ._conditioning import Conditioning, WellData, condition
-from ._deviates import STEP
-from ._problem import Observed
+from .._inversion import SINGLE, Gains, Lateral, Linear, Widening
+from ._conditioning import Conditioning, Kriging, WellData
+from ._deviates import STEP, Deviates
+from ._fields import Fields, Maps
+from ._traces import Observed
 
 # The standard normal deviate at each percentile.
 Z_SCORES = dict(zip(PERCENTILE_NAMES, map(NormalDist().inv_cdf, QUANTILES), strict=True))
@@ -30,11 +30,14 @@ class Solution:
     which is that of the mean, are (trace, angle, sample). `deviates` is (trace, field, layer,
     realisation): spare standard normal deviates for the layers between the margins, independent
     from layer to layer, and correlated from trace to trace as the rock is. When the source is a
-    stored inversion, `background` is the mean again, and `data` its synthetic.
+    stored inversion, `background` is the mean again, and `data` its synthetic. `own` and `weight` are the
+    `live` and `weight` of `Observed`.
     """
 
     traces: np.ndarray
     live: np.ndarray
+    own: np.ndarray
+    weight: np.ndarray
     thickness: np.ndarray
     background: np.ndarray
     mean: np.ndarray
@@ -53,64 +56,90 @@ class Solution:
         return cls(**{x: np.concatenate([getattr(part, x) for part in parts]) for x in names})
 
 
-def embed(linear: Linear, noise_lateral: Variogram | None, steps: np.ndarray) -> list[Embedding]:
-    """One for each block of `linear`. Blocks with the same variogram share theirs."""
-    variograms = [each.lateral for each in linear.priors] + [noise_lateral]
-    white = Variogram((), nugget=1.0)
-    made = {v: Embedding(v or white, linear.grid.shape, steps) for v in dict.fromkeys(variograms)}
-    return [made[variogram] for variogram in variograms]
+def planes_of(linear: Linear, fields: Fields, spare: int = 0) -> list[Maps]:
+    """The unknowns, the data, then each spare field's layers between the margins."""
+    maps = [fields.maps(lateral) for lateral in fields.laterals]
+    planes = [maps[index] for index in fields.index]
+    for prior, count in spare * [*zip(linear.priors, linear.grid.counts, strict=True)][1:-1]:
+        planes += count * [fields.maps(Lateral.exactly(prior.lateral))]
+    return planes
 
 
 @dataclass(frozen=True)
 class Engine:
-    """Deviates are (trace, plane, realisation) in units of `STEP`, with planes as in `planes`."""
+    """Deviates are (trace, plane, realisation) in units of `STEP`, with planes as in `planes_of`.
+
+    `wavelet_deviates` is from `Deviates.of_wavelet`.
+    """
 
     linear: Linear
-    embeddings: Sequence[Embedding]
+    fields: Fields
+    wavelet_deviates: np.ndarray
+    widening: Widening
     conditioning: Conditioning | None = None
-
-    def planes(self, fields: int = 0) -> list[Embedding]:
-        """The unknowns, the data, then each spare field's layers between the margins."""
-        sizes = [block.stop - block.start for block in self.linear.blocks]
-        pairs = [*zip(self.embeddings, sizes, strict=True)]
-        pairs += fields * [*zip(self.embeddings, self.linear.grid.counts, strict=False)][1:-1]
-        return [embedding for embedding, size in pairs for _ in range(size)]
 
     @cached_property
     def _roots(self) -> list[np.ndarray]:
         return [root * SINGLE(STEP) for root in self.linear.roots]
 
-    def _coloured(self, deviates: np.ndarray) -> np.ndarray:
-        own = deviates[:, : self.linear.blocks[-1].stop].astype(SINGLE)
-        return self.linear.colour(own, self._roots)
-
     def honouring(
-        self,
-        wells: WellData,
-        live: np.ndarray,
-        estimate: np.ndarray,
-        deviates: np.ndarray,
-        log_errors: np.ndarray,
+        self, wells: WellData, seen: Observed, planes: np.ndarray, deviates: Deviates
     ) -> Engine:
-        """`live`, the seismic's own `estimate` and `deviates` are those of the wells' traces."""
-        draws = self._coloured(deviates)
-        found = condition(self.linear, self.embeddings, wells, live, estimate, draws, log_errors)
-        return replace(self, conditioning=found)
+        """`seen` and `planes` are those of the wells' traces."""
+        if wells.complete:
+            self = replace(self, linear=self.linear.before_wells)
+        linear = self.linear
+        kriging = Kriging(linear, self.fields, self.fields.as_drawn, wells, seen.weight)
+        surprise = kriging.surprise(self.estimate(seen).reshape(seen.traces.size, -1))[:, None]
+        # What a wrong wavelet does depends on the mean, so that is found first.
+        mean = replace(self, conditioning=kriging.conditioning(surprise)).estimate(seen)
+        errors = [
+            self.errors(linear.gains(seen.traces[[k]], seen.weight[[k]]), planes[[k]], mean[[k]])[0]
+            for k in range(seen.traces.size)
+        ]
+        measured = kriging.measured(np.concatenate(errors), deviates.of_wells(wells.deviates))
+        return replace(self, conditioning=kriging.conditioning(np.hstack([surprise, measured])))
+
+    def estimate(self, seen: Observed) -> np.ndarray:
+        """The posterior mean alone, (trace, layer, parameter)."""
+        size, parts = self.linear.batch(1), []
+        for part in (seen[first : first + size] for first in range(0, seen.traces.size, size)):
+            gains = self.linear.gains(part.traces, part.weight)
+            change = self._change(part, gains, self.kriged(gains, part.traces))[0]
+            parts.append(part.background + change.reshape(part.background.shape))
+        return np.concatenate(parts)
+
+    def kriged(self, gains: Gains, traces: np.ndarray) -> np.ndarray | None:
+        """(trace, unknown, 1 + realisation): the wells' shift of the mean, and of each error."""
+        loads = self.conditioning.deviates(traces) if self.conditioning else None
+        return None if loads is None else gains.error(self.linear.colour(loads, self.linear.roots))
 
     def errors(
-        self, gains: Gains, traces: np.ndarray, deviates: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray | None]:
-        """Draws of the posterior less its mean, and the part of them that the wells took away.
+        self, gains: Gains, deviates: np.ndarray, mean: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Draws of the error of the seismic's estimate, and their variance, before any wells."""
+        linear, signal = self.linear, self.linear.signal
+        own = deviates[:, : linear.blocks[-1].stop].astype(SINGLE)
+        errors, variance = gains.error(linear.colour(own, self._roots)), gains.variance
+        if signal.scale_error or signal.phase_error:
+            wrong = linear.wavelet_errors(gains, mean)
+            errors -= wrong @ self.wavelet_deviates[:, : errors.shape[-1]]
+            variance = variance + np.vecdot(wrong, wrong)
+        return errors, np.broadcast_to(variance, errors.shape[:2])
 
-        The second has the wells' shift of the mean as its first column.
-        """
-        errors = gains.error(self._coloured(deviates))
-        loads = self.conditioning.draws(traces) if self.conditioning else None
-        if loads is None:
-            return errors, None
-        kriged = gains.error(loads)
-        errors -= kriged[..., 1:]
-        return errors, kriged
+    def widths(self, traces: np.ndarray) -> np.ndarray:
+        """(trace, unknown): the factors on the errors."""
+        found = self.widening.at(self.fields.places(traces))[:, : self.linear.parameters]
+        return np.tile(found.astype(SINGLE), self.linear.grid.layers)
+
+    def _change(
+        self, seen: Observed, gains: Gains, kriged: np.ndarray | None
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """From the background to the mean; the data; and the synthetic of the background."""
+        synthetic = self.linear.synthetic(gains, seen.background)[..., None]
+        data = synthetic.reshape(*seen.live.shape, -1) if seen.data is None else seen.data
+        change = gains.gain @ (data.reshape(seen.traces.size, -1, 1) - synthetic)
+        return change if kriged is None else change + kriged[..., :1], data, synthetic
 
     def solve(self, seen: Observed, deviates: np.ndarray) -> Iterator[Solution]:
         """In batches that fit the processor's cache."""
@@ -120,30 +149,32 @@ class Engine:
 
     def _solve(self, seen: Observed, deviates: np.ndarray) -> Solution:
         linear, count = self.linear, seen.traces.size
-        gains = linear.gains(seen.traces, seen.live)
-        synthetic = linear.synthetic(gains, seen.background)[..., None]
-        data = synthetic.reshape(*seen.live.shape, -1) if seen.data is None else seen.data
-        change = gains.gain @ (data.reshape(count, -1, 1) - synthetic)
-        draws, kriged = self.errors(gains, seen.traces, deviates)
-        variance = np.broadcast_to(gains.variance, draws.shape[:2])
+        gains = linear.gains(seen.traces, seen.weight)
+        kriged = self.kriged(gains, seen.traces)
+        change, data, synthetic = self._change(seen, gains, kriged)
+        background = seen.background.astype(SINGLE)
+        mean = background + change.reshape(background.shape)
+        draws, variance = self.errors(gains, deviates, mean)
         if kriged is not None:
-            change += kriged[..., :1]
+            draws -= kriged[..., 1:]
             # The two parts are independent and their variances add up to the exact one without
             # wells. Sharing that out is exact far from wells and far less noisy than the draws.
             left, taken = (np.vecdot(x, x) for x in (draws, kriged[..., 1:]))
             variance = variance * (left + 1e-20) / (left + taken + 1e-20)
-        background = seen.background.astype(SINGLE)
-        mean = background + change.reshape(background.shape)
+        widths = self.widths(seen.traces)
+        draws *= widths[..., None]
         draws += mean.reshape(count, -1, 1)
         spare = deviates[:, linear.blocks[-1].stop :] * SINGLE(STEP)
         inner = sum(linear.grid.counts[1:-1])
         return Solution(
             traces=seen.traces,
             live=seen.live.any(axis=-1),
+            own=seen.live,
+            weight=seen.weight,
             thickness=np.diff(linear.grid.edges(seen.traces)).astype(SINGLE),
             background=background,
             mean=mean,
-            sd=np.sqrt(variance).reshape(mean.shape),
+            sd=(np.sqrt(variance) * widths).reshape(mean.shape),
             draws=draws.reshape(*mean.shape, -1),
             data=data,
             synthetic=(synthetic + gains.operator @ change).reshape(data.shape),

@@ -12,14 +12,17 @@ import numpy as np
 import xarray as xr
 
 from rpbayes._core import Remark, public, remark_attributes, warning
+from rpbayes.errors import InputError
 from rpbayes.geostat import TOLERANCE, Variogram
 
 from .._inversion import WHITE_SHARE, Background, IntervalPrior, background_warnings
 from .._jobs import check_free, workers_at, working
 from .._survey import steps
 from ._analysis import ElasticStatistics
+from ._assumptions import Assumptions
 from ._conditioning import SHARED
 from ._job import Job
+from ._left_out import as_variables, leave_out, widened
 from ._problem import InversionProblem, define_inversion
 
 _ENERGY_LIMIT, _UNLOGGED_LIMIT = 1.5, 0.2
@@ -44,6 +47,9 @@ def invert_stochastic(
     white_share: float = WHITE_SHARE,
     noise_lateral: Variogram | None = None,
     wavelet_scale: Literal["tie", "energy"] = "tie",
+    continuity: Variogram | None = None,
+    neighbours: bool = True,
+    assumptions: xr.Dataset | str | os.PathLike[str] | None = None,
     realisations: int = 100,
     seed: int = 0,
     chunk: int | None = None,
@@ -53,7 +59,8 @@ def invert_stochastic(
 ) -> xr.Dataset:
     """The posterior of impedance on a stratigraphic grid, written to the Zarr store `out`.
 
-    One stack gives P impedance; several angles give P and S impedance and density. If the run is
+    One stack gives P impedance; several angles give P and S impedance and density. Each well is
+    first predicted from the others, which sets the width of the intervals. If the run is
     interrupted, the same call resumes it.
 
     Parameters
@@ -70,16 +77,27 @@ def invert_stochastic(
         margin is the wavelet's length.
     prior
         One for all intervals or one for each. By default it comes from the wells and the seismic.
+        If all have `sd`, `vertical` and `lateral`, the wavelet and noise are taken as exact too.
     well_uncertainty
         How closely logs are honoured, as a fraction of impedance in each cell: one value, or values
         for the wells named. None leaves the wells out.
     noise_share
-        The noise, as a share of trace energy, for all angles or each. By default it is the tie's.
+        The noise, as a share of trace energy, for all angles or each. By default it is the misfit
+        at the wells, over the whole grid.
     noise_spectrum, white_share, noise_lateral
         Whether the noise has the spectrum of the ties' misfit or of the wavelet; the share of it
-        that is white instead; and its lateral variogram, by default the thickest interval's.
+        that is white instead; and its lateral variogram, by default learned from the wells.
     wavelet_scale
         "tie" keeps the scale found at the wells. "energy" matches the energy of the survey.
+    continuity
+        The seismic's lateral variogram, from which the wells learn that of each band of vertical
+        frequency. By default it is that of `lateral_variogram`.
+    neighbours
+        Whether a dead trace borrows from those around it, and a live one is mixed with them when
+        that fits the wells better.
+    assumptions
+        Another inversion, its store, or a file from `save_assumptions`. Its wavelet, noise and
+        prior are used here in place of this survey's own.
     realisations, seed
         How many realisations the summaries are made from, and what fixes them.
     chunk, workers, scheduler
@@ -109,6 +127,9 @@ def invert_stochastic(
     ('inline', 'crossline', 'layer')
     """
     check_free(path := Path(out))
+    given = [prior] if isinstance(prior, IntervalPrior) else list(prior or [])
+    if assumptions is not None and any(each != IntervalPrior() for each in given):
+        raise InputError("The assumptions have a prior of their own", remedy="Give them or `prior`")
     problem = define_inversion(
         *(seismic, ties, wavelet, background),
         horizons=horizons,
@@ -122,7 +143,14 @@ def invert_stochastic(
         white_share=white_share,
         noise_lateral=noise_lateral,
         wavelet_scale=wavelet_scale,
+        continuity=continuity,
+        neighbours=neighbours,
+        assumptions=None if assumptions is None else Assumptions.read(assumptions),
     )
+    left_out = leave_out(problem, well_uncertainty)
+    # A spread or a noise that the user stated is not overruled.
+    if assumptions is None and noise_share is None and all(each.sd is None for each in given):
+        problem, left_out = widened(problem, left_out)
     analysis = ElasticStatistics.of(problem.linear)
     with workers_at(scheduler, workers) as pool, working(path, work) as folder:
         job = Job(
@@ -132,16 +160,21 @@ def invert_stochastic(
             outputs=analysis.outputs(),
             chunk=chunk,
         )
-        given = [prior] if isinstance(prior, IntervalPrior) else prior or []
-        doubts = background_warnings(background, given)
-        doubts += _warnings(problem, max(each.error for each in job.engine.embeddings))
+        doubts = (
+            background.remarks
+            if assumptions is not None
+            else background_warnings(background, given)
+        )
+        doubts += _warnings(problem, max(each.error for each in job.engine.fields.embeddings))
         levels = dict(well_uncertainty) if isinstance(well_uncertainty, Mapping) else None
         attrs = remark_attributes(doubts) | {
             "rpbayes_inversion": json.dumps(job.recipe),
             "well_uncertainty": json.dumps(levels or well_uncertainty, default=float),
             "energy_ratio": problem.energy.tolist(),
+            "neighbours": json.dumps(problem.source.neighbours.to_dict()),
         }
-        return job.run(analysis, path, lambda _: xr.Dataset(attrs=attrs))
+        more = as_variables(left_out, problem.columns).assign_attrs(attrs)
+        return job.run(analysis, path, lambda _: more)
 
 
 def _warnings(problem: InversionProblem, embedding_error: float) -> list[Remark]:

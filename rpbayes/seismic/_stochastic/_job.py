@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import json
 import logging
 import math
 import shutil
@@ -35,9 +36,11 @@ from .._survey import steps, tiles, traces_of
 from ._analysis import Analysis
 from ._conditioning import WellData
 from ._deviates import Deviates, Planes
-from ._engine import Engine, Solution, embed
-from ._problem import Observed, Setup, TraceSource
+from ._engine import Engine, Solution, planes_of
+from ._fields import Fields
+from ._problem import Setup
 from ._replay import recipe_of
+from ._traces import Observed, TraceSource
 
 logger = logging.getLogger("rpbayes")
 
@@ -109,11 +112,13 @@ class Job:
         linear, seismic = setup.linear, setup.source.seismic
         self.setup, self.work, self.workers = setup, work.absolute(), workers
         self.outputs = outputs
-        self._without_wells = Engine(linear, embed(linear, setup.noise_lateral, steps(seismic)))
-        planes = self._without_wells.planes(fields)
-        self.deviates = Deviates(planes, seed, range(realisations))
+        lateral = Fields(linear, setup.noise_lateral, steps(seismic))
+        planes = planes_of(linear, lateral, fields)
+        self.deviates = Deviates(planes, linear.grid.shape, seed, range(realisations))
+        self._without_wells = Engine(linear, lateral, self.deviates.of_wavelet(), setup.widening)
         self.recipe = recipe_of(setup, seed, realisations)
-        drawn = [self.recipe["lateral"], self.deviates.groups, seed, linear.blocks]
+        drawn: list[object] = [json.dumps([self.recipe[x] for x in ("priors", "noise_lateral")])]
+        drawn += [self.deviates.groups, seed, linear.blocks]
         key = _key(drawn, linear.grid.shape, linear.grid.counts, steps(seismic))
         self._planes = Planes(self.deviates, self.work / f"deviates-{key}")
         chunk = chunk or min(max(_CHUNK_BYTES // (len(planes) * realisations), 8), _MOST_CHUNK)
@@ -124,10 +129,10 @@ class Job:
         """Of memory for each worker thread and for this process, and of disk."""
         linear, deviates = self.setup.linear, self.deviates
         count, rows = len(deviates.realisations), linear.unknowns + linear.data
-        drawn, kept = len(deviates.embeddings) * count, sum(x.bytes for x in self.outputs.values())
+        drawn, kept = len(deviates.maps) * count, sum(x.bytes for x in self.outputs.values())
         temporary = sum(x.bytes for x in self.outputs.values() if x.temporary)
         chunk = traces_of(self.tiles[0], linear.grid.shape).size
-        padded = max(math.prod(each.padded) for each in self._without_wells.embeddings)
+        padded = max(math.prod(each.padded) for each in self._without_wells.fields.embeddings)
         wells = self.setup.wells
         data, sites = (wells.traces.size, wells.sites.size) if wells else (0, 0)
         tile = chunk * (drawn + 2 * kept + 100 * linear.unknowns + 30_000)
@@ -188,11 +193,7 @@ class Job:
         if wells is None:
             return engine
         seen = self.setup.source.read(engine.linear, wells.sites)
-        deviates = self.planes.read(wells.sites)
-        estimate = np.concatenate([x.mean for x in engine.solve(seen, deviates[..., :1])])
-        errors = self.deviates.of_wells(wells.deviates)
-        flat = estimate.reshape(len(estimate), -1)
-        return engine.honouring(wells, seen.live, flat, deviates, errors)
+        return engine.honouring(wells, seen, self.planes.read(wells.sites), self.deviates)
 
     def sample(
         self, traces: np.ndarray, most: int | None = None, engine: Engine | None = None

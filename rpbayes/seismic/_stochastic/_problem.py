@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, Protocol
+from typing import Literal
 
 import numpy as np
 import xarray as xr
@@ -18,12 +18,13 @@ from .._inversion import (
     Background,
     GriddedWell,
     IntervalPrior,
+    Lateral,
     Linear,
     Signal,
+    Widening,
     along,
     check_background,
     column_of,
-    estimate_priors,
     lateral_variogram,
     logged_span,
     residuals,
@@ -32,68 +33,21 @@ from .._inversion import (
 )
 from .._survey import (
     LayerGrid,
-    boundaries_of,
     build_grid,
     checked,
-    read_amplitudes,
     sample_interval,
 )
+from ._assumptions import Assumptions
+from ._at_wells import at_wells, mixing
 from ._conditioning import WellData
+from ._learner import Learner
+from ._traces import Measured, TraceSource
 
 type Uncertainty = float | Mapping[str, float] | None
 
 _SAMPLED_TRACES = 64
-
-
-@dataclass(frozen=True)
-class Observed:
-    """What is known at some traces. With no `data`, the background is the posterior mean."""
-
-    traces: np.ndarray
-    data: np.ndarray | None  # (trace, angle, sample), zero where there is none
-    live: np.ndarray  # (trace, angle)
-    background: np.ndarray  # (trace, layer, parameter)
-
-    def __getitem__(self, part: slice) -> Observed:
-        data = None if self.data is None else self.data[part]
-        return Observed(self.traces[part], data, self.live[part], self.background[part])
-
-
-class TraceSource(Protocol):
-    """Where a worker reads its traces. `seismic` gives the geometry."""
-
-    @property
-    def seismic(self) -> xr.Dataset: ...
-
-    @property
-    def fingerprint(self) -> object:
-        """What else, beyond the data that are read, a resumed run must share."""
-
-    def read(self, linear: Linear, traces: np.ndarray) -> Observed: ...
-
-
-@dataclass(frozen=True)
-class Measured:
-    seismic: xr.Dataset
-    background: Background
-
-    @property
-    def fingerprint(self) -> object:
-        return [getattr(self.background, name) for name in Background.__dataclass_fields__]
-
-    def read(self, linear: Linear, traces: np.ndarray) -> Observed:
-        edges = linear.grid.edges(traces)
-        first, count = linear.window(edges)
-        low, high = int(first.min()), min(int(first.max()) + linear.samples, linear.axis[2])
-        block = read_amplitudes(self.seismic, traces, slice(low, high))
-        offsets = np.arange(linear.samples)
-        index = np.minimum(first[:, None] - low + offsets, high - low - 1)
-        data = np.take_along_axis(block, index[:, None], axis=-1)
-        data = np.where(offsets < count[:, None, None], data, 0)
-        live = np.isfinite(data).all(axis=-1) & (data != 0).any(axis=-1)
-        centres = boundaries_of(edges)
-        background = self.background._at(traces, centres, linear.parameters)
-        return Observed(traces, np.where(live[..., None], data, 0), live, background)
+# As a share of the RMS amplitude. Below this, single precision would not hold the gains.
+_LEAST_NOISE = 0.02
 
 
 @dataclass(frozen=True)
@@ -102,8 +56,9 @@ class Setup:
 
     source: TraceSource
     linear: Linear
-    noise_lateral: Variogram | None
+    noise_lateral: Lateral
     wells: WellData | None
+    widening: Widening
 
     @property
     def grid(self) -> LayerGrid:
@@ -126,9 +81,12 @@ class InversionProblem(Setup):
     columns: Sequence[GriddedWell]
     misfit: np.ndarray
     energy: np.ndarray
+    learner: Learner | None = None
 
-    def well_data(self, uncertainty: Uncertainty) -> WellData | None:
-        """The logs that are to be honoured, if any."""
+    def well_data(
+        self, uncertainty: Uncertainty, among: Sequence[str] | None = None
+    ) -> WellData | None:
+        """The logs that are to be honoured, if any: of all the wells, or of those named."""
         names = [column.name for column in self.columns]
         parts: list[tuple[np.ndarray, ...]] = []
         chosen = (
@@ -138,7 +96,7 @@ class InversionProblem(Setup):
             if name not in names:
                 cause = f"'{name}' is not a well with a usable tie"
                 raise InputError(cause, remedy=suggest(name, names))
-            if spread is None:
+            if spread is None or (among is not None and name not in among):
                 continue
             if not 0 <= spread < 1:
                 cause = f"The well uncertainty is {spread:g}"
@@ -151,7 +109,9 @@ class InversionProblem(Setup):
             parts.append((column.traces[layers], known, values.ravel()[known], spreads, groups))
         if not sum(part[0].size for part in parts):
             return None
-        return WellData(*map(np.concatenate, zip(*parts, strict=True)))
+        traces, unknowns, logs, spreads, groups = map(np.concatenate, zip(*parts, strict=True))
+        complete = all(chosen.get(name) is not None for name in names)
+        return WellData(traces, unknowns, logs, spreads, groups, complete)
 
 
 def define_inversion(
@@ -171,12 +131,18 @@ def define_inversion(
     white_share: float = WHITE_SHARE,
     noise_lateral: Variogram | None = None,
     wavelet_scale: Literal["tie", "energy"] = "tie",
+    continuity: Variogram | None = None,
+    neighbours: bool = False,
+    assumptions: Assumptions | None = None,
 ) -> InversionProblem:
     seismic, ties = checked(seismic), usable(ties)
     check_background(background, seismic)
     if not 0.1 <= thickness <= 50:
         raise InputError(f"`thickness` is {thickness:g} ms", remedy="Give 0.1 to 50; 2 is usual")
-    signal = signal_of(seismic, wavelet, ties, white_share, noise_spectrum)
+    if assumptions:
+        wavelet, signal = assumptions.signal_for(seismic, wavelet)
+    else:
+        signal = signal_of(seismic, wavelet, ties, white_share, noise_spectrum)
     if horizons is None and window is None:
         (top, base), time = logged_span(ties), seismic["time"].values
         window = (max(top, time[0]), min(base, time[-1]))
@@ -188,11 +154,21 @@ def define_inversion(
         cause = "Angle stacks are inverted for shear impedance too, and no well has Vs and density"
         raise InputError(cause, remedy="Add such a well, or invert one stack")
     given = _for_each_interval(prior, grid)
-    lateral = None
-    if any(each.lateral is None for each in given) and grid.shape != (1, 1):
-        lateral = lateral_variogram(seismic, horizons, window=window)
+    adopted = assumptions.priors_for(grid) if assumptions else None
+    if adopted:
+        continuity = continuity or adopted[1].lateral
+    elif continuity is None and any(x.lateral is None for x in given) and grid.shape != (1, 1):
+        continuity = lateral_variogram(seismic, horizons, window=window)
+    learner = Learner(
+        *(seismic, ties, columns, background, wavelet, noise_spectrum, given, continuity),
+        noise_lateral=Lateral(noise_lateral)
+        if noise_lateral
+        else assumptions and assumptions.noise_lateral,
+        noise_stated=noise_share is not None or wavelet_scale == "energy",
+        adopted=adopted,
+    )
     misfit = residuals(columns, background, parameters)
-    priors = estimate_priors(grid, misfit, given, lateral, background.cutoff)
+    priors = learner.priors(grid, misfit, signal)
     ratio = None
     if parameters > 1:
         level = np.mean([along(background, column, 3) for column in columns], axis=0)
@@ -205,11 +181,22 @@ def define_inversion(
         raise InputError(cause, remedy=f"Raise `margin` to {sum(signal.reach):.0f} ms")
     observed, predicted = _energies(source, linear)
     signal, factor = _levelled(signal, wavelet, observed, predicted, noise_share, wavelet_scale)
-    energy = np.sqrt(observed / (factor**2 * predicted + signal.noise**2))
-    thickest = 1 + int(np.argmax((grid.thickness * grid.counts)[1:-1]))
-    noise_lateral = noise_lateral or priors[thickest].lateral
-    linear = replace(linear, signal=signal)
-    problem = InversionProblem(source, linear, noise_lateral, None, columns, misfit, energy)
+    linear, helping = replace(linear, signal=signal), source.neighbours
+    if not (adopted or all(each._whole for each in given)):
+        traces = at_wells(source, linear, columns)
+        learner = replace(learner, traces=traces, least_noise=_LEAST_NOISE * np.sqrt(observed))
+        if neighbours:
+            helping = mixing(source, linear, columns, traces)
+    linear, noise = learner.with_signal(linear)
+    energy = np.sqrt(observed / (factor**2 * predicted + linear.signal.noise**2))
+    if neighbours:
+        share = float(np.clip(np.mean(linear.signal.noise**2 / observed), 1e-4, 0.95))
+        helping = replace(helping, variogram=continuity or priors[1].lateral, noise=share)
+    source = replace(source, neighbours=helping)
+    widening = Widening(assumptions.widening.factors) if assumptions else Widening()
+    problem = InversionProblem(
+        source, linear, noise, None, widening, columns, misfit, energy, learner
+    )
     return replace(problem, wells=problem.well_data(well_uncertainty))
 
 
@@ -274,6 +261,5 @@ def _levelled(
         noise = np.sqrt(share * observed)
     if wavelet_scale == "energy":
         factor = np.sqrt(np.maximum(1 - share, 0.05) * observed / predicted)
-    # Below this, single precision would not hold the gains.
-    noise = np.maximum(noise, 0.02 * np.sqrt(observed))
+    noise = np.maximum(noise, _LEAST_NOISE * np.sqrt(observed))
     return replace(signal, wavelets=signal.wavelets * factor[:, None], noise=noise), factor

@@ -6,7 +6,6 @@ needs only the recipe of that error: the priors, the wavelets, which logs were h
 
 from __future__ import annotations
 
-import json
 import os
 from dataclasses import dataclass
 from numbers import Integral
@@ -16,30 +15,36 @@ import numpy as np
 import xarray as xr
 
 from rpbayes.errors import InputError
-from rpbayes.geostat import Variogram
 
-from .._inversion import PARAMETERS, UNITS, CellPrior, Linear, Signal
+from .._inversion import PARAMETERS, UNITS, Linear
 from .._jobs import open_volumes, workers_at
 from .._survey import LATERAL, LayerGrid, read_traces, steps, tiles, traces_of
+from ._assumptions import Assumptions, recipe_in
 from ._conditioning import WellData
 from ._deviates import Deviates
-from ._engine import Engine, embed
-from ._problem import Observed, Setup
+from ._engine import Engine, planes_of
+from ._fields import Fields
+from ._problem import Setup
+from ._traces import Observed
 
 
 def recipe_of(setup: Setup, seed: int, count: int) -> dict[str, Any]:
-    linear, wells, keys = setup.linear, setup.wells, ("traces", "unknowns", "uncertainty", "groups")
-    lateral = [each.lateral for each in linear.priors] + [setup.noise_lateral]
+    linear, wells, keys = (
+        setup.linear,
+        setup.wells,
+        ("traces", "unknowns", "uncertainty", "groups", "complete"),
+    )
     return {
         "seed": int(seed),
         "realisations": count,
         "shape": [*linear.grid.shape, linear.grid.layers],
         "priors": [each.to_dict() for each in linear.priors],
-        "lateral": [each and each.to_dict() for each in lateral],
+        "noise_lateral": setup.noise_lateral.to_dict(),
+        "widening": vars(setup.widening),
         "signal": linear.signal.to_dict(),
         "axis": list(linear.axis),
         "shear_ratio": None if linear.shear_ratio is None else linear.shear_ratio.tolist(),
-        "wells": wells and {key: getattr(wells, key).tolist() for key in keys},
+        "wells": wells and {key: np.asarray(getattr(wells, key)).tolist() for key in keys},
     }
 
 
@@ -54,26 +59,26 @@ class Stored:
         medians = [self.seismic[f"{name}_p50"] for name in PARAMETERS[: linear.parameters]]
         mean = np.log(np.stack([read_traces(each, traces) for each in medians], axis=-1))
         live = np.isfinite(read_traces(self.seismic["seismic_residual"], traces))
-        return Observed(traces, None, live, mean)
+        return Observed(traces, None, live, read_traces(_weights(self.seismic), traces), mean)
+
+
+def _weights(result: xr.Dataset) -> xr.DataArray:
+    """In format 1, a trace counts fully or not at all."""
+    return result.get("seismic_weight", result["seismic_residual"].notnull().astype("f4"))
 
 
 def restored(result: xr.Dataset | str | os.PathLike[str]) -> tuple[Setup, dict[str, Any]]:
     """The posterior of a stored inversion, and its recipe, which has `seed` and `realisations`."""
     result = result if isinstance(result, xr.Dataset) else open_volumes(result)
-    if "rpbayes_inversion" not in result.attrs:
-        cause = "These volumes are not those of a stochastic inversion"
-        raise InputError(cause, remedy="Give the store that [stochastic_inversion] wrote")
-    recipe = json.loads(result.attrs["rpbayes_inversion"])
+    recipe = recipe_in(result)
     if [result.sizes.get(name) for name in (*LATERAL, "layer")] != recipe["shape"]:
         raise InputError("This is only a part of the inversion", remedy="Give the whole of it")
     ratio = recipe["shear_ratio"] and np.array(recipe["shear_ratio"])
-    priors = [CellPrior.from_dict(each) for each in recipe["priors"]]
-    signal = Signal.from_dict(recipe["signal"])
-    linear = Linear(LayerGrid.of(result), priors, signal, tuple(recipe["axis"]), ratio)
-    noise = recipe["lateral"][-1] and Variogram.from_dict(recipe["lateral"][-1])
+    own = Assumptions.of(recipe)
+    linear = Linear(LayerGrid.of(result), own.priors, own.signal, tuple(recipe["axis"]), ratio)
     lists = {key: np.array(x) for key, x in (recipe["wells"] or {}).items()}
     wells = WellData(values=None, **lists) if lists else None
-    return Setup(Stored(result), linear, noise, wells), recipe
+    return Setup(Stored(result), linear, own.noise_lateral, wells, own.widening), recipe
 
 
 def realisation(result: xr.Dataset | str | os.PathLike[str], number: int) -> xr.Dataset:
@@ -103,12 +108,13 @@ def realisation(result: xr.Dataset | str | os.PathLike[str], number: int) -> xr.
         raise InputError(f"There is no realisation {number}", remedy="They count from 0")
     setup, recipe = restored(result)
     result, linear, grid = setup.source.seismic, setup.linear, setup.grid
-    engine = Engine(linear, embed(linear, setup.noise_lateral, steps(result)))
-    deviates = Deviates(engine.planes(), recipe["seed"], [number])
-    live = np.isfinite(result["seismic_residual"].values).reshape(deviates.traces, -1)
+    fields = Fields(linear, setup.noise_lateral, steps(result))
+    deviates = Deviates(planes_of(linear, fields), grid.shape, recipe["seed"], [number])
+    engine = Engine(linear, fields, deviates.of_wavelet(), setup.widening)
+    weight = _weights(result).values.reshape(deviates.traces, -1)
     names = PARAMETERS[: linear.parameters]
     values = [np.array(result[f"{name}_p50"].values).reshape(deviates.traces, -1) for name in names]
-    drawn = np.empty((len(deviates.embeddings), deviates.traces), np.int8)
+    drawn = np.empty((len(deviates.maps), deviates.traces), np.int8)
     parts = [traces_of(tile, grid.shape) for tile in tiles(grid.shape, 1024)]
 
     def draw(plane: int) -> None:
@@ -116,17 +122,19 @@ def realisation(result: xr.Dataset | str | os.PathLike[str], number: int) -> xr.
 
     def perturb(part: int) -> None:
         for traces in np.array_split(parts[part], -(-parts[part].size // linear.batch(1))):
-            gains = linear.gains(traces, live[traces])
-            errors = engine.errors(gains, traces, drawn[:, traces].T[..., None])[0]
+            gains = engine.linear.gains(traces, weight[traces])
+            mean = np.log(np.stack([volume[traces] for volume in values], axis=-1))
+            errors = engine.errors(gains, drawn[:, traces].T[..., None], mean)[0][..., 0]
+            if (kriged := engine.kriged(gains, traces)) is not None:
+                errors -= kriged[..., 1]
             for index, volume in enumerate(values):
-                volume[traces] *= np.exp(errors[:, index :: len(names), 0])
+                volume[traces] *= np.exp((errors * engine.widths(traces))[:, index :: len(names)])
 
     with workers_at(None) as workers:
         workers.run("drawing the prior", draw, range(len(drawn)))
         if wells := setup.wells:
-            level, own = np.zeros((wells.sites.size, linear.unknowns)), drawn[:, wells.sites].T
-            errors = deviates.of_wells(wells.deviates)
-            engine = engine.honouring(wells, live[wells.sites], level, own[..., None], errors)
+            seen, own = setup.source.read(linear, wells.sites), drawn[:, wells.sites].T
+            engine = engine.honouring(wells, seen, own[..., None], deviates)
         workers.run(f"realisation {number}", perturb, range(len(parts)))
     attrs = {"long_name": f"Realisation {number}"}
     variables = {

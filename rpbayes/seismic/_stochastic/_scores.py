@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from rpbayes._core import (
+    NOMINAL_COVERAGE,
     Remark,
     bias,
     correlation,
@@ -21,34 +22,32 @@ from rpbayes._core import (
     warning,
     with_remarks,
 )
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError
 
 from .._inversion import (
     FEWEST_TO_LEAVE_OUT,
     PARAMETERS,
     SYMBOLS,
     Background,
-    GriddedWell,
-    along,
-    column_of,
-    low_pass,
-    profile_curves,
-    sampled_column,
-    samples_in,
+    ties_well,
     usable,
     usable_blind,
-    window_around,
 )
 from .._jobs import open_volumes
-from .._survey import checked, read_traces, sample_interval
-from ._checks import Posterior, reopened
-from ._engine import Z_SCORES, Engine
+from .._survey import checked
+from ._cases import (
+    BLIND,
+    CURVES,
+    LEFT_OUT,
+    Cases,
+    of_background,
+    of_best_fit,
+    of_profiles,
+    of_stochastic,
+)
+from ._checks import reopened
 
-_CURVES = ("log", "background", "estimate", "p10", "p90")
 _LEAST_GAIN, _FEWEST_CELLS = 0.05, 3
-
-type Cases = dict[str, dict[str, tuple[np.ndarray, np.ndarray]]]
-"""By case and well: the times of the cells, and logarithms as (curve, cell, parameter)."""
 
 
 @public
@@ -65,9 +64,9 @@ def score_inversion(
 ) -> xr.Dataset:
     """How well an inversion matches the logs, at blind wells and at those it was made from.
 
-    It warns if P10-P90 holds too little or too much of the logs, or if the inversion is hardly
-    closer to them than the background. A stochastic inversion is scored at its own wells with none
-    of them honoured, and a background with each well left out in turn.
+    Each tied well is also left out in turn: out of the wavelet, background and prior too. Beside
+    every score stands that of the other wells alone, kriged along the horizons with no seismic. It
+    warns if P10-P90 holds too little or too much of the logs, or if the seismic adds little.
 
     Parameters
     ----------
@@ -75,9 +74,10 @@ def score_inversion(
         What `invert`, `infer_impedance`, `invert_stochastic` or `background_model` returned, or
         the path of a store.
     seismic, ties, background
-        Those that it was made from. Only a stochastic inversion needs the background.
+        Those that it was made from. A stochastic inversion needs the background. Without it,
+        the result of `invert` has no well left out, and wells alone are carried at constant time.
     blind_ties
-        Ties of wells that had no part in it.
+        Ties of wells that had no part in it. All are scored, even those that tie poorly.
     compare
         For a stochastic inversion: other values of `well_uncertainty` to score at the blind wells.
     log_cutoff
@@ -90,11 +90,13 @@ def score_inversion(
     -------
     xarray.Dataset
         On (case, parameter): `cells`, `rms_percent` and `correlation`; the same of the background,
-        as `background_rms_percent` and `background_correlation`; and
-        `correlation_without_background`, which shows what the seismic adds. With intervals also
-        `coverage`, `coverage_percent` and `width_percent`. With `well_` before it, each score is
-        by well too. The curves are `log`, `background`, `estimate`, `p10` and `p90`. The attribute
-        `headline` names the case to quote, which is at blind wells if there are any.
+        as `background_rms_percent` and `background_correlation`; of the wells alone, as
+        `wells_alone_rms_percent` and `wells_alone_correlation`; and
+        `correlation_without_background`. With intervals also `coverage`, `coverage_percent` and
+        `width_percent`. With `well_` before it, each score is by well too, and `ties_well` marks
+        the wells whose tie is not poor. The curves are `log`, `background`, `estimate`,
+        `wells_alone`, `p10` and `p90`. The attribute `headline` names the case to quote: blind
+        wells if there are any, or else wells left out.
 
     Examples
     --------
@@ -111,106 +113,36 @@ def score_inversion(
     if isinstance(result, str | os.PathLike):
         result = open_volumes(result)
     if isinstance(result, Background):
-        method, cases = None, _left_out(result, seismic, ties, blind)
+        method, cases = None, of_background(result, seismic, ties, blind)
     elif isinstance(result, xr.DataTree) and "closed_form" in result.children:
-        method, cases = "MCMC profile", _profiles(result, seismic, [*ties, *blind])
+        method, cases = "MCMC profile", of_profiles(result, seismic, ties, blind, background)
     elif isinstance(result, xr.Dataset) and "residual" in result:
         method = "deterministic inversion"
-        cases = {
-            case: {x.attrs["name"]: _best_fit(result, seismic, x, log_cutoff) for x in group}
-            for case, group in (("Blind wells", blind), ("Tied wells", ties))
-        }
+        cases = of_best_fit(result, seismic, ties, blind, background, log_cutoff)
     elif isinstance(result, xr.Dataset) and "rpbayes_inversion" in result.attrs:
         if background is None:
             cause = "A stochastic inversion is scored against its background"
             raise InputError(cause, remedy="Give the `background` that it was made from")
         with TemporaryDirectory() as spare:
             posterior = reopened(result, seismic, ties, background, compare, work or spare)
-            method, cases = "stochastic inversion", _stochastic(posterior, blind, doubts)
-        headline = f"Blind wells, {posterior.chosen}"
+            cases, more = of_stochastic(result, posterior, ties, blind)
+        method, headline, doubts = (
+            "stochastic inversion",
+            f"{BLIND}, {posterior.chosen}",
+            doubts + more,
+        )
     else:
         remedy = "Give the result of invert, infer_impedance or invert_stochastic"
         raise InputError("This is not an inversion", remedy=remedy)
     scores = _scored(cases, [tie.attrs["name"] for tie in blind], headline)
-    return with_remarks(scores, doubts + (_warnings(scores, method) if method else []))
-
-
-def _left_out(
-    background: Background, seismic: xr.Dataset, ties: list[xr.Dataset], blind: list[xr.Dataset]
-) -> Cases:
-    if not blind and len(background.wells) < FEWEST_TO_LEAVE_OUT:
-        cause = f"With fewer than {FEWEST_TO_LEAVE_OUT} wells, none can be left out"
-        raise InputError(cause, remedy="Give `blind_ties`")
-    samples = samples_in(seismic, ties, window_around(background._surfaces.T))
-
-    def curves(tie: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
-        well = sampled_column(tie, seismic, seismic["time"].values[samples])
-        models = (along(x, well, 1) for x in (background, background._without(well.name)))
-        return well.times, np.array([well.values[:, :1], *models])
-
-    groups = {"Blind wells": blind, "Tied wells, left out": ties}
-    if len(background.wells) < FEWEST_TO_LEAVE_OUT:
-        del groups["Tied wells, left out"]
-    return {case: {x.attrs["name"]: curves(x) for x in group} for case, group in groups.items()}
-
-
-def _best_fit(
-    result: xr.Dataset, seismic: xr.Dataset, tie: xr.Dataset, cutoff: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """Within the tie's window, since times beyond it have not been checked."""
-    if not cutoff > 0:
-        raise InputError(f"`log_cutoff` is {cutoff:g}", remedy="Give it in Hz, such as 60")
-    if result["live"].shape != seismic["live"].shape:
-        raise InputError("This inversion is not of this seismic", remedy="Give the whole of both")
-    well = sampled_column(tie, seismic, result["time"].values)
-    traces, index = np.unique(well.traces, return_inverse=True)
-    models = (
-        np.log(read_traces(result[name], traces)[index, np.arange(index.size)], dtype=float)
-        for name in ("background", "impedance")
-    )
-    curves = np.array([low_pass(well.values[:, 0], cutoff, sample_interval(seismic)), *models])
-    first, last = tie["time"].values[[0, -1]]
-    tied = (well.times > first - 1e-3) & (well.times < last + 1e-3)
-    return well.times, np.where(tied, curves, np.nan)[..., None]
-
-
-def _profiles(tree: xr.DataTree, seismic: xr.Dataset, ties: list[xr.Dataset]) -> Cases:
-    at, wells = tree.attrs.get("at", ""), {tie.attrs["name"]: tie for tie in ties}
-    if at not in wells:
-        cause = f"The profile is at '{at}', which is none of these wells"
-        raise InputError(cause, remedy=suggest(at, wells))
-    well = sampled_column(wells[at], seismic, tree["posterior"].dataset["time"].values)
-    curves = {
-        method: np.array([well.values[:, 0], *(np.log(each[key].values) for key in _CURVES[1:])])
-        for method, each in profile_curves(tree).items()
-    }
-    return {method: {at: (well.times, each[..., None])} for method, each in curves.items()}
-
-
-def _stochastic(posterior: Posterior, blind_ties: list[xr.Dataset], doubts: list[Remark]) -> Cases:
-    problem, job, target = posterior.problem, posterior.job, posterior.problem.grid.target
-
-    def curves(well: GriddedWell, engine: Engine) -> tuple[np.ndarray, np.ndarray]:
-        traces, index = np.unique(well.traces, return_inverse=True)
-        found, path = job.sample(traces, 0, engine), (index[target], np.arange(index.size)[target])
-        mean, sd, level = (x[path].astype(float) for x in (found.mean, found.sd, found.background))
-        low, high = (mean + Z_SCORES[key] * sd for key in ("p10", "p90"))
-        log = well.values[target, : mean.shape[-1]]
-        return well.times[target], np.array([log, level, mean, low, high])
-
-    blind = [column_of(tie, problem.grid) for tie in blind_ties]
-    doubts += [x for well in blind for x in problem.hardly_blind(well.name, well.traces[target])]
-    groups = {f"Blind wells, {key}": (blind, engine) for key, engine in posterior.engines.items()}
-    groups["Tied wells, not honoured"] = (list(problem.columns), job.honouring(None))
-    return {
-        case: {well.name: curves(well, engine) for well in wells}
-        for case, (wells, engine) in groups.items()
-    }
+    good = [tie.attrs["name"] for tie in (*ties, *blind) if ties_well(tie)]
+    scores = scores.assign_coords(ties_well=scores["well"].isin(good))
+    return with_remarks(scores, doubts + (_warnings(scores, method, len(ties)) if method else []))
 
 
 def _score(curves: np.ndarray) -> dict[str, float]:
     """Of (curve, ...) logarithms, over all their logged cells."""
-    log, background, estimate, *band = curves[:, np.isfinite(curves[0] + curves[2])]
+    log, background, estimate, alone, *band = curves[:, np.isfinite(curves[0] + curves[2])]
     found = {
         "cells": log.size,
         "correlation": correlation(log, estimate),
@@ -218,6 +150,8 @@ def _score(curves: np.ndarray) -> dict[str, float]:
         "background_correlation": correlation(log, background),
         "rms_percent": 100 * rms(estimate - log),
         "background_rms_percent": 100 * rms(background - log),
+        "wells_alone_rms_percent": 100 * rms(alone - log),
+        "wells_alone_correlation": correlation(log, alone),
     }
     if band:
         held, width = coverage(band[0], band[1], log), bias(band[1] - band[0])
@@ -235,7 +169,7 @@ def _scored(cases: Cases, blind: list[str], headline: str) -> xr.Dataset:
     table[0][np.isfinite(table[0] + table[2]).sum(axis=-1) < _FEWEST_CELLS] = np.nan
     dims, units = ("case", "well", "parameter", "cell"), {"units": "km/s*g/cc; density in g/cc"}
     found = xr.Dataset(
-        {name: (dims, np.exp(x), units) for name, x in zip(_CURVES, table, strict=False)},
+        {name: (dims, np.exp(x), units) for name, x in zip(CURVES, table, strict=False)},
         {
             "case": list(cases),
             "well": list(times),
@@ -268,7 +202,7 @@ def scores_of(scores: xr.Dataset, case: str, well: str | None = None) -> dict[st
 
 
 def impedance_scores(scores: xr.Dataset) -> dict[str, dict[str, Any]]:
-    """By well, where each is in one case only: its scores, and whether it is `blind`."""
+    """By well, from the last case that has it: its scores, and whether it is `blind`."""
     cases, wells = (scores[name].values.tolist() for name in ("case", "well"))
     return {
         well: found["impedance"] | {"blind": scores["blind"].loc[well].item()}
@@ -278,21 +212,30 @@ def impedance_scores(scores: xr.Dataset) -> dict[str, dict[str, Any]]:
     }
 
 
-def _warnings(scores: xr.Dataset, method: str) -> list[Remark]:
+def _warnings(scores: xr.Dataset, method: str, tied: int) -> list[Remark]:
     if not scores.attrs["headline"]:
         return [warning("unscored", f"No well has logs within the {method}, so it is not scored.")]
-    found = []
-    for name, each in scores_of(scores, scores.attrs["headline"]).items():
-        found += coverage_warnings(
-            each.get("coverage", np.nan),
-            f"the logs of {SYMBOLS[name]} in the {method}",
-            subject=name,
-            if_narrow="Raise the prior's `sd`, or the noise.",
+    found, case = [], scores.attrs["headline"]
+    unseen = bool(scores["blind"].any()) or case == LEFT_OUT
+    for name, each in scores_of(scores, case).items():
+        # At its own wells the background has no error, though the intervals allow for one.
+        if unseen or tied >= FEWEST_TO_LEAVE_OUT or not each.get("coverage", 0) > NOMINAL_COVERAGE:
+            found += coverage_warnings(
+                each.get("coverage", np.nan),
+                f"the logs of {SYMBOLS[name]} in the {method}",
+                subject=name,
+                if_narrow="Raise the prior's `sd` or `background_error`, or `noise_share`.",
+                if_wide="Lower the prior's `sd` or `background_error`, or `noise_share`.",
+            )
+        rivals = {"the background is": "background", "the wells alone are": "wells_alone"}
+        rival, error = min(
+            ((x, each[f"{y}_rms_percent"]) for x, y in rivals.items()), key=lambda x: x[1]
         )
-        if each["rms_percent"] > (1 - _LEAST_GAIN) * each["background_rms_percent"]:
+        if (own := each["rms_percent"]) > (1 - _LEAST_GAIN) * error:
             text = (
-                f"{SYMBOLS[name]} of the {method} is hardly closer to the logs than the background "
-                "is, so the seismic tells little about it"
+                f"{SYMBOLS[name]} of the {method} is {'no' if own > error else 'hardly'} closer to "
+                f"the logs than {rival} ({own:.1f}% RMS against {error:.1f}%), so the seismic tells "
+                "little about it"
             )
             end = ", or the ties are wrong." if name == "impedance" else "."
             found.append(warning("no_gain", text + end, subject=name))

@@ -15,8 +15,10 @@ from rpbayes.wells import WATER_VELOCITY, depths
 
 from ._options import BY_CHANCE, Method, Placement, TieOptions
 from ._together import phase_doubts, tie_each, tie_together
-from ._verdict import tie_verdict
+from ._verdict import WHAT_TO_TRY, tie_verdict
 from ._well import WellToTie
+
+_BY_WELL = ("window", "tied")
 
 type ByWell[T] = Mapping[str, T] | Sequence[T | None] | None
 
@@ -50,6 +52,7 @@ def tie_well(
     water_depth: float | None = None,
     replacement_velocity: float | None = None,
     window: tuple[float, float] | None = None,
+    tied: bool = False,
     method: Method = "least_squares",
     frequency: float | None = None,
     phase: float | None = None,
@@ -88,7 +91,11 @@ def tie_well(
     water_depth, replacement_velocity
         In m, and in km/s from the seabed to the top of the sonic. Used only without checkshots.
     window
-        Top and base in ms. By default, where sonic and density are logged.
+        Top and base in ms. By default, where sonic and density are logged; if the well does not
+        tie over all of that, the part where it does is searched for.
+    tied
+        Whether the well's times are known to be right. They are then not moved, and the well is
+        usable whatever its correlation. A well that has `twt` and no checkshots is taken so.
     method
         Of estimating the wavelet: "least_squares", "statistical", "bayesian" or "ricker".
     frequency
@@ -150,6 +157,7 @@ def tie_wells(
     wavelet: xr.Dataset | None = None,
     seed: int = 0,
     window: tuple[float, float] | None = None,
+    tied: bool = False,
     method: Method = "least_squares",
     frequency: float | None = None,
     phase: float | None = None,
@@ -168,8 +176,9 @@ def tie_wells(
     """Tie the wells of a survey so that they share one wavelet, as an inversion needs.
 
     Each well is tied alone, one wavelet is fitted to those that tie, and each is tied again with
-    it. If a well then fails, the wavelet is found again without it. A well with no sonic, or off
-    the survey, is left out with a warning.
+    it. If a well then fails, the wavelet is found again without it. A well with no sonic, off
+    the survey or too short is left out with a warning. With `max_shift=0`, wells with checkshots
+    that beat chance as a group are all usable, even those that tie poorly.
 
     Parameters
     ----------
@@ -184,8 +193,8 @@ def tie_wells(
         and then `blind`, with None for a well that has none.
     placement
         Likewise for each well, a dictionary of what `tie_well` takes for one well alone: `x` and
-        `y` or `inline` and `crossline`, `water_depth`, `replacement_velocity` and `window`.
-    wavelet, seed, window, method, frequency, phase, length, max_shift, max_stretch
+        `y` or `inline` and `crossline`, `water_depth`, `replacement_velocity`, `window` and `tied`.
+    wavelet, seed, window, tied, method, frequency, phase, length, max_shift, max_stretch
         As in `tie_well`.
     min_correlation, max_chance, reflectivity, max_distance, search_radius
         As in `tie_well`.
@@ -227,7 +236,9 @@ def tie_wells(
     found, groups = [], {False: list[WellToTie](), True: list[WellToTie]()}
     for index, (name, well) in enumerate(zip(names, everyone, strict=True)):
         place = dict(places[index] or {})
-        own = TieOptions.parse(dict(options, window=place.pop("window", None) or options.window))
+        own = TieOptions.parse(
+            dict(options) | {key: place.pop(key, None) or getattr(options, key) for key in _BY_WELL}
+        )
         ready = WellToTie(well, seismic, shots[index], wavelet, Placement.parse(place), own, seed)
         if "vp" in well:
             groups[index >= len(wells)].append(ready)
@@ -240,7 +251,9 @@ def tie_wells(
     ties, shared, missed = tie_together(groups[False], options, seed)
     unseen, missed_blind = tie_each(groups[True], shared)
     for each, error in (missed | missed_blind).items():
-        found.append(warning("left_out", f"A well is left out. {error}", subject=each.name))
+        found.append(warning("left_out", f"{each.name} is left out. {error}", subject=each.name))
+    if shared is None:
+        found.append(warning("no_tie", "No well ties to the seismic.", f"{WHAT_TO_TRY}."))
     if phase is not None and wavelet is None:
         found += phase_doubts(groups[False], ties, phase)
     for index, tie in enumerate([*ties, *unseen.values()]):

@@ -15,6 +15,7 @@ from ._options import TieOptions, options_of
 from ._reflections import Match
 from ._result import match_of, mean_phase, phase_error, wavelet_dataset
 from ._search import ANY_PHASE, Search
+from ._verdict import WHAT_TO_TRY
 from ._wavelet_fit import Fit, Fitter, correlation, grain
 
 _KEPT = ("wavelet", "phase", "noise", "noise_share", "misfit", "parameters")
@@ -53,8 +54,8 @@ def average_wavelet(ties: Sequence[xr.Dataset], *, seed: int = 0) -> xr.Dataset:
         raise InputError("These are not ties", remedy="Make each with tie_well")
     if not (usable := [tie for tie in ties if tie.attrs["usable"]]):
         scores = ", ".join(f"{tie.attrs['name']} {tie.attrs['correlation']:.2f}" for tie in ties)
-        remedy = "Check the wells' positions, times and windows"
-        raise InputError(f"No well ties well enough to give a wavelet ({scores})", remedy=remedy)
+        cause = f"No well ties well enough to give a wavelet ({scores})"
+        raise InputError(cause, remedy=WHAT_TO_TRY)
     return with_doubts(joint_wavelet(usable, options_of(usable[0]), seed))
 
 
@@ -150,6 +151,42 @@ def with_noise_of(wavelet: xr.Dataset, ties: Sequence[xr.Dataset]) -> xr.Dataset
     fit = Fit(wavelet["wavelet"].values, wavelet["parameters"].values, np.zeros(0))
     pooled = _pooled([match_of(tie) for tie in ties], ties, fit, wavelet["lag"].values)
     return wavelet.assign(pooled.data_vars).assign_attrs(pooled.attrs)
+
+
+def wavelets_without(
+    wavelet: xr.Dataset, ties: Sequence[xr.Dataset], groups: Sequence[Sequence[str]]
+) -> list[xr.Dataset]:
+    """For each group of wells, the wavelet and noise that the other ties give, at their own times.
+
+    A wavelet that did not come from these ties is returned as it is.
+    """
+    wells, method = wavelet.attrs.get("wells", "").splitlines(), wavelet.attrs.get("method")
+    lag = wavelet["lag"].values
+    made = {x.attrs["name"]: x for x in ties if x.attrs["name"] in wells and "reflectivity" in x}
+    matches = {name: match_of(tie) for name, tie in made.items()}
+    shapes = {name: _wavelet.statistical(m.trace, m.spikes(0), lag) for name, m in matches.items()}
+    found = []
+    for group in groups:
+        names = [name for name in made if name not in group]
+        if not names or len(names) == len(made):
+            found.append(wavelet)
+            continue
+        own, phase = [matches[name] for name in names], options_of(made[names[0]]).phase
+        start, phases = wavelet["wavelet"].values, np.zeros(1)
+        if method != "given":
+            phases = ANY_PHASE if phase is None else np.array([phase])
+            start = _wavelet.from_spectrum(np.abs(_wavelet.spectrum(start)), lag.size)
+        if method not in ("given", "ricker"):
+            start = np.mean([shapes[name] for name in names], axis=0)
+        reshaped = method in ("least_squares", "bayesian")
+        fit = Fitter(start, phases, sum(int(match.used.sum()) for match in own) * reshaped)(own)
+        seen = np.concatenate([m.trace[:, m.used] for m in own], axis=1)
+        designs = np.concatenate([m.design(lag.size) for m in own], axis=1)
+        left = seen - np.einsum("atl,al->at", designs, fit.wavelet)
+        shifts = sum(made[name].attrs["shifts"] for name in names)
+        refitted = wavelet_dataset(fit, lag, wavelet["angle"].values, seen, left, shifts)
+        found.append(refitted.assign_attrs(wavelet.attrs))
+    return found
 
 
 def _pooled(

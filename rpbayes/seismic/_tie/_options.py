@@ -46,6 +46,7 @@ class Placement(Settings):
 
 class TieOptions(Settings):
     window: Window | None = None
+    tied: bool = False
     method: Method = "least_squares"
     frequency: float | None = Field(None, ge=2, le=500, description="Of a Ricker wavelet, in Hz")
     phase: float | None = Field(None, ge=-360, le=360)

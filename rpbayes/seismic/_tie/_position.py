@@ -19,8 +19,12 @@ _FROM_A_LINE = 300.0
 _MOST_NEIGHBOURS = 48
 
 
-class OffSurveyError(InputError):
-    """A well that cannot be tied where it is. A joint tie goes on with the others."""
+class CannotTieError(InputError):
+    """A well that is off the survey or too short. A joint tie goes on with the others."""
+
+
+def cannot_tie(well: xr.Dataset, cause: str, remedy: str) -> CannotTieError:
+    return CannotTieError(cause, file=fault(well, cause, remedy).file, remedy=remedy)
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,7 @@ def locate(
     limit = options.max_distance or max(2 * spacing, _FROM_A_LINE * (1 in live.shape))
     on, logged = distance <= limit, np.isfinite(well["vp"].values + well["twt"].values)
     if not on[logged].any():
-        error = fault(
+        raise cannot_tie(
             well,
             f"The well is {distance[logged].min():.0f} m from the nearest live trace, and "
             f"{limit:.0f} m is allowed. Its head is at x {head[0]:.0f}, y {head[1]:.0f}; the "
@@ -81,7 +85,6 @@ def locate(
             "Give x and y in the survey's coordinates, or inline and crossline, or raise "
             "max_distance; or widen any crop by `inlines` and `crosslines`",
         )
-        raise OffSurveyError(error.cause, file=error.file, remedy=error.remedy)
     if (furthest := distance[logged & on].max()) > 0.75 * spacing:
         onto = "the line" if 1 in live.shape else "the nearest live traces"
         well = noted(well, f"The well is projected up to {furthest:.0f} m onto {onto}.")

@@ -12,9 +12,10 @@ from scipy import sparse
 from scipy.ndimage import binary_opening
 
 from rpbayes.physics import Elastic, fatti, gardner, greenberg_castagna, zoeppritz
-from rpbayes.wells import fault, flagged, noted
+from rpbayes.wells import flagged, noted
 
 from .._survey import Pulse, block
+from ._position import cannot_tie
 
 _TAPS = 10
 # In m: over this distance a filled log goes from the level of its edge to that of the well.
@@ -112,11 +113,11 @@ def reflections(
     time = well["twt"].values[np.isfinite(vp)]
     edges = np.arange(np.nanmin(time), np.nanmax(time) + interval / 2, interval / 2)
     if edges.size < 16:
-        raise fault(well, f"The sonic spans only {np.ptp(edges):.0f} ms", "Tie a longer log")
+        raise cannot_tie(well, f"The sonic spans only {np.ptp(edges):.0f} ms", "Tie a longer log")
     cells = block(well[["vp", "density", "twt"]].assign(vs=("depth", vs)), edges)
     centres, known = cells["time"].values, np.isfinite(cells["vs"].values)
     if not known.any():
-        raise fault(well, "The sonic is mostly gaps", "Resample it, or tie another well")
+        raise cannot_tie(well, "The sonic is mostly gaps", "Resample it, or tie another well")
     logs = [
         np.interp(centres, centres[known], cells[k].values[known]) for k in ("vp", "vs", "density")
     ]

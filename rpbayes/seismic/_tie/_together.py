@@ -14,24 +14,26 @@ from rpbayes._core import Remark, counted, warning, with_remarks
 from .._jobs import Progress
 from ._joint import joint_wavelet, with_doubts, with_noise_of
 from ._options import TieOptions
-from ._position import OffSurveyError
+from ._position import CannotTieError
 from ._wavelet import wrapped_phase
 from ._well import WellToTie
 
 logger = logging.getLogger("rpbayes")
 
-type Missed = dict[WellToTie, OffSurveyError]
+_FEWEST_IN_GROUP = 3
+
+type Missed = dict[WellToTie, CannotTieError]
 
 
 def tie_each(
     wells: Sequence[WellToTie], wavelet: xr.Dataset | None = None, **changes: Any
 ) -> tuple[dict[WellToTie, xr.Dataset], Missed]:
-    """The ties of the wells that lie within the survey, and the faults of those that do not."""
+    """The ties of the wells that can be compared with the seismic, and the faults of the rest."""
     found, missed, progress = {}, {}, Progress("tying", len(wells))
     for well in wells:
         try:
             found[well] = well.tie(wavelet, **changes)
-        except OffSurveyError as error:
+        except CannotTieError as error:
             missed[well] = error
         progress()
     return found, missed
@@ -70,7 +72,9 @@ def tie_together(
     if not found:
         raise missed[wells[0]]
     wells, alone = list(found), list(found.values())
-    members = [index for index, tie in enumerate(alone) if tie.attrs["usable"]]
+    vouched = _times_hold([tie for well, tie in found.items() if well.fixed])
+    trusted = [index for index, well in enumerate(wells) if well.fixed and vouched]
+    members = [k for k, tie in enumerate(alone) if tie.attrs["usable"] or k in trusted]
     if not members:
         return alone, None, missed
     while True:
@@ -82,6 +86,7 @@ def tie_together(
             alone[index] if index in settled else _beside(well.tie(wavelet), alone[index])
             for index, well in enumerate(wells)
         ]
+        ties = [x.assign_attrs(usable=1) if k in trusted else x for k, x in enumerate(ties)]
         kept = [index for index in members if ties[index].attrs["usable"]]
         if kept == members or len(members) == 1:
             break
@@ -90,18 +95,31 @@ def tie_together(
     return ties, with_doubts(with_noise_of(wavelet, usable)) if usable else None, missed
 
 
+def _times_hold(ties: Sequence[xr.Dataset]) -> bool:
+    """Whether wells whose times may not move beat chance as a group.
+
+    If so, a poor tie among them shows how noisy the seismic can be, not that the well is misplaced.
+    Leaving it out would make the noise seem lower, and the wavelet stronger, than they are.
+    """
+    if len(ties) < _FEWEST_IN_GROUP:
+        return False
+    own = np.mean([tie.attrs["judged_correlation"] for tie in ties])
+    wrong = np.mean([tie["wrong_correlation"].values for tie in ties], axis=0)
+    return bool(own > wrong.max()) and any(tie.attrs["usable"] for tie in ties)
+
+
 def _beside(shared: xr.Dataset, own: xr.Dataset) -> xr.Dataset:
     """Keeps what the well found alone, and warns where that is not what the wells share."""
     found = {f"own_{key}": own.attrs[key] for key in ("correlation", "phase", "phase_error")}
     name, doubts = own.attrs["name"], []
     apart = np.abs(wrapped_phase(own.attrs["phase"] - shared.attrs["phase"]))
-    if own.attrs["usable"] and apart > max(60, 2 * own.attrs["phase_error"]):
+    if own.attrs["verdict"] != "poor" and apart > max(60, 2 * own.attrs["phase_error"]):
         text = (
             f"Alone it ties at {own.attrs['correlation']:.2f} with a phase {apart:.0f} degrees "
             "from the shared wavelet's."
         )
         doubts.append(warning("phase", text, "Check its times and its logs.", subject=name))
-    if shared.attrs["usable"] and not 0.6 < shared.attrs["scale"] < 1 / 0.6:
+    if shared.attrs["verdict"] != "poor" and not 0.6 < shared.attrs["scale"] < 1 / 0.6:
         text = (
             f"Its trace is {shared.attrs['scale']:.2f} times as strong as the shared wavelet "
             "predicts, so contrasts near it will be out by as much."

@@ -8,6 +8,12 @@ from rpbayes._core import Remark, listing, note, warning
 
 from ._options import options_of
 
+WHAT_TO_TRY = (
+    "Check each well's position, and the datum and units of its checkshots. Then try a larger "
+    "`max_shift`, a `search_radius`, a `window` where logs and seismic are good, or despiked logs. "
+    "If the times are known to be right, give `tied = true`"
+)
+
 
 def tie_verdict(tie: xr.Dataset, blind: bool) -> Remark:
     """A note for a good tie, and otherwise a warning."""
@@ -27,6 +33,8 @@ def tie_verdict(tie: xr.Dataset, blind: bool) -> Remark:
     reasons += [f"it does not beat chance, since {beaten}"] * (attrs["chance"] > options.max_chance)
     fate = "Its times are not to be trusted" if blind else "The well is left out"
     remedy = "" if low else "Try a longer window, or raise `max_chance` to use it all the same."
+    if attrs["usable"] or (blind and not options.max_shift):
+        fate, remedy = "Its times are taken as given, and its misfit counts as noise", ""
     return warning(
         "tie", f"{text}, which is poor: {listing(reasons)}. {fate}.", remedy, subject=name
     )

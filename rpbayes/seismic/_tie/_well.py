@@ -10,19 +10,22 @@ import xarray as xr
 
 from rpbayes._core import remark_attributes, remarks
 from rpbayes.errors import InputError
-from rpbayes.wells import add_time, depths, fault, noted
+from rpbayes.wells import add_time, depths, noted, without_elastic_filler
 
 from .._survey import checked, sample_interval, stack_angles, steps
 from . import _wavelet
 from ._options import BY_CHANCE, Placement, TieOptions
-from ._position import Path, doubted, locate, neighbours, traces_along
+from ._position import Path, cannot_tie, doubted, locate, neighbours, traces_along
 from ._reflections import Match, in_gaps, logged_span, reflections, with_density
 from ._result import MS, RATIO, phase_error, tie_dataset
 from ._search import ANY_PHASE, Search, worth_stretching, wrong_traces
 from ._wavelet_fit import Fit, Fitter, correlation, grain
+from ._windows import likely_windows
 
 # In ms: the least window, the least logged density to keep to, and the least for a spectrum.
 _SHORTEST, _ENOUGH, _FOR_SPECTRUM = 60.0, 250.0, 500.0
+# In ms: checkshots and seismic seldom differ by more, unless one is wrong or on another datum.
+_LARGE_SHIFT = 12.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,22 +44,92 @@ class WellToTie:
     def name(self) -> str:
         return self.well.attrs.get("name", "well")
 
+    @property
+    def in_time(self) -> bool:
+        """Whether its logs came with times of their own, and not those of an earlier tie."""
+        return self.checkshots is None and "twt" in self.well and "twt_untied" not in self.well
+
+    @property
+    def fixed(self) -> bool:
+        """Whether its times were measured, and may not move."""
+        measured = self.checkshots is not None and not self.options.max_shift
+        return measured or self.options.tied or self.in_time
+
     def tie(self, wavelet: xr.Dataset | None = None, **changes: Any) -> xr.Dataset:
         """With another wavelet, or changed options, if they are given."""
+        if self.options.tied or self.in_time:
+            changes |= {"tied": True, "max_shift": 0.0}
         options, seismic = self.options.model_copy(update=changes), checked(self.seismic)
+        well, path = locate(with_density(self._timed(options)), seismic, self.place, options)
+        given = self.wavelet if wavelet is None else wavelet
+        tie = _tie(well, seismic, path, given, options, self.seed)
+        if not (tie.attrs["usable"] or options.window or self.fixed):
+            for window, chance in likely_windows(*_searched(well, seismic, path, given, options)):
+                narrowed = options.model_copy(update={"window": window})
+                trial = _tie(well, seismic, path, given, narrowed, self.seed, chance)
+                if trial.attrs["usable"]:
+                    tie = _found_by_search(trial, tie)
+                    break
+        if self.checkshots is not None and tie.attrs["usable"]:
+            tie = _against_checkshots(tie)
+        return tie
+
+    def _timed(self, options: TieOptions) -> xr.Dataset:
+        """With `twt`, and without filler. That still carries time, but it reflects nothing."""
         depths(self.well)
         well = self.well.drop_dims([dim for dim in self.well.dims if dim != "depth"])
-        well = add_time(
-            well.assign_attrs(name=self.name, notes="", warnings=""),
-            self.checkshots,
-            water_depth=self.place.water_depth,
-            water_velocity=options.water_velocity,
-            replacement_velocity=self.place.replacement_velocity,
-            seismic_datum=options.seismic_datum,
-        )
-        well, path = locate(with_density(well), seismic, self.place, options)
-        given = self.wavelet if wavelet is None else wavelet
-        return _tie(well, seismic, path, given, options, self.seed)
+        well = well.assign_attrs(name=self.name, notes="", warnings="")
+        if "vp" not in well or (well["vp"].values > 0).sum() < 10:
+            raise cannot_tie(
+                well, "A tie needs a sonic log, and there is none", "Map vp in `curves`"
+            )
+        if not self.in_time:
+            well = add_time(
+                well,
+                self.checkshots,
+                water_depth=self.place.water_depth,
+                water_velocity=options.water_velocity,
+                replacement_velocity=self.place.replacement_velocity,
+                seismic_datum=options.seismic_datum,
+            )
+        elif not (np.diff(well["twt"].dropna("depth")) > 0).all():
+            cause = "The well's own times do not increase with depth"
+            raise cannot_tie(well, cause, "Correct `twt`, or give checkshots")
+        well, notes = without_elastic_filler(well)
+        return noted(well, *notes)
+
+
+def _found_by_search(tie: xr.Dataset, whole: xr.Dataset) -> xr.Dataset:
+    (top, base), (first, last) = (x["time"].values[[0, -1]] for x in (tie, whole))
+    text = (
+        f"It ties only from {top:.0f} to {base:.0f} ms, a window that was searched for; over all "
+        f"its logs, {first:.0f} to {last:.0f} ms, it reaches {whole.attrs['correlation']:.2f}. "
+        "Its times are not checked outside that window."
+    )
+    return doubted(tie, "window", text).assign_attrs(whole_correlation=whole.attrs["correlation"])
+
+
+def _against_checkshots(tie: xr.Dataset) -> xr.Dataset:
+    if abs(shift := tie.attrs["shift"]) <= _LARGE_SHIFT:
+        return tie
+    text = (
+        f"The tie moves the logs {abs(shift):.0f} ms {'later' if shift > 0 else 'earlier'} than "
+        "its checkshots put them, so it may be a cycle off."
+    )
+    remedy = "Check the datum of the checkshots and of the seismic, or lower `max_shift`."
+    return doubted(tie, "shift", text, remedy)
+
+
+def _searched(
+    well: xr.Dataset, seismic: xr.Dataset, path: Path, given: xr.Dataset | None, options: TieOptions
+) -> tuple[Match, np.ndarray, np.ndarray, float]:
+    """The arguments of a `Search` over all of the logs."""
+    angles = stack_angles(seismic)
+    logs = reflections(well, sample_interval(seismic), angles, options.reflectivity)
+    whole, window, used = _extract(well, seismic, path, options, 0.0, np.zeros((1, 2), int))
+    match = Match(seismic["time"].values[window].astype(float), whole[0, :, window], used, *logs)
+    start, _, phases = _start(match, whole[0], window, given, angles, options)
+    return match, start, phases, options.max_shift
 
 
 def _extract(
@@ -90,7 +163,9 @@ def _extract(
             f"Too little can be compared: the logs span {first:.0f} to {last:.0f} ms and the "
             f"seismic {time[0]:.0f} to {time[-1]:.0f} ms{asked}"
         )
-        raise fault(well, cause, "Check the window, the checkshots and the replacement velocity")
+        raise cannot_tie(
+            well, cause, "Check the window, the checkshots and the replacement velocity"
+        )
     used = np.isfinite(whole[0, :, window]).all(axis=0) & ~in_gaps(
         well, path.on, time[window] - shift
     )
@@ -100,7 +175,7 @@ def _extract(
             f"From {top:.0f} to {base:.0f} ms the trace is dead at some angle, or the sonic is "
             "missing"
         )
-        raise fault(well, cause, "Choose another window, position or range of angles")
+        raise cannot_tie(well, cause, "Choose another window, position or range of angles")
     return whole, window, used
 
 
@@ -142,7 +217,9 @@ def _tie(
     given: xr.Dataset | None,
     options: TieOptions,
     seed: int,
+    least_chance: float = 0.0,
 ) -> xr.Dataset:
+    """`least_chance` is that of the search which chose the window, if one did."""
     angles, interval = stack_angles(seismic), sample_interval(seismic)
     logs = reflections(well, interval, angles, options.reflectivity)
     moves = neighbours(seismic, path, options.search_radius)
@@ -154,7 +231,9 @@ def _tie(
             seismic["time"].values[window].astype(float), whole[0, :, window], used, *logs
         )
         if np.abs(match.spikes(0)).max() < 1e-5:
-            raise fault(well, "The logs make no reflection in the window", "Check vp and density")
+            raise cannot_tie(
+                well, "The logs make no reflection in the window", "Check vp and density"
+            )
         start, lag, phases = _start(match, whole[0], window, given, angles, options)
         search = Search(match, start, phases, options.max_shift)
         rough = float(search.bulk(match.trace[None]).shift[0, 0])
@@ -205,9 +284,14 @@ def _tie(
     share = grain((tie["trace"] - tie["synthetic"]).values[:, used], fit.wavelet).mean()
     profile = np.clip((found if kept[0] else plain).profile[0], 0, 0.999)
     error = phase_error(phases, -np.log1p(-(profile**2)) / share / 2)
-    chance = float(np.mean(np.array(scores) >= scores[0]))
+    chance = max(float(np.mean(np.array(scores) >= scores[0])), least_chance)
     judged = tie.attrs["correlation"] if band is None else min(scores[0], tie.attrs["correlation"])
-    usable = judged >= options.min_correlation and chance <= options.max_chance
+    passed = judged >= options.min_correlation and chance <= options.max_chance
+    if phases.size > 1:
+        normal = np.cos(np.radians(phases)) > 0
+        text = "With a phase within 90 degrees of normal polarity it ties at {:.2f}, and of "
+        text += "reversed polarity at {:.2f}, before the wavelet is reshaped."
+        well = noted(well, text.format(profile[normal].max(), profile[~normal].max()))
     cells = np.where(path.on[:, None], path.cells + moves[chosen[0]], -1)
     well = _remarks(well, tie, options, moves[chosen[0]] @ steps(seismic))
     from_middle = np.where(path.on, np.abs(well["twt"] - match.time.mean()), np.nan)
@@ -236,8 +320,8 @@ def _tie(
             chance=chance,
             judged_correlation=float(judged),
             distance=float(path.distance[path.on & np.isfinite(well["vp"].values)].max()),
-            verdict="poor" if not usable else "good" if chance <= BY_CHANCE else "doubtful",
-            usable=int(usable),
+            verdict="poor" if not passed else "good" if chance <= BY_CHANCE else "doubtful",
+            usable=int(passed or options.tied),
             options=options.model_dump_json(),
         )
     )

@@ -21,7 +21,7 @@ from .._step import DataPath, Outcome, Run, Step, register
 
 _REPORTED = (
     "name", "verdict", "correlation", "pep", "chance", "phase", "phase_error", "polarity", "scale",
-    "shift", "stretch", "distance", "own_correlation", "own_phase",
+    "shift", "stretch", "distance", "own_correlation", "own_phase", "whole_correlation",
 )  # fmt: skip
 
 
@@ -47,7 +47,8 @@ def run(settings: Tie, wells: Wells, survey: Survey, job: Run) -> tuple[Outcome,
             for entry, name in zip(job.entries, names, strict=True)
         ],
         placement=[
-            entry.model_dump(include=set(Placement.model_fields)) | {"window": entry.tie_window}
+            entry.model_dump(include={*Placement.model_fields, "tied"})
+            | {"window": entry.tie_window}
             for entry in job.entries
         ],
         wavelet=given,

@@ -1,0 +1,195 @@
+"""The prior of an interval: as a user states it, and whole.
+
+Down a trace, the rock is a sum of cosines. They fall into bands of frequency, from the slow changes
+that the background should hold to the thinnest beds, and each band has a lateral correlation of its
+own. So the prior is a sum of separable terms, and needs no more deviates than one term would.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from scipy.fft import dct
+
+from rpbayes.errors import InputError
+from rpbayes.geostat import Structure, Variogram
+
+from ._lateral import Lateral
+
+
+@dataclass(frozen=True, kw_only=True)
+class IntervalPrior:
+    """The prior of one interval. What is left out is estimated from the wells and the seismic.
+
+    Parameters
+    ----------
+    sd
+        The standard deviation of ln impedance about the background in one cell, so 0.1 is about
+        10%. For angle stacks give three: for Ip, Is and density.
+    vertical, lateral
+        Variograms with ranges in ms and in m. Only their shapes count, not their total sills.
+        A `lateral` that is given holds for beds of every thickness.
+    background_error
+        Added variation below the background's cut-off, as a fraction of impedance. It is for fewer
+        than three wells, with which that error cannot be measured; it is then 0.05, unless `sd` is
+        given. Otherwise the default is none.
+
+    Examples
+    --------
+    >>> from rpbayes.geostat import Structure, Variogram
+    >>> prior = rpbayes.seismic.IntervalPrior(sd=0.1, lateral=Variogram([Structure(range=800)]))
+    >>> prior.vertical is None
+    True
+    """
+
+    sd: float | Sequence[float] | None = None
+    vertical: Variogram | None = None
+    lateral: Variogram | None = None
+    background_error: float | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 <= (self.background_error or 0) <= 1:
+            cause = f"`background_error` is {self.background_error}"
+            raise InputError(cause, remedy="Give a fraction of the impedance, such as 0.05")
+        if self.sd is not None and not all(0 < x <= 1 for x in np.atleast_1d(self.sd)):
+            cause = f"The prior's `sd` is {self.sd}"
+            raise InputError(cause, remedy="Give a fraction of the impedance, such as 0.1")
+
+    @property
+    def _whole(self) -> bool:
+        return not any(x is None for x in (self.sd, self.vertical, self.lateral))
+
+
+def cosines(layers: int) -> np.ndarray:
+    """(layer, cosine), orthonormal."""
+    return dct(np.eye(layers), norm="ortho", axis=0).T
+
+
+def band_of(tops: Sequence[float], layers: int, thickness: float) -> np.ndarray:
+    """The band of each cosine, given the frequencies in Hz at which the bands end."""
+    frequency = 500 * np.arange(layers) / (layers * thickness)
+    return np.minimum(np.searchsorted(tops, frequency, side="right"), len(tops) - 1)
+
+
+def square_root(covariance: np.ndarray) -> np.ndarray:
+    """The symmetric root. It is unique, so a seed gives the same draws on any machine."""
+    values, vectors = np.linalg.eigh(covariance)
+    return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+
+
+@dataclass(frozen=True)
+class Band:
+    """Frequencies up to `top` Hz. `level` multiplies the variance that the variogram gives them.
+
+    The background's band has a variance `unkriged` times greater before any wells are known. An
+    inversion that honours the wells draws its errors from that, or it would count them twice.
+    """
+
+    top: float
+    level: float
+    lateral: Lateral
+    unkriged: float = 1.0
+
+
+@dataclass(frozen=True)
+class CellPrior:
+    """`covariance` between the parameters of a cell, times a vertical and a lateral correlation.
+
+    `bands` refine both correlations. `spread` is (level, parameter): the standard deviation at even
+    steps down the interval, over that of the whole. `slow` is the background's error, as a fraction
+    of Ip, which lies below `cutoff` Hz; Is and density are widened in the same proportion.
+    """
+
+    covariance: np.ndarray
+    vertical: Variogram
+    lateral: Variogram | None
+    bands: tuple[Band, ...] = ()
+    spread: np.ndarray | None = None
+    slow: float = 0.0
+    cutoff: float = 6.0
+
+    @property
+    def sd(self) -> np.ndarray:
+        return np.sqrt(np.diag(self.covariance) * (1 + self._slow_share))
+
+    @property
+    def _slow_share(self) -> float:
+        return float(self.slow**2 / self.covariance[0, 0])
+
+    def band_of(self, layers: int, thickness: float) -> np.ndarray:
+        return band_of([band.top for band in self.bands] or [0.0], layers, thickness)
+
+    def matrix(self, layers: int, thickness: float) -> np.ndarray:
+        """The covariance of one trace, ordered (layer, parameter)."""
+        index = np.arange(layers)
+        lags = np.abs(index[:, None] - index)
+        along = self.vertical.correlation(thickness * index)[lags]
+        if self.bands:
+            levels = np.array([band.level for band in self.bands])[self.band_of(layers, thickness)]
+            shaping = (basis := cosines(layers)) * np.sqrt(levels) @ basis.T
+            along = shaping @ along @ shaping
+        found = np.kron(along, self.covariance)
+        if self.spread is not None:
+            steps = (np.arange(len(self.spread)) + 0.5) / len(self.spread)
+            spread = np.transpose(
+                [np.interp((index + 0.5) / layers, steps, x) for x in self.spread.T]
+            )
+            found *= np.outer(spread, spread)
+        if self.slow:
+            slow = Structure(model="gaussian", range=1000 / self.cutoff).correlation(
+                thickness * index
+            )
+            found += np.kron(slow[lags], self._slow_share * self.covariance)
+        return found
+
+    def root(self, layers: int, thickness: float) -> np.ndarray:
+        """What colours independent deviates. With bands they are of cosines, and else of layers."""
+        root = square_root(self.matrix(layers, thickness))
+        return root @ np.kron(cosines(layers), np.eye(len(self.covariance))) if self.bands else root
+
+    def laterals(self, layers: int, thickness: float) -> list[Lateral]:
+        """That of each deviate of `root`."""
+        choices = [band.lateral for band in self.bands] or [Lateral.exactly(self.lateral)]
+        return [
+            choices[k] for k in np.repeat(self.band_of(layers, thickness), len(self.covariance))
+        ]
+
+    def unkriged(self, layers: int, thickness: float) -> np.ndarray:
+        """The `Band.unkriged` of each deviate of `root`."""
+        factors = np.array([band.unkriged for band in self.bands] or [1.0])
+        return np.repeat(factors[self.band_of(layers, thickness)], len(self.covariance))
+
+    def band_shares(self, layers: int, thickness: float) -> np.ndarray:
+        """How the variance of Ip is shared among the bands."""
+        size = len(self.covariance)
+        each = (self.root(layers, thickness)[::size] ** 2).sum(axis=0).reshape(-1, size).sum(axis=1)
+        return np.bincount(self.band_of(layers, thickness), each, len(self.bands)) / each.sum()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "covariance": self.covariance.tolist(),
+            "vertical": self.vertical.to_dict(),
+            "lateral": self.lateral and self.lateral.to_dict(),
+            "bands": [vars(band) | {"lateral": band.lateral.to_dict()} for band in self.bands],
+            "spread": None if self.spread is None else self.spread.tolist(),
+            "slow": self.slow,
+            "cutoff": self.cutoff,
+        }
+
+    @classmethod
+    def from_dict(cls, content: dict[str, Any]) -> Self:
+        """Format 1 has only the covariance and the two variograms."""
+        return cls(
+            np.array(content["covariance"]),
+            Variogram.from_dict(content["vertical"]),
+            content["lateral"] and Variogram.from_dict(content["lateral"]),
+            tuple(
+                Band(**x | {"lateral": Lateral.from_dict(x["lateral"])})
+                for x in content.get("bands", ())
+            ),
+            content.get("spread") and np.array(content["spread"]),
+            **{key: content[key] for key in ("slow", "cutoff") if key in content},
+        )

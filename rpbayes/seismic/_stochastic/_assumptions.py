@@ -1,0 +1,137 @@
+"""The wavelet, noise and prior of one inversion, kept for use in another."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+
+from rpbayes._core import read_bytes
+from rpbayes.errors import InputError
+from rpbayes.geostat import Variogram
+
+from .._inversion import CellPrior, Lateral, Signal, Widening
+from .._jobs import open_volumes, writing
+from .._survey import LayerGrid, sample_interval, stack_angles
+from .._tie import phase_of, resampled
+
+_KIND, _VERSION = "rpbayes_assumptions", 1
+_KEPT = ("priors", "signal", "noise_lateral", "widening")
+
+
+def recipe_in(result: xr.Dataset) -> dict[str, Any]:
+    if "rpbayes_inversion" not in result.attrs:
+        cause = "These volumes are not those of a stochastic inversion"
+        raise InputError(cause, remedy="Give the store that [stochastic_inversion] wrote")
+    return json.loads(result.attrs["rpbayes_inversion"])
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    """`priors` has one for each interval, margins included."""
+
+    priors: Sequence[CellPrior]
+    signal: Signal
+    noise_lateral: Lateral
+    widening: Widening
+
+    @classmethod
+    def of(cls, recipe: dict[str, Any]) -> Self:
+        """From the recipe of a stored inversion. Format 1 has an exact variogram for the noise."""
+        if "noise_lateral" in recipe:
+            noise = Lateral.from_dict(recipe["noise_lateral"])
+        else:
+            noise = Lateral.exactly(
+                recipe["lateral"][-1] and Variogram.from_dict(recipe["lateral"][-1])
+            )
+        priors = [CellPrior.from_dict(each) for each in recipe["priors"]]
+        widening = Widening(**recipe.get("widening", {}))
+        return cls(priors, Signal.from_dict(recipe["signal"]), noise, widening)
+
+    @classmethod
+    def read(cls, source: xr.Dataset | str | os.PathLike[str]) -> Self:
+        """From an inversion, its store, or the file that `save_assumptions` wrote."""
+        if isinstance(source, xr.Dataset) or Path(source).is_dir():
+            return cls.of(
+                recipe_in(source if isinstance(source, xr.Dataset) else open_volumes(source))
+            )
+        content = read_bytes(source)
+        try:
+            if (recipe := json.loads(content))[_KIND] > _VERSION:
+                cause = "These assumptions were saved by a later rpbayes"
+                raise InputError(cause, file=source, remedy="Upgrade rpbayes")
+            return cls.of(recipe)
+        except InputError:
+            raise
+        except (ValueError, KeyError, TypeError):
+            remedy = "Give the assumptions.json of a result, or a file from save_assumptions"
+            raise InputError(
+                "These are not an inversion's assumptions", file=source, remedy=remedy
+            ) from None
+
+    @property
+    def wavelet(self) -> xr.Dataset:
+        signal = self.signal
+        return xr.Dataset(
+            {"wavelet": (("angle", "lag"), signal.wavelets), "noise": ("angle", signal.noise)},
+            {"angle": list(signal.angles), "lag": ("lag", signal.lag, {"units": "ms"})},
+        )
+
+    def signal_for(self, seismic: xr.Dataset, tied: xr.Dataset) -> tuple[xr.Dataset, Signal]:
+        """On this seismic's samples. `tied` is its ties' wavelet, which sets the polarity."""
+        signal, interval = self.signal, sample_interval(seismic)
+        wavelets, lag = resampled(self.wavelet, interval, stack_angles(seismic))
+        sign = np.sign(
+            np.cos(np.radians(phase_of(wavelets[0]) - phase_of(tied["wavelet"].values[0])))
+        )
+        lags = (signal.lag[1] - signal.lag[0]) * np.arange(signal.colour.shape[1])
+        colour = [
+            np.interp(np.arange(0, lags[-1] + 1e-6, interval), lags, x) for x in signal.colour
+        ]
+        signal = replace(signal, lag=lag, wavelets=sign * wavelets, colour=np.array(colour))
+        found = replace(self, signal=signal).wavelet
+        return found.assign(noise_share=tied["noise_share"]), signal
+
+    def priors_for(self, grid: LayerGrid) -> Sequence[CellPrior]:
+        """Interval for interval. The prior of a single interval serves any number."""
+        (above, *inner, below), count = self.priors, len(grid.counts) - 2
+        if len(inner) == 1 and count > 1:
+            inner = count * [replace(inner[0], spread=None)]
+        if len(inner) != count:
+            cause = f"The assumptions are for {len(inner)} intervals, and this grid has {count}"
+            raise InputError(cause, remedy="Use as many horizons, or give `prior` instead")
+        return [above, *inner, below]
+
+
+def save_assumptions(
+    inversion: xr.Dataset | str | os.PathLike[str], path: str | os.PathLike[str]
+) -> None:
+    """Save the wavelet, noise and prior of a stochastic inversion as a small JSON file.
+
+    `invert_stochastic` takes the file as `assumptions`, and `read_wavelet` reads its wavelet.
+
+    Parameters
+    ----------
+    inversion
+        What `invert_stochastic` returned, or the path of its store.
+    path
+        The file to write.
+
+    Examples
+    --------
+    Continuing the example of `invert_stochastic`:
+
+    >>> rpbayes.seismic.save_assumptions(inversion, "assumptions.json")
+    >>> rpbayes.read_wavelet("assumptions.json")["wavelet"].dims
+    ('angle', 'lag')
+    """
+    recipe = recipe_in(inversion if isinstance(inversion, xr.Dataset) else open_volumes(inversion))
+    kept = {key: recipe[key] for key in (*_KEPT, "lateral") if key in recipe}
+    with writing(Path(path)):
+        Path(path).write_text(json.dumps({_KIND: _VERSION} | kept))
