@@ -1,8 +1,9 @@
 """Inversions at wells and cells that they never saw, on real surveys and on others' earth models.
 
-python benchmarks/blind_surveys.py FIELDS [smi-develop] [smi] [marmousi2] [serempy] [f3]
+python benchmarks/blind_surveys.py FIELDS [smi-develop] [smi] [marmousi2] [serempy] [f3] [one-well]
 
-FIELDS is the folder that holds those data sets. Every setting is the default, but for the grid.
+FIELDS is the folder that holds those data sets, beside the folder `data`.
+ Every setting is the default, but for the grid.
 This is not part of `make bench`.
 """
 
@@ -10,13 +11,16 @@ from __future__ import annotations
 
 import sys
 import tempfile
+import tomllib
 import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import tomli_w
 import xarray as xr
 from pylops.avo.poststack import PoststackInversion
 from scipy.ndimage import convolve1d, gaussian_filter1d
@@ -26,7 +30,13 @@ from rpbayes import physics
 from rpbayes.seismic import LayerGrid, low_pass, sampled_column
 from rpbayes.seismic._survey._grid import rebin
 
-PARAMETERS = ("impedance", "shear_impedance", "density")
+STUDIES = Path(__file__).parents[1] / "studies"
+ONE_WELL = {
+    "penobscot": "penobscot",
+    "boreas": "poseidon",
+    "volve_seismic": "volve",
+    "cube3d": "cube3d",
+}
 DAMPINGS = np.logspace(-3, 1, 17)
 
 
@@ -162,6 +172,20 @@ def f3(folder: Path) -> Survey:
     return Survey("f3", seismic, joint, {"thickness": 4}, rpbayes.map_horizons(picks, seismic))
 
 
+def one_well(folder: Path, study: str, data: str) -> Survey:
+    """A worked study's tie. Its only well also gives the wavelet and background, so is not blind."""
+    tables = tomllib.loads((STUDIES / study / "study.toml").read_text())
+    data_folder = folder.parent / "data" / data
+    with tempfile.TemporaryDirectory() as work:
+        kept = {key: tables[key] for key in ("wells", "seismic", "tie", "seed")}
+        Path(work, "study.toml").write_text(tomli_w.dumps(kept))
+        rpbayes.run_study(Path(work, "study.toml"), out := Path(work, "result"), data=data_folder)
+        tie, wavelet = (xr.load_dataset(next(out.glob(x))) for x in ("tie_*.nc", "wavelet.nc"))
+    seismic = rpbayes.read_seismic(data_folder / tables["seismic"]["path"])
+    joint = SimpleNamespace(ties=[tie], blind=[tie], wavelet=wavelet)
+    return Survey(study, seismic, joint, {"window": tuple(tables["tie"]["window"])})
+
+
 def stochastic(survey: Survey) -> list[dict[str, Any]]:
     """Scores in percent: at blind or left-out wells, and in every cell if the truth is known."""
     seismic, ties, _, background = inputs = survey.inputs()
@@ -202,7 +226,7 @@ def stochastic(survey: Survey) -> list[dict[str, Any]]:
 
 def deterministic(survey: Survey) -> dict[str, Any]:
     """RMS error in percent. PyLops has the same wavelet and background, and its best damping."""
-    seismic, ties, wavelet, background = survey.inputs()
+    seismic, ties, wavelet, _ = survey.inputs()
     ties = [tie for tie in ties if tie.attrs["usable"]]
     window = survey.grid.get("window", (500, 1300))
     folds = (
@@ -253,12 +277,13 @@ def main(folder: Path, names: list[str]) -> None:
         ],
         "serempy": lambda: [serempy(folder, n, x) for n, x in ((4, 1), (3, 3), (6, 3))],
         "f3": lambda: [f3(folder)],
+        "one-well": lambda: [one_well(folder, *names) for names in ONE_WELL.items()],
     }
     for name in names or list(makers)[1:]:
         surveys = makers[name]()
-        print(
-            pd.DataFrame([x for survey in surveys for x in stochastic(survey)]).round(1).to_string()
-        )
+        if name != "one-well":
+            rows = [row for survey in surveys for row in stochastic(survey)]
+            print(pd.DataFrame(rows).round(1).to_string())
         single = [deterministic(x) for x in surveys if "angle" not in x.seismic.dims]
         print(pd.DataFrame(single).round(2).to_string(), flush=True)
 

@@ -22,9 +22,8 @@ from scipy import fft
 from threadpoolctl import threadpool_limits
 
 import rpbayes
-from rpbayes.geostat import Structure, Variogram
-from rpbayes.seismic import IntervalPrior, realisation
-from rpbayes.seismic._stochastic._engine import embed
+from rpbayes.geostat import Embedding, Structure, Variogram
+from rpbayes.seismic import realisation
 from rpbayes.seismic._stochastic._replay import restored
 from rpbayes.seismic._survey._geometry import steps
 
@@ -57,7 +56,7 @@ def invert(folder: Path) -> None:
         horizons=horizons,
         thickness=1.5,
         margin=48,
-        prior=IntervalPrior(lateral=LATERAL),
+        continuity=LATERAL,
         realisations=REALISATIONS,
     )
     assert result.sizes["layer"] == LAYERS
@@ -79,7 +78,7 @@ def floor(store: Path) -> Timing:
     """
     setup = restored(store)[0]
     linear, traces = setup.linear, int(np.prod(setup.grid.shape))
-    padded = embed(linear, setup.noise_lateral, steps(setup.source.seismic))[0].padded
+    padded = Embedding(LATERAL, setup.grid.shape, steps(setup.source.seismic)).padded
     operator = np.ones((linear.data, linear.unknowns), np.float32)
     block = np.ones((linear.unknowns + linear.data, 1000), np.float32)
 

@@ -17,10 +17,19 @@ def own_cache(tmp_path_factory):
         yield
 
 
+def _shared(name):
+    folder = ROOT.parent / "shared" / name
+    if not folder.is_dir():
+        pytest.skip(f"needs the real data in ../shared/{name}, which is not distributed")
+    return folder
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """The folder of real wells, which may not be redistributed with the project."""
-    folder = ROOT.parent / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("needs the real data in ../shared/data, which is not distributed")
-    return folder
+    return _shared("data")
+
+
+@pytest.fixture(scope="session")
+def shared_fields():
+    return _shared("fields")

@@ -24,6 +24,7 @@ from ._inversion import (
     background_section,
     blind_properties,
     compared_sections,
+    continuity,
     feasibility_crossplots,
     geobody_volumes,
     interval_maps,
@@ -73,6 +74,7 @@ from ._wells import LITHOTYPE_COLORS, band, core_porosity, edit_tracks, evaluati
 __all__ = [
     "avo",
     "constants",
+    "continuity",
     "crossplot",
     "depth_trends",
     "facies",
@@ -80,6 +82,7 @@ __all__ = [
     "map",
     "prediction",
     "probability_map",
+    "scored_wells",
     "section",
     "template",
     "tie",

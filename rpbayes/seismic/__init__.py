@@ -7,10 +7,12 @@ from ._inversion import (
     SYMBOLS,
     WHITE_SHARE,
     Background,
+    CellPrior,
     GriddedWell,
     IntervalPrior,
     background_impedance,
     background_model,
+    band_facts,
     column_of,
     infer_impedance,
     invert,
@@ -37,6 +39,8 @@ from ._jobs import (
     working,
 )
 from ._stochastic import (
+    LEFT_OUT,
+    NOT_HONOURED,
     Z_SCORES,
     InversionProblem,
     Job,

@@ -66,12 +66,12 @@ def split_impedance(
     # Rock lies between 2 and 25 km/s*g/cc, and the usual units differ by thousands.
     values = values / 1000 ** np.round(np.log(np.nanmedian(values) / 7) / np.log(1000))
     if "density" in variables:
-        found, how = {"vp": values / variables["density"][0]}, "and the density log"
+        made, how = {"vp": values / variables["density"][0]}, "and the density log"
     else:
         trials = np.geomspace(0.3, 12, 2000)
         vp = np.interp(values, trials * gardner(trials), trials)
-        found, how = {"vp": vp, "density": values / vp}, "by Gardner's relation, as is density"
-    for role, curve in found.items():
+        made, how = {"vp": vp, "density": values / vp}, "by Gardner's relation, as is density"
+    for role, curve in made.items():
         variables[role] = (curve, {"units": ROLE_UNITS[role], "source": column.label})
     source.notes.append(f"vp is made from the impedance {column.label} {how}.")
     return column

@@ -1,6 +1,7 @@
 """Figures of inversions and reservoir volumes."""
 
 from ._checks import profile_tracks, realisation_statistics, scored_wells
+from ._continuity import continuity
 from ._labels import property_label, scale_titles
 from ._relations import feasibility_crossplots, property_relations
 from ._sections import (

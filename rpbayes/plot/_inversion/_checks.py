@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from rpbayes.errors import InputError
 from rpbayes.seismic import Posterior, Solution, profile_curves, reproduction
 
 from .._style import ACCENT, MEASURED, MODELLED, PRIOR, Drawn, legend, panels, style, wrapped
@@ -22,13 +23,35 @@ _LOOKS: dict[str, dict[str, Any]] = {
 }
 
 
-def scored_wells(scores: xr.Dataset) -> Drawn:
-    """The wells of the headline of `score_inversion`."""
+def scored_wells(scores: xr.Dataset, *, axes: Any = None) -> Drawn:
+    """An inversion down the first few wells of its headline, beside the logs and the wells alone.
+
+    Parameters
+    ----------
+    scores
+        From `score_inversion`.
+    axes
+        One matplotlib axes for each track.
+
+    Returns
+    -------
+    figure, axes
+
+    Examples
+    --------
+    Continuing the example of `score_inversion`:
+
+    >>> figure, axes = rpbayes.plot.scored_wells(scores)
+    >>> "Wells alone" in [line.get_label() for line in axes[0, 0].lines]
+    True
+    """
+    if not isinstance(scores, xr.Dataset) or not scores.attrs.get("headline"):
+        raise InputError("No well is scored here", remedy="Give the result of score_inversion")
     case, tracks = scores.sel(case=scores.attrs["headline"]), []
     for well, parameter in np.argwhere(case["well_cells"].values)[:_MOST_TRACKS]:
         own = case.isel(well=well, parameter=parameter)
         tracks.append((own["well"].item(), LABELS[own["parameter"].item()], own))
-    return _tracks(tracks)
+    return _tracks(tracks, axes)
 
 
 def profile_tracks(tree: xr.DataTree, log: np.ndarray | None) -> Drawn:
@@ -38,10 +61,12 @@ def profile_tracks(tree: xr.DataTree, log: np.ndarray | None) -> Drawn:
 
 
 @style()
-def _tracks(tracks: Sequence[tuple[str, str, xr.Dataset]]) -> Drawn:
+def _tracks(tracks: Sequence[tuple[str, str, xr.Dataset]], axes: Any = None) -> Drawn:
     """Each is a title, a label and the curves."""
     tall = max(curves["estimate"].count() for *_, curves in tracks) > 200
-    figure, axes = panels(1, len(tracks), 7.5 if tall else 4.6, min(2.0 + 2.6 * len(tracks), 9.6))
+    figure, axes = panels(
+        1, len(tracks), 7.5 if tall else 4.6, min(2.0 + 2.6 * len(tracks), 9.6), axes=axes
+    )
     for axis, (title, label, curves) in zip(axes[0], tracks, strict=True):
         times = curves["time"].values
         if "p10" in curves:
@@ -51,6 +76,8 @@ def _tracks(tracks: Sequence[tuple[str, str, xr.Dataset]]) -> Drawn:
             axis.plot(curves["log"], times, color=MEASURED, linewidth=0.7, label="Log")
         axis.plot(curves["estimate"], times, color=MODELLED, label="Inversion")
         axis.plot(curves["background"], times, color=ACCENT, label="Background")
+        if "wells_alone" in curves and not curves["wells_alone"].equals(curves["background"]):
+            axis.plot(curves["wells_alone"], times, color=PRIOR, linewidth=0.8, label="Wells alone")
         ends = times[np.isfinite(curves["estimate"].values)][[-1, 0]]
         axis.set(ylim=ends, xlabel=label, title=wrapped(title, 22))
         axis.grid(color="#e8ecef", linewidth=0.6)
@@ -64,7 +91,10 @@ def realisation_statistics(posterior: Posterior, line: Solution) -> Drawn:
     checks, problem = reproduction(posterior, line), posterior.problem
     columns = 2 + any(check.lateral is not None for check in checks)
     figure, axes = panels(len(checks), columns, 2.5 * len(checks) + 0.5)
-    for row, check, prior in zip(axes, checks, problem.linear.priors[1:-1], strict=True):
+    intervals = [
+        *zip(problem.linear.priors, problem.grid.counts, problem.grid.thickness, strict=True)
+    ]
+    for row, check, (prior, count, step) in zip(axes, checks, intervals[1:-1], strict=True):
         values = {"logs": check.logs, "realisations": check.drawn, "mean": check.means}
         if check.drawn.size:
             low, high = np.exp(np.quantile(check.drawn, [0.001, 0.999]))
@@ -77,13 +107,16 @@ def realisation_statistics(posterior: Posterior, line: Solution) -> Drawn:
         variance, model = prior.sd[0] ** 2, _LOOKS["prior"]
         for key, found in check.vertical.items():
             row[1].plot(found["lag"], found["semivariance"], **_LOOKS[key])
-        lag = np.linspace(0, row[1].get_xlim()[1], 100)[1:]
-        row[1].plot(lag, variance * (1 - prior.vertical.correlation(lag)), **model)
+        lag = step * np.arange(count)
+        shown = lag <= row[1].get_xlim()[1]
+        row[1].plot(lag[shown], prior.semivariance(count, step)[shown], **model)
         row[1].set(xlabel="Vertical lag (ms)", ylabel="Semivariance of ln Ip", ylim=(0, None))
         if check.lateral is not None and prior.lateral is not None:
             lag = check.lateral["lag"].values
             row[2].plot(lag, check.lateral["semivariance"], **_LOOKS["realisations"])
-            along = prior.lateral.correlation(*np.outer(check.direction, lag))
+            apart = np.outer(check.direction, lag)
+            each = [band.lateral.correlation(*apart) for band in prior.bands]
+            along = prior.band_shares(count, step) @ (each or [prior.lateral.correlation(*apart)])
             row[2].plot(lag, variance * (1 - along), **model)
             row[2].set(xlabel="Distance along the section (m)", ylim=(0, None))
     entries = {

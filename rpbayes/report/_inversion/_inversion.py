@@ -9,10 +9,12 @@ import xarray as xr
 
 from rpbayes import plot
 from rpbayes._core import counted
-from rpbayes.seismic import Background, GriddedWell, impedance_scores
+from rpbayes.seismic import LEFT_OUT, Background, GriddedWell, scores_of
 
-from .._page import Block, Section, Table, number, picture
-from ._scores import score_table
+from .._page import Block, Folded, Section, Table, number, picture
+from ._scores import score_table, seismic_gain
+
+_UNFOLDED = 8
 
 
 def background_section(
@@ -41,16 +43,17 @@ def background_section(
     return Section("Background model", blocks, 62)
 
 
-def _where(blind: bool) -> str:
+def _where(*, blind: bool, left_out: bool) -> str:
+    if left_out:
+        return "the wells, each left out in turn"
     return "the blind wells" if blind else "the wells that gave the wavelet and background"
 
 
 def inversion_answer(pooled: Mapping[str, Any]) -> str:
     return (
-        f"The deterministic inversion correlates with the logs at "
-        f"{pooled['correlation_without_background']:.2f} once the background is removed, at "
-        f"{_where(pooled['blind'])}. With it the figure is {pooled['correlation']:.2f}, but the "
-        f"background alone gives {pooled['background_correlation']:.2f}."
+        f"At {_where(blind=pooled['blind'], left_out=pooled['left_out'])}, the deterministic "
+        f"inversion is {seismic_gain(pooled)}. It correlates with the logs at "
+        f"{pooled['correlation_without_background']:.2f} once the background is removed."
     )
 
 
@@ -73,11 +76,22 @@ def inversion_section(
         f"towards the background by {damping}. It is smoother than the rock, and has no "
         f"intervals.{stack}"
     ]
-    if wells := impedance_scores(scores):
-        rows = [([name, "yes" if x["blind"] else "no"], x) for name, x in wells.items()]
-        caption = f"Against the log of Ip low-passed at {log_cutoff:g} Hz, in the tie's window."
-        where = _where(bool(scores["blind"].any()))
-        blocks.append(score_table(["Well", "Blind"], rows, caption))
+    if scores.attrs["headline"]:
+        rows = [
+            ([name, case], found["impedance"])
+            for case in scores["case"].values.tolist()
+            for name in scores["well"].values.tolist()
+            if (found := scores_of(scores, case, name))
+        ]
+        caption = (
+            f"Against the log of Ip low-passed at {log_cutoff:g} Hz, in the tie's window, or over "
+            "the whole log if that window was searched for."
+        )
+        where = _where(
+            blind=bool(scores["blind"].any()), left_out=scores.attrs["headline"] == LEFT_OUT
+        )
+        table = score_table(["Well", "Scored among"], rows, caption)
+        blocks.append(Folded("Well by well", [table]) if len(rows) > _UNFOLDED else table)
         blocks.append(picture(plot.scored_wells(scores)[0], f"The inversion at {where}."))
     if seismic["live"].size > 1:
         figure, _ = plot.inversion_sections(

@@ -8,11 +8,17 @@ import xarray as xr
 
 from rpbayes import plot
 from rpbayes._core import counted
-from rpbayes.geostat import Variogram
-from rpbayes.seismic import SYMBOLS, GriddedWell, InversionProblem, Posterior, positions, scores_of
+from rpbayes.seismic import (
+    LEFT_OUT,
+    SYMBOLS,
+    GriddedWell,
+    Posterior,
+    positions,
+    scores_of,
+)
 
-from .._page import Block, Folded, Table, number, picture
-from ._scores import score_table
+from .._page import Block, Folded, picture
+from ._scores import score_table, seismic_gain
 
 _REALISATIONS_SHOWN = 3
 
@@ -22,13 +28,17 @@ def stochastic_answer(scores: xr.Dataset) -> str:
     found = scores_of(scores, case)["impedance"]
     count = int((scores["well_cells"].loc[case, :, "impedance"] > 0).sum())
     where = f"{counted(count, 'tied well')}, left unhonoured but not blind"
-    if scores["blind"].any():
+    if case == LEFT_OUT:
+        where = f"{counted(count, 'well')}, each left out in turn"
+    elif scores["blind"].any():
         where = counted(count, "blind well")
+    scored = scores["well_cells"].loc[case, :, "impedance"] > 0
+    if (good := int((scored & scores["ties_well"]).sum())) < count:
+        where += f" ({good} of which tie well)"
     return (
         f"At {where}, P10-P90 of the stochastic inversion holds {found['coverage']:.0%} of the "
-        f"impedance log. The median is off by {found['rms_percent']:.1f}% RMS, against "
-        f"{found['background_rms_percent']:.1f}% for the background, and correlates at "
-        f"{found['correlation_without_background']:.2f} once that is removed."
+        f"impedance log. The median is {seismic_gain(found)}. It correlates at "
+        f"{found['correlation_without_background']:.2f} once the background is removed."
     )
 
 
@@ -43,7 +53,9 @@ def stochastic_scores(scores: xr.Dataset) -> list[Block]:
     )
     caption = (
         "Against logs averaged into the cells. A blind well gave nothing to the inversion, though "
-        "it was tied to place it in time. The tied wells gave the wavelet, background and prior."
+        "it was tied to place it in time. The tied wells gave the wavelet, background and prior; "
+        "one that is left out is predicted with those of the others. The wells alone are kriged "
+        "along the layers, with no seismic."
     )
     strong = [k for k, (names, _) in enumerate(pooled) if names[0] == headline]
     blocks: list[Block] = [score_table(["Scored at", "Log"], pooled, caption, strong)]
@@ -84,50 +96,3 @@ def stochastic_pictures(
     )
     drawn.append((plot.realisation_statistics(posterior, line), text))
     return [picture(figure, text) for (figure, _), text in drawn]
-
-
-def _in_words(variogram: Variogram | None, unit: str) -> str:
-    if variogram is None:
-        return "none"
-    parts = [
-        f"{each.sill / variogram.sill:.0%} {each.model} {number(each.range)}"
-        + (f" by {number(each.minor_range)}" if each.minor_range else "")
-        + f" {unit}"
-        + (f" at {each.azimuth:.0f}°" if each.minor_range else "")
-        for each in variogram.structures
-    ]
-    nugget = variogram.nugget / variogram.sill
-    return "; ".join([*parts, *[f"{nugget:.0%} nugget"] * (nugget >= 0.005)])
-
-
-def prior_table(problem: InversionProblem) -> Table:
-    grid, rows = problem.grid, []
-    for index, prior in enumerate(problem.linear.priors):
-        rows.append(
-            [
-                *(grid.names[index], str(grid.counts[index]), number(grid.thickness[index], 1)),
-                " / ".join(number(100 * sd, 1, "%") for sd in prior.sd),
-                *(_in_words(prior.vertical, "ms"), _in_words(prior.lateral, "m")),
-            ]
-        )
-    spread = "SD of Ip" if problem.linear.parameters == 1 else "SD of Ip / Is / density"
-    columns = ["Interval", "Layers", "Mean layer (ms)", spread, "Vertical", "Lateral"]
-    return Table(
-        columns, rows, "The grid, and the prior about the background. Ranges are practical."
-    )
-
-
-def signal_table(problem: InversionProblem, residual: Sequence[float]) -> Table:
-    signal = problem.linear.signal
-    rows = [
-        [f"{angle:g}°", number(noise), number(ratio, 2), number(100 * left, 0, "%")]
-        for angle, noise, ratio, left in zip(
-            signal.angles, signal.noise, problem.energy, residual, strict=True
-        )
-    ]
-    columns = ["Angle", "RMS noise", "Seismic over predicted RMS", "Energy left by the mean"]
-    caption = (
-        "If the wavelet's scale, the prior and the noise suit the whole survey, the ratio is near "
-        "1. The energy left is the median over traces."
-    )
-    return Table(columns, rows, caption)

@@ -31,6 +31,7 @@ from ._prior import (
     WellsAlone,
     along,
     background_warnings,
+    band_facts,
     estimate_priors,
     fit_lateral,
     places_of,

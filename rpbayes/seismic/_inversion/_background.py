@@ -21,6 +21,9 @@ from ._logs import PARAMETERS, THINNEST, blocked_logs, path_of, usable
 
 # Samples in one period of the cut-off frequency.
 _PER_PERIOD = 32
+# Variances of a well's own departure that are tried, in units of the variogram's sill; the wells
+# that it takes to choose one; and the share of the squared error that it must remove.
+_OWN, _FEWEST_TO_SMOOTH, _LEAST_GAIN = (0.0, 0.03, 0.1, 0.3, 1.0, 3.0), 4, 0.1
 
 
 def low_pass_kernel(cutoff: float, step: float) -> np.ndarray:
@@ -81,6 +84,7 @@ class Background:
     _widths: np.ndarray
     _points: np.ndarray  # (trace, 2)
     _left_out: int = 0
+    _smooths: bool = False
 
     @property
     def remarks(self) -> list[Remark]:
@@ -104,11 +108,30 @@ class Background:
         mean = np.apply_along_axis(_bridged, -1, mean, _PER_PERIOD // 4)
         return np.where(np.isfinite(self._logs), self._logs, mean)
 
+    @cached_property
+    def _own_variance(self) -> float:
+        """How much of a well's low frequencies is its own, and should not be carried to the next.
+
+        It is the value with which the other wells predict each well best.
+        """
+        if not (self._smooths and self._variogram) or len(self.wells) < _FEWEST_TO_SMOOTH:
+            return 0.0
+        kernel, logged = low_pass_kernel(self.cutoff, self._step), np.isfinite(self._logs[:, 0])
+        logs = convolve1d(self._filled[:, 0], kernel, mode="nearest")
+        among = self._variogram.covariance(*(self._places[:, None] - self._places).T)
+        errors = []
+        for own in _OWN:
+            # A large constant stands for the unknown mean.
+            inverse = np.linalg.inv(among + (own + 1e-3) * np.eye(len(among)) + 1e3)
+            left = inverse @ (logs - logs.mean(axis=0)) / np.diag(inverse)[:, None]
+            errors.append(np.sum(left[logged] ** 2))
+        return _OWN[np.argmin(errors)] if min(errors) < (1 - _LEAST_GAIN) * errors[0] else 0.0
+
     def _without(self, *names: str) -> Background:
         keep = ~np.isin(self.wells, names)
         wells = tuple(name for name in self.wells if name not in names)
-        kept = {"_logs": self._logs[keep], "_places": self._places[keep]}
-        return replace(self, wells=wells, _left_out=self._left_out + int((~keep).sum()), **kept)
+        logs, places, gone = self._logs[keep], self._places[keep], self._left_out + sum(~keep)
+        return replace(self, wells=wells, _logs=logs, _places=places, _left_out=gone)
 
     def _logged(self, traces: np.ndarray, times: np.ndarray) -> np.ndarray:
         """Whether (trace, time) lies within the span of the logs."""
@@ -125,7 +148,9 @@ class Background:
         if self._variogram is None:
             weights = inverse_distance_weights(self._places, self._points[traces])
         else:
-            weights = kriging_weights(self._variogram, self._places, self._points[traces])
+            weights = kriging_weights(
+                self._variogram, self._places, self._points[traces], error=self._own_variance
+            )
         # The lattice is fixed in time, so a value does not depend on what else is asked for.
         half = low_pass_kernel(self.cutoff, self._step).size // 2
         first, last = int(np.floor(times.min() / self._step)), int(times.max() // self._step) + 1
@@ -183,7 +208,8 @@ def background_model(
     method
         The wells are weighted by ordinary kriging, or by inverse distance squared.
     variogram
-        For kriging. The default is exponential, and longer than the survey.
+        For kriging. The default is exponential, and longer than the survey. With four wells or
+        more, it is smoothed between wells as far as that predicts left-out wells better.
 
     Returns
     -------
@@ -225,8 +251,10 @@ def background_model(
         count = np.isfinite(values).sum(axis=-1)
         np.divide(np.nansum(values, axis=-1), count, out=row, where=count > 1)
     places = np.array([points[traces[traces.size // 2]] for _, traces in paths])
-    if method == "kriging" and variogram is None:
+    if smooths := method == "kriging" and variogram is None:
         variogram = Variogram((Structure(range=2 * max(np.hypot(*np.ptp(points, axis=0)), 1)),))
     names = tuple(str(tie.attrs["name"]) for tie in ties)
     chosen = variogram if method == "kriging" else None
-    return Background(names, cutoff, logs, start, places, chosen, surfaces, widths, points)
+    return Background(
+        names, cutoff, logs, start, places, chosen, surfaces, widths, points, 0, smooths
+    )

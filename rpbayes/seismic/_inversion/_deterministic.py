@@ -208,7 +208,9 @@ def refitted_without(
     for tie, name, wavelet in zip(ties, names, wavelets, strict=True):
         others = [other for other in ties if other is not tie]
         try:
-            problem = sampled(seismic, others, wavelet, background._without(name), times[[0, -1]])
+            problem = sampled(
+                seismic, others, wavelet, background._without(name), (times[0], times[-1])
+            )
         except InputError:
             continue
         traces, index = np.unique(sampled_column(tie, seismic, times).traces, return_inverse=True)

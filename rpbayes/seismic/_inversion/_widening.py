@@ -24,7 +24,7 @@ _HALF_WIDTH = NormalDist().inv_cdf((1 + NOMINAL_COVERAGE) / 2)
 _PRIOR, _SCATTER = 0.25, 0.12
 # The standard deviations that are tried for its change over the map, and the lengths of that
 # change in well spacings.
-_CHANGES, _LENGTHS = (0.0, 0.0, 0.1, 0.2, 0.4, 0.8), (1.5, 3.0)
+_CHANGES, _LENGTHS = (0.0, 0.0, 0.1, 0.2, 0.4, 0.8), (1.5, 3.0, 8.0)
 _FEWEST_CELLS, _FEWEST_WELLS = 10, 2
 
 

@@ -1,6 +1,7 @@
 """Realisations of a whole survey, and the scores of any inversion."""
 
 from ._assumptions import save_assumptions
+from ._cases import LEFT_OUT, NOT_HONOURED
 from ._checks import Posterior, reopened, reproduction
 from ._engine import Z_SCORES, Solution
 from ._invert import invert_stochastic

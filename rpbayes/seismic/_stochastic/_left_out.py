@@ -47,7 +47,7 @@ def leave_out(problem: InversionProblem, uncertainty: Uncertainty) -> np.ndarray
     seen = problem.source.read(linear, np.unique([column.traces for column in columns]))
     progress = Progress("leaving out each well", count)
     for group, fold in zip(groups, problem.learner.without(linear, groups), strict=True):
-        for index in group if fold else ():
+        for index in group.tolist() if fold else ():
             assert fold is not None
             wells = problem.well_data(uncertainty, _nearest(problem, index, group))
             found[:, index] = _predicted(

@@ -155,15 +155,14 @@ def define_inversion(
         raise InputError(cause, remedy="Add such a well, or invert one stack")
     given = _for_each_interval(prior, grid)
     adopted = assumptions.priors_for(grid) if assumptions else None
+    saved_noise = assumptions.noise_lateral if assumptions else None
     if adopted:
         continuity = continuity or adopted[1].lateral
     elif continuity is None and any(x.lateral is None for x in given) and grid.shape != (1, 1):
         continuity = lateral_variogram(seismic, horizons, window=window)
     learner = Learner(
         *(seismic, ties, columns, background, wavelet, noise_spectrum, given, continuity),
-        noise_lateral=Lateral(noise_lateral)
-        if noise_lateral
-        else assumptions and assumptions.noise_lateral,
+        noise_lateral=Lateral(noise_lateral) if noise_lateral else saved_noise,
         noise_stated=noise_share is not None or wavelet_scale == "energy",
         adopted=adopted,
     )

@@ -76,7 +76,7 @@ def restored(result: xr.Dataset | str | os.PathLike[str]) -> tuple[Setup, dict[s
     ratio = recipe["shear_ratio"] and np.array(recipe["shear_ratio"])
     own = Assumptions.of(recipe)
     linear = Linear(LayerGrid.of(result), own.priors, own.signal, tuple(recipe["axis"]), ratio)
-    lists = {key: np.array(x) for key, x in (recipe["wells"] or {}).items()}
+    lists: dict[str, Any] = {key: np.array(x) for key, x in (recipe["wells"] or {}).items()}
     wells = WellData(values=None, **lists) if lists else None
     return Setup(Stored(result), linear, own.noise_lateral, wells, own.widening), recipe
 

@@ -7,7 +7,7 @@ faster from trace to trace than its signal. Neighbours are first shifted along t
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol, Self
 
@@ -101,7 +101,7 @@ class Neighbours:
     @classmethod
     def from_dict(cls, content: dict[str, Any]) -> Self:
         variogram = content.get("variogram") and Variogram.from_dict(content["variogram"])
-        return cls(**content | {"variogram": variogram})
+        return replace(cls(**content), variogram=variogram)
 
 
 @dataclass(frozen=True)

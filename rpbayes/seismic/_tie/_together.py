@@ -96,7 +96,7 @@ def tie_together(
 
 
 def _times_hold(ties: Sequence[xr.Dataset]) -> bool:
-    """Whether wells whose times may not move beat chance as a group.
+    """Whether wells whose times may not move beat chance as a group, or a fair share do alone.
 
     If so, a poor tie among them shows how noisy the seismic can be, not that the well is misplaced.
     Leaving it out would make the noise seem lower, and the wavelet stronger, than they are.
@@ -105,7 +105,8 @@ def _times_hold(ties: Sequence[xr.Dataset]) -> bool:
         return False
     own = np.mean([tie.attrs["judged_correlation"] for tie in ties])
     wrong = np.mean([tie["wrong_correlation"].values for tie in ties], axis=0)
-    return bool(own > wrong.max()) and any(tie.attrs["usable"] for tie in ties)
+    passed = sum(tie.attrs["verdict"] == "good" for tie in ties)
+    return bool(own > wrong.max()) or passed >= max(2, len(ties) / 4)
 
 
 def _beside(shared: xr.Dataset, own: xr.Dataset) -> xr.Dataset:

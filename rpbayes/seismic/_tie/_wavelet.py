@@ -5,12 +5,15 @@ A phase of p degrees multiplies the positive frequencies by exp(ip).
 
 from __future__ import annotations
 
+import json
+from pathlib import Path
+
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.signal.windows import tukey
 
-from rpbayes._core import FilePath
+from rpbayes._core import FilePath, read_bytes
 from rpbayes.errors import InputError
 from rpbayes.io import read_wavelet_table
 
@@ -122,7 +125,8 @@ def read_wavelet(path: FilePath) -> xr.Dataset:
     ----------
     path
         Two columns, time and amplitude. Times that are under 0.1 apart are seconds, and otherwise
-        ms. If none is negative, zero lag is put at the middle.
+        ms. If none is negative, zero lag is put at the middle. Or the `wavelet.nc` or
+        `assumptions.json` of a result, which have a wavelet for each angle.
 
     Returns
     -------
@@ -137,6 +141,8 @@ def read_wavelet(path: FilePath) -> xr.Dataset:
     >>> rpbayes.read_wavelet("pulse.txt")["lag"].values[[0, -1]]
     array([-64.,  64.])
     """
+    if Path(path).suffix.lower() in (".nc", ".json"):
+        return _saved(path)
     lag, values, notes = read_wavelet_table(path)
     step = (lag[-1] - lag[0]) / (lag.size - 1)
     if step <= 0 or not np.allclose(np.diff(lag), step, rtol=0.02, atol=0):
@@ -150,6 +156,23 @@ def read_wavelet(path: FilePath) -> xr.Dataset:
         notes.append("The wavelet has no negative times, so its middle is taken as zero lag.")
     coords = {"lag": ("lag", np.linspace(lag[0], lag[-1], lag.size), {"units": "ms"})}
     return xr.Dataset({"wavelet": ("lag", values)}, coords, {"notes": "\n".join(notes)})
+
+
+def _saved(path: FilePath) -> xr.Dataset:
+    """The shape alone, since another survey may have another gain or polarity."""
+    content = read_bytes(path)
+    try:
+        if Path(path).suffix.lower() == ".json":
+            signal = json.loads(content)["signal"]
+            values, angles, lag = (signal[key] for key in ("wavelets", "angles", "lag"))
+        else:
+            found = xr.load_dataset(path)
+            values, angles, lag = (found[key].values for key in ("wavelet", "angle", "lag"))
+        coords = {"angle": angles, "lag": ("lag", lag, {"units": "ms"})}
+        return xr.Dataset({"wavelet": (("angle", "lag"), values)}, coords)
+    except (OSError, ValueError, KeyError, TypeError):
+        remedy = "Give the wavelet.nc or assumptions.json of a result, or two columns of text"
+        raise InputError("There is no wavelet here", file=path, remedy=remedy) from None
 
 
 def resampled(

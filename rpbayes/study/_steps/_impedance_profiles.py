@@ -99,7 +99,7 @@ def run(
     doubts, found, log = remarks(tree, "warning"), {}, None
     answer = f"The posterior of impedance at {name} is in {FILE}."
     if at is tie:
-        scores = score_inversion(tree, seismic, ties, blind_ties=tied.blind)
+        scores = score_inversion(tree, seismic, ties, background, blind_ties=tied.blind)
         doubts += remarks(scores, "warning")
         found = {x: scores_of(scores, x)["impedance"] for x in scores["case"].values.tolist()}
     if found:

@@ -7,6 +7,7 @@ from pydantic import Field
 from rpbayes import report
 from rpbayes._core import Settings, remarks
 from rpbayes.seismic import (
+    LEFT_OUT,
     impedance_scores,
     invert,
     sampled_column,
@@ -54,7 +55,7 @@ def run(
         scheduler=job.scheduler,
     )
     scores = score_inversion(
-        result, seismic, ties, blind_ties=blind, log_cutoff=settings.log_cutoff
+        result, seismic, ties, background, blind_ties=blind, log_cutoff=settings.log_cutoff
     )
     times = result["time"].values
     outcome = Outcome(
@@ -63,7 +64,7 @@ def run(
     )
     if case := scores.attrs["headline"]:
         pooled = scores_of(scores, case)["impedance"] | {"blind": bool(scores["blind"].any())}
-        outcome.summary["pooled"] = pooled
+        outcome.summary["pooled"] = pooled = pooled | {"left_out": case == LEFT_OUT}
         outcome.answer.append(report.inversion_answer(pooled))
     well = sampled_column(next(x for x in (*blind, *ties) if x.attrs["usable"]), seismic, times)
     options = settings.model_dump(include={"prewhitening", "log_cutoff"})

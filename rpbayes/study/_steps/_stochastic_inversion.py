@@ -11,11 +11,16 @@ from rpbayes import report
 from rpbayes._core import remarks
 from rpbayes.errors import InputError
 from rpbayes.seismic import (
+    LEFT_OUT,
+    NOT_HONOURED,
     WHITE_SHARE,
+    IntervalPrior,
+    band_facts,
     column_of,
     invert_stochastic,
     open_volumes,
     reopened,
+    save_assumptions,
     score_inversion,
     scores_of,
 )
@@ -26,7 +31,6 @@ from .._inverting import (
     Range,
     Scales,
     check_ties,
-    default_prior,
     inversion_inputs,
     variogram_of,
 )
@@ -38,9 +42,11 @@ from .._products import (
     Survey,
     Ties,
 )
-from .._step import Outcome, Run, Step, register
+from .._step import DataPath, Outcome, Run, Step, register
 
 logger = logging.getLogger("rpbayes")
+
+ASSUMPTIONS = "assumptions.json"
 
 Level = Annotated[float, Field(ge=0, lt=1)] | Literal["none"]
 Share = Annotated[float, Field(gt=0, lt=1)]
@@ -58,6 +64,8 @@ class StochasticInversion(PriorKeys):
     white_share: float = Field(WHITE_SHARE, ge=0.001, le=1)
     noise_lateral: Scales | None = None
     wavelet_scale: Literal["tie", "energy"] = "tie"
+    neighbours: bool = True
+    assumptions: DataPath | None = None
     realisations: int = Field(100, ge=10, le=10_000)
     chunk: int | None = Field(None, ge=1)
     workers: int | None = Field(None, ge=1)
@@ -93,7 +101,7 @@ def run(
     logger.info("Building the stratigraphic grid and the prior")
     seismic, ties, wavelet, background = inversion_inputs(survey, tied, low_frequencies)
     horizons, blind = survey.horizons, tied.blind
-    prior = settings.over(default_prior(continuity))
+    prior = settings.over(IntervalPrior())
     translated = {"intervals", "well_uncertainty", "compare", "noise_lateral"}
     result = invert_stochastic(
         *(seismic, ties, wavelet, background),
@@ -102,11 +110,13 @@ def run(
         prior=[each.over(prior) for each in settings.intervals] if settings.intervals else prior,
         well_uncertainty=_uncertainty(settings.well_uncertainty),
         noise_lateral=variogram_of(settings.noise_lateral),
+        continuity=continuity.lateral if continuity else None,
         seed=job.seed,
         scheduler=job.scheduler,
         work=job.workspace,
         **settings.model_dump(exclude={*translated, *PriorKeys.model_fields}),
     )
+    save_assumptions(result, job.folder / ASSUMPTIONS)
     logger.info("Checking the inversion against the wells")
     inputs, compare = (result, seismic, ties, background), [*map(_uncertainty, settings.compare)]
     scores = score_inversion(*inputs, blind_ties=blind, compare=compare, work=job.workspace)
@@ -121,7 +131,8 @@ def run(
         "realisations": settings.realisations,
         "intervals": [
             {"name": name, "layers": count, "thickness_ms": step, "sd": prior.sd}
-            | {key: x for key, x in prior.to_dict().items() if key != "covariance"}
+            | {key: prior.to_dict()[key] for key in ("vertical", "lateral")}
+            | {"background_error": prior.slow, "bands": band_facts(prior, count, step)}
             for name, count, step, prior in zip(
                 grid.names, grid.counts, grid.thickness, problem.linear.priors, strict=True
             )
@@ -129,7 +140,15 @@ def run(
         "noise": problem.linear.signal.noise,
         "energy_ratio": problem.energy,
         "median_residual_share": residual,
-        "unconditioned": cases.pop("Tied wells, not honoured", None),
+        "wavelet_scale_error": problem.linear.signal.scale_error,
+        "wavelet_phase_error": problem.linear.signal.phase_error,
+        "neighbours_share": problem.source.neighbours.share,
+        "widening": problem.widening.factors[: problem.linear.parameters],
+        "assumptions": ASSUMPTIONS,
+        "unconditioned": cases.pop(NOT_HONOURED, None),
+        "left_out": cases.pop(LEFT_OUT, None),
+        "blind_wells": int(scores["blind"].sum()),
+        "blind_wells_that_tie": int((scores["blind"] & scores["ties_well"]).sum()),
         "blind": {case.removeprefix("Blind wells, "): x for case, x in cases.items()},
     }
     blocks = []
@@ -139,9 +158,9 @@ def run(
         outcome.answer.append(report.stochastic_answer(scores))
         blocks += report.stochastic_scores(scores)
     best_fit = open_volumes(job.folder / inverted.store) if inverted else None
-    columns = [column_of(tie, grid) for tie in blind if tie.attrs["usable"]]
+    columns = [column_of(tie, grid) for tie in sorted(blind, key=lambda x: not x.attrs["usable"])]
     blocks += report.stochastic_pictures(result, posterior, columns, horizons, best_fit)
-    blocks += [report.prior_table(problem), report.signal_table(problem, residual.tolist())]
+    blocks += report.learned_blocks(result, problem, residual.tolist())
     outcome.sections.append(report.Section("Stochastic inversion", blocks, 10))
     return outcome, Posterior(POSTERIOR)
 

@@ -57,7 +57,9 @@ def test_chunks_and_workers_change_nothing(survey, tmp_path, monkeypatch):
 
 
 def test_any_realisation_comes_from_the_store_alone(survey, tmp_path):
-    problem = define_inversion(*survey.inputs, **survey.field.options, well_uncertainty=0.05)
+    problem = define_inversion(
+        *survey.inputs, **survey.field.options, well_uncertainty=0.05, neighbours=True
+    )
     job = _job.Job(problem, tmp_path, Workers(1), realisations=12, seed=4, outputs={})
     draws = job.sample(np.arange(96)).draws
     for number in (0, 7):
@@ -110,7 +112,7 @@ def test_a_work_folder_keeps_the_random_numbers_and_the_users_files(survey, tmp_
     found = survey.run(tmp_path / "z", work=own.parent)
     monkeypatch.setattr(_deviates.Deviates, "draw", lambda *_: pytest.fail("Drawn again"))
     seismic, ties, _, background = survey.inputs
-    assert score_inversion(found, seismic, ties, background, work=own.parent)["cells"] > 0
+    assert score_inversion(found, seismic, ties, background, work=own.parent)["cells"].all()
     assert own.is_dir()
 
 

@@ -130,14 +130,19 @@ def fit_bands(
     return found
 
 
-def background_lateral(grid: Lateral, places: np.ndarray, extent: float) -> tuple[Lateral, float]:
+def background_lateral(
+    grid: Lateral, places: np.ndarray, extent: float, own: float
+) -> tuple[Lateral, float]:
     """The lateral correlation of what lies below the cut-off, and the share of its variance that
     the other wells leave at a well. The wells are at (well, 2), in a survey `extent` m across.
 
     It cannot be fitted, as the background has taken it out of the logs. It is long, as the
     background assumes, and partly shared, since a few wells cannot fix the level of a field.
+    It is local as far as the background gives each well a variance of its `own`.
     """
-    draws = tuple((x, 1 / (len(places) + 1), y) for x, y in _BELOW_CUTOFF)
+    draws = tuple(
+        (x, 1 / (len(places) + 1), y + (1 - y) * own / (own + 0.5)) for x, y in _BELOW_CUTOFF
+    )
     lateral = Lateral(
         Variogram((Structure(model="stable", range=max(extent, 1.0)),)), grid.local_range, draws
     )

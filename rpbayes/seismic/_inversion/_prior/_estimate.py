@@ -140,7 +140,9 @@ def estimate_priors(
     choices = candidates(lateral, spacing, np.hypot(*steps.T).max())
     bands = fit_bands(evidence, choices, background.cutoff, highest)
     extent = float(np.hypot(*(np.array(grid.shape) @ np.abs(steps))))
-    slow, left = background_lateral(choices, places[:, grid.layers // 2], extent)
+    slow, left = background_lateral(
+        choices, places[:, grid.layers // 2], extent, background._own_variance
+    )
     # Left-out wells measure the error that kriging leaves, which is less than the whole variance.
     whole = 1 / left if _measurable(background) else 1.0
     bands = [(replace(first, lateral=slow, unkriged=whole), *rest) for first, *rest in bands]

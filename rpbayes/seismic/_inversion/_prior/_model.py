@@ -162,6 +162,13 @@ class CellPrior:
         factors = np.array([band.unkriged for band in self.bands] or [1.0])
         return np.repeat(factors[self.band_of(layers, thickness)], len(self.covariance))
 
+    def semivariance(self, layers: int, thickness: float) -> np.ndarray:
+        """Of ln Ip, at each whole number of layers."""
+        size = len(self.covariance)
+        matrix = self.matrix(layers, thickness)[::size, ::size]
+        halves = (np.diag(matrix)[:, None] + np.diag(matrix)) / 2 - matrix
+        return np.array([np.diag(halves, lag).mean() for lag in range(layers)])
+
     def band_shares(self, layers: int, thickness: float) -> np.ndarray:
         """How the variance of Ip is shared among the bands."""
         size = len(self.covariance)
@@ -193,3 +200,17 @@ class CellPrior:
             content.get("spread") and np.array(content["spread"]),
             **{key: content[key] for key in ("slow", "cutoff") if key in content},
         )
+
+
+def band_facts(prior: CellPrior, layers: int, thickness: float) -> list[dict[str, float]]:
+    """Of each band: its limits in Hz, its share of the variance, and
+    the mean of its lateral correlation's draws.
+    """
+    found, low = [], 0.0
+    for band, share in zip(prior.bands, prior.band_shares(layers, thickness), strict=False):
+        shared, local, _ = band.lateral.shares
+        stretch = float(np.exp(np.log(np.array(band.lateral.draws)[:, 0]).mean()))
+        limits = {"low": low, "high": min(band.top, 500 / thickness), "share": float(share)}
+        found.append(limits | {"shared": shared, "local": local, "stretch": stretch})
+        low = band.top
+    return found
