@@ -37,6 +37,7 @@ ONE_WELL = {
     "volve_seismic": "volve",
     "cube3d": "cube3d",
 }
+STACKS = [5, 15, 30]
 DAMPINGS = np.logspace(-3, 1, 17)
 
 
@@ -273,7 +274,7 @@ def main(folder: Path, names: list[str]) -> None:
         ],
         "smi": lambda: [smi(folder, count, False) for count in (5, 13, 26)],
         "marmousi2": lambda: [
-            marmousi2(folder, n, x) for n, x in ((4, [0]), (3, [5, 15, 30]), (6, [5, 15, 30]))
+            marmousi2(folder, n, x) for n, x in ((4, [0]), (3, STACKS), (4, STACKS), (6, STACKS))
         ],
         "serempy": lambda: [serempy(folder, n, x) for n, x in ((4, 1), (3, 3), (6, 3))],
         "f3": lambda: [f3(folder)],
