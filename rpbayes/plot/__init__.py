@@ -37,6 +37,7 @@ from ._inversion import (
     realisation_statistics,
     scale_titles,
     scored_wells,
+    volume_uncertainty,
     volumes,
 )
 from ._rocks import (
@@ -88,6 +89,7 @@ __all__ = [
     "tie",
     "validation",
     "variogram",
+    "volume_uncertainty",
     "volumes",
     "wavelet",
 ]

@@ -12,4 +12,4 @@ from ._sections import (
     posterior_maps,
     posterior_sections,
 )
-from ._volumes import blind_properties, geobody_volumes, interval_maps, volumes
+from ._volumes import blind_properties, geobody_volumes, interval_maps, volume_uncertainty, volumes

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import PERCENTILE_NAMES
+from rpbayes._core import PERCENTILE_NAMES, QUANTILES
 from rpbayes.errors import InputError, suggest
 from rpbayes.reservoir import cell_thickness
 from rpbayes.seismic import LayerGrid, traces_of
@@ -44,6 +44,7 @@ def volumes(
         From `reservoir_volumes`.
     show
         The rows, such as ``["porosity", "facies", "geobodies"]``. By default all that there are.
+        "realisation" is the first of a joint inversion's facies and impedance.
     inline, crossline
         The number of one line. By default the long line through the first tied well.
     axes
@@ -65,7 +66,8 @@ def volumes(
         remedy = "Give the result of reservoir_volumes, or draw one variable with plot.section"
         raise InputError("These are not reservoir volumes", remedy=remedy)
     rows = _rows(result)
-    for name in (show := [show] if isinstance(show, str) else show or list(rows)):
+    usual = [name for name in rows if name != "realisation"]
+    for name in (show := [show] if isinstance(show, str) else show or usual):
         if name not in rows:
             raise InputError(f"There are no volumes of '{name}'", remedy=suggest(name, rows))
     figure, axes = panels(len(show), 2, 0.5 + 2.1 * len(show), axes=axes, sharex=True, sharey=True)
@@ -100,6 +102,12 @@ def _rows(result: xr.Dataset) -> dict[str, list[_Panel]]:
         rows["facies"] = [
             ("Likeliest facies", result["likeliest_facies"], None),
             ("Probability of the likeliest facies", sureness, "magma"),
+        ]
+    if "facies_realisation" in result:
+        first = result.isel(kept=0)
+        rows["realisation"] = [
+            ("Facies in realisation 0", first["facies_realisation"], None),
+            ("Impedance in realisation 0", first["impedance_realisation"], "viridis"),
         ]
     if "body_probability" in result:
         rows["geobodies"] = [
@@ -161,6 +169,47 @@ def geobody_volumes(volumes: xr.Dataset, velocity: np.ndarray) -> Drawn:
     draw_map(
         right, volumes["live"].copy(data=net), "Connected thickness (m)", wells=_wells(volumes)
     )
+    return figure, axes
+
+
+@style()
+def volume_uncertainty(result: xr.Dataset, *, axes: Any = None) -> Drawn:
+    """The last of the `volumes` over the realisations, and what its uncertainty comes from.
+
+    Parameters
+    ----------
+    result
+        From `reservoir_volumes`, with `volumes`.
+    axes
+        Two matplotlib axes.
+
+    Returns
+    -------
+    figure, axes
+
+    Examples
+    --------
+    Continuing the example of `reservoir_volumes`:
+
+    >>> figure, axes = rpbayes.plot.volume_uncertainty(volumes)
+    >>> axes[0, 1].get_xlabel()
+    'Share of the variance (%)'
+    """
+    if not isinstance(result, xr.Dataset) or "volume_draws" not in result:
+        raise InputError(
+            "There are no volumes here", remedy="Give reservoir_volumes `volumes=True`"
+        )
+    figure, axes = panels(1, 2, 3.0, axes=axes)
+    (left, right), kind = axes[0], str(result["volume_kind"].values[-1]).replace("_", " ")
+    draws = np.sort(result["volume_draws"].values[-1]) / 1e6
+    left.plot(draws, np.arange(1, draws.size + 1) / (draws.size + 1), color=MODELLED)
+    left.plot(result["volume"].values[-1] / 1e6, QUANTILES, "o", color=MODELLED)
+    left.set(
+        xlabel=f"{kind.capitalize()} volume (million m³)", ylabel="Probability of less", ylim=(0, 1)
+    )
+    shares = result["volume_uncertainty"].to_series().sort_values()
+    right.barh([name.capitalize() for name in shares.index], 100 * shares.values, color=MODELLED)
+    right.set(xlabel="Share of the variance (%)")
     return figure, axes
 
 

@@ -18,6 +18,12 @@ _MEASURES = {
     "largest": "The largest body",
     "connected": "Connected to a well",
 }
+_KINDS = {
+    "bulk": "bulk volume",
+    "net": "net volume",
+    "pore": "pore volume",
+    "hydrocarbon_pore": "hydrocarbon pore volume",
+}
 
 
 def relation_blocks(plan: VolumesPlan, intervals: Sequence[str]) -> list[Block]:
@@ -33,6 +39,13 @@ def relation_blocks(plan: VolumesPlan, intervals: Sequence[str]) -> list[Block]:
 def volume_blocks(volumes: xr.Dataset, plan: VolumesPlan) -> list[Block]:
     caption = "Through the first tied well, between the margins."
     blocks: list[Block] = [*_blind_tables(volumes), picture(plot.volumes(volumes)[0], caption)]
+    if "volume" in volumes:
+        blocks = [*_volumetrics(volumes, plan), *blocks]
+    if "facies_proportion" in volumes:
+        blocks.append(_proportion_table(volumes))
+        if "facies_realisation" in volumes:
+            caption = "Facies and impedance are inverted together. Each realisation fits the seismic to its noise, and passes through the honoured wells."
+            blocks.append(picture(plot.volumes(volumes, show="realisation")[0], caption))
     for name in plan.given:
         (factor, label), title = plot.property_label(name), property_title(name)
         own = [_maps(volumes, f"{name}_average", label, factor)]
@@ -51,6 +64,50 @@ def volume_blocks(volumes: xr.Dataset, plan: VolumesPlan) -> list[Block]:
         blocks.append(_body_table(volumes, velocity := plan.body_velocity()))
         blocks.append(picture(plot.geobody_volumes(volumes, velocity)[0], caption))
     return blocks
+
+
+def _volumetrics(volumes: xr.Dataset, plan: VolumesPlan) -> list[Block]:
+    wanted, kinds = plan.request.volumes, volumes["volume_kind"].values
+    assert wanted is not None
+    limits = ["inside the polygon"] * bool(wanted.polygon)
+    limits += [f"in {listing(wanted.intervals)}"] if wanted.intervals else []
+    for level, unit in ((wanted.contact, "ms"), (wanted.contact_depth, "m below sea level")):
+        if level is not None:
+            limits.append(
+                f"above a contact at {level:g}{f' ± {wanted.contact_error:g}' * bool(wanted.contact_error)} {unit}"
+            )
+    caption = (
+        f"Volumes {listing(limits or ['between the horizons'])}, at reservoir conditions. Net rock is that of the "
+        f"geobodies. Velocity has a standard deviation of {wanted.velocity_error:.0%}; the horizons are taken as exact."
+    )
+    rows = [
+        [_KINDS[kind].capitalize(), *map(number, row)]
+        for kind, row in zip(kinds, volumes["volume"].values / 1e6, strict=True)
+    ]
+    return [
+        Table(["Million m³", "P10", "P50", "P90"], rows, caption),
+        picture(
+            plot.volume_uncertainty(volumes)[0],
+            f"The {_KINDS[kinds[-1]]} over the realisations, and each source's share of its variance.",
+        ),
+    ]
+
+
+def _proportion_table(volumes: xr.Dataset) -> Table:
+    drawn, logged = (
+        volumes[key].values for key in ("facies_proportion", "facies_proportion_prior")
+    )
+    rows = [
+        [
+            "" if k else str(interval),
+            str(facies),
+            *map(_share, (logged[j, k], *drawn[:, j, k])),
+        ]
+        for j, interval in enumerate(volumes["interval"].values)
+        for k, facies in enumerate(volumes["facies"].values)
+    ]
+    caption = "Proportions of the facies: in the wells, and over the survey once the seismic has updated them."
+    return Table(["Interval", "Facies", "Wells", "P10", "P50", "P90"], rows, caption)
 
 
 def _maps(volumes: xr.Dataset, key: str, label: str, factor: float) -> Block:
@@ -135,9 +192,9 @@ def _body_table(volumes: xr.Dataset, velocity: np.ndarray) -> Table:
     speeds = " to ".join(dict.fromkeys(f"{x:.2f}" for x in (velocity.min(), velocity.max())))
     caption = (
         f"Bulk rock volumes, with thickness from a velocity of {speeds} km/s. They leave out any "
-        "error in that velocity, the horizons, the wavelet, the background and the variograms."
+        "error in that velocity and in the horizons."
     )
-    caption += " Thin beds that the seismic misses are broken up, so they connect too little."
+    caption += " Thin beds that the seismic misses may be broken up, and connect too little."
     if "blind_body_share" in volumes:
         logged, low, _, high = map(_share, volumes["blind_body_share"].values)
         caption += f" Bodies fill {logged} of the blind wells, where P10 to P90 is {low} to {high}."
@@ -172,5 +229,16 @@ def reservoir_answers(volumes: xr.Dataset, plan: VolumesPlan) -> list[str]:
         found.append(
             f"Bodies of {kind}{' with ' * bool(rules)}{listing(rules)} hold {total}, of which "
             f"{connected} connects to {listing(bodies.wells or ['a well'])}."
+        )
+    if "volume" in volumes:
+        (low, median, high), shares = (
+            volumes["volume"].values[-1] / 1e6,
+            volumes["volume_uncertainty"].to_series(),
+        )
+        found.insert(
+            0,
+            f"The {_KINDS[volumes['volume_kind'].values[-1]]} is {number(median)} million m³ (P10 "
+            f"{number(low)}, P90 {number(high)}). The largest source of its uncertainty is "
+            f"{shares.idxmax()}, with {_share(shares.max())} of the variance.",
         )
     return found

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from rpbayes._core import PERCENTILE_NAMES, ROLE_UNITS, percentiles
-from rpbayes.seismic import LayerGrid, Output, Solution
+from rpbayes.seismic import PARAMETERS, UNITS, LayerGrid, Output, Solution
 
 from ._cells import cell_thickness, labels_attribute
 from ._facies import Classes, Membership
+from ._joint import Honouring, Joint, JointSolution, spare_fields
 from ._options import property_title
 from ._properties import PropertyModel, passes
 from ._shape import Reshaping
+from ._volumetrics import Volumes
 
 STATISTICS = {"mean": "mean"} | {x: f"{x.upper()} (P10 is the low value)" for x in PERCENTILE_NAMES}
-MASKS = "body_masks"
+MASKS, SUMS = "body_masks", "volume_sums"
 
 
 def statistics(draws: np.ndarray) -> dict[str, np.ndarray]:
@@ -28,10 +30,14 @@ def statistics(draws: np.ndarray) -> dict[str, np.ndarray]:
 
 @dataclass(frozen=True)
 class RockRealisations:
-    """Realisations between the margins, each as (trace, layer, realisation)."""
+    """Realisations between the margins, each as (trace, layer, realisation).
 
+    `elastic` has (parameter) first, and `probabilities` is (trace, facies, layer).
+    """
+
+    elastic: np.ndarray
     values: dict[str, np.ndarray]
-    nodes: np.ndarray | None
+    probabilities: np.ndarray | None
     body: np.ndarray | None
 
 
@@ -40,7 +46,10 @@ class Reservoir:
     """An `Analysis`. There is a field of deviates for each property, and then for `membership`.
 
     `mixing` correlates the fields as the residuals in the wells are. A geobody's cells pass the
-    cut-offs of the properties named in `cutoffs`.
+    cut-offs of the properties named in `cutoffs`. Properties in `unwritten` serve only `volumes`.
+
+    With a `joint` inversion, its engine brings the facies, a geobody's are those `picked`, and
+    `honouring` takes each elastic value or property through its logs.
     """
 
     grid: LayerGrid
@@ -51,14 +60,37 @@ class Reservoir:
     cutoffs: tuple[str, ...]
     mixing: np.ndarray
     reshaping: Reshaping | None = None
+    volumes: Volumes | None = None
+    unwritten: tuple[str, ...] = ()
+    keep: int = 0
+    joint: Joint | None = None
+    picked: tuple[int, ...] = ()
+    honouring: dict[str, Honouring] = field(default_factory=dict)
 
     @property
     def fields(self) -> int:
-        return len(self.mixing)
+        if self.joint is None:
+            return len(self.mixing)
+        return len(self.mixing) + spare_fields(
+            len(self.elastic), self.joint.sweeps, self.realisations
+        )
+
+    @property
+    def elastic(self) -> tuple[str, ...]:
+        """What is inverted for with the facies."""
+        return PARAMETERS[: len(self.joint.prior.common)] if self.joint else ()
+
+    @property
+    def facies(self) -> tuple[str, ...]:
+        return self.joint.prior.names if self.joint else self.classes.names if self.classes else ()
+
+    @property
+    def written(self) -> list[PropertyModel]:
+        return [model for model in self.properties if model.name not in self.unwritten]
 
     @property
     def has_bodies(self) -> bool:
-        return bool(self.membership or self.cutoffs)
+        return bool(self.membership or self.cutoffs or self.picked)
 
     @property
     def spans(self) -> list[slice]:
@@ -67,7 +99,7 @@ class Reservoir:
 
     @property
     def coords(self) -> dict[str, Any]:
-        facies = {"facies": list(self.classes.names)} if self.classes else {}
+        facies = {"facies": list(self.facies)} if self.facies else {}
         return {"interval": list(self.grid.names[1:-1])} | facies
 
     def outputs(self) -> dict[str, Output]:
@@ -77,22 +109,40 @@ class Reservoir:
         def add(key: str, dims: dict[str, int], units: str, meaning: str, **attrs: str) -> None:
             found[key] = Output(dims, {"units": units, "long_name": meaning} | attrs)
 
-        for model in self.properties:
+        kept = {"kept": self.keep} | cells
+        for name in self.elastic:
+            for key, meaning in STATISTICS.items():
+                add(
+                    f"joint_{name}_{key}",
+                    cells,
+                    UNITS[name],
+                    f"Posterior {meaning}, with the facies",
+                )
+            if self.keep:
+                add(f"{name}_realisation", kept, UNITS[name], "The first realisations")
+        for model in self.written:
             name, units, text = model.name, ROLE_UNITS[model.name], property_title(model.name)
             for key, meaning in STATISTICS.items():
                 add(f"{name}_{key}", cells, units, f"Posterior {meaning} of {text}")
                 add(f"{name}_average_{key}", maps, units, f"Interval's average {text}: {meaning}")
                 if model.passing:
                     add(f"{name}_net_{key}", maps, "m", f"Net thickness by {text}: {meaning}")
+            if self.keep:
+                add(f"{name}_realisation", kept, units, f"The first realisations of {text}")
             if model.passing:
                 add(
                     f"{name}_probability", cells, "1", f"Probability that {text} passes its cut-off"
                 )
-        if self.classes:
-            each = {"facies": len(self.classes.names)} | cells
+        if self.facies:
+            each = {"facies": len(self.facies)} | cells
             add("facies_probability", each, "1", "Probability of each facies")
-            labels = labels_attribute(self.classes.names)
+            labels = labels_attribute(self.facies)
             add("likeliest_facies", cells, "1", "The most probable facies", labels=labels)
+            if self.joint and self.keep:
+                add("facies_realisation", kept, "1", "The first realisations", labels=labels)
+        if self.volumes:
+            shape = {"contact": 2, "summed": len(self.volumes.kinds), "draw": self.realisations}
+            found[SUMS] = Output(shape, temporary=True)
         if self.has_bodies:
             add("body_probability", cells, "1", "Probability of lying in a geobody")
             add("connected_probability", cells, "1", "Probability of connecting to a well")
@@ -105,20 +155,36 @@ class Reservoir:
         logarithms = np.moveaxis(solution.draws[:, self.grid.target], 2, 0)
         if self.reshaping:
             logarithms = self.reshaping(logarithms, solution.sd[:, self.grid.target, 0])
-        elastic = np.exp(logarithms)
+        joint = solution if isinstance(solution, JointSolution) else None
+
+        def honoured(name: str, values: np.ndarray) -> np.ndarray:
+            if joint is None or name not in self.honouring:
+                return values
+            return values + self.honouring[name](joint.places, joint.facies)
+
+        elastic = np.exp([honoured(*pair) for pair in zip(PARAMETERS, logarithms, strict=False)])
         deviates = [
             np.ascontiguousarray(sum(spare[:, k] * float(x) for k, x in enumerate(row) if x))
             for row in self.mixing
         ]
-        pairs = zip(self.properties, deviates, strict=False)
-        values = {model.name: model(elastic, own, spans) for model, own in pairs}
-        nodes = self.classes.nodes(logarithms) if self.classes else None
+        values = {
+            x.name: x.clipped(
+                honoured(x.name, x(elastic, own, spans, joint.facies if joint else None))
+            )
+            for x, own in zip(self.properties, deviates, strict=False)
+        }
         tests = [
             passes(values[x.name], x.passing) for x in self.properties if x.name in self.cutoffs
         ]
+        probabilities = joint.probabilities if joint else None
+        if joint and self.picked:
+            tests.append(np.isin(joint.facies, self.picked))
+        if self.classes and not joint:
+            probabilities = self.classes.probabilities(self.classes.nodes(logarithms), spans)
         if self.membership:
             tests.append(self.membership(logarithms, deviates[-1], spans))
-        return RockRealisations(values, nodes, np.logical_and.reduce(tests) if tests else None)
+        body = np.logical_and.reduce(tests) if tests else None
+        return RockRealisations(elastic, values, probabilities, body)
 
     def __call__(self, solution: Solution) -> dict[str, np.ndarray]:
         rock, spans, found = self.rock(solution), self.spans, dict[str, np.ndarray]()
@@ -131,7 +197,15 @@ class Reservoir:
             whole[..., self.grid.target] = np.where(known, values, np.nan)
             return whole
 
-        for model in self.properties:
+        kept = {model.name: rock.values[model.name] for model in self.written}
+        for name, values in zip(self.elastic, rock.elastic, strict=False):
+            found |= {f"joint_{name}_{key}": volume(x) for key, x in statistics(values).items()}
+            kept[name] = values
+        if isinstance(solution, JointSolution):
+            kept["facies"] = solution.facies + 1
+        for name, values in kept.items() if self.keep else ():
+            found[f"{name}_realisation"] = volume(values[..., : self.keep].mT)
+        for model in self.written:
             name, values = model.name, rock.values[model.name]
             found |= {f"{name}_{key}": volume(x) for key, x in statistics(values).items()}
             # The layers of an interval are equally thick in a trace.
@@ -145,13 +219,14 @@ class Reservoir:
                 net = counts * (thickness * model.velocity / 2)[:, starts, None]
                 net[~solution.live] = np.nan
                 found |= {f"{name}_net_{key}": x for key, x in statistics(net).items()}
-        if self.classes and rock.nodes is not None:
-            probabilities = self.classes.probabilities(rock.nodes, spans)
-            found["facies_probability"] = volume(probabilities)
-            found["likeliest_facies"] = volume(1 + probabilities.argmax(axis=1))
+        if rock.probabilities is not None:
+            found["facies_probability"] = volume(rock.probabilities)
+            found["likeliest_facies"] = volume(1 + rock.probabilities.argmax(axis=1))
         if rock.body is not None:
             body = rock.body & present[..., None]
             found["body_probability"] = volume(body.mean(axis=-1))
             found["connected_probability"] = volume(np.zeros(present.shape))
             found[MASKS] = np.packbits(np.ascontiguousarray(body.transpose(0, 2, 1)), axis=-1)
+            if self.volumes:
+                found[SUMS] = self.volumes.sums(solution.traces, body, rock.values)
         return found

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import xarray as xr
 
@@ -38,7 +40,7 @@ def blind_scores(
     rock, found = analysis.rock(solution), xr.Dataset(coords={"blind_well": list(blind.names)})
     rows, layers = np.searchsorted(solution.traces, blind.traces), np.arange(blind.interval.size)
     live, scores = solution.live[rows] & blind.drilled, {}
-    for name, values in rock.values.items():
+    for name, values in ((x.name, rock.values[x.name]) for x in analysis.written):
         truth = np.where(live, blind.logs[name], np.nan)
         if np.isfinite(truth).sum() >= _FEWEST_SCORED:
             ours = np.stack(list(statistics(values[rows, layers]).values()))
@@ -57,9 +59,9 @@ def blind_scores(
         found["blind_coverage_percent"] = (dimensions, 100 * table[..., 2], {"units": "%"})
         found = found.assign_coords(blind_property=list(scores), predictor=list(METHODS))
     scored = live & (blind.facies != "")
-    if analysis.classes and rock.nodes is not None and scored.sum() >= _FEWEST_SCORED:
-        stated = analysis.classes.probabilities(rock.nodes, analysis.spans)[rows, :, layers]
-        found = found.merge(_facies(analysis.classes, stated, blind, scored))
+    if analysis.classes and rock.probabilities is not None and scored.sum() >= _FEWEST_SCORED:
+        stated = rock.probabilities[rows, :, layers]
+        found = found.merge(_facies(analysis.classes, analysis.facies, stated, blind, scored))
     if rock.body is not None:
         logged = plan.in_body(blind)
         if (scored := live & np.isfinite(logged)).sum() >= _FEWEST_SCORED:
@@ -69,10 +71,12 @@ def blind_scores(
     return found.assign_coords(curve=list(_CURVES)) if "curve" in found.dims else found
 
 
-def _facies(classes: Classes, ours: np.ndarray, blind: Wells, scored: np.ndarray) -> xr.Dataset:
+def _facies(
+    classes: Classes, names: Sequence[str], ours: np.ndarray, blind: Wells, scored: np.ndarray
+) -> xr.Dataset:
     """A facies that no other well met is given no probability, and is always missed."""
-    count = len(classes.names)
-    truth = np.nan_to_num(facies_numbers(blind.facies, classes.names), nan=count)[scored]
+    count = len(names)
+    truth = np.nan_to_num(facies_numbers(blind.facies, names), nan=count)[scored]
     shares = proportions(classes.cells, count, len(classes.table))
     plain = shares[np.broadcast_to(blind.interval, scored.shape)]
     stated = [np.pad(x[scored], ((0, 0), (0, 1))) for x in (ours, plain)]
@@ -89,7 +93,7 @@ def _facies(classes: Classes, ours: np.ndarray, blind: Wells, scored: np.ndarray
             ),
             "blind_recall": ("facies", recall, one),
         },
-        {"facies_predictor": list(FACIES_METHODS), "facies": list(classes.names)},
+        {"facies_predictor": list(FACIES_METHODS), "facies": list(names)},
     )
 
 

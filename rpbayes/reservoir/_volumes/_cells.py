@@ -50,6 +50,7 @@ class Wells:
     logs: dict[str, np.ndarray]
     facies: np.ndarray
     interval: np.ndarray
+    times: np.ndarray
 
     @classmethod
     def of(
@@ -80,6 +81,7 @@ class Wells:
             {name: log(name) for name in {*roles, "vp"}},
             np.array(facies, str).reshape(drilled.shape),
             intervals_of(grid),
+            np.reshape([x.times for x in columns], shape)[:, grid.target],
         )
 
     def cells(self, values: np.ndarray) -> Cells:

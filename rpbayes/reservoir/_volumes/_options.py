@@ -98,7 +98,31 @@ class Property(Settings):
                 raise InputError(cause, remedy=f"Give one from {role.low:g} to {role.high:g}")
 
 
+class AddedFacies(Settings):
+    """A facies that no well met: another's rock with a new `fluid`, or with a stated `change`."""
+
+    like: str
+    share: float = Field(0.25, gt=0, lt=1)
+    fluid: Literal["brine", "oil", "gas", "hydrocarbon"] | None = None
+    water_saturation: float | None = Field(None, ge=0, le=1)
+    change: float | tuple[float, float, float] | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.fluid is None) == (self.change is None):
+            raise ValueError("Give a `fluid`, or a `change` of impedance such as -0.15")
+        if self.fluid not in (None, "brine") and self.water_saturation is None:
+            raise ValueError(f"How much {self.fluid} is not said; give water_saturation")
+        if self.change is not None and not (np.abs(self.change) < 0.8).all():
+            raise ValueError("`change` is a fraction, such as -0.15 for 15% lower")
+        return self
+
+
 class FaciesOptions(Settings):
+    method: Literal["joint", "two_step"] | None = None
+    added: dict[str, AddedFacies] = Field(default_factory=dict)
+    typical_wells: bool = False
+    sweeps: int = Field(4, ge=1, le=200)
     names: dict[str, str] = Field(default_factory=dict)
     likelihood: Literal["gaussian", "kde"] = "gaussian"
     insist: bool = False
@@ -129,6 +153,28 @@ class Geobodies(Settings):
         return self
 
 
+class Volumetrics(Settings):
+    """`contact` is in ms of two-way time and `contact_depth` in m below sea level. `contact_error`
+    is a standard deviation in the same unit, and `velocity_error` one as a fraction.
+    """
+
+    intervals: tuple[str, ...] | None = Field(None, min_length=1)
+    polygon: tuple[tuple[float, float], ...] | None = Field(None, min_length=3)
+    contact: float | None = Field(None, gt=0)
+    contact_depth: float | None = None
+    contact_error: float = Field(0.0, ge=0)
+    velocity_error: float = Field(0.03, ge=0, le=0.3)
+    water_saturation: float | None = Field(None, ge=0, le=1)
+
+    @model_validator(mode="after")
+    def _one_contact(self) -> Self:
+        if self.contact is not None and self.contact_depth is not None:
+            raise ValueError("Give `contact` in ms or `contact_depth` in m, but not both")
+        if self.contact_error and self.contact is None and self.contact_depth is None:
+            raise ValueError("`contact_error` needs a `contact` or a `contact_depth`")
+        return self
+
+
 class Request(Settings):
     """With no `properties`, they are those of `USUAL` that the wells have."""
 
@@ -137,6 +183,8 @@ class Request(Settings):
     geobodies: Geobodies | None = None
     velocity: float | None = Field(None, gt=0)
     reshape: bool = True
+    volumes: Volumetrics | None = None
+    keep: int = Field(3, ge=0)
 
     @field_validator("properties", mode="before")
     @classmethod
@@ -144,7 +192,7 @@ class Request(Settings):
         names = [names] if isinstance(names, str) else names
         return {str(name): {} for name in names} if isinstance(names, list | tuple) else names
 
-    @field_validator("facies", mode="before")
+    @field_validator("facies", "volumes", mode="before")
     @classmethod
     def _switch(cls, facies: Any) -> Any:
         return {} if facies is True else None if facies is False else facies
@@ -159,6 +207,12 @@ class Request(Settings):
                 raise ValueError(
                     f"The geobodies need '{name}' in properties, with `above` or `below`"
                 )
+        if self.volumes and not self.geobodies:
+            raise ValueError(
+                "Volumes need `geobodies`, whose facies and cut-offs say what is net rock"
+            )
+        if self.facies and self.facies.added and self.facies.method == "two_step":
+            raise ValueError('Facies can be added only with method = "joint"')
         return self
 
     @property

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import xarray as xr
@@ -19,10 +19,12 @@ from ._calibrated import learn_calibrated, simulate
 from ._cells import Wells, bin_area, facies_names
 from ._facies import LEAST_GAIN, Classes, Membership, learn_facies, membership_scores
 from ._feasibility import logged_properties
+from ._joint import Added, FaciesPrior, Joint, added_facies
 from ._options import USUAL, FaciesOptions, Geobodies, Property, Request, property_title
-from ._properties import Learned, PropertyModel, learn, passes
-from ._relations import FEWEST_CELLS, POOR, Cells
+from ._properties import Learned, PropertyModel, by_facies, learn, passes
+from ._relations import FEWEST_CELLS, GOOD, POOR, Cells
 
+_FOR_VOLUMES = ("porosity", "water_saturation")
 _STREAM = 2  # The inversion's deviates have the streams below this one.
 
 
@@ -47,7 +49,11 @@ def check_request(
     bodies, facies = request.geobodies, request.wanted_facies
     if not wanted and facies is None:
         raise InputError("Nothing is asked for", remedy="Give `properties` or `facies`")
-    met = facies_names(wells, facies.names) if facies else []
+    met = [*facies_names(wells, facies.names), *facies.added] if facies else []
+    if request.volumes:
+        # They are needed for the volumes, though they were not asked for.
+        more = (x for x in _FOR_VOLUMES if x not in wanted and any(x in well for well in wells))
+        wanted = wanted | dict.fromkeys(more, Property())
     _known(bodies.facies if bodies else (), met, "facies")
     names = [str(well.attrs["name"]) for well in (*wells, *others)]
     _known((bodies and bodies.wells) or (), names, "well that can be used")
@@ -74,6 +80,8 @@ class VolumesPlan:
     learned: dict[str, Learned] = field(default_factory=dict)
     classes: Classes | None = None
     withheld: dict[str, str] = field(default_factory=dict)
+    joint: Joint | None = None
+    added: list[Added] = field(default_factory=list)
 
     @property
     def given(self) -> list[str]:
@@ -120,15 +128,19 @@ class VolumesPlan:
                 )
                 self._poor(name, reason, insist=wanted.insist)
         self._learn_facies(seed)
-        if bodies := self.request.geobodies:
-            for name in [*bodies.cutoffs, *["facies"][: len(bodies.facies)]]:
-                if name in self.withheld:
-                    self.withheld["geobodies"] = (
-                        f"they rest on {property_title(name)}, which is withheld"
-                    )
+        self._withhold_geobodies()
         if cloud and any(x.tested == "simulated rocks" for x in self.learned.values()):
             text = "No tied well has the log to test a calibrated relation on."
             self.warnings.append(warning("unscored", text))
+
+    def _withhold_geobodies(self) -> None:
+        self.withheld.pop("geobodies", None)
+        bodies = self.request.geobodies
+        for name in [*bodies.cutoffs, *["facies"][: len(bodies.facies)]] if bodies else ():
+            if name in self.withheld:
+                self.withheld["geobodies"] = (
+                    f"they rest on {property_title(name)}, which is withheld"
+                )
 
     def _too_few(self, name: str, cells: Cells) -> bool:
         if cells.size < FEWEST_CELLS:
@@ -157,9 +169,13 @@ class VolumesPlan:
             self.withheld["facies"] = f"the wells meet only '{names[0]}' between the margins"
             return
         bodies = self.request.geobodies
-        _known(bodies.facies if bodies else (), names.tolist(), "facies between the margins")
+        _known(
+            bodies.facies if bodies else (),
+            [*names.tolist(), *wanted.added],
+            "facies between the margins",
+        )
         self.classes = learn_facies(cells, names.tolist(), wanted, self.intervals, seed)
-        if (gain := self.classes.gain) < LEAST_GAIN:
+        if (gain := self.classes.gain) < LEAST_GAIN and not wanted.added:
             reason = (
                 f"impedance does not separate them. In left-out {cells.held_out} it removes "
                 f"{max(gain, 0):.0%} of the log loss of the proportions, and {LEAST_GAIN:.0%} is "
@@ -167,31 +183,90 @@ class VolumesPlan:
             )
             self._poor("facies", reason, insist=wanted.insist)
 
+    def join(
+        self, setup: Setup, ties: Sequence[xr.Dataset], calibration: Calibration | None, seed: int
+    ) -> None:
+        """Prepares to invert for the facies, if that is the method."""
+        wanted, classes, wells = self.request.wanted_facies, self.classes, self.wells
+        if not (wanted and classes) or "facies" in self.withheld or wanted.method == "two_step":
+            return
+        if "seismic_used" not in setup.source.seismic:
+            cause = "This inversion was stored without its seismic samples, which the joint method needs"
+            if wanted.method or wanted.added:
+                raise InputError(cause, remedy="Run the inversion again")
+            self.warnings.append(
+                warning("method", f"{cause}, so facies are read off its realisations.")
+            )
+            return
+        grid, size = setup.grid, setup.linear.parameters
+        thickness = float(np.average(grid.thickness[1:-1], weights=grid.counts[1:-1]))
+        prior = FaciesPrior.fit(classes.names, wells, classes.cells, thickness)
+        self.added = added_facies(wanted, classes.names, ties, calibration, size, seed)
+        for each in self.added:
+            prior = prior.adding(each)
+        codes = np.nan_to_num(facies_numbers(wells.facies, classes.names), nan=-1).astype(int)
+        honoured = np.isin(wells.traces, setup.wells.traces if setup.wells else []).any(axis=1)
+        self.joint = Joint(prior, codes, honoured, wanted.sweeps, wanted.typical_wells)
+        for name in set(self.learned) & set(self.withheld):
+            # Impedance may say little of a property that the facies fix, such as saturation.
+            cells = self._within_facies(name, self.joint)[1]
+            parts = [cells.values[cells.interval == k] for k in np.unique(cells.interval)]
+            if (
+                parts
+                and sum(x.size * x.var() for x in parts)
+                < (1 - GOOD) * cells.size * cells.values.var()
+            ):
+                del self.withheld[name]
+        self._withhold_geobodies()
+
+    def _within_facies(self, name: str, joint: Joint) -> tuple[Learned, Cells]:
+        """The relations, and the wells' cells with their facies in place of their interval."""
+        cells = self.wells.cells(np.where(joint.codes >= 0, self.wells.logs[name], np.nan))
+        cells = replace(cells, interval=joint.codes[cells.well, cells.position])
+        parts = [cells]
+        for code, new in enumerate(self.added, len(joint.prior.names) - len(self.added)):
+            like = cells.take(cells.interval == new.like)
+            stated = name == "water_saturation" and new.water_saturation is not None
+            values = np.full(like.size, new.water_saturation) if stated else like.values
+            elastic = like.elastic * np.exp(new.change)
+            parts.append(
+                replace(like, elastic=elastic, values=values, interval=np.full(like.size, code))
+            )
+        return by_facies(self.learned[name], Cells.joined(parts), len(joint.prior.names)), cells
+
     def analysis(self, grid: LayerGrid, realisations: int, seed: int) -> Reservoir:
         wells, counts, bodies = self.wells, grid.counts[1:-1], self.geobodies
-        models, scores, membership = [], [], None
+        models, scores, membership, joint = [], [], None, self.joint
         for name, learned in self.learned.items():
-            if name not in self.withheld:
+            if name not in self.withheld or (
+                name in _FOR_VOLUMES and self.request.volumes and bodies
+            ):
                 passing, cells = self.wanted[name].passing, wells.cells(wells.logs[name])
+                if joint:
+                    learned, cells = self._within_facies(name, joint)
                 velocity = wells.velocity(passes(wells.logs[name], passing), self.request.velocity)
                 arguments = (counts, passing, velocity, realisations, generator(seed, name))
-                models.append(PropertyModel.of(name, learned, *arguments))
+                models.append(PropertyModel.of(name, learned, *arguments, of_facies=bool(joint)))
                 scores.append(self._laid_out(cells, learned.scores(cells)))
         classes = None if "facies" in self.withheld else self.classes
         cutoffs = bodies.cutoffs if bodies else ()
-        if classes and bodies and bodies.facies:
+        if classes and bodies and bodies.facies and not joint:
             kinds, picked = classes, sorted({classes.names.index(x) for x in bodies.facies})
-            if cutoffs and (joint := self._joint(classes, seed)):
-                kinds, picked, cutoffs = joint, [len(classes.names)], ()
+            if cutoffs and (both := self._with_cutoffs(classes, seed)):
+                kinds, picked, cutoffs = both, [len(classes.names)], ()
             membership = Membership.of(
                 kinds, picked, counts, realisations, generator(seed, "facies")
             )
             scores.append(self._laid_out(kinds.cells, membership_scores(kinds, picked)))
         return Reservoir(
-            grid, realisations, tuple(models), classes, membership, cutoffs, _mixing(scores)
+            *(grid, realisations, tuple(models), classes, membership, cutoffs, _mixing(scores)),
+            unwritten=tuple(self.withheld),
+            keep=min(self.request.keep, realisations),
+            joint=joint,
+            picked=tuple(map(joint.prior.names.index, bodies.facies)) if joint and bodies else (),
         )
 
-    def _joint(self, classes: Classes, seed: int) -> Classes | None:
+    def _with_cutoffs(self, classes: Classes, seed: int) -> Classes | None:
         """The facies, and as one more class those of their cells that belong to a geobody.
 
         A property's relation pools all facies, so it misjudges how much of one passes a cut-off.
@@ -244,6 +319,7 @@ def plan_volumes(
         doubts += setup.hardly_blind(name, traces)
     plan = VolumesPlan(request, wanted, wells, blind, doubts)
     plan.learn(calibration, seed)
+    plan.join(setup, ties, calibration, seed)
     return plan
 
 

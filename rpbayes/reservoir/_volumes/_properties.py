@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import block_diag, toeplitz
@@ -12,7 +12,16 @@ from rpbayes._core import ROLES
 from rpbayes.seismic import square_root
 
 from ._options import Property
-from ._relations import DEGREES, Cells, Relation, Trial, own_intervals, simplest, try_out
+from ._relations import (
+    DEGREES,
+    FEWEST_CELLS,
+    Cells,
+    Relation,
+    Trial,
+    own_intervals,
+    simplest,
+    try_out,
+)
 
 
 @dataclass(frozen=True)
@@ -52,6 +61,27 @@ def learn(cells: Cells, wanted: Property, intervals: int) -> Learned:
     return Learned(tuple(relations), drift, trial, trial.form, f"left-out {cells.held_out}", cells)
 
 
+def by_facies(learned: Learned, cells: Cells, kinds: int) -> Learned:
+    """With a straight line for each facies, which `cells` have in place of their interval.
+
+    One with few cells keeps the relation of all rock, moved to its own level.
+    """
+    shared = (
+        learned.relations[0]
+        if cells.size < FEWEST_CELLS or learned.form == "calibration"
+        else Relation.fit(cells, 1)
+    )
+    relations, drift = [shared] * kinds, np.zeros(kinds)
+    for kind in range(kinds) if learned.form != "calibration" else ():
+        if (own := cells.take(cells.interval == kind)).size >= FEWEST_CELLS:
+            relations[kind] = Relation.fit(own, 1)
+        elif own.size > 2:
+            terms, left = shared.curve.coefficients.copy(), own.values - shared.curve(own.elastic.T)
+            terms[0], drift[kind] = terms[0] + left.mean(), left.std() * np.sqrt(2 / own.size)
+            relations[kind] = replace(shared, curve=replace(shared.curve, coefficients=terms))
+    return replace(learned, relations=tuple(relations), drift=drift)
+
+
 def drifts(relation: Relation, cells: Cells, intervals: int) -> np.ndarray:
     """Each interval's mean residual. Where no well has logged it, the whole scatter."""
     counts = np.bincount(cells.interval, minlength=intervals)
@@ -73,7 +103,7 @@ def vertical_root(
 
 @dataclass(frozen=True)
 class PropertyModel:
-    """`coefficients` and `factors` hold, for each interval, a draw for each realisation."""
+    """`coefficients` and `factors` hold a draw for each realisation, for each interval or facies."""
 
     name: str
     relations: tuple[Relation, ...]
@@ -93,6 +123,8 @@ class PropertyModel:
         velocity: np.ndarray,
         realisations: int,
         generator: np.random.Generator,
+        *,
+        of_facies: bool = False,
     ) -> PropertyModel:
         relations, coefficients, factors = learned.relations, [], []
         # Intervals that share a relation share its error.
@@ -102,21 +134,39 @@ class PropertyModel:
             terms[0] += drift * generator.standard_normal(realisations)
             coefficients.append(terms)
             factors.append(factor)
-        scatters = [each.scatter for each in relations]
-        root = vertical_root(
-            counts, [x.offset for x in scatters], [x.persistence for x in scatters]
-        )
+        shapes = np.array([(each.scatter.offset, each.scatter.persistence) for each in relations])
+        if of_facies:
+            shapes = np.tile(shapes.mean(axis=0), (len(counts), 1))
+        root = vertical_root(counts, *shapes.T.tolist())
         return cls(name, relations, tuple(coefficients), tuple(factors), root, passing, velocity)
 
     def __call__(
-        self, elastic: np.ndarray, deviates: np.ndarray, spans: Sequence[slice]
+        self,
+        elastic: np.ndarray,
+        deviates: np.ndarray,
+        spans: Sequence[slice],
+        facies: np.ndarray | None = None,
     ) -> np.ndarray:
-        """`elastic` is (parameter, trace, layer, realisation); the others lack the first."""
+        """`elastic` is (parameter, trace, layer, realisation); the others lack the first.
+
+        The relations are those of the intervals' `spans`, or of the `facies` if they are given.
+        """
         deviates, values = self.root @ deviates, np.empty(deviates.shape, np.float32)
-        for k, (relation, span) in enumerate(zip(self.relations, spans, strict=True)):
+        for k, relation in enumerate(self.relations):
+            span = spans[k] if facies is None else slice(None)
             fitted = relation.curve(elastic[:, :, span], self.coefficients[k])
-            values[:, span] = fitted + self.factors[k] * relation.scatter(fitted, deviates[:, span])
+            fitted = fitted + self.factors[k] * relation.scatter(fitted, deviates[:, span])
+            np.copyto(values[:, span], fitted, where=True if facies is None else facies == k)
+        return self.clipped(values)
+
+    def clipped(self, values: np.ndarray) -> np.ndarray:
         return values.clip(ROLES[self.name].low, ROLES[self.name].high, out=values)
+
+    @property
+    def spreads(self) -> np.ndarray:
+        """The usual scatter about each relation."""
+        found = np.array([x.scatter.sd(x.curve.coefficients[:1])[0] for x in self.relations])
+        return np.maximum(found, 0.05 * found.max() + 1e-12)
 
 
 def passes(values: np.ndarray, passing: tuple[float, float] | None) -> np.ndarray:

@@ -13,19 +13,34 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy.special import ndtri
 
 from rpbayes._core import PERCENTILE_NAMES, percentiles, public, remark_attributes, warning
 from rpbayes.calibration import Calibration
 from rpbayes.errors import InputError
-from rpbayes.seismic import Job, check_free, open_volumes, positions, restored, workers_at, working
+from rpbayes.seismic import (
+    Job,
+    Setup,
+    Solution,
+    Stored,
+    check_free,
+    open_volumes,
+    positions,
+    restored,
+    usable,
+    workers_at,
+    working,
+)
 
-from ._analysis import MASKS
+from ._analysis import MASKS, SUMS, Reservoir
 from ._blind import blind_scores, blind_warnings
 from ._cells import Wells, bin_area, cell_thickness
 from ._geobodies import Bodies
+from ._joint import Honouring, Joint, JointSolution, joint_engine
 from ._options import Request
 from ._plan import VolumesPlan, generator, plan_volumes
 from ._shape import Reshaping
+from ._volumetrics import Volumes
 
 logger = logging.getLogger("rpbayes")
 
@@ -44,6 +59,8 @@ def reservoir_volumes(
     geobodies: Mapping[str, Any] | None = None,
     velocity: float | None = None,
     reshape: bool = True,
+    volumes: bool | Mapping[str, Any] = False,
+    keep: int = 3,
     calibration: Calibration | None = None,
     blind_ties: Sequence[xr.Dataset] = (),
     chunk: int | None = None,
@@ -66,15 +83,24 @@ def reservoir_volumes(
         Log roles, or options by role, such as ``{"toc": {"above": "2%"}}``: `relation`,
         `by_interval`, `above`, `below`, `insist`. By default porosity, TOC and water saturation.
     facies
-        True, or options: `names`, `likelihood`, `insist`.
+        True, or options: `names`, `method`, `added`, `typical_wells`, `sweeps`, `likelihood`,
+        `insist`. The method "joint" inverts for facies and impedance together; "two_step" reads facies off the
+        Gaussian realisations.
     geobodies
         Their `facies`, the properties whose `cutoffs` they pass, and the `wells` to connect to.
     velocity
         In km/s, to turn time into thickness. By default that of such rock in the wells.
     reshape
-        Whether the Gaussian realisations are first given the logs' shape of distribution.
+        Whether Gaussian realisations are first given the logs' shape of distribution. Joint ones
+        have it already.
+    volumes
+        True, or options, for the bulk, net, pore and hydrocarbon pore volume of the geobodies' rock:
+        `intervals`, `polygon`, `contact` or `contact_depth`, `contact_error`, `velocity_error` and
+        `water_saturation`.
+    keep
+        How many realisations are stored whole.
     calibration
-        The model behind a property whose `relation` is "calibration".
+        The model behind a property whose `relation` is "calibration", or an added facies' `fluid`.
     blind_ties
         Wells that had no part in the inversion, to score the volumes on.
     chunk, workers, scheduler, work
@@ -91,13 +117,16 @@ def reservoir_volumes(
     Continuing the example of `invert_stochastic`:
 
     >>> volumes = rpbayes.reservoir_volumes(
-    ...     inversion, ties, out="reservoir.zarr", properties={"porosity": {"above": "10%"}}
+    ...     inversion, ties, out="reservoir.zarr", properties={"porosity": {"above": "10%"}},
+    ...     geobodies={"cutoffs": "porosity"}, volumes={"contact": 1600},
     ... )
     >>> volumes["porosity_net_p50"].dims
     ('inline', 'crossline', 'interval')
     """
     asked = {"properties": properties, "facies": facies, "geobodies": geobodies}
-    request = Request.parse(asked | {"velocity": velocity, "reshape": reshape})
+    request = Request.parse(
+        asked | {"velocity": velocity, "reshape": reshape, "volumes": volumes, "keep": keep}
+    )
     check_free(path := Path(out))
     if path.is_dir() and any(path.iterdir()) and "rpbayes_inversion" in open_volumes(path).attrs:
         raise InputError("This is the store of an inversion", file=path, remedy="Give a new path")
@@ -108,6 +137,9 @@ def reservoir_volumes(
     if plan.is_empty:
         raise InputError(" ".join(map(str, plan.reasons)))
     analysis = plan.analysis(setup.grid, count, seed)
+    analysis = replace(analysis, volumes=_volumes(plan, setup, ties, analysis, seed))
+    if plan.joint:
+        setup = replace(setup, source=Stored(setup.source.seismic, with_data=True))
     with workers_at(scheduler, workers) as pool, working(path, work) as folder:
         job = Job(
             *(setup, folder, pool),
@@ -118,21 +150,100 @@ def reservoir_volumes(
             chunk=chunk,
         )
         bodies = _bodies(plan, job) if analysis.has_bodies else None
-        if request.reshape:
+        engine, extra = None, xr.Dataset()
+        if plan.joint:
+            engine, shares = joint_engine(
+                plan.joint, plan.wells, job, generator(seed, "proportions")
+            )
+            analysis = _honouring(
+                analysis, plan, job.sample(np.unique(plan.wells.traces), engine=engine), setup
+            )
+            extra = _proportions(plan.joint, shares)
+        elif request.reshape:
             analysis = replace(analysis, reshaping=_reshaping(plan.wells, job, count, seed))
 
         def finish(store: Path) -> xr.Dataset:
-            more, points = xr.Dataset(), positions(setup.source.seismic)
+            more, points = extra, positions(setup.source.seismic)
             if plan.blind.names:
-                solution = job.sample(np.unique(plan.blind.traces))
-                more = blind_scores(analysis, solution, plan, points)
+                solution = job.sample(np.unique(plan.blind.traces), engine=engine)
+                more = more.merge(blind_scores(analysis, solution, plan, points))
                 plan.warnings += blind_warnings(more)
             if bodies:
                 names = [*plan.wells.names, *plan.blind.names]
                 more = more.merge(_measure(bodies, job, store, names))
+            if analysis.volumes:
+                more = more.merge(analysis.volumes.summary(_summed(store, job)))
             return more.assign_attrs(_attributes(plan, count, points))
 
-        return job.run(analysis, path, finish)
+        return job.run(analysis, path, finish, engine)
+
+
+def _volumes(
+    plan: VolumesPlan, setup: Setup, ties: Sequence[xr.Dataset], analysis: Reservoir, seed: int
+) -> Volumes | None:
+    if not (plan.request.volumes and plan.geobodies):
+        return None
+    everywhere = plan.wells.velocity(plan.wells.drilled, plan.request.velocity)
+    count, random = analysis.realisations, generator(seed, "volumes")
+    # Evenly spread, so that few realisations give the stated errors.
+    deviates = np.array([ndtri((random.permutation(count) + 0.5) / count) for _ in range(2)])
+    return Volumes.of(
+        *(plan.request.volumes, setup.grid, setup.source.seismic, usable(ties)),
+        *(
+            [model.name for model in analysis.properties],
+            np.array([everywhere, plan.body_velocity()]),
+            deviates,
+        ),
+    )
+
+
+def _summed(store: Path, job: Job) -> np.ndarray:
+    import zarr
+
+    sums = zarr.open_array(store / SUMS, mode="r", zarr_format=2)
+    return np.sum(
+        [np.asarray(sums[tile]).sum(axis=(0, 1), dtype=float) for tile in job.tiles], axis=0
+    )
+
+
+def _honouring(analysis: Reservoir, plan: VolumesPlan, seen: Solution, setup: Setup) -> Reservoir:
+    """First the elastic values, and then the properties that rest on them. `seen` is at the wells."""
+    assert plan.joint is not None
+    assert isinstance(seen, JointSolution)
+    if not (own := plan.joint.honoured).any():
+        return analysis
+    wells, rows = plan.wells, np.searchsorted(seen.traces, plan.wells.traces[own])
+    path, variogram = (rows, np.arange(wells.interval.size)), setup.linear.priors[1].lateral
+
+    def through(log: np.ndarray, drawn: np.ndarray, spreads: np.ndarray) -> Honouring:
+        lacking = log[own][..., None] - drawn[path]
+        return Honouring.of(lacking, seen.facies[path], spreads, seen.places[rows], variogram)
+
+    drawn, spreads = np.log(analysis.rock(seen).elastic), plan.joint.prior.spreads
+    found = {
+        x: through(np.log(wells.elastic[..., k]), drawn[k], spreads[:, k])
+        for k, x in enumerate(analysis.elastic)
+    }
+    values = replace(analysis, honouring=found).rock(seen).values
+    more = {
+        x.name: through(wells.logs[x.name], values[x.name], x.spreads) for x in analysis.properties
+    }
+    return replace(analysis, honouring=found | more)
+
+
+def _proportions(joint: Joint, drawn: np.ndarray) -> xr.Dataset:
+    one = {"units": "1"}
+    return xr.Dataset(
+        {
+            "facies_proportion": (
+                ("percentile", "interval", "facies"),
+                percentiles(drawn, 0, "predictive"),
+                one,
+            ),
+            "facies_proportion_prior": (("interval", "facies"), joint.prior.shares, one),
+        },
+        {"percentile": list(PERCENTILE_NAMES)},
+    )
 
 
 def _reshaping(wells: Wells, job: Job, count: int, seed: int) -> Reshaping:
@@ -164,7 +275,8 @@ def _bodies(plan: VolumesPlan, job: Job) -> Bodies:
         "assume that the wells are typical of the survey, and on synthetic fields the true volume "
         "often lay above P90."
     )
-    plan.warnings.append(warning("geobodies", text))
+    if not plan.joint:
+        plan.warnings.append(warning("geobodies", text))
     if not survey.attrs.get("located", 1):
         text = "The seismic has no coordinates, so volumes assume bins of 25 m."
         plan.warnings.append(warning("geometry", text))
@@ -209,6 +321,7 @@ def _attributes(plan: VolumesPlan, realisations: int, points: np.ndarray) -> dic
     middle = points[plan.wells.traces[:, plan.wells.interval.size // 2]].tolist()
     return remark_attributes([*plan.warnings, *plan.reasons]) | {
         "realisations": realisations,
+        "method": "joint" if plan.joint else "two_step",
         "relations": json.dumps(relations),
         "cutoffs": json.dumps({k: x.rule(k) for k, x in plan.wanted.items() if x.passing}),
         "withheld": json.dumps(plan.withheld),

@@ -32,12 +32,14 @@ from ._prior import (
     along,
     background_warnings,
     band_facts,
+    cosines,
     estimate_priors,
     fit_lateral,
     places_of,
     residuals,
     square_root,
     stretched,
+    well_spacing,
 )
 from ._profiles import NOISE_SPREAD, SCALE_SPREAD, infer_impedance, profile_curves
 from ._sampled import sampled_column, samples_in, window_around

@@ -40,6 +40,7 @@ class Gains:
     variance: np.ndarray  # (trace, unknown)
     pulses: np.ndarray  # (trace, angle, sample, boundary)
     used: np.ndarray  # (trace, datum)
+    total: np.ndarray  # (trace, datum, datum): the covariance of the data
 
     def error(self, draws: np.ndarray) -> np.ndarray:
         """(trace, unknown, draw), from prior draws stacked on noise draws."""
@@ -212,7 +213,7 @@ class Linear:
         if self._excess.size:
             left = self._excess - gain.mT @ (operator @ self._excess)
             variance += np.vecdot(left, left)
-        return Gains(operator, gain.mT, np.maximum(variance, 1e-10), pulses[..., 1:-1], used)
+        return Gains(operator, gain.mT, np.maximum(variance, 1e-10), pulses[..., 1:-1], used, total)
 
     def synthetic(self, gains: Gains, background: np.ndarray) -> np.ndarray:
         """(trace, datum) for a smooth model, (trace, layer, parameter)."""

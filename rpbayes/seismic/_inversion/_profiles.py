@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -200,6 +200,10 @@ def infer_impedance(
         cause = f"`scale_spread` and `noise_spread` are {scale_spread:g} and {noise_spread:g}"
         raise InputError(cause, remedy="Give fractions above 0, such as 0.2")
     problem = sampled(seismic, ties, wavelet, background, window, prior)
+    at_own_well = isinstance(at, xr.Dataset) and at.attrs.get("name") in background.wells
+    if at_own_well and not (prior and prior.background_error):
+        # The background has no error where its own well is.
+        problem = replace(problem, prior=replace(problem.prior, slow=0.0))
     (paths, central), inside = _paths(problem, at, traces), problem.inside
     if (size := traces * problem.times.size) > MOST_UNKNOWNS:
         cause = f"There would be {size} unknowns, and MCMC is limited to {MOST_UNKNOWNS}"

@@ -41,6 +41,7 @@ class ElasticStatistics:
     intervals: tuple[tuple[str, int, int], ...]
     parameters: int
     angles: tuple[float, ...]
+    samples: int
     fields = 0
 
     @classmethod
@@ -50,7 +51,11 @@ class ElasticStatistics:
             (name, x.start, x.stop) for name, x in zip(grid.names, grid.spans, strict=True)
         ]
         return cls(
-            grid.layers, tuple(intervals[1:-1]), linear.parameters, tuple(linear.signal.angles)
+            grid.layers,
+            tuple(intervals[1:-1]),
+            linear.parameters,
+            tuple(linear.signal.angles),
+            linear.samples,
         )
 
     @property
@@ -81,7 +86,14 @@ class ElasticStatistics:
         residual = Output({"angle": len(self.angles)}, {"units": "1", "long_name": text})
         text = "Usual variance of the noise over that at this trace, with its neighbours' help"
         weight = Output({"angle": len(self.angles)}, {"units": "1", "long_name": text})
-        return volumes | {"seismic_residual": residual, "seismic_weight": weight}
+        text = "The samples that were inverted, times the square root of their weight"
+        shape = {"angle": len(self.angles), "sample": self.samples}
+        data = Output(shape, {"units": "amplitude", "long_name": text})
+        return volumes | {
+            "seismic_residual": residual,
+            "seismic_weight": weight,
+            "seismic_used": data,
+        }
 
     def __call__(self, solution: Solution) -> dict[str, np.ndarray]:
         variance = solution.sd**2
@@ -106,4 +118,5 @@ class ElasticStatistics:
         } | {
             "seismic_residual": left / np.where(solution.own & (energy > 0), energy, np.nan),
             "seismic_weight": solution.weight,
+            "seismic_used": solution.data,
         }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -147,7 +148,10 @@ def of_stochastic(
             for x in problem.columns
             if x.name in stored["left_out_well"]
         }
-    cases[NOT_HONOURED] = {x.name: sampled(x, job.honouring(None)) for x in problem.columns}
+    # The error that is assumed for the background of one or two wells is not there at those wells.
+    own = replace(problem.linear, priors=[replace(x, slow=0.0) for x in problem.linear.priors])
+    engine = replace(job.honouring(None), linear=own)
+    cases[NOT_HONOURED] = {x.name: sampled(x, engine) for x in problem.columns}
     return cases, [
         x for well in unseen for x in problem.hardly_blind(well.name, well.traces[target])
     ]

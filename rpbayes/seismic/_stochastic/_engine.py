@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import NormalDist
+from typing import Protocol, Self
 
 import numpy as np
 
@@ -51,9 +52,18 @@ class Solution:
         return np.exp(self.mean + SINGLE(Z_SCORES[name]) * self.sd)
 
     @classmethod
-    def joined(cls, parts: Sequence[Solution]) -> Solution:
+    def joined(cls, parts: Sequence[Self]) -> Self:
         names = cls.__dataclass_fields__
         return cls(**{x: np.concatenate([getattr(part, x) for part in parts]) for x in names})
+
+
+class Solver(Protocol):
+    """What a job needs of an engine."""
+
+    @property
+    def linear(self) -> Linear: ...
+
+    def solve(self, seen: Observed, deviates: np.ndarray) -> Iterator[Solution]: ...
 
 
 def planes_of(linear: Linear, fields: Fields, spare: int = 0) -> list[Maps]:

@@ -66,7 +66,7 @@ class Fields:
         return parts, table, np.array([lateral.shares[0] for lateral in self.laterals])
 
     def places(self, traces: np.ndarray) -> np.ndarray:
-        """(trace, 2) in m, from the first trace."""
+        """(..., 2) in m, from the first trace."""
         return np.stack(np.divmod(traces, self.shape[1]), axis=-1) @ self._steps
 
     def _offsets(self, traces: np.ndarray, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

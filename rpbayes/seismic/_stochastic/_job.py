@@ -36,7 +36,7 @@ from .._survey import steps, tiles, traces_of
 from ._analysis import Analysis
 from ._conditioning import WellData
 from ._deviates import Deviates, Planes
-from ._engine import Engine, Solution, planes_of
+from ._engine import Engine, Solution, Solver, planes_of
 from ._fields import Fields
 from ._problem import Setup
 from ._replay import recipe_of
@@ -51,7 +51,7 @@ _CHUNK_BYTES, _MOST_CHUNK = 32 * 2**20, 4096
 class Tiles:
     """The work on each tile, in a form that can be sent to a worker."""
 
-    engine: Engine
+    engine: Solver
     source: TraceSource
     planes: Planes
     analysis: Analysis
@@ -196,7 +196,7 @@ class Job:
         return engine.honouring(wells, seen, self.planes.read(wells.sites), self.deviates)
 
     def sample(
-        self, traces: np.ndarray, most: int | None = None, engine: Engine | None = None
+        self, traces: np.ndarray, most: int | None = None, engine: Solver | None = None
     ) -> Solution:
         """Any few traces, with at most this many of their realisations."""
         engine, parts = engine or self.engine, []
@@ -205,14 +205,19 @@ class Job:
             for part in engine.solve(seen, self.planes.read(some)):
                 cut = {x: getattr(part, x)[..., :most].copy() for x in ("draws", "deviates")}
                 parts.append(replace(part, **cut))
-        return Solution.joined(parts)
+        return parts[0].joined(parts)
 
     def run(
-        self, analysis: Analysis, path: Path, finish: Callable[[Path], xr.Dataset]
+        self,
+        analysis: Analysis,
+        path: Path,
+        finish: Callable[[Path], xr.Dataset],
+        engine: Solver | None = None,
     ) -> xr.Dataset:
         """Fills a store with the analysis of every trace, moves it to `path` and opens it.
 
         `finish` is given the filled store, and gives the variables and attributes to add to it.
+        Another `engine` than the job's own must follow from the setup and the analysis.
         """
         source, grid, wells = self.setup.source, self.setup.grid, self.setup.wells
         at_wells = wells and [wells.values, _digest(source.read(self.setup.linear, wells.sites))]
@@ -220,7 +225,7 @@ class Job:
             self.recipe, grid.surfaces, source.fingerprint, at_wells, analysis, self.tiles[0]
         )
         folder = self.work / f"volumes-{key}"
-        work = Tiles(self.engine, source, self.planes, analysis, self.tiles, folder)
+        work = Tiles(engine or self.engine, source, self.planes, analysis, self.tiles, folder)
         empty = frame(source.seismic, grid.coords() | dict(analysis.coords))
         with writing(self.work):
             if not ((folder / "made").exists() and work.store.exists()):

@@ -50,16 +50,21 @@ def recipe_of(setup: Setup, seed: int, count: int) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Stored:
-    """A finished inversion as the source of its own realisations."""
+    """A finished inversion as the source of its own realisations.
+
+    `with_data`, it also gives the samples that it inverted, for another method to invert again.
+    """
 
     seismic: xr.Dataset
+    with_data: bool = False
     fingerprint = None
 
     def read(self, linear: Linear, traces: np.ndarray) -> Observed:
         medians = [self.seismic[f"{name}_p50"] for name in PARAMETERS[: linear.parameters]]
         mean = np.log(np.stack([read_traces(each, traces) for each in medians], axis=-1))
         live = np.isfinite(read_traces(self.seismic["seismic_residual"], traces))
-        return Observed(traces, None, live, read_traces(_weights(self.seismic), traces), mean)
+        data = read_traces(self.seismic["seismic_used"], traces) if self.with_data else None
+        return Observed(traces, data, live, read_traces(_weights(self.seismic), traces), mean)
 
 
 def _weights(result: xr.Dataset) -> xr.DataArray:

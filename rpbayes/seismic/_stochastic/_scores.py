@@ -11,7 +11,6 @@ import numpy as np
 import xarray as xr
 
 from rpbayes._core import (
-    NOMINAL_COVERAGE,
     Remark,
     bias,
     correlation,
@@ -25,7 +24,6 @@ from rpbayes._core import (
 from rpbayes.errors import InputError
 
 from .._inversion import (
-    FEWEST_TO_LEAVE_OUT,
     PARAMETERS,
     SYMBOLS,
     Background,
@@ -38,7 +36,6 @@ from .._survey import checked
 from ._cases import (
     BLIND,
     CURVES,
-    LEFT_OUT,
     Cases,
     of_background,
     of_best_fit,
@@ -137,7 +134,7 @@ def score_inversion(
     scores = _scored(cases, [tie.attrs["name"] for tie in blind], headline)
     good = [tie.attrs["name"] for tie in (*ties, *blind) if ties_well(tie)]
     scores = scores.assign_coords(ties_well=scores["well"].isin(good))
-    return with_remarks(scores, doubts + (_warnings(scores, method, len(ties)) if method else []))
+    return with_remarks(scores, doubts + (_warnings(scores, method) if method else []))
 
 
 def _score(curves: np.ndarray) -> dict[str, float]:
@@ -212,21 +209,18 @@ def impedance_scores(scores: xr.Dataset) -> dict[str, dict[str, Any]]:
     }
 
 
-def _warnings(scores: xr.Dataset, method: str, tied: int) -> list[Remark]:
+def _warnings(scores: xr.Dataset, method: str) -> list[Remark]:
     if not scores.attrs["headline"]:
         return [warning("unscored", f"No well has logs within the {method}, so it is not scored.")]
     found, case = [], scores.attrs["headline"]
-    unseen = bool(scores["blind"].any()) or case == LEFT_OUT
     for name, each in scores_of(scores, case).items():
-        # At its own wells the background has no error, though the intervals allow for one.
-        if unseen or tied >= FEWEST_TO_LEAVE_OUT or not each.get("coverage", 0) > NOMINAL_COVERAGE:
-            found += coverage_warnings(
-                each.get("coverage", np.nan),
-                f"the logs of {SYMBOLS[name]} in the {method}",
-                subject=name,
-                if_narrow="Raise the prior's `sd` or `background_error`, or `noise_share`.",
-                if_wide="Lower the prior's `sd` or `background_error`, or `noise_share`.",
-            )
+        found += coverage_warnings(
+            each.get("coverage", np.nan),
+            f"the logs of {SYMBOLS[name]} in the {method}",
+            subject=name,
+            if_narrow="Raise the prior's `sd` or `background_error`, or `noise_share`.",
+            if_wide="Lower the prior's `sd` or `background_error`, or `noise_share`.",
+        )
         rivals = {"the background is": "background", "the wells alone are": "wells_alone"}
         rival, error = min(
             ((x, each[f"{y}_rms_percent"]) for x, y in rivals.items()), key=lambda x: x[1]

@@ -311,7 +311,11 @@ def _tie(
         )
         .assign_coords(wrong_kind=("wrong", kinds))
         .assign_attrs(
-            {key: well.attrs[key] for key in ("name", "file") if key in well.attrs}
+            {
+                key: well.attrs[key]
+                for key in ("name", "file", "header_elevation")
+                if key in well.attrs
+            }
             | remark_attributes([*remarks(well), *remarks(tie)])
             | {key: float(seismic[key].values[row, column]) for key in "xy"},
             method=options.method if given is None else "given",

@@ -24,6 +24,7 @@ from ._calibrate import Calibrate
 from ._stochastic_inversion import StochasticInversion
 
 STORE = "reservoir.zarr"
+_TABLES = ("body_volume", "well_volume", "volume", "volume_uncertainty", "facies_proportion")
 _SCORES = (
     *("rms", "correlation", "coverage", "coverage_percent"),
     *("accuracy", "confidence", "log_loss", "recall", "body_share"),
@@ -31,15 +32,18 @@ _SCORES = (
 
 
 def _calibrated(settings: Request) -> bool:
-    return any(each.relation == "calibration" for each in (settings.properties or {}).values())
+    added = settings.facies.added.values() if settings.facies else ()
+    relations = [each.relation for each in (settings.properties or {}).values()]
+    return "calibration" in relations or any(each.fluid for each in added)
 
 
 def check(settings: Request, calibrate_table: Calibrate | None, survey: Survey, tied: Ties) -> None:
     if _calibrated(settings) and calibrate_table is None:
-        cause = 'relation = "calibration" builds on [calibrate]'
+        cause = (
+            'relation = "calibration" builds on [calibrate], as does the fluid of an added facies'
+        )
         raise InputError(cause, remedy="Add a [calibrate] table")
-    blind = [tie for tie in tied.blind if tie.attrs["usable"]]
-    check_request(settings, usable(tied.ties), blind, survey.seismic)
+    check_request(settings, usable(tied.ties), tied.blind, survey.seismic)
 
 
 def run(
@@ -87,9 +91,9 @@ def _summary(volumes: xr.Dataset) -> dict[str, Any]:
 
     blind = {x: nested(volumes[key].load()) for x in _SCORES if (key := f"blind_{x}") in volumes}
     return (
-        {"file": STORE, "blind": blind}
+        {"file": STORE, "blind": blind, "method": volumes.attrs["method"]}
         | {key: json.loads(volumes.attrs[key]) for key in ("relations", "cutoffs")}
-        | {x: nested(volumes[x].load()) for x in ("body_volume", "well_volume") if x in volumes}
+        | {x: nested(volumes[x].load()) for x in _TABLES if x in volumes}
     )
 
 

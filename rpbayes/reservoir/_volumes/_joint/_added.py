@@ -1,0 +1,90 @@
+"""Facies that no well met, from the rock of one that they did."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from rpbayes.calibration import Calibration
+from rpbayes.errors import InputError, suggest
+
+from ..._facies import labels_of
+from ..._fluids import substitution_draws
+from .._options import AddedFacies, FaciesOptions
+from ._prior import Added
+
+_DRAWS, _FEWEST_SAMPLES = 40, 10
+
+
+def added_facies(
+    options: FaciesOptions,
+    names: Sequence[str],
+    ties: Sequence[xr.Dataset],
+    calibration: Calibration | None,
+    parameters: int,
+    seed: int,
+) -> list[Added]:
+    """`names` are those of the facies in the wells."""
+    found = []
+    for name, wanted in options.added.items():
+        if name in names:
+            raise InputError(
+                f"The added facies '{name}' is in the wells", remedy="Give it another name"
+            )
+        if wanted.like not in names:
+            cause = f"'{name}' is like '{wanted.like}', which is no facies between the margins"
+            raise InputError(cause, remedy=suggest(wanted.like, names))
+        if wanted.change is None:
+            changes = _substituted(name, wanted, options, ties, calibration, seed)[:, :parameters]
+            change, covariance = changes.mean(axis=0), np.atleast_2d(np.cov(changes.T))
+        else:
+            change = np.log1p(np.atleast_1d(wanted.change))[:parameters]
+            if change.size < parameters:
+                cause = f"The `change` of '{name}' has one value, and angle stacks need three"
+                raise InputError(cause, remedy="Give those of Ip, Is and density")
+            covariance = np.zeros((parameters, parameters))
+        like = names.index(wanted.like)
+        found.append(Added(name, like, wanted.share, change, covariance, wanted.water_saturation))
+    return found
+
+
+def _substituted(
+    name: str,
+    wanted: AddedFacies,
+    options: FaciesOptions,
+    ties: Sequence[xr.Dataset],
+    calibration: Calibration | None,
+    seed: int,
+) -> np.ndarray:
+    """(sample of every posterior draw, parameter): what the fluid does to the logarithms."""
+    if not isinstance(calibration, Calibration):
+        cause = f"The fluid of the added facies '{name}' needs a calibrated model"
+        raise InputError(
+            cause, remedy="Give `calibration`, add a [calibrate] table, or give `change`"
+        )
+    assert wanted.fluid is not None
+    parts = [np.zeros((0, 3))]
+    for tie in ties:
+        logs = tie.drop_dims([dim for dim in tie.dims if dim != "depth"])
+        where = np.array(
+            [options.names.get(x.lower(), x) == wanted.like for x in labels_of(logs, "facies")]
+        )
+        if where.any():
+            case = (wanted.fluid, wanted.water_saturation)
+            (found,) = substitution_draws(
+                calibration, logs, [case], where=where, draws=_DRAWS, seed=seed
+            )
+            vp, vs, mass = (
+                np.log(found.after[x] / found.before[x])[:, where].ravel()
+                for x in ("vp", "vs", "density")
+            )
+            parts.append(np.column_stack([vp + mass, vs + mass, mass]))
+    changes = np.concatenate(parts)
+    if len(changes := changes[np.isfinite(changes).all(axis=1)]) < _DRAWS * _FEWEST_SAMPLES:
+        cause = (
+            f"The fluid of '{wanted.like}' cannot be substituted in enough samples to make '{name}'"
+        )
+        raise InputError(cause, remedy="Check its porosity and clay logs, or give `change`")
+    return changes
