@@ -174,7 +174,7 @@ def f3(folder: Path) -> Survey:
 
 
 def one_well(folder: Path, study: str, data: str) -> Survey:
-    """A worked study's tie. Its only well also gives the wavelet and background, so is not blind."""
+    """A worked study's tie. Its only well gives the wavelet and background, so is not blind."""
     tables = tomllib.loads((STUDIES / study / "study.toml").read_text())
     data_folder = folder.parent / "data" / data
     with tempfile.TemporaryDirectory() as work:

@@ -3,8 +3,8 @@
 python benchmarks/facies_fields.py FIRST LAST      About half a minute for each seed, on one core.
 
 Even seeds are clinoforms (every other trace of the study `seismic_field`) and odd ones channels
-(`channel_field`). Every other pair has biased wells, which keep out of the half of the field that is
-richest in the rock sought. Seeds below 100 were used in development, on clinoforms alone.
+(`channel_field`). Every other pair has biased wells, which keep out of the half of the field that
+is richest in the rock sought. Seeds below 100 were used in development, on clinoforms alone.
 This is not part of `make bench`.
 """
 

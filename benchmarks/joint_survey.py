@@ -42,7 +42,7 @@ def invert(folder: Path) -> Timing:
     assert abs(np.isin(inversion["layer_interval"], [1, 2, 3]).sum() - LAYERS) <= 1
     options = {
         "properties": ["porosity"],
-        "facies": True,
+        "facies": {"method": "joint"},
         "geobodies": {"facies": [1]},
         "volumes": True,
     }

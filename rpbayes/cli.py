@@ -10,7 +10,7 @@ import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from cyclopts import App, CycloptsError, Parameter
 
@@ -165,6 +165,7 @@ def predict(
     units: Units = (),
     survey: Path | None = None,
     datum_elevation: float | None = None,
+    depth_unit: Literal["m", "ft", "source"] = "m",
     seed: int = 0,
 ) -> None:
     """Write P10, P50 and P90 logs of Vp, Vs and density for a well. P10 is the low value.
@@ -185,6 +186,8 @@ def predict(
         A deviation survey, for a well with no vertical depth curve.
     datum_elevation
         The height of the depth datum above sea level, in m.
+    depth_unit
+        Of a LAS file; "source" keeps that of the well.
     seed
         The same seed gives the same result.
     """
@@ -193,7 +196,7 @@ def predict(
 
     placing = {"survey": survey and str(survey), "datum_elevation": datum_elevation}
     reading = _reading(curves, units) | placing
-    prediction = predict_file(result, well, out, reading, ",".join(ignore), model, seed)
+    prediction = predict_file(result, well, out, reading, ",".join(ignore), model, seed, depth_unit)
     print(prediction.attrs["notes"])
     _warn(remarks(prediction, "warning"))
     print(f"Wrote {out}")

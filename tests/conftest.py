@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -33,3 +34,16 @@ def shared_data():
 @pytest.fixture(scope="session")
 def shared_fields():
     return _shared("fields")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    """In CI, where the shared data is present, a test of real data may not skip."""
+    report = yield
+    real = {"shared_data", "shared_fields"} & set(getattr(item, "fixturenames", ()))
+    if report.skipped and real and os.environ.get("CI") and (ROOT.parent / "shared").is_dir():
+        report.outcome, report.longrepr = (
+            "failed",
+            f"A test of real data skipped: {report.longrepr}",
+        )
+    return report

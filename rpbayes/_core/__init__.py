@@ -40,6 +40,7 @@ from ._roles import (
     Role,
     name_key,
     sample_dimension,
+    with_candidates,
 )
 from ._scores import (
     NOMINAL_COVERAGE,

@@ -42,25 +42,36 @@ _EFFECTIVE = "PHIE PHI_EFF EFFECTIVE_POROSITY POROSITY_EFFECTIVE EPOR PIGE"
 _UNSPECIFIED = "POROSITY PHIF PHI POR PORO CPOR CORE_POROSITY HELIUM_POROSITY HE_POR"
 
 _MINERALS = {
-    "quartz": _mineral("QUARTZ QTZ", "QUA QRTZ"),
+    "quartz": _mineral("QUARTZ QTZ QZ", "QUA QRTZ"),
     "feldspar": _mineral("FELDSPAR FELDSPARS", "FELD FSP"),
-    "k_feldspar": _mineral("K_FELDSPAR KSPAR KFS ORTHOCLASE", "KFELD ORT"),
-    "plagioclase": _mineral("PLAGIOCLASE P_FELDSPAR PLAG ALBITE", "PLA"),
+    "k_feldspar": _mineral(
+        "K_FELDSPAR KSPAR KFS ORTHOCLASE POTASSIUM_FELDSPAR ALKALI_FELDSPAR K_FELD MICROCLINE",
+        "KFELD ORT",
+    ),
+    "plagioclase": _mineral(
+        "PLAGIOCLASE P_FELDSPAR PLAG ALBITE PLAGIOCLASE_FELDSPAR NA_FELDSPAR", "PLA"
+    ),
     "calcite": _mineral("CALCITE", "CAL CALC CLC LIME"),
-    "dolomite": _mineral("DOLOMITE", "DOL DOLO"),
+    "dolomite": _mineral(
+        "DOLOMITE DOLOMITE_FE_DOLOMITE DOLOMITE_ANKERITE FE_DOLOMITE ANKERITE", "DOL DOLO"
+    ),
     "siderite": _mineral("SIDERITE", "SID"),
     "anhydrite": _mineral("ANHYDRITE", "ANH ANHY"),
     "halite": _mineral("HALITE", "HAL SALT"),
     "pyrite": _mineral("PYRITE", "PYR"),
     "marcasite": _mineral("MARCASITE", "MARC"),
-    "apatite": _mineral("APATITE", "APA"),
+    "apatite": _mineral("APATITE FLUORAPATITE", "APA"),
     "muscovite": _mineral("MUSCOVITE MICA", "MUS MUSC"),
     # A curve called just COAL is a flag in many files.
     "coal": Role("fraction", 0, 1, ("VCOAL", "WCOAL")),
-    "illite": _mineral("ILLITE", "ILL"),
+    "illite": _mineral("ILLITE ILLITE_MICA ILLITE_AND_MICA ILLITE_MUSCOVITE MICA_ILLITE", "ILL"),
     "smectite": _mineral("SMECTITE MONTMORILLONITE", "SME SMEC MON"),
-    "illite_smectite": _mineral("ILLITE_SMECTITE MIXED_LAYER", ""),
-    "kaolinite": _mineral("KAOLINITE", "KAO KAOL"),
+    "illite_smectite": _mineral(
+        "ILLITE_SMECTITE MIXED_LAYER MIXED_LAYER_ILLITE_SMECTITE "
+        "MIXED_LAYER_I_S MIXED_LAYER_CLAY MX_I_S SMECTITE_ILLITE",
+        "",
+    ),
+    "kaolinite": _mineral("KAOLINITE KAOLIN", "KAO KAOL"),
     "chlorite": _mineral("CHLORITE", "CHL CHLO"),
 }
 
@@ -88,7 +99,8 @@ ROLES: Mapping[str, Role] = {
     "total_porosity": _role("fraction", 0, 1, _TOTAL),
     "effective_porosity": _role("fraction", 0, 1, _EFFECTIVE),
     "clay": _role(
-        "fraction", 0, 1, "VCL VCLAY CLAY CLAYS TOTAL_CLAY CLAY_CONTENT VCLA VSH VSHALE VSH_GR "
+        "fraction", 0, 1, "VCL VCLAY CLAY CLAYS TOTAL_CLAY TOTAL_CLAYS CLAY_TOTAL "
+ "CLAY_MINERALS CLAY_CONTENT VCLA VSH VSHALE VSH_GR "
         "SHALE WCLAY WCLA WCL",
     ),
     "water_saturation": _role("fraction", 0, 1, "SW WATER_SATURATION SWT SWE SW_DEEP SUWI"),
@@ -99,7 +111,7 @@ ROLES: Mapping[str, Role] = {
     ),
     "resistivity": _role(
         "resistivity", 0.001, 1e6, "RT RESISTIVITY DEEP_RESISTIVITY RDEP RD RESD RDEEP ILD LLD "
-        "RILD RLLD AT90 AF90 AHT90 ATRT RLA5 HDRS P40H P34H RES",
+        "RILD RLLD AT90 AF90 AHT90 ATRT RLA5 HDRS P40H P34H RES HRD",
     ),
     "neutron": _role(
         "fraction", -0.15, 1, "NPHI NEUTRON NEUTRON_POROSITY TNPH NPOR NEU PHIN CNC CNL NPHI_LS "
@@ -125,7 +137,9 @@ ROLES: Mapping[str, Role] = {
         "PDIFF CONFINING_PRESSURE PCONF",
     ),
     "temperature": _role("temperature", -20, 400, "TEMPERATURE TEMP FTEMP FTEM"),
-    "grain_density": _role("density", 1, 6, "GRAIN_DENSITY CGD RHOG GDEN MATRIX_DENSITY RHOMA"),
+    "grain_density": _role(
+"density", 1, 6, "GRAIN_DENSITY CGD RHOG RHO_GRAIN GDEN MATRIX_DENSITY RHOMA"
+),
     **_MINERALS,
 }  # fmt: skip
 
@@ -161,6 +175,20 @@ FORCE_LITHOLOGY = {
     99000: "tuff",
     93000: "basement",
 }
+
+
+def with_candidates(well: xr.Dataset, cause: str, remedy: str) -> str:
+    """The remedy, and the curves that might fill any missing role that it or the cause names."""
+    said = f"{cause} {remedy}".lower().replace("sonic", "vp").replace("gamma ray", "gamma_ray")
+    found = re.findall(
+        r"(\w+) is left unfilled; (.+) might fill it", str(well.attrs.get("notes", ""))
+    )
+    hints = [
+        f". {curves} might fill {role}"
+        for role, curves in found
+        if role not in well and re.search(rf"\b{role}\b", said)
+    ]
+    return remedy.rstrip(".") + "".join(hints) if hints else remedy
 
 
 def sample_dimension(well: xr.Dataset) -> str:

@@ -1,7 +1,7 @@
 """Read logs, core tables, tops and surveys into the units of rpbayes; join and write logs."""
 
 from ._inspect import in_words, inspect_file
-from ._logs import join_wells, read_well, sample_identifiers
+from ._logs import join_wells, read_well, sample_identifiers, splice_runs
 from ._points import (
     longest_rise,
     read_checkshots,
@@ -23,6 +23,7 @@ __all__ = [
     "read_survey",
     "read_tops",
     "read_well",
+    "splice_runs",
     "write_logs",
     "write_seismic",
 ]

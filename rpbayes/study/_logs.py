@@ -24,12 +24,16 @@ def save_logs(result: Path, logs: xr.Dataset, folder: str, index: int) -> str:
     return file
 
 
-def write_remarked(logs: xr.Dataset, path: Path, *opening: str) -> None:
+def write_remarked(logs: xr.Dataset, path: Path, *opening: str, depth_unit: str = "m") -> None:
     """The file's header gets the `opening` lines, the notes and the warnings."""
-    write_logs(logs.assign_attrs(notes="\n".join([*opening, *map(str, remarks(logs))])), path)
+    write_logs(
+        logs.assign_attrs(notes="\n".join([*opening, *map(str, remarks(logs))])),
+        path,
+        depth_unit=depth_unit,
+    )
 
 
-def write_prediction(prediction: xr.Dataset, path: Path) -> None:
+def write_prediction(prediction: xr.Dataset, path: Path, depth_unit: str = "m") -> None:
     """A CSV file holds just the percentiles. A LAS file also has the flag, notes and warnings."""
     if path.suffix.lower() == ".csv":
         blank = prediction["extrapolated"] * float("nan")
@@ -37,4 +41,4 @@ def write_prediction(prediction: xr.Dataset, path: Path) -> None:
         prediction = xr.Dataset(
             {name: prediction.get(name, blank) for name in names}, attrs=prediction.attrs
         )
-    write_remarked(prediction, path)
+    write_remarked(prediction, path, depth_unit=depth_unit)

@@ -101,6 +101,7 @@ def predict_file(
     ignore: str,
     model: str | None,
     seed: int,
+    depth_unit: str = "m",
 ) -> xr.Dataset:
     if out.suffix.lower() not in (".las", ".csv"):
         raise InputError(
@@ -113,5 +114,5 @@ def predict_file(
     calibration = load_result(result, model=model)
     entry = Well.parse({"path": str(well), **reading}, context={"data": Path.cwd()})
     prediction = predict(calibration, entry.load(), ignore=ignore, seed=seed)
-    write_prediction(prediction, out)
+    write_prediction(prediction, out, depth_unit)
     return prediction

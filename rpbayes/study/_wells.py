@@ -12,7 +12,7 @@ from pydantic import Field, field_validator, model_validator
 from rpbayes._core import ROLE_UNITS, Settings, remarks
 from rpbayes.calibration import well_name
 from rpbayes.errors import InputError, suggest
-from rpbayes.io import join_wells, read_checkshots, read_survey, read_tops, read_well
+from rpbayes.io import join_wells, read_checkshots, read_survey, read_tops, read_well, splice_runs
 from rpbayes.seismic import Placement, Window
 from rpbayes.wells import add_vertical_depth, add_zones, noted, select_zones
 
@@ -39,41 +39,40 @@ class Join(WellFile):
 
 
 class Stations(Settings):
-    """A file of tops or a survey. A bare path will do."""
+    """A file of tops or a survey, with the options of its reader. A bare path will do."""
 
     path: DataPath
     depth_unit: str | None = None
-
-
-class Tops(Stations):
     well: str | None = None
+    columns: tuple[str, ...] | None = None
+    sheet: str | None = None
+
+    def options(self, name: str) -> dict[str, Any]:
+        return self.model_dump(exclude={"path"}) | {"well": self.well or name}
 
 
 class Checkshots(Stations):
     """With the options of `read_checkshots`."""
 
-    well: str | None = None
-    columns: tuple[str, ...] | None = None
     curve: str | None = None
     two_way: bool | None = None
     time_unit: str | None = None
-    sheet: str | None = None
     nulls: tuple[float, ...] = ()
 
     def read(self, name: str) -> xr.Dataset:
-        options = self.model_dump(exclude={"path", "well"})
-        return read_checkshots(self.path, well=self.well or name, **options)
+        return read_checkshots(self.path, **self.options(name))
 
 
 class Well(Placement, WellFile):
     name: str | None = None
+    runs: tuple[WellFile, ...] = ()
     join: tuple[Join, ...] = ()
     top: float | None = None
     base: float | None = None
     values: dict[str, float] = Field(default_factory=dict)
     calibrate: bool = True
     condition: bool = True
-    tops: Tops | None = None
+    tops: Stations | None = None
     zones: tuple[str, ...] | None = Field(None, min_length=1)
     survey: Stations | None = None
     datum_elevation: float | None = Field(None, ge=-500, le=6000)
@@ -85,6 +84,11 @@ class Well(Placement, WellFile):
     @classmethod
     def _bare_path(cls, entry: Any) -> Any:
         return {"path": entry} if isinstance(entry, str) else entry
+
+    @field_validator("runs", mode="before")
+    @classmethod
+    def _bare_paths(cls, runs: Any) -> Any:
+        return [cls._bare_path(run) for run in runs] if isinstance(runs, list) else runs
 
     @field_validator("values")
     @classmethod
@@ -106,12 +110,14 @@ class Well(Placement, WellFile):
 
     def load(self) -> xr.Dataset:
         well = self.read(self.name)
+        if self.runs:
+            well = splice_runs([well, *(run.read() for run in self.runs)])
         for other in self.join:
             well = join_wells(well, other.read(), tolerance=other.tolerance)
         if self.tops is not None:
-            name = self.tops.well or well.attrs["name"]
-            tops = read_tops(self.tops.path, well=name, depth_unit=self.tops.depth_unit)
-            well = add_zones(well, tops)
+            well = add_zones(
+                well, read_tops(self.tops.path, **self.tops.options(well.attrs["name"]))
+            )
         for role, value in self.values.items():
             ((dimension, size),) = well.sizes.items()
             attributes = {"units": ROLE_UNITS[role], "source": "study file"}
@@ -141,7 +147,7 @@ class Well(Placement, WellFile):
         if self.zones:
             well = select_zones(well, self.zones)
         if self.survey is not None:
-            survey = read_survey(self.survey.path, depth_unit=self.survey.depth_unit)
+            survey = read_survey(self.survey.path, **self.survey.options(well.attrs["name"]))
             well = add_vertical_depth(well, survey, datum_elevation=self.datum_elevation)
         elif self.datum_elevation is not None:
             well = add_vertical_depth(well, datum_elevation=self.datum_elevation)

@@ -9,7 +9,7 @@ from numbers import Real
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import ROLES, Remark, warning, with_remarks
+from rpbayes._core import ROLES, Remark, warning, with_candidates, with_remarks
 from rpbayes.errors import InputError, suggest
 
 FLAG = "flag_"
@@ -26,7 +26,11 @@ def has(well: xr.Dataset, role: str) -> bool:
 
 def fault(well: xr.Dataset, cause: str, remedy: str) -> InputError:
     files = str(well.attrs.get("file", "")).splitlines()
-    return InputError(cause, file=next(iter(files), well.attrs.get("name")), remedy=remedy)
+    return InputError(
+        cause,
+        file=next(iter(files), well.attrs.get("name")),
+        remedy=with_candidates(well, cause, remedy),
+    )
 
 
 def depths(well: xr.Dataset) -> np.ndarray:

@@ -111,6 +111,10 @@ def _surveyed(well: xr.Dataset, depth: np.ndarray, survey: xr.Dataset) -> xr.Dat
     above = reach * np.clip(depth / max(stations[0], 1e-9), 0, 1) ** 2
     for name, axis in (("east", 1), ("north", 0)):
         offset = above * heading[0, axis] + _travel(stations, heading, depth, axis)
+        if name in survey:
+            # The file's own positions hold at the stations, and the arcs shape the path between.
+            arcs = _travel(stations, heading, stations, axis)
+            offset += np.interp(depth, stations, survey[name].values[rows] - arcs)
         attrs = {"units": "m", "long_name": f"Distance {name} of the wellhead", "source": "survey"}
         well = well.assign({name: ("depth", offset, attrs)})
     return noted(_with(well, "tvd", tvd, "survey"), "TVD is from the survey, by minimum curvature.")

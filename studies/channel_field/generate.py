@@ -1,7 +1,8 @@
 """A synthetic field of sand channels in shale, with thin coals and cemented beds.
 
-The channels are objects that wind across the map and cut down into what is there, and the rock comes
-from rock physics. Neither is what the inversions assume: no Markov chain, and no Gaussian field.
+The channels are objects that wind across the map and cut down into what is there, and the rock
+comes from rock physics. Neither is what the inversions assume: no Markov chain, and no Gaussian
+field.
 """
 
 from pathlib import Path

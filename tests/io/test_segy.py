@@ -3,6 +3,7 @@
 import errno
 import json
 import pickle
+import shutil
 import struct
 import tracemalloc
 import zipfile
@@ -476,3 +477,20 @@ def test_a_failed_write_leaves_the_old_file(path, monkeypatch):
     with pytest.raises(InputError, match=r"test\.sgy.*No space left"):
         write_seismic(volume, path)
     assert [file.read_bytes() for file in path.parent.iterdir()] == [b"old"]
+
+
+def test_the_survey_type_of_revision_2_1_is_no_count_of_headers(path):
+    raw(path, binary={3501: 0x201, 3509: 2})
+    is_the_cube(read_seismic(path))
+
+
+def test_a_zipped_survey_is_unpacked_again_where_its_copy_is_missing(path, tmp_path, monkeypatch):
+    """As on a worker of a cluster, which sees the zip but not the client's cache."""
+    raw(path)
+    with zipfile.ZipFile(packed := tmp_path / "survey.zip", "w") as archive:
+        archive.write(path, "survey.sgy")
+    sent = pickle.dumps(read_seismic(packed))
+    shutil.rmtree(tmp_path / "cache")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "elsewhere"))
+    np.testing.assert_array_equal(pickle.loads(sent)["amplitude"], CUBE)
+    assert any((tmp_path / "elsewhere").rglob("*.sgy"))

@@ -125,7 +125,8 @@ def test_a_saved_wavelet_is_tried_with_both_polarities(tmp_path):
 def test_logs_in_time_are_tied_already(layout):
     well, time = earth(4), np.arange(800.0, 2200, 0.5)
     vp, density = (np.interp(time, well.true_time, well[key]) for key in ("vp", "density"))
-    las = "~V\nVERS. 2.0 :\nWRAP. NO :\n~W\nNULL. -999.25 :\n~C\nTIME.MS :\nDT.US/M :\nRHOB.G/CC :\n~A"
+    las = "~V\nVERS. 2.0 :\nWRAP. NO :\n~W\nNULL. -999.25 :\n"
+    las += "~C\nTIME.MS :\nDT.US/M :\nRHOB.G/CC :\n~A"
     header, columns = {
         "las": (las, [time, 1000 / vp, density]),
         "seconds": ("OWT (s)\tVp (km/s)\tRHOB (g/cc)", [time / 2000, vp, density]),

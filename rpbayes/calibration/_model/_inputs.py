@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import CLAY_MINERALS, MINERAL_ROLES, sample_dimension
+from rpbayes._core import CLAY_MINERALS, MINERAL_ROLES, sample_dimension, with_candidates
 from rpbayes.errors import InputError
 from rpbayes.wells import zone_names
 
@@ -69,7 +69,7 @@ def well_name(well: xr.Dataset) -> str:
 
 def refuse(well: xr.Dataset, cause: str, remedy: str) -> InputError:
     file = str(well.attrs.get("file", well_name(well))).replace("\n", " and ")
-    return InputError(cause, file=file, remedy=remedy)
+    return InputError(cause, file=file, remedy=with_candidates(well, cause, remedy))
 
 
 def present_curves(well: xr.Dataset, roles: Iterable[str]) -> Logs:

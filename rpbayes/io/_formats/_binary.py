@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import io
+import re
 import warnings
 import zipfile
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,26 +28,63 @@ from ._rows import Row
 from ._source import Column, Source
 from ._table import from_rows
 
+type Sheets = dict[str, Callable[[], list[Row]]]
+
 
 def read_workbook(
     data: bytes, sheet: str | None, names: Sequence[str] | None, mapped: Collection[str]
 ) -> Source:
     """The named sheet, or the first that holds a table with known column names."""
-    import openpyxl
-
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            _check_unpacked(archive)
         with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return _choose_sheet(book.worksheets, sheet, names, mapped)
+            sheets = _new_sheets(data) if data.startswith(b"PK") else _old_sheets(data)
+            return _choose_sheet(sheets, sheet, names, mapped)
     except InputError:
         raise
     except Exception:
-        raise InputError(
-            "The file is a ZIP archive or a damaged workbook",
-            remedy="Unpack it, or save it again as .xlsx or CSV",
-        ) from None
+        if data.startswith(b"PK"):
+            cause, remedy = "The file is a ZIP archive or a damaged workbook", "Unpack it, or save"
+        else:
+            cause, remedy = "The workbook is password-protected or damaged", "Save"
+        raise InputError(cause, remedy=f"{remedy} it again as .xlsx or CSV") from None
+
+
+def _new_sheets(data: bytes) -> Sheets:
+    import openpyxl
+    from openpyxl.utils import range_boundaries
+
+    _check_unpacked(archive := zipfile.ZipFile(io.BytesIO(data)))
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+
+    def rows(sheet: Any) -> list[Row]:
+        # A sheet's declared size is often wrong, and one that is read lazily knows no merges.
+        sheet.reset_dimensions()
+        merges = re.findall(rb'mergeCell ref="(\w+:\w+)"', archive.read(sheet._worksheet_path))
+        boxes = (range_boundaries(merge.decode()) for merge in merges)
+        cells = ([_cell_text(x.value, x.number_format) for x in row] for row in sheet.iter_rows())
+        return _rows(cells, [(top - 1, base, left - 1) for left, top, _, base in boxes])
+
+    return {sheet.title: partial(rows, sheet) for sheet in book.worksheets}
+
+
+def _old_sheets(data: bytes) -> Sheets:
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
+
+    def text(cell: Any) -> str:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return "#N/A"
+        style = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
+        whole = cell.ctype == xlrd.XL_CELL_NUMBER and cell.value.is_integer()
+        return _cell_text(int(cell.value) if whole else cell.value, style)
+
+    def rows(sheet: Any) -> list[Row]:
+        return _rows(
+            ([*map(text, row)] for row in sheet.get_rows()), [x[:3] for x in sheet.merged_cells]
+        )
+
+    return {sheet.name: partial(rows, sheet) for sheet in book.sheets()}
 
 
 def _check_unpacked(archive: zipfile.ZipFile) -> None:
@@ -63,24 +102,26 @@ def _check_unpacked(archive: zipfile.ZipFile) -> None:
 
 
 def _choose_sheet(
-    sheets: list[Any], wanted: str | None, names: Sequence[str] | None, mapped: Collection[str]
+    sheets: Sheets, wanted: str | None, names: Sequence[str] | None, mapped: Collection[str]
 ) -> Source:
-    titles = [sheet.title for sheet in sheets]
+    titles = list(sheets)
     if wanted is not None:
-        sheets = [s for s in sheets if s.title.strip().casefold() == wanted.strip().casefold()]
+        sheets = {
+            k: x for k, x in sheets.items() if k.strip().casefold() == wanted.strip().casefold()
+        }
         if not sheets:
             raise InputError(f"There is no sheet '{wanted}'", remedy=suggest(wanted, titles))
     sources, errors = [], []
-    for sheet in sheets:
+    for title, rows in sheets.items():
         try:
-            source = from_rows(_rows(sheet), names, mapped, decimal=".")
+            source = from_rows(rows(), names, mapped, decimal=".")
         except InputError as error:
-            error.place = ", ".join(filter(None, (f"sheet {sheet.title}", error.place)))
+            error.place = ", ".join(filter(None, (f"sheet {title}", error.place)))
             errors.append(error)
             continue
         if len(sheets) > 1:
             source.notes.append(
-                f"Sheet '{sheet.title}' is read, of {listed(titles)}; `sheet` picks another."
+                f"Sheet '{title}' is read, of {listed(titles)}; `sheet` picks another."
             )
         if sum(is_known(column.label) for column in source.columns) > 1:
             return source
@@ -90,15 +131,13 @@ def _choose_sheet(
     raise errors[0]
 
 
-def _rows(sheet: Any) -> list[Row]:
-    # The size that a sheet declares is often wrong.
-    sheet.reset_dimensions()
+def _rows(cells: Iterable[list[str]], merged: Sequence[tuple[int, int, int]]) -> list[Row]:
+    """`merged` has the first row, the row after the last, and the first column of each merge."""
     rows, total = [], 0
-    for number, cells in enumerate(sheet.iter_rows(), 1):
-        total += len(cells) + 1
+    for number, texts in enumerate(cells, 1):
+        total += len(texts) + 1
         check_size(number, MAX_SHEET_ROWS, "rows in a sheet")
         check_size(total, MAX_CELLS, "cells")
-        texts = [_cell_text(cell) for cell in cells]
         while texts and not texts[-1]:
             texts.pop()
         check_columns(len(texts))
@@ -107,13 +146,17 @@ def _rows(sheet: Any) -> list[Row]:
     check_size(width * len(rows), MAX_CELLS, "cells")
     for row in rows:
         row.cells += [""] * (width - len(row.cells))
+    for top, end, column in merged:
+        # A merged cell holds for each row of numbers beside it, but a heading is not repeated.
+        for row in rows[top + 1 : end] if column < width else ():
+            if row.has_numbers:
+                row.cells[column] = rows[top].cells[column]
     return rows
 
 
-def _cell_text(cell: Any) -> str:
-    value = cell.value
-    if type(value) in (int, float) and (cell.number_format or "").endswith("0%"):
-        return f"{100 * value:.15g}%"
+def _cell_text(value: object, style: str | None) -> str:
+    if type(value) in (int, float) and (style or "").endswith("0%"):
+        return f"{100 * value:.15g}%"  # type: ignore[operator]
     return "" if value is None else str(value).strip()
 
 

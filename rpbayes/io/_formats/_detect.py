@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
@@ -9,16 +10,18 @@ from rpbayes._core import FilePath, decode
 from rpbayes.errors import InputError
 
 from ._binary import read_matlab, read_workbook
+from ._dlis import is_dlis, read_dlis
 from ._las import looks_like_las, read_las
 from ._source import Source
 from ._table import read_table
 
-_READ = "Give a LAS file, a text table, an .xlsx workbook or a .mat matrix"
+_READ = "Give a LAS file, a DLIS file, a text table, an Excel workbook or a .mat matrix"
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _NOT_READ = {
     suffix: kind
     for kind, suffixes in {
         "SEG-Y files": ".sgy .segy .seg",
-        "DLIS and LIS files": ".dlis .lis",
+        "LIS files": ".lis",
         "netCDF and HDF5 files": ".nc .h5 .hdf5",
         "Archives": ".zip .gz .7z .tar",
         "Spreadsheets of this kind": ".ods .xlsb",
@@ -40,6 +43,18 @@ def check_suffix(path: FilePath) -> None:
         raise InputError(f"{kind} are not read", remedy=_READ)
 
 
+def check_grid(text: str) -> None:
+    if re.search(r"(?im)^(FSASCI|FSNROW|ncols\s+\d|DSAA\s*$)", text[:2000]):
+        raise InputError(
+            "CPS-3, ESRI and Surfer grids are not read",
+            remedy="Export the grid as ZMAP+, IRAP classic ASCII or X, Y, Z points",
+        )
+
+
+def is_binary_table(data: bytes) -> bool:
+    return data.startswith((*_WORKBOOKS, b"MATLAB ")) or is_dlis(data)
+
+
 def read_source(
     data: bytes,
     path: FilePath,
@@ -52,13 +67,14 @@ def read_source(
     suffix = Path(path).suffix.lower()
     if not data.strip():
         raise InputError("The file is empty", remedy=_READ)
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith(_WORKBOOKS):
         return read_workbook(data, sheet, names, mapped)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            "Old (.xls) and password-protected workbooks are not read",
-            remedy="Save it as .xlsx or CSV",
-        )
+    if is_dlis(data) or suffix == ".dlis":
+        if names is not None:
+            raise InputError(
+                "A DLIS file names its own curves", remedy="Use `curves` in place of `columns`"
+            )
+        return read_dlis(data, sheet)
     if data.startswith(b"MATLAB ") or (suffix == ".mat" and b"\x00" in data[:100]):
         return read_matlab(data, sheet, names)
     if suffix in (".zmap", ".fgr", ".irap", ".gri"):
@@ -67,12 +83,13 @@ def read_source(
         raise InputError("This is a lidar point cloud, not a well log", remedy=_READ)
 
     text, code_page = decode(data, path)
+    check_grid(text)
     if looks_like_las(text):
         if names is not None:
             raise InputError(
                 "A LAS file names its own curves", remedy="Use `curves` in place of `columns`"
             )
-        source = read_las(text)
+        source, sheet = read_las(text, sheet), None
     elif suffix == ".las":
         raise InputError(
             "This is not a LAS file: it has no ~Version, ~Well and ~Curve sections",
@@ -81,7 +98,7 @@ def read_source(
     elif "\nBEGIN HEADER\n" in text[:5000]:
         raise InputError(
             "Petrel checkshot and point exports are not read as wells",
-            remedy="Read it as checkshots or as a horizon",
+            remedy="Read it as tops, checkshots or a horizon",
         )
     else:
         source = read_table(text, names, mapped)

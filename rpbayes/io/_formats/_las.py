@@ -12,13 +12,15 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from rpbayes._core import MAX_COLUMNS, check_columns, check_lines, check_size, name_key
-from rpbayes.errors import InputError
+from rpbayes._core import MAX_COLUMNS, check_columns, check_lines, check_size, listed, name_key
+from rpbayes.errors import InputError, suggest
 
 from ._codes import name_codes
 from ._las_data import Lines, read_columns
+from ._meaning import settle_depth_units
+from ._names import is_known
 from ._source import Source, is_number
-from ._units import find_unit, is_blank
+from ._units import find_unit, is_blank, is_unit
 
 _SECTIONS = {
     "version": r"v.*",
@@ -27,6 +29,22 @@ _SECTIONS = {
     "curves": r"log_definition.*|c(?!\w*_(data|definition|parameter)).*",
     "data": r"log_data.*|a(?!\w*_(data|definition|parameter)).*",
 }
+_DATA_SET = re.compile(r"(?i)(\w+)_(definition|data)(\[\d+\])?")
+_IDENTITY = (
+    "UWI",
+    "API",
+    "COMP",
+    "FLD",
+    "LOC",
+    "CTRY",
+    "PROV",
+    "STAT",
+    "CNTY",
+    "LATI",
+    "LONG",
+    "GDAT",
+    "HZCS",
+)
 
 
 def looks_like_las(text: str) -> bool:
@@ -34,26 +52,25 @@ def looks_like_las(text: str) -> bool:
     return len(re.findall(r"^[ \t]*~[VWCA]", text[:200_000], re.IGNORECASE | re.MULTILINE)) >= 2
 
 
-def read_las(text: str) -> Source:
-    """The log section of a LAS file."""
+def read_las(text: str, data_set: str | None = None) -> Source:
+    """The log section of a LAS file, or of LAS 3 the `data_set` of this name."""
     notes: list[str] = []
     check_lines(text)
     sections, comments = _split(text, notes)
+    _choose_data_set(sections, data_set, notes)
     check_size(len(sections.get("well", [])), MAX_COLUMNS, "lines in its ~Well section")
     if not sections.get("curves"):
-        raise InputError(
-            "The LAS file lists no curves", remedy="Export it again with its ~Curve section"
-        )
+        found = listed(re.findall(r"(?m)^[ \t]*(~\w+)", text[:200_000]))
+        cause = f"The LAS file lists no curves; its sections are {found}"
+        raise InputError(cause, remedy="Export it again with its ~Curve section")
     if not sections.get("data"):
         raise InputError(
             "The LAS file has a header but no data rows",
             remedy="Export it again with its ~ASCII section",
         )
     header = _header(sections)
-    names = [
-        (curve.original_mnemonic or f"column_{index}", curve.unit)
-        for index, curve in enumerate(header.curves, 1)
-    ]
+    curves = _in_order_of_data(list(header.curves), sections.get("title", []), notes)
+    names = [(x.original_mnemonic or f"column_{k}", _unit(x)) for k, x in enumerate(curves, 1)]
     columns = read_columns(
         names,
         sections["data"],
@@ -61,13 +78,17 @@ def read_las(text: str) -> Source:
         delimiter={"COMMA": ",", "TAB": "\t"}.get(_value(header.version, "DLM").upper()),
         notes=notes,
     )
+    for column, curve in zip(columns, curves, strict=True):
+        column.description = f"{curve.value} {curve.descr}".strip()
     source = Source(columns, name=_well_name(header, sections), indexed=True, notes=notes)
     with suppress(ValueError):
         source.nulls = (float(_value(header.well, "NULL").replace(",", ".")),)
     _check_stop(header, source)
     _settle_depth_unit(header, comments, source)
+    settle_depth_units(columns, "\n".join(comments))
     lines = [line for kind in ("well", "parameters") for _, line in sections.get(kind, [])]
     source.location = location(lines, columns[0].unit, source.nulls)
+    source.identity = _identity(sections)
     name_codes(columns, lines)
     return source
 
@@ -80,12 +101,22 @@ def _split(text: str, notes: list[str]) -> tuple[dict[str, Lines], list[str]]:
     for number, raw in enumerate(text.split("\n"), 1):
         line = raw.strip()
         if line.startswith("~"):
+            title = line[1:].strip()
+            kinds = [
+                kind for kind, form in _SECTIONS.items() if re.fullmatch(form, title, re.IGNORECASE)
+            ]
+            if current is sections.get("curves") and kinds and sections.get(kinds[0]):
+                notes.append(f"Line {number} starts with ~ among the curves, and is passed over.")
+                continue
             current = []
-            for kind, pattern in _SECTIONS.items():
-                if not re.fullmatch(pattern, line[1:].strip(), re.IGNORECASE):
-                    continue
+            if named := _DATA_SET.match(title):
+                kind = "curves" if named[2].lower() == "definition" else "data"
+                sections.setdefault(f"{named[1]}{named[3] or ''} {kind}".lower(), current)
+            for kind in kinds:
                 if not sections.get(kind):
                     sections[kind] = current
+                    if kind == "data":
+                        sections["title"] = [(number, title)]
                 elif kind == "data":
                     notes.append(f"The further log section from line {number} is not read.")
         elif line.startswith("#"):
@@ -95,6 +126,78 @@ def _split(text: str, notes: list[str]) -> tuple[dict[str, Lines], list[str]]:
             if current is sections.get("curves"):
                 check_columns(len(current))
     return sections, comments
+
+
+def _choose_data_set(sections: dict[str, Lines], wanted: str | None, notes: list[str]) -> None:
+    """Makes one of LAS 3's named sets the log: by default the one with most known curves."""
+    names = [key.split()[0] for key, x in sections.items() if key.endswith(" data") and x]
+    names = [name for name in names if sections.get(f"{name} curves")]
+    if wanted is not None and names:
+        if (chosen := wanted.strip().lower()) not in names:
+            raise InputError(f"There is no data set '{wanted}'", remedy=suggest(chosen, names))
+    elif wanted is not None:
+        notes.append(f"The file has no sheets, so sheet '{wanted}' is ignored.")
+        return
+    elif names and not (sections.get("curves") and sections.get("data")):
+        chosen = max(
+            names,
+            key=lambda x: sum(
+                is_known(y.split(".")[0].strip()) for _, y in sections[f"{x} curves"]
+            ),
+        )
+    else:
+        if others := [name for name in names if sections[f"{name} data"] is not sections["data"]]:
+            notes.append(f"`sheet` picks another data set: {listed(others)}.")
+        return
+    sections |= {kind: sections[f"{chosen} {kind}"] for kind in ("curves", "data")} | {"title": []}
+    if len(names) > 1:
+        notes.append(f"The data set '{chosen}' is read, of {listed(names)}; `sheet` picks another.")
+
+
+def _unit(item: Any) -> str:
+    """A space after the dot turns a unit into the start of the value."""
+    first = (str(item.value).split() or [""])[0]
+    return first if is_blank(item.unit) and is_unit(first) and not is_number(first) else item.unit
+
+
+def _in_order_of_data(curves: list[Any], title: Lines, notes: list[str]) -> list[Any]:
+    """The ~A line stands over the columns themselves, so its order prevails."""
+    for number, line in title:
+        by_name = {curve.original_mnemonic.upper(): curve for curve in curves}
+        heads = line.upper().replace(",", " ").split()[1:]
+        # The index may go by another name there, or share its word with the title.
+        heads = (
+            [*list(by_name)[:1], *heads[-len(curves) + 1 :]]
+            if heads[:1] and heads[-len(curves) :][0] not in list(by_name)[1:]
+            else heads[-len(curves) :]
+        )
+        if (
+            len(by_name) == len(curves)
+            and heads != list(by_name)
+            and sorted(heads) == sorted(by_name)
+        ):
+            notes.append(
+                f"The ~A line (line {number}) lists the curves in another order than ~Curve, "
+                "and is "
+                f"followed: {' '.join(heads)}. Check that it is right."
+            )
+            return [by_name[name] for name in heads]
+    return curves
+
+
+def _identity(sections: dict[str, Lines]) -> dict[str, str]:
+    """As text, since a UWI may start with zeros. LAS 1.2 has its values after the colon."""
+    old, found = _is_old(sections), {}
+    for _, line in sections.get("well", []):
+        if (match := re.match(r"\s*(\w+)\s*\.\S*(.*)", line)) and match[1].upper() in _IDENTITY:
+            value = match[2].partition(":")[2] if old else match[2].rpartition(":")[0]
+            if value.strip():
+                found[match[1].upper()] = " ".join(value.split())
+    return found
+
+
+def _is_old(sections: dict[str, Lines]) -> bool:
+    return any(re.match(r"(?i)\s*VERS\s*\.\s*1", line) for _, line in sections.get("version", []))
 
 
 @contextmanager
@@ -119,9 +222,8 @@ def _header(sections: dict[str, Lines]) -> Any:
                 remedy="Write it as 'MNEMONIC.UNIT : description'",
             )
     version = [line for _, line in sections.get("version", [])]
-    old = any(re.match(r"\s*VERS\s*\.\s*1", line, re.IGNORECASE) for line in version)
     # The sections kept have the layout of 2.0 in every later version.
-    lines = ["~Version", f"VERS. {'1.2' if old else '2.0'} :"]
+    lines = ["~Version", f"VERS. {'1.2' if _is_old(sections) else '2.0'} :"]
     lines += [line for line in version if re.match(r"\s*(WRAP|DLM)\b", line, re.IGNORECASE)]
     lines += ["~Well", *(line for _, line in sections.get("well", []))]
     lines += ["~Curve", *(line for _, line in sections["curves"])]
@@ -177,7 +279,7 @@ def _settle_depth_unit(header: Any, comments: list[str], source: Source) -> None
     """Weigh the index curve's unit against the other places where a header states it."""
     index = source.columns[0]
     start = _item(header.well, "STRT")
-    start_unit = "" if start is None else start.unit
+    start_unit = "" if start is None else _unit(start)
     if is_blank(index.unit):
         index.unit = start_unit
     labelled = find_unit(index.unit, "length")

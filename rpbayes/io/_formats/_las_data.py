@@ -15,10 +15,11 @@ import numpy as np
 from rpbayes._core import counted
 from rpbayes.errors import InputError
 
-from ._source import Column, is_number, parse_column
+from ._source import Column, is_missing, is_number, parse_column
 
 type Lines = list[tuple[int, str]]
 
+_NOT_NUMERIC = re.compile(r"[^-+.,\d\s]")
 _ONE_EACH = "Give each curve one value in every row, with the NULL value for gaps"
 
 
@@ -31,10 +32,13 @@ def read_columns(
     notes: list[str],
 ) -> list[Column]:
     width = len(names)
-    with suppress(ValueError):
-        matrix = np.loadtxt((line for _, line in data), delimiter=delimiter, comments=None, ndmin=2)
-        if matrix.shape[1] == width:
-            return [Column(name, matrix[:, i], unit) for i, (name, unit) in enumerate(names)]
+    for tidy in (str, _with_nan):
+        with suppress(ValueError):
+            lines = (tidy(line) for _, line in data)
+            matrix = np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2)
+            if matrix.shape[1] == width:
+                return [Column(name, matrix[:, i], unit) for i, (name, unit) in enumerate(names)]
+            break
 
     rows: list[list[str]] = []
     numbers: list[int] = []
@@ -72,6 +76,13 @@ def read_columns(
         parse_column(name, cells, numbers, unit=unit, grouping=False)
         for (name, unit), cells in zip(names, zip(*rows, strict=True), strict=True)
     ]
+
+
+def _with_nan(line: str) -> str:
+    """With NaN for words such as (null), so that one of them does not slow a whole file."""
+    if _NOT_NUMERIC.search(line) is None:
+        return line
+    return re.sub(r"[^\s,]+", lambda cell: "nan" if is_missing(cell[0]) else cell[0], line)
 
 
 def _cells(line: str, delimiter: str | None, width: int) -> list[str]:

@@ -9,6 +9,7 @@ from functools import cache, lru_cache
 from rpbayes._core import DEPTH, ROLES, Role, name_key
 from rpbayes.errors import InputError, suggest
 
+from ._depth_kinds import depth_kind, is_depth, words
 from ._source import Column
 from ._units import basis_of, is_blank, is_unit
 
@@ -66,7 +67,20 @@ def _all_keys() -> frozenset[str]:
 
 def is_known(label: str) -> bool:
     """Whether a label is the mnemonic of any role."""
-    return any(key in _all_keys() for key, _ in readings(label, None))
+    return any(key in _all_keys() for key, _ in readings(label, None)) or _is_well_depth(label)
+
+
+def _is_well_depth(label: str) -> bool:
+    """The top or the base of something is not the depth of a sample, nor is a bare z."""
+    return is_depth(label) and not {
+        "top",
+        "tops",
+        "base",
+        "bottom",
+        "z",
+        "elevation",
+        "elev",
+    } & set(words(label))
 
 
 def candidates(role: Role, columns: Sequence[Column]) -> list[list[Column]]:
@@ -76,13 +90,23 @@ def candidates(role: Role, columns: Sequence[Column]) -> list[list[Column]]:
     """
     ranks = _ranks(role)
     groups: dict[int, list[Column]] = {}
+    kind = next(
+        (x for x in ("tvd", "tvdss") if role is ROLES[x]), "depth" if role is DEPTH else None
+    )
     for column in columns:
+        # Of the three depths, a column is the one that any word of its heading says.
+        said = depth_kind(column) if kind else None
+        if said not in (None, kind):
+            continue
         plain = re.sub(r"[\s_:.]\d+(\s*mpa)?(?=$|[\s_(\[])", "", column.label, count=1, flags=re.I)
         for offset, label in ((0, column.label), (len(ranks), plain)):
             found = [ranks[key] for key, _ in readings(label, role.quantity) if key in ranks]
             if found:
                 groups.setdefault(offset + found[0], []).append(column)
                 break
+        else:
+            if kind and (said or "depth") == kind and _is_well_depth(column.label):
+                groups.setdefault(2 * len(ranks), []).append(column)
     return [groups[rank] for rank in sorted(groups)]
 
 

@@ -38,6 +38,8 @@ class Row:
 def find_delimiter(text: str) -> str | None:
     lines = [line for line in text[:500_000].split("\n") if not _COMMENT.match(line)]
     lines = [line for line in lines if re.search(r"\d", line)][:HEADER_SEARCH]
+    # A comma within quotation marks parts nothing.
+    lines = [re.sub(r'"[-+]?\d[\d,. ]*"', "0", line) for line in lines]
 
     def rows_with_numbers(mark: str) -> list[int]:
         split = (line.split(mark) for line in lines if mark in line)

@@ -30,6 +30,7 @@ class Column:
     percent_signs: bool = False
     code_names: dict[int, str] = field(default_factory=dict)
     """What the header calls each code, in a curve of classes."""
+    description: str = ""
 
     @property
     def is_text(self) -> bool:
@@ -50,13 +51,13 @@ class Source:
     nulls: tuple[float, ...] = ()
     indexed: bool = False
     """Whether the format makes the first column the index."""
-    depth_unit: str = ""
-    """The unit that the lines above a table give for depth."""
     depth_remark: str = ""
     """Doubt about the depth unit, which lapses if the user states the unit."""
     notes: list[str] = field(default_factory=list)
     location: dict[str, float] = field(default_factory=dict)
     """Where the header puts the well, as attributes for it."""
+    identity: dict[str, str] = field(default_factory=dict)
+    """The header's UWI and the like, by their LAS mnemonics."""
 
 
 _MISSING = re.compile(
@@ -67,6 +68,7 @@ _MISSING = re.compile(
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d+)*\.?|[.,]\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _GROUPED = re.compile(r"[+-]?\d{1,3}([ '\u2019\u00a0\u202f\u2009]\d{3})+([.,]\d+)?")
 _WITH_UNIT = re.compile(r"([+-]?[\d.,]+)\s*([^\d\s.,%].{0,11})")
+PLUS_OR_MINUS = re.compile(r"(?<=[\d%]) *(?:±|\+/-) *\d+(?:[.,]\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _THOUSANDS = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
@@ -82,6 +84,8 @@ def is_missing(cell: str) -> bool:
 def _numeral(cell: str) -> str | None:
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
+    if "±" in cell or "+/-" in cell:
+        cell = PLUS_OR_MINUS.sub("", cell)
     text = cell.removesuffix("%").strip().lstrip("'")
     if _NUMBER.fullmatch(text):
         return text

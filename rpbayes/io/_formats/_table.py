@@ -9,20 +9,20 @@ from collections.abc import Collection, Sequence
 from rpbayes._core import check_cells, check_columns, check_lines, counted
 from rpbayes.errors import InputError
 
+from ._meaning import settle_depth_units
 from ._names import is_known, readings
 from ._rows import HEADER_SEARCH, Row, delimited_rows, find_delimiter, spaced_rows, trim
 from ._source import Source, decimal_marks, is_missing, is_number, parse_column
 from ._units import is_unit
 
 _SUMMARY = re.compile(
-    r"((grand )?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|std|st\.? ?dev)[.:]?",
+    r"((grand )?totals?|sum|((arithmetic|geometric) )?(mean|average|avg)( values?)?"
+    r"|median|min(imum)?"
+    r"|max(imum)?|std?\.?|s\.?d|st(an)?d(ard)?\.? ?(dev(iation)?|err(or)?)|st\.? ?dev(\.?[ps])?"
+    r"|variance|count|range)[.:]?",
     re.IGNORECASE,
 )
-_DEPTH_UNIT = re.compile(
-    r"\b(depth[ _]units?|units? (?:of|in) depth|depths? (?:are |is )?(?:given )?in)"
-    r"[ :=(]+(m|met(?:er|re)s|ft|feet)\b",
-    re.IGNORECASE,
-)
+_ALMOST_NUMBER = re.compile(r"(ca?\.? ?)?[-+<>~≈≤≥?(]? ?\d[\d.,]*.{0,3}|[\d.,OoIl]*\d[\d.,OoIl]*")
 
 
 def read_table(text: str, names: Sequence[str] | None, mapped: Collection[str]) -> Source:
@@ -31,6 +31,14 @@ def read_table(text: str, names: Sequence[str] | None, mapped: Collection[str]) 
     check_cells(text)
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         text = text[declared.end() - 1 :]
+    if "±" in text or "+/-" in text:
+        # Where commas part the cells, the digits after one are the next cell's.
+        decimal = "[.,]" if re.search(r"[;\t]", text) else r"\."
+        text, count = re.subn(rf"(?<=[\d%]) *(?:±|\+/-) *\d+(?:{decimal}\d+)?", "", text)
+        if count:
+            source = read_table(text, names, mapped)
+            source.notes.append(f"The errors after ± in {counted(count, 'cell')} are not used.")
+            return source
     delimiter = declared[1] if declared else find_delimiter(text)
     if delimiter is None:
         return from_rows(spaced_rows(text), names, mapped)
@@ -81,16 +89,20 @@ def from_rows(
     data = [
         row
         for index, row in enumerate(body)
-        if not row.comment and row is not unit_row and (index >= first or _is_blank_record(row))
+        if not row.comment
+        and row is not unit_row
+        and (index >= first or _is_record(row, body[first]))
     ]
+    kept = {id(row) for row in (*data[:first], unit_row)}
+    if above := [row.line for row in body[:first] if not row.comment and id(row) not in kept]:
+        notes.append(
+            f"Skipped: {counted(len(above), 'line')} of text below the header, "
+            f"first line {above[0]}."
+        )
     if skipped := sum(row.comment and row.has_numbers for row in body):
         notes.append(f"Skipped as comments: {counted(skipped, 'line')} with numbers.")
 
-    summaries = []
-    while len(data) > 1 and any(map(_SUMMARY.fullmatch, data[-1].cells)):
-        summaries.append(data.pop().line)
-    if summaries:
-        notes.append(f"The totals or statistics from line {summaries[-1]} on are not samples.")
+    data = _without_statistics(data, notes)
 
     spaced = data[0].text is not None
     width = Counter(len(row.cells) for row in data if row.has_numbers).most_common(1)[0][0]
@@ -120,9 +132,25 @@ def from_rows(
         for i, (label, unit, cells) in enumerate(zip(labels, units, by_column, strict=True), 1)
         if label or any(cells)
     ]
-    preamble = "\n".join(" ".join(row.cells) for row in rows[: at or 0])
-    depth_unit = _DEPTH_UNIT.search(preamble)
-    return Source(columns, depth_unit=depth_unit[2] if depth_unit else "", notes=notes)
+    settle_depth_units(columns, "\n".join(" ".join(row.cells) for row in rows[: at or 0]))
+    return Source(columns, notes=notes)
+
+
+def _without_statistics(data: list[Row], notes: list[str]) -> list[Row]:
+    """Rows such as Mean are dropped, and so is all that follows one among the last few."""
+    end = len(data)
+    for index in range(len(data) - 1, max(len(data) - 12, 0), -1):
+        if any(map(_SUMMARY.fullmatch, data[index].cells)):
+            end = index
+        elif not re.fullmatch(
+            r"(?i)n|p\d\d|\d\d%|q[13]|cv.*|mode|number.*|skew.*|kurt.*", data[index].cells[0]
+        ):
+            break
+    kept = [row for row in data[:end] if not _SUMMARY.fullmatch(row.cells[0])] or data
+    if len(kept) < len(data):
+        first = min({row.line for row in data} - {row.line for row in kept})
+        notes.append(f"The totals or statistics from line {first} on are not samples.")
+    return kept
 
 
 def _header_index(rows: list[Row], mapped: Collection[str]) -> int | None:
@@ -161,9 +189,14 @@ def _holds_units(row: Row) -> bool:
     return not row.numbers and known > 0 and 4 * known >= len(cells)
 
 
-def _is_blank_record(row: Row) -> bool:
-    """A sample that has a name and no values yet."""
-    return row.text is None and len(row.cells) > 1 and all(map(is_missing, row.cells[1:]))
+def _is_record(row: Row, usual: Row) -> bool:
+    """Of a row with no number: whether it is a sample with no values yet, or a mistyped one."""
+    if row.text is None and len(row.cells) > 1 and all(map(is_missing, row.cells[1:])):
+        return True
+    pairs = zip(row.cells, usual.cells, strict=False)
+    return len(row.cells) == len(usual.cells) and any(
+        is_number(other) and _ALMOST_NUMBER.fullmatch(cell) for cell, other in pairs
+    )
 
 
 def _given_names(names: Sequence[str], data: list[Row], width: int) -> list[str]:

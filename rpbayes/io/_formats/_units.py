@@ -128,6 +128,12 @@ def is_blank(spelling: str) -> bool:
     return unit_key(spelling) in _NO_UNIT | _BARE_BASIS
 
 
+def quantity_of(spelling: str) -> str | None:
+    """What a unit measures, if it is one. Of a length and a diameter, it is a length."""
+    found = [name for name, units in _UNITS.items() if unit_key(spelling) in units]
+    return "length" if {"length", "diameter"} & set(found) else next(iter(found), None)
+
+
 def is_unit(spelling: str, quantity: str | None = None) -> bool:
     """Whether text is a unit of the quantity, or of any quantity."""
     key = unit_key(spelling)

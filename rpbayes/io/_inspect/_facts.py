@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +15,7 @@ import numpy as np
 from rpbayes._core import ROLES, FilePath, decode, public
 from rpbayes.errors import InputError
 
-from .._formats import Column, candidates, looks_like_las
+from .._formats import Column, SeveralWellsError, candidates, looks_like_las
 from .._logs import check_options, read, text_mapping
 from .._points import (
     DEPTHS,
@@ -23,7 +24,6 @@ from .._points import (
     TOP_NAMES,
     UNNAMED_NOTE,
     OtherKindError,
-    SeveralWellsError,
     check_path,
     checkshot_meaning,
     horizon_meaning,
@@ -119,11 +119,13 @@ def inspect_file(
         return checkshots()
     if kind == "unnamed":
         with suppress(OtherKindError):
-            return horizon()
+            if _spans_a_map(found := horizon()):
+                return found
     try:
         found = _downhole(path, curves, units, name, sheet, columns, nulls)
-    except InputError:
-        if not curves and os.fspath(path).lower().endswith(".xlsx"):
+    except InputError as error:
+        workbook = os.fspath(path).lower().endswith((".xlsx", ".xls"))
+        if workbook and not curves and not isinstance(error, SeveralWellsError):
             with suppress(InputError):
                 return horizon()
         raise
@@ -132,6 +134,12 @@ def inspect_file(
         with suppress(OtherKindError):
             return checkshots()
     return found
+
+
+def _spans_a_map(horizon: Mapping[str, Any]) -> bool:
+    """Unnamed columns that stay within 10 m of one place are something other than X and Y."""
+    extents = [horizon[key] for key in ("x_m", "y_m") if horizon.get(key)]
+    return not extents or any(high - low >= 10 for low, high in extents)
 
 
 def _downhole(
@@ -143,19 +151,24 @@ def _downhole(
     columns: Sequence[str] | None,
     nulls: Sequence[float],
 ) -> dict[str, Any]:
-    as_well = bool(curves or columns or sheet)
+    as_well = bool(curves)
+    stations = partial(_stations, path, name, units, columns, sheet)
     try:
         reading = read(
             path, curves=curves, units=units, name=name, sheet=sheet, columns=columns, nulls=nulls
         )
     except InputError:
-        with suppress(InputError):
-            if not as_well and _no_logs(path) and (found := _stations(path, name, units)):
+        try:
+            if not as_well and _no_logs(path, columns, sheet) and (found := stations()):
                 return found
+        except SeveralWellsError:
+            raise
+        except InputError:
+            pass
         raise
     well = reading.well
     only_depths = not as_well and not reading.doubts and set(well.data_vars) <= {"tvd", "tvdss"}
-    if only_depths and (found := _stations(path, name, units)):
+    if only_depths and (found := stations()):
         return found
     depth = well["depth"].values if "depth" in well.coords else None
     if depth is None and not well.data_vars:
@@ -173,10 +186,10 @@ def _downhole(
     }
 
 
-def _no_logs(path: FilePath) -> bool:
+def _no_logs(path: FilePath, columns: Sequence[str] | None, sheet: str | None) -> bool:
     """Whether no column is named as a curve of the rock, whose fault should then be reported."""
     with opened(path, None) as data, suppress(OtherKindError):
-        return not _rock_roles(small_table(data, path, ()).columns)
+        return not _rock_roles(small_table(data, path, (), columns, sheet).columns)
     return True
 
 
@@ -186,7 +199,11 @@ def _rock_roles(columns: Sequence[Column]) -> set[str]:
 
 
 def _stations(
-    path: FilePath, name: str | None, units: Mapping[str, str] | None
+    path: FilePath,
+    name: str | None,
+    units: Mapping[str, str] | None,
+    columns: Sequence[str] | None,
+    sheet: str | None,
 ) -> dict[str, Any] | None:
     unit = units.get("depth") if isinstance(units, Mapping) else None
 
@@ -201,7 +218,7 @@ def _stations(
         }
 
     with suppress(OtherKindError):
-        survey = read_survey(path, depth_unit=unit)
+        survey = read_survey(path, depth_unit=unit, well=name, columns=columns, sheet=sheet)
         depth, inclination = survey["depth"].values, survey["inclination"].values
         # Any three columns of numbers might pass; a survey is known by starting at the surface.
         if UNNAMED_NOTE not in survey.attrs["notes"] or depth[0] == inclination[0] == 0:
@@ -210,7 +227,7 @@ def _stations(
                 "datum_elevation_m": survey.attrs.get("datum_elevation"),
             }
     with suppress(OtherKindError):
-        tops = read_tops(path, well=name, depth_unit=unit)
+        tops = read_tops(path, well=name, depth_unit=unit, columns=columns, sheet=sheet)
         pairs = zip(tops["zone"].values.tolist(), tops["top"].values.tolist(), strict=True)
         listing = [{"name": zone, "md_m": top} for zone, top in pairs]
         return common("tops", tops, tops["top"].values) | {"tops": listing}

@@ -13,12 +13,16 @@ from .._formats import (
     Column,
     Source,
     candidates,
+    depth_kind,
     display_name,
     find_column,
     find_unit,
+    is_blank,
+    quantity_of,
     unit_of,
     units_of,
 )
+from ._described import DESCRIBED, by_description
 from ._masks import mask_nulls
 
 _TIME_NAMES = ("time", "etim", "twt", "owt", "date", "datetime")
@@ -45,7 +49,7 @@ def choose_depth(source: Source, curves: Mapping[str, str], *, in_time: bool) ->
         return group[0]
     if in_time:
         return None
-    if source.indexed:
+    if source.indexed and depth_kind(first) in (None, "depth"):
         if name_key(first.label) in _TIME_NAMES or name_key(first.unit) in _TIME_UNITS:
             raise InputError(
                 f"The log is indexed by time ({first.label}), not by depth",
@@ -55,13 +59,20 @@ def choose_depth(source: Source, curves: Mapping[str, str], *, in_time: bool) ->
         return first
     for role in ("tvd", "tvdss"):
         for group in candidates(ROLES[role], columns):
-            source.notes.append(f"There is no measured depth; {group[0].label} stands in for it.")
+            text = (
+                f"There is no measured depth; the vertical depth {group[0].label} stands in for it."
+            )
+            source.notes.append(text)
             return group[0]
-    return None
+    return first if source.indexed else None
 
 
 def choose_curves(
-    source: Source, curves: Mapping[str, str], nulls: Sequence[float], depth: Column | None
+    source: Source,
+    curves: Mapping[str, str],
+    nulls: Sequence[float],
+    depth: Column | None,
+    units: Mapping[str, str],
 ) -> tuple[dict[str, Column], list[str]]:
     """The column for each role, and why any role that has candidates is left unfilled."""
     columns = source.columns
@@ -70,7 +81,8 @@ def choose_curves(
         for role, name in curves.items()
         if name and role != "depth"
     }
-    chosen, doubts = {}, []
+    chosen: dict[str, Column] = {}
+    doubts: list[str] = []
     for role, definition in ROLES.items():
         if role in curves:
             if role in mapped:
@@ -80,7 +92,14 @@ def choose_curves(
         taken = [c for r, c in mapped.items() if not ("porosity" in r and "porosity" in role)]
         if definition.quantity != "length" and depth is not None:
             taken.append(depth)
+        if role == "gamma_ray":
+            taken += _thomsen_gamma(columns)
         groups = candidates(definition, [column for column in columns if column not in taken])
+        if role not in units:
+            groups = [
+                [c for c in group if not _other_quantity(c, role, units, doubts)]
+                for group in groups
+            ]
         usable = [[c for c in group if _has_values(c, role, nulls)] for group in groups]
         empty = [c for g, kept in zip(groups, usable, strict=True) for c in g if c not in kept]
         usable = [group for group in usable if group]
@@ -100,7 +119,48 @@ def choose_curves(
                 f"{role}: {display_name(chosen[role], columns)} is used in preference to "
                 f"{_names(others, columns)}."
             )
-    return chosen, doubts
+    spare = [
+        x
+        for x in columns
+        if x is not depth and x not in chosen.values() and _has_values(x, "", nulls)
+    ]
+    for role in (role for role in DESCRIBED if role not in chosen and role not in curves):
+        sure, maybe = by_description(role, spare)
+        if sure is not None:
+            chosen[role] = sure
+            spare.remove(sure)
+            source.notes.append(
+                f"{role}: {sure.label} is no known name, but is used for its unit and description."
+            )
+        elif maybe:
+            doubts.append(
+                f"{role} is left unfilled; {_names(maybe, columns)} might fill it. "
+                f"If so, map {role} in `curves`."
+            )
+    return {role: chosen[role] for role in ROLES if role in chosen}, doubts
+
+
+def _thomsen_gamma(columns: Sequence[Column]) -> list[Column]:
+    """Beside epsilon, a column called gamma is a measure of anisotropy, and no gamma ray."""
+    keys = [name_key(column.label) for column in columns]
+    if name_key("epsilon") not in keys:
+        return []
+    return [x for x, key in zip(columns, keys, strict=True) if key == name_key("gamma")]
+
+
+def _other_quantity(column: Column, role: str, units: Mapping[str, str], doubts: list[str]) -> bool:
+    """Whether its unit shows that it is something else of the same name, as VS in metres is."""
+    quantity = ROLES[role].quantity
+    spelling, other = unit_of(column, quantity), None
+    if quantity != "code" and not find_unit(spelling, quantity) and not is_blank(spelling):
+        other = None if column.label in units else quantity_of(spelling)
+    if other is not None:
+        doubts.append(
+            f"{column.label} is not used as {role}: {spelling} is a unit of "
+            f"{other.replace('_', ' ')}. "
+            f"If the unit is wrong, set it in `units`."
+        )
+    return other is not None
 
 
 def stated_units(

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from rpbayes._core import DEPTH, counted, name_key
+from rpbayes._core import DEPTH, counted
 from rpbayes.errors import InputError
 
 from .._formats import (
@@ -18,6 +18,8 @@ from .._formats import (
     Unit,
     find_unit,
     is_blank,
+    is_depth,
+    length_in,
     nearest_unit,
     unit_of,
 )
@@ -32,18 +34,14 @@ def read_depths(
     """Depths in metres, increasing; the rows that they come from; and the file's unit."""
     notes, place = source.notes, f"column {column.label}"
     spelling = stated or unit_of(column, "length")
-    if is_blank(spelling) and source.depth_unit:
-        spelling = source.depth_unit
-        notes.append(f"{column.label} is read as {spelling}, as the lines above the table say.")
     unit = find_unit(spelling, "length")
     if unit is None:
         # Brackets may hold a datum as well as a unit, or alone: "m MD", "RKB".
-        words = [find_unit(word, "length") for word in spelling.replace(",", " ").split()]
-        unit = next(filter(None, words), None) or nearest_unit(spelling, "length")
-        if unit is not None:
+        unit = length_in(spelling) or length_in(column.label) or nearest_unit(spelling, "length")
+        if unit is not None and spelling:
             notes.append(f"{column.label} is labelled '{spelling}' and is read as {unit.name}.")
     if unit is None:
-        if not is_blank(spelling) and name_key(spelling) not in ("md", "kb", "rkb", "rt"):
+        if not is_blank(spelling) and not is_depth(f"depth {spelling}"):
             raise InputError(
                 f"'{spelling}' is not a unit of depth",
                 place=place,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -19,10 +20,15 @@ from .._formats import (
     display_name,
     find_unit,
     is_blank,
-    is_missing,
+    keep_rows,
+    length_in,
+    matching,
+    names_wells,
     read_codes,
     read_source,
+    texts,
     unit_of,
+    well_column,
     zone_attributes,
 )
 from ._choose import choose_curves, choose_depth, stated_units
@@ -77,18 +83,20 @@ def read_well(
     Parameters
     ----------
     path
-        A LAS file, a text table, an .xlsx workbook or a MATLAB matrix, by its path or as an open
-        text or binary file. Or a lasio `LASFile`, or a pandas DataFrame with depth as a column or
-        as its index, whose headers may carry units: `DT (us/ft)`.
+        A LAS or DLIS file, a text table, an Excel workbook or a MATLAB matrix, by its path or as an
+        open text or binary file. Or a lasio `LASFile`, or a pandas DataFrame with depth as a column
+        or as its index, whose headers may carry units: `DT (us/ft)`.
     curves
         The column for a role or for `depth`, in place of the automatic choice. A role mapped to
         `""` is left unfilled.
     units
         Units by role or by mnemonic. They overrule both the file's label and its values.
     name
-        The well's name; by default the one in the file, or else the file's stem.
+        The well's name; by default the one in the file, or else the file's stem. Of a table of
+        several wells, it picks that well's rows.
     sheet
-        The sheet of a workbook, or the variable of a MATLAB file.
+        The sheet of a workbook, the variable of a MATLAB file, the data set of LAS 3, or the
+        frame of a DLIS file, such as "2/60B" in its second logical file.
     columns
         Names for all the columns of a file that has none. They may carry units: `vp_fts`.
     nulls
@@ -148,6 +156,7 @@ def read(
         data, assumed = content_of(path)
         mapped = [label for label in curves.values() if label]
         source = read_source(data, file, sheet=sheet, names=columns, mapped=mapped)
+        _one_well(source, name)
         reading = _interpret(source, curves, units, (*source.nulls, *nulls))
     except InputError as error:
         error.file = file
@@ -165,7 +174,7 @@ def _interpret(
     notes, columns = source.notes, source.columns
     timed = time_index(source, nulls)
     depth = choose_depth(source, mapping, in_time=timed is not None)
-    chosen, doubts = choose_curves(source, mapping, nulls, depth)
+    chosen, doubts = choose_curves(source, mapping, nulls, depth, units)
     used = chosen if depth is None else {"depth": depth, **chosen}
     stated = stated_units(units, used, columns)
     for column in used.values():
@@ -180,6 +189,9 @@ def _interpret(
         dimension, index = "depth", depth
         metres, rows, depth_unit = read_depths(depth, source, stated.get("depth"), nulls)
         attrs = {"units": "m", "source": depth.label, "source_units": depth_unit.name}
+        if header := source.identity | source.location:
+            # On the depths, since every result that is made from the well keeps those.
+            attrs["header"] = json.dumps(header)
         coords["depth"] = ("depth", metres, attrs)
     elif timed:
         dimension, index, depth_unit = "depth", timed[0], METRE
@@ -217,6 +229,8 @@ def _interpret(
         if column.percent_signs and role not in stated:
             spelling = "wt%" if basis_of(spelling) == "mass" else "%"
         if quantity == "length" and role not in stated and depth is not None:
+            if not find_unit(spelling, "length"):
+                spelling = getattr(length_in(f"{column.label} {spelling}"), "name", "")
             # Vertical depths share any correction of the unit of measured depth.
             like_depth = find_unit(spelling, "length") == find_unit(
                 unit_of(depth, "length"), "length"
@@ -257,17 +271,28 @@ def _interpret(
     return Reading(well, unused, doubts)
 
 
+def _one_well(source: Source, name: str | None) -> None:
+    """Keeps the rows of the well of this name, if the table says which well each row is of."""
+    if name and (column := well_column(source.columns, name)) and names_wells(column.label):
+        cells = texts(column)
+        if (
+            len(wells := list(dict.fromkeys(cells))) > 1
+            and len(found := matching(name, wells)) == 1
+        ):
+            keep_rows(source.columns, np.array(cells) == found[0])
+            source.notes.append(f"Of {len(wells)} wells, only the rows of {found[0]} are read.")
+
+
 def _name_from_column(source: Source, *, has_depth: bool) -> None:
-    for column in source.columns:
-        if name_key(column.label) in ("well", "wellname") and column.cells is not None:
-            wells = list(dict.fromkeys(cell for cell in column.cells if not is_missing(cell)))
-            if len(wells) == 1:
-                source.name = source.name or wells[0]
-            elif wells and has_depth:
-                source.notes.append(
-                    f"The rows of {len(wells)} wells ({listed(wells, 5)}) are merged by depth; "
-                    "give each well its own file to keep them apart."
-                )
+    if column := well_column(source.columns):
+        wells = [cell for cell in dict.fromkeys(texts(column)) if cell]
+        if len(wells) == 1:
+            source.name = source.name or wells[0]
+        elif wells and has_depth:
+            source.notes.append(
+                f"The rows of {len(wells)} wells ({listed(wells, 5)}) are merged by depth; "
+                "give one of them as `name` to read it alone."
+            )
 
 
 def _identifier(columns: Sequence[Column]) -> Column | None:

@@ -12,7 +12,20 @@ import numpy as np
 from rpbayes._core import FilePath, counted, decode, listed, public
 from rpbayes.errors import InputError
 
-from .._formats import Column, Floats, find_column, find_unit, looks_like_las, read_las, read_source
+from .._formats import (
+    Column,
+    Floats,
+    depth_kind,
+    find_column,
+    find_unit,
+    is_binary_table,
+    is_depth,
+    looks_like_las,
+    names_wells,
+    read_las,
+    read_source,
+    rows_of_well,
+)
 from .._logs import check_options, mask_nulls, provenance
 from ._records import (
     MILLISECONDS,
@@ -22,7 +35,6 @@ from ._records import (
     heading,
     length_scale,
     read_records,
-    rows_of_well,
     time_scale,
 )
 from ._stations import OtherKindError, opened, used
@@ -34,10 +46,6 @@ DEPTHS = ("depth", "tvd", "tvdss")
 _MEANINGS = {
     "": r".*(veloc|interval|delta|drift|transit|sonic|date|error).*",
     "time": r".*(twt|owt|time|twoway|oneway|[12]way).*|chks|checkshots?|tcorr|t",
-    "tvdss": r".*(tvdss|tvdmsl|tvdsrd|subsea|depthss|depthmsl|belowsealevel).*|z|elevation|sstvd",
-    "tvd": r"(depth)?(tvd|trueverticaldepth|verticaldepth)(from|below)?(r?kb|rt|df)?",
-    "depth": r"(depth)?(md|measureddepth|depth|dept|tdep|ahd)(from|below)?(md|r?kb|b?rt|df)?",
-    "well": r"well(name|id|bore|borename|identifier)?|uwi|borehole",
 }
 _ONE_WAY = re.compile(r"(?i)(?<![a-z])owt|(one|\b1)[ _-]?way")
 _TWO_WAY = re.compile(r"(?i)(?<![a-z])twt|(two|\b2)[ _-]?way")
@@ -45,8 +53,24 @@ _DEPTH_UNIT = re.compile(r"(?i)(?:depths?|\bMD|\bTVD\w*)\b[^\n]{0,20}?\b(m|met[e
 
 
 def checkshot_meaning(label: str) -> str | None:
+    if names_wells(label):
+        return "well"
     key = bare(label)
-    return next((role for role, form in _MEANINGS.items() if re.fullmatch(form, key)), None) or None
+    for role, form in _MEANINGS.items():
+        if re.fullmatch(form, key):
+            return role or None
+    if not (
+        is_depth(label)
+        or re.search(r"tvd|subsea|^(true|measured|vertical)\w*depth|^depth(ss|msl|below|from)", key)
+    ):
+        return None
+    return depth_kind(Column(label, np.zeros(0))) or "depth"
+
+
+def _role(column: Column) -> str | None:
+    """A depth's kind may also be in its unit or its description."""
+    role = checkshot_meaning(column.label)
+    return depth_kind(column) or role if role in DEPTHS else role
 
 
 @public
@@ -107,8 +131,7 @@ def read_checkshots(
         records, name, declared = _records(data, path, columns, sheet)
         notes, groups = records.notes, _groups(records, curve)
         abreast = len(groups["time"])
-        wells = (c for c in records.columns if checkshot_meaning(c.label) == "well")
-        name, rows = rows_of_well(next(wells, None), well, name, "checkshots", notes)
+        name, rows = rows_of_well(records.columns, well, name, "checkshots", notes)
 
         def values(role: str) -> Floats:
             stacked = np.column_stack([used(c, notes).values[rows] for c in groups[role]]).ravel()
@@ -141,7 +164,7 @@ def read_checkshots(
 def _records(
     data: bytes, path: FilePath, names: Sequence[str] | None, sheet: str | None
 ) -> tuple[Records, str, tuple[float, ...]]:
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"MATLAB ")):
+    if is_binary_table(data):
         labels = ("TWT", "OWT", "time")
         source = read_source(data, path, sheet=sheet, names=names, mapped=labels)
         return Records(source.columns, notes=source.notes), "", ()
@@ -151,16 +174,11 @@ def _records(
         named = re.search(r"(?im)^\W*well(?: ?name)?[ \t]*[:= \t][ \t]*(\w.*)", records.preamble)
         is_name = named and not any(map(checkshot_meaning, re.split(r"[\s,;]+", named[1])[1:]))
         return records, named[1].strip(' \t,;"') if named and is_name else "", ()
-    source = read_las(text)
-    curves = re.split(r"(?im)^[ \t]*~(?:C|Log_Def)", text[:200_000], maxsplit=1)[-1]
+    source = read_las(text, sheet)
     for column in source.columns:
         # Whether a curve is one-way is often said only in its description.
-        line = re.search(rf"(?m)^\s*{re.escape(column.label)}\s*\..*", curves)
-        if (
-            line
-            and checkshot_meaning(column.label) == "time"
-            and (way := _way(line[0], "")) is not None
-        ):
+        way = _way(f"{column.label} {column.description}", "")
+        if checkshot_meaning(column.label) == "time" and way is not None:
             column.unit += " two-way" if way else " one-way"
     return Records(source.columns, notes=source.notes), source.name, source.nulls
 
@@ -182,10 +200,7 @@ def _groups(records: Records, curve: str | None) -> dict[str, list[Column]]:
             remedy='Name every column in order with `columns`, such as ["MD", "TWT"]',
         )
     numeric = [c for c in records.columns if has_numbers(c) and not c.is_text]
-    found = {
-        role: [c for c in numeric if checkshot_meaning(c.label) == role]
-        for role in ("time", *DEPTHS)
-    }
+    found = {role: [c for c in numeric if _role(c) == role] for role in ("time", *DEPTHS)}
     if curve is not None:
         found["time"] = [find_column(curve, records.columns, "curve")]
     found["time"].sort(

@@ -3,18 +3,32 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rpbayes._core import ROLES, FilePath, counted, decode, listed, public
+from rpbayes._core import DEPTH, ROLES, FilePath, counted, decode, listed, public
 from rpbayes.errors import InputError
 
-from .._formats import Column, Source, find_unit, unit_of
-from .._logs import mask_nulls, provenance, read_depths
-from ._stations import DEPTH_LABELS, OtherKindError, named, opened, small_table, used
+from .._formats import (
+    METRE,
+    Column,
+    Source,
+    candidates,
+    find_unit,
+    is_missing,
+    is_number,
+    keep_rows,
+    length_in,
+    rows_of_well,
+    words,
+)
+from .._logs import check_options, mask_nulls, provenance, read_depths
+from ._stations import OtherKindError, named, opened, small_table, used
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -23,12 +37,27 @@ INCLINATION_NAMES = ("inclination", "incl", "inc", "deviation", "devi", "dev", "
 _UNNAMED = ("MD", "inclination", "azimuth")
 UNNAMED_NOTE = "The columns have no names, and are taken as MD, inclination and azimuth."
 _DATUM = re.compile(r"WELL DATUM \([^)\n]*MSL\):\s*(-?\d+\.?\d*)\s*\((\w+)\)")
-_DEPTH_UNIT = re.compile(r"DEPTH \([^)\n]*\) GIVEN IN (\w+)-UNITS")
+_ANGLES = ("inclination", "azimuth")
+_POSITIONS = (
+    ("x", "y"),
+    ("easting", "northing"),
+    ("utm_x", "utm_y"),
+    ("dx", "dy"),
+    ("ew", "ns"),
+    ("east", "north"),
+)
 _NAME = re.compile(r"WELL NAME:[ \t]*(\S.*)")
 
 
 @public
-def read_survey(path: FilePath, *, depth_unit: str | None = None) -> xr.Dataset:
+def read_survey(
+    path: FilePath,
+    *,
+    depth_unit: str | None = None,
+    well: str | None = None,
+    columns: Sequence[str] | None = None,
+    sheet: str | None = None,
+) -> xr.Dataset:
     """Read a deviation survey: `inclination` and `azimuth` in degrees along `depth` (MD, m).
 
     Parameters
@@ -38,12 +67,20 @@ def read_survey(path: FilePath, *, depth_unit: str | None = None) -> xr.Dataset:
         MD, inclination and azimuth.
     depth_unit
         "m" or "ft". It overrules the file.
+    well
+        The well to take from a table of several.
+    columns
+        Names for all the columns of a table, such as `["MD", "INC", "AZI"]`. A path that has no
+        angles needs `"MD"`, `"X"`, `"Y"`, and `"TVD"` or `"TVDSS"`.
+    sheet
+        The sheet of a workbook.
 
     Returns
     -------
     xarray.Dataset
-        The stations. The file's own `tvd` is kept if it has one, and the attribute
-        `datum_elevation` (m above sea level) if its header states one.
+        The stations. The file's own `tvd` is kept if it has one, and its X and Y as `east` and
+        `north` of the first station, in m. The attribute `datum_elevation` (m above sea level) is
+        there if the file states it.
 
     Examples
     --------
@@ -56,20 +93,31 @@ def read_survey(path: FilePath, *, depth_unit: str | None = None) -> xr.Dataset:
     import xarray as xr
 
     with opened(path, depth_unit) as data:
-        source, header = _source(data, path), ""
+        check_options({}, sheet, columns, ())
+        source, header = _source(data, path, columns, sheet), ""
         with suppress(InputError):
             header = decode(data, path)[0][:5000]
-        if stated := _DEPTH_UNIT.search(header):
-            source.depth_unit = stated[1]
-        columns, notes = _columns(source), source.notes
-        depth, rows, unit = read_depths(columns.pop("depth"), source, depth_unit, source.nulls)
-        values = {key: mask_nulls(c.values, source.nulls)[0][rows] for key, c in columns.items()}
-        for key in ("inclination", "azimuth"):
-            if re.search(r"\brad|_rad", f"{columns[key].label} {columns[key].unit}", re.IGNORECASE):
+        notes, label = (
+            source.notes,
+            found[1].strip() if (found := _NAME.search(header)) else source.name,
+        )
+        # Asking for a well would mislead if the table is no survey at all.
+        _columns(deepcopy(source))
+        name, own_rows = rows_of_well(source.columns, well, label, "stations", notes)
+        keep_rows(source.columns, own_rows)
+        chosen = _columns(source)
+        depth, rows, unit = read_depths(chosen.pop("depth"), source, depth_unit, source.nulls)
+        values = {key: mask_nulls(c.values, source.nulls)[0][rows] for key, c in chosen.items()}
+        for key, column in chosen.items():
+            heading = f"{column.label} {column.unit}"
+            if key in _ANGLES and re.search(r"\brad|_rad", heading, re.IGNORECASE):
                 values[key] = np.degrees(values[key])
-        if "tvd" in values:
-            own = None if depth_unit else find_unit(unit_of(columns["tvd"], "length"), "length")
-            values["tvd"] = np.abs((own or unit).convert(values["tvd"]))
+            elif key not in _ANGLES:
+                own = None if depth_unit and key.startswith("tvd") else length_in(heading)
+                values[key] = (own or (unit if key.startswith("tvd") else METRE)).convert(
+                    values[key]
+                )
+        elevation = _placed(depth, values, notes)
         # A vertical hole has no azimuth.
         values["azimuth"][np.isnan(values["azimuth"]) & (values["inclination"] == 0)] = 0
         keep = np.isfinite(values["inclination"] + values["azimuth"])
@@ -77,57 +125,76 @@ def read_survey(path: FilePath, *, depth_unit: str | None = None) -> xr.Dataset:
         if (lost := deviated & ~keep).sum() > deviated.sum() / 2:
             raise InputError(
                 f"The well deviates, but has no azimuth at {counted(lost.sum(), 'station')}",
-                place=f"column {columns['azimuth'].label}",
+                place=f"column {chosen['azimuth'].label}",
                 remedy="Fill it in; any constant gives vertical depths, but not positions",
             )
         if not keep.all():
             notes.append(f"Dropped {counted((~keep).sum(), 'station')} without both angles.")
         depth, values = depth[keep], {key: x[keep] for key, x in values.items()}
         _check(depth, values)
-    attrs: dict[str, Any] = provenance(
-        path, data, found[1].strip() if (found := _NAME.search(header)) else source.name, notes
-    )
+        _check_offsets(depth, values, notes)
+    attrs: dict[str, Any] = provenance(path, data, name, notes)
+    if elevation is not None:
+        attrs["datum_elevation"] = elevation
     if (datum := _DATUM.search(header)) and (length := find_unit(datum[2], "length")):
         attrs["datum_elevation"] = float(datum[1]) * length.scale
     variables = {
-        key: ("depth", x, {"units": "m" if key == "tvd" else "deg"}) for key, x in values.items()
+        key: ("depth", x, {"units": "deg" if key in _ANGLES else "m"}) for key, x in values.items()
     }
     return xr.Dataset(variables, {"depth": ("depth", depth, {"units": "m"})}, attrs)
 
 
-def _source(data: bytes, path: FilePath) -> Source:
-    labels = (*INCLINATION_NAMES, "azimuth", "azim", "azi")
+def _source(data: bytes, path: FilePath, names: Sequence[str] | None, sheet: str | None) -> Source:
+    labels = (*INCLINATION_NAMES, "azimuth", "azim", "azi", "dip")
     try:
-        return small_table(data, path, labels)
+        return small_table(data, path, labels, names, sheet)
     except OtherKindError as error:
         with suppress(InputError):
-            source = small_table(data, path, labels, _UNNAMED)
-            source.notes.append(UNNAMED_NOTE)
-            return source
+            if names is None:
+                source = small_table(data, path, labels, _UNNAMED, sheet)
+                source.notes.append(UNNAMED_NOTE)
+                return source
         raise error from None
 
 
 def _columns(source: Source) -> dict[str, Column]:
     """Depth and angles, each as one column even if the file has several stations to a line."""
+    for column in source.columns:
+        if re.match(r"(?i)h?az|bearing|direction", column.label) and column.is_text:
+            _from_bearings(column)
     numeric = [column for column in source.columns if not column.is_text]
-    azimuths = [c for c in numeric if re.match(r"h?az", c.label, re.IGNORECASE)]
+    azimuths = [
+        c for c in numeric if re.match(r"(?i)h?az|(grid|true)[ _]?az|bearing|direction", c.label)
+    ]
+    # The survey's X and Y run along grid north.
+    azimuths.sort(key=lambda c: not {"gn", "grid"} & set(words(c.label)))
+    if len({column.label for column in azimuths}) > 1:
+        source.notes.append(f"Azimuths are from {azimuths[0].label}.")
     groups = {
-        "depth": named(numeric, DEPTH_LABELS),
+        "depth": next(iter(candidates(DEPTH, numeric)), []),
         "inclination": named(numeric, INCLINATION_NAMES)
-        or [c for c in numeric if re.match(r"(inc|dev)[a-z]*[ _]", c.label, re.IGNORECASE)],
+        or [c for c in numeric if re.match(r"(inc|dev)[a-z]*[ _]", c.label, re.IGNORECASE)]
+        or _from_dips(named(numeric, ["dip"]), source.notes),
         "azimuth": [c for c in azimuths if c.label == azimuths[0].label],
     }
+    places = {key: next(iter(candidates(ROLES[key], numeric)), []) for key in ("tvd", "tvdss")}
+    for east, north in _POSITIONS:
+        if named(numeric, [east]) and named(numeric, [north]) and "east" not in places:
+            places |= {"east": named(numeric, [east]), "north": named(numeric, [north])}
+    places = {key: found for key, found in places.items() if found}
+    if not (groups["inclination"] or groups["azimuth"]) and len(places) > 2 and "east" in places:
+        groups = {"depth": groups["depth"]}
     if not all(groups.values()):
         raise OtherKindError(
             "A survey needs measured depth, inclination and azimuth, but the columns are "
             + listed(column.label for column in source.columns),
-            remedy="Head three columns MD, INC and AZI",
+            remedy="Head three columns MD, INC and AZI, or name all in order with `columns`",
         )
     abreast = min(map(len, groups.values()))
     if abreast > 1:
         source.notes.append(f"Each line holds {abreast} stations.")
-    elif tvd := named(numeric, ROLES["tvd"].mnemonics):
-        groups["tvd"] = tvd
+    else:
+        groups |= places
     return {
         key: replace(
             group[0],
@@ -135,6 +202,70 @@ def _columns(source: Source) -> dict[str, Column]:
         )
         for key, group in groups.items()
     }
+
+
+def _from_bearings(column: Column) -> None:
+    """Turns quadrant bearings such as N45E into degrees, if every cell is one."""
+    cells = ["" if is_missing(cell) else cell.upper() for cell in column.cells or ()]
+    found = [re.fullmatch(r"([NS]) *(\d+\.?\d*) *°? *([EW])", cell) for cell in cells]
+    if all(match or not cell or is_number(cell) for match, cell in zip(found, cells, strict=True)):
+        for row, match in enumerate(found):
+            if match:
+                angle = float(match[2]) if match[1] == "N" else 180 - float(match[2])
+                column.values[row] = angle if match[3] == "E" else -angle % 360
+        column.cells = None
+        column.remarks.append(f"{column.label} holds bearings, which are turned into azimuths.")
+
+
+def _from_dips(columns: list[Column], notes: list[str]) -> list[Column]:
+    """A well starts near the vertical, which shows whether its dip counts from there."""
+    for column in columns[:1]:
+        known = column.values[np.isfinite(column.values)]
+        if known.size and abs(known[0]) > 45:
+            notes.append(f"{column.label} starts at {known[0]:g}, so is taken from the horizontal.")
+            return [replace(column, values=90 - column.values * np.sign(known[0]))]
+        notes.append(f"{column.label} is taken from the vertical.")
+    return columns
+
+
+def _placed(depth: np.ndarray, values: dict[str, np.ndarray], notes: list[str]) -> float | None:
+    """Settles TVD, and makes angles from the positions if there are none. Returns the elevation of
+    the datum, if only the depths below sea level are there to give it.
+    """
+    below_sea, elevation = values.pop("tvdss", None), None
+    if "tvd" in values:
+        values["tvd"] = np.abs(values["tvd"])
+    if "inclination" not in values:
+        if "tvd" not in values and below_sea is not None:
+            below_sea = below_sea * np.sign(below_sea[-1] - below_sea[0])
+            elevation = float(depth[0] - below_sea[0])
+            values["tvd"] = below_sea + elevation
+        if np.unique(depth).size < max(depth.size, 2):
+            raise InputError(
+                "A path needs stations at two or more different depths", remedy="Correct it"
+            )
+        east, north, down = (np.gradient(values[key], depth) for key in ("east", "north", "tvd"))
+        values["inclination"] = np.degrees(np.arctan2(np.hypot(east, north), down))
+        values["azimuth"] = np.degrees(np.arctan2(east, north)) % 360
+        notes.append("The file has no angles, so they are made from its positions.")
+    return elevation
+
+
+def _check_offsets(depth: np.ndarray, values: dict[str, np.ndarray], notes: list[str]) -> None:
+    """Keeps X and Y, as offsets in m, if the angles give a path of their length and course."""
+    if "east" not in values:
+        return
+    own = values.pop("east") + 1j * values.pop("north")
+    rate = (
+        np.sin(np.radians(values["inclination"])) * 1j * np.exp(-1j * np.radians(values["azimuth"]))
+    )
+    path, own = np.append(0, np.cumsum(np.diff(depth) * (rate[1:] + rate[:-1]) / 2)), own - own[0]
+    for scale in (1.0, 0.3048):
+        # True and grid north differ by a few degrees at most.
+        if np.abs(scale * own - path).max() <= 0.12 * np.abs(path).max() + 1:
+            values["east"], values["north"] = scale * own.real, scale * own.imag
+            return
+    notes.append("The file's X and Y do not follow its angles, and are not used.")
 
 
 def _check(depth: np.ndarray, values: dict[str, np.ndarray]) -> None:

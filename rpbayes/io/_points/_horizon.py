@@ -12,11 +12,19 @@ import numpy as np
 from rpbayes._core import FilePath, counted, decode, listed, public
 from rpbayes.errors import InputError, suggest
 
-from .._formats import Floats, looks_like_las, read_source
+from .._formats import (
+    Floats,
+    check_grid,
+    is_binary_table,
+    looks_like_las,
+    matching,
+    read_source,
+    words,
+)
 from .._logs import check_options, mask_nulls, provenance
 from ._horizon_grids import Picks, layout_of, read_layout
 from ._horizon_table import from_table, horizon_meaning
-from ._records import Records, length_scale, matching, read_records, time_scale, words
+from ._records import Records, length_scale, read_records, time_scale
 from ._stations import opened
 
 if TYPE_CHECKING:
@@ -100,11 +108,12 @@ def read_horizons(
         if z_unit is not None and not (time_scale(str(z_unit)) or length_scale(str(z_unit))):
             cause = f"'{z_unit}' is not a unit of time or depth"
             raise InputError(cause, place="z_unit", remedy='Give "ms", "s", "m" or "ft"')
-        picks = _picks(data, path, columns, sheet)
+        picks = _picks(data, path, columns, sheet, name)
         horizons = []
         for label, rows in _chosen(picks, name).items():
             notes = list(picks.notes)
             values = _known({k: x[rows] for k, x in picks.values.items()}, picks, nulls, notes)
+            _check_single(values, notes)
             values["z"], domain = _vertical(values["z"], picks.z_label, z_unit, path, notes)
             if "x" in values and (scale := length_scale(xy_unit or picks.xy_label) or 1.0) != 1:
                 values["x"], values["y"] = values["x"] * scale, values["y"] * scale
@@ -116,11 +125,13 @@ def read_horizons(
     return horizons
 
 
-def _picks(data: bytes, path: FilePath, columns: Sequence[str] | None, sheet: str | None) -> Picks:
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"MATLAB ")):
+def _picks(
+    data: bytes, path: FilePath, columns: Sequence[str] | None, sheet: str | None, name: str | None
+) -> Picks:
+    if is_binary_table(data):
         labels = ("inline", "crossline", "xline", "x", "y", "z", "twt", "time")
         source = read_source(data, path, sheet=sheet, names=columns, mapped=labels)
-        return from_table(Records(source.columns, notes=source.notes))
+        return from_table(Records(source.columns, notes=source.notes), name)
     if data[4:8] == (-996).to_bytes(4, "big", signed=True):
         raise InputError("Binary IRAP grids are not read", remedy="Export IRAP classic ASCII")
     text = decode(data, path)[0]
@@ -130,12 +141,8 @@ def _picks(data: bytes, path: FilePath, columns: Sequence[str] | None, sheet: st
         if columns is not None:
             raise InputError(f"{layout} has a fixed layout", remedy="Remove `columns`")
         return read_layout(text, layout)
-    if re.search(r"(?im)^(FSASCI|FSNROW|ncols\s+\d|DSAA\s*$)", text[:2000]):
-        raise InputError(
-            "CPS-3, ESRI and Surfer grids are not read",
-            remedy="Export the grid as ZMAP+, IRAP classic ASCII or X, Y, Z points",
-        )
-    return from_table(read_records(text, columns, horizon_meaning))
+    check_grid(text)
+    return from_table(read_records(text, columns, horizon_meaning), name)
 
 
 def _chosen(picks: Picks, name: str | None) -> dict[str, Any]:
@@ -183,6 +190,21 @@ def _known(
     if not keep.all():
         notes.append(f"Left out as null: {counted((~keep).sum(), 'point')} of {keep.size}.")
     return {key: x[keep] for key, x in (values | {"z": z}).items()}
+
+
+def _check_single(values: dict[str, Floats], notes: list[str]) -> None:
+    first, second = (
+        values[key] for key in (("x", "y") if "x" in values else ("inline", "crossline"))
+    )
+    order = np.argsort(places := first + 1j * second, kind="stable")
+    twice = (np.diff(places[order]) == 0) & (np.diff(values["z"][order]) != 0)
+    if twice.sum() > 0.2 * order.size:
+        notes.append(
+            f"{counted(twice.sum(), 'point')} of {order.size} repeat a position with another "
+            "value, so the "
+            "file may hold several horizons. "
+            'If a column tells them apart, call it "name" in `columns`.'
+        )
 
 
 def _vertical(

@@ -9,7 +9,7 @@ import numpy as np
 
 from rpbayes.errors import InputError
 
-from .._formats import Floats
+from .._formats import Floats, is_number
 
 _AGAIN = "Export it again"
 _ZMAP = re.compile(r"(?im)^[ \t]*@([^\n]*),\s*GRID\s*,[^\n]*\n([^@]*)@[^\n]*\n")
@@ -99,10 +99,15 @@ def _zmap(text: str, layout: str) -> Picks:
             raise ValueError
         lines = [line.strip().rstrip(",") for line in header[2].strip().split("\n")]
         fields = [cell.strip() for cell in lines[0].split(",")]
-        nulls = tuple(float(cell) for cell in fields[1:3] if cell)
+        nulls = tuple(float(cell) for cell in fields[1:3] if is_number(cell))
         rows, columns, west, east, south, north = map(float, lines[1].split(",")[:6])
     except (ValueError, IndexError):
         raise InputError("The ZMAP+ header is cut short or damaged", remedy=_AGAIN) from None
+    odd = [
+        f"The header's null value '{cell}' is no number, so only the usual ones are taken as null."
+        for cell in fields[1:3]
+        if cell and not is_number(cell)
+    ]
     z = _numbers(text[header.end() :])
     rows, columns = _counts(z, rows, columns)
     # Each column runs from north to south.
@@ -115,7 +120,7 @@ def _zmap(text: str, layout: str) -> Picks:
         layout,
         z_label=unit[1] if unit else "",
         nulls=nulls,
-        notes=[f"The grid has {rows} rows and {columns} columns."],
+        notes=[f"The grid has {rows} rows and {columns} columns.", *odd],
     )
 
 

@@ -10,20 +10,21 @@ import numpy as np
 from rpbayes._core import listed
 from rpbayes.errors import InputError
 
-from .._formats import Column
+from .._formats import Column, holds_units, is_depth, matching, texts
 from ._horizon_grids import Picks
-from ._records import Records, bare, has_numbers, heading, texts
+from ._records import Records, bare, has_numbers, heading, length_scale, time_scale
 from ._stations import OtherKindError, used
 
 _MEANINGS = {
     "inline": r"(inline|iline|il|inl|line)(no|nr|num|number|3d)?",
     "crossline": r"(crossline|xline|xl|crl|xln|trace|cdp)(no|nr|num|number|3d)?",
-    "x": r"(cdp|utm|world)?(x|easting|east)(coord|coordinate|utm|pos)?",
-    "y": r"(cdp|utm|world)?(y|northing|north)(coord|coordinate|utm|pos)?",
+    "x": r"(cdp|utm|world)?(x|easting|east)(coord|coordinate|utm[en]?|pos)?",
+    "y": r"(cdp|utm|world)?(y|northing|north)(coord|coordinate|utm[en]?|pos)?",
     "z": r"z?(twtt?|owt|(twoway|oneway)?(travel)?time|t)(picked|ms)?|z(value)?"
     r"|z?(depth|tvd|tvdss|elevation)",
-    "name": r"(horizon|surface|event)(name)?|name",
+    "name": r"(horizon|surface|event|formation|fm|marker|reflector)(name|id|no)?|name",
 }
+_MOST_UNNAMED = 12
 _COLUMNS = 'Name every column in order with `columns`, such as ["inline", "crossline", "twt"]'
 _SAYS_Z = re.compile(
     r"(?i)\b(?:z[ _-]*(?:units?|domain)|domain|vertical units?)\s*[:=(]\s*(\w+)"
@@ -34,13 +35,20 @@ _SAYS_Z = re.compile(
 
 def horizon_meaning(label: str) -> str | None:
     key = bare(label)
-    return next((role for role, form in _MEANINGS.items() if re.fullmatch(form, key)), None)
+    found = next((role for role, form in _MEANINGS.items() if re.fullmatch(form, key)), None)
+    return found or ("z" if is_depth(label) else None)
 
 
-def from_table(records: Records) -> Picks:
+def from_table(records: Records, name: str | None) -> Picks:
+    """`name` may be in a column of names, or head one of several columns of values."""
     notes = records.notes
-    found = _by_label(records.columns) if records.named else _by_values(records.columns, notes)
+    found = (
+        _by_label(records.columns, name) if records.named else _by_values(records.columns, notes)
+    )
     names = found.pop("name", None)
+    text = [x for x in records.columns if x.is_text and not holds_units(x)]
+    times = [x for x in text if all(map(time_scale, set(texts(x)))) and len(set(texts(x))) == 1]
+    names = _naming([x for x in text if x not in times], found, name) or names
     values = {role: used(column, notes).values for role, column in found.items()}
     for role in {"inline", "crossline"} & set(values):
         lines = values[role][np.isfinite(values[role])]
@@ -53,8 +61,12 @@ def from_table(records: Records) -> Picks:
     lateral = re.search(
         r"(?i)(?:unit in X and Y direction|xy units?)\s*[:=]\s*(\w+)", records.preamble
     )
-    z_label = heading(found["z"])
-    if above and (bare(z_label) == "z" or not records.named):
+    z_label = " ".join([heading(found["z"]), *(texts(x)[0] for x in times[:1])])
+    if (
+        above
+        and not length_scale(z_label)
+        and (bare(z_label) == "z" or is_depth(z_label) or not records.named)
+    ):
         z_label += " " + next(filter(None, above.groups()))
     return Picks(
         values,
@@ -67,6 +79,21 @@ def from_table(records: Records) -> Picks:
     )
 
 
+def _naming(text: list[Column], found: dict[str, Column], name: str | None) -> Column | None:
+    """Under any heading: the column that holds `name`, or that tells apart picks at one place."""
+    for column in text if name else ():
+        if matching(name, list(set(texts(column)))):
+            return column
+    first, second = (
+        found[key].values for key in (("x", "y") if "x" in found else ("inline", "crossline"))
+    )
+    places = np.unique(first + 1j * second, return_inverse=True)[1] if text else np.zeros(0, int)
+    for column in text if places.size > 1.25 * (places.max(initial=0) + 1) else ():
+        if len(set(zip(places.tolist(), texts(column), strict=True))) > 0.95 * places.size:
+            return column
+    return None
+
+
 def _names(columns: Sequence[Column]) -> Column | None:
     """The first column, if it is text: OpendTect puts the horizon's name there."""
     first = columns[0]
@@ -75,7 +102,7 @@ def _names(columns: Sequence[Column]) -> Column | None:
     return first if any(first.cells) else None
 
 
-def _by_label(columns: list[Column]) -> dict[str, Column]:
+def _by_label(columns: list[Column], name: str | None) -> dict[str, Column]:
     found: dict[str, Column] = {}
     # A time is wanted before a bare z, and that before a depth.
     for column in sorted(columns, key=lambda c: not re.search(r"(?i)twt|time", c.label)):
@@ -88,6 +115,8 @@ def _by_label(columns: list[Column]) -> dict[str, Column]:
         if not all(role in found for role in pair):
             found = {role: column for role, column in found.items() if role not in pair}
     others = [c for c in columns if has_numbers(c) and horizon_meaning(c.label) is None]
+    if name and len(headed := [c for c in others if matching(bare(name), [bare(c.label)])]) == 1:
+        found["z"] = headed[0]
     if "z" not in found and len(others) == 1 and not re.search(r"(?i)amp|attr", others[0].label):
         # The values are often headed by the horizon's name.
         found["z"] = others[0]
@@ -106,7 +135,7 @@ def _by_values(columns: list[Column], notes: list[str]) -> dict[str, Column]:
         "The table has no row of column names, and its values do not show which column is which",
         remedy=_COLUMNS,
     )
-    if len(numeric) < 3:
+    if not 3 <= len(numeric) <= _MOST_UNNAMED:
         raise unclear
     values = [used(column, []).values for column in numeric[:5]]
     lines = [_could_be_lines(x) for x in values]

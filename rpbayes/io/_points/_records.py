@@ -16,8 +16,8 @@ from typing import Any
 
 import numpy as np
 
-from rpbayes._core import MAX_POINTS, check_lines, counted, name_key
-from rpbayes.errors import InputError, suggest
+from rpbayes._core import MAX_POINTS, check_lines, counted
+from rpbayes.errors import InputError
 
 from .._formats import (
     Column,
@@ -30,10 +30,13 @@ from .._formats import (
     from_rows,
     is_missing,
     is_number,
+    length_in,
+    settle_depth_units,
     spaced_names,
     spaced_rows,
+    words,
 )
-from ._stations import OtherKindError
+from ._stations import PETREL, OtherKindError
 
 HEAD = 600
 MILLISECONDS = dict.fromkeys(("ms", "msec", "msecs", "millisecond", "milliseconds"), 1.0) | (
@@ -43,7 +46,6 @@ _LENGTHS = ("m", "meter", "meters", "metre", "metres", "ft", "f", "feet", "foot"
 _NUMBERED = re.compile(
     r"(?im)^[#!%\t ]*(?:col(?:umn)?\.? *(\d+) *[:=]?|(\d+) *:)[ \t]*([^\d\n].*)$"
 )
-_PETREL = re.compile(r"(?ims)^BEGIN HEADER\s*$(.*?)^END HEADER.*?$")
 _PHRASE = re.compile(
     r"(?i)\b((one|two)[ -]way( travel)? time|(measured|(true )?vertical) depth|tvd ss|well name"
     r"|(in|cross|x) line)\b"
@@ -63,10 +65,6 @@ class Records:
     notes: list[str] = field(default_factory=list)
 
 
-def words(label: str) -> list[str]:
-    return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", label).casefold())
-
-
 def bare(label: str) -> str:
     """A label without its unit, case and punctuation."""
     return "".join(word for word in words(label) if word not in (*MILLISECONDS, *_LENGTHS))
@@ -80,7 +78,7 @@ def time_scale(text: str) -> float | None:
 def length_scale(text: str) -> float | None:
     """Metres in the unit of length that a label mentions."""
     units = (find_unit(word, "length") for word in words(text) if word in _LENGTHS)
-    return next((unit.scale for unit in units if unit), None)
+    return next((unit.scale for unit in (*units, length_in(text)) if unit), None)
 
 
 def heading(column: Column) -> str:
@@ -89,51 +87,6 @@ def heading(column: Column) -> str:
 
 def has_numbers(column: Column) -> bool:
     return bool(np.isfinite(column.values).any())
-
-
-def texts(column: Column) -> list[str]:
-    """A column of names. A blank continues the name above it."""
-    cells = column.cells or [f"{value:g}" for value in column.values.tolist()]
-    tidy = {cell: "" if is_missing(cell) else " ".join(cell.split()) for cell in set(cells)}
-    current, filled = "", []
-    for cell in cells:
-        current = tidy[cell] or current
-        filled.append(current)
-    return filled
-
-
-def matching(wanted: str | None, names: Sequence[str]) -> list[str]:
-    """The name itself, or else those that differ from it only in case and punctuation."""
-    alike = [name for name in names if name_key(name) == name_key(wanted or "")]
-    return [name for name in names if name == wanted] or alike
-
-
-class SeveralWellsError(InputError):
-    """The file holds these wells, and none of them was chosen."""
-
-    wells: Sequence[str] = ()
-
-
-def rows_of_well(
-    column: Column | None, well: str | None, label: str, what: str, notes: list[str]
-) -> tuple[str, Any]:
-    """The well's name in the table, and its rows. `label` is the name that a header gives."""
-    cells = [] if column is None else texts(column)
-    wells = [cell for cell in dict.fromkeys(cells) if cell]
-    if len(wells) < 2:
-        label = next(iter(wells), label)
-        if label and well and not matching(well, [label]):
-            notes.append(f"The {what} are labelled '{label}', and are used for '{well}'.")
-        return label, slice(None)
-    if len(matches := matching(well, wells)) != 1:
-        error = SeveralWellsError(
-            f"The file holds the {what} of {len(wells)} wells"
-            + (f", and '{well}' is not one of them" if well else ""),
-            remedy=f"Choose one with `well`. {suggest(well or '', wells)}",
-        )
-        error.wells = wells
-        raise error
-    return matches[0], np.array(cells) == matches[0]
 
 
 def read_records(text: str, names: Sequence[str] | None, meaning: Meaning) -> Records:
@@ -154,7 +107,7 @@ def read_records(text: str, names: Sequence[str] | None, meaning: Meaning) -> Re
     first, numeric = _first_record(rows)
     start = rows[first].line - 1
     preamble = unicodedata.normalize("NFKC", "\n".join(head[:start]))
-    labels, units = _labels(rows[:first], preamble, len(numeric), meaning, strict=names is None)
+    labels, units = _labels(rows[:first], preamble, numeric, meaning, strict=names is None)
     if names is not None:
         if len(names) > len(numeric) or any(numeric[len(names) :]):
             raise InputError(
@@ -166,7 +119,7 @@ def read_records(text: str, names: Sequence[str] | None, meaning: Meaning) -> Re
     body = "\n".join([*head[start:], rest])
     records = Records([], preamble, labels is not None)
     for row in rows[:first]:
-        if not row.comment and len(row.cells) == len(numeric) and is_number(row.cells[0]):
+        if not row.comment and len(row.cells) == len(numeric) and any(map(is_number, row.cells)):
             records.notes.append(f"Line {row.line} is skipped: it has text in place of a number.")
     columns = _quickly(body, delimiter, numeric, rows[first:]) if rest else None
     if columns is None:
@@ -177,6 +130,7 @@ def read_records(text: str, names: Sequence[str] | None, meaning: Meaning) -> Re
                           for remark in column.remarks]  # fmt: skip
         column.label = label or column.label
         column.unit = column.unit or (units[index] if index < len(units) else "")
+    settle_depth_units(columns, preamble)
     records.columns = columns
     return records
 
@@ -214,16 +168,26 @@ def _first_record(rows: list[Row]) -> tuple[int, list[bool]]:
 
 
 def _labels(
-    above: list[Row], preamble: str, width: int, meaning: Meaning, *, strict: bool
+    above: list[Row], preamble: str, numeric: list[bool], meaning: Meaning, *, strict: bool
 ) -> tuple[list[str] | None, list[str]]:
     """The names and the units of the columns, as far as the lines above the data give them."""
-    if petrel := _PETREL.search(preamble):
+    width, named_rows = len(numeric), not numeric[0] and meaning("name") == "name"
+    if petrel := PETREL.search(preamble):
         return [line.rpartition(",")[2] for line in petrel[1].strip().split("\n")], []
     numbered = {int(a or b): label.strip(" \t,;") for a, b, label in _NUMBERED.findall(preamble)}
     if sum(meaning(label) is not None for label in numbered.values()) > 1:
         return [numbered.get(index + 1, "") for index in range(width)], []
 
     def split(row: Row) -> list[str]:
+        # OpendTect leaves the column of names out of its header.
+        filled = [cell for cell in row.cells if cell]
+        if (
+            named_rows
+            and len(filled) == width - 1
+            and all(map(meaning, filled))
+            and "name" not in map(meaning, filled)
+        ):
+            return ["name", *filled]
         if row.text is not None:
             with suppress(InputError):
                 return spaced_names(row, width)

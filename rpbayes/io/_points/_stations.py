@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from rpbayes._core import DEPTH, FilePath, TooLargeError, decode, name_key, read_bytes
+from rpbayes._core import FilePath, TooLargeError, decode, name_key, read_bytes
 from rpbayes.errors import InputError, suggest
 
 from .._formats import (
@@ -15,13 +15,15 @@ from .._formats import (
     Source,
     check_suffix,
     find_unit,
+    from_rows,
     read_source,
     read_table,
     readings,
+    spaced_rows,
     units_of,
 )
 
-DEPTH_LABELS = ("MD", *DEPTH.mnemonics)
+PETREL = re.compile(r"(?ims)^BEGIN HEADER\s*$(.*?)^END HEADER.*?$")
 
 
 class OtherKindError(InputError):
@@ -49,11 +51,27 @@ def opened(path: FilePath, depth_unit: str | None) -> Iterator[bytes]:
 
 
 def small_table(
-    data: bytes, path: FilePath, labels: Sequence[str], names: Sequence[str] | None = None
+    data: bytes,
+    path: FilePath,
+    labels: Sequence[str],
+    names: Sequence[str] | None = None,
+    sheet: str | None = None,
 ) -> Source:
-    """As `read_source`, allowing for rows that are all commented, or spaces in place of a tab."""
+    """As `read_source`, allowing for Petrel's header, for rows that are all commented, and for
+    spaces in place of a tab.
+    """
     try:
-        return read_source(data, path, sheet=None, names=names, mapped=labels)
+        if b"BEGIN HEADER" in data[:5000] and (
+            petrel := PETREL.search(text := decode(data, path)[0])
+        ):
+            heads = (line.rpartition(",")[2].strip() for line in petrel[1].strip().split("\n"))
+            header = " ".join(f'"{head}"' for head in heads)
+            comments = re.sub(r"(?m)^(?!#).*", "", text[: petrel.start()])
+            blank = "\n" * petrel[0].count("\n")
+            return from_rows(
+                spaced_rows(comments + blank + header + text[petrel.end() :]), names, labels
+            )
+        return read_source(data, path, sheet=sheet, names=names, mapped=labels)
     except TooLargeError:
         raise
     except InputError as error:

@@ -2,46 +2,74 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+import re
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 from unicodedata import normalize
 
 import numpy as np
 
-from rpbayes._core import FilePath, listed, public
+from rpbayes._core import FilePath, decode, listed, public
 from rpbayes.errors import InputError
 
-from .._formats import find_unit, is_missing, unit_of
-from .._logs import mask_nulls, provenance, read_depths
-from ._records import rows_of_well
-from ._stations import DEPTH_LABELS, OtherKindError, named, opened, small_table, used
+from .._formats import (
+    Column,
+    Row,
+    Source,
+    depth_kind,
+    from_rows,
+    holds_units,
+    is_depth,
+    is_missing,
+    keep_rows,
+    length_in,
+    names_wells,
+    rows_of_well,
+    well_column,
+    words,
+)
+from .._logs import check_options, mask_nulls, provenance, read_depths
+from ._stations import OtherKindError, named, opened, small_table, used
 
 if TYPE_CHECKING:
     import xarray as xr
 
 TOP_NAMES = (
     "formation_name", "formation", "zone_name", "zone", "top_name", "surface", "horizon", "marker",
-    "pick", "name", "unit",
+    "pick", "name", "unit", "formation_top", "formation_tops", "fm", "unit_name", "marker_name",
+    "surface_name", "horizon_name", "pick_name", "well_top", "stratigraphic_unit", "strat_unit",
+    "lithostrat_unit", "member", "group",
 )  # fmt: skip
-_TOPS = ("top_md", "md_top", "top_depth", *DEPTH_LABELS, "top")
-_BASES = ("base_md", "md_base", "base_depth", "bottom_md", "bottom_depth", "base", "bottom")
-_WELLS = ("well", "well_name", "wellbore", "well_identifier", "uwi")
+_BASE = {"base", "bottom"}
+_DEPTH = r"([-+]?\d+(?:[.,]\d+)?(?: ?(?:m|ft))?)"
+_NAME = r'"?([^\W\d][^,;\t"]*?)"?'
+_GAP = r"(?: *[,;\t]\s*| +)"
 
 
 @public
 def read_tops(
-    path: FilePath, *, well: str | None = None, depth_unit: str | None = None
+    path: FilePath,
+    *,
+    well: str | None = None,
+    depth_unit: str | None = None,
+    columns: Sequence[str] | None = None,
+    sheet: str | None = None,
 ) -> xr.Dataset:
     """Read a table of formation tops: a column of names and one of measured depths.
 
     Parameters
     ----------
     path
-        A text table or a workbook.
+        A text table, a workbook or a Petrel export. Names beside depths need no header.
     well
         The well to take from a table of several.
     depth_unit
         "m" or "ft". It overrules the file.
+    columns
+        Names for all the columns of a table, such as `["well", "name", "MD"]`; "" skips one.
+    sheet
+        The sheet of a workbook.
 
     Returns
     -------
@@ -60,39 +88,97 @@ def read_tops(
     import xarray as xr
 
     with opened(path, depth_unit) as data:
-        source = small_table(data, path, (*TOP_NAMES, *_TOPS))
-        numeric = [column for column in source.columns if not column.is_text]
-        text = [column for column in source.columns if column.is_text]
-        names = named(text, (*TOP_NAMES, "top")) or named(numeric, TOP_NAMES)
-        depths = named(numeric, _TOPS)
-        if not names or not depths or names[0].cells is None:
-            raise OtherKindError(
-                "Tops need names and measured depths, but the columns are "
-                + listed(column.label for column in source.columns),
-                remedy="Head two columns Name and MD",
-            )
-        notes = source.notes
-        labels = np.array([normalize("NFC", " ".join(c.split())) for c in names[0].cells])
-        wells = next(iter(named(source.columns, _WELLS)), None)
-        name, own_rows = rows_of_well(wells, well, "", "tops", notes)
-        keep = np.array(
-            [row for row in np.arange(labels.size)[own_rows] if not is_missing(labels[row])], int
+        check_options({}, sheet, columns, ())
+        source = (columns is None and _without_header(data, path)) or small_table(
+            data, path, (*TOP_NAMES, "top", "tops"), columns, sheet
         )
-        column = replace(used(depths[0], notes), values=depths[0].values[keep])
-        top, rows, unit = read_depths(column, source, depth_unit, source.nulls)
+        notes, (names, tops, bases) = source.notes, _columns(source, well)
+        others = [column for column in source.columns if column is not names]
+        name, own_rows = rows_of_well(others, well, "", "tops", notes)
+        keep_rows(source.columns, own_rows)
+        keep_rows(
+            source.columns, np.array([not is_missing(cell) for cell in names.cells or ()], bool)
+        )
+        top, rows, unit = read_depths(used(tops, notes), source, depth_unit, source.nulls)
+        labels = np.array([normalize("NFC", " ".join(x.split())) for x in names.cells or ()])[rows]
         base = np.append(top[1:], np.nan)
-        for stated in named(numeric, _BASES)[:1]:
+        for stated in bases[:1]:
             values = mask_nulls(used(stated, notes).values, source.nulls, depth=True)[0]
-            own = None if depth_unit else find_unit(unit_of(stated, "length"), "length")
-            given = np.abs((own or unit).convert(values[keep][rows]))
+            own = None if depth_unit else length_in(f"{stated.label} {stated.unit}")
+            given = np.abs((own or unit).convert(values[rows]))
             if (given < top).any():
-                cause = f"The base of '{labels[keep][rows][given < top][0]}' lies above its top"
+                cause = f"The base of '{labels[given < top][0]}' lies above its top"
                 raise InputError(cause, place=f"column {stated.label}", remedy="Correct it")
             base = np.fmin(base, given)
-    labels = labels[keep][rows]
     if (empty := base == top).any():
         notes.append(
             f"No thickness, as the next top is at the same depth: {listed(labels[empty])}."
         )
     variables = {"top": ("zone", top, {"units": "m"}), "base": ("zone", base, {"units": "m"})}
     return xr.Dataset(variables, {"zone": labels}, provenance(path, data, name, notes))
+
+
+def _without_header(data: bytes, path: FilePath) -> Source | None:
+    """A file in which every line is a name and a depth, either way round."""
+    with suppress(InputError):
+        lines = [*enumerate(decode(data, path)[0].split("\n"), 1)]
+        remarks = [Row(k, [x], comment=True) for k, x in lines if x.lstrip().startswith("#")]
+        lines = [(k, x.strip()) for k, x in lines if x.strip() and not x.lstrip().startswith("#")]
+        for parts, heads in (((_NAME, _DEPTH), ["name", "MD"]), ((_DEPTH, _NAME), ["MD", "name"])):
+            found = [(k, re.fullmatch(_GAP.join(parts), line)) for k, line in lines]
+            rows = [Row(k, list(match.groups())) for k, match in found if match]
+            # A number that ends a name, with only spaces between, may be another column.
+            vague = any(
+                re.search(r"\d\d\d|\d[.,]\d", row.cells[heads.index("name")]) for row in rows
+            )
+            if (
+                rows
+                and len(rows) == len(lines)
+                and not vague
+                and not any(map(_mentions_depth, remarks))
+            ):
+                source = from_rows(
+                    [*remarks, Row(0, heads), *rows], None, heads, usual_decimal=None
+                )
+                source.notes.append("The columns have no names, and are taken as a name and an MD.")
+                return source
+    return None
+
+
+def _mentions_depth(remark: Row) -> bool:
+    """Whether a comment may be the header, or say that the depths are vertical."""
+    return bool(
+        re.search(
+            r"(?i)\bmd\b|tvd|vertical|sub ?sea|\bdepth\b(?!s? (unit|in|are|is))", remark.cells[0]
+        )
+    )
+
+
+def _columns(source: Source, well: str | None) -> tuple[Column, Column, list[Column]]:
+    """The names, the measured depths of the tops, and any of the bases."""
+    columns = [x for x in source.columns if not holds_units(x) and not names_wells(x.label)]
+    text, numeric = ([x for x in columns if x.is_text == kind] for kind in (True, False))
+    names = named(text, (*TOP_NAMES, "top", "tops"))
+    if not names:
+        text = [x for x in text if x is not well_column(text, well)]
+        names = text if len(text) == 1 else named(numeric, TOP_NAMES)
+    depths = [x for x in numeric if is_depth(x.label) and x not in names]
+    measured = [x for x in depths if depth_kind(x) in (None, "depth")]
+    # A column that says that it is measured comes before one that only may be.
+    measured.sort(key=lambda x: (depth_kind(x) is None, not {"top", "tops"} & set(words(x.label))))
+    tops, bases = (
+        [x for x in measured if bool(_BASE & set(words(x.label))) == kind] for kind in (False, True)
+    )
+    if names and depths and not measured:
+        raise InputError(
+            f"Tops need measured depths, and {listed(x.label for x in depths)} is vertical",
+            remedy="Export MD. If the well is vertical and the datum the same, "
+            'call it "MD" in `columns`',
+        )
+    if not names or not tops or names[0].cells is None:
+        raise OtherKindError(
+            "Tops need names and measured depths, but the columns are "
+            + listed(column.label for column in source.columns),
+            remedy="Head two columns Name and MD, or name every column in order with `columns`",
+        )
+    return names[0], tops[0], bases

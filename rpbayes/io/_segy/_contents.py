@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
 import numpy as np
@@ -14,7 +14,7 @@ from rpbayes.errors import InputError
 from ._file import Layout, read_layout
 from ._grid import OTHER_LINES, TraceGrid, find_grid, is_gathered, trace_table
 from ._positions import USUAL_XY, Positions, find_positions
-from ._scan import scan, time_axis
+from ._scan import depth_doubts, scan, time_axis
 from ._zip import unpacked
 
 
@@ -104,10 +104,17 @@ def read_survey_file(file: str, options: Options) -> Survey:
 def _read(file: str, options: Options) -> Survey:
     source = unpacked(os.path.abspath(file))
     layout = read_layout(source, options.sample_format, options.byte_order)
+    archive = None if source == os.path.abspath(file) else os.path.abspath(file)
+    layout = replace(layout, archive=archive)
     notes, byte = list(layout.notes), int(options.angle_byte or 37)
     pairs = [*USUAL_XY, options.xy or (), *([options.lines] if options.lines else OTHER_LINES)]
     wanted = [byte, *(place for pair in pairs for place in pair)]
     found = scan(layout, wanted, notes, check_format=options.sample_format is None)
+    if found.nulls:
+        layout, notes = replace(layout, nulls=found.nulls), list(layout.notes)
+        notes.append(f"{', '.join(f'{x:g}' for x in found.nulls)} is taken as null.")
+        found = scan(layout, wanted, notes, check_format=False)
+    notes += depth_doubts(layout)
     interval, start = time_axis(layout, found, options.interval, options.start, notes)
     gather = found.fields[byte]
     grid = find_grid(found, options.lines, gather)

@@ -22,6 +22,7 @@ FORMATS = {
     9: "int64", 10: "uint32", 11: "uint16", 12: "uint64", 15: "uint24", 16: "uint8",
 }  # fmt: skip
 _ORDERS = {"big": ">", "little": "<"}
+_HUGE = 1e29
 _AGAIN = "Copy or export the file again"
 
 
@@ -71,6 +72,9 @@ class Layout:
     """In microseconds, from the binary header."""
     feet: bool
     notes: tuple[str, ...]
+    nulls: tuple[float, ...] = ()
+    archive: str | None = None
+    """The zip that `path` was unpacked from. Another machine unpacks it for itself."""
 
     @property
     def stride(self) -> int:
@@ -80,11 +84,20 @@ class Layout:
     def chunk(self) -> int:
         return max(CHUNK_BYTES // self.stride, 1)
 
+    def _here(self) -> str:
+        from ._zip import unpacked_once
+
+        return (
+            self.path
+            if self.archive is None or os.path.isfile(self.path)
+            else unpacked_once(self.archive, self.stamp)
+        )
+
     def records(self, numbers: np.ndarray) -> np.ndarray:
         """The bytes of these traces, a row each. Neighbours in the file are read at one go."""
         rows = np.empty((numbers.size, self.stride), np.uint8)
         starts = np.flatnonzero(np.diff(numbers, prepend=-2) != 1).tolist()
-        with opened(self.path) as file:
+        with opened(self._here()) as file:
             whole = _stamp(file) == self.stamp
             for start, stop in zip(starts, [*starts[1:], numbers.size], strict=False):
                 file.seek(self.first + int(numbers[start]) * self.stride)
@@ -100,7 +113,7 @@ class Layout:
         return records[:, byte - 1 : byte - 1 + kind.itemsize].view(kind)[:, 0]
 
     def decode(self, records: np.ndarray, window: slice = slice(None)) -> np.ndarray:
-        """Samples as float32, with NaN for any that is not finite."""
+        """Samples as float32, with NaN for any that is a null or is not finite."""
         name, body = self.sample_format, records[:, self.header :]
         if name == "ibm":
             import segyio._segyio
@@ -116,7 +129,9 @@ class Layout:
             kind = np.dtype("float32" if name == "ieee" else name).newbyteorder(self.order)  # type: ignore[arg-type]
             with np.errstate(over="ignore", invalid="ignore"):
                 values = body.view(kind)[:, window].astype(np.float32)
-        values[~np.isfinite(values)] = np.nan
+        values[~(np.abs(values) < _HUGE)] = np.nan
+        for null in self.nulls:
+            values[values == null] = np.nan
         return values
 
     def read(self, numbers: np.ndarray, window: slice = slice(None)) -> np.ndarray:
@@ -191,7 +206,9 @@ def read_layout(path: str, sample_format: str | int | None, byte_order: str | No
         starts = [HEADERS + TEXT * _extended_headers(file, order, size), HEADERS]
         if binary("H", 3501) in (2, 0x200, 0x201, 0x102):  # Revision 2 has more fields.
             stated, interval = binary("I", 3269) or stated, binary("d", 3273) or interval
-            header *= 1 + binary("I", 3507)
+            # Revision 2.1 gave the last two bytes of this count to the kind of survey.
+            short = binary("B", 3502) == 1 or binary("B", 3501) == 1 or binary("I", 3507) > 0xFFFF
+            header *= 1 + binary("H" if short else "I", 3507)
             size -= TEXT * max(binary("i", 3529), 0)
             if HEADERS < binary("Q", 3521) < size:
                 starts.insert(0, binary("Q", 3521))

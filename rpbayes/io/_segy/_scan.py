@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -10,9 +11,15 @@ import numpy as np
 
 from rpbayes.errors import InputError
 
-from ._file import Layout, field_type, scaled
+from ._file import TEXT, Layout, field_type, opened, scaled
 
 _ALWAYS = (21, 29, 37, 71, 89, 109, 115, 117, 169, 215)
+_NULLS = (-999.25, -999.0, -9999.0, -9999.25, -99999.0, -999999.0, 99999.0, 999999.0)
+_IN_DEPTH = re.compile(
+    r"(?i)\b(domain\W{0,8}depth|depth\W{1,3}(domain|cube|volume|converted|migrat\w+|section)|psdm"
+    r"|(sampl\w+ (interval|rate)|z[ -](unit|step|axis))\W{1,8}[\d.]* ?(m|met[er]{2}s?|ft|feet))\b"
+)
+_IN_TIME = re.compile(r"(?i)domain\W{0,8}time|\b(in|to) (two.way )?time|time.domain|\btwt\b")
 _TIME_SCALARS = [0, *(sign * 10**power for sign in (1, -1) for power in range(5))]
 
 
@@ -23,12 +30,14 @@ class Scan:
     live: np.ndarray
     low: float
     high: float
+    nulls: tuple[float, ...] = ()
+    """Values that are still among the samples, and stand for none."""
 
 
 def scan(layout: Layout, wanted: Iterable[int], notes: list[str], *, check_format: bool) -> Scan:
     fields = {byte: np.empty(layout.traces, field_type(byte)) for byte in {*_ALWAYS, *wanted}}
     live = np.empty(layout.traces, bool)
-    low, high, holes = np.inf, -np.inf, 0
+    low, high, holes, nulls = np.inf, -np.inf, 0, set[float]()
     for count, start in enumerate(range(0, layout.traces, layout.chunk), 1):
         part = slice(start, min(start + layout.chunk, layout.traces))
         records = layout.records(np.arange(part.start, part.stop))
@@ -42,6 +51,7 @@ def scan(layout: Layout, wanted: Iterable[int], notes: list[str], *, check_forma
             if check_format and low == np.inf:
                 _check_floats(layout, records[good][:200])
             low, high = min(low, float(lows[good].min())), max(high, float(highs[good].max()))
+            nulls |= _nulls_in(values, float(lows[good].min()), float(highs[good].max()))
             holes += int(np.count_nonzero(np.isnan(values)[good]))
         if count % 250 == 0:
             logging.getLogger("rpbayes").info("Scanned %d of %d traces", part.stop, layout.traces)
@@ -51,10 +61,39 @@ def scan(layout: Layout, wanted: Iterable[int], notes: list[str], *, check_forma
     if not live.all():
         notes.append(f"{(~live).sum()} traces are all zero or marked dead, and read as NaN.")
     if holes:
-        notes.append(f"{holes} samples of live traces are not finite, and read as NaN.")
+        notes.append(
+            f"{holes} samples of live traces are nulls such as 1e30, or are not finite, "
+            "and read as NaN."
+        )
     if fields[169].any():
         notes.append("The trace weighting factor in byte 169 is not applied.")
-    return Scan(fields, live, low, high)
+    return Scan(fields, live, low, high, tuple(sorted(nulls)))
+
+
+def _nulls_in(values: np.ndarray, low: float, high: float) -> set[float]:
+    """A wave may pass through such a value, but does not rest on it, nor jump to it from afar."""
+    found = set()
+    for null in (null for null in _NULLS if low <= null <= high):
+        if (equal := values == null).any():
+            rests = (equal[:, :-3] & equal[:, 1:-2] & equal[:, 2:-1] & equal[:, 3:]).any()
+            if rests or abs(null) > 10 * np.nanmax(np.abs(values), initial=0, where=~equal):
+                found.add(null)
+    return found
+
+
+def depth_doubts(layout: Layout) -> list[str]:
+    """A note if the text header says that the samples are in depth."""
+    with opened(layout.path) as file:
+        head = file.read(TEXT)
+    for text in (head.decode(code, "ignore") for code in ("ascii", "cp037")):
+        said = _IN_DEPTH.search(text)
+        if said and not _IN_TIME.search(text):
+            return [
+                f"The text header says '{' '.join(said[0].split())}', but the samples are "
+                "taken as two-way "
+                "time. Seismic in depth cannot be tied or inverted."
+            ]
+    return []
 
 
 def _check_lengths(lengths: np.ndarray, start: int) -> None:
@@ -104,6 +143,12 @@ def time_axis(
         )
     elif stated.size == 1 and 1e-3 <= stated[0] < 100:
         interval = float(stated[0])
+        if interval < 0.01:
+            cause = f"The headers give a sample interval of {interval:g} ms, which no seismic has"
+            remedy = f"Give `interval` in ms; it is probably {1000 * interval:g}"
+            raise InputError(cause, place="bytes 3217 and 117", remedy=remedy)
+        if not 0.1 <= interval <= 16:
+            notes.append(f"{interval:g} ms is an unusual sample interval; `interval` overrules it.")
     else:
         raise InputError(
             f"The headers contradict each other on the sample interval ({_listed(stated)} ms)"

@@ -20,6 +20,7 @@ from ._file import FORMATS, HEADERS, opened
 
 SUFFIXES = (".sgy", ".segy")
 MAX_UNPACKED = 2**38
+_COPIES: dict[tuple[str, tuple[int, int]], str] = {}
 
 
 def _members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
@@ -86,6 +87,13 @@ def unpacked(path: str) -> str:
         cause = f"The zip cannot be unpacked ({getattr(error, 'strerror', None) or error})"
         raise InputError(cause, remedy="Unpack it yourself, and name the SEG-Y file") from None
     return str(target)
+
+
+def unpacked_once(path: str, stamp: tuple[int, int]) -> str:
+    """As `unpacked`, without hashing the zip again for as long as its copy lasts."""
+    if not os.path.isfile(_COPIES.get((path, stamp), "")):
+        _COPIES[path, stamp] = unpacked(path)
+    return _COPIES[path, stamp]
 
 
 def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo, target: Path, time: int) -> None:

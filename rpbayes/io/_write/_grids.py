@@ -91,11 +91,11 @@ def _zmap(values: xr.DataArray) -> Iterable[str]:
         f"! Written by rpbayes: {one_line(values.name).replace('@', ' ')[:50]}",
         f"! Z units: {one_line(values.attrs.get('units', '')).replace('@', ' ')[:50] or 'none'}",
         "@rpbayes HEADER, GRID, 5",
-        "15, 1.0E+30, , 7, 1",
+        "15, -99999.0, , 7, 1",
         f"{rows}, {columns}, " + ", ".join(f"{limit:.4f}" for limit in limits),
         "0.0, 0.0, 0.0",
         "@",
-        *(line for column in z[::-1].T for line in _rows(column, 1e30, 5)),
+        *(line for column in z[::-1].T for line in _rows(column, -99999.0, 5)),
     ]
 
 

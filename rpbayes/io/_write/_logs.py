@@ -7,13 +7,15 @@ import io
 import json
 import os
 import re
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rpbayes._core import FilePath, sample_dimension, write_bytes
-from rpbayes.errors import InputError
+from rpbayes.errors import InputError, suggest
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -21,13 +23,15 @@ if TYPE_CHECKING:
 _NULL = "-999.25"
 
 
-def write_logs(dataset: xr.Dataset, path: FilePath) -> None:
+def write_logs(dataset: xr.Dataset, path: FilePath, *, depth_unit: str = "m") -> None:
     """Write the variables of a well as LAS 2.0 (`.las`) or CSV (`.csv`).
 
     CSV has `depth_m` or `sample` first, then the variables under their own names, with blanks
     for NaN. LAS takes units and descriptions from each variable's `units` and `long_name`, and
     WELL and ~Other from the dataset's `name` and `notes`. The names of coded curves, such as
-    facies, go in ~Parameter. Missing folders are created, and the file appears whole or not at all.
+    facies, go in ~Parameter. The UWI, location and datum of the file that the well was read from
+    are kept, so that the logs load onto the same well. Missing folders are created, and the file
+    appears whole or not at all.
 
     Parameters
     ----------
@@ -35,6 +39,8 @@ def write_logs(dataset: xr.Dataset, path: FilePath) -> None:
         A well, an evaluation or a prediction. Its values are written as they are, in any unit.
     path
         The file to write.
+    depth_unit
+        Of a LAS file: "m", "ft", or "source" for that of the file that the well was read from.
 
     Raises
     ------
@@ -49,7 +55,15 @@ def write_logs(dataset: xr.Dataset, path: FilePath) -> None:
     >>> list(rpbayes.read_well("sonic.las"))
     ['vp', 'vs']
     """
-    writer = {".las": _las, ".csv": _csv}.get(Path(path).suffix.lower())
+    if depth_unit not in (units := ("m", "ft", "source")):
+        raise InputError(
+            f"'{depth_unit}' is not a unit to write depth in", remedy=suggest(depth_unit, units)
+        )
+    writers: dict[str, Callable[[xr.Dataset, str], str]] = {
+        ".las": partial(_las, depth_unit=depth_unit),
+        ".csv": _csv,
+    }
+    writer = writers.get(Path(path).suffix.lower())
     if writer is None:
         raise InputError(
             "Logs are written as LAS or CSV only", file=path, remedy="End the name in .las or .csv"
@@ -126,18 +140,44 @@ def _code_names(mnemonic: str, labels: object) -> list[str]:
     ]
 
 
-def _las(dataset: xr.Dataset, dimension: str) -> str:
+def _identity(dataset: xr.Dataset, unit: str, metres: float) -> list[str]:
+    """The lines of ~Well that say which well this is, and where."""
+    header = json.loads(dataset["depth"].attrs.get("header", "{}"))
+    header |= {key: x for key, x in dataset.attrs.items() if key.startswith("header_")}
+    items = dict.fromkeys(("COMP", "FLD", "LOC", "CTRY", "SRVC", "DATE", "UWI"), "")
+    items |= {key: x for key, x in header.items() if not key.startswith("header_")}
+    lines = [f"{key}. {_field(value)} :".replace(".  :", ". :") for key, value in items.items()]
+    if "header_x" in header and "header_y" in header:
+        lines += [
+            f"XCOORD.M {header['header_x']:.3f} : Easting",
+            f"YCOORD.M {header['header_y']:.3f} : Northing",
+        ]
+    if "header_elevation" in header:
+        lines.append(
+            f"EREF.{unit} {header['header_elevation'] / metres:.4f} : Elevation of the depth datum"
+        )
+    return lines
+
+
+def _las(dataset: xr.Dataset, dimension: str, depth_unit: str = "m") -> str:
     if "depth" not in dataset.coords or dimension != "depth" or not dataset.sizes["depth"]:
         raise InputError("A LAS file needs depths, and there are none", remedy="Write CSV")
-    depth = dataset["depth"].values.astype(np.float64)
+    if depth_unit == "source":
+        depth_unit = dataset["depth"].attrs.get("source_units", "m")
+    unit, metres = ("FT", 0.3048) if depth_unit in ("ft", "0.1in") else ("M", 1.0)
+    depth = dataset["depth"].values.astype(np.float64) / metres
     steps = np.diff(depth)
-    even = steps.size > 0 and np.allclose(steps, steps.mean(), rtol=0, atol=1e-6)
+    # Depths that were rounded when they were written are evenly spaced all the same.
+    jitter = np.abs(depth - np.linspace(depth[0], depth[-1], depth.size)).max()
+    even = steps.size > 0 and jitter <= max(min(0.02 * abs(steps.mean()), 0.005), 1e-6)
+    if even and abs(round(steps.mean(), 4) - steps.mean()) * steps.size <= 2 * jitter:
+        steps = steps.mean(keepdims=True).round(4)
     start, stop, step = _numbers(
         np.array([depth[0], depth[-1], steps.mean() if even else 0]), _NULL
     )
 
     mnemonics = ["DEPT"]
-    definitions = ["DEPT.M : Measured depth"]
+    definitions = [f"DEPT.{unit} : Measured depth"]
     columns = [_numbers(depth, _NULL)]
     parameters: list[str] = []
     for name, curve in dataset.data_vars.items():
@@ -149,8 +189,8 @@ def _las(dataset: xr.Dataset, dimension: str) -> str:
             copy += 1
             mnemonic = f"{stem}_{copy}"
         mnemonics.append(mnemonic)
-        unit = _field(curve.attrs.get("units", "")).replace(" ", "").lstrip(".")
-        definitions.append(f"{mnemonic}.{unit} : {_field(curve.attrs.get('long_name', ''))}")
+        own = _field(curve.attrs.get("units", "")).replace(" ", "").lstrip(".")
+        definitions.append(f"{mnemonic}.{own} : {_field(curve.attrs.get('long_name', ''))}")
         columns.append(_numbers(curve.values, _NULL))
         parameters += _code_names(mnemonic, curve.attrs.get("labels"))
 
@@ -161,12 +201,12 @@ def _las(dataset: xr.Dataset, dimension: str) -> str:
         "VERS. 2.0 : CWLS log ASCII standard, version 2.0",
         "WRAP. NO : One line per depth step",
         "~Well",
-        f"STRT.M {start} : First depth",
-        f"STOP.M {stop} : Last depth",
-        f"STEP.M {step} : Step, or 0 if uneven",
+        f"STRT.{unit} {start} : First depth",
+        f"STOP.{unit} {stop} : Last depth",
+        f"STEP.{unit} {step} : Step, or 0 if uneven",
         f"NULL. {_NULL} : Null value",
         f"WELL. {_field(dataset.attrs.get('name', ''))} : Well",
-        *(f"{item}. :" for item in ("COMP", "FLD", "LOC", "CTRY", "SRVC", "DATE", "UWI")),
+        *_identity(dataset, unit, metres),
         "~Curve",
         *definitions,
         *(["~Parameter", *parameters] if parameters else []),

@@ -44,7 +44,8 @@ def _adjustments(problem: InversionProblem) -> list[str]:
     if any(factor != 1 for factor in factors.values()):
         each = ", ".join(f"{factor:.2f} for {name}" for name, factor in factors.items())
         found.append(
-            f"So that P10-P90 holds at wells left out, the errors are multiplied by {each}, on average over the map."
+            f"So that P10-P90 holds at wells left out, the errors are multiplied by {each}, "
+            "on average over the map."
         )
     return [" ".join(found)] if found else []
 

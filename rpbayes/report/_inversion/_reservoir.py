@@ -44,7 +44,10 @@ def volume_blocks(volumes: xr.Dataset, plan: VolumesPlan) -> list[Block]:
     if "facies_proportion" in volumes:
         blocks.append(_proportion_table(volumes))
         if "facies_realisation" in volumes:
-            caption = "Facies and impedance are inverted together. Each realisation fits the seismic to its noise, and passes through the honoured wells."
+            caption = (
+                "Facies and impedance are inverted together. Each realisation fits the seismic to "
+                "its noise, and passes through the honoured wells."
+            )
             blocks.append(picture(plot.volumes(volumes, show="realisation")[0], caption))
     for name in plan.given:
         (factor, label), title = plot.property_label(name), property_title(name)
@@ -74,11 +77,13 @@ def _volumetrics(volumes: xr.Dataset, plan: VolumesPlan) -> list[Block]:
     for level, unit in ((wanted.contact, "ms"), (wanted.contact_depth, "m below sea level")):
         if level is not None:
             limits.append(
-                f"above a contact at {level:g}{f' ± {wanted.contact_error:g}' * bool(wanted.contact_error)} {unit}"
+                f"above a contact at {level:g}"
+                f"{f' ± {wanted.contact_error:g}' * bool(wanted.contact_error)} {unit}"
             )
     caption = (
-        f"Volumes {listing(limits or ['between the horizons'])}, at reservoir conditions. Net rock is that of the "
-        f"geobodies. Velocity has a standard deviation of {wanted.velocity_error:.0%}; the horizons are taken as exact."
+        f"Volumes {listing(limits or ['between the horizons'])}, at reservoir conditions. "
+        "Net rock is that of the geobodies. Velocity has a standard deviation of "
+        f"{wanted.velocity_error:.0%}; the horizons are taken as exact."
     )
     rows = [
         [_KINDS[kind].capitalize(), *map(number, row)]
@@ -88,7 +93,8 @@ def _volumetrics(volumes: xr.Dataset, plan: VolumesPlan) -> list[Block]:
         Table(["Million m³", "P10", "P50", "P90"], rows, caption),
         picture(
             plot.volume_uncertainty(volumes)[0],
-            f"The {_KINDS[kinds[-1]]} over the realisations, and each source's share of its variance.",
+            f"The {_KINDS[kinds[-1]]} over the realisations, "
+            "and each source's share of its variance.",
         ),
     ]
 
@@ -106,7 +112,10 @@ def _proportion_table(volumes: xr.Dataset) -> Table:
         for j, interval in enumerate(volumes["interval"].values)
         for k, facies in enumerate(volumes["facies"].values)
     ]
-    caption = "Proportions of the facies: in the wells, and over the survey once the seismic has updated them."
+    caption = (
+        "Proportions of the facies: in the wells, and over the survey once the seismic has "
+        "updated them."
+    )
     return Table(["Interval", "Facies", "Wells", "P10", "P50", "P90"], rows, caption)
 
 

@@ -38,7 +38,8 @@ def answer(joint: JointTie) -> str:
     error = f" ± {attrs['phase_error']:.0f}" if attrs["phase_error"] else ""
     kind = "80% likelihood interval; " if error else ""
     return (
-        f"{who} to the seismic{'; correlations are' if poor else ', with a correlation of'} {reach}. "
+        f"{who} to the seismic{'; correlations are' if poor else ', with a correlation of'} "
+        f"{reach}. "
         f"The wavelet's phase is "
         f"{attrs['phase']:z.0f}{error} degrees ({kind}{attrs['polarity']} polarity), and noise is "
         f"{noise} of the traces' energy."

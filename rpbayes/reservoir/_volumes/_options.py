@@ -122,10 +122,15 @@ class FaciesOptions(Settings):
     method: Literal["joint", "two_step"] | None = None
     added: dict[str, AddedFacies] = Field(default_factory=dict)
     typical_wells: bool = False
-    sweeps: int = Field(4, ge=1, le=200)
+    sweeps: int = Field(default=4, ge=1, le=200)
     names: dict[str, str] = Field(default_factory=dict)
     likelihood: Literal["gaussian", "kde"] = "gaussian"
     insist: bool = False
+
+    @property
+    def joint(self) -> bool:
+        """Only the joint method can add a facies, so adding one asks for it."""
+        return self.method == "joint" or bool(self.added)
 
     @field_validator("names", mode="before")
     @classmethod

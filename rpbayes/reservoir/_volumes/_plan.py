@@ -188,16 +188,11 @@ class VolumesPlan:
     ) -> None:
         """Prepares to invert for the facies, if that is the method."""
         wanted, classes, wells = self.request.wanted_facies, self.classes, self.wells
-        if not (wanted and classes) or "facies" in self.withheld or wanted.method == "two_step":
+        if not (wanted and classes) or "facies" in self.withheld or not wanted.joint:
             return
         if "seismic_used" not in setup.source.seismic:
-            cause = "This inversion was stored without its seismic samples, which the joint method needs"
-            if wanted.method or wanted.added:
-                raise InputError(cause, remedy="Run the inversion again")
-            self.warnings.append(
-                warning("method", f"{cause}, so facies are read off its realisations.")
-            )
-            return
+            cause = "This inversion was stored without the seismic that the joint method needs"
+            raise InputError(cause, remedy="Run the inversion again")
         grid, size = setup.grid, setup.linear.parameters
         thickness = float(np.average(grid.thickness[1:-1], weights=grid.counts[1:-1]))
         prior = FaciesPrior.fit(classes.names, wells, classes.cells, thickness)

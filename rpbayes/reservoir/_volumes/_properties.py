@@ -103,7 +103,7 @@ def vertical_root(
 
 @dataclass(frozen=True)
 class PropertyModel:
-    """`coefficients` and `factors` hold a draw for each realisation, for each interval or facies."""
+    """`coefficients` and `factors` hold a draw for each realisation, by interval or facies."""
 
     name: str
     relations: tuple[Relation, ...]

@@ -84,8 +84,8 @@ def reservoir_volumes(
         `by_interval`, `above`, `below`, `insist`. By default porosity, TOC and water saturation.
     facies
         True, or options: `names`, `method`, `added`, `typical_wells`, `sweeps`, `likelihood`,
-        `insist`. The method "joint" inverts for facies and impedance together; "two_step" reads facies off the
-        Gaussian realisations.
+        `insist`. The method "joint" inverts for facies and impedance together; "two_step" reads
+        facies off the Gaussian realisations.
     geobodies
         Their `facies`, the properties whose `cutoffs` they pass, and the `wells` to connect to.
     velocity
@@ -94,9 +94,9 @@ def reservoir_volumes(
         Whether Gaussian realisations are first given the logs' shape of distribution. Joint ones
         have it already.
     volumes
-        True, or options, for the bulk, net, pore and hydrocarbon pore volume of the geobodies' rock:
-        `intervals`, `polygon`, `contact` or `contact_depth`, `contact_error`, `velocity_error` and
-        `water_saturation`.
+        True, or options, for the bulk, net, pore and hydrocarbon pore volume of the geobodies'
+        rock: `intervals`, `polygon`, `contact` or `contact_depth`, `contact_error`,
+        `velocity_error` and `water_saturation`.
     keep
         How many realisations are stored whole.
     calibration
@@ -207,7 +207,7 @@ def _summed(store: Path, job: Job) -> np.ndarray:
 
 
 def _honouring(analysis: Reservoir, plan: VolumesPlan, seen: Solution, setup: Setup) -> Reservoir:
-    """First the elastic values, and then the properties that rest on them. `seen` is at the wells."""
+    """The elastic values, and then the properties that rest on them. `seen` is at the wells."""
     assert plan.joint is not None
     assert isinstance(seen, JointSolution)
     if not (own := plan.joint.honoured).any():
@@ -273,7 +273,7 @@ def _bodies(plan: VolumesPlan, job: Job) -> Bodies:
     text = (
         "Take P10 to P90 of the geobodies' volumes as the least uncertainty that there is. They "
         "assume that the wells are typical of the survey, and on synthetic fields the true volume "
-        "often lay above P90."
+        'often lay above P90. Those of facies hold better with facies.method = "joint".'
     )
     if not plan.joint:
         plan.warnings.append(warning("geobodies", text))

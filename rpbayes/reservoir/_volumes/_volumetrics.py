@@ -58,8 +58,9 @@ def _contact_times(
 
 @dataclass(frozen=True)
 class Volumes:
-    """`area` and `contact` are by trace, in m2 and ms. `metres` is (2, layer): those in a ms, of all
-    rock and of net rock. `shifts` of the contact and `stretches` of velocity are by realisation.
+    """`area` and `contact` are by trace, in m2 and ms. `metres` is (2, layer): those in a ms, of
+    all rock and of net rock. `shifts` of the contact and `stretches` of velocity are by
+    realisation.
     """
 
     grid: LayerGrid
@@ -90,7 +91,10 @@ class Volumes:
             area = area * inside(np.array(wanted.polygon), points := positions(survey))
             if not area.any():
                 (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
-                cause = f"The polygon holds no live trace. The survey spans x {west:.0f} to {east:.0f}, y {south:.0f} to {north:.0f}"
+                cause = (
+                    "The polygon holds no live trace. The survey spans "
+                    f"x {west:.0f} to {east:.0f}, y {south:.0f} to {north:.0f}"
+                )
                 raise InputError(
                     cause, remedy="Give its corners as [x, y] in the survey's coordinates"
                 )
@@ -117,7 +121,7 @@ class Volumes:
     def sums(
         self, traces: np.ndarray, net: np.ndarray, values: dict[str, np.ndarray]
     ) -> np.ndarray:
-        """(trace, contact, kind, realisation) in m3: at the stated contact, then at the drawn one."""
+        """(trace, contact, kind, realisation) in m3: at the stated contact, then the drawn one."""
         thickness = cell_thickness(self.grid, traces)[..., None]
         room = (self.contact[traces, None] - self.grid.edges(traces)[:, self.grid.target])[
             ..., None

@@ -14,10 +14,14 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from rpbayes._version import __version__
+from rpbayes._version import __version__, source_digest
 from rpbayes.errors import InputError
 
 logger = logging.getLogger("rpbayes")
+
+
+# How often a chunk that fails is tried again, and the seconds to wait for a worker.
+_RETRIES, PATIENCE = 2, 60.0
 
 
 class Progress:
@@ -71,11 +75,21 @@ class Workers:
             warnings.filterwarnings("ignore", message="Sending large graph")
             # A task, not scattered data, so that the loss of a worker cannot lose it.
             shared = self.client.submit(partial(_same, work), key=f"job-{uuid.uuid4().hex}")
-        futures = self.client.map(_call, list(parts), work=shared, pure=False)
+        futures = self.client.map(_call, list(parts), work=shared, pure=False, retries=_RETRIES)
         try:
-            for future in as_completed(futures, loop=self.client.loop):
-                future.result()
-                progress()
+            pending, staffed = as_completed(futures, loop=self.client.loop), time.monotonic()
+            while not pending.is_empty():
+                if pending.has_ready():
+                    next(pending).result()
+                    progress()
+                elif self.client.nthreads():
+                    staffed = time.monotonic()
+                    time.sleep(0.1)
+                elif time.monotonic() - staffed < PATIENCE:
+                    time.sleep(0.2)
+                else:
+                    cause = f"The cluster has lost all its workers for {PATIENCE:g} s"
+                    raise InputError(cause, remedy="Start workers again. Running again resumes")
         except KilledWorker:
             raise InputError(
                 "Workers died again and again on one chunk, most likely for lack of memory",
@@ -103,9 +117,11 @@ class Workers:
         finally:
             mark.unlink()
         for worker, answer in answers.items():
-            if not isinstance(answer, tuple) or answer[0] != __version__:
-                cause = f"The worker {worker} does not have rpbayes {__version__}"
-                raise InputError(cause, remedy="Install it on every worker")
+            if not isinstance(answer, tuple) or answer[0] != source_digest():
+                cause = f"The worker {worker} does not have the same rpbayes as this machine"
+                raise InputError(
+                    cause, remedy=f"Install this copy of rpbayes {__version__} on every worker"
+                )
             if not answer[1]:
                 cause = f"The worker {worker} cannot see this folder"
                 remedy = "Put the seismic and --out on a disk that all workers share, at one path"
@@ -122,7 +138,7 @@ def _call(part: int, work: Callable[[int], Any]) -> None:
 
 
 def _probe(mark: str) -> tuple[str, bool]:
-    return __version__, Path(mark).exists()
+    return source_digest(), Path(mark).exists()
 
 
 def free_memory() -> int:

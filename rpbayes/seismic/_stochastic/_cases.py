@@ -34,7 +34,7 @@ CURVES = ("log", "background", "estimate", "wells_alone", "p10", "p90")
 BLIND, LEFT_OUT, NOT_HONOURED = "Blind wells", "Tied wells, left out", "Tied wells, not honoured"
 
 type Curves = tuple[np.ndarray, np.ndarray]
-"""The times of a well's cells, and logarithms as (curve, cell, parameter), in the order of `CURVES`."""
+"""The times of a well's cells, and the logarithms of `CURVES` as (curve, cell, parameter)."""
 type Cases = dict[str, dict[str, Curves]]
 type Ties = Sequence[xr.Dataset]
 

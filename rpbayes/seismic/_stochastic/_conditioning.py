@@ -59,7 +59,7 @@ class Conditioning:
     fields: Fields
 
     def deviates(self, traces: np.ndarray) -> np.ndarray | None:
-        """What to colour and pass through the gains of these traces; None if no well reaches them."""
+        """What to colour and pass through the gains of these traces; None if no well is near."""
         weights = self.fields.as_drawn(traces, self.sites)
         if not (near := np.abs(weights) > _NEGLIGIBLE).any():
             return None

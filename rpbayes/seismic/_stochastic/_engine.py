@@ -31,8 +31,8 @@ class Solution:
     which is that of the mean, are (trace, angle, sample). `deviates` is (trace, field, layer,
     realisation): spare standard normal deviates for the layers between the margins, independent
     from layer to layer, and correlated from trace to trace as the rock is. When the source is a
-    stored inversion, `background` is the mean again, and `data` its synthetic. `own` and `weight` are the
-    `live` and `weight` of `Observed`.
+    stored inversion, `background` is the mean again, and `data` its synthetic. `own` and `weight`
+    are the `live` and `weight` of `Observed`.
     """
 
     traces: np.ndarray

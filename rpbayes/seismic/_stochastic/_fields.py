@@ -27,7 +27,7 @@ class Maps:
 
 
 class Fields:
-    """`index` gives each row of a draw, of the prior and then the noise, its entry in `laterals`."""
+    """`index` gives each row of a draw, of the prior and then of noise, its entry in `laterals`."""
 
     def __init__(self, linear: Linear, noise: Lateral, steps: np.ndarray) -> None:
         rows = [*linear.laterals, *[noise] * linear.data]

@@ -33,8 +33,8 @@ class Learner:
     """`given` has an entry for each interval, and `continuity` is the seismic's lateral variogram.
 
     With no `traces` the signal is taken as it is. Otherwise its errors are learned, and so are the
-    noise's level unless `noise_stated`, and its lateral correlation unless `noise_lateral` is given.
-    `adopted` priors, of another inversion, are not learned again.
+    noise's level unless `noise_stated`, and its lateral correlation unless `noise_lateral` is
+    given. `adopted` priors, of another inversion, are not learned again.
     """
 
     seismic: xr.Dataset

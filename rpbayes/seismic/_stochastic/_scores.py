@@ -228,7 +228,8 @@ def _warnings(scores: xr.Dataset, method: str) -> list[Remark]:
         if (own := each["rms_percent"]) > (1 - _LEAST_GAIN) * error:
             text = (
                 f"{SYMBOLS[name]} of the {method} is {'no' if own > error else 'hardly'} closer to "
-                f"the logs than {rival} ({own:.1f}% RMS against {error:.1f}%), so the seismic tells "
+                f"the logs than {rival} ({own:.1f}% RMS against {error:.1f}%), so the "
+                "seismic tells "
                 "little about it"
             )
             end = ", or the ties are wrong." if name == "impedance" else "."

@@ -64,7 +64,8 @@ class TraceSource(Protocol):
 class Neighbours:
     """A live trace takes a `share` from the mean of those that touch it, and then has `weight`.
 
-    Dead traces borrow if there is a `variogram` of the amplitudes, of whose energy `noise` is noise.
+    Dead traces borrow if there is a `variogram` of the amplitudes, of whose energy `noise` is
+    noise.
     """
 
     share: float = 0.0

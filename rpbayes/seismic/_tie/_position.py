@@ -24,7 +24,8 @@ class CannotTieError(InputError):
 
 
 def cannot_tie(well: xr.Dataset, cause: str, remedy: str) -> CannotTieError:
-    return CannotTieError(cause, file=fault(well, cause, remedy).file, remedy=remedy)
+    error = fault(well, cause, remedy)
+    return CannotTieError(cause, file=error.file, remedy=error.remedy)
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from ._calibrate import Calibrate
 
 class Predict(Settings):
     ignore: tuple[Literal["vp", "vs", "density"], ...] = ()
+    depth_unit: Literal["m", "ft", "source"] = "m"
 
 
 def check(settings: Predict, wells: Wells, calibrate_table: Calibrate) -> None:
@@ -40,7 +41,7 @@ def run(settings: Predict, wells: Wells, calibrated: Calibrated, job: Run) -> Ou
             log_file(prediction, "predictions", index, s) for s in (".csv", ".las")[: 1 + logged]
         ]
         for file in files:
-            write_prediction(prediction, job.folder / file)
+            write_prediction(prediction, job.folder / file, settings.depth_unit)
         warnings = remarks(prediction, "warning")
         outcome.summary[f"{index}_{name}"] = {"files": files, "warnings": list(map(str, warnings))}
         # The step that sampled has reported its own convergence.

@@ -12,7 +12,7 @@ SHARES = np.array([0.4, 0.4, 0.2])
 
 
 class Case:
-    """Three facies with their own scatter, under a 30 Hz wavelet. With `angles`, x has three parts."""
+    """Three facies of unequal scatter, under a 30 Hz wavelet. With `angles`, x has three parts."""
 
     def __init__(self, kit, layers, step, angles=False):
         self.generator, self.layers = np.random.default_rng(0), layers
@@ -75,7 +75,10 @@ class Case:
         return np.einsum("st,slk->tlk", odds / odds.sum(axis=0), np.eye(3)[states])
 
 
-@pytest.mark.parametrize(("angles", "sweeps", "limit"), [(False, 4, 0.03), (False, 60, 0.01), (True, 4, 0.07), (True, 60, 0.01)])
+@pytest.mark.parametrize(
+    ("angles", "sweeps", "limit"),
+    [(False, 4, 0.03), (False, 60, 0.01), (True, 4, 0.07), (True, 60, 0.01)],
+)
 def test_probabilities_are_those_of_exact_enumeration(kit, angles, sweeps, limit):
     case = Case(kit, 6, 4.0, angles)
     data = case.simulate(12)[1]

@@ -15,6 +15,7 @@ import xarray as xr
 
 from rpbayes import InputError, invert_stochastic, read_seismic, score_inversion, write_seismic
 from rpbayes.seismic import realisation
+from rpbayes.seismic._jobs import _tasks
 from rpbayes.seismic._jobs._tasks import Workers
 from rpbayes.seismic._stochastic import _deviates, _job
 from rpbayes.seismic._stochastic._problem import define_inversion
@@ -199,6 +200,36 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(survey, cluster, t
     assert done_at_death[0] < 80
     assert [worker.poll() is None for worker in workers] == [False, True]
     same(found, survey.whole)
+
+
+def test_a_cluster_retries_checks_its_code_and_stops_without_workers(tmp_path, monkeypatch):
+    from distributed import Client, LocalCluster
+
+    def fails_once(part):
+        if not (mark := tmp_path / f"tried{part}").exists():
+            mark.touch()
+            raise OSError("The disk was busy")
+        (tmp_path / f"done{part}").touch()
+
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0}
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        workers = Workers(1, client)
+        workers.run("Trying", fails_once, range(3))
+        assert len(list(tmp_path.glob("done*"))) == 3
+        workers.check(tmp_path)
+        with monkeypatch.context() as patch:
+            patch.setattr(_tasks, "source_digest", lambda: "other code")
+            with pytest.raises(InputError, match="same rpbayes"):
+                workers.check(tmp_path)
+        cluster.scale(0)
+        while client.nthreads():
+            time.sleep(0.05)
+        monkeypatch.setattr(_tasks, "PATIENCE", 0.5)
+        with pytest.raises(InputError, match="lost all its workers"):
+            workers.run("Trying", fails_once, range(3))
 
 
 def test_a_density_from_gardner_leaves_the_level_of_a_well_open(survey, tmp_path):

@@ -52,7 +52,7 @@ class Lenses:
         self.target = self.inversion["layer_interval"].values == 1
 
     def run(self, name, facies=(), **options):
-        facies = {"names": {1: "shale", 2: "sand"}} | dict(facies)
+        facies = {"names": {1: "shale", 2: "sand"}, "method": "joint"} | dict(facies)
         options = {
             "properties": ["porosity"],
             "geobodies": {"facies": "sand"},

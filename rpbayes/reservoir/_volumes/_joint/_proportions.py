@@ -1,7 +1,8 @@
 """The proportions of the facies over the whole survey, from the wells and the seismic together.
 
-The wells give a mean, by block kriging, so that a cluster counts for less than its number. The survey
-differs from that mean by chance, and by more if the wells were sited for or against some rock.
+The wells give a mean, by block kriging, so that a cluster counts for less than its number. The
+survey differs from that mean by chance, and by more if the wells were sited for or against some
+rock.
 
 The seismic measures the difference. It gives an estimate of the proportions at every trace, which
 moves only a part of the way to the truth, since seismic lacks low frequencies. That part is its

@@ -119,8 +119,8 @@ class Sampler:
         """Facies as (trace, layer, realisation); x as (trace, layer x parameter, realisation); and
         the probability of each facies as (trace, layer, facies).
 
-        `pool` is (trace, row, realisation): deviates in units of `STEP`, with a whole number of rows
-        for each layer. `tilts` is (realisation, layer, facies): logarithms of further weights.
+        `pool` is (trace, row, realisation): deviates in units of `STEP`, with a whole number of
+        rows for each layer. `tilts` is (realisation, layer, facies): logarithms of further weights.
         """
         from ._kernel import sample
 

@@ -94,7 +94,7 @@ def joint_engine(
 
 
 class _Sample:
-    """Traces from all over the survey. `weights` is (trace, interval); intervals start at `tops`."""
+    """Traces from all over the map. `weights` is (trace, interval); intervals start at `tops`."""
 
     def __init__(self, job: Job, traces: np.ndarray, weights: np.ndarray, tops: np.ndarray) -> None:
         self.job, self.traces, self.weights, self.tops = job, traces, weights, tops
@@ -114,7 +114,7 @@ def _proportions(
     job, kinds, few = sample.job, len(joint.prior.names), engine.tilts[:10]
 
     def estimates(shares: np.ndarray) -> np.ndarray:
-        """(trace, interval, facies). Ten short runs at a trace are enough for means over so many."""
+        """(trace, interval, facies). Ten short runs at a trace suffice for means over so many."""
         own = replace(engine, prior=replace(engine.prior, shares=shares))
         chances = [
             own.draw(own.prepare(sample.seen[x]), sample.deviates[x, :, : len(few)], few, 2)[2]

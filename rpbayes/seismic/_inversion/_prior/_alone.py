@@ -17,7 +17,7 @@ from ._model import band_of, cosines
 
 
 class WellsAlone:
-    """Kriges the logs along the layers, each band of frequency with the continuity that it shows."""
+    """Kriges the logs along the layers, each band of frequency with the continuity it shows."""
 
     def __init__(
         self,

@@ -38,8 +38,8 @@ _POOLED, LOG_ERROR = 0.3, 0.02
 
 @dataclass(frozen=True)
 class Evidence:
-    """Of one interval. `values` is (well, layer), NaN where there is no log, with about the vertical
-    `correlation` and unit variance. `places` is (well, layer, 2) in m.
+    """Of one interval. `values` is (well, layer), NaN where there is no log, with about the
+    vertical `correlation` and unit variance. `places` is (well, layer, 2) in m.
     """
 
     values: np.ndarray
@@ -66,13 +66,13 @@ class Evidence:
 
 
 def well_spacing(places: np.ndarray) -> float:
-    """The median distance from a well to the next, given (well, 2). Infinite if there is no next."""
+    """The median distance from a well to the next, given (well, 2). Infinite for a single well."""
     apart = np.hypot(*(places[:, None] - places).T)
     return float(np.median(np.where(apart > 0, apart, np.inf).min(axis=1)))
 
 
 def candidates(variogram: Variogram | None, spacing: float, step: float) -> Lateral:
-    """The whole grid, for wells and traces this far apart. Local beds do not reach the next well."""
+    """The whole grid, for wells and traces this far apart. Local beds reach no other well."""
     step = max(step, 1.0)
     variogram = variogram or Variogram((Structure(range=min(4 * spacing, 200 * step)),))
     shortest = min((x.range for x in variogram.structures), default=step)

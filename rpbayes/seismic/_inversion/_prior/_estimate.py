@@ -97,7 +97,8 @@ def estimate_priors(
 ) -> list[CellPrior]:
     """One prior for each interval of the grid. One that has few logs borrows from the others.
 
-    `steps` is that of the survey. Its seismic reaches `highest` Hz, and shows the variogram `lateral`.
+    `steps` is that of the survey. Its seismic reaches `highest` Hz, and shows the variogram
+    `lateral`.
     """
     layers = np.repeat(grid.thickness, grid.counts)
     covariances = [

@@ -1,0 +1,119 @@
+"""DLIS (RP66 version 1), through dlisio: one frame of one logical file."""
+
+from __future__ import annotations
+
+import logging
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from rpbayes._core import ROLES, counted, listed
+from rpbayes.errors import InputError, suggest
+
+from ._names import candidates
+from ._source import Column, Source
+from ._units import find_unit
+
+
+def is_dlis(data: bytes) -> bool:
+    """By its storage unit label, which a few bytes of a tape's header may precede."""
+    return b"V1.00RECORD" in data[:200]
+
+
+def read_dlis(data: bytes, wanted: str | None) -> Source:
+    """The frame named `wanted`, as "2/60B" for frame 60B of the second logical file. By default,
+    of those that run along depth, the one with most curves of the rock, and then most rows.
+    """
+    from dlisio import common, dlis
+
+    # Names are seldom UTF-8, and without an encoding dlisio gives them as bytes.
+    encodings, logger = common.get_encodings(), logging.getLogger("dlisio")
+    common.set_encodings([*encodings, "latin1"])
+    level = logger.level
+    logger.setLevel(logging.CRITICAL + 1)
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            (path := Path(folder, "logs.dlis")).write_bytes(data)
+            with dlis.load(str(path)) as files:
+                return _chosen(files, wanted)
+    except InputError:
+        raise
+    except Exception as error:  # dlisio raises many kinds, with a report of several lines.
+        problem = next((x for x in str(error).splitlines() if x.strip()), "").removeprefix(
+            "Problem:"
+        )
+        cause = f"The DLIS file is damaged or cut short ({problem.strip()[:100]})"
+        raise InputError(cause, remedy="Copy it again, or export it as LAS") from None
+    finally:
+        common.set_encodings(encodings)
+        logger.setLevel(level)
+
+
+def _chosen(files: Any, wanted: str | None) -> Source:
+    frames = {
+        f"{k}/{x.name}": (file, x)
+        for k, file in enumerate(files, 1)
+        for x in file.frames
+        if x.channels
+    }
+    if not frames:
+        raise InputError(
+            "The DLIS file has no frame of curves", remedy="Export it again with its logs"
+        )
+    names = list(frames)
+    if wanted is not None:
+        key = wanted.strip().casefold()
+        if not (names := [x for x in frames if key in (x.casefold(), *x.casefold().split("/", 1))]):
+            raise InputError(f"There is no frame '{wanted}'", remedy=suggest(wanted, frames))
+    logs = [name for name in names if find_unit(frames[name][1].channels[0].units or "", "length")]
+    if not logs:
+        indexes = listed(
+            f"{x} by {(c := frames[x][1].channels[0]).name} in {c.units or 'no unit'}"
+            for x in names
+        )
+        by_time = all("TIME" in str(frames[name][1].index_type) for name in names)
+        raise InputError(
+            f"The DLIS file has no logs along depth: "
+            f"its frames are indexed {'by time ' * by_time}({indexes})",
+            remedy="Ask for the logs against depth",
+        )
+    sources = {name: _source(*frames[name]) for name in logs}
+
+    def worth(name: str) -> tuple[int, int]:
+        columns = sources[name].columns
+        filled = [x for x in columns if (x.values[x.values == x.values] != -999.25).any()]
+        return sum(bool(candidates(role, filled)) for role in ROLES.values()), columns[
+            0
+        ].values.size
+
+    source = sources[best := max(logs, key=worth)]
+    if len(frames) > 1:
+        others = [
+            f"{name} ({x.name or 'no well name'}, {counted(x.columns[0].values.size, 'row')})"
+            if (x := sources.get(name))
+            else name
+            for name in frames
+            if name != best
+        ]
+        source.notes.append(f"Frame {best} is read; `sheet` picks another of {listed(others, 20)}.")
+    return source
+
+
+def _source(file: Any, frame: Any) -> Source:
+    table, source = frame.curves(strict=False), Source([], indexed=True, nulls=(-999.25,))
+    # The first field counts the rows. Images and waveforms have several values in each.
+    for channel, field in zip(frame.channels, table.dtype.names[1:], strict=True):
+        if (values := table[field]).ndim == 1 and values.dtype.kind in "fiu":
+            description = channel.long_name if isinstance(channel.long_name, str) else ""
+            column = Column(
+                str(channel.name),
+                values.astype(float),
+                str(channel.units or ""),
+                description=description,
+            )
+            source.columns.append(column)
+    for origin in file.origins[:1]:
+        source.name = str(origin.well_name or "").strip()
+        stated = {"UWI": origin.well_id, "COMP": origin.company, "FLD": origin.field_name}
+        source.identity = {key: str(x).strip() for key, x in stated.items() if x and str(x).strip()}
+    return source

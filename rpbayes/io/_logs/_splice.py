@@ -1,0 +1,112 @@
+"""Several logging runs of one well as one log."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rpbayes._core import ROLES, note, public, remark_attributes, remarks, warning
+from rpbayes.errors import InputError
+
+from .._formats import Floats
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+# Runs of these logs that differ by more than this share in their overlap are doubted.
+_CHECKED, _APART = ("vp", "vs", "density"), 0.05
+
+
+@public
+def splice_runs(runs: Sequence[xr.Dataset]) -> xr.Dataset:
+    """Splice logging runs of one well. Where two have a value, the earlier in the list is kept.
+
+    The first run keeps its depths, and each later one adds its own wherever there are none yet.
+    Nothing is interpolated, and gaps between runs stay gaps.
+
+    Parameters
+    ----------
+    runs
+        From `read_well`, best first.
+
+    Returns
+    -------
+    xarray.Dataset
+        With every role of any run. The notes say what each run gave, and there is a warning if
+        runs disagree where they overlap.
+
+    Examples
+    --------
+    >>> import xarray as xr
+    >>> upper = xr.Dataset({"vp": ("depth", [3.0, 3.1])}, {"depth": [1000.0, 1000.5]})
+    >>> lower = xr.Dataset({"vp": ("depth", [3.15, 3.3])}, {"depth": [1000.5, 1001.0]})
+    >>> rpbayes.io.splice_runs([upper, lower])["vp"].values
+    array([3. , 3.1, 3.3])
+    """
+    import xarray as xr
+
+    runs = [runs] if isinstance(runs, xr.Dataset) else list(runs)
+    if not runs or not all(
+        isinstance(run, xr.Dataset) and run.sizes.get("depth", 0) > 1 for run in runs
+    ):
+        raise InputError(
+            "Only logs along depth can be spliced", remedy="Read each run with read_well"
+        )
+    depth, found = runs[0]["depth"].values, remarks(runs[0])
+    for run in runs[1:]:
+        own = run["depth"].values
+        depth = np.sort(
+            np.append(depth, own[_nearest(depth, own)[1] > 0.51 * max(_step(depth), _step(own))])
+        )
+    curves: dict[str, tuple[str, Floats, dict]] = {}
+    for number, run in enumerate(runs, 1):
+        label = str(run.attrs.get("file", f"run {number}"))
+        rows, distance = _nearest(run["depth"].values, depth)
+        near, gave = distance <= 0.51 * _step(run["depth"].values), []
+        for role in (str(role) for role, curve in run.items() if curve.dims == ("depth",)):
+            values = np.where(near, run[role].values[rows], np.nan)
+            attrs = {
+                k: x
+                for k, x in run[role].attrs.items()
+                if k not in ("count", "nulls", "unphysical")
+            }
+            _, kept, first = curves.setdefault(role, ("depth", np.full(depth.size, np.nan), attrs))
+            coded = role not in ROLES or ROLES[role].quantity == "code"
+            if coded and first.get("labels") != attrs.get("labels"):
+                found.append(
+                    note(
+                        "splice",
+                        f"{role} of {label} has other names for its codes, and is not used.",
+                    )
+                )
+                continue
+            if role in _CHECKED and (both := np.isfinite(kept + values)).any():
+                apart = np.median(values[both] / kept[both]) - 1
+                if abs(apart) > _APART:
+                    text = f"Where the runs overlap, {role} of {label} differs by {apart:+.0%}."
+                    found.append(
+                        warning("splice", text, "Check their depths, and put the better run first.")
+                    )
+            if (new := np.isnan(kept) & np.isfinite(values)).any():
+                kept[new] = values[new]
+                gave.append(f"{role} from {depth[new].min():.1f} to {depth[new].max():.1f} m")
+        if number > 1:
+            found += [note("splice", f"{label}: {x}") for x in remarks(run, "note")]
+            found.append(note("splice", f"Spliced from {label}: {'; '.join(gave) or 'nothing'}."))
+    files = {
+        key: "\n".join(x.attrs[key] for x in runs if key in x.attrs) for key in ("file", "sha256")
+    }
+    attrs = runs[0].attrs | {key: x for key, x in files.items() if x} | remark_attributes(found)
+    return xr.Dataset(curves, {"depth": ("depth", depth, runs[0]["depth"].attrs)}, attrs)
+
+
+def _step(depth: Floats) -> float:
+    return float(np.median(np.diff(depth)))
+
+
+def _nearest(depth: Floats, wanted: Floats) -> tuple[np.ndarray, Floats]:
+    """The row of `depth` that is nearest to each, and how far it is."""
+    rows = np.searchsorted((depth[1:] + depth[:-1]) / 2, wanted)
+    return rows, np.abs(depth[rows] - wanted)
