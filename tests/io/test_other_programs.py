@@ -86,7 +86,8 @@ def test_an_old_workbook_with_merged_cells(tmp_path):
 def test_a_named_data_set_of_las_3(tmp_path):
     (path := tmp_path / "well.las").write_text(
         "~Version\nVERS. 3.0 :\nWRAP. NO :\nDLM. COMMA :\n~Well\nNULL. -999.25 :\n"
-        "~Sonic_Definition\nDEPT.M :\nDT.US/F :\n~Sonic_Data | Sonic_Definition\n1500,100\n1501,80\n"
+        "~Sonic_Definition\nDEPT.M :\nDT.US/F :\n~Sonic_Data | Sonic_Definition\n"
+        "1500,100\n1501,80\n"
         "~Core_Definition\nDEPT.M :\nCPOR.% :\n~Core_Data | Core_Definition\n1500.2,12\n1500.7,18\n"
     )
     np.testing.assert_allclose(read_well(path, sheet="Sonic")["vp"], [3.048, 3.81])
