@@ -156,6 +156,14 @@ def test_a_result_of_format_2_predicts_as_it_did(tmp_path):
     assert then["vs_p50"].notna().all()
 
 
+def test_volumes_of_format_2_give_the_same_realisations(tmp_path):
+    """A synthetic field with continuity learned from five wells, and one of its realisations."""
+    zipfile.ZipFile(HERE / "formats" / "version_2_volumes.zip").extractall(tmp_path)
+    now = rpbayes.seismic.realisation(tmp_path / "inversion.zarr", 4)["impedance"]
+    np.testing.assert_allclose(now, then := np.load(tmp_path / "realisation_4.npy"), rtol=2e-3)
+    assert np.isfinite(then).all()
+
+
 def test_a_later_format_is_refused(stored):
     record = stored / "result" / "record.json"
     record.write_text(json.dumps(json.loads(record.read_text()) | {"format_version": 99}))

@@ -127,7 +127,9 @@ def holds_the_map(points, values, nodes):
     assert len(set(nearest)) == points.size >= 11
     np.testing.assert_allclose(points.ravel(), nodes.ravel()[nearest], rtol=0, atol=2e-3)
     np.testing.assert_allclose(
-        np.where(values > 9e6, np.nan, values), MAP.ravel()[nearest], rtol=1e-6
+        np.where((values > 9e6) | (values == -99999), np.nan, values),
+        MAP.ravel()[nearest],
+        rtol=1e-6,
     )
 
 

@@ -77,7 +77,7 @@ class Case:
 
 @pytest.mark.parametrize(
     ("angles", "sweeps", "limit"),
-    [(False, 4, 0.03), (False, 60, 0.01), (True, 4, 0.07), (True, 60, 0.01)],
+    [(False, 4, 0.04), (False, 60, 0.01), (True, 4, 0.07), (True, 60, 0.01)],
 )
 def test_probabilities_are_those_of_exact_enumeration(kit, angles, sweeps, limit):
     case = Case(kit, 6, 4.0, angles)

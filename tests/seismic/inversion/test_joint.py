@@ -8,6 +8,8 @@ from scipy.ndimage import gaussian_filter
 import rpbayes
 from rpbayes.errors import InputError
 from rpbayes.reservoir._volumes import _analysis
+from rpbayes.reservoir._volumes._joint._added import added_facies
+from rpbayes.reservoir._volumes._options import FaciesOptions
 from rpbayes.reservoir._volumes._volumetrics import inside
 
 SHAPE, EDGES, INNER = (12, 10), 1000 + 2.0 * np.arange(101), slice(30, 70)
@@ -196,6 +198,27 @@ def test_a_facies_that_no_well_met_is_found_where_it_is(kit, tmp_path):
     assert stated[~gas].mean() < 0.05
     pore, hydrocarbon = found["volume_draws"].values[2:]
     np.testing.assert_allclose(hydrocarbon / pore, 0.9, atol=0.02)
+
+
+def test_an_added_fluid_changes_the_rock_as_gassmann_says():
+    generator, depth = np.random.default_rng(0), 2000 + 0.5 * np.arange(60)
+    logs = {"porosity": 0.25, "clay": 0.1, "water_saturation": 1, "facies": 1}
+    logs |= {"vp": 3.2, "vs": 1.8, "density": 2.25}
+    well = xr.Dataset(
+        {key: ("depth", np.full(60, x, float)) for key, x in logs.items()}, {"depth": depth}
+    )
+    for key in ("vp", "vs", "density"):
+        well[key] *= generator.normal(1, 0.005, 60)
+    sampler = rpbayes.Sampler(draws=60, tune=100, chains=2)
+    calibration = rpbayes.calibrate(well, model="krief", sampler=sampler)
+    added = {"gas sand": {"like": "sand", "fluid": "gas", "water_saturation": 0.2}}
+    options = FaciesOptions(names={"1": "sand"}, added=added)
+    (found,) = added_facies(options, ["sand"], [well], calibration, 3, 0)
+    impedance, shear, density = found.change
+    # Gas of about 0.15 g/cc takes the place of brine in a fifth of the rock.
+    assert density == pytest.approx(np.log(1 - 0.2 * (1.02 - 0.15) / 2.25), abs=0.01)
+    assert shear == pytest.approx(density / 2, abs=1e-3)
+    assert impedance < density
 
 
 def test_angle_stacks_give_facies_with_three_elastic_values(kit, tmp_path):
