@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -89,8 +89,11 @@ class FaciesPrior:
         ]
         share = float(np.clip(min(eigh(x, pooled)[0][0] for x in each), *_COMMON))
         return cls(
-            *(tuple(names), level + own_level.reshape(intervals, kinds, -1)),
-            *((trend + own_trend) / 100, middle, share * pooled),
+            tuple(names),
+            level + own_level.reshape(intervals, kinds, -1),
+            (trend + own_trend) / 100,
+            middle,
+            share * pooled,
             _vertical(cells, residuals[:, 0] / np.sqrt(share * pooled[0, 0]), thickness),
             np.array([(root := square_root(x - share * pooled)) @ root for x in each]),
             _pairs(cells, kinds, intervals),
@@ -106,9 +109,14 @@ class FaciesPrior:
         scatter[-1] += new.covariance
         pairs[:, -1, new.like] = pairs[:, new.like, -1] = 0.02 * pairs[:, -1, -1]
         shares[:, [new.like, -1]] *= [1 - new.share, new.share]
-        return type(self)(
-            *((*self.names, new.name), levels, self.trends[index], self.middle),
-            *(self.common, self.vertical, scatter, pairs, shares),
+        return replace(
+            self,
+            names=(*self.names, new.name),
+            levels=levels,
+            trends=self.trends[index],
+            scatter=scatter,
+            pairs=pairs,
+            shares=shares,
         )
 
     @property
@@ -155,7 +163,7 @@ def _vertical(cells: Cells, residuals: np.ndarray, thickness: float) -> Variogra
     """An exponential and a nugget, through the covariances at the first few lags."""
     lags = np.arange(1, 7)
     found = [
-        residuals[(x := _neighbours(cells, lag))] @ residuals[x + lag] / max(x.size, 1)
+        residuals[(x := _neighbours(cells, int(lag)))] @ residuals[x + lag] / max(x.size, 1)
         for lag in lags
     ]
     ranges = np.geomspace(1.5, 60, 25)
