@@ -27,6 +27,7 @@ _OTHER_UNITS = {
     "length": "ft f feet foot km cm",
     "diameter": "mm cm m ft",
     "pressure": "pa kpa gpa psi kpsi bar kbar",
+    "angle": "rad radian radians",
     "temperature": "degf f fahrenheit k kelvin",
 }
 # By quantity, the medians that give a unit away.

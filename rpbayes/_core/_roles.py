@@ -106,6 +106,7 @@ ROLES: Mapping[str, Role] = {
     "water_saturation": _role("fraction", 0, 1, "SW WATER_SATURATION SWT SWE SW_DEEP SUWI"),
     "oil_saturation": _role("fraction", 0, 1, "SO OIL_SATURATION SOIL"),
     "gas_saturation": _role("fraction", 0, 1, "SG GAS_SATURATION SGAS"),
+    "co2_saturation": _role("fraction", 0, 1, "SCO2 CO2_SATURATION"),
     "gamma_ray": _role(
         "gamma_ray", 0, 3000, "GR GAMMA_RAY GAMMA GRC ECGR GR_EDTC HSGR SGR GRD GR_ARC GRS GAMN CGR"
     ),
@@ -137,6 +138,8 @@ ROLES: Mapping[str, Role] = {
         "PDIFF CONFINING_PRESSURE PCONF",
     ),
     "temperature": _role("temperature", -20, 400, "TEMPERATURE TEMP FTEMP FTEM"),
+    "inclination": _role("angle", 0, 180, "INCLINATION INCL INC DEVI HDEV"),
+    "bedding_angle": _role("angle", 0, 90, "BEDDING_ANGLE PLUG_ANGLE ANGLE"),
     "grain_density": _role(
 "density", 1, 6, "GRAIN_DENSITY CGD RHOG RHO_GRAIN GDEN MATRIX_DENSITY RHOMA"
 ),
@@ -155,6 +158,7 @@ QUANTITY_UNITS = {
     "length": "m",
     "pressure": "MPa",
     "temperature": "degC",
+    "angle": "deg",
 }
 
 ROLE_UNITS: Mapping[str, str] = {

@@ -45,11 +45,22 @@ def _elementwise(name: str) -> Callable[..., Value]:
 
 arccos = _elementwise("arccos")
 arccosh = _elementwise("arccosh")
+arctan = _elementwise("arctan")
 exp = _elementwise("exp")
 log = _elementwise("log")
 maximum = _elementwise("maximum")
 minimum = _elementwise("minimum")
 sqrt = _elementwise("sqrt")
+_sin, _cos = _elementwise("sin"), _elementwise("cos")
+DEGREE = np.pi / 180
+
+
+def sine(degrees: Value) -> Value:
+    return _sin(degrees * DEGREE)
+
+
+def cosine(degrees: Value) -> Value:
+    return _cos(degrees * DEGREE)
 
 
 def everywhere(condition: Value) -> bool:

@@ -9,11 +9,12 @@ from typing import Any
 
 from rpbayes.errors import InputError
 
-from ._backend import Value, every, sqrt, weighted_sum, where
+from ._backend import Value, every, weighted_sum, where
 from ._formula import formula, valid_where
 from ._logs import LOGGED_DENSITY, LOGGED_ELASTIC, LOGGED_VELOCITY, along_log, check_depth_axis
 from ._ranges import ELASTIC, WHOLE, Each
 from ._records import Elastic, moduli_of
+from ._vti import layered_stiffness, thomsen_of
 
 # GPa. The compliance of anything softer would swamp the running sums of the samples below it.
 _FLUID_SHEAR = 1e-6
@@ -55,23 +56,8 @@ def backus_terms(rock: Elastic, usable: Value) -> list[Value]:
 
 
 def backus_medium(means: Sequence[Value]) -> LayeredMedium:
-    density, p_compliance, s_compliance, c66, coupling, plate = means
-    c33, c44 = 1 / p_compliance, 1 / s_compliance
-    c13 = c33 * coupling
-    c11 = plate + c13 * coupling
-    return LayeredMedium(
-        c11=c11,
-        c13=c13,
-        c33=c33,
-        c44=c44,
-        c66=c66,
-        density=density,
-        vp=sqrt(c33 / density),
-        vs=sqrt(c44 / density),
-        epsilon=(c11 - c33) / (2 * c33),
-        delta=((c13 + c44) ** 2 - (c33 - c44) ** 2) / (2 * c33 * (c33 - c44)),
-        gamma=(c66 - c44) / (2 * c44),
-    )
+    density, stiffness = means[0], layered_stiffness(means[1:])
+    return LayeredMedium(**vars(stiffness), density=density, **vars(thomsen_of(stiffness, density)))
 
 
 @formula(layers=Each(ELASTIC), fractions=WHOLE)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ._backend import Value, divisor, maximum, where
 from ._effective_media import ending_in, path_length, solve
 from ._formula import Rule, formula, valid_where
-from ._gassmann import _saturate
+from ._gassmann import saturated_bulk
 from ._inclusions import ASPECT_RATIO, spheroid_geometry
 from ._ranges import FRACTION, MODULUS, ROUNDING, SOLID
 from ._records import Fluid, Moduli
@@ -106,5 +106,5 @@ def xu_payne_wet_clay(
     frame, possible = _frame(
         mineral, porosity, (clay_share, stiff_share, crack_share), shapes, water
     )
-    bulk, _ = _saturate(frame.bulk, solid.bulk, fluid.bulk, porosity - bound)
+    bulk, _ = saturated_bulk(frame.bulk, solid.bulk, fluid.bulk, porosity - bound)
     return valid_where(Moduli(bulk=bulk, shear=frame.shear), possible, porosity < 1)

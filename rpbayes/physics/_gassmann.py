@@ -11,7 +11,9 @@ _MINERAL = {"bulk": MODULUS.positive}
 _PORE_FILL = {"bulk": MODULUS}
 
 
-def _saturate(dry: Value, mineral: Value, fluid: Value, porosity: Value) -> tuple[Value, Value]:
+def saturated_bulk(
+    dry: Value, mineral: Value, fluid: Value, porosity: Value
+) -> tuple[Value, Value]:
     """The saturated bulk modulus, and where it is valid."""
     biot = 1 - dry / mineral
     numerator = biot**2 * fluid
@@ -48,7 +50,7 @@ def gassmann_saturate(dry: Moduli, *, mineral: Moduli, fluid: Fluid, porosity: V
     >>> print(wet.bulk.round(2), wet.shear)
     11.62 7.0
     """
-    bulk, valid = _saturate(dry.bulk, mineral.bulk, fluid.bulk, porosity)
+    bulk, valid = saturated_bulk(dry.bulk, mineral.bulk, fluid.bulk, porosity)
     return valid_where(Moduli(bulk=bulk, shear=dry.shear), valid)
 
 
@@ -97,7 +99,7 @@ def gassmann_substitute(
     """
     before = moduli_of(rock)
     dry, drained = _drain(before.bulk, mineral.bulk, initial.bulk, porosity)
-    bulk, refilled = _saturate(dry, mineral.bulk, final.bulk, porosity)
+    bulk, refilled = saturated_bulk(dry, mineral.bulk, final.bulk, porosity)
     bulk = where(porosity > 0, bulk, before.bulk)
     dry_density = rock.density - porosity * initial.density
     density = dry_density + porosity * final.density

@@ -110,6 +110,8 @@ DENSITY = Range(0, 25, "g/cc", "That looks like kg/m3: divide by 1000")
 VELOCITY = Range(0, 25, "km/s", "That looks like m/s, ft/s or a slowness: convert to km/s")
 PRESSURE = Range(0, 1000, "MPa", "That looks like Pa, kPa or psi: convert to MPa")
 TEMPERATURE = Range(-273.15, 1500, "degC", open_low=True)
+ANGLE = Range(0, 180, "degrees")
+ANISOTROPY = Range(-0.5, 10, too_high="That looks like percent: divide by 100")
 EXPONENT = Range(0, 1000, open_low=True)
 
 MODULI: Fields = {"bulk": MODULUS, "shear": MODULUS}

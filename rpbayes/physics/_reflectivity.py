@@ -7,14 +7,12 @@ from typing import Literal
 
 import numpy as np
 
-from ._backend import Value, _elementwise, every, flat_sqrt, maximum, sqrt
+from ._backend import Value, cosine, every, flat_sqrt, maximum, sine, sqrt
 from ._formula import formula, valid_where
 from ._logs import LOGGED_ELASTIC, formula_with_variants, name_classes, refuse_tensors
-from ._ranges import FRACTION, Range
+from ._ranges import ANISOTROPY, DENSITY, FRACTION, VELOCITY, Range
 from ._records import Elastic, moduli_of
 
-_sin, _cos = _elementwise("sin"), _elementwise("cos")
-_RADIANS = np.pi / 180
 _MEDIA = {"upper": LOGGED_ELASTIC, "lower": LOGGED_ELASTIC}
 _ANGLE = Range(0, 90, "degrees")
 _TERM = Range(-100, 100, too_high="Scale the amplitudes to reflection coefficients")
@@ -69,7 +67,7 @@ def _solids(*media: Elastic) -> Value:
 
 
 def _precritical(upper: Elastic, lower: Elastic, angle: Value) -> Value:
-    transmitted = _sin(angle * _RADIANS) * lower.vp < upper.vp
+    transmitted = sine(angle) * lower.vp < upper.vp
     return every([_solids(upper, lower), angle < 90, transmitted])
 
 
@@ -84,13 +82,13 @@ def _shear_ratio(upper: Elastic, lower: Elastic) -> Value:
 
 def fatti_weights(squared_ratio: Value, angle: Value) -> tuple[Value, Value, Value]:
     """The weights of the reflectivities of Ip, Is and density, given (Vs/Vp)^2."""
-    sine, tangent = _squared_sine_and_tangent(angle)
-    return 1 + tangent, -8 * squared_ratio * sine, 4 * squared_ratio * sine - tangent
+    sin, tangent = _squared_sine_and_tangent(angle)
+    return 1 + tangent, -8 * squared_ratio * sin, 4 * squared_ratio * sin - tangent
 
 
 def _squared_sine_and_tangent(angle: Value) -> tuple[Value, Value]:
-    sine = _sin(angle * _RADIANS)
-    return sine**2, (sine / _cos(angle * _RADIANS)) ** 2
+    sin = sine(angle)
+    return sin**2, (sin / cosine(angle)) ** 2
 
 
 @formula(**_MEDIA, angle=_ANGLE)
@@ -111,8 +109,8 @@ def zoeppritz(upper: Elastic, lower: Elastic, *, angle: Value) -> Reflection:
     >>> print(reflection.real.round(3), reflection.magnitude.round(3))
     [ 0.201 -0.55 ] [0.201 0.716]
     """
-    p_squared = (_sin(angle * _RADIANS) / upper.vp) ** 2
-    p1 = _cos(angle * _RADIANS) / upper.vp
+    p_squared = (sine(angle) / upper.vp) ** 2
+    p1 = cosine(angle) / upper.vp
     s1 = sqrt(1 / upper.vs**2 - p_squared)
     p2 = _Complex.root(p1**2 + (1 / lower.vp**2 - 1 / upper.vp**2))
     s2 = _Complex.root(1 / lower.vs**2 - p_squared)
@@ -142,13 +140,13 @@ def aki_richards(upper: Elastic, lower: Elastic, *, angle: Value) -> Value:
     >>> aki_richards(Elastic(2.5, 1.1, 2.3), Elastic(2.7, 1.4, 2.2), angle=[0, 30, 70]).round(3)
     array([ 0.016, -0.024,    nan])
     """
-    sine = _sin(angle * _RADIANS)
-    refracted = sine * lower.vp / upper.vp
-    cosines = _cos(angle * _RADIANS) * flat_sqrt(1 - refracted**2)
-    shear = (sine / upper.vp * (upper.vs + lower.vs)) ** 2
+    sin = sine(angle)
+    refracted = sin * lower.vp / upper.vp
+    cosines = cosine(angle) * flat_sqrt(1 - refracted**2)
+    shear = (sin / upper.vp * (upper.vs + lower.vs)) ** 2
     reflection = (
         (1 - shear) * _contrast(upper.density, lower.density) / 2
-        + _contrast(upper.vp, lower.vp) / (1 + cosines - sine * refracted)
+        + _contrast(upper.vp, lower.vp) / (1 + cosines - sin * refracted)
         - shear * _contrast(upper.vs, lower.vs)
     )
     return valid_where(reflection, _precritical(upper, lower, angle))
@@ -193,10 +191,10 @@ def shuey(upper: Elastic, lower: Elastic, *, angle: Value, terms: Literal[2, 3] 
     array([ 0.016, -0.024])
     """
     avo = _avo_terms(upper, lower)
-    sine, tangent = _squared_sine_and_tangent(angle)
-    reflection = avo.intercept + avo.gradient * sine
+    sin, tangent = _squared_sine_and_tangent(angle)
+    reflection = avo.intercept + avo.gradient * sin
     if terms == 3:
-        reflection = reflection + avo.curvature * (tangent - sine)
+        reflection = reflection + avo.curvature * (tangent - sin)
     return valid_where(reflection, _precritical(upper, lower, angle))
 
 
@@ -219,6 +217,85 @@ def fatti(upper: Elastic, lower: Elastic, *, angle: Value) -> Value:
     density = _contrast(upper.density, lower.density) / 2
     reflection = weights[0] * p_wave + weights[1] * s_wave + weights[2] * density
     return valid_where(reflection, _precritical(upper, lower, angle))
+
+
+@formula(
+    **_MEDIA,
+    angle=_ANGLE,
+    upper_epsilon=ANISOTROPY,
+    upper_delta=ANISOTROPY,
+    lower_epsilon=ANISOTROPY,
+    lower_delta=ANISOTROPY,
+)
+def ruger_vti(
+    upper: Elastic,
+    lower: Elastic,
+    *,
+    angle: Value,
+    upper_epsilon: Value = 0.0,
+    upper_delta: Value = 0.0,
+    lower_epsilon: Value = 0.0,
+    lower_delta: Value = 0.0,
+) -> Value:
+    """The P-P reflection coefficient between two VTI rocks, for small contrasts (Rüger 1997).
+
+        R = dZ/2 + (dVp - 4 (Vs/Vp)^2 dG + D delta) sin^2/2 + (dVp + D epsilon) sin^2 tan^2/2
+
+    Velocities are vertical, Z = rho Vp and G = rho Vs^2. d is a step over the mean, and D is the
+    lower value less the upper. So delta changes the AVO gradient, and epsilon the curvature.
+    ``angle`` is the phase angle of incidence in degrees. The limits are those of ``aki_richards``.
+
+    >>> shale, sand = Elastic(2.5, 1.1, 2.3), Elastic(2.7, 1.4, 2.2)
+    >>> ruger_vti(shale, sand, angle=30, upper_delta=[0, 0.1]).round(3)
+    array([-0.021, -0.033])
+    """
+    squared_sine, squared_tangent = _squared_sine_and_tangent(angle)
+    velocity = _contrast(upper.vp, lower.vp)
+    shear = (
+        4 * _shear_ratio(upper, lower) * _contrast(*(moduli_of(x).shear for x in (upper, lower)))
+    )
+    reflection = (
+        _contrast(upper.density * upper.vp, lower.density * lower.vp)
+        + (velocity - shear + lower_delta - upper_delta) * squared_sine
+        + (velocity + lower_epsilon - upper_epsilon) * squared_sine * squared_tangent
+    ) / 2
+    return valid_where(reflection, _precritical(upper, lower, angle))
+
+
+def eei_exponents(chi: Value, squared_ratio: Value) -> tuple[Value, Value, Value]:
+    """The powers of Vp, Vs and density in the extended elastic impedance."""
+    cos, sin = cosine(chi), sine(chi)
+    return cos + sin, -8 * squared_ratio * sin, cos - 4 * squared_ratio * sin
+
+
+@formula(
+    rock=LOGGED_ELASTIC,
+    chi=Range(-90, 90, "degrees"),
+    reference={"vp": VELOCITY.positive, "vs": VELOCITY.positive, "density": DENSITY.positive},
+    squared_ratio=FRACTION,
+)
+def extended_elastic_impedance(
+    rock: Elastic, *, chi: Value, reference: Elastic, squared_ratio: Value = None
+) -> Value:
+    """Impedance in km/s g/cc, rotated by chi degrees towards the gradient (Whitcombe et al. 2002).
+
+        EEI = Vp0 rho0 (Vp/Vp0)^p (Vs/Vs0)^q (rho/rho0)^r
+        p = cos chi + sin chi        q = -8k sin chi        r = cos chi - 4k sin chi
+
+    At 0 it is acoustic impedance, and at 90 gradient impedance. The ``reference`` rock is usually
+    the mean of the interval, and k, the ``squared_ratio``, is its (Vs/Vp)^2 unless given. Keep both
+    the same for all samples, wells and fluids. NaN for a fluid.
+
+    >>> sand, mean = Elastic(3.0, 1.8, 2.2), Elastic(3.0, 1.5, 2.4)
+    >>> extended_elastic_impedance(sand, chi=[0, 30], reference=mean).round(2)
+    array([6.6 , 5.81])
+    """
+    if squared_ratio is None:
+        squared_ratio = (reference.vs / reference.vp) ** 2
+    p, q, r = eei_exponents(chi, squared_ratio)
+    relative = (rock.vp / reference.vp) ** p * (rock.vs / reference.vs) ** q
+    relative = relative * (rock.density / reference.density) ** r
+    return valid_where(reference.vp * reference.density * relative, rock.vp > 0, rock.vs > 0)
 
 
 @formula(intercept=_TERM, gradient=_TERM, threshold=FRACTION)

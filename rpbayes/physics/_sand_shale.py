@@ -9,7 +9,7 @@ from __future__ import annotations
 from ._backend import Value, divisor, flat_sqrt, maximum, weighted_sum, where
 from ._bounds import harmonic_mean, mix_in_reference
 from ._formula import formula, valid_where
-from ._gassmann import _saturate
+from ._gassmann import saturated_bulk
 from ._ranges import ELASTIC, FRACTION, MODULI, MODULUS, ROUNDING
 from ._records import Elastic, Fluid, Moduli
 
@@ -123,7 +123,7 @@ def yin_marion(
     """
     clay_share = shale_fraction * (1 - shale_porosity) / divisor(sand_porosity)
     fill = pore_fill_bulk(clay.bulk, fluid.bulk, clay_share)
-    bulk, valid = _saturate(dry_sand.bulk, grain.bulk, fill, sand_porosity)
+    bulk, valid = saturated_bulk(dry_sand.bulk, grain.bulk, fill, sand_porosity)
     grain_supported = shale_fraction <= sand_porosity + ROUNDING
     return valid_where(Moduli(bulk=bulk, shear=dry_sand.shear), valid, grain_supported)
 

@@ -34,13 +34,28 @@ from ._inversion import (
     stochastic_scores,
     volume_blocks,
 )
-from ._page import Block, Bullets, Folded, Picture, Report, Section, Table, number, render
+from ._page import (
+    Block,
+    Bullets,
+    Finding,
+    Folded,
+    Picture,
+    Rank,
+    Report,
+    Section,
+    Table,
+    number,
+    render,
+)
 from ._rocks import (
     PROPERTIES_OPENING,
     avo_answer,
     avo_section,
+    correction_blocks,
+    correction_facts,
     coverage_of,
     diagnostic_report,
+    eei_blocks,
     facies_answer,
     facies_section,
     map_answer,
@@ -50,6 +65,7 @@ from ._rocks import (
     property_blocks,
     scenario_section,
     shaly_sand_report,
+    time_lapse,
 )
 from ._seismic import seismic_quality, tie, variograms
 from ._wells import (

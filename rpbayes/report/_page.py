@@ -74,6 +74,25 @@ class Section:
     order: int = 50
 
 
+class Rank:
+    """How directly a decision rests on a finding."""
+
+    VOLUME, FORECAST, MAP, INVERSION, PREDICTION, ROCK, MODEL, PREPARATION = range(0, 80, 10)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One sentence for the first screen, on which those of the lowest `rank` come first.
+
+    `trust` says how a test on unseen data came out, or why there is none.
+    """
+
+    rank: int
+    text: str
+    trust: str = ""
+    picture: Picture | None = None
+
+
 @dataclass
 class Report:
     title: str

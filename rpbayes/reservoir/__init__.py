@@ -33,6 +33,7 @@ from ._fluids import (
     avo_scenarios,
     check_diagnostic,
     check_scenarios,
+    choose,
     curves_over_porosity,
     fluid_scenarios,
     interface_depth,
@@ -57,6 +58,7 @@ from ._rocks import (
     probability_map,
     probability_maps,
 )
+from ._time_lapse import Observation, TimeLapseOptions, infer_saturation, time_lapse
 from ._volumes import (
     Classes,
     Request,
@@ -64,6 +66,8 @@ from ._volumes import (
     cell_thickness,
     check_ranges,
     check_request,
+    extended_impedance,
+    extended_impedance_volume,
     feasibility,
     is_fraction,
     logged_properties,
@@ -82,10 +86,13 @@ __all__ = [
     "KernelDensity",
     "avo_scenarios",
     "classify",
+    "extended_impedance",
+    "extended_impedance_volume",
     "feasibility",
     "fit_kde",
     "fluid_scenarios",
     "infer_properties",
+    "infer_saturation",
     "probability_map",
     "probability_maps",
     "reservoir_volumes",
@@ -93,5 +100,6 @@ __all__ = [
     "rock_physics_template",
     "shaly_sand",
     "substitute_fluid",
+    "time_lapse",
     "train_facies",
 ]

@@ -17,11 +17,11 @@ import xarray as xr
 from rpbayes._core import Remark
 from rpbayes.calibration import Calibration, Compaction, CompactionRecord, Record
 from rpbayes.geostat import Variogram
-from rpbayes.report import Bullets, Folded, Picture, Section, Table
+from rpbayes.report import Bullets, Finding, Folded, Picture, Section, Table
 
 from ._step import Outcome, Product
 
-_DATACLASSES = (Bullets, Folded, Outcome, Picture, Remark, Section, Table)
+_DATACLASSES = (Bullets, Finding, Folded, Outcome, Picture, Remark, Section, Table)
 _PLAIN = "biufcSUMm"  # Kinds of array that hold no Python objects.
 _LARGEST = 2**28  # Bytes. A larger array belongs in a store.
 

@@ -25,7 +25,7 @@ from pydantic import AfterValidator, ValidationInfo
 
 from rpbayes._core import Remark, Settings
 from rpbayes.errors import InputError
-from rpbayes.report import Block, Section
+from rpbayes.report import Block, Finding, Section
 
 if TYPE_CHECKING:
     from ._wells import Well
@@ -77,6 +77,7 @@ class Outcome:
     sections: list[Section] = field(default_factory=list)
     warnings: list[Remark] = field(default_factory=list)
     datasets: dict[str, xr.Dataset] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Condition and evaluate well logs."""
 
 from ._bad_hole import mask_bad_hole
+from ._bedding import add_bedding_angle, bedding_angles
 from ._density_fill import fill_density
 from ._despike import despike
 from ._edits import CODES, depths, fault, flagged, has, noted, present
@@ -28,6 +29,7 @@ from ._trajectory import add_vertical_depth
 from ._zones import add_zones, select_zones, zone_names
 
 __all__ = [
+    "add_bedding_angle",
     "add_vertical_depth",
     "add_zones",
     "check_evaluation",

@@ -17,7 +17,7 @@ from rpbayes._core import write_bytes
 from rpbayes.errors import InputError
 
 _MOST_ENTRIES = 400
-_OTHER_SOURCES = ("_sampling/_log_density.py", "physics/_inclusion_op.py")
+_OTHER_SOURCES = ("_sampling/_log_density.py", "physics/_inclusion_op.py", "physics/_co2/_op.py")
 
 
 def remembered(description: str, make: Callable[[], bytes]) -> bytes:

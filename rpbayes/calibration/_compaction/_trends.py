@@ -22,6 +22,7 @@ from .._recipes import (
     Prior,
     RockModel,
     all_constants,
+    co2_depth_remarks,
     describe_rock,
     frame_of,
     options_among,
@@ -47,7 +48,7 @@ class TrendOptions(Settings):
     top: float | None = Field(None, ge=0, le=DEEPEST)
     base: float | None = Field(None, gt=0, le=DEEPEST)
     step: float = Field(50.0, ge=1)
-    fluids: tuple[Literal["brine", "oil", "gas"], ...] = ("brine", "oil", "gas")
+    fluids: tuple[Literal["brine", "oil", "gas", "co2"], ...] = ("brine", "oil", "gas")
     reservoirs: tuple[str, ...] | None = None
     water_saturation: float = Field(0.2, ge=0, le=1)
     salinity: float = Field(0.05, ge=0, le=0.3)
@@ -172,6 +173,8 @@ def depth_trends(
     assumed = "No well measured {}, so its trend is uncalibrated: an assumption, not a finding."
     unseen = [curve for curve in CURVES if curve not in calibration.design.curves]
     warnings += [warning("uncalibrated", assumed.format(curve)) for curve in unseen]
+    if "co2" in fills:
+        warnings += co2_depth_remarks(depth, basin.temperature(depth), pressure)
     dims = ("lithology", "fluid", "depth")
     result = compaction.predict(depth, seed=seed).assign_coords(fluid=list(fills))
     for curve, band in bands.items():
@@ -212,6 +215,8 @@ def _fluids(
             **state, reference_density=density, gas_gravity=gravity, gas_oil_ratio=ratio
         )
     light = {"oil": oil, "gas": physics.batzle_wang_gas(**state, gas_gravity=gravity)}
+    if "co2" in options.fluids:
+        light["co2"] = physics.span_wagner_co2(**state)
     shares = [options.water_saturation, 1 - options.water_saturation]
     return {"brine": brine} | {
         name: physics.wood([brine, fluid], saturations=shares)

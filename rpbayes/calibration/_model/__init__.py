@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from rpbayes._core import on_first_use
 
+from ._angles import angle_warnings, one_angle
 from ._blocks import SAMPLES_PER_BLOCK, block_means, block_numbers, detail
 from ._constants import prior_sampler, realise
 from ._discrepancy import SCALES, depth_doubt, feature_values, raw_features

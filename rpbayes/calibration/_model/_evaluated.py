@@ -97,7 +97,7 @@ def as_interpreted(well: xr.Dataset) -> xr.Dataset:
         name: (each := well[EVALUATED + name]).where(xr.Variable(each.dims, speaks | ~speaks.any()))
         for name in VOLUMES
     }
-    replaced = (*INTERPRETED, *MINERAL_ROLES, "oil_saturation", "gas_saturation")
+    replaced = (*INTERPRETED, *MINERAL_ROLES, "oil_saturation", "gas_saturation", "co2_saturation")
     return well.drop_vars(replaced, errors="ignore").assign(volumes)
 
 

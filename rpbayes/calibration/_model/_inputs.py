@@ -10,7 +10,7 @@ import xarray as xr
 
 from rpbayes._core import CLAY_MINERALS, MINERAL_ROLES, sample_dimension, with_candidates
 from rpbayes.errors import InputError
-from rpbayes.wells import zone_names
+from rpbayes.wells import bedding_angles, zone_names
 
 from .._recipes import (
     CURVES,
@@ -287,8 +287,9 @@ def _saturations(
     well: xr.Dataset, recipe: RockModel, porosity: np.ndarray, notes: list[str]
 ) -> Logs:
     roles = {"brine": "water_saturation", "oil": "oil_saturation", "gas": "gas_saturation"}
-    found = present_curves(well, roles.values())
-    parts = {name: found[role] for name, role in roles.items() if role in found}
+    curves = roles | {"co2": "co2_saturation"}
+    found = present_curves(well, curves.values())
+    parts = {name: found[role] for name, role in curves.items() if role in found}
     if not parts:
         notes.append("There is no saturation curve: the pores hold brine.")
         return {"brine": np.ones_like(porosity)}
@@ -312,8 +313,10 @@ def _saturations(
         name = recipe.hydrocarbon.replace("unknown", "hydrocarbon")
         if recipe.fluid_properties == "batzle_wang":
             name = name.replace("hydrocarbon", "oil")
+        if "co2" in parts:
+            rest = np.where(rest > _ROUNDING, rest, 0.0)
         if rest.max() > 0:
-            parts[name] = rest
+            parts[name] = parts.get(name, 0.0) + rest
             kind = "oil or gas, of inferred properties" if name == "hydrocarbon" else name
             notes.append(f"Pore space without brine holds {kind}.")
     elif missing and (missing[0] == "brine" or rest.max() > _ROUNDING):
@@ -331,7 +334,10 @@ def _further_logs(well: xr.Dataset, recipe: RockModel, depths: Logs, notes: list
     for role in frame.needs + frame.optional:
         if role == "effective_pressure" and role in recipe.constants:
             continue
-        if found := present_curves(well, [role]):
+        if role == "bedding_angle":
+            logs[role], source = bedding_angles(well)
+            notes.append(source)
+        elif found := present_curves(well, [role]):
             logs |= found
         elif role in frame.optional:
             continue

@@ -11,7 +11,8 @@ import xarray as xr
 from rpbayes._core import Settings
 from rpbayes.errors import InputError, suggest
 
-from .._recipes import CURVES, Constant, Prior, RockModel, frame_of
+from .._recipes import CURVES, Constant, Prior, RockModel, co2_remarks, frame_of
+from ._angles import angle_warnings
 from ._blocks import SAMPLES_PER_BLOCK, representatives
 from ._constants import keep_below_limits, keep_in_range, used_constants
 from ._discrepancy import BED_LENGTH, Features, learn_features
@@ -150,6 +151,10 @@ def set_up(
             "There is no depth trend, as measured depths do not compare between wells. For one, "
             "give each well a TVD curve, a survey, or a datum elevation if it is vertical."
         )
+    if "co2" in design.inputs:
+        _check_co2(problem)
+    if "bedding_angle" in design.inputs:
+        problem.warnings += angle_warnings([well.logs["bedding_angle"] for well in inputs])
     if design.circular:
         notes.append(CIRCULAR)
     for well in inputs:
@@ -157,6 +162,17 @@ def set_up(
         problem.notes += [prefix + note for note in well.notes]
         problem.warnings += [prefix + warning for warning in well.warnings]
     return problem
+
+
+def _check_co2(problem: CalibrationProblem) -> None:
+    for each in co2_remarks(problem.design.recipe):
+        if each.kind == "phase_boundary":
+            raise InputError(
+                "The priors of temperature and pore_pressure span the boiling curve of CO2, and "
+                "a sampler cannot cross the jump there",
+                remedy="Keep them to one phase, and calibrate the other apart",
+            )
+        (problem.notes if each.severity == "note" else problem.warnings).append(str(each))
 
 
 def _targets(well: WellInputs) -> Logs:

@@ -9,7 +9,25 @@ from ._catalogue import (
     model_names,
     usual_constants,
 )
-from ._forward import CURVES, FLUIDS, describe_rock, forward, mineral_keys
-from ._frames import ANCHOR_VELOCITIES, Rock
+from ._co2 import co2_depth_remarks, co2_remarks, co2_state_remarks
+from ._forward import (
+    CURVES,
+    FLUIDS,
+    describe_rock,
+    fluid,
+    forward,
+    is_patchy,
+    mineral_keys,
+    saturate,
+)
+from ._frames import ANCHOR_VELOCITIES, Rock, shale_anisotropy, shale_stiffness
 from ._priors import Prior, lognormal, quantile, scaled_parameters, variable
-from ._recipe import Constant, RecipeOptions, RockModel, frame_of, merge_constants, options_among
+from ._recipe import (
+    Constant,
+    RecipeOptions,
+    RockModel,
+    drawn,
+    frame_of,
+    merge_constants,
+    options_among,
+)

@@ -58,6 +58,8 @@ def shared_constants() -> dict[str, Constant]:
 def all_constants(recipe: RockModel) -> dict[str, Constant]:
     """With the defaults. A normal prior on a modulus, density or pressure stops at zero."""
     constants = merge_constants(shared_constants(), recipe.constants)
+    if recipe.fluid != "patchy":
+        constants["patchiness"] = constants["patchiness"].model_copy(update={"value": 0.0})
     for name, constant in constants.items():
         prior = constant.value
         normal = isinstance(prior, Prior) and prior.distribution == "normal" and prior.lower is None
@@ -113,7 +115,8 @@ def load_model(
     solid
         How minerals are mixed: hill, voigt, reuss or hashin_shtrikman.
     fluid
-        How pore fluids are mixed: wood, voigt or brie.
+        How pore fluids are mixed: wood, voigt, brie, or patchy, which infers a weight between
+        uniform and patchy saturation.
     matrix
         The mineral that makes up the rest of the solid, such as quartz or calcite.
     fractions
@@ -121,7 +124,7 @@ def load_model(
     group_clays
         Whether the clay minerals are taken together as one clay.
     hydrocarbon
-        What fills the pores besides brine: unknown, oil or gas.
+        What fills the pores besides brine: unknown, oil, gas or co2.
     fluid_properties
         ``"constant"``, or ``"batzle_wang"`` for fluids that follow pressure and temperature.
     raw_logs

@@ -14,7 +14,7 @@ from ._frames import Rock
 from ._recipe import RockModel, frame_of
 
 CURVES = ("vp", "vs", "density")
-FLUIDS = ("brine", "oil", "gas", "hydrocarbon")
+FLUIDS = ("brine", "oil", "gas", "hydrocarbon", "co2")
 
 type Values = Mapping[str, Value]
 
@@ -32,13 +32,28 @@ def forward(recipe: RockModel, constants: Values, logs: Values) -> Elastic:
     if isinstance(result, Elastic):
         return result
     if not frame.saturated:
-        result = physics.gassmann_saturate(
-            result, mineral=rock.solid, fluid=rock.fluid, porosity=rock.porosity
+        result = saturate(
+            result, rock, constants["patchiness"] if is_patchy(recipe, logs) else None
         )
     density = physics.bulk_density(
         solid_density=rock.solid.density, fluid_density=rock.fluid.density, porosity=rock.porosity
     )
     return physics.velocities(result, density=density)
+
+
+def is_patchy(recipe: RockModel, logs: Values) -> bool:
+    return recipe.fluid == "patchy" and sum(name in logs for name in FLUIDS) > 1
+
+
+def saturate(dry: Moduli, rock: Rock, patchiness: Value = None) -> Moduli:
+    """The frame with the rock's fluids: as its recipe mixes them, or partly in patches."""
+    pores = {"mineral": rock.solid, "porosity": rock.porosity}
+    if patchiness is None:
+        return physics.gassmann_saturate(dry, fluid=rock.fluid, **pores)
+    shares = [rock.logs[name] for name in rock.fluids]
+    return physics.patchy_saturation(
+        dry, fluids=list(rock.fluids.values()), saturations=shares, patchiness=patchiness, **pores
+    )
 
 
 def describe_rock(recipe: RockModel, constants: Values, logs: Values) -> Rock:
@@ -57,9 +72,10 @@ def describe_rock(recipe: RockModel, constants: Values, logs: Values) -> Rock:
             further["effective_pressure"] = _pressure_from_depth(constants, logs["burial"])
         elif "effective_pressure" in recipe.constants:
             further["effective_pressure"] = constants["effective_pressure"]
+    fluids = {name: fluid(recipe, constants, name) for name in FLUIDS if name in logs}
     return Rock(
         solid=Mineral(mixed.bulk, mixed.shear, density),
-        fluid=_pore_fluid(recipe, constants, logs),
+        fluid=_pore_fluid(recipe, constants, list(fluids.values()), [logs[x] for x in fluids]),
         brine=fluid(recipe, constants, "brine"),
         porosity=logs["porosity"],
         clay=sum((v for name, v in fractions.items() if name in ("clay", *CLAY_MINERALS)), 0.0),
@@ -67,6 +83,7 @@ def describe_rock(recipe: RockModel, constants: Values, logs: Values) -> Rock:
         fractions=fractions,
         constants=constants,
         logs=further,
+        fluids=fluids,
     )
 
 
@@ -108,9 +125,11 @@ def _constituents(constants: Values, logs: Values) -> tuple[dict[str, Mineral], 
 
 
 def fluid(recipe: RockModel, constants: Values, name: str) -> Fluid:
-    if recipe.fluid_properties == "constant":
+    if recipe.fluid_properties == "constant" and name != "co2":
         return Fluid(constants[f"{name}_bulk"], constants[f"{name}_density"])
     state = {"temperature": constants["temperature"], "pressure": constants["pore_pressure"]}
+    if name == "co2":
+        return physics.span_wagner_co2(**state)
     if name == "brine":
         return physics.batzle_wang_brine(**state, salinity=constants["salinity"])
     if name == "gas":
@@ -126,10 +145,9 @@ def fluid(recipe: RockModel, constants: Values, name: str) -> Fluid:
     )
 
 
-def _pore_fluid(recipe: RockModel, constants: Values, logs: Values) -> Fluid:
-    names = [name for name in FLUIDS if name in logs]
-    fluids = [fluid(recipe, constants, name) for name in names]
-    saturations = [logs[name] for name in names]
+def _pore_fluid(
+    recipe: RockModel, constants: Values, fluids: list[Fluid], saturations: list[Value]
+) -> Fluid:
     if len(fluids) == 1:
         return fluids[0]
     if recipe.fluid == "brie":
@@ -140,5 +158,13 @@ def _pore_fluid(recipe: RockModel, constants: Values, logs: Values) -> Fluid:
             saturations=saturations[:-1],
             exponent=constants["brie_exponent"],
         )
-    mix = physics.wood if recipe.fluid == "wood" else physics.voigt_fluid
-    return mix(fluids, saturations=saturations)
+    if recipe.fluid == "voigt":
+        return physics.voigt_fluid(fluids, saturations=saturations)
+    uniform = physics.wood(fluids, saturations=saturations)
+    if recipe.fluid == "wood":
+        return uniform
+    # For a frame that takes one fluid, Voigt's mix stands in for patches. Others use `saturate`.
+    stiffest = physics.voigt_fluid(fluids, saturations=saturations).bulk
+    return Fluid(
+        uniform.bulk + constants["patchiness"] * (stiffest - uniform.bulk), uniform.density
+    )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
+import numpy as np
 from pydantic import Field, field_serializer, field_validator, model_validator
 
 from rpbayes._core import Settings, refuse_unknown_keys
@@ -12,7 +13,7 @@ from rpbayes.errors import InputError, suggest
 from rpbayes.physics import MINERALS
 
 from ._frames import FRAMES, Frame
-from ._priors import Prior
+from ._priors import Prior, quantile
 
 _DESCRIPTIVE = ("units", "description", "source", "above")
 
@@ -46,15 +47,22 @@ class Constant(Settings):
         return {"value": prior, **{key: data[key] for key in _DESCRIPTIVE if key in data}}
 
 
+def drawn(constant: Constant, count: int, generator: np.random.Generator) -> np.ndarray:
+    """Draws of a number or a prior, as (draw, 1). A prior's are spread evenly, in random order."""
+    if not isinstance(constant.value, Prior):
+        return np.full((count, 1), constant.value)
+    return quantile(constant.value, (generator.permutation(count)[:, None] + 0.5) / count)
+
+
 class RecipeOptions(Settings):
     """The parts of a recipe that a study may change in any model."""
 
     solid: Literal["hill", "voigt", "reuss", "hashin_shtrikman"] = "hill"
-    fluid: Literal["wood", "voigt", "brie"] = "wood"
+    fluid: Literal["wood", "voigt", "brie", "patchy"] = "wood"
     matrix: str = "quartz"
     fractions: Literal["solid", "bulk"] = "solid"
     group_clays: bool = True
-    hydrocarbon: Literal["unknown", "oil", "gas"] = "unknown"
+    hydrocarbon: Literal["unknown", "oil", "gas", "co2"] = "unknown"
     fluid_properties: Literal["constant", "batzle_wang"] = "constant"
     raw_logs: bool = False
     constants: dict[str, Constant] = Field(default_factory=dict)

@@ -82,6 +82,10 @@ _SPELLINGS: dict[str, dict[Unit, str]] = {
         Unit("Pa", 1e-6): "pa",
         Unit("GPa", 1e3): "gpa",
     },
+    "angle": {
+        Unit("deg"): "deg degs degree degrees dega",
+        Unit("rad", 180 / np.pi): "rad radian radians",
+    },
     "temperature": {
         Unit("degC"): "degc c celsius oc",
         Unit("degF", 5 / 9, -160 / 9): "degf f fahrenheit of",

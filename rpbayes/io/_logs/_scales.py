@@ -72,7 +72,7 @@ _GUESSED = {
     "diameter": ("in", "mm", "m"),
 }
 _POROSITIES = ("porosity", "total_porosity", "effective_porosity", "neutron")
-_SATURATIONS = ("water_saturation", "oil_saturation", "gas_saturation")
+_SATURATIONS = ("water_saturation", "oil_saturation", "gas_saturation", "co2_saturation")
 
 
 def possible_units(curve: ChosenCurve, curves: Mapping[str, ChosenCurve]) -> list[Unit]:

@@ -209,7 +209,7 @@ def _interpret(
     for role, column in chosen.items():
         quantity = ROLES[role].quantity
         values, undeclared = mask_nulls(column.values, nulls, depth=quantity == "length")
-        if quantity not in ("length", "code", "temperature", "pressure"):
+        if quantity not in ("length", "code", "temperature", "pressure", "angle"):
             values, fillers = mask_fillers(values)
             undeclared += fillers
         if role in _SELDOM_ZERO and (zeros := zero_padding(values[rows])):

@@ -26,7 +26,7 @@ from .._style import (
 from ._predictions import band_of, chosen, require
 
 _DEPTH = "Depth below the mudline (m)"
-_FLUIDS = {"brine": MODELLED, "oil": "#2a9d6f", "gas": "#c8372d"}
+_FLUIDS = {"brine": MODELLED, "oil": "#2a9d6f", "gas": "#c8372d", "co2": "#7d4fb0"}
 _COLUMNS = 4
 
 

@@ -23,6 +23,7 @@ from .._wells import band
 from ._shared import expect
 
 _BY_FLUID = {"in_situ": MEASURED, "brine": "#1b78b0", "oil": "#2a9d6f", "gas": "#d1402f"}
+_BY_FLUID["co2"] = "#7d4fb0"
 _OTHERS = ("#d9730d", "#b5508f", "#7a6a2e", "#56b4e9", "#6d6d6d")
 
 

@@ -19,6 +19,7 @@ _MIXING = {
     "hashin_shtrikman": "the mean of the Hashin-Shtrikman bounds",
     "wood": "Wood's law",
     "brie": "Brie's law",
+    "patchy": "a weight between uniform and patchy saturation",
 }
 _PARTS = {
     "discrepancy": "a discrepancy from the physics",

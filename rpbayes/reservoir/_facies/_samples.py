@@ -12,7 +12,7 @@ import xarray as xr
 from pydantic import Field
 
 from rpbayes import physics
-from rpbayes._core import Remark, Settings, about, note, remarks, sample_dimension
+from rpbayes._core import Remark, about, note, remarks, sample_dimension
 from rpbayes.calibration import (
     CURVES,
     EVALUATED,
@@ -27,7 +27,7 @@ from rpbayes.calibration import (
 from rpbayes.errors import InputError, suggest
 from rpbayes.wells import VOLUMES
 
-from .._fluids import substitution_draws
+from .._fluids import FluidCase, PoreState, substitution_draws
 
 type Intervals = Mapping[str, Sequence[Sequence[float]]]
 type Labels = Literal["facies", "zone", "cutoffs"] | Intervals
@@ -47,11 +47,11 @@ _EVALUATED = (*VOLUMES, "gamma_ray_index")
 _DRAWS = 200
 
 
-class FluidFacies(Settings):
+class FluidFacies(PoreState):
     """A facies that no well met: `source` with another fluid in its pores."""
 
     source: str
-    fluid: Literal["brine", "oil", "gas", "hydrocarbon"]
+    fluid: Literal["brine", "oil", "gas", "hydrocarbon", "co2"]
     water_saturation: float | None = Field(None, ge=0, le=1)
 
 
@@ -232,7 +232,10 @@ def simulate_fluids(
             rows = np.flatnonzero(part.usable & (part.labels == case.source))
             if not rows.size:
                 continue
-            cases, where = [(case.fluid, case.water_saturation)], part.labels == case.source
+            cases, where = (
+                [FluidCase(case.fluid, case.water_saturation, case)],
+                part.labels == case.source,
+            )
             (found,) = substitution_draws(
                 calibration, well, cases, where=where, draws=_DRAWS, seed=seed
             )

@@ -146,6 +146,12 @@ def _average(side: Logs) -> Elastic:
     return Elastic(medium.vp, medium.vs, medium.density)
 
 
+def interface_rocks(well: xr.Dataset, logs: Logs, depth: float) -> list[Elastic]:
+    """The Backus averages above and below an interface, for each draw of the logs."""
+    sides = _complete(well, _sides(well, logs, depth, Avo()), depth, "Vp, Vs and density")
+    return [_average(side) for side in sides]
+
+
 def _beds(side: Logs, share: float, draw: np.ndarray, place: np.ndarray) -> Elastic:
     """Backus averages over `share` of a side, at these relative places in these draws."""
     size = side["vp"].shape[1]

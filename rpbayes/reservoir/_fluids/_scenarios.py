@@ -28,7 +28,7 @@ from rpbayes.errors import InputError
 from rpbayes.physics import Elastic, moduli_of
 from rpbayes.wells import select_zones
 
-from ._substitution import substitution_draws
+from ._substitution import FluidCase, PoreState, substitution_draws
 from ._templates import Fraction, bands
 
 type Scenarios = Mapping[str, Scenario | Mapping[str, Any]]
@@ -38,17 +38,17 @@ _BRIDGE = 0.5
 _CELLS_AT_ONCE = 200_000
 
 
-class Scenario(Settings):
+class Scenario(PoreState):
     """What the pores hold: `water_saturation` of brine, and `fluid` in the rest."""
 
-    fluid: Literal["in_situ", "brine", "oil", "gas", "hydrocarbon"]
+    fluid: Literal["in_situ", "brine", "oil", "gas", "hydrocarbon", "co2"]
     water_saturation: Fraction | None = None
 
     @model_validator(mode="after")
     def _saturation_suits(self) -> Self:
         if self.fluid in ("in_situ", "brine"):
             if self.water_saturation is not None:
-                raise ValueError(f"{self.fluid} takes no water_saturation; name oil or gas")
+                raise ValueError(f"{self.fluid} takes no water_saturation; name oil, gas or co2")
         elif self.water_saturation is None:
             raise ValueError(f"How much {self.fluid} is not said; give water_saturation")
         return self
@@ -165,7 +165,8 @@ def fluid_scenarios(
         With measured Vp and density. Vs is predicted where it is missing.
     scenarios
         By name, such as ``{"fizz": {"fluid": "gas", "water_saturation": 0.9}}``. By default
-        in situ, brine, and oil and gas at a water saturation of 0.2.
+        in situ, brine, and oil and gas at a water saturation of 0.2. A scenario may also have
+        `temperature`, `pore_pressure` and `patchiness`, as `substitute_fluid` does.
     target
         Which samples get the new fluid: any of `top`, `base`, `zones`, `max_clay` (0.4 unless
         given) and `min_porosity` (0.08).
@@ -247,7 +248,7 @@ def scenario_draws(
     target = Target.parse(target or {}, at="target")
     rocks = choose(calibration.recipe, well, target)
     cases: dict[str, Any] = {
-        name: (each.fluid, each.water_saturation)
+        name: FluidCase(each.fluid, each.water_saturation, each)
         for name, each in options.scenarios.items()
         if each.fluid != "in_situ"
     }

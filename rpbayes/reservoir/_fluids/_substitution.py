@@ -4,39 +4,82 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
+from pydantic import model_validator
 
 from rpbayes import physics
-from rpbayes._core import Remark, note, public, sample_dimension, warning, with_remarks
+from rpbayes._core import Remark, Settings, note, public, sample_dimension, warning, with_remarks
 from rpbayes.calibration import (
     CURVES,
     FLUIDS,
     REPEATS_PER_DRAW,
     Calibration,
+    Constant,
     Logs,
+    Rock,
     Simulation,
     Stack,
     WellInputs,
+    co2_remarks,
     describe_rock,
+    drawn,
     inputs_for,
+    is_patchy,
     local_constants,
     quantile_logs,
     refuse,
+    saturate,
     simulate_well,
     thin,
 )
 from rpbayes.errors import InputError, suggest
-from rpbayes.physics import Elastic
+from rpbayes.physics import Elastic, Moduli, Value, moduli_of
 
 from ._inherited import inherited_warnings
 
-type FluidName = Literal["brine", "oil", "gas", "hydrocarbon"]
+type FluidName = Literal["brine", "oil", "gas", "hydrocarbon", "co2"]
 
 _CELLS_AT_ONCE = 200_000
+_PATCHY_ROUNDS = 20
+
+
+class PoreState(Settings):
+    """The temperature in degC, the pore pressure in MPa, and how patchy the new fluid lies.
+
+    Each is a number, a range or a prior. One left at None is as in the calibration.
+    """
+
+    temperature: Constant | None = None
+    pore_pressure: Constant | None = None
+    patchiness: Constant | None = None
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        limits = {"temperature": (-20, 250), "pore_pressure": (0.1, 200), "patchiness": (0, 1)}
+        for name, values in self.drawn(200, np.random.default_rng(0)).items():
+            low, high = limits[name]
+            if values.min() < low or values.max() > high:
+                unit = {"temperature": " degC", "pore_pressure": " MPa"}.get(name, "")
+                raise ValueError(f"{name} must lie between {low} and {high}{unit}")
+        return self
+
+    @property
+    def given(self) -> dict[str, Constant]:
+        own = {name: getattr(self, name) for name in PoreState.model_fields}
+        return {name: each for name, each in own.items() if each is not None}
+
+    def drawn(self, count: int, generator: np.random.Generator) -> Logs:
+        return {name: drawn(each, count, generator) for name, each in self.given.items()}
+
+
+class FluidCase(NamedTuple):
+    fluid: FluidName
+    water_saturation: ArrayLike | None
+    state: PoreState | None = None
 
 
 @dataclass(frozen=True)
@@ -63,6 +106,9 @@ def substitute_fluid(
     water_saturation: ArrayLike | None = None,
     where: ArrayLike | None = None,
     shear: Calibration | Stack | None = None,
+    temperature: Any = None,
+    pore_pressure: Any = None,
+    patchiness: Any = None,
     draws: int = 400,
     seed: int = 0,
 ) -> xr.Dataset:
@@ -75,14 +121,20 @@ def substitute_fluid(
     well
         With measured Vp and density, and the porosity, clay and saturation that the model takes.
     fluid
-        What fills the pore space that brine does not. "hydrocarbon" is the one that a calibration
-        infers when it is not told whether the wells hold oil or gas.
+        What fills the pore space that brine does not: "oil", "gas", "co2", or "hydrocarbon", which
+        a calibration infers when it is not told whether the wells hold oil or gas.
     water_saturation
         The new saturation, as a number or one per sample. Needed unless `fluid` is "brine".
     where
         True at the samples to substitute, such as the sands. The others keep their logs.
     shear
         Predicts Vs where the well has none; by default `calibration` does.
+    temperature, pore_pressure
+        In degC and MPa, for CO2 and for fluids by Batzle and Wang. Each is a number,
+        ``[lower, upper]`` or a `Prior`; by default, the calibration's constant.
+    patchiness
+        From 0, where the new fluid is mixed uniformly, to 1, where it lies in patches. ``[0, 1]``
+        says that this is not known. By default the fluids are mixed as in the calibration.
     draws, seed
         The number of posterior draws, and the seed of their errors.
 
@@ -104,7 +156,8 @@ def substitute_fluid(
     >>> bool(gas["density_p50"].mean() < well["density"].mean())
     True
     """
-    cases = [(fluid, water_saturation)]
+    state = {"temperature": temperature, "pore_pressure": pore_pressure, "patchiness": patchiness}
+    cases = [FluidCase(fluid, water_saturation, PoreState.parse(state))]
     found = substitution_draws(
         calibration, well, cases, where=where, shear=shear, draws=draws, seed=seed
     )
@@ -126,14 +179,14 @@ def summarise(found: Substitution, well: xr.Dataset) -> xr.Dataset:
 def substitution_draws(
     calibration: Calibration | Stack,
     well: xr.Dataset,
-    cases: Sequence[tuple[FluidName, ArrayLike | None]],
+    cases: Sequence[FluidCase | tuple[FluidName, ArrayLike | None]],
     *,
     where: ArrayLike | None = None,
     shear: Calibration | Stack | None = None,
     draws: int = 400,
     seed: int = 0,
 ) -> list[Substitution]:
-    """One result for each (fluid, water saturation). All share their draws and `before`."""
+    """One result for each case. All share their draws and `before`."""
     if not isinstance(draws, int) or draws < REPEATS_PER_DRAW:
         raise InputError(
             f"draws is {draws!r}", remedy=f"Give a whole number from {REPEATS_PER_DRAW} up"
@@ -143,17 +196,20 @@ def substitution_draws(
         main = main.members[max(main.weights, key=main.weights.__getitem__)]
     inputs = inputs_for(main, well)
     size = well.sizes[sample_dimension(well)]
-    targets = [(fluid, _saturation(fluid, saturation, size)) for fluid, saturation in cases]
+    asked = [FluidCase(*case) for case in cases]
+    targets = [(fluid, _saturation(fluid, water, size), state) for fluid, water, state in asked]
     chosen = _per_sample("where", True if where is None else where, size) > 0
-    start = _in_situ(calibration if shear is None else shear, well, draws, seed)
+    start = in_situ(calibration if shear is None else shear, well, draws, seed)
     before = start.curves
 
-    constants = repeated_constants(main, inputs, draws, seed)
+    calibrated = repeated_constants(main, inputs, draws, seed)
     complete = np.all([np.isfinite(x).any(axis=0) for x in before.values()], axis=0)
     assumed = [note("assumption", line) for line in inputs.notes]
     assumed += [warning("inputs", line, subject=inputs.name) for line in inputs.warnings]
     results = []
-    for fluid, saturation in targets:
+    for fluid, saturation, state in targets:
+        given = state.drawn(len(before["vp"]), np.random.default_rng(seed)) if state else {}
+        constants = calibrated | {name: x for name, x in given.items() if name != "patchiness"}
         after = {curve: np.where(chosen, np.nan, x) for curve, x in before.items()}
         unphysical = np.full(size, np.nan)
         usable = np.flatnonzero((chosen & complete & np.isfinite(saturation))[inputs.rows])
@@ -166,11 +222,16 @@ def substitution_draws(
                 {key: log[part] for key, log in inputs.logs.items()},
                 Elastic(*(before[curve][:, rows] for curve in CURVES)),
                 {fluid: 1 - saturation[rows]} | {"brine": saturation[rows]},
+                given.get("patchiness"),
             )
             for curve in CURVES:
                 after[curve][:, rows] = getattr(new, curve)
             unphysical[rows] = np.isnan(new.vp).mean(axis=0)
-        said = [*_remarks(main, fluid, unphysical), *start.remarks, *assumed]
+        said = [
+            *_remarks(main, fluid_remarks(main, fluid, state), unphysical),
+            *start.remarks,
+            *assumed,
+        ]
         results.append(Substitution(before, after, unphysical, start.extrapolated, said))
     return results
 
@@ -180,19 +241,51 @@ def repeated_constants(
 ) -> dict[str, Any]:
     """Laid out as `simulate` lays out its draws, so that each of those meets its own constants."""
     posterior = thin(calibration.posterior, draws // REPEATS_PER_DRAW)
-    drawn = local_constants(calibration.design, posterior, inputs, np.random.default_rng(seed))
-    return {k: np.tile(x, (REPEATS_PER_DRAW, 1)) if np.ndim(x) else x for k, x in drawn.items()}
+    found = local_constants(calibration.design, posterior, inputs, np.random.default_rng(seed))
+    return {k: np.tile(x, (REPEATS_PER_DRAW, 1)) if np.ndim(x) else x for k, x in found.items()}
 
 
 def replace_fluid(
-    calibration: Calibration, constants: dict[str, Any], logs: Logs, rock: Elastic, fill: Logs
+    calibration: Calibration,
+    constants: dict[str, Any],
+    logs: Logs,
+    rock: Elastic,
+    fill: Logs,
+    patchiness: Value = None,
 ) -> Elastic:
-    old = describe_rock(calibration.recipe, constants, logs)
+    """`patchiness` is that of the new fluids. By default they are mixed as the recipe says."""
+    recipe = calibration.recipe
+    old = describe_rock(recipe, constants, logs)
     solids = {key: log for key, log in logs.items() if key not in FLUIDS}
-    new = describe_rock(calibration.recipe, constants, solids | fill)
-    return physics.gassmann_substitute(
-        rock, mineral=old.solid, initial=old.fluid, final=new.fluid, porosity=old.porosity
-    )
+    new = describe_rock(recipe, constants, solids | fill)
+    if patchiness is None and recipe.fluid != "patchy":
+        return physics.gassmann_substitute(
+            rock, mineral=old.solid, initial=old.fluid, final=new.fluid, porosity=old.porosity
+        )
+    dry = dry_frame(rock, old, constants["patchiness"] if is_patchy(recipe, logs) else None)
+    moduli = saturate(dry, new, constants["patchiness"] if patchiness is None else patchiness)
+    density = rock.density + old.porosity * (new.fluid.density - old.fluid.density)
+    return physics.velocities(moduli, density=np.where(density > 0, density, np.nan))
+
+
+def dry_frame(rock: Elastic, pores: Rock, patchiness: Value = None) -> Moduli:
+    """The frame that `saturate` would turn into this rock; NaN where there is none."""
+    logged = moduli_of(rock)
+    bulk = np.where(logged.bulk > 0, logged.bulk, np.nan)
+    if patchiness is None:
+        return physics.gassmann_dry(
+            Moduli(bulk, logged.shear),
+            mineral=pores.solid,
+            fluid=pores.fluid,
+            porosity=pores.porosity,
+        )
+    # With patches there is no closed form, but the saturated modulus rises with the dry one.
+    low, high = 0 * bulk, np.minimum(bulk, pores.solid.bulk)
+    for _ in range(_PATCHY_ROUNDS):
+        dry = Moduli((low + high) / 2, logged.shear)
+        found = saturate(dry, pores, patchiness).bulk
+        low, high = np.where(found < bulk, dry.bulk, low), np.where(found < bulk, high, dry.bulk)
+    return Moduli(np.where(np.abs(found / bulk - 1) < 1e-4, dry.bulk, np.nan), logged.shear)
 
 
 def _per_sample(name: str, value: ArrayLike, size: int) -> np.ndarray:
@@ -213,11 +306,11 @@ def _saturation(fluid: str, value: ArrayLike | None, size: int) -> np.ndarray:
         raise InputError("water_saturation must lie between 0 and 1", remedy="Give a fraction")
     if fluid == "brine" and (saturation < 1).any():
         cause = "Brine alone cannot give a water_saturation below 1"
-        raise InputError(cause, remedy='Set fluid to "oil" or "gas"')
+        raise InputError(cause, remedy='Set fluid to "oil", "gas" or "co2"')
     return saturation
 
 
-def _in_situ(shear: Calibration | Stack, well: xr.Dataset, draws: int, seed: int) -> Simulation:
+def in_situ(shear: Calibration | Stack, well: xr.Dataset, draws: int, seed: int) -> Simulation:
     """The measured logs in every draw, with predicted Vs in the gaps."""
     size = well.sizes[sample_dimension(well)]
     logs = {c: well[c].values if c in well else np.full(size, np.nan) for c in CURVES}
@@ -244,12 +337,18 @@ def _in_situ(shear: Calibration | Stack, well: xr.Dataset, draws: int, seed: int
     return Simulation(curves, flags, notes, predicted.doubts if filled.any() else [])
 
 
-def uncalibrated(calibration: Calibration, fluid: str) -> list[Remark]:
+def fluid_remarks(
+    calibration: Calibration, fluid: str, state: PoreState | None = None
+) -> list[Remark]:
+    if fluid == "co2":
+        return co2_remarks(calibration.recipe, state.given if state else None)
     text = f"No calibration well had {fluid}, so its properties are not calibrated."
     return [] if fluid in calibration.design.inputs else [note("uncalibrated", text)]
 
 
-def _remarks(calibration: Calibration, fluid: str, unphysical: np.ndarray) -> list[Remark]:
+def _remarks(
+    calibration: Calibration, of_fluid: list[Remark], unphysical: np.ndarray
+) -> list[Remark]:
     tried, masked = int(np.isfinite(unphysical).sum()), int((unphysical >= 0.5).sum())
     bands = (
         "Bands carry the uncertainty of minerals, fluids and any predicted Vs. The logs and "
@@ -257,7 +356,7 @@ def _remarks(calibration: Calibration, fluid: str, unphysical: np.ndarray) -> li
     )
     found = [
         note("interval", bands),
-        *uncalibrated(calibration, fluid),
+        *of_fluid,
         *inherited_warnings(calibration),
     ]
     if masked:

@@ -45,7 +45,7 @@ from rpbayes.errors import InputError
 from rpbayes.physics import Elastic
 
 from ._inherited import inherited_warnings
-from ._substitution import repeated_constants, replace_fluid, substitution_draws, uncalibrated
+from ._substitution import fluid_remarks, repeated_constants, replace_fluid, substitution_draws
 
 Fraction = Annotated[float, Field(ge=0, le=1)]
 
@@ -65,7 +65,7 @@ class DiagnosticOptions(Settings):
     depth: float | None = None
     reach: float | None = Field(None, gt=0)
     clay: tuple[Fraction, ...] | None = Field(None, min_length=1)
-    fluids: tuple[Literal["oil", "gas", "hydrocarbon"], ...] = ("oil", "gas")
+    fluids: tuple[Literal["oil", "gas", "hydrocarbon", "co2"], ...] = ("oil", "gas")
     saturations: tuple[Fraction, ...] = Field((1.0, 0.9, 0.6, 0.2), min_length=1)
 
 
@@ -194,7 +194,7 @@ def rock_physics_template(
     calibration: Calibration,
     *,
     clay: float | None = None,
-    fluids: Sequence[Literal["oil", "gas", "hydrocarbon"]] = ("oil", "gas"),
+    fluids: Sequence[Literal["oil", "gas", "hydrocarbon", "co2"]] = ("oil", "gas"),
     saturations: Sequence[float] = (1.0, 0.9, 0.6, 0.2),
     depth: float | None = None,
     reach: float | None = None,
@@ -212,7 +212,7 @@ def rock_physics_template(
     clay
         A fraction of the solid. By default the 15th percentile of the samples.
     fluids, saturations
-        The hydrocarbons, and the water saturations that each is mixed at.
+        Any of "oil", "gas" and "co2", and the water saturations that each is mixed at.
     depth, reach, draws, seed
         As for `rock_physics_diagnostic`.
 
@@ -233,7 +233,7 @@ def rock_physics_template(
     given = {"clay": None if clay is None else [clay], "depth": depth, "reach": reach}
     options = _Options.parse(given | {"fluids": fluids, "saturations": saturations, "draws": draws})
     if not options.fluids:
-        raise InputError("fluids is empty", remedy='Give "oil", "gas" or both')
+        raise InputError("fluids is empty", remedy='Give any of "oil", "gas" and "co2"')
     if curves_over_porosity(calibration.recipe) != list(CURVES):
         cause = f"'{calibration.recipe.name}' does not give Vp, Vs and density from porosity"
         raise InputError(cause, remedy="Calibrate a model that does, such as krief")
@@ -266,7 +266,7 @@ def rock_physics_template(
     result["supported"] = ("porosity", samples.support(porosity, sand), {"units": ""})
     result.update(_sample_variables(samples, _measured(calibration, samples)))
     text = "Draws whose dry frame is unphysical are left out; a point is blank if most are."
-    notes = [each for name in names for each in uncalibrated(calibration, name)]
+    notes = [each for name in names for each in fluid_remarks(calibration, name)]
     return _described(result, calibration, samples, [note("unphysical", text), *notes])
 
 

@@ -469,7 +469,7 @@ def _interpreted(
     except InputError:
         return {}
     known = with_total_clay({key.removesuffix("_mass"): x for key, x in inputs.logs.items()})
-    if any(f"{fluid}_saturation" in well for fluid in ("water", "oil", "gas")):
+    if any(f"{fluid}_saturation" in well for fluid in ("water", "oil", "gas", "co2")):
         known["water_saturation"] = known["brine"]
     logs = {}
     for name in [name for name in inferred(result) if name in known]:

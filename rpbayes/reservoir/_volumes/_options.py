@@ -12,6 +12,8 @@ from pydantic import Field, field_validator, model_validator
 from rpbayes._core import ROLES, Settings
 from rpbayes.errors import InputError, suggest
 
+from .._fluids import PoreState
+
 USUAL = ("porosity", "toc", "water_saturation")
 _NO_PROPERTY = ("facies", "tvd", "tvdss", "caliper", "bit_size")
 
@@ -98,12 +100,12 @@ class Property(Settings):
                 raise InputError(cause, remedy=f"Give one from {role.low:g} to {role.high:g}")
 
 
-class AddedFacies(Settings):
+class AddedFacies(PoreState):
     """A facies that no well met: another's rock with a new `fluid`, or with a stated `change`."""
 
     like: str
     share: float = Field(0.25, gt=0, lt=1)
-    fluid: Literal["brine", "oil", "gas", "hydrocarbon"] | None = None
+    fluid: Literal["brine", "oil", "gas", "hydrocarbon", "co2"] | None = None
     water_saturation: float | None = Field(None, ge=0, le=1)
     change: float | tuple[float, float, float] | None = None
 

@@ -14,6 +14,7 @@ from rpbayes.calibration import Calibration
 from rpbayes.errors import InputError, suggest
 from rpbayes.seismic import LayerGrid, Setup, square_root, usable, usable_blind
 
+from .._fluids import fluid_remarks
 from ._analysis import Reservoir
 from ._calibrated import learn_calibrated, simulate
 from ._cells import Wells, bin_area, facies_names
@@ -197,6 +198,10 @@ class VolumesPlan:
         thickness = float(np.average(grid.thickness[1:-1], weights=grid.counts[1:-1]))
         prior = FaciesPrior.fit(classes.names, wells, classes.cells, thickness)
         self.added = added_facies(wanted, classes.names, ties, calibration, size, seed)
+        for one in wanted.added.values():
+            if one.fluid == "co2" and calibration is not None:
+                said = fluid_remarks(calibration, "co2", one)
+                self.warnings += [each for each in said if each.severity == "warning"]
         for each in self.added:
             prior = prior.adding(each)
         codes = np.nan_to_num(facies_numbers(wells.facies, classes.names), nan=-1).astype(int)

@@ -3,6 +3,7 @@
 import importlib
 import pkgutil
 
+from ._anisotropic import shale_anisotropy, shale_stiffness
 from ._empirical import ANCHOR_VELOCITIES
 from ._registry import FRAMES, Frame, Rock
 

@@ -62,7 +62,7 @@ def greenberg_castagna(rock: Rock) -> Elastic:
     trends = [_trend(rock, lithology) for lithology in members]
     vp, density = rock.logs["vp"], _density(rock)
     wet_vp, wet_density = vp, density
-    if {"oil", "gas", "hydrocarbon"} & set(rock.logs):
+    if {"oil", "gas", "hydrocarbon", "co2"} & set(rock.logs):
         wet_vp, wet_density = brine_equivalent(
             vp,
             density=density,

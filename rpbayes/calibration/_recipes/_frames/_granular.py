@@ -89,7 +89,9 @@ def vernik_kachanov(rock: Rock) -> Moduli:
 
 
 @frame(
-    "vernik_kachanov_shale", ignores=("oil", "gas", "hydrocarbon", "toc", "kerogen"), saturated=True
+    "vernik_kachanov_shale",
+    ignores=("oil", "gas", "hydrocarbon", "co2", "toc", "kerogen"),
+    saturated=True,
 )
 def vernik_kachanov_shale(rock: Rock) -> Elastic:
     return physics.vernik_kachanov_shale(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from rpbayes.physics import Fluid, Mineral, Value
@@ -16,6 +16,7 @@ class Rock:
     `solid` is the mixed solid and `fluid` the mixed pore fluid. `minerals` and `fractions` hold
     each constituent and its volume fraction of the solid; `clay` is that of all clays together.
     `constants` holds the recipe's constants, and `logs` any further input that the frame needs.
+    `fluids` holds each pore fluid unmixed, and `logs` has its saturation under the same name.
 
     Examples
     --------
@@ -34,6 +35,7 @@ class Rock:
     fractions: Mapping[str, Value]
     constants: Mapping[str, Value]
     logs: Mapping[str, Value]
+    fluids: Mapping[str, Fluid] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

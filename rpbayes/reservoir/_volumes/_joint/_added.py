@@ -11,7 +11,7 @@ from rpbayes.calibration import Calibration
 from rpbayes.errors import InputError, suggest
 
 from ..._facies import labels_of
-from ..._fluids import substitution_draws
+from ..._fluids import FluidCase, substitution_draws
 from .._options import AddedFacies, FaciesOptions
 from ._prior import Added
 
@@ -72,7 +72,7 @@ def _substituted(
             [options.names.get(x.lower(), x) == wanted.like for x in labels_of(logs, "facies")]
         )
         if where.any():
-            case = (wanted.fluid, wanted.water_saturation)
+            case = FluidCase(wanted.fluid, wanted.water_saturation, wanted)
             (found,) = substitution_draws(
                 calibration, logs, [case], where=where, draws=_DRAWS, seed=seed
             )

@@ -1,0 +1,80 @@
+"""When the temperature and pressure leave the properties of CO2 in doubt."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from rpbayes import physics
+from rpbayes._core import Remark, listing, note, warning
+from rpbayes.errors import InputError
+from rpbayes.physics import Value
+
+from ._catalogue import all_constants
+from ._recipe import Constant, RockModel, drawn
+
+_STATE = ("temperature", "pore_pressure")
+# The state is near-critical if an error of 0.5 MPa changes the density by this much, in g/cc.
+_NUDGE, _STEEP = 0.5, 0.03
+
+
+def _near_critical(temperature: np.ndarray, pressure: np.ndarray) -> np.ndarray:
+    nudged = (pressure + np.array([[-_NUDGE], [0.0], [_NUDGE]])).clip(0.01)
+    density = physics.span_wagner_co2(temperature=temperature, pressure=nudged).density
+    return ~(np.abs(np.diff(density, axis=0)).max(axis=0) < _STEEP)
+
+
+def co2_depth_remarks(
+    depth: np.ndarray, temperature: np.ndarray, pressure: np.ndarray
+) -> list[Remark]:
+    if not (near := depth[_near_critical(temperature, pressure)]).size:
+        return []
+    text = (
+        f"From {near[0]:.0f} to {near[-1]:.0f} m CO2 is near its critical point or its boiling "
+        "curve. Its trend changes steeply there, and the band leaves out the doubt in temperature."
+    )
+    return [warning("near_critical", text)]
+
+
+def co2_state_remarks(temperature: Value, pressure: Value) -> list[Remark]:
+    """For draws of the state. It is an error if most lie where the equation gives nothing."""
+    temperature, pressure = (np.ravel(x) for x in np.broadcast_arrays(temperature, pressure))
+    state = f"{np.median(temperature):.0f} degC and {np.median(pressure):.1f} MPa"
+    co2 = physics.span_wagner_co2(temperature=temperature, pressure=pressure)
+    if np.isnan(co2.density).mean() >= 0.5:
+        raise InputError(
+            f"CO2 has no usable properties at {state}, which is its critical point or out of range",
+            remedy="Check `temperature` in degC and `pore_pressure` in MPa, or give them as ranges",
+        )
+    text = (
+        f"CO2 at {state} has a density of {np.nanmedian(co2.density):.2f} g/cc and a bulk "
+        f"modulus of {np.nanmedian(co2.bulk):.3f} GPa, by Span and Wagner. It is taken as pure."
+    )
+    found = [note("co2", text)]
+    boiling = physics.co2_phase_boundary(temperature).pressure
+    if (pressure > boiling).any() and (pressure < boiling).any():
+        text = (
+            f"CO2 near {state} is a gas in {np.mean(pressure < boiling):.0%} of the cases and "
+            "otherwise dense. Each case has one phase, so the median may describe neither."
+        )
+        found.append(warning("phase_boundary", text, "Run the two phases apart."))
+    elif _near_critical(temperature, pressure).mean() > 0.1:
+        text = (
+            f"CO2 at {state} is near its critical point or its boiling curve, where a small error "
+            "in either changes its density and stiffness greatly."
+        )
+        remedy = "Give `temperature` and `pore_pressure` as ranges that cover their doubt."
+        found.append(warning("near_critical", text, remedy))
+    return found
+
+
+def co2_remarks(recipe: RockModel, given: Mapping[str, Constant] | None = None) -> list[Remark]:
+    """For the recipe's temperature and pore pressure, or those `given` in their place."""
+    own, generator = {**recipe.constants, **(given or {})}, np.random.default_rng(0)
+    constants, found = all_constants(recipe) | own, []
+    if unset := [name for name in _STATE if name not in own]:
+        values = [f"{constants[name].value:g} {constants[name].units}" for name in unset]
+        text = f"CO2 is taken at {listing(values)}, a placeholder on which it depends strongly."
+        found.append(warning("placeholder", text, f"Set {listing([f'`{x}`' for x in unset])}."))
+    return found + co2_state_remarks(*(drawn(constants[x], 400, generator) for x in _STATE))

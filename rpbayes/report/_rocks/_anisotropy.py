@@ -1,0 +1,103 @@
+"""The correction of sonic logs for anisotropy, and extended elastic impedance."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import xarray as xr
+
+from rpbayes import plot
+from rpbayes._core import remarks
+
+from .._page import Block, Bullets, Finding, Folded, Picture, Rank, Section, Table, number, picture
+
+type Facts = Mapping[str, np.ndarray]
+
+
+def correction_facts(well: xr.Dataset) -> dict[str, np.ndarray]:
+    """P10, P50 and P90: of the mean correction, and of the anisotropy of the most shaly tenth."""
+    facts = {"angle": np.nanquantile(well["hole_angle"], [0.1, 0.5, 0.9])}
+    shale = well["epsilon_p50"] >= well["epsilon_p50"].quantile(0.9)
+    for name in ("epsilon", "delta", "gamma"):
+        facts[name] = np.array([np.nanmedian(x[shale.values]) for x in plot.band(well, name)])
+    for name in (x for x in ("vp", "vs") if f"{x}_along_hole" in well):
+        logs = (
+            well[key] / well[f"{name}_along_hole"] for key in (f"{name}_p10", name, f"{name}_p90")
+        )
+        facts[f"{name}_change"] = np.array([float(x.mean()) - 1 for x in logs])
+    return facts
+
+
+def _picture(well: xr.Dataset) -> Picture:
+    caption = "The log as it was measured, and corrected to the normal to the bedding."
+    return picture(plot.sonic_correction(well)[0], caption)
+
+
+def correction_blocks(wells: Sequence[xr.Dataset], inferred: bool) -> tuple[Finding, Section]:
+    def cell(facts: Facts, key: str, scale: float, digits: int) -> str:
+        if key not in facts:
+            return ""
+        low, median, high = (number(scale * x, digits) for x in facts[key])
+        return f"{median} ({low} to {high})"
+
+    each = [correction_facts(well) for well in wells]
+    rows = [
+        [str(well.attrs.get("name", "")), number(facts["angle"][1], 0)]
+        + [cell(facts, key, 1, 2) for key in ("epsilon", "delta", "gamma")]
+        + [cell(facts, key, 100, 1) for key in ("vp_change", "vs_change")]
+        for well, facts in zip(wells, each, strict=True)
+    ]
+    columns = ["Well", "Angle", "Epsilon", "Delta", "Gamma", "Vp change (%)", "Vs change (%)"]
+    caption = (
+        "Medians and P10-P90. The angle is in degrees from the normal to the bedding, and "
+        "Thomsen's parameters are those of each well's most anisotropic tenth."
+    )
+    steepest = int(np.argmax([facts["angle"][1] for facts in each]))
+    facts, name, shown = each[steepest], rows[steepest][0], _picture(wells[steepest])
+    curve = "vp" if "vp_change" in facts else "vs"
+    text = (
+        f"The shale's epsilon is {'inferred' if inferred else 'taken'} to be "
+        f"{cell(facts, 'epsilon', 1, 2)}, so {plot.NAMES[curve]} in {name}, at "
+        f"{facts['angle'][1]:.0f} degrees, is corrected by {facts[f'{curve}_change'][1]:+.1%} to "
+        "vertical."
+    )
+    blocks: list[Block] = [Table(columns, rows, caption)]
+    for index, well in enumerate(wells):
+        notes = Bullets([str(x) for x in remarks(well, "note") if x.kind == "anisotropy"])
+        if index == steepest:
+            blocks.insert(1, shown)
+            blocks.insert(2, notes)
+        else:
+            blocks.append(Folded(rows[index][0], [_picture(well), notes]))
+    rank = Rank.ROCK if inferred else Rank.PREPARATION
+    return Finding(rank, text, picture=shown), Section("Anisotropy", blocks, 60)
+
+
+def eei_blocks(fit: xr.Dataset) -> tuple[Finding, Section]:
+    target, stated = fit.attrs["target"].replace("_", " "), fit.attrs
+    own, acoustic, ratio = (
+        f"{max(float(fit[x]), 0):.0%}"
+        for x in ("explained", "acoustic_explained", "vp_vs_explained")
+    )
+    text = (
+        f"Extended elastic impedance from the {stated['source']} predicts {target} best at "
+        f"{float(fit['best_chi']):.0f} degrees: it explains {own} of the variance in left-out "
+        f"{stated['held_out']}, against {acoustic} for acoustic impedance and {ratio} for Vp/Vs."
+    )
+    trust = (
+        f"In left-out {stated['held_out']}, {target} from EEI is off by "
+        f"{number(float(fit['rms']))} RMS. P10-P90 holds {float(fit['coverage']):.0%} of it, and "
+        "should hold 80%."
+    )
+    shown = picture(
+        plot.extended_impedance(fit)[0], "The orange lines are the chosen angle and fit."
+    )
+    reference = (
+        f"The reference rock has a Vp of {stated['reference_vp']:.3f} km/s, a Vs of "
+        f"{stated['reference_vs']:.3f} km/s and a density of {stated['reference_density']:.3f} "
+        f"g/cc, and k is {stated['squared_ratio']:.3f}."
+    )
+    notes = Bullets([reference, *map(str, remarks(fit, "note"))])
+    rank = Rank.ROCK if stated["source"] == "logs" else Rank.MAP
+    return Finding(rank, text, trust, shown), Section(f"EEI for {target}", [shown, notes], 59)
