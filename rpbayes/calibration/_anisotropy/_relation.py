@@ -68,6 +68,9 @@ def predict_thomsen(plugs: Any, new: Any = None) -> xr.Dataset:
     wanted = None if new is None else _features(_table(new, "new", _INPUTS))
     names = [name for name in _TARGETS if name in table and table[name].notna().any()]
     parts, said = [], [note("interval", "P10-P90 is an equal-tailed 80% predictive interval.")]
+    said.append(
+        note("interval", "The intervals hold only for rocks of the same kind as the plugs.")
+    )
     for name in names:
         target = table[name].to_numpy(float)
         known = np.isfinite(target + features.sum(axis=1))
