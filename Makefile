@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Test files run side by side, each with one thread of linear algebra.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
-.PHONY: install demo test test-slow lint bench lock
+.PHONY: install demo test test-slow lint docs bench lock
 
 install:
 	@PYTHON="$(PYTHON)" sh .ci/install
@@ -22,6 +22,10 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy rpbayes
 	$(BIN)/lint-imports
+
+# The manual as a site, in site/.
+docs: install
+	$(BIN)/mkdocs build --strict --quiet
 
 bench:
 	@PYTHON="$(PYTHON)" sh .ci/install bench

@@ -17,6 +17,7 @@ from ._limits import (
     check_size,
 )
 from ._percentiles import PERCENTILE_NAMES, PERCENTS, QUANTILES, percentile_label, percentiles
+from ._progress import Progress, watching
 from ._public import ResultWarning, public, quietly
 from ._remarks import (
     Remark,
@@ -56,3 +57,4 @@ from ._settings import Settings, refuse_unknown_keys
 from ._text import FilePath, check_ordinary, decode, read_bytes, read_text
 from ._toml import read_toml
 from ._words import counted, listed, listing
+from ._workers import Workers, all_at_once, free_memory, side_by_side, stop_if_abandoned, workers_at

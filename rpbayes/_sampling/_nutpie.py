@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import logging
-import time
 from collections.abc import Callable
+from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -13,10 +12,10 @@ import nutpie
 import xarray as xr
 from nutpie.compiled_pyfunc import from_pyfunc
 
+from rpbayes._core import Progress, stop_if_abandoned
+
 from ._jit import Function, warn_of_fallback
 from ._options import Sampler
-
-logger = logging.getLogger("rpbayes")
 
 _STATISTICS = {
     "diverging": "diverging",
@@ -51,6 +50,8 @@ def run_chains(
             from ._nutpie_native import NativeModel
 
             return _run(NativeModel(None, target, failures), failures, settings, seed, adaptation)
+        except CancelledError:
+            raise
         except Exception as error:
             if failures:
                 raise failures[0] from None
@@ -109,18 +110,16 @@ def _run(
     seeds = np.random.SeedSequence(seed).generate_state(settings.chains).tolist()
     running: list[Any] = []
     traces: list[xr.DataTree] = []
-    told = time.monotonic()
     try:
         running.extend(launch(index, each) for index, each in enumerate(seeds))
-        while len(traces) < len(running):
-            try:
-                traces.append(running[len(traces)].wait(timeout=0.5))
-            except TimeoutError:
-                if time.monotonic() - told > 10:
-                    logger.info("  sampling: %.0f%%", 100 * done.mean())
-                    told = time.monotonic()
-            if failures:
-                raise failures[0]
+        with Progress("sampling", 1) as progress:
+            while len(traces) < len(running):
+                with suppress(TimeoutError):
+                    traces.append(running[len(traces)].wait(timeout=0.25))
+                progress(done.mean() - progress.done)
+                stop_if_abandoned()
+                if failures:
+                    raise failures[0]
     finally:
         for sampler in running[len(traces) :]:
             with suppress(ValueError, RuntimeError):

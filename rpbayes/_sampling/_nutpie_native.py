@@ -17,7 +17,7 @@ import nutpie
 from nutpie import _lib
 from nutpie.sample import CompiledModel
 
-from ._jit import load_module
+from ._jit import load_module, unhindered
 from ._nutpie import Target
 
 # The user data is three addresses: the code, its memory, and its output within that memory.
@@ -50,9 +50,12 @@ define i64 @keep(i64 %size, i64 %same, ptr %position, ptr %draw, ptr %user) {
 """
 
 
+@unhindered()
 @cache
-def _glue() -> Any:
-    return load_module(_GLUE)
+def _glue() -> dict[str, Any]:
+    """The functions' addresses, and the module that keeps them alive."""
+    module = load_module(_GLUE)
+    return {x: module.get_function_address(x) for x in ("density", "keep")} | {"module": module}
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,7 @@ class NativeModel(CompiledModel):
         code, memory, output = function.expose(inputs, self.failures.append)
         entry = ctypes.cast(code, ctypes.c_void_p).value
         user = np.array([entry, memory.ctypes.data, output.ctypes.data], dtype=np.uintp)
-        alive, find = (self, code, memory, user), _glue().get_function_address
+        alive, find = (self, code, memory, user), _glue().get
         sizes, dims = {"axis": size}, {"position": ["axis"]}
         model = _lib.PyMcModel(
             _lib.LogpFunc(find("density"), user.ctypes.data, alive),

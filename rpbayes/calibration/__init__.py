@@ -120,6 +120,7 @@ from ._result import (
     load_calibration,
     predict,
     quantile_logs,
+    ready_for,
     simulate_well,
     with_preparation,
 )

@@ -76,7 +76,7 @@ from ._seismic import (
     variogram_maps,
     wavelet,
 )
-from ._style import AXES, NAMES, as_png
+from ._style import AXES, NAMES, as_webp
 from ._wells import LITHOTYPE_COLORS, band, core_porosity, edit_tracks, evaluation_tracks, logs
 
 __all__ = [

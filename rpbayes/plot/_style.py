@@ -54,13 +54,14 @@ class _Figure(Figure):
     """Shows itself in a notebook, though it is made without pyplot."""
 
     def _repr_png_(self) -> bytes:
-        return as_png(self)
+        return as_webp(self)
 
 
 @style()
-def as_png(figure: Figure) -> bytes:
+def as_webp(figure: Figure) -> bytes:
+    """A fifth of the size of a PNG, which matters in a page that holds dozens of sections."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=120, metadata={"Software": None})
+    figure.savefig(buffer, format="webp", dpi=120, pil_kwargs={"quality": 88, "method": 1})
     return buffer.getvalue()
 
 

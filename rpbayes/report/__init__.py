@@ -2,6 +2,17 @@
 
 from rpbayes.plot import NAMES
 
+from ._blocks import (
+    Block,
+    Bullets,
+    Finding,
+    Folded,
+    Picture,
+    Rank,
+    Section,
+    Table,
+    number,
+)
 from ._calibration import (
     attribution,
     constants,
@@ -29,24 +40,15 @@ from ._inversion import (
     profile_section,
     relation_blocks,
     reservoir_answers,
+    reservoir_findings,
     stochastic_answer,
+    stochastic_finding,
     stochastic_pictures,
     stochastic_scores,
     volume_blocks,
 )
-from ._page import (
-    Block,
-    Bullets,
-    Finding,
-    Folded,
-    Picture,
-    Rank,
-    Report,
-    Section,
-    Table,
-    number,
-    render,
-)
+from ._opening import first_finding, grouped, opening, pictures_in, sentences
+from ._page import Report, render
 from ._rocks import (
     PROPERTIES_OPENING,
     avo_answer,

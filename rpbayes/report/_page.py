@@ -1,106 +1,26 @@
-"""The report as blocks of plain text, tables and pictures, and as one HTML file."""
+"""The report as one HTML file."""
 
 from __future__ import annotations
 
-import base64
-import math
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 import jinja2
-from matplotlib.figure import Figure
 
-from rpbayes.plot import as_png
-
-_NUMERIC = re.compile(r"([-+]?[\d.]+%?( .{0,22})?)?")
+from ._blocks import Block, Section
+from ._opening import Opening
 
 
 @dataclass(frozen=True)
-class Bullets:
-    items: Sequence[str]
-
-
-@dataclass(frozen=True)
-class Table:
-    """Cells are text. Columns that hold numbers are set flush right; `strong` rows are bold."""
-
-    columns: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    caption: str = ""
-    strong: Sequence[int] = ()
-
-    @property
-    def numeric(self) -> list[bool]:
-        columns = zip(*self.rows, strict=True)
-        return [
-            index > 0 and all(_NUMERIC.fullmatch(cell) for cell in column)
-            for index, column in enumerate(columns)
-        ] or [False] * len(self.columns)
-
-
-@dataclass(frozen=True)
-class Picture:
-    png: bytes
-    caption: str
-
-    @property
-    def source(self) -> str:
-        return "data:image/png;base64," + base64.b64encode(self.png).decode()
-
-
-def picture(figure: Figure, caption: str) -> Picture:
-    return Picture(as_png(figure), caption)
-
-
-@dataclass(frozen=True)
-class Folded:
-    """Detail that the reader opens when they want it."""
-
-    title: str
-    blocks: Sequence[Block]
-
-
-type Block = str | Bullets | Table | Picture | Folded
-
-
-@dataclass(frozen=True)
-class Section:
-    """Sections appear by `order`: findings below 80, then diagnostics, data and assumptions."""
-
-    title: str
-    blocks: Sequence[Block]
-    order: int = 50
-
-
-class Rank:
-    """How directly a decision rests on a finding."""
-
-    VOLUME, FORECAST, MAP, INVERSION, PREDICTION, ROCK, MODEL, PREPARATION = range(0, 80, 10)
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One sentence for the first screen, on which those of the lowest `rank` come first.
-
-    `trust` says how a test on unseen data came out, or why there is none.
-    """
-
-    rank: int
-    text: str
-    trust: str = ""
-    picture: Picture | None = None
-
-
-@dataclass
 class Report:
+    """`answer` is what each step found, in the order of the steps."""
+
     title: str
-    description: str = ""
-    warnings: list[str] = field(default_factory=list)
-    answer: list[Block] = field(default_factory=list)
-    sections: list[Section] = field(default_factory=list)
-    footer: str = ""
+    description: str
+    opening: Opening
+    answer: list[Block]
+    sections: list[Section]
+    footer: str
 
 
 def render(report: Report) -> str:
@@ -109,15 +29,7 @@ def render(report: Report) -> str:
     environment.filters["kind"] = lambda block: type(block).__name__
     return environment.get_template("page.html").render(
         report=report,
+        opening=report.opening,
         answer=sorted(report.answer, key=lambda block: not isinstance(block, str)),
         sections=sorted(report.sections, key=lambda section: section.order),
     )
-
-
-def number(value: float, decimals: int | None = None, unit: str = "") -> str:
-    """Three significant digits unless `decimals` is given; blank for NaN."""
-    if not math.isfinite(value):
-        return ""
-    if decimals is None:
-        decimals = max(2 - math.floor(math.log10(abs(value))), 0) if value else 0
-    return f"{value:z.{decimals}f}{unit}"

@@ -34,17 +34,7 @@ from ._inversion import (
     well_spacing,
     window_around,
 )
-from ._jobs import (
-    Output,
-    Workers,
-    check_free,
-    free_memory,
-    in_bytes,
-    open_store,
-    open_volumes,
-    workers_at,
-    working,
-)
+from ._jobs import Output, check_free, in_bytes, open_store, open_volumes, working
 from ._stochastic import (
     LEFT_OUT,
     NOT_HONOURED,

@@ -21,17 +21,17 @@ from rpbayes.errors import InputError, suggest
 from rpbayes.io import (
     GRIDS,
     SUFFIXES,
-    read_curves,
     write_curves,
     write_map,
     write_seismic,
     write_table,
 )
-from rpbayes.seismic import LATERAL, open_store
+from rpbayes.seismic import LATERAL
 
-from ._files import digest, members
+from ._files import digest
 from ._folder import read_record
 from ._staging import RECORD
+from ._stores import damaged, open_stores
 
 logger = logging.getLogger("rpbayes")
 
@@ -99,7 +99,7 @@ def export(
     _protect(result, record, out)
     with ExitStack() as files:
         try:
-            stores = _stores(result, record, files)
+            stores = open_stores(result, record, files, volumes_only=realisation is not None)
             if realisation is not None:
                 stores = _drawn(stores, variable, realisation)
             store, names = _find(stores, variable)
@@ -115,7 +115,7 @@ def export(
             error.file = error.file or os.fspath(result)
             raise
         except (OSError, RuntimeError) as error:  # What HDF5 and Zarr's codecs raise.
-            raise _damaged(result, error) from None
+            raise damaged(result, error) from None
     if "x" in data.coords and any(each.attrs.get("located") == 0 for each in stores.values()):
         text = "The seismic had no map coordinates, so X and Y are not true positions."
         return Exported(out, [warning("coordinates", text)])
@@ -137,42 +137,6 @@ def _protect(result: Path, record: dict[str, Any], out: Path) -> None:
         name = target.relative_to(folder).as_posix()
         if name in (RECORD, *record.get("files", [])) or ".zarr/" in name:
             raise InputError("This is part of the result", file=out, remedy="Write to another file")
-
-
-def _damaged(path: Path, error: Exception) -> InputError:
-    cause = (
-        f"Part of the result is missing or damaged ({getattr(error, 'strerror', None) or error})"
-    )
-    return InputError(cause, file=path, remedy="Run the study again")
-
-
-def _stores(result: Path, record: dict[str, Any], files: ExitStack) -> dict[str, xr.Dataset]:
-    """The result's datasets by name, unread. Logs kept as both LAS and CSV count once."""
-    listed = [str(name) for name in record.get("files", [])]
-    volumes = sorted({name.split(".zarr/")[0] + ".zarr" for name in listed if ".zarr/" in name})
-    others = [
-        name for suffix in (".nc", ".las", ".csv") for name in listed if name.endswith(suffix)
-    ]
-    stores: dict[str, xr.Dataset] = {}
-    for name in volumes + others:
-        path, (stem, suffix) = result / name, os.path.splitext(name)
-        if suffix == ".csv" and stem in stores:
-            continue
-        try:
-            if suffix == ".zarr":
-                # Zarr fills a chunk that has gone with a default, and says nothing.
-                if len(members(path)) < record.get("stores", {}).get(name, 0):
-                    raise FileNotFoundError(f"{name} has lost files")
-                dataset = open_store(path)
-            elif suffix == ".nc":
-                opening: dict[str, Any] = {"engine": "h5netcdf", "decode_timedelta": False}
-                dataset = files.enter_context(xr.open_dataset(path, **opening))
-            else:
-                dataset = read_curves(path)
-        except (OSError, ValueError, LookupError) as error:
-            raise _damaged(path, error) from None
-        stores[name if stem in stores else stem] = dataset
-    return stores
 
 
 def _drawn(stores: Mapping[str, xr.Dataset], variable: str, number: int) -> dict[str, xr.Dataset]:

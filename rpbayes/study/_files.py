@@ -6,9 +6,10 @@ import hashlib
 import logging
 import os
 import shutil
-import time
 from pathlib import Path
 from typing import Any
+
+from rpbayes._core import Progress
 
 logger = logging.getLogger("rpbayes")
 
@@ -58,19 +59,16 @@ def digest(item: Path) -> str:
     total = sum(file.stat().st_size for file in files)
     if total > _LARGE:
         logger.info("Taking the checksum of %s (%.1f GB)", item.name, total / 1e9)
-    done, told = 0, time.monotonic()
-    for file in files:
-        own = hashlib.sha256()
-        with file.open("rb") as stream:
-            while block := stream.read(2**22):
-                own.update(block)
-                done += len(block)
-                if total > _LARGE and time.monotonic() - told > 10:
-                    logger.info("  checksum: %.0f%%", 100 * done / total)
-                    told = time.monotonic()
-        if file == item:
-            return own.hexdigest()
-        whole.update(os.fsencode(file.relative_to(item).as_posix()) + b"\0" + own.digest())
+    with Progress("checksum", total) as progress:
+        for file in files:
+            own = hashlib.sha256()
+            with file.open("rb") as stream:
+                while block := stream.read(2**22):
+                    own.update(block)
+                    progress(len(block))
+            if file == item:
+                return own.hexdigest()
+            whole.update(os.fsencode(file.relative_to(item).as_posix()) + b"\0" + own.digest())
     return whole.hexdigest()
 
 

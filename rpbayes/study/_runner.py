@@ -7,7 +7,7 @@ import os
 import platform
 import shutil
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,15 @@ import tomli_w
 
 from rpbayes import __version__
 from rpbayes._core import FORMAT_VERSION, Remark, quietly, read_toml, write_bytes
-from rpbayes.report import Report, data_section, render
+from rpbayes.report import (
+    Report,
+    Section,
+    data_section,
+    first_finding,
+    opening,
+    pictures_in,
+    render,
+)
 
 from ._folder import free_name, plain, write_json
 from ._inputs import Inputs
@@ -52,14 +60,16 @@ def run_study(
     data
         Where relative data paths start; by default, beside the study file.
     scheduler
-        The address of a Dask scheduler for seismic work; by default, this machine does it.
+        The address of a Dask scheduler, whose workers then take the models, blind folds, log
+        evaluations and seismic chunks. By default, this machine's cores do.
     fresh
         Run every step, even one that was finished in `out` with the same inputs.
 
     Returns
     -------
     dict
-        What is in summary.json: `answer`, `warnings`, `remarks` and an entry for each step.
+        What is in summary.json: `opening`, `answer`, `warnings`, `remarks` and an entry for each
+        step.
 
     Examples
     --------
@@ -85,7 +95,6 @@ def run(
         | {name: version(name) for name in _PACKAGES},
         "seed": general.seed,
     }
-    report = Report(general.title, general.description)
     summary: dict[str, Any] = {"format_version": FORMAT_VERSION, "title": general.title}
     with staged(out, record) as folder:
         inputs, workspace = Inputs(study), out.absolute() / WORKSPACE
@@ -103,14 +112,7 @@ def run(
             general.seed, entries, folder.absolute(), workspace, scheduler, dict(inputs.digests)
         )
         steps = Steps(job, [wells, Tables(tables), *tables.values()], inputs, out, fresh=fresh)
-        summaries: dict[str, Any] = {}
-        doubts: dict[str, Remark] = {}
-        for name, outcome in _outcomes(study, steps):
-            summaries[name] = outcome.summary
-            report.answer += outcome.answer
-            report.sections += outcome.sections
-            doubts |= {str(each): each for each in outcome.warnings}
-        report.warnings = list(doubts)
+        outcomes = dict(_outcomes(study, steps))
         models = steps.values.get(Calibrated) or steps.values.get(
             ShalySandModels, Calibrated({}, {})
         )
@@ -119,19 +121,41 @@ def run(
             file = record["calibrations"][name] = free_name(folder, name, ".nc")
             calibration.save(folder / file)
         record["weights"] = plain(models.weights)
-        if loaded:
-            report.sections.append(data_section(steps.values[Wells].all))
-        report.footer = (
-            f"Made by rpbayes {__version__} with seed {general.seed}. P10 is the low value "
-            "throughout."
-        )
-        answer = [block for block in report.answer if isinstance(block, str)]
-        summary |= {"answer": answer, "warnings": report.warnings}
-        summary |= {"remarks": [asdict(each) for each in doubts.values()], **summaries}
+        data = [data_section(steps.values[Wells].all)] if loaded else []
+        doubts = list({str(x): x for each in outcomes.values() for x in each.warnings}.values())
+        report = _report(study, outcomes, doubts, data)
+        first = report.opening
+        summary["opening"] = {"found": first.found, "trust": first.trust} | {
+            key: [group.text for group in getattr(first, key)]
+            for key in ("warnings", "other_warnings")
+        }
+        summary["answer"] = [block for block in report.answer if isinstance(block, str)]
+        summary |= {"warnings": list(map(str, doubts)), "remarks": list(map(asdict, doubts))}
+        summary |= {name: outcome.summary for name, outcome in outcomes.items()}
         write_json(folder / "summary.json", summary)
         write_bytes(folder / "study.toml", tomli_w.dumps(study.resolved()).encode())
         write_bytes(folder / "report.html", render(report).encode(errors="replace"))
     return plain(summary)
+
+
+def _report(
+    study: Study, outcomes: dict[str, Outcome], doubts: list[Remark], data: list[Section]
+) -> Report:
+    findings = []
+    for step in study.steps:
+        outcome = outcomes[step.name]
+        shown = next(pictures_in(outcome.sections), None)
+        own = outcome.findings or first_finding(step.rank, outcome.answer)
+        findings += [replace(each, picture=each.picture or shown) for each in own]
+    sections = [section for each in outcomes.values() for section in each.sections] + data
+    footer = (
+        f"Made by rpbayes {__version__} with seed {study.general.seed}. P10 is the low value "
+        "throughout. To zoom into logs or step through volumes, run `rpbayes view` on this folder."
+    )
+    return Report(
+        *(study.general.title, study.general.description, opening(findings, doubts, sections)),
+        *([block for each in outcomes.values() for block in each.answer], sections, footer),
+    )
 
 
 def _outcomes(study: Study, steps: Steps) -> Iterator[tuple[str, Outcome]]:

@@ -25,7 +25,7 @@ from pydantic import AfterValidator, ValidationInfo
 
 from rpbayes._core import Remark, Settings
 from rpbayes.errors import InputError
-from rpbayes.report import Block, Finding, Section
+from rpbayes.report import Block, Finding, Rank, Section
 
 if TYPE_CHECKING:
     from ._wells import Well
@@ -104,13 +104,15 @@ class Step:
 
     `check` declares its inputs as `run` does. It is called as soon as those are ready, to find
     faults before any sampling starts. `prepare` treats a new well as the step treated the
-    study's, given the step's table and the result folder.
+    study's, given the step's table and the result folder. `rank` is that of the first sentence of
+    its answer on the report's first screen, if its outcome has no `findings`.
     """
 
     name: str
     run: Callable[..., Any]
     check: Callable[..., object] | None = None
     prepare: Callable[[xr.Dataset, Any, Path], xr.Dataset] | None = None
+    rank: int = Rank.PREPARATION
 
     @property
     def inputs(self) -> list[Input]:

@@ -13,7 +13,7 @@ import xarray as xr
 from rpbayes._core import Settings, warning
 from rpbayes.cli import main
 from rpbayes.geostat._variogram import Structure, Variogram
-from rpbayes.report._page import Folded, Picture, Section, Table
+from rpbayes.report._blocks import Folded, Picture, Section, Table
 from rpbayes.study import _inputs
 from rpbayes.study._step import DataPath, Outcome, Product, Run, Step, register
 

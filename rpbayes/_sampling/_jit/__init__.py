@@ -35,16 +35,23 @@ def warn_of_fallback(failed: str, error: Exception, instead: str) -> None:
     warnings.warn(message, stacklevel=2)
 
 
+_GRAPHS = threading.RLock()
+
+
 @contextmanager
 def unhindered() -> Iterator[None]:
-    """Pauses the garbage collector, which would search a growing graph again and again."""
-    running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if running:
-            gc.enable()
+    """For work on graphs, which PyTensor allows only one thread at a time.
+
+    It also pauses the garbage collector, which would search a growing graph again and again.
+    """
+    with _GRAPHS:
+        running = gc.isenabled()
+        gc.disable()
+        try:
+            yield
+        finally:
+            if running:
+                gc.enable()
 
 
 class Function:

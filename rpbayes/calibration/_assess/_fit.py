@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import rms
+from rpbayes._core import rms, side_by_side
 from rpbayes._sampling import Sampler
 
 from .._result import (
@@ -22,6 +22,7 @@ from .._result import (
     simulate_well,
 )
 from .._simulate import log_physics, thin, with_discrepancy
+from ._baselines import curve_of
 from ._profiles import free_window_rms, median_constants, physics_rms
 from ._scores import score
 from ._validation import quick
@@ -44,15 +45,21 @@ class FitAssessment:
 
     @cached_property
     def _predicted(self) -> dict[str, tuple[xr.Dataset, Scores]]:
-        design, found = self.calibration.design, {}
-        for name, well in zip(design.wells, self.calibration.wells, strict=True):
-            if is_from_logs(self.calibration):
-                logs = simulate_sonic(self.calibration, well, 300, np.random.default_rng(self.seed))
-            else:
-                logs = simulate_well(self.calibration, well, self.sonic, 1000, self.seed)
-            scores = {c: score(logs.curves[c], well[c].values) for c in design.curves if c in well}
-            found[name] = quantile_logs(logs, well).assign_attrs(name=name), scores
-        return found
+        found = side_by_side("checking the fit", self._predict, self.calibration.wells)
+        return {
+            name: (logs.assign_attrs(name=name), scores)
+            for name, (logs, scores) in zip(self.calibration.design.wells, found, strict=True)
+        }
+
+    def _predict(self, well: xr.Dataset) -> tuple[xr.Dataset, Scores]:
+        if is_from_logs(self.calibration):
+            sonic = [curve for curve in ("vp", "vs") if curve in well]
+            logged = np.isfinite([curve_of(well, curve) for curve in ("vp", "vs")]).any(axis=0)
+            logs = simulate_sonic(self.calibration, well.drop_vars(sonic), logged, 300, self.seed)
+        else:
+            logs = simulate_well(self.calibration, well, self.sonic, 1000, self.seed)
+        curves = [curve for curve in self.calibration.design.curves if curve in well]
+        return quantile_logs(logs, well), {c: score(logs.curves[c], well[c].values) for c in curves}
 
     @property
     def sonic(self) -> list[str]:

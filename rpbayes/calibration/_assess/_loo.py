@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from scipy import optimize, special
 
-from rpbayes._core import about, public, warning, with_remarks
+from rpbayes._core import about, public, side_by_side, warning, with_remarks
 from rpbayes.errors import InputError
 
 from .._model import CalibrationProblem
@@ -44,12 +44,16 @@ def leave_one_out(calibration: Calibration) -> xr.Dataset:
         logger.info(
             "  %s: refitting without %d observations in turn", calibration.recipe.name, len(failed)
         )
-    for index in failed:
-        tree = calibration._compiled.sample(
-            record.sampler.model_copy(update=quick), record.seed + 1 + int(index), [index]
-        )
+
+    def refit(index: int) -> float:
+        settings = record.sampler.model_copy(update=quick)
+        tree = compiled.sample(settings, record.seed + 1 + int(index), [index])
         values = tree["log_likelihood"].dataset["elastic"].values[..., index].ravel()
-        density[index], refitted[index] = special.logsumexp(values) - np.log(values.size), True
+        return special.logsumexp(values) - np.log(values.size)
+
+    if failed:
+        compiled = calibration._compiled
+        density[failed], refitted[failed] = side_by_side("refitting", refit, failed), True
     variables = {"elpd": density, "pareto_k": shape, "refitted": refitted}
     calibration._leave_one_out = xr.Dataset({k: ("observation", x) for k, x in variables.items()})
     return calibration._leave_one_out

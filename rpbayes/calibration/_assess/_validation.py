@@ -6,7 +6,6 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain
 from typing import Any, Literal
 
 import numpy as np
@@ -21,6 +20,7 @@ from rpbayes._core import (
     listing,
     public,
     sample_dimension,
+    side_by_side,
     warning,
     with_remarks,
 )
@@ -36,7 +36,20 @@ from .._model import (
     evaluated,
 )
 from .._recipes import CURVES, ModelLike, RockModel, frame_of, load_models
-from .._result import Options, Wells, as_list, define, fit, mixture, quantiles, simulate_well
+from .._result import (
+    Calibration,
+    Options,
+    Wells,
+    as_list,
+    define,
+    fit,
+    is_from_logs,
+    mixture,
+    quantiles,
+    ready_for,
+    simulate_sonic,
+    simulate_well,
+)
 from ._baselines import BASELINES, curve_of, predict_baselines
 from ._loo import best_weights
 from ._scores import METRICS, relative_errors, score
@@ -154,6 +167,7 @@ def validate(
     variation: Options[Variation] = None,
     sampler: Options[Sampler] = None,
     seed: int = 0,
+    scheduler: str | None = None,
 ) -> xr.Dataset:
     """Scores models on data that they were not calibrated on, then ranks and stacks them.
 
@@ -173,6 +187,9 @@ def validate(
         The number of depth blocks.
     errors, input_errors, variation, sampler, seed
         As for `calibrate`.
+    scheduler
+        The address of a Dask scheduler. The folds and models then run on its workers, and otherwise
+        on this machine's cores. The result is the same.
 
     Returns
     -------
@@ -198,6 +215,8 @@ def validate(
         "input_errors": input_errors,
         "variation": variation,
     }
+    for recipe in recipes:
+        wells = ready_for(recipe, wells, scheduler)
     problems = [define(wells, recipe, **options) for recipe in recipes]
     kind, held, tasks = plan_blind_test(
         wells, problems, Scheme.parse({"leave_out": leave_out, "folds": folds})
@@ -215,22 +234,18 @@ def validate(
         ]
     starts = np.cumsum([0, *(each.size for each in rows)])
     draws: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
+    logger.info("Blind test, leaving out %d %s in turn", len(held), kind)
+    test = _BlindTest(wells, rows, tasks, options, settings, seed, interpreted=not raw)
+    # The plain predictors are quick, so they come last and fill the gaps.
+    parts = [(fold, recipe) for group in (recipes, [None]) for fold in held for recipe in group]
     doubts: list[Remark] = []
-    for number, fold in enumerate(held, 1):
-        logger.info("Blind test %d of %d", number, len(held))
-        training = [
-            _hide(well, CURVES, fold[i]) if i in fold else well
-            for i, well in enumerate(wells)
-            if not (i in fold and fold[i].all())
-        ]
-        found = _blind(wells, training, fold, tasks, recipes, options, settings, seed, doubts)
-        found = chain(found, _plain(wells, training, fold, tasks, seed, interpreted=not raw))
+    results = side_by_side("blind test", test, parts, scheduler)
+    for (fold, _), (found, doubted) in zip(parts, results, strict=True):
+        doubts += doubted
         for task, name, index, values in found:
-            store = draws[task].setdefault(
-                name, np.full((len(values), starts[-1]), np.nan, np.float32)
-            )
-            chosen = fold[index][rows[index]]
-            store[:, starts[index] + np.flatnonzero(chosen)] = values[:, rows[index][chosen]]
+            if name not in draws[task]:
+                draws[task][name] = np.full((len(values), starts[-1]), np.nan, np.float32)
+            draws[task][name][:, starts[index] + np.flatnonzero(fold[index][rows[index]])] = values
 
     def joined(role: str) -> np.ndarray:
         return np.concatenate(
@@ -277,52 +292,69 @@ def quick(settings: Sampler) -> Sampler:
     )
 
 
-def _blind(
-    wells: Sequence[xr.Dataset],
-    training: Sequence[xr.Dataset],
-    fold: Fold,
-    tasks: Sequence[str],
-    recipes: Sequence[RockModel],
-    options: dict[str, Any],
-    settings: Sampler,
-    seed: int,
-    doubts: list[Remark],
-) -> Iterator[tuple[str, str, int, np.ndarray]]:
-    """Task, predictor, well and draws for one fold."""
-    for recipe in recipes:
-        calibration = fit(training, define(training, recipe, **options), settings, seed, bare=True)
-        if not calibration.diagnostics.roughly_converged:
-            text = f"A blind test of {recipe.name} did not converge, so its scores are rough."
-            doubts.append(warning("convergence", text, subject=recipe.name))
+type _Found = tuple[str, str, int, np.ndarray]
+"""A task, a predictor, a well, and the draws along it."""
+
+
+@dataclass(frozen=True)
+class _BlindTest:
+    """The work on one fold, in a form that can be sent to a worker. `rows` can be scored."""
+
+    wells: Sequence[xr.Dataset]
+    rows: Sequence[np.ndarray]
+    tasks: Sequence[str]
+    options: dict[str, Any]
+    settings: Sampler
+    seed: int
+    interpreted: bool
+
+    def __call__(self, part: tuple[Fold, RockModel | None]) -> tuple[list[_Found], list[Remark]]:
+        """With no model, it is the plain predictors' turn. Only the rows left out are given."""
+        fold, recipe = part
+        training = [
+            _hide(well, CURVES, fold[i]) if i in fold else well
+            for i, well in enumerate(self.wells)
+            if not (i in fold and fold[i].all())
+        ]
+        doubts = []
+        if recipe is None:
+            found = self._plain(training, fold)
+        else:
+            problem = define(training, recipe, **self.options)
+            calibration = fit(training, problem, self.settings, self.seed, bare=True)
+            if not calibration.diagnostics.roughly_converged:
+                text = f"A blind test of {recipe.name} did not converge, so its scores are rough."
+                doubts.append(warning("convergence", text, subject=recipe.name))
+            found = self._modelled(calibration, fold)
+        scored = {index: self.rows[index][x[self.rows[index]]] for index, x in fold.items()}
+        return [(task, name, i, x[:, scored[i]]) for task, name, i, x in found], doubts
+
+    def _modelled(self, calibration: Calibration, fold: Fold) -> Iterator[_Found]:
         for index, rows in fold.items():
-            done: dict[tuple[str, ...], Mapping[str, np.ndarray]] = {}
-            for name in tasks:
+            well, done = self.wells[index], dict[tuple[str, ...], Mapping[str, np.ndarray]]()
+            wanted = rows & np.isin(np.arange(rows.size), self.rows[index])
+            for name in self.tasks:
                 task = TASKS[name]
-                if not task.suits(recipe) or not _answerable(wells[index], task, rows):
+                if not task.suits(calibration.recipe) or not _answerable(well, task, rows):
                     continue
                 if task.hidden not in done:
-                    seen = _hide(wells[index], task.hidden, rows)
-                    done[task.hidden] = simulate_well(calibration, seen, (), _DRAWS, seed).curves
-                yield name, recipe.name, index, done[task.hidden][task.curve]
+                    seen = _hide(well, task.hidden, rows)
+                    done[task.hidden] = (
+                        simulate_sonic(calibration, seen, wanted, _DRAWS, self.seed)
+                        if is_from_logs(calibration) and task.curve != "density" and wanted.any()
+                        else simulate_well(calibration, seen, (), _DRAWS, self.seed)
+                    ).curves
+                yield name, calibration.recipe.name, index, done[task.hidden][task.curve]
 
-
-def _plain(
-    wells: Sequence[xr.Dataset],
-    training: Sequence[xr.Dataset],
-    fold: Fold,
-    tasks: Sequence[str],
-    seed: int,
-    *,
-    interpreted: bool,
-) -> Iterator[tuple[str, str, int, np.ndarray]]:
-    """The same for the plain predictors."""
-    for name in tasks:
-        task = TASKS[name]
-        for index in (i for i, rows in fold.items() if _answerable(wells[i], task, rows)):
-            plain = predict_baselines(
-                training, wells[index], task.curve, task.given, seed, interpreted=interpreted
-            )
-            yield from ((name, key, index, values[None]) for key, values in plain.items())
+    def _plain(self, training: Sequence[xr.Dataset], fold: Fold) -> Iterator[_Found]:
+        for name in self.tasks:
+            task = TASKS[name]
+            for index in (i for i, rows in fold.items() if _answerable(self.wells[i], task, rows)):
+                plain = predict_baselines(
+                    *(training, self.wells[index], task.curve, task.given, self.seed),
+                    interpreted=self.interpreted,
+                )
+                yield from ((name, key, index, values[None]) for key, values in plain.items())
 
 
 def _answerable(well: xr.Dataset, task: Task, rows: np.ndarray) -> bool:

@@ -16,6 +16,8 @@ import pymc as pm
 import pytensor.tensor as pt
 from scipy import special
 
+from rpbayes._sampling import unhindered
+
 from .._model import FAR, PRECISION
 from .._recipes import Constant, Prior, lognormal, scaled_parameters, variable
 from ._laws import SHARED, CompactionOptions, law_porosity
@@ -80,7 +82,7 @@ def build(
     rows, kind = np.arange(len(cells)), cells["lithology"].to_numpy()
     depth, core = cells["depth"].to_numpy(), cells["core"].to_numpy()
     coords = {"lithology": observations.lithologies, "observation": rows, "block": rows}
-    with pm.Model(coords=coords) as model:
+    with unhindered(), pm.Model(coords=coords) as model:
         values: dict[str, Any] = {}
         for name, each in constants.items():
             first = each[0].value

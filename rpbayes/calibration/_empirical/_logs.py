@@ -151,10 +151,13 @@ class EmpiricalLogs:
         return replace(found, half_width=found.half_width.clip(max=_WIDEST_DENSITY))
 
     def means(self, table: LogTable) -> dict[str, Prediction]:
+        return self.velocities(table) | {"density": self.density(table)}
+
+    def velocities(self, table: LogTable) -> dict[str, Prediction]:
         """Vs is from the measured Vp, and elsewhere from the predicted one."""
         vp = self.vp(table)
         known = np.where(table.has("vp"), table["vp"], vp.mean)
-        return {"vp": vp, "vs": self.vs(table, known), "density": self.density(table)}
+        return {"vp": vp, "vs": self.vs(table, known)}
 
     def simulate(
         self,

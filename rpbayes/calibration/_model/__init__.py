@@ -18,7 +18,7 @@ from ._error_priors import (
     error_priors,
     markov_step,
 )
-from ._evaluated import EVALUATED, as_interpreted, evaluated, logs_of
+from ._evaluated import EVALUATED, all_evaluated, as_interpreted, evaluated, logs_of
 from ._inputs import (
     DEPTH_NAMES,
     Logs,

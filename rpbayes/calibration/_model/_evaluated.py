@@ -4,13 +4,22 @@ from __future__ import annotations
 
 import hashlib
 import logging
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from rpbayes import wells
-from rpbayes._core import MINERAL_ROLES, SOLID_ROLES, listing, quietly, remarks, sample_dimension
+from rpbayes._core import (
+    MINERAL_ROLES,
+    SOLID_ROLES,
+    listing,
+    quietly,
+    remarks,
+    sample_dimension,
+    side_by_side,
+)
 from rpbayes.wells import SOLIDS, VOLUMES, without_filler
 
 from .._recipes import Prior, all_constants, forward, load_model, quantile
@@ -38,26 +47,47 @@ def evaluated(well: xr.Dataset) -> xr.Dataset:
     `evaluated_spread` is the standard deviation of log Vp that the evaluation's doubt amounts to.
     A well that has these curves keeps them, unless a log has since been changed or hidden.
     """
-    dimension = sample_dimension(well)
+    return all_evaluated([well])[0]
+
+
+def all_evaluated(logged: Sequence[xr.Dataset], scheduler: str | None = None) -> list[xr.Dataset]:
+    """Each well as `evaluated` gives it. Those that are new are evaluated side by side."""
+    keys = [_checksum(well) for well in logged]
+    stale = {key: x for key, x in zip(keys, logged, strict=True) if key and not _has(x, key)}
+    known = {key: curves for key in stale if (curves := _kept.get(key))}
+    if new := [(well, key) for key, well in stale.items() if key not in known]:
+        names = [str(well.attrs.get("name", "a well")) for well, _ in new]
+        logger.info("Evaluating the logs of %s", listing(names))
+        made = side_by_side("evaluating logs", lambda pair: _curves(*pair), new, scheduler)
+        for (_, key), curves in zip(new, made, strict=True):
+            known[key] = _kept[key] = curves
+        for old in list(_kept)[:-_MOST_KEPT]:
+            _kept.pop(old, None)
+
+    def assigned(well: xr.Dataset, key: str) -> xr.Dataset:
+        if not key:
+            return well.drop_vars([name for name in map(str, well) if name.startswith(EVALUATED)])
+        curves = {} if _has(well, key) else known[key]
+        return well.assign({EVALUATED + k: (sample_dimension(well), *x) for k, x in curves.items()})
+
+    return list(map(assigned, logged, keys))
+
+
+def _has(well: xr.Dataset, key: str) -> bool:
+    return (
+        EVALUATED + "porosity" in well and well[EVALUATED + "porosity"].attrs.get("checksum") == key
+    )
+
+
+def _checksum(well: xr.Dataset) -> str:
+    """Of all that the evaluation reads; empty if there is no log to evaluate."""
     if not (roles := logs_of(well)):
-        return well.drop_vars([name for name in map(str, well) if name.startswith(EVALUATED)])
-    read = [
-        name
-        for name in (*roles, "depth", "caliper", "bit_size", "density_correction")
-        if name in well
-    ]
+        return ""
+    read = [x for x in (*roles, "depth", "caliper", "bit_size", "density_correction") if x in well]
     source = hashlib.sha256(" ".join(read).encode())
     for name in read:
         source.update(np.nan_to_num(well[name].values.astype(float), nan=-1e9).tobytes())
-    key = source.hexdigest()
-    if EVALUATED + "porosity" in well and well[EVALUATED + "porosity"].attrs.get("checksum") == key:
-        return well
-    if key not in _kept:
-        logger.info("Evaluating the logs of %s", well.attrs.get("name", "a well"))
-        if len(_kept) >= _MOST_KEPT:
-            del _kept[next(iter(_kept))]
-        _kept[key] = _curves(well, key)
-    return well.assign({EVALUATED + name: (dimension, *each) for name, each in _kept[key].items()})
+    return source.hexdigest()
 
 
 def _curves(well: xr.Dataset, key: str) -> dict[str, tuple[Any, ...]]:

@@ -11,6 +11,7 @@ from ._calibration import (
     define,
     fit,
     load_calibration,
+    ready_for,
 )
 from ._fitted import FitRecord, Fitted, convergence_warnings, fit_warnings
 from ._from_logs import is_from_logs, simulate_sonic

@@ -5,14 +5,14 @@ from __future__ import annotations
 import logging
 import os
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from rpbayes._core import public, read_tree, write_tree
+from rpbayes._core import public, read_tree, side_by_side, write_tree
 from rpbayes._sampling import Sampler
 from rpbayes.errors import InputError
 
@@ -23,7 +23,7 @@ from .._model import (
     ErrorModel,
     InputErrors,
     Variation,
-    evaluated,
+    all_evaluated,
     is_evaluated,
     set_up,
 )
@@ -88,6 +88,10 @@ class Calibration(Fitted[Record]):
         self.wells = tuple(wells)
         self.design = record.design
         self._leave_one_out: xr.Dataset | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Machine code cannot be sent to another process, and is made again when needed."""
+        return {key: x for key, x in vars(self).items() if key not in ("model", "_compiled")}
 
     def __repr__(self) -> str:
         wells = ", ".join(self.design.wells)
@@ -155,6 +159,15 @@ def as_list(wells: Wells) -> list[xr.Dataset]:
     return list(wells) if isinstance(wells, list | tuple) else [wells]  # type: ignore[list-item]
 
 
+def ready_for(
+    recipe: RockModel, wells: Sequence[xr.Dataset], scheduler: str | None = None
+) -> list[xr.Dataset]:
+    """The wells, with their raw logs evaluated if the model works from those."""
+    raw = [index for index, well in enumerate(wells) if is_evaluated(well, recipe)]
+    done = dict(zip(raw, all_evaluated([wells[index] for index in raw], scheduler), strict=True))
+    return [done.get(index, well) for index, well in enumerate(wells)]
+
+
 def define(
     wells: Wells,
     model: ModelLike,
@@ -163,9 +176,10 @@ def define(
     input_errors: Options[InputErrors] = None,
     variation: Options[Variation] = None,
 ) -> CalibrationProblem:
+    recipe = load_model(model, constants=constants)
     return set_up(
-        as_list(wells),
-        load_model(model, constants=constants),
+        ready_for(recipe, as_list(wells)),
+        recipe,
         ErrorModel.parse(errors or {}, at="errors"),
         InputErrors.parse(input_errors or {}, at="input_errors"),
         Variation.parse(variation, at="variation") if variation else None,
@@ -216,6 +230,7 @@ def calibrate(
     variation: Options[Variation] = None,
     sampler: Options[Sampler] = None,
     seed: int = 0,
+    scheduler: str | None = None,
 ) -> Calibration:
     """Infers a rock model's constants from the Vp, Vs and density of one or more wells.
 
@@ -244,6 +259,8 @@ def calibrate(
         A `Sampler`, or a dictionary of its options.
     seed
         The same seed gives the same draws.
+    scheduler
+        The address of a Dask scheduler, to have one of its workers do the sampling.
 
     Returns
     -------
@@ -262,8 +279,10 @@ def calibrate(
     True
     """
     settings = Sampler.parse(sampler or {}, at="sampler")
+    wells = ready_for(load_model(model, constants=constants), as_list(wells), scheduler)
     problem = define(wells, model, constants, errors, input_errors, variation)
-    return fit(as_list(wells), problem, settings, seed)
+    work = partial(fit, wells, problem, settings)
+    return side_by_side("sampling", work, [seed], scheduler)[0]
 
 
 def fit(
@@ -297,7 +316,7 @@ def fit(
     groups |= {name: tree[name].to_dataset() for name in ("log_likelihood", "sample_stats")}
     logged = all("depth" in well.coords for well in wells)
     # With their evaluations, so that a stored result does not depend on making those again.
-    wells = [evaluated(well) if is_evaluated(well, design.recipe) else well for well in wells]
+    wells = ready_for(design.recipe, wells)
     record = Record(
         design=design,
         resolution=learn_resolution(problem, thin(posterior, 20), generator),

@@ -55,18 +55,32 @@ def _table(calibration: Calibration, well: xr.Dataset, inputs: WellInputs | None
 
 
 def simulate_sonic(
-    calibration: Calibration, well: xr.Dataset, count: int, generator: np.random.Generator
+    calibration: Calibration, well: xr.Dataset, wanted: np.ndarray, count: int, seed: int
 ) -> Simulation:
-    """Vp and Vs without the measured ones, but only where those are: a quick check on the fit."""
-    sonic = [curve for curve in ("vp", "vs") if curve in well]
-    logged = np.isfinite([well[curve].values for curve in sonic]).any(axis=0)
-    hidden = well.drop_vars(sonic)
-    table = _table(calibration, hidden, inputs_for(calibration, hidden))
-    table, empirical = table.select(logged[table.rows]), calibration._empirical
-    vp = empirical.vp(table)
-    means = {"vp": vp, "vs": empirical.vs(table, vp.mean)}
-    curves = _along(well, table, empirical.simulate(table, means, count, generator))
-    return Simulation(curves, np.full(logged.size, np.nan), [], [])
+    """Vp and Vs as a prediction from raw logs gives them, but only around the `wanted` rows.
+
+    A score needs no more, and a sonic often covers a small part of a well.
+    """
+    table, empirical = _table(calibration, well, _inputs(calibration, well)), calibration._empirical
+    needed = wanted[table.rows] | np.isfinite(
+        [table["vp"], table.measured.get("vs", table["vp"])]
+    ).any(axis=0)
+    # Running means of the predicted Vp reach this far.
+    assert calibration.record.smoothness is not None
+    reach, depths = max(calibration.record.smoothness.running_means), table.depth[needed]
+    above, below = (np.searchsorted(depths, table.depth + x) for x in (-reach, reach))
+    table = table.select(below > above)
+    drawn = empirical.simulate(
+        table, empirical.velocities(table), count, np.random.default_rng(seed)
+    )
+    return Simulation(_along(well, table, drawn), np.full(wanted.size, np.nan), [], [])
+
+
+def _inputs(calibration: Calibration, well: xr.Dataset) -> WellInputs | None:
+    """None if its logs give no physics. They may still predict."""
+    with suppress(InputError):
+        return inputs_for(calibration, well) if logs_of(well) else None
+    return None
 
 
 def _along(well: xr.Dataset, table: LogTable, logarithms: Logs) -> Logs:
@@ -81,10 +95,7 @@ def _along(well: xr.Dataset, table: LogTable, logarithms: Logs) -> Logs:
 def _from_raw_logs(
     calibration: Calibration, well: xr.Dataset, count: int, generator: np.random.Generator
 ) -> Simulation:
-    inputs = None
-    if logs_of(well):
-        with suppress(InputError):  # Its logs give no physics, but may still predict.
-            inputs = inputs_for(calibration, well)
+    inputs = _inputs(calibration, well)
     table, empirical = _table(calibration, well, inputs), calibration._empirical
     means = empirical.means(table)
     predicted = np.isfinite([means["vp"].mean, means["vs"].mean]).any(axis=0)

@@ -8,7 +8,7 @@ from rpbayes._core import listing
 from rpbayes.calibration import Calibration
 from rpbayes.plot import NAMES
 
-from .._page import Block, Section, Table, number
+from .._blocks import Block, Section, Table, number
 from ._constants import side_by_side
 
 type Shares = Mapping[str, Mapping[str, float]]

@@ -11,7 +11,7 @@ from rpbayes import plot
 from rpbayes._core import listing
 from rpbayes.calibration import Calibration
 
-from .._page import Block, Section, Table, number, picture
+from .._blocks import Block, Section, Table, number, picture
 
 _MOST_PAIRED = 5
 
@@ -122,3 +122,16 @@ def _trade_offs(calibration: Calibration, summary: pd.DataFrame) -> list[Block]:
     figure, _ = plot.constant_pairs(draws[shown].iloc[:: max(len(draws) // 2000, 1)], summary)
     caption = "Posterior draws. A slanted cloud means that one can stand in for the other."
     return [text, picture(figure, caption)]
+
+
+def best_known(summary: pd.DataFrame, title: str, misfits: bool) -> str:
+    """The two constants that the data say most about, in a sentence; empty if there is none."""
+    known = summary[(summary["constrained"] != "no") & (summary["at_limit"] == "")]
+    parts = [
+        f"{phrase(row['description'])} at {number(row['median'])}{f' {unit}' * bool(unit)} (P10 "
+        f"{number(row['p10'])}, P90 {number(row['p90'])})"
+        for _, row in known.sort_values("contraction", ascending=False).head(2).iterrows()
+        for unit in [row["units"]]
+    ]
+    effective = ", as effective values that need not be the rock's own" * misfits
+    return f"{title} puts {listing(parts)}{effective}." if parts else ""

@@ -11,7 +11,7 @@ from rpbayes import plot
 from rpbayes.calibration import LAWS, Compaction
 from rpbayes.plot import NAMES
 
-from .._page import Block, Bullets, Folded, Picture, Section, Table, number, picture
+from .._blocks import Block, Bullets, Folded, Picture, Section, Table, number, picture
 from . import _constants, _diagnostics
 
 _NAMES = NAMES | {"porosity": "Porosity"}

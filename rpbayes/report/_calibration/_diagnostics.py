@@ -9,7 +9,7 @@ import xarray as xr
 from rpbayes import plot
 from rpbayes.calibration import Calibration, Fitted
 
-from .._page import Block, Folded, Picture, Section, Table, number, picture
+from .._blocks import Block, Folded, Picture, Section, Table, number, picture
 
 _MOST_TRACES = 4
 

@@ -12,7 +12,7 @@ from rpbayes._core import counted, listing
 from rpbayes.calibration import Calibration, FitAssessment, logs_of
 from rpbayes.plot import NAMES
 
-from .._page import Block, Picture, Section, Table, number, picture
+from .._blocks import Block, Picture, Section, Table, number, picture
 
 type Scores = Mapping[str, Mapping[str, float]]
 

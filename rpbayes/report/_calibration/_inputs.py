@@ -10,7 +10,7 @@ import xarray as xr
 from rpbayes._core import listing, remarks
 from rpbayes.calibration import Calibration, Prior
 
-from .._page import Block, Bullets, Folded, Section, Table, number
+from .._blocks import Block, Bullets, Folded, Section, Table, number
 
 _MIXING = {
     "hill": "the Hill average",

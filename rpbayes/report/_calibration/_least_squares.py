@@ -8,7 +8,7 @@ import xarray as xr
 
 from rpbayes.plot import NAMES
 
-from .._page import Section, Table, number
+from .._blocks import Section, Table, number
 
 
 def least_squares_section(

@@ -13,7 +13,7 @@ from rpbayes._core import listing
 from rpbayes.calibration import PressureFit
 from rpbayes.plot import NAMES
 
-from .._page import Block, Bullets, Section, Table, number, picture
+from .._blocks import Block, Bullets, Section, Table, number, picture
 from . import _constants, _diagnostics, _inputs
 
 type Scores = Mapping[str, Mapping[str, Mapping[str, Any]]]

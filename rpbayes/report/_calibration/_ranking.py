@@ -9,7 +9,7 @@ import xarray as xr
 from rpbayes import plot
 from rpbayes._core import listing
 
-from .._page import Block, Table, number, picture
+from .._blocks import Block, Table, number, picture
 
 
 def in_words(ranking: xr.Dataset, titles: Mapping[str, str]) -> str:

@@ -10,7 +10,7 @@ import xarray as xr
 from rpbayes import plot
 from rpbayes.plot import NAMES
 
-from .._page import Picture, Table, number, picture
+from .._blocks import Picture, Table, number, picture
 
 
 def profile_tracks(profile: xr.Dataset, summary: pd.DataFrame) -> Picture:

@@ -11,7 +11,14 @@ from rpbayes import plot
 from rpbayes._core import listing
 from rpbayes.calibration import BASELINES, STACK, TASKS
 
-from .._page import Block, Folded, Section, Table, number, picture
+from .._blocks import Block, Finding, Folded, Rank, Section, Table, number, picture
+
+_PREDICTS = {
+    "vs_given_vp": "Vs from a measured Vp",
+    "vp": "Vp without a sonic",
+    "vs": "Vs without a sonic",
+    "density": "density",
+}
 
 
 def _titles(models: Mapping[str, str]) -> dict[str, str]:
@@ -42,6 +49,28 @@ def in_words(result: xr.Dataset, models: Mapping[str, str]) -> str:
         scores = listing([number(float(rival.sel(task=task)), 1, "%") for task in tasks])
         text += f" The best of the plain predictors fitted beside it scores {scores}."
     return text
+
+
+def finding(result: xr.Dataset, models: Mapping[str, str]) -> Finding:
+    """Each kind of prediction beside the best plain predictor, shear from a sonic first."""
+    best, mean = str(result["model"].values[0]), mean_scores(result)
+    own = mean.sel(predictor=best).dropna("task", subset=["rms"])
+    tasks = [task for task in _PREDICTS if task in own["task"]]
+    plain = mean["rms"].sel(predictor=[p for p in mean["predictor"].values if p in BASELINES])
+    where = "wells" if result.attrs["leave_out"] == "wells" else "depth blocks"
+    texts = []
+    for task in tasks[:2]:
+        text = f"{_PREDICTS[task]} to {float(own['rms'].sel(task=task)):.1f}%"
+        if plain.size and np.isfinite(rival := float(plain.sel(task=task).min())):
+            text += f" RMS, against {rival:.1f}% for the best plain predictor"
+        texts.append(text)
+    text = ". It predicts ".join(texts)
+    held = [f"{float(own['coverage'].sel(task=t)):.0f}% of {_PREDICTS[t]}" for t in tasks]
+    trust = f"In left-out {where}, P10-P90 should hold 80%, and holds {listing(held)}."
+    if where != "wells":
+        trust += " A new well will usually score worse than blocks of a known one."
+    opening = f"In {where} that it had not seen, {_titles(models)[best]} predicts"
+    return Finding(Rank.PREDICTION, f"{opening} {text}.", trust)
 
 
 def _cells(scores: xr.Dataset) -> list[str]:

@@ -6,7 +6,7 @@ import xarray as xr
 
 from rpbayes import plot
 
-from .._page import Block, Table, number, picture
+from .._blocks import Block, Table, number, picture
 
 
 def feasibility_blocks(found: xr.Dataset) -> list[Block]:

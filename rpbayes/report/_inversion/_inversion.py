@@ -11,7 +11,7 @@ from rpbayes import plot
 from rpbayes._core import counted
 from rpbayes.seismic import LEFT_OUT, Background, GriddedWell, scores_of
 
-from .._page import Block, Folded, Section, Table, number, picture
+from .._blocks import Block, Folded, Section, Table, number, picture
 from ._scores import score_table, seismic_gain
 
 _UNFOLDED = 8

@@ -10,7 +10,7 @@ from rpbayes import plot
 from rpbayes.geostat import Variogram
 from rpbayes.seismic import SYMBOLS, InversionProblem
 
-from .._page import Block, Table, number, picture
+from .._blocks import Block, Table, number, picture
 
 
 def learned_blocks(

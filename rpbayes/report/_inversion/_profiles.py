@@ -9,8 +9,8 @@ import xarray as xr
 
 from rpbayes import plot
 
+from .._blocks import Block, Folded, Section, picture
 from .._calibration import arviz_table, trace_plot
-from .._page import Block, Folded, Section, picture
 from ._scores import score_table
 
 

@@ -11,7 +11,7 @@ from rpbayes import plot
 from rpbayes._core import PERCENTILE_NAMES, listing
 from rpbayes.reservoir import VolumesPlan, property_title
 
-from .._page import Block, Folded, Table, number, picture
+from .._blocks import Block, Finding, Folded, Rank, Table, number, picture
 
 _MEASURES = {
     "total": "All bodies",
@@ -211,8 +211,38 @@ def _body_table(volumes: xr.Dataset, velocity: np.ndarray) -> Table:
 
 
 def reservoir_answers(volumes: xr.Dataset, plan: VolumesPlan) -> list[str]:
+    return [*_amounts(volumes, plan), " ".join([_made(volumes, plan), *_blind_scores(volumes)])]
+
+
+def reservoir_findings(volumes: xr.Dataset, plan: VolumesPlan) -> list[Finding]:
+    """The volumes first. They are to be trusted as far as what they are counted from."""
+    scores, bodies = _blind_scores(volumes), plan.geobodies
+    trust = scores[-1] if bodies and bodies.facies else scores[0]
+    caption = "Sections through the first tied well."
+    shown = picture(plot.volumes(volumes)[0], caption)
+    if "volume" in volumes:
+        caption = "The volume over the realisations, and each source's share of its variance."
+        shown = picture(plot.volume_uncertainty(volumes)[0], caption)
+    elif bodies:
+        caption = (
+            "Volumes over the realisations, at each well, and as a map of connected thickness."
+        )
+        shown = picture(plot.geobody_volumes(volumes, plan.body_velocity())[0], caption)
+    if bodies:
+        trust += " No well can test a volume, and on synthetic fields connected volumes lean low."
+    return [
+        *(Finding(Rank.VOLUME, text, trust, shown) for text in _amounts(volumes, plan)),
+        Finding(Rank.MAP, _made(volumes, plan), trust, shown),
+    ]
+
+
+def _made(volumes: xr.Dataset, plan: VolumesPlan) -> str:
     made = [*map(property_title, plan.given), *["facies"] * ("likeliest_facies" in volumes)]
-    found = [f"There are volumes of {listing(made)}."]
+    return f"There are volumes of {listing(made)}."
+
+
+def _blind_scores(volumes: xr.Dataset) -> list[str]:
+    found = []
     for name in volumes["blind_property"].values if "blind_rms" in volumes else ():
         own, (factor, label) = volumes.sel(blind_property=name), plot.property_label(name)
         rms, unit = factor * own["blind_rms"].values, label[label.index("(") + 1 : -1]
@@ -224,10 +254,23 @@ def reservoir_answers(volumes: xr.Dataset, plan: VolumesPlan) -> list[str]:
         )
     if "blind_accuracy" in volumes:
         ours, plain = map(_share, volumes["blind_accuracy"].values)
-        found.append(f"The likeliest facies is right in {ours}, against {plain} by proportions.")
-    if "blind_rms" not in volumes and "blind_accuracy" not in volumes:
-        found.append("No blind well tests them.")
-    found = [" ".join(found)]
+        found.append(
+            f"In blind wells, the likeliest facies is right in {ours} of the cells, against "
+            f"{plain} from the proportions alone."
+        )
+    return found or ["No blind well tests the reservoir volumes."]
+
+
+def _amounts(volumes: xr.Dataset, plan: VolumesPlan) -> list[str]:
+    found = []
+    if "volume" in volumes:
+        low, median, high = volumes["volume"].values[-1] / 1e6
+        shares = volumes["volume_uncertainty"].to_series()
+        found.append(
+            f"The {_KINDS[volumes['volume_kind'].values[-1]]} is {number(median)} million m³ (P10 "
+            f"{number(low)}, P90 {number(high)}). The largest source of its uncertainty is "
+            f"{shares.idxmax()}, with {_share(shares.max())} of the variance."
+        )
     if bodies := plan.geobodies:
         rules = [plan.wanted[name].rule(name) for name in bodies.cutoffs]
         kind = f"facies {' or '.join(bodies.facies)}" if bodies.facies else "rock"
@@ -238,16 +281,5 @@ def reservoir_answers(volumes: xr.Dataset, plan: VolumesPlan) -> list[str]:
         found.append(
             f"Bodies of {kind}{' with ' * bool(rules)}{listing(rules)} hold {total}, of which "
             f"{connected} connects to {listing(bodies.wells or ['a well'])}."
-        )
-    if "volume" in volumes:
-        (low, median, high), shares = (
-            volumes["volume"].values[-1] / 1e6,
-            volumes["volume_uncertainty"].to_series(),
-        )
-        found.insert(
-            0,
-            f"The {_KINDS[volumes['volume_kind'].values[-1]]} is {number(median)} million m³ (P10 "
-            f"{number(low)}, P90 {number(high)}). The largest source of its uncertainty is "
-            f"{shares.idxmax()}, with {_share(shares.max())} of the variance.",
         )
     return found

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from .._page import Table, number
+from .._blocks import Table, number
 
 
 def seismic_gain(found: Mapping[str, float]) -> str:

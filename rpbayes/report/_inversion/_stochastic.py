@@ -17,15 +17,38 @@ from rpbayes.seismic import (
     scores_of,
 )
 
-from .._page import Block, Folded, picture
+from .._blocks import Block, Finding, Folded, Picture, Rank, picture
 from ._scores import score_table, seismic_gain
 
 _REALISATIONS_SHOWN = 3
 
 
 def stochastic_answer(scores: xr.Dataset) -> str:
+    found = scores_of(scores, scores.attrs["headline"])["impedance"]
+    return (
+        f"At {_where(scores)}, P10-P90 of the stochastic inversion holds {found['coverage']:.0%} "
+        f"of the impedance log. The median is {seismic_gain(found)}. It correlates at "
+        f"{found['correlation_without_background']:.2f} once the background is removed."
+    )
+
+
+def stochastic_finding(scores: xr.Dataset, traces: int, shown: Block | None) -> Finding:
+    drawn = shown if isinstance(shown, Picture) else None
+    if not (case := scores.attrs["headline"]):
+        text = f"Impedance is inverted at {counted(traces, 'trace')}."
+        return Finding(Rank.INVERSION, text, "No well tests the inversion.", drawn)
+    found, where = scores_of(scores, case)["impedance"], _where(scores)
+    return Finding(
+        Rank.INVERSION,
+        f"At {where}, the inverted impedance is {seismic_gain(found)}.",
+        f"At {where}, P10-P90 holds {found['coverage']:.0%} of the impedance log, and should hold "
+        "80%.",
+        drawn,
+    )
+
+
+def _where(scores: xr.Dataset) -> str:
     case = scores.attrs["headline"]
-    found = scores_of(scores, case)["impedance"]
     count = int((scores["well_cells"].loc[case, :, "impedance"] > 0).sum())
     where = f"{counted(count, 'tied well')}, left unhonoured but not blind"
     if case == LEFT_OUT:
@@ -35,11 +58,7 @@ def stochastic_answer(scores: xr.Dataset) -> str:
     scored = scores["well_cells"].loc[case, :, "impedance"] > 0
     if (good := int((scored & scores["ties_well"]).sum())) < count:
         where += f" ({good} of which tie well)"
-    return (
-        f"At {where}, P10-P90 of the stochastic inversion holds {found['coverage']:.0%} of the "
-        f"impedance log. The median is {seismic_gain(found)}. It correlates at "
-        f"{found['correlation_without_background']:.2f} once the background is removed."
-    )
+    return where
 
 
 def stochastic_scores(scores: xr.Dataset) -> list[Block]:

@@ -10,7 +10,18 @@ import xarray as xr
 from rpbayes import plot
 from rpbayes._core import remarks
 
-from .._page import Block, Bullets, Finding, Folded, Picture, Rank, Section, Table, number, picture
+from .._blocks import (
+    Block,
+    Bullets,
+    Finding,
+    Folded,
+    Picture,
+    Rank,
+    Section,
+    Table,
+    number,
+    picture,
+)
 
 type Facts = Mapping[str, np.ndarray]
 

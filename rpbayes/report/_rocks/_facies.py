@@ -12,7 +12,7 @@ from rpbayes import plot
 from rpbayes._core import listing, remarks
 from rpbayes.reservoir import FACIES_METHODS, INSEPARABLE, FaciesValidation, TrainedFacies
 
-from .._page import Block, Bullets, Section, Table, number, picture
+from .._blocks import Block, Bullets, Section, Table, number, picture
 
 
 def facies_section(

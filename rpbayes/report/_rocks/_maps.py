@@ -10,7 +10,7 @@ from rpbayes import plot
 from rpbayes._core import listing
 from rpbayes.reservoir import FEWEST_OBSERVATIONS, MapOptions, ProbabilityMaps, event_of
 
-from .._page import Block, Section, Table, number, picture
+from .._blocks import Block, Section, Table, number, picture
 
 
 def peak_of(found: xr.Dataset) -> xr.Dataset | None:

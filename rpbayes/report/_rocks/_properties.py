@@ -11,7 +11,7 @@ import xarray as xr
 from rpbayes import plot
 from rpbayes._core import listing, remarks
 
-from .._page import Block, Bullets, Table, number, picture
+from .._blocks import Block, Bullets, Table, number, picture
 
 PROPERTIES_OPENING = (
     "Each sample is inferred by itself. The prior is the kernel density of the calibration wells, "

@@ -11,7 +11,7 @@ from rpbayes import plot
 from rpbayes._core import listing, remarks
 from rpbayes.reservoir import AVO_TERMS
 
-from .._page import Block, Bullets, Section, Table, number, picture
+from .._blocks import Block, Bullets, Section, Table, number, picture
 
 _VERDICTS = (
     (0.9, "can be told apart"),

@@ -12,8 +12,8 @@ from rpbayes._core import bias, listing, remarks
 from rpbayes.plot import AXES, NAMES
 from rpbayes.reservoir import PUBLISHED_LINES, ShalySand
 
+from .._blocks import Block, Bullets, Folded, Section, Table, number, picture
 from .._calibration import side_by_side
-from .._page import Block, Bullets, Folded, Section, Table, number, picture
 
 type Rows = Sequence[Mapping[str, Any]]
 

@@ -10,7 +10,7 @@ from rpbayes import plot
 from rpbayes._core import listing, remarks
 from rpbayes.plot import NAMES
 
-from .._page import Block, Bullets, Section, picture
+from .._blocks import Block, Bullets, Section, picture
 
 
 def coverage_of(found: xr.Dataset) -> dict[str, float]:

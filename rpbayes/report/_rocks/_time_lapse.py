@@ -8,7 +8,7 @@ import xarray as xr
 from rpbayes import plot
 from rpbayes._core import listing, remarks
 
-from .._page import Block, Bullets, Finding, Rank, Section, Table, number, picture
+from .._blocks import Block, Bullets, Finding, Rank, Section, Table, number, picture
 
 _ROWS = {
     "vp_change": ("Vp", "%", 100, 1),

@@ -11,7 +11,7 @@ from rpbayes import plot
 from rpbayes._core import counted
 from rpbayes.seismic import LATERAL, horizon_facts, sample_interval, steps
 
-from .._page import Block, Bullets, Folded, Picture, Section, Table, number, picture
+from .._blocks import Block, Bullets, Folded, Picture, Section, Table, number, picture
 
 
 def answer(seismic: xr.Dataset, quality: xr.Dataset) -> str:

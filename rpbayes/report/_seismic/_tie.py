@@ -11,7 +11,7 @@ from rpbayes import plot
 from rpbayes._core import remarks
 from rpbayes.seismic import JointTie, options_of, tie_verdict
 
-from .._page import Block, Bullets, Folded, Section, Table, number, picture
+from .._blocks import Block, Bullets, Folded, Section, Table, number, picture
 
 _UNFOLDED = 3
 

@@ -10,7 +10,7 @@ from rpbayes._core import listing
 from rpbayes.geostat import Structure, Variogram
 from rpbayes.seismic import FittedVariogram, LateralVariogram, SurveyVariograms
 
-from .._page import Block, Bullets, Section, Table, number, picture
+from .._blocks import Block, Bullets, Section, Table, number, picture
 
 
 def answer(found: SurveyVariograms) -> list[Block]:

@@ -10,7 +10,7 @@ import xarray as xr
 from rpbayes import plot
 from rpbayes.wells import zone_names
 
-from .._page import Picture, Table, number, picture
+from .._blocks import Picture, Table, number, picture
 
 
 def edit_table(edits: Mapping[str, Mapping[str, Mapping[str, int]]]) -> Table:

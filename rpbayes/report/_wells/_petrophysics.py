@@ -10,7 +10,7 @@ import xarray as xr
 from rpbayes import plot
 from rpbayes.wells import EvaluationCheck, is_mineral
 
-from .._page import Block, Bullets, Folded, Table, number, picture
+from .._blocks import Block, Bullets, Folded, Table, number, picture
 
 _CHECKS = {
     "neutron_density_shale": "Shale volume: neutron-density less gamma ray",

@@ -9,7 +9,7 @@ import xarray as xr
 from rpbayes import plot
 from rpbayes._core import remarks
 
-from .._page import Block, Bullets, picture
+from .._blocks import Block, Bullets, picture
 
 
 def toc_blocks(found: xr.Dataset, file: str) -> list[Block]:

@@ -12,8 +12,9 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components
 
+from rpbayes._core import Workers, free_memory
 from rpbayes.errors import InputError
-from rpbayes.seismic import Workers, free_memory, in_bytes
+from rpbayes.seismic import in_bytes
 
 # The mask, its labels, and the tables of as many labels as a chequerboard would need.
 _BYTES_PER_CELL = 20

@@ -15,7 +15,14 @@ import numpy as np
 import xarray as xr
 from scipy.special import ndtri
 
-from rpbayes._core import PERCENTILE_NAMES, percentiles, public, remark_attributes, warning
+from rpbayes._core import (
+    PERCENTILE_NAMES,
+    percentiles,
+    public,
+    remark_attributes,
+    warning,
+    workers_at,
+)
 from rpbayes.calibration import Calibration
 from rpbayes.errors import InputError
 from rpbayes.seismic import (
@@ -28,7 +35,6 @@ from rpbayes.seismic import (
     positions,
     restored,
     usable,
-    workers_at,
     working,
 )
 

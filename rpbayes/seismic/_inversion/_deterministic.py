@@ -14,7 +14,7 @@ import numpy as np
 import xarray as xr
 from scipy.linalg import cho_factor, cho_solve
 
-from rpbayes._core import public, remark_attributes
+from rpbayes._core import free_memory, public, remark_attributes, workers_at
 from rpbayes.errors import InputError
 
 from .._jobs import (
@@ -23,13 +23,11 @@ from .._jobs import (
     check_free,
     create,
     frame,
-    free_memory,
     in_bytes,
     in_memory,
     open_volumes,
     publish,
     work_folder,
-    workers_at,
     write,
     writing,
 )

@@ -1,4 +1,4 @@
-"""Work on whole surveys: Dask tasks and Zarr stores."""
+"""Work on whole surveys: their Zarr stores."""
 
 from ._store import (
     Output,
@@ -16,4 +16,3 @@ from ._store import (
     write,
     writing,
 )
-from ._tasks import Progress, Workers, free_memory, workers_at

@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import workers_at
 from rpbayes.errors import InputError
 from rpbayes.geostat import experimental_variogram
 
 from .._inversion import Background, check_background, column_of, residuals, usable
-from .._jobs import workers_at, working
+from .._jobs import working
 from .._survey import positions
 from ._engine import Engine, Solution
 from ._job import Job

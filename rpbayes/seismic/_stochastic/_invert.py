@@ -11,12 +11,12 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import Remark, public, remark_attributes, warning
+from rpbayes._core import Remark, public, remark_attributes, warning, workers_at
 from rpbayes.errors import InputError
 from rpbayes.geostat import TOLERANCE, Variogram
 
 from .._inversion import WHITE_SHARE, Background, IntervalPrior, background_warnings
-from .._jobs import check_free, workers_at, working
+from .._jobs import check_free, working
 from .._survey import steps
 from ._analysis import ElasticStatistics
 from ._assumptions import Assumptions

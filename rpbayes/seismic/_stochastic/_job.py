@@ -16,16 +16,15 @@ import joblib
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import Workers, free_memory
 from rpbayes._version import __version__
 from rpbayes.errors import InputError
 
 from .._jobs import (
     Output,
-    Workers,
     check_disk,
     create,
     frame,
-    free_memory,
     in_bytes,
     open_volumes,
     publish,

@@ -11,6 +11,8 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import Progress
+
 from .._inversion import (
     FEWEST_TO_LEAVE_OUT,
     PARAMETERS,
@@ -21,7 +23,6 @@ from .._inversion import (
     Widening,
     places_of,
 )
-from .._jobs import Progress
 from .._survey import boundaries_of, steps
 from ._conditioning import Kriging, WellData, error_rows
 from ._engine import Engine
@@ -45,15 +46,16 @@ def leave_out(problem: InversionProblem, uncertainty: Uncertainty) -> np.ndarray
     count = min(len(columns), _MOST_FOLDS)
     groups = [np.arange(k, len(columns), count) for k in range(count)]
     seen = problem.source.read(linear, np.unique([column.traces for column in columns]))
-    progress = Progress("leaving out each well", count)
-    for group, fold in zip(groups, problem.learner.without(linear, groups), strict=True):
-        for index in group.tolist() if fold else ():
-            assert fold is not None
-            wells = problem.well_data(uncertainty, _nearest(problem, index, group))
-            found[:, index] = _predicted(
-                columns[index], *fold, seen, wells, steps(problem.source.seismic)
-            )
-        progress()
+    folds = zip(groups, problem.learner.without(linear, groups), strict=True)
+    with Progress("leaving out each well", count) as progress:
+        for group, fold in folds:
+            for index in group.tolist() if fold else ():
+                assert fold is not None
+                wells = problem.well_data(uncertainty, _nearest(problem, index, group))
+                found[:, index] = _predicted(
+                    columns[index], *fold, seen, wells, steps(problem.source.seismic)
+                )
+            progress()
     return found
 
 

@@ -14,10 +14,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import workers_at
 from rpbayes.errors import InputError
 
 from .._inversion import PARAMETERS, UNITS, Linear
-from .._jobs import open_volumes, workers_at
+from .._jobs import open_volumes
 from .._survey import LATERAL, LayerGrid, read_traces, steps, tiles, traces_of
 from ._assumptions import Assumptions, recipe_in
 from ._conditioning import WellData

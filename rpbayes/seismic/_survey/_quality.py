@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
@@ -13,14 +12,12 @@ from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal.windows import tukey
 
-from rpbayes._core import public, remark_attributes, warning
+from rpbayes._core import Progress, public, remark_attributes, warning
 from rpbayes.errors import InputError
 
 from ._geometry import LATERAL, read_block, sample_interval, tiles
 from ._grid import horizon_times
 from ._horizons import MANY_GAPS
-
-logger = logging.getLogger("rpbayes")
 
 _TILE_VALUES = 1_000_000
 _SPECTRUM_TRACES = 20_000
@@ -139,26 +136,30 @@ def _rms_maps(seismic: xr.Dataset, windows: Sequence[tuple[ArrayLike, ArrayLike]
         raise InputError("The top of the window lies below its base", remedy="Swap them")
     found = np.full((len(windows), *shape), np.nan)
     parts = _tiles(seismic)
-    for done, (rows, columns) in enumerate(parts):
-        if len(parts) > 100 and done % (len(parts) // 5) == 0:
-            logger.info("RMS amplitudes: %d%% of the traces", 100 * done // len(parts))
-        local = bounds[:, :, rows, columns]
-        if not (samples := _samples(time, step, local)):
-            continue
-        block = read_block(seismic, rows, columns, samples)
-        counts = np.isfinite(block).sum(axis=2)
-        energy = np.nansum(np.square(block, dtype=float), axis=2)
-        for index, (top, base) in enumerate(local):
-            if not (part := _samples(time[samples], step, local[index])):
+    with Progress("RMS amplitudes", len(parts)) as progress:
+        for rows, columns in parts:
+            progress()
+            local = bounds[:, :, rows, columns]
+            if not (samples := _samples(time, step, local)):
                 continue
-            centres = time[samples][part]
-            weight = np.minimum(base[..., None], centres + step / 2)
-            weight = (weight - np.maximum(top[..., None], centres - step / 2)).clip(0)
-            total = (weight * counts[..., part]).sum(axis=-1)
-            mean = (weight * energy[..., part]).sum(axis=-1) / np.where(total > 1e-6, total, np.nan)
-            found[index, rows, columns] = np.sqrt(mean)
-    coords = {key: seismic[key].variable for key in (*LATERAL, "x", "y", "live") if key in seismic}
-    units = {"units": seismic["amplitude"].attrs.get("units", "amplitude")}
+            block = read_block(seismic, rows, columns, samples)
+            counts = np.isfinite(block).sum(axis=2)
+            energy = np.nansum(np.square(block, dtype=float), axis=2)
+            for index, (top, base) in enumerate(local):
+                if not (part := _samples(time[samples], step, local[index])):
+                    continue
+                centres = time[samples][part]
+                weight = np.minimum(base[..., None], centres + step / 2)
+                weight = (weight - np.maximum(top[..., None], centres - step / 2)).clip(0)
+                total = (weight * counts[..., part]).sum(axis=-1)
+                mean = (weight * energy[..., part]).sum(axis=-1) / np.where(
+                    total > 1e-6, total, np.nan
+                )
+                found[index, rows, columns] = np.sqrt(mean)
+        coords = {
+            key: seismic[key].variable for key in (*LATERAL, "x", "y", "live") if key in seismic
+        }
+        units = {"units": seismic["amplitude"].attrs.get("units", "amplitude")}
     return xr.DataArray(found, coords, ("window", *LATERAL), "rms_amplitude", units)
 
 

@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import Remark, counted, warning, with_remarks
+from rpbayes._core import Remark, counted, side_by_side, warning, with_remarks
 
-from .._jobs import Progress
 from ._joint import joint_wavelet, with_doubts, with_noise_of
 from ._options import TieOptions
 from ._position import CannotTieError
@@ -29,14 +28,16 @@ def tie_each(
     wells: Sequence[WellToTie], wavelet: xr.Dataset | None = None, **changes: Any
 ) -> tuple[dict[WellToTie, xr.Dataset], Missed]:
     """The ties of the wells that can be compared with the seismic, and the faults of the rest."""
-    found, missed, progress = {}, {}, Progress("tying", len(wells))
-    for well in wells:
+
+    def attempt(well: WellToTie) -> xr.Dataset | CannotTieError:
         try:
-            found[well] = well.tie(wavelet, **changes)
+            return well.tie(wavelet, **changes)
         except CannotTieError as error:
-            missed[well] = error
-        progress()
-    return found, missed
+            return error
+
+    tried = dict(zip(wells, side_by_side("tying", attempt, wells), strict=True))
+    missed = {well: x for well, x in tried.items() if isinstance(x, CannotTieError)}
+    return {well: x for well, x in tried.items() if isinstance(x, xr.Dataset)}, missed
 
 
 def phase_doubts(

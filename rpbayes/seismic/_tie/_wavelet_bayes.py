@@ -13,7 +13,7 @@ from scipy.interpolate import CubicSpline
 from scipy.linalg import block_diag
 
 from rpbayes._core import QUANTILES, percentiles, remark_attributes, warning
-from rpbayes._sampling import CompiledModel, sample_until_converged
+from rpbayes._sampling import CompiledModel, sample_until_converged, unhindered
 
 from ._options import TieOptions
 from ._reflections import Match
@@ -52,7 +52,7 @@ def sample_wavelet(
     moves = block_diag(*(each[m.used] for each, m in zip(splines, matches, strict=True)))
     derivative = -2j * np.pi * frequencies(interval) / 1000
     parts = []
-    with pm.Model() as model:
+    with unhindered(), pm.Model() as model:
         shift = pt.dot(moves, pm.Normal("shift", shape=moves.shape[1])[:, None])[:, 0]
         for angle, (design, trace) in enumerate(zip(designs, traces, strict=True)):
             rigid, shapes = fitter.rigid[angle], fitter.shapes[angle]

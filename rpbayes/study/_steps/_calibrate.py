@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import xarray as xr
 from pydantic import Field
 
-from rpbayes._core import listing, remarks
+from rpbayes._core import all_at_once, listing, remarks
 from rpbayes._sampling import Sampler
 from rpbayes.calibration import (
     CIRCULAR,
     Calibration,
+    CalibrationProblem,
     ErrorModel,
     FitAssessment,
     InputErrors,
@@ -27,9 +30,10 @@ from rpbayes.calibration import (
     define,
     fit_warnings,
     plan_blind_test,
+    ready_for,
     validate,
 )
-from rpbayes.report import Block, Section
+from rpbayes.report import Block, Finding, Rank, Section, pictures_in
 from rpbayes.report import attribution as attribution_report
 from rpbayes.report import constants as constants_report
 from rpbayes.report import diagnostics as diagnostics_report
@@ -64,25 +68,42 @@ class Calibrate(RecipeChanges):
         return {key: getattr(self, key) for key in ("errors", "input_errors", "variation")}
 
 
-def check(settings: Calibrate, wells: Wells, scheme: Scheme | None) -> None:
-    problems = [
-        define(wells.training, r, **settings.options()) for r in settings.recipes().values()
-    ]
-    if scheme or (len(problems) > 1 and not comparable(problems)):
-        plan_blind_test(wells.training, problems, scheme or Scheme())
+def check(settings: Calibrate, wells: Wells, scheme: Scheme | None, job: Run) -> None:
+    for recipe in settings.recipes().values():
+        ready_for(recipe, wells.training, job.scheduler)
+    if _needs_blind_test(settings, wells, scheme):
+        plan_blind_test(wells.training, _problems(settings, wells), scheme or Scheme())
+    else:
+        _problems(settings, wells)
+
+
+def _problems(settings: Calibrate, wells: Wells) -> list[CalibrationProblem]:
+    return [define(wells.training, r, **settings.options()) for r in settings.recipes().values()]
+
+
+def _needs_blind_test(settings: Calibrate, wells: Wells, scheme: Scheme | None) -> bool:
+    """Several models of plugs are ranked by leave-one-out, and those of logs blind."""
+    several = len(settings.recipes()) > 1
+    return scheme is not None or (several and not comparable(_problems(settings, wells)))
 
 
 def run(
     settings: Calibrate, wells: Wells, scheme: Scheme | None, job: Run
 ) -> tuple[Outcome, Calibrated, BlindTest | None]:
-    outcome, options, calibrations = Outcome(), settings.options(), {}
-    options.update(sampler=settings.sampler, seed=job.seed)
-    for name, recipe in settings.recipes().items():
-        sample = partial(calibrate, wells.training, recipe, **options)
-        title = f"the calibration of {name}"
+    outcome, recipes = Outcome(), settings.recipes()
+    options = settings.options() | {"sampler": settings.sampler, "seed": job.seed}
+    jobs: list[Callable[[], Any]] = []
+    for name, recipe in recipes.items():
+        sample = partial(calibrate, wells.training, recipe, **options, scheduler=job.scheduler)
         # A model's own repr is too short to tell its constants apart.
-        calibrations[name] = job.remember(title, (dict(recipe), options), sample)
-    weights, blind = _rank(calibrations, settings, scheme, wells.training, job.seed, outcome)
+        inputs = (dict(recipe), options)
+        jobs.append(partial(job.remember, f"the calibration of {name}", inputs, sample))
+    if tested := _needs_blind_test(settings, wells, scheme):
+        options_of_test = options | (scheme or Scheme()).model_dump() | {"scheduler": job.scheduler}
+        jobs.append(partial(validate, wells.training, list(recipes.values()), **options_of_test))
+    results = all_at_once("calibrating", jobs, job.scheduler)
+    calibrations = dict(zip(recipes, results, strict=False))
+    weights, blind = _rank(calibrations, results[-1] if tested else None, scheme, outcome)
     calibrated = Calibrated(calibrations, weights)
     best = calibrated.best
     outcome.summary |= {
@@ -91,15 +112,20 @@ def run(
         "models": {name: describe(each) for name, each in calibrations.items()},
     }
     fit = assess_fit(best, seed=job.seed)
-    outcome.summary["fit"] = fit.scores
+    # The comparison without the discrepancy is sampled while the fit is scored.
+    parts = [
+        lambda: fit.scores,
+        *[partial(_alone, job, fit, settings)] * best.design.errors.discrepancy,
+    ]
+    outcome.summary["fit"], *alone = all_at_once("checking the fit", parts, None)
     outcome.sections.append(fit_report.section(fit))
     outcome.answer += [*fit_report.choices(best), *fit_report.in_words(fit)]
     if best.design.errors.kind == "log" and blind is None:
         outcome.answer.append(
             "No blind test was run. For one, add --validate, or a [validate] step."
         )
-    if best.design.errors.discrepancy:
-        _show_attribution(job, fit, settings, outcome)
+    if alone:
+        _show_attribution(fit, *alone, outcome)
     summary = best.summary()
     if best.design.variation is not None:
         _show_profiles(job, best, outcome)
@@ -108,6 +134,12 @@ def run(
         *[CIRCULAR] * best.design.circular,
         *([] if summary.empty else [constants_report.table(summary)]),
     ]
+    # A calibration on plugs is made for its constants, and one on logs for its predictions.
+    rank = Rank.ROCK - 1 if best.design.errors.kind == "core" else Rank.MODEL + 1
+    if known := constants_report.best_known(summary, best.title, fit.misfits):
+        outcome.findings.append(Finding(rank, known))
+    if blind is None:
+        outcome.findings.append(Finding(Rank.MODEL, fit_report.in_words(fit)[0]))
     outcome.sections += constants_report.sections(best)
     outcome.sections += [
         diagnostics_report.section(calibrations, best),
@@ -119,32 +151,23 @@ def run(
 
 def _rank(
     calibrations: dict[str, Calibration],
-    settings: Calibrate,
+    tested: xr.Dataset | None,
     scheme: Scheme | None,
-    wells: list[xr.Dataset],
-    seed: int,
     outcome: Outcome,
 ) -> tuple[dict[str, float], Outcome | None]:
-    """The weights, and any blind test. Plugs are ranked by leave-one-out, and logs blind."""
+    """The weights, and what any blind test adds to the report."""
     titles = {name: each.title for name, each in calibrations.items()}
     weights, blind, several = {next(iter(calibrations)): 1.0}, None, len(calibrations) > 1
-    if scheme is None and several and comparable([each.problem for each in calibrations.values()]):
-        weights = _rank_plugs(calibrations, titles, outcome)
-    elif scheme is not None or several:
-        result = validate(
-            wells,
-            list(settings.recipes().values()),
-            **(scheme or Scheme()).model_dump(),
-            **settings.options(),
-            sampler=settings.sampler,
-            seed=seed,
-        )
-        blind = _blind_test(result, titles)
+    if tested is not None:
+        blind = _blind_test(tested, titles)
         weights = blind.summary["weights"]
+    elif several:
+        weights = _rank_plugs(calibrations, titles, outcome)
     if blind and scheme is None:  # There is no [validate] to report it.
         outcome.summary["blind_test"] = blind.summary
         outcome.answer, outcome.sections = list(blind.answer), list(blind.sections)
         outcome.warnings, outcome.datasets = list(blind.warnings), dict(blind.datasets)
+        outcome.findings = list(blind.findings)
     if several:
         summaries = {titles[name]: calibrations[name].summary() for name in weights}
         outcome.sections.append(
@@ -162,19 +185,26 @@ def _blind_test(result: xr.Dataset, titles: dict[str, str]) -> Outcome:
         "means": means.reset_index().to_dict("records"),
         "wells": scores[scores["count"] > 0].reset_index().to_dict("records"),
     }
+    section = validation_report.section(result, titles)
+    shown = next(pictures_in([section]), None)
     return Outcome(
         summary,
         [validation_report.in_words(result, titles)],
-        [validation_report.section(result, titles)],
+        [section],
         remarks(result, "warning"),
         {"blind_test": result},
+        [replace(validation_report.finding(result, titles), picture=shown)],
     )
 
 
-def _show_attribution(job: Run, fit: FitAssessment, settings: Calibrate, outcome: Outcome) -> None:
-    best, title = fit.calibration, "the calibration without the discrepancy"
-    inputs = (dict(best.recipe), settings.options(), settings.sampler)
-    alone = job.remember(title, inputs, partial(fit.without_discrepancy, settings.sampler))
+def _alone(job: Run, fit: FitAssessment, settings: Calibrate) -> Calibration:
+    inputs = (dict(fit.calibration.recipe), settings.options(), settings.sampler)
+    make = partial(fit.without_discrepancy, settings.sampler)
+    return job.remember("the calibration without the discrepancy", inputs, make)
+
+
+def _show_attribution(fit: FitAssessment, alone: Calibration, outcome: Outcome) -> None:
+    best = fit.calibration
     shares, own = fit.physics_share(), assess_fit(alone).physics_share()
     outcome.summary["discrepancy"] = {
         "curves": shares,
@@ -206,7 +236,12 @@ def _rank_plugs(
     table["worst_pareto_k"] = ranking["pareto_k"].max("observation").values
     outcome.summary["ranking"] = table.reset_index().to_dict("records")
     outcome.datasets["model_ranking"] = ranking
-    outcome.answer.append(ranking_report.in_words(ranking, titles))
+    outcome.answer.append(text := ranking_report.in_words(ranking, titles))
+    trust = (
+        f"The ranking predicts each of {ranking.sizes['observation']} samples from the others. No "
+        "other well has tested it."
+    )
+    outcome.findings.append(Finding(Rank.ROCK, text, trust))
     outcome.sections.append(Section("Model ranking", ranking_report.blocks(ranking, titles), 30))
     outcome.warnings += remarks(ranking, "warning")
     return table["weight"].to_dict()

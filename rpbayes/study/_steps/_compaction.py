@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import logging
+from functools import partial
+from operator import call
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from rpbayes._core import remarks
+from rpbayes._core import remarks, side_by_side
 from rpbayes._sampling import Sampler
 from rpbayes.calibration import (
     SAMPLER,
@@ -23,6 +25,7 @@ from rpbayes.calibration import (
     hidden_samples,
 )
 from rpbayes.errors import InputError, suggest
+from rpbayes.report import Finding, Rank, sentences
 from rpbayes.report import depth_trends as depth_trends_report
 
 from .._models import CREDIBLE_INTERVAL, describe_sampling
@@ -101,10 +104,11 @@ def problems(settings: CompactionStep, wells: Wells) -> list[CompactionProblem]:
 def run(settings: CompactionStep, wells: Wells, job: Run) -> tuple[Outcome, CompactionLaw]:
     shared = settings.shared()
     shared.update(sampler=settings.sampler, seed=job.seed)
-    fits: dict[str, Compaction] = {
-        law: calibrate_compaction(wells.training, law, **shared, **dict(settings.options(law)))
-        for law in dict.fromkeys(settings.laws)
-    }
+    laws = list(dict.fromkeys(settings.laws))
+    work = partial(calibrate_compaction, wells.training, **shared)
+    jobs = [partial(work, law, **dict(settings.options(law))) for law in laws]
+    fitted = side_by_side("calibrating", call, jobs, job.scheduler)
+    fits: dict[str, Compaction] = dict(zip(laws, fitted, strict=True))
     outcome, ranking = Outcome(), None
     if settings.folds:
         logger.info("Predicting %s that are left out of the fit", settings.leave_out)
@@ -131,6 +135,9 @@ def run(settings: CompactionStep, wells: Wells, job: Run) -> tuple[Outcome, Comp
         outcome.summary["held_out"] = ranking.drop_dims("fold").to_dataframe().to_dict("index")
         outcome.answer.append(depth_trends_report.ranking_in_words(ranking))
         outcome.warnings += remarks(ranking, "warning")
+    texts = [block for block in outcome.answer if isinstance(block, str)]
+    trust = "Compaction law: " + sentences(texts[1])[0] if ranking is not None else ""
+    outcome.findings = [Finding(Rank.ROCK, sentences(texts[0])[-1], trust.replace(": On", ": on"))]
     outcome.sections.append(
         depth_trends_report.porosity_section(list(fits.values()), trend, ranking)
     )

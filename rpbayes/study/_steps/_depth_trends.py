@@ -18,7 +18,7 @@ from rpbayes.calibration import (
     trend_depths,
 )
 from rpbayes.io import inert_text
-from rpbayes.report import Block, Bullets, Folded, Section
+from rpbayes.report import Block, Bullets, Folded, Rank, Section
 from rpbayes.report import depth_trends as depth_trends_report
 
 from .._products import (
@@ -121,4 +121,4 @@ def run(
     return outcome
 
 
-register(Step("depth_trends", run, check))
+register(Step("depth_trends", run, check, rank=Rank.PREDICTION))

@@ -9,7 +9,7 @@ from pydantic import Field
 from rpbayes._core import about
 from rpbayes.calibration import CURVES, define
 from rpbayes.errors import InputError, suggest
-from rpbayes.report import coverage_of, diagnostic_report
+from rpbayes.report import Rank, coverage_of, diagnostic_report
 from rpbayes.reservoir import (
     DiagnosticOptions,
     check_diagnostic,
@@ -91,4 +91,4 @@ def run(
     return outcome
 
 
-register(Step("diagnostic", run, check))
+register(Step("diagnostic", run, check, rank=Rank.ROCK))

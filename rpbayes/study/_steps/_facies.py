@@ -9,7 +9,7 @@ from pydantic import Field, PositiveFloat, model_validator
 
 from rpbayes._core import Settings
 from rpbayes.errors import InputError
-from rpbayes.report import facies_answer, facies_section
+from rpbayes.report import Finding, Rank, facies_answer, facies_section, sentences
 from rpbayes.reservoir import (
     ATTRIBUTES,
     FluidFacies,
@@ -98,6 +98,9 @@ def run(settings: FaciesSettings, wells: Wells, calibrated: Calibrated | None, j
     validation, fitted = trained.validate(), trained.classifier
     results = [trained.classify(well) for well in everyone]
     outcome = Outcome(answer=facies_answer(trained, validation), warnings=list(validation.remarks))
+    if validation.scores:
+        right, *rest = sentences(str(outcome.answer[0]))
+        outcome.findings = [Finding(Rank.PREDICTION - 1, right, " ".join(rest))]
     outcome.summary = {
         "attributes": settings.attributes,
         "priors": dict(zip(trained.names, fitted.priors_, strict=True)),

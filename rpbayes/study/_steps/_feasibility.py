@@ -5,7 +5,7 @@ from __future__ import annotations
 from pydantic import Field
 
 from rpbayes._core import Settings, remarks
-from rpbayes.report import Bullets, Section, feasibility_blocks
+from rpbayes.report import Bullets, Rank, Section, feasibility_blocks
 from rpbayes.reservoir import check_ranges, feasibility, logged_properties
 
 from .._products import (
@@ -50,4 +50,4 @@ def run(settings: Feasibility, wells: Wells, survey: Survey | None, tied: Ties |
     )
 
 
-register(Step("feasibility", run, check))
+register(Step("feasibility", run, check, rank=Rank.ROCK))

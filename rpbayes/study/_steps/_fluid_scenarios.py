@@ -9,7 +9,7 @@ import xarray as xr
 from pydantic import Field
 
 from rpbayes._core import PERCENTILE_NAMES, about, remarks
-from rpbayes.report import avo_answer, avo_section, scenario_section
+from rpbayes.report import Rank, avo_answer, avo_section, scenario_section
 from rpbayes.reservoir import (
     AVO_TERMS,
     Avo,
@@ -125,4 +125,4 @@ def _describe(avo: xr.Dataset) -> dict[str, Any]:
     return {"depth": avo.attrs["depth"], "scenarios": scenarios}
 
 
-register(Step("fluid_scenarios", run, check))
+register(Step("fluid_scenarios", run, check, rank=Rank.FORECAST))

@@ -12,6 +12,7 @@ from rpbayes import report
 from rpbayes._core import PERCENTILE_NAMES, percentiles, remarks, rms, write_tree
 from rpbayes._sampling import Diagnostics, Sampler
 from rpbayes.errors import InputError, suggest
+from rpbayes.report import Rank
 from rpbayes.seismic import (
     NOISE_SPREAD,
     SCALE_SPREAD,
@@ -113,4 +114,4 @@ def run(
     return Outcome(summary, [answer], [report.profile_section(tree, apart, found, log)], doubts)
 
 
-register(Step("impedance_profiles", run, _place))
+register(Step("impedance_profiles", run, _place, rank=Rank.INVERSION))

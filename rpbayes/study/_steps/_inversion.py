@@ -66,6 +66,11 @@ def run(
         pooled = scores_of(scores, case)["impedance"] | {"blind": bool(scores["blind"].any())}
         outcome.summary["pooled"] = pooled = pooled | {"left_out": case == LEFT_OUT}
         outcome.answer.append(report.inversion_answer(pooled))
+        trust = "The deterministic inversion has no interval."
+        if not (pooled["blind"] or pooled["left_out"]):
+            trust = "No blind well tests the deterministic inversion."
+        # It yields to the stochastic inversion, which has intervals.
+        outcome.findings = report.first_finding(report.Rank.INVERSION + 1, outcome.answer, trust)
     well = sampled_column(next(x for x in (*blind, *ties) if x.attrs["usable"]), seismic, times)
     options = settings.model_dump(include={"prewhitening", "log_cutoff"})
     outcome.sections = [

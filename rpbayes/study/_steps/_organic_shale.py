@@ -8,7 +8,7 @@ import xarray as xr
 from rpbayes._core import Settings, listing
 from rpbayes.calibration import assess_fit, clay_porosity, define, well_name
 from rpbayes.errors import InputError
-from rpbayes.report import NAMES, Block, Section
+from rpbayes.report import NAMES, Block, Rank, Section
 from rpbayes.report import shale as shale_report
 
 from .._logs import save_logs
@@ -93,4 +93,4 @@ def run(
     return outcome
 
 
-register(Step("organic_shale", run, check))
+register(Step("organic_shale", run, check, rank=Rank.ROCK))

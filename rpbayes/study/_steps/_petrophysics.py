@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -11,7 +12,7 @@ import numpy as np
 import xarray as xr
 from pydantic import AfterValidator, Field, model_validator
 
-from rpbayes._core import Remark, Settings, about, listing, remarks, warning
+from rpbayes._core import Remark, Settings, about, listing, remarks, side_by_side, warning
 from rpbayes.calibration import well_name
 from rpbayes.errors import InputError
 from rpbayes.report import (
@@ -125,13 +126,13 @@ def run(settings: Petrophysics, wells: Wells, job: Run) -> tuple[Outcome, Wells,
         for core in settings.cores
         if not core.constrain
     ]
-    outcome, evaluations = Outcome(), []
+    outcome = Outcome()
+    work = partial(_evaluate, settings=settings, draws=settings.draws, seed=job.seed)
+    evaluations = side_by_side("evaluating logs", work, list(everyone), job.scheduler)
     blocks: list[Block] = []
     filled: list[str] = []
-    for index, well in enumerate(everyone):
+    for index, (well, evaluation) in enumerate(zip(wells.all, evaluations, strict=True)):
         name = well_name(well)
-        evaluation = _evaluate(well, settings, settings.draws, job.seed)
-        evaluations.append(evaluation)
         if evaluation is None:
             text = f"{name} lacks gamma ray or density, so is not evaluated."
             outcome.warnings.append(warning("evaluation", text, subject=name))

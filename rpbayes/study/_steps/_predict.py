@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Literal
 
-from rpbayes._core import Settings, about, remarks
+from rpbayes._core import Settings, about, counted, listing, remarks, side_by_side
 from rpbayes.calibration import predict, prepare, well_name
-from rpbayes.report import Block, Bullets, Section, log_tracks
+from rpbayes.report import Block, Bullets, Finding, Rank, Section, log_tracks
 
 from .._logs import log_file, write_prediction
 from .._products import (
@@ -34,8 +35,10 @@ def check(settings: Predict, wells: Wells, calibrate_table: Calibrate) -> None:
 def run(settings: Predict, wells: Wells, calibrated: Calibrated, job: Run) -> Outcome:
     outcome = Outcome()
     blocks: list[Block] = []
-    for index, well in enumerate(wells.targets or wells.training, 1):
-        prediction = predict(calibrated.stack, well, ignore=settings.ignore, seed=job.seed)
+    chosen = wells.targets or wells.training
+    work = partial(predict, calibrated.stack, ignore=settings.ignore, seed=job.seed)
+    predictions = side_by_side("predicting", work, chosen, job.scheduler)
+    for index, (well, prediction) in enumerate(zip(chosen, predictions, strict=True), 1):
         name, logged = well_name(well), "depth" in well.dims
         files = [
             log_file(prediction, "predictions", index, s) for s in (".csv", ".las")[: 1 + logged]
@@ -54,6 +57,9 @@ def run(settings: Predict, wells: Wells, calibrated: Calibrated, job: Run) -> Ou
             Bullets([str(x) for x in remarks(prediction, "note") if x.kind != "interval"])
         )
     outcome.sections.append(Section("Predicted logs", blocks, 35))
+    names = listing([*map(well_name, chosen)]) if len(chosen) < 4 else counted(len(chosen), "well")
+    text = f"Logs with P10, P50 and P90 are predicted for {names}."
+    outcome.findings = [Finding(Rank.PREDICTION + 1, text)]
     return outcome
 
 

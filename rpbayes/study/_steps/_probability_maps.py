@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from rpbayes.calibration import define
-from rpbayes.report import map_answer, maps_section, peak_of
+from rpbayes.report import Rank, map_answer, maps_section, peak_of
 from rpbayes.reservoir import MapOptions, check_maps, probability_maps
 
 from .._products import (
@@ -38,4 +38,4 @@ def run(settings: MapOptions, calibrated: Calibrated, job: Run) -> Outcome:
     return outcome
 
 
-register(Step("probability_maps", run, check))
+register(Step("probability_maps", run, check, rank=Rank.MAP))

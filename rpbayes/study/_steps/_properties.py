@@ -12,7 +12,14 @@ import xarray as xr
 
 from rpbayes._core import about, remarks
 from rpbayes.calibration import define, well_name
-from rpbayes.report import PROPERTIES_OPENING, Block, Section, properties_answer, property_blocks
+from rpbayes.report import (
+    PROPERTIES_OPENING,
+    Block,
+    Rank,
+    Section,
+    properties_answer,
+    property_blocks,
+)
 from rpbayes.reservoir import (
     PropertyOptions,
     check_properties,
@@ -78,4 +85,4 @@ def _describe(result: xr.Dataset, name: str) -> dict[str, Any]:
     return found
 
 
-register(Step("properties", run, check))
+register(Step("properties", run, check, rank=Rank.PREDICTION))

@@ -77,8 +77,10 @@ def run(
         outcome.summary |= _summary(volumes)
         outcome.warnings = [x for x in remarks(volumes, "warning") if x.kind != "withheld"]
         outcome.answer += report.reservoir_answers(volumes, plan)
+        outcome.findings = report.reservoir_findings(volumes, plan)
         blocks += report.volume_blocks(volumes, plan)
     outcome.answer += reasons
+    outcome.findings += report.first_finding(report.Rank.MAP, reasons)
     outcome.sections.append(report.Section("Reservoir", blocks, 8))
     return outcome
 

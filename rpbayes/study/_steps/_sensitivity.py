@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from rpbayes._core import Settings, listing, remarks
 from rpbayes.calibration import define, sensitivity, sensitivity_groups
-from rpbayes.report import Block, Section, phrase
+from rpbayes.report import Block, Rank, Section, phrase
 from rpbayes.report import shale as shale_report
 
 from .._products import (
@@ -45,4 +45,4 @@ def run(settings: Sensitivity, calibrated: Calibrated) -> Outcome:
     return outcome
 
 
-register(Step("sensitivity", run, check))
+register(Step("sensitivity", run, check, rank=Rank.MODEL))

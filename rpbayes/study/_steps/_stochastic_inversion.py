@@ -159,7 +159,9 @@ def run(
         blocks += report.stochastic_scores(scores)
     best_fit = open_volumes(job.folder / inverted.store) if inverted else None
     columns = [column_of(tie, grid) for tie in sorted(blind, key=lambda x: not x.attrs["usable"])]
-    blocks += report.stochastic_pictures(result, posterior, columns, horizons, best_fit)
+    pictures = report.stochastic_pictures(result, posterior, columns, horizons, best_fit)
+    outcome.findings = [report.stochastic_finding(scores, int(seismic["live"].sum()), pictures[0])]
+    blocks += pictures
     blocks += report.learned_blocks(result, problem, residual.tolist())
     outcome.sections.append(report.Section("Stochastic inversion", blocks, 10))
     return outcome, Posterior(POSTERIOR)

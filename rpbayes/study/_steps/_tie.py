@@ -8,6 +8,7 @@ import xarray as xr
 from pydantic import model_validator
 
 from rpbayes._core import remarks
+from rpbayes.report import Rank
 from rpbayes.report import tie as report
 from rpbayes.seismic import Placement, TieOptions, read_wavelet, tie_wells
 
@@ -89,4 +90,4 @@ def _record(tie: xr.Dataset, blind: bool, file: str) -> dict[str, Any]:
     }
 
 
-register(Step("tie", run))
+register(Step("tie", run, rank=Rank.MODEL))

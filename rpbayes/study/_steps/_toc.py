@@ -11,7 +11,7 @@ from pydantic import Field
 
 from rpbayes._core import Settings, about, read_tree, remarks
 from rpbayes.calibration import well_name
-from rpbayes.report import Block, Section, toc_blocks, toc_in_words
+from rpbayes.report import Block, Finding, Rank, Section, sentences, toc_blocks, toc_in_words
 from rpbayes.wells import estimate_toc, has, noted
 
 from .._logs import log_file, write_remarked
@@ -53,7 +53,8 @@ def run(settings: Toc, wells: Wells, job: Run) -> tuple[Outcome, Wells]:
         index = position(everyone, cores.well) if cores.well else 0
         like = found[index] = estimate_toc(everyone[index], cores=cores.read(), **options)
         outcome.datasets[_STORED] = like
-        outcome.answer.append(toc_in_words(like))
+        outcome.answer.append(text := toc_in_words(like))
+        outcome.findings = [Finding(Rank.ROCK, *sentences(text))]
         outcome.summary["held_out"] = json.loads(like.attrs["held_out"])
         outcome.summary["shift_m"] = like.attrs["shift"]
     blocks: list[Block] = []

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
-from rpbayes._core import listing
+from rpbayes._core import all_at_once, listing
 from rpbayes.calibration import Calibration, InputErrors, calibrate, compare, convergence_warnings
 from rpbayes.errors import InputError, suggest
-from rpbayes.report import NAMES, Block, Section, Table, number, side_by_side
+from rpbayes.report import NAMES, Block, Rank, Section, Table, number, side_by_side
 
 from .._folder import file_name
 from .._models import describe
@@ -52,12 +53,12 @@ def run(
     main, outcome = calibrate_table, Outcome()
     errors = InputErrors(porosity=settings.porosity, composition=settings.composition)
     rows, tables = [], []
-    for name in settings.models or [calibrated.best.recipe.name]:
+    names = settings.models or [calibrated.best.recipe.name]
+    options: dict[str, Any] = main.options() | {"input_errors": errors, "sampler": main.sampler}
+    work = partial(calibrate, wells.training, **options, seed=job.seed, scheduler=job.scheduler)
+    jobs = [partial(work, calibrated.calibrations[name].recipe) for name in names]
+    for name, doubted in zip(names, all_at_once("calibrating", jobs, job.scheduler), strict=True):
         exact = calibrated.calibrations[name]
-        options: dict[str, Any] = main.options() | {"input_errors": errors}
-        doubted = calibrate(
-            wells.training, exact.recipe, **options, sampler=main.sampler, seed=job.seed
-        )
         doubted.save(job.folder / "uncertain_inputs" / f"{file_name(name)}.nc")
         pair = {"Inputs as given": exact, "Inputs uncertain": doubted}
         measures = {label: _measures(each) for label, each in pair.items()}
@@ -105,4 +106,4 @@ def run(
     return outcome
 
 
-register(Step("uncertain_inputs", run, check))
+register(Step("uncertain_inputs", run, check, rank=Rank.MODEL))

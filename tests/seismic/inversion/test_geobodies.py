@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
+from rpbayes._core import Workers
 from rpbayes.errors import InputError
 from rpbayes.reservoir._volumes import _geobodies
 from rpbayes.reservoir._volumes._geobodies import Bodies
-from rpbayes.seismic._jobs._tasks import Workers
 from rpbayes.seismic._survey._geometry import tiles
 
 

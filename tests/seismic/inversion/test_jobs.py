@@ -14,9 +14,8 @@ import pytest
 import xarray as xr
 
 from rpbayes import InputError, invert_stochastic, read_seismic, score_inversion, write_seismic
+from rpbayes._core import Workers, _workers
 from rpbayes.seismic import realisation
-from rpbayes.seismic._jobs import _tasks
-from rpbayes.seismic._jobs._tasks import Workers
 from rpbayes.seismic._stochastic import _deviates, _job
 from rpbayes.seismic._stochastic._problem import define_inversion
 
@@ -221,13 +220,13 @@ def test_a_cluster_retries_checks_its_code_and_stops_without_workers(tmp_path, m
         assert len(list(tmp_path.glob("done*"))) == 3
         workers.check(tmp_path)
         with monkeypatch.context() as patch:
-            patch.setattr(_tasks, "source_digest", lambda: "other code")
+            patch.setattr(_workers, "source_digest", lambda: "other code")
             with pytest.raises(InputError, match="same rpbayes"):
                 workers.check(tmp_path)
         cluster.scale(0)
         while client.nthreads():
             time.sleep(0.05)
-        monkeypatch.setattr(_tasks, "PATIENCE", 0.5)
+        monkeypatch.setattr(_workers, "PATIENCE", 0.5)
         with pytest.raises(InputError, match="lost all its workers"):
             workers.run("Trying", fails_once, range(3))
 

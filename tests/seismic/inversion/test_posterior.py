@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from rpbayes.seismic._jobs._tasks import Workers
+from rpbayes._core import Workers
 from rpbayes.seismic._stochastic._job import Job
 from rpbayes.seismic._stochastic._problem import define_inversion
 

@@ -1,21 +1,19 @@
-"""The command line. Each command imports what it needs, so that help comes at once."""
+"""The commands. Each imports what it needs, so that help comes at once."""
 
 from __future__ import annotations
 
 import json
-import logging
-import signal
-import sys
-import threading
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from cyclopts import App, CycloptsError, Parameter
+from cyclopts import App, Parameter
 
 from rpbayes import __version__
 from rpbayes.errors import InputError
+
+from ._terminal import conclude, progress_bar, table, warn
 
 app = App(
     name="rpbayes",
@@ -53,7 +51,7 @@ def example(name: str | None = None, folder: Path | None = None, /) -> None:
     from rpbayes.study import examples, write_example
 
     if name is None:
-        _table(["Study", "What it shows"], examples().items())
+        table(["Study", "What it shows"], examples().items())
         return
     folder = folder or Path(name)
     has_data = write_example(name, folder)
@@ -83,13 +81,16 @@ def run(
     data
         Where the study's relative data paths start; by default, beside the study file.
     scheduler
-        The address of a Dask scheduler for seismic work; by default, this machine does it.
+        The address of a Dask scheduler, to share the work among its workers; by default, this
+        machine's cores do it.
     fresh
         Run every step, even one that was finished in this folder with the same inputs.
     """
     from rpbayes.study import run_study
 
-    _conclude(run_study(study, out, data=data, scheduler=scheduler, fresh=fresh), out)
+    with progress_bar():
+        summary = run_study(study, out, data=data, scheduler=scheduler, fresh=fresh)
+    conclude(summary, out)
 
 
 @app.command
@@ -105,6 +106,7 @@ def calibrate(
     validate: bool = False,
     petrophysics: bool = False,
     seed: int = 0,
+    scheduler: str | None = None,
     fresh: bool = False,
 ) -> None:
     """Calibrate a model on one or more wells, with no study file.
@@ -130,6 +132,9 @@ def calibrate(
         First work out any missing clay, porosity and saturation from the raw logs.
     seed
         The same seed gives the same result.
+    scheduler
+        The address of a Dask scheduler, to share the work among its workers; by default, this
+        machine's cores do it.
     fresh
         Run every step, even one that was finished in this folder with the same inputs.
     """
@@ -149,7 +154,9 @@ def calibrate(
         **({"validate": {}} if validate else {}),
         **({"petrophysics": {}} if petrophysics else {}),
     }
-    _conclude(run_study(Study(content, None, Path.cwd()), out, fresh=fresh), out)
+    with progress_bar():
+        summary = run_study(Study(content, None, Path.cwd()), out, scheduler=scheduler, fresh=fresh)
+    conclude(summary, out)
 
 
 @app.command
@@ -196,9 +203,11 @@ def predict(
 
     placing = {"survey": survey and str(survey), "datum_elevation": datum_elevation}
     reading = _reading(curves, units) | placing
-    prediction = predict_file(result, well, out, reading, ",".join(ignore), model, seed, depth_unit)
+    hidden = ",".join(ignore)
+    with progress_bar():
+        prediction = predict_file(result, well, out, reading, hidden, model, seed, depth_unit)
     print(prediction.attrs["notes"])
-    _warn(remarks(prediction, "warning"))
+    warn(remarks(prediction, "warning"))
     print(f"Wrote {out}")
 
 
@@ -275,7 +284,7 @@ def inspect(
         if isinstance(part, str):
             print(part)
         else:
-            _table(part.columns, part.rows)
+            table(part.columns, part.rows)
 
 
 @app.command
@@ -319,9 +328,41 @@ def export(
 
     options: dict[str, Any] = {"interval": interval, "realisation": realisation}
     options |= {"select": _pairs("--select", select), "inline": inline, "crossline": crossline}
-    with quietly():
-        _warn(export_variable(result, variable, out, **options).remarks)
+    with quietly(), progress_bar():
+        written = export_variable(result, variable, out, **options)
+    warn(written.remarks)
     print(f"Wrote {out}")
+
+
+@app.command
+def view(
+    result: Path,
+    /,
+    *,
+    port: int = 0,
+    browser: Annotated[bool, Parameter(negative="--no-browser")] = True,
+) -> None:
+    """Zoom into a result's logs, and step through its volumes, in a browser. Ctrl-C ends it.
+
+    Parameters
+    ----------
+    result
+        The folder written by `calibrate` or `run`.
+    port
+        The port to serve on, for this machine only; by default, any that is free.
+    browser
+        Open the page in the default browser.
+    """
+    import webbrowser
+
+    from rpbayes._viewer import viewer
+
+    with viewer(result, port) as server:
+        print(f"Viewing {result} at {server.address} (Ctrl-C to stop)", flush=True)
+        if browser:
+            webbrowser.open(server.address)
+        with suppress(KeyboardInterrupt):
+            server.serve_forever()
 
 
 @app.command
@@ -337,7 +378,7 @@ def models(name: str | None = None, /) -> None:
 
     if name is None:
         recipes = map(load_model, model_names())
-        _table(
+        table(
             ["Model", "Suits", "What it is"],
             ([r.name, ", ".join(r.suits), r.description] for r in recipes),
         )
@@ -345,7 +386,7 @@ def models(name: str | None = None, /) -> None:
     recipe = load_model(name)
     print(f"{recipe.title or recipe.name}. {recipe.description}")
     print(f"Validity: {recipe.validity}\nSource: {recipe.source}\n{describe_inputs(recipe)}")
-    _table(
+    table(
         ["Constant", "Value or prior", "Unit", "Source"],
         ([key, c.value, c.units, c.source] for key, c in usual_constants(recipe).items()),
     )
@@ -361,84 +402,3 @@ def _pairs(flag: str, items: Sequence[str]) -> dict[str, str]:
 
 def _reading(curves: Sequence[str], units: Sequence[str]) -> dict[str, Any]:
     return {"curves": _pairs("--curve", curves), "units": _pairs("--unit", units)}
-
-
-def _table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
-    table = Table(box=None, pad_edge=False)
-    for index, column in enumerate(columns):
-        table.add_column(column, no_wrap=index == 0, overflow="fold")
-    for row in rows:
-        cells = (f"{x:.4g}" if isinstance(x, float) else "" if x is None else str(x) for x in row)
-        table.add_row(*map(Text, cells))
-    Console(width=None if sys.stdout.isatty() else 140).print(table)
-
-
-def _warn(warnings: Iterable[object]) -> None:
-    for warning in warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
-
-
-def _conclude(summary: dict[str, Any], out: Path) -> None:
-    print("\n" + "\n".join(summary["answer"]) + "\n")
-    if "calibrate" in summary:
-        best = summary["calibrate"]["models"][summary["calibrate"]["best"]]
-        keys = ("median", "p10", "p90", "units", "constrained")
-        _table(
-            ["Constant", "Median", "P10", "P90", "Unit", "Constrained"],
-            ([name, *(row[key] for key in keys)] for name, row in best["constants"].items()),
-        )
-        text = "R-hat {r_hat:.3f}, bulk ESS {ess_bulk:.0f}, {divergences} divergences."
-        print("\nSampler: " + text.format(**best["diagnostics"]), flush=True)
-    _warn(summary["warnings"])
-    print(f"Report: {out / 'report.html'}")
-
-
-class _Terminated(KeyboardInterrupt):
-    """SIGTERM, which ends a run as tidily as Ctrl-C."""
-
-
-@contextmanager
-def _terminable() -> Iterator[None]:
-    def stop(*_: object) -> None:
-        raise _Terminated
-
-    ours = threading.current_thread() is threading.main_thread()
-    if ours := ours and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL:
-        signal.signal(signal.SIGTERM, stop)
-    try:
-        yield
-    finally:
-        if ours:
-            signal.signal(signal.SIGTERM, signal.SIG_DFL)
-
-
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Runs a command. Gives 0 on success, 2 for bad input or no room, 130 or 143 if stopped."""
-    logger, progress = logging.getLogger("rpbayes"), logging.StreamHandler()
-    level, propagate = logger.level, logger.propagate
-    logger.addHandler(progress)
-    logger.setLevel(logging.INFO)
-    logger.propagate = False
-    try:
-        with _terminable():
-            app(arguments, exit_on_error=False, print_error=False)
-    except (InputError, CycloptsError) as error:
-        hint = "" if isinstance(error, InputError) else " See rpbayes --help."
-        print(f"Error: {error}{hint}", file=sys.stderr)
-        return 2
-    except MemoryError:
-        remedy = "Close other programs, or ask for fewer draws or a smaller area, and run again"
-        print(f"Error: There is not enough memory. {remedy}.", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt as stop:
-        print("Interrupted. Earlier results are untouched. Run again to resume.", file=sys.stderr)
-        return 143 if isinstance(stop, _Terminated) else 130
-    finally:
-        logger.removeHandler(progress)
-        logger.setLevel(level)
-        logger.propagate = propagate
-    return 0

@@ -1,0 +1,100 @@
+"""What a report is made of: plain text, tables and pictures."""
+
+from __future__ import annotations
+
+import base64
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from matplotlib.figure import Figure
+
+from rpbayes.plot import as_webp
+
+_NUMERIC = re.compile(r"([-+]?[\d.]+%?( .{0,22})?)?")
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are text. Columns that hold numbers are set flush right; `strong` rows are bold."""
+
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    caption: str = ""
+    strong: Sequence[int] = ()
+
+    @property
+    def numeric(self) -> list[bool]:
+        columns = zip(*self.rows, strict=True)
+        return [
+            index > 0 and all(_NUMERIC.fullmatch(cell) for cell in column)
+            for index, column in enumerate(columns)
+        ] or [False] * len(self.columns)
+
+
+@dataclass(frozen=True)
+class Picture:
+    webp: bytes
+    caption: str
+
+    @property
+    def source(self) -> str:
+        return "data:image/webp;base64," + base64.b64encode(self.webp).decode()
+
+
+def picture(figure: Figure, caption: str) -> Picture:
+    return Picture(as_webp(figure), caption)
+
+
+@dataclass(frozen=True)
+class Folded:
+    """Detail that the reader opens when they want it."""
+
+    title: str
+    blocks: Sequence[Block]
+
+
+type Block = str | Bullets | Table | Picture | Folded
+
+
+@dataclass(frozen=True)
+class Section:
+    """Sections appear by `order`: findings below 80, then diagnostics, data and assumptions."""
+
+    title: str
+    blocks: Sequence[Block]
+    order: int = 50
+
+
+class Rank:
+    """How directly a decision rests on a finding."""
+
+    VOLUME, FORECAST, MAP, INVERSION, PREDICTION, ROCK, MODEL, PREPARATION = range(0, 80, 10)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One sentence for the first screen, on which those of the lowest `rank` come first.
+
+    `trust` says how a test on unseen data came out, or why there is none.
+    """
+
+    rank: int
+    text: str
+    trust: str = ""
+    picture: Picture | None = None
+
+
+def number(value: float, decimals: int | None = None, unit: str = "") -> str:
+    """Three significant digits unless `decimals` is given; blank for NaN."""
+    if not math.isfinite(value):
+        return ""
+    if decimals is None:
+        decimals = max(2 - math.floor(math.log10(abs(value))), 0) if value else 0
+    return f"{value:z.{decimals}f}{unit}"

@@ -1,0 +1,112 @@
+"""The first screen of a report: what was found, one picture, and how far to trust it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from rpbayes._core import Remark, listing
+
+from ._blocks import Block, Finding, Picture, Rank, Section
+
+_MOST_SENTENCES, _MOST_WORDS, _MOST_TESTS, _WARNINGS_SHOWN = 5, 85, 2, 3
+_UNTESTED = "No blind test was run, so nothing here has been checked on data that it has not seen."
+
+# The kinds of warning, most serious first: results shown to be wrong, then results that cannot be
+# checked, then doubts about the inputs. Any other kind comes last.
+_BY_SERIOUSNESS = (
+    *("no_tie", "convergence", "coverage", "overconfident", "plain_predictor", "no_gain"),
+    *("no_skill", "phase", "scale", "energy", "contradiction", "phase_boundary", "near_critical"),
+    *("withheld", "not_blind", "unscored", "uncalibrated", "one_angle", "extrapolation"),
+    *("unfamiliar", "unphysical", "units", "tie", "background", "left_out", "recall"),
+    *("inseparable", "unconstrained", "at_limit", "few_data", "mixed_rock", "out_of_range"),
+    *("position", "coordinates", "geometry", "depth_reference", "vertical_depth", "inputs"),
+)
+_FIGURES = re.compile(r"[-+]?\d[\d.,]*")
+
+
+@dataclass(frozen=True)
+class WarningGroup:
+    """Warnings of one kind. `text` stands for them all, and `lines` has each in full."""
+
+    text: str
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Opening:
+    """`warnings` are the groups that matter most, and `other_warnings` the rest."""
+
+    found: Sequence[str]
+    trust: Sequence[str]
+    picture: Picture | None
+    warnings: Sequence[WarningGroup]
+    other_warnings: Sequence[WarningGroup]
+
+
+def sentences(text: str) -> list[str]:
+    return re.split(r"(?<=[^A-Z]{2}[.?]) (?=[A-Z\d])|(?<=[A-Z]{2}\.) (?=[A-Z])", text)
+
+
+def pictures_in(sections: Iterable[Section]) -> Iterator[Picture]:
+    """Those that are not folded away, in the order of the page."""
+    for section in sorted(sections, key=lambda each: each.order):
+        yield from (block for block in section.blocks if isinstance(block, Picture))
+
+
+def first_finding(rank: int, answer: Sequence[Block], trust: str = "") -> list[Finding]:
+    """A step's finding is the first sentence of its answer, unless it gives its own."""
+    texts = [block for block in answer if isinstance(block, str)]
+    return [Finding(rank, sentences(texts[0])[0], trust)] if texts else []
+
+
+def opening(
+    findings: Sequence[Finding], warnings: Sequence[Remark], sections: Sequence[Section]
+) -> Opening:
+    ranked = sorted(findings, key=lambda finding: finding.rank)
+    # How the data were prepared is news only if nothing was made of them.
+    ranked = [each for each in ranked if each.rank < Rank.PREPARATION] or ranked
+    found: list[str] = []
+    shown = []
+    for finding in ranked:
+        more = [*found, *(x for x in sentences(finding.text) if x and x not in found)]
+        if found and (len(more) > _MOST_SENTENCES or len(" ".join(more).split()) > _MOST_WORDS):
+            break
+        found = more[:_MOST_SENTENCES]
+        shown.append(finding)
+    # A result inherits the errors of those that it was made from, so their tests count too.
+    trust = list(dict.fromkeys(each.trust for each in ranked if each.trust))[:_MOST_TESTS]
+    if not trust and any(each.rank < Rank.PREPARATION for each in shown):
+        trust = [_UNTESTED]
+    pictures = [each.picture for each in shown if each.picture] or list(pictures_in(sections))
+    groups = grouped(warnings)
+    return Opening(
+        found, trust, next(iter(pictures), None), groups[:_WARNINGS_SHOWN], groups[_WARNINGS_SHOWN:]
+    )
+
+
+def grouped(warnings: Iterable[Remark]) -> list[WarningGroup]:
+    """By kind, the most serious first."""
+    kinds: dict[str, list[Remark]] = {}
+    for each in warnings:
+        # Warnings of no stated kind belong together only if they are worded alike.
+        wording = _FIGURES.sub("", each.text.replace(each.subject, ""))
+        kinds.setdefault(wording if each.kind == "general" else each.kind, []).append(each)
+    places = {kind: place for place, kind in enumerate(_BY_SERIOUSNESS)}
+    order = sorted(kinds, key=lambda kind: (places.get(kind, len(places)), -len(kinds[kind])))
+    return [_group(kinds[kind]) for kind in order]
+
+
+def _group(members: Sequence[Remark]) -> WarningGroup:
+    # Intervals that are too narrow mislead, so they speak for a group before those too wide.
+    first, *others = sorted(members, key=lambda each: "too wide" in each.text)
+    text = str(first)
+    if others:
+        subjects = [x for x in dict.fromkeys(x.subject for x in others) if x and x != first.subject]
+        if len(subjects) > 3:
+            subjects[2:] = [f"{len(subjects) - 2} others"]
+        text += (
+            f" ({len(others)} more of this kind{f', for {listing(subjects)}' * bool(subjects)}.)"
+        )
+    return WarningGroup(text, [str(each) for each in (first, *others)])
