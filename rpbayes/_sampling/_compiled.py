@@ -106,17 +106,16 @@ class CompiledModel:
 
     def _name(self, positions: np.ndarray) -> dict[str, xr.Dataset]:
         chains, draws, size = positions.shape
-        rows = [self._expand(position) for position in positions.reshape(-1, size)]
-        arrays = [
-            np.array(x).reshape(chains, draws, *np.shape(x[0])) for x in zip(*rows, strict=True)
-        ]
+        rows = self._expand.each(positions.reshape(-1, size))
+        arrays = [x.reshape(chains, draws, *x.shape[1:]) for x in rows]
         coords = {"chain": np.arange(chains), "draw": np.arange(draws)}
-        posterior = xr.Dataset(coords=coords)
+        variables, labels = {}, {}
         for variable, values in zip(self._kept, arrays, strict=False):
             default = [f"{variable.name}_dim_{axis}" for axis in range(values.ndim - 2)]
             dims = self.model.named_vars_to_dims.get(variable.name, default)
-            labels = {d: list(self.model.coords[d]) for d in dims if d in self.model.coords}
-            posterior[variable.name] = xr.DataArray(values, labels, ("chain", "draw", *dims))
+            labels |= {d: list(self.model.coords[d]) for d in dims if d in self.model.coords}
+            variables[variable.name] = (("chain", "draw", *dims), values)
+        posterior = xr.Dataset(variables, coords | labels)
         if not self.observations:
             return {"posterior": posterior}
         coords["observation"] = np.arange(self.observations)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import signal
 import sys
 import threading
@@ -37,6 +39,11 @@ def _terminable() -> Iterator[None]:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs a command. Gives 0 on success, 2 for bad input or no room, 130 or 143 if stopped."""
+    if arguments is None:
+        # The process is ours. Searching the libraries' objects for garbage, during the run and
+        # again at its end, would take a tenth of a short command's time.
+        gc.set_threshold(50_000, 20, 100)
+        atexit.register(gc.freeze)
     try:
         with _terminable(), messages():
             app(arguments, exit_on_error=False, print_error=False)

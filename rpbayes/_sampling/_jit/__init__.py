@@ -60,6 +60,10 @@ class Function:
     def __call__(self, vector: np.ndarray) -> list[np.ndarray]:
         raise NotImplementedError
 
+    def each(self, vectors: np.ndarray) -> list[np.ndarray]:
+        """The outputs for every row of `vectors`, along a new first axis."""
+        return [np.array(output) for output in zip(*map(self, vectors), strict=True)]
+
     def expose(
         self, vector: np.ndarray, report: Callable[[BaseException], None]
     ) -> tuple[Any, np.ndarray, np.ndarray]:
@@ -157,6 +161,20 @@ class _Llvm(Function):
         results = [memory[addresses] for addresses in self._outputs]
         self._idle.append(memory)
         return results
+
+    def each(self, vectors: np.ndarray) -> list[np.ndarray]:
+        memory, cells = self._memory(vectors[0]), np.concatenate(self._outputs, axis=None)
+        table, address = np.empty((len(vectors), cells.size)), memory.ctypes.data
+        for row, vector in zip(table, vectors, strict=True):
+            memory[: vector.size] = vector
+            self._code.run(memory, address)
+            row[:] = memory[cells]
+        self._idle.append(memory)
+        parts = np.split(table, np.cumsum([x.size for x in self._outputs])[:-1], axis=1)
+        return [
+            x.reshape(len(table), *y.shape).copy()
+            for x, y in zip(parts, self._outputs, strict=True)
+        ]
 
     def expose(
         self, vector: np.ndarray, report: Callable[[BaseException], None]

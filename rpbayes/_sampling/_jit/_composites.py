@@ -66,8 +66,21 @@ def _digamma(do: Callable[..., Any], x: Any) -> Any:
     return do("Switch", do("GT", x, 0.0), result, np.nan)
 
 
+def _erfcx(do: Callable[..., Any], x: Any) -> Any:
+    """exp(x^2) erfc(x), and its asymptotic series where that would overflow.
+
+    Every truncated normal prior needs it, and a call back to Python would make chains take turns.
+    """
+    square = do("Sqr", x)
+    terms = [1.0, -1.0, 3.0, -15.0, 105.0, -945.0, 10395.0, -135135.0]
+    series = _polynomial(do, do("TrueDiv", 0.5, square), terms)
+    far = do("TrueDiv", series, do("Mul", x, np.sqrt(np.pi)))
+    return do("Switch", do("GT", x, 25.0), far, do("Mul", do("Exp", square), do("Erfc", x)))
+
+
 COMPOSITES: dict[str, Callable[..., Any]] = {
     "Psi": _digamma,
+    "Erfcx": _erfcx,
     "Neg": lambda do, x: do("Mul", x, -1.0),
     "Sqr": lambda do, x: do("Mul", x, x),
     "Reciprocal": lambda do, x: do("TrueDiv", 1.0, x),

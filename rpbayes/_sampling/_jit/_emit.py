@@ -19,6 +19,8 @@ from ._program import LANES, Instruction
 
 _REAL, _INDEX, _SMALL = ir.DoubleType(), ir.IntType(64), ir.IntType(32)
 SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_void_p)
+# For calls from Python. They are too brief to be worth giving up its lock and waiting for it again.
+_HOLDING = ctypes.PYFUNCTYPE(None, ctypes.c_void_p)
 _VECTOR = ir.VectorType(_REAL, LANES)
 
 _INTRINSICS = {"Sqrt": "sqrt", "Abs": "fabs", "Floor": "floor"}
@@ -52,7 +54,7 @@ class MachineCode:
         engine.finalize_object()
         ctypes.memmove(engine.get_global_value_address("table"), table.ctypes.data, table.nbytes)
         self._parts = [
-            (SIGNATURE(engine.get_function_address(f"part{index}")), calls)
+            (_HOLDING(engine.get_function_address(f"part{index}")), calls)
             for index, calls in enumerate(plan.callbacks)
         ]
 
@@ -60,10 +62,10 @@ class MachineCode:
     def native(self) -> Any:
         """The whole program as one C function of its memory, unless it calls back to Python."""
         function, callbacks = self._parts[0]
-        return None if callbacks else function
+        return None if callbacks else ctypes.cast(function, SIGNATURE)
 
-    def run(self, memory: np.ndarray) -> None:
-        address = memory.ctypes.data
+    def run(self, memory: np.ndarray, address: int | None = None) -> None:
+        address = address or memory.ctypes.data
         for native, callbacks in self._parts:
             native(address)
             for callback in callbacks:

@@ -139,9 +139,11 @@ def _posterior(
         weights *= np.repeat((prior[part] / counts / total).astype(np.float32), counts, axis=1)
         found["mean"][part] = weights @ volumes
         running = np.cumsum(weights, axis=1, out=weights)
-        found["draws"][part] = volumes[
-            [np.searchsorted(each, evenly * each[-1]) for each in running]
-        ]
+        # The levels are rounded up to the sums' own type, which spares converting every sum.
+        exact = evenly * running[:, -1:]
+        levels = exact.astype(running.dtype)
+        levels = np.where(levels < exact, np.nextafter(levels, np.inf), levels)
+        found["draws"][part] = volumes[list(map(np.searchsorted, running, levels))]
     return found
 
 
