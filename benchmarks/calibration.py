@@ -1,9 +1,10 @@
 """Least effective draws per second of one calibration, by rpbayes, stock nutpie, PyMC and emcee.
 
 The model is Krief and Gassmann on 2,200 synthetic samples of Vp, Vs and density, with independent
-normal errors on their logarithms: four constants and three error scales. That is not our default
-error model for logs, which has a row of its own. All run on one core, from empty caches, and
-warm-up is counted.
+normal errors on their logarithms: four constants and three error scales. The default model for
+logs is then sampled as one and the same `pm.Model`, on three wells: those of Norne if they are in
+../shared/data, and else synthetic ones. All run on one core, from empty caches, and warm-up is
+counted.
 """
 
 import logging
@@ -11,6 +12,8 @@ import os
 import tempfile
 import time
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 from common import Row, Timing, timed
@@ -52,20 +55,29 @@ def effective_sizes(draws):
     return array_stats.ess(draws, chain_axis=0, draw_axis=1, method="bulk")
 
 
-def by_rpbayes(data, names=None, **options):
-    """As `calibrate` samples a log, with its default settings. No `names` means every variable."""
-    import rpbayes
+def run_of(posterior, names, sampling, whole):
+    draws = np.concatenate([np.atleast_3d(posterior[name].values) for name in names], axis=2)
+    return Run(draws, effective_sizes(draws), sampling, whole)
+
+
+def by_rpbayes(build, names):
+    """As `calibrate` samples a log, with its default settings."""
     from rpbayes._sampling import CompiledModel, Sampler
 
     def work():
-        compiled = CompiledModel(rpbayes.build_model(data, "krief", **options), reuse=True)
+        compiled = CompiledModel(build(), reuse=True)
         return timed(lambda: compiled.sample(Sampler(target_accept=0.85), 1))
 
     whole = timed(work)
-    posterior = whole.result.result["posterior"].to_dataset()
-    arrays = [np.atleast_3d(posterior[name].values) for name in names or posterior]
-    draws = np.concatenate(arrays, axis=2)
-    return Run(draws, effective_sizes(draws), whole.result, whole)
+    return run_of(whole.result.result["posterior"], names, whole.result, whole)
+
+
+def default_wells():
+    import rpbayes
+
+    if files := sorted((Path(__file__).parents[2] / "shared/data/norne").glob("*.las")):
+        return [rpbayes.read_well(file) for file in files]
+    return [well(SAMPLES, seed, correlated=True).assign_attrs(name=f"W{seed}") for seed in range(3)]
 
 
 def by_hand(data):
@@ -81,21 +93,20 @@ def by_hand(data):
     return model
 
 
-def by_nutpie(data):
-    """As it comes, but for the low-rank adaptation and the chains that ours uses."""
+def by_nutpie(build, names, **options):
     import nutpie
 
     def work():
-        compiled = nutpie.compile_pymc_model(by_hand(data))
-        options = {"chains": 4, "tune": 500, "cores": 1, "adaptation": "low_rank"}
-        return timed(lambda: nutpie.sample(compiled, seed=1, progress_bar=False, **options))
+        compiled = nutpie.compile_pymc_model(build())
+        return timed(
+            lambda: nutpie.sample(compiled, seed=1, cores=1, progress_bar=False, **options)
+        )
 
     whole = timed(work)
-    draws = np.stack([whole.result.result["posterior"][name].values for name in NAMES], axis=2)
-    return Run(draws, effective_sizes(draws), whole.result, whole)
+    return run_of(whole.result.result["posterior"], names, whole.result, whole)
 
 
-def by_pymc(data):
+def by_pymc(build, names):
     import pymc as pm
 
     began = []
@@ -105,7 +116,7 @@ def by_pymc(data):
             began.extend([time.perf_counter(), time.process_time()])
 
     def work():
-        with by_hand(data):
+        with build():
             return pm.sample(
                 nuts_sampler="pymc",
                 chains=2,
@@ -118,8 +129,7 @@ def by_pymc(data):
 
     whole = timed(work)
     sampling = Timing(None, time.perf_counter() - began[0], time.process_time() - began[1])
-    draws = np.stack([whole.result["posterior"][name].values for name in NAMES], axis=2)
-    return Run(draws, effective_sizes(draws), sampling, whole)
+    return run_of(whole.result["posterior"], names, sampling, whole)
 
 
 def by_emcee(data, walkers=32, warm_up=400, steps=4000):
@@ -189,18 +199,31 @@ def measure() -> list[Row]:
         import pytensor
 
         logging.getLogger("pymc").setLevel(logging.ERROR)
-        data = well(SAMPLES, 1)
-        ours = by_rpbayes(data, NAMES, constants=FIXED | UNIFORM, errors=PLAIN)
-        peers = {"stock nutpie": by_nutpie(data)}
+        import rpbayes
+
+        data, wells = well(SAMPLES, 1), default_wells()
+        plain = partial(rpbayes.build_model, data, "krief", constants=FIXED | UNIFORM, errors=PLAIN)
+        default, written = partial(rpbayes.build_model, wells, "mixed_rock"), partial(by_hand, data)
+        names = [variable.name for variable in default().free_RVs]
+        ours, ours_default = by_rpbayes(plain, NAMES), by_rpbayes(default, names)
+        low_rank = {"chains": 4, "tune": 500, "adaptation": "low_rank"}
+        peers = {"nutpie with our settings": by_nutpie(written, NAMES, **low_rank)}
+        rivals = {
+            "stock nutpie": (by_nutpie(default, names, chains=4), 4),
+            "nutpie with our settings": (by_nutpie(default, names, **low_rank), None),
+        }
         # PyMC would otherwise find what Numba has just compiled for nutpie.
         with pytensor.config.change_flags(numba__cache=False):
-            peers |= {"PyMC NUTS": by_pymc(data), "emcee": by_emcee(data)}
-        default = by_rpbayes(well(SAMPLES, 1, correlated=True))
+            peers |= {"PyMC NUTS": by_pymc(written, NAMES), "emcee": by_emcee(data)}
+            rivals["PyMC NUTS"] = by_pymc(default, names), 10
     rows = []
+    for peer, (theirs, target) in rivals.items():
+        check_posteriors(peer, ours_default, theirs)
+        work = "Default model for logs, sampling alone"
+        rows.append(rate(work, peer, ours_default, theirs, "sampling", target))
     for peer, theirs in peers.items():
         check_posteriors(peer, ours, theirs)
-        target = None if peer == "stock nutpie" else TARGET
-        rows.append(rate("Calibration, sampling alone", peer, ours, theirs, "sampling", target))
-        rows.append(rate("Calibration, with compiling", peer, ours, theirs, "whole", target))
-    work = f"Default error model, {default.draws.shape[2]} variables, sampling"
-    return [*rows, rate(work, "our plain model", default, ours, "sampling", None)]
+        target = None if "nutpie" in peer else TARGET
+        rows.append(rate("Plain model, sampling alone", peer, ours, theirs, "sampling", target))
+        rows.append(rate("Plain model, with compiling", peer, ours, theirs, "whole", target))
+    return rows

@@ -80,7 +80,8 @@ async function showVolume(number) {
     uirevision: section ? axis : "map", // A zoom is kept while the slice or the volume changes.
   }, CONFIG);
   $("place").textContent = `${axis} ${volume.axes[axis][index]}${axis === "time" ? " ms" : ""}`;
-  return `${volume.about}. Wells within ${NEAR} lines are red. Scroll to zoom, drag to pan, double-click to reset.`;
+  const key = section ? `Wells within ${NEAR} lines are red.` : "Circles mark the foot of each well's log.";
+  return `${volume.about}. ${key} Scroll to zoom, drag to pan, double-click to reset.`;
 }
 
 async function showLogs(number) {

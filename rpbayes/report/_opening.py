@@ -18,8 +18,8 @@ _UNTESTED = "No blind test was run, so nothing here has been checked on data tha
 _BY_SERIOUSNESS = (
     *("no_tie", "convergence", "coverage", "overconfident", "plain_predictor", "no_gain"),
     *("no_skill", "phase", "scale", "energy", "contradiction", "phase_boundary", "near_critical"),
-    *("withheld", "not_blind", "unscored", "uncalibrated", "one_angle", "extrapolation"),
-    *("unfamiliar", "unphysical", "units", "tie", "background", "left_out", "recall"),
+    *("withheld", "not_blind", "recall", "unscored", "uncalibrated", "one_angle", "extrapolation"),
+    *("unfamiliar", "unphysical", "units", "tie", "background", "left_out"),
     *("inseparable", "unconstrained", "at_limit", "few_data", "mixed_rock", "out_of_range"),
     *("position", "coordinates", "geometry", "depth_reference", "vertical_depth", "inputs"),
 )

@@ -36,18 +36,37 @@ class Gains:
     """For a batch of traces, or with a leading size of one if the traces are all alike."""
 
     operator: np.ndarray  # (trace, datum, unknown)
-    gain: np.ndarray  # (trace, unknown, datum)
-    variance: np.ndarray  # (trace, unknown)
+    cross: np.ndarray  # (trace, datum, unknown): the covariance of data and unknowns
     pulses: np.ndarray  # (trace, angle, sample, boundary)
     used: np.ndarray  # (trace, datum)
     total: np.ndarray  # (trace, datum, datum): the covariance of the data
+    prior_variance: np.ndarray  # (unknown,)
+    excess: np.ndarray  # (unknown, few): see `Linear._excess`
+
+    @cached_property
+    def gain(self) -> np.ndarray:
+        """(trace, unknown, datum)."""
+        return (np.linalg.inv(self.total) @ self.cross).mT
+
+    @cached_property
+    def variance(self) -> np.ndarray:
+        """(trace, unknown)."""
+        variance = self.prior_variance - np.einsum("tdu,tdu->tu", self.gain.mT, self.cross)
+        if self.excess.size:
+            left = self.excess - self.gain @ (self.operator @ self.excess)
+            variance += np.vecdot(left, left)
+        return np.maximum(variance, 1e-10)
 
     def error(self, draws: np.ndarray) -> np.ndarray:
         """(trace, unknown, draw), from prior draws stacked on noise draws."""
         size = self.gain.shape[1]
         data = self.operator @ draws[:, :size]
         data += draws[:, size:]
-        explained = self.gain @ data
+        # For a lone draw, solving is much less work than making the gain.
+        if draws.shape[-1] == 1 and len(self.total) > 1 and "gain" not in vars(self):
+            explained = self.cross.mT @ np.linalg.solve(self.total, data)
+        else:
+            explained = self.gain @ data
         return np.subtract(draws[:, :size], explained, out=explained)
 
 
@@ -208,12 +227,9 @@ class Linear:
         total += self.covariances[-1] * (used[:, :, None] & used[:, None, :])
         diagonal = np.arange(self.data)
         total[:, diagonal, diagonal] += ~used
-        gain = np.linalg.inv(total) @ cross
-        variance = self.prior_variance - np.einsum("tdu,tdu->tu", gain, cross)
-        if self._excess.size:
-            left = self._excess - gain.mT @ (operator @ self._excess)
-            variance += np.vecdot(left, left)
-        return Gains(operator, gain.mT, np.maximum(variance, 1e-10), pulses[..., 1:-1], used, total)
+        return Gains(
+            operator, cross, pulses[..., 1:-1], used, total, self.prior_variance, self._excess
+        )
 
     def synthetic(self, gains: Gains, background: np.ndarray) -> np.ndarray:
         """(trace, datum) for a smooth model, (trace, layer, parameter)."""
@@ -222,13 +238,17 @@ class Linear:
         return (gains.pulses @ steps[..., None]).reshape(len(background), -1)
 
     def wavelet_errors(self, gains: Gains, estimate: np.ndarray) -> np.ndarray:
-        """(trace, unknown, 2): how far an estimate is off if the wavelet's scale, or its phase, is
-        off by one standard deviation. The difference in the synthetic acts as noise.
+        """(trace, unknown, 2): how far an estimate is off because of `wavelet_noise`."""
+        return gains.gain @ self.wavelet_noise(gains, estimate)
+
+    def wavelet_noise(self, gains: Gains, estimate: np.ndarray) -> np.ndarray:
+        """(trace, datum, 2): the change in an estimate's synthetic if the wavelet's scale, or its
+        phase, is off by one standard deviation. It acts as noise.
         """
         made = self.synthetic(gains, estimate)
         turned = (made.reshape(-1, self.samples) @ self._turn).reshape(made.shape)
         sizes = np.array([self.signal.scale_error, np.radians(self.signal.phase_error)], SINGLE)
-        return gains.gain @ (np.stack([made, turned], axis=-1) * sizes)
+        return np.stack([made, turned], axis=-1) * sizes
 
     @cached_property
     def _turn(self) -> np.ndarray:

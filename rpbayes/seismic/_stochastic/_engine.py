@@ -137,6 +137,18 @@ class Engine:
             variance = variance + np.vecdot(wrong, wrong)
         return errors, np.broadcast_to(variance, errors.shape[:2])
 
+    def lone_error(
+        self, gains: Gains, traces: np.ndarray, deviates: np.ndarray, mean: np.ndarray
+    ) -> np.ndarray:
+        """(trace, unknown): `errors` less `kriged` for one realisation, in a single solution."""
+        linear = self.linear
+        draws = linear.colour(deviates[:, : linear.blocks[-1].stop].astype(SINGLE), self._roots)
+        if linear.signal.scale_error or linear.signal.phase_error:
+            draws[:, linear.unknowns :] += linear.wavelet_noise(gains, mean) @ self.wavelet_deviates
+        if self.conditioning and (loads := self.conditioning.deviates(traces)) is not None:
+            draws -= linear.colour(loads[..., 1:], linear.roots)
+        return gains.error(draws)[..., 0]
+
     def widths(self, traces: np.ndarray) -> np.ndarray:
         """(trace, unknown): the factors on the errors."""
         found = self.widening.at(self.fields.places(traces))[:, : self.linear.parameters]

@@ -130,9 +130,7 @@ def realisation(result: xr.Dataset | str | os.PathLike[str], number: int) -> xr.
         for traces in np.array_split(parts[part], -(-parts[part].size // linear.batch(1))):
             gains = engine.linear.gains(traces, weight[traces])
             mean = np.log(np.stack([volume[traces] for volume in values], axis=-1))
-            errors = engine.errors(gains, drawn[:, traces].T[..., None], mean)[0][..., 0]
-            if (kriged := engine.kriged(gains, traces)) is not None:
-                errors -= kriged[..., 1]
+            errors = engine.lone_error(gains, traces, drawn[:, traces].T[..., None], mean)
             for index, volume in enumerate(values):
                 volume[traces] *= np.exp((errors * engine.widths(traces))[:, index :: len(names)])
 
