@@ -25,7 +25,7 @@ lint: install
 
 # The manual as a site, in site/.
 docs: install
-	$(BIN)/mkdocs build --strict --quiet
+	$(BIN)/mkdocs build --strict
 
 bench:
 	@PYTHON="$(PYTHON)" sh .ci/install bench

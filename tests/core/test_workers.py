@@ -7,13 +7,12 @@ import threading
 import time
 
 import pytest
-import synthetic
 import xarray as xr
 from distributed import LocalCluster
 
 import rpbayes
 from rpbayes._core import Progress, Workers, _progress, stop_if_abandoned, watching
-from rpbayes.cli import _terminal
+from rpbayes.cli import _terminal, main
 
 
 def test_parts_run_at_once_and_come_back_in_order():
@@ -88,14 +87,21 @@ def test_a_terminal_gets_one_bar_with_the_time_left(monkeypatch):
 
 
 @pytest.mark.slow
-def test_a_cluster_gives_the_same_calibration_and_blind_test():
-    wells = [synthetic.log(size=300, seed=k).assign_attrs(name=f"W{k}") for k in (1, 2)]
+def test_a_cluster_gives_the_same_calibration_and_blind_test(tmp_path):
+    assert main(["example", "raw_logs", str(tmp_path)]) == 0
+    wells = [rpbayes.read_well(tmp_path / f"{name}.las").thin(depth=3) for name in "ab"]
     short = {"sampler": {"draws": 60, "tune": 100, "chains": 2, "retries": 0}}
-    here = rpbayes.calibrate(wells, **short), rpbayes.validate(wells, **short)
+    here = (
+        rpbayes.calibrate(wells, "mixed_rock", **short),
+        rpbayes.validate(wells, "mixed_rock", **short),
+    )
     place = {"host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(n_workers=1, threads_per_worker=2, **place) as cluster:
         short["scheduler"] = cluster.scheduler_address
-        there = rpbayes.calibrate(wells, **short), rpbayes.validate(wells, **short)
+        there = (
+            rpbayes.calibrate(wells, "mixed_rock", **short),
+            rpbayes.validate(wells, "mixed_rock", **short),
+        )
     assert "model" in vars(here[0])
     assert "model" not in vars(there[0]), "It should have come back from another process"
     xr.testing.assert_identical(here[0].posterior, there[0].posterior)

@@ -144,7 +144,7 @@ def test_equal_candidates_are_left_to_the_user(read_columns):
 
 
 def test_the_documented_mnemonics_are_those_used(request):
-    page = (request.config.rootpath / "docs" / "reading-files.md").read_text(encoding="utf-8")
+    page = (request.config.rootpath / "docs/reference/reading-files.md").read_text(encoding="utf-8")
     for name, role in ROLES.items():
         assert f"`{name}`" in page
         if name in ("vp", "vs", "density", "porosity", "clay", "water_saturation"):

@@ -11,7 +11,10 @@ import xarray as xr
 import rpbayes
 from rpbayes import physics
 
-PAGE = (Path(__file__).parents[2] / "docs" / "models.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
+PAGE, HOW_TO = (
+    (DOCS / x).read_text("utf-8") for x in ("reference/models.md", "how-to/own-model.md")
+)
 FUNCTIONS = [name for name in physics.__all__ if inspect.isfunction(getattr(physics, name))]
 
 
@@ -30,7 +33,7 @@ def names(text):
 
 
 def examples(language):
-    return re.findall(rf"```{language}\n(.*?)```", PAGE, flags=re.DOTALL)
+    return re.findall(rf"```{language}\n(.*?)```", HOW_TO, flags=re.DOTALL)
 
 
 # Many names are both an entry and a function, so each is looked up in its own part.

@@ -28,7 +28,8 @@ GRAPHS = {
     "products": lambda x, s: pt.dot(DATA, x * s) * pt.dot(x, x) + pt.dot(x[:5], DATA)[:5],
     "joins": lambda x, s: pt.concatenate([x[30:], pt.stack([s, 2.0]), DATA[0]]) ** 2,
     "varying index": lambda x, s: x[pt.argmax(x)] * x[(10 * s).astype(int)] + x[pt.argsort(x)] * s,
-    "call backs": lambda x, s: pt.cumsum(x * s) * x.max() + pt.erfcx(x) + pt.sort(x),
+    "call backs": lambda x, s: pt.cumsum(x * s) * x.max() + pt.sort(x),
+    "erfcx": lambda x, s: pt.erfcx(x) + pt.erfcx(-3 * x) + s * 40 * pt.erfcx(20 + 30 * x),
 }
 
 
@@ -94,3 +95,10 @@ def test_exp_and_log_are_right_to_the_last_place(name):
     with np.errstate(all="ignore"):
         expected = getattr(np, name)(values.astype(np.longdouble)).astype(float)
     np.testing.assert_allclose(compiled(values)[0], expected, rtol=2.3e-16, atol=5e-324)
+
+
+def test_a_truncated_normal_prior_needs_no_call_back_to_python():
+    with pm.Model() as model:
+        pm.TruncatedNormal("x", pm.Normal("centre"), 1, lower=0, upper=3)
+        pm.TruncatedNormal("y", model["x"], 1, lower=0)
+    assert CompiledModel(model)._density._code.native is not None

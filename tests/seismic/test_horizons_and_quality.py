@@ -210,7 +210,7 @@ def test_the_step_needs_no_wells(part, traces, pictures, study, tmp_path):
     assert found["median_rms"]["top ± 20 ms"] > 0.4 > 1e-3 > found["median_rms"]["base ± 20 ms"]
     with xr.open_dataset(tmp_path / "out/seismic_quality.nc") as stored:
         assert stored["window"].values[-1] == "top to base"
-    assert (tmp_path / "out/report.html").read_text().count("<img") == pictures
+    assert (tmp_path / "out/report.html").read_text().count("<img") == pictures + 1  # one opens it
 
 
 @pytest.mark.parametrize(

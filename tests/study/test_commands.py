@@ -172,7 +172,7 @@ def test_calibrate_finds_the_truth_and_leaves_the_study_it_used(produce, data, t
     constants = done.summary["calibrate"]["models"]["krief"]["constants"]
     assert constants["krief_exponent"]["median"] == pytest.approx(3.5, abs=0.3)
     assert "brine_bulk" not in constants
-    assert "krief_exponent" in done.output.out
+    assert f"Krief exponent at {constants['krief_exponent']['median']:.2f}" in done.output.out
     assert str(done.folder / "report.html") in done.output.out
     assert (done.study["seed"], done.study["wells"][0]["top"]) == (3, 2005)
 

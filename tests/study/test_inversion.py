@@ -137,18 +137,18 @@ def field(produce, cli, tmp_path_factory):
     return folder, produce("run", folder / "field/study.toml", out=folder / "result")
 
 
-def run_page(page, names):
-    text = (STUDIES.parent / "docs" / f"{page}.md").read_text()
+def manuals_scripts():
+    text = (STUDIES.parent / "docs/how-to/seismic-in-python.md").read_text()
     text = text.replace("thickness=1.5,", "thickness=1.5, realisations=16,")
-    exec("".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), names)
+    return re.findall(r"```python\n(.*?)```", text, re.DOTALL)
 
 
 @pytest.mark.slow
 def test_the_manuals_script_gives_the_numbers_and_warnings_of_the_study(field, monkeypatch):
-    (folder, result), names = field, {}
+    (folder, result), names, (script, *later) = field, {}, manuals_scripts()
     with chdir(folder), warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always")
-        run_page("reservoir-volumes", names)
+        exec(script, names)
     for name, store in (("inversion", "stochastic_inversion"), ("volumes", "reservoir")):
         stored = xr.open_zarr(result.folder / f"{store}.zarr")
         xr.testing.assert_allclose(names[name], stored, rtol=1e-5)
@@ -165,8 +165,7 @@ def test_the_manuals_script_gives_the_numbers_and_warnings_of_the_study(field, m
     short = Sampler(draws=50, tune=100, chains=2, retries=0)
     monkeypatch.setattr(Sampler, "parse", lambda *_, **__: short)
     with chdir(folder):
-        run_page("inversion", names)
-        run_page("stochastic-inversion", names)
+        exec("".join(later), names)
     assert (names["low"] > 0).any()
     assert (folder / "impedance.sgy").is_file()
 
@@ -181,6 +180,8 @@ def test_the_volumes_of_the_synthetic_field(field):
     assert found["body_volume"]["total"]["p50"] == pytest.approx(301e6, rel=0.4)
     assert len(found["well_volume"]) == 20
     assert "Connected to a well" in field[1].page.text
+    assert field[1].summary["opening"]["found"][0].startswith("Bodies of facies organic shale")
+    assert (field[1].folder / "report.html").stat().st_size < 8e6
 
 
 @pytest.mark.slow

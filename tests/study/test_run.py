@@ -109,9 +109,10 @@ def test_poor_convergence_is_shown_everywhere_with_a_remedy(result):
     diagnostics = result.summary["calibrate"]["models"]["krief"]["diagnostics"]
     assert diagnostics["converged"] is False
     assert any("`draws`" in problem for problem in diagnostics["problems"])
-    top = result.page.text[: result.page.text.index(result.summary["answer"][0])]
+    top = result.page.text[: result.page.text.index("Step by step")]
+    assert result.summary["remarks"][0]["kind"] == "convergence"
+    assert f"Warning: {result.summary['warnings'][0]}" in result.output.err
     for problem in diagnostics["problems"]:
-        assert problem in result.output.err
         assert problem in "\n".join(result.summary["warnings"])
         assert problem in top
 

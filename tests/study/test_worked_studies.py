@@ -92,3 +92,13 @@ def test_real_shale_by_windows(shared_data, tmp_path):
         assert errors["predicted"][curve] < published + 0.5
     assert any("Kerogen is poorly constrained" in sentence for sentence in summary["answer"])
     assert len(summary["sensitivity"]["rms_percent"]) == 6 * 9 * 3
+
+
+@pytest.mark.slow
+def test_eos_opens_with_what_co2_would_do(shared_fields, tmp_path):
+    summary = run(STUDIES / "co2_eos/study.toml", tmp_path, shared_fields / "eos", ["validate"])
+    assert summary["calibrate"]["models"]["mixed_rock"]["diagnostics"]["r_hat"] < 1.05
+    change, seen = summary["opening"]["found"][:2]
+    assert all(words in change for words in ("Johansen Formation", "Vp", " ms"))
+    assert "%" in seen
+    assert "no monitor survey" in summary["opening"]["trust"][0]

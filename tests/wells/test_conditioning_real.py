@@ -1,4 +1,4 @@
-"""Conditioning on real wells. Run with -s to print the figures of docs/conditioning.md."""
+"""Conditioning on real wells. Run with -s to print the figures of docs/validation.md."""
 
 import numpy as np
 import pytest

@@ -172,10 +172,8 @@ def _calibrated(
     rock = describe_rock(calibration.recipe, constants, inputs.logs)
     found = physics.thomsen_parameters(shale_stiffness(rock), density=2.5)
     values = np.full((3, count, well.sizes[sample_dimension(well)]), np.nan)
-    for index, (name, curve) in enumerate(zip(THOMSEN, ("vp", "vp", "vs"), strict=True)):
-        # The discrepancy scales every change in log velocity, that with angle among them.
-        gain = 1 + draws.get(f"{curve}_gain", np.zeros(count))[:, None]
-        values[index][:, inputs.rows] = ((1 + 2 * getattr(found, name)) ** gain - 1) / 2
+    for index, name in enumerate(THOMSEN):
+        values[index][:, inputs.rows] = getattr(found, name)
     angles = [each.logs["bedding_angle"] for each in calibration.problem.wells]
     said = [warning("one_angle", line) for line in angle_warnings(angles)]
     return _Anisotropy(values, said + convergence_warnings(calibration, "Anisotropy"))

@@ -6,7 +6,8 @@ For a curve in well w at depth z::
     discrepancy = bias + gain (f - mean of f) + slopes . features(z)
 
 e(z) is a Markov process along depth with Student-t steps and a scale for each well. Vs also
-inherits `vs_on_vp` times the offset and error of Vp. docs/methods.md gives the reasons.
+inherits `vs_on_vp` times the offset and error of Vp. For the reasons, see
+docs/methods/calibration.md.
 """
 
 from __future__ import annotations
@@ -44,9 +45,11 @@ def error_priors(design: Design) -> dict[str, Prior]:
                 update={"lower": size / 2}
             )
         if errors.discrepancy:
-            priors[f"{curve}_gain"] = Prior(
-                distribution="normal", mean=0.0, sd=10 * size if curve != "density" else 0.03
-            )
+            sd = 10 * size if curve != "density" else 0.03
+            if "bedding_angle" in design.inputs:
+                # A gain would also rescale the change with angle, and so bias the anisotropy.
+                sd = 0.01
+            priors[f"{curve}_gain"] = Prior(distribution="normal", mean=0.0, sd=sd)
         if errors.well_offset:
             priors[f"{curve}_offset_scale"] = lognormal(5 / 6 * size, 0.3)
         if errors.depth_correlation:

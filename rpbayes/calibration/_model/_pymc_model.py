@@ -12,13 +12,15 @@ from rpbayes._sampling import unhindered
 
 from .._recipes import forward, variable
 from ._constants import realise
-from ._discrepancy import feature_values
+from ._discrepancy import feature_values, raw_features
 from ._error_priors import BIAS, FAR, SLOPE, degrees_of_freedom, error_priors, markov_step
 from ._problem import CalibrationProblem
 from ._variation import SPREAD, nodes_of, perturb, uncertain_logs, vary
 
 # Added to the normal equations that split a curve into level and trends; any value is valid.
 _RIDGE = 2.0
+# The standard deviation of log velocity between wells in shale of at least this much clay.
+_SHALE_OFFSET, _FULL_SHALE = {"vp": 0.005, "vs": 0.007}, 0.6
 
 
 @unhindered()
@@ -44,6 +46,8 @@ def build_pymc_model(problem: CalibrationProblem) -> pm.Model:
             inherited = values["vs_on_vp"] * vp_offset if coupled and vp_offset is not None else 0.0
             correction, offset = _linear_terms(problem, curve, values, seen, mean, inherited)
             mean = mean + correction
+            if "bedding_angle" in design.inputs and design.errors.well_offset:
+                mean = mean + _shale_offsets(problem, curve, seen)
             scale = _well_scales(problem, curve, values)[wells[seen]]
             if coupled:
                 mean = mean + values["vs_on_vp"] * pt.as_tensor(vp_misfit)[seen]
@@ -97,6 +101,15 @@ def _true_logs(problem: CalibrationProblem) -> dict[str, Any]:
         for key in uncertain_logs(logs, errors)
     }
     return perturb(logs, errors, deviates)
+
+
+def _shale_offsets(problem: CalibrationProblem, curve: str, seen: np.ndarray) -> Any:
+    """A well's shale may be a little faster or slower for reasons other than the hole's angle."""
+    if curve not in _SHALE_OFFSET:
+        return 0.0
+    clay = problem.gather([raw_features(well, None)["clay"] for well in problem.wells]).mean(axis=1)
+    offsets = pm.Normal(f"{curve}_shale_deviate", dims="well")[problem.well_index[seen]]
+    return offsets * (_SHALE_OFFSET[curve] * np.minimum(clay[seen] / _FULL_SHALE, 1))
 
 
 def _well_scales(problem: CalibrationProblem, curve: str, values: dict[str, Any]) -> Any:

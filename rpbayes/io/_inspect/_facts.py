@@ -42,6 +42,9 @@ from .._segy import describe_seismic, is_segy
 if TYPE_CHECKING:
     import xarray as xr
 
+# Curves that say where a hole runs, and nothing of its rock.
+_OF_THE_PATH = frozenset({"tvd", "tvdss", "inclination", "bedding_angle"})
+
 
 @public
 def inspect_file(
@@ -129,7 +132,7 @@ def inspect_file(
             with suppress(InputError):
                 return horizon()
         raise
-    if found["kind"] == "well" and not curves and set(found["curves"]) <= {"tvd", "tvdss"}:
+    if found["kind"] == "well" and not curves and set(found["curves"]) <= _OF_THE_PATH:
         # A LAS file or a workbook that holds no logs.
         with suppress(OtherKindError):
             return checkshots()
@@ -167,7 +170,7 @@ def _downhole(
             pass
         raise
     well = reading.well
-    only_depths = not as_well and not reading.doubts and set(well.data_vars) <= {"tvd", "tvdss"}
+    only_depths = not as_well and not reading.doubts and set(well.data_vars) <= _OF_THE_PATH
     if only_depths and (found := stations()):
         return found
     depth = well["depth"].values if "depth" in well.coords else None
@@ -195,7 +198,7 @@ def _no_logs(path: FilePath, columns: Sequence[str] | None, sheet: str | None) -
 
 def _rock_roles(columns: Sequence[Column]) -> set[str]:
     """The curves of the rock that these columns are named as."""
-    return {name for name, role in ROLES.items() if candidates(role, columns)} - {"tvd", "tvdss"}
+    return {name for name, role in ROLES.items() if candidates(role, columns)} - _OF_THE_PATH
 
 
 def _stations(

@@ -279,7 +279,8 @@ def _amounts(volumes: xr.Dataset, plan: VolumesPlan) -> list[str]:
             for low, median, high in volumes["body_volume"].values / 1e6
         )
         found.append(
-            f"Bodies of {kind}{' with ' * bool(rules)}{listing(rules)} hold {total}, of which "
-            f"{connected} connects to {listing(bodies.wells or ['a well'])}."
+            f"Bodies of {kind}{' with ' * bool(rules)}{listing(rules)} have a bulk volume of "
+            f"{total}, of which {connected} connects to "
+            f"{listing(bodies.wells or ['a well'])}."
         )
     return found

@@ -5,9 +5,12 @@ from __future__ import annotations
 from functools import partial
 from typing import Literal
 
+import numpy as np
+import xarray as xr
+
 from rpbayes._core import Settings, about, counted, listing, remarks, side_by_side
 from rpbayes.calibration import predict, prepare, well_name
-from rpbayes.report import Block, Bullets, Finding, Rank, Section, log_tracks
+from rpbayes.report import NAMES, Block, Bullets, Finding, Rank, Section, log_tracks
 
 from .._logs import log_file, write_prediction
 from .._products import (
@@ -58,9 +61,22 @@ def run(settings: Predict, wells: Wells, calibrated: Calibrated, job: Run) -> Ou
         )
     outcome.sections.append(Section("Predicted logs", blocks, 35))
     names = listing([*map(well_name, chosen)]) if len(chosen) < 4 else counted(len(chosen), "well")
-    text = f"Logs with P10, P50 and P90 are predicted for {names}."
+    text = f"For {names}, {_typical_intervals(predictions)}."
     outcome.findings = [Finding(Rank.PREDICTION + 1, text)]
     return outcome
+
+
+def _typical_intervals(predictions: list[xr.Dataset]) -> str:
+    widths = {}
+    for curve in ("vs", "vp", "density"):
+        own = [each for each in predictions if f"{curve}_p50" in each]
+        spans = [((x[f"{curve}_p90"] - x[f"{curve}_p10"]) / x[f"{curve}_p50"]).values for x in own]
+        if (known := (flat := np.concatenate([[], *spans]))[np.isfinite(flat)]).size:
+            widths[NAMES[curve]] = np.median(known) / 2
+    parts = [f"±{width:.1%} for {name}" for name, width in widths.items()]
+    if not parts:
+        return "no log could be predicted"
+    return f"the predicted logs have a typical P10-P90 of {listing(parts)}"
 
 
 register(Step("predict", run, check))
