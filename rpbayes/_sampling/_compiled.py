@@ -109,7 +109,8 @@ class CompiledModel:
         rows = self._expand.each(positions.reshape(-1, size))
         arrays = [x.reshape(chains, draws, *x.shape[1:]) for x in rows]
         coords = {"chain": np.arange(chains), "draw": np.arange(draws)}
-        variables, labels = {}, {}
+        variables: dict[str, Any] = {}
+        labels: dict[str, list] = {}
         for variable, values in zip(self._kept, arrays, strict=False):
             default = [f"{variable.name}_dim_{axis}" for axis in range(values.ndim - 2)]
             dims = self.model.named_vars_to_dims.get(variable.name, default)

@@ -45,11 +45,13 @@ def logs_in(stores: Mapping[str, xr.Dataset], wells: Sequence[xr.Dataset]) -> It
         elif any(curve.dims == ("depth",) for curve in dataset.values()):
             kind = store.split("/")[0].replace("_", " ").capitalize()
             name = str(dataset.attrs.get("name", ""))
+            if "/" in store:  # Several files may be of one well.
+                kind += f": {store.split('/')[-1]}"
             if store.startswith("tie_"):
                 kind, dataset = "Tied logs", dataset[[x for x in dataset if x in (*ROLES, "twt")]]
             elif store.startswith("predictions/") and name in measured:
                 dataset = _beside(dataset, measured[name])
-            yield Logs(f"{kind}: {name}" if name else kind, dataset)
+            yield Logs(f"{kind}: {name}" if name and "/" not in store else kind, dataset)
     for name, well in measured.items():
         yield Logs(f"Calibration logs: {name}", well)
 

@@ -68,12 +68,13 @@ class Volume:
     def slice(self, axis: str, index: int) -> dict[str, Any]:
         """A map, or a section in two-way time, as `values` by `y` and `x`."""
         shown, own = self.dataset, self.dataset[self.name].isel(self.choice)
+        horizons: list[np.ndarray] = []
         if axis not in LATERAL:
             values = own.isel({axis: index}).where(shown["live"]).transpose(*LATERAL)
-            x, y, horizons = shown["crossline"], shown["inline"], []
+            x, y = shown["crossline"], shown["inline"]
         else:
             line, along = {axis: [index]}, LATERAL[axis == "inline"]
-            shown, horizons = shown.assign({self.name: own}).isel(line), []
+            shown = shown.assign({self.name: own}).isel(line)
             section = shown[self.name]
             if self.vertical == "layer":
                 # Finer than the layers, so that thin ones are not averaged away.

@@ -76,6 +76,7 @@ class Rank:
     """How directly a decision rests on a finding."""
 
     VOLUME, FORECAST, MAP, INVERSION, PREDICTION, ROCK, MODEL, PREPARATION = range(0, 80, 10)
+    BEST_FIT = INVERSION + 1
 
 
 @dataclass(frozen=True)

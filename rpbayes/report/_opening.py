@@ -67,6 +67,8 @@ def opening(
     ranked = sorted(findings, key=lambda finding: finding.rank)
     # How the data were prepared is news only if nothing was made of them.
     ranked = [each for each in ranked if each.rank < Rank.PREPARATION] or ranked
+    if any(each.rank == Rank.INVERSION for each in ranked):  # It says the same, with intervals.
+        ranked = [each for each in ranked if each.rank != Rank.BEST_FIT]
     found: list[str] = []
     shown = []
     for finding in ranked:

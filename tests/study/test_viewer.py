@@ -14,6 +14,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+import rpbayes
 from rpbayes import cli
 from rpbayes._core import warning, write_tree
 from rpbayes._viewer import viewer
@@ -185,3 +186,16 @@ def test_many_warnings_leave_the_answer_on_the_first_screen(page, tmp_path):
     assert page.value("document.querySelector('.warnings').getBoundingClientRect().bottom") < 768
     assert page.value("document.body.innerText").count("no rock would give") == 3
     assert page.value("document.body.textContent").count("no rock would give") == 90
+
+
+@pytest.mark.slow
+def test_a_volume_of_extended_impedance_is_viewed_and_exported(tmp_path):
+    assert cli.main(["example", "angle_stacks", str(tmp_path)]) == 0
+    summary = rpbayes.run_study(tmp_path / "study.toml", result := tmp_path / "result")
+    assert "predicts clay best" in summary["opening"]["found"][0]
+    rpbayes.export(result, "clay_p50", tmp_path / "clay.sgy")
+    written = rpbayes.read_seismic(tmp_path / "clay.sgy")["amplitude"].isel(inline=1)
+    with viewer(result) as server:
+        shown = next(x for x in server.volumes if x.name == "clay_p50").slice("inline", 1)
+    exported = written.where(written > 0).mean().item()
+    assert np.nanmean(shown["values"]) == pytest.approx(exported, rel=0.05)

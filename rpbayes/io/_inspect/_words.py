@@ -40,7 +40,7 @@ def _well(found: Found) -> Parts:
     keys = ("source", "source_units", "count", "nulls", "unphysical", "median", "units")
     yield Listing(
         ["Role", "Curve", "Unit in file", "Samples", "Null", "Unphysical", "Median", "Unit"],
-        [[role, *(curve[key] for key in keys)] for role, curve in found["curves"].items()],
+        [[role, *map(curve.get, keys)] for role, curve in found["curves"].items()],
     )
     if found["unused"]:
         yield f"Not used: {', '.join(found['unused'])}"

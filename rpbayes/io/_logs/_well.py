@@ -174,7 +174,9 @@ def _interpret(
     notes, columns = source.notes, source.columns
     timed = time_index(source, nulls)
     depth = choose_depth(source, mapping, in_time=timed is not None)
-    chosen, doubts = choose_curves(source, mapping, nulls, depth, units)
+    chosen, doubts = choose_curves(
+        source, mapping, nulls, depth or (timed[0] if timed else None), units
+    )
     used = chosen if depth is None else {"depth": depth, **chosen}
     stated = stated_units(units, used, columns)
     for column in used.values():

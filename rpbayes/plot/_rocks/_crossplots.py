@@ -218,7 +218,7 @@ def template(found: xr.Dataset, *, axes: Any = None) -> Drawn:
             point = grid.isel(water_saturation=row, porosity=middle[middle.size // 2])
             (left, across, right), (low, up, high) = band(point, "impedance"), band(point, "vp_vs")
             axis.plot([left, right, np.nan, across, across], [up, up, np.nan, low, high], c=ACCENT)
-        axis.set(xlabel="P impedance (km/s g/cc)", title=f"Brine and {fluid}")
+        axis.set(xlabel="P impedance (km/s g/cc)", title=f"Brine and {fluid}".replace("co2", "CO2"))
         axis.margins(x=0.13, y=0.07)
     axes[0, 0].set_ylabel("Vp/Vs")
     figure.colorbar(dots, ax=axes[0], label="Sw of the samples", shrink=0.8)

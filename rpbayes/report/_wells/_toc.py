@@ -24,5 +24,6 @@ def toc_in_words(found: xr.Dataset) -> str:
     return (
         f"On {scores['count']} cores left out in blocks, TOC from the logs is off by {own:.2f} "
         f"weight percent (RMS), against {mean:.2f} for the cores' mean and {plain:.2f} for a plain "
-        f"regression. Its 80% intervals hold {scores['coverage_percent']:.0f}% of them."
+        f"regression. The 80% intervals hold {scores['coverage_percent']:.0f}% of the "
+        "left-out cores' TOC."
     )

@@ -265,7 +265,7 @@ def extended_impedance_volume(
         volumes[f"eei_{key}"] = (like.dims, np.exp(median + score * spread), {"units": like.units})
         volumes[f"{target}_{key}"] = (like.dims, value.astype(np.float32), fit["rms"].attrs)
     kept = {key: x for key, x in inversion.attrs.items() if key != "rpbayes_inversion"}
-    bare = inversion.drop_vars(list(inversion.data_vars))
+    bare = inversion.drop_vars(set(inversion.data_vars) - {"surface", "interval_name"})
     return (
         bare.assign(volumes)
         .drop_attrs(deep=False)

@@ -59,7 +59,7 @@ class Gains:
 
     def error(self, draws: np.ndarray) -> np.ndarray:
         """(trace, unknown, draw), from prior draws stacked on noise draws."""
-        size = self.gain.shape[1]
+        size = self.cross.shape[2]
         data = self.operator @ draws[:, :size]
         data += draws[:, size:]
         # For a lone draw, solving is much less work than making the gain.

@@ -91,7 +91,7 @@ def run(
     settings: Calibrate, wells: Wells, scheme: Scheme | None, job: Run
 ) -> tuple[Outcome, Calibrated, BlindTest | None]:
     outcome, recipes = Outcome(), settings.recipes()
-    options = settings.options() | {"sampler": settings.sampler, "seed": job.seed}
+    options: dict[str, Any] = settings.options() | {"sampler": settings.sampler, "seed": job.seed}
     jobs: list[Callable[[], Any]] = []
     for name, recipe in recipes.items():
         sample = partial(calibrate, wells.training, recipe, **options, scheduler=job.scheduler)
@@ -113,10 +113,9 @@ def run(
     }
     fit = assess_fit(best, seed=job.seed)
     # The comparison without the discrepancy is sampled while the fit is scored.
-    parts = [
-        lambda: fit.scores,
-        *[partial(_alone, job, fit, settings)] * best.design.errors.discrepancy,
-    ]
+    parts: list[Callable[[], Any]] = [lambda: fit.scores]
+    if best.design.errors.discrepancy:
+        parts.append(partial(_alone, job, fit, settings))
     outcome.summary["fit"], *alone = all_at_once("checking the fit", parts, None)
     outcome.sections.append(fit_report.section(fit))
     outcome.answer += [*fit_report.choices(best), *fit_report.in_words(fit)]
@@ -125,7 +124,7 @@ def run(
             "No blind test was run. For one, add --validate, or a [validate] step."
         )
     if alone:
-        _show_attribution(fit, *alone, outcome)
+        _show_attribution(fit, alone[0], outcome)
     summary = best.summary()
     if best.design.variation is not None:
         _show_profiles(job, best, outcome)

@@ -69,8 +69,7 @@ def run(
         trust = "The deterministic inversion has no interval."
         if not (pooled["blind"] or pooled["left_out"]):
             trust = "No blind well tests the deterministic inversion."
-        # It yields to the stochastic inversion, which has intervals.
-        outcome.findings = report.first_finding(report.Rank.INVERSION + 1, outcome.answer, trust)
+        outcome.findings = report.first_finding(report.Rank.BEST_FIT, outcome.answer, trust)
     well = sampled_column(next(x for x in (*blind, *ties) if x.attrs["usable"]), seismic, times)
     options = settings.model_dump(include={"prewhitening", "log_cutoff"})
     outcome.sections = [

@@ -93,4 +93,4 @@ def run(
     return outcome
 
 
-register(Step("organic_shale", run, check, rank=Rank.ROCK))
+register(Step("organic_shale", run, check, rank=Rank.MODEL))

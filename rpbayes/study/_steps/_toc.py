@@ -54,7 +54,8 @@ def run(settings: Toc, wells: Wells, job: Run) -> tuple[Outcome, Wells]:
         like = found[index] = estimate_toc(everyone[index], cores=cores.read(), **options)
         outcome.datasets[_STORED] = like
         outcome.answer.append(text := toc_in_words(like))
-        outcome.findings = [Finding(Rank.ROCK, *sentences(text))]
+        error, *coverage = sentences(text)
+        outcome.findings = [Finding(Rank.ROCK, error, " ".join(coverage))]
         outcome.summary["held_out"] = json.loads(like.attrs["held_out"])
         outcome.summary["shift_m"] = like.attrs["shift"]
     blocks: list[Block] = []
