@@ -99,8 +99,8 @@ def run(
         inputs = (dict(recipe), options)
         jobs.append(partial(job.remember, f"the calibration of {name}", inputs, sample))
     if tested := _needs_blind_test(settings, wells, scheme):
-        options_of_test = options | (scheme or Scheme()).model_dump() | {"scheduler": job.scheduler}
-        jobs.append(partial(validate, wells.training, list(recipes.values()), **options_of_test))
+        test = partial(validate, wells.training, list(recipes.values()), scheduler=job.scheduler)
+        jobs.append(partial(test, **options, **(scheme or Scheme()).model_dump()))
     results = all_at_once("calibrating", jobs, job.scheduler)
     calibrations = dict(zip(recipes, results, strict=False))
     weights, blind = _rank(calibrations, results[-1] if tested else None, scheme, outcome)
