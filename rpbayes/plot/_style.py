@@ -54,14 +54,18 @@ class _Figure(Figure):
     """Shows itself in a notebook, though it is made without pyplot."""
 
     def _repr_png_(self) -> bytes:
-        return as_webp(self)
+        return _encoded(self, format="png", metadata={"Software": None})
+
+
+def as_webp(figure: Figure) -> bytes:
+    """Much smaller than a PNG, which matters in a page that holds dozens of sections."""
+    return _encoded(figure, format="webp", pil_kwargs={"quality": 88, "method": 1})
 
 
 @style()
-def as_webp(figure: Figure) -> bytes:
-    """A fifth of the size of a PNG, which matters in a page that holds dozens of sections."""
+def _encoded(figure: Figure, **options: Any) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="webp", dpi=120, pil_kwargs={"quality": 88, "method": 1})
+    figure.savefig(buffer, dpi=120, **options)
     return buffer.getvalue()
 
 

@@ -46,7 +46,7 @@ class Opening:
 
 
 def sentences(text: str) -> list[str]:
-    return re.split(r"(?<=[^A-Z]{2}[.?]) (?=[A-Z\d])|(?<=[A-Z]{2}\.) (?=[A-Z])", text)
+    return re.split(r"(?<=[^A-Z]{2}[.?]) (?=[A-Z\d])|(?<=[A-Z]{2}\.|V[ps]\.) (?=[A-Z])", text)
 
 
 def pictures_in(sections: Iterable[Section]) -> Iterator[Picture]:

@@ -1,7 +1,9 @@
 """What comes first in a report."""
 
 import pytest
+import xarray as xr
 
+from rpbayes import plot
 from rpbayes._core import coverage_warnings, warning
 from rpbayes.report import Finding, Rank, grouped, opening, sentences
 
@@ -34,7 +36,11 @@ def test_a_result_without_a_blind_test_says_so():
 
 @pytest.mark.parametrize(
     ("text", "count"),
-    [("Vp is 3.2 km/s. It is off by 4.1%. 7 plugs agree.", 3), ("Well A. B-1 ties in RMS. So.", 2)],
+    [
+        ("Vp is 3.2 km/s. It is off by 4.1%. 7 plugs agree.", 3),
+        ("Well A. B-1 ties in RMS. So.", 2),
+        ("It holds 81% for Vs. The mean misses Vp. So.", 3),
+    ],
 )
 def test_sentences(text, count):
     assert len(sentences(text)) == count
@@ -53,3 +59,9 @@ def test_warnings_are_grouped_across_wells_and_none_is_lost():
     )
     lines = [line for group in grouped(doubts) for line in group.lines]
     assert sorted(lines) == sorted(map(str, doubts))
+
+
+def test_a_figure_is_webp_in_a_report_and_png_in_a_notebook():
+    figure, _ = plot.logs(xr.Dataset({"vp": ("depth", [3.0, 3.2])}, {"depth": [1e3, 1001]}), ["vp"])
+    assert figure._repr_png_().startswith(b"\x89PNG")
+    assert plot.as_webp(figure)[8:12] == b"WEBP"
