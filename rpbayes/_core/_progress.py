@@ -19,7 +19,7 @@ _WATCHED: ContextVar[list[Progress] | None] = ContextVar("watched", default=None
 
 
 class Progress:
-    """A context for a job of `total` parts. Call it when a part is done, or set `done` first.
+    """A context for a job of `total` parts. Call it whenever parts are done.
 
     A job that is begun within another counts as one of that job's parts, and is not shown itself.
     """

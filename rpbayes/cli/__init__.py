@@ -41,7 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Runs a command. Gives 0 on success, 2 for bad input or no room, 130 or 143 if stopped."""
     if arguments is None:
         # The process is ours. Searching the libraries' objects for garbage, during the run and
-        # again at its end, would take a tenth of a short command's time.
+        # again at its end, would only slow the command.
         gc.set_threshold(50_000, 20, 100)
         atexit.register(gc.freeze)
     try:

@@ -31,12 +31,18 @@ def mean_scores(result: xr.Dataset) -> xr.Dataset:
     return xr.Dataset({name.removeprefix("mean_"): result[name] for name in names})
 
 
-def in_words(result: xr.Dataset, models: Mapping[str, str]) -> str:
-    titles, best, mean = _titles(models), str(result["model"].values[0]), mean_scores(result)
+def _headline(result: xr.Dataset) -> tuple[str, xr.Dataset, xr.DataArray, str]:
+    """The best model, its mean scores, the plain predictors' errors, and what was left out."""
+    best, mean = str(result["model"].values[0]), mean_scores(result)
     own = mean.sel(predictor=best).dropna("task", subset=["rms"])
-    tasks = [str(task) for task in own["task"].values]
     plain = mean["rms"].sel(predictor=[p for p in mean["predictor"].values if p in BASELINES])
     where = "wells" if result.attrs["leave_out"] == "wells" else "depth blocks"
+    return best, own, plain, where
+
+
+def in_words(result: xr.Dataset, models: Mapping[str, str]) -> str:
+    titles, (best, own, plain, where) = _titles(models), _headline(result)
+    tasks = [str(task) for task in own["task"].values]
     errors = listing([f"{float(own['rms'].sel(task=t)):.1f}% ({TASKS[t].title})" for t in tasks])
     text = (
         f"On {where} that it had not seen, {titles[best]} is off by {errors}, as RMS, and its 80% "
@@ -53,11 +59,8 @@ def in_words(result: xr.Dataset, models: Mapping[str, str]) -> str:
 
 def finding(result: xr.Dataset, models: Mapping[str, str]) -> Finding:
     """Each kind of prediction beside the best plain predictor, shear from a sonic first."""
-    best, mean = str(result["model"].values[0]), mean_scores(result)
-    own = mean.sel(predictor=best).dropna("task", subset=["rms"])
+    best, own, plain, where = _headline(result)
     tasks = [task for task in _PREDICTS if task in own["task"]]
-    plain = mean["rms"].sel(predictor=[p for p in mean["predictor"].values if p in BASELINES])
-    where = "wells" if result.attrs["leave_out"] == "wells" else "depth blocks"
     texts = []
     for task in tasks[:2]:
         text = f"{_PREDICTS[task]} to {float(own['rms'].sel(task=task)):.1f}%"

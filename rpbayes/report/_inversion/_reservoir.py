@@ -218,8 +218,6 @@ def reservoir_findings(volumes: xr.Dataset, plan: VolumesPlan) -> list[Finding]:
     """The volumes first. They are to be trusted as far as what they are counted from."""
     scores, bodies = _blind_scores(volumes), plan.geobodies
     trust = scores[-1] if bodies and bodies.facies else scores[0]
-    caption = "Sections through the first tied well."
-    shown = picture(plot.volumes(volumes)[0], caption)
     if "volume" in volumes:
         caption = "The volume over the realisations, and each source's share of its variance."
         shown = picture(plot.volume_uncertainty(volumes)[0], caption)
@@ -228,6 +226,8 @@ def reservoir_findings(volumes: xr.Dataset, plan: VolumesPlan) -> list[Finding]:
             "Volumes over the realisations, at each well, and as a map of connected thickness."
         )
         shown = picture(plot.geobody_volumes(volumes, plan.body_velocity())[0], caption)
+    else:
+        shown = picture(plot.volumes(volumes)[0], "Sections through the first tied well.")
     if bodies:
         trust += " No well can test a volume, and on synthetic fields connected volumes lean low."
     return [

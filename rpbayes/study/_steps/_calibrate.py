@@ -71,20 +71,18 @@ class Calibrate(RecipeChanges):
 def check(settings: Calibrate, wells: Wells, scheme: Scheme | None, job: Run) -> None:
     for recipe in settings.recipes().values():
         ready_for(recipe, wells.training, job.scheduler)
-    if _needs_blind_test(settings, wells, scheme):
-        plan_blind_test(wells.training, _problems(settings, wells), scheme or Scheme())
-    else:
-        _problems(settings, wells)
+    problems = _problems(settings, wells)
+    if scheme is not None or _ranked_blind(problems):
+        plan_blind_test(wells.training, problems, scheme or Scheme())
 
 
 def _problems(settings: Calibrate, wells: Wells) -> list[CalibrationProblem]:
     return [define(wells.training, r, **settings.options()) for r in settings.recipes().values()]
 
 
-def _needs_blind_test(settings: Calibrate, wells: Wells, scheme: Scheme | None) -> bool:
+def _ranked_blind(problems: list[CalibrationProblem]) -> bool:
     """Several models of plugs are ranked by leave-one-out, and those of logs blind."""
-    several = len(settings.recipes()) > 1
-    return scheme is not None or (several and not comparable(_problems(settings, wells)))
+    return len(problems) > 1 and not comparable(problems)
 
 
 def run(
@@ -98,7 +96,8 @@ def run(
         # A model's own repr is too short to tell its constants apart.
         inputs = (dict(recipe), options)
         jobs.append(partial(job.remember, f"the calibration of {name}", inputs, sample))
-    if tested := _needs_blind_test(settings, wells, scheme):
+    tested = scheme is not None or (len(recipes) > 1 and _ranked_blind(_problems(settings, wells)))
+    if tested:
         test = partial(validate, wells.training, list(recipes.values()), scheduler=job.scheduler)
         jobs.append(partial(test, **options, **(scheme or Scheme()).model_dump()))
     results = all_at_once("calibrating", jobs, job.scheduler)
