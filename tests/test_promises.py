@@ -3,14 +3,18 @@
 import ast
 import json
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import rpbayes
 from rpbayes import cli
+from rpbayes._core import _migration
+from rpbayes.study._folder import read_study
 
 HERE = Path(__file__).parent
 
@@ -60,6 +64,31 @@ def test_volumes_of_format_1_open_and_give_the_same_realisations(tmp_path):
         now, then = (rpbayes.read_seismic(x)["amplitude"] for x in export(variable, name))
         np.testing.assert_allclose(now, then, rtol=1e-5)
         assert then.max() > 0
+
+
+def test_an_inversion_of_format_1_serves_however_it_is_opened(tmp_path):
+    zipfile.ZipFile(HERE / "formats" / "version_1_volumes.zip").extractall(tmp_path)
+    store = tmp_path / "result" / "stochastic_inversion.zarr"
+    opened = xr.open_zarr(store)
+    xr.testing.assert_equal(*(rpbayes.seismic.realisation(x, 4) for x in (opened, store)))
+    assert opened.attrs["rpbayes_format"] == 1
+
+    recipe = json.loads(opened.attrs["rpbayes_inversion"])
+    kept = {key: recipe[key] for key in ("priors", "signal", "lateral")}
+    (tmp_path / "then.json").write_text(json.dumps({"rpbayes_assumptions": 1} | kept))
+    rpbayes.seismic.save_assumptions(opened, tmp_path / "now.json")
+    for name in ("then.json", "now.json"):
+        wavelet = rpbayes.read_wavelet(tmp_path / name)["wavelet"]
+        np.testing.assert_allclose(wavelet, recipe["signal"]["wavelets"])
+
+
+def test_a_stored_study_is_migrated_from_the_format_of_its_folder(stored, monkeypatch):
+    for version in (1, 2):
+        step = partial(lambda study, n: study | {"seen": [*study.get("seen", []), n]}, n=version)
+        monkeypatch.setitem(_migration._STEPS, version, {"study": step})
+    file = stored / "result" / "study.toml"
+    assert read_study(file)["seen"] == [1, 2]
+    assert "seen" not in read_study(file.rename(stored / "study.toml"))
 
 
 def test_a_result_of_format_2_predicts_as_it_did(tmp_path):

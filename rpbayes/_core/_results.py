@@ -5,26 +5,25 @@ from __future__ import annotations
 import json
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from rpbayes.errors import InputError
 
 from ._atomic import write_bytes
+from ._migration import FORMAT_VERSION, migrate
 
 if TYPE_CHECKING:
     import xarray as xr
 
-FORMAT_VERSION = 2
 
+class StoredTree(NamedTuple):
+    """A netCDF result in the present format. `version` is the format that its file has."""
 
-def check_version(version: Any, path: str | os.PathLike[str]) -> None:
-    if not isinstance(version, int) or version < 1:
-        raise InputError("rpbayes did not write this", file=path, remedy="Give a result of rpbayes")
-    if version > FORMAT_VERSION:
-        cause = f"This result has format {version}, and this rpbayes reads up to {FORMAT_VERSION}"
-        raise InputError(cause, file=path, remedy="Upgrade rpbayes")
+    tree: xr.DataTree
+    record: dict[str, Any]
+    version: int
 
 
 def write_tree(tree: xr.DataTree, record: dict[str, Any], path: str | os.PathLike[str]) -> None:
@@ -36,7 +35,7 @@ def write_tree(tree: xr.DataTree, record: dict[str, Any], path: str | os.PathLik
     write_bytes(path, bytes(tree.to_netcdf(engine="h5netcdf")))
 
 
-def read_tree(path: str | os.PathLike[str]) -> tuple[xr.DataTree, dict[str, Any]]:
+def read_tree(path: str | os.PathLike[str]) -> StoredTree:
     import xarray as xr  # Here, so that `inspect` starts without it.
 
     if not Path(path).is_file():
@@ -50,9 +49,8 @@ def read_tree(path: str | os.PathLike[str]) -> tuple[xr.DataTree, dict[str, Any]
         raise InputError(
             cause, file=path, remedy="Give the result folder, or run the calibration again"
         ) from None
-    version = tree.attrs.pop("rpbayes_format", None)
-    check_version(None if version is None else int(version), path)
-    return tree, record
+    version = int(tree.attrs.pop("rpbayes_format", 0))
+    return migrate("netcdf", StoredTree(tree, record, version), version, path)
 
 
 def holds_pickles(store: Path) -> bool:

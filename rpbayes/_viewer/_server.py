@@ -94,7 +94,7 @@ class Server(ThreadingHTTPServer):
 
 def _calibration_wells(result: Path, record: dict[str, Any]) -> list[Any]:
     for name in list(record.get("calibrations", {}).values())[:1]:
-        tree, _ = read_tree(result / Path(name).name)
+        tree = read_tree(result / Path(name).name).tree
         return [node.to_dataset() for key, node in tree.children.items() if key.startswith("well_")]
     return []
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from rpbayes._core import check_version, write_bytes
+from rpbayes._core import migrate, read_toml, write_bytes
 from rpbayes.errors import InputError
 
 from ._staging import RECORD, mend, own_record
@@ -55,5 +55,13 @@ def read_record(folder: Path) -> dict[str, Any]:
     if (record := own_record(folder / RECORD)) is None:
         cause = f"This is not a finished result, as it has no {RECORD} from rpbayes"
         raise InputError(cause, file=folder, remedy="Give the --out folder of `calibrate` or `run`")
-    check_version(record.get("format_version"), folder)
-    return record
+    return migrate("record", record, record.get("format_version"), folder)
+
+
+def read_study(file: Path) -> dict[str, Any]:
+    """A study file. The one that is stored in a result folder has that folder's format."""
+    study = read_toml(file)
+    record = own_record(file.with_name(RECORD)) if file.name == "study.toml" else None
+    if record is None:
+        return study
+    return migrate("study", study, record.get("format_version"), file)

@@ -10,11 +10,11 @@ from typing import Any
 
 import xarray as xr
 
-from rpbayes._core import FilePath, quietly, read_toml
+from rpbayes._core import FilePath, quietly
 from rpbayes.calibration import Calibration, Stack, load_calibration, predict, with_preparation
 from rpbayes.errors import InputError, suggest
 
-from ._folder import file_name, read_record
+from ._folder import read_record, read_study
 from ._logs import write_prediction
 from ._schema import Study
 from ._staging import RECORD
@@ -64,7 +64,7 @@ def load_result(
 def _calibrations(folder: Path, model: str | None, frame: Callable[..., Any] | None) -> Any:
     record, fault = read_record(folder), partial(InputError, file=folder)
     weights, files = record.get("weights", {}), record.get("calibrations", {})
-    if not (isinstance(weights, dict) and isinstance(files, dict)):
+    if not (isinstance(weights, dict) and isinstance(files, dict) and set(weights) <= set(files)):
         raise fault(f"{RECORD} is damaged", remedy="Run the study again")
     if not weights:
         raise fault("No model was calibrated here", remedy="Add a [calibrate] step")
@@ -72,7 +72,7 @@ def _calibrations(folder: Path, model: str | None, frame: Callable[..., Any] | N
         raise fault(f"There is no model '{model}'", remedy=suggest(model, weights))
 
     def load(name: str) -> Calibration:
-        file = Path(str(files.get(name, f"{file_name(name)}.nc"))).name
+        file = Path(str(files[name])).name
         return load_calibration(folder / file, frame=frame)
 
     if model is not None or len(weights) == 1:
@@ -85,7 +85,7 @@ def _calibrations(folder: Path, model: str | None, frame: Callable[..., Any] | N
 def _prepared(well: xr.Dataset, folder: Path) -> xr.Dataset:
     """The well after the study's own conditioning and evaluation."""
     file = folder / "study.toml"
-    study = Study(read_toml(file), file, folder)
+    study = Study(read_study(file), file, folder)
     for step in study.steps:
         if step.prepare is not None:
             well = step.prepare(well, getattr(study, step.name), folder)

@@ -15,7 +15,7 @@ from typing import Any
 import tomli_w
 
 from rpbayes import __version__
-from rpbayes._core import FORMAT_VERSION, Remark, quietly, read_toml, write_bytes
+from rpbayes._core import FORMAT_VERSION, Remark, quietly, write_bytes
 from rpbayes.report import (
     Report,
     Section,
@@ -26,7 +26,7 @@ from rpbayes.report import (
     render,
 )
 
-from ._folder import free_name, plain, write_json
+from ._folder import free_name, plain, read_study, write_json
 from ._inputs import Inputs
 from ._products import Calibrated, ShalySandModels, Tables, Wells
 from ._reuse import Steps
@@ -80,7 +80,7 @@ def run_study(
     ['1_Synthetic-1']
     """
     file = Path(study)
-    parsed = Study(read_toml(file), file, file.parent if data is None else Path(data))
+    parsed = Study(read_study(file), file, file.parent if data is None else Path(data))
     return run(parsed, Path(out), scheduler=scheduler, fresh=fresh)
 
 

@@ -40,7 +40,7 @@ def test_a_model_file_imports_nothing(refused, write_study, tmp_path, module, pr
 
 
 def test_a_stored_calibration_imports_nothing(result, refused, data, tmp_path, module):
-    tree, record = read_tree(result.folder / "krief.nc")
+    tree, record, _ = read_tree(result.folder / "krief.nc")
     record["design"]["recipe"]["frame"] = f"python:{module}"
     write_tree(tree, record, file := tmp_path / "krief.nc")
     assert "Python function" in refused(

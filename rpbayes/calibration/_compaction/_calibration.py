@@ -413,9 +413,8 @@ def load_compaction(path: str | os.PathLike[str]) -> Compaction:
     >>> rpbayes.load_compaction("athy.nc").law
     'athy'
     """
-    tree, data = read_tree(path)
+    tree, data, _ = read_tree(path)
     if "law" not in data:
         cause = "This is not a porosity-depth calibration"
         raise InputError(cause, file=path, remedy="Give a compaction_LAW.nc from a result folder")
-    data.get("options", {}).setdefault("onset_width", 0.0)  # In format 1 the onset is sharp.
     return Compaction(tree, CompactionRecord.parse(data, file=path))

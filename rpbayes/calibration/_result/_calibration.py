@@ -356,7 +356,7 @@ def load_calibration(
     >>> rpbayes.load_calibration("krief.nc").summary().equals(calibration.summary())
     True
     """
-    tree, data = read_tree(path)
+    tree, data, _ = read_tree(path)
     if "design" not in data:
         raise InputError("This is not a calibration", file=path, remedy="Give the result folder")
     if frame is not None:

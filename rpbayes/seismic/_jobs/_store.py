@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import FORMAT_VERSION, check_version, holds_pickles
+from rpbayes._core import FORMAT_VERSION, holds_pickles, migrate_volumes
 from rpbayes.errors import InputError
 
 from .._survey import LATERAL, sample_interval
@@ -112,7 +112,8 @@ def open_store(path: Path) -> xr.Dataset:
     if holds_pickles(path):
         cause = "This store holds pickles, which could run code; rpbayes writes none"
         raise InputError(cause, file=path, remedy="Run the study again")
-    return xr.open_zarr(path, consolidated=False, decode_timedelta=False)
+    volumes = xr.open_zarr(path, consolidated=False, decode_timedelta=False)
+    return migrate_volumes(volumes, path) if "rpbayes_format" in volumes.attrs else volumes
 
 
 def open_volumes(path: str | os.PathLike[str]) -> xr.Dataset:
@@ -120,7 +121,8 @@ def open_volumes(path: str | os.PathLike[str]) -> xr.Dataset:
         remedy = "Give a .zarr folder of a finished result"
         raise InputError("There are no volumes here", file=path, remedy=remedy)
     volumes = open_store(Path(path))
-    check_version(volumes.attrs.get("rpbayes_format"), path)
+    if "rpbayes_format" not in volumes.attrs:
+        raise InputError("rpbayes did not write this", file=path, remedy="Give a result of rpbayes")
     for name in volumes.coords:
         volumes[name].variable.load()
     return volumes

@@ -12,24 +12,28 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import read_bytes
+from rpbayes._core import FORMAT_VERSION, migrate, migrate_volumes, read_bytes
 from rpbayes.errors import InputError
-from rpbayes.geostat import Variogram
 
 from .._inversion import CellPrior, Lateral, Signal, Widening
 from .._jobs import open_volumes, writing
 from .._survey import LayerGrid, sample_interval, stack_angles
 from .._tie import phase_of, resampled
 
-_KIND, _VERSION = "rpbayes_assumptions", 1
+_KIND = "rpbayes_assumptions"
 _KEPT = ("priors", "signal", "noise_lateral", "widening")
 
 
-def recipe_in(result: xr.Dataset) -> dict[str, Any]:
-    if "rpbayes_inversion" not in result.attrs:
+def open_inversion(
+    source: xr.Dataset | str | os.PathLike[str],
+) -> tuple[xr.Dataset, dict[str, Any]]:
+    """The volumes of a stochastic inversion, and its recipe."""
+    volumes = source if isinstance(source, xr.Dataset) else open_volumes(source)
+    if "rpbayes_inversion" not in volumes.attrs:
         cause = "These volumes are not those of a stochastic inversion"
         raise InputError(cause, remedy="Give the store that [stochastic_inversion] wrote")
-    return json.loads(result.attrs["rpbayes_inversion"])
+    volumes = migrate_volumes(volumes)  # The user may have opened the store with xarray.
+    return volumes, json.loads(volumes.attrs["rpbayes_inversion"])
 
 
 @dataclass(frozen=True)
@@ -43,30 +47,21 @@ class Assumptions:
 
     @classmethod
     def of(cls, recipe: dict[str, Any]) -> Self:
-        """From the recipe of a stored inversion. Format 1 has an exact variogram for the noise."""
-        if "noise_lateral" in recipe:
-            noise = Lateral.from_dict(recipe["noise_lateral"])
-        else:
-            noise = Lateral.exactly(
-                recipe["lateral"][-1] and Variogram.from_dict(recipe["lateral"][-1])
-            )
+        """From the recipe of a stored inversion."""
+        noise = Lateral.from_dict(recipe["noise_lateral"])
         priors = [CellPrior.from_dict(each) for each in recipe["priors"]]
-        widening = Widening(**recipe.get("widening", {}))
+        widening = Widening(**recipe["widening"])
         return cls(priors, Signal.from_dict(recipe["signal"]), noise, widening)
 
     @classmethod
     def read(cls, source: xr.Dataset | str | os.PathLike[str]) -> Self:
         """From an inversion, its store, or the file that `save_assumptions` wrote."""
         if isinstance(source, xr.Dataset) or Path(source).is_dir():
-            return cls.of(
-                recipe_in(source if isinstance(source, xr.Dataset) else open_volumes(source))
-            )
+            return cls.of(open_inversion(source)[1])
         content = read_bytes(source)
         try:
-            if (recipe := json.loads(content))[_KIND] > _VERSION:
-                cause = "These assumptions were saved by a later rpbayes"
-                raise InputError(cause, file=source, remedy="Upgrade rpbayes")
-            return cls.of(recipe)
+            recipe = json.loads(content)
+            return cls.of(migrate("assumptions", recipe, recipe[_KIND], source))
         except InputError:
             raise
         except (ValueError, KeyError, TypeError):
@@ -131,7 +126,7 @@ def save_assumptions(
     >>> rpbayes.read_wavelet("assumptions.json")["wavelet"].dims
     ('angle', 'lag')
     """
-    recipe = recipe_in(inversion if isinstance(inversion, xr.Dataset) else open_volumes(inversion))
-    kept = {key: recipe[key] for key in (*_KEPT, "lateral") if key in recipe}
+    _, recipe = open_inversion(inversion)
+    kept = {key: recipe[key] for key in _KEPT}
     with writing(Path(path)):
-        Path(path).write_text(json.dumps({_KIND: _VERSION} | kept))
+        Path(path).write_text(json.dumps({_KIND: FORMAT_VERSION} | kept))

@@ -18,9 +18,8 @@ from rpbayes._core import workers_at
 from rpbayes.errors import InputError
 
 from .._inversion import PARAMETERS, UNITS, Linear
-from .._jobs import open_volumes
 from .._survey import LATERAL, LayerGrid, read_traces, steps, tiles, traces_of
-from ._assumptions import Assumptions, recipe_in
+from ._assumptions import Assumptions, open_inversion
 from ._conditioning import WellData
 from ._deviates import Deviates
 from ._engine import Engine, planes_of
@@ -65,18 +64,13 @@ class Stored:
         mean = np.log(np.stack([read_traces(each, traces) for each in medians], axis=-1))
         live = np.isfinite(read_traces(self.seismic["seismic_residual"], traces))
         data = read_traces(self.seismic["seismic_used"], traces) if self.with_data else None
-        return Observed(traces, data, live, read_traces(_weights(self.seismic), traces), mean)
-
-
-def _weights(result: xr.Dataset) -> xr.DataArray:
-    """In format 1, a trace counts fully or not at all."""
-    return result.get("seismic_weight", result["seismic_residual"].notnull().astype("f4"))
+        weight = read_traces(self.seismic["seismic_weight"], traces)
+        return Observed(traces, data, live, weight, mean)
 
 
 def restored(result: xr.Dataset | str | os.PathLike[str]) -> tuple[Setup, dict[str, Any]]:
     """The posterior of a stored inversion, and its recipe, which has `seed` and `realisations`."""
-    result = result if isinstance(result, xr.Dataset) else open_volumes(result)
-    recipe = recipe_in(result)
+    result, recipe = open_inversion(result)
     if [result.sizes.get(name) for name in (*LATERAL, "layer")] != recipe["shape"]:
         raise InputError("This is only a part of the inversion", remedy="Give the whole of it")
     ratio = recipe["shear_ratio"] and np.array(recipe["shear_ratio"])
@@ -117,7 +111,7 @@ def realisation(result: xr.Dataset | str | os.PathLike[str], number: int) -> xr.
     fields = Fields(linear, setup.noise_lateral, steps(result))
     deviates = Deviates(planes_of(linear, fields), grid.shape, recipe["seed"], [number])
     engine = Engine(linear, fields, deviates.of_wavelet(), setup.widening)
-    weight = _weights(result).values.reshape(deviates.traces, -1)
+    weight = result["seismic_weight"].values.reshape(deviates.traces, -1)
     names = PARAMETERS[: linear.parameters]
     values = [np.array(result[f"{name}_p50"].values).reshape(deviates.traces, -1) for name in names]
     drawn = np.empty((len(deviates.maps), deviates.traces), np.int8)

@@ -188,17 +188,16 @@ class CellPrior:
 
     @classmethod
     def from_dict(cls, content: dict[str, Any]) -> Self:
-        """Format 1 has only the covariance and the two variograms."""
         return cls(
             np.array(content["covariance"]),
             Variogram.from_dict(content["vertical"]),
             content["lateral"] and Variogram.from_dict(content["lateral"]),
             tuple(
-                Band(**x | {"lateral": Lateral.from_dict(x["lateral"])})
-                for x in content.get("bands", ())
+                Band(**x | {"lateral": Lateral.from_dict(x["lateral"])}) for x in content["bands"]
             ),
-            content.get("spread") and np.array(content["spread"]),
-            **{key: content[key] for key in ("slow", "cutoff") if key in content},
+            content["spread"] and np.array(content["spread"]),
+            content["slow"],
+            content["cutoff"],
         )
 
 
