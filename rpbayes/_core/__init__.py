@@ -2,6 +2,13 @@
 
 from ._atomic import disk_full, out_of_room, write_bytes
 from ._bundled import bundled_folder
+from ._folds import (
+    block_folds,
+    block_numbers,
+    group_folds,
+    shared_log_groups,
+    shared_log_notes,
+)
 from ._lazy import on_first_use
 from ._limits import (
     MAX_BYTES,
