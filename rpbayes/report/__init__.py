@@ -3,6 +3,7 @@
 from rpbayes.plot import NAMES
 
 from ._blocks import (
+    Account,
     Block,
     Bullets,
     Finding,

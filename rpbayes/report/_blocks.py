@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
@@ -81,15 +82,28 @@ class Rank:
 
 @dataclass(frozen=True)
 class Finding:
-    """One sentence for the first screen, on which those of the lowest `rank` come first.
+    """What a step found, for the first screen, on which those of the lowest `rank` come first.
 
-    `trust` says how a test on unseen data came out, or why there is none.
+    The first of the `sentences` can stand alone. `trust` says how a test on unseen data came out,
+    or why there is none. Without a `picture`, the step's first one is shown.
     """
 
     rank: int
-    text: str
+    sentences: list[str]
     trust: str = ""
     picture: Picture | None = None
+
+    @property
+    def text(self) -> str:
+        return " ".join(self.sentences)
+
+
+class Account(NamedTuple):
+    """All that a step says: paragraphs for "Step by step", sections, and the first screen."""
+
+    answer: list[Block]
+    sections: list[Section]
+    findings: list[Finding]
 
 
 def number(value: float, decimals: int | None = None, unit: str = "") -> str:

@@ -58,7 +58,7 @@ def pictures_in(sections: Iterable[Section]) -> Iterator[Picture]:
 def first_finding(rank: int, answer: Sequence[Block], trust: str = "") -> list[Finding]:
     """A step's finding is the first sentence of its answer, unless it gives its own."""
     texts = [block for block in answer if isinstance(block, str)]
-    return [Finding(rank, sentences(texts[0])[0], trust)] if texts else []
+    return [Finding(rank, sentences(texts[0])[:1], trust)] if texts else []
 
 
 def opening(
@@ -72,7 +72,7 @@ def opening(
     found: list[str] = []
     shown = []
     for finding in ranked:
-        more = [*found, *(x for x in sentences(finding.text) if x and x not in found)]
+        more = [*found, *(x for x in finding.sentences if x not in found)]
         if found and (len(more) > _MOST_SENTENCES or len(" ".join(more).split()) > _MOST_WORDS):
             break
         found = more[:_MOST_SENTENCES]

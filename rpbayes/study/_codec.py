@@ -81,7 +81,8 @@ class Packed:
         if kind is Compaction:
             return self._tagged("Compaction", value.data, _dump(value.record))
         if _dataclasses().get(kind.__name__) is kind:
-            return self._tagged(kind.__name__, *(getattr(value, x.name) for x in fields(value)))
+            by_name = {field.name: getattr(value, field.name) for field in fields(value)}
+            return self._tagged(kind.__name__, by_name)
         return self._unknown()
 
     def _tagged(self, tag: str, *parts: Any) -> list[Any]:
@@ -94,7 +95,8 @@ class Packed:
             return self._unknown()
         own = hashlib.sha256(f"{array.dtype.str}{array.shape}".encode())
         own.update(array.tobytes())
-        self.arrays[name := own.hexdigest()] = array
+        name = own.hexdigest()
+        self.arrays[name] = array
         return ["array", name]
 
     def _variable(self, variable: xr.Variable) -> list[Any]:
@@ -143,4 +145,5 @@ def unpack(content: Any, array: Callable[[str], np.ndarray]) -> Any:
     tag, *parts = content
     if tag == "array":
         return array(*parts)
-    return (_BUILDERS.get(tag) or _dataclasses()[tag])(*(unpack(part, array) for part in parts))
+    values = [unpack(part, array) for part in parts]
+    return _BUILDERS[tag](*values) if tag in _BUILDERS else _dataclasses()[tag](**values[0])

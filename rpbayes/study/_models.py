@@ -18,7 +18,7 @@ from rpbayes.calibration import (
 from rpbayes.errors import InputError, suggest
 
 from ._folder import file_name
-from ._step import locate
+from ._paths import locate
 
 CREDIBLE_INTERVAL = "equal-tailed 80% credible interval; p10 is the low value"
 

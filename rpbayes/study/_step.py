@@ -14,33 +14,19 @@ from __future__ import annotations
 import typing
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cache
 from pathlib import Path
 from types import NoneType
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import Any
 
 import xarray as xr
-from pydantic import AfterValidator, ValidationInfo
 
 from rpbayes._core import Remark, Settings
 from rpbayes.errors import InputError
 from rpbayes.report import Block, Finding, Rank, Section
 
-if TYPE_CHECKING:
-    from ._wells import Well
-
-
-def locate(path: str, info: ValidationInfo, folder: str = "data") -> str:
-    """The full path of a file that the study names, which is noted as one of its inputs."""
-    context = cast(dict, info.context)
-    full = str((context[folder] / Path(path).expanduser()).absolute())
-    context.setdefault("files", []).append(full)
-    return full
-
-
-DataPath = Annotated[str, AfterValidator(locate)]
-"""A step names every file that it reads as one of these, so that a change to it is noticed."""
+from ._wells import Well
 
 
 class Product:
@@ -70,14 +56,18 @@ class Run:
 
 @dataclass
 class Outcome:
-    """What a step adds to summary.json and the report. `datasets` are stored as netCDF by name."""
+    """What a step adds to summary.json and the report. `datasets` are stored as netCDF by name.
+
+    With a report's `Account` of the step, it is ``Outcome(summary, *account)``.
+    """
 
     summary: dict[str, Any] = field(default_factory=dict)
     answer: list[Block] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    _: KW_ONLY
     warnings: list[Remark] = field(default_factory=list)
     datasets: dict[str, xr.Dataset] = field(default_factory=dict)
-    findings: list[Finding] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

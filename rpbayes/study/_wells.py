@@ -16,7 +16,7 @@ from rpbayes.io import join_wells, read_checkshots, read_survey, read_tops, read
 from rpbayes.seismic import Placement, Window
 from rpbayes.wells import add_vertical_depth, add_zones, noted, select_zones
 
-from ._step import DataPath
+from ._paths import DataPath
 
 
 class WellFile(Settings):

@@ -10,10 +10,10 @@ from rpbayes.report import Finding, Rank, grouped, opening, sentences
 
 def test_the_decision_comes_first_in_five_sentences_at_most():
     findings = [
-        Finding(Rank.PREPARATION, "Spikes were removed."),
-        *(Finding(Rank.ROCK, f"Rock {k} is stiff. It is dense.") for k in range(4)),
-        Finding(Rank.INVERSION, "Impedance is off by 9%.", "It holds 81%."),
-        Finding(Rank.VOLUME, "There are 12 million m³.", "Facies are right in 70%."),
+        Finding(Rank.PREPARATION, ["Spikes were removed."]),
+        *(Finding(Rank.ROCK, [f"Rock {k} is stiff.", "It is dense."]) for k in range(4)),
+        Finding(Rank.INVERSION, ["Impedance is off by 9%."], "It holds 81%."),
+        Finding(Rank.VOLUME, ["There are 12 million m³."], "Facies are right in 70%."),
     ]
     first = opening(findings, [], [])
     assert first.found == [
@@ -29,8 +29,8 @@ def test_the_decision_comes_first_in_five_sentences_at_most():
 
 
 def test_a_result_without_a_blind_test_says_so():
-    assert "No blind test" in opening([Finding(Rank.MODEL, "It fits.")], [], []).trust[0]
-    prepared = opening([Finding(Rank.PREPARATION, "Spikes were removed.")], [], [])
+    assert "No blind test" in opening([Finding(Rank.MODEL, ["It fits."])], [], []).trust[0]
+    prepared = opening([Finding(Rank.PREPARATION, ["Spikes were removed."])], [], [])
     assert (prepared.found, prepared.trust) == (["Spikes were removed."], [])
 
 

@@ -15,7 +15,8 @@ from rpbayes.cli import main
 from rpbayes.geostat._variogram import Structure, Variogram
 from rpbayes.report._blocks import Folded, Picture, Section, Table
 from rpbayes.study import _inputs
-from rpbayes.study._step import DataPath, Outcome, Product, Run, Step, register
+from rpbayes.study._paths import DataPath
+from rpbayes.study._step import Outcome, Product, Run, Step, register
 
 RAN = []
 
@@ -56,7 +57,8 @@ def first(settings: First, job: Run) -> tuple[Outcome, Grids]:
     blocks = [Folded("More", [Table(["a"], [("1",)]), Picture(b"\x89PNG", "A picture")])]
     summary = {"text": text, "gap": np.float32("nan")}
     doubts = [warning("toy", "Mind.")]
-    outcome = Outcome(summary, ["First."], [Section("First", blocks)], doubts, {"grid": grid})
+    sections = [Section("First", blocks)]
+    outcome = Outcome(summary, ["First."], sections, warnings=doubts, datasets={"grid": grid})
     return outcome, Grids(grid, variogram, lazy)
 
 

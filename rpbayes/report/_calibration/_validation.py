@@ -12,6 +12,7 @@ from rpbayes._core import listing
 from rpbayes.calibration import BASELINES, STACK, TASKS
 
 from .._blocks import Block, Finding, Folded, Rank, Section, Table, number, picture
+from .._opening import sentences
 
 _PREDICTS = {
     "vs_given_vp": "Vs from a measured Vp",
@@ -73,7 +74,7 @@ def finding(result: xr.Dataset, models: Mapping[str, str]) -> Finding:
     if where != "wells":
         trust += " A new well will usually score worse than blocks of a known one."
     opening = f"In {where} that it had not seen, {_titles(models)[best]} predicts"
-    return Finding(Rank.PREDICTION, f"{opening} {text}.", trust)
+    return Finding(Rank.PREDICTION, sentences(f"{opening} {text}."), trust)
 
 
 def _cells(scores: xr.Dataset) -> list[str]:

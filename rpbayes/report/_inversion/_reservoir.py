@@ -12,6 +12,7 @@ from rpbayes._core import PERCENTILE_NAMES, listing
 from rpbayes.reservoir import VolumesPlan, property_title
 
 from .._blocks import Block, Finding, Folded, Rank, Table, number, picture
+from .._opening import sentences
 
 _MEASURES = {
     "total": "All bodies",
@@ -231,8 +232,8 @@ def reservoir_findings(volumes: xr.Dataset, plan: VolumesPlan) -> list[Finding]:
     if bodies:
         trust += " No well can test a volume, and on synthetic fields connected volumes lean low."
     return [
-        *(Finding(Rank.VOLUME, text, trust, shown) for text in _amounts(volumes, plan)),
-        Finding(Rank.MAP, _made(volumes, plan), trust, shown),
+        *(Finding(Rank.VOLUME, sentences(text), trust, shown) for text in _amounts(volumes, plan)),
+        Finding(Rank.MAP, [_made(volumes, plan)], trust, shown),
     ]
 
 

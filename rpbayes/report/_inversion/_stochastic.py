@@ -36,11 +36,11 @@ def stochastic_finding(scores: xr.Dataset, traces: int, shown: Block | None) -> 
     drawn = shown if isinstance(shown, Picture) else None
     if not (case := scores.attrs["headline"]):
         text = f"Impedance is inverted at {counted(traces, 'trace')}."
-        return Finding(Rank.INVERSION, text, "No well tests the inversion.", drawn)
+        return Finding(Rank.INVERSION, [text], "No well tests the inversion.", drawn)
     found, where = scores_of(scores, case)["impedance"], _where(scores)
     return Finding(
         Rank.INVERSION,
-        f"At {where}, the inverted impedance is {seismic_gain(found)}.",
+        [f"At {where}, the inverted impedance is {seismic_gain(found)}."],
         f"At {where}, P10-P90 holds {found['coverage']:.0%} of the impedance log, and should hold "
         "80%.",
         drawn,

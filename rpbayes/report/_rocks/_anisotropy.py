@@ -82,7 +82,7 @@ def correction_blocks(wells: Sequence[xr.Dataset], inferred: bool) -> tuple[Find
         else:
             blocks.append(Folded(rows[index][0], [_picture(well), notes]))
     rank = Rank.ROCK if inferred else Rank.PREPARATION
-    return Finding(rank, text, picture=shown), Section("Anisotropy", blocks, 60)
+    return Finding(rank, [text], picture=shown), Section("Anisotropy", blocks, 60)
 
 
 def eei_blocks(fit: xr.Dataset) -> tuple[Finding, Section]:
@@ -111,4 +111,4 @@ def eei_blocks(fit: xr.Dataset) -> tuple[Finding, Section]:
     )
     notes = Bullets([reference, *map(str, remarks(fit, "note"))])
     rank = Rank.ROCK if stated["source"] == "logs" else Rank.MAP
-    return Finding(rank, text, trust, shown), Section(f"EEI for {target}", [shown, notes], 59)
+    return Finding(rank, [text], trust, shown), Section(f"EEI for {target}", [shown, notes], 59)

@@ -90,13 +90,13 @@ def separation_table(found: xr.Dataset) -> Table:
     return Table(["Scenarios", "With seismic errors", "Without", "Verdict"], rows, caption)
 
 
-def avo_answer(found: xr.Dataset, place: str) -> str:
+def avo_answer(found: xr.Dataset, place: str) -> list[str]:
     fluids, likeliest = json.loads(found.attrs["fluids"]), []
     for name in fluids:
         chances = found["class_probability"].sel(scenario=name)
         label = chances["avo_class"].values[chances.values.argmax()]
         likeliest.append(f"{label} for {name} ({_rate(float(chances.max()))})")
-    text = f"At {place} the likeliest AVO class is {listing(likeliest)}."
+    sentences = [f"At {place} the likeliest AVO class is {listing(likeliest)}."]
     changed = [name for name, fluid in fluids.items() if fluid != "in_situ"]
     groups: dict[str, list[str]] = {words: [] for _, words in _VERDICTS}
     for first, second in combinations(changed if len(changed) > 1 else fluids, 2):
@@ -109,8 +109,6 @@ def avo_answer(found: xr.Dataset, place: str) -> str:
         if pairs
     ]
     if parts:
-        text += (
-            f" With the assumed seismic errors, AVO {'; it '.join(parts)}. These are shares of "
-            "right calls, where 50% is chance."
-        )
-    return text
+        sentences.append(f"With the assumed seismic errors, AVO {'; it '.join(parts)}.")
+        sentences.append("These are shares of right calls, where 50% is chance.")
+    return sentences

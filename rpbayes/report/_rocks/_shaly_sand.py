@@ -12,7 +12,18 @@ from rpbayes._core import bias, listing, remarks
 from rpbayes.plot import AXES, NAMES
 from rpbayes.reservoir import PUBLISHED_LINES, ShalySand
 
-from .._blocks import Block, Bullets, Folded, Section, Table, number, picture
+from .._blocks import (
+    Account,
+    Block,
+    Bullets,
+    Finding,
+    Folded,
+    Rank,
+    Section,
+    Table,
+    number,
+    picture,
+)
 from .._calibration import side_by_side
 
 type Rows = Sequence[Mapping[str, Any]]
@@ -21,13 +32,15 @@ type Rows = Sequence[Mapping[str, Any]]
 _PUBLISHED_CORRELATIONS = {"xu_white": 0.735, "self_consistent": 0.760}
 
 
-def shaly_sand_report(result: ShalySand, stems: Sequence[str]) -> tuple[list[Block], list[Section]]:
+def shaly_sand_report(result: ShalySand, stems: Sequence[str]) -> Account:
     """`stems` begin the names of each well's files."""
-    parts = [_shear(result), _models(result), _substitution(result, stems)]
-    return [answer for answer, _ in parts if answer], [section for _, section in parts]
+    lines, test, shear = _shear(result)
+    parts = [(f"{lines} {test}", shear), _models(result), _substitution(result, stems)]
+    answer: list[Block] = [text for text, _ in parts if text]
+    return Account(answer, [section for _, section in parts], [Finding(Rank.PREDICTION, [lines])])
 
 
-def _shear(result: ShalySand) -> tuple[str, Section]:
+def _shear(result: ShalySand) -> tuple[str, str, Section]:
     found = result.summary["shear"]
     trends = (
         "Trends of pure, brine-filled rock, with an 80% credible band. The points are mixtures; "
@@ -48,14 +61,14 @@ def _shear(result: ShalySand) -> tuple[str, Section]:
         own = [row for row in blind if np.isfinite(row["coverage"])]
         error, held = (bias([row[key] for row in own]) for key in ("rms", "coverage"))
         textbook = bias([row["rms"] for row in blind if row["method"] == "Textbook"])
-        text += (
-            f" Carried blind to {listing([row['well'] for row in own])}, it gives Vs to "
+        test = (
+            f"Carried blind to {listing([row['well'] for row in own])}, it gives Vs to "
             f"{error:.1f}% RMS (textbook: {textbook:.1f}%), and its 80% intervals hold {held:.0f}% "
             "of the measurements."
         )
     else:
-        text += " No other well has Vs to test it on."
-    return text, Section("Shear velocity", blocks, 61)
+        test = "No other well has Vs to test it on."
+    return text, test, Section("Shear velocity", blocks, 61)
 
 
 def _models(result: ShalySand) -> tuple[str, Section]:

@@ -10,7 +10,7 @@ from rpbayes import plot
 from rpbayes._core import listing, remarks
 from rpbayes.plot import NAMES
 
-from .._blocks import Block, Bullets, Section, picture
+from .._blocks import Account, Block, Bullets, Finding, Rank, Section, picture
 
 
 def coverage_of(found: xr.Dataset) -> dict[str, float]:
@@ -19,7 +19,7 @@ def coverage_of(found: xr.Dataset) -> dict[str, float]:
 
 def diagnostic_report(
     diagnostics: Sequence[xr.Dataset], template: xr.Dataset | None, notes: list[str]
-) -> tuple[list[Block], list[Section]]:
+) -> Account:
     caption = "Curves and samples hold brine. Bands are 80% predictive intervals for a new well."
     shown = [(found, plot.crossplot(found), caption) for found in diagnostics]
     if template is not None:
@@ -39,4 +39,7 @@ def diagnostic_report(
         f"{'; '.join(held)} in the calibration samples shown."
     )
     blocks.append(Bullets(list(dict.fromkeys(own + notes))))
-    return [answer] if held else [], [Section("Rock-physics diagnostic and templates", blocks, 40)]
+    sections = [Section("Rock-physics diagnostic and templates", blocks, 40)]
+    if not held:
+        return Account([], sections, [])
+    return Account([answer], sections, [Finding(Rank.ROCK, [answer])])

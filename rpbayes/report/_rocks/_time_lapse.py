@@ -91,9 +91,9 @@ def findings(forecast: xr.Dataset) -> list[Finding]:
     )
     shown = picture(plot.time_lapse(forecast)[0], caption)
     return [
-        Finding(Rank.FORECAST, _change(forecast), trust, shown),
-        Finding(Rank.FORECAST, _visibility(forecast)),
-        *(Finding(Rank.ROCK, text) for text in _thinnest(forecast)),
+        Finding(Rank.FORECAST, [_change(forecast)], trust, shown),
+        Finding(Rank.FORECAST, [_visibility(forecast)]),
+        *(Finding(Rank.ROCK, [text]) for text in _thinnest(forecast)),
     ]
 
 
@@ -112,7 +112,7 @@ def observed_finding(found: xr.Dataset) -> Finding:
         f"{interval('stated')} (P10-P90): {interval('uniform')} if the fluids are mixed uniformly, "
         f"and {interval('patchy')} if they lie in patches."
     )
-    return Finding(Rank.FORECAST + 1, text)
+    return Finding(Rank.FORECAST + 1, [text])
 
 
 def section(forecast: xr.Dataset, lead: Finding, found: xr.Dataset | None) -> Section:

@@ -135,9 +135,9 @@ def run(
     # A calibration on plugs is made for its constants, and one on logs for its predictions.
     rank = Rank.ROCK - 1 if best.design.errors.kind == "core" else Rank.MODEL + 1
     if known := constants_report.best_known(summary, best.title, fit.misfits):
-        outcome.findings.append(Finding(rank, known))
+        outcome.findings.append(Finding(rank, [known]))
     if blind is None:
-        outcome.findings.append(Finding(Rank.MODEL, fit_report.in_words(fit)[0]))
+        outcome.findings.append(Finding(Rank.MODEL, fit_report.in_words(fit)[:1]))
     outcome.sections += constants_report.sections(best)
     outcome.sections += [
         diagnostics_report.section(calibrations, best),
@@ -189,9 +189,9 @@ def _blind_test(result: xr.Dataset, titles: dict[str, str]) -> Outcome:
         summary,
         [validation_report.in_words(result, titles)],
         [section],
-        remarks(result, "warning"),
-        {"blind_test": result},
         [replace(validation_report.finding(result, titles), picture=shown)],
+        warnings=remarks(result, "warning"),
+        datasets={"blind_test": result},
     )
 
 
@@ -239,7 +239,7 @@ def _rank_plugs(
         f"The ranking predicts each of {ranking.sizes['observation']} samples from the others. No "
         "other well has tested it."
     )
-    outcome.findings.append(Finding(Rank.ROCK, text, trust))
+    outcome.findings.append(Finding(Rank.ROCK, [text], trust))
     outcome.sections.append(Section("Model ranking", ranking_report.blocks(ranking, titles), 30))
     outcome.warnings += remarks(ranking, "warning")
     return table["weight"].to_dict()

@@ -137,7 +137,7 @@ def run(settings: CompactionStep, wells: Wells, job: Run) -> tuple[Outcome, Comp
         outcome.warnings += remarks(ranking, "warning")
     texts = [block for block in outcome.answer if isinstance(block, str)]
     trust = "Compaction law: " + sentences(texts[1])[0] if ranking is not None else ""
-    outcome.findings = [Finding(Rank.ROCK, sentences(texts[0])[-1], trust.replace(": On", ": on"))]
+    outcome.findings = [Finding(Rank.ROCK, sentences(texts[0])[-1:], trust.replace(": On", ": on"))]
     outcome.sections.append(
         depth_trends_report.porosity_section(list(fits.values()), trend, ranking)
     )

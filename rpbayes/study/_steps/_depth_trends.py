@@ -18,7 +18,7 @@ from rpbayes.calibration import (
     trend_depths,
 )
 from rpbayes.io import inert_text
-from rpbayes.report import Block, Bullets, Folded, Rank, Section
+from rpbayes.report import Block, Bullets, Finding, Folded, Rank, Section
 from rpbayes.report import depth_trends as depth_trends_report
 
 from .._products import (
@@ -93,10 +93,14 @@ def run(
         sum(float(each[key].sum()) for each in found) for key in ("found", "by_chance")
     )
     depth = trends["depth"].values
-    outcome.answer.append(
+    extent = (
         f"Through {calibrated.best.title}, trends of Vp, Vs and density with "
         f"{listing(list(trends['fluid'].values))} run from {depth[0]:.0f} to {depth[-1]:.0f} m "
-        f"below the mudline. Counted log by log, {count:.0f} intervals of at least "
+        "below the mudline."
+    )
+    outcome.findings = [Finding(Rank.PREDICTION, [extent])]
+    outcome.answer.append(
+        f"{extent} Counted log by log, {count:.0f} intervals of at least "
         f"{settings.least_thickness:g} m leave the 80% band for brine; chance alone would give "
         f"about {chance:.0f}."
     )
@@ -121,4 +125,4 @@ def run(
     return outcome
 
 
-register(Step("depth_trends", run, check, rank=Rank.PREDICTION))
+register(Step("depth_trends", run, check))

@@ -9,7 +9,7 @@ from pydantic import Field
 from rpbayes._core import about
 from rpbayes.calibration import CURVES, define
 from rpbayes.errors import InputError, suggest
-from rpbayes.report import Rank, coverage_of, diagnostic_report
+from rpbayes.report import coverage_of, diagnostic_report
 from rpbayes.reservoir import (
     DiagnosticOptions,
     check_diagnostic,
@@ -87,8 +87,9 @@ def run(
         notes.append("There is no template, as no model here gives Vp, Vs and density.")
     for found in outcome.datasets.values():
         outcome.warnings += about(f"Diagnostic of {found.attrs['title']}", own_warnings(found))
-    outcome.answer, outcome.sections = diagnostic_report(diagnostics, template, notes)
+    account = diagnostic_report(diagnostics, template, notes)
+    outcome.answer, outcome.sections, outcome.findings = account
     return outcome
 
 
-register(Step("diagnostic", run, check, rank=Rank.ROCK))
+register(Step("diagnostic", run, check))

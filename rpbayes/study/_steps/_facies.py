@@ -100,7 +100,7 @@ def run(settings: FaciesSettings, wells: Wells, calibrated: Calibrated | None, j
     outcome = Outcome(answer=facies_answer(trained, validation), warnings=list(validation.remarks))
     if validation.scores:
         right, *rest = sentences(str(outcome.answer[0]))
-        outcome.findings = [Finding(Rank.PREDICTION - 1, right, " ".join(rest))]
+        outcome.findings = [Finding(Rank.PREDICTION - 1, [right], " ".join(rest))]
     outcome.summary = {
         "attributes": settings.attributes,
         "priors": dict(zip(trained.names, fitted.priors_, strict=True)),

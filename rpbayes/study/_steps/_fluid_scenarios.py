@@ -9,7 +9,7 @@ import xarray as xr
 from pydantic import Field
 
 from rpbayes._core import PERCENTILE_NAMES, about, remarks
-from rpbayes.report import Rank, avo_answer, avo_section, scenario_section
+from rpbayes.report import Finding, Rank, avo_answer, avo_section, scenario_section
 from rpbayes.reservoir import (
     AVO_TERMS,
     Avo,
@@ -90,19 +90,21 @@ def run(settings: FluidScenarios, wells: Wells, calibrated: Calibrated, job: Run
     outcome.warnings += about("Fluid scenarios", own_warnings(logs))
     interfaces = _interfaces(well, settings)
     outcome.sections.append(scenario_section(logs, list(interfaces.values())))
+    answers = []
     for index, (place, depth) in enumerate(interfaces.items(), 1):
         avo = avo_scenarios(calibrated.best, well, interface=depth, avo=settings.avo, **options)
         outcome.datasets[f"avo_{index}"] = avo
         outcome.summary["interfaces"].append(_describe(avo))
-        outcome.answer.append(avo_answer(avo, place))
+        answers.append(avo_answer(avo, place))
         new = [each for each in own_warnings(avo) if each not in remarks(logs)]
         outcome.warnings += about(f"AVO at {place}", new)
         outcome.sections.append(avo_section(avo, place))
     if not interfaces:
-        outcome.answer.append(
-            f"The fluid is replaced in {outcome.summary['substituted']} samples of "
-            f"{logs.attrs['name']}. For AVO, give [fluid_scenarios] some `interfaces`."
-        )
+        count = outcome.summary["substituted"]
+        replaced = f"The fluid is replaced in {count} samples of {logs.attrs['name']}."
+        answers.append([replaced, "For AVO, give [fluid_scenarios] some `interfaces`."])
+    outcome.answer = [" ".join(sentences) for sentences in answers]
+    outcome.findings = [Finding(Rank.FORECAST, answers[0][:1])]
     return outcome
 
 
@@ -125,4 +127,4 @@ def _describe(avo: xr.Dataset) -> dict[str, Any]:
     return {"depth": avo.attrs["depth"], "scenarios": scenarios}
 
 
-register(Step("fluid_scenarios", run, check, rank=Rank.FORECAST))
+register(Step("fluid_scenarios", run, check))

@@ -111,7 +111,9 @@ def run(
             "blind": blind,
         }
         answer = report.profile_answer(name, found["NUTS"], blind=blind)
-    return Outcome(summary, [answer], [report.profile_section(tree, apart, found, log)], doubts)
+    return Outcome(
+        summary, [answer], [report.profile_section(tree, apart, found, log)], warnings=doubts
+    )
 
 
 register(Step("impedance_profiles", run, _place, rank=Rank.INVERSION))

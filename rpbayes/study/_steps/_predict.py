@@ -62,7 +62,7 @@ def run(settings: Predict, wells: Wells, calibrated: Calibrated, job: Run) -> Ou
     outcome.sections.append(Section("Predicted logs", blocks, 35))
     names = listing([*map(well_name, chosen)]) if len(chosen) < 4 else counted(len(chosen), "well")
     text = f"For {names}, {_typical_intervals(predictions)}."
-    outcome.findings = [Finding(Rank.PREDICTION + 1, text)]
+    outcome.findings = [Finding(Rank.PREDICTION + 1, [text])]
     return outcome
 
 

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from rpbayes._sampling import Sampler
 from rpbayes.calibration import checked_series, pressure_series
-from rpbayes.report import Finding, Rank
+from rpbayes.report import Finding, Rank, sentences
 from rpbayes.report import pressure as pressure_report
 
 from .._folder import file_name
@@ -57,9 +57,9 @@ def run(settings: PressureSeries, wells: Wells, job: Run) -> Outcome:
         pressure_report.sections(found, settings.notes),
     )
     held_out, *scored = map(str, answer[:3])
-    findings = [Finding(Rank.PREDICTION, text, held_out) for text in reversed(scored)]
+    findings = [Finding(Rank.PREDICTION, sentences(text), held_out) for text in reversed(scored)]
     datasets = {"pressure_series": found.held_out}
-    return Outcome(summary, answer, sections, found.remarks, datasets, findings)
+    return Outcome(summary, answer, sections, findings, warnings=found.remarks, datasets=datasets)
 
 
 register(Step("pressure_series", run, check))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from rpbayes.calibration import define
-from rpbayes.report import Rank, map_answer, maps_section, peak_of
+from rpbayes.report import Finding, Rank, map_answer, maps_section, peak_of
 from rpbayes.reservoir import MapOptions, check_maps, probability_maps
 
 from .._products import (
@@ -35,7 +35,8 @@ def run(settings: MapOptions, calibrated: Calibrated, job: Run) -> Outcome:
             summary["largest_standard_error"] = float(found["standard_error"].max())
         outcome.summary["maps"].append(summary)
     outcome.sections.append(maps_section(result, settings, calibrated.best.title))
+    outcome.findings = [Finding(Rank.MAP, [str(text)]) for text in outcome.answer[:1]]
     return outcome
 
 
-register(Step("probability_maps", run, check, rank=Rank.MAP))
+register(Step("probability_maps", run, check))

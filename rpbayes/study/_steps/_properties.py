@@ -15,6 +15,7 @@ from rpbayes.calibration import define, well_name
 from rpbayes.report import (
     PROPERTIES_OPENING,
     Block,
+    Finding,
     Rank,
     Section,
     properties_answer,
@@ -66,6 +67,7 @@ def run(settings: PropertyOptions, wells: Wells, calibrated: Calibrated, job: Ru
         outcome.answer.append(properties_answer(name, findings))
         blocks += property_blocks(result, findings, file)
     outcome.sections.append(Section("Rock properties from elastic logs", blocks, 62))
+    outcome.findings = [Finding(Rank.PREDICTION, [str(text)]) for text in outcome.answer[:1]]
     return outcome
 
 
@@ -85,4 +87,4 @@ def _describe(result: xr.Dataset, name: str) -> dict[str, Any]:
     return found
 
 
-register(Step("properties", run, check, rank=Rank.PREDICTION))
+register(Step("properties", run, check))

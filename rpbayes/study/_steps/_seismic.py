@@ -16,11 +16,12 @@ from rpbayes.report import seismic_quality as report
 from rpbayes.seismic import LATERAL, horizon_facts, map_horizons, sample_interval, seismic_quality
 
 from .._inverting import Range
+from .._paths import DataPath
 from .._products import (
     Survey,
     Wells,
 )
-from .._step import DataPath, Outcome, Step, register
+from .._step import Outcome, Step, register
 
 logger = logging.getLogger("rpbayes")
 
@@ -130,8 +131,9 @@ def run(settings: Seismic, wells: Wells) -> tuple[Outcome, Survey]:
         summary,
         [report.answer(seismic, quality)],
         [report.section(seismic, horizons, quality, wells.all, notes)],
-        [*remarks(quality, "warning"), *remarks(horizons, "warning")],
-        {"seismic_quality": quality} | ({} if horizons is None else {"horizons": horizons}),
+        warnings=[*remarks(quality, "warning"), *remarks(horizons, "warning")],
+        datasets={"seismic_quality": quality}
+        | ({} if horizons is None else {"horizons": horizons}),
     )
     return outcome, Survey(seismic, horizons)
 

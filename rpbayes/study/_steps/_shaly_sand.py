@@ -6,7 +6,7 @@ from pydantic import Field
 
 from rpbayes.calibration import RockModel
 from rpbayes.errors import InputError
-from rpbayes.report import Rank, shaly_sand_report
+from rpbayes.report import shaly_sand_report
 from rpbayes.reservoir import ShalySandOptions, sand_wells, shaly_sand
 from rpbayes.wells import is_mineral
 
@@ -70,4 +70,4 @@ def run(
     return outcome, ShalySandModels(result.calibrations, weights) if kept else None
 
 
-register(Step("shaly_sand", run, check, rank=Rank.PREDICTION))
+register(Step("shaly_sand", run, check))

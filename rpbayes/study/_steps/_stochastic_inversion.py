@@ -34,6 +34,7 @@ from .._inverting import (
     inversion_inputs,
     variogram_of,
 )
+from .._paths import DataPath
 from .._products import (
     BackgroundModel,
     BestFit,
@@ -42,7 +43,7 @@ from .._products import (
     Survey,
     Ties,
 )
-from .._step import DataPath, Outcome, Run, Step, register
+from .._step import Outcome, Run, Step, register
 
 logger = logging.getLogger("rpbayes")
 

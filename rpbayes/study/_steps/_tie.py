@@ -13,12 +13,13 @@ from rpbayes.report import tie as report
 from rpbayes.seismic import Placement, TieOptions, read_wavelet, tie_wells
 
 from .._folder import file_name
+from .._paths import DataPath
 from .._products import (
     Survey,
     Ties,
     Wells,
 )
-from .._step import DataPath, Outcome, Run, Step, register
+from .._step import Outcome, Run, Step, register
 
 _REPORTED = (
     "name", "verdict", "correlation", "pep", "chance", "phase", "phase_error", "polarity", "scale",
@@ -60,7 +61,7 @@ def run(settings: Tie, wells: Wells, survey: Survey, job: Run) -> tuple[Outcome,
 
     summary: dict[str, Any] = {"wells": [], "wavelet": None}
     sections, warnings = [report.ties_section(joint)], remarks(joint, "warning")
-    outcome = Outcome(summary, [report.answer(joint)], sections, warnings)
+    outcome = Outcome(summary, [report.answer(joint)], sections, warnings=warnings)
     for index, tie in enumerate([*ties, *blind]):
         key = f"tie_{tie.attrs['name']}"
         if file_name(key).lower() in {file_name(other).lower() for other in outcome.datasets}:

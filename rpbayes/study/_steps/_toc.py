@@ -55,7 +55,7 @@ def run(settings: Toc, wells: Wells, job: Run) -> tuple[Outcome, Wells]:
         outcome.datasets[_STORED] = like
         outcome.answer.append(text := toc_in_words(like))
         error, *coverage = sentences(text)
-        outcome.findings = [Finding(Rank.ROCK, error, " ".join(coverage))]
+        outcome.findings = [Finding(Rank.ROCK, [error], " ".join(coverage))]
         outcome.summary["held_out"] = json.loads(like.attrs["held_out"])
         outcome.summary["shift_m"] = like.attrs["shift"]
     blocks: list[Block] = []

@@ -13,12 +13,13 @@ from rpbayes.io import read_horizon
 from rpbayes.report import variograms as report
 from rpbayes.seismic import VariogramOptions, check_variograms, survey_variograms
 
+from .._paths import DataPath
 from .._products import (
     Continuity,
     Survey,
     Ties,
 )
-from .._step import DataPath, Outcome, Step, register
+from .._step import Outcome, Step, register
 
 logger = logging.getLogger("rpbayes")
 
@@ -64,7 +65,7 @@ def run(settings: Variograms, survey: Survey, tied: Ties | None) -> tuple[Outcom
         "lateral": lateral and lateral.model.to_dict() | {"source": lateral.source},
     }
     section = report.section(found, settings.thickness, settings.cutoff)
-    outcome = Outcome(summary, report.answer(found), [section], remarks(found, "warning"))
+    outcome = Outcome(summary, report.answer(found), [section], warnings=remarks(found, "warning"))
     if vertical:
         tables = [
             x.measured.assign(model=("lag", x.model(x.measured["lag"]), {"units": "1"}))

@@ -1,0 +1,20 @@
+"""The files that a study names."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, cast
+
+from pydantic import AfterValidator, ValidationInfo
+
+
+def locate(path: str, info: ValidationInfo, folder: str = "data") -> str:
+    """The full path of a file that the study names, which is noted as one of its inputs."""
+    context = cast(dict, info.context)
+    full = str((context[folder] / Path(path).expanduser()).absolute())
+    context.setdefault("files", []).append(full)
+    return full
+
+
+DataPath = Annotated[str, AfterValidator(locate)]
+"""A step names every file that it reads as one of these, so that a change to it is noticed."""
