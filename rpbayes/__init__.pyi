@@ -1,5 +1,6 @@
 # The one list of top-level names. Editors read it, and so does __init__.py.
 from . import calibration as calibration
+from . import errors as errors
 from . import geostat as geostat
 from . import io as io
 from . import physics as physics

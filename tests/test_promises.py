@@ -21,8 +21,12 @@ HERE = Path(__file__).parent
 
 def test_the_stub_lists_exactly_the_names_that_exist():
     stub = ast.parse(Path(rpbayes.__file__).with_suffix(".pyi").read_text())
-    names = {each.asname for line in stub.body for each in line.names} - {"__version__"}
-    assert names == set(dir(rpbayes)) == {*rpbayes.__all__, *rpbayes._PACKAGES}
+    names = {each.asname for line in stub.body for each in line.names}
+    assert (
+        names
+        == set(dir(rpbayes))
+        == {*rpbayes.__all__, *rpbayes._PACKAGES, "errors", "__version__"}
+    )
     assert all(hasattr(rpbayes, name) for name in names)
 
 

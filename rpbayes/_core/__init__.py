@@ -9,7 +9,6 @@ from ._folds import (
     shared_log_groups,
     shared_log_notes,
 )
-from ._lazy import on_first_use
 from ._limits import (
     MAX_BYTES,
     MAX_CELLS,

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from rpbayes._core import on_first_use
+import lazy_loader
 
 from ._diagnostics import Diagnostics, diagnose
 from ._options import Sampler
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ._compiled import CompiledModel, sample_until_converged
     from ._jit import unhindered
 
-__getattr__ = on_first_use(
-    __name__, CompiledModel="_compiled", sample_until_converged="_compiled", unhindered="_jit"
+__getattr__, _, _ = lazy_loader.attach(
+    __name__,
+    submod_attrs={"_compiled": ["CompiledModel", "sample_until_converged"], "_jit": ["unhindered"]},
 )

@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from rpbayes._core import on_first_use
+import lazy_loader
+
 from rpbayes.geostat import KernelDensity, fit_kde
 
 from ._facies import (
@@ -79,7 +80,7 @@ from ._volumes import (
 if TYPE_CHECKING:
     from ._facies import FaciesClassifier
 else:
-    __getattr__ = on_first_use(__name__, FaciesClassifier="_facies")
+    __getattr__, _, _ = lazy_loader.attach(__name__, submod_attrs={"_facies": ["FaciesClassifier"]})
 
 __all__ = [
     "FaciesClassifier",

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from rpbayes._core import on_first_use
+import lazy_loader
 
 from ._examples import examples, write_example
 from ._export import export
@@ -15,13 +15,13 @@ if TYPE_CHECKING:
     from ._schema import Study
 
 # These import every step, and with them the plots, which an export does without.
-__getattr__ = on_first_use(
+__getattr__, _, _ = lazy_loader.attach(
     __name__,
-    load_result="_prediction",
-    predict_file="_prediction",
-    run="_runner",
-    run_study="_runner",
-    Study="_schema",
+    submod_attrs={
+        "_prediction": ["load_result", "predict_file"],
+        "_runner": ["run", "run_study"],
+        "_schema": ["Study"],
+    },
 )
 
 __all__ = ["export", "load_result", "run_study"]

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from rpbayes._core import on_first_use
+import lazy_loader
 
 from ._angles import angle_warnings, one_angle
 from ._blocks import SAMPLES_PER_BLOCK, block_means, block_numbers, detail
@@ -37,4 +37,4 @@ from ._variation import SPREAD, nodes_of, perturb, uncertain_logs, vary
 if TYPE_CHECKING:
     from ._pymc_model import build_pymc_model
 
-__getattr__ = on_first_use(__name__, build_pymc_model="_pymc_model")
+__getattr__, _, _ = lazy_loader.attach(__name__, submod_attrs={"_pymc_model": ["build_pymc_model"]})

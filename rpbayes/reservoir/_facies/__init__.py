@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from rpbayes._core import on_first_use
+import lazy_loader
 
 from ._chain import correlation_length, steps_of
 from ._classify import INSEPARABLE, TrainedFacies, classify, facies_samples, train_facies
@@ -12,4 +12,4 @@ from ._validation import FACIES_METHODS, FaciesValidation
 if TYPE_CHECKING:
     from ._classifier import FaciesClassifier
 
-__getattr__ = on_first_use(__name__, FaciesClassifier="_classifier")
+__getattr__, _, _ = lazy_loader.attach(__name__, submod_attrs={"_classifier": ["FaciesClassifier"]})
