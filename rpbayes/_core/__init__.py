@@ -1,7 +1,7 @@
 """What every package shares: options, curve roles, file access and stored results."""
 
-from ._atomic import disk_full, out_of_room, write_bytes
-from ._bundled import bundled_folder
+from ._atomic import disk_full, out_of_room, whole_file, write_bytes
+from ._folders import bundled_folder, cache_folder
 from ._folds import (
     block_folds,
     block_numbers,
@@ -61,7 +61,7 @@ from ._scores import (
     rms,
 )
 from ._settings import Settings, refuse_unknown_keys
-from ._text import FilePath, check_ordinary, decode, read_bytes, read_text
+from ._text import FilePath, decode, naming_file, open_file, read_bytes, read_text
 from ._toml import read_toml
 from ._words import counted, listed, listing
 from ._workers import Workers, all_at_once, free_memory, side_by_side, stop_if_abandoned, workers_at

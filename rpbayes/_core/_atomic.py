@@ -8,30 +8,34 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from rpbayes.errors import InputError
 
-from ._text import FilePath
+from ._text import FilePath, file_faults
 
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
-def write_bytes(path: FilePath, content: bytes) -> None:
+@contextmanager
+def whole_file(path: FilePath) -> Iterator[BinaryIO]:
+    """A file to write to, which takes the place of `path` only if all goes well."""
     target = Path(path)
-    temporary = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    temporary = target.parent / f".{uuid.uuid4().hex}.tmp"
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        temporary.write_bytes(content)
-        temporary.replace(target)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"The file cannot be written ({getattr(error, 'strerror', None) or error})",
-            file=path,
-            remedy="Choose a place where you may write, with room to spare",
-        ) from None
+        with file_faults(path, "written", "Choose a place where you may write, with room to spare"):
+            target.parent.mkdir(parents=True, exist_ok=True)
+            with temporary.open("wb") as file:
+                yield file
+            temporary.replace(target)
     finally:
         with suppress(OSError, ValueError):
             temporary.unlink()
+
+
+def write_bytes(path: FilePath, content: bytes) -> None:
+    with whole_file(path) as file:
+        file.write(content)
 
 
 def disk_full(error: BaseException | None) -> OSError | None:

@@ -5,6 +5,9 @@ from __future__ import annotations
 import codecs
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import BinaryIO
 
 from rpbayes.errors import InputError
 
@@ -25,36 +28,60 @@ _MARKS = (
 )
 
 
-def check_ordinary(path: FilePath) -> None:
-    """Refuse a folder, and a pipe or device, which may never open or never end."""
+@contextmanager
+def naming_file(path: FilePath) -> Iterator[None]:
+    """Bad input that is met meanwhile is put down to this file."""
+    try:
+        yield
+    except InputError as error:
+        error.file = os.fspath(path)
+        raise
+
+
+@contextmanager
+def file_faults(path: FilePath, verb: str, remedy: str) -> Iterator[None]:
+    """Turns a refusal by the operating system into one message."""
+    if "\0" in os.fspath(path):
+        raise InputError(
+            f"The file cannot be {verb} (its name holds a null)", file=path, remedy=remedy
+        )
+    try:
+        yield
+    except OSError as error:
+        if error.errno is None:
+            raise
+        cause = f"The file cannot be {verb} ({error.strerror})"
+        raise InputError(cause, file=path, remedy=remedy) from None
+
+
+@contextmanager
+def open_file(path: FilePath) -> Iterator[BinaryIO]:
+    """An ordinary file, for reading. A pipe or a device might never open, or never end."""
     if os.path.isdir(path):
         raise InputError("This is a folder, not a file", file=path, remedy="Name a file in it")
     if os.path.exists(path) and not os.path.isfile(path):
         raise InputError("This is not an ordinary file", file=path, remedy="Save it as one")
+    with file_faults(path, "read", "Check the path and its permissions"):
+        try:
+            with open(path, "rb") as file:
+                yield file
+        except FileNotFoundError:
+            raise InputError(
+                "The file does not exist", file=path, remedy="Check the path"
+            ) from None
 
 
 def read_bytes(path: FilePath, limit: int = MAX_BYTES) -> bytes:
     """The content of an ordinary file no larger than `limit`."""
-    check_ordinary(path)
-    try:
-        if (size := os.path.getsize(path)) > limit:
+    with open_file(path) as file:
+        size = os.path.getsize(path)
+        if size > limit:
             raise TooLargeError(
                 f"The file holds {size / 2**20:.1f} MiB; the limit is {limit // 2**20} MiB",
                 file=path,
                 remedy="Check that it is the right file, or export only the part that you need",
             )
-        with open(path, "rb") as stream:
-            return stream.read()
-    except InputError:
-        raise
-    except FileNotFoundError:
-        raise InputError("The file does not exist", file=path, remedy="Check the path") from None
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"The file cannot be read ({getattr(error, 'strerror', None) or error})",
-            file=path,
-            remedy="Check the path and its permissions",
-        ) from None
+        return file.read()
 
 
 def read_text(path: FilePath, limit: int = MAX_BYTES) -> str:

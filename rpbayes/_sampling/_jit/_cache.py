@@ -13,7 +13,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from rpbayes._core import write_bytes
+from rpbayes._core import cache_folder, write_bytes
 from rpbayes.errors import InputError
 
 _MOST_ENTRIES = 400
@@ -50,18 +50,9 @@ def _folder() -> Path | None:
     if os.environ.get("RPBAYES_NO_CACHE"):
         return None
     try:
-        # A relative path would lead into whichever folder a study is run from.
-        base = Path(os.environ.get("XDG_CACHE_HOME", ""))
-        folder = (base if base.is_absolute() else Path.home() / ".cache") / "rpbayes" / "compiled"
-        if not folder.is_absolute():
-            return None
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        status = folder.stat()
+        return cache_folder("compiled")
     except (OSError, RuntimeError):
         return None
-    if hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o022):
-        return None
-    return folder
 
 
 def _hash_sources() -> bytes:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rpbayes._core import ROLES, listed, name_key, public
+from rpbayes._core import ROLES, listed, name_key, naming_file, public
 from rpbayes.errors import InputError
 
 from .._formats import (
@@ -149,7 +149,7 @@ def read(
 ) -> Reading:
     """As `read_well`, but a file with no usable curve is not an error."""
     file = label_of(path)
-    try:
+    with naming_file(file):
         curves, units = text_mapping(curves, "curves"), text_mapping(units, "units")
         curves = {role.lower(): label for role, label in curves.items()}
         nulls = check_options(curves, sheet, columns, nulls)
@@ -158,9 +158,6 @@ def read(
         source = read_source(data, file, sheet=sheet, names=columns, mapped=mapped)
         _one_well(source, name)
         reading = _interpret(source, curves, units, (*source.nulls, *nulls))
-    except InputError as error:
-        error.file = file
-        raise
     notes = [*assumed, *source.notes]
     reading.well.attrs = provenance(file, data, name or source.name, notes) | source.location
     return reading

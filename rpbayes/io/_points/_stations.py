@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from rpbayes._core import FilePath, TooLargeError, decode, name_key, read_bytes
+from rpbayes._core import FilePath, TooLargeError, decode, name_key, naming_file, read_bytes
 from rpbayes.errors import InputError, suggest
 
 from .._formats import (
@@ -39,15 +39,12 @@ def check_path(path: object) -> None:
 def opened(path: FilePath, depth_unit: str | None) -> Iterator[bytes]:
     """The file's content. Any fault found meanwhile is put down to the file."""
     check_path(path)
-    try:
+    with naming_file(path):
         if depth_unit is not None and find_unit(depth_unit, "length") is None:
             cause = f"'{depth_unit}' is not a unit of depth"
             raise InputError(cause, remedy=suggest(depth_unit, units_of("length")))
         check_suffix(path)
         yield read_bytes(path)
-    except InputError as error:
-        error.file = os.fspath(path)
-        raise
 
 
 def small_table(

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import os
 import re
 
 import numpy as np
 
-from rpbayes._core import MAX_WAVELET_BYTES, FilePath, counted, read_text
+from rpbayes._core import MAX_WAVELET_BYTES, FilePath, counted, naming_file, read_text
 from rpbayes.errors import InputError
 
 from .._formats import Column, Floats
@@ -26,7 +25,7 @@ def _meaning(label: str) -> str | None:
 
 def read_wavelet_table(path: FilePath) -> tuple[Floats, Floats, list[str]]:
     """Times in the file's unit, amplitudes, and notes. A gap in either column is an error."""
-    try:
+    with naming_file(path):
         text = re.sub(r"(?m)(?<=\d)[ \t]+#(?!N/A).*$", "", read_text(path, MAX_WAVELET_BYTES))
         records = read_records(text, None, _meaning)
         notes = records.notes
@@ -41,9 +40,6 @@ def read_wavelet_table(path: FilePath) -> tuple[Floats, Floats, list[str]]:
             raise InputError(cause, place=f"sample {gaps.argmax() + 1}", remedy="Fill it in")
         if time.size < 5 or not amplitude.any():
             raise InputError("There is no wavelet here", remedy=_REMEDY)
-    except InputError as error:
-        error.file = os.fspath(path)
-        raise
     return time, amplitude, notes
 
 

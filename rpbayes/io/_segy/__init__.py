@@ -1,5 +1,6 @@
 """Reading and writing SEG-Y."""
 
+from ._file import is_segy
 from ._read import describe_seismic, read_seismic
 from ._write import write_seismic
-from ._zip import SUFFIXES, is_segy
+from ._zip import SUFFIXES

@@ -9,6 +9,7 @@ from numbers import Integral, Real
 
 import numpy as np
 
+from rpbayes._core import naming_file
 from rpbayes.errors import InputError
 
 from ._file import Layout, read_layout
@@ -94,11 +95,8 @@ class Survey:
 
 
 def read_survey_file(file: str, options: Options) -> Survey:
-    try:
+    with naming_file(file):
         return _read(file, options)
-    except InputError as error:
-        error.file = file
-        raise
 
 
 def _read(file: str, options: Options) -> Survey:

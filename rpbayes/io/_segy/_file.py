@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import os
 import struct
-from collections.abc import Iterator
-from contextlib import contextmanager
+import zipfile
 from dataclasses import dataclass
+from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
-from rpbayes._core import check_ordinary
+from rpbayes._core import FilePath, open_file
 from rpbayes.errors import InputError, suggest
+
+from ._zip import SUFFIXES, segy_members, unpacked_once
 
 TEXT, HEADERS, TRACE_HEADER = 3200, 3600, 240
 CHUNK_BYTES = 2**23
@@ -43,17 +45,22 @@ def scaled(values: np.ndarray, scalar: np.ndarray | int) -> np.ndarray:
     return values * np.where(factor > 0, factor, 1) / np.where(factor < 0, -factor, 1)
 
 
-@contextmanager
-def opened(path: str) -> Iterator[BinaryIO]:
-    check_ordinary(path)
-    if not os.path.isfile(path):
-        raise InputError("There is no such file", file=path, remedy="Check the path")
+def is_segy(path: FilePath) -> bool:
+    """By suffix, or else by content. A zip counts if it holds a SEG-Y file."""
+    if Path(path).suffix.lower() in SUFFIXES:
+        return True
     try:
-        with open(path, "rb") as file:
-            yield file
-    except OSError as error:
-        cause = f"The file cannot be read ({error.strerror or error})"
-        raise InputError(cause, file=path, remedy="Check that you may read it") from None
+        with open_file(path) as file:
+            head = file.read(HEADERS)
+            if head.startswith(b"PK\x03\x04"):
+                return bool(segy_members(zipfile.ZipFile(file)))
+    except (ValueError, NotImplementedError, zipfile.BadZipFile):
+        return False
+    code = min(int.from_bytes(head[3224:3226], order) for order in ("big", "little"))
+    texts = (head[:TEXT].decode(encoding, "ignore") for encoding in ("ascii", "cp037"))
+    printable = max(sum(map(str.isprintable, text)) for text in texts)
+    # A tab or a line feed in UTF-16 text looks like a format code, but half of it is zeros.
+    return code in FORMATS and (printable > 2900 or not any(head[:TEXT]))
 
 
 @dataclass(frozen=True)
@@ -85,19 +92,15 @@ class Layout:
         return max(CHUNK_BYTES // self.stride, 1)
 
     def _here(self) -> str:
-        from ._zip import unpacked_once
-
-        return (
-            self.path
-            if self.archive is None or os.path.isfile(self.path)
-            else unpacked_once(self.archive, self.stamp)
-        )
+        if self.archive is None or os.path.isfile(self.path):
+            return self.path
+        return unpacked_once(self.archive, self.stamp)
 
     def records(self, numbers: np.ndarray) -> np.ndarray:
         """The bytes of these traces, a row each. Neighbours in the file are read at one go."""
         rows = np.empty((numbers.size, self.stride), np.uint8)
         starts = np.flatnonzero(np.diff(numbers, prepend=-2) != 1).tolist()
-        with opened(self._here()) as file:
+        with open_file(self._here()) as file:
             whole = _stamp(file) == self.stamp
             for start, stop in zip(starts, [*starts[1:], numbers.size], strict=False):
                 file.seek(self.first + int(numbers[start]) * self.stride)
@@ -192,7 +195,7 @@ def _extended_headers(file: BinaryIO, order: str, size: int) -> int:
 
 
 def read_layout(path: str, sample_format: str | int | None, byte_order: str | None) -> Layout:
-    with opened(path) as file:
+    with open_file(path) as file:
         stamp = _stamp(file)
         if (size := stamp[0]) <= HEADERS + TRACE_HEADER:
             cause = f"With {size} bytes, the file is too short to hold SEG-Y headers and a trace"

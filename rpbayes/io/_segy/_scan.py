@@ -9,9 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rpbayes._core import open_file
 from rpbayes.errors import InputError
 
-from ._file import TEXT, Layout, field_type, opened, scaled
+from ._file import TEXT, Layout, field_type, scaled
 
 _ALWAYS = (21, 29, 37, 71, 89, 109, 115, 117, 169, 215)
 _NULLS = (-999.25, -999.0, -9999.0, -9999.25, -99999.0, -999999.0, 99999.0, 999999.0)
@@ -83,7 +84,7 @@ def _nulls_in(values: np.ndarray, low: float, high: float) -> set[float]:
 
 def depth_doubts(layout: Layout) -> list[str]:
     """A note if the text header says that the samples are in depth."""
-    with opened(layout.path) as file:
+    with open_file(layout.path) as file:
         head = file.read(TEXT)
     for text in (head.decode(code, "ignore") for code in ("ascii", "cp037")):
         said = _IN_DEPTH.search(text)

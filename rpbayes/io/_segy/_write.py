@@ -6,15 +6,12 @@ import logging
 import os
 import struct
 import textwrap
-import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rpbayes._core import FilePath
+from rpbayes._core import FilePath, whole_file
 from rpbayes.errors import InputError
 
 from .._write import one_line
@@ -190,24 +187,6 @@ def _blocks(volume: xr.DataArray, per_position: int) -> Iterator[tuple[slice, sl
             yield slice(row, row + height), slice(column, column + width)
 
 
-@contextmanager
-def _whole_file(path: FilePath) -> Iterator[BinaryIO]:
-    target = Path(path)
-    temporary = target.parent / f".{uuid.uuid4().hex}.tmp"
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with temporary.open("wb") as file:
-            yield file
-        temporary.replace(target)
-    except OSError as error:
-        cause = f"The file cannot be written ({error.strerror or error})"
-        remedy = "Choose a place where you may write, with room to spare"
-        raise InputError(cause, remedy=remedy) from None
-    finally:
-        with suppress(OSError):
-            temporary.unlink()
-
-
 def _write(volume: xr.DataArray, path: FilePath, description: str) -> None:
     start, interval, length, above = _time_axis(volume)
     if length > 65535:
@@ -232,7 +211,7 @@ def _write(volume: xr.DataArray, path: FilePath, description: str) -> None:
     live = _plane(volume, "live").astype(bool) if "live" in volume.coords else None
     keep_dead, samples = bool(volume.attrs.get("segy_complete")), volume.sizes["time"]
     written = holes = 0
-    with _whole_file(path) as file:
+    with whole_file(path) as file:
         file.seek(HEADERS)
         for count, block in enumerate(_blocks(volume, length * members.size), 1):
             part = volume.variable.isel(dict(zip(_LATERAL, block, strict=True))).compute()
