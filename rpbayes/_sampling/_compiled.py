@@ -15,8 +15,9 @@ from rpbayes.errors import InputError
 from ._diagnostics import Diagnostics, diagnose
 from ._jit import compile_graph, evaluate, slices, unhindered, warn_of_fallback
 from ._log_density import Graphs, graphs_of, portable_graphs_of
-from ._nutpie import Target, run_chains
+from ._nutpie import run_chains
 from ._options import Backend, Sampler
+from ._target import Target
 
 logger = logging.getLogger("rpbayes")
 

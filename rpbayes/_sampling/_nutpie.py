@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import nutpie
@@ -14,8 +13,9 @@ from nutpie.compiled_pyfunc import from_pyfunc
 
 from rpbayes._core import Progress, stop_if_abandoned
 
-from ._jit import Function, warn_of_fallback
+from ._jit import warn_of_fallback
 from ._options import Sampler
+from ._target import Target
 
 _STATISTICS = {
     "diverging": "diverging",
@@ -26,18 +26,6 @@ _STATISTICS = {
     "step_size": "step_size",
     "mean_tree_accept": "acceptance_rate",
 }
-
-
-class Target(NamedTuple):
-    """What to sample. `function` maps `inputs` to a status, the log density and the gradient.
-
-    The first `size` inputs are sampled, and the rest stay as they are. `start` takes a seed.
-    """
-
-    function: Function
-    inputs: np.ndarray
-    size: int
-    start: Callable[[int], np.ndarray]
 
 
 def run_chains(

@@ -18,7 +18,7 @@ from nutpie import _lib
 from nutpie.sample import CompiledModel
 
 from ._jit import load_module, unhindered
-from ._nutpie import Target
+from ._target import Target
 
 # The user data is three addresses: the code, its memory, and its output within that memory.
 # The output is a status, the log density, and then the gradient.
