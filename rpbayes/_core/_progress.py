@@ -13,6 +13,10 @@ logger = logging.getLogger("rpbayes")
 
 # Seconds until the first line is logged, and between later ones.
 _FIRST_LINE, _NEXT_LINE = 15.0, 60.0
+# A job spends its first seconds on compiling and the like, so its early pace misleads. Time left is
+# told once this fraction is done, or a tenth of it after this many seconds.
+_TELLING_FRACTION = 0.25
+_TELLING_TIME = 300.0
 
 _CURRENT: ContextVar[Progress | None] = ContextVar("progress", default=None)
 _WATCHED: ContextVar[list[Progress] | None] = ContextVar("watched", default=None)
@@ -49,7 +53,8 @@ class Progress:
             self._parent(0)
         elif self._watched is None and time.monotonic() > self._due and 0 < self.fraction < 0.95:
             self._due = time.monotonic() + _NEXT_LINE
-            logger.info("  %s: %.0f%%, %s", self.what, 100 * self.fraction, self.time_left)
+            state = filter(None, (f"{self.fraction:.0%}", self.time_left))
+            logger.info("  %s: %s", self.what, ", ".join(state))
 
     @property
     def fraction(self) -> float:
@@ -60,13 +65,15 @@ class Progress:
 
     @property
     def time_left(self) -> str:
-        """In words; empty until there is something to go by."""
-        if not (fraction := self.fraction):
+        """In words; empty until the pace so far can be trusted."""
+        elapsed = time.monotonic() - self._started
+        needed = _TELLING_FRACTION / 10 if elapsed > _TELLING_TIME else _TELLING_FRACTION
+        if self.fraction < needed:
             return ""
-        left = (time.monotonic() - self._started) * (1 / fraction - 1)
-        return (
-            f"about {left / 60:.0f} min left" if left > 90 else f"about {max(left, 1):.0f} s left"
-        )
+        left = elapsed * (1 / self.fraction - 1)
+        if left > 90:
+            return f"about {left / 60:.0f} min left"
+        return f"about {max(left, 1):.0f} s left"
 
 
 @contextmanager

@@ -65,6 +65,22 @@ def test_without_a_terminal_there_is_a_line_a_minute(monkeypatch, caplog):
     assert caplog.messages[-1].endswith("77%, about 42 s left")
 
 
+@pytest.mark.parametrize(("setting_up", "working"), [(20, 160), (60, 120), (20, 7200)])
+def test_a_slow_start_does_not_inflate_the_time_left(monkeypatch, setting_up, working):
+    clock = [0.0]
+    monkeypatch.setattr(_progress.time, "monotonic", lambda: clock[0])
+    told = {}
+    with watching(), Progress("work", working) as progress:
+        for second in range(1, working):
+            clock[0] = setting_up + second
+            progress()
+            if progress.time_left:
+                _, number, unit, _ = progress.time_left.split()
+                told[second] = float(number) * {"s": 1, "min": 60}[unit]
+    assert min(told) <= min(working / 4, 300)
+    assert all(left <= 3.5 * (working - second) for second, left in told.items())
+
+
 def test_a_terminal_gets_one_bar_with_the_time_left(monkeypatch):
     class Terminal(io.StringIO):
         def isatty(self):
