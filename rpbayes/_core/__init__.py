@@ -22,7 +22,7 @@ from ._limits import (
     check_lines,
     check_size,
 )
-from ._migration import FORMAT_VERSION, migrate, migrate_volumes
+from ._migration import FORMAT_VERSION, StoredTree, migrate, migrate_volumes
 from ._percentiles import PERCENTILE_NAMES, PERCENTS, QUANTILES, percentile_label, percentiles
 from ._progress import Progress, watching
 from ._public import ResultWarning, public, quietly
@@ -36,7 +36,7 @@ from ._remarks import (
     warning,
     with_remarks,
 )
-from ._results import StoredTree, holds_pickles, read_tree, write_tree
+from ._results import holds_pickles, read_tree, write_tree
 from ._roles import (
     CLAY_MINERALS,
     DEPTH,

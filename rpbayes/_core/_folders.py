@@ -14,7 +14,7 @@ def bundled_folder(name: str) -> Path:
 
 
 def cache_folder(name: str) -> Path:
-    """A folder in the user's cache. An OSError unless it is theirs, and only they may write to it."""
+    """A folder in the user's cache. An OSError if anyone else owns it or may write to it."""
     folder = platformdirs.user_cache_path("rpbayes", appauthor=False) / name
     # A relative path would lead into whichever folder a study is run from.
     if not folder.is_absolute():

@@ -9,7 +9,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from rpbayes.errors import InputError
 
@@ -18,12 +18,18 @@ from ._text import FilePath
 if TYPE_CHECKING:
     import xarray as xr
 
-    from ._results import StoredTree
-
 FORMAT_VERSION = 3
 
 type Kind = Literal["netcdf", "volumes", "assumptions", "record", "study"]
 type Content = dict[str, Any]
+
+
+class StoredTree(NamedTuple):
+    """A netCDF result in the present format. `version` is the format that its file has."""
+
+    tree: xr.DataTree
+    record: dict[str, Any]
+    version: int
 
 
 def migrate[T](kind: Kind, stored: T, version: Any, path: FilePath | None = None) -> T:

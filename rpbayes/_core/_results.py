@@ -5,25 +5,17 @@ from __future__ import annotations
 import json
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rpbayes.errors import InputError
 
 from ._atomic import write_bytes
-from ._migration import FORMAT_VERSION, migrate
+from ._migration import FORMAT_VERSION, StoredTree, migrate
 
 if TYPE_CHECKING:
     import xarray as xr
-
-
-class StoredTree(NamedTuple):
-    """A netCDF result in the present format. `version` is the format that its file has."""
-
-    tree: xr.DataTree
-    record: dict[str, Any]
-    version: int
 
 
 def write_tree(tree: xr.DataTree, record: dict[str, Any], path: str | os.PathLike[str]) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 import re
 from collections.abc import Iterator
@@ -15,17 +14,12 @@ from ._limits import MAX_BYTES, TooLargeError
 
 type FilePath = str | os.PathLike[str]
 
-_CODE_PAGES = ["cp1251", "cp1252", "cp1256", "gb18030", "cp932", "cp949"]
-
-_STRAY_BYTES = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
-
-# The UTF-32 marks come first because one of them starts with a UTF-16 mark.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+_ENCODINGS = (
+    *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
+    *("cp1252", "cp1251", "cp1256", "gb18030", "cp932", "cp949"),
 )
+# Numbers and padding say nothing of an encoding, and would drown the few words of a table.
+_NOT_WORDS = re.compile(rb"[-\d.,\s]{4,}|\x00{4,}|\x1a+\Z")
 
 
 @contextmanager
@@ -91,55 +85,18 @@ def read_text(path: FilePath, limit: int = MAX_BYTES) -> str:
 
 def decode(data: bytes, path: FilePath) -> tuple[str, str | None]:
     """The text, and the name of the code page if one had to be guessed."""
-    guessed = None
-    try:
-        text = data.decode(_unicode_encoding(data))
-    except UnicodeDecodeError:
-        if _mostly_utf8(data):
-            guessed, text = "UTF-8 mixed with cp1252", data.decode(errors="surrogateescape")
-            text = text.translate(_STRAY_BYTES)
-        else:
-            guessed = _code_page(data)
-            text = data.decode(guessed, errors="replace")
+    import chardet
+
+    words = _NOT_WORDS.sub(b" ", data)
+    encoding = chardet.detect(
+        words, include_encodings=_ENCODINGS, compat_names=False, max_bytes=len(words) + 1
+    )["encoding"]
+    text = data.decode(encoding, errors="replace") if encoding else ""
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if "\x00" in text:
+    if encoding is None or "\x00" in text:
         raise InputError(
             "The file is binary or damaged, not text", file=path, remedy="Export it again as text"
         )
-    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text, guessed
-
-
-def _unicode_encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # UTF-16 without a mark: ASCII characters leave every other byte zero.
-    head = data[:2000]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > 0.4 * len(head) and min(even, odd) < 0.02 * len(head):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return "utf-8"
-
-
-def _mostly_utf8(data: bytes) -> bool:
-    """Whether a UTF-8 file was edited in a program that writes a code page."""
-    head = data[:200_000].decode(errors="surrogateescape")
-    stray = len(re.findall("[\udc80-\udcff]", head))
-    # Other code pages form valid UTF-8 by chance, but fail in runs.
-    runs = re.search("[\udc80-\udcff][^\x00-\x7f]|[^\x00-\x7f][\udc80-\udcff]", head)
-    return not runs and len(re.findall(r"[^\x00-\x7f]", head)) > stray
-
-
-def _code_page(data: bytes) -> str:
-    """Windows-1252, unless whole words outside ASCII point to another script.
-
-    Detectors are unreliable on the few accents and unit signs of a table of numbers.
-    """
-    head = data[:200_000]
-    if b"\x00" not in head and re.search(rb"[\x80-\xff]{4}", head):
-        from charset_normalizer import from_bytes
-
-        best = from_bytes(head, cp_isolation=_CODE_PAGES).best()
-        if best is not None:
-            return best.encoding
-    return "cp1252"
+    if "\r" in text:
+        text = re.sub(r"\r+\n|\r", "\n", text)
+    return text, None if encoding.startswith(("utf", "ascii")) else encoding

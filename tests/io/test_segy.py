@@ -21,8 +21,8 @@ from rpbayes.errors import InputError
 from rpbayes.io import read_seismic, write_seismic
 from rpbayes.io._segy import _file as _segy_file
 from rpbayes.io._segy import _write as _segy_write
+from rpbayes.io._segy import is_segy
 from rpbayes.io._segy._read import describe_seismic
-from rpbayes.io._segy._zip import is_segy
 
 SHORT = {29, 71, 89, 109, 115, 117, 215}
 CUBE = np.random.default_rng(0).integers(1, 120, (4, 5, 6)).astype(np.float32)
@@ -355,7 +355,7 @@ def test_zips_and_recognition(path, tmp_path):
     with zipfile.ZipFile(archive := tmp_path / "a.zip", "w") as file:
         file.write(raw(path), "../inner/a.SGY")
     is_the_cube(read_seismic(archive))
-    assert [p.parent.name for p in (tmp_path / "cache").rglob("*.*")] == ["rpbayes"]
+    assert [p.parent.name for p in (tmp_path / "cache").rglob("*.*")] == ["unpacked"]
     (table := tmp_path / "a.txt").write_text("1\t2\n" * 2000, encoding="utf-16")
     files = (archive, raw(tmp_path / "no_suffix"), table, tmp_path / "absent")
     assert [is_segy(file) for file in files] == [True, True, False, False]

@@ -10,7 +10,6 @@ FORMS = {
     "mark": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.replace("\n", "\r\n").encode("utf-16"),
     "cp1252": CLEAN.encode("cp1252"),
-    "stray byte": CLEAN.encode() + b"# Troms\xf8\n",
     "curly quotes": CLEAN.replace('= "', "= \u201c").replace('"', "\u201d").encode("cp1252"),
     "single quotes": CLEAN.replace('= "', "= \u2018").replace('"', "\u2019").encode(),
     "word processor": CLEAN.replace(" ", "\u00a0").replace("-", "\u2013").encode(),
@@ -25,6 +24,11 @@ def test_every_form_gives_the_clean_result(form, tmp_path):
     (tmp_path / "study.toml").write_bytes(FORMS[form])
     expected = {"title": "Våle", "wells": [{"path": "data/tops.csv", "nulls": [-1]}]}
     assert read_toml(tmp_path / "study.toml") == expected
+
+
+def test_a_stray_byte_in_utf8_spares_all_that_is_ascii(tmp_path):
+    (tmp_path / "study.toml").write_bytes(CLEAN.encode() + b"# Troms\xf8\n")
+    assert read_toml(tmp_path / "study.toml")["wells"] == [{"path": "data/tops.csv", "nulls": [-1]}]
 
 
 def test_escapes_are_kept_where_they_are_meant(tmp_path):

@@ -172,6 +172,27 @@ def test_a_code_page_of_another_script_is_detected(tmp_path):
     assert read_text(tmp_path / "study.toml") == text
 
 
+@pytest.mark.parametrize(
+    ("head", "encoding"),
+    [
+        ("Depth,RHOB (g/cm³),DT (µs/ft)", "cp1252"),
+        ("# Brønn Åsgard\nDepth,RHOB,DT", "cp1252"),
+        ("# Formación Vaca Muerta, Neuquén\nDepth,RHOB,DT", "cp1252"),
+        ("# Tilje Fm., Båt Gp.\nDepth,RHOB,DT", "cp1252"),
+        ("Глубина,Плотность,DT", "cp1251"),
+        ("深度,密度,声波时差", "gb18030"),
+        ("深度,密度,音波検層", "cp932"),
+        ("심도,밀도,음파", "cp949"),
+        ("العمق,الكثافة,DT", "cp1256"),
+    ],
+)
+@pytest.mark.parametrize("padding", [b"", b"\x1a", bytes(200)])
+def test_a_few_words_above_many_numbers_give_the_code_page(tmp_path, head, encoding, padding):
+    text = head + "".join(f"\n{2000 + row},2.{30 + row},{90 + row}" for row in range(30))
+    (tmp_path / "well.csv").write_bytes(text.encode(encoding) + padding)
+    assert read_text(tmp_path / "well.csv") == text
+
+
 @pytest.mark.parametrize("title", ["Depth unit: ft", "# All depths are in feet", "DEPTH_UNITS,FT"])
 def test_a_depth_unit_above_the_table_is_used(read, title):
     assert_allclose(read(f"{title}\nDepth,GR\n1000,50\n")["depth"], 304.8)
