@@ -15,7 +15,7 @@ from ._limits import MAX_BYTES, TooLargeError
 type FilePath = str | os.PathLike[str]
 
 _ENCODINGS = (
-    *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
+    *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
     *("cp1252", "cp1251", "cp1256", "gb18030", "cp932", "cp949"),
 )
 # Numbers and padding say nothing of an encoding, and would drown the few words of a table.

@@ -193,6 +193,19 @@ def test_a_few_words_above_many_numbers_give_the_code_page(tmp_path, head, encod
     assert read_text(tmp_path / "well.csv") == text
 
 
+@pytest.mark.parametrize(
+    ("head", "encoding", "guessed"),
+    [
+        ("Depth,GR", "ascii", False),
+        ("Depth,DT (µs/ft)", "utf-8", False),
+        ("Depth,DT (µs/ft)", "cp1252", True),
+    ],
+)
+def test_only_a_guessed_code_page_is_noted(read, head, encoding, guessed):
+    well = read(f"{head}\n1000,90\n".encode(encoding))
+    assert ("not UTF-8" in well.attrs["notes"]) == guessed
+
+
 @pytest.mark.parametrize("title", ["Depth unit: ft", "# All depths are in feet", "DEPTH_UNITS,FT"])
 def test_a_depth_unit_above_the_table_is_used(read, title):
     assert_allclose(read(f"{title}\nDepth,GR\n1000,50\n")["depth"], 304.8)
