@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import json
-import re
 import unicodedata
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,10 +12,6 @@ from rpbayes._core import FORCE_LITHOLOGY, name_key
 
 from ._source import Column, is_missing
 from ._units import Floats
-
-_NAMED_CODE = re.compile(
-    r"(?i)\s*[\w-]+ *\.([^:]*): *Name of code (-?\d{1,18})(?:\.0)? in (\w+)\s*"
-)
 
 
 def read_codes(column: Column, values: Floats) -> tuple[Floats, dict[int, str]]:
@@ -36,14 +30,6 @@ def read_codes(column: Column, values: Floats) -> tuple[Floats, dict[int, str]]:
     if name_key(column.label) == "force2020lithofacieslithology":
         return values, {code: text for code, text in FORCE_LITHOLOGY.items() if code in values}
     return values, column.code_names
-
-
-def name_codes(columns: Sequence[Column], lines: Sequence[str]) -> None:
-    """Give columns the names that `write_logs` lists in a LAS header."""
-    by_label = {column.label.upper(): column for column in columns}
-    for match in filter(None, map(_NAMED_CODE.fullmatch, lines)):
-        if column := by_label.get(match[3].upper()):
-            column.code_names[int(match[2])] = match[1].strip()
 
 
 def zone_attributes(column: Column, codes: Floats) -> dict[str, Any]:

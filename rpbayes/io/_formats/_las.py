@@ -1,26 +1,20 @@
-"""LAS 1.2, 2.0 and 3.0: the sections, the header, which lasio reads, and the location."""
+"""LAS 1.2, 2.0 and 3.0: the sections of the file, and its curves."""
 
 from __future__ import annotations
 
-import io
-import logging
-import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from contextlib import suppress
 from itertools import pairwise
-from typing import Any
 
 from rpbayes._core import MAX_COLUMNS, check_columns, check_lines, check_size, listed, name_key
 from rpbayes.errors import InputError, suggest
 
-from ._codes import name_codes
 from ._las_data import Lines, read_columns
+from ._las_header import Item, identity, item_named, location, name_codes, read_items
 from ._meaning import settle_depth_units
 from ._names import is_known
-from ._source import Source, is_number
-from ._units import find_unit, is_blank, is_unit
+from ._source import Source
+from ._units import find_unit, is_blank
 
 _SECTIONS = {
     "version": r"v.*",
@@ -30,21 +24,6 @@ _SECTIONS = {
     "data": r"log_data.*|a(?!\w*_(data|definition|parameter)).*",
 }
 _DATA_SET = re.compile(r"(?i)(\w+)_(definition|data)(\[\d+\])?")
-_IDENTITY = (
-    "UWI",
-    "API",
-    "COMP",
-    "FLD",
-    "LOC",
-    "CTRY",
-    "PROV",
-    "STAT",
-    "CNTY",
-    "LATI",
-    "LONG",
-    "GDAT",
-    "HZCS",
-)
 
 
 def looks_like_las(text: str) -> bool:
@@ -68,28 +47,38 @@ def read_las(text: str, data_set: str | None = None) -> Source:
             "The LAS file has a header but no data rows",
             remedy="Export it again with its ~ASCII section",
         )
-    header = _header(sections)
-    curves = _in_order_of_data(list(header.curves), sections.get("title", []), notes)
-    names = [(x.original_mnemonic or f"column_{k}", _unit(x)) for k, x in enumerate(curves, 1)]
+    for number, line in sections["curves"]:
+        if "." not in line and ":" not in line:
+            raise InputError(
+                f"'{line.strip()[:40]}' does not define a curve",
+                place=f"line {number}",
+                remedy="Write it as 'MNEMONIC.UNIT : description'",
+            )
+    version = read_items(sections.get("version", []), "Version")
+    is_old = item_named(version, "VERS").value.startswith("1")
+    well = read_items(sections.get("well", []), "Well", values_last=is_old)
+    header = well + read_items(sections.get("parameters", []), "Parameter")
+    curves = read_items(sections["curves"], "Curves")
+    curves = _in_order_of_data(curves, sections.get("title", []), notes)
     columns = read_columns(
-        names,
+        [(x.mnemonic or f"column_{k}", x.stated_unit) for k, x in enumerate(curves, 1)],
         sections["data"],
-        wrapped=_value(header.version, "WRAP").upper().startswith("Y"),
-        delimiter={"COMMA": ",", "TAB": "\t"}.get(_value(header.version, "DLM").upper()),
+        wrapped=item_named(version, "WRAP").value.upper().startswith("Y"),
+        delimiter={"COMMA": ",", "TAB": "\t"}.get(item_named(version, "DLM").value.upper()),
         notes=notes,
     )
     for column, curve in zip(columns, curves, strict=True):
-        column.description = f"{curve.value} {curve.descr}".strip()
-    source = Source(columns, name=_well_name(header, sections), indexed=True, notes=notes)
+        column.description = f"{curve.value} {curve.description}".strip()
+    source = Source(columns, indexed=True, notes=notes, identity=identity(well))
+    name = item_named(well, "WELL").value
+    source.name = "" if name.upper() in ("WELL", "UNKNOWN") else name
     with suppress(ValueError):
-        source.nulls = (float(_value(header.well, "NULL").replace(",", ".")),)
-    _check_stop(header, source)
-    _settle_depth_unit(header, comments, source)
+        source.nulls = (float(item_named(well, "NULL").value.replace(",", ".")),)
+    _check_stop(item_named(well, "STOP"), source)
+    _settle_depth_unit(item_named(well, "STRT").stated_unit, comments, source)
     settle_depth_units(columns, "\n".join(comments))
-    lines = [line for kind in ("well", "parameters") for _, line in sections.get(kind, [])]
-    source.location = location(lines, columns[0].unit, source.nulls)
-    source.identity = _identity(sections)
-    name_codes(columns, lines)
+    source.location = location(header, columns[0].unit, source.nulls)
+    name_codes(columns, header)
     return source
 
 
@@ -139,12 +128,8 @@ def _choose_data_set(sections: dict[str, Lines], wanted: str | None, notes: list
         notes.append(f"The file has no sheets, so sheet '{wanted}' is ignored.")
         return
     elif names and not (sections.get("curves") and sections.get("data")):
-        chosen = max(
-            names,
-            key=lambda x: sum(
-                is_known(y.split(".")[0].strip()) for _, y in sections[f"{x} curves"]
-            ),
-        )
+        curves = {name: read_items(sections[f"{name} curves"], "Curves") for name in names}
+        chosen = max(names, key=lambda name: sum(is_known(x.mnemonic) for x in curves[name]))
     else:
         if others := [name for name in names if sections[f"{name} data"] is not sections["data"]]:
             notes.append(f"`sheet` picks another data set: {listed(others)}.")
@@ -154,118 +139,30 @@ def _choose_data_set(sections: dict[str, Lines], wanted: str | None, notes: list
         notes.append(f"The data set '{chosen}' is read, of {listed(names)}; `sheet` picks another.")
 
 
-def _unit(item: Any) -> str:
-    """A space after the dot turns a unit into the start of the value."""
-    first = (str(item.value).split() or [""])[0]
-    return first if is_blank(item.unit) and is_unit(first) and not is_number(first) else item.unit
-
-
-def _in_order_of_data(curves: list[Any], title: Lines, notes: list[str]) -> list[Any]:
+def _in_order_of_data(curves: list[Item], title: Lines, notes: list[str]) -> list[Item]:
     """The ~A line stands over the columns themselves, so its order prevails."""
     for number, line in title:
-        by_name = {curve.original_mnemonic.upper(): curve for curve in curves}
+        by_name = {curve.mnemonic.upper(): curve for curve in curves}
         heads = line.upper().replace(",", " ").split()[1:]
         # The index may go by another name there, or share its word with the title.
-        heads = (
-            [*list(by_name)[:1], *heads[-len(curves) + 1 :]]
-            if heads[:1] and heads[-len(curves) :][0] not in list(by_name)[1:]
-            else heads[-len(curves) :]
-        )
-        if (
-            len(by_name) == len(curves)
-            and heads != list(by_name)
-            and sorted(heads) == sorted(by_name)
-        ):
+        names = list(by_name)
+        if heads and heads[-len(curves) :][0] not in names[1:]:
+            heads = [names[0], *heads[-len(curves) + 1 :]]
+        else:
+            heads = heads[-len(curves) :]
+        if len(names) == len(curves) and heads != names and sorted(heads) == sorted(names):
             notes.append(
                 f"The ~A line (line {number}) lists the curves in another order than ~Curve, "
-                "and is "
-                f"followed: {' '.join(heads)}. Check that it is right."
+                f"and is followed: {' '.join(heads)}. Check that it is right."
             )
             return [by_name[name] for name in heads]
     return curves
 
 
-def _identity(sections: dict[str, Lines]) -> dict[str, str]:
-    """As text, since a UWI may start with zeros. LAS 1.2 has its values after the colon."""
-    old, found = _is_old(sections), {}
-    for _, line in sections.get("well", []):
-        if (match := re.match(r"\s*(\w+)\s*\.\S*(.*)", line)) and match[1].upper() in _IDENTITY:
-            value = match[2].partition(":")[2] if old else match[2].rpartition(":")[0]
-            if value.strip():
-                found[match[1].upper()] = " ".join(value.split())
-    return found
-
-
-def _is_old(sections: dict[str, Lines]) -> bool:
-    return any(re.match(r"(?i)\s*VERS\s*\.\s*1", line) for _, line in sections.get("version", []))
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    logger = logging.getLogger("lasio")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)
-
-
-def _header(sections: dict[str, Lines]) -> Any:
-    import lasio
-
-    for number, line in sections["curves"]:
-        if "." not in line and ":" not in line:
-            raise InputError(
-                f"'{line.strip()[:40]}' does not define a curve",
-                place=f"line {number}",
-                remedy="Write it as 'MNEMONIC.UNIT : description'",
-            )
-    version = [line for _, line in sections.get("version", [])]
-    # The sections kept have the layout of 2.0 in every later version.
-    lines = ["~Version", f"VERS. {'1.2' if _is_old(sections) else '2.0'} :"]
-    lines += [line for line in version if re.match(r"\s*(WRAP|DLM)\b", line, re.IGNORECASE)]
-    lines += ["~Well", *(line for _, line in sections.get("well", []))]
-    lines += ["~Curve", *(line for _, line in sections["curves"])]
-    try:
-        with _quiet():
-            # Given a string, lasio would guess whether it is a path, an address or content.
-            return lasio.read(
-                io.StringIO("\n".join(lines) + "\n"),
-                ignore_data=True,
-                ignore_header_errors=True,
-                mnemonic_case="preserve",
-            )
-    except Exception as error:
-        raise InputError(
-            f"The LAS header cannot be read ({str(error)[:100]})",
-            remedy="Export the file again as LAS 2.0",
-        ) from None
-
-
-def _item(section: Any, mnemonic: str) -> Any:
-    return next((item for item in section if item.original_mnemonic.upper() == mnemonic), None)
-
-
-def _value(section: Any, mnemonic: str) -> str:
-    item = _item(section, mnemonic)
-    return "" if item is None else str(item.value).strip()
-
-
-def _well_name(header: Any, sections: dict[str, Lines]) -> str:
-    name = _value(header.well, "WELL")
-    if is_number(name):
-        # lasio turns a name such as 007 into a number.
-        for _, line in sections.get("well", []):
-            if match := re.match(r"\s*WELL\s*\.\s+([\d.,]+)\s*:", line, re.IGNORECASE):
-                return match[1]
-    return "" if name.upper() in ("WELL", "UNKNOWN") else name
-
-
-def _check_stop(header: Any, source: Source) -> None:
+def _check_stop(stated: Item, source: Source) -> None:
     index = source.columns[0].values
     with suppress(ValueError):
-        stop = float(_value(header.well, "STOP"))
+        stop = float(stated.value.replace(",", "."))
         if index.size > 1 and stop not in (0, *source.nulls):
             slack = max(1.0, 2 * abs(index[-1] - index[-2]))
             if min(abs(stop - index[-1]), abs(stop - index[0])) > slack:
@@ -275,11 +172,9 @@ def _check_stop(header: Any, source: Source) -> None:
                 )
 
 
-def _settle_depth_unit(header: Any, comments: list[str], source: Source) -> None:
+def _settle_depth_unit(start_unit: str, comments: list[str], source: Source) -> None:
     """Weigh the index curve's unit against the other places where a header states it."""
     index = source.columns[0]
-    start = _item(header.well, "STRT")
-    start_unit = "" if start is None else _unit(start)
     if is_blank(index.unit):
         index.unit = start_unit
     labelled = find_unit(index.unit, "length")
@@ -306,83 +201,3 @@ def _settle_depth_unit(header: Any, comments: list[str], source: Source) -> None
             )
             index.unit = first
             return
-
-
-_LINE = re.compile(r"\s*([^.:]+?)\s*\.(\S*?)(?:\s+([^:]*?))?\s*:(.*)")
-_X = (
-    "xcoord",
-    "xcoor",
-    "xcoordinate",
-    "x",
-    "xwell",
-    "xloc",
-    "surfx",
-    "surfacex",
-    "easting",
-    "utmx",
-)
-_Y = tuple("northing" if name == "easting" else name.replace("x", "y") for name in _X)
-_LOCATION = re.compile(r"(?i)\bX\s*[=:]\s*(-?[\d.]+) *([a-z]*)[\s,;]+Y\s*[=:]\s*(-?[\d.]+)")
-_DATUMS = {
-    "kb": ("ekb", "kb", "rkb", "kbelev"),
-    "df": ("edf", "df", "ert", "rt"),
-    "gl": ("egl", "gl"),
-}
-
-
-@dataclass(frozen=True)
-class _Item:
-    unit: str
-    value: str
-    description: str
-
-
-def location(lines: Iterable[str], depth_unit: str, nulls: Sequence[float]) -> dict[str, float]:
-    """`header_x`, `header_y` and `header_elevation` (of the depth datum) in m, where stated."""
-    items: dict[str, _Item] = {}
-    for match in filter(None, map(_LINE.fullmatch, lines)):
-        item = _Item(match[2], (match[3] or "").strip(), match[4].strip())
-        if item.value or item.description:
-            items.setdefault(name_key(match[1]), item)
-
-    def metres(names: Sequence[str], default: str, *, zero: bool = False) -> float | None:
-        for item in (items[name] for name in names if name in items):
-            # LAS 1.2 puts the value after the colon.
-            for text in (item.value, item.description):
-                number, _, suffix = text.partition(" ")
-                spelling = suffix or (default if is_blank(item.unit) else item.unit)
-                with suppress(ValueError):
-                    value, unit = float(number.replace(",", ".")), find_unit(spelling, "length")
-                    null = value in (*nulls, -999.25, -999, -9999, -99999) or not (value or zero)
-                    if unit and not null and math.isfinite(value):
-                        return value * unit.scale
-        return None
-
-    if "loc" in items and (
-        found := _LOCATION.search(f"{items['loc'].value}:{items['loc'].description}")
-    ):
-        unit = found[2] or items["loc"].unit
-        items |= {"locx": _Item(unit, found[1], ""), "locy": _Item(unit, found[3], "")}
-    x, y = metres((*_X, "locx"), "m", zero=True), metres((*_Y, "locy"), "m", zero=True)
-    stated = {}
-    # Numbers as small as these are degrees, or zeros that stand for nothing.
-    if x is not None and y is not None and (abs(x) > 180 or abs(y) > 180):
-        stated = {"header_x": x, "header_y": y}
-
-    datum = " ".join(items[k].value.lower() for k in ("lmf", "dref", "lgmea") if k in items)
-    names = [*_DATUMS["kb"], *_DATUMS["df"]]
-    if re.search(r"\b(df|rt)\b|floor|rotary", datum):
-        names = [*_DATUMS["df"], *_DATUMS["kb"]]
-    elif re.search(r"\bgl\b|ground", datum):
-        names = list(_DATUMS["gl"])
-    if "elevtype" in items and name_key(items["elevtype"].value) in ("kb", "rkb", "df", "rt"):
-        names.append("elev")
-    above = [n for n in names if n in items and "above perm" in items[n].description.lower()]
-    elevation = metres(["eref", *(name for name in names if name not in above)], depth_unit)
-    ground = metres(("epd", "epdat"), depth_unit, zero=True)
-    height = metres(("apd", "apdat", *above), depth_unit)
-    if elevation is None and ground is not None and height is not None:
-        elevation = ground + height
-    if elevation is not None and -500 <= elevation <= 6000:
-        stated["header_elevation"] = elevation
-    return stated

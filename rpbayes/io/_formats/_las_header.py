@@ -1,0 +1,135 @@
+"""The lines of a LAS header, and what they say of the well."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from rpbayes._core import name_key
+
+from ._las_data import Lines
+from ._source import Column, is_number
+from ._units import find_unit, is_blank, is_unit
+
+_IDENTITY = "UWI API COMP FLD LOC CTRY PROV STAT CNTY LATI LONG GDAT HZCS"
+_X_NAMES = "xcoord xcoor xcoordinate x xwell xloc surfx surfacex easting utmx"
+_Y_NAMES = "ycoord ycoor ycoordinate y ywell yloc surfy surfacey northing utmy"
+_KELLY_BUSHING = ("ekb", "kb", "rkb", "kbelev")
+_DRILL_FLOOR = ("edf", "df", "ert", "rt")
+_GROUND_LEVEL = ("egl", "gl")
+_LOCATION = re.compile(r"(?i)\bX\s*[=:]\s*(-?[\d.]+) *([a-z]*)[\s,;]+Y\s*[=:]\s*(-?[\d.]+)")
+_NAMED_CODE = re.compile(r"(?i)Name of code (-?\d{1,18})(?:\.0)? in (\w+)")
+
+
+@dataclass(frozen=True)
+class Item:
+    """A line of the header. All is text, since a name such as 007 is no number."""
+
+    mnemonic: str = ""
+    unit: str = ""
+    value: str = ""
+    description: str = ""
+
+    @property
+    def stated_unit(self) -> str:
+        """A space after the dot turns a unit into the start of the value."""
+        first = (self.value.split() or [""])[0]
+        misplaced = is_blank(self.unit) and is_unit(first) and not is_number(first)
+        return first if misplaced else self.unit
+
+    @property
+    def text(self) -> str:
+        return f"{self.value}:{self.description}"
+
+
+def read_items(lines: Lines, section: str, *, values_last: bool = False) -> list[Item]:
+    """LAS 1.2 has `values_last` in ~Well: after the colon, but for the depths and the null."""
+    from lasio.reader import read_header_line
+
+    items = []
+    for _, line in lines:
+        if "." not in line and ":" not in line:
+            continue
+        parts = read_header_line(line.strip(), section_name=section)
+        unit = re.sub(r"^\[(.*)\]$|^\((.*)\)$", r"\1\2", parts["unit"])
+        value, description = parts["value"], parts["descr"]
+        if values_last and parts["name"].upper() not in ("STRT", "STOP", "STEP", "NULL"):
+            description, _, value = f"{value}:{description}".partition(":")
+        items.append(Item(parts["name"], unit, value.strip(), description.strip()))
+    return items
+
+
+def item_named(items: Sequence[Item], mnemonic: str) -> Item:
+    """The first of this name, or else a blank one."""
+    return next((item for item in items if item.mnemonic.upper() == mnemonic), Item())
+
+
+def identity(well: Sequence[Item]) -> dict[str, str]:
+    stated = (item for item in well if item.value and item.mnemonic.upper() in _IDENTITY.split())
+    return {item.mnemonic.upper(): " ".join(item.value.split()) for item in stated}
+
+
+def name_codes(columns: Sequence[Column], items: Sequence[Item]) -> None:
+    """Give columns the names that `write_logs` lists for their codes."""
+    by_label = {column.label.upper(): column for column in columns}
+    for item in items:
+        named = _NAMED_CODE.fullmatch(item.description)
+        if named and named[2].upper() in by_label:
+            by_label[named[2].upper()].code_names[int(named[1])] = item.value
+
+
+def location(header: Sequence[Item], depth_unit: str, nulls: Sequence[float]) -> dict[str, float]:
+    """`header_x`, `header_y` and `header_elevation` (of the depth datum) in m, where stated."""
+    items = {name_key(x.mnemonic): x for x in reversed(header) if x.value or x.description}
+
+    def metres(names: Sequence[str], default: str, *, zero: bool = False) -> float | None:
+        for item in (items[name] for name in names if name in items):
+            # Whatever their version, files put the value on either side of the colon.
+            for text in item.text.split(":"):
+                number, _, suffix = text.strip().partition(" ")
+                spelling = suffix or (default if is_blank(item.unit) else item.unit)
+                unit = find_unit(spelling, "length")
+                with suppress(ValueError):
+                    value = float(number.replace(",", "."))
+                    null = value in (*nulls, -999.25, -999, -9999, -99999) or not (value or zero)
+                    if unit and not null and math.isfinite(value):
+                        return value * unit.scale
+        return None
+
+    place = _LOCATION.search(items.get("loc", Item()).text)
+    if place:
+        unit = place[2] or items["loc"].unit
+        items |= {"locx": Item("", unit, place[1]), "locy": Item("", unit, place[3])}
+    x = metres([*_X_NAMES.split(), "locx"], "m", zero=True)
+    y = metres([*_Y_NAMES.split(), "locy"], "m", zero=True)
+    stated = {}
+    # Numbers as small as these are degrees, or zeros that stand for nothing.
+    if x is not None and y is not None and (abs(x) > 180 or abs(y) > 180):
+        stated = {"header_x": x, "header_y": y}
+
+    names = _datum_names(items)
+    above = [name for name in names if name in items and "above perm" in items[name].text.lower()]
+    elevation = metres(["eref", *(name for name in names if name not in above)], depth_unit)
+    ground = metres(("epd", "epdat"), depth_unit, zero=True)
+    height = metres(("apd", "apdat", *above), depth_unit)
+    if elevation is None and ground is not None and height is not None:
+        elevation = ground + height
+    if elevation is not None and -500 <= elevation <= 6000:
+        stated["header_elevation"] = elevation
+    return stated
+
+
+def _datum_names(items: dict[str, Item]) -> list[str]:
+    """The items that may hold the elevation of the point that depths are measured from."""
+    datum = " ".join(items[key].value.lower() for key in ("lmf", "dref", "lgmea") if key in items)
+    names = [*_KELLY_BUSHING, *_DRILL_FLOOR]
+    if re.search(r"\b(df|rt)\b|floor|rotary", datum):
+        names = [*_DRILL_FLOOR, *_KELLY_BUSHING]
+    elif re.search(r"\bgl\b|ground", datum):
+        names = list(_GROUND_LEVEL)
+    if name_key(items.get("elevtype", Item()).value) in ("kb", "rkb", "df", "rt"):
+        names.append("elev")
+    return names
