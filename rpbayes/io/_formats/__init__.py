@@ -3,6 +3,7 @@
 from ._codes import read_codes, zone_attributes
 from ._depth_kinds import depth_kind, is_depth, words
 from ._detect import check_grid, check_suffix, is_binary_table, read_source
+from ._header import find_header, is_unit_row, names_in
 from ._las import looks_like_las, read_las
 from ._meaning import (
     SeveralWellsError,
@@ -17,9 +18,9 @@ from ._meaning import (
     well_column,
 )
 from ._names import candidates, display_name, find_column, is_known, readings, unit_of
-from ._rows import Row, delimited_rows, find_delimiter, spaced_rows
+from ._rows import Row, find_delimiter, spaced_rows, split_rows
 from ._source import Column, Source, decimal_marks, is_missing, is_number
-from ._table import aligned_names, from_rows, read_table, spaced_names
+from ._table import from_rows, given_names, parse_rows, read_table
 from ._units import (
     FRACTION,
     METRE,

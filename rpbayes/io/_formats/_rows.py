@@ -14,6 +14,7 @@ from ._source import is_number
 
 HEADER_SEARCH = 500
 _COMMENT = re.compile(r"""\s*(?:#(?!N/A|[\w/]+[!?])|%(?!\s*[,;\t]))[#%]*""")
+_DECLARED = re.compile(r'"?sep=(.)"?(?=\n)', re.IGNORECASE)
 _WORD = re.compile(r""""[^"]*"|'[^']*'(?!\S)|\S+""")
 
 
@@ -36,6 +37,9 @@ class Row:
 
 
 def find_delimiter(text: str) -> str | None:
+    """None for spaces. A first line such as `sep=;`, which Excel knows, settles it."""
+    if declared := _DECLARED.match(text):
+        return declared[1]
     lines = [line for line in text[:500_000].split("\n") if not _COMMENT.match(line)]
     lines = [line for line in lines if re.search(r"\d", line)][:HEADER_SEARCH]
     # A comma within quotation marks parts nothing.
@@ -66,7 +70,15 @@ def trim(cell: str) -> str:
     return cell
 
 
-def delimited_rows(text: str, delimiter: str) -> list[Row]:
+def split_rows(text: str, delimiter: str | None) -> list[Row]:
+    """The rows that are not blank."""
+    if declared := _DECLARED.match(text):
+        text = text[declared.end() :]
+    rows = _delimited_rows(text, delimiter) if delimiter else spaced_rows(text)
+    return [row for row in rows if any(row.cells)]
+
+
+def _delimited_rows(text: str, delimiter: str) -> list[Row]:
     comments = set()
     lines = text.split("\n")
     for index, line in enumerate(lines):

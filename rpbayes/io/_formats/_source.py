@@ -31,6 +31,8 @@ class Column:
     code_names: dict[int, str] = field(default_factory=dict)
     """What the header calls each code, in a curve of classes."""
     description: str = ""
+    unread_lines: list[int] = field(default_factory=list)
+    """Those that have text in place of a number."""
 
     @property
     def is_text(self) -> bool:
@@ -176,6 +178,7 @@ def parse_column(
             f"since the table's decimal mark is '{decimal}'."
         )
     if unread and not column.is_text:
+        column.unread_lines = [lines[row] for row in unread]
         row = unread[0]
         column.remarks.append(
             f"{label}: text in place of a number is taken as missing in "

@@ -1,4 +1,4 @@
-"""Text tables: find the header, the unit row and the decimal mark."""
+"""Tables: from rows of cells to named columns."""
 
 from __future__ import annotations
 
@@ -9,11 +9,11 @@ from collections.abc import Collection, Sequence
 from rpbayes._core import check_cells, check_columns, check_lines, counted
 from rpbayes.errors import InputError
 
+from ._header import find_header, is_unit_row, names_in
 from ._meaning import settle_depth_units
 from ._names import is_known, readings
-from ._rows import HEADER_SEARCH, Row, delimited_rows, find_delimiter, spaced_rows, trim
-from ._source import Source, decimal_marks, is_missing, is_number, parse_column
-from ._units import is_unit
+from ._rows import Row, find_delimiter, spaced_rows, split_rows
+from ._source import Column, Source, decimal_marks, is_missing, is_number, parse_column
 
 _SUMMARY = re.compile(
     r"((grand )?totals?|sum|((arithmetic|geometric) )?(mean|average|avg)( values?)?"
@@ -29,8 +29,6 @@ def read_table(text: str, names: Sequence[str] | None, mapped: Collection[str]) 
     """A delimited or space-separated table. `mapped` names help to recognise the header."""
     check_lines(text)
     check_cells(text)
-    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
-        text = text[declared.end() - 1 :]
     if "±" in text or "+/-" in text:
         # Where commas part the cells, the digits after one are the next cell's.
         decimal = "[.,]" if re.search(r"[;\t]", text) else r"\."
@@ -39,10 +37,8 @@ def read_table(text: str, names: Sequence[str] | None, mapped: Collection[str]) 
             source = read_table(text, names, mapped)
             source.notes.append(f"The errors after ± in {counted(count, 'cell')} are not used.")
             return source
-    delimiter = declared[1] if declared else find_delimiter(text)
-    if delimiter is None:
-        return from_rows(spaced_rows(text), names, mapped)
-    rows = delimited_rows(text, delimiter)
+    delimiter = find_delimiter(text)
+    rows = split_rows(text, delimiter)
     try:
         return from_rows(rows, names, mapped, usual_decimal="," if delimiter == ";" else None)
     except InputError as error:
@@ -74,7 +70,8 @@ def from_rows(
             remedy="Give a table with a row of column names and then one row per depth or sample",
         )  # fmt: skip
     notes: list[str] = []
-    at = _header_index(rows, mapped)
+    keys = {key for name in mapped for key, _ in readings(name, None)}
+    at = find_header(rows, lambda x: is_known(x) or keys & dict(readings(x, None)).keys())
     if at is None and names is None:
         raise InputError(
             "The table has no row of column names",
@@ -85,7 +82,7 @@ def from_rows(
     first = next((i for i, row in enumerate(body) if not row.comment and row.numbers), None)
     if first is None:
         raise InputError("No rows of numbers follow the column names", remedy="Add the data")
-    unit_row = next((row for row in body[:first] if _holds_units(row)), None)
+    unit_row = next((row for row in body[:first] if is_unit_row(row)), None)
     data = [
         row
         for index, row in enumerate(body)
@@ -102,22 +99,34 @@ def from_rows(
     if skipped := sum(row.comment and row.has_numbers for row in body):
         notes.append(f"Skipped as comments: {counted(skipped, 'line')} with numbers.")
 
-    data = _without_statistics(data, notes)
-
-    spaced = data[0].text is not None
     width = Counter(len(row.cells) for row in data if row.has_numbers).most_common(1)[0][0]
     if names is not None:
-        labels = _given_names(names, data, width)
+        filled = max(i for row in data for i, cell in enumerate(row.cells[:width], 1) if cell)
+        labels = given_names(names, filled, width)
     else:
         assert at is not None
-        labels = spaced_names(rows[at], width) if spaced else aligned_names(rows[at], width)
+        labels = names_in(rows[at], width)
         data = [row for row in data if row.cells != rows[at].cells]
-    data = _rectangular(data, len(labels), notes)
-    units = [""] * len(labels)
+    units = []
     if unit_row is not None:
-        stated = spaced_names(unit_row, width) if spaced else unit_row.cells
-        units = [unit.strip("()[] ") for unit in (stated + units)[: len(labels)]]
+        stated = unit_row.cells if unit_row.text is None else names_in(unit_row, width)
+        units = [unit.strip("()[] ") for unit in stated]
+    columns = parse_rows(data, labels, units, notes, usual_decimal=usual_decimal, decimal=decimal)
+    settle_depth_units(columns, "\n".join(" ".join(row.cells) for row in rows[: at or 0]))
+    return Source(columns, notes=notes)
 
+
+def parse_rows(
+    data: list[Row],
+    labels: Sequence[str],
+    units: Sequence[str],
+    notes: list[str],
+    *,
+    usual_decimal: str | None,
+    decimal: str | None = None,
+) -> list[Column]:
+    """The rows below a header as columns. One with neither a label nor a value is left out."""
+    data = _rectangular(_without_statistics(data, notes), len(labels), notes)
     if decimal is None:
         marks = decimal_marks(cell for row in data[:: len(data) // 500 + 1] for cell in row.cells)
         decimal = marks.pop() if len(marks) == 1 else None
@@ -125,15 +134,13 @@ def from_rows(
             decimal = None if marks else usual_decimal
     lines = [row.line for row in data]
     by_column = zip(*(row.cells for row in data), strict=True)
-    columns = [
-        parse_column(
-            " ".join(label.split()) or f"column_{i}", cells, lines, unit=unit, decimal=decimal
-        )
-        for i, (label, unit, cells) in enumerate(zip(labels, units, by_column, strict=True), 1)
-        if label or any(cells)
-    ]
-    settle_depth_units(columns, "\n".join(" ".join(row.cells) for row in rows[: at or 0]))
-    return Source(columns, notes=notes)
+    columns = []
+    for number, (label, cells) in enumerate(zip(labels, by_column, strict=True)):
+        if label or any(cells):
+            name = " ".join(label.split()) or f"column_{number + 1}"
+            unit = units[number] if number < len(units) else ""
+            columns.append(parse_column(name, cells, lines, unit=unit, decimal=decimal))
+    return columns
 
 
 def _without_statistics(data: list[Row], notes: list[str]) -> list[Row]:
@@ -153,42 +160,6 @@ def _without_statistics(data: list[Row], notes: list[str]) -> list[Row]:
     return kept
 
 
-def _header_index(rows: list[Row], mapped: Collection[str]) -> int | None:
-    """The row with most known names, or else the last row of words above the numbers."""
-    keys = {key for name in mapped for key, _ in readings(name, None)}
-    best, best_score = None, 0
-    for index, row in enumerate(rows[:HEADER_SEARCH]):
-        if row.numbers and not row.comment and best_score > 1:
-            break
-        words = [cell for cell in row.cells if cell and not is_number(cell)]
-        score = sum(
-            is_known(cell) or any(key in keys for key, _ in readings(cell, None)) for cell in words
-        )
-        # A remark that mentions a depth is not a header.
-        if row.comment and score == 1 and len(words) > 3:
-            continue
-        if len(words) < 2 or (row.numbers and (score < 2 or row.numbers >= len(words))):
-            continue
-        outranked = best is not None and row.comment and not rows[best].comment
-        if score > best_score or (score == best_score > 0 and not outranked):
-            best, best_score = index, score
-    if best is not None:
-        return best
-    first = next(i for i, row in enumerate(rows) if row.numbers and not row.comment)
-    above = [i for i in range(first) if sum(map(bool, rows[i].cells)) > 1 and not rows[i].numbers]
-    above = [
-        i for i in above if not rows[i].comment or len(rows[i].cells) == len(rows[first].cells)
-    ]
-    named = [i for i in above if not _holds_units(rows[i])]
-    return max(named or above, default=None)
-
-
-def _holds_units(row: Row) -> bool:
-    cells = [cell for cell in row.cells if not is_missing(cell)]
-    known = sum(map(is_unit, cells))
-    return not row.numbers and known > 0 and 4 * known >= len(cells)
-
-
 def _is_record(row: Row, usual: Row) -> bool:
     """Of a row with no number: whether it is a sample with no values yet, or a mistyped one."""
     if row.text is None and len(row.cells) > 1 and all(map(is_missing, row.cells[1:])):
@@ -199,41 +170,14 @@ def _is_record(row: Row, usual: Row) -> bool:
     )
 
 
-def _given_names(names: Sequence[str], data: list[Row], width: int) -> list[str]:
-    filled = max(i for row in data for i, cell in enumerate(row.cells[:width], 1) if cell)
+def given_names(names: Sequence[str], filled: int, width: int) -> list[str]:
+    """The user's names for a table of `width` columns, of which the first `filled` have values."""
     if not filled <= len(names) <= width:
         raise InputError(
             f"The table has {counted(filled, 'column')}, but `columns` names {len(names)}",
             remedy='Name every column in order; "" skips one',
         )
     return list(names)
-
-
-def aligned_names(header: Row, width: int) -> list[str]:
-    """The names without the blank cells that extra tabs or a comment mark put among them."""
-    names = [cell for cell in header.cells if cell]
-    return names if len(names) == width else header.cells
-
-
-def spaced_names(row: Row, width: int) -> list[str]:
-    """Names above space-separated numbers, where a name may itself hold spaces."""
-    text = (row.text or "").strip()
-    with_units: list[str] = []
-    for word in row.cells:
-        if with_units and (word[:1] in ("(", "[") or re.search(r"[(\[][^)\]]*$", with_units[-1])):
-            with_units[-1] += f" {word}"
-        else:
-            with_units.append(word)
-    splits = [re.split(gap, text) for gap in (r"\s*\t\s*", r"\s{2,}|\t", r"\s*[,;]\s*")]
-    for names in (with_units, row.cells, *splits):
-        if len(names) == width:
-            return [trim(name) for name in names]
-    raise InputError(
-        f"The header has {counted(len(with_units), 'name')}, "
-        f"but the rows have {counted(width, 'value')}",
-        place=f"line {row.line}",
-        remedy="Give one name per column, without spaces, or name them in order with `columns`",
-    )
 
 
 def _rectangular(data: list[Row], width: int, notes: list[str]) -> list[Row]:

@@ -9,7 +9,7 @@ import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -22,21 +22,23 @@ from rpbayes.errors import InputError
 from .._formats import (
     Column,
     Row,
-    aligned_names,
     decimal_marks,
-    delimited_rows,
     find_delimiter,
+    find_header,
     find_unit,
-    from_rows,
+    given_names,
     is_missing,
     is_number,
+    is_unit_row,
     length_in,
+    names_in,
+    parse_rows,
     settle_depth_units,
-    spaced_names,
     spaced_rows,
+    split_rows,
     words,
 )
-from ._stations import PETREL, OtherKindError
+from ._stations import PETREL, OtherKindError, petrel_labels
 
 HEAD = 600
 MILLISECONDS = dict.fromkeys(("ms", "msec", "msecs", "millisecond", "milliseconds"), 1.0) | (
@@ -45,10 +47,6 @@ MILLISECONDS = dict.fromkeys(("ms", "msec", "msecs", "millisecond", "millisecond
 _LENGTHS = ("m", "meter", "meters", "metre", "metres", "ft", "f", "feet", "foot", "ftus", "km")
 _NUMBERED = re.compile(
     r"(?im)^[#!%\t ]*(?:col(?:umn)?\.? *(\d+) *[:=]?|(\d+) *:)[ \t]*([^\d\n].*)$"
-)
-_PHRASE = re.compile(
-    r"(?i)\b((one|two)[ -]way( travel)? time|(measured|(true )?vertical) depth|tvd ss|well name"
-    r"|(in|cross|x) line)\b"
 )
 _NULL_WORD = re.compile(r"(?i)(?<![^\s,;])(null|#?n/?a|none|undef|-)(?![^\s,;])")
 
@@ -63,6 +61,8 @@ class Records:
     preamble: str = ""
     named: bool = True
     notes: list[str] = field(default_factory=list)
+    skipped_lines: list[int] = field(default_factory=list)
+    """Those above the first point that look like one, but for text in place of a number."""
 
 
 def bare(label: str) -> str:
@@ -99,44 +99,31 @@ def read_records(text: str, names: Sequence[str] | None, meaning: Meaning) -> Re
         plain = re.sub(r"(?m)^[ \t]*#+[ \t,;]*|#[ \t]*$", "", text)
         *head, rest = [*plain.split("\n", HEAD), ""][: HEAD + 1]
     top = "\n".join(head)
-    declared = re.match(r'"?sep=(.)"?\n', top, re.IGNORECASE)
-    delimiter = declared[1] if declared else find_delimiter(top)
-    rows = [row for row in _rows(top, delimiter) if any(row.cells)]
+    delimiter = find_delimiter(top)
+    rows = split_rows(top, delimiter)
     if delimiter == "\t" and any(_padded(row) for row in rows if row.numbers > 1):
-        delimiter, rows = None, [row for row in spaced_rows(top) if any(row.cells)]
+        delimiter = None
+        rows = split_rows(top, delimiter)
     first, numeric = _first_record(rows)
-    start = rows[first].line - 1
+    start, width = rows[first].line - 1, len(numeric)
     preamble = unicodedata.normalize("NFKC", "\n".join(head[:start]))
-    labels, units = _labels(rows[:first], preamble, numeric, meaning, strict=names is None)
+    stated, units = _labels(rows[: first + 1], preamble, numeric, meaning, strict=names is None)
     if names is not None:
-        if len(names) > len(numeric) or any(numeric[len(names) :]):
-            raise InputError(
-                f"The table has {counted(len(numeric), 'column')}, "
-                f"but `columns` names {len(names)}",
-                remedy='Name every column in order; "" skips one',
-            )
-        labels = list(names)
-    body = "\n".join([*head[start:], rest])
-    records = Records([], preamble, labels is not None)
+        stated = given_names(names, int(np.flatnonzero(numeric)[-1]) + 1, width)
+    records = Records([], preamble, stated is not None)
     for row in rows[:first]:
-        if not row.comment and len(row.cells) == len(numeric) and any(map(is_number, row.cells)):
+        if not row.comment and len(row.cells) == width and row.has_numbers:
+            records.skipped_lines.append(row.line)
             records.notes.append(f"Line {row.line} is skipped: it has text in place of a number.")
-    columns = _quickly(body, delimiter, numeric, rows[first:]) if rest else None
-    if columns is None:
-        columns = _carefully("\n" * start + body, delimiter, len(numeric), records.notes)
-    for index, column in enumerate(columns):
-        label = " ".join(labels[index].split()) if labels and index < len(labels) else ""
-        column.remarks = [remark.replace(column.label, label or column.label, 1)
-                          for remark in column.remarks]  # fmt: skip
-        column.label = label or column.label
-        column.unit = column.unit or (units[index] if index < len(units) else "")
-    settle_depth_units(columns, preamble)
-    records.columns = columns
+    padded = [*(stated or []), *[""] * width][:width]
+    labels = [" ".join(label.split()) or f"column {k}" for k, label in enumerate(padded, 1)]
+    body = "\n".join([*head[start:], rest])
+    columns = _quickly(body, delimiter, labels, numeric, rows[first:]) if rest else None
+    records.columns = columns or _carefully("\n" * start + body, delimiter, labels, records.notes)
+    for column, unit in zip(records.columns, units, strict=False):
+        column.unit = column.unit or unit
+    settle_depth_units(records.columns, preamble)
     return records
-
-
-def _rows(text: str, delimiter: str | None) -> list[Row]:
-    return delimited_rows(text, delimiter) if delimiter else spaced_rows(text)
 
 
 def _padded(row: Row) -> bool:
@@ -168,82 +155,80 @@ def _first_record(rows: list[Row]) -> tuple[int, list[bool]]:
 
 
 def _labels(
-    above: list[Row], preamble: str, numeric: list[bool], meaning: Meaning, *, strict: bool
+    rows: list[Row], preamble: str, numeric: list[bool], meaning: Meaning, *, strict: bool
 ) -> tuple[list[str] | None, list[str]]:
-    """The names and the units of the columns, as far as the lines above the data give them."""
-    width, named_rows = len(numeric), not numeric[0] and meaning("name") == "name"
+    """The names and the units of the columns, if any. `rows` end with the first point."""
+    width = len(numeric)
     if petrel := PETREL.search(preamble):
-        return [line.rpartition(",")[2] for line in petrel[1].strip().split("\n")], []
+        return petrel_labels(petrel), []
     numbered = {int(a or b): label.strip(" \t,;") for a, b, label in _NUMBERED.findall(preamble)}
-    if sum(meaning(label) is not None for label in numbered.values()) > 1:
+    if _known(numbered.values(), meaning) > 1:
         return [numbered.get(index + 1, "") for index in range(width)], []
 
-    def split(row: Row) -> list[str]:
-        # OpendTect leaves the column of names out of its header.
-        filled = [cell for cell in row.cells if cell]
-        if (
-            named_rows
-            and len(filled) == width - 1
-            and all(map(meaning, filled))
-            and "name" not in map(meaning, filled)
-        ):
-            return ["name", *filled]
-        if row.text is not None:
-            with suppress(InputError):
-                return spaced_names(row, width)
-            joined = _PHRASE.sub(lambda phrase: "_".join(phrase[0].split()), row.text)
-            return spaced_names(replace(spaced_rows(joined)[0], line=row.line), width)
-        cells = aligned_names(row, width)
-        if len(cells) < width and not row.comment and any(cells[1:]) and cells == row.cells:
-            return cells + [""] * (width - len(cells))
-        if len(cells) < width or any(cells[width:]):
-            return spaced_names(spaced_rows("\t".join(row.cells))[0], width)
-        return cells
-
-    def score(cells: list[str]) -> int:
-        return len({meaning(cell) for cell in cells} - {None})
-
-    headers: list[tuple[int, int, list[str]]] = []
-    fault = None
-    for index, row in enumerate(above):
+    fitting, fault = [], None
+    for row in rows[:-1]:
         try:
-            headers.append((score(split(row)), index, split(row)))
+            cells = _fitted(row, numeric, meaning)
         except InputError as error:
             # A comment counts as a header only if it is mostly names of columns.
             parts = " ".join(row.cells).split()
-            if score(parts) > max(1, len(parts) / 2 if row.comment else 0):
+            if _known(parts, meaning) > max(1, len(parts) / 2 if row.comment else 0):
                 fault = error
-    best, at, labels = max(headers, default=(0, 0, []))
-    if best < 2:
-        if fault and strict:
-            raise fault
-        full = [h for h in headers if all(h[2]) and not above[h[1]].numbers]
-        full = [h for h in full if all(words(cell) for cell in h[2]) and not _is_units(h[2])]
+            continue
+        known = _known(cells, meaning)
         # A title may have as many words as there are columns, but has no delimiters between them.
-        full = [h for h in full if h[0] or above[h[1]].text is None]
-        if not full:
-            return None, []
-        _, at, labels = full[-1]
-    for row in above[at + 1 :]:
-        if _is_units(row.cells):
+        worded = all(map(words, cells)) and not row.numbers and (known or row.text is None)
+        if known > 1 or (worded and not _holds_units(row)):
+            # Such tables are as often headed by a comment as not, so that is no mark against it.
+            fitting.append(replace(row, cells=cells, comment=False))
+    at = find_header([*fitting, rows[-1]], meaning)
+    header = fitting[at] if at is not None and at < len(fitting) else None
+    if fault and strict and (header is None or _known(header.cells, meaning) < 2):
+        raise fault
+    if header is None:
+        return None, []
+    for row in rows:
+        if row.line > header.line and _holds_units(row):
             with suppress(InputError):
-                return labels, row.cells if row.text is None else spaced_names(row, width)
+                return header.cells, row.cells if row.text is None else names_in(row, width)
             raise InputError(
                 "The row of units does not have one for each column",
                 place=f"line {row.line}",
                 remedy="Write - for a column that has none",
             )
-    return labels, []
+    return header.cells, []
 
 
-def _is_units(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if not is_missing(cell)]
-    known = sum(len(words(c)) < 4 and bool(time_scale(c) or length_scale(c)) for c in filled)
-    return known > 0 and 3 * known >= len(filled)
+def _known(labels: Iterable[str], meaning: Meaning) -> int:
+    return len(set(map(meaning, labels)) - {None})
+
+
+def _fitted(row: Row, numeric: list[bool], meaning: Meaning) -> list[str]:
+    """The row as a label for each column. It is an error if it cannot be that."""
+    width, filled = len(numeric), [cell for cell in row.cells if cell]
+    # OpendTect leaves the column of names out of its header.
+    starts_with_names = not numeric[0] and meaning("name") == "name"
+    lacks_names = {None, "name"}.isdisjoint(map(meaning, filled))
+    if starts_with_names and lacks_names and len(filled) == width - 1:
+        return ["name", *filled]
+    cells = names_in(row, width)
+    if len(cells) < width and not row.comment and any(cells[1:]):
+        return cells + [""] * (width - len(cells))
+    if len(cells) < width or any(cells[width:]):
+        return names_in(spaced_rows("\t".join(row.cells))[0], width)
+    return cells
+
+
+def _holds_units(row: Row) -> bool:
+    def mentions_unit(cell: str) -> bool:
+        return len(words(cell)) < 4 and bool(time_scale(cell) or length_scale(cell))
+
+    # A name such as vp_m_s passes too, so more of them are needed than in a log.
+    return is_unit_row(row, mentions_unit, share=1 / 3)
 
 
 def _quickly(
-    body: str, delimiter: str | None, numeric: list[bool], sample: list[Row]
+    body: str, delimiter: str | None, labels: list[str], numeric: list[bool], sample: list[Row]
 ) -> list[Column] | None:
     """The columns of a long table that has no irregularity, or else None."""
     cells = [cell for row in sample if not row.comment for cell in row.cells]
@@ -274,24 +259,20 @@ def _quickly(
         except ValueError:
             return None
     return [
-        Column(label, table[label].copy())
+        Column(label, table[key].copy())
         if kind == "f8"
-        else Column(label, np.full(table.size, np.nan), cells=[c.strip() for c in table[label]])
-        for label, kind in kinds
+        else Column(label, np.full(table.size, np.nan), cells=[c.strip() for c in table[key]])
+        for label, (key, kind) in zip(labels, kinds, strict=True)
     ]
 
 
-def _carefully(body: str, delimiter: str | None, width: int, notes: list[str]) -> list[Column]:
-    rows = [row for row in _rows(body, delimiter) if any(row.cells)]
+def _carefully(
+    body: str, delimiter: str | None, labels: list[str], notes: list[str]
+) -> list[Column]:
+    rows = split_rows(body, delimiter)
     if prose := [row.line for row in rows if not row.comment and not row.has_numbers]:
         notes.append(f"Skipped: {counted(len(prose), 'line')} of text, first line {prose[0]}.")
     if skipped := sum(row.comment and row.numbers > 1 for row in rows):
         notes.append(f"Skipped as comments: {counted(skipped, 'line')} with numbers.")
-    source = from_rows(
-        [row for row in rows if not row.comment and row.has_numbers],
-        [f"column {index}" for index in range(1, width + 1)],
-        (),
-        usual_decimal="," if delimiter == ";" else None,
-    )
-    notes += source.notes
-    return source.columns
+    points = [row for row in rows if not row.comment and row.has_numbers]
+    return parse_rows(points, labels, (), notes, usual_decimal="," if delimiter == ";" else None)

@@ -30,6 +30,11 @@ class OtherKindError(InputError):
     """The file lacks the columns that would make it this kind of table."""
 
 
+def petrel_labels(header: re.Match[str]) -> list[str]:
+    """Each line names a column, perhaps after its type and a comma."""
+    return [line.rpartition(",")[2].strip() for line in header[1].strip().split("\n")]
+
+
 def check_path(path: object) -> None:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"A path is needed, not {type(path).__name__}", remedy="Name a file")
@@ -61,8 +66,7 @@ def small_table(
         if b"BEGIN HEADER" in data[:5000] and (
             petrel := PETREL.search(text := decode(data, path)[0])
         ):
-            heads = (line.rpartition(",")[2].strip() for line in petrel[1].strip().split("\n"))
-            header = " ".join(f'"{head}"' for head in heads)
+            header = " ".join(f'"{label}"' for label in petrel_labels(petrel))
             comments = re.sub(r"(?m)^(?!#).*", "", text[: petrel.start()])
             blank = "\n" * petrel[0].count("\n")
             return from_rows(

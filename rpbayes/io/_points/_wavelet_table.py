@@ -29,12 +29,13 @@ def read_wavelet_table(path: FilePath) -> tuple[Floats, Floats, list[str]]:
         text = re.sub(r"(?m)(?<=\d)[ \t]+#(?!N/A).*$", "", read_text(path, MAX_WAVELET_BYTES))
         records = read_records(text, None, _meaning)
         notes = records.notes
-        time, amplitude = (used(column, notes).values for column in _columns(records))
+        columns = [used(column, notes) for column in _columns(records)]
+        time, amplitude = (column.values for column in columns)
         # A lost sample would move the middle, which may be all that marks zero lag.
-        if damaged := [note for note in notes if "in place of a number" in note]:
-            line = re.findall(r"(?i)line (\d+)", damaged[0])[-1]
+        damaged = records.skipped_lines + columns[0].unread_lines + columns[1].unread_lines
+        if damaged:
             cause = "This is not a time and an amplitude"
-            raise InputError(cause, place=f"line {line}", remedy="Give two numbers a line")
+            raise InputError(cause, place=f"line {min(damaged)}", remedy="Give two numbers a line")
         if (gaps := ~np.isfinite(time + amplitude)).any():
             cause = "A time or an amplitude is missing"
             raise InputError(cause, place=f"sample {gaps.argmax() + 1}", remedy="Fill it in")
