@@ -1,6 +1,7 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import settings
 
@@ -47,3 +48,36 @@ def pytest_runtest_makereport(item, call):
             f"A test of real data skipped: {report.longrepr}",
         )
     return report
+
+
+@pytest.fixture
+def other_eigenvectors(monkeypatch):
+    """Once this is called, `eigh` and `svd` choose other vectors, as another processor may.
+
+    Signs change at random, and the vectors of a repeated value are rotated.
+    """
+    eigh, svd, generator = np.linalg.eigh, np.linalg.svd, np.random.default_rng(1)
+
+    def rotation(values):
+        steps = np.abs(np.diff(values, prepend=values[0])) > 1e-14 * np.abs(values).max()
+        group = np.cumsum(steps)
+        mixed = generator.normal(size=(values.size,) * 2) * (group[:, None] == group)
+        return np.linalg.qr(mixed)[0] * generator.choice([-1, 1], values.size)
+
+    def other_eigh(matrix):
+        values, vectors = eigh(matrix)
+        return values, vectors @ rotation(values)
+
+    def other_svd(matrix, **options):
+        left, values, right = svd(matrix, **options)
+        turn, size = rotation(values), values.size
+        left[:, :size], right[:size] = left[:, :size] @ turn, turn.T @ right[:size]
+        if left.shape[1] > size:
+            left[:, size:] = left[:, size:] @ rotation(np.zeros(left.shape[1] - size))
+        return left, values, right
+
+    def change():
+        monkeypatch.setattr(np.linalg, "eigh", other_eigh)
+        monkeypatch.setattr(np.linalg, "svd", other_svd)
+
+    return change

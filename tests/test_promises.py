@@ -105,9 +105,14 @@ def test_a_result_of_format_2_predicts_as_it_did(tmp_path):
     assert then["vs_p50"].notna().all()
 
 
-def test_volumes_of_format_2_give_the_same_realisations(tmp_path):
+@pytest.mark.parametrize("other_processor", [False, True])
+def test_volumes_of_format_2_give_the_same_realisations(
+    tmp_path, other_processor, other_eigenvectors
+):
     """A synthetic field with continuity learned from five wells, and one of its realisations."""
     zipfile.ZipFile(HERE / "formats" / "version_2_volumes.zip").extractall(tmp_path)
+    if other_processor:
+        other_eigenvectors()
     now = rpbayes.seismic.realisation(tmp_path / "inversion.zarr", 4)["impedance"]
     np.testing.assert_allclose(now, then := np.load(tmp_path / "realisation_4.npy"), rtol=2e-3)
     assert np.isfinite(then).all()

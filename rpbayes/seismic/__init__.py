@@ -28,7 +28,6 @@ from ._inversion import (
     profile_curves,
     sampled_column,
     samples_in,
-    square_root,
     usable,
     usable_blind,
     well_spacing,

@@ -9,6 +9,7 @@ from scipy.stats import norm
 
 from rpbayes.calibration import calibrate
 from rpbayes.errors import InputError
+from rpbayes.geostat import normal_draws
 from rpbayes.reservoir._fluids._avo import avo_scenarios, separation
 from rpbayes.reservoir._fluids._scenarios import fluid_scenarios
 
@@ -157,8 +158,9 @@ def test_an_interface_outside_the_target_is_remarked_on(calibration):
 
 def test_separation_of_correlated_normal_clouds():
     covariance, gap = np.array([[1, -0.8], [-0.8, 1]]), np.array([0.5, 0.5])
-    first, second = np.random.default_rng(0).multivariate_normal([0, 0], covariance, (2, 20000))
+    first, second = normal_draws(covariance, 40000, np.random.default_rng(0)).reshape(2, -1, 2)
     expected = norm.cdf(np.sqrt(gap @ np.linalg.solve(covariance, gap)) / 2)
+    # Over 100 seeds its standard deviation is 0.002.
     assert separation(first, second + gap) == pytest.approx(expected, abs=0.01)
 
 

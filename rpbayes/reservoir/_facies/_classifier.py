@@ -16,7 +16,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from rpbayes.errors import InputError, suggest
-from rpbayes.geostat import KernelDensity, fit_kde
+from rpbayes.geostat import KernelDensity, fit_kde, normal_draws
 
 from ._chain import Chain, correlation_length, evidence, learn_exchange, steps_of, usual_step
 
@@ -254,7 +254,7 @@ class FaciesClassifier(ClassifierMixin, BaseEstimator):
                 continue
             centres = points[rows][:: -(-len(own) // _MOST_KERNELS)]
             moves = (self.shift**2 + 1e-3) * pooled
-            centres += generator.multivariate_normal(np.zeros(width), moves, len(centres))
+            centres += normal_draws(moves, len(centres), generator)
             share = independent / (independent + 5 * width)
             densities.append(_Density(student, fit_kde(centres), share))
         return densities

@@ -12,6 +12,7 @@ from scipy.special import ndtr, ndtri
 from scipy.stats import norm
 
 from rpbayes._core import log_loss
+from rpbayes.geostat import fixed_eigh
 
 from ._options import FaciesOptions
 from ._properties import vertical_root
@@ -132,7 +133,7 @@ def learn_facies(
     stated = trials[shift] if wanted.likelihood == "gaussian" else held_out(shift=shift, **options)
     classifier = _Classifier.fit(cells, shape, shift=shift, **options)
     logarithms = np.log(cells.elastic)
-    sizes, vectors = np.linalg.eigh(np.atleast_2d(np.cov(logarithms.T)))
+    sizes, vectors = fixed_eigh(np.atleast_2d(np.cov(logarithms.T)))
     spread, centre = np.sqrt(np.maximum(sizes, 1e-6)), logarithms.mean(axis=0)
     line = np.linspace(-_REACH, _REACH, _NODES[centre.size])
     nodes = np.stack(np.meshgrid(*[line] * centre.size, indexing="ij"), -1).reshape(-1, centre.size)

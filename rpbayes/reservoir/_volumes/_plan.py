@@ -12,7 +12,8 @@ import xarray as xr
 from rpbayes._core import Remark, warning
 from rpbayes.calibration import Calibration
 from rpbayes.errors import InputError, suggest
-from rpbayes.seismic import LayerGrid, Setup, square_root, usable, usable_blind
+from rpbayes.geostat import square_root
+from rpbayes.seismic import LayerGrid, Setup, usable, usable_blind
 
 from .._fluids import fluid_remarks
 from ._analysis import Reservoir

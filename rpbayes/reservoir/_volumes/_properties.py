@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import block_diag, toeplitz
 
 from rpbayes._core import ROLES
-from rpbayes.seismic import square_root
+from rpbayes.geostat import square_root
 
 from ._options import Property
 from ._relations import (

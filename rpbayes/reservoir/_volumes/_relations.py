@@ -15,6 +15,8 @@ from scipy.signal import lfilter
 from scipy.special import ndtr, ndtri
 from scipy.stats import rankdata
 
+from rpbayes.geostat import fixed_eigh, normal_draws
+
 from .._facies import correlation_length, steps_of
 
 DEGREES = {"linear": 1, "quadratic": 2}
@@ -101,7 +103,7 @@ class RelationCurve:
         centre, spread = elastic.mean(axis=0), elastic.std(axis=0)
         spread = np.where(spread > 1e-6 * np.abs(centre), spread, np.inf)
         scaled = (elastic - centre) / spread
-        sizes, vectors = np.linalg.eigh(scaled.T @ scaled / len(scaled))
+        sizes, vectors = fixed_eigh(scaled.T @ scaled / len(scaled))
         # An attribute that was made from the others says nothing more.
         kept = (sizes > 2e-3) | (np.arange(sizes.size) == sizes.size - 1)
         white = vectors[:, kept] / np.sqrt(np.maximum(sizes[kept], 2e-3))
@@ -222,9 +224,7 @@ class Relation:
         size, effective = self.curve.coefficients.size, self.scatter.effective
         freedom = max(effective - size, 3.0)
         factor = np.sqrt(max(effective, freedom) / generator.chisquare(freedom, count))
-        steps = generator.multivariate_normal(
-            np.zeros(size), self.covariance, count, method="eigh", check_valid="ignore"
-        )
+        steps = normal_draws(self.covariance, count, generator)
         return self.curve.coefficients[:, None] + factor * steps.T, factor
 
 

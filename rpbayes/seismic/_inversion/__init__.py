@@ -37,7 +37,6 @@ from ._prior import (
     fit_lateral,
     places_of,
     residuals,
-    square_root,
     stretched,
     well_spacing,
 )

@@ -12,12 +12,13 @@ import xarray as xr
 
 from rpbayes._core import about, percentiles, public, remark_attributes
 from rpbayes.errors import InputError
+from rpbayes.geostat import fixed_eigh, fixed_rotation, square_root
 
 from .._survey import LATERAL, positions, reflectivity
 from ._background import Background
 from ._continuity import lateral_variogram
 from ._logs import UNITS
-from ._prior import IntervalPrior, background_warnings, square_root
+from ._prior import IntervalPrior, background_warnings
 from ._sampled import Sampled, sampled, sampled_column
 
 if TYPE_CHECKING:
@@ -61,12 +62,16 @@ def _modes(
     problem: Sampled, data: np.ndarray, background: np.ndarray, lateral: np.ndarray
 ) -> Modes:
     signal = problem.signal
-    power, waves = np.linalg.eigh(problem.noise_correlation)
+    power, waves = fixed_eigh(problem.noise_correlation)
     root = square_root(problem.covariance)
     whiten = waves / np.sqrt(power) / signal.noise[0]
     convolution = problem.convolution.T @ whiten
     modes, strength, turn = np.linalg.svd(np.diff(root) / 2 @ convolution)
-    shares, patterns = np.linalg.eigh(lateral)
+    # The modes that the seismic does not see have a strength of zero, and any basis.
+    rotation = fixed_rotation(modes, np.pad(strength, (0, len(modes) - strength.size)))
+    modes = modes @ rotation
+    turn = rotation[: len(turn), : len(turn)].T @ turn
+    shares, patterns = fixed_eigh(lateral)
     shares = np.maximum(shares, 0)
     # Noise is correlated along the line as the rock is, but for its white share.
     noise = (1 - signal.white) * shares + signal.white

@@ -13,11 +13,11 @@ from scipy.linalg import block_diag, toeplitz
 from scipy.signal.windows import parzen
 
 from rpbayes.errors import InputError, suggest
+from rpbayes.geostat import square_root
 
 from .._survey import Pulse, sample_interval, stack_angles
 from .._tie import autocovariance, frequencies
 from .._tie import spectrum as spectrum_of
-from ._prior import square_root
 
 WHITE_SHARE = 0.1
 # Of the taper on the autocorrelation of the misfit, in ms. It smooths the spectrum over 15 Hz.

@@ -14,6 +14,7 @@ from scipy.linalg import block_diag
 
 from rpbayes._core import QUANTILES, percentiles, remark_attributes, warning
 from rpbayes._sampling import CompiledModel, sample_until_converged, unhindered
+from rpbayes.geostat import fixed_rotation, square_root
 
 from ._options import TieOptions
 from ._reflections import Match
@@ -64,7 +65,9 @@ def sample_wavelet(
             # The scale alone changes the size, and the shapes' effects are made independent.
             made = design @ centre
             shapes = shapes - np.outer(centre, made @ design @ shapes) / (made @ made)
-            shapes = shapes @ np.linalg.svd(design @ shapes, full_matrices=False)[2].T
+            _, strengths, directions = np.linalg.svd(design @ shapes, full_matrices=False)
+            shapes = shapes @ directions.T
+            shapes = shapes @ fixed_rotation(shapes, strengths)
             basis = np.column_stack([centre, shapes])
             residual = trace - design @ start.wavelet[angle]
             level = max(residual.std(), 0.02 * trace.std())
@@ -128,5 +131,4 @@ def _splines(time: np.ndarray, knots: np.ndarray) -> np.ndarray:
     if knots.size == 1:
         return np.ones((time.size, 1))
     curves = CubicSpline(knots, np.eye(knots.size), bc_type="natural")(time.clip(*knots[[0, -1]]))
-    variances, shapes = np.linalg.eigh(0.8 + 0.2 * np.eye(knots.size))
-    return curves @ shapes * np.sqrt(variances)
+    return curves @ square_root(0.8 + 0.2 * np.eye(knots.size))

@@ -4,15 +4,11 @@ import numpy as np
 import pytest
 
 from rpbayes._core import Workers
+from rpbayes.geostat import square_root
 from rpbayes.seismic._stochastic._job import Job
 from rpbayes.seismic._stochastic._problem import define_inversion
 
 LEVEL = np.log(8.0)
-
-
-def root(covariance):
-    values, vectors = np.linalg.eigh(covariance)
-    return vectors * np.sqrt(np.maximum(values, 0))
 
 
 class Case:
@@ -31,7 +27,7 @@ class Case:
         offsets = np.arange(field.times.size) - first[:, None]
         self.used = (offsets >= 0) & (offsets < count[:, None]) & (self.traces != 9)[:, None]
         self.noise = field.noise_covariance(first)
-        self.roots = root(self.prior), root(self.noise)
+        self.roots = square_root(self.prior), square_root(self.noise)
 
     def simulate(self, generator):
         change, noise = (x @ generator.normal(size=len(x)) for x in self.roots)
@@ -104,17 +100,26 @@ def test_mean_and_covariance_match_a_dense_solve(case, sampled, uncertainty):
 
 
 @pytest.mark.parametrize("uncertainty", [None, 0.02])
-def test_little_is_lost_against_the_joint_posterior(case, sampled, uncertainty):
+def test_little_is_lost_against_the_joint_posterior(case, sampled, tmp_path, uncertainty):
     """Intervals are a little wider than they need be, and most of all at the dead trace."""
     data, logs, job = sampled
-    mean, covariance = case.dense(data, logs, uncertainty, joint=True)
+    _, covariance = case.dense(data, logs, uncertainty, joint=True)
     found, sd = (
         job.sample(case.traces, engine=job.honouring(job.setup.well_data(uncertainty))),
         np.sqrt(np.diag(covariance)),
     )
     ratio = (found.sd.ravel() / sd).reshape(24, -1)
     assert 1 < ratio[found.live].mean() < 1.05 < ratio[9].mean()
-    assert np.sqrt(np.mean(((found.mean.ravel() - mean) / sd) ** 2)) < 0.35
+    generator, distances = np.random.default_rng(4), []
+    for _ in range(10):
+        _, data, logs, problem = case.simulate(generator)
+        job = job_for(problem, tmp_path, 10)
+        ours = job.sample(case.traces, 0, job.honouring(problem.well_data(uncertainty))).mean
+        exact, _ = case.dense(data, logs, uncertainty, joint=True)
+        distances.append(np.sqrt(np.mean(((ours.ravel() - exact) / sd) ** 2)))
+    # Over 5,000 truths, solved densely, the distance has a mean of 0.31 and a standard deviation
+    # of 0.03. So the mean of ten lies 3.5 of its standard deviations below this bound.
+    assert np.mean(distances) < 0.35
 
 
 @pytest.mark.slow

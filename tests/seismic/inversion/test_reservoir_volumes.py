@@ -12,6 +12,7 @@ from rpbayes._sampling._diagnostics import Diagnostics
 from rpbayes.calibration._result._calibration import Calibration, Record, define
 from rpbayes.calibration._simulate._resolution import Resolution
 from rpbayes.errors import InputError
+from rpbayes.geostat import normal_draws
 from rpbayes.physics import Elastic
 from rpbayes.reservoir._volumes._calibrated import learn_calibrated, simulate
 from rpbayes.reservoir._volumes._facies import Membership, learn_facies
@@ -250,13 +251,14 @@ def test_no_well_is_both_trained_on_and_blind(case):
 def test_drawn_facies_have_the_proportions_and_the_runs_of_the_wells():
     """From three attributes, of which only the ratio of two tells the facies apart."""
     generator, lags = np.random.default_rng(1), np.abs(np.arange(80)[:, None] - np.arange(80))
-    hidden = generator.multivariate_normal(np.zeros(80), 0.7**lags, 50)
+    hidden = normal_draws(0.7**lags, 50, generator)
     common, ratio, mass = generator.normal(size=(3, 50, 80))
     logarithms = np.stack([2 + 0.1 * common + 0.02 * ratio, 1.5 + 0.1 * common, 1 + 0.02 * mass])
     well, position = np.indices(hidden.shape).reshape(2, -1)
     elastic = np.exp(logarithms.reshape(3, -1).T)
     cells = Cells(elastic, 1.0 * (hidden < ratio).ravel(), well, 0 * well, position)
     classes = learn_facies(cells, ["a", "b"], FaciesOptions(), 1, 0)
+    # Over 25 seeds, each of the three bounds lies more than 4 standard deviations out.
     assert np.abs(classes.at(cells)[:, 1] - stats.norm.cdf(ratio.ravel())).mean() < 0.05
     model = Membership.of(classes, [1], [80], 200, generator)
     assert (model.root @ model.root)[0, 1] == pytest.approx(0.7, abs=0.12)

@@ -9,6 +9,8 @@ from scipy.signal import lfilter
 from rpbayes import InputError, background_model, infer_impedance, invert, remarks, score_inversion
 from rpbayes.geostat import Structure, Variogram
 from rpbayes.seismic import IntervalPrior
+from rpbayes.seismic._inversion._profiles import _gaussian_draws, _modes
+from rpbayes.seismic._inversion._sampled import sampled
 
 TIMES = 1000 + 4.0 * np.arange(140)
 WINDOW, INSIDE = (1120, 1436), slice(30, 110)
@@ -121,6 +123,21 @@ def test_nuts_and_the_closed_form_agree_with_a_dense_solve_for_small_contrasts(k
     error = mean - line.truth[1, INSIDE]
     assert scores["rms_percent"].item() == pytest.approx(100 * np.mean(error**2) ** 0.5, rel=0.03)
     assert scores["coverage"].item() == pytest.approx(np.mean(abs(error) < 1.2816 * sd), abs=0.04)
+
+
+def test_another_processor_gives_the_same_profiles(kit, other_eigenvectors):
+    line = Line(kit, sd=0.03, noise=0.005)
+    problem = sampled(*line.inputs(kit, 0.005), WINDOW, line.prior)
+    data, level = problem.read(np.arange(3))
+
+    def draws():
+        """The sampler works in the same basis as these."""
+        modes = _modes(problem, data, level, 0.5 + 0.5 * np.eye(3))
+        return _gaussian_draws(modes, problem.inside, (1, 5), seed=0)
+
+    here = draws()
+    other_eigenvectors()
+    np.testing.assert_allclose(draws(), here, atol=1e-6)
 
 
 @pytest.mark.slow

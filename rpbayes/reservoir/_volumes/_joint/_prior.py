@@ -9,8 +9,7 @@ from typing import Self
 import numpy as np
 from scipy.linalg import eigh
 
-from rpbayes.geostat import Structure, Variogram
-from rpbayes.seismic import square_root
+from rpbayes.geostat import Structure, Variogram, square_root
 
 from .._cells import Wells
 from .._facies import proportions

@@ -11,4 +11,4 @@ from ._estimate import (
     residuals,
 )
 from ._lateral import Lateral, stretched
-from ._model import CellPrior, IntervalPrior, band_facts, cosines, square_root
+from ._model import CellPrior, IntervalPrior, band_facts, cosines

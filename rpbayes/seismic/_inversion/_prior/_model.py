@@ -15,7 +15,7 @@ import numpy as np
 from scipy.fft import dct
 
 from rpbayes.errors import InputError
-from rpbayes.geostat import Structure, Variogram
+from rpbayes.geostat import Structure, Variogram, square_root
 
 from ._lateral import Lateral
 
@@ -72,12 +72,6 @@ def band_of(tops: Sequence[float], layers: int, thickness: float) -> np.ndarray:
     """The band of each cosine, given the frequencies in Hz at which the bands end."""
     frequency = 500 * np.arange(layers) / (layers * thickness)
     return np.minimum(np.searchsorted(tops, frequency, side="right"), len(tops) - 1)
-
-
-def square_root(covariance: np.ndarray) -> np.ndarray:
-    """The symmetric root. It is unique, so a seed gives the same draws on any machine."""
-    values, vectors = np.linalg.eigh(covariance)
-    return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
 
 
 @dataclass(frozen=True)
