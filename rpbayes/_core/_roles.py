@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 import unicodedata
 from collections.abc import Mapping
@@ -181,18 +182,13 @@ FORCE_LITHOLOGY = {
 }
 
 
-def with_candidates(well: xr.Dataset, cause: str, remedy: str) -> str:
-    """The remedy, and the curves that might fill any missing role that it or the cause names."""
-    said = f"{cause} {remedy}".lower().replace("sonic", "vp").replace("gamma ray", "gamma_ray")
-    found = re.findall(
-        r"(\w+) is left unfilled; (.+) might fill it", str(well.attrs.get("notes", ""))
-    )
+def with_candidates(well: xr.Dataset, remedy: str) -> str:
+    """The remedy, and any unused curves of the file that might fill a role that the well lacks."""
+    candidates = json.loads(well.attrs.get("candidate_curves", "{}"))
     hints = [
-        f". {curves} might fill {role}"
-        for role, curves in found
-        if role not in well and re.search(rf"\b{role}\b", said)
+        f"{curves} might fill {role}" for role, curves in candidates.items() if role not in well
     ]
-    return remedy.rstrip(".") + "".join(hints) if hints else remedy
+    return ". ".join([remedy.rstrip("."), *hints]) if hints else remedy
 
 
 def sample_dimension(well: xr.Dataset) -> str:

@@ -29,7 +29,7 @@ def fault(well: xr.Dataset, cause: str, remedy: str) -> InputError:
     return InputError(
         cause,
         file=next(iter(files), well.attrs.get("name")),
-        remedy=with_candidates(well, cause, remedy),
+        remedy=with_candidates(well, remedy),
     )
 
 

@@ -65,7 +65,8 @@ def split_mineral_groups(
         without = cores if "depth" in well.dims else well
         raise fault(without, "There are no depths to match", "Add a depth column")
     check_positive(window=window)
-    depth, well = well["depth"].values, well.copy()
+    well = well.copy()
+    depth = well["depth"].values
     middle = depth.min() + (np.floor((depth - depth.min()) / window + 1e-9) + 0.5) * window
     for group, members in GROUPS.items():
         names = [n for n in members if n in cores and (n == group or n not in well)]
@@ -75,15 +76,17 @@ def split_mineral_groups(
             continue
         total = well[group]
         shares = np.array([_amount(cores[n], n, total.attrs.get("basis", "volume")) for n in names])
-        if not (found := shares.sum(axis=0) > 0).any():
+        has_group = shares.sum(axis=0) > 0
+        if not has_group.any():
             continue
-        shares = shares[:, found] / shares[:, found].sum(axis=0)
-        distance = np.abs(middle[:, None] - cores["depth"].values[found])
+        shares = shares[:, has_group] / shares[:, has_group].sum(axis=0)
+        distance = np.abs(middle[:, None] - cores["depth"].values[has_group])
         near = (distance.min(axis=1) <= tolerance) & same_well
         local = np.where(near, shares[:, distance.argmin(axis=1)], shares.mean(axis=1)[:, None])
         well[group] = total.copy(data=0 * total.values)
         for name, share in zip(names, local, strict=True):
             well[name] = total.copy(data=total.values * share)
+        well[group].attrs["split_into"] = " ".join(names)
         well = noted(
             well,
             f"{group} is split into {', '.join(names)} by the nearest core in {near.mean():.0%} "
@@ -96,10 +99,13 @@ def split_mineral_groups(
 
 
 def _is_split(well: xr.Dataset, group: str) -> bool:
-    return f"{group} is split into" in str(well.attrs.get("notes", ""))
+    return group in well and "split_into" in well[group].attrs
 
 
 def _amount(curve: xr.DataArray, name: str, basis: str) -> np.ndarray:
     """In proportion to mass or to volume, as the log has it."""
-    power = (basis == "mass") - (curve.attrs.get("basis", "volume") == "mass")
-    return np.nan_to_num(curve.values) * MINERALS[name].density ** power
+    amount = np.nan_to_num(curve.values)
+    if curve.attrs.get("basis", "volume") == basis:
+        return amount
+    density = MINERALS[name].density
+    return amount * density if basis == "mass" else amount / density

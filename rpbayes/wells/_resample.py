@@ -32,7 +32,7 @@ def resample_logs(well: xr.Dataset, *, step: float) -> xr.Dataset:
     Returns
     -------
     xarray.Dataset
-        The well on the new depths.
+        The well on the new depths, which have the attribute `resampled_step`.
 
     Examples
     --------
@@ -59,7 +59,8 @@ def resample_logs(well: xr.Dataset, *, step: float) -> xr.Dataset:
     nearest = np.searchsorted((depth[1:] + depth[:-1]) / 2, grid)
     enough = step * (0.5 - 1e-6)
     logged = integral(np.ones(depth.size)) >= enough
-    result = xr.Dataset(coords={"depth": ("depth", grid, well["depth"].attrs)}, attrs=well.attrs)
+    depth_attrs = well["depth"].attrs | {"resampled_step": float(step)}
+    result = xr.Dataset(coords={"depth": ("depth", grid, depth_attrs)}, attrs=well.attrs)
     for name, curve in well.data_vars.items():
         if curve.dims != ("depth",) or curve.dtype.kind not in "fiub":
             raise fault(well, f"{name} is not one number per depth", "Drop it before resampling")

@@ -69,7 +69,7 @@ def well_name(well: xr.Dataset) -> str:
 
 def refuse(well: xr.Dataset, cause: str, remedy: str) -> InputError:
     file = str(well.attrs.get("file", well_name(well))).replace("\n", " and ")
-    return InputError(cause, file=file, remedy=with_candidates(well, cause, remedy))
+    return InputError(cause, file=file, remedy=with_candidates(well, remedy))
 
 
 def present_curves(well: xr.Dataset, roles: Iterable[str]) -> Logs:

@@ -60,6 +60,10 @@ class Source:
     """Where the header puts the well, as attributes for it."""
     identity: dict[str, str] = field(default_factory=dict)
     """The header's UWI and the like, by their LAS mnemonics."""
+    candidates: dict[str, str] = field(default_factory=dict)
+    """By a role that is left unfilled, the names of the columns that might fill it."""
+    named: bool = True
+    """False if the names of the columns are only assumed."""
 
 
 _MISSING = re.compile(

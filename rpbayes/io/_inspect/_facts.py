@@ -22,7 +22,6 @@ from .._points import (
     HEAD,
     INCLINATION_NAMES,
     TOP_NAMES,
-    UNNAMED_NOTE,
     OtherKindError,
     check_path,
     checkshot_meaning,
@@ -224,7 +223,7 @@ def _stations(
         survey = read_survey(path, depth_unit=unit, well=name, columns=columns, sheet=sheet)
         depth, inclination = survey["depth"].values, survey["inclination"].values
         # Any three columns of numbers might pass; a survey is known by starting at the surface.
-        if UNNAMED_NOTE not in survey.attrs["notes"] or depth[0] == inclination[0] == 0:
+        if "assumed_columns" not in survey.attrs or depth[0] == inclination[0] == 0:
             return common("survey", survey, depth) | {
                 "max_inclination_deg": float(inclination.max()),
                 "datum_elevation_m": survey.attrs.get("datum_elevation"),

@@ -133,8 +133,9 @@ def choose_curves(
                 f"{role}: {sure.label} is no known name, but is used for its unit and description."
             )
         elif maybe:
+            source.candidates[role] = _names(maybe, columns)
             doubts.append(
-                f"{role} is left unfilled; {_names(maybe, columns)} might fill it. "
+                f"{role} is left unfilled; {source.candidates[role]} might fill it. "
                 f"If so, map {role} in `curves`."
             )
     return {role: chosen[role] for role in ROLES if role in chosen}, doubts

@@ -160,6 +160,8 @@ def read(
         reading = _interpret(source, curves, units, (*source.nulls, *nulls))
     notes = [*assumed, *source.notes]
     reading.well.attrs = provenance(file, data, name or source.name, notes) | source.location
+    if source.candidates:
+        reading.well.attrs["candidate_curves"] = json.dumps(source.candidates)
     return reading
 
 

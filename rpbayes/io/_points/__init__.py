@@ -1,7 +1,7 @@
 """Small tables: tops, deviation surveys, checkshots, horizons and wavelets."""
 
 from ._checkshots import DEPTHS, checkshot_meaning, longest_rise, read_checkshots
-from ._deviation import INCLINATION_NAMES, UNNAMED_NOTE, read_survey
+from ._deviation import INCLINATION_NAMES, read_survey
 from ._horizon import read_horizon, read_horizons
 from ._horizon_grids import layout_of
 from ._horizon_table import horizon_meaning

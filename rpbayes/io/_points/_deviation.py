@@ -35,7 +35,6 @@ if TYPE_CHECKING:
 
 INCLINATION_NAMES = ("inclination", "incl", "inc", "deviation", "devi", "dev", "angle", "drift")
 _UNNAMED = ("MD", "inclination", "azimuth")
-UNNAMED_NOTE = "The columns have no names, and are taken as MD, inclination and azimuth."
 _DATUM = re.compile(r"WELL DATUM \([^)\n]*MSL\):\s*(-?\d+\.?\d*)\s*\((\w+)\)")
 _ANGLES = ("inclination", "azimuth")
 _POSITIONS = (
@@ -94,13 +93,13 @@ def read_survey(
 
     with opened(path, depth_unit) as data:
         check_options({}, sheet, columns, ())
-        source, header = _source(data, path, columns, sheet), ""
+        source = _source(data, path, columns, sheet)
+        header = ""
         with suppress(InputError):
             header = decode(data, path)[0][:5000]
-        notes, label = (
-            source.notes,
-            found[1].strip() if (found := _NAME.search(header)) else source.name,
-        )
+        notes = source.notes
+        stated_name = _NAME.search(header)
+        label = stated_name[1].strip() if stated_name else source.name
         # Asking for a well would mislead if the table is no survey at all.
         _columns(deepcopy(source))
         name, own_rows = rows_of_well(source.columns, well, label, "stations", notes)
@@ -134,6 +133,8 @@ def read_survey(
         _check(depth, values)
         _check_offsets(depth, values, notes)
     attrs: dict[str, Any] = provenance(path, data, name, notes)
+    if not source.named:
+        attrs["assumed_columns"] = " ".join(_UNNAMED)
     if elevation is not None:
         attrs["datum_elevation"] = elevation
     if (datum := _DATUM.search(header)) and (length := find_unit(datum[2], "length")):
@@ -152,7 +153,10 @@ def _source(data: bytes, path: FilePath, names: Sequence[str] | None, sheet: str
         with suppress(InputError):
             if names is None:
                 source = small_table(data, path, labels, _UNNAMED, sheet)
-                source.notes.append(UNNAMED_NOTE)
+                source.named = False
+                source.notes.append(
+                    "The columns have no names, and are taken as MD, inclination and azimuth."
+                )
                 return source
         raise error from None
 

@@ -5,16 +5,13 @@ from __future__ import annotations
 import csv
 import io
 import json
-import os
 import re
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rpbayes._core import FilePath, sample_dimension, write_bytes
+from rpbayes._core import FilePath, naming_file, sample_dimension, write_bytes
 from rpbayes.errors import InputError, suggest
 
 if TYPE_CHECKING:
@@ -59,12 +56,8 @@ def write_logs(dataset: xr.Dataset, path: FilePath, *, depth_unit: str = "m") ->
         raise InputError(
             f"'{depth_unit}' is not a unit to write depth in", remedy=suggest(depth_unit, units)
         )
-    writers: dict[str, Callable[[xr.Dataset, str], str]] = {
-        ".las": partial(_las, depth_unit=depth_unit),
-        ".csv": _csv,
-    }
-    writer = writers.get(Path(path).suffix.lower())
-    if writer is None:
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".las", ".csv"):
         raise InputError(
             "Logs are written as LAS or CSV only", file=path, remedy="End the name in .las or .csv"
         )
@@ -76,11 +69,10 @@ def write_logs(dataset: xr.Dataset, path: FilePath, *, depth_unit: str = "m") ->
             file=path,
             remedy="Select or summarise the other dimensions first",
         )
-    try:
-        text = writer(dataset, dimension)
-    except InputError as error:
-        error.file = os.fspath(path)
-        raise
+    with naming_file(path):
+        text = (
+            _las(dataset, dimension, depth_unit) if suffix == ".las" else _csv(dataset, dimension)
+        )
     write_bytes(path, text.encode("utf-8", errors="replace"))
 
 
@@ -159,12 +151,18 @@ def _identity(dataset: xr.Dataset, unit: str, metres: float) -> list[str]:
     return lines
 
 
-def _las(dataset: xr.Dataset, dimension: str, depth_unit: str = "m") -> str:
+def _las(
+    dataset: xr.Dataset, dimension: str, depth_unit: str = "m", meaning: str = "Measured depth"
+) -> str:
+    """With a `depth_unit` of "ms", the coordinate `depth` holds times."""
     if "depth" not in dataset.coords or dimension != "depth" or not dataset.sizes["depth"]:
         raise InputError("A LAS file needs depths, and there are none", remedy="Write CSV")
     if depth_unit == "source":
         depth_unit = dataset["depth"].attrs.get("source_units", "m")
     unit, metres = ("FT", 0.3048) if depth_unit in ("ft", "0.1in") else ("M", 1.0)
+    index, index_unit, noun = (
+        ("TIME", "MS", "time") if depth_unit == "ms" else ("DEPT", unit, "depth")
+    )
     depth = dataset["depth"].values.astype(np.float64) / metres
     steps = np.diff(depth)
     # Depths that were rounded when they were written are evenly spaced all the same.
@@ -177,7 +175,7 @@ def _las(dataset: xr.Dataset, dimension: str, depth_unit: str = "m") -> str:
     )
 
     mnemonics = ["DEPT"]
-    definitions = [f"DEPT.{unit} : Measured depth"]
+    definitions = [f"{index}.{index_unit} : {_field(meaning)}"]
     columns = [_numbers(depth, _NULL)]
     parameters: list[str] = []
     for name, curve in dataset.data_vars.items():
@@ -201,9 +199,9 @@ def _las(dataset: xr.Dataset, dimension: str, depth_unit: str = "m") -> str:
         "VERS. 2.0 : CWLS log ASCII standard, version 2.0",
         "WRAP. NO : One line per depth step",
         "~Well",
-        f"STRT.{unit} {start} : First depth",
-        f"STOP.{unit} {stop} : Last depth",
-        f"STEP.{unit} {step} : Step, or 0 if uneven",
+        f"STRT.{index_unit} {start} : First {noun}",
+        f"STOP.{index_unit} {stop} : Last {noun}",
+        f"STEP.{index_unit} {step} : Step, or 0 if uneven",
         f"NULL. {_NULL} : Null value",
         f"WELL. {_field(dataset.attrs.get('name', ''))} : Well",
         *_identity(dataset, unit, metres),

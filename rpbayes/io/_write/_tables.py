@@ -13,7 +13,7 @@ import numpy as np
 from rpbayes._core import write_bytes
 from rpbayes.errors import InputError
 
-from ._logs import _field, _label, _las, _numbers, inert_text
+from ._logs import _label, _las, _numbers, inert_text
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -68,16 +68,10 @@ def write_curves(curves: xr.Dataset, path: Path) -> None:
         {"depth": curves[index].values},
         curves.attrs,
     )
-    text = _las(logs, "depth")
-    meaning = _field(curves[index].attrs.get("long_name", "Measured depth"))
-    definition = "TIME.MS : Two-way time" if index == "time" else f"DEPT.M : {meaning}"
-    text = text.replace("\nDEPT.M : Measured depth", f"\n{definition}", 1)
     if index == "time":
-        for item in ("STRT", "STOP", "STEP"):
-            text = text.replace(f"\n{item}.M ", f"\n{item}.MS ", 1)
-        text = text.replace(": First depth", ": First time", 1).replace(
-            ": Last depth", ": Last time", 1
-        )
+        text = _las(logs, "depth", "ms", "Two-way time")
+    else:
+        text = _las(logs, "depth", "m", curves[index].attrs.get("long_name", "Measured depth"))
     write_bytes(path, text.encode(errors="replace"))
 
 

@@ -74,8 +74,8 @@ def _edited(well: xr.Dataset, settings: Condition) -> xr.Dataset:
 
 
 def _resampled(well: xr.Dataset, settings: Condition) -> xr.Dataset:
-    """A well whose notes say that it was resampled to this step is left alone."""
-    if settings.step is None or f", {settings.step:g} m apart." in well.attrs.get("notes", ""):
+    """A well that was resampled to this step is left alone."""
+    if settings.step is None or well["depth"].attrs.get("resampled_step") == settings.step:
         return well
     return resample_logs(well, step=settings.step)
 
