@@ -26,6 +26,7 @@ from ._migration import FORMAT_VERSION, StoredTree, migrate, migrate_volumes
 from ._percentiles import PERCENTILE_NAMES, PERCENTS, QUANTILES, percentile_label, percentiles
 from ._progress import Progress, watching
 from ._public import ResultWarning, public, quietly
+from ._ranges import CREDIBLE_RANGES, FRACTION_ROUNDING, NULL_VALUES
 from ._remarks import (
     Remark,
     about,
@@ -63,5 +64,19 @@ from ._scores import (
 from ._settings import Settings, refuse_unknown_keys
 from ._text import FilePath, decode, naming_file, open_file, read_bytes, read_text
 from ._toml import read_toml
+from ._units import (
+    FRACTION,
+    METRE,
+    PERCENT,
+    Floats,
+    Unit,
+    basis_of,
+    find_unit,
+    is_blank,
+    is_unit,
+    nearest_unit,
+    quantity_of,
+    units_of,
+)
 from ._words import counted, listed, listing
 from ._workers import Workers, all_at_once, free_memory, side_by_side, stop_if_abandoned, workers_at

@@ -1,4 +1,4 @@
-"""Checks that a well built by hand is in the units of rpbayes."""
+"""Values that a log cannot have, and the check of a well that was built by hand."""
 
 from __future__ import annotations
 
@@ -10,26 +10,23 @@ import numpy as np
 from rpbayes.errors import InputError
 
 from ._remarks import warning, with_remarks
-from ._roles import DEPTH, QUANTITY_UNITS, ROLES, Role, name_key
+from ._roles import DEPTH, QUANTITY_UNITS, ROLES, Role
+from ._units import find_unit
 from ._words import counted
 
 if TYPE_CHECKING:
     import xarray as xr
 
+NULL_VALUES = (
+    -999.25, -999.0, -999.9, -999.99, -999.999, -9999.0, -9999.25, -9999.9, -9999.99,
+    -99999.0, -999999.0, -32767.0, -32768.0, 999.25, 9999.25, 99999.0, 999999.0,
+)  # fmt: skip
+# A reading outside its range here is possible, but comes from the mud or a dead tool, not the rock.
+CREDIBLE_RANGES = {"pef": (1.0, 7.0)}
+# How far rounding may carry a fraction out of its range.
+FRACTION_ROUNDING = 0.01
+
 _CHECKED = {"depth": DEPTH, **ROLES}
-_NULLS = (-999.25, -999.0, -9999.0, -9999.25, -99999.0)
-_ROUNDING = 0.01
-# By quantity, the spellings of units that are not ours.
-_OTHER_UNITS = {
-    "velocity": "ms msec mps fts fs ftsec fps kfts usft usf usecft usm usecm skm sm",
-    "density": "kgm3 km3 lbft3",
-    "fraction": "pct percent pu wtpct volpct",
-    "length": "ft f feet foot km cm",
-    "diameter": "mm cm m ft",
-    "pressure": "pa kpa gpa psi kpsi bar kbar",
-    "angle": "rad radian radians",
-    "temperature": "degf f fahrenheit k kelvin",
-}
 # By quantity, the medians that give a unit away.
 _SIGNS: dict[str, dict[str, tuple[float, float]]] = {
     "velocity": {"a slowness": (30, 700), "m/s": (700, 7500), "ft/s": (7500, 30_000)},
@@ -48,7 +45,8 @@ def check_well(value: Any) -> Any:
     xarray = sys.modules.get("xarray")
     if xarray is None or not isinstance(value, xarray.Dataset):
         return value
-    well, found = value, []
+    well = value
+    masked = []
     for name, curve in value.variables.items():
         role = _CHECKED.get(name)
         if role is None or curve.dims not in (("depth",), ("sample",)):
@@ -56,26 +54,28 @@ def check_well(value: Any) -> Any:
         _check_label(well, name, role, str(curve.attrs.get("units", "")))
         if name == "depth" or curve.dtype.kind not in "fiu" or not curve._in_memory:
             continue
-        if (outside := _impossible(well, name, role, curve.values)).any():
+        outside = _impossible(well, name, role, curve.values)
+        if outside.any():
             well = well.assign({name: curve.copy(data=np.where(outside, np.nan, curve.values))})
             text = f"{name} is masked in {counted(outside.sum(), 'sample')} outside {_range(role)}."
-            found.append(warning("unphysical", text, subject=_name(well)))
-    return with_remarks(well, found) if found else well
+            masked.append(warning("unphysical", text, subject=_name(well)))
+    return with_remarks(well, masked) if masked else well
 
 
 def _check_label(well: xr.Dataset, name: str, role: Role, units: str) -> None:
-    key = name_key(units.replace("%", "pct")).replace("\N{GREEK SMALL LETTER MU}", "u")
-    if key in _OTHER_UNITS.get(role.quantity, "").split():
+    unit = find_unit(units, role.quantity)
+    if unit is not None and not unit.is_standard:
         remedy = f"Convert it to {QUANTITY_UNITS[role.quantity]}, and correct the attribute"
         raise _fault(well, name, f"Its `units` attribute says {units}", remedy)
 
 
 def _impossible(well: xr.Dataset, name: str, role: Role, values: np.ndarray) -> np.ndarray:
     """Which samples no rock could give. It is an error if they are more than spikes."""
-    slack = _ROUNDING if role.quantity == "fraction" else 0
+    slack = FRACTION_ROUNDING if role.quantity == "fraction" else 0
     outside = (values < role.low - slack) | (values > role.high + slack)
     suspects = values if role.quantity == "code" else values[outside]
-    if suspects.size and (nulls := suspects[np.isin(suspects, _NULLS)]).size:
+    nulls = suspects[np.isin(suspects, NULL_VALUES)]
+    if nulls.size:
         cause = f"It holds the null value {nulls[0]:g} in {counted(nulls.size, 'sample')}"
         raise _fault(well, name, cause, "Put NaN there")
     if not outside.any():
@@ -88,7 +88,8 @@ def _impossible(well: xr.Dataset, name: str, role: Role, values: np.ndarray) -> 
         cause = f"{outside.sum()} of {known.size} samples lie outside {_range(role)}"
         cause += f", with a median of {median:.5g}"
         for unit, (low, high) in _SIGNS.get(role.quantity, {}).items():
-            cause += f", which looks like {unit}" * bool(low < median <= high)
+            if low < median <= high:
+                cause += f", which looks like {unit}"
         raise _fault(well, name, cause, f"Convert it to {QUANTITY_UNITS[role.quantity]}")
     return outside
 

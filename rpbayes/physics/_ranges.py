@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from rpbayes._core import NULL_VALUES
 from rpbayes.errors import InputError
 
 from ._backend import Value, is_tensor, total
@@ -18,14 +19,12 @@ ROUNDING = 1e-9
 SUM_TOLERANCE = 0.01
 """How far from 1 fractions may sum: tables rounded to whole percent miss by this much."""
 
-_NULLS = (-999.25, -999.0, -9999.0, -99999.0)
-
 
 def _refuse(name: str, value: Value, bad: Value, demand: str, remedy: str) -> InputError:
     value, bad = np.broadcast_arrays(value, bad)
     first = value[bad][0]
     count = f" ({np.count_nonzero(bad)} of {bad.size} samples)" if bad.size > 1 else ""
-    if first in _NULLS:
+    if first in NULL_VALUES:
         remedy = "That looks like a marker for missing data: replace it with NaN"
     return InputError(f"{name} must {demand}, but is {first:.10g}{count}", remedy=remedy)
 

@@ -40,6 +40,34 @@ def test_other_units_and_nulls_are_refused(built, message):
         resample_logs(built, step=1)
 
 
+@pytest.mark.parametrize(
+    ("role", "values", "units"),
+    [
+        ("effective_pressure", 200, ["bar", "barg", "bara", "psig", "ksi"]),
+        ("temperature", 150, ["°F", "degK"]),
+        ("vp", 3, ["kft/sec", "ms/m", "m.s-1"]),
+        ("density", 2.3, ["pcf"]),
+        ("water_saturation", 0.5, ["s.u.", "% PV"]),
+    ],
+)
+def test_every_unit_that_the_reader_converts_is_refused(role, values, units):
+    for unit in units:
+        with pytest.raises(InputError, match=f"{role}.*says {unit}"):
+            check_well(well({role: unit}, **{role: values + 0 * RAMP}))
+
+
+@pytest.mark.parametrize("null", [-999.99, -32768, 999.25, 999999])
+def test_every_null_that_the_reader_masks_is_refused(null):
+    with pytest.raises(InputError, match="null value"):
+        check_well(well(vp=np.where(RAMP == 0, null, 3)))
+
+
+def test_other_spellings_of_our_units_pass():
+    units = {"vp": "mm/us", "density": "g/cm³", "depth": "metres", "porosity": "m3/m3"}
+    built = well(units, vp=3 + RAMP, density=2 + RAMP, porosity=RAMP / 3)
+    assert check_well(built) is built
+
+
 def test_spikes_are_masked_in_a_copy_with_one_warning():
     built = well(vp=np.where(RAMP == 1, 45.0, 3), gas_saturation=np.where(RAMP == 1, 7.0, 0))
     with warnings.catch_warnings(record=True, action="always") as told:

@@ -21,17 +21,3 @@ from ._names import candidates, display_name, find_column, is_known, readings, u
 from ._rows import Row, find_delimiter, spaced_rows, split_rows
 from ._source import Column, Source, decimal_marks, is_missing, is_number
 from ._table import from_rows, given_names, parse_rows, read_table
-from ._units import (
-    FRACTION,
-    METRE,
-    PERCENT,
-    Floats,
-    Unit,
-    basis_of,
-    find_unit,
-    is_blank,
-    is_unit,
-    nearest_unit,
-    quantity_of,
-    units_of,
-)

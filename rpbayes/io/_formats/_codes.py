@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from rpbayes._core import FORCE_LITHOLOGY, name_key
+from rpbayes._core import FORCE_LITHOLOGY, Floats, name_key
 
 from ._source import Column, is_missing
-from ._units import Floats
 
 
 def read_codes(column: Column, values: Floats) -> tuple[Floats, dict[int, str]]:

@@ -7,12 +7,11 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from rpbayes._core import ROLES, counted, listed
+from rpbayes._core import ROLES, counted, find_unit, listed
 from rpbayes.errors import InputError, suggest
 
 from ._names import candidates
 from ._source import Column, Source
-from ._units import find_unit
 
 
 def is_dlis(data: bytes) -> bool:

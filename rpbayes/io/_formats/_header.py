@@ -7,12 +7,11 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from rpbayes._core import counted
+from rpbayes._core import counted, is_unit
 from rpbayes.errors import InputError
 
 from ._rows import HEADER_SEARCH, Row, spaced_rows, trim
 from ._source import is_missing, is_number
-from ._units import is_unit
 
 type Test = Callable[[str], object]
 

@@ -6,7 +6,16 @@ import re
 from contextlib import suppress
 from itertools import pairwise
 
-from rpbayes._core import MAX_COLUMNS, check_columns, check_lines, check_size, listed, name_key
+from rpbayes._core import (
+    MAX_COLUMNS,
+    check_columns,
+    check_lines,
+    check_size,
+    find_unit,
+    is_blank,
+    listed,
+    name_key,
+)
 from rpbayes.errors import InputError, suggest
 
 from ._las_data import Lines, read_columns
@@ -14,7 +23,6 @@ from ._las_header import Item, identity, item_named, location, name_codes, read_
 from ._meaning import settle_depth_units
 from ._names import is_known
 from ._source import Source
-from ._units import find_unit, is_blank
 
 _SECTIONS = {
     "version": r"v.*",

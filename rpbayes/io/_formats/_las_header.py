@@ -8,11 +8,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from rpbayes._core import name_key
+from rpbayes._core import NULL_VALUES, find_unit, is_blank, is_unit, name_key
 
 from ._las_data import Lines
 from ._source import Column, is_number
-from ._units import find_unit, is_blank, is_unit
 
 _IDENTITY = "UWI API COMP FLD LOC CTRY PROV STAT CNTY LATI LONG GDAT HZCS"
 _X_NAMES = "xcoord xcoor xcoordinate x xwell xloc surfx surfacex easting utmx"
@@ -94,8 +93,8 @@ def location(header: Sequence[Item], depth_unit: str, nulls: Sequence[float]) ->
                 unit = find_unit(spelling, "length")
                 with suppress(ValueError):
                     value = float(number.replace(",", "."))
-                    null = value in (*nulls, -999.25, -999, -9999, -99999) or not (value or zero)
-                    if unit and not null and math.isfinite(value):
+                    null = value in nulls or (value < 0 and value in NULL_VALUES)
+                    if unit and not null and (value or zero) and math.isfinite(value):
                         return value * unit.scale
         return None
 

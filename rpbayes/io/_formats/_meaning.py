@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from rpbayes._core import name_key
+from rpbayes._core import METRE, Unit, find_unit, name_key
 from rpbayes.errors import InputError, suggest
 
 from ._depth_kinds import is_depth, words
 from ._names import readings
 from ._source import Column, is_missing
-from ._units import METRE, Unit, find_unit
 
 _LENGTH = r"(m|met[er]{2}s?|ft|feet|foot)"
 _STATED = re.compile(

@@ -6,12 +6,11 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 
-from rpbayes._core import DEPTH, ROLES, Role, name_key
+from rpbayes._core import DEPTH, ROLES, Role, basis_of, is_blank, is_unit, name_key
 from rpbayes.errors import InputError, suggest
 
 from ._depth_kinds import depth_kind, is_depth, words
 from ._source import Column
-from ._units import basis_of, is_blank, is_unit
 
 _BRACKETED = re.compile(r"(.+?)\s*[(\[{](.*)[)\]}]")
 

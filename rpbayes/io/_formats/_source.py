@@ -9,10 +9,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rpbayes._core import counted
+from rpbayes._core import Floats, counted, is_unit
 from rpbayes.errors import InputError
-
-from ._units import Floats, is_unit
 
 
 @dataclass(eq=False)

@@ -6,22 +6,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from rpbayes._core import DEPTH, ROLES, listed, name_key
+from rpbayes._core import DEPTH, ROLES, find_unit, is_blank, listed, name_key, quantity_of, units_of
 from rpbayes.errors import InputError, suggest
 
-from .._formats import (
-    Column,
-    Source,
-    candidates,
-    depth_kind,
-    display_name,
-    find_column,
-    find_unit,
-    is_blank,
-    quantity_of,
-    unit_of,
-    units_of,
-)
+from .._formats import Column, Source, candidates, depth_kind, display_name, find_column, unit_of
 from ._described import DESCRIBED, by_description
 from ._masks import mask_nulls
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from rpbayes._core import ROLE_UNITS, SOLID_ROLES, counted, name_key
+from rpbayes._core import ROLE_UNITS, SOLID_ROLES, Floats, basis_of, counted, is_blank, name_key
 from rpbayes.errors import InputError
 
-from .._formats import Floats, basis_of, is_blank, unit_of
+from .._formats import unit_of
 from ._masks import mask_range, mask_ratio
 from ._scales import ChosenCurve, is_unusual, possible_units, shear_too_slow
 

@@ -7,22 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from rpbayes._core import DEPTH, counted
+from rpbayes._core import DEPTH, METRE, Floats, Unit, counted, find_unit, is_blank, nearest_unit
 from rpbayes.errors import InputError
 
-from .._formats import (
-    METRE,
-    Column,
-    Floats,
-    Source,
-    Unit,
-    find_unit,
-    is_blank,
-    is_depth,
-    length_in,
-    nearest_unit,
-    unit_of,
-)
+from .._formats import Column, Source, is_depth, length_in, unit_of
 from ._masks import mask_nulls
 
 type Rows = NDArray[np.intp]

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from rpbayes._core import ROLES
+from rpbayes._core import ROLES, find_unit
 
-from .._formats import Column, find_unit, is_known, unit_of, words
+from .._formats import Column, is_known, unit_of, words
 
 _NOT_ROCK = (
     "stoneley|mud|fluid|matrix|water|error|quality|ratio|correct(ion)?\\b"

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from rpbayes._core import ROLE_UNITS
+from rpbayes._core import ROLE_UNITS, Floats
 from rpbayes.errors import InputError
 from rpbayes.physics import gardner
 
-from .._formats import Column, Floats, Source, readings
+from .._formats import Column, Source, readings
 from ._depths import Rows
 from ._masks import mask_nulls
 

@@ -9,10 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from rpbayes._core import listed, public
+from rpbayes._core import Floats, listed, public
 from rpbayes.errors import InputError
-
-from .._formats import Floats
 
 if TYPE_CHECKING:
     import xarray as xr

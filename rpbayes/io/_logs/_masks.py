@@ -7,16 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from rpbayes._core import ROLES, counted
+from rpbayes._core import FRACTION_ROUNDING, NULL_VALUES, ROLES, Floats, counted
 
-from .._formats import Floats
-
-USUAL_NULLS = (
-    -999.25, -999.0, -999.9, -999.99, -999.999, -9999.0, -9999.25, -9999.9, -9999.99,
-    -99999.0, -999999.0, -32767.0, -32768.0, 999.25, 9999.25, 99999.0,
-)  # fmt: skip
-_NINES = (999.0, 999.9, 999.99, 999.999, 9999.0, 9999.9, 9999.99, 99999.9, 999999.0)
-ROUNDING = 0.01
+_NINES = (999.0, 999.9, 999.99, 999.999, 9999.0, 9999.9, 9999.99, 99999.9)
 MIN_VP_VS = 2**0.5
 
 
@@ -28,7 +21,7 @@ def mask_nulls(
     In a `depth` curve, a value that continues the run of its neighbours is real.
     """
     stated = _equal_to_any(values, declared)
-    null = stated | _equal_to_any(values, USUAL_NULLS) | (np.abs(values) >= 1e20)
+    null = stated | _equal_to_any(values, NULL_VALUES) | (np.abs(values) >= 1e20)
     if depth and null.any():
         real = np.where(null, np.nan, values)
         steps = np.abs(np.diff(real[np.isfinite(real)]))
@@ -82,10 +75,10 @@ def mask_range(role: str, values: Floats, units: str, notes: list[str]) -> Float
     outside = (values < low) | (values > high)
     if ROLES[role].quantity == "fraction":
         clipped = np.clip(values, low, high)
-        slight = outside & (np.abs(values - clipped) <= ROUNDING + 1e-12)
+        slight = outside & (np.abs(values - clipped) <= FRACTION_ROUNDING + 1e-12)
         if slight.any():
             notes.append(
-                f"{role}: clipped {counted(slight.sum(), 'sample')} within {ROUNDING} of "
+                f"{role}: clipped {counted(slight.sum(), 'sample')} within {FRACTION_ROUNDING} of "
                 f"{low:g}..{high:g}."
             )
         values, outside = np.where(slight, clipped, values), outside & ~slight

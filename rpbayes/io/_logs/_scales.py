@@ -11,20 +11,22 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from rpbayes._core import MINERAL_ROLES, ROLES, name_key
-
-from .._formats import (
+from rpbayes._core import (
     FRACTION,
     METRE,
+    MINERAL_ROLES,
     PERCENT,
-    Column,
+    ROLES,
     Floats,
     Unit,
     find_unit,
     is_blank,
+    name_key,
     nearest_unit,
     units_of,
 )
+
+from .._formats import Column
 
 
 @dataclass

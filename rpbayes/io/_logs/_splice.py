@@ -7,10 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rpbayes._core import ROLES, note, public, remark_attributes, remarks, warning
+from rpbayes._core import ROLES, Floats, note, public, remark_attributes, remarks, warning
 from rpbayes.errors import InputError
-
-from .._formats import Floats
 
 if TYPE_CHECKING:
     import xarray as xr

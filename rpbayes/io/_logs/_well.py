@@ -9,17 +9,23 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rpbayes._core import ROLES, listed, name_key, naming_file, public
+from rpbayes._core import (
+    METRE,
+    ROLES,
+    basis_of,
+    find_unit,
+    is_blank,
+    listed,
+    name_key,
+    naming_file,
+    public,
+)
 from rpbayes.errors import InputError
 
 from .._formats import (
-    METRE,
     Column,
     Source,
-    basis_of,
     display_name,
-    find_unit,
-    is_blank,
     keep_rows,
     length_in,
     matching,

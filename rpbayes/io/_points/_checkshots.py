@@ -9,15 +9,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rpbayes._core import FilePath, counted, decode, listed, public
+from rpbayes._core import FilePath, Floats, counted, decode, find_unit, listed, public
 from rpbayes.errors import InputError
 
 from .._formats import (
     Column,
-    Floats,
     depth_kind,
     find_column,
-    find_unit,
     is_binary_table,
     is_depth,
     looks_like_las,

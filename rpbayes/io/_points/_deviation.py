@@ -11,15 +11,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rpbayes._core import DEPTH, ROLES, FilePath, counted, decode, listed, public
+from rpbayes._core import DEPTH, METRE, ROLES, FilePath, counted, decode, find_unit, listed, public
 from rpbayes.errors import InputError
 
 from .._formats import (
-    METRE,
     Column,
     Source,
     candidates,
-    find_unit,
     is_missing,
     is_number,
     keep_rows,

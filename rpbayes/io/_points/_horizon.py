@@ -9,18 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rpbayes._core import FilePath, counted, decode, listed, public
+from rpbayes._core import FilePath, Floats, counted, decode, listed, public
 from rpbayes.errors import InputError, suggest
 
-from .._formats import (
-    Floats,
-    check_grid,
-    is_binary_table,
-    looks_like_las,
-    matching,
-    read_source,
-    words,
-)
+from .._formats import check_grid, is_binary_table, looks_like_las, matching, read_source, words
 from .._logs import check_options, mask_nulls, provenance
 from ._horizon_grids import Picks, layout_of, read_layout
 from ._horizon_table import from_table, horizon_meaning

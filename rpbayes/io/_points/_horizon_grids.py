@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from rpbayes._core import Floats
 from rpbayes.errors import InputError
 
-from .._formats import Floats, is_number
+from .._formats import is_number
 
 _AGAIN = "Export it again"
 _ZMAP = re.compile(r"(?im)^[ \t]*@([^\n]*),\s*GRID\s*,[^\n]*\n([^@]*)@[^\n]*\n")

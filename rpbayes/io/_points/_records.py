@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from rpbayes._core import MAX_POINTS, check_lines, counted
+from rpbayes._core import MAX_POINTS, check_lines, counted, find_unit
 from rpbayes.errors import InputError
 
 from .._formats import (
@@ -25,7 +25,6 @@ from .._formats import (
     decimal_marks,
     find_delimiter,
     find_header,
-    find_unit,
     given_names,
     is_missing,
     is_number,

@@ -7,20 +7,27 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from rpbayes._core import FilePath, TooLargeError, decode, name_key, naming_file, read_bytes
+from rpbayes._core import (
+    FilePath,
+    TooLargeError,
+    decode,
+    find_unit,
+    name_key,
+    naming_file,
+    read_bytes,
+    units_of,
+)
 from rpbayes.errors import InputError, suggest
 
 from .._formats import (
     Column,
     Source,
     check_suffix,
-    find_unit,
     from_rows,
     read_source,
     read_table,
     readings,
     spaced_rows,
-    units_of,
 )
 
 PETREL = re.compile(r"(?ims)^BEGIN HEADER\s*$(.*?)^END HEADER.*?$")

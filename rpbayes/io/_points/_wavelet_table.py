@@ -6,10 +6,10 @@ import re
 
 import numpy as np
 
-from rpbayes._core import MAX_WAVELET_BYTES, FilePath, counted, naming_file, read_text
+from rpbayes._core import MAX_WAVELET_BYTES, FilePath, Floats, counted, naming_file, read_text
 from rpbayes.errors import InputError
 
-from .._formats import Column, Floats
+from .._formats import Column
 from ._records import Records, bare, has_numbers, read_records
 from ._stations import used
 

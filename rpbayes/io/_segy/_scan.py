@@ -9,13 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rpbayes._core import open_file
+from rpbayes._core import NULL_VALUES, open_file
 from rpbayes.errors import InputError
 
 from ._file import TEXT, Layout, field_type, scaled
 
 _ALWAYS = (21, 29, 37, 71, 89, 109, 115, 117, 169, 215)
-_NULLS = (-999.25, -999.0, -9999.0, -9999.25, -99999.0, -999999.0, 99999.0, 999999.0)
+# Clipped 16-bit samples rest on the ends of their range, which in a log are nulls.
+_NULLS = [null for null in NULL_VALUES if null not in (-32767, -32768)]
 _IN_DEPTH = re.compile(
     r"(?i)\b(domain\W{0,8}depth|depth\W{1,3}(domain|cube|volume|converted|migrat\w+|section)|psdm"
     r"|(sampl\w+ (interval|rate)|z[ -](unit|step|axis))\W{1,8}[\d.]* ?(m|met[er]{2}s?|ft|feet))\b"

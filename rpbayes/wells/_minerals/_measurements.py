@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import CLAY_MINERALS
+from rpbayes._core import CLAY_MINERALS, CREDIBLE_RANGES
 from rpbayes.physics import MINERALS
 
 from .._bad_hole import hole_damage
@@ -34,8 +34,6 @@ _INTERPRETED |= dict.fromkeys(SOLIDS, (0.12, 1)) | {"kerogen": (0.03, 1)}
 MINERAL_LOGS = tuple(_LOGS)
 PLUG_SCATTER = 0.035
 """How far a plug's porosity lies from that of the rock that a log sees around it."""
-# Outside this range a PEF shows barite or a dead tool.
-_CREDIBLE_PEF = (1.0, 7.0)
 # A neutron log on the sandstone scale reads this much more than on the limestone scale.
 _SANDSTONE_SCALE = 0.035
 _NEAREST_CORE = 1.0
@@ -59,9 +57,8 @@ def measure(well: xr.Dataset, cores: xr.Dataset | None, ignore: Collection[str])
     shown, notes = without_filler(well.drop_vars(list(ignore), errors="ignore"))
     values = {name: shown[name].values.astype(float) for name in _LOGS if has(shown, name)}
     if "pef" in values:
-        values["pef"][
-            ~((values["pef"] > _CREDIBLE_PEF[0]) & (values["pef"] < _CREDIBLE_PEF[1]))
-        ] = np.nan
+        low, high = CREDIBLE_RANGES["pef"]
+        values["pef"][(values["pef"] <= low) | (values["pef"] >= high)] = np.nan
     if "neutron" in values and re.search(
         "SS|SAN", str(well["neutron"].attrs.get("source", "")).upper()
     ):

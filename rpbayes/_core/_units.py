@@ -22,6 +22,10 @@ class Unit:
     offset: float = 0.0
     slowness: bool = False
 
+    @property
+    def is_standard(self) -> bool:
+        return self.scale == 1 and not self.offset and not self.slowness
+
     def convert(self, values: Floats) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
             return self.scale / values if self.slowness else self.scale * values + self.offset
