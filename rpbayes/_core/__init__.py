@@ -3,6 +3,7 @@
 from ._atomic import disk_full, out_of_room, whole_file, write_bytes
 from ._folders import bundled_folder, cache_folder
 from ._folds import (
+    batches,
     block_folds,
     block_numbers,
     group_folds,

@@ -54,6 +54,12 @@ def block_folds(size: int, count: int) -> list[np.ndarray]:
     return group_folds(block_numbers(size, count))
 
 
+def batches(count: int, size: int) -> list[slice]:
+    """`count` rows in runs of `size`, or of one if that is less."""
+    size = max(size, 1)
+    return [slice(first, first + size) for first in range(0, count, size)]
+
+
 def shared_log_groups(
     wells: Sequence[Any], curves: Sequence[str] = ("vp", "vs", "density")
 ) -> np.ndarray:

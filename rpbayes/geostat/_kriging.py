@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from rpbayes._core import batches
 from rpbayes.errors import InputError
 
 from ._variogram import Variogram
@@ -29,34 +30,72 @@ def _points(points: ArrayLike, name: str, least: int = 0) -> np.ndarray:
     return found
 
 
-def _covariance(variogram: Variogram, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    return variogram.covariance(first[:, :1] - second[:, 0], first[:, 1:] - second[:, 1])
+def separations(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """East and north, each as (..., first, second), between two sets of (..., point, 2)."""
+    apart = first[..., :, None, :] - second[..., None, :, :]
+    return apart[..., 0], apart[..., 1]
 
 
-class _System:
-    """The kriging equations of these known points, solved once."""
+class KrigingSystem:
+    """The kriging equations of some known points, solved once.
+
+    `covariance` is K, as (..., known, known), with the variance of the measurements on its
+    diagonal. Values are (..., known, column), and a `cross` covariance c is (..., target, known).
+
+    The mean is normal about zero with the variance v of `mean_variance`. Zero is simple kriging,
+    and infinity is ordinary kriging. With the precision P = (K + v 1 1')^-1, values y give::
+
+        estimate                       (c + v) P y
+        error at a point left out      (P y)_i / P_ii, with variance 1 / P_ii
+
+    Eigenvalues of K are first raised to `least_variance`.
+    """
 
     def __init__(
-        self, variogram: Variogram, known: np.ndarray, error: ArrayLike, ordinary: bool
+        self, covariance: np.ndarray, *, mean_variance: float = 0.0, least_variance: float = 0.0
     ) -> None:
-        error = np.asarray(error, float)
-        if error.shape not in ((), (len(known),)) or not ((error >= 0) & (error < math.inf)).all():
-            remedy = "Give one variance of zero or more, or one for each known point"
-            raise InputError("`error` is not a variance of the known points", remedy=remedy)
-        self.matrix = _covariance(variogram, known, known) + error * np.eye(len(known))
-        values, vectors = np.linalg.eigh(self.matrix)
-        self._inverse = vectors / np.maximum(values, _LEAST_VARIANCE * variogram.sill) @ vectors.T
-        # The weights that estimate an unknown mean.
-        self._mean = self._inverse.sum(axis=0) / self._inverse.sum() * ordinary
+        self.covariance = covariance
+        if least_variance:
+            values, vectors = np.linalg.eigh(covariance)
+            self._inverse = vectors / np.maximum(values, least_variance)[..., None, :] @ vectors.mT
+        else:
+            self._inverse = np.linalg.inv(covariance)
+        totals = self._inverse.sum(axis=-2, keepdims=True)
+        prior_precision = 1 / mean_variance if mean_variance else math.inf
+        # The weights of the known points in the estimate of the mean.
+        self._mean = totals / (totals.sum(axis=-1, keepdims=True) + prior_precision)
+        self.precision = self._inverse - totals.mT * self._mean
 
-    def weights(self, covariance: np.ndarray) -> np.ndarray:
-        simple = covariance @ self._inverse
-        return simple + (1 - simple.sum(axis=1, keepdims=True)) * self._mean
+    def weights(self, cross: np.ndarray) -> np.ndarray:
+        """(..., target, known)."""
+        simple = cross @ self._inverse
+        return simple + (1 - simple.sum(axis=-1, keepdims=True)) * self._mean
+
+    def variance_removed(self, cross: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """2 w'c - w'K w: the variance of each target, less that of its estimate's error."""
+        return np.vecdot(weights, 2 * cross - weights @ self.covariance)
+
+    @property
+    def left_out_variance(self) -> np.ndarray:
+        return 1 / np.diagonal(self.precision, axis1=-2, axis2=-1)
+
+    def left_out_errors(self, values: np.ndarray) -> np.ndarray:
+        """Each value less its estimate from all the others."""
+        return self.precision @ values * self.left_out_variance[..., None]
 
 
-def _batches(targets: int, known: int) -> list[slice]:
-    size = max(_PAIRS_AT_ONCE // known, 1)
-    return [slice(start, start + size) for start in range(0, targets, size)]
+def _system(
+    variogram: Variogram, known: np.ndarray, error: ArrayLike, *, ordinary: bool
+) -> KrigingSystem:
+    error = np.asarray(error, float)
+    if error.shape not in ((), (len(known),)) or not ((error >= 0) & (error < math.inf)).all():
+        remedy = "Give one variance of zero or more, or one for each known point"
+        raise InputError("`error` is not a variance of the known points", remedy=remedy)
+    return KrigingSystem(
+        variogram.covariance(*separations(known, known)) + error * np.eye(len(known)),
+        mean_variance=math.inf if ordinary else 0.0,
+        least_variance=_LEAST_VARIANCE * variogram.sill,
+    )
 
 
 def kriging_weights(
@@ -73,10 +112,10 @@ def kriging_weights(
     one; simple ones apply to departures from a known mean. Coincident points share their weight.
     """
     known, targets = _points(known, "known", 1), _points(targets, "targets")
-    system = _System(variogram, known, error, ordinary)
+    system = _system(variogram, known, error, ordinary=ordinary)
     weights = np.empty((len(targets), len(known)))
-    for batch in _batches(*weights.shape):
-        weights[batch] = system.weights(_covariance(variogram, targets[batch], known))
+    for batch in batches(len(targets), _PAIRS_AT_ONCE // len(known)):
+        weights[batch] = system.weights(variogram.covariance(*separations(targets[batch], known)))
     return weights
 
 
@@ -87,7 +126,7 @@ def inverse_distance_weights(
     known, targets = _points(known, "known", 1), _points(targets, "targets")
     if not 0 < power < math.inf:
         raise InputError(f"The power of the distance is {power}", remedy="Make it positive")
-    distance = np.hypot(targets[:, :1] - known[:, 0], targets[:, 1:] - known[:, 1])
+    distance = np.hypot(*separations(targets, known))
     nearest = distance.min(axis=1, keepdims=True)
     weights = np.divide(nearest, distance, out=np.ones_like(distance), where=distance > 0) ** power
     return weights / weights.sum(axis=1, keepdims=True)
@@ -138,14 +177,14 @@ def krige(
         raise InputError(cause, remedy="Give one for each point")
     known, values = known[kept], values[kept]
     error = error[kept] if error.shape == kept.shape else error
-    system, level = _System(variogram, known, error, mean is None), mean or 0.0
+    system = _system(variogram, known, error, ordinary=mean is None)
+    level = mean or 0.0
     estimate, variance = np.empty((2, len(targets)))
-    for batch in _batches(len(targets), len(known)):
-        covariance = _covariance(variogram, targets[batch], known)
+    for batch in batches(len(targets), _PAIRS_AT_ONCE // len(known)):
+        covariance = variogram.covariance(*separations(targets[batch], known))
         weights = system.weights(covariance)
         estimate[batch] = level + weights @ (values - level)
-        explained = (weights * (2 * covariance - weights @ system.matrix)).sum(axis=1)
-        variance[batch] = np.maximum(variogram.sill - explained, 0)
+        variance[batch] = (variogram.sill - system.variance_removed(covariance, weights)).clip(0)
     return xr.Dataset(
         {
             "estimate": ("target", estimate, {"units": units} if units else {}),

@@ -3,7 +3,12 @@ import pytest
 
 from rpbayes import InputError
 from rpbayes.geostat import Structure, Variogram, krige
-from rpbayes.geostat._kriging import inverse_distance_weights, kriging_weights
+from rpbayes.geostat._kriging import (
+    KrigingSystem,
+    inverse_distance_weights,
+    kriging_weights,
+    separations,
+)
 
 MODEL = Variogram((Structure(range=900, minor_range=300, azimuth=90, sill=2),), nugget=0.3)
 
@@ -69,3 +74,24 @@ def test_inverse_distance():
 def test_bad_points_are_refused(known, values, error, message):
     with pytest.raises(InputError, match=message):
         krige(MODEL, known, values, [[1, 1]], error=error)
+
+
+@pytest.mark.parametrize("mean_variance", [0.0, 10.0, np.inf])
+def test_a_system_matches_dense_solves_with_each_point_left_out(mean_variance):
+    generator = np.random.default_rng(0)
+    points, values = generator.uniform(0, 500, (2, 7, 2)), generator.normal(3, 1, (2, 7, 1))
+    covariance = np.exp(-np.hypot(*separations(points, points)) / 200) + 0.1 * np.eye(7)
+    system = KrigingSystem(covariance, mean_variance=mean_variance)
+    for layer, k in np.ndindex(2, 7):
+        # A very wide prior on the mean stands for an unknown one.
+        whole, rest = covariance[layer] + min(mean_variance, 1e7), np.arange(7) != k
+        weights = np.linalg.solve(whole[np.ix_(rest, rest)], whole[k, rest])
+        error = values[layer, k] - weights @ values[layer, rest]
+        variance = whole[k, k] - weights @ whole[k, rest]
+        np.testing.assert_allclose(system.left_out_errors(values)[layer, k], error, atol=1e-5)
+        assert system.left_out_variance[layer, k] == pytest.approx(variance, abs=1e-5)
+
+        others = KrigingSystem(covariance[layer][np.ix_(rest, rest)], mean_variance=mean_variance)
+        np.testing.assert_allclose(
+            others.weights(covariance[layer][[k]][:, rest])[0], weights, atol=1e-5
+        )

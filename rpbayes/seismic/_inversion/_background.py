@@ -14,7 +14,14 @@ from scipy.ndimage import convolve1d
 
 from rpbayes._core import Remark, public, warning
 from rpbayes.errors import InputError, suggest
-from rpbayes.geostat import Structure, Variogram, inverse_distance_weights, kriging_weights
+from rpbayes.geostat import (
+    KrigingSystem,
+    Structure,
+    Variogram,
+    inverse_distance_weights,
+    kriging_weights,
+    separations,
+)
 
 from .._survey import checked, horizon_times, mean_widths, positions, stratigraphic
 from ._logs import PARAMETERS, THINNEST, blocked_logs, path_of, usable
@@ -118,13 +125,11 @@ class Background:
             return 0.0
         kernel, logged = low_pass_kernel(self.cutoff, self._step), np.isfinite(self._logs[:, 0])
         logs = convolve1d(self._filled[:, 0], kernel, mode="nearest")
-        among = self._variogram.covariance(*(self._places[:, None] - self._places).T)
+        among = self._variogram.covariance(*separations(self._places, self._places))
         errors = []
         for own in _OWN:
-            # A large constant stands for the unknown mean.
-            inverse = np.linalg.inv(among + (own + 1e-3) * np.eye(len(among)) + 1e3)
-            left = inverse @ (logs - logs.mean(axis=0)) / np.diag(inverse)[:, None]
-            errors.append(np.sum(left[logged] ** 2))
+            system = KrigingSystem(among + (own + 1e-3) * np.eye(len(among)), mean_variance=1e3)
+            errors.append(np.sum(system.left_out_errors(logs - logs.mean(axis=0))[logged] ** 2))
         return _OWN[np.argmin(errors)] if min(errors) < (1 - _LEAST_GAIN) * errors[0] else 0.0
 
     def _without(self, *names: str) -> Background:

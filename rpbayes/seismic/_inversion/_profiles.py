@@ -12,7 +12,7 @@ import xarray as xr
 
 from rpbayes._core import about, percentiles, public, remark_attributes
 from rpbayes.errors import InputError
-from rpbayes.geostat import fixed_eigh, fixed_rotation, square_root
+from rpbayes.geostat import fixed_eigh, fixed_rotation, separations, square_root
 
 from .._survey import LATERAL, positions, reflectivity
 from ._background import Background
@@ -228,7 +228,7 @@ def infer_impedance(
         )
         points = positions(seismic)[middle]
         lateral = (
-            variogram.correlation(*(points[:, None] - points).T) if variogram else np.eye(traces)
+            variogram.correlation(*separations(points, points)) if variogram else np.eye(traces)
         )
     modes = _modes(problem, data, level, lateral)
     logger.info("Sampling %d impedances", size)

@@ -16,6 +16,7 @@ from typing import Any, Self
 import numpy as np
 
 from rpbayes._core import NOMINAL_COVERAGE
+from rpbayes.geostat import KrigingSystem
 
 from ._prior import well_spacing
 
@@ -63,8 +64,8 @@ class Widening:
                 bumps = _bumps(places[logged], places[logged], lengths)
                 heights[:, logged, parameter], unseen = _over_the_map(_needed(values, 1), bumps)
                 values = values / np.exp(unseen)[:, None]
-            doubt = max(_needed(values, 1).var(ddof=1), _SCATTER**2) / len(values)
-            factors[parameter] = np.exp(_needed(values, None) * _PRIOR**2 / (_PRIOR**2 + doubt))
+            variance = max(_needed(values, 1).var(ddof=1), _SCATTER**2) / len(values)
+            factors[parameter] = np.exp(_needed(values, None) * _PRIOR**2 / (_PRIOR**2 + variance))
         return cls(factors.tolist(), places.tolist(), lengths, heights.tolist())
 
 
@@ -86,12 +87,12 @@ def _over_the_map(needed: np.ndarray, bumps: np.ndarray) -> tuple[np.ndarray, np
     scatters = _SCATTER * np.array([1, 2, 4])
     for change, length, scatter in product(_CHANGES, range(len(bumps)), scatters):
         matrix = change**2 * bumps[length] + scatter**2 * np.eye(size)
-        inverse = np.linalg.inv(matrix + 10)
-        solved = inverse @ needed
-        scores.append((np.linalg.slogdet(inverse)[1] - needed @ solved) / 2)
+        system = KrigingSystem(matrix, mean_variance=10.0)
+        solved = system.precision @ needed
+        scores.append((np.linalg.slogdet(system.precision)[1] - needed @ solved) / 2)
         heights.append(np.outer(np.arange(len(bumps)) == length, change**2 * solved))
         # Column k is the solution with well k left out.
-        without = solved[:, None] - inverse * (solved / np.diag(inverse))
+        without = solved[:, None] - system.precision * system.left_out_errors(needed[:, None]).T
         unseen.append(change**2 * (bumps[length] * without).sum(axis=0))
     weights = np.exp(np.array(scores) - max(scores))
     return np.average(heights, 0, weights), np.average(unseen, 0, weights)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rpbayes.geostat import Embedding, Variogram
+from rpbayes.geostat import Embedding, Variogram, separations
 
 from .._inversion import Lateral, Linear, stretched
 
@@ -81,5 +81,5 @@ class Fields:
 
     def as_modelled(self, traces: np.ndarray, sites: np.ndarray) -> np.ndarray:
         """Nearly the same, from the variograms, for when no map is to be drawn."""
-        east, north = np.moveaxis(self.places(traces)[:, None] - self.places(sites), -1, 0)
+        east, north = separations(self.places(traces), self.places(sites))
         return np.array([lateral.correlation(east, north) for lateral in self.laterals])

@@ -15,7 +15,7 @@ import numpy as np
 import xarray as xr
 from scipy import fft, sparse
 
-from rpbayes.geostat import Variogram
+from rpbayes.geostat import Variogram, separations
 
 from .._inversion import SINGLE, Background, Linear
 from .._survey import boundaries_of, read_amplitudes, steps
@@ -89,7 +89,7 @@ class Neighbours:
             shares = alive[dead] / np.maximum(np.hypot(*moves.T), 1e-3) ** 4
             shares /= shares.sum(axis=1, keepdims=True)
             seen = np.maximum(shares @ self.variogram.correlation(*moves.T), 1e-3)
-            among = self.variogram.correlation(*np.moveaxis(moves[:, None] - moves, -1, 0))
+            among = self.variogram.correlation(*separations(moves, moves))
             # The mean over `seen` holds the signal that is missing; all its other energy is noise.
             worth = self.noise / (np.vecdot(shares @ among, shares) / seen**2 - 1 + self.noise)
             near[dead] = shares / seen[:, None]

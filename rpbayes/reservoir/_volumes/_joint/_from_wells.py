@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from rpbayes.geostat import separations
 from rpbayes.seismic import Lateral, Linear, cosines
 
 from ._sampler import Chain
@@ -16,7 +17,6 @@ _POWERS = (0.0, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8)
 _BESIDE_SEISMIC = 0.75
 # Kriging never makes a facies rarer than this multiple of its share.
 _RAREST = 0.06
-_LOG_ERROR = 0.02
 
 
 @dataclass(frozen=True)
@@ -64,10 +64,9 @@ class FaciesMaps:
             for k in np.unique(member) if wells.size else ():
                 basis = cosines(count)[:, member == k]
                 part = basis @ basis.T @ departures[wells, span]
-                matrix = laterals[k].correlation(*np.moveaxis(at[:, None] - at, -1, 0))
-                inverse = np.linalg.inv(matrix + _LOG_ERROR * np.eye(wells.size))
-                solved = np.tensordot(inverse, part, 1)
-                unseen[wells, span] += part - solved / np.diag(inverse)[:, None, None]
+                system = laterals[k].kriging(at)
+                solved = np.tensordot(system.precision, part, 1)
+                unseen[wells, span] += part - solved * system.left_out_variance[:, None, None]
                 bands.append(_Band(span, laterals[k], at, solved))
         found = cls(shares, tuple(bands), traces, codes)
         if len(codes) < 3:
@@ -86,7 +85,7 @@ class FaciesMaps:
         """(trace, layer, facies)."""
         departures = np.zeros((traces.size, *self.shares.shape))
         for band in self.bands:
-            near = band.lateral.correlation(*np.moveaxis(places[:, None] - band.places, -1, 0))
+            near = band.lateral.correlation(*separations(places, band.places))
             departures[:, band.span] += np.tensordot(near, band.solved, 1)
         found = self._ratios(departures) ** self.power
         row, well, layer = np.nonzero((traces[:, None, None] == self.traces) & (self.codes >= 0))

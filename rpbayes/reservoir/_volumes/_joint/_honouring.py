@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from rpbayes.geostat import Variogram
+from rpbayes.geostat import KrigingSystem, Variogram, separations
 from rpbayes.seismic import well_spacing
 
 
@@ -39,7 +39,7 @@ class Honouring:
         reach = min(well_spacing(places[:, places.shape[1] // 2]), 2000.0)
         scaled, places = (lacking / spreads[facies]).swapaxes(0, 1), places.swapaxes(0, 1)
         empty, logged = cls(variogram, reach, spreads, places, scaled), np.isfinite(scaled[..., 0])
-        among = empty._correlation(places[:, :, None] - places[:, None])
+        among = empty._correlation(places, places)
         among = (
             among * (logged[:, :, None] & logged[:, None])
             + np.eye(len(lacking)) * np.where(logged, 1e-4, 1)[..., None]
@@ -49,18 +49,18 @@ class Honouring:
             reach,
             spreads,
             places,
-            np.linalg.solve(among, np.nan_to_num(scaled)).astype("f4"),
+            (KrigingSystem(among).precision @ np.nan_to_num(scaled)).astype("f4"),
         )
 
-    def _correlation(self, apart: np.ndarray) -> np.ndarray:
-        east, north = np.moveaxis(apart, -1, 0)
+    def _correlation(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        east, north = separations(first, second)
         taper = np.exp(-2 * np.hypot(east, north) / self.reach)
         return taper * (self.variogram.correlation(east, north) if self.variogram else taper == 1)
 
     def __call__(self, points: np.ndarray, facies: np.ndarray) -> np.ndarray:
         """What to add, as (trace, layer, realisation), at traces that lie at these points."""
         sites, which = np.unique(self.places.reshape(-1, 2), axis=0, return_inverse=True)
-        near = self._correlation(points[:, None] - sites).astype("f4")[
+        near = self._correlation(points, sites).astype("f4")[
             :, which.reshape(self.places.shape[:2])
         ]
         return (near.swapaxes(0, 1) @ self.solved).swapaxes(0, 1) * self.spreads.astype("f4")[

@@ -17,6 +17,7 @@ from itertools import product
 
 import numpy as np
 
+from rpbayes.geostat import KrigingSystem, separations
 from rpbayes.seismic import well_spacing
 
 # Variances lean on what the model and the seismic suggest as on this many wells.
@@ -31,17 +32,20 @@ _RAREST = 0.002
 
 def _block_kriging(
     places: np.ndarray, points: np.ndarray, weights: np.ndarray, length: float, share: float
-) -> tuple[np.ndarray, np.ndarray, float]:
-    """The wells' inverse correlation, their weights in the survey's mean, and its variance."""
+) -> tuple[KrigingSystem, np.ndarray, float]:
+    """Ordinary kriging of the survey's mean: its system, the wells' weights, and its variance."""
 
     def correlation(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        return share * np.exp(-3 * np.linalg.norm(first[:, None] - second, axis=-1) / length)
+        return share * np.exp(-3 * np.hypot(*separations(first, second)) / length)
 
     among = correlation(places, places) + (1 - share) * np.eye(len(places))
-    inverse, cross = np.linalg.inv(among), correlation(places, points) @ weights
-    found = inverse @ cross + inverse.sum(axis=0) * (1 - (inverse @ cross).sum()) / inverse.sum()
-    variance = weights @ correlation(points, points) @ weights - found @ (2 * cross - among @ found)
-    return inverse, found, max(float(variance), 1e-6)
+    system = KrigingSystem(among, mean_variance=np.inf)
+    cross = weights[None] @ correlation(points, places)
+    kriged = system.weights(cross)
+    variance = weights @ correlation(points, points) @ weights - system.variance_removed(
+        cross, kriged
+    )
+    return system, kriged[0], max(variance.item(), 1e-6)
 
 
 def draw_proportions(
@@ -81,8 +85,8 @@ def draw_proportions(
     spacing = min(well_spacing(places), np.hypot(*np.ptp(points, axis=0)) / 4 + 1)
     fits, scores = [], []
     for length, share in product(_RANGES, _CORRELATED):
-        inverse, kriged, variance = _block_kriging(places, points, weights, length * spacing, share)
-        contrasts = inverse - np.outer(inverse.sum(axis=0), inverse.sum(axis=0)) / inverse.sum()
+        system, kriged, variance = _block_kriging(places, points, weights, length * spacing, share)
+        contrasts, inverse = system.precision, np.linalg.inv(system.covariance)
         determinant = np.log(inverse.sum()) - np.linalg.slogdet(inverse)[1]
         for slope, bias in product(
             np.minimum(response * np.array(_RESPONSES), 1), (0.0,) if typical else _BIASES

@@ -8,10 +8,12 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
+from rpbayes.geostat import separations
+
 from ..._survey import LayerGrid, mean_widths, steps
 from .._background import Background
 from .._logs import GriddedWell, column_of
-from ._bands import LOG_ERROR, Evidence, candidates, fit_bands, well_spacing
+from ._bands import Evidence, candidates, fit_bands, well_spacing
 from ._estimate import places_of, residuals
 from ._model import band_of, cosines
 
@@ -74,19 +76,19 @@ class WellsAlone:
         span, bands = self._grid.spans[index], self._bands[index]
         misfit, middle = self._misfit[:, span], (span.start + span.stop) // 2
         others = np.array([column.name != well.name for column in self._columns])
-        here = places_of([well], self._grid, self._steps)[0, middle]
+        here = places_of([well], self._grid, self._steps)[:, middle]
         member = band_of([x.top for x in bands], misfit.shape[1], self._grid.thickness[index])
         basis, found = cosines(misfit.shape[1]), np.zeros(misfit.shape[1:])
         for parameter, values in enumerate(np.moveaxis(misfit, -1, 0)):
             if not (used := others & (np.isfinite(values).mean(axis=1) > 0.3)).any():
                 continue
-            places = np.vstack([here, self._places[used, middle]])
+            places = self._places[used, middle]
             coefficients = np.nan_to_num(values[used]) @ basis
             # The first band is the background's, which has been kriged already.
             for k in np.unique(member[member > 0]):
-                matrix = bands[k].lateral.correlation(*np.moveaxis(places[:, None] - places, -1, 0))
-                weights = np.linalg.solve(
-                    matrix[1:, 1:] + LOG_ERROR * np.eye(used.sum()), matrix[0, 1:]
+                lateral = bands[k].lateral
+                (weights,) = lateral.kriging(places).weights(
+                    lateral.correlation(*separations(here, places))
                 )
                 found[:, parameter] += basis[:, member == k] @ (
                     weights @ coefficients[:, member == k]

@@ -15,9 +15,9 @@ from itertools import product
 
 import numpy as np
 
-from rpbayes.geostat import Structure, Variogram
+from rpbayes.geostat import KrigingSystem, Structure, Variogram, separations
 
-from ._lateral import Lateral
+from ._lateral import LOG_ERROR, Lateral
 from ._model import Band, band_of, cosines
 
 _EDGES = (16.0, 32.0, 64.0, 128.0, 256.0, 1e6)
@@ -32,8 +32,8 @@ _BELOW_CUTOFF = ((1.0, 0.0), (0.5, 0.15), (1.0, 0.05), (0.5, 0.0))
 _LONGEST, _LOGGED = 300.0, 0.7
 # A band's level is drawn towards one as by this many coefficients.
 _LEVEL_PRIOR = 6.0
-# What the evidence of another interval counts for; and the part of a log that is its own error.
-_POOLED, LOG_ERROR = 0.3, 0.02
+# What the evidence of another interval counts for.
+_POOLED = 0.3
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class Evidence:
 
 def well_spacing(places: np.ndarray) -> float:
     """The median distance from a well to the next, given (well, 2). Infinite for a single well."""
-    apart = np.hypot(*(places[:, None] - places).T)
+    apart = np.hypot(*separations(places, places))
     return float(np.median(np.where(apart > 0, apart, np.inf).min(axis=1)))
 
 
@@ -84,14 +84,14 @@ def _sums(evidence: Evidence, grid: Lateral, tops: Sequence[float]) -> np.ndarra
     sums, solved = np.zeros((3, len(tops), len(_GRID))), {}
     for found, places in evidence.coefficients():
         if (key := places.tobytes()) not in solved:
-            matrix = grid.correlations(*np.moveaxis(places[:, None] - places, -1, 0))
-            root = np.linalg.cholesky((1 - LOG_ERROR) * matrix + LOG_ERROR * np.eye(len(places)))
-            solved[key] = np.linalg.inv(root), 2 * np.log(root.diagonal(0, 1, 2)).sum(axis=1)
-        whiten, determinant = solved[key]
+            matrix = (1 - LOG_ERROR) * grid.correlations(*separations(places, places))
+            matrix += LOG_ERROR * np.eye(len(places))
+            solved[key] = KrigingSystem(matrix).precision, np.linalg.slogdet(matrix)[1]
+        precision, determinant = solved[key]
         member = band_of(tops, found.shape[1], evidence.thickness) == np.arange(len(tops))[:, None]
         count = member.sum(axis=1, keepdims=True)
         sums[0] += count * len(places)
-        sums[1] += member @ ((whiten @ found) ** 2).sum(axis=1).T
+        sums[1] += member @ (found * (precision @ found)).sum(axis=1).T
         sums[2] += count * determinant
     return sums
 
@@ -146,9 +146,7 @@ def background_lateral(
     lateral = Lateral(
         Variogram((Structure(model="stable", range=max(extent, 1.0)),)), grid.local_range, draws
     )
-    matrix = lateral.correlation(*np.moveaxis(places[:, None] - places, -1, 0))
-    left = 1 / np.diag(np.linalg.inv(matrix + LOG_ERROR * np.eye(len(places))))
-    return lateral, float(np.clip(left.mean(), 0.1, 1))
+    return lateral, float(np.clip(lateral.kriging(places).left_out_variance.mean(), 0.1, 1))
 
 
 def fit_lateral(evidence: Evidence, variogram: Variogram | None, step: float) -> Lateral:

@@ -7,7 +7,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from rpbayes.geostat import Structure, Variogram
+from rpbayes.geostat import KrigingSystem, Structure, Variogram, separations
+
+# The share of a log's variance that is its own error.
+LOG_ERROR = 0.02
 
 
 def stretched(variogram: Variogram, factor: float) -> Variogram:
@@ -58,7 +61,13 @@ class Lateral:
         return shared + (1 - shared) * (local * near + (1 - local) * far)
 
     def correlation(self, east: np.ndarray, north: np.ndarray) -> np.ndarray:
+        """The mean over the draws."""
         return self.correlations(east, north).mean(axis=0)
+
+    def kriging(self, wells: np.ndarray) -> KrigingSystem:
+        """Simple kriging of logs at these (well, 2) places."""
+        among = self.correlation(*separations(wells, wells))
+        return KrigingSystem(among + LOG_ERROR * np.eye(len(wells)))
 
     def to_dict(self) -> dict[str, Any]:
         draws = [list(draw) for draw in self.draws]
