@@ -36,6 +36,8 @@ class Remark:
         What was found, in whole sentences.
     remedy
         What to do about it, if anything can be done.
+    conservative
+        Whether the fault is on the safe side, as with intervals that are too wide.
 
     Examples
     --------
@@ -48,6 +50,7 @@ class Remark:
     subject: str
     text: str
     remedy: str = ""
+    conservative: bool = False
 
     def __str__(self) -> str:
         return " ".join(f"{self.text} {self.remedy}".strip().splitlines())
@@ -82,8 +85,9 @@ def coverage_warnings(
         f"P10-P90 holds {held:.0%} of {what} and should hold {NOMINAL_COVERAGE:.0%}, so the "
         f"intervals are {verdict}."
     )
-    remedy = if_narrow if verdict == "too narrow" else if_wide
-    return [warning("coverage", text, remedy, subject=subject)]
+    too_wide = held > NOMINAL_COVERAGE
+    remedy = if_wide if too_wide else if_narrow
+    return [Remark("coverage", "warning", subject, text, remedy, conservative=too_wide)]
 
 
 def remarks(result: Any, severity: Severity | None = None) -> list[Remark]:

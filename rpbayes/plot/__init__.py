@@ -34,6 +34,7 @@ from ._inversion import (
     profile_tracks,
     property_label,
     property_relations,
+    property_unit,
     realisation_statistics,
     scale_titles,
     scored_wells,

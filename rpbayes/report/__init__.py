@@ -1,66 +1,37 @@
-"""The words, tables and page of a report. Nothing here is public: run a study to get one."""
+"""The words, tables and page of a report. Nothing here is public: run a study to get one.
 
-from rpbayes.plot import NAMES
+A function that is named after a step gives that step's `Account`.
+"""
 
-from ._blocks import (
-    Account,
-    Block,
-    Bullets,
-    Finding,
-    Folded,
-    Picture,
-    Rank,
-    Section,
-    Table,
-    number,
-)
+from ._blocks import Account, Block, Bullets, Finding, Folded, Picture, Rank, Section, Table
 from ._calibration import (
-    attribution,
-    constants,
-    data_section,
+    blind_test,
+    calibration,
+    compaction,
+    data_read,
     depth_trends,
-    diagnostics,
-    fit,
-    inputs,
-    least_squares_section,
-    log_tracks,
-    phrase,
-    pressure,
-    ranking,
-    shale,
-    side_by_side,
-    validation,
+    least_squares,
+    mean_scores,
+    organic_shale,
+    plug_ranking,
+    predictions,
+    pressure_series,
+    sensitivity,
+    uncertain_inputs,
 )
-from ._inversion import (
-    background_section,
-    feasibility_blocks,
-    inversion_answer,
-    inversion_section,
-    learned_blocks,
-    profile_answer,
-    profile_section,
-    relation_blocks,
-    reservoir_answers,
-    reservoir_findings,
-    stochastic_answer,
-    stochastic_finding,
-    stochastic_pictures,
-    stochastic_scores,
-    volume_blocks,
-)
-from ._opening import first_finding, grouped, opening, pictures_in, sentences
-from ._page import Report, render
+from ._inversion import background, feasibility, inversion, profiles, reservoir, stochastic
+from ._opening import grouped, opening
+from ._page import Report, assemble, render
 from ._rocks import (
     PROPERTIES_OPENING,
+    anisotropy,
     avo_answer,
     avo_section,
-    correction_blocks,
     correction_facts,
     coverage_of,
     diagnostic_report,
-    eei_blocks,
-    facies_answer,
-    facies_section,
+    extended_impedance,
+    facies,
     map_answer,
     maps_section,
     peak_of,
@@ -70,14 +41,5 @@ from ._rocks import (
     shaly_sand_report,
     time_lapse,
 )
-from ._seismic import seismic_quality, tie, variograms
-from ._wells import (
-    core_blocks,
-    core_in_words,
-    edit_pictures,
-    edit_table,
-    evaluation_blocks,
-    toc_blocks,
-    toc_in_words,
-    zone_table,
-)
+from ._seismic import seismic_quality, tie_notes, ties, variograms
+from ._wells import conditioning, petrophysics, toc

@@ -5,12 +5,13 @@ from __future__ import annotations
 import base64
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
+from rpbayes._core import remarks
 from rpbayes.plot import as_webp
 
 _NUMERIC = re.compile(r"([-+]?[\d.]+%?( .{0,22})?)?")
@@ -19,6 +20,10 @@ _NUMERIC = re.compile(r"([-+]?[\d.]+%?( .{0,22})?)?")
 @dataclass(frozen=True)
 class Bullets:
     items: Sequence[str]
+
+
+def notes_of(result: object) -> Bullets:
+    return Bullets([str(each) for each in remarks(result, "note")])
 
 
 @dataclass(frozen=True)
@@ -105,6 +110,14 @@ class Account(NamedTuple):
     sections: list[Section]
     findings: list[Finding]
 
+    @classmethod
+    def of(
+        cls, rank: int, paragraphs: list[list[str]], sections: list[Section], trust: str = ""
+    ) -> Account:
+        """From paragraphs as lists of sentences. The first sentence of all is the finding."""
+        findings = [Finding(rank, sentences[:1], trust) for sentences in paragraphs[:1]]
+        return cls([" ".join(sentences) for sentences in paragraphs], sections, findings)
+
 
 def number(value: float, decimals: int | None = None, unit: str = "") -> str:
     """Three significant digits unless `decimals` is given; blank for NaN."""
@@ -113,3 +126,8 @@ def number(value: float, decimals: int | None = None, unit: str = "") -> str:
     if decimals is None:
         decimals = max(2 - math.floor(math.log10(abs(value))), 0) if value else 0
     return f"{value:z.{decimals}f}{unit}"
+
+
+def span(values: Collection[float], style: str) -> str:
+    """The least to the greatest in this format, or one figure if they look alike."""
+    return " to ".join(dict.fromkeys(format(end, style) for end in (min(values), max(values))))

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from rpbayes._core import Remark, listing
 
-from ._blocks import Block, Finding, Picture, Rank, Section
+from ._blocks import Finding, Picture, Rank, Section
 
-_MOST_SENTENCES, _MOST_WORDS, _MOST_TESTS, _WARNINGS_SHOWN = 5, 85, 2, 3
+_MOST_SENTENCES = 5
+_MOST_WORDS = 85
+_MOST_TESTS = 2
+_WARNINGS_SHOWN = 3
 _UNTESTED = "No blind test was run, so nothing here has been checked on data that it has not seen."
 
 # The kinds of warning, most serious first: results shown to be wrong, then results that cannot be
@@ -23,7 +25,6 @@ _BY_SERIOUSNESS = (
     *("inseparable", "unconstrained", "at_limit", "few_data", "mixed_rock", "out_of_range"),
     *("position", "coordinates", "geometry", "depth_reference", "vertical_depth", "inputs"),
 )
-_FIGURES = re.compile(r"[-+]?\d[\d.,]*")
 
 
 @dataclass(frozen=True)
@@ -45,20 +46,10 @@ class Opening:
     other_warnings: Sequence[WarningGroup]
 
 
-def sentences(text: str) -> list[str]:
-    return re.split(r"(?<=[^A-Z]{2}[.?]) (?=[A-Z\d])|(?<=[A-Z]{2}\.|V[ps]\.) (?=[A-Z])", text)
-
-
 def pictures_in(sections: Iterable[Section]) -> Iterator[Picture]:
     """Those that are not folded away, in the order of the page."""
     for section in sorted(sections, key=lambda each: each.order):
         yield from (block for block in section.blocks if isinstance(block, Picture))
-
-
-def first_finding(rank: int, answer: Sequence[Block], trust: str = "") -> list[Finding]:
-    """A step's finding is the first sentence of its answer, unless it gives its own."""
-    texts = [block for block in answer if isinstance(block, str)]
-    return [Finding(rank, sentences(texts[0])[:1], trust)] if texts else []
 
 
 def opening(
@@ -92,9 +83,8 @@ def grouped(warnings: Iterable[Remark]) -> list[WarningGroup]:
     """By kind, the most serious first."""
     kinds: dict[str, list[Remark]] = {}
     for each in warnings:
-        # Warnings of no stated kind belong together only if they are worded alike.
-        wording = _FIGURES.sub("", each.text.replace(each.subject, ""))
-        kinds.setdefault(wording if each.kind == "general" else each.kind, []).append(each)
+        # Nothing says that warnings of no stated kind belong together.
+        kinds.setdefault(str(each) if each.kind == "general" else each.kind, []).append(each)
     places = {kind: place for place, kind in enumerate(_BY_SERIOUSNESS)}
     order = sorted(kinds, key=lambda kind: (places.get(kind, len(places)), -len(kinds[kind])))
     return [_group(kinds[kind]) for kind in order]
@@ -102,13 +92,12 @@ def grouped(warnings: Iterable[Remark]) -> list[WarningGroup]:
 
 def _group(members: Sequence[Remark]) -> WarningGroup:
     # Intervals that are too narrow mislead, so they speak for a group before those too wide.
-    first, *others = sorted(members, key=lambda each: "too wide" in each.text)
+    first, *others = sorted(members, key=lambda each: each.conservative)
     text = str(first)
     if others:
         subjects = [x for x in dict.fromkeys(x.subject for x in others) if x and x != first.subject]
         if len(subjects) > 3:
             subjects[2:] = [f"{len(subjects) - 2} others"]
-        text += (
-            f" ({len(others)} more of this kind{f', for {listing(subjects)}' * bool(subjects)}.)"
-        )
+        whose = f", for {listing(subjects)}" if subjects else ""
+        text += f" ({len(others)} more of this kind{whose}.)"
     return WarningGroup(text, [str(each) for each in (first, *others)])

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import jinja2
 
-from ._blocks import Block, Section
-from ._opening import Opening
+from rpbayes import __version__
+from rpbayes._core import Remark
+
+from ._blocks import Account, Block, Section
+from ._opening import Opening, opening, pictures_in
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,24 @@ class Report:
     answer: list[Block]
     sections: list[Section]
     footer: str
+
+
+def assemble(
+    title: str, description: str, seed: int, accounts: list[Account], warnings: list[Remark]
+) -> Report:
+    findings = [
+        replace(finding, picture=finding.picture or next(pictures_in(account.sections), None))
+        for account in accounts
+        for finding in account.findings
+    ]
+    answer = [block for account in accounts for block in account.answer]
+    sections = [section for account in accounts for section in account.sections]
+    footer = (
+        f"Made by rpbayes {__version__} with seed {seed}. P10 is the low value throughout. To zoom "
+        "into logs or step through volumes, run `rpbayes view` on this folder."
+    )
+    first_screen = opening(findings, warnings, sections)
+    return Report(title, description, first_screen, answer, sections, footer)
 
 
 def render(report: Report) -> str:

@@ -35,6 +35,7 @@ from ._inversion import (
 )
 from ._jobs import Output, check_free, in_bytes, open_store, open_volumes, working
 from ._stochastic import (
+    BLIND,
     LEFT_OUT,
     NOT_HONOURED,
     STEP,

@@ -7,7 +7,7 @@ import os
 import platform
 import shutil
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -15,16 +15,8 @@ from typing import Any
 import tomli_w
 
 from rpbayes import __version__
-from rpbayes._core import FORMAT_VERSION, Remark, quietly, write_bytes
-from rpbayes.report import (
-    Report,
-    Section,
-    data_section,
-    first_finding,
-    opening,
-    pictures_in,
-    render,
-)
+from rpbayes._core import FORMAT_VERSION, quietly, write_bytes
+from rpbayes.report import Account, assemble, data_read, render
 
 from ._folder import free_name, plain, read_study, write_json
 from ._inputs import Inputs
@@ -121,41 +113,23 @@ def run(
             file = record["calibrations"][name] = free_name(folder, name, ".nc")
             calibration.save(folder / file)
         record["weights"] = plain(models.weights)
-        data = [data_section(steps.values[Wells].all)] if loaded else []
-        doubts = list({str(x): x for each in outcomes.values() for x in each.warnings}.values())
-        report = _report(study, outcomes, doubts, data)
+        accounts = [Account(x.answer, x.sections, x.findings) for x in outcomes.values()]
+        if loaded:
+            accounts.append(data_read(steps.values[Wells].all))
+        warnings = list({str(x): x for each in outcomes.values() for x in each.warnings}.values())
+        report = assemble(general.title, general.description, general.seed, accounts, warnings)
         first = report.opening
         summary["opening"] = {"found": first.found, "trust": first.trust} | {
             key: [group.text for group in getattr(first, key)]
             for key in ("warnings", "other_warnings")
         }
         summary["answer"] = [block for block in report.answer if isinstance(block, str)]
-        summary |= {"warnings": list(map(str, doubts)), "remarks": list(map(asdict, doubts))}
+        summary |= {"warnings": list(map(str, warnings)), "remarks": list(map(asdict, warnings))}
         summary |= {name: outcome.summary for name, outcome in outcomes.items()}
         write_json(folder / "summary.json", summary)
         write_bytes(folder / "study.toml", tomli_w.dumps(study.resolved()).encode())
         write_bytes(folder / "report.html", render(report).encode(errors="replace"))
     return plain(summary)
-
-
-def _report(
-    study: Study, outcomes: dict[str, Outcome], doubts: list[Remark], data: list[Section]
-) -> Report:
-    findings = []
-    for step in study.steps:
-        outcome = outcomes[step.name]
-        shown = next(pictures_in(outcome.sections), None)
-        own = outcome.findings or first_finding(step.rank, outcome.answer)
-        findings += [replace(each, picture=each.picture or shown) for each in own]
-    sections = [section for each in outcomes.values() for section in each.sections] + data
-    footer = (
-        f"Made by rpbayes {__version__} with seed {study.general.seed}. P10 is the low value "
-        "throughout. To zoom into logs or step through volumes, run `rpbayes view` on this folder."
-    )
-    return Report(
-        *(study.general.title, study.general.description, opening(findings, doubts, sections)),
-        *([block for each in outcomes.values() for block in each.answer], sections, footer),
-    )
 
 
 def _outcomes(study: Study, steps: Steps) -> Iterator[tuple[str, Outcome]]:

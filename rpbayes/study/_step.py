@@ -24,7 +24,7 @@ import xarray as xr
 
 from rpbayes._core import Remark, Settings
 from rpbayes.errors import InputError
-from rpbayes.report import Block, Finding, Rank, Section
+from rpbayes.report import Account, Block, Finding, Section
 
 from ._wells import Well
 
@@ -69,6 +69,11 @@ class Outcome:
     warnings: list[Remark] = field(default_factory=list)
     datasets: dict[str, xr.Dataset] = field(default_factory=dict)
 
+    def add(self, account: Account) -> None:
+        self.answer += account.answer
+        self.sections += account.sections
+        self.findings += account.findings
+
 
 @dataclass(frozen=True)
 class Input:
@@ -94,15 +99,13 @@ class Step:
 
     `check` declares its inputs as `run` does. It is called as soon as those are ready, to find
     faults before any sampling starts. `prepare` treats a new well as the step treated the
-    study's, given the step's table and the result folder. `rank` is that of the first sentence of
-    its answer on the report's first screen, if its outcome has no `findings`.
+    study's, given the step's table and the result folder.
     """
 
     name: str
     run: Callable[..., Any]
     check: Callable[..., object] | None = None
     prepare: Callable[[xr.Dataset, Any, Path], xr.Dataset] | None = None
-    rank: int = Rank.PREPARATION
 
     @property
     def inputs(self) -> list[Input]:

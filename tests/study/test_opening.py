@@ -1,11 +1,12 @@
 """What comes first in a report."""
 
-import pytest
+from dataclasses import replace
+
 import xarray as xr
 
 from rpbayes import plot
 from rpbayes._core import coverage_warnings, warning
-from rpbayes.report import Finding, Rank, grouped, opening, sentences
+from rpbayes.report import Finding, Rank, grouped, opening
 
 
 def test_the_decision_comes_first_in_five_sentences_at_most():
@@ -34,16 +35,13 @@ def test_a_result_without_a_blind_test_says_so():
     assert (prepared.found, prepared.trust) == (["Spikes were removed."], [])
 
 
-@pytest.mark.parametrize(
-    ("text", "count"),
-    [
-        ("Vp is 3.2 km/s. It is off by 4.1%. 7 plugs agree.", 3),
-        ("Well A. B-1 ties in RMS. So.", 2),
-        ("It holds 81% for Vs. The mean misses Vp. So.", 3),
-    ],
-)
-def test_sentences(text, count):
-    assert len(sentences(text)) == count
+def test_the_first_screen_does_not_depend_on_wording():
+    names = ["Well St. John ties. So does No. 2. And no. 3. And no. 4. And No. 5.", "It is deep."]
+    assert opening([Finding(Rank.ROCK, names)], [], []).found == names
+    (wide,) = coverage_warnings(0.99, "Vs")
+    (narrow,) = coverage_warnings(0.4, "Vp")
+    reworded = [replace(wide, text="Cautious."), replace(narrow, text="Far from too wide.")]
+    assert grouped(reworded)[0].lines == [str(each) for each in reversed(reworded)]
 
 
 def test_warnings_are_grouped_across_wells_and_none_is_lost():

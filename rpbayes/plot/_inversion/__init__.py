@@ -2,7 +2,7 @@
 
 from ._checks import profile_tracks, realisation_statistics, scored_wells
 from ._continuity import continuity
-from ._labels import property_label, scale_titles
+from ._labels import property_label, property_unit, scale_titles
 from ._relations import feasibility_crossplots, property_relations
 from ._sections import (
     Cut,

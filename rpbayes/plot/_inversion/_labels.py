@@ -16,10 +16,17 @@ def heading(name: str) -> str:
     return property_title(name)[0].upper() + property_title(name)[1:]
 
 
+def property_unit(name: str) -> tuple[float, str]:
+    """The factor on a property's values for the reader, and their unit. Fractions go in percent."""
+    if is_fraction(name):
+        return 100.0, "wt%" if name == "toc" else "%"
+    return 1.0, ROLE_UNITS[name]
+
+
 def property_label(name: str) -> tuple[float, str]:
-    """The factor on a property's values for the reader, and its label. Fractions go in percent."""
-    unit = ("wt%" if name == "toc" else "%") if is_fraction(name) else ROLE_UNITS[name]
-    return 100.0 if is_fraction(name) else 1.0, f"{heading(name)} ({unit})"
+    """That factor, and the label of an axis."""
+    factor, unit = property_unit(name)
+    return factor, f"{heading(name)} ({unit})"
 
 
 def scale_titles(low: float, high: float) -> list[str]:

@@ -1,17 +1,13 @@
 """Words, tables and captions for calibrations, their blind tests, and depth trends."""
 
-from . import _attribution as attribution
-from . import _constants as constants
 from . import _depth_trends as depth_trends
-from . import _diagnostics as diagnostics
-from . import _fit as fit
-from . import _inputs as inputs
-from . import _pressure as pressure
-from . import _ranking as ranking
-from . import _shale as shale
-from . import _validation as validation
-from ._constants import phrase, side_by_side
+from ._compaction import compaction
+from ._constants import side_by_side
 from ._diagnostics import arviz_table, trace_plot
-from ._fit import log_tracks
-from ._inputs import data_section
-from ._least_squares import least_squares_section
+from ._fit import calibration, predictions
+from ._inputs import data_read
+from ._pressure import pressure_series
+from ._ranking import plug_ranking
+from ._refits import least_squares, sensitivity, uncertain_inputs
+from ._shale import organic_shale
+from ._validation import blind_test, mean_scores

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import asdict
 
 import xarray as xr
 
 from rpbayes import plot
 from rpbayes.calibration import Calibration, Fitted
 
-from .._blocks import Block, Folded, Picture, Section, Table, number, picture
+from .._blocks import Block, Folded, Picture, Section, Table, picture
+from .._tables import Column, Rows, score_table
 
 _MOST_TRACES = 4
+_R_HAT = Column("r_hat", "R-hat", 3)
 
 
 def trace_plot(tree: xr.DataTree, names: list[str]) -> Picture:
@@ -23,32 +26,29 @@ def arviz_table(tree: xr.DataTree, names: list[str]) -> Table:
     import arviz_stats
 
     full = arviz_stats.summary(tree, var_names=names, ci_prob=0.8, ci_kind="eti", round_to="none")
-    shown = ["mean", "sd", "ess_bulk", "ess_tail", "r_hat"]
-    return Table(
-        ["Variable", "Mean", "SD", "Bulk ESS", "Tail ESS", "R-hat"],
-        [
-            [str(name), *(number(row[key], 3 if key == "r_hat" else None) for key in shown)]
-            for name, row in full.iterrows()
-        ],
-    )
+    titles = {"mean": "Mean", "sd": "SD", "ess_bulk": "Bulk ESS", "ess_tail": "Tail ESS"}
+    columns = [*(Column(key, title) for key, title in titles.items()), _R_HAT]
+    return score_table(["Variable"], [([str(name)], row) for name, row in full.iterrows()], columns)
 
 
 def convergence_table(fits: Iterable[Fitted]) -> Table:
-    rows = [
-        [
-            *(each.title, "{chain} x {draw}".format_map(each.posterior.sizes)),
-            *(number(found.r_hat, 3), number(found.ess_bulk, 0), number(found.ess_tail, 0)),
-            *(str(found.divergences), "yes" if found.converged else "NO"),
-        ]
-        for each in fits
-        for found in [each.diagnostics]
+    rows: Rows = []
+    for fit in fits:
+        draws = "{chain} x {draw}".format_map(fit.posterior.sizes)
+        verdict = {"converged": "yes" if fit.diagnostics.converged else "NO"}
+        rows.append(([fit.title, draws], asdict(fit.diagnostics) | verdict))
+    columns = [
+        _R_HAT,
+        Column("ess_bulk", "Bulk ESS", 0),
+        Column("ess_tail", "Tail ESS", 0),
+        Column("divergences", "Divergences", 0),
+        Column("converged", "Converged"),
     ]
-    columns = ["Model", "Draws", "R-hat", "Bulk ESS", "Tail ESS", "Divergences", "Converged"]
     caption = (
         "The worst over all variables. R-hat should be below 1.01, each effective sample size "
         "(ESS) above 400, and there should be no divergences."
     )
-    return Table(columns, rows, caption)
+    return score_table(["Model", "Draws"], rows, columns, caption)
 
 
 def section(calibrations: Mapping[str, Calibration], best: Calibration) -> Section:

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import listing, remarks
+from rpbayes._core import listing
 from rpbayes.calibration import Calibration, Prior
 
-from .._blocks import Block, Bullets, Folded, Section, Table, number
+from .._blocks import Account, Block, Bullets, Folded, Section, Table, notes_of, number
 
 _MIXING = {
     "hill": "the Hill average",
@@ -41,14 +41,14 @@ _COLUMNS = {
 }
 
 
-def data_section(wells: Sequence[xr.Dataset]) -> Section:
+def data_read(wells: Sequence[xr.Dataset]) -> Account:
     blocks: list[Block] = []
     for well in wells:
         rows = []
         for role, curve in well.data_vars.items():
-            known, attrs = curve.values[np.isfinite(curve.values)], curve.attrs
+            known = curve.values[np.isfinite(curve.values)]
             median = number(float(np.median(known))) if known.size else ""
-            cells = {**attrs, "role": role, "count": known.size, "median": median}
+            cells = {**curve.attrs, "role": role, "count": known.size, "median": median}
             rows.append([str(cells.get(key, "")) for key in _COLUMNS])
         files = [
             name.replace("\\", "/").rpartition("/")[2]
@@ -57,13 +57,11 @@ def data_section(wells: Sequence[xr.Dataset]) -> Section:
         extent = ""
         if "depth" in well.coords:
             extent = f", {float(well['depth'].min()):.1f} to {float(well['depth'].max()):.1f} m"
-        parts: list[Block] = [
-            Table(list(_COLUMNS.values()), rows, "Null and unphysical samples are masked."),
-            Bullets([str(each) for each in remarks(well, "note")]),
-        ]
+        table = Table(list(_COLUMNS.values()), rows, "Null and unphysical samples are masked.")
+        parts: list[Block] = [table, notes_of(well)]
         title = f"{well.attrs.get('name', 'well')}{extent}, from {listing(files)}"
         blocks += [title, *parts] if len(wells) == 1 else [Folded(title, parts)]
-    return Section("Data read", blocks, 85)
+    return Account([], [Section("Data read", blocks, 85)], [])
 
 
 def assumptions_section(calibration: Calibration) -> Section:
@@ -82,15 +80,10 @@ def assumptions_section(calibration: Calibration) -> Section:
         items.insert(1, f"Source: {recipe.source}.")
     if any(name.endswith("_shear") for name in design.priors):
         items.append("An inferred shear modulus is kept low enough for a positive Poisson's ratio.")
-    rows = [
-        [
-            name,
-            str(c.value) if isinstance(c.value, Prior) else f"{c.value:g}",
-            c.units or "",
-            c.source or "",
-        ]
-        for name, c in design.constants.items()
-    ]
+    rows = []
+    for name, constant in design.constants.items():
+        value = str(constant.value) if isinstance(constant.value, Prior) else f"{constant.value:g}"
+        rows.append([name, value, constant.units or "", constant.source or ""])
     constants = Table(["Constant", "Value or prior", "Unit", "Source"], rows)
     return Section(
         "Assumptions", [Bullets(items), Folded("Every constant and its source", [constants])], 90

@@ -13,7 +13,8 @@ from rpbayes._core import listing
 from rpbayes.calibration import PressureFit
 from rpbayes.plot import NAMES
 
-from .._blocks import Block, Bullets, Section, Table, number, picture
+from .._blocks import Account, Block, Bullets, Finding, Rank, Section, Table, number, picture
+from .._tables import Column, Rows, score_table
 from . import _constants, _diagnostics, _inputs
 
 type Scores = Mapping[str, Mapping[str, Mapping[str, Any]]]
@@ -38,53 +39,48 @@ _PARTS = {
 
 
 def _figures(scores: Scores, part: str, metric: str, decimals: int = 1) -> str:
-    return listing(
-        [
-            f"{number(each[part][metric], decimals)}% for {NAMES[curve]}"
-            for curve, each in scores.items()
-        ]
-    )
+    figures = {NAMES[curve]: number(each[part][metric], decimals) for curve, each in scores.items()}
+    return listing([f"{figure}% for {curve}" for curve, figure in figures.items()])
 
 
-def in_words(title: str, scores: Scores, baseline: Scores, part: str, others: bool) -> str:
+def _in_words(title: str, scores: Scores, baseline: Scores, part: str, others: bool) -> list[str]:
     """How one model did on the level, or on the change with pressure."""
     what = {
         "level": "velocity level",
         "change": "rise in velocity from its lowest to its highest pressure",
     }[part]
-    beaten = [
-        NAMES[curve]
-        for curve in scores
-        if scores[curve][part]["rms"] > baseline[curve][part]["rms"]
-    ]
-    text = (
+    own = (
         f"For an unseen plug's {what}, {title} {'does best, with' if others else 'has'} an RMS "
         f"error of {_figures(scores, part, 'rms')}; its 80% intervals hold "
-        f"{_figures(scores, part, 'coverage', 0)}. The plain average of the other plugs misses by "
-        f"{_figures(baseline, part, 'rms')}"
+        f"{_figures(scores, part, 'coverage_percent', 0)}."
     )
-    return text + (f", so for {listing(beaten)} the model adds nothing to it." if beaten else ".")
+    plain = f"The plain average of the other plugs misses by {_figures(baseline, part, 'rms')}"
+    beaten = [NAMES[c] for c in scores if scores[c][part]["rms"] > baseline[c][part]["rms"]]
+    if beaten:
+        plain += f", so for {listing(beaten)} the model adds nothing to it"
+    return [own, f"{plain}."]
 
 
-def verdict(title: str, scores: Scores) -> str:
+def _verdict(title: str, scores: Scores) -> str:
     """Whether a model's rise with pressure has the right size and shape."""
+    changes = {NAMES[curve]: each["change"] for curve, each in scores.items()}
     sizes = [
-        f"{NAMES[curve]} rises by {change['predicted']:.1f}% on average, not the measured "
+        f"{curve} rises by {change['predicted']:.1f}% on average, not the measured "
         f"{change['measured']:.1f}%"
-        for curve, each in scores.items()
-        if (change := each["change"])["wrong_size"]
+        for curve, change in changes.items()
+        if change["wrong_size"]
     ]
     shapes = [
-        f"{change['predicted_early']:.0f}% of the rise in {NAMES[curve]}, not the measured "
+        f"{change['predicted_early']:.0f}% of the rise in {curve}, not the measured "
         f"{change['measured_early']:.0f}%"
-        for curve, each in scores.items()
-        if (change := each["change"])["wrong_shape"]
+        for curve, change in changes.items()
+        if change["wrong_shape"]
     ]
-    middle = next(iter(scores.values()))["change"]["middle_pressure"]
-    faults = [f"the wrong sensitivity to pressure: {'; '.join(sizes)}"] * bool(sizes)
-    faults += [
-        f"the wrong pressure shape: by about {middle:.3g} MPa it has made {', and '.join(shapes)}"
-    ] * bool(shapes)
+    middle = next(iter(changes.values()))["middle_pressure"]
+    faults = [f"the wrong sensitivity to pressure: {'; '.join(sizes)}"] if sizes else []
+    if shapes:
+        made = ", and ".join(shapes)
+        faults.append(f"the wrong pressure shape: by about {middle:.3g} MPa it has made {made}")
     if faults:
         return f"{title} has {'. It also has '.join(faults)}."
     if np.isnan(middle):
@@ -95,34 +91,38 @@ def verdict(title: str, scores: Scores) -> str:
     return f"{title} shows no clear fault in the size or the shape of its average rise."
 
 
-def score_table(scores: Mapping[str, Scores], part: str, best: str, caption: str) -> Table:
-    curves = list(scores[best])
-    metrics = {"rms": ("RMS", 1), "bias": ("bias", 1), "coverage": ("in P10-P90", 0)}
-    rows = [
-        [title]
-        + [
-            number(each[curve][part][metric], decimals, "%")
-            for curve in curves
-            for metric, (_, decimals) in metrics.items()
-        ]
+def _table(scores: Mapping[str, Scores], part: str, best: str) -> Table:
+    metrics = {"rms": ("RMS", 1), "bias": ("bias", 1), "coverage_percent": ("in P10-P90", 0)}
+    columns = [
+        Column(f"{curve}_{metric}", f"{NAMES[curve]} {label}", decimals, "%")
+        for curve in scores[best]
+        for metric, (label, decimals) in metrics.items()
+    ]
+    rows: Rows = [
+        ([title], {f"{curve}_{x}": each[curve][part][x] for curve in scores[best] for x in metrics})
         for title, each in scores.items()
     ]
-    columns = [f"{NAMES[curve]} {label}" for curve in curves for label, _ in metrics.values()]
-    return Table(["Model", *columns], rows, caption, [list(scores).index(best)])
+    caption = f"{_PARTS[part]} Bold is the model with the best continuous ranked probability score."
+    return score_table(["Model"], rows, columns, caption, [list(scores).index(best)])
 
 
-def answer(found: PressureFit) -> list[Block]:
-    fits, pressure = found.calibrations, found.held_out["pressure"].values
-    plugs, folds = (len(set(found.held_out[key].values)) for key in ("plug", "fold"))
-    blocks: list[Block] = [
+def pressure_series(result: PressureFit, notes: Sequence[str]) -> Account:
+    fits = result.calibrations
+    pressure = result.held_out["pressure"].values
+    plugs, folds = (len(set(result.held_out[key].values)) for key in ("plug", "fold"))
+    trust = (
         f"{plugs} plugs, measured between {pressure.min():.3g} and {pressure.max():.3g} MPa, were "
         f"held out whole in {folds} groups."
-    ]
+    )
+    findings = []
     for part in _PARTS:
-        title, scores = fits[found.best[part]].title, found.scores[found.best[part]]
-        blocks.append(in_words(title, scores, found.plain_average, part, len(fits) > 1))
-    blocks += [verdict(fits[name].title, each) for name, each in found.scores.items()]
-    for name, summary in found.constants.items():
+        best = result.best[part]
+        scores = result.scores[best]
+        sentences = _in_words(fits[best].title, scores, result.plain_average, part, len(fits) > 1)
+        findings.append(Finding(Rank.PREDICTION, sentences, trust))
+    blocks: list[Block] = [trust, *(finding.text for finding in findings)]
+    blocks += [_verdict(fits[name].title, each) for name, each in result.scores.items()]
+    for name, summary in result.constants.items():
         if "crack_closure" in summary.index:
             row = summary.loc["crack_closure"]
             blocks.append(
@@ -130,16 +130,18 @@ def answer(found: PressureFit) -> list[Block]:
                 f"per MPa (P10 to P90: {_constants.interval(row)}): half of the open cracks close "
                 f"with every {number(np.log(2) / row['median'])} MPa."
             )
-    if not (summary := found.constants[leader := found.best["change"]]).empty:
+    leader = result.best["change"]
+    if not result.constants[leader].empty:
         caption = f"Constants of {fits[leader].title}. {_WIDENED}"
-        blocks.append(replace(_constants.table(summary), caption=caption))
-    return blocks
+        blocks.append(replace(_constants.table(result.constants[leader]), caption=caption))
+    return Account(blocks, _sections(result, notes), findings[::-1])
 
 
-def sections(found: PressureFit, notes: Sequence[str]) -> list[Section]:
-    titles = {name: each.title for name, each in found.calibrations.items()}
-    best, curves = found.calibrations[found.best["change"]], list(found.plain_average)
-    shown = found.held_out.sel(model=found.best["change"])
+def _sections(result: PressureFit, notes: Sequence[str]) -> list[Section]:
+    titles = {name: each.title for name, each in result.calibrations.items()}
+    best = result.calibrations[result.best["change"]]
+    curves = list(result.plain_average)
+    shown = result.held_out.sel(model=result.best["change"])
     captions = (
         "Plugs spread over the range of porosity, each predicted without its own velocities.",
         "The same plugs, as the rise from each one's lowest pressure.",
@@ -148,12 +150,11 @@ def sections(found: PressureFit, notes: Sequence[str]) -> list[Section]:
         picture(plot.plugs_against_pressure(shown, curves, change=change)[0], caption)
         for change, caption in zip((False, True), captions, strict=True)
     ]
-    rows = {titles[name]: each for name, each in found.scores.items()}
-    rows["Plain average of the other plugs"] = found.plain_average
-    rule = " Bold is the model with the best continuous ranked probability score."
-    tables = [score_table(rows, p, titles[found.best[p]], x + rule) for p, x in _PARTS.items()]
+    rows = {titles[name]: each for name, each in result.scores.items()}
+    rows["Plain average of the other plugs"] = result.plain_average
+    tables = [_table(rows, part, titles[result.best[part]]) for part in _PARTS]
     misfits = picture(
-        plot.misfit_against_pressure(found.held_out, curves, titles)[0],
+        plot.misfit_against_pressure(result.held_out, curves, titles)[0],
         "Misfit of held-out plugs once each plug's level is taken out: the median and the middle "
         "half. A model with the right pressure dependence lies flat on zero. A tilt is the wrong "
         "sensitivity, and a bow the wrong shape.",
@@ -162,12 +163,11 @@ def sections(found: PressureFit, notes: Sequence[str]) -> list[Section]:
     parts = [
         Section(f"Velocity against pressure, by {best.title}", plugs, 11),
         Section("The models on held-out plugs", [*tables, misfits], 12),
-        _diagnostics.section(found.calibrations, best),
+        _diagnostics.section(result.calibrations, best),
         replace(assumptions, blocks=[Bullets([*notes, *_METHOD]), *assumptions.blocks]),
     ]
     if len(titles) > 1:
-        table = _constants.side_by_side(
-            {titles[n]: x for n, x in found.constants.items()}, _WIDENED
-        )
+        summaries = {titles[name]: each for name, each in result.constants.items()}
+        table = _constants.side_by_side(summaries, _WIDENED)
         parts.append(Section("Constants of every model", [table], 13))
     return parts

@@ -1,73 +1,62 @@
-"""Constants along depth, and sensitivity tables."""
+"""The fit to logs of organic shale, and the porosity of its clay."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-import pandas as pd
 import xarray as xr
 
 from rpbayes import plot
+from rpbayes._core import listing
+from rpbayes.calibration import Variation
 from rpbayes.plot import NAMES
 
-from .._blocks import Picture, Table, number, picture
+from .._blocks import Account, Block, Rank, Section, picture
+from .._tables import Column, Rows, score_table
 
 
-def profile_tracks(profile: xr.Dataset, summary: pd.DataFrame) -> Picture:
+def organic_shale(
+    errors: Mapping[str, Mapping[str, float]],
+    variation: Variation | None,
+    kerogen_constrained: bool,
+    clay_porosities: Sequence[tuple[str, xr.DataArray | None]],
+) -> Account:
+    """`errors` are RMS in percent, by kind of fit and curve. Each log has its well's name."""
+    sonic = [curve for curve in ("vp", "vs") if curve in errors["physics"]]
+
+    def figures(kind: str) -> str:
+        own = errors[kind]
+        return listing([f"{own[curve]:.1f}% in {NAMES[curve]}" for curve in sonic if curve in own])
+
+    rows: Rows = [
+        (["Predicted log (P50), at the tool's resolution"], errors["predicted"]),
+        (["Physics at the posterior median, sample by sample"], errors["physics"]),
+    ]
+    text = f"On the calibration samples the error is {figures('predicted')}"
+    if variation is not None:
+        label = f"Free least squares in each {variation.length:g} m window"
+        rows.append(([label], errors["free_windows"]))
+        text += f"; free least squares in every window reaches {figures('free_windows')}"
+    if "held_out" in errors:
+        rows.append((["Held out, with no sonic"], errors["held_out"]))
+        text += f"; held out, it is {figures('held_out')}"
+    paragraphs = [[f"{text}."]] if sonic else []
+    if not kerogen_constrained:
+        text = (
+            "Kerogen is poorly constrained: its moduli depend on the prior more than on these logs."
+        )
+        paragraphs.append([text])
+
+    columns = [Column(c, f"{NAMES[c]} RMS", 2, "%") for c in NAMES if c in errors["physics"]]
     caption = (
-        "80% credible intervals. A change that stays within the band is not shown by the data."
+        "A free fit follows these samples as closely as its windows allow, and predicts nothing."
     )
-    return picture(plot.constant_tracks(profile, summary)[0], caption)
-
-
-def clay_porosity_track(log: xr.DataArray, name: str) -> Picture:
+    blocks: list[Block] = [score_table([""], rows, columns, caption)]
     caption = "Total less effective porosity, over the clay volume. A derived log."
-    return picture(plot.clay_porosity_log(log, name)[0], caption)
-
-
-def rms_table(rows: Mapping[str, Mapping[str, float]], caption: str) -> Table:
-    curves = [curve for curve in NAMES if any(curve in row for row in rows.values())]
-    cells = [
-        [title, *(number(row.get(c, float("nan")), 2, "%") for c in curves)]
-        for title, row in rows.items()
-    ]
-    return Table(["", *(f"{NAMES[curve]} RMS" for curve in curves)], cells, caption)
-
-
-def fit_sensitivity_table(table: xr.DataArray) -> Table:
-    curves = [curve for curve in table["curve"].values if curve != "density"] or ["density"]
-    rows = [
-        [
-            str(table["moved"].sel(constants=group).item()),
-            NAMES[curve],
-            *(number(x, 1) for x in table.sel(constants=group, curve=curve).values),
-        ]
-        for group in table["constants"].values
-        for curve in curves
-    ]
-    changes = [f"{change:+d}%" if change else "Median" for change in table["change"].values]
-    caption = "RMS error of the physics in percent, as constants move and the others stay still."
-    return Table(["Moved", "Curve", *changes], rows, caption)
-
-
-def prior_sensitivity_table(table: pd.DataFrame, converged: bool) -> Table:
-    keys = ("median", "leaning_low", "leaning_high", "widened")
-    rows = [
-        [
-            row["description"],
-            row["units"],
-            *(number(row[key]) for key in keys),
-            "yes" if row["sensitive"] else "no",
-        ]
-        for _, row in table.iterrows()
-    ]
-    columns = ["Constant", "Unit", "As given", "Leaning low", "Leaning high", "Wider priors"]
-    caption = (
-        "Posterior medians. One prior at a time is made to lean; then the priors of all moduli and "
-        "densities are made twice as wide, and the model is sampled again."
-    )
-    return Table(
-        [*columns, "Depends on the prior"],
-        rows,
-        caption + (" That run did not converge." * (not converged)),
-    )
+    needs = "intrinsic clay porosity needs total and effective porosity and a clay volume."
+    for name, log in clay_porosities:
+        if log is None:
+            blocks.append(f"{name}: {needs}")
+        else:
+            blocks.append(picture(plot.clay_porosity_log(log, name)[0], caption))
+    return Account.of(Rank.MODEL, paragraphs, [Section("Organic shale", blocks, 18)])

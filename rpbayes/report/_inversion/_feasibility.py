@@ -5,22 +5,22 @@ from __future__ import annotations
 import xarray as xr
 
 from rpbayes import plot
+from rpbayes._core import remarks
 
-from .._blocks import Block, Table, number, picture
+from .._blocks import Account, Block, Bullets, Rank, Section, Table, number, picture
 
 
-def feasibility_blocks(found: xr.Dataset) -> list[Block]:
+def feasibility(result: xr.Dataset) -> Account:
     rows = []
-    for name in found["property"].values:
+    for name in result["property"].values:
         factor, label = plot.property_label(name)
-        for scale, title in enumerate(plot.scale_titles(found.attrs["low"], found.attrs["high"])):
-            own = found.sel(property=name).isel(scale=scale)
+        for scale, title in enumerate(plot.scale_titles(result.attrs["low"], result.attrs["high"])):
+            own = result.sel(property=name).isel(scale=scale)
             shares = (f"{share:z.0%}" for share in own["explained"].values)
             error = number(factor * own["rms"].loc[own["best_relation"].item()].item())
             last = [f"{own['resolved'].item():.0%}", own["verdict"].item()]
-            rows.append(
-                [label * (scale == 0), title, *shares, error, *(last if scale == 1 else ["", ""])]
-            )
+            head = label if scale == 0 else ""
+            rows.append([head, title, *shares, error, *(last if scale == 1 else ["", ""])])
     table = Table(
         ["Property", "Scale", "Linear", "Quadratic", "RMS error", "Variance kept", "Verdict"],
         rows,
@@ -33,4 +33,8 @@ def feasibility_blocks(found: xr.Dataset) -> list[Block]:
         "resolve. The right one lacks the low frequencies, which come from the wells and not from "
         "the seismic, so its values are departures from a trend."
     )
-    return [table, picture(plot.feasibility_crossplots(found)[0], caption)]
+    blocks: list[Block] = [table, picture(plot.feasibility_crossplots(result)[0], caption)]
+    if remarks(result):
+        blocks.append(Bullets([*map(str, remarks(result))]))
+    paragraphs = [[statement] for statement in result["statement"].values.tolist()]
+    return Account.of(Rank.ROCK, paragraphs, [Section("Feasibility", blocks, 58)])

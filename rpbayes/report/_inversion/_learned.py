@@ -13,9 +13,7 @@ from rpbayes.seismic import SYMBOLS, InversionProblem
 from .._blocks import Block, Table, number, picture
 
 
-def learned_blocks(
-    result: xr.Dataset, problem: InversionProblem, residual: Sequence[float]
-) -> list[Block]:
+def learned_blocks(result: xr.Dataset, problem: InversionProblem) -> list[Block]:
     blocks: list[Block] = [_prior_table(problem)]
     if any(prior.bands for prior in problem.linear.priors) and problem.grid.shape != (1, 1):
         caption = (
@@ -24,18 +22,21 @@ def learned_blocks(
             "than the seismic is. Right: how the prior's spread changes down the interval."
         )
         blocks.append(picture(plot.continuity(result)[0], caption))
+    residual = result["seismic_residual"].median(("inline", "crossline")).values.tolist()
     return [*blocks, _signal_table(problem, residual), *_adjustments(problem)]
 
 
 def _adjustments(problem: InversionProblem) -> list[str]:
-    signal, share, found = problem.linear.signal, problem.source.neighbours.share, []
+    signal = problem.linear.signal
+    share = problem.source.neighbours.share
+    sentences = []
     if signal.scale_error:
-        found.append(
+        sentences.append(
             f"Each realisation has a wavelet of its own, with standard deviations of "
             f"{signal.scale_error:.0%} in scale and {signal.phase_error:.0f} degrees in phase."
         )
     if share:
-        found.append(
+        sentences.append(
             f"Each trace takes {share:.0%} from its neighbours, since that fits the wells better."
         )
     factors = dict(
@@ -43,37 +44,38 @@ def _adjustments(problem: InversionProblem) -> list[str]:
     )
     if any(factor != 1 for factor in factors.values()):
         each = ", ".join(f"{factor:.2f} for {name}" for name, factor in factors.items())
-        found.append(
+        sentences.append(
             f"So that P10-P90 holds at wells left out, the errors are multiplied by {each}, "
             "on average over the map."
         )
-    return [" ".join(found)] if found else []
+    return [" ".join(sentences)] if sentences else []
 
 
 def _in_words(variogram: Variogram | None, unit: str) -> str:
     if variogram is None:
         return "none"
-    parts = [
-        f"{each.sill / variogram.sill:.0%} {each.model} {number(each.range)}"
-        + (f" by {number(each.minor_range)}" if each.minor_range else "")
-        + f" {unit}"
-        + (f" at {each.azimuth:.0f}°" if each.minor_range else "")
-        for each in variogram.structures
-    ]
+    parts = []
+    for each in variogram.structures:
+        reach = f"{number(each.range)} {unit}"
+        if each.minor_range:
+            reach = (
+                f"{number(each.range)} by {number(each.minor_range)} {unit} at {each.azimuth:.0f}°"
+            )
+        parts.append(f"{each.sill / variogram.sill:.0%} {each.model} {reach}")
     nugget = variogram.nugget / variogram.sill
-    return "; ".join([*parts, *[f"{nugget:.0%} nugget"] * (nugget >= 0.005)])
+    if nugget >= 0.005:
+        parts.append(f"{nugget:.0%} nugget")
+    return "; ".join(parts)
 
 
 def _prior_table(problem: InversionProblem) -> Table:
-    grid, rows = problem.grid, []
+    grid = problem.grid
+    rows = []
     for index, prior in enumerate(problem.linear.priors):
-        rows.append(
-            [
-                *(grid.names[index], str(grid.counts[index]), number(grid.thickness[index], 1)),
-                " / ".join(number(100 * sd, 1, "%") for sd in prior.sd),
-                *(_in_words(prior.vertical, "ms"), _in_words(prior.lateral, "m")),
-            ]
-        )
+        layers = [grid.names[index], str(grid.counts[index]), number(grid.thickness[index], 1)]
+        deviations = " / ".join(number(100 * sd, 1, "%") for sd in prior.sd)
+        variograms = [_in_words(prior.vertical, "ms"), _in_words(prior.lateral, "m")]
+        rows.append([*layers, deviations, *variograms])
     spread = "SD of Ip" if problem.linear.parameters == 1 else "SD of Ip / Is / density"
     columns = [
         "Interval",
@@ -83,9 +85,8 @@ def _prior_table(problem: InversionProblem) -> Table:
         "Vertical",
         "Lateral, of the seismic",
     ]
-    return Table(
-        columns, rows, "The grid, and the prior about the background. Ranges are practical."
-    )
+    caption = "The grid, and the prior about the background. Ranges are practical."
+    return Table(columns, rows, caption)
 
 
 def _signal_table(problem: InversionProblem, residual: Sequence[float]) -> Table:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -11,14 +12,22 @@ from rpbayes import plot
 from rpbayes._core import PERCENTILE_NAMES, listing
 from rpbayes.reservoir import VolumesPlan, property_title
 
-from .._blocks import Block, Finding, Folded, Rank, Table, number, picture
-from .._opening import sentences
+from .._blocks import (
+    Account,
+    Block,
+    Finding,
+    Folded,
+    Picture,
+    Rank,
+    Section,
+    Table,
+    number,
+    picture,
+    span,
+)
+from .._tables import CORRELATION, Column, Rows, percentile_table, score_table
 
-_MEASURES = {
-    "total": "All bodies",
-    "largest": "The largest body",
-    "connected": "Connected to a well",
-}
+_MEASURES = ("All bodies", "The largest body", "Connected to a well")
 _KINDS = {
     "bulk": "bulk volume",
     "net": "net volume",
@@ -27,21 +36,48 @@ _KINDS = {
 }
 
 
-def relation_blocks(plan: VolumesPlan, intervals: Sequence[str]) -> list[Block]:
-    if not (plan.learned or plan.classes):
-        return []
-    caption = (
-        "The wells' logs in the cells of the inversion, with each relation and the P10 and P90 of "
-        "its scatter. Facies probabilities are for the interval with the most logs."
+def reservoir(plan: VolumesPlan, volumes: xr.Dataset | None, intervals: Sequence[str]) -> Account:
+    """The relations are shown even if they are too poor for any `volumes`."""
+    reasons = [str(each) for each in plan.reasons]
+    blocks: list[Block] = [*reasons]
+    if plan.learned or plan.classes:
+        caption = (
+            "The wells' logs in the cells of the inversion, with each relation and the P10 and P90 "
+            "of its scatter. Facies probabilities are for the interval with the most logs."
+        )
+        figure, _ = plot.property_relations(plan, intervals)
+        blocks += [_relation_table(plan), picture(figure, caption)]
+    answer: list[Block] = []
+    findings = []
+    if volumes is not None:
+        own, shown = _volume_blocks(volumes, plan)
+        blocks += own
+        scores = _blind_scores(volumes)
+        # Volumes are to be trusted as far as what they are counted from.
+        trust = scores[-1] if plan.geobodies and plan.geobodies.facies else scores[0]
+        if plan.geobodies:
+            trust += (
+                " No well can test a volume, and on synthetic fields connected volumes lean low."
+            )
+        findings = [Finding(Rank.VOLUME, each, trust, shown) for each in _amounts(volumes, plan)]
+        titles = [property_title(name) for name in plan.given]
+        if "likeliest_facies" in volumes:
+            titles.append("facies")
+        made = f"There are volumes of {listing(titles)}."
+        answer = [*(finding.text for finding in findings), " ".join([made, *scores])]
+        findings.append(Finding(Rank.MAP, [made], trust, shown))
+    if reasons:
+        findings.append(Finding(Rank.MAP, reasons[:1]))
+    return Account([*answer, *reasons], [Section("Reservoir", blocks, 8)], findings)
+
+
+def _volume_blocks(volumes: xr.Dataset, plan: VolumesPlan) -> tuple[list[Block], Picture]:
+    """With the picture for the first screen: of the volume, the geobodies, or else the sections."""
+    sections = picture(
+        plot.volumes(volumes)[0], "Through the first tied well, between the margins."
     )
-    return [_relation_table(plan), picture(plot.property_relations(plan, intervals)[0], caption)]
-
-
-def volume_blocks(volumes: xr.Dataset, plan: VolumesPlan) -> list[Block]:
-    caption = "Through the first tied well, between the margins."
-    blocks: list[Block] = [*_blind_tables(volumes), picture(plot.volumes(volumes)[0], caption)]
-    if "volume" in volumes:
-        blocks = [*_volumetrics(volumes, plan), *blocks]
+    blocks: list[Block] = [*_blind_tables(volumes), sections]
+    shown = replace(sections, caption="Sections through the first tied well.")
     if "facies_proportion" in volumes:
         blocks.append(_proportion_table(volumes))
         if "facies_realisation" in volumes:
@@ -51,9 +87,11 @@ def volume_blocks(volumes: xr.Dataset, plan: VolumesPlan) -> list[Block]:
             )
             blocks.append(picture(plot.volumes(volumes, show="realisation")[0], caption))
     for name in plan.given:
-        (factor, label), title = plot.property_label(name), property_title(name)
+        factor, label = plot.property_label(name)
+        title = property_title(name)
         own = [_maps(volumes, f"{name}_average", label, factor)]
-        if (wanted := plan.wanted[name]).passing:
+        wanted = plan.wanted[name]
+        if wanted.passing:
             own.append(f"The net thickness is that of the cells with {wanted.rule(name)}.")
             own.append(_maps(volumes, f"{name}_net", "Net thickness (m)", 1))
         if f"blind_{name}" in volumes:
@@ -65,51 +103,46 @@ def volume_blocks(volumes: xr.Dataset, plan: VolumesPlan) -> list[Block]:
             "Left: the volumes over the realisations. Middle: P10, P50 and P90 of the volume that "
             "each well touches. Right: the expected thickness of the rock that connects to a well."
         )
-        blocks.append(_body_table(volumes, velocity := plan.body_velocity()))
-        blocks.append(picture(plot.geobody_volumes(volumes, velocity)[0], caption))
-    return blocks
+        velocity = plan.body_velocity()
+        bodies = picture(plot.geobody_volumes(volumes, velocity)[0], caption)
+        blocks += [_body_table(volumes, velocity), bodies]
+        caption = (
+            "Volumes over the realisations, at each well, and as a map of connected thickness."
+        )
+        shown = replace(bodies, caption=caption)
+    if "volume" in volumes:
+        caption = "The {} over the realisations, and each source's share of its variance."
+        kind = _KINDS[volumes["volume_kind"].values[-1]]
+        spread = picture(plot.volume_uncertainty(volumes)[0], caption.format(kind))
+        blocks = [_volume_table(volumes, plan), spread, *blocks]
+        shown = replace(spread, caption=caption.format("volume"))
+    return blocks, shown
 
 
-def _volumetrics(volumes: xr.Dataset, plan: VolumesPlan) -> list[Block]:
-    wanted, kinds = plan.request.volumes, volumes["volume_kind"].values
+def _volume_table(volumes: xr.Dataset, plan: VolumesPlan) -> Table:
+    wanted = plan.request.volumes
     assert wanted is not None
-    limits = ["inside the polygon"] * bool(wanted.polygon)
-    limits += [f"in {listing(wanted.intervals)}"] if wanted.intervals else []
+    limits = ["inside the polygon"] if wanted.polygon else []
+    if wanted.intervals:
+        limits.append(f"in {listing(wanted.intervals)}")
+    error = f" ± {wanted.contact_error:g}" if wanted.contact_error else ""
     for level, unit in ((wanted.contact, "ms"), (wanted.contact_depth, "m below sea level")):
         if level is not None:
-            limits.append(
-                f"above a contact at {level:g}"
-                f"{f' ± {wanted.contact_error:g}' * bool(wanted.contact_error)} {unit}"
-            )
+            limits.append(f"above a contact at {level:g}{error} {unit}")
     caption = (
         f"Volumes {listing(limits or ['between the horizons'])}, at reservoir conditions. "
         "Net rock is that of the geobodies. Velocity has a standard deviation of "
         f"{wanted.velocity_error:.0%}; the horizons are taken as exact."
     )
-    rows = [
-        [_KINDS[kind].capitalize(), *map(number, row)]
-        for kind, row in zip(kinds, volumes["volume"].values / 1e6, strict=True)
-    ]
-    return [
-        Table(["Million m³", "P10", "P50", "P90"], rows, caption),
-        picture(
-            plot.volume_uncertainty(volumes)[0],
-            f"The {_KINDS[kinds[-1]]} over the realisations, "
-            "and each source's share of its variance.",
-        ),
-    ]
+    kinds = [_KINDS[kind].capitalize() for kind in volumes["volume_kind"].values]
+    return percentile_table("Million m³", kinds, volumes["volume"].values / 1e6, caption)
 
 
 def _proportion_table(volumes: xr.Dataset) -> Table:
-    drawn, logged = (
-        volumes[key].values for key in ("facies_proportion", "facies_proportion_prior")
-    )
+    drawn = volumes["facies_proportion"].values
+    logged = volumes["facies_proportion_prior"].values
     rows = [
-        [
-            "" if k else str(interval),
-            str(facies),
-            *map(_share, (logged[j, k], *drawn[:, j, k])),
-        ]
+        ["" if k else str(interval), str(facies), *map(_share, (logged[j, k], *drawn[:, j, k]))]
         for j, interval in enumerate(volumes["interval"].values)
         for k, facies in enumerate(volumes["facies"].values)
     ]
@@ -124,8 +157,7 @@ def _maps(volumes: xr.Dataset, key: str, label: str, factor: float) -> Block:
     """A single trace has a table instead."""
     if volumes["live"].size == 1:
         table = np.transpose([volumes[f"{key}_{x}"].values.ravel() for x in PERCENTILE_NAMES])
-        pairs = zip(volumes["interval"].values, factor * table, strict=True)
-        return Table([label, "P10", "P50", "P90"], [[str(k), *map(number, x)] for k, x in pairs])
+        return percentile_table(label, volumes["interval"].values, factor * table)
     return picture(
         plot.interval_maps(volumes, key, label, factor)[0],
         f"{label}. The percentiles are over realisations at each trace: no one realisation is as "
@@ -138,17 +170,12 @@ def _share(value: float) -> str:
 
 
 def _relation_table(plan: VolumesPlan) -> Table:
-    rows = [
-        [
-            plot.property_label(name)[1],
-            each.form,
-            each.tested,
-            _share(each.trial.explained),
-            number(plot.property_label(name)[0] * each.trial.rms),
-            "withheld" if name in plan.withheld else "given",
-        ]
-        for name, each in plan.learned.items()
-    ]
+    rows = []
+    for name, each in plan.learned.items():
+        factor, label = plot.property_label(name)
+        scores = [_share(each.trial.explained), number(factor * each.trial.rms)]
+        state = "withheld" if name in plan.withheld else "given"
+        rows.append([label, each.form, each.tested, *scores, state])
     if classes := plan.classes:
         state = "withheld" if "facies" in plan.withheld else "given"
         tested = f"left-out {classes.cells.held_out}"
@@ -165,123 +192,87 @@ def _relation_table(plan: VolumesPlan) -> Table:
 def _blind_tables(volumes: xr.Dataset) -> list[Table]:
     tables = []
     if "blind_rms" in volumes:
-        rms, correlation, coverage = (
-            volumes[f"blind_{key}"].values for key in ("rms", "correlation", "coverage")
-        )
-        rows = [
-            [
-                "" if column else plot.property_label(name)[1],
-                str(method).capitalize(),
-                number(plot.property_label(name)[0] * rms[row, column]),
-                number(correlation[row, column], 2),
-                _share(coverage[row, column]),
-            ]
-            for row, name in enumerate(volumes["blind_property"].values)
-            for column, method in enumerate(volumes["predictor"].values)
-        ]
-        columns = ["Property", "From", "RMS error", "Correlation", "Within P10-P90"]
+        rows: Rows = []
+        methods = volumes["predictor"].values
+        for name in volumes["blind_property"].values:
+            factor, label = plot.property_label(name)
+            for method in methods:
+                own = volumes.sel(blind_property=name, predictor=method)
+                scores = {key: own[f"blind_{key}"] for key in ("correlation", "coverage_percent")}
+                labels = [label if method == methods[0] else "", str(method).capitalize()]
+                rows.append((labels, scores | {"rms": factor * own["blind_rms"]}))
+        held = Column("coverage_percent", "Within P10-P90", 0, "%")
+        columns = [Column("rms", "RMS error"), CORRELATION, held]
         caption = "The cells of the blind wells. P10 to P90 should hold 80% of them."
-        tables.append(Table(columns, rows, caption, range(0, len(rows), rms.shape[1])))
+        strong = range(0, len(rows), len(methods))
+        tables.append(score_table(["Property", "From"], rows, columns, caption, strong))
     if "blind_accuracy" in volumes:
-        rows = [
-            [
-                str(method).capitalize(),
-                *(_share(volumes[f"blind_{x}"].values[k]) for x in ("accuracy", "confidence")),
-                number(volumes["blind_log_loss"].values[k], 2),
-            ]
-            for k, method in enumerate(volumes["facies_predictor"].values)
+        methods = volumes["facies_predictor"].values
+        rows = [([str(x).capitalize()], volumes.sel(facies_predictor=x)) for x in methods]
+        columns = [
+            Column("blind_accuracy", "Right", 0, "%", factor=100),
+            Column("blind_confidence", "Stated probability", 0, "%", factor=100),
+            Column("blind_log_loss", "Log loss", 2),
         ]
-        columns = ["Facies from", "Right", "Stated probability", "Log loss"]
-        tables.append(Table(columns, rows, "In the blind wells. A lower log loss is better.", [0]))
+        caption = "In the blind wells. A lower log loss is better."
+        tables.append(score_table(["Facies from"], rows, columns, caption, [0]))
     return tables
 
 
 def _body_table(volumes: xr.Dataset, velocity: np.ndarray) -> Table:
-    levels = volumes["body_volume"].values / 1e6
-    rows = [[name, *map(number, row)] for name, row in zip(_MEASURES.values(), levels, strict=True)]
-    speeds = " to ".join(dict.fromkeys(f"{x:.2f}" for x in (velocity.min(), velocity.max())))
+    speeds = span(velocity.ravel(), ".2f")
     caption = (
         f"Bulk rock volumes, with thickness from a velocity of {speeds} km/s. They leave out any "
-        "error in that velocity and in the horizons."
+        "error in that velocity and in the horizons. Thin beds that the seismic misses may be "
+        "broken up, and connect too little."
     )
-    caption += " Thin beds that the seismic misses may be broken up, and connect too little."
     if "blind_body_share" in volumes:
         logged, low, _, high = map(_share, volumes["blind_body_share"].values)
         caption += f" Bodies fill {logged} of the blind wells, where P10 to P90 is {low} to {high}."
-    return Table(["Million m³", "P10", "P50", "P90"], rows, caption)
-
-
-def reservoir_answers(volumes: xr.Dataset, plan: VolumesPlan) -> list[str]:
-    return [*_amounts(volumes, plan), " ".join([_made(volumes, plan), *_blind_scores(volumes)])]
-
-
-def reservoir_findings(volumes: xr.Dataset, plan: VolumesPlan) -> list[Finding]:
-    """The volumes first. They are to be trusted as far as what they are counted from."""
-    scores, bodies = _blind_scores(volumes), plan.geobodies
-    trust = scores[-1] if bodies and bodies.facies else scores[0]
-    if "volume" in volumes:
-        caption = "The volume over the realisations, and each source's share of its variance."
-        shown = picture(plot.volume_uncertainty(volumes)[0], caption)
-    elif bodies:
-        caption = (
-            "Volumes over the realisations, at each well, and as a map of connected thickness."
-        )
-        shown = picture(plot.geobody_volumes(volumes, plan.body_velocity())[0], caption)
-    else:
-        shown = picture(plot.volumes(volumes)[0], "Sections through the first tied well.")
-    if bodies:
-        trust += " No well can test a volume, and on synthetic fields connected volumes lean low."
-    return [
-        *(Finding(Rank.VOLUME, sentences(text), trust, shown) for text in _amounts(volumes, plan)),
-        Finding(Rank.MAP, [_made(volumes, plan)], trust, shown),
-    ]
-
-
-def _made(volumes: xr.Dataset, plan: VolumesPlan) -> str:
-    made = [*map(property_title, plan.given), *["facies"] * ("likeliest_facies" in volumes)]
-    return f"There are volumes of {listing(made)}."
+    levels = volumes["body_volume"].values / 1e6
+    return percentile_table("Million m³", _MEASURES, levels, caption)
 
 
 def _blind_scores(volumes: xr.Dataset) -> list[str]:
-    found = []
+    sentences = []
     for name in volumes["blind_property"].values if "blind_rms" in volumes else ():
-        own, (factor, label) = volumes.sel(blind_property=name), plot.property_label(name)
-        rms, unit = factor * own["blind_rms"].values, label[label.index("(") + 1 : -1]
+        own = volumes.sel(blind_property=name)
+        factor, unit = plot.property_unit(name)
+        rms = factor * own["blind_rms"].values
         plain = f", against {number(rms[1:].min())} with no seismic" if np.isfinite(rms[1]) else ""
-        found.append(
+        sentences.append(
             f"In blind wells, {property_title(name)} has an RMS error of {number(rms[0])} "
             f"{'points' if unit == '%' else unit}{plain}, and P10 to P90 holds "
-            f"{_share(own['blind_coverage'].values[0])} of the cells."
+            f"{number(own['blind_coverage_percent'].values[0], 0, '%')} of the cells."
         )
     if "blind_accuracy" in volumes:
         ours, plain = map(_share, volumes["blind_accuracy"].values)
-        found.append(
+        sentences.append(
             f"In blind wells, the likeliest facies is right in {ours} of the cells, against "
             f"{plain} from the proportions alone."
         )
-    return found or ["No blind well tests the reservoir volumes."]
+    return sentences or ["No blind well tests the reservoir volumes."]
 
 
-def _amounts(volumes: xr.Dataset, plan: VolumesPlan) -> list[str]:
-    found = []
+def _amount(levels: np.ndarray) -> str:
+    low, median, high = levels / 1e6
+    return f"{number(median)} million m³ (P10 {number(low)}, P90 {number(high)})"
+
+
+def _amounts(volumes: xr.Dataset, plan: VolumesPlan) -> list[list[str]]:
+    paragraphs = []
     if "volume" in volumes:
-        low, median, high = volumes["volume"].values[-1] / 1e6
+        kind = _KINDS[volumes["volume_kind"].values[-1]]
         shares = volumes["volume_uncertainty"].to_series()
-        found.append(
-            f"The {_KINDS[volumes['volume_kind'].values[-1]]} is {number(median)} million m³ (P10 "
-            f"{number(low)}, P90 {number(high)}). The largest source of its uncertainty is "
-            f"{shares.idxmax()}, with {_share(shares.max())} of the variance."
-        )
+        source = f"{shares.idxmax()}, with {_share(shares.max())} of the variance"
+        amount = f"The {kind} is {_amount(volumes['volume'].values[-1])}."
+        paragraphs.append([amount, f"The largest source of its uncertainty is {source}."])
     if bodies := plan.geobodies:
-        rules = [plan.wanted[name].rule(name) for name in bodies.cutoffs]
         kind = f"facies {' or '.join(bodies.facies)}" if bodies.facies else "rock"
-        total, _, connected = (
-            f"{number(median)} million m³ (P10 {number(low)}, P90 {number(high)})"
-            for low, median, high in volumes["body_volume"].values / 1e6
-        )
-        found.append(
-            f"Bodies of {kind}{' with ' * bool(rules)}{listing(rules)} have a bulk volume of "
-            f"{total}, of which {connected} connects to "
-            f"{listing(bodies.wells or ['a well'])}."
-        )
-    return found
+        if bodies.cutoffs:
+            kind += f" with {listing([plan.wanted[name].rule(name) for name in bodies.cutoffs])}"
+        total, _, connected = map(_amount, volumes["body_volume"].values)
+        wells = listing(bodies.wells or ["a well"])
+        text = f"have a bulk volume of {total}, of which {connected} connects to {wells}."
+        paragraphs.append([f"Bodies of {kind} {text}"])
+    return paragraphs

@@ -1,8 +1,8 @@
 """Words, tables and captions for templates, fluid scenarios, probability maps and facies."""
 
 from . import _time_lapse as time_lapse
-from ._anisotropy import correction_blocks, correction_facts, eei_blocks
-from ._facies import facies_answer, facies_section
+from ._anisotropy import anisotropy, correction_facts, extended_impedance
+from ._facies import facies
 from ._maps import map_answer, maps_section, peak_of
 from ._properties import PROPERTIES_OPENING, properties_answer, property_blocks
 from ._scenarios import avo_answer, avo_section, scenario_section

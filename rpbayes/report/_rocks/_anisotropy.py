@@ -11,11 +11,11 @@ from rpbayes import plot
 from rpbayes._core import remarks
 
 from .._blocks import (
+    Account,
     Block,
     Bullets,
     Finding,
     Folded,
-    Picture,
     Rank,
     Section,
     Table,
@@ -40,12 +40,7 @@ def correction_facts(well: xr.Dataset) -> dict[str, np.ndarray]:
     return facts
 
 
-def _picture(well: xr.Dataset) -> Picture:
-    caption = "The log as it was measured, and corrected to the normal to the bedding."
-    return picture(plot.sonic_correction(well)[0], caption)
-
-
-def correction_blocks(wells: Sequence[xr.Dataset], inferred: bool) -> tuple[Finding, Section]:
+def anisotropy(wells: Sequence[xr.Dataset], inferred: bool) -> Account:
     def cell(facts: Facts, key: str, scale: float, digits: int) -> str:
         if key not in facts:
             return ""
@@ -65,7 +60,8 @@ def correction_blocks(wells: Sequence[xr.Dataset], inferred: bool) -> tuple[Find
         "Thomsen's parameters are those of each well's most anisotropic tenth."
     )
     steepest = int(np.argmax([facts["angle"][1] for facts in each]))
-    facts, name, shown = each[steepest], rows[steepest][0], _picture(wells[steepest])
+    facts = each[steepest]
+    name = rows[steepest][0]
     curve = "vp" if "vp_change" in facts else "vs"
     text = (
         f"The shale's epsilon is {'inferred' if inferred else 'taken'} to be "
@@ -74,28 +70,37 @@ def correction_blocks(wells: Sequence[xr.Dataset], inferred: bool) -> tuple[Find
         "vertical."
     )
     blocks: list[Block] = [Table(columns, rows, caption)]
+    caption = "The log as it was measured, and corrected to the normal to the bedding."
     for index, well in enumerate(wells):
         notes = Bullets([str(x) for x in remarks(well, "note") if x.kind == "anisotropy"])
+        parts: list[Block] = [picture(plot.sonic_correction(well)[0], caption), notes]
         if index == steepest:
-            blocks.insert(1, shown)
-            blocks.insert(2, notes)
+            blocks[1:1] = parts
         else:
-            blocks.append(Folded(rows[index][0], [_picture(well), notes]))
+            blocks.append(Folded(rows[index][0], parts))
     rank = Rank.ROCK if inferred else Rank.PREPARATION
-    return Finding(rank, [text], picture=shown), Section("Anisotropy", blocks, 60)
+    return Account.of(rank, [[text]], [Section("Anisotropy", blocks, 60)])
 
 
-def eei_blocks(fit: xr.Dataset) -> tuple[Finding, Section]:
-    target, stated = fit.attrs["target"].replace("_", " "), fit.attrs
+def _eei_in_words(fit: xr.Dataset) -> str:
+    stated = fit.attrs
+    target = stated["target"].replace("_", " ")
     own, acoustic, ratio = (
         f"{max(float(fit[x]), 0):.0%}"
         for x in ("explained", "acoustic_explained", "vp_vs_explained")
     )
-    text = (
+    return (
         f"Extended elastic impedance from the {stated['source']} predicts {target} best at "
         f"{float(fit['best_chi']):.0f} degrees: it explains {own} of the variance in left-out "
         f"{stated['held_out']}, against {acoustic} for acoustic impedance and {ratio} for Vp/Vs."
     )
+
+
+def extended_impedance(fits: Sequence[xr.Dataset]) -> Account:
+    """`fits` are for one target: from the logs, and then from any inversion."""
+    fit = fits[-1]
+    stated = fit.attrs
+    target = stated["target"].replace("_", " ")
     trust = (
         f"In left-out {stated['held_out']}, {target} from EEI is off by "
         f"{number(float(fit['rms']))} RMS. P10-P90 holds {float(fit['coverage']):.0%} of it, and "
@@ -111,4 +116,6 @@ def eei_blocks(fit: xr.Dataset) -> tuple[Finding, Section]:
     )
     notes = Bullets([reference, *map(str, remarks(fit, "note"))])
     rank = Rank.ROCK if stated["source"] == "logs" else Rank.MAP
-    return Finding(rank, [text], trust, shown), Section(f"EEI for {target}", [shown, notes], 59)
+    finding = Finding(rank, [_eei_in_words(fit)], trust, shown)
+    section = Section(f"EEI for {target}", [shown, notes], 59)
+    return Account([_eei_in_words(each) for each in fits], [section], [finding])

@@ -9,13 +9,14 @@ import numpy as np
 import xarray as xr
 
 from rpbayes import plot
-from rpbayes._core import listing, remarks
+from rpbayes._core import listing
 from rpbayes.reservoir import FACIES_METHODS, INSEPARABLE, FaciesValidation, TrainedFacies
 
-from .._blocks import Block, Bullets, Section, Table, number, picture
+from .._blocks import Account, Block, Rank, Section, Table, notes_of, number, picture
+from .._tables import Column, Rows, score_table
 
 
-def facies_section(
+def _section(
     trained: TrainedFacies, validation: FaciesValidation, results: Sequence[xr.Dataset]
 ) -> Section:
     labelled = {
@@ -26,7 +27,7 @@ def facies_section(
     figure = plot.facies_training(trained, colors)[0]
     blocks: list[Block] = [
         picture(figure, f"The training samples, thinned.{crosses}"),
-        facies_table(trained),
+        _training_table(trained),
     ]
     if validation.scores:
         caption = (
@@ -35,7 +36,7 @@ def facies_section(
             "drawn."
         )
         figure = plot.facies_checks(validation.checks)[0]
-        blocks += [score_table(validation.wells), picture(figure, caption)]
+        blocks += [_held_out_table(validation.wells), picture(figure, caption)]
     for index, (result, part) in enumerate(zip(results, trained.parts, strict=True)):
         held_out = validation.probabilities.get(index) if index < trained.training else None
         figure = plot.facies(result, labels=part.labels, held_out=held_out, colors=colors)[0]
@@ -44,11 +45,15 @@ def facies_section(
             "equally likely. Red ticks mark samples unlike every training facies."
         )
         blocks.append(picture(figure, caption))
-    return Section("Facies", [*blocks, Bullets([str(x) for x in remarks(trained, "note")])], 70)
+    return Section("Facies", [*blocks, notes_of(trained)], 70)
 
 
-def facies_answer(trained: TrainedFacies, validation: FaciesValidation) -> list[Block]:
-    answer: list[Block] = []
+def facies(
+    trained: TrainedFacies, validation: FaciesValidation, results: Sequence[xr.Dataset]
+) -> Account:
+    paragraphs = []
+    rank = Rank.PREPARATION
+    trust = ""
     if total := validation.scores:
         rivals = {
             "qda": "QDA",
@@ -58,50 +63,55 @@ def facies_answer(trained: TrainedFacies, validation: FaciesValidation) -> list[
         }
         losses = {title: total[method]["log_loss"] for method, title in rivals.items()}
         others = [f"{loss:.2f} for {title}" for title, loss in losses.items() if np.isfinite(loss)]
-        caveat = " Blocks of one well flatter the scores; expect worse in a new well."
-        answer.append(
+        own = total["rpbayes"]
+        accuracy = (
             f"In held-out {'wells' if validation.whole else 'depth blocks'}, the most likely "
-            f"facies is right at {total['rpbayes']['accuracy']:.0f}% of the samples. The log loss "
-            f"(lower is better) is {total['rpbayes']['log_loss']:.2f}, against {listing(others)}."
-            + ("" if validation.whole else caveat)
+            f"facies is right at {own['accuracy']:.0f}% of the samples."
         )
+        trust = (
+            f"The log loss (lower is better) is {own['log_loss']:.2f}, against {listing(others)}."
+        )
+        if not validation.whole:
+            trust += " Blocks of one well flatter the scores; expect worse in a new well."
+        paragraphs.append([accuracy, trust])
+        rank = Rank.PREDICTION - 1
     if pairs := [f"{one} from {other}" for one, other, _ in trained.inseparable]:
         more = [f"{len(pairs) - 4} more pairs"] if len(pairs) > 5 else pairs[4:]
-        answer.append(f"These attributes do not separate {listing([*pairs[:4], *more])}.")
-    return answer
+        paragraphs.append([f"These attributes do not separate {listing([*pairs[:4], *more])}."])
+    return Account.of(rank, paragraphs, [_section(trained, validation, results)], trust)
 
 
-def score_table(wells: Sequence[Mapping[str, Any]]) -> Table:
-    rows = [
-        [
-            *(well["well"], well["held_out"], FACIES_METHODS[method], number(score["log_loss"], 2)),
-            *(number(score[key], 1, "%") for key in ("accuracy", "confidence")),
-        ]
+def _held_out_table(wells: Sequence[Mapping[str, Any]]) -> Table:
+    rows: Rows = [
+        ([well["well"], well["held_out"], FACIES_METHODS[method]], scores)
         for well in wells
-        for method, score in well["scores"].items()
+        for method, scores in well["scores"].items()
     ]
-    columns = ["Well", "Held out", "Method", "Log loss", "Accuracy", "Stated confidence"]
+    columns = [
+        Column("log_loss", "Log loss", 2),
+        Column("accuracy", "Accuracy", 1, "%"),
+        Column("confidence", "Stated confidence", 1, "%"),
+    ]
     caption = (
         "Lower log loss is better. Stated confidence is the mean probability of the most likely "
         "facies, and should match the accuracy. QDA and gradient boosting are scikit-learn's, "
         "untuned but for a penalty with every log; a blank means that one could not be "
         "fitted."
     )
-    return Table(columns, rows, caption, range(0, len(rows), len(FACIES_METHODS)))
+    strong = range(0, len(rows), len(FACIES_METHODS))
+    return score_table(["Well", "Held out", "Method"], rows, columns, caption, strong)
 
 
-def facies_table(trained: TrainedFacies) -> Table:
-    model, samples, rows = trained.classifier, trained.samples, []
+def _training_table(trained: TrainedFacies) -> Table:
+    rows = []
     for index, name in enumerate(trained.names):
-        own, error = samples.labels == name, model.pair_error_[index]
-        rows.append(
-            [
-                *(name, "simulated" if samples.simulated[own].any() else "logged", str(own.sum())),
-                number(100 * model.priors_[index], 1, "%"),
-                trained.names[error.argmax()] if error.any() else "",
-                number(100 * error.max(), 0, "%"),
-            ]
-        )
+        own = trained.samples.labels == name
+        origin = "simulated" if trained.samples.simulated[own].any() else "logged"
+        prior = number(100 * trained.classifier.priors_[index], 1, "%")
+        error = trained.classifier.pair_error_[index]
+        nearest = trained.names[error.argmax()] if error.any() else ""
+        worst = number(100 * error.max(), 0, "%")
+        rows.append([name, origin, str(own.sum()), prior, nearest, worst])
     caption = (
         "Pair error is how often a held-out sample of two equally likely facies is taken for the "
         f"other. A coin gives 50%; from {INSEPARABLE:.0%} the pair is called not separable."

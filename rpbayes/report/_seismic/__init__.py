@@ -1,5 +1,5 @@
 """Words, tables and captions for surveys, ties, wavelets and variograms."""
 
-from . import _seismic_quality as seismic_quality
-from . import _tie as tie
-from . import _variograms as variograms
+from ._seismic_quality import seismic_quality
+from ._tie import tie_notes, ties
+from ._variograms import variograms

@@ -8,29 +8,40 @@ import numpy as np
 import xarray as xr
 
 from rpbayes import plot
-from rpbayes._core import counted
+from rpbayes._core import about, counted, remarks
 from rpbayes.seismic import LATERAL, horizon_facts, sample_interval, steps
 
-from .._blocks import Block, Bullets, Folded, Picture, Section, Table, number, picture
+from .._blocks import (
+    Account,
+    Block,
+    Bullets,
+    Folded,
+    Picture,
+    Rank,
+    Section,
+    Table,
+    number,
+    picture,
+)
+from .._tables import Column, Rows, score_table
 
 
-def answer(seismic: xr.Dataset, quality: xr.Dataset) -> str:
-    time, band = seismic["time"].values, quality["spectrum"].attrs
-    return (
-        f"The seismic has {counted(seismic['live'].values.sum(), 'live trace')} from {time[0]:g} "
-        f"to {time[-1]:g} ms. Its spectrum peaks at {band['peak']:.0f} Hz, with a band of "
-        f"{band['low']:.0f} to {band['high']:.0f} Hz."
-    )
-
-
-def section(
+def seismic_quality(
     seismic: xr.Dataset,
+    picks: Sequence[xr.Dataset],
     horizons: xr.Dataset | None,
     quality: xr.Dataset,
     wells: Sequence[xr.Dataset],
-    notes: Sequence[str],
-) -> Section:
-    band, mapped = quality["spectrum"].attrs, seismic["live"].size > 1
+) -> Account:
+    time = seismic["time"].values
+    band = quality["spectrum"].attrs
+    traces = counted(seismic["live"].values.sum(), "live trace")
+    sentences = [
+        f"The seismic has {traces} from {time[0]:g} to {time[-1]:g} ms.",
+        f"Its spectrum peaks at {band['peak']:.0f} Hz, with a band of {band['low']:.0f} to "
+        f"{band['high']:.0f} Hz.",
+    ]
+    mapped = seismic["live"].size > 1
     wells = wells if seismic.attrs.get("located", 1) else ()
     caption = (
         f"The amplitude spectrum from {band['top']:g} to {band['base']:g} ms. The band is where "
@@ -54,8 +65,13 @@ def section(
         if any(horizons[key].any() for key in ("gap", "spike", "crossing")):
             caption = "The horizons as used, and where they differ from the picks."
         blocks.append(picture(plot.map(horizons, wells=wells)[0], caption))
-    blocks += [Folded("How the files were read", [Bullets(notes)])] if notes else []
-    return Section("Seismic quality", blocks, 70)
+    notes = remarks(seismic, "note")
+    for each in picks:
+        notes += about(each.attrs["name"], remarks(each, "note"))
+    notes += remarks(horizons, "note")
+    if notes:
+        blocks.append(Folded("How the files were read", [Bullets([*map(str, notes)])]))
+    return Account.of(Rank.PREPARATION, [sentences], [Section("Seismic quality", blocks, 70)])
 
 
 def _amplitudes(seismic: xr.Dataset, horizons: xr.Dataset | None) -> Picture:
@@ -94,13 +110,8 @@ def _survey_table(seismic: xr.Dataset) -> Table:
 
 
 def _horizon_table(horizons: xr.Dataset) -> Table:
-    rows = [
-        [name, number(row["min_ms"], 0), number(row["max_ms"], 0)]
-        + [str(row[key]) for key in ("gaps", "spikes", "crossings")]
-        for name, row in horizon_facts(horizons).items()
-    ]
-    return Table(
-        ["Horizon", "From (ms)", "To (ms)", "Gaps", "Spikes", "Crossings"],
-        rows,
-        "Gaps, spikes and crossings are counts of live traces.",
-    )
+    columns = [Column("min_ms", "From (ms)", 0), Column("max_ms", "To (ms)", 0)]
+    columns += [Column(key, key.capitalize(), 0) for key in ("gaps", "spikes", "crossings")]
+    rows: Rows = [([name], facts) for name, facts in horizon_facts(horizons).items()]
+    caption = "Gaps, spikes and crossings are counts of live traces."
+    return score_table(["Horizon"], rows, columns, caption)

@@ -11,46 +11,50 @@ from rpbayes import plot
 from rpbayes._core import remarks
 from rpbayes.seismic import JointTie, options_of, tie_verdict
 
-from .._blocks import Block, Bullets, Folded, Section, Table, number, picture
+from .._blocks import Account, Block, Bullets, Folded, Rank, Section, Table, number, picture, span
 
 _UNFOLDED = 3
 
 
-def answer(joint: JointTie) -> str:
-    ties, wavelet = joint.ties, joint.wavelet
+def ties(joint: JointTie, given: xr.Dataset | None) -> Account:
+    """`given` is the wavelet, if that was read from a file."""
+    sections = [_ties_section(joint)]
+    if joint.wavelet is not None:
+        sections.append(_wavelet_section(joint.wavelet, given))
+    return Account.of(Rank.MODEL, [_in_words(joint.ties, joint.wavelet)], sections)
+
+
+def _in_words(ties: Sequence[xr.Dataset], wavelet: xr.Dataset | None) -> list[str]:
     scores = [tie.attrs["correlation"] for tie in ties if tie.attrs["usable"]]
     poor = sum(tie.attrs["usable"] and tie.attrs["verdict"] == "poor" for tie in ties)
     if wavelet is None:
         best = max(tie.attrs["correlation"] for tie in ties)
-        return f"No well ties (the best correlation is {best:.2f}), so there is no wavelet."
-    who = (
-        f"{ties[0].attrs['name']} ties"
-        if len(ties) == 1
-        else f"Of {len(ties)} wells, {len(scores)} can be tied"
-    )
+        return [f"No well ties (the best correlation is {best:.2f}), so there is no wavelet."]
+    reach = span(scores, ".2f")
     if poor:
         who = f"With their times taken as given, {len(scores) - poor} of {len(ties)} wells tie well"
-    attrs, shares = wavelet.attrs, wavelet["noise_share"].values
-    reach, noise = (
-        " to ".join(dict.fromkeys(format(x, style) for x in (min(values), max(values))))
-        for values, style in ((scores, ".2f"), (shares, ".0%"))
-    )
+        tied = f"{who} to the seismic; correlations are {reach}."
+    elif len(ties) == 1:
+        tied = f"{ties[0].attrs['name']} ties to the seismic, with a correlation of {reach}."
+    else:
+        who = f"Of {len(ties)} wells, {len(scores)} can be tied"
+        tied = f"{who} to the seismic, with a correlation of {reach}."
+    attrs = wavelet.attrs
+    noise = span(wavelet["noise_share"].values, ".0%")
     error = f" ± {attrs['phase_error']:.0f}" if attrs["phase_error"] else ""
     kind = "80% likelihood interval; " if error else ""
-    return (
-        f"{who} to the seismic{'; correlations are' if poor else ', with a correlation of'} "
-        f"{reach}. "
-        f"The wavelet's phase is "
-        f"{attrs['phase']:z.0f}{error} degrees ({kind}{attrs['polarity']} polarity), and noise is "
-        f"{noise} of the traces' energy."
+    phase = (
+        f"The wavelet's phase is {attrs['phase']:z.0f}{error} degrees ({kind}{attrs['polarity']} "
+        f"polarity), and noise is {noise} of the traces' energy."
     )
+    return [tied, phase]
 
 
-def notes(tie: xr.Dataset) -> list[str]:
+def tie_notes(tie: xr.Dataset) -> list[str]:
     return [*map(str, remarks(tie, "note")), _stretch(tie)]
 
 
-def ties_section(joint: JointTie) -> Section:
+def _ties_section(joint: JointTie) -> Section:
     everyone = [*joint.ties, *joint.blind]
     blocks: list[Block] = [_tie_table(joint.ties, joint.blind)]
     for index, tie in enumerate(everyone):
@@ -61,15 +65,16 @@ def ties_section(joint: JointTie) -> Section:
             "synthetic beside the trace at one scale."
         ) + ("" if tie["used"].all() else " Shaded times are not compared.")
         verdict = str(tie_verdict(tie, blind=index >= len(joint.ties)))
-        detail: list[Block] = [verdict, picture(plot.tie(tie)[0], caption), Bullets(notes(tie))]
+        detail: list[Block] = [verdict, picture(plot.tie(tie)[0], caption), Bullets(tie_notes(tie))]
         title = f"{name}: {tie.attrs['verdict']}, {tie.attrs['correlation']:.2f}"
         blocks += [Folded(title, detail)] if len(everyone) > _UNFOLDED else detail
     return Section("Well ties", blocks, 22)
 
 
-def wavelet_section(wavelet: xr.Dataset, given: xr.Dataset | None) -> Section:
-    band = " The band is the posterior's P10 to P90 at each lag." * ("wavelet_band" in wavelet)
-    caption = f"The trace that a unit reflection makes, and its spectrum.{band}"
+def _wavelet_section(wavelet: xr.Dataset, given: xr.Dataset | None) -> Section:
+    caption = "The trace that a unit reflection makes, and its spectrum."
+    if "wavelet_band" in wavelet:
+        caption += " The band is the posterior's P10 to P90 at each lag."
     table: Block = _noise_table(wavelet)
     if wavelet.sizes["angle"] > 6:
         table = Folded("Phase and noise at each angle", [table])
@@ -81,11 +86,13 @@ def _stretch(tie: xr.Dataset) -> str:
     options = options_of(tie)
     if not (options.max_stretch and options.max_shift):
         return "No stretch was tried."
-    gain, usual = max(tie.attrs["stretch_gain"], 0), max(np.quantile(tie["wrong_gain"], 0.9), 0)
+    gain = max(tie.attrs["stretch_gain"], 0)
+    usual = max(np.quantile(tie["wrong_gain"], 0.9), 0)
     text = (
         f"removes {gain:.0%} of the misfit, against {usual:.0%} or less on nine wrong traces in ten"
     )
-    if tie.attrs["shifts"] - 2 * bool(options.search_radius) > 1:
+    lateral_shifts = 2 if options.search_radius else 0
+    if tie.attrs["shifts"] - lateral_shifts > 1:
         return f"The stretch is kept: it {text}."
     return f"No stretch is used, since noise could explain its gain: it {text}."
 

@@ -10,36 +10,37 @@ from rpbayes._core import listing
 from rpbayes.geostat import Structure, Variogram
 from rpbayes.seismic import FittedVariogram, LateralVariogram, SurveyVariograms
 
-from .._blocks import Block, Bullets, Section, Table, number, picture
+from .._blocks import Account, Block, Bullets, Rank, Section, Table, number, picture
 
 
-def answer(found: SurveyVariograms) -> list[Block]:
-    lines: list[Block] = []
-    for fit in list(found.vertical.values())[:1]:
+def _in_words(result: SurveyVariograms) -> list[str]:
+    lines = []
+    for fit in list(result.vertical.values())[:1]:
         wells = "one well" if fit.wells == 1 else f"{fit.wells} wells"
         lines.append(
             f"Down {wells}, impedance varies about its trend with a standard deviation of "
             f"{fit.measured.attrs['variance'] ** 0.5:.1%} and {_ranges(fit.model, 'ms')}."
         )
-    if lateral := found.lateral:
+    if lateral := result.lateral:
         ranges = _ranges(lateral.model, "m")
         lines.append(f"Sideways, the variogram of {lateral.source} has {ranges}.")
     return lines or ["There are too few traces and tied logs for any variogram."]
 
 
-def section(found: SurveyVariograms, thickness: float, cutoff: float) -> Section:
+def variograms(result: SurveyVariograms, thickness: float, cutoff: float) -> Account:
     vertical: Block = "A vertical variogram needs usable ties, from [tie], with logs in the window."
-    if found.vertical:
+    if result.vertical:
         vertical = picture(
-            plot.variogram(replace(found, lateral=None))[0],
+            plot.variogram(replace(result, lateral=None))[0],
             f"Ln impedance in cells of {thickness:g} ms, less each well's own trend below "
             f"{cutoff:g} Hz, pooled over the usable ties. Removing the trend caps the range, and "
             "can make the points dip again at long lags.",
         )
-    blocks = [vertical, *_lateral(found.lateral)]
-    if fits := [*found.vertical.values(), *filter(None, [found.lateral])]:
+    blocks = [vertical, *_lateral(result.lateral)]
+    if fits := [*result.vertical.values(), *filter(None, [result.lateral])]:
         blocks += [_model_table(fits), *_pasteable(fits)]
-    return Section("Variograms", blocks, 60)
+    paragraphs = [[sentence] for sentence in _in_words(result)]
+    return Account.of(Rank.PREPARATION, paragraphs, [Section("Variograms", blocks, 60)])
 
 
 def _lateral(fit: LateralVariogram | None) -> list[Block]:

@@ -2,28 +2,66 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
-import numpy as np
 import xarray as xr
 
 from rpbayes import plot
+from rpbayes._core import counted, listing
+from rpbayes.calibration import well_name
 from rpbayes.wells import EvaluationCheck, is_mineral
 
-from .._blocks import Block, Bullets, Folded, Table, number, picture
+from .._blocks import Account, Block, Folded, Rank, Section, notes_of, picture
+from .._tables import CORRELATION, COUNT, Column, Rows, score_table
 
 _CHECKS = {
     "neutron_density_shale": "Shale volume: neutron-density less gamma ray",
     "resistivity_porosity": "Porosity: from resistivity less from density",
     "resistivity_density": "Density (g/cc): from resistivity less measured",
 }
+_ERRORS = [Column("bias", "Bias", 3), Column("rms", "RMS", 3), CORRELATION]
+
+type Evaluated = tuple[xr.Dataset, xr.Dataset, str, list[EvaluationCheck]]
+"""A well, its evaluation, the file of that, and its checks: by the logs, and then by each core."""
 
 
-def evaluation_blocks(
+def petrophysics(wells: Sequence[Evaluated], filled: Sequence[str]) -> Account:
+    """`filled` are the roles that models take from the evaluations."""
+    if not wells:
+        return Account([], [], [])
+    start = f"The raw logs of {counted(len(wells), 'well')} were evaluated"
+    roles = listing([role.replace("_", " ") for role in dict.fromkeys(filled)])
+    if filled:
+        paragraphs = [[f"{start}, and give the {roles} that models use."]]
+    else:
+        paragraphs = [[f"{start}, but models use the files' own curves; `replace` changes that."]]
+    if "porosity" in filled:
+        paragraphs[0].append("Porosity comes from density, so a good fit to density proves little.")
+    blocks: list[Block] = []
+    for well, evaluation, file, (by_logs, *by_cores) in wells:
+        blocks += _evaluation_blocks(well, evaluation, by_logs, file)
+        for check in by_cores:
+            curve = well["porosity"].attrs.get("source", "porosity") if "file" in check.core else ""
+            blocks += _core_blocks(check, curve)
+            paragraphs.append([_core_in_words(well_name(well), check, curve)])
+    return Account.of(Rank.PREPARATION, paragraphs, [Section("Log evaluation", blocks, 60)])
+
+
+def _evaluation_blocks(
     well: xr.Dataset, evaluation: xr.Dataset, check: EvaluationCheck, file: str
 ) -> list[Block]:
-    detail: list[Block] = [_check_table(check.logs)] if check.logs else []
-    detail.append(Bullets(evaluation.attrs["notes"].splitlines()))
+    detail: list[Block] = [notes_of(evaluation)]
+    if check.logs:
+        rows: Rows = [
+            ([_CHECKS[name], rock], scores)
+            for name, rocks in check.logs.items()
+            for rock, scores in rocks.items()
+        ]
+        caption = (
+            "Density from resistivity should match in water sand and shale, and read high in pay. "
+            "End points picked from these logs remove most bias, so look at the scatter."
+        )
+        detail.insert(0, score_table(["Check", "Rock"], rows, [COUNT, *_ERRORS], caption))
     folded = Folded(f"Checks and assumptions for {evaluation.attrs['name']}", detail)
     if "depth" not in well.dims:
         return [folded]
@@ -36,25 +74,7 @@ def evaluation_blocks(
     return [picture(plot.evaluation_tracks(well, evaluation)[0], caption), folded]
 
 
-def _cells(found: Mapping[str, float]) -> list[str]:
-    digits = {"count": 0, "bias": 3, "rms": 3, "correlation": 2}
-    return [number(found[key], decimals) for key, decimals in digits.items()]
-
-
-def _check_table(checks: Mapping[str, Mapping[str, Mapping[str, float]]]) -> Table:
-    rows = [
-        [_CHECKS[check], rock, *_cells(found)]
-        for check, groups in checks.items()
-        for rock, found in groups.items()
-    ]
-    caption = (
-        "Density from resistivity should match in water sand and shale, and read high in pay. "
-        "End points picked from these logs remove most bias, so look at the scatter."
-    )
-    return Table(["Check", "Rock", "Samples", "Bias", "RMS", "Correlation"], rows, caption)
-
-
-def core_blocks(check: EvaluationCheck, curve: str) -> list[Block]:
+def _core_blocks(check: EvaluationCheck, curve: str) -> list[Block]:
     """`curve` is the source of the well's own porosity."""
     assert check.plugs is not None
     names = {
@@ -62,46 +82,32 @@ def core_blocks(check: EvaluationCheck, curve: str) -> list[Block]:
         "evaluated_beside_file": f"The same, at the plugs with {curve}",
         "file": f"The file's {curve}",
     }
-    rows = [
-        [
-            names[key],
-            *_cells(found),
-            *(number(found.get(x, np.nan), 0, "%") for x in ("coverage", "plug_coverage_percent")),
-        ]
-        for key, found in check.core.items()
-    ]
+    rows: Rows = [([names[key]], scores) for key, scores in check.core.items()]
     columns = [
-        "Against core",
-        "Plugs",
-        "Bias",
-        "RMS",
-        "Correlation",
-        "Inside the log's band",
-        "Inside a plug's band",
+        Column("count", "Plugs", 0),
+        *_ERRORS,
+        Column("coverage_percent", "Inside the log's band", 0, "%"),
+        Column("plug_coverage_percent", "Inside a plug's band", 0, "%"),
     ]
+    caption = (
+        "Log less core, as a fraction. The core is not used to evaluate. A plug's band is P10-P90 "
+        "with the scatter between a plug and a log added."
+    )
+    table = score_table(["Against core"], rows, columns, caption)
     caption = "A plug is a few cm across, and the band is for the half metre that a log averages."
-    return [
-        picture(plot.core_porosity(check.plugs)[0], caption),
-        Table(
-            columns,
-            rows,
-            (
-                "Log less core, as a fraction. The core is not used to evaluate. A plug's band is "
-                "P10-P90 with the scatter between a plug and a log added."
-            ),
-        ),
-    ]
+    return [picture(plot.core_porosity(check.plugs)[0], caption), table]
 
 
-def core_in_words(name: str, check: EvaluationCheck, curve: str) -> str:
-    found, own = check.core, check.core["evaluated"]
+def _core_in_words(name: str, check: EvaluationCheck, curve: str) -> str:
+    core = check.core
+    own = core["evaluated"]
     text = (
         f"Against {own['count']} core plugs of {name}, porosity has a bias of {own['bias']:+.3f} "
         f"and an RMS error of {own['rms']:.3f}."
     )
-    if "file" in found:
+    if "file" in core:
         text += (
-            f" At the {found['file']['count']} that the file's {curve} covers, it has "
-            f"{found['evaluated_beside_file']['rms']:.3f} and {curve} {found['file']['rms']:.3f}."
+            f" At the {core['file']['count']} that the file's {curve} covers, it has "
+            f"{core['evaluated_beside_file']['rms']:.3f} and {curve} {core['file']['rms']:.3f}."
         )
     return text

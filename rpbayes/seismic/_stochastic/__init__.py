@@ -1,7 +1,7 @@
 """Realisations of a whole survey, and the scores of any inversion."""
 
 from ._assumptions import save_assumptions
-from ._cases import LEFT_OUT, NOT_HONOURED
+from ._cases import BLIND, LEFT_OUT, NOT_HONOURED
 from ._checks import Posterior, reopened, reproduction
 from ._deviates import STEP
 from ._engine import Z_SCORES, Engine, Solution

@@ -8,10 +8,10 @@ from typing import Literal
 import xarray as xr
 from pydantic import Field
 
+from rpbayes import report
 from rpbayes._core import about, remarks
 from rpbayes._sampling import Sampler
 from rpbayes.calibration import (
-    Calibration,
     ShaleAnisotropy,
     calibrate_anisotropy,
     correct_sonic,
@@ -19,7 +19,6 @@ from rpbayes.calibration import (
     well_name,
 )
 from rpbayes.errors import InputError
-from rpbayes.report import correction_blocks, correction_facts
 from rpbayes.wells import add_bedding_angle, has
 
 from .._logs import save_logs
@@ -42,11 +41,9 @@ class Anisotropy(ShaleAnisotropy):
         return {name: each for name, each in own.items() if each is not None}
 
     def angled(self, well: xr.Dataset) -> xr.Dataset:
-        return (
-            add_bedding_angle(well, dip=self.dip, dip_azimuth=self.dip_azimuth)
-            if self.dip
-            else well
-        )
+        if not self.dip:
+            return well
+        return add_bedding_angle(well, dip=self.dip, dip_azimuth=self.dip_azimuth)
 
 
 def _has_sonic(well: xr.Dataset) -> bool:
@@ -61,16 +58,18 @@ def _as_vertical(well: xr.Dataset, corrected: xr.Dataset) -> xr.Dataset:
 def prepare(well: xr.Dataset, settings: Anisotropy, result: Path) -> xr.Dataset:
     if not _has_sonic(well):
         return well
-    source = load_calibration(file) if (file := result / CALIBRATION).is_file() else settings.given
+    file = result / CALIBRATION
+    source = load_calibration(file) if file.is_file() else settings.given
     return _as_vertical(well, correct_sonic(settings.angled(well), source, shear=settings.shear))
 
 
 def run(settings: Anisotropy, wells: Wells, job: Run) -> tuple[Outcome, Wells]:
-    everyone, outcome = wells.all, Outcome()
+    everyone = wells.all
+    outcome = Outcome()
     angled = {i: settings.angled(well) for i, well in enumerate(everyone) if _has_sonic(well)}
     if not angled:
         raise InputError("No well has a sonic log to correct", remedy="Remove [anisotropy]")
-    calibration: Calibration | None = None
+    calibration = None
     if not settings.given:
         training = [well for index, well in angled.items() if index < len(wells.training)]
         calibration = calibrate_anisotropy(
@@ -80,21 +79,22 @@ def run(settings: Anisotropy, wells: Wells, job: Run) -> tuple[Outcome, Wells]:
         (job.folder / CALIBRATION).parent.mkdir()
         calibration.save(job.folder / CALIBRATION)
         outcome.summary["calibration"] = describe(calibration)
-    corrected, outcome.summary["wells"] = [], {}
+    corrected = []
+    outcome.summary["wells"] = {}
     for index, well in angled.items():
-        found = correct_sonic(
+        vertical = correct_sonic(
             well, calibration or settings.given, shear=settings.shear, seed=job.seed
         )
-        corrected.append(found)
-        everyone[index] = _as_vertical(well, found)
-        name, file = well_name(well), save_logs(job.folder, found, "anisotropy", index + 1)
-        outcome.summary["wells"][f"{index + 1}_{name}"] = correction_facts(found) | {"file": file}
-        new = [x for x in remarks(found, "warning") if x not in remarks(well)]
-        outcome.warnings += [
-            y for x in new for y in (about(name, [x]) if x.subject == name else [x])
-        ]
-    finding, section = correction_blocks(corrected, calibration is not None)
-    outcome.findings, outcome.answer, outcome.sections = [finding], [finding.text], [section]
+        corrected.append(vertical)
+        everyone[index] = _as_vertical(well, vertical)
+        name = well_name(well)
+        file = save_logs(job.folder, vertical, "anisotropy", index + 1)
+        facts = report.correction_facts(vertical)
+        outcome.summary["wells"][f"{index + 1}_{name}"] = facts | {"file": file}
+        for each in remarks(vertical, "warning"):
+            if each not in remarks(well):
+                outcome.warnings += about(name, [each]) if each.subject == name else [each]
+    outcome.add(report.anisotropy(corrected, calibration is not None))
     return outcome, wells.replaced(everyone)
 
 

@@ -48,8 +48,8 @@ def run(
         summary["rms_percent_left_out"] = {name: x["rms_percent"] for name, x in errors.items()}
     times = seismic["time"].values[samples_in(seismic, ties, window_of(horizons))]
     well = sampled_column(ties[0], seismic, times)
-    section = report.background_section(model, settings.method, errors, seismic, horizons, well)
-    return Outcome(summary, sections=[section], warnings=model.remarks), BackgroundModel(model)
+    account = report.background(model, settings.method, errors, seismic, horizons, well)
+    return Outcome(summary, *account, warnings=model.remarks), BackgroundModel(model)
 
 
 register(Step("background", run, check_ties))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,10 +11,10 @@ from typing import Any
 import xarray as xr
 from pydantic import Field
 
-from rpbayes._core import all_at_once, listing, remarks
+from rpbayes import report
+from rpbayes._core import all_at_once, remarks
 from rpbayes._sampling import Sampler
 from rpbayes.calibration import (
-    CIRCULAR,
     Calibration,
     CalibrationProblem,
     ErrorModel,
@@ -33,15 +34,6 @@ from rpbayes.calibration import (
     ready_for,
     validate,
 )
-from rpbayes.report import Block, Finding, Rank, Section, pictures_in
-from rpbayes.report import attribution as attribution_report
-from rpbayes.report import constants as constants_report
-from rpbayes.report import diagnostics as diagnostics_report
-from rpbayes.report import fit as fit_report
-from rpbayes.report import inputs as inputs_report
-from rpbayes.report import ranking as ranking_report
-from rpbayes.report import shale as shale_report
-from rpbayes.report import validation as validation_report
 
 from .._logs import save_logs
 from .._models import ModelName, RecipeChanges, describe
@@ -88,7 +80,7 @@ def _ranked_blind(problems: list[CalibrationProblem]) -> bool:
 def run(
     settings: Calibrate, wells: Wells, scheme: Scheme | None, job: Run
 ) -> tuple[Outcome, Calibrated, BlindTest | None]:
-    outcome, recipes = Outcome(), settings.recipes()
+    recipes = settings.recipes()
     options: dict[str, Any] = settings.options() | {"sampler": settings.sampler, "seed": job.seed}
     jobs: list[Callable[[], Any]] = []
     for name, recipe in recipes.items():
@@ -102,7 +94,18 @@ def run(
         jobs.append(partial(test, **options, **(scheme or Scheme()).model_dump()))
     results = all_at_once("calibrating", jobs, job.scheduler)
     calibrations = dict(zip(recipes, results, strict=False))
-    weights, blind = _rank(calibrations, results[-1] if tested else None, scheme, outcome)
+    titles = {name: each.title for name, each in calibrations.items()}
+    outcome = Outcome()
+    blind = None
+    if tested:
+        blind = _blind_test(results[-1], titles)
+        weights = blind.summary["weights"]
+        if scheme is None:  # There is no [validate] to report it.
+            outcome = deepcopy(replace(blind, summary={"blind_test": blind.summary}))
+    elif len(calibrations) > 1:
+        weights, outcome = _rank_plugs(calibrations, titles)
+    else:
+        weights = dict.fromkeys(calibrations, 1.0)
     calibrated = Calibrated(calibrations, weights)
     best = calibrated.best
     outcome.summary |= {
@@ -110,89 +113,42 @@ def run(
         "weights": weights,
         "models": {name: describe(each) for name, each in calibrations.items()},
     }
+
     fit = assess_fit(best, seed=job.seed)
     # The comparison without the discrepancy is sampled while the fit is scored.
     parts: list[Callable[[], Any]] = [lambda: fit.scores]
     if best.design.errors.discrepancy:
         parts.append(partial(_alone, job, fit, settings))
-    outcome.summary["fit"], *alone = all_at_once("checking the fit", parts, None)
-    outcome.sections.append(fit_report.section(fit))
-    outcome.answer += [*fit_report.choices(best), *fit_report.in_words(fit)]
-    if best.design.errors.kind == "log" and blind is None:
-        outcome.answer.append(
-            "No blind test was run. For one, add --validate, or a [validate] step."
-        )
-    if alone:
-        _show_attribution(fit, alone[0], outcome)
-    summary = best.summary()
+    outcome.summary["fit"], *others = all_at_once("checking the fit", parts, None)
+    alone = assess_fit(others[0]) if others else None
+    if alone is not None:
+        outcome.summary["discrepancy"] = {
+            "curves": fit.physics_share(),
+            "constants_without": alone.calibration.summary().to_dict("index"),
+            "converged_without": alone.calibration.diagnostics.roughly_converged,
+        }
+    profiles = {}
     if best.design.variation is not None:
-        _show_profiles(job, best, outcome)
-    outcome.answer += [
-        constants_report.in_words(summary, fit.misfits),
-        *[CIRCULAR] * best.design.circular,
-        *([] if summary.empty else [constants_report.table(summary)]),
-    ]
-    # A calibration on plugs is made for its constants, and one on logs for its predictions.
-    rank = Rank.ROCK - 1 if best.design.errors.kind == "core" else Rank.MODEL + 1
-    if known := constants_report.best_known(summary, best.title, fit.misfits):
-        outcome.findings.append(Finding(rank, [known]))
-    if blind is None:
-        outcome.findings.append(Finding(Rank.MODEL, fit_report.in_words(fit)[:1]))
-    outcome.sections += constants_report.sections(best)
-    outcome.sections += [
-        diagnostics_report.section(calibrations, best),
-        inputs_report.assumptions_section(best),
-    ]
+        for index, profile in enumerate(constant_profiles(best), 1):
+            profiles[save_logs(job.folder, profile, "constants", index)] = profile
+        outcome.summary["constants_with_depth"] = list(profiles)
+    outcome.add(report.calibration(fit, calibrations, weights, alone, profiles, tested=tested))
     outcome.warnings += fit_warnings(calibrations.values(), best)
     return outcome, calibrated, BlindTest(blind) if blind else None
 
 
-def _rank(
-    calibrations: dict[str, Calibration],
-    tested: xr.Dataset | None,
-    scheme: Scheme | None,
-    outcome: Outcome,
-) -> tuple[dict[str, float], Outcome | None]:
-    """The weights, and what any blind test adds to the report."""
-    titles = {name: each.title for name, each in calibrations.items()}
-    weights, blind, several = {next(iter(calibrations)): 1.0}, None, len(calibrations) > 1
-    if tested is not None:
-        blind = _blind_test(tested, titles)
-        weights = blind.summary["weights"]
-    elif several:
-        weights = _rank_plugs(calibrations, titles, outcome)
-    if blind and scheme is None:  # There is no [validate] to report it.
-        outcome.summary["blind_test"] = blind.summary
-        outcome.answer, outcome.sections = list(blind.answer), list(blind.sections)
-        outcome.warnings, outcome.datasets = list(blind.warnings), dict(blind.datasets)
-        outcome.findings = list(blind.findings)
-    if several:
-        summaries = {titles[name]: calibrations[name].summary() for name in weights}
-        outcome.sections.append(
-            Section("Constants of every model", [constants_report.side_by_side(summaries, "")], 31)
-        )
-    return weights, blind
-
-
 def _blind_test(result: xr.Dataset, titles: dict[str, str]) -> Outcome:
     scores = result[[name for name in result if "well" in result[name].dims]].to_dataframe()
-    means = validation_report.mean_scores(result).to_dataframe().dropna(subset="rms")
+    means = report.mean_scores(result).to_dataframe().dropna(subset="rms")
     summary = {
         "leave_out": result.attrs["leave_out"],
         "weights": result["weight"].to_series().to_dict(),
         "means": means.reset_index().to_dict("records"),
         "wells": scores[scores["count"] > 0].reset_index().to_dict("records"),
     }
-    section = validation_report.section(result, titles)
-    shown = next(pictures_in([section]), None)
-    return Outcome(
-        summary,
-        [validation_report.in_words(result, titles)],
-        [section],
-        [replace(validation_report.finding(result, titles), picture=shown)],
-        warnings=remarks(result, "warning"),
-        datasets={"blind_test": result},
-    )
+    account = report.blind_test(result, titles)
+    warnings = remarks(result, "warning")
+    return Outcome(summary, *account, warnings=warnings, datasets={"blind_test": result})
 
 
 def _alone(job: Run, fit: FitAssessment, settings: Calibrate) -> Calibration:
@@ -201,48 +157,18 @@ def _alone(job: Run, fit: FitAssessment, settings: Calibrate) -> Calibration:
     return job.remember("the calibration without the discrepancy", inputs, make)
 
 
-def _show_attribution(fit: FitAssessment, alone: Calibration, outcome: Outcome) -> None:
-    best = fit.calibration
-    shares, own = fit.physics_share(), assess_fit(alone).physics_share()
-    outcome.summary["discrepancy"] = {
-        "curves": shares,
-        "constants_without": alone.summary().to_dict("index"),
-        "converged_without": alone.diagnostics.roughly_converged,
-    }
-    outcome.answer.append(attribution_report.in_words(shares, fit.misfits))
-    outcome.sections.append(attribution_report.section(best, shares, alone, own))
-
-
-def _show_profiles(job: Run, best: Calibration, outcome: Outcome) -> None:
-    profiles, summary = constant_profiles(best), best.summary()
-    files = [save_logs(job.folder, each, "constants", i) for i, each in enumerate(profiles, 1)]
-    outcome.summary["constants_with_depth"] = files
-    blocks: list[Block] = [
-        "These constants vary about the common value given in the answer. The logs are in "
-        f"{listing(files)}.",
-        *(shale_report.profile_tracks(profile, summary) for profile in profiles),
-    ]
-    outcome.sections.append(Section("Constants along depth", blocks, 12))
-
-
 def _rank_plugs(
-    calibrations: dict[str, Calibration], titles: dict[str, str], outcome: Outcome
-) -> dict[str, float]:
+    calibrations: dict[str, Calibration], titles: dict[str, str]
+) -> tuple[dict[str, float], Outcome]:
     ranking = compare(calibrations)
     table = ranking.drop_dims("observation").to_dataframe()
     table["refitted"] = ranking["refitted"].sum("observation").values
     table["worst_pareto_k"] = ranking["pareto_k"].max("observation").values
-    outcome.summary["ranking"] = table.reset_index().to_dict("records")
-    outcome.datasets["model_ranking"] = ranking
-    outcome.answer.append(text := ranking_report.in_words(ranking, titles))
-    trust = (
-        f"The ranking predicts each of {ranking.sizes['observation']} samples from the others. No "
-        "other well has tested it."
-    )
-    outcome.findings.append(Finding(Rank.ROCK, [text], trust))
-    outcome.sections.append(Section("Model ranking", ranking_report.blocks(ranking, titles), 30))
-    outcome.warnings += remarks(ranking, "warning")
-    return table["weight"].to_dict()
+    summary = {"ranking": table.reset_index().to_dict("records")}
+    account = report.plug_ranking(ranking, titles)
+    warnings = remarks(ranking, "warning")
+    outcome = Outcome(summary, *account, warnings=warnings, datasets={"model_ranking": ranking})
+    return table["weight"].to_dict(), outcome
 
 
 register(Step("calibrate", run, check))

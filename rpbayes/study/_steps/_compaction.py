@@ -9,6 +9,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from rpbayes import report
 from rpbayes._core import remarks, side_by_side
 from rpbayes._sampling import Sampler
 from rpbayes.calibration import (
@@ -25,8 +26,6 @@ from rpbayes.calibration import (
     hidden_samples,
 )
 from rpbayes.errors import InputError, suggest
-from rpbayes.report import Finding, Rank, sentences
-from rpbayes.report import depth_trends as depth_trends_report
 
 from .._models import CREDIBLE_INTERVAL, describe_sampling
 from .._products import (
@@ -92,13 +91,13 @@ class CompactionStep(CompactionOptions):
 
 def problems(settings: CompactionStep, wells: Wells) -> list[CompactionProblem]:
     shared = settings.shared()
-    found = [
+    defined = [
         define_compaction(wells.training, law, options=settings.options(law), **shared)
         for law in dict.fromkeys(settings.laws)
     ]
     if settings.folds:
-        hidden_samples(found[0].observations.samples, settings.folds, settings.leave_out)
-    return found
+        hidden_samples(defined[0].observations.samples, settings.folds, settings.leave_out)
+    return defined
 
 
 def run(settings: CompactionStep, wells: Wells, job: Run) -> tuple[Outcome, CompactionLaw]:
@@ -109,7 +108,8 @@ def run(settings: CompactionStep, wells: Wells, job: Run) -> tuple[Outcome, Comp
     jobs = [partial(work, law, **dict(settings.options(law))) for law in laws]
     fitted = side_by_side("calibrating", call, jobs, job.scheduler)
     fits: dict[str, Compaction] = dict(zip(laws, fitted, strict=True))
-    outcome, ranking = Outcome(), None
+    outcome = Outcome()
+    ranking = None
     if settings.folds:
         logger.info("Predicting %s that are left out of the fit", settings.leave_out)
         ranking = compare_compaction(
@@ -126,21 +126,15 @@ def run(settings: CompactionStep, wells: Wells, job: Run) -> tuple[Outcome, Comp
         "laws": {},
     }
     for law, fit in fits.items():
-        fit.save(job.folder / (file := f"compaction_{law}.nc"))
+        file = f"compaction_{law}.nc"
+        fit.save(job.folder / file)
         outcome.summary["laws"][law] = {"file": file, **describe_sampling(fit)}
     outcome.warnings += fit_warnings(fits.values(), best)
-    outcome.answer.append(depth_trends_report.law_in_words(best))
     if ranking is not None:
         outcome.datasets["compaction_ranking"] = ranking
         outcome.summary["held_out"] = ranking.drop_dims("fold").to_dataframe().to_dict("index")
-        outcome.answer.append(depth_trends_report.ranking_in_words(ranking))
         outcome.warnings += remarks(ranking, "warning")
-    texts = [block for block in outcome.answer if isinstance(block, str)]
-    trust = "Compaction law: " + sentences(texts[1])[0] if ranking is not None else ""
-    outcome.findings = [Finding(Rank.ROCK, sentences(texts[0])[-1:], trust.replace(": On", ": on"))]
-    outcome.sections.append(
-        depth_trends_report.porosity_section(list(fits.values()), trend, ranking)
-    )
+    outcome.add(report.compaction(list(fits.values()), trend, ranking))
     return outcome, CompactionLaw(best)
 
 

@@ -9,10 +9,9 @@ import numpy as np
 import xarray as xr
 from pydantic import AfterValidator, Field, field_validator
 
-from rpbayes._core import Settings, about, counted, listing, remarks
+from rpbayes import report
+from rpbayes._core import Settings, about, remarks
 from rpbayes.calibration import well_name
-from rpbayes.io import write_logs
-from rpbayes.report import Block, Bullets, Folded, Section, edit_pictures, edit_table, zone_table
 from rpbayes.wells import (
     despike,
     fill_density,
@@ -23,7 +22,7 @@ from rpbayes.wells import (
     resample_logs,
 )
 
-from .._folder import file_name
+from .._logs import save_logs
 from .._products import (
     Wells,
 )
@@ -109,55 +108,33 @@ def _counts(before: xr.Dataset, edited: xr.Dataset, after: xr.Dataset) -> dict[s
     }
 
 
-def _in_words(edits: dict[str, dict[str, dict[str, int]]]) -> str:
-    def total(key: str) -> int:
-        return sum(each[key] for curves in edits.values() for each in curves.values())
-
-    parts = [
-        f"{verb} {counted(total(key), noun)}{where}"
-        for key, verb, noun, where in (
-            ("bad_hole", "masked", "reading", " in bad hole"),
-            ("spikes", "replaced", "spike", ""),
-            ("filled", "estimated density from Vp in", "sample", ", for display and export only"),
-        )
-        if total(key)
-    ]
-    return f"Conditioning {listing(parts) or 'masked, replaced and filled nothing'}."
-
-
 def run(settings: Condition, wells: Wells, job: Run) -> tuple[Outcome, Wells]:
-    everyone, split = wells.all, len(wells.training)
-    logs = [
-        i for i, well in enumerate(everyone) if job.entries[i].condition and "depth" in well.dims
-    ]
-    edited = {index: _edited(everyone[index], settings) for index in logs}
+    everyone = wells.all
+    edited = {
+        index: _edited(well, settings)
+        for index, well in enumerate(everyone)
+        if job.entries[index].condition and "depth" in well.dims
+    }
     resampled = {index: _resampled(well, settings) for index, well in edited.items()}
-    outcome, edits = Outcome(), {}
-    blocks: list[Block] = []
-    if skipped := [well_name(well) for index, well in enumerate(everyone) if index not in logs]:
-        blocks.append(f"Left as read: {listing(skipped)}.")
+    outcome = Outcome()
+    stages = {}
+    edits = {}
     for index, after in resampled.items():
-        before, name = everyone[index], well_name(everyone[index])
+        before = everyone[index]
+        name = well_name(before)
         if settings.fill_density and "vp" in after:
-            others = [well for i, well in resampled.items() if i != index and i < split]
+            others = [x for i, x in resampled.items() if i != index and i < len(wells.training)]
             after = fill_density(after, others=others)
-        everyone[index], file = after, f"conditioned/{index + 1}_{file_name(name)}.las"
+        everyone[index] = after
         warnings = remarks(after, "warning")
-        write_logs(noted(after, *map(str, warnings)), job.folder / file)
+        file = save_logs(job.folder, noted(after, *map(str, warnings)), "conditioned", index + 1)
         counts = _counts(before, edited[index], after)
         edits[f"{name} ({index + 1})" if name in edits else name] = counts
+        stages[file] = [before, edited[index], after]
         outcome.summary[f"{index + 1}_{name}"] = {"file": file, "curves": counts}
         outcome.warnings += about(name, warnings)
-        notes = [str(x) for x in remarks(after, "note")[len(remarks(before, "note")) :]]
-        parts: list[Block] = [*edit_pictures(before, edited[index], after)]
-        parts.append(Bullets([*notes, f"The logs and their flags are in {file}."]))
-        if "zone" in after:
-            parts.append(zone_table(after))
-        blocks += parts if len(logs) < 3 else [Folded(name, parts)]
-    if any(edits.values()):
-        blocks.insert(0, edit_table(edits))
-    outcome.answer.append(_in_words(edits))
-    outcome.sections.append(Section("Log conditioning", blocks, 82))
+    skipped = [well_name(well) for index, well in enumerate(everyone) if index not in edited]
+    outcome.add(report.conditioning(stages, edits, skipped))
     return outcome, wells.replaced(everyone)
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pydantic import Field
 
+from rpbayes import report
 from rpbayes._core import Settings, remarks
-from rpbayes.report import eei_blocks
 from rpbayes.reservoir import extended_impedance, extended_impedance_volume
 from rpbayes.seismic import open_volumes, score_inversion
 
@@ -36,7 +36,8 @@ def run(
     tied: Ties | None,
     job: Run,
 ) -> Outcome:
-    outcome, scores = Outcome(), None
+    outcome = Outcome()
+    scores = None
     inversion = open_volumes(job.folder / posterior.store) if posterior else None
     if survey and tied and inversion is not None and "shear_impedance_p50" in inversion:
         seismic, ties, _, background = inversion_inputs(survey, tied, low_frequencies)
@@ -44,19 +45,19 @@ def run(
             inversion, seismic, ties, background, blind_ties=tied.blind, work=job.workspace
         )
     for target in dict.fromkeys(settings.targets):
-        fit, name = extended_impedance(wells.training, target), f"eei_{file_name(target)}"
-        summary = {"logs": {key: fit[key].item() for key in _SCORES}}
+        name = f"eei_{file_name(target)}"
+        fit = extended_impedance(wells.training, target)
+        fits = {"logs": fit}
         if scores is not None and tied and inversion is not None:
-            outcome.answer.append(eei_blocks(fit)[0].text)
             fit = extended_impedance([*tied.ties, *tied.blind], target, scores=scores)
-            summary["inversion"] = {key: fit[key].item() for key in _SCORES}
+            fits["inversion"] = fit
             volume = extended_impedance_volume(fit, inversion, realisations=settings.realisations)
             volume.drop_encoding().to_zarr(job.folder / f"{name}_volume.zarr", zarr_format=2)
-        finding, section = eei_blocks(fit)
-        outcome.summary[target], outcome.datasets[name] = summary, fit
-        outcome.findings.append(finding)
-        outcome.answer.append(finding.text)
-        outcome.sections.append(section)
+        outcome.summary[target] = {
+            source: {key: each[key].item() for key in _SCORES} for source, each in fits.items()
+        }
+        outcome.datasets[name] = fit
+        outcome.add(report.extended_impedance(list(fits.values())))
         outcome.warnings += remarks(fit, "warning")
     return outcome
 

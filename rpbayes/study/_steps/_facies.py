@@ -7,9 +7,9 @@ from typing import Literal, Self
 import xarray as xr
 from pydantic import Field, PositiveFloat, model_validator
 
+from rpbayes import report
 from rpbayes._core import Settings
 from rpbayes.errors import InputError
-from rpbayes.report import Finding, Rank, facies_answer, facies_section, sentences
 from rpbayes.reservoir import (
     ATTRIBUTES,
     FluidFacies,
@@ -59,14 +59,14 @@ class FaciesSettings(Settings):
 def _labels(wells: list[xr.Dataset], settings: FaciesSettings) -> list[Labels | None]:
     if not settings.intervals:
         return [settings.labels or "facies"] * len(wells)
-    found: list[dict[str, list[tuple[float, float]]]] = [{} for _ in wells]
+    spans: list[dict[str, list[tuple[float, float]]]] = [{} for _ in wells]
     for each in settings.intervals:
         if each.well is None and len(wells) > 1:
             cause = f"The interval of '{each.name}' does not say which well it is in"
             raise InputError(cause, remedy="Give it `well`")
         index = 0 if each.well is None else position(wells, each.well)
-        found[index].setdefault(each.name, []).append((each.top, each.base))
-    return [own or None for own in found]
+        spans[index].setdefault(each.name, []).append((each.top, each.base))
+    return [own or None for own in spans]
 
 
 def check(settings: FaciesSettings, wells: Wells, calibrate_table: Calibrate | None) -> None:
@@ -95,12 +95,10 @@ def run(settings: FaciesSettings, wells: Wells, calibrated: Calibrated | None, j
         calibration=calibrated.best if calibrated and settings.fluids else None,
         seed=job.seed,
     )
-    validation, fitted = trained.validate(), trained.classifier
+    validation = trained.validate()
+    fitted = trained.classifier
     results = [trained.classify(well) for well in everyone]
-    outcome = Outcome(answer=facies_answer(trained, validation), warnings=list(validation.remarks))
-    if validation.scores:
-        right, *rest = sentences(str(outcome.answer[0]))
-        outcome.findings = [Finding(Rank.PREDICTION - 1, [right], " ".join(rest))]
+    outcome = Outcome(warnings=list(validation.remarks))
     outcome.summary = {
         "attributes": settings.attributes,
         "priors": dict(zip(trained.names, fitted.priors_, strict=True)),
@@ -121,7 +119,7 @@ def run(settings: FaciesSettings, wells: Wells, calibrated: Calibrated | None, j
         write_remarked(_flat(result), job.folder / file, key)
         outcome.summary["files"].append(file)
         outcome.warnings += own_warnings(result)
-    outcome.sections.append(facies_section(trained, validation, results))
+    outcome.add(report.facies(trained, validation, results))
     return outcome
 
 

@@ -12,7 +12,6 @@ from rpbayes import report
 from rpbayes._core import PERCENTILE_NAMES, percentiles, remarks, rms, write_tree
 from rpbayes._sampling import Diagnostics, Sampler
 from rpbayes.errors import InputError, suggest
-from rpbayes.report import Rank
 from rpbayes.seismic import (
     NOISE_SPREAD,
     SCALE_SPREAD,
@@ -72,12 +71,13 @@ def run(
     tied: Ties,
     job: Run,
 ) -> Outcome:
-    seismic, ties, wavelet, background = inversion_inputs(survey, tied, low_frequencies)
+    inputs = inversion_inputs(survey, tied, low_frequencies)
+    seismic, ties, _, background = inputs
     tie = _place(settings, tied)
     at: Any = tie if settings.inline is None else (settings.inline, settings.crossline)
     window = settings.window or (float(tie["time"][0]), float(tie["time"][-1]))
     tree = infer_impedance(
-        *(seismic, ties, wavelet, background),
+        *inputs,
         at=at,
         traces=settings.traces,
         window=window,
@@ -88,32 +88,28 @@ def run(
         seed=job.seed,
     )
     write_tree(tree, {"step": "impedance_profiles"}, job.folder / FILE)
-    name, stated = tree.attrs["at"], tree["sample_stats"].attrs
+    stated = tree["sample_stats"].attrs
     posterior = tree["posterior"].dataset
     exact, linear = (x["estimate"].values for x in profile_curves(tree).values())
-    summary = {"file": FILE, "at": name, "window": posterior["time"].values[[0, -1]]}
+    summary = {"file": FILE, "at": tree.attrs["at"], "window": posterior["time"].values[[0, -1]]}
     for key in ("wavelet_scale", "noise"):
         levels = percentiles(posterior[key].values.ravel())
         summary[key] = dict(zip(PERCENTILE_NAMES, levels, strict=True))
     summary["diagnostics"] = {key: stated[key] for key in Diagnostics.__dataclass_fields__}
     summary["rms_percent_between_medians"] = apart = 100 * rms(np.log(exact / linear))
-    doubts, found, log = remarks(tree, "warning"), {}, None
-    answer = f"The posterior of impedance at {name} is in {FILE}."
+    warnings = remarks(tree, "warning")
+    scores = None
     if at is tie:
         scores = score_inversion(tree, seismic, ties, background, blind_ties=tied.blind)
-        doubts += remarks(scores, "warning")
-        found = {x: scores_of(scores, x)["impedance"] for x in scores["case"].values.tolist()}
-    if found:
-        blind, log = scores["blind"].item(), scores["log"].values[0].ravel()
-        summary["scores"] = {
-            "posterior": found["NUTS"],
-            "closed_form": found["Closed form"],
-            "blind": blind,
-        }
-        answer = report.profile_answer(name, found["NUTS"], blind=blind)
-    return Outcome(
-        summary, [answer], [report.profile_section(tree, apart, found, log)], warnings=doubts
-    )
+        warnings += remarks(scores, "warning")
+    if scores is None or not scores.sizes["case"]:
+        return Outcome(summary, *report.profiles(tree, apart, None, FILE), warnings=warnings)
+    summary["scores"] = {
+        "posterior": scores_of(scores, "NUTS")["impedance"],
+        "closed_form": scores_of(scores, "Closed form")["impedance"],
+        "blind": scores["blind"].item(),
+    }
+    return Outcome(summary, *report.profiles(tree, apart, scores, FILE), warnings=warnings)
 
 
-register(Step("impedance_profiles", run, _place, rank=Rank.INVERSION))
+register(Step("impedance_profiles", run, _place))

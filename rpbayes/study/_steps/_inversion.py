@@ -45,10 +45,11 @@ def run(
     tied: Ties,
     job: Run,
 ) -> tuple[Outcome, BestFit]:
-    seismic, ties, wavelet, background = inversion_inputs(survey, tied, low_frequencies)
+    inputs = inversion_inputs(survey, tied, low_frequencies)
+    seismic, ties, _, background = inputs
     horizons, blind = survey.horizons, tied.blind
     result = invert(
-        *(seismic, ties, wavelet, background),
+        *inputs,
         window=settings.window or window_of(horizons),
         prewhitening=settings.prewhitening,
         out=job.folder / BEST_FIT,
@@ -58,24 +59,15 @@ def run(
         result, seismic, ties, background, blind_ties=blind, log_cutoff=settings.log_cutoff
     )
     times = result["time"].values
-    outcome = Outcome(
-        {"file": BEST_FIT, "window": times[[0, -1]], "wells": impedance_scores(scores)},
-        warnings=[*remarks(result, "warning"), *remarks(scores, "warning")],
-    )
+    summary = {"file": BEST_FIT, "window": times[[0, -1]], "wells": impedance_scores(scores)}
     if case := scores.attrs["headline"]:
-        pooled = scores_of(scores, case)["impedance"] | {"blind": bool(scores["blind"].any())}
-        outcome.summary["pooled"] = pooled = pooled | {"left_out": case == LEFT_OUT}
-        outcome.answer.append(report.inversion_answer(pooled))
-        trust = "The deterministic inversion has no interval."
-        if not (pooled["blind"] or pooled["left_out"]):
-            trust = "No blind well tests the deterministic inversion."
-        outcome.findings = report.first_finding(report.Rank.BEST_FIT, outcome.answer, trust)
+        tested = {"blind": bool(scores["blind"].any()), "left_out": case == LEFT_OUT}
+        summary["pooled"] = scores_of(scores, case)["impedance"] | tested
     well = sampled_column(next(x for x in (*blind, *ties) if x.attrs["usable"]), seismic, times)
     options = settings.model_dump(include={"prewhitening", "log_cutoff"})
-    outcome.sections = [
-        report.inversion_section(result, scores, seismic, horizons, well, **options)
-    ]
-    return outcome, BestFit(BEST_FIT)
+    account = report.inversion(result, scores, seismic, horizons, well, **options)
+    warnings = [*remarks(result, "warning"), *remarks(scores, "warning")]
+    return Outcome(summary, *account, warnings=warnings), BestFit(BEST_FIT)
 
 
 register(Step("inversion", run, check))

@@ -6,9 +6,9 @@ from typing import Literal
 
 from pydantic import Field
 
+from rpbayes import report
 from rpbayes.calibration import RockModel, define, least_squares
 from rpbayes.errors import InputError, suggest
-from rpbayes.report import least_squares_section
 
 from .._models import ModelName, RecipeChanges
 from .._products import (
@@ -35,13 +35,13 @@ def recipes(
         raise InputError(
             "No model is named", remedy='Add models = ["krief"], or a [calibrate] step'
         )
-    found = settings.apply(models)
+    changed = settings.apply(models)
     for name in settings.published:
-        if name not in found:
-            raise InputError(f"'{name}' is not among the models", remedy=suggest(name, found))
-    for recipe in found.values():
+        if name not in changed:
+            raise InputError(f"'{name}' is not among the models", remedy=suggest(name, changed))
+    for recipe in changed.values():
         define(wells.training, recipe)
-    return found
+    return changed
 
 
 def run(
@@ -61,13 +61,13 @@ def run(
         for name, fit in fits.items()
     }
     titles = {name: recipe.title or name for name, recipe in models.items()}
-    shown = least_squares_section(
+    account = report.least_squares(
         {titles[name]: fit for name, fit in fits.items()},
         {titles[name]: text for name, text in settings.published.items()},
         settings.published_title,
         settings.note,
     )
-    return Outcome(summary, sections=[shown])
+    return Outcome(summary, *account)
 
 
 register(Step("least_squares", run, recipes))

@@ -5,11 +5,10 @@ from __future__ import annotations
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import Settings, listing
+from rpbayes import report
+from rpbayes._core import Settings
 from rpbayes.calibration import assess_fit, clay_porosity, define, well_name
 from rpbayes.errors import InputError
-from rpbayes.report import NAMES, Block, Rank, Section
-from rpbayes.report import shale as shale_report
 
 from .._logs import save_logs
 from .._products import (
@@ -41,56 +40,29 @@ def run(
     calibrated: Calibrated,
     job: Run,
 ) -> Outcome:
-    best, outcome = calibrated.best, Outcome()
+    best = calibrated.best
     fit = assess_fit(best, seed=job.seed)
-    fitted = fit.physics_rms()
+    physics = fit.physics_rms()
     scores = fit.scores.values()
-    predicted = {c: float(np.nanmean([s[c]["rms"] for s in scores if c in s])) for c in fitted}
-    rows = {
-        "Predicted log (P50), at the tool's resolution": predicted,
-        "Physics at the posterior median, sample by sample": fitted,
-    }
-    outcome.summary["rms_percent"] = errors = {"predicted": predicted, "physics": fitted}
-    sonic = [curve for curve in ("vp", "vs") if curve in fitted]
-
-    def figures(rms: dict[str, float]) -> str:
-        return listing([f"{rms[curve]:.1f}% in {NAMES[curve]}" for curve in sonic if curve in rms])
-
-    text = f"On the calibration samples the error is {figures(predicted)}"
-    if (variation := best.design.variation) is not None:
-        errors["free_windows"] = free = fit.free_window_rms()
-        rows[f"Free least squares in each {variation.length:g} m window"] = free
-        text += f"; free least squares in every window reaches {figures(free)}"
+    predicted = {c: float(np.nanmean([s[c]["rms"] for s in scores if c in s])) for c in physics}
+    errors = {"predicted": predicted, "physics": physics}
+    if best.design.variation is not None:
+        errors["free_windows"] = fit.free_window_rms()
     if blind_test:
         means = blind_test.outcome.summary["means"]
         held = {m["task"]: m["rms"] for m in means if m["predictor"] == best.recipe.name}
-        errors["held_out"] = rows["Held out, with no sonic"] = {
-            c: held[c] for c in sonic if c in held
-        }
-        text += f"; held out, it is {figures(errors['held_out'])}"
-    outcome.answer += [f"{text}."] * bool(sonic)
-    caption = (
-        "A free fit follows these samples as closely as its windows allow, and predicts nothing."
-    )
-    blocks: list[Block] = [shale_report.rms_table(rows, caption)]
+        errors["held_out"] = {c: held[c] for c in ("vp", "vs") if c in held and c in physics}
     verdicts = best.summary()["constrained"].filter(regex="kerogen_(bulk|shear)")
-    outcome.summary["kerogen_constrained"] = constrained = bool((verdicts == "yes").all())
-    if not constrained:
-        outcome.answer.append(
-            "Kerogen is poorly constrained: its moduli depend on the prior more than on these logs."
-        )
+    constrained = bool((verdicts == "yes").all())
+    logs = []
     for index, well in enumerate(wells.training, 1):
-        if (log := clay_porosity(well, best.recipe.fractions == "bulk")) is not None:
+        log = clay_porosity(well, best.recipe.fractions == "bulk")
+        logs.append((well_name(well), log))
+        if log is not None:
             derived = xr.Dataset({"intrinsic_clay_porosity": log}, attrs={"name": well_name(well)})
             save_logs(job.folder, derived, "clay_porosity", index)
-            blocks.append(shale_report.clay_porosity_track(log, well_name(well)))
-        else:
-            blocks.append(
-                f"{well_name(well)}: intrinsic clay porosity needs total and effective porosity "
-                "and a clay volume."
-            )
-    outcome.sections.append(Section("Organic shale", blocks, 18))
-    return outcome
+    account = report.organic_shale(errors, best.design.variation, constrained, logs)
+    return Outcome({"rms_percent": errors, "kerogen_constrained": constrained}, *account)
 
 
-register(Step("organic_shale", run, check, rank=Rank.MODEL))
+register(Step("organic_shale", run, check))

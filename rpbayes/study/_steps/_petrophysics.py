@@ -12,16 +12,10 @@ import numpy as np
 import xarray as xr
 from pydantic import AfterValidator, Field, model_validator
 
-from rpbayes._core import Remark, Settings, about, listing, remarks, side_by_side, warning
+from rpbayes import report
+from rpbayes._core import Remark, Settings, about, remarks, side_by_side, warning
 from rpbayes.calibration import well_name
 from rpbayes.errors import InputError
-from rpbayes.report import (
-    Block,
-    Section,
-    core_blocks,
-    core_in_words,
-    evaluation_blocks,
-)
 from rpbayes.wells import (
     EVALUATED,
     LITHOTYPES,
@@ -39,8 +33,7 @@ from rpbayes.wells import (
     with_evaluation,
 )
 
-from .._folder import file_name
-from .._logs import write_remarked
+from .._logs import log_file, write_remarked
 from .._products import (
     Evaluations,
     Tables,
@@ -107,7 +100,8 @@ def prepare(well: xr.Dataset, settings: Petrophysics, folder: Path) -> xr.Datase
     if any(curve.attrs.get("source") == EVALUATED for curve in well.values()):
         return well
     # The curves that models take depend on neither the draws nor the seed.
-    if (evaluation := _evaluate(well, settings, 20, 0)) is None:
+    evaluation = _evaluate(well, settings, 20, 0)
+    if evaluation is None:
         return well
     if roles_to_fill(well, evaluation, settings.replace):
         file = folder / "summary.json"
@@ -129,7 +123,7 @@ def run(settings: Petrophysics, wells: Wells, job: Run) -> tuple[Outcome, Wells,
     outcome = Outcome()
     work = partial(_evaluate, settings=settings, draws=settings.draws, seed=job.seed)
     evaluations = side_by_side("evaluating logs", work, list(everyone), job.scheduler)
-    blocks: list[Block] = []
+    evaluated = []
     filled: list[str] = []
     for index, (well, evaluation) in enumerate(zip(wells.all, evaluations, strict=True)):
         name = well_name(well)
@@ -138,12 +132,11 @@ def run(settings: Petrophysics, wells: Wells, job: Run) -> tuple[Outcome, Wells,
             outcome.warnings.append(warning("evaluation", text, subject=name))
             continue
         roles = roles_to_fill(well, evaluation, settings.replace)
-        file = f"petrophysics/{index + 1}_{file_name(name)}.{'las' if 'depth' in well else 'csv'}"
+        file = log_file(well, "petrophysics", index + 1, ".las" if "depth" in well else ".csv")
         write_remarked(_flat(evaluation), job.folder / file)
-        check = check_evaluation(well, evaluation)
+        checks = [check_evaluation(well, evaluation)]
         summary = outcome.summary[f"{index + 1}_{name}"] = _describe(evaluation)
-        summary |= {"checks": check.logs, "file": file, "filled": roles}
-        blocks += evaluation_blocks(well, evaluation, check, file)
+        summary |= {"checks": checks[0].logs, "file": file, "filled": roles}
         filled += roles
         everyone[index] = with_evaluation(well, evaluation, replace=settings.replace)
         added = remarks(everyone[index], "warning")[len(remarks(well, "warning")) :]
@@ -151,13 +144,10 @@ def run(settings: Petrophysics, wells: Wells, job: Run) -> tuple[Outcome, Wells,
         for _, core, tolerance in (entry for entry in cores if entry[0] == index):
             check = check_evaluation(well, evaluation, core=core, tolerance=tolerance)
             summary.setdefault("cores", []).append(check.core)
-            curve = well["porosity"].attrs.get("source", "porosity") if "file" in check.core else ""
-            blocks += core_blocks(check, curve)
-            outcome.answer.append(core_in_words(name, check, curve))
             outcome.warnings += about(name, check.remarks)
-    if blocks:
-        outcome.answer.insert(0, _in_words(len(outcome.summary), list(dict.fromkeys(filled))))
-        outcome.sections.append(Section("Log evaluation", blocks, 60))
+            checks.append(check)
+        evaluated.append((well, evaluation, file, checks))
+    outcome.add(report.petrophysics(evaluated, filled))
     if "clay" in filled:
         outcome.warnings += _shale_warnings(outcome.summary.values())
     return outcome, wells.replaced(everyone), Evaluations(evaluations, "clay" in filled)
@@ -202,15 +192,6 @@ def _describe(evaluation: xr.Dataset) -> dict[str, Any]:
             for name in (*LITHOTYPES, "other rock")
         },
     }
-
-
-def _in_words(count: int, filled: list[str]) -> str:
-    start = f"The raw logs of {count} well{'s' * (count > 1)} were evaluated"
-    if not filled:
-        return f"{start}, but models use the files' own curves; `replace` changes that."
-    circular = " Porosity comes from density, so a good fit to density proves little."
-    roles = listing([role.replace("_", " ") for role in filled])
-    return f"{start}, and give the {roles} that models use." + circular * ("porosity" in filled)
 
 
 register(Step("petrophysics", run, check, prepare=prepare))

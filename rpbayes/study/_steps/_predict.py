@@ -5,12 +5,9 @@ from __future__ import annotations
 from functools import partial
 from typing import Literal
 
-import numpy as np
-import xarray as xr
-
-from rpbayes._core import Settings, about, counted, listing, remarks, side_by_side
+from rpbayes import report
+from rpbayes._core import Settings, about, remarks, side_by_side
 from rpbayes.calibration import predict, prepare, well_name
-from rpbayes.report import NAMES, Block, Bullets, Finding, Rank, Section, log_tracks
 
 from .._logs import log_file, write_prediction
 from .._products import (
@@ -37,46 +34,23 @@ def check(settings: Predict, wells: Wells, calibrate_table: Calibrate) -> None:
 
 def run(settings: Predict, wells: Wells, calibrated: Calibrated, job: Run) -> Outcome:
     outcome = Outcome()
-    blocks: list[Block] = []
+    last_files = []
     chosen = wells.targets or wells.training
     work = partial(predict, calibrated.stack, ignore=settings.ignore, seed=job.seed)
     predictions = side_by_side("predicting", work, chosen, job.scheduler)
     for index, (well, prediction) in enumerate(zip(chosen, predictions, strict=True), 1):
-        name, logged = well_name(well), "depth" in well.dims
-        files = [
-            log_file(prediction, "predictions", index, s) for s in (".csv", ".las")[: 1 + logged]
-        ]
+        name = well_name(well)
+        suffixes = (".csv", ".las") if "depth" in well.dims else (".csv",)
+        files = [log_file(prediction, "predictions", index, suffix) for suffix in suffixes]
+        last_files.append(files[-1])
         for file in files:
             write_prediction(prediction, job.folder / file, settings.depth_unit)
         warnings = remarks(prediction, "warning")
         outcome.summary[f"{index}_{name}"] = {"files": files, "warnings": list(map(str, warnings))}
         # The step that sampled has reported its own convergence.
         outcome.warnings += about(name, [each for each in warnings if each.kind != "convergence"])
-        if logged:
-            blocks.append(
-                log_tracks(well, prediction, f"80% predictive intervals, in {files[-1]}.")
-            )
-        blocks.append(
-            Bullets([str(x) for x in remarks(prediction, "note") if x.kind != "interval"])
-        )
-    outcome.sections.append(Section("Predicted logs", blocks, 35))
-    names = listing([*map(well_name, chosen)]) if len(chosen) < 4 else counted(len(chosen), "well")
-    text = f"For {names}, {_typical_intervals(predictions)}."
-    outcome.findings = [Finding(Rank.PREDICTION + 1, [text])]
+    outcome.add(report.predictions(chosen, predictions, last_files))
     return outcome
-
-
-def _typical_intervals(predictions: list[xr.Dataset]) -> str:
-    widths = {}
-    for curve in ("vs", "vp", "density"):
-        own = [each for each in predictions if f"{curve}_p50" in each]
-        spans = [((x[f"{curve}_p90"] - x[f"{curve}_p10"]) / x[f"{curve}_p50"]).values for x in own]
-        if (known := (flat := np.concatenate([[], *spans]))[np.isfinite(flat)]).size:
-            widths[NAMES[curve]] = np.median(known) / 2
-    parts = [f"±{width:.1%} for {name}" for name, width in widths.items()]
-    if not parts:
-        return "no log could be predicted"
-    return f"the predicted logs have a typical P10-P90 of {listing(parts)}"
 
 
 register(Step("predict", run, check))

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from pydantic import Field
 
+from rpbayes import report
 from rpbayes._sampling import Sampler
 from rpbayes.calibration import checked_series, pressure_series
-from rpbayes.report import Finding, Rank, sentences
-from rpbayes.report import pressure as pressure_report
 
 from .._folder import file_name
 from .._models import ModelName, RecipeChanges, describe
@@ -32,34 +31,29 @@ def check(settings: PressureSeries, wells: Wells) -> None:
 
 def run(settings: PressureSeries, wells: Wells, job: Run) -> Outcome:
     recipes = list(settings.apply(settings.models).values())
-    found = pressure_series(
+    result = pressure_series(
         wells.training, recipes, folds=settings.folds, sampler=settings.sampler, seed=job.seed
     )
     models = {}
-    for name, calibration in found.calibrations.items():
+    for name, calibration in result.calibrations.items():
         calibration.save(job.folder / f"pressure_series_{file_name(name)}.nc")
         models[name] = describe(calibration) | {
             "interval": "80%: the posterior's, or the jackknife's over plugs if that is wider",
-            "constants": found.constants[name].to_dict("index"),
-            "held_out": found.scores[name],
-            "folds_converged": found.folds_converged[name],
+            "constants": result.constants[name].to_dict("index"),
+            "held_out": result.scores[name],
+            "folds_converged": result.folds_converged[name],
         }
     summary = {
-        "plugs": len(set(found.held_out["plug"].values)),
-        "measurements": found.held_out.sizes["measurement"],
+        "plugs": len(set(result.held_out["plug"].values)),
+        "measurements": result.held_out.sizes["measurement"],
         "folds": settings.folds,
-        "best": found.best,
-        "plain_average": found.plain_average,
+        "best": result.best,
+        "plain_average": result.plain_average,
         "models": models,
     }
-    answer, sections = (
-        pressure_report.answer(found),
-        pressure_report.sections(found, settings.notes),
-    )
-    held_out, *scored = map(str, answer[:3])
-    findings = [Finding(Rank.PREDICTION, sentences(text), held_out) for text in reversed(scored)]
-    datasets = {"pressure_series": found.held_out}
-    return Outcome(summary, answer, sections, findings, warnings=found.remarks, datasets=datasets)
+    account = report.pressure_series(result, settings.notes)
+    datasets = {"pressure_series": result.held_out}
+    return Outcome(summary, *account, warnings=result.remarks, datasets=datasets)
 
 
 register(Step("pressure_series", run, check))

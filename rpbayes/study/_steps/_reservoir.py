@@ -25,10 +25,8 @@ from ._stochastic_inversion import StochasticInversion
 
 STORE = "reservoir.zarr"
 _TABLES = ("body_volume", "well_volume", "volume", "volume_uncertainty", "facies_proportion")
-_SCORES = (
-    *("rms", "correlation", "coverage", "coverage_percent"),
-    *("accuracy", "confidence", "log_loss", "recall", "body_share"),
-)
+_PROPERTY_SCORES = ("rms", "correlation", "coverage_percent")
+_SCORES = (*_PROPERTY_SCORES, "accuracy", "confidence", "log_loss", "recall", "body_share")
 
 
 def _calibrated(settings: Request) -> bool:
@@ -54,21 +52,18 @@ def run(
     tied: Ties,
     job: Run,
 ) -> Outcome:
-    ties, blind = tied.ties, tied.blind
     calibration = calibrated.best if calibrated and _calibrated(settings) else None
     setup, recipe = restored(job.folder / posterior.store)
-    # The report shows the relations even if they are too poor for any volume.
-    plan = plan_volumes(setup, ties, blind, settings, calibration, recipe["seed"])
+    plan = plan_volumes(setup, tied.ties, tied.blind, settings, calibration, recipe["seed"])
     outcome = Outcome({"file": None, "withheld": plan.withheld}, warnings=plan.warnings)
-    reasons = [str(each) for each in plan.reasons]
-    blocks = [*reasons, *report.relation_blocks(plan, setup.grid.names[1:-1])]
+    volumes = None
     if not plan.is_empty:
         volumes = reservoir_volumes(
             job.folder / posterior.store,
-            ties,
+            tied.ties,
             out=job.folder / STORE,
             calibration=calibration,
-            blind_ties=blind,
+            blind_ties=tied.blind,
             scheduler=job.scheduler,
             work=job.workspace,
             **inversion_table.model_dump(include={"chunk", "workers"}),
@@ -76,12 +71,7 @@ def run(
         )
         outcome.summary |= _summary(volumes)
         outcome.warnings = [x for x in remarks(volumes, "warning") if x.kind != "withheld"]
-        outcome.answer += report.reservoir_answers(volumes, plan)
-        outcome.findings = report.reservoir_findings(volumes, plan)
-        blocks += report.volume_blocks(volumes, plan)
-    outcome.answer += reasons
-    outcome.findings += report.first_finding(report.Rank.MAP, reasons)
-    outcome.sections.append(report.Section("Reservoir", blocks, 8))
+    outcome.add(report.reservoir(plan, volumes, setup.grid.names[1:-1]))
     return outcome
 
 
@@ -91,7 +81,7 @@ def _summary(volumes: xr.Dataset) -> dict[str, Any]:
             return float(array)
         return {str(x): nested(array[k]) for k, x in enumerate(array[array.dims[0]].values)}
 
-    blind = {x: nested(volumes[key].load()) for x in _SCORES if (key := f"blind_{x}") in volumes}
+    blind = {x: nested(volumes[f"blind_{x}"].load()) for x in _SCORES if f"blind_{x}" in volumes}
     return (
         {"file": STORE, "blind": blind, "method": volumes.attrs["method"]}
         | {key: json.loads(volumes.attrs[key]) for key in ("relations", "cutoffs")}

@@ -9,10 +9,10 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, field_validator, model_validator
 
-from rpbayes._core import Settings, about, remarks
+from rpbayes import report
+from rpbayes._core import Settings, remarks
 from rpbayes.errors import InputError
 from rpbayes.io import read_horizons, read_seismic
-from rpbayes.report import seismic_quality as report
 from rpbayes.seismic import LATERAL, horizon_facts, map_horizons, sample_interval, seismic_quality
 
 from .._inverting import Range
@@ -87,9 +87,11 @@ class Seismic(Overrides):
         source = self.path or {stack.angle: stack.path for stack in self.stacks or ()}
         seismic = read_seismic(source, **self.model_dump(include=set(Overrides.model_fields)))
         for key in (*LATERAL, "time"):
-            if (ends := getattr(self, f"{key}s")) is None:
+            ends = getattr(self, f"{key}s")
+            if ends is None:
                 continue
-            part, whole = seismic.sel({key: slice(*ends)}), seismic[key].values
+            whole = seismic[key].values
+            part = seismic.sel({key: slice(*ends)})
             if part.sizes[key] < (2 if key == "time" else 1):
                 raise InputError(
                     f"{key}s of {ends[0]:g} to {ends[1]:g} select nothing from the survey's "
@@ -109,7 +111,8 @@ def run(settings: Seismic, wells: Wells) -> tuple[Outcome, Survey]:
     horizons = map_horizons(picks, seismic, spike=settings.spike) if picks else None
 
     quality = seismic_quality(seismic, horizons, window=settings.window, around=settings.around)
-    live, time, band = seismic["live"].values, seismic["time"].values, quality["spectrum"].attrs
+    live = seismic["live"].values
+    time = seismic["time"].values
     summary = {
         "traces": live.size,
         "live_traces": live.sum(),
@@ -118,23 +121,18 @@ def run(settings: Seismic, wells: Wells) -> tuple[Outcome, Survey]:
         "dt_ms": sample_interval(seismic),
         "t0_ms": time[0],
         "angles_deg": seismic["angle"].values if "angle" in seismic.dims else None,
-        **{f"{key}_hz": band[key] for key in ("peak", "low", "high")},
+        **{f"{key}_hz": quality["spectrum"].attrs[key] for key in ("peak", "low", "high")},
         "median_rms": {
             rms["window"].item(): np.nanmedian(rms) if rms.notnull().any() else None
             for rms in quality["rms_amplitude"]
         },
         "horizons": {} if horizons is None else horizon_facts(horizons),
     }
-    read = [each for h in picks for each in about(h.attrs["name"], remarks(h, "note"))]
-    notes = [str(each) for each in (*remarks(seismic, "note"), *read, *remarks(horizons, "note"))]
-    outcome = Outcome(
-        summary,
-        [report.answer(seismic, quality)],
-        [report.section(seismic, horizons, quality, wells.all, notes)],
-        warnings=[*remarks(quality, "warning"), *remarks(horizons, "warning")],
-        datasets={"seismic_quality": quality}
-        | ({} if horizons is None else {"horizons": horizons}),
-    )
+    account = report.seismic_quality(seismic, picks, horizons, quality, wells.all)
+    warnings = [*remarks(quality, "warning"), *remarks(horizons, "warning")]
+    outcome = Outcome(summary, *account, warnings=warnings, datasets={"seismic_quality": quality})
+    if horizons is not None:
+        outcome.datasets["horizons"] = horizons
     return outcome, Survey(seismic, horizons)
 
 

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from rpbayes._core import Settings, listing, remarks
+from rpbayes import report
+from rpbayes._core import Settings, remarks
 from rpbayes.calibration import define, sensitivity, sensitivity_groups
-from rpbayes.report import Block, Rank, Section, phrase
-from rpbayes.report import shale as shale_report
 
 from .._products import (
     Calibrated,
@@ -26,23 +25,17 @@ def check(settings: Sensitivity, wells: Wells, calibrate_table: Calibrate) -> No
 
 
 def run(settings: Sensitivity, calibrated: Calibrated) -> Outcome:
-    found = sensitivity(calibrated.best, constants=settings.constants, priors=settings.priors)
-    outcome = Outcome(warnings=remarks(found, "warning"))
-    blocks: list[Block] = []
-    if "rms" in found:
-        blocks.append(shale_report.fit_sensitivity_table(found["rms"]))
-        table = found["rms"].drop_vars("moved").to_dataframe()
+    result = sensitivity(calibrated.best, constants=settings.constants, priors=settings.priors)
+    outcome = Outcome(warnings=remarks(result, "warning"))
+    converged = not any(each.kind == "convergence" for each in outcome.warnings)
+    if "rms" in result:
+        table = result["rms"].drop_vars("moved").to_dataframe()
         outcome.summary["rms_percent"] = table.reset_index().to_dict("records")
-    if "sensitive" in found:
-        priors = found[[name for name in found if name != "rms"]].to_dataframe()
-        converged = not any(each.kind == "convergence" for each in outcome.warnings)
-        blocks.append(shale_report.prior_sensitivity_table(priors, converged))
+    if "sensitive" in result:
+        priors = result[[name for name in result if name != "rms"]].to_dataframe()
         outcome.summary |= {"priors": priors.to_dict("index"), "widened_converged": converged}
-        doubtful = priors[priors["sensitive"] & (priors["constrained"] == "yes")]
-        if names := [phrase(text) for text in doubtful["description"]]:
-            outcome.answer.append(f"Other reasonable priors would move {listing(names)}.")
-    outcome.sections.append(Section("Sensitivity", blocks, 42))
+    outcome.add(report.sensitivity(result, converged))
     return outcome
 
 
-register(Step("sensitivity", run, check, rank=Rank.MODEL))
+register(Step("sensitivity", run, check))

@@ -11,6 +11,7 @@ from rpbayes import report
 from rpbayes._core import remarks
 from rpbayes.errors import InputError
 from rpbayes.seismic import (
+    BLIND,
     LEFT_OUT,
     NOT_HONOURED,
     WHITE_SHARE,
@@ -119,10 +120,12 @@ def run(
     )
     save_assumptions(result, job.folder / ASSUMPTIONS)
     logger.info("Checking the inversion against the wells")
-    inputs, compare = (result, seismic, ties, background), [*map(_uncertainty, settings.compare)]
+    inputs = (result, seismic, ties, background)
+    compare = [_uncertainty(level) for level in settings.compare]
     scores = score_inversion(*inputs, blind_ties=blind, compare=compare, work=job.workspace)
     posterior = reopened(*inputs, compare, job.workspace)
-    problem, grid = posterior.problem, posterior.problem.grid
+    problem = posterior.problem
+    grid = problem.grid
     residual = result["seismic_residual"].median(("inline", "crossline")).values
     cases = {case: scores_of(scores, case) for case in scores["case"].values.tolist()}
     outcome = Outcome(warnings=[*remarks(result, "warning"), *remarks(scores, "warning")])
@@ -150,21 +153,14 @@ def run(
         "left_out": cases.pop(LEFT_OUT, None),
         "blind_wells": int(scores["blind"].sum()),
         "blind_wells_that_tie": int((scores["blind"] & scores["ties_well"]).sum()),
-        "blind": {case.removeprefix("Blind wells, "): x for case, x in cases.items()},
+        "blind": {case.removeprefix(f"{BLIND}, "): x for case, x in cases.items()},
     }
-    blocks = []
     if case := scores.attrs["headline"]:
         wells = {well: scores_of(scores, case, well) for well in scores["well"].values.tolist()}
         outcome.summary["wells"] = {well: x for well, x in wells.items() if x}
-        outcome.answer.append(report.stochastic_answer(scores))
-        blocks += report.stochastic_scores(scores)
     best_fit = open_volumes(job.folder / inverted.store) if inverted else None
     columns = [column_of(tie, grid) for tie in sorted(blind, key=lambda x: not x.attrs["usable"])]
-    pictures = report.stochastic_pictures(result, posterior, columns, horizons, best_fit)
-    outcome.findings = [report.stochastic_finding(scores, int(seismic["live"].sum()), pictures[0])]
-    blocks += pictures
-    blocks += report.learned_blocks(result, problem, residual.tolist())
-    outcome.sections.append(report.Section("Stochastic inversion", blocks, 10))
+    outcome.add(report.stochastic(result, posterior, scores, columns, horizons, best_fit))
     return outcome, Posterior(POSTERIOR)
 
 

@@ -7,9 +7,8 @@ from typing import Any, Self
 import xarray as xr
 from pydantic import model_validator
 
+from rpbayes import report
 from rpbayes._core import remarks
-from rpbayes.report import Rank
-from rpbayes.report import tie as report
 from rpbayes.seismic import Placement, TieOptions, read_wavelet, tie_wells
 
 from .._folder import file_name
@@ -60,8 +59,7 @@ def run(settings: Tie, wells: Wells, survey: Survey, job: Run) -> tuple[Outcome,
     ties, blind, wavelet = joint.ties, joint.blind, joint.wavelet
 
     summary: dict[str, Any] = {"wells": [], "wavelet": None}
-    sections, warnings = [report.ties_section(joint)], remarks(joint, "warning")
-    outcome = Outcome(summary, [report.answer(joint)], sections, warnings=warnings)
+    outcome = Outcome(summary, *report.ties(joint, given), warnings=remarks(joint, "warning"))
     for index, tie in enumerate([*ties, *blind]):
         key = f"tie_{tie.attrs['name']}"
         if file_name(key).lower() in {file_name(other).lower() for other in outcome.datasets}:
@@ -70,7 +68,6 @@ def run(settings: Tie, wells: Wells, survey: Survey, job: Run) -> tuple[Outcome,
         summary["wells"].append(_record(tie, index >= len(ties), f"{file_name(key)}.nc"))
     if wavelet is not None:
         outcome.datasets["wavelet"] = wavelet
-        sections.append(report.wavelet_section(wavelet, given))
         summary["wavelet"] = {
             **{key: wavelet.attrs[key] for key in ("method", "phase", "phase_error", "polarity")},
             **{key: wavelet[key].values.tolist() for key in ("angle", "noise", "noise_share")},
@@ -87,8 +84,8 @@ def _record(tie: xr.Dataset, blind: bool, file: str) -> dict[str, Any]:
         "correlation_by_angle": tie["angle_correlation"].values.tolist(),
         "best_wrong_correlation": float(tie["wrong_correlation"].max()),
         "file": file,
-        "notes": report.notes(tie),
+        "notes": report.tie_notes(tie),
     }
 
 
-register(Step("tie", run, rank=Rank.MODEL))
+register(Step("tie", run))

@@ -9,9 +9,9 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
+from rpbayes import report
 from rpbayes._core import Settings, about, read_tree, remarks
 from rpbayes.calibration import well_name
-from rpbayes.report import Block, Finding, Rank, Section, sentences, toc_blocks, toc_in_words
 from rpbayes.wells import estimate_toc, has, noted
 
 from .._logs import log_file, write_remarked
@@ -35,9 +35,9 @@ class Toc(Settings):
     sonic: bool = False
 
 
-def _with_toc(well: xr.Dataset, found: xr.Dataset) -> xr.Dataset:
+def _with_toc(well: xr.Dataset, estimate: xr.Dataset) -> xr.Dataset:
     attributes = {"units": "w/w", "basis": "mass", "source": "TOC from logs"}
-    well = well.assign(toc=("depth", found["toc_p50"].values, attributes))
+    well = well.assign(toc=("depth", estimate["toc_p50"].values, attributes))
     return noted(well, "toc is estimated from the logs.")
 
 
@@ -46,31 +46,31 @@ def _lacks_toc(well: xr.Dataset) -> bool:
 
 
 def run(settings: Toc, wells: Wells, job: Run) -> tuple[Outcome, Wells]:
-    everyone, outcome = wells.all, Outcome()
-    options, found = settings.model_dump(exclude={"cores"}), {}
-    like = None
-    if (cores := settings.cores) is not None:
-        index = position(everyone, cores.well) if cores.well else 0
-        like = found[index] = estimate_toc(everyone[index], cores=cores.read(), **options)
-        outcome.datasets[_STORED] = like
-        outcome.answer.append(text := toc_in_words(like))
-        error, *coverage = sentences(text)
-        outcome.findings = [Finding(Rank.ROCK, [error], " ".join(coverage))]
-        outcome.summary["held_out"] = json.loads(like.attrs["held_out"])
-        outcome.summary["shift_m"] = like.attrs["shift"]
-    blocks: list[Block] = []
+    everyone = wells.all
+    outcome = Outcome()
+    options = settings.model_dump(exclude={"cores"})
+    cored = cored_index = None
+    if cores := settings.cores:
+        cored_index = position(everyone, cores.well) if cores.well else 0
+        cored = estimate_toc(everyone[cored_index], cores=cores.read(), **options)
+        outcome.datasets[_STORED] = cored
+        outcome.summary["held_out"] = json.loads(cored.attrs["held_out"])
+        outcome.summary["shift_m"] = cored.attrs["shift"]
+    estimates: list[tuple[str, xr.Dataset | None, str]] = []
     for index, well in enumerate(everyone):
         name = well_name(well)
         if not _lacks_toc(well):
-            blocks.append(f"{name} has its own TOC or kerogen curve, which models use.")
+            estimates.append((name, None, ""))
             continue
-        own = found[index] if index in found else estimate_toc(well, like=like, **options)
-        write_remarked(own, job.folder / (file := log_file(own, "toc", index + 1)))
+        own = cored if index == cored_index else estimate_toc(well, like=cored, **options)
+        assert own is not None
+        file = log_file(own, "toc", index + 1)
+        write_remarked(own, job.folder / file)
         everyone[index] = _with_toc(well, own)
         outcome.summary[f"{index + 1}_{name}"] = {"file": file, "mean": np.nanmean(own["toc_p50"])}
         outcome.warnings += about(name, remarks(own, "warning"))
-        blocks += toc_blocks(own, file)
-    outcome.sections.append(Section("Organic carbon", blocks, 59))
+        estimates.append((name, own, file))
+    outcome.add(report.toc(estimates, cored))
     return outcome, wells.replaced(everyone)
 
 
@@ -78,8 +78,8 @@ def prepare(well: xr.Dataset, settings: Toc, result: Path) -> xr.Dataset:
     if not _lacks_toc(well):
         return well
     like = read_tree(result / f"{_STORED}.nc")[0].to_dataset() if settings.cores else None
-    found = estimate_toc(well, like=like, **settings.model_dump(exclude={"cores"}))
-    return noted(_with_toc(well, found), *remarks(found, "warning"))
+    estimate = estimate_toc(well, like=like, **settings.model_dump(exclude={"cores"}))
+    return noted(_with_toc(well, estimate), *remarks(estimate, "warning"))
 
 
 register(Step("toc", run, prepare=prepare))

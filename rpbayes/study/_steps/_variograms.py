@@ -8,9 +8,9 @@ from typing import Any
 import xarray as xr
 from pydantic import field_validator
 
+from rpbayes import report
 from rpbayes._core import Settings, remarks
 from rpbayes.io import read_horizon
-from rpbayes.report import variograms as report
 from rpbayes.seismic import VariogramOptions, check_variograms, survey_variograms
 
 from .._paths import DataPath
@@ -52,20 +52,20 @@ def check(settings: Variograms, survey: Survey) -> None:
 
 def run(settings: Variograms, survey: Survey, tied: Ties | None) -> tuple[Outcome, Continuity]:
     logger.info("Measuring and fitting variograms")
-    found = survey_variograms(
+    result = survey_variograms(
         survey.seismic,
         tied.ties if tied else (),
         horizons=survey.horizons,
         map=settings.read_map(),
         **settings.model_dump(exclude={"map"}),
     )
-    vertical, lateral = found.vertical, found.lateral
+    vertical, lateral = result.vertical, result.lateral
     summary = {
         "vertical": {name: x.model.to_dict() | {"wells": x.wells} for name, x in vertical.items()},
         "lateral": lateral and lateral.model.to_dict() | {"source": lateral.source},
     }
-    section = report.section(found, settings.thickness, settings.cutoff)
-    outcome = Outcome(summary, report.answer(found), [section], warnings=remarks(found, "warning"))
+    account = report.variograms(result, settings.thickness, settings.cutoff)
+    outcome = Outcome(summary, *account, warnings=remarks(result, "warning"))
     if vertical:
         tables = [
             x.measured.assign(model=("lag", x.model(x.measured["lag"]), {"units": "1"}))
