@@ -64,9 +64,9 @@ def warning(kind: str, text: str, remedy: str = "", *, subject: str = "") -> Rem
     return Remark(kind, "warning", subject, text, remedy)
 
 
-def about(subject: str, found: Iterable[Remark]) -> list[Remark]:
+def about(subject: str, given: Iterable[Remark]) -> list[Remark]:
     """The remarks headed by their subject, for a list that covers several wells or models."""
-    return [replace(each, subject=subject, text=f"{subject}: {each.text}") for each in found]
+    return [replace(each, subject=subject, text=f"{subject}: {each.text}") for each in given]
 
 
 def coverage_warnings(
@@ -108,10 +108,10 @@ def remarks(result: Any, severity: Severity | None = None) -> list[Remark]:
     [('note', 'Depth is taken as vertical.')]
     """
     if isinstance(attributes := getattr(result, "attrs", None), Mapping):
-        found = _from_attributes(attributes)
+        held = _from_attributes(attributes)
     else:
-        found = list(getattr(result, "remarks", ()))
-    return [each for each in found if severity in (None, each.severity)]
+        held = list(getattr(result, "remarks", ()))
+    return [each for each in held if severity in (None, each.severity)]
 
 
 def _from_attributes(attributes: Mapping[str, Any]) -> list[Remark]:
@@ -128,9 +128,9 @@ def _from_attributes(attributes: Mapping[str, Any]) -> list[Remark]:
     ]
 
 
-def remark_attributes(found: Iterable[Remark]) -> dict[str, str]:
+def remark_attributes(given: Iterable[Remark]) -> dict[str, str]:
     """The attributes that hold these remarks, each once."""
-    unique = {(each.severity, str(each)): each for each in found}
+    unique = {(each.severity, str(each)): each for each in given}
     lines = {
         key: "\n".join(line for own, line in unique if own == severity)
         for severity, key in _ATTRIBUTES.items()
@@ -138,7 +138,7 @@ def remark_attributes(found: Iterable[Remark]) -> dict[str, str]:
     return lines | {"remarks": json.dumps([astuple(each) for each in unique.values()])}
 
 
-def with_remarks[T](result: T, found: Iterable[Remark]) -> T:
+def with_remarks[T](result: T, given: Iterable[Remark]) -> T:
     """A copy of the Dataset or DataArray, with these remarks after its own."""
-    attributes = remark_attributes([*remarks(result), *found])
+    attributes = remark_attributes([*remarks(result), *given])
     return result.assign_attrs(attributes)  # type: ignore[attr-defined]

@@ -68,13 +68,13 @@ def _respelt(data: Any, kind: Any) -> Any:
         return [_respelt(value, parts[0]) for value in data]
     if isinstance(kind, type) and issubclass(kind, BaseModel) and isinstance(data, dict):
         fields = {field.alias or key: field.annotation for key, field in kind.model_fields.items()}
-        found: dict[str, Any] = {}
+        respelt: dict[str, Any] = {}
         for key, value in data.items():
             # A key given twice stays as written, and so is refused.
-            free = key.lower() in fields and key.lower() not in (*data, *found)
+            free = key.lower() in fields and key.lower() not in (*data, *respelt)
             name = key.lower() if free else key
-            found[name] = _respelt(value, fields.get(name))
-        return found
+            respelt[name] = _respelt(value, fields.get(name))
+        return respelt
     for part in () if origin in (dict, tuple, list) else parts:
         data = _respelt(data, part)
     return data

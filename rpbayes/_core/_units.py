@@ -138,8 +138,8 @@ def is_blank(spelling: str) -> bool:
 
 def quantity_of(spelling: str) -> str | None:
     """What a unit measures, if it is one. Of a length and a diameter, it is a length."""
-    found = [name for name, units in _UNITS.items() if unit_key(spelling) in units]
-    return "length" if {"length", "diameter"} & set(found) else next(iter(found), None)
+    quantities = [name for name, units in _UNITS.items() if unit_key(spelling) in units]
+    return "length" if {"length", "diameter"} & set(quantities) else next(iter(quantities), None)
 
 
 def is_unit(spelling: str, quantity: str | None = None) -> bool:

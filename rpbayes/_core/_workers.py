@@ -56,9 +56,9 @@ class Workers:
         def one(part: Any) -> Any:
             _STOPS.set((*outer, stop))
             stop_if_abandoned()
-            found = work(part)
+            result = work(part)
             progress()
-            return found
+            return result
 
         # Leaving the pool waits for it, so no thread is still writing once an error is raised.
         limit = nullcontext() if outer else threadpool_limits(1)
@@ -85,14 +85,14 @@ class Workers:
             shared = self.client.submit(job, key=f"job-{uuid.uuid4().hex}")
         numbers = list(range(len(parts)))
         futures = self.client.map(_call, numbers, work=shared, pure=False, retries=_RETRIES)
-        found = {}
+        results = {}
         try:
             pending, staffed = as_completed(futures, loop=self.client.loop), time.monotonic()
             while not pending.is_empty():
                 stop_if_abandoned()
                 if pending.has_ready():
                     future = next(pending)
-                    found[future.key] = future.result()
+                    results[future.key] = future.result()
                     progress()
                 elif self.client.nthreads():
                     staffed = time.monotonic()
@@ -109,7 +109,7 @@ class Workers:
             ) from None
         finally:
             self.client.cancel(futures)
-        return [found[future.key] for future in futures]
+        return [results[future.key] for future in futures]
 
     def memory(self) -> int:
         """The bytes that each thread may count on."""

@@ -59,11 +59,11 @@ def graphs_of(model: pm.Model, *, reuse: bool) -> Graphs:
     roots = [root for group in groups for root in group]
     names = [_name(change, rv) for change, rv in zip(changes, rvs, strict=True)]
     if reuse and None not in names and all(start is None for start in starts):
-        found = derive_once(roots, repr((names, len(free), [*map(len, groups)])), derive)
+        graphs = derive_once(roots, repr((names, len(free), [*map(len, groups)])), derive)
     else:
-        found = derive(roots)
-    values = evaluate(start := found[: len(free)], {})
-    return Graphs([values[x] for x in start], found[len(free) : -1], found[-1], weights)
+        graphs = derive(roots)
+    values = evaluate(start := graphs[: len(free)], {})
+    return Graphs([values[x] for x in start], graphs[len(free) : -1], graphs[-1], weights)
 
 
 def _rows(model: pm.Model) -> list[Any]:

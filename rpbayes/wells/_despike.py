@@ -73,8 +73,8 @@ def despike(
             jump = np.minimum(steps, np.roll(steps, -1))
             abrupt = (reach > 1) & (jump > _ABRUPT * np.abs(known - median))
             limit = threshold * _MAD_TO_SD * np.where(abrupt, noise, np.maximum(spread, noise))
-            found = np.abs(known - median) > np.maximum(limit, _SMALLEST * np.abs(median))
-            values[rows[found]], spikes[rows[found]] = median[found], True
+            is_spike = np.abs(known - median) > np.maximum(limit, _SMALLEST * np.abs(median))
+            values[rows[is_spike]], spikes[rows[is_spike]] = median[is_spike], True
         well = well.assign({name: well[name].copy(data=values)})
         well = flagged(well, f"spike_{name}", spikes, f"a spike in {name} is replaced")
         count = counted(spikes.sum(), "spike")

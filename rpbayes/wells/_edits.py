@@ -73,8 +73,8 @@ def noted(well: xr.Dataset, *lines: str | Remark, kind: str = "notes") -> xr.Dat
     earlier = str(well.attrs.get(kind, "")).splitlines()
     plain = [line for line in lines if isinstance(line, str)]
     well = well.assign_attrs({kind: "\n".join(dict.fromkeys([*earlier, *plain]))})
-    found = [line for line in lines if isinstance(line, Remark)]
-    return with_remarks(well, found) if found else well
+    given = [line for line in lines if isinstance(line, Remark)]
+    return with_remarks(well, given) if given else well
 
 
 def warned(

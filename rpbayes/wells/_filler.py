@@ -19,17 +19,17 @@ _SHORTEST_TAIL = 2.0
 def is_filler(depth: np.ndarray, values: np.ndarray, tolerance: float) -> np.ndarray:
     """A log that is smooth throughout, as a synthetic or a blocked one is, has no filler."""
     step = np.median(np.diff(depth)) if depth.size > 1 else np.inf
-    found = np.zeros(depth.size, dtype=bool)
+    filler = np.zeros(depth.size, dtype=bool)
     if not 0 < step <= _SHORTEST / 5 or depth.size <= 2 * (lag := max(round(_SPAN / step), 1)):
-        return found
+        return filler
     bend = np.abs(values[2 * lag :] - 2 * values[lag:-lag] + values[: -2 * lag])
     if np.count_nonzero(bend > 2 * tolerance) > 0.3 * np.isfinite(bend).sum():
-        found[lag:-lag] = binary_opening(bend <= tolerance, np.ones(round(_SHORTEST / step), bool))
+        filler[lag:-lag] = binary_opening(bend <= tolerance, np.ones(round(_SHORTEST / step), bool))
         logged = np.flatnonzero(np.isfinite(values))
         changed = logged[np.abs(values[logged] - values[logged[-1]]) > tolerance]
         if depth[logged[-1]] - depth[changed[-1] + 1] >= _SHORTEST_TAIL:
-            found[logged[logged > changed[-1]]] = True
-    return found
+            filler[logged[logged > changed[-1]]] = True
+    return filler
 
 
 def without_filler(well: xr.Dataset) -> tuple[xr.Dataset, list[str]]:
@@ -44,13 +44,13 @@ def without_elastic_filler(well: xr.Dataset) -> tuple[xr.Dataset, list[str]]:
     The last half metre of a line, where no bend can be measured, is masked too. It would
     otherwise count as the top or base of the log.
     """
-    found = {}
+    fillers = {}
     for role in (role for role in ("vp", "vs", "density") if role in well):
         steps = np.diff(well[role].dropna("depth").values)
         if (steps != 0).sum() > steps.size / 3 and (filler := _filler_in(well, role)).any():
             reach = round(_SPAN / np.median(np.diff(well["depth"].values))) + 2
-            found[role] = binary_dilation(filler, iterations=reach)
-    return _masked(well, found)
+            fillers[role] = binary_dilation(filler, iterations=reach)
+    return _masked(well, fillers)
 
 
 def _filler_in(well: xr.Dataset, role: str) -> np.ndarray:
@@ -59,12 +59,12 @@ def _filler_in(well: xr.Dataset, role: str) -> np.ndarray:
 
 def _masked(well: xr.Dataset, filler: dict[str, np.ndarray]) -> tuple[xr.Dataset, list[str]]:
     notes = []
-    for role, found in filler.items():
-        if found.any():
-            depth = well["depth"].values[found]
-            well = well.assign({role: well[role].where(~found)})
+    for role, is_filled in filler.items():
+        if is_filled.any():
+            depth = well["depth"].values[is_filled]
+            well = well.assign({role: well[role].where(~is_filled)})
             notes.append(
-                f"{role} is a straight line in {found.sum()} samples between {depth.min():.0f} "
+                f"{role} is a straight line in {is_filled.sum()} samples between {depth.min():.0f} "
                 f"and {depth.max():.0f} m. That is taken as filler, and is not used."
             )
     return well, notes

@@ -58,6 +58,12 @@ def resample_logs(well: xr.Dataset, *, step: float) -> xr.Dataset:
 
     nearest = np.searchsorted((depth[1:] + depth[:-1]) / 2, grid)
     enough = step * (0.5 - 1e-6)
+
+    def mean(values: np.ndarray, known: np.ndarray) -> np.ndarray:
+        covered = integral(known.astype(float))
+        total = integral(np.where(known, values, 0.0))
+        return total / np.where(covered >= enough, covered, np.nan)
+
     logged = integral(np.ones(depth.size)) >= enough
     depth_attrs = well["depth"].attrs | {"resampled_step": float(step)}
     result = xr.Dataset(coords={"depth": ("depth", grid, depth_attrs)}, attrs=well.attrs)
@@ -73,11 +79,11 @@ def resample_logs(well: xr.Dataset, *, step: float) -> xr.Dataset:
         elif name in ("tvd", "tvdss"):
             new = np.where(logged, np.interp(grid, depth, values), np.nan)
         else:
-            power = -1 if name in ("vp", "vs") else 1
-            known &= (values > 0) | (power == 1)
-            covered = integral(1.0 * known)
-            total = integral(known * np.where(known, values, 1.0) ** power)
-            new = (total / np.where(covered >= enough, covered, np.nan)) ** power
+            if name in ("vp", "vs"):
+                known &= values > 0
+                new = 1 / mean(1 / np.where(known, values, np.nan), known)
+            else:
+                new = mean(values, known)
             if known.any():
                 # Rounding must not carry a fraction of exactly 1 beyond its range.
                 new = np.clip(new, values[known].min(), values[known].max())

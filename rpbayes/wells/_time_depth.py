@@ -221,11 +221,11 @@ def _corrected(
 
 def _smoothed(at: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Local straight lines, which pass through shots that have no near neighbour."""
-    found = np.empty(at.size)
+    smoothed = np.empty(at.size)
     for index, here in enumerate(at):
         offset = (at - here) / _DRIFT_LENGTH
         weight = np.exp(-(offset**2) / 2)
         centre, mean = (np.average(x, weights=weight) for x in (offset, values))
         lever = weight * (offset - centre)
-        found[index] = mean - centre * (lever @ values) / (lever @ (offset - centre) + 1e-6)
-    return found
+        smoothed[index] = mean - centre * (lever @ values) / (lever @ (offset - centre) + 1e-6)
+    return smoothed

@@ -33,10 +33,10 @@ def words(label: str) -> list[str]:
 
 def is_depth(label: str) -> bool:
     """Whether a label names a depth down a well and nothing else, as `Top (m TVDSS)` does."""
-    found = words(label)
-    named = [bool(_NAMES.fullmatch(word)) for word in found]
+    parts = words(label)
+    named = [bool(_NAMES.fullmatch(word)) for word in parts]
     return any(named) and all(
-        x or _OTHERS.fullmatch(word) for x, word in zip(named, found, strict=True)
+        x or _OTHERS.fullmatch(word) for x, word in zip(named, parts, strict=True)
     )
 
 

@@ -7,11 +7,15 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from rpbayes._core import ROLES, counted, find_unit, listed
 from rpbayes.errors import InputError, suggest
 
 from ._names import candidates
 from ._source import Column, Source
+
+_NULL = -999.25
 
 
 def is_dlis(data: bytes) -> bool:
@@ -71,21 +75,19 @@ def _chosen(files: Any, wanted: str | None) -> Source:
             for x in names
         )
         by_time = all("TIME" in str(frames[name][1].index_type) for name in names)
-        raise InputError(
-            f"The DLIS file has no logs along depth: "
-            f"its frames are indexed {'by time ' * by_time}({indexes})",
-            remedy="Ask for the logs against depth",
-        )
+        how = "indexed by time" if by_time else "indexed"
+        cause = f"The DLIS file has no logs along depth: its frames are {how} ({indexes})"
+        raise InputError(cause, remedy="Ask for the logs against depth")
     sources = {name: _source(*frames[name]) for name in logs}
 
     def worth(name: str) -> tuple[int, int]:
         columns = sources[name].columns
-        filled = [x for x in columns if (x.values[x.values == x.values] != -999.25).any()]
-        return sum(bool(candidates(role, filled)) for role in ROLES.values()), columns[
-            0
-        ].values.size
+        filled = [x for x in columns if (x.values[~np.isnan(x.values)] != _NULL).any()]
+        roles = sum(bool(candidates(role, filled)) for role in ROLES.values())
+        return roles, columns[0].values.size
 
-    source = sources[best := max(logs, key=worth)]
+    best = max(logs, key=worth)
+    source = sources[best]
     if len(frames) > 1:
         others = [
             f"{name} ({x.name or 'no well name'}, {counted(x.columns[0].values.size, 'row')})"
@@ -99,7 +101,8 @@ def _chosen(files: Any, wanted: str | None) -> Source:
 
 
 def _source(file: Any, frame: Any) -> Source:
-    table, source = frame.curves(strict=False), Source([], indexed=True, nulls=(-999.25,))
+    table = frame.curves(strict=False)
+    source = Source([], indexed=True, nulls=(_NULL,))
     # The first field counts the rows. Images and waveforms have several values in each.
     for channel, field in zip(frame.channels, table.dtype.names[1:], strict=True):
         if (values := table[field]).ndim == 1 and values.dtype.kind in "fiu":

@@ -47,8 +47,8 @@ def read_las(text: str, data_set: str | None = None) -> Source:
     _choose_data_set(sections, data_set, notes)
     check_size(len(sections.get("well", [])), MAX_COLUMNS, "lines in its ~Well section")
     if not sections.get("curves"):
-        found = listed(re.findall(r"(?m)^[ \t]*(~\w+)", text[:200_000]))
-        cause = f"The LAS file lists no curves; its sections are {found}"
+        titles = listed(re.findall(r"(?m)^[ \t]*(~\w+)", text[:200_000]))
+        cause = f"The LAS file lists no curves; its sections are {titles}"
         raise InputError(cause, remedy="Export it again with its ~Curve section")
     if not sections.get("data"):
         raise InputError(

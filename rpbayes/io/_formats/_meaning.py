@@ -30,9 +30,10 @@ _WELLS = re.compile(
 
 def length_in(text: str) -> Unit | None:
     """The unit of length among the words of a label, such as `m TVDSS` or `Depth_ft`."""
-    found = (re.sub(r"^(m|ft)(md|tvd|r?kb|b?rt|ss)\w*", r"\1", word) for word in words(text))
+    spellings = (re.sub(r"^(m|ft)(md|tvd|r?kb|b?rt|ss)\w*", r"\1", word) for word in words(text))
     return next(
-        filter(None, (find_unit(word, "length") for word in found if word not in ("f", "in"))), None
+        filter(None, (find_unit(word, "length") for word in spellings if word not in ("f", "in"))),
+        None,
     )
 
 
@@ -90,9 +91,9 @@ def _like_sister(column: Column, own: dict[Column, Unit | None]) -> Unit | None:
     both = (np.abs(column.values) > 0) & (np.abs(sister.values) > 0)
     ratio = np.median(np.abs(column.values[both] / sister.values[both])) if both.any() else 1
     for other in ("m", "ft"):
-        found = find_unit(other, "length")
-        if found and found != unit and abs(ratio * found.scale / unit.scale - 1) < 0.03:
-            return found
+        candidate = find_unit(other, "length")
+        if candidate and candidate != unit and abs(ratio * candidate.scale / unit.scale - 1) < 0.03:
+            return candidate
     return unit
 
 

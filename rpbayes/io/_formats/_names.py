@@ -49,9 +49,9 @@ def unit_of(column: Column, quantity: str) -> str:
     """The unit that the file gives a column, beside its name or within it."""
     if not is_blank(column.unit) or basis_of(column.unit):
         return column.unit
-    found = [(key, unit) for key, unit in readings(column.label, quantity) if unit]
-    known = [unit for key, unit in found if key in _all_keys()]
-    return next(iter(known or [unit for _, unit in found]), column.unit)
+    stated = [(key, unit) for key, unit in readings(column.label, quantity) if unit]
+    known = [unit for key, unit in stated if key in _all_keys()]
+    return next(iter(known or [unit for _, unit in stated]), column.unit)
 
 
 @cache
@@ -71,15 +71,8 @@ def is_known(label: str) -> bool:
 
 def _is_well_depth(label: str) -> bool:
     """The top or the base of something is not the depth of a sample, nor is a bare z."""
-    return is_depth(label) and not {
-        "top",
-        "tops",
-        "base",
-        "bottom",
-        "z",
-        "elevation",
-        "elev",
-    } & set(words(label))
+    others = {"top", "tops", "base", "bottom", "z", "elevation", "elev"}
+    return is_depth(label) and others.isdisjoint(words(label))
 
 
 def candidates(role: Role, columns: Sequence[Column]) -> list[list[Column]]:
@@ -99,9 +92,9 @@ def candidates(role: Role, columns: Sequence[Column]) -> list[list[Column]]:
             continue
         plain = re.sub(r"[\s_:.]\d+(\s*mpa)?(?=$|[\s_(\[])", "", column.label, count=1, flags=re.I)
         for offset, label in ((0, column.label), (len(ranks), plain)):
-            found = [ranks[key] for key, _ in readings(label, role.quantity) if key in ranks]
-            if found:
-                groups.setdefault(offset + found[0], []).append(column)
+            matches = [ranks[key] for key, _ in readings(label, role.quantity) if key in ranks]
+            if matches:
+                groups.setdefault(offset + matches[0], []).append(column)
                 break
         else:
             if kind and (said or "depth") == kind and _is_well_depth(column.label):

@@ -54,9 +54,13 @@ def find_delimiter(text: str) -> str | None:
     spaces = [sum(map(is_number, line.split()[:50])) for line in lines]
     most = max(len(commas), sum(count > 1 for count in spaces))
     for mark in ";\t|":
-        found = rows_with_numbers(mark)
+        parted_rows = rows_with_numbers(mark)
         # Tabs may also pad the cells of a comma-separated table.
-        if found and len(found) >= 0.6 * most and (mark != "\t" or 2 * sum(found) > sum(commas)):
+        if (
+            parted_rows
+            and len(parted_rows) >= 0.6 * most
+            and (mark != "\t" or 2 * sum(parted_rows) > sum(commas))
+        ):
             return mark
     # A decimal comma has no letter before it and no space after it.
     parted = sum(bool(re.search(r"[^\d\s+-],|,\s", line)) for line in lines)

@@ -121,21 +121,21 @@ def inspect_file(
         return checkshots()
     if kind == "unnamed":
         with suppress(OtherKindError):
-            if _spans_a_map(found := horizon()):
-                return found
+            if _spans_a_map(facts := horizon()):
+                return facts
     try:
-        found = _downhole(path, curves, units, name, sheet, columns, nulls)
+        facts = _downhole(path, curves, units, name, sheet, columns, nulls)
     except InputError as error:
         workbook = os.fspath(path).lower().endswith((".xlsx", ".xls"))
         if workbook and not curves and not isinstance(error, SeveralWellsError):
             with suppress(InputError):
                 return horizon()
         raise
-    if found["kind"] == "well" and not curves and set(found["curves"]) <= _OF_THE_PATH:
+    if facts["kind"] == "well" and not curves and set(facts["curves"]) <= _OF_THE_PATH:
         # A LAS file or a workbook that holds no logs.
         with suppress(OtherKindError):
             return checkshots()
-    return found
+    return facts
 
 
 def _spans_a_map(horizon: Mapping[str, Any]) -> bool:
@@ -161,8 +161,8 @@ def _downhole(
         )
     except InputError:
         try:
-            if not as_well and _no_logs(path, columns, sheet) and (found := stations()):
-                return found
+            if not as_well and _no_logs(path, columns, sheet) and (facts := stations()):
+                return facts
         except SeveralWellsError:
             raise
         except InputError:
@@ -170,8 +170,8 @@ def _downhole(
         raise
     well = reading.well
     only_depths = not as_well and not reading.doubts and set(well.data_vars) <= _OF_THE_PATH
-    if only_depths and (found := stations()):
-        return found
+    if only_depths and (facts := stations()):
+        return facts
     depth = well["depth"].values if "depth" in well.coords else None
     if depth is None and not well.data_vars:
         raise reading.nothing_usable()
@@ -209,14 +209,14 @@ def _stations(
 ) -> dict[str, Any] | None:
     unit = units.get("depth") if isinstance(units, Mapping) else None
 
-    def common(kind: str, found: xr.Dataset, depth: np.ndarray) -> dict[str, Any]:
+    def common(kind: str, table: xr.Dataset, depth: np.ndarray) -> dict[str, Any]:
         return {
             "kind": kind,
-            "name": name or found.attrs["name"],
+            "name": name or table.attrs["name"],
             "rows": depth.size,
             "top_m": float(depth[0]),
             "base_m": float(depth[-1]),
-            "notes": found.attrs["notes"].splitlines(),
+            "notes": table.attrs["notes"].splitlines(),
         }
 
     with suppress(OtherKindError):
@@ -263,19 +263,21 @@ def kind_of(path: FilePath, columns: Sequence[str] | None) -> str | None:
         records = read_records("\n".join(text.split("\n", HEAD)[:HEAD]), columns, _meaning)
         if not records.named:
             return "unnamed"
-        found = records.columns
-        downhole = {checkshot_meaning(column.label) for column in found}
-        lateral = {horizon_meaning(column.label) for column in found}
+        columns_read = records.columns
+        downhole = {checkshot_meaning(column.label) for column in columns_read}
+        lateral = {horizon_meaning(column.label) for column in columns_read}
         # Checkshots often list their velocities, under names that a log of Vp might have.
-        rock = _rock_roles(found) - ({"vp"} if "time" in downhole else set())
+        rock = _rock_roles(columns_read) - ({"vp"} if "time" in downhole else set())
         if rock and not {"inline", "crossline"} <= lateral:
             return None
-        if named(found, INCLINATION_NAMES):
+        if named(columns_read, INCLINATION_NAMES):
             return None
-        in_well = "well" in downhole or any(re.search(r"(?i)\bmd|measured", c.label) for c in found)
+        in_well = "well" in downhole or any(
+            re.search(r"(?i)\bmd|measured", c.label) for c in columns_read
+        )
         if not in_well and ({"inline", "crossline"} <= lateral or {"x", "y"} <= lateral):
             return "horizon"
-        tops = named([column for column in found if column.is_text], TOP_NAMES)
+        tops = named([column for column in columns_read if column.is_text], TOP_NAMES)
         if "time" in downhole and downhole & set(DEPTHS) and not tops:
             return "checkshots"
     return None

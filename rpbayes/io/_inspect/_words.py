@@ -13,11 +13,11 @@ class Listing:
     rows: Sequence[Sequence[Any]]
 
 
-type Found = dict[str, Any]
+type Facts = dict[str, Any]
 type Parts = Iterator[str | Listing]
 
 
-def in_words(found: Found) -> Parts:
+def in_words(facts: Facts) -> Parts:
     parts = {
         "well": _well,
         "tops": _tops,
@@ -26,44 +26,44 @@ def in_words(found: Found) -> Parts:
         "horizon": _horizon,
         "seismic": _seismic,
     }
-    yield from parts[found["kind"]](found)
-    yield from (f"- {note}" for note in found["notes"])
+    yield from parts[facts["kind"]](facts)
+    yield from (f"- {note}" for note in facts["notes"])
 
 
-def _downhole(found: Found, noun: str, key: str = "rows") -> str:
-    extent = "" if found["top_m"] is None else f", {found['top_m']:.1f} to {found['base_m']:.1f} m"
-    return f"{found['name']}: {found[key]} {noun}{extent}"
+def _downhole(facts: Facts, noun: str, key: str = "rows") -> str:
+    extent = "" if facts["top_m"] is None else f", {facts['top_m']:.1f} to {facts['base_m']:.1f} m"
+    return f"{facts['name']}: {facts[key]} {noun}{extent}"
 
 
-def _well(found: Found) -> Parts:
-    yield _downhole(found, "rows")
+def _well(facts: Facts) -> Parts:
+    yield _downhole(facts, "rows")
     keys = ("source", "source_units", "count", "nulls", "unphysical", "median", "units")
     yield Listing(
         ["Role", "Curve", "Unit in file", "Samples", "Null", "Unphysical", "Median", "Unit"],
-        [[role, *map(curve.get, keys)] for role, curve in found["curves"].items()],
+        [[role, *map(curve.get, keys)] for role, curve in facts["curves"].items()],
     )
-    if found["unused"]:
-        yield f"Not used: {', '.join(found['unused'])}"
-    if "header_x_m" in found:
-        yield f"The header puts it at X {found['header_x_m']:.1f}, Y {found['header_y_m']:.1f} m."
-    if "header_elevation_m" in found:
-        yield f"The header puts the datum {found['header_elevation_m']:.1f} m above sea level."
+    if facts["unused"]:
+        yield f"Not used: {', '.join(facts['unused'])}"
+    if "header_x_m" in facts:
+        yield f"The header puts it at X {facts['header_x_m']:.1f}, Y {facts['header_y_m']:.1f} m."
+    if "header_elevation_m" in facts:
+        yield f"The header puts the datum {facts['header_elevation_m']:.1f} m above sea level."
 
 
-def _tops(found: Found) -> Parts:
-    yield _downhole(found, "tops")
-    yield Listing(["Top", "MD (m)"], [[top["name"], f"{top['md_m']:.1f}"] for top in found["tops"]])
+def _tops(facts: Facts) -> Parts:
+    yield _downhole(facts, "tops")
+    yield Listing(["Top", "MD (m)"], [[top["name"], f"{top['md_m']:.1f}"] for top in facts["tops"]])
 
 
-def _survey(found: Found) -> Parts:
-    yield _downhole(found, "survey stations")
-    yield f"Inclination reaches {found['max_inclination_deg']:.1f} degrees."
-    if found["datum_elevation_m"] is not None:
-        yield f"The datum is {found['datum_elevation_m']:g} m above sea level."
+def _survey(facts: Facts) -> Parts:
+    yield _downhole(facts, "survey stations")
+    yield f"Inclination reaches {facts['max_inclination_deg']:.1f} degrees."
+    if facts["datum_elevation_m"] is not None:
+        yield f"The datum is {facts['datum_elevation_m']:g} m above sea level."
 
 
-def _checkshots(found: Found) -> Parts:
-    yield _downhole(found, "checkshots", "shots")
+def _checkshots(facts: Facts) -> Parts:
+    yield _downhole(facts, "checkshots", "shots")
     names = {"depth": "MD", "tvd": "TVD", "tvdss": "TVDSS"}
     yield Listing(
         ["Well", "Shots", "Depths", "Range (m)", "Two-way time (ms)"],
@@ -75,40 +75,40 @@ def _checkshots(found: Found) -> Parts:
                 f"{well['top_m']:.1f} to {well['base_m']:.1f}",
                 f"{well['first_ms']:.1f} to {well['last_ms']:.1f}",
             ]
-            for well in found["wells"]
+            for well in facts["wells"]
         ],
     )
 
 
-def _extents(found: Found) -> Parts:
+def _extents(facts: Facts) -> Parts:
     for key in ("inline", "crossline"):
-        if lines := found[key]:
+        if lines := facts[key]:
             step = f", step {lines['step']}" if lines.get("count", 1) > 1 else ""
             yield f"{key.capitalize()}s: {lines['first']:.10g} to {lines['last']:.10g}{step}"
     for key, title in (("x_m", "X (m)"), ("y_m", "Y (m)")):
-        if ends := found[key]:
+        if ends := facts[key]:
             yield f"{title}: {ends[0]:.1f} to {ends[1]:.1f}"
 
 
-def _horizon(found: Found) -> Parts:
-    yield f"{found['name']}: {found['picks']} horizon picks ({found['format']})"
-    title = {"time": "Two-way time (ms)", "depth": "Depth (m)", "unknown": "Z"}[found["domain"]]
-    yield f"{title}: {found['min']:.1f} to {found['max']:.1f}"
-    yield from _extents(found)
-    if len(found["horizons"]) > 1:
-        yield Listing(["Horizon", "Picks"], [[h["name"], h["picks"]] for h in found["horizons"]])
+def _horizon(facts: Facts) -> Parts:
+    yield f"{facts['name']}: {facts['picks']} horizon picks ({facts['format']})"
+    title = {"time": "Two-way time (ms)", "depth": "Depth (m)", "unknown": "Z"}[facts["domain"]]
+    yield f"{title}: {facts['min']:.1f} to {facts['max']:.1f}"
+    yield from _extents(facts)
+    if len(facts["horizons"]) > 1:
+        yield Listing(["Horizon", "Picks"], [[h["name"], h["picks"]] for h in facts["horizons"]])
 
 
-def _seismic(found: Found) -> Parts:
+def _seismic(facts: Facts) -> Parts:
     yield (
-        f"{found['name']}: {found['traces']} seismic traces ({found['live_traces']} live) of "
-        f"{found['samples']} samples, every {found['dt_ms']:g} ms from {found['t0_ms']:g} ms"
+        f"{facts['name']}: {facts['traces']} seismic traces ({facts['live_traces']} live) of "
+        f"{facts['samples']} samples, every {facts['dt_ms']:g} ms from {facts['t0_ms']:g} ms"
     )
-    yield from _extents(found)
+    yield from _extents(facts)
     for key, title in (("angles_deg", "Angles (degrees)"), ("offsets_m", "Offsets (m)")):
-        if members := found[key]:
+        if members := facts[key]:
             yield f"{title}: {len(members)}, from {members[0]:g} to {members[-1]:g}"
     yield (
-        f"Amplitudes: {found['min']:.6g} to {found['max']:.6g} "
-        f"({found['sample_format']}, {found['byte_order']}-endian)"
+        f"Amplitudes: {facts['min']:.6g} to {facts['max']:.6g} "
+        f"({facts['sample_format']}, {facts['byte_order']}-endian)"
     )

@@ -29,19 +29,21 @@ def settle_unit(
     units = possible_units(curve, curves)
     blank = is_blank(curve.spelling)
     label = "has no unit" if blank else f"is labelled '{curve.spelling}'"
-    found = f"{curve.source} {label} and its median is {curve.quantile(0.5):.4g}"
+    evidence = f"{curve.source} {label} and its median is {curve.quantile(0.5):.4g}"
     if len(units) == 1:
         curve.unit = units[0]
         if curve.unit != curve.labelled and not blank and curve.quantity != "code":
-            notes.append(f"{curve.role}: {found}; it is read as {curve.unit.name}.")
+            notes.append(f"{curve.role}: {evidence}; it is read as {curve.unit.name}.")
         elif is_unusual(curve) and not curve.forced:
-            notes.append(f"{curve.role}: {found}, which is possible but unusual. Check its unit.")
+            notes.append(
+                f"{curve.role}: {evidence}, which is possible but unusual. Check its unit."
+            )
         return
     if units:
-        cause = f"{found}, which could be {' or '.join(unit.name for unit in units)}"
+        cause = f"{evidence}, which could be {' or '.join(unit.name for unit in units)}"
         remedy = f'Set it in `units`, such as {curve.role} = "{units[0].name}"'
     else:
-        cause = f"{found}, which fits no unit of {curve.role}"
+        cause = f"{evidence}, which fits no unit of {curve.role}"
         remedy = "Set its unit in `units`, or its null value in `nulls`"
     if required or (units and curve.role in ELASTIC):
         raise InputError(cause, place=f"curve {curve.source}", remedy=remedy)

@@ -26,18 +26,18 @@ _LATEST = 12_000.0
 def _named(column: Column, names: Sequence[str]) -> tuple[str, str] | None:
     """Which of these names a column has, and its unit."""
     label, _, unit = column.label.partition("_")
-    for key, found in (*readings(column.label, None), (label.lower(), unit)):
+    for key, own_unit in (*readings(column.label, None), (label.lower(), unit)):
         if key in names:
-            return key, (column.unit or found).strip().lower()
+            return key, (column.unit or own_unit).strip().lower()
     return None
 
 
 def time_index(source: Source, nulls: Sequence[float]) -> tuple[Column, Floats] | None:
     """The first column and its values in ms of two-way time, if it is seismic time."""
     column = source.columns[0]
-    if not (found := _named(column, list(_TIMES))):
+    if not (named := _named(column, list(_TIMES))):
         return None
-    (key, unit), values = found, np.abs(mask_nulls(column.values, nulls, depth=True)[0])
+    (key, unit), values = named, np.abs(mask_nulls(column.values, nulls, depth=True)[0])
     if not np.isfinite(values).any() or unit not in ("", "s", "sec", "ms", "msec"):
         return None
     seconds = unit in ("s", "sec") or (not unit and np.nanmax(values) < _LATEST / 1000)
@@ -55,7 +55,7 @@ def split_impedance(
     source: Source, rows: Rows, variables: Variables, nulls: Sequence[float]
 ) -> Column | None:
     """Fills in Vp, and density if it is missing too, from an impedance log. Returns that log."""
-    named = [(x, found[1]) for x in source.columns if (found := _named(x, _IMPEDANCES))]
+    named = [(x, match[1]) for x in source.columns if (match := _named(x, _IMPEDANCES))]
     if "vp" in variables or not named:
         return None
     column, unit = named[0]

@@ -57,7 +57,7 @@ def join_wells(
     if "depth" in left.dims and "depth" in right.dims:
         dimension = "depth"
         partner, distance = _nearest(left["depth"].values, right["depth"].values, tolerance, other)
-        found = np.isfinite(distance)
+        matched = np.isfinite(distance)
         how = f"by nearest depth within {tolerance:g} m"
         how += f" (largest distance {np.nanmax(distance):.3g} m)"
         if "join_distance" in left:
@@ -66,7 +66,7 @@ def join_wells(
     elif "sample" in left.dims and "sample" in right.dims:
         dimension, how = "sample", "by sample identifier"
         partner = _same_sample(left, right, other)
-        found = partner >= 0
+        matched = partner >= 0
     else:
         raise InputError(
             "Only one of the two tables has depths",
@@ -76,14 +76,16 @@ def join_wells(
 
     notes = str(left.attrs.get("notes", "")).splitlines()
     notes += [f"{other}: {note}" for note in str(right.attrs.get("notes", "")).splitlines()]
-    notes.append(f"Joined {other} {how}; {(~found).sum()} of {found.size} rows found no partner.")
+    notes.append(
+        f"Joined {other} {how}; {(~matched).sum()} of {matched.size} rows found no partner."
+    )
     for role, curve in right.data_vars.items():
         if role == "join_distance":
             continue
         if role in left:
             notes.append(f"{role} is in both tables; that of {other} is not used.")
             continue
-        values = np.where(found, curve.values[partner], np.nan)
+        values = np.where(matched, curve.values[partner], np.nan)
         attrs = dict(curve.attrs)
         if "count" in attrs:
             attrs["count"] = int(np.isfinite(values).sum())

@@ -40,16 +40,16 @@ def mask_fillers(values: Floats) -> tuple[Floats, list[float]]:
     For curves that are positive but for noise. A filler is repeated, and is either negative and far
     below the rest, or all nines and far above the rest or far commoner than any other value.
     """
-    found, counts = np.unique(values[np.isfinite(values)], return_counts=True)
-    if found.size < 3:
+    distinct, counts = np.unique(values[np.isfinite(values)], return_counts=True)
+    if distinct.size < 3:
         return values, []
-    filler = np.zeros(found.size, dtype=bool)
-    filler[0] = found[0] <= -1 and found[1] > found[0] / 2
-    nines = _equal_to_any(found, _NINES)
+    filler = np.zeros(distinct.size, dtype=bool)
+    filler[0] = distinct[0] <= -1 and distinct[1] > distinct[0] / 2
+    nines = _equal_to_any(distinct, _NINES)
     if nines.any() and not nines.all():
-        filler |= nines & (found > 1.2 * found[~nines].max())
+        filler |= nines & (distinct > 1.2 * distinct[~nines].max())
         filler |= nines & (counts >= 10 * counts[~nines].max())
-    fillers = found[filler & (counts > 1)]
+    fillers = distinct[filler & (counts > 1)]
     return np.where(np.isin(values, fillers), np.nan, values), fillers.tolist()
 
 
@@ -62,11 +62,11 @@ def zero_padding(values: Floats) -> int:
 
 
 def _equal_to_any(values: Floats, nulls: Sequence[float]) -> NDArray[np.bool_]:
-    found = np.zeros(values.shape, dtype=bool)
+    equal = np.zeros(values.shape, dtype=bool)
     for null in nulls:
         # The tolerance admits a null that has passed through single precision.
-        found |= np.abs(values - null) <= 1e-7 * abs(null)
-    return found
+        equal |= np.abs(values - null) <= 1e-7 * abs(null)
+    return equal
 
 
 def mask_range(role: str, values: Floats, units: str, notes: list[str]) -> Floats:

@@ -52,7 +52,7 @@ def splice_runs(runs: Sequence[xr.Dataset]) -> xr.Dataset:
         raise InputError(
             "Only logs along depth can be spliced", remedy="Read each run with read_well"
         )
-    depth, found = runs[0]["depth"].values, remarks(runs[0])
+    depth, said = runs[0]["depth"].values, remarks(runs[0])
     for run in runs[1:]:
         own = run["depth"].values
         depth = np.sort(
@@ -73,30 +73,25 @@ def splice_runs(runs: Sequence[xr.Dataset]) -> xr.Dataset:
             _, kept, first = curves.setdefault(role, ("depth", np.full(depth.size, np.nan), attrs))
             coded = role not in ROLES or ROLES[role].quantity == "code"
             if coded and first.get("labels") != attrs.get("labels"):
-                found.append(
-                    note(
-                        "splice",
-                        f"{role} of {label} has other names for its codes, and is not used.",
-                    )
-                )
+                text = f"{role} of {label} has other names for its codes, and is not used."
+                said.append(note("splice", text))
                 continue
             if role in _CHECKED and (both := np.isfinite(kept + values)).any():
                 apart = np.median(values[both] / kept[both]) - 1
                 if abs(apart) > _APART:
                     text = f"Where the runs overlap, {role} of {label} differs by {apart:+.0%}."
-                    found.append(
-                        warning("splice", text, "Check their depths, and put the better run first.")
-                    )
+                    remedy = "Check their depths, and put the better run first."
+                    said.append(warning("splice", text, remedy))
             if (new := np.isnan(kept) & np.isfinite(values)).any():
                 kept[new] = values[new]
                 gave.append(f"{role} from {depth[new].min():.1f} to {depth[new].max():.1f} m")
         if number > 1:
-            found += [note("splice", f"{label}: {x}") for x in remarks(run, "note")]
-            found.append(note("splice", f"Spliced from {label}: {'; '.join(gave) or 'nothing'}."))
+            said += [note("splice", f"{label}: {x}") for x in remarks(run, "note")]
+            said.append(note("splice", f"Spliced from {label}: {'; '.join(gave) or 'nothing'}."))
     files = {
         key: "\n".join(x.attrs[key] for x in runs if key in x.attrs) for key in ("file", "sha256")
     }
-    attrs = runs[0].attrs | {key: x for key, x in files.items() if x} | remark_attributes(found)
+    attrs = runs[0].attrs | {key: x for key, x in files.items() if x} | remark_attributes(said)
     return xr.Dataset(curves, {"depth": ("depth", depth, runs[0]["depth"].attrs)}, attrs)
 
 

@@ -282,12 +282,11 @@ def _one_well(source: Source, name: str | None) -> None:
     """Keeps the rows of the well of this name, if the table says which well each row is of."""
     if name and (column := well_column(source.columns, name)) and names_wells(column.label):
         cells = texts(column)
-        if (
-            len(wells := list(dict.fromkeys(cells))) > 1
-            and len(found := matching(name, wells)) == 1
-        ):
-            keep_rows(source.columns, np.array(cells) == found[0])
-            source.notes.append(f"Of {len(wells)} wells, only the rows of {found[0]} are read.")
+        wells = list(dict.fromkeys(cells))
+        matches = matching(name, wells)
+        if len(wells) > 1 and len(matches) == 1:
+            keep_rows(source.columns, np.array(cells) == matches[0])
+            source.notes.append(f"Of {len(wells)} wells, only the rows of {matches[0]} are read.")
 
 
 def _name_from_column(source: Source, *, has_depth: bool) -> None:

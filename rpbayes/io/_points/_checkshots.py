@@ -198,17 +198,17 @@ def _groups(records: Records, curve: str | None) -> dict[str, list[Column]]:
             remedy='Name every column in order with `columns`, such as ["MD", "TWT"]',
         )
     numeric = [c for c in records.columns if has_numbers(c) and not c.is_text]
-    found = {role: [c for c in numeric if _role(c) == role] for role in ("time", *DEPTHS)}
+    by_role = {role: [c for c in numeric if _role(c) == role] for role in ("time", *DEPTHS)}
     if curve is not None:
-        found["time"] = [find_column(curve, records.columns, "curve")]
-    found["time"].sort(
+        by_role["time"] = [find_column(curve, records.columns, "curve")]
+    by_role["time"].sort(
         key=lambda c: (
             not np.isfinite(mask_nulls(c.values, ())[0]).any(),
             not re.search(r"(?i)(?<!un)corr|vert", c.label),
             _way(heading(c), "") is None,
         )
     )
-    groups = {r: [c for c in cs if c.label == cs[0].label] for r, cs in found.items() if cs}
+    groups = {r: [c for c in cs if c.label == cs[0].label] for r, cs in by_role.items() if cs}
     if "time" not in groups or len(groups) < 2:
         raise OtherKindError(
             "Checkshots need a depth and a time, but the columns are "

@@ -183,7 +183,7 @@ def _columns(source: Source) -> dict[str, Column]:
     for east, north in _POSITIONS:
         if named(numeric, [east]) and named(numeric, [north]) and "east" not in places:
             places |= {"east": named(numeric, [east]), "north": named(numeric, [north])}
-    places = {key: found for key, found in places.items() if found}
+    places = {key: group for key, group in places.items() if group}
     if not (groups["inclination"] or groups["azimuth"]) and len(places) > 2 and "east" in places:
         groups = {"depth": groups["depth"]}
     if not all(groups.values()):
@@ -209,9 +209,11 @@ def _columns(source: Source) -> dict[str, Column]:
 def _from_bearings(column: Column) -> None:
     """Turns quadrant bearings such as N45E into degrees, if every cell is one."""
     cells = ["" if is_missing(cell) else cell.upper() for cell in column.cells or ()]
-    found = [re.fullmatch(r"([NS]) *(\d+\.?\d*) *°? *([EW])", cell) for cell in cells]
-    if all(match or not cell or is_number(cell) for match, cell in zip(found, cells, strict=True)):
-        for row, match in enumerate(found):
+    bearings = [re.fullmatch(r"([NS]) *(\d+\.?\d*) *°? *([EW])", cell) for cell in cells]
+    if all(
+        match or not cell or is_number(cell) for match, cell in zip(bearings, cells, strict=True)
+    ):
+        for row, match in enumerate(bearings):
             if match:
                 angle = float(match[2]) if match[1] == "N" else 180 - float(match[2])
                 column.values[row] = angle if match[3] == "E" else -angle % 360

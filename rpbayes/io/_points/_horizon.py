@@ -72,14 +72,14 @@ def read_horizon(
     array([1500., 1502.])
     """
     options: dict[str, Any] = {"z_unit": z_unit, "xy_unit": xy_unit, "sheet": sheet}
-    found = read_horizons(path, name=name, columns=columns, nulls=nulls, **options)
-    if len(found) > 1:
+    horizons = read_horizons(path, name=name, columns=columns, nulls=nulls, **options)
+    if len(horizons) > 1:
         raise InputError(
-            f"The file holds {len(found)} horizons: {listed(h.attrs['name'] for h in found)}",
+            f"The file holds {len(horizons)} horizons: {listed(h.attrs['name'] for h in horizons)}",
             file=path,
             remedy="Choose one with `name`",
         )
-    return found[0]
+    return horizons[0]
 
 
 def read_horizons(

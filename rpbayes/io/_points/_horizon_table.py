@@ -35,21 +35,21 @@ _SAYS_Z = re.compile(
 
 def horizon_meaning(label: str) -> str | None:
     key = bare(label)
-    found = next((role for role, form in _MEANINGS.items() if re.fullmatch(form, key)), None)
-    return found or ("z" if is_depth(label) else None)
+    meaning = next((role for role, form in _MEANINGS.items() if re.fullmatch(form, key)), None)
+    return meaning or ("z" if is_depth(label) else None)
 
 
 def from_table(records: Records, name: str | None) -> Picks:
     """`name` may be in a column of names, or head one of several columns of values."""
     notes = records.notes
-    found = (
+    by_role = (
         _by_label(records.columns, name) if records.named else _by_values(records.columns, notes)
     )
-    names = found.pop("name", None)
+    names = by_role.pop("name", None)
     text = [x for x in records.columns if x.is_text and not holds_units(x)]
     times = [x for x in text if all(map(time_scale, set(texts(x)))) and len(set(texts(x))) == 1]
-    names = _naming([x for x in text if x not in times], found, name) or names
-    values = {role: used(column, notes).values for role, column in found.items()}
+    names = _naming([x for x in text if x not in times], by_role, name) or names
+    values = {role: used(column, notes).values for role, column in by_role.items()}
     for role in {"inline", "crossline"} & set(values):
         lines = values[role][np.isfinite(values[role])]
         if (odd := np.abs(lines - lines.round()) > 1e-6).any() and np.abs(lines).max() < 100:
@@ -61,7 +61,7 @@ def from_table(records: Records, name: str | None) -> Picks:
     lateral = re.search(
         r"(?i)(?:unit in X and Y direction|xy units?)\s*[:=]\s*(\w+)", records.preamble
     )
-    z_label = " ".join([heading(found["z"]), *(texts(x)[0] for x in times[:1])])
+    z_label = " ".join([heading(by_role["z"]), *(texts(x)[0] for x in times[:1])])
     if (
         above
         and not length_scale(z_label)
@@ -72,20 +72,20 @@ def from_table(records: Records, name: str | None) -> Picks:
         values,
         "table",
         z_label=z_label,
-        xy_label=(heading(found["x"]) if "x" in found else "")
+        xy_label=(heading(by_role["x"]) if "x" in by_role else "")
         + (f" {lateral[1]}" if lateral else ""),
         names=[] if names is None else texts(names),
         notes=notes,
     )
 
 
-def _naming(text: list[Column], found: dict[str, Column], name: str | None) -> Column | None:
+def _naming(text: list[Column], by_role: dict[str, Column], name: str | None) -> Column | None:
     """Under any heading: the column that holds `name`, or that tells apart picks at one place."""
     for column in text if name else ():
         if matching(name, list(set(texts(column)))):
             return column
     first, second = (
-        found[key].values for key in (("x", "y") if "x" in found else ("inline", "crossline"))
+        by_role[key].values for key in (("x", "y") if "x" in by_role else ("inline", "crossline"))
     )
     places = np.unique(first + 1j * second, return_inverse=True)[1] if text else np.zeros(0, int)
     for column in text if places.size > 1.25 * (places.max(initial=0) + 1) else ():
@@ -103,30 +103,30 @@ def _names(columns: Sequence[Column]) -> Column | None:
 
 
 def _by_label(columns: list[Column], name: str | None) -> dict[str, Column]:
-    found: dict[str, Column] = {}
+    by_role: dict[str, Column] = {}
     # A time is wanted before a bare z, and that before a depth.
     for column in sorted(columns, key=lambda c: not re.search(r"(?i)twt|time", c.label)):
         role = horizon_meaning(column.label)
         if role and (role == "name" or has_numbers(column)):
-            if role in found and bare(found[role].label) == bare(column.label):
+            if role in by_role and bare(by_role[role].label) == bare(column.label):
                 raise InputError(f"Two columns are named {column.label}", remedy=_COLUMNS)
-            found.setdefault(role, column)
+            by_role.setdefault(role, column)
     for pair in (("inline", "crossline"), ("x", "y")):
-        if not all(role in found for role in pair):
-            found = {role: column for role, column in found.items() if role not in pair}
+        if not all(role in by_role for role in pair):
+            by_role = {role: column for role, column in by_role.items() if role not in pair}
     others = [c for c in columns if has_numbers(c) and horizon_meaning(c.label) is None]
     if name and len(headed := [c for c in others if matching(bare(name), [bare(c.label)])]) == 1:
-        found["z"] = headed[0]
-    if "z" not in found and len(others) == 1 and not re.search(r"(?i)amp|attr", others[0].label):
+        by_role["z"] = headed[0]
+    if "z" not in by_role and len(others) == 1 and not re.search(r"(?i)amp|attr", others[0].label):
         # The values are often headed by the horizon's name.
-        found["z"] = others[0]
-    if "z" not in found or not {"x", "inline"} & set(found):
+        by_role["z"] = others[0]
+    if "z" not in by_role or not {"x", "inline"} & set(by_role):
         raise OtherKindError(
             "A horizon needs inline and crossline, or X and Y, and a time; but the columns are "
             + listed(column.label for column in columns),
             remedy=_COLUMNS,
         )
-    return found
+    return by_role
 
 
 def _by_values(columns: list[Column], notes: list[str]) -> dict[str, Column]:
@@ -159,8 +159,8 @@ def _by_values(columns: list[Column], notes: list[str]) -> dict[str, Column]:
             raise unclear
         roles = ["inline", "crossline", "z"] if all(lines[:2]) else ["x", "y", "z"]
     notes.append(f"The columns have no names, and are taken as {', '.join(roles)}.")
-    found = dict(zip(roles, numeric, strict=False))
-    return found if (names := _names(columns)) is None else found | {"name": names}
+    by_role = dict(zip(roles, numeric, strict=False))
+    return by_role if (names := _names(columns)) is None else by_role | {"name": names}
 
 
 def _could_be_lines(values: np.ndarray) -> bool:

@@ -94,9 +94,9 @@ def small_table(
 def named(columns: Sequence[Column], labels: Sequence[str]) -> list[Column]:
     """The columns that bear the first of these labels that any does."""
     for key in map(name_key, labels):
-        found = [c for c in columns if any(key == name for name, _ in readings(c.label, None))]
-        if found:
-            return found
+        matches = [c for c in columns if any(key == name for name, _ in readings(c.label, None))]
+        if matches:
+            return matches
     return []
 
 

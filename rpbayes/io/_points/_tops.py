@@ -125,8 +125,8 @@ def _without_header(data: bytes, path: FilePath) -> Source | None:
         remarks = [Row(k, [x], comment=True) for k, x in lines if x.lstrip().startswith("#")]
         lines = [(k, x.strip()) for k, x in lines if x.strip() and not x.lstrip().startswith("#")]
         for parts, heads in (((_NAME, _DEPTH), ["name", "MD"]), ((_DEPTH, _NAME), ["MD", "name"])):
-            found = [(k, re.fullmatch(_GAP.join(parts), line)) for k, line in lines]
-            rows = [Row(k, list(match.groups())) for k, match in found if match]
+            matches = [(k, re.fullmatch(_GAP.join(parts), line)) for k, line in lines]
+            rows = [Row(k, list(match.groups())) for k, match in matches if match]
             # A number that ends a name, with only spaces between, may be another column.
             vague = any(
                 re.search(r"\d\d\d|\d[.,]\d", row.cells[heads.index("name")]) for row in rows

@@ -107,31 +107,31 @@ def _read(file: str, options: Options) -> Survey:
     notes, byte = list(layout.notes), int(options.angle_byte or 37)
     pairs = [*USUAL_XY, options.xy or (), *([options.lines] if options.lines else OTHER_LINES)]
     wanted = [byte, *(place for pair in pairs for place in pair)]
-    found = scan(layout, wanted, notes, check_format=options.sample_format is None)
-    if found.nulls:
-        layout, notes = replace(layout, nulls=found.nulls), list(layout.notes)
-        notes.append(f"{', '.join(f'{x:g}' for x in found.nulls)} is taken as null.")
-        found = scan(layout, wanted, notes, check_format=False)
+    scanned = scan(layout, wanted, notes, check_format=options.sample_format is None)
+    if scanned.nulls:
+        layout, notes = replace(layout, nulls=scanned.nulls), list(layout.notes)
+        notes.append(f"{', '.join(f'{x:g}' for x in scanned.nulls)} is taken as null.")
+        scanned = scan(layout, wanted, notes, check_format=False)
     notes += depth_doubts(layout)
-    interval, start = time_axis(layout, found, options.interval, options.start, notes)
-    gather = found.fields[byte]
-    grid = find_grid(found, options.lines, gather)
+    interval, start = time_axis(layout, scanned, options.interval, options.start, notes)
+    gather = scanned.fields[byte]
+    grid = find_grid(scanned, options.lines, gather)
     notes.append(grid.note)
 
     dimension, members, member = None, np.zeros(1), np.zeros(layout.traces, int)
-    if options.angle_byte is not None or is_gathered(grid, found.live, gather):
+    if options.angle_byte is not None or is_gathered(grid, scanned.live, gather):
         members = np.unique(gather[grid.cell >= 0]).astype(float)
         member = np.searchsorted(members, gather).clip(max=members.size - 1)
         dimension = _kind(members, options, interval, notes)
         if dimension == "offset" and layout.feet:
             members = members * 0.3048
-    table = trace_table(layout, grid, found.live, member, notes)
+    table = trace_table(layout, grid, scanned.live, member, notes)
     if missing := grid.size - np.unique(grid.cell[grid.cell >= 0]).size:
         notes.append(f"{missing} of {grid.size} positions have no trace, and read as NaN.")
-    positions = find_positions(found, grid, options.xy, layout.feet, notes)
+    positions = find_positions(scanned, grid, options.xy, layout.feet, notes)
     return Survey(
-        file, layout, grid, positions, table, dimension, members, interval, start, found.low,
-        found.high, notes,
+        file, layout, grid, positions, table, dimension, members, interval, start, scanned.low,
+        scanned.high, notes,
     )  # fmt: skip
 
 

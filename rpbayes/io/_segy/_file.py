@@ -139,12 +139,12 @@ class Layout:
 
     def read(self, numbers: np.ndarray, window: slice = slice(None)) -> np.ndarray:
         """Traces by their place in the file, in any order. Number -1 gives NaN."""
-        found = np.full((numbers.size, len(range(self.samples)[window])), np.nan, np.float32)
+        traces = np.full((numbers.size, len(range(self.samples)[window])), np.nan, np.float32)
         ranks = np.argsort(numbers, kind="stable")[np.count_nonzero(numbers < 0) :]
-        for start in range(0, ranks.size if found.size else 0, self.chunk):
+        for start in range(0, ranks.size if traces.size else 0, self.chunk):
             part = ranks[start : start + self.chunk]
-            found[part] = self.decode(self.records(numbers[part]), window)
-        return found
+            traces[part] = self.decode(self.records(numbers[part]), window)
+        return traces
 
 
 def _stamp(file: BinaryIO) -> tuple[int, int]:

@@ -114,9 +114,9 @@ def _arbitrary(
     return replace(grid, cell=cell, path=path)
 
 
-def _numbered(found: Scan, pair: tuple[int, int], gather: np.ndarray) -> TraceGrid:
-    first, second = (found.fields[byte] for byte in pair)
-    used = found.live | (first != 0) | (second != 0)  # Padding traces often have blank headers.
+def _numbered(scanned: Scan, pair: tuple[int, int], gather: np.ndarray) -> TraceGrid:
+    first, second = (scanned.fields[byte] for byte in pair)
+    used = scanned.live | (first != 0) | (second != 0)  # Padding traces often have blank headers.
     grid = _lattice(first, second, used, pair)
     if (
         min(grid.shape) > 1
@@ -139,11 +139,11 @@ def _numbered(found: Scan, pair: tuple[int, int], gather: np.ndarray) -> TraceGr
     return grid
 
 
-def _elsewhere(found: Scan, gather: np.ndarray) -> TraceGrid | None:
+def _elsewhere(scanned: Scan, gather: np.ndarray) -> TraceGrid | None:
     """A cube whose line numbers are at one of the other usual places."""
     for pair in OTHER_LINES:
-        first, second = (found.fields[byte] for byte in pair)
-        used = found.live | (first != 0) | (second != 0)
+        first, second = (scanned.fields[byte] for byte in pair)
+        used = scanned.live | (first != 0) | (second != 0)
         if not all(0 <= c[used].min() < c[used].max() < 10**5 for c in (first, second)):
             continue
         grid = _lattice(first, second, used, pair)
@@ -153,8 +153,8 @@ def _elsewhere(found: Scan, gather: np.ndarray) -> TraceGrid | None:
     return None
 
 
-def _unnumbered(found: Scan, gather: np.ndarray) -> TraceGrid:
-    fields, live = found.fields, found.live
+def _unnumbered(scanned: Scan, gather: np.ndarray) -> TraceGrid:
+    fields, live = scanned.fields, scanned.live
     if _varies(cdp := fields[21][live]):
         line = np.full(live.size, fields[189][live][0] or 1)
         grid = _lattice(line, fields[21], live | (fields[21] != 0), (0, 21))
@@ -168,24 +168,24 @@ def _unnumbered(found: Scan, gather: np.ndarray) -> TraceGrid:
     if new.sum() > 1:
         return _counted(new, "There are no line numbers. Traces are counted as crosslines from 1.")
     if fields[189][live][0] or fields[193][live][0]:
-        return _numbered(found, STANDARD, gather)
+        return _numbered(scanned, STANDARD, gather)
     return _counted(new, "There are no line numbers. The one position is inline 1, crossline 1.")
 
 
-def find_grid(found: Scan, pair: tuple[int, int] | None, gather: np.ndarray) -> TraceGrid:
+def find_grid(scanned: Scan, pair: tuple[int, int] | None, gather: np.ndarray) -> TraceGrid:
     """`gather` is the header field that tells apart the traces at one position."""
     if pair is not None:
-        return _numbered(found, pair, gather)
-    if not any(_varies(found.fields[byte][found.live]) for byte in STANDARD):
-        return _elsewhere(found, gather) or _unnumbered(found, gather)
+        return _numbered(scanned, pair, gather)
+    if not any(_varies(scanned.fields[byte][scanned.live]) for byte in STANDARD):
+        return _elsewhere(scanned, gather) or _unnumbered(scanned, gather)
     try:
-        grid = _numbered(found, STANDARD, gather)
+        grid = _numbered(scanned, STANDARD, gather)
     except InputError:
-        if (other := _elsewhere(found, gather)) is None:
+        if (other := _elsewhere(scanned, gather)) is None:
             raise
         return other
-    repeats = _occupied(grid).size < 0.75 * found.live.sum() and not _varies(gather)
-    return (_elsewhere(found, gather) if repeats else None) or grid
+    repeats = _occupied(grid).size < 0.75 * scanned.live.sum() and not _varies(gather)
+    return (_elsewhere(scanned, gather) if repeats else None) or grid
 
 
 def is_gathered(grid: TraceGrid, live: np.ndarray, gather: np.ndarray) -> bool:

@@ -90,9 +90,9 @@ def _units(points: np.ndarray, code: int, feet: bool, notes: list[str]) -> tuple
 
 
 def find_positions(
-    found: Scan, grid: TraceGrid, given: tuple[int, int] | None, feet: bool, notes: list[str]
+    scanned: Scan, grid: TraceGrid, given: tuple[int, int] | None, feet: bool, notes: list[str]
 ) -> Positions:
-    fields = found.fields
+    fields = scanned.fields
     for pair in [given] if given else USUAL_XY:
         raw = np.stack([fields[byte] for byte in pair], axis=1)
         holds_lines = all(

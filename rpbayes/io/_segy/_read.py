@@ -145,7 +145,7 @@ def read_seismic(
 
 def _geometry(survey: Survey) -> dict[str, Any]:
     grid = survey.grid
-    found = {
+    geometry = {
         "inline_byte": grid.line_bytes[0],
         "crossline_byte": grid.line_bytes[1],
         "interval": survey.interval,
@@ -156,7 +156,7 @@ def _geometry(survey: Survey) -> dict[str, Any]:
         **({"path": grid.path} if grid.path else {}),
         **survey.positions.attrs,
     }
-    return {f"segy_{key}": np.asarray(value).item() for key, value in found.items()}
+    return {f"segy_{key}": np.asarray(value).item() for key, value in geometry.items()}
 
 
 def _angle_stacks(

@@ -74,13 +74,13 @@ def scan(layout: Layout, wanted: Iterable[int], notes: list[str], *, check_forma
 
 def _nulls_in(values: np.ndarray, low: float, high: float) -> set[float]:
     """A wave may pass through such a value, but does not rest on it, nor jump to it from afar."""
-    found = set()
+    nulls = set()
     for null in (null for null in _NULLS if low <= null <= high):
         if (equal := values == null).any():
             rests = (equal[:, :-3] & equal[:, 1:-2] & equal[:, 2:-1] & equal[:, 3:]).any()
             if rests or abs(null) > 10 * np.nanmax(np.abs(values), initial=0, where=~equal):
-                found.add(null)
-    return found
+                nulls.add(null)
+    return nulls
 
 
 def depth_doubts(layout: Layout) -> list[str]:
@@ -132,10 +132,12 @@ def _listed(values: np.ndarray) -> str:
 
 
 def time_axis(
-    layout: Layout, found: Scan, interval: float | None, start: float | None, notes: list[str]
+    layout: Layout, scanned: Scan, interval: float | None, start: float | None, notes: list[str]
 ) -> tuple[float, float]:
     """The interval and the time of the first sample, in ms."""
-    stated = np.unique(np.append(np.unique(found.fields[117][found.live]), layout.interval)) / 1000
+    stated = (
+        np.unique(np.append(np.unique(scanned.fields[117][scanned.live]), layout.interval)) / 1000
+    )
     stated = stated[stated != 0]
     if layout.interval % 1 and np.ptp(stated) < 1e-3:  # Trace headers hold whole microseconds.
         stated = np.array([layout.interval / 1000])
@@ -162,7 +164,7 @@ def time_axis(
     if start is not None:
         notes.append(f"The start at {start:g} ms was given.")
         return float(interval), float(start)
-    delay, scalar = (found.fields[byte][found.live] for byte in (109, 215))
+    delay, scalar = (scanned.fields[byte][scanned.live] for byte in (109, 215))
     usual = np.isin(scalar, _TIME_SCALARS)
     if delay[~usual].any():
         cause = f"The time scalar ({scalar[~usual][0]}) is no power of ten, so the start is unknown"

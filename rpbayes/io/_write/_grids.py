@@ -78,12 +78,10 @@ def _irap(values: xr.DataArray) -> Iterable[str]:
 
 def _zmap(values: xr.DataArray) -> Iterable[str]:
     if (grid := _regular(values, upright=True)) is None:
-        rotated = _regular(values, upright=False) is not None
-        raise InputError(
-            "A ZMAP+ grid needs rows that run east and columns that run north, and this map "
-            + ("is rotated" if rotated else "has none"),
-            remedy=f"End the name in {'.irap, ' * rotated}.xyz or .csv",
-        )
+        needs = "A ZMAP+ grid needs rows that run east and columns that run north, and this map"
+        if _regular(values, upright=False) is None:
+            raise InputError(f"{needs} has none", remedy="End the name in .xyz or .csv")
+        raise InputError(f"{needs} is rotated", remedy="End the name in .irap, .xyz or .csv")
     z, first, step, height = grid
     (rows, columns), x, y = z.shape, first.real, first.imag
     limits = (x, x + (columns - 1) * step.real, y, y + (rows - 1) * height)

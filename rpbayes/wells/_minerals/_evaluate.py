@@ -95,9 +95,9 @@ def evaluate_minerals(
     rows = np.flatnonzero(np.isfinite(list(measured.values.values())).any(axis=0))
     likelihood = fit_levels(draw_rocks(end_points or {}, seed), measured, rows)
     depth = well["depth"].values if "depth" in well.dims else None
-    found = _posterior(likelihood, rows, _lithology_prior(likelihood, rows, depth))
-    _follow_interpreted(found, measured)
-    result = _labelled(found, likelihood, well, seed)
+    posterior = _posterior(likelihood, rows, _lithology_prior(likelihood, rows, depth))
+    _follow_interpreted(posterior, measured)
+    result = _labelled(posterior, likelihood, well, seed)
     return result.assign_attrs(
         name=name_of(well), **remark_attributes(_remarks(result, likelihood, name_of(well)))
     )
@@ -124,7 +124,7 @@ def _posterior(
 ) -> dict[str, np.ndarray]:
     rocks, size = likelihood.rocks, len(prior)
     volumes, counts = rocks.volumes.astype(np.float32), np.diff(rocks.starts)
-    found = {
+    posterior = {
         "mean": np.full((size, len(VOLUMES)), np.nan),
         "draws": np.full((size, _RESAMPLED, len(VOLUMES)), np.nan, dtype=np.float32),
         "lithology": np.full(prior.shape, np.nan),
@@ -132,48 +132,48 @@ def _posterior(
     }
     evenly = (np.arange(_RESAMPLED) + 0.5) / _RESAMPLED
     for part in np.array_split(rows, -(-rows.size // _ROWS_AT_ONCE)):
-        weights, found["misfit"][part] = likelihood(part)
+        weights, posterior["misfit"][part] = likelihood(part)
         kinds = likelihood.by_lithology(weights) * prior[part]
         total = kinds.sum(axis=1, keepdims=True)
-        found["lithology"][part] = kinds / total
+        posterior["lithology"][part] = kinds / total
         weights *= np.repeat((prior[part] / counts / total).astype(np.float32), counts, axis=1)
-        found["mean"][part] = weights @ volumes
+        posterior["mean"][part] = weights @ volumes
         running = np.cumsum(weights, axis=1, out=weights)
         # The levels are rounded up to the sums' own type, which spares converting every sum.
         exact = evenly * running[:, -1:]
         levels = exact.astype(running.dtype)
         levels = np.where(levels < exact, np.nextafter(levels, np.inf), levels)
-        found["draws"][part] = volumes[list(map(np.searchsorted, running, levels))]
-    return found
+        posterior["draws"][part] = volumes[list(map(np.searchsorted, running, levels))]
+    return posterior
 
 
-def _follow_interpreted(found: dict[str, np.ndarray], measured: Measurements) -> None:
+def _follow_interpreted(posterior: dict[str, np.ndarray], measured: Measurements) -> None:
     """An interpreter knows more of the field than these priors do, but not of rock in a washout."""
-    trust = np.clip(1 - 2 * measured.bad_hole, 0, 1) * (found["misfit"] < _UNEXPLAINED)
-    shift = np.zeros(found["mean"].shape)
+    trust = np.clip(1 - 2 * measured.bad_hole, 0, 1) * (posterior["misfit"] < _UNEXPLAINED)
+    shift = np.zeros(posterior["mean"].shape)
     given = np.zeros(shift.shape, dtype=bool)
     for index, name in enumerate(VOLUMES):
         if name in measured.interpreted:
             given[:, index] = np.isfinite(measured.interpreted[name])
             shift[:, index] = trust * np.nan_to_num(
-                measured.interpreted[name] - found["mean"][:, index]
+                measured.interpreted[name] - posterior["mean"][:, index]
             )
     solids = slice(len(SOLIDS))
     # The solids that were not given make room for those that were.
-    others = np.where(given, 0, found["mean"])[:, solids]
+    others = np.where(given, 0, posterior["mean"])[:, solids]
     shift[:, solids] -= (
         shift[:, solids].sum(axis=1, keepdims=True)
         * others
         / others.sum(axis=1, keepdims=True).clip(1e-9)
     )
     for name, change in (("mean", shift), ("draws", shift[:, None])):
-        moved = np.clip(found[name] + change, 0, 1).astype(found[name].dtype)
+        moved = np.clip(posterior[name] + change, 0, 1).astype(posterior[name].dtype)
         moved[..., solids] /= moved[..., solids].sum(axis=-1, keepdims=True)
-        found[name] = moved
+        posterior[name] = moved
 
 
 def _labelled(
-    found: dict[str, np.ndarray], likelihood: Likelihood, well: xr.Dataset, seed: int
+    posterior: dict[str, np.ndarray], likelihood: Likelihood, well: xr.Dataset, seed: int
 ) -> xr.Dataset:
     along = sample_dimension(well)
     result = xr.Dataset(coords={"lithology": list(LITHOLOGIES), "component": list(VOLUMES)})
@@ -182,10 +182,12 @@ def _labelled(
     def add(name: str, values: np.ndarray, meaning: str, units: str = "v/v") -> None:
         result[name] = (along, values, {"units": units, "long_name": meaning})
 
-    bands = percentiles(found["draws"], axis=1, rank="predictive")
+    bands = percentiles(posterior["draws"], axis=1, rank="predictive")
     for index, name in enumerate(VOLUMES):
-        meaning = name.replace("_", " ").capitalize() + ", of the solid" * (name in SOLIDS)
-        add(name, found["mean"][:, index], f"{meaning}, posterior mean")
+        meaning = name.replace("_", " ").capitalize()
+        if name in SOLIDS:
+            meaning += ", of the solid"
+        add(name, posterior["mean"][:, index], f"{meaning}, posterior mean")
         for percent, band in zip(PERCENTS, bands, strict=True):
             add(f"{name}_p{percent}", band[:, index], percentile_label(meaning, percent))
     for percent, band in plug_band(*bands[..., VOLUMES.index("porosity")]).items():
@@ -193,20 +195,27 @@ def _labelled(
     shale = (
         likelihood.gamma_ray() / _SHALE_GAMMA_RAY
         if "gamma_ray" in likelihood.measured.values
-        else np.nan * found["misfit"]
+        else np.nan * posterior["misfit"]
     )
     add("gamma_ray_index", shale, "Gamma ray over that of this well's shale", "")
     add("bad_hole", likelihood.measured.bad_hole, "From 0 in good hole to 1 in a washout", "")
     add(
-        "misfit", found["misfit"], "Mean squared misfit of the closest rock, in standard errors", ""
+        "misfit",
+        posterior["misfit"],
+        "Mean squared misfit of the closest rock, in standard errors",
+        "",
     )
     kept = np.random.default_rng(seed).permutation(np.arange(_KEPT) * (_RESAMPLED // _KEPT) + 3)
     result["draws"] = (
         ("draw", "component", along),
-        found["draws"][:, kept].transpose(1, 2, 0),
+        posterior["draws"][:, kept].transpose(1, 2, 0),
         {"units": "v/v"},
     )
-    result["lithology_probability"] = (("lithology", along), found["lithology"].T, {"units": ""})
+    result["lithology_probability"] = (
+        ("lithology", along),
+        posterior["lithology"].T,
+        {"units": ""},
+    )
     return result
 
 
@@ -222,21 +231,21 @@ def plug_band(low: np.ndarray, median: np.ndarray, high: np.ndarray) -> dict[int
 def _remarks(result: xr.Dataset, likelihood: Likelihood, name: str) -> list[Remark]:
     measured, levels = likelihood.measured, likelihood.levels
     used = listing([each.replace("_", " ").replace("pef", "PEF") for each in measured.values])
-    found = [note("evaluation", x) for x in (f"The evaluation uses {used}.", *measured.notes)]
+    said = [note("evaluation", x) for x in (f"The evaluation uses {used}.", *measured.notes)]
     if "gamma_ray" in measured.values:
         shale = _SHALE_GAMMA_RAY * np.exp(levels["gamma_ray_scale"]) + levels["gamma_ray_offset"]
-        found.append(
+        said.append(
             note("evaluation", f"An ordinary shale in this well reads about {shale:.0f} API.")
         )
     if levels["pef"] > _BARITE:
         text = f"PEF reads {levels['pef']:.1f} too high, as in barite mud, so it counts for little."
-        found.append(note("evaluation", text))
+        said.append(note("evaluation", text))
     if measured.values.keys().isdisjoint(("density", "neutron", "porosity")):
         text = "No log measures porosity, so the volumes are little more than the prior."
-        found.append(warning("evaluation", text, "Give a density or a neutron log.", subject=name))
+        said.append(warning("evaluation", text, "Give a density or a neutron log.", subject=name))
     misfit = result["misfit"].values
     if (share := np.mean(misfit[np.isfinite(misfit)] > _UNEXPLAINED)) > 0.1:
         text = f"No rock that the evaluation knows explains the logs in {share:.0%} of samples."
         remedy = "Check their units and the hole, or set `end_points`."
-        found.append(warning("evaluation", text, remedy, subject=name))
-    return found
+        said.append(warning("evaluation", text, remedy, subject=name))
+    return said

@@ -85,10 +85,10 @@ def measure(well: xr.Dataset, cores: xr.Dataset | None, ignore: Collection[str])
     cored = np.zeros(damage.size, dtype=bool)
     if cores is not None:
         rows, near = _rows_of(cores, well)
-        for name, found in _volumes(cores).items():
-            use = near & np.isfinite(found)
+        for name, measured in _volumes(cores).items():
+            use = near & np.isfinite(measured)
             values[name] = values.get(name, np.nan * damage).copy()
-            values[name][rows[use]], cored[rows[use]] = found[use], True
+            values[name][rows[use]], cored[rows[use]] = measured[use], True
             errors.setdefault(name, np.ones(damage.size))[rows[use]] = (
                 PLUG_SCATTER if name == "porosity" else sizes[name][0]
             )
@@ -102,24 +102,24 @@ def measure(well: xr.Dataset, cores: xr.Dataset | None, ignore: Collection[str])
 
 def _volumes(table: xr.Dataset) -> dict[str, np.ndarray]:
     """Porosity, saturation and TOC as they are, and minerals by volume of the solid."""
-    found = {name: table[name].values.astype(float) for name in _INTERPRETED if has(table, name)}
+    volumes = {name: table[name].values.astype(float) for name in _INTERPRETED if has(table, name)}
     by_mass = set()
     for name in SOLIDS:
-        members = [name] if name in found else [x for x in _GROUPS.get(name, ()) if has(table, x)]
+        members = [name] if name in volumes else [x for x in _GROUPS.get(name, ()) if has(table, x)]
         if members:
-            found[name] = np.sum([table[x].values for x in members], axis=0)
+            volumes[name] = np.sum([table[x].values for x in members], axis=0)
             by_mass |= {name} if table[members[0]].attrs.get("basis") == "mass" else set()
     for name in by_mass & {"kerogen", "coal"}:
         # The minerals' densities are too alike for mass and volume to differ much.
-        found[name] = found[name] * MINERALS["quartz"].density / MINERALS[name].density
-    if "toc" in found and table["toc"].attrs.get("basis") == "volume":
-        found["kerogen"] = found.pop("toc")
-    if "quartz" in found and "clay" in found:
+        volumes[name] = volumes[name] * MINERALS["quartz"].density / MINERALS[name].density
+    if "toc" in volumes and table["toc"].attrs.get("basis") == "volume":
+        volumes["kerogen"] = volumes.pop("toc")
+    if "quartz" in volumes and "clay" in volumes:
         # A whole mineralogy may be given in fractions of the bulk.
-        solids = [name for name in SOLIDS if name in found]
-        total = np.nansum([found[name] for name in solids], axis=0)
-        found |= {name: found[name] / np.where(total > 0.4, total, np.nan) for name in solids}
-    return found
+        solids = [name for name in SOLIDS if name in volumes]
+        total = np.nansum([volumes[name] for name in solids], axis=0)
+        volumes |= {name: volumes[name] / np.where(total > 0.4, total, np.nan) for name in solids}
+    return volumes
 
 
 def _rows_of(cores: xr.Dataset, well: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:

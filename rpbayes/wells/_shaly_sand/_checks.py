@@ -81,28 +81,28 @@ def check_evaluation(
     """
     check_evaluated(well, evaluation)
     if is_mineral(evaluation):
-        logs, found = {}, []
+        logs, warnings = {}, []
         evaluation = evaluation.rename({name.removeprefix("total_"): name for name in _BAND})
     else:
         logs = _log_scores(well, evaluation)
         picks = [json.loads(x.attrs["parameters"]) for x in (evaluation, *others)]
-        found = unlike_shales([each["gamma_ray_shale"] for each in picks])
+        warnings = unlike_shales([each["gamma_ray_shale"] for each in picks])
     if core is None:
-        return EvaluationCheck(logs, {}, None, found)
+        return EvaluationCheck(logs, {}, None, warnings)
     plugs = _at_plugs(core, well, evaluation, tolerance)
     scores = {"evaluated": _core_score(plugs)}
     if has(plugs, "file_porosity"):
         beside = plugs.dropna(next(iter(plugs.dims)), subset=["file_porosity"])
         scores["evaluated_beside_file"] = _core_score(beside)
         scores["file"] = _agreement(plugs["file_porosity"].values, plugs["porosity"].values)
-    found += coverage_warnings(
+    warnings += coverage_warnings(
         scores["evaluated"]["plug_coverage_percent"] / 100,
         "the porosities of the core plugs",
         subject=name_of(well),
         if_narrow="Check the depths of the core, and the end points.",
         independent_cases=plugs["porosity"].size,
     )
-    return EvaluationCheck(logs, scores, plugs, found)
+    return EvaluationCheck(logs, scores, plugs, warnings)
 
 
 def unlike_shales(picks: Sequence[tuple[float, float, str]]) -> list[Remark]:
@@ -133,22 +133,22 @@ def _agreement(estimate: np.ndarray, reference: np.ndarray) -> Agreement:
 
 def _log_scores(well: xr.Dataset, evaluation: xr.Dataset) -> dict[str, dict[str, Agreement]]:
     """Each check curve against the log that it should match, overall or by lithotype."""
-    found = {}
+    scores = {}
     if "neutron_density_shale" in evaluation:
         pair = evaluation["neutron_density_shale"].values, evaluation["shale_volume_p50"].values
-        found["neutron_density_shale"] = {"all": _agreement(*pair)}
+        scores["neutron_density_shale"] = {"all": _agreement(*pair)}
     references = {
         "resistivity_porosity": evaluation["effective_porosity_p50"].values,
         "resistivity_density": well["density"].values,
     }
     for check, reference in references.items():
         if check in evaluation:
-            found[check] = {
+            scores[check] = {
                 name: _agreement(evaluation[check].values[rows], reference[rows])
                 for code, name in enumerate(LITHOTYPES)
                 if (rows := evaluation["lithotype"].values == code).any()
             }
-    return found
+    return scores
 
 
 def _at_plugs(
@@ -174,5 +174,5 @@ def _core_score(plugs: xr.Dataset) -> Agreement:
     held = 100 * coverage(low, high, truth)
     band = plug_band(low, median, high)
     of_plugs = 100 * coverage(band[10], band[90], truth)
-    found = {"coverage": held, "coverage_percent": held, "plug_coverage_percent": of_plugs}
-    return _agreement(median, truth) | found
+    coverages = {"coverage": held, "coverage_percent": held, "plug_coverage_percent": of_plugs}
+    return _agreement(median, truth) | coverages

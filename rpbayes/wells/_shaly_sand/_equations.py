@@ -31,10 +31,10 @@ def shale_volume(logs: Logs, values: Values, method: str) -> np.ndarray:
 
 def porosity_of(density: Value, solid: Value, fluid: Value) -> np.ndarray:
     """Not below 0, and finite however light the sample."""
-    found = physics.density_porosity(
+    porosity = physics.density_porosity(
         np.maximum(density, fluid), solid_density=solid, fluid_density=fluid
     )
-    return np.clip(found, 0, 0.95)
+    return np.clip(porosity, 0, 0.95)
 
 
 def _electrical(values: Values, shale: np.ndarray) -> dict[str, Value]:
@@ -47,7 +47,8 @@ def solve(logs: Logs, values: Values, shale: np.ndarray) -> Logs:
 
     `shale` is wet shale as a fraction of the bulk. Without resistivity the pores hold water.
     """
-    bound, dry = shale * values["shale_porosity"], shale * (1 - values["shale_porosity"])
+    bound = shale * values["shale_porosity"]
+    dry = shale * (1 - values["shale_porosity"])
     water = values["water_density"]
     lightening = (water - values["hydrocarbon_density"]) * (1 - values["flushing"])
     total = porosity_of(logs["density"], values["sand_density"], water)
@@ -58,13 +59,13 @@ def solve(logs: Logs, values: Values, shale: np.ndarray) -> Logs:
         total = porosity_of(logs["density"], solid, water - lightening * (1 - total_saturation))
         effective = np.clip(total - bound, 0, _LOOSEST_SAND * (1 - shale))
         if "resistivity" in logs:
-            found = physics.simandoux_saturation(
+            simandoux = physics.simandoux_saturation(
                 logs["resistivity"],
                 porosity=effective,
                 saturation_exponent=values["saturation_exponent"],
                 **_electrical(values, shale),
             )
-            saturation = np.where(effective > 0, np.fmin(found, 1), 1.0)
+            saturation = np.where(effective > 0, np.fmin(simandoux, 1), 1.0)
             total_saturation = 1 - (1 - saturation) * effective / np.maximum(total, 1e-9)
     unknown = np.where(np.isfinite(logs.get("resistivity", np.nan)), 0.0, np.nan)
     return {

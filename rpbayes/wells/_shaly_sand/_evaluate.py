@@ -143,19 +143,21 @@ def evaluate_logs(
             f"Sw comes from Simandoux's equation. Rock models are given hydrocarbon only in sand "
             f"with Sw below {_CLEAR_SATURATION} and effective porosity above {_CLEAR_POROSITY}."
         )
-    found = _monte_carlo(logs, choice, clay_method, draws, np.random.default_rng(seed))
-    found |= _central(logs, choice, clay_method)
-    if (light := found["porosity"] > MOST_POROUS).any():
-        found = {name: np.where(light, np.nan, values) for name, values in found.items()}
+    curves = _monte_carlo(logs, choice, clay_method, draws, np.random.default_rng(seed))
+    curves |= _central(logs, choice, clay_method)
+    light = curves["porosity"] > MOST_POROUS
+    if light.any():
+        curves = {name: np.where(light, np.nan, values) for name, values in curves.items()}
         notes.append(f"{light.sum()} samples are too light for sand or shale, and are left blank.")
-    if (dense := float(np.mean(found["porosity"] == 0))) > 0.05:
+    dense = float(np.mean(curves["porosity"] == 0))
+    if dense > 0.05:
         choice.warn(
             f"{dense:.0%} of samples are denser than the grains and get no porosity: there is "
             "carbonate or a heavy mineral, and porosity reads low.",
             "Set sand_density, or top and base.",
         )
     notes += [f"{name}: {choice.text(name)} ({choice.origins[name]})." for name in choice.spans]
-    result = _dataset(well, rows, found)
+    result = _dataset(well, rows, curves)
     stated = {name: result[probability_name(name)].values for name in LITHOTYPES}
     checked, doubts = checked_lithotypes(well, stated)
     for name, values in checked.items():
@@ -191,7 +193,7 @@ def _usable(well: xr.Dataset) -> tuple[np.ndarray, Logs]:
     return rows, {role: part[role].values.astype(float) for role in roles if has(part, role)}
 
 
-def _dataset(well: xr.Dataset, rows: np.ndarray, found: Logs) -> xr.Dataset:
+def _dataset(well: xr.Dataset, rows: np.ndarray, curves: Logs) -> xr.Dataset:
     ((dimension, size),) = well.sizes.items()
     meanings = _MEANINGS | {
         f"{name}_p{percent}": percentile_label(meaning, percent)
@@ -200,7 +202,7 @@ def _dataset(well: xr.Dataset, rows: np.ndarray, found: Logs) -> xr.Dataset:
     }
     meanings |= {probability_name(name): f"Probability of {name}" for name in LITHOTYPES}
     result = xr.Dataset(coords={dimension: well[dimension]})
-    for name, values in found.items():
+    for name, values in curves.items():
         full = np.full(size, np.nan)
         full[rows] = values
         units = "" if name == "lithotype" else "g/cc" if name.endswith("density") else "v/v"
@@ -234,7 +236,7 @@ def _monte_carlo(
 
 
 def _summarise(rock: Logs, values: Values, *, saturation: bool) -> Logs:
-    found = {
+    summary = {
         f"{name}_p{percent}": log
         for name in _BANDED
         if saturation or name != "water_saturation"
@@ -247,15 +249,16 @@ def _summarise(rock: Logs, values: Values, *, saturation: bool) -> Logs:
         *(values[f"{name}_cutoff"] for name in ("shale", "porosity", "saturation")),
     )
     shares = [(codes == code).mean(axis=0) for code in range(len(LITHOTYPES))]
-    found |= dict(zip(map(probability_name, LITHOTYPES), shares, strict=True))
-    return found | {"lithotype": np.argmax(shares, axis=0).astype(float)}
+    summary |= dict(zip(map(probability_name, LITHOTYPES), shares, strict=True))
+    return summary | {"lithotype": np.argmax(shares, axis=0).astype(float)}
 
 
 def _central(logs: Logs, choice: Choice, method: str) -> Logs:
     """One consistent rock, which no seed changes, and the checks on it."""
     values = choice.central
     shale = shale_volume(logs, values, method)
-    rock, found = solve(logs, values, shale), {}
+    rock = solve(logs, values, shale)
+    curves = {}
     if "resistivity" in logs:
         clear = (
             (shale <= values["shale_cutoff"])
@@ -265,11 +268,11 @@ def _central(logs: Logs, choice: Choice, method: str) -> Logs:
         wet = solve({"density": logs["density"]}, values, shale)
         wet["total_water_saturation"] = np.where(np.isfinite(logs["resistivity"]), 1.0, np.nan)
         rock = {name: np.where(clear, log, wet[name]) for name, log in rock.items()}
-        found["water_saturation"] = rock["total_water_saturation"]
-        found |= from_resistivity(logs, values, shale)
+        curves["water_saturation"] = rock["total_water_saturation"]
+        curves |= from_resistivity(logs, values, shale)
     if "neutron" in logs:
-        found |= _neutron_density(logs, choice, shale)
-    return {"clay": rock["clay"], "porosity": rock["total_porosity"], **found}
+        curves |= _neutron_density(logs, choice, shale)
+    return {"clay": rock["clay"], "porosity": rock["total_porosity"], **curves}
 
 
 def _neutron_density(logs: Logs, choice: Choice, shale: np.ndarray) -> Logs:
@@ -295,7 +298,8 @@ def _neutron_density(logs: Logs, choice: Choice, shale: np.ndarray) -> Logs:
         clay_neutron_porosity=min(shaly - clean, 1.0),
         clay_density_porosity=0.0,
     )
-    if (difference := rms(volume - shale)) > 0.25:
+    difference = rms(volume - shale)
+    if difference > 0.25:
         choice.warn(
             f"Shale volumes from gamma ray and from neutron-density differ by {difference:.2f} "
             "(RMS), which the bands do not allow for. Organic shale, feldspar, mica, gas or bad "
@@ -349,7 +353,8 @@ def with_evaluation(
             curves["water_saturation"] = np.where(water > _CLEAR_SATURATION, 1.0, water)
     for role, values in curves.items():
         attributes = {"units": "v/v", "source": EVALUATED}
-        attributes |= {"basis": "volume"} if role in SOLIDS else {}
+        if role in SOLIDS:
+            attributes["basis"] = "volume"
         result[role] = (evaluation[role].dims, values, attributes)
     for role in (role for role in replace if role not in filled):
         result = warned(result, "evaluation", f"{role} could not be evaluated, so is not replaced.")

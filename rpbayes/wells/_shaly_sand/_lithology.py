@@ -30,27 +30,31 @@ def checked_lithotypes(
     rock = evaluate_minerals(
         well[[name for name in (*MINERAL_LOGS, "caliper", "bit_size") if name in well]]
     )
-    kinds, shale = rock["lithology_probability"], probabilities["shale"]
+    kinds = rock["lithology_probability"]
+    shale = probabilities["shale"]
     other = kinds.sel(lithology=_OTHER_ROCK).sum("lithology").values
-    other = np.where(other > _SURE, other, 0.0) + 0 * shale
+    other = np.where(other > _SURE, other, 0.0)
+    logged = np.isfinite(shale)
+    other[~logged] = np.nan
     sand = kinds.sel(lithology="sandstone").values
     moved = np.where((sand > 0.5) & (shale > 0.5), sand * shale, 0.0)
     oily = rock["water_saturation"].values < 0.6
-    found = probabilities | {
+    revised = probabilities | {
         "shale": shale - moved,
-        "water sand": probabilities["water sand"] + moved * ~oily,
-        "hydrocarbon sand": probabilities["hydrocarbon sand"] + moved * oily,
+        "water sand": probabilities["water sand"] + np.where(oily, 0.0, moved),
+        "hydrocarbon sand": probabilities["hydrocarbon sand"] + np.where(oily, moved, 0.0),
     }
-    found = {name: each * (1 - other) for name, each in found.items()} | {"other rock": other}
-    doubts, logged = [], np.isfinite(shale)
+    revised = {name: each * (1 - other) for name, each in revised.items()} | {"other rock": other}
+    warnings = []
     remedy = 'Use method = "minerals" in [petrophysics], or evaluate_minerals in Python.'
     for marks, what, harm in (
         (other > 0, "carbonate, coal or evaporite", "clay and porosity are wrong"),
         (moved > 0, "radioactive sand", "clay reads far too high"),
     ):
-        if (share := marks[logged].mean()) > _NOTABLE:
+        share = marks[logged].mean()
+        if share > _NOTABLE:
             span = well["depth"].values[marks] if "depth" in well.coords else None
             where = "" if span is None else f", between {span.min():.0f} and {span.max():.0f} m"
             text = f"The logs show {what} in {share:.0%} of samples{where}. There, {harm}."
-            doubts.append(warning("mixed_rock", text, remedy, subject=name_of(well)))
-    return found, doubts
+            warnings.append(warning("mixed_rock", text, remedy, subject=name_of(well)))
+    return revised, warnings

@@ -60,7 +60,7 @@ def spans(parameters: Parameters) -> dict[str, Span]:
     """Each number or [lower, upper] as a checked range."""
     if not isinstance(parameters, Mapping):
         raise InputError("parameters must map names to numbers or ranges", remedy="Give a dict")
-    found = {}
+    checked = {}
     for name, value in parameters.items():
         if name not in PARAMETERS:
             cause = f"There is no parameter '{name}'"
@@ -74,8 +74,8 @@ def spans(parameters: Parameters) -> dict[str, Span]:
                 f"{name} is {value!r}, but must lie in {low:g} to {high:g} ({units})",
                 remedy="Check its unit, and write a range as [lower, upper]",
             )
-        found[name] = (float(ends[0]), float(ends[1]))
-    return found
+        checked[name] = (float(ends[0]), float(ends[1]))
+    return checked
 
 
 def at(name: str, span: Span, position: Any) -> Any:
@@ -124,11 +124,12 @@ def choose(logs: Logs, given: Mapping[str, Span], method: str) -> Choice:
     _end_points(logs["gamma_ray"], choice)
     values = choice.central
     shale = shale_volume(logs, values, method)
-    if (in_shale := shale > SHALE).sum() >= FEWEST:
-        found = porosity_of(
+    in_shale = shale > SHALE
+    if in_shale.sum() >= FEWEST:
+        porosity = porosity_of(
             logs["density"][in_shale], values["clay_density"], values["water_density"]
         )
-        choice.offer("shale_porosity", np.percentile(found, [10, 90]), "P10 to P90 in the shale")
+        choice.offer("shale_porosity", np.percentile(porosity, [10, 90]), "P10 to P90 in the shale")
     elif choice.offer("shale_porosity", (0.05, 0.25), "customary"):
         choice.warn("There is no shale to read shale_porosity in.", "Give it.")
     if "resistivity" in logs:
@@ -160,11 +161,15 @@ def _resistivities(logs: Logs, shale: np.ndarray, choice: Choice) -> None:
     resistivity = logs["resistivity"]
     known = np.isfinite(resistivity)
     picked = []
-    if (in_shale := known & (shale > SHALE)).sum() >= FEWEST:
-        span, origin = np.percentile(resistivity[in_shale], [10, 90]), "P10 to P90 in the shale"
+    in_shale = known & (shale > SHALE)
+    if in_shale.sum() >= FEWEST:
+        span = np.percentile(resistivity[in_shale], [10, 90])
+        origin = "P10 to P90 in the shale"
     else:
-        span, origin = np.array([1.0, 10.0]), "customary"
-    picked += ["shale_resistivity"] * choice.offer("shale_resistivity", span, origin)
+        span = np.array([1.0, 10.0])
+        origin = "customary"
+    if choice.offer("shale_resistivity", span, origin):
+        picked.append("shale_resistivity")
     if "water_resistivity" not in choice.spans:
         apparent = _apparent_water_resistivity(logs, shale, choice.central)
         if apparent.size < FEWEST:
@@ -179,14 +184,13 @@ def _resistivities(logs: Logs, shale: np.ndarray, choice: Choice) -> None:
         picked.append("water_resistivity")
     if picked:
         listed = " and ".join(f"{name} ({choice.text(name)})" for name in picked)
-        risk = (
-            " That assumes one water throughout, and some water sand: without any, pay is "
-            "missed, and fresher water or carbonate reads as pay."
-        )
-        choice.warn(
-            f"Saturation rests on an estimate of {listed}, not on a measurement."
-            + risk * ("water_resistivity" in picked)
-        )
+        text = f"Saturation rests on an estimate of {listed}, not on a measurement."
+        if "water_resistivity" in picked:
+            text += (
+                " That assumes one water throughout, and some water sand: without any, pay is "
+                "missed, and fresher water or carbonate reads as pay."
+            )
+        choice.warn(text)
 
 
 def _apparent_water_resistivity(
