@@ -87,7 +87,7 @@ def _assumptions_1_to_2(recipe: Content) -> Content:
             "local_range": 0.0,
             "draws": [[1.0, 0.0, 0.0]],
         }
-    plain_prior = {"bands": [], "spread": None, "slow": 0.0, "cutoff": 6.0}
+    plain_prior: Content = {"bands": [], "spread": None, "slow": 0.0, "cutoff": 6.0}
     recipe["priors"] = [plain_prior | prior for prior in recipe["priors"]]
     recipe["signal"] = {"scale_error": 0.0, "phase_error": 0.0} | recipe["signal"]
     no_widening = {"factors": [1.0, 1.0, 1.0], "places": [], "lengths": [], "heights": []}

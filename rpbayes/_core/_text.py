@@ -19,7 +19,7 @@ _ENCODINGS = (
     *("cp1252", "cp1251", "cp1256", "gb18030", "cp932", "cp949"),
 )
 # Numbers and padding say nothing of an encoding, and would drown the few words of a table.
-_NOT_WORDS = re.compile(rb"[-\d.,\s]{4,}|\x00{4,}|\x1a+\Z")
+_NOT_WORDS = re.compile(rb"[-0-9., \t\r\n]{4,}|\x00{4,}|\x1a+\Z")
 
 
 @contextmanager
