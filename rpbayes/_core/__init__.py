@@ -55,12 +55,15 @@ from ._roles import (
 from ._scores import (
     NOMINAL_COVERAGE,
     bias,
+    class_scores,
     correlation,
     coverage,
     coverage_verdict,
     crps,
+    interval_scores,
     log_loss,
     rms,
+    score_table,
 )
 from ._settings import Settings, refuse_unknown_keys
 from ._text import FilePath, decode, naming_file, open_file, read_bytes, read_text

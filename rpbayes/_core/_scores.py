@@ -6,6 +6,7 @@ Errors are the estimate less the truth.
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -62,6 +63,41 @@ def coverage(low: Any, high: Any, truth: Any) -> float:
     """The fraction of the truth that lies within its interval, limits included."""
     low, high, truth = _known(low, high, truth)
     return _mean((low <= truth) & (truth <= high))
+
+
+def interval_scores(truth: Any, estimate: Any, low: Any, high: Any) -> dict[str, float]:
+    """The usual scores of an estimate and of its P10-P90."""
+    return {
+        "rms": rms(estimate - truth),
+        "bias": bias(estimate - truth),
+        "correlation": correlation(truth, estimate),
+        "coverage_percent": 100 * coverage(low, high, truth),
+    }
+
+
+def class_scores(
+    probabilities: np.ndarray, truth: np.ndarray, least: float = _LEAST_PROBABILITY
+) -> dict[str, float]:
+    """Of (sample, class): log loss, the share that is right, and the mean stated confidence."""
+    return {
+        "log_loss": log_loss(probabilities[np.arange(truth.size), truth], least),
+        "accuracy": bias(probabilities.argmax(axis=1) == truth),
+        "confidence": bias(probabilities.max(axis=1)),
+    }
+
+
+def score_table(
+    scores: Any, dims: Sequence[str], units: Mapping[str, str], prefix: str = ""
+) -> dict[str, Any]:
+    """Variables for a Dataset, from a dictionary of scores at each place along `dims`.
+
+    `units` names the scores to keep.
+    """
+    cells = np.asarray(scores, dtype=object)
+    return {
+        prefix + key: (dims, np.reshape([x[key] for x in cells.flat], cells.shape), {"units": unit})
+        for key, unit in units.items()
+    }
 
 
 def coverage_verdict(

@@ -122,6 +122,6 @@ def test_the_angle_of_a_made_target_is_found():
     fit = rpbayes.reservoir.extended_impedance(wells, "clay")
     assert fit["best_chi"].item() == pytest.approx(30, abs=1)
     assert fit["rms"].item() == pytest.approx(0.01, rel=0.1)
-    assert fit["coverage"].item() == pytest.approx(0.8, abs=0.04)
+    assert fit["coverage_percent"].item() == pytest.approx(80, abs=4)
     noise = [x.assign(clay=("sample", generator.uniform(size=300))) for x in wells]
     assert "no_gain" in kinds(rpbayes.reservoir.extended_impedance(noise, "clay"))

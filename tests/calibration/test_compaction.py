@@ -119,7 +119,7 @@ def test_held_out_depths_favour_the_true_law(fit):
     ranking = compare_compaction([wrong, fit], folds=3)
     assert list(ranking["law"].values) == ["athy", "wu"]
     assert ranking["rms"][0] == pytest.approx(0.014, abs=0.004)
-    assert 68 < ranking["coverage"][0] < 95
+    assert 68 < ranking["coverage_percent"][0] < 95
 
 
 def test_pooling_draws_lithologies_together_and_keeps_each_prior():

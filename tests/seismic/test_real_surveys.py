@@ -41,5 +41,5 @@ def test_f3_runs_from_its_files_and_says_how_little_the_seismic_adds(shared_fiel
     ties = {well["name"]: well for well in summary["tie"]["wells"]}
     assert ties["F03-4"]["correlation"] > 0.75 > ties["F03-4"]["whole_correlation"]
     assert summary["tie"]["wavelet"]["polarity"] == "reversed"
-    assert 0.7 < summary["stochastic_inversion"]["left_out"]["impedance"]["coverage"] < 0.9
+    assert 70 < summary["stochastic_inversion"]["left_out"]["impedance"]["coverage_percent"] < 90
     assert "the seismic tells little" in (tmp_path / "out/report.html").read_text()

@@ -68,9 +68,11 @@ def test_penobscot(study, shared_data):
     assert stated["correlation_without_background"] == pytest.approx(ours, abs=0.02)
     assert "for the wells with no seismic" in result.page.text
     for method in ("posterior", "closed_form"):
-        assert 0.7 < result.summary["impedance_profiles"]["scores"][method]["coverage"] < 0.9
+        assert 70 < result.summary["impedance_profiles"]["scores"][method]["coverage_percent"] < 90
     assert (
-        0.7 < result.summary["stochastic_inversion"]["unconditioned"]["impedance"]["coverage"] < 0.9
+        70
+        < result.summary["stochastic_inversion"]["unconditioned"]["impedance"]["coverage_percent"]
+        < 90
     )
     assert any("error of the background" in text for text in result.summary["warnings"])
 
@@ -98,7 +100,7 @@ def test_the_cube_goes_from_segy_to_segy(study, shared_data, cli, tmp_path):
         assert 1.5 < cube.min() < cube.max() < 40
     assert result.summary["inversion"]["pooled"]["correlation_without_background"] > 0.5
     found = result.summary["stochastic_inversion"]["unconditioned"]["impedance"]
-    assert 0.7 < found["coverage"] < 0.9
+    assert 70 < found["coverage_percent"] < 90
     assert found["rms_percent"] < found["background_rms_percent"]
 
 
@@ -107,7 +109,7 @@ def test_volve_angle_stacks(study, shared_data):
     scores = result.summary["stochastic_inversion"]["unconditioned"]
     for name in ("impedance", "shear_impedance"):
         assert scores[name]["rms_percent"] < 0.8 * scores[name]["background_rms_percent"]
-    assert all(found["coverage"] > 0.7 for found in scores.values())
+    assert all(found["coverage_percent"] > 70 for found in scores.values())
     assert len(scores) == 3
 
 
@@ -190,7 +192,7 @@ def test_the_synthetic_field_holds_at_blind_wells_and_in_every_cell(field):
     blind = {k: x["impedance"] for k, x in result.summary["stochastic_inversion"]["blind"].items()}
     assert list(blind) == ["no wells", "wells at 5%", "wells at 1%"]
     for found in blind.values():
-        assert 0.72 < found["coverage"] < 0.9
+        assert 72 < found["coverage_percent"] < 90
         assert found["rms_percent"] < 0.75 * found["background_rms_percent"]
     assert blind["wells at 5%"]["rms_percent"] < blind["no wells"]["rms_percent"]
     widths = [found["width_percent"] for found in blind.values()]

@@ -18,7 +18,7 @@ import pandas as pd
 import xarray as xr
 from scipy import stats
 
-from rpbayes._core import PERCENTS
+from rpbayes._core import PERCENTS, group_folds
 from rpbayes._sampling import diagnose
 
 from .._model import WellInputs
@@ -103,20 +103,20 @@ def hold_out(
     problem, generator = calibration.problem, np.random.default_rng(seed)
     velocities = {c: [np.empty(0)] * len(series.plugs) for c in series.curves}
     medians, converged = [], True
-    for fold in np.unique(folds):
+    for fold, held in enumerate(group_folds(folds)):
         logger.info("  Holding out fold %d of %d", fold + 1, folds.max() + 1)
-        hidden = np.flatnonzero(folds[problem.well_index] == fold).tolist()
+        hidden = np.flatnonzero(held[problem.well_index]).tolist()
         tree = calibration._compiled.sample(
-            quick(calibration.record.sampler), seed + int(fold) + 1, hidden
+            quick(calibration.record.sampler), seed + fold + 1, hidden
         )
         posterior = tree["posterior"].to_dataset()
         shared = posterior.drop_dims("well")
         converged &= diagnose(shared, tree["sample_stats"].to_dataset()).roughly_converged
         medians.append({name: float(shared[name].median()) for name in problem.design.priors})
         draws = thin(shared, _DRAWS)
-        seen = [plug for plug, own in zip(problem.wells, folds, strict=True) if own != fold]
+        seen = [problem.wells[index] for index in np.flatnonzero(~held)]
         slopes = _own_sensitivity(calibration, draws, seen, series.curves, generator)
-        for index in np.flatnonzero(folds == fold):
+        for index in np.flatnonzero(held):
             plug = replace(problem.wells[index], measured={})
             logarithms = simulate(problem.design, {}, draws, plug, generator)
             stress = _stress(plug.logs[PRESSURE])

@@ -13,12 +13,14 @@ from scipy import optimize
 from rpbayes import physics
 from rpbayes._core import (
     about,
-    bias,
-    coverage,
+    block_folds,
     coverage_warnings,
     crps,
+    group_folds,
+    interval_scores,
     public,
     rms,
+    score_table,
     warning,
     with_remarks,
 )
@@ -33,26 +35,28 @@ from ._samples import FEWEST_BLOCKS, Observations, blocked
 
 _MOST_SAMPLES = 1000
 _DRAWS = 400
+_UNITS = {
+    "crps": "v/v",
+    "rms": "v/v",
+    "bias": "v/v",
+    "coverage_percent": "%",
+    "unconverged": "folds",
+}
 
 
-def depth_folds(samples: pd.DataFrame, folds: int) -> list[np.ndarray]:
-    """The block numbers of each fold: unbroken intervals, the same in every well."""
-    blocks = np.unique(samples["block"])
-    if not 2 <= folds <= blocks.size // FEWEST_BLOCKS:
-        cause = f"{blocks.size} blocks of depth cannot be cut into {folds} folds"
-        remedy = f"Use at least 2 folds with {FEWEST_BLOCKS} blocks each, or a shorter `block`"
-        raise InputError(cause, remedy=remedy)
-    return np.array_split(blocks, folds)
-
-
-def hidden_samples(samples: pd.DataFrame, folds: int, leave_out: str) -> list[pd.Series]:
-    """For each fold, which samples are left out."""
+def hidden_samples(samples: pd.DataFrame, folds: int, leave_out: str) -> list[np.ndarray]:
+    """For each fold, which samples are left out. Depth intervals are the same in every well."""
     if leave_out == "depths":
-        return [samples["block"].isin(part) for part in depth_folds(samples, folds)]
+        blocks, block = np.unique(samples["block"], return_inverse=True)
+        if not 2 <= folds <= blocks.size // FEWEST_BLOCKS:
+            cause = f"{blocks.size} blocks of depth cannot be cut into {folds} folds"
+            remedy = f"Use at least 2 folds with {FEWEST_BLOCKS} blocks each, or a shorter `block`"
+            raise InputError(cause, remedy=remedy)
+        return [fold[block] for fold in block_folds(blocks.size, folds)]
     if leave_out != "wells" or samples["well"].nunique() < 2:
         remedy = 'Give leave_out = "depths", or "wells" with two or more wells'
         raise InputError(f"These data cannot be tested by leaving out '{leave_out}'", remedy=remedy)
-    return [samples["well"] == well for well in samples["well"].unique()]
+    return group_folds(samples["well"])
 
 
 @public
@@ -102,33 +106,21 @@ def compare_compaction(
         raise InputError(cause, remedy="Leave out samples without clay, which only some laws use")
     samples = fits[0].samples
     parts = hidden_samples(samples, folds, leave_out)
-    scores = np.array([[_held_out(fit, part, seed) for part in parts] for fit in fits])
-    ranked, errors, biases, held, converged = np.moveaxis(scores, -1, 0)
-    depths = samples["depth"]
-    limits = np.array([depths[part].agg(["min", "max"]) for part in parts])
-    porosity, metres = {"units": "v/v"}, {"units": "m", "long_name": "Below the mudline"}
-    result = xr.Dataset(
-        {
-            "crps": ("law", ranked.mean(axis=1), porosity),
-            "rms": ("law", [rms(each) for each in errors], porosity),
-            "bias": ("law", biases.mean(axis=1), porosity),
-            "coverage": ("law", 100 * held.mean(axis=1), {"units": "%"}),
-            "unconverged": ("law", (1 - converged).sum(axis=1).astype(int), {"units": "folds"}),
-            "fold_crps": (("law", "fold"), ranked, porosity),
-        },
-        {
-            "law": laws,
-            "top": ("fold", limits[:, 0], metres),
-            "base": ("fold", limits[:, 1], metres),
-        },
-    )
+    scores = [[_held_out(fit, part, seed) for part in parts] for fit in fits]
+    by_fold = xr.Dataset(score_table(scores, ("law", "fold"), _UNITS), {"law": laws})
+    result = by_fold.mean("fold", skipna=False, keep_attrs=True)
+    result["rms"].values = [rms(each) for each in by_fold["rms"].values]
+    result["unconverged"] = by_fold["unconverged"].sum("fold", keep_attrs=True)
+    result["fold_crps"] = by_fold["crps"]
+    metres = {"units": "m", "long_name": "Below the mudline"}
+    result.coords["top"] = ("fold", [samples["depth"][part].min() for part in parts], metres)
+    result.coords["base"] = ("fold", [samples["depth"][part].max() for part in parts], metres)
     result = result.sortby("crps").assign_attrs(leave_out=leave_out)
-    result["plain_rms"] = ((), rms([_plain_rms(samples, part) for part in parts]), porosity)
+    result["plain_rms"] = ((), rms([_plain_rms(samples, part) for part in parts]), {"units": "v/v"})
     behind = result["fold_crps"] - result["fold_crps"].isel(law=0, drop=True)
     result["tied"] = behind.mean("fold") <= 2 * behind.std("fold", ddof=1) / len(parts) ** 0.5
-    result["coverage_percent"] = result["coverage"]
     remedy = "Do not carry the trend beyond the data; try another law, or finer lithologies."
-    what, share = "the held-out porosity samples", float(result["coverage"][0]) / 100
+    what, share = "the held-out porosity samples", float(result["coverage_percent"][0]) / 100
     found = coverage_warnings(share, what, subject=str(result["law"].values[0]), if_narrow=remedy)
     for fit in fits:
         if count := int(result["unconverged"].sel(law=fit.law)):
@@ -138,7 +130,7 @@ def compare_compaction(
     return with_remarks(result, found)
 
 
-def _plain_rms(samples: pd.DataFrame, hidden: pd.Series) -> float:
+def _plain_rms(samples: pd.DataFrame, hidden: np.ndarray) -> float:
     errors = []
     for lithology, rows in samples[hidden].groupby("lithology"):
         seen = samples[~hidden & (samples["lithology"] == lithology)]
@@ -156,7 +148,7 @@ def _plain_rms(samples: pd.DataFrame, hidden: pd.Series) -> float:
     return rms(np.concatenate(errors))
 
 
-def _held_out(fit: Compaction, hidden: pd.Series, seed: int) -> list[float]:
+def _held_out(fit: Compaction, hidden: np.ndarray, seed: int) -> dict[str, float]:
     from rpbayes._sampling import CompiledModel
 
     from ._pymc_model import build
@@ -188,11 +180,7 @@ def _held_out(fit: Compaction, hidden: pd.Series, seed: int) -> list[float]:
             for lithology, rows in unseen.groupby("lithology")
         ]
     )
-    truth, (low, median, high) = unseen["porosity"].to_numpy(), quantiles(simulated)
-    return [
-        crps(simulated - truth),
-        rms(median - truth),
-        bias(median - truth),
-        coverage(low, high, truth),
-        converged,
-    ]
+    truth = unseen["porosity"].to_numpy()
+    low, median, high = quantiles(simulated)
+    scores = interval_scores(truth, median, low, high)
+    return scores | {"crps": crps(simulated - truth), "unconverged": not converged}

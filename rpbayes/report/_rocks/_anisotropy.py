@@ -103,7 +103,8 @@ def extended_impedance(fits: Sequence[xr.Dataset]) -> Account:
     target = stated["target"].replace("_", " ")
     trust = (
         f"In left-out {stated['held_out']}, {target} from EEI is off by "
-        f"{number(float(fit['rms']))} RMS. P10-P90 holds {float(fit['coverage']):.0%} of it, and "
+        f"{number(float(fit['rms']))} RMS. P10-P90 holds "
+        f"{float(fit['coverage_percent']):.0f}% of it, and "
         "should hold 80%."
     )
     shown = picture(

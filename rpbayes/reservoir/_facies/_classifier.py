@@ -15,6 +15,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from rpbayes._core import group_folds
 from rpbayes.errors import InputError, suggest
 from rpbayes.geostat import KernelDensity, fit_kde, normal_draws
 
@@ -34,9 +35,8 @@ def blocks_by_class(codes: np.ndarray) -> np.ndarray:
     Plain depth blocks would hold out whole facies, since many occur in one interval only.
     """
     blocks = np.zeros(codes.size, dtype=int)
-    for code in np.unique(codes):
-        rows = np.flatnonzero(codes == code)
-        blocks[rows] = np.arange(rows.size) * BLOCKS // rows.size
+    for rows in group_folds(codes):
+        blocks[rows] = np.arange(rows.sum()) * BLOCKS // rows.sum()
     return blocks
 
 
@@ -282,10 +282,10 @@ class FaciesClassifier(ClassifierMixin, BaseEstimator):
                 folds[rows] = wells[rows] % BLOCKS
         lone = np.bincount(codes)[codes] == 1
         result = np.empty((codes.size, self.classes_.size))
-        for fold in np.unique(folds):
-            kept = (folds != fold) | lone
+        for fold in group_folds(folds):
+            kept = ~fold | lone
             densities = self._learn(points[kept], codes[kept], weights[kept])
-            result[folds == fold] = self._log_likelihood(densities, points[folds == fold])
+            result[fold] = self._log_likelihood(densities, points[fold])
         return result
 
     def _best_power(self, held_out: np.ndarray, codes: np.ndarray, shares: np.ndarray) -> float:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import Remark, listing, log_loss, warning
+from rpbayes._core import Remark, class_scores, group_folds, listing, warning
 
 from ._samples import Samples, joined
 
@@ -191,9 +191,8 @@ def _splits(
         if len(labelled) > 1:
             yield seen.take(seen.well != well.well[0]), well, rows
         else:
-            blocks = blocks_by_class(seen.labels)
-            for block in np.unique(blocks):
-                yield seen.take(blocks != block), well, rows[blocks == block]
+            for fold in group_folds(blocks_by_class(seen.labels)):
+                yield seen.take(~fold), well, rows[fold]
     for well in blind:
         yield seen, well, np.flatnonzero(well.usable)
 
@@ -240,14 +239,11 @@ def facies_scores(results: Sequence[HeldOutFacies]) -> dict[str, dict[str, float
     """By method: log loss in nats; accuracy and the mean stated confidence, in percent."""
     table = {}
     for method in FACIES_METHODS:
-        truth, found = pooled(results, method)
-        table[method] = dict.fromkeys(("log_loss", "accuracy", "confidence"), np.nan)
-        if truth.size and np.isfinite(found).all():
-            table[method] = {
-                "log_loss": log_loss(found[np.arange(truth.size), truth], _FLOOR),
-                "accuracy": 100 * np.mean(found.argmax(axis=1) == truth),
-                "confidence": 100 * found.max(axis=1).mean(),
-            }
+        truth, stated = pooled(results, method)
+        # A method that could not be fitted in every fold has no score.
+        scored = np.full(truth.size, np.isfinite(stated).all())
+        scores = class_scores(stated[scored], truth[scored], _FLOOR)
+        table[method] = scores | {key: 100 * scores[key] for key in ("accuracy", "confidence")}
     return table
 
 

@@ -10,11 +10,11 @@ import xarray as xr
 from rpbayes._core import (
     ROLE_UNITS,
     Remark,
-    correlation,
-    coverage,
+    class_scores,
     coverage_warnings,
+    interval_scores,
     percentiles,
-    rms,
+    score_table,
     warning,
 )
 from rpbayes.geostat import inverse_distance_weights
@@ -22,7 +22,7 @@ from rpbayes.seismic import Solution
 
 from ._analysis import Reservoir, statistics
 from ._cells import Wells
-from ._facies import Classes, facies_loss, proportions
+from ._facies import Classes, proportions
 from ._options import property_title
 from ._plan import VolumesPlan, facies_numbers
 
@@ -45,18 +45,15 @@ def blind_scores(
         if np.isfinite(truth).sum() >= _FEWEST_SCORED:
             ours = np.stack(list(statistics(values[rows, layers]).values()))
             others = _baselines(plan.wells.logs[name], plan.wells, blind, points)
-            scores[name] = [_score(truth, *x) for x in (ours[[0, 1, 3]], *others)]
+            scores[name] = [interval_scores(truth, *x) for x in (ours[[0, 1, 3]], *others)]
             whole = np.full((4, len(blind.names), analysis.grid.layers), np.nan)
             whole[..., analysis.grid.target] = np.where(live, [truth, *ours[1:]], np.nan)
-            dims = ("curve", "blind_well", "layer")
-            found[f"blind_{name}"] = (dims, whole, {"units": ROLE_UNITS[name]})
+            along = ("curve", "blind_well", "layer")
+            found[f"blind_{name}"] = (along, whole, {"units": ROLE_UNITS[name]})
     if scores:
-        table = np.array(list(scores.values()))
-        units = {"rms": "those of the property", "correlation": "1", "coverage": "1"}
-        dimensions = ("blind_property", "predictor")
-        for k, (key, unit) in enumerate(units.items()):
-            found[f"blind_{key}"] = (dimensions, table[..., k], {"units": unit})
-        found["blind_coverage_percent"] = (dimensions, 100 * table[..., 2], {"units": "%"})
+        units = {"rms": "those of the property", "correlation": "1", "coverage_percent": "%"}
+        dims = ("blind_property", "predictor")
+        found.update(score_table(list(scores.values()), dims, units, "blind_"))
         found = found.assign_coords(blind_property=list(scores), predictor=list(METHODS))
     scored = live & (blind.facies != "")
     if analysis.classes and rock.probabilities is not None and scored.sum() >= _FEWEST_SCORED:
@@ -80,25 +77,15 @@ def _facies(
     shares = proportions(classes.cells, count, len(classes.table))
     plain = shares[np.broadcast_to(blind.interval, scored.shape)]
     stated = [np.pad(x[scored], ((0, 0), (0, 1))) for x in (ours, plain)]
-    right, one = [x.argmax(axis=1) == truth for x in stated], {"units": "1"}
-    recall = [right[0][truth == k].mean() if k in truth else np.nan for k in range(count)]
+    right = stated[0].argmax(axis=1) == truth
+    recall = [right[truth == k].mean() if k in truth else np.nan for k in range(count)]
+    units = {"accuracy": "1", "confidence": "1", "log_loss": "nat"}
+    scores = [class_scores(x, truth.astype(int)) for x in stated]
     return xr.Dataset(
-        {
-            "blind_accuracy": ("facies_predictor", [x.mean() for x in right], one),
-            "blind_confidence": ("facies_predictor", [x.max(axis=1).mean() for x in stated], one),
-            "blind_log_loss": (
-                "facies_predictor",
-                [facies_loss(x, truth) for x in stated],
-                {"units": "nat"},
-            ),
-            "blind_recall": ("facies", recall, one),
-        },
+        score_table(scores, ["facies_predictor"], units, "blind_")
+        | {"blind_recall": ("facies", recall, {"units": "1"})},
         {"facies_predictor": list(FACIES_METHODS), "facies": list(names)},
     )
-
-
-def _score(truth: np.ndarray, mean: np.ndarray, low: np.ndarray, high: np.ndarray) -> list[float]:
-    return [rms(mean - truth), correlation(truth, mean), coverage(low, high, truth)]
 
 
 def _baselines(log: np.ndarray, wells: Wells, blind: Wells, points: np.ndarray) -> list[np.ndarray]:
@@ -133,7 +120,7 @@ def blind_warnings(scores: xr.Dataset) -> list[Remark]:
 
     for name in map(str, scores["blind_property"].values) if "blind_rms" in scores else ():
         own, title = scores.sel(blind_property=name), property_title(name)
-        held, what = float(own["blind_coverage"][0]), f"the blind wells' {title}"
+        held, what = float(own["blind_coverage_percent"][0]) / 100, f"the blind wells' {title}"
         found += coverage_warnings(held, what, subject=name, if_narrow="Check the ties.")
         if (own["blind_rms"][1:] <= own["blind_rms"][0]).any():
             warn("no_gain", name, f"{title} is predicted as well without seismic.")

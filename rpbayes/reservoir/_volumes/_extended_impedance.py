@@ -13,6 +13,7 @@ from rpbayes._core import (
     Remark,
     coverage,
     coverage_warnings,
+    group_folds,
     note,
     public,
     remark_attributes,
@@ -22,7 +23,7 @@ from rpbayes._core import (
 from rpbayes.calibration import CURVES, present_curves, well_name
 from rpbayes.errors import InputError
 from rpbayes.physics import Elastic
-from rpbayes.seismic import PARAMETERS, Z_SCORES, block, realisation
+from rpbayes.seismic import NOT_HONOURED, PARAMETERS, Z_SCORES, block, realisation
 
 CHI = np.arange(-90.0, 91.0)
 _BLOCKS, _FEWEST_SAMPLES, _MOST_POINTS = 5, 30, 3000
@@ -31,19 +32,16 @@ _LEAST_GAIN = 0.03
 
 @dataclass(frozen=True)
 class _Samples:
-    """`fold` says which samples are left out together."""
-
     rock: Elastic
     target: np.ndarray
-    fold: np.ndarray
+    folds: list[np.ndarray]
     held_out: str
 
     def predicted(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The target in each fold by a straight fit to the others, and that fit's own RMS error."""
         design = np.column_stack([np.ones(self.target.size), features])
         found, scatter = np.empty((2, self.target.size))
-        for fold in np.unique(self.fold):
-            rest = self.fold != fold
+        for rest in (~fold for fold in self.folds):
             fitted = design @ np.linalg.lstsq(design[rest], self.target[rest])[0]
             found[~rest], scatter[~rest] = fitted[~rest], rms((fitted - self.target)[rest])
         return found, scatter
@@ -75,7 +73,8 @@ def extended_impedance(
     -------
     xarray.Dataset
         `best_chi` in degrees, and `explained_by_chi` along `chi`. `explained`, `acoustic_explained`
-        and `vp_vs_explained` are shares of the left-out variance, and `rms` is the left-out error.
+        and `vp_vs_explained` are shares of the left-out variance, `rms` is the left-out error, and
+        `coverage_percent` is how much of the left-out target lies within P10-P90.
         The target is `intercept + slope * ln(EEI)`. The attributes `reference_vp`, `reference_vs`,
         `reference_density` and `squared_ratio` are those of `physics.extended_elastic_impedance`.
 
@@ -107,6 +106,7 @@ def extended_impedance(
     shown, units = slice(None, None, best.size // _MOST_POINTS + 1), {"units": "1"}
     own = {"units": next(x[target].attrs.get("units", "") for x in wells if target in x)}
     reach = Z_SCORES["p90"] * scatter
+    held = coverage(found - reach, found + reach, samples.target)
     result = xr.Dataset(
         {
             "best_chi": ((), chi, {"units": "degrees"}),
@@ -115,7 +115,7 @@ def extended_impedance(
             "acoustic_explained": ((), samples.explained(rotated(0)), units),
             "vp_vs_explained": ((), samples.explained(np.log(samples.rock.vp_vs)), units),
             "rms": ((), rms(found - samples.target), own),
-            "coverage": ((), coverage(found - reach, found + reach, samples.target), units),
+            "coverage_percent": ((), 100 * held, {"units": "%"}),
             "slope": ((), slope, own),
             "intercept": ((), intercept, own),
             "point_eei": ("point", np.exp(best[shown]), {"units": "km/s*g/cc"}),
@@ -148,9 +148,13 @@ def _samples(wells: Sequence[xr.Dataset], target: str) -> _Samples:
     if np.ptp(values) == 0:
         raise InputError(f"{target} is the same in every sample", remedy="Choose another target")
     if len(parts) == 1:
-        folds = np.arange(values.size) * _BLOCKS // values.size
-        return _Samples(Elastic(*elastic), values, folds, "depth blocks")
-    folds = np.repeat(np.arange(len(parts)), [part.shape[1] for part in parts])
+        return _Samples(
+            Elastic(*elastic),
+            values,
+            group_folds(np.arange(values.size) * _BLOCKS // values.size),
+            "depth blocks",
+        )
+    folds = group_folds(np.repeat(np.arange(len(parts)), [part.shape[1] for part in parts]))
     return _Samples(Elastic(*elastic), values, folds, "wells")
 
 
@@ -172,14 +176,15 @@ def _inverted(
         curves = {"vp": impedance / density, "vs": shear / density, "density": density}
         logs = {name: ("sample", x) for name, x in curves.items()}
         wells.append(xr.Dataset(logs | {target: ("sample", block(tie, edges)[target].values)}))
-        if "not honoured" in case:
+        if case == NOT_HONOURED:
             text = "With so few wells none was left out of the inversion, so the score flatters."
             said.append(warning("unscored", text))
     return wells
 
 
 def _remarks(result: xr.Dataset, samples: _Samples, target: str) -> list[Remark]:
-    said = coverage_warnings(float(result["coverage"]), f"{target} in left-out {samples.held_out}")
+    held = float(result["coverage_percent"]) / 100
+    said = coverage_warnings(held, f"{target} in left-out {samples.held_out}")
     if samples.held_out != "wells":
         text = "Depth blocks of one well flatter a relation: expect worse in a new well."
         said.append(note("one_well", text))
@@ -251,16 +256,14 @@ def extended_impedance_volume(
 
     median = rotated(inversion, "_p50")
     squares = sum((rotated(realisation(inversion, n)) - median) ** 2 for n in range(realisations))
-    spread, slope, target = (
-        np.sqrt(squares / realisations),
-        float(fit["slope"]),
-        fit.attrs["target"],
-    )
+    spread = np.sqrt(squares / realisations)
+    slope = float(fit["slope"])
+    target = fit.attrs["target"]
     # A fit to inverted values has the inversion's own error in its scatter already.
-    doubt = np.hypot(float(fit["rms"]), slope * spread * (fit.attrs["source"] == "logs"))
+    sd = np.hypot(float(fit["rms"]), slope * spread if fit.attrs["source"] == "logs" else 0)
     like, volumes = inversion["impedance_p50"], {}
     for key, score in Z_SCORES.items():
-        value = float(fit["intercept"]) + slope * median + score * doubt
+        value = float(fit["intercept"]) + slope * median + score * sd
         value = value.clip(0, 1) if fit["rms"].units in ("v/v", "w/w") else value
         volumes[f"eei_{key}"] = (like.dims, np.exp(median + score * spread), {"units": like.units})
         volumes[f"{target}_{key}"] = (like.dims, value.astype(np.float32), fit["rms"].attrs)

@@ -15,6 +15,7 @@ from scipy.signal import lfilter
 from scipy.special import ndtr, ndtri
 from scipy.stats import rankdata
 
+from rpbayes._core import group_folds, rms
 from rpbayes.geostat import fixed_eigh, normal_draws
 
 from .._facies import correlation_length, steps_of
@@ -67,11 +68,11 @@ class Cells:
 
     def folds(self, most: int = 20) -> list[np.ndarray]:
         """The rows to leave out in turn: whole wells, or blocks of a lone well."""
-        if self.wells > 1:
-            fold = np.unique(self.well, return_inverse=True)[1] % most
-        else:
-            fold = np.arange(self.size) * _BLOCKS // self.size
-        return [fold == each for each in np.unique(fold)]
+        return (
+            group_folds(self.well, most)
+            if self.wells > 1
+            else group_folds(np.arange(self.size) * _BLOCKS // self.size)
+        )
 
     def persistence(self, residuals: np.ndarray) -> float:
         """The correlation of neighbours in a Markov series with as many independent values."""
@@ -271,8 +272,7 @@ def try_out(cells: Cells, degree: int, *, by_interval: bool = False) -> Trial:
             predicted[rows] = RelationCurve.fit(own.elastic, own.values, degree)(
                 cells.elastic[rows].T
             )
-    rms = float(np.sqrt(np.mean((cells.values - predicted) ** 2)))
-    return Trial(degree, by_interval, rms, explained(cells, predicted))
+    return Trial(degree, by_interval, rms(predicted - cells.values), explained(cells, predicted))
 
 
 def simplest(trials: Sequence[Trial]) -> Trial:

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import Progress
+from rpbayes._core import Progress, group_folds
 
 from .._inversion import (
     FEWEST_TO_LEAVE_OUT,
@@ -43,11 +43,10 @@ def leave_out(problem: InversionProblem, uncertainty: Uncertainty) -> np.ndarray
     found = np.full((len(CURVES), len(columns), linear.grid.layers, linear.parameters), np.nan)
     if len(columns) < 2 or problem.learner is None:
         return found
-    count = min(len(columns), _MOST_FOLDS)
-    groups = [np.arange(k, len(columns), count) for k in range(count)]
+    groups = [np.flatnonzero(x) for x in group_folds(range(len(columns)), _MOST_FOLDS)]
     seen = problem.source.read(linear, np.unique([column.traces for column in columns]))
     folds = zip(groups, problem.learner.without(linear, groups), strict=True)
-    with Progress("leaving out each well", count) as progress:
+    with Progress("leaving out each well", len(groups)) as progress:
         for group, fold in folds:
             for index in group.tolist() if fold else ():
                 assert fold is not None

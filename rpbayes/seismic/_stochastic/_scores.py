@@ -18,30 +18,16 @@ from rpbayes._core import (
     coverage_warnings,
     public,
     rms,
+    score_table,
     warning,
     with_remarks,
 )
 from rpbayes.errors import InputError
 
-from .._inversion import (
-    PARAMETERS,
-    SYMBOLS,
-    Background,
-    ties_well,
-    usable,
-    usable_blind,
-)
+from .._inversion import PARAMETERS, SYMBOLS, Background, ties_well, usable, usable_blind
 from .._jobs import open_volumes
 from .._survey import checked
-from ._cases import (
-    BLIND,
-    CURVES,
-    Cases,
-    of_background,
-    of_best_fit,
-    of_profiles,
-    of_stochastic,
-)
+from ._cases import BLIND, CURVES, Cases, of_background, of_best_fit, of_profiles, of_stochastic
 from ._checks import reopened
 
 _LEAST_GAIN, _FEWEST_CELLS = 0.05, 3
@@ -89,7 +75,7 @@ def score_inversion(
         On (case, parameter): `cells`, `rms_percent` and `correlation`; the same of the background,
         as `background_rms_percent` and `background_correlation`; of the wells alone, as
         `wells_alone_rms_percent` and `wells_alone_correlation`; and
-        `correlation_without_background`. With intervals also `coverage`, `coverage_percent` and
+        `correlation_without_background`. With intervals also `coverage_percent` and
         `width_percent`. With `well_` before it, each score is by well too, and `ties_well` marks
         the wells whose tie is not poor. The curves are `log`, `background`, `estimate`,
         `wells_alone`, `p10` and `p90`. The attribute `headline` names the case to quote: blind
@@ -123,11 +109,9 @@ def score_inversion(
         with TemporaryDirectory() as spare:
             posterior = reopened(result, seismic, ties, background, compare, work or spare)
             cases, more = of_stochastic(result, posterior, ties, blind)
-        method, headline, doubts = (
-            "stochastic inversion",
-            f"{BLIND}, {posterior.chosen}",
-            doubts + more,
-        )
+        method = "stochastic inversion"
+        headline = f"{BLIND}, {posterior.chosen}"
+        doubts += more
     else:
         remedy = "Give the result of invert, infer_impedance or invert_stochastic"
         raise InputError("This is not an inversion", remedy=remedy)
@@ -151,8 +135,8 @@ def _score(curves: np.ndarray) -> dict[str, float]:
         "wells_alone_correlation": correlation(log, alone),
     }
     if band:
-        held, width = coverage(band[0], band[1], log), bias(band[1] - band[0])
-        found |= {"coverage": held, "coverage_percent": 100 * held, "width_percent": 100 * width}
+        found["coverage_percent"] = 100 * coverage(band[0], band[1], log)
+        found["width_percent"] = 100 * bias(band[1] - band[0])
     return found
 
 
@@ -178,9 +162,10 @@ def _scored(cases: Cases, blind: list[str], headline: str) -> xr.Dataset:
     pooled = table.transpose(0, 1, 3, 2, 4).reshape(*table.shape[:2], shape[-1], -1)
     for prefix, kept, curves in (("", dims[::2], pooled), ("well_", dims[:3], table)):
         each = [_score(curves[:, *at]) for at in np.ndindex(curves.shape[1:-1])]
-        for key in each[0]:
-            values = np.reshape([x[key] for x in each], curves.shape[1:-1])
-            found[prefix + key] = (kept, values, {"units": "%" if "percent" in key else "1"})
+        units = {key: "%" if key.endswith("percent") else "1" for key in each[0]}
+        found.update(
+            score_table(np.reshape(np.array(each), curves.shape[1:-1]), kept, units, prefix)
+        )
     logged = found["well_cells"].values[..., 0] > 0
     found = found.isel(case=logged.any(axis=1), well=logged.any(axis=0))
     left = found["case"].values.tolist()
@@ -215,7 +200,7 @@ def _warnings(scores: xr.Dataset, method: str) -> list[Remark]:
     found, case = [], scores.attrs["headline"]
     for name, each in scores_of(scores, case).items():
         found += coverage_warnings(
-            each.get("coverage", np.nan),
+            each.get("coverage_percent", np.nan) / 100,
             f"the logs of {SYMBOLS[name]} in the {method}",
             subject=name,
             if_narrow="Raise the prior's `sd` or `background_error`, or `noise_share`.",
@@ -229,8 +214,7 @@ def _warnings(scores: xr.Dataset, method: str) -> list[Remark]:
             text = (
                 f"{SYMBOLS[name]} of the {method} is {'no' if own > error else 'hardly'} closer to "
                 f"the logs than {rival} ({own:.1f}% RMS against {error:.1f}%), so the "
-                "seismic tells "
-                "little about it"
+                "seismic tells little about it"
             )
             end = ", or the ties are wrong." if name == "impedance" else "."
             found.append(warning("no_gain", text + end, subject=name))

@@ -14,7 +14,14 @@ from .._inverting import inversion_inputs
 from .._products import BackgroundModel, Posterior, Survey, Ties, Wells
 from .._step import Outcome, Run, Step, register
 
-_SCORES = ("best_chi", "explained", "acoustic_explained", "vp_vs_explained", "rms", "coverage")
+_SCORES = (
+    "best_chi",
+    "explained",
+    "acoustic_explained",
+    "vp_vs_explained",
+    "rms",
+    "coverage_percent",
+)
 
 
 class Eei(Settings):

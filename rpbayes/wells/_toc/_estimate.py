@@ -14,6 +14,7 @@ from rpbayes import physics
 from rpbayes._core import (
     PERCENTS,
     Remark,
+    block_folds,
     coverage,
     coverage_warnings,
     listing,
@@ -238,7 +239,8 @@ def _calibrate(
         f"(P10 to P90: {shift[0]:+.1f} to {shift[2]:+.1f} m)."
     )
     found = [note("toc", f"TOC is calibrated on {toc.size} cores, and rests on {listing(shares)}.")]
-    found += [note("toc", text)] * bool(max_shift)
+    if max_shift:
+        found.append(note("toc", text))
     if scores["rms"] > _USEFUL * scores["rms_of_mean"]:
         text = (
             f"The logs predict TOC poorly: on cores left out, the RMS error is "
@@ -265,8 +267,8 @@ def _held_out(
     The plain regression is least squares on all the indicators, at the likeliest shift.
     """
     bands, plain, mean = np.empty((3, toc.size)), np.empty(toc.size), np.empty(toc.size)
-    for rows in np.array_split(np.arange(toc.size), _FOLDS):
-        seen = np.delete(np.arange(toc.size), rows)
+    for rows in block_folds(toc.size, _FOLDS):
+        seen = ~rows
         fit = fit_lines(depth, indicators, where[seen], np.sqrt(toc[seen]), max_shift)
         logs = {k: at(depth, x, where + fit.shifts[:, None]) for k, x in indicators.items()}
         means, errors = moments(fit.lines, {k: x[:, rows] for k, x in logs.items()})

@@ -114,7 +114,7 @@ def test_scores_leave_each_well_out_and_credit_the_seismic_only_with_what_it_add
     scores = rpbayes.score_inversion(line.result, line.seismic, line.ties, background)
     found = scores.sel(case="Tied wells, left out", parameter="impedance")
     assert scores.attrs["headline"] == "Tied wells, left out"
-    assert 0.75 < found["coverage"] < 0.85
+    assert 75 < found["coverage_percent"] < 85
     # Nothing can predict the thin beds, of 8%; the neighbouring wells know most of the thick ones.
     assert 7 < found["rms_percent"] < found["wells_alone_rms_percent"] < 9.6
     assert found["background_rms_percent"] > 10

@@ -171,7 +171,7 @@ def test_blind_wells_are_scored(everything):
     toc = everything.sel(blind_property="toc")
     log, low, _, high = everything["blind_toc"].values
     held = ((log >= low) & (log <= high))[np.isfinite(log)].mean()
-    assert toc["blind_coverage"][0] == pytest.approx(held)
+    assert toc["blind_coverage_percent"][0] == pytest.approx(100 * held)
     assert held == pytest.approx(0.8, abs=0.13)
     assert toc["blind_rms"][0] < toc["blind_rms"].sel(predictor="interval mean")
     assert everything["blind_log_loss"][0] < everything["blind_log_loss"][1]

@@ -118,7 +118,7 @@ def test_the_best_fit_is_scored_within_the_window_of_each_tie(case):
     assert found["cells"] == 11 * len(BLIND)
     estimate = found["estimate"].sel(well="w7").dropna("cell").values
     assert estimate == pytest.approx(best["impedance"][1, 3].sel(time=slice(1080, 1120)).values)
-    assert "coverage" not in scores
+    assert "coverage_percent" not in scores
 
 
 def test_refusals(case):

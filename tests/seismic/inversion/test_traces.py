@@ -122,7 +122,9 @@ def test_nuts_and_the_closed_form_agree_with_a_dense_solve_for_small_contrasts(k
     scores = score_inversion(tree, line.seismic, [line.tie]).sel(case="Closed form")
     error = mean - line.truth[1, INSIDE]
     assert scores["rms_percent"].item() == pytest.approx(100 * np.mean(error**2) ** 0.5, rel=0.03)
-    assert scores["coverage"].item() == pytest.approx(np.mean(abs(error) < 1.2816 * sd), abs=0.04)
+    assert scores["coverage_percent"].item() == pytest.approx(
+        100 * np.mean(abs(error) < 1.2816 * sd), abs=4
+    )
 
 
 def test_another_processor_gives_the_same_profiles(kit, other_eigenvectors):
