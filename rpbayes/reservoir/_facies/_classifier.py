@@ -15,7 +15,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from rpbayes._core import group_folds
+from rpbayes._core import block_numbers, group_folds
 from rpbayes.errors import InputError, suggest
 from rpbayes.geostat import KernelDensity, fit_kde, normal_draws
 
@@ -36,7 +36,7 @@ def blocks_by_class(codes: np.ndarray) -> np.ndarray:
     """
     blocks = np.zeros(codes.size, dtype=int)
     for rows in group_folds(codes):
-        blocks[rows] = np.arange(rows.sum()) * BLOCKS // rows.sum()
+        blocks[rows] = block_numbers(rows.sum(), BLOCKS)
     return blocks
 
 

@@ -11,6 +11,7 @@ import xarray as xr
 from rpbayes import physics
 from rpbayes._core import (
     Remark,
+    block_folds,
     coverage,
     coverage_warnings,
     group_folds,
@@ -149,10 +150,7 @@ def _samples(wells: Sequence[xr.Dataset], target: str) -> _Samples:
         raise InputError(f"{target} is the same in every sample", remedy="Choose another target")
     if len(parts) == 1:
         return _Samples(
-            Elastic(*elastic),
-            values,
-            group_folds(np.arange(values.size) * _BLOCKS // values.size),
-            "depth blocks",
+            Elastic(*elastic), values, block_folds(values.size, _BLOCKS), "depth blocks"
         )
     folds = group_folds(np.repeat(np.arange(len(parts)), [part.shape[1] for part in parts]))
     return _Samples(Elastic(*elastic), values, folds, "wells")

@@ -15,7 +15,7 @@ from scipy.signal import lfilter
 from scipy.special import ndtr, ndtri
 from scipy.stats import rankdata
 
-from rpbayes._core import group_folds, rms
+from rpbayes._core import block_folds, group_folds, rms
 from rpbayes.geostat import fixed_eigh, normal_draws
 
 from .._facies import correlation_length, steps_of
@@ -68,11 +68,7 @@ class Cells:
 
     def folds(self, most: int = 20) -> list[np.ndarray]:
         """The rows to leave out in turn: whole wells, or blocks of a lone well."""
-        return (
-            group_folds(self.well, most)
-            if self.wells > 1
-            else group_folds(np.arange(self.size) * _BLOCKS // self.size)
-        )
+        return group_folds(self.well, most) if self.wells > 1 else block_folds(self.size, _BLOCKS)
 
     def persistence(self, residuals: np.ndarray) -> float:
         """The correlation of neighbours in a Markov series with as many independent values."""
