@@ -123,5 +123,7 @@ def test_the_angle_of_a_made_target_is_found():
     assert fit["best_chi"].item() == pytest.approx(30, abs=1)
     assert fit["rms"].item() == pytest.approx(0.01, rel=0.1)
     assert fit["coverage_percent"].item() == pytest.approx(80, abs=4)
+    logs = [x.rename(sample="depth").assign_coords(depth=np.arange(300.0)) for x in wells]
+    assert rpbayes.reservoir.extended_impedance([logs[0]] * 2, "clay").held_out == "depth blocks"
     noise = [x.assign(clay=("sample", generator.uniform(size=300))) for x in wells]
     assert "no_gain" in kinds(rpbayes.reservoir.extended_impedance(noise, "clay"))

@@ -12,7 +12,7 @@ from rpbayes.calibration._compaction._calibration import (
     define_compaction,
     load_compaction,
 )
-from rpbayes.calibration._compaction._comparison import compare_compaction
+from rpbayes.calibration._compaction._comparison import compare_compaction, hidden_samples
 from rpbayes.calibration._compaction._laws import LAWS, CompactionOptions, law_porosity
 from rpbayes.calibration._compaction._pymc_model import build
 from rpbayes.calibration._compaction._samples import blocked, burial_depth
@@ -120,6 +120,25 @@ def test_held_out_depths_favour_the_true_law(fit):
     assert list(ranking["law"].values) == ["athy", "wu"]
     assert ranking["rms"][0] == pytest.approx(0.014, abs=0.004)
     assert 68 < ranking["coverage_percent"][0] < 95
+
+
+def test_a_sidetrack_is_left_out_with_its_well():
+    wells = [well(seed=seed, name=name) for seed, name in enumerate("ABC")]
+    wells[2]["porosity"][:100] = wells[0]["porosity"][:100]
+    samples = problem(wells).observations.samples
+    folds = hidden_samples(samples, 4, "wells")
+    assert [set(samples["well"][fold]) for fold in folds] == [{0, 2}, {1}]
+    with pytest.raises(InputError, match="share no log"):
+        hidden_samples(problem(wells[::2]).observations.samples, 4, "wells")
+
+
+@pytest.mark.slow
+def test_the_ranking_says_which_wells_were_left_out_together():
+    wells = [well(name="A"), well(seed=1, name="B"), well(name="Copy")]
+    fit = calibrate_compaction(wells, lithology="none", **PLAIN)
+    ranking = compare_compaction([fit], leave_out="wells")
+    assert ranking.sizes["fold"] == 2
+    assert "A and Copy share a stretch of log" in ranking.attrs["notes"]
 
 
 def test_pooling_draws_lithologies_together_and_keeps_each_prior():

@@ -10,7 +10,7 @@ from scipy.stats import entropy
 from rpbayes.calibration import calibrate
 from rpbayes.errors import InputError
 from rpbayes.reservoir._facies._classifier import FaciesClassifier
-from rpbayes.reservoir._facies._classify import classify
+from rpbayes.reservoir._facies._classify import classify, train_facies
 
 SAND = np.arange(200) // 20 % 2 == 0
 GAS = {"gas sand": {"source": "sand", "fluid": "gas", "water_saturation": 0.2}}
@@ -45,6 +45,23 @@ def test_labels_are_matched_by_name_and_the_target_s_are_never_read():
     assert result["entropy"].values == pytest.approx(entropy(result["probability"], base=2, axis=1))
     assert not result.attrs["warnings"]
     assert result.identical(classify(rock(2).drop_vars("facies"), training=training))
+
+
+def test_a_copy_is_left_out_with_its_well():
+    """Labels that are noise can be predicted only by remembering the well."""
+    wells = [rock(seed).assign_attrs(name=f"W{seed}") for seed in range(2)]
+    for seed, well in enumerate(wells):
+        well["facies"].values = np.random.default_rng(seed + 9).integers(2, size=200).astype(float)
+    copy = wells[0].assign_coords(depth=wells[0]["depth"] + 7).assign_attrs(name="Copy")
+    plain, tested = (train_facies(x).validate() for x in (wells, [*wells, copy]))
+    assert tested.wells[0]["scores"] == plain.wells[0]["scores"]
+    assert tested.wells[2]["scores"]["boosting"]["accuracy"] < 60
+    assert tested.remarks[0].text.startswith("W0 and Copy share a stretch of log")
+
+    alone = train_facies([wells[0], copy]).validate()
+    assert not alone.whole
+    assert alone.scores["boosting"]["accuracy"] < 60
+    assert "Copy" not in [x["well"] for x in train_facies(wells[0], blind=copy).validate().wells]
 
 
 def test_samples_without_an_attribute_stay_blank():

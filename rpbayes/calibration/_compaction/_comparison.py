@@ -21,6 +21,7 @@ from rpbayes._core import (
     public,
     rms,
     score_table,
+    shared_log_notes,
     warning,
     with_remarks,
 )
@@ -53,10 +54,15 @@ def hidden_samples(samples: pd.DataFrame, folds: int, leave_out: str) -> list[np
             remedy = f"Use at least 2 folds with {FEWEST_BLOCKS} blocks each, or a shorter `block`"
             raise InputError(cause, remedy=remedy)
         return [fold[block] for fold in block_folds(blocks.size, folds)]
-    if leave_out != "wells" or samples["well"].nunique() < 2:
-        remedy = 'Give leave_out = "depths", or "wells" with two or more wells'
+    if leave_out != "wells" or _groups(samples).nunique() < 2:
+        remedy = 'Give leave_out = "depths", or "wells" with two or more that share no log'
         raise InputError(f"These data cannot be tested by leaving out '{leave_out}'", remedy=remedy)
-    return group_folds(samples["well"])
+    return group_folds(_groups(samples))
+
+
+def _groups(samples: pd.DataFrame) -> pd.Series:
+    """Where the groups of wells are not recorded, each well stands alone."""
+    return samples.get("group", samples["well"])
 
 
 @public
@@ -77,6 +83,7 @@ def compare_compaction(
         The number of depth intervals.
     leave_out
         ``"wells"`` leaves out each well in turn instead, which tests the trend for a new well.
+        Wells that share a stretch of log, as copies and sidetracks do, are left out together.
     seed
         The same seed gives the same result.
 
@@ -122,6 +129,9 @@ def compare_compaction(
     remedy = "Do not carry the trend beyond the data; try another law, or finer lithologies."
     what, share = "the held-out porosity samples", float(result["coverage_percent"][0]) / 100
     found = coverage_warnings(share, what, subject=str(result["law"].values[0]), if_narrow=remedy)
+    if leave_out == "wells":
+        groups = _groups(samples).groupby(samples["well"]).first()
+        found += shared_log_notes([fits[0].record.wells[k] for k in groups.index], groups)
     for fit in fits:
         if count := int(result["unconverged"].sel(law=fit.law)):
             text = f"{count} of the held-out fits did not converge, so its score is rough."

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from rpbayes._core import shared_log_groups
 from rpbayes.errors import InputError, suggest
 
 from .._model import (
@@ -33,7 +34,10 @@ _DEEPEST_WELL_KM, _DEEPEST_SEA_KM = 13.0, 4.0
 
 @dataclass(frozen=True)
 class Observations:
-    """`samples` has a row for each usable log sample or plug. `well` indexes `wells`."""
+    """`samples` has a row for each usable log sample or plug. `well` indexes `wells`.
+
+    Wells that share a stretch of log have the same `group`.
+    """
 
     samples: pd.DataFrame
     wells: list[str]
@@ -236,6 +240,8 @@ def observe(
             f"{abs(level):g} m. {len(table) - plugs} log samples and {plugs} core points are used."
         )
     samples = pd.concat(tables, ignore_index=True)
+    groups = shared_log_groups(wells, ("vp", "vs", "density", "neutron", "porosity"))
+    samples["group"] = groups[samples["well"]]
     samples["block"] = (samples["depth"] // options.block).astype(int)
     counts = samples.drop_duplicates(["lithology", "well", "block"]).value_counts("lithology")
     if len(counts) > MOST_LITHOLOGIES:

@@ -19,9 +19,10 @@ from rpbayes._core import (
     public,
     remark_attributes,
     sample_dimension,
+    shared_log_groups,
     warning,
 )
-from rpbayes.calibration import Calibration, Stack, well_name
+from rpbayes.calibration import CURVES, Calibration, Stack, well_name
 from rpbayes.errors import InputError, suggest
 
 from ._samples import (
@@ -58,7 +59,8 @@ class TrainedFacies:
     """What `train_facies` returns, which describes it.
 
     `samples` are those that it learnt from. `parts` has every row of each well, by `well_names`;
-    the first `training` are the training wells, and the rest are blind.
+    the first `training` are the training wells, and the rest are blind. Wells that share a stretch
+    of log have the same entry in `groups`.
     """
 
     classifier: FaciesClassifier
@@ -67,6 +69,7 @@ class TrainedFacies:
     parts: list[Samples]
     well_names: list[str]
     training: int
+    groups: np.ndarray
     remarks: list[Remark]
 
     def __repr__(self) -> str:
@@ -85,8 +88,11 @@ class TrainedFacies:
 
     @public
     def validate(self) -> FaciesValidation:
-        """Scores each labelled well, or each block of a lone one, as if it had not been seen."""
-        return validate(self.classifier, self.parts, self.well_names, self.training)
+        """Scores each labelled well, or each block of a lone one, as if it had not been seen.
+
+        Wells that share a stretch of log, as copies and sidetracks do, are left out together.
+        """
+        return validate(self.classifier, self.parts, self.well_names, self.training, self.groups)
 
     @public
     def classify(self, well: xr.Dataset) -> xr.Dataset:
@@ -234,7 +240,8 @@ def train_facies(
     # Held-out fits have no simulated facies, so they take the priors as they were given.
     fit(model, samples).set_params(priors=given)
     names = [well_name(well) for well in (*wells, *others)]
-    trained = TrainedFacies(model, attributes, samples, parts, names, len(wells), said)
+    groups = shared_log_groups([*wells, *others], list({*CURVES, *attributes}))
+    trained = TrainedFacies(model, attributes, samples, parts, names, len(wells), groups, said)
     said += [note("classifier", text) for text in _notes(trained, labels)]
     if pairs := trained.inseparable:
         listed = "; ".join(f"{a} and {b} ({error:.0%})" for a, b, error in pairs[:_MOST_PAIRS])

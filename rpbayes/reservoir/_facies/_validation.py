@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import Remark, class_scores, group_folds, listing, warning
+from rpbayes._core import Remark, class_scores, group_folds, listing, shared_log_notes, warning
 
 from ._samples import Samples, joined
 
@@ -29,6 +29,9 @@ _FLOOR = np.finfo(float).eps  # As in scikit-learn's log loss.
 _BINS = 10
 _OVERCONFIDENT = 10  # Points of stated confidence above the accuracy.
 _USEFUL = 0.95  # Of the log loss of the proportions alone.
+
+type Split = tuple[Samples, Samples, np.ndarray]
+"""What is trained on, a well, and the rows of it to predict."""
 
 
 @dataclass(frozen=True)
@@ -82,12 +85,20 @@ def probabilities(model: FaciesClassifier, well: Samples) -> np.ndarray:
 
 
 def validate(
-    model: FaciesClassifier, parts: Sequence[Samples], wells: Sequence[str], training: int
+    model: FaciesClassifier,
+    parts: Sequence[Samples],
+    wells: Sequence[str],
+    training: int,
+    groups: np.ndarray,
 ) -> FaciesValidation:
     """The first `training` of the wells are those that the model learns from."""
-    names, held = hold_out(model, parts[:training], parts[training:], model.random_state or 0)
-    alone = sum(part.usable.any() for part in parts[:training]) == 1
-    result = FaciesValidation()
+    labelled = [part for part in parts[:training] if part.usable.any()]
+    alone = len({groups[part.well[0]] for part in labelled}) == 1
+    everything = joined(parts)
+    names = np.unique(everything.labels[everything.usable]).tolist()
+    splits = _splits(labelled, parts[training:], groups, alone=alone)
+    held = hold_out(model, splits, names, model.random_state or 0)
+    result = FaciesValidation(remarks=shared_log_notes(wells, groups))
     for index in sorted({each.well for each in held}):
         own = [each for each in held if each.well == index]
         row = {
@@ -147,16 +158,14 @@ def _warnings(row: Mapping[str, Any]) -> Iterator[Remark]:
 
 
 def hold_out(
-    model: FaciesClassifier, training: Sequence[Samples], blind: Sequence[Samples], seed: int
-) -> tuple[list[str], list[HeldOutFacies]]:
-    """The names of the facies, and every labelled row predicted without its well or its block."""
+    model: FaciesClassifier, splits: Iterator[Split], names: Sequence[str], seed: int
+) -> list[HeldOutFacies]:
+    """Every labelled row, predicted without its well or its block. `names` are of the facies."""
     from sklearn.base import clone
     from threadpoolctl import threadpool_limits
 
-    everything = joined([*training, *blind])
-    names = np.unique(everything.labels[everything.usable])
     results = []
-    for seen, well, rows in _splits(training, blind):
+    for seen, well, rows in splits:
         met, counts = np.unique(seen.labels, return_counts=True)
         if met.size < 2 or not rows.size:
             continue
@@ -169,32 +178,30 @@ def hold_out(
                 **_baselines(seen, well.take(rows), seed),
                 "proportions": (met, counts / counts.sum()),
             }
-        predicted = {method: np.full((rows.size, names.size), np.nan) for method in FACIES_METHODS}
+        predicted = {method: np.full((rows.size, len(names)), np.nan) for method in FACIES_METHODS}
         for method, (columns, values) in found.items():
             predicted[method][:] = 0
             predicted[method][:, np.searchsorted(names, columns)] = values
         truth = well.labels[rows]
         codes, known = np.searchsorted(names, truth), np.isin(truth, met)
         results.append(HeldOutFacies(int(well.well[0]), rows, codes, known, predicted))
-    return names.tolist(), results
+    return results
 
 
 def _splits(
-    training: Sequence[Samples], blind: Sequence[Samples]
-) -> Iterator[tuple[Samples, Samples, np.ndarray]]:
+    labelled: Sequence[Samples], blind: Sequence[Samples], groups: np.ndarray, *, alone: bool
+) -> Iterator[Split]:
+    """If the `labelled` wells are one group `alone`, each is tested on its own blocks."""
     from ._classifier import blocks_by_class
 
-    labelled = [well for well in training if well.usable.any()]
-    seen = joined([well.take(well.usable) for well in labelled])
-    for well in labelled:
+    for well in labelled if alone else ():
         rows = np.flatnonzero(well.usable)
-        if len(labelled) > 1:
-            yield seen.take(seen.well != well.well[0]), well, rows
-        else:
-            for fold in group_folds(blocks_by_class(seen.labels)):
-                yield seen.take(~fold), well, rows[fold]
-    for well in blind:
-        yield seen, well, np.flatnonzero(well.usable)
+        for fold in group_folds(blocks_by_class(well.labels[rows])):
+            yield well.take(rows[~fold]), well, rows[fold]
+    seen = joined([well.take(well.usable) for well in labelled])
+    for well in blind if alone else [*labelled, *blind]:
+        others = groups[seen.well] != groups[well.well[0]]
+        yield seen.take(others), well, np.flatnonzero(well.usable)
 
 
 def _baselines(seen: Samples, unseen: Samples, seed: int) -> dict[str, tuple[Any, Any]]:

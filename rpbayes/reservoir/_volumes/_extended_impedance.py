@@ -19,6 +19,8 @@ from rpbayes._core import (
     public,
     remark_attributes,
     rms,
+    shared_log_groups,
+    shared_log_notes,
     warning,
 )
 from rpbayes.calibration import CURVES, present_curves, well_name
@@ -88,7 +90,10 @@ def extended_impedance(
     True
     """
     wells, said = [wells] if isinstance(wells, xr.Dataset) else list(wells), list[Remark]()
-    samples = _samples(wells if scores is None else _inverted(scores, wells, target, said), target)
+    groups = shared_log_groups(wells)
+    said += shared_log_notes([well_name(well) for well in wells], groups)
+    logs = wells if scores is None else _inverted(scores, wells, target, said)
+    samples = _samples(logs, groups, target)
     reference = Elastic(*(float(getattr(samples.rock, curve).mean()) for curve in CURVES))
     ratio = float(np.mean((samples.rock.vs / samples.rock.vp) ** 2))
 
@@ -134,26 +139,29 @@ def extended_impedance(
     )
 
 
-def _samples(wells: Sequence[xr.Dataset], target: str) -> _Samples:
-    parts, needed = [], (*CURVES, target)
-    for well in wells:
+def _samples(wells: Sequence[xr.Dataset], groups: np.ndarray, target: str) -> _Samples:
+    parts, labels, needed = [], [], (*CURVES, target)
+    for well, group in zip(wells, groups, strict=True):
         curves = present_curves(well, needed)
         if set(curves) == set(needed):
             table = np.array([curves[name] for name in needed])
-            parts.append(table[:, np.isfinite(table).all(axis=0) & (table[:3] > 0).all(axis=0)])
-    parts = [part for part in parts if part.shape[1] >= 3]
-    if sum(part.shape[1] for part in parts) < _FEWEST_SAMPLES:
+            known = np.isfinite(table).all(axis=0) & (table[:3] > 0).all(axis=0)
+            if known.sum() >= 3:
+                parts.append(table[:, known])
+                labels += [group] * known.sum()
+    if len(labels) < _FEWEST_SAMPLES:
         cause = f"Fewer than {_FEWEST_SAMPLES} samples have Vp, Vs, density and {target}"
         raise InputError(cause, remedy="Name them in `curves`, or choose another target")
-    *elastic, values = np.hstack(parts)
+    alone = len(set(labels)) == 1
+    # Blocks of one well would be predicted from its copy, so only the longest is used.
+    *elastic, values = max(parts, key=np.size) if alone else np.hstack(parts)
     if np.ptp(values) == 0:
         raise InputError(f"{target} is the same in every sample", remedy="Choose another target")
-    if len(parts) == 1:
+    if alone:
         return _Samples(
             Elastic(*elastic), values, block_folds(values.size, _BLOCKS), "depth blocks"
         )
-    folds = group_folds(np.repeat(np.arange(len(parts)), [part.shape[1] for part in parts]))
-    return _Samples(Elastic(*elastic), values, folds, "wells")
+    return _Samples(Elastic(*elastic), values, group_folds(labels), "wells")
 
 
 def _inverted(
@@ -165,7 +173,10 @@ def _inverted(
         raise InputError(cause, remedy="EEI needs S impedance: invert several angles")
     # The cases run from blind wells, through wells left out, to wells that are merely not honoured.
     cases, wells = [scores.attrs["headline"], *scores["case"].values.tolist()], []
-    for tie in (x for x in ties if well_name(x) in scores["well"] and target in x):
+    for tie in ties:
+        if well_name(tie) not in scores["well"] or target not in tie:
+            wells.append(xr.Dataset())
+            continue
         own = scores.sel(well=well_name(tie))
         case = next(x for x in cases if own["estimate"].sel(case=x).notnull().any())
         impedance, shear, density = own["estimate"].sel(case=case).values

@@ -16,6 +16,7 @@ from ._logs import (
     UNITS,
     GriddedWell,
     column_of,
+    left_out_with,
     logged_span,
     path_of,
     ties_well,

@@ -35,7 +35,7 @@ from .._survey import reflectivity, tiles, traces_of
 from .._tie import wavelets_without
 from ._background import Background, filter_matrix
 from ._linear import SINGLE
-from ._logs import UNITS
+from ._logs import UNITS, left_out_with
 from ._sampled import Sampled, sampled, sampled_column
 
 logger = logging.getLogger("rpbayes")
@@ -199,20 +199,18 @@ def refitted_without(
     if len(ties) < 2 or _SETTINGS not in result.attrs:
         return {}
     settings, times = json.loads(result.attrs[_SETTINGS]), result["time"].values
-    names, found = [tie.attrs["name"] for tie in ties], {}
-    wavelets = wavelets_without(
-        xr.Dataset.from_dict(settings["wavelet"]), ties, [[x] for x in names]
-    )
-    for tie, name, wavelet in zip(ties, names, wavelets, strict=True):
-        others = [other for other in ties if other is not tie]
+    groups, found = list(left_out_with(ties).values()), {}
+    wavelets = wavelets_without(xr.Dataset.from_dict(settings["wavelet"]), ties, groups)
+    for tie, group, wavelet in zip(ties, groups, wavelets, strict=True):
+        others = [other for other in ties if other.attrs["name"] not in group]
         try:
             problem = sampled(
-                seismic, others, wavelet, background._without(name), (times[0], times[-1])
+                seismic, others, wavelet, background._without(*group), (times[0], times[-1])
             )
         except InputError:
             continue
         traces, index = np.unique(sampled_column(tie, seismic, times).traces, return_inverse=True)
         data, level = problem.read(traces)
         models = np.array([level, Solver(problem, settings["prewhitening"])(data, level)])
-        found[name] = models[..., problem.inside][:, index, np.arange(index.size)]
+        found[tie.attrs["name"]] = models[..., problem.inside][:, index, np.arange(index.size)]
     return found

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import Remark, counted, listed, warning
+from rpbayes._core import Remark, counted, listed, shared_log_groups, warning
 from rpbayes.errors import InputError
 
 from .._survey import LayerGrid, block, boundaries_of, stratigraphic
@@ -40,13 +40,27 @@ def usable_blind(
     blind = [blind_ties] if isinstance(blind_ties, xr.Dataset) else list(blind_ties)
     # Checked together, so that no well is both trained on and scored.
     usable([*ties, *(x.assign_attrs(usable=1) if isinstance(x, xr.Dataset) else x for x in blind)])
+    together = left_out_with([*ties, *blind]) if blind else {}
+    text = "shares a stretch of log with a well that the inversion used, so it is hardly blind."
+    said = [
+        warning("not_blind", f"{name} {text}", subject=name)
+        for name in (tie.attrs["name"] for tie in blind)
+        if any(tie.attrs["name"] in together[name] for tie in ties)
+    ]
     if not (poor := [tie.attrs["name"] for tie in blind if not ties_well(tie)]):
-        return blind, []
+        return blind, said
     text = (
         f"The tie is poor at {len(poor)} of {counted(len(blind), 'blind well')}: {listed(poor)}. "
         "All are scored, since the seismic may be as poor at the next well."
     )
-    return blind, [warning("tie", text, subject=poor[0] if len(poor) == 1 else "")]
+    return blind, [*said, warning("tie", text, subject=poor[0] if len(poor) == 1 else "")]
+
+
+def left_out_with(ties: Sequence[xr.Dataset]) -> dict[str, list[str]]:
+    """For each well, its own name and those of the wells that share a stretch of its log."""
+    names = np.array([tie.attrs["name"] for tie in ties])
+    groups = shared_log_groups(ties)
+    return {str(x): names[groups == group].tolist() for x, group in zip(names, groups, strict=True)}
 
 
 def ties_well(tie: xr.Dataset) -> bool:

@@ -19,6 +19,7 @@ from .._inversion import (
     along,
     background_model,
     column_of,
+    left_out_with,
     low_pass,
     profile_curves,
     refitted_without,
@@ -40,7 +41,9 @@ type Ties = Sequence[xr.Dataset]
 
 
 def of_background(background: Background, seismic: xr.Dataset, ties: Ties, blind: Ties) -> Cases:
-    if not blind and len(background.wells) < FEWEST_TO_LEAVE_OUT:
+    together = left_out_with(ties)
+    count = len({tuple(together.get(name, [name])) for name in background.wells})
+    if not blind and count < FEWEST_TO_LEAVE_OUT:
         cause = f"With fewer than {FEWEST_TO_LEAVE_OUT} wells, none can be left out"
         raise InputError(cause, remedy="Give `blind_ties`")
     times = seismic["time"].values[samples_in(seismic, ties, window_around(background._surfaces.T))]
@@ -48,10 +51,11 @@ def of_background(background: Background, seismic: xr.Dataset, ties: Ties, blind
 
     def curves(tie: xr.Dataset) -> Curves:
         well = sampled_column(tie, seismic, times)
-        own, unseen = (along(x, well, 1) for x in (background, background._without(well.name)))
+        own = along(background, well, 1)
+        unseen = along(background._without(*together.get(well.name, [well.name])), well, 1)
         return times, np.array([well.values[:, :1], own, unseen, unseen + alone.detail(tie, times)])
 
-    groups = {BLIND: blind, LEFT_OUT: ties if len(background.wells) >= FEWEST_TO_LEAVE_OUT else []}
+    groups = {BLIND: blind, LEFT_OUT: ties if count >= FEWEST_TO_LEAVE_OUT else []}
     return {case: {x.attrs["name"]: curves(x) for x in group} for case, group in groups.items()}
 
 

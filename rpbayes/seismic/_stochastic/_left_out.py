@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import Progress, group_folds
+from rpbayes._core import Progress, group_folds, shared_log_groups
 
 from .._inversion import (
     FEWEST_TO_LEAVE_OUT,
@@ -41,9 +41,9 @@ def leave_out(problem: InversionProblem, uncertainty: Uncertainty) -> np.ndarray
     """(curve, well, layer, parameter) for `CURVES`, in logarithms; NaN if it cannot be found."""
     columns, linear = problem.columns, problem.linear
     found = np.full((len(CURVES), len(columns), linear.grid.layers, linear.parameters), np.nan)
-    if len(columns) < 2 or problem.learner is None:
+    if problem.learner is None or not (labels := shared_log_groups(problem.learner.ties)).any():
         return found
-    groups = [np.flatnonzero(x) for x in group_folds(range(len(columns)), _MOST_FOLDS)]
+    groups = [np.flatnonzero(fold) for fold in group_folds(labels, _MOST_FOLDS)]
     seen = problem.source.read(linear, np.unique([column.traces for column in columns]))
     folds = zip(groups, problem.learner.without(linear, groups), strict=True)
     with Progress("leaving out each well", len(groups)) as progress:

@@ -19,6 +19,8 @@ from rpbayes._core import (
     public,
     rms,
     score_table,
+    shared_log_groups,
+    shared_log_notes,
     warning,
     with_remarks,
 )
@@ -50,6 +52,7 @@ def score_inversion(
     Each tied well is also left out in turn: out of the wavelet, background and prior too. Beside
     every score stands that of the other wells alone, kriged along the horizons with no seismic. It
     warns if P10-P90 holds too little or too much of the logs, or if the seismic adds little.
+    Wells that share a stretch of log, as copies and sidetracks do, are left out together.
 
     Parameters
     ----------
@@ -92,6 +95,7 @@ def score_inversion(
     """
     seismic, ties = checked(seismic), usable(ties)
     blind, doubts = usable_blind(blind_ties, ties)
+    doubts += shared_log_notes([tie.attrs["name"] for tie in ties], shared_log_groups(ties))
     headline = ""
     if isinstance(result, str | os.PathLike):
         result = open_volumes(result)

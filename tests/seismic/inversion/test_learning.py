@@ -99,6 +99,36 @@ def test_a_well_that_is_left_out_has_no_part_in_its_own_prediction(line):
     assert np.abs(after[4] - before[4]).max() > 0.02
 
 
+def test_a_copy_is_left_out_with_its_well(line):
+    def logged(trace):
+        """With the fine detail that a real log has."""
+        tie = line.well(trace)
+        return tie.assign(vp=tie["vp"] * np.random.default_rng(trace).normal(1, 0.02, 1200))
+
+    ties = [logged(trace) for trace in SITES[:4]]
+    copy = ties[0].assign_attrs(name="copy")
+    plain, copied = (
+        line.invert(name, x, neighbours=False, realisations=10)
+        for name, x in (("no copy", ties), ("copy", [*ties, copy]))
+    )
+    np.testing.assert_allclose(copied["left_out"][1, 0], plain["left_out"][1, 0], atol=1e-4)
+
+    def errors(ties):
+        background = rpbayes.background_model(line.seismic, ties)
+        best = rpbayes.invert(line.seismic, ties, line.wavelet, background)
+        for result in (background, best):
+            scores = rpbayes.score_inversion(result, line.seismic, ties, background)
+            own = scores.sel(case="Tied wells, left out", well="w8", parameter="impedance")
+            assert ("w8 and copy share" in scores.attrs["notes"]) == (len(ties) == 5)
+            assert own["well_wells_alone_rms_percent"] > 4
+            yield own["well_rms_percent"].item()
+
+    assert list(errors([*ties, copy])) == pytest.approx(list(errors(ties)), rel=1e-3)
+    background = rpbayes.background_model(line.seismic, ties)
+    scores = rpbayes.score_inversion(background, line.seismic, ties, blind_ties=[copy])
+    assert [each.kind for each in rpbayes.remarks(scores, "warning")] == ["not_blind"]
+
+
 def test_leaving_a_well_out_in_closed_form_is_inverting_without_it(line):
     prior = IntervalPrior(sd=0.1, vertical=Variogram([Structure(range=12)]), lateral=LONG)
     whole = line.invert("whole", line.ties[:3], prior=prior)

@@ -12,7 +12,7 @@ from rpbayes.geostat import separations
 
 from ..._survey import LayerGrid, mean_widths, steps
 from .._background import Background
-from .._logs import GriddedWell, column_of
+from .._logs import GriddedWell, column_of, left_out_with
 from ._bands import Evidence, candidates, fit_bands, well_spacing
 from ._estimate import places_of, residuals
 from ._model import band_of, cosines
@@ -31,6 +31,7 @@ class WellsAlone:
     ) -> None:
         self._grid, self._steps = grid, steps(seismic)
         self._columns = [column_of(tie, grid) for tie in ties]
+        self._together = left_out_with(ties)
         self._misfit = residuals(self._columns, background, parameters)
         self._places = places_of(self._columns, grid, self._steps)
         evidence = []
@@ -75,7 +76,9 @@ class WellsAlone:
     def _interval(self, well: GriddedWell, index: int) -> np.ndarray:
         span, bands = self._grid.spans[index], self._bands[index]
         misfit, middle = self._misfit[:, span], (span.start + span.stop) // 2
-        others = np.array([column.name != well.name for column in self._columns])
+        others = np.array(
+            [well.name not in self._together[column.name] for column in self._columns]
+        )
         here = places_of([well], self._grid, self._steps)[:, middle]
         member = band_of([x.top for x in bands], misfit.shape[1], self._grid.thickness[index])
         basis, found = cosines(misfit.shape[1]), np.zeros(misfit.shape[1:])
