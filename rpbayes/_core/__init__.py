@@ -25,6 +25,7 @@ from ._limits import (
 )
 from ._migration import FORMAT_VERSION, StoredTree, migrate, migrate_volumes
 from ._percentiles import PERCENTILE_NAMES, PERCENTS, QUANTILES, percentile_label, percentiles
+from ._plain import Array, from_plain, to_plain
 from ._progress import Progress, watching
 from ._public import ResultWarning, public, quietly
 from ._ranges import CREDIBLE_RANGES, FRACTION_ROUNDING, NULL_VALUES

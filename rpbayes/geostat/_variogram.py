@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field
-from typing import Any, Self
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import Field
 
 from rpbayes._core import Remark
 from rpbayes.errors import InputError, suggest
@@ -117,7 +118,9 @@ class Variogram:
 
     structures: tuple[Structure, ...]
     nugget: float = 0.0
-    remarks: tuple[Remark, ...] = field(default=(), repr=False, compare=False, kw_only=True)
+    remarks: Annotated[tuple[Remark, ...], Field(exclude=True)] = field(
+        default=(), repr=False, compare=False, kw_only=True
+    )
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "structures", tuple(self.structures))
@@ -141,11 +144,3 @@ class Variogram:
 
     def __call__(self, east: ArrayLike, north: ArrayLike | None = None) -> np.ndarray:
         return self.sill - self.covariance(east, north)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"structures": [asdict(each) for each in self.structures], "nugget": self.nugget}
-
-    @classmethod
-    def from_dict(cls, content: Mapping[str, Any]) -> Self:
-        structures = tuple(Structure(**each) for each in content["structures"])
-        return cls(structures, content.get("nugget", 0.0))

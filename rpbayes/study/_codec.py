@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import Remark
+from rpbayes._core import Remark, from_plain, to_plain
 from rpbayes.calibration import Calibration, Compaction, CompactionRecord, Record
 from rpbayes.geostat import Variogram
 from rpbayes.report import Bullets, Finding, Folded, Picture, Section, Table
@@ -75,7 +75,7 @@ class Packed:
             nodes = {node.path: node.to_dataset(inherit=False) for node in value.subtree}
             return self._tagged("DataTree", nodes)
         if kind is Variogram:
-            return self._tagged("Variogram", value.to_dict())
+            return self._tagged("Variogram", to_plain(value))
         if kind is Calibration and isinstance(value.recipe.frame, str):
             return self._tagged("Calibration", value.data, value.wells, _dump(value.record))
         if kind is Compaction:
@@ -132,7 +132,7 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "Dataset": _dataset,
     "DataArray": lambda dataset, name: dataset[""].rename(name),
     "DataTree": xr.DataTree.from_dict,
-    "Variogram": Variogram.from_dict,
+    "Variogram": lambda content: from_plain(Variogram, content),
     "Calibration": lambda data, wells, record: Calibration(data, wells, Record.parse(record)),
     "Compaction": lambda data, record: Compaction(data, CompactionRecord.parse(record)),
 }

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
 
 import numpy as np
 import xarray as xr
 from scipy.linalg import block_diag, toeplitz
 from scipy.signal.windows import parzen
 
+from rpbayes._core import Array
 from rpbayes.errors import InputError, suggest
 from rpbayes.geostat import square_root
 
@@ -35,11 +35,11 @@ class Signal:
     """
 
     angles: Sequence[float]
-    lag: np.ndarray
-    wavelets: np.ndarray
-    noise: np.ndarray
-    colour: np.ndarray
-    correlation: np.ndarray
+    lag: Array
+    wavelets: Array
+    noise: Array
+    colour: Array
+    correlation: Array
     white: float = WHITE_SHARE
     scale_error: float = 0.0
     phase_error: float = 0.0
@@ -84,15 +84,6 @@ class Signal:
         """The smallest angle alone."""
         one = {name: getattr(self, name)[:1] for name in ("angles", "wavelets", "noise", "colour")}
         return replace(self, correlation=np.eye(1), **one)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {key: np.asarray(getattr(self, key)).tolist() for key in self.__dataclass_fields__}
-
-    @classmethod
-    def from_dict(cls, content: dict[str, Any]) -> Self:
-        plain = ("angles", "white", "scale_error", "phase_error")
-        values: dict[str, Any] = {k: x if k in plain else np.array(x) for k, x in content.items()}
-        return cls(**values)
 
 
 def signal_of(

@@ -12,7 +12,7 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import FORMAT_VERSION, migrate, migrate_volumes, read_bytes
+from rpbayes._core import FORMAT_VERSION, from_plain, migrate, migrate_volumes, read_bytes, to_plain
 from rpbayes.errors import InputError
 
 from .._inversion import CellPrior, Lateral, Signal, Widening
@@ -21,7 +21,6 @@ from .._survey import LayerGrid, sample_interval, stack_angles
 from .._tie import phase_of, resampled
 
 _KIND = "rpbayes_assumptions"
-_KEPT = ("priors", "signal", "noise_lateral", "widening")
 
 
 def open_inversion(
@@ -46,22 +45,14 @@ class Assumptions:
     widening: Widening
 
     @classmethod
-    def of(cls, recipe: dict[str, Any]) -> Self:
-        """From the recipe of a stored inversion."""
-        noise = Lateral.from_dict(recipe["noise_lateral"])
-        priors = [CellPrior.from_dict(each) for each in recipe["priors"]]
-        widening = Widening(**recipe["widening"])
-        return cls(priors, Signal.from_dict(recipe["signal"]), noise, widening)
-
-    @classmethod
     def read(cls, source: xr.Dataset | str | os.PathLike[str]) -> Self:
         """From an inversion, its store, or the file that `save_assumptions` wrote."""
         if isinstance(source, xr.Dataset) or Path(source).is_dir():
-            return cls.of(open_inversion(source)[1])
+            return from_plain(cls, open_inversion(source)[1])
         content = read_bytes(source)
         try:
             recipe = json.loads(content)
-            return cls.of(migrate("assumptions", recipe, recipe[_KIND], source))
+            return from_plain(cls, migrate("assumptions", recipe, recipe[_KIND], source))
         except InputError:
             raise
         except (ValueError, KeyError, TypeError):
@@ -126,7 +117,6 @@ def save_assumptions(
     >>> rpbayes.read_wavelet("assumptions.json")["wavelet"].dims
     ('angle', 'lag')
     """
-    _, recipe = open_inversion(inversion)
-    kept = {key: recipe[key] for key in _KEPT}
+    kept = to_plain(Assumptions.read(inversion))
     with writing(Path(path)):
         Path(path).write_text(json.dumps({_KIND: FORMAT_VERSION} | kept))

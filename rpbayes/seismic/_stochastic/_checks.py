@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import workers_at
+from rpbayes._core import from_plain, workers_at
 from rpbayes.errors import InputError
 from rpbayes.geostat import experimental_variogram
 
@@ -50,7 +50,7 @@ def reopened(
     stored, recipe = restored(result)
     check_background(background, result)
     check_background(background, seismic)
-    neighbours = Neighbours.from_dict(json.loads(result.attrs.get("neighbours", "{}")))
+    neighbours = from_plain(Neighbours, json.loads(result.attrs.get("neighbours", "{}")))
     linear, source = stored.linear, Measured(seismic, background, neighbours)
     columns = [column_of(tie, stored.grid) for tie in usable(ties)]
     misfit = residuals(columns, background, linear.parameters)

@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import Remark, public, remark_attributes, warning, workers_at
+from rpbayes._core import Remark, public, remark_attributes, to_plain, warning, workers_at
 from rpbayes.errors import InputError
 from rpbayes.geostat import TOLERANCE, Variogram
 
@@ -171,7 +171,7 @@ def invert_stochastic(
             "rpbayes_inversion": json.dumps(job.recipe),
             "well_uncertainty": json.dumps(levels or well_uncertainty, default=float),
             "energy_ratio": problem.energy.tolist(),
-            "neighbours": json.dumps(problem.source.neighbours.to_dict()),
+            "neighbours": json.dumps(to_plain(problem.source.neighbours)),
         }
         more = as_variables(left_out, problem.columns).assign_attrs(attrs)
         return job.run(analysis, path, lambda _: more)

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import workers_at
+from rpbayes._core import from_plain, to_plain, workers_at
 from rpbayes.errors import InputError
 
 from .._inversion import PARAMETERS, UNITS, Linear
@@ -29,19 +29,13 @@ from ._traces import Observed
 
 
 def recipe_of(setup: Setup, seed: int, count: int) -> dict[str, Any]:
-    linear, wells, keys = (
-        setup.linear,
-        setup.wells,
-        ("traces", "unknowns", "uncertainty", "groups", "complete"),
-    )
-    return {
+    linear, wells = setup.linear, setup.wells
+    keys = ("traces", "unknowns", "uncertainty", "groups", "complete")
+    assumptions = Assumptions(linear.priors, linear.signal, setup.noise_lateral, setup.widening)
+    return to_plain(assumptions) | {
         "seed": int(seed),
         "realisations": count,
         "shape": [*linear.grid.shape, linear.grid.layers],
-        "priors": [each.to_dict() for each in linear.priors],
-        "noise_lateral": setup.noise_lateral.to_dict(),
-        "widening": vars(setup.widening),
-        "signal": linear.signal.to_dict(),
         "axis": list(linear.axis),
         "shear_ratio": None if linear.shear_ratio is None else linear.shear_ratio.tolist(),
         "wells": wells and {key: np.asarray(getattr(wells, key)).tolist() for key in keys},
@@ -74,7 +68,7 @@ def restored(result: xr.Dataset | str | os.PathLike[str]) -> tuple[Setup, dict[s
     if [result.sizes.get(name) for name in (*LATERAL, "layer")] != recipe["shape"]:
         raise InputError("This is only a part of the inversion", remedy="Give the whole of it")
     ratio = recipe["shear_ratio"] and np.array(recipe["shear_ratio"])
-    own = Assumptions.of(recipe)
+    own = from_plain(Assumptions, recipe)
     linear = Linear(LayerGrid.of(result), own.priors, own.signal, tuple(recipe["axis"]), ratio)
     lists: dict[str, Any] = {key: np.array(x) for key, x in (recipe["wells"] or {}).items()}
     wells = WellData(values=None, **lists) if lists else None

@@ -7,9 +7,9 @@ faster from trace to trace than its signal. Neighbours are first shifted along t
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol, Self
+from typing import Protocol
 
 import numpy as np
 import xarray as xr
@@ -95,14 +95,6 @@ class Neighbours:
             near[dead] = shares / seen[:, None]
             weight[dead] = np.where(worth > _LEAST_WEIGHT, np.minimum(worth, 1), 0)
         return own - self.share * mixed, near, weight
-
-    def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {"variogram": self.variogram and self.variogram.to_dict()}
-
-    @classmethod
-    def from_dict(cls, content: dict[str, Any]) -> Self:
-        variogram = content.get("variogram") and Variogram.from_dict(content["variogram"])
-        return replace(cls(**content), variogram=variogram)
 
 
 @dataclass(frozen=True)

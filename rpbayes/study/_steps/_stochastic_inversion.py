@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from rpbayes import report
-from rpbayes._core import remarks
+from rpbayes._core import remarks, to_plain
 from rpbayes.errors import InputError
 from rpbayes.seismic import (
     BLIND,
@@ -135,7 +135,7 @@ def run(
         "realisations": settings.realisations,
         "intervals": [
             {"name": name, "layers": count, "thickness_ms": step, "sd": prior.sd}
-            | {key: prior.to_dict()[key] for key in ("vertical", "lateral")}
+            | {key: to_plain(prior)[key] for key in ("vertical", "lateral")}
             | {"background_error": prior.slow, "bands": band_facts(prior, count, step)}
             for name, count, step, prior in zip(
                 grid.names, grid.counts, grid.thickness, problem.linear.priors, strict=True

@@ -9,7 +9,7 @@ import xarray as xr
 from pydantic import field_validator
 
 from rpbayes import report
-from rpbayes._core import Settings, remarks
+from rpbayes._core import Settings, remarks, to_plain
 from rpbayes.io import read_horizon
 from rpbayes.seismic import VariogramOptions, check_variograms, survey_variograms
 
@@ -61,8 +61,8 @@ def run(settings: Variograms, survey: Survey, tied: Ties | None) -> tuple[Outcom
     )
     vertical, lateral = result.vertical, result.lateral
     summary = {
-        "vertical": {name: x.model.to_dict() | {"wells": x.wells} for name, x in vertical.items()},
-        "lateral": lateral and lateral.model.to_dict() | {"source": lateral.source},
+        "vertical": {name: to_plain(x.model) | {"wells": x.wells} for name, x in vertical.items()},
+        "lateral": lateral and to_plain(lateral.model) | {"source": lateral.source},
     }
     account = report.variograms(result, settings.thickness, settings.cutoff)
     outcome = Outcome(summary, *account, warnings=remarks(result, "warning"))

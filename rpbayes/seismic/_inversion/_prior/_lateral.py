@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -68,16 +68,3 @@ class Lateral:
         """Simple kriging of logs at these (well, 2) places."""
         among = self.correlation(*separations(wells, wells))
         return KrigingSystem(among + LOG_ERROR * np.eye(len(wells)))
-
-    def to_dict(self) -> dict[str, Any]:
-        draws = [list(draw) for draw in self.draws]
-        return {
-            "variogram": self.variogram.to_dict(),
-            "local_range": self.local_range,
-            "draws": draws,
-        }
-
-    @classmethod
-    def from_dict(cls, content: dict[str, Any]) -> Self:
-        variogram = Variogram.from_dict(content["variogram"])
-        return cls(variogram, content["local_range"], tuple(map(tuple, content["draws"])))

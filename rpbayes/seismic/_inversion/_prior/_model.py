@@ -9,11 +9,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
 
 import numpy as np
 from scipy.fft import dct
 
+from rpbayes._core import Array
 from rpbayes.errors import InputError
 from rpbayes.geostat import Structure, Variogram, square_root
 
@@ -97,11 +97,11 @@ class CellPrior:
     of Ip, which lies below `cutoff` Hz; Is and density are widened in the same proportion.
     """
 
-    covariance: np.ndarray
+    covariance: Array
     vertical: Variogram
     lateral: Variogram | None
     bands: tuple[Band, ...] = ()
-    spread: np.ndarray | None = None
+    spread: Array | None = None
     slow: float = 0.0
     cutoff: float = 6.0
 
@@ -168,31 +168,6 @@ class CellPrior:
         size = len(self.covariance)
         each = (self.root(layers, thickness)[::size] ** 2).sum(axis=0).reshape(-1, size).sum(axis=1)
         return np.bincount(self.band_of(layers, thickness), each, len(self.bands)) / each.sum()
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "covariance": self.covariance.tolist(),
-            "vertical": self.vertical.to_dict(),
-            "lateral": self.lateral and self.lateral.to_dict(),
-            "bands": [vars(band) | {"lateral": band.lateral.to_dict()} for band in self.bands],
-            "spread": None if self.spread is None else self.spread.tolist(),
-            "slow": self.slow,
-            "cutoff": self.cutoff,
-        }
-
-    @classmethod
-    def from_dict(cls, content: dict[str, Any]) -> Self:
-        return cls(
-            np.array(content["covariance"]),
-            Variogram.from_dict(content["vertical"]),
-            content["lateral"] and Variogram.from_dict(content["lateral"]),
-            tuple(
-                Band(**x | {"lateral": Lateral.from_dict(x["lateral"])}) for x in content["bands"]
-            ),
-            content["spread"] and np.array(content["spread"]),
-            content["slow"],
-            content["cutoff"],
-        )
 
 
 def band_facts(prior: CellPrior, layers: int, thickness: float) -> list[dict[str, float]]:
