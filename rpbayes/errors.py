@@ -42,12 +42,18 @@ class InputError(ValueError):
         return f"{where}: {text}" if where else text
 
 
+def did_you_mean(name: str, valid: Iterable[str]) -> str:
+    """The nearest valid name as a question; empty if none is near."""
+    by_lower = {candidate.lower(): candidate for candidate in sorted(valid)}
+    near = difflib.get_close_matches(name.lower(), by_lower, n=1, cutoff=0.5)
+    return f"Did you mean '{by_lower[near[0]]}'?" if near else ""
+
+
 def suggest(name: str, valid: Iterable[str]) -> str:
     """A remedy for an unknown name: the nearest valid one, then all of them."""
     names = sorted(valid)
-    by_lower = {candidate.lower(): candidate for candidate in names}
-    near = difflib.get_close_matches(name.lower(), by_lower, n=1, cutoff=0.5)
+    question = did_you_mean(name, names)
+    if question and len(names) > 30:
+        return question
     listing = f"Valid names: {', '.join(names)}." if names else "No name is valid here."
-    if near and len(names) > 30:
-        return f"Did you mean '{by_lower[near[0]]}'?"
-    return f"Did you mean '{by_lower[near[0]]}'? {listing}" if near else listing
+    return f"{question} {listing}".strip()

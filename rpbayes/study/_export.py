@@ -17,16 +17,9 @@ import numpy as np
 import xarray as xr
 
 from rpbayes._core import FilePath, Remark, public, warning
-from rpbayes.errors import InputError, suggest
-from rpbayes.io import (
-    GRIDS,
-    SUFFIXES,
-    write_curves,
-    write_map,
-    write_seismic,
-    write_table,
-)
-from rpbayes.seismic import LATERAL
+from rpbayes.errors import InputError, did_you_mean, suggest
+from rpbayes.io import GRIDS, SUFFIXES, write_curves, write_map, write_seismic, write_table
+from rpbayes.seismic import LATERAL, realisation, to_time
 
 from ._files import digest
 from ._folder import read_record
@@ -91,7 +84,8 @@ def export(
     >>> written.file.read_text().splitlines()[0]
     'depth_m,density_filled'
     """
-    result, out = Path(result), Path(out)
+    result = Path(result)
+    out = Path(out)
     lines = {"inline": inline, "crossline": crossline}
     labels = {key: str(label) for key, label in (select or {}).items()}
     labels |= {key: str(number) for key, number in lines.items() if number is not None}
@@ -123,8 +117,7 @@ def export(
 
 
 def _protect(result: Path, record: dict[str, Any], out: Path) -> None:
-    inputs, target = record.get("inputs", {}), Path(os.path.realpath(out))
-    for path, known in inputs.items():
+    for path, known in record.get("inputs", {}).items():
         # The hash knows an input that has moved since the run.
         if os.path.isfile(out) and (
             (os.path.exists(path) and out.samefile(path))
@@ -133,21 +126,22 @@ def _protect(result: Path, record: dict[str, Any], out: Path) -> None:
             raise InputError(
                 "This is an input of the study", file=out, remedy="Write to another file"
             )
-    if target.is_relative_to(folder := result.resolve()):
-        name = target.relative_to(folder).as_posix()
+    target = Path(os.path.realpath(out))
+    if target.is_relative_to(result.resolve()):
+        name = target.relative_to(result.resolve()).as_posix()
         if name in (RECORD, *record.get("files", [])) or ".zarr/" in name:
             raise InputError("This is part of the result", file=out, remedy="Write to another file")
 
 
 def _drawn(stores: Mapping[str, xr.Dataset], variable: str, number: int) -> dict[str, xr.Dataset]:
-    from rpbayes.seismic import realisation
-
     for store, dataset in stores.items():
         if "rpbayes_inversion" in dataset.attrs:
             names = [str(key).removesuffix("_std") for key in dataset if str(key).endswith("_std")]
-            if (name := variable.rpartition("/")[2]) not in names:
+            name = variable.rpartition("/")[2]
+            if name not in names:
                 raise InputError(f"'{name}' has no realisations", remedy=suggest(name, names))
-            if number >= (count := json.loads(dataset.attrs["rpbayes_inversion"])["realisations"]):
+            count = json.loads(dataset.attrs["rpbayes_inversion"])["realisations"]
+            if number >= count:
                 logger.info("The run used realisations 0 to %d, so this is a new draw", count - 1)
             return {store: realisation(dataset, number)}
     raise InputError("There are no realisations here", remedy="Add [stochastic_inversion]")
@@ -168,24 +162,22 @@ def _find(stores: Mapping[str, xr.Dataset], variable: str) -> tuple[str, list[st
     # A tie holds a copy of the well's own logs, which is wanted only if nothing else has the name.
     made = [store for store in within if not store.startswith("tie_")]
     for among, pattern in product((made, within), patterns):
-        found = {
-            store: names
-            for store in among
-            if (names := [str(key) for key in stores[store] if re.fullmatch(pattern, str(key))])
-        }
-        if len(found) == 1:
-            return found.popitem()
-        if found:
-            remedy = "Give one of: " + ", ".join(f"{store}/{name}" for store in found)
-            raise InputError(f"'{variable}' is in {len(found)} places", remedy=remedy)
+        matches = {x: [str(k) for k in stores[x] if re.fullmatch(pattern, str(k))] for x in among}
+        places = {store: names for store, names in matches.items() if names}
+        if len(places) == 1:
+            return places.popitem()
+        if places:
+            remedy = "Give one of: " + ", ".join(f"{store}/{name}" for store in places)
+            raise InputError(f"'{variable}' is in {len(places)} places", remedy=remedy)
     valid = {str(key) for store in within for key in stores[store]}
     listing = "".join(
         f"\n  {store}: {', '.join(map(str, stores[store]))}"
         for store in within
         if len(stores[store])
     )
-    nearest = suggest(name, valid).partition("Valid names")[0].strip()
-    remedy = f"{nearest} Valid names, by store:{listing}".strip() if valid else nearest
+    remedy = f"{did_you_mean(name, valid)} Valid names, by store:{listing}".strip()
+    if not valid:
+        remedy = suggest(name, valid)
     raise InputError(f"There is no variable '{variable}'", remedy=remedy)
 
 
@@ -194,8 +186,6 @@ def _in_time(
 ) -> xr.Dataset:
     """The variables, moved to two-way time if they are on layers and no one layer is picked."""
     if "layer" in dataset[names[0]].dims and "layer" not in select:
-        from rpbayes.seismic import to_time
-
         return xr.Dataset({name: to_time(dataset, name, interval) for name in names})
     if interval is not None:
         cause = f"An interval is for a variable on layers, which '{names[0]}' is not"
@@ -247,16 +237,16 @@ def _kind(data: xr.Dataset) -> tuple[str, tuple[str, ...], tuple[str, ...]]:
 
 
 def _write(data: xr.Dataset, out: Path) -> None:
-    (kind, suffixes, along), suffix = _kind(data), out.suffix.lower()
+    kind, suffixes, along = _kind(data)
+    suffix = out.suffix.lower()
     names = [str(name) for name in data]
     if suffix not in suffixes:
-        trace = ", or pick one trace with --inline and --crossline for .las or .csv"
-        raise InputError(
-            f"'{names[0]}' is {kind}, which cannot be written as "
-            f"{suffix or 'a file with no suffix'}",
-            file=out,
-            remedy=f"End the name in {' or '.join(suffixes)}{trace * (kind == 'a volume')}",
-        )
+        written = suffix or "a file with no suffix"
+        remedy = f"End the name in {' or '.join(suffixes)}"
+        if kind == "a volume":
+            remedy += ", or pick one trace with --inline and --crossline for .las or .csv"
+        cause = f"'{names[0]}' is {kind}, which cannot be written as {written}"
+        raise InputError(cause, file=out, remedy=remedy)
     if kind == "a trace":
         place = ", ".join(f"{name} {data[name].item()}" for name in LATERAL)
         if "live" in data.coords and not data["live"].values.all():
@@ -269,11 +259,9 @@ def _write(data: xr.Dataset, out: Path) -> None:
     kept = (*along, *(("angle", "offset") if suffix in SUFFIXES else ()))
     data = data.squeeze([name for name in data.dims if name not in kept and data.sizes[name] == 1])
     if extra := [str(name) for name in data.dims if name not in kept]:
-        raise InputError(
-            f"'{names[0]}' also varies with {' and '.join(extra)}",
-            remedy="Add "
-            + " and ".join(f"--select {d}=LABEL (one of {_labels(data, d)})" for d in extra),
-        )
+        flags = [f"--select {name}=LABEL (one of {_labels(data, name)})" for name in extra]
+        cause = f"'{names[0]}' also varies with {' and '.join(extra)}"
+        raise InputError(cause, remedy=f"Add {' and '.join(flags)}")
     if suffix == ".las":
         write_curves(data, out)
         return

@@ -52,7 +52,8 @@ def read_record(folder: Path) -> dict[str, Any]:
     if not os.path.isdir(folder):
         raise InputError("There is no such result", file=folder, remedy="Check the path")
     mend(folder)
-    if (record := own_record(folder / RECORD)) is None:
+    record = own_record(folder / RECORD)
+    if record is None:
         cause = f"This is not a finished result, as it has no {RECORD} from rpbayes"
         raise InputError(cause, file=folder, remedy="Give the --out folder of `calibrate` or `run`")
     return migrate("record", record, record.get("format_version"), folder)

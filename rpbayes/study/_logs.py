@@ -20,17 +20,15 @@ def log_file(logs: xr.Dataset, folder: str, index: int, suffix: str = ".las") ->
 
 def save_logs(result: Path, logs: xr.Dataset, folder: str, index: int) -> str:
     """Writes them as LAS, and gives the file's place in the result."""
-    write_logs(logs, result / (file := log_file(logs, folder, index)))
+    file = log_file(logs, folder, index)
+    write_logs(logs, result / file)
     return file
 
 
 def write_remarked(logs: xr.Dataset, path: Path, *opening: str, depth_unit: str = "m") -> None:
     """The file's header gets the `opening` lines, the notes and the warnings."""
-    write_logs(
-        logs.assign_attrs(notes="\n".join([*opening, *map(str, remarks(logs))])),
-        path,
-        depth_unit=depth_unit,
-    )
+    notes = "\n".join([*opening, *map(str, remarks(logs))])
+    write_logs(logs.assign_attrs(notes=notes), path, depth_unit=depth_unit)
 
 
 def write_prediction(prediction: xr.Dataset, path: Path, depth_unit: str = "m") -> None:

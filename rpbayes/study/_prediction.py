@@ -16,9 +16,8 @@ from rpbayes.errors import InputError, suggest
 
 from ._folder import read_record, read_study
 from ._logs import write_prediction
-from ._schema import Study
-from ._staging import RECORD
-from ._wells import Well
+from ._staging import RECORD, own_record
+from ._wells import WellLogs
 
 
 def load_result(
@@ -53,17 +52,22 @@ def load_result(
     """
     path = Path(path)
     if os.path.isfile(path):
-        folder, result = path.parent, load_calibration(path, frame=frame)
+        folder = path.parent
+        result = load_calibration(path, frame=frame)
     else:
-        folder, result = path, _calibrations(path, model, frame)
-    if (folder / "study.toml").is_file() and (folder / RECORD).is_file():
+        folder = path
+        result = _calibrations(path, model, frame)
+    record = own_record(folder / RECORD)
+    if record and record.get("prepares_wells", True) and (folder / "study.toml").is_file():
         return with_preparation(result, partial(_prepared, folder=folder.absolute()))
     return result
 
 
 def _calibrations(folder: Path, model: str | None, frame: Callable[..., Any] | None) -> Any:
-    record, fault = read_record(folder), partial(InputError, file=folder)
-    weights, files = record.get("weights", {}), record.get("calibrations", {})
+    fault = partial(InputError, file=folder)
+    record = read_record(folder)
+    weights = record.get("weights", {})
+    files = record.get("calibrations", {})
     if not (isinstance(weights, dict) and isinstance(files, dict) and set(weights) <= set(files)):
         raise fault(f"{RECORD} is damaged", remedy="Run the study again")
     if not weights:
@@ -84,6 +88,8 @@ def _calibrations(folder: Path, model: str | None, frame: Callable[..., Any] | N
 
 def _prepared(well: xr.Dataset, folder: Path) -> xr.Dataset:
     """The well after the study's own conditioning and evaluation."""
+    from ._schema import Study  # Here, since it imports every step and the plots.
+
     file = folder / "study.toml"
     study = Study(read_study(file), file, folder)
     for step in study.steps:
@@ -112,7 +118,7 @@ def predict_file(
     if seed < 0:
         raise InputError("The seed is negative", remedy="Give --seed a whole number from 0 up")
     calibration = load_result(result, model=model)
-    entry = Well.parse({"path": str(well), **reading}, context={"data": Path.cwd()})
+    entry = WellLogs.parse({"path": str(well), **reading}, context={"data": Path.cwd()})
     prediction = predict(calibration, entry.load(), ignore=ignore, seed=seed)
     write_prediction(prediction, out, depth_unit)
     return prediction

@@ -44,7 +44,10 @@ class Steps:
     def __init__(
         self, run: Run, given: list[Any], inputs: Inputs, out: Path, *, fresh: bool
     ) -> None:
-        self._run, self._inputs, self._out, self._fresh = run, inputs, out, fresh
+        self._run = run
+        self._inputs = inputs
+        self._out = out
+        self._fresh = fresh
         self.values: dict[type, Any] = {type(each): each for each in (run, *given)}
         self._checksums: dict[type, str] = {
             type(x): inputs.of(x) for x in given if isinstance(x, Settings)
@@ -64,7 +67,7 @@ class Steps:
         basis = checksum([self._inputs.common, step.name, products])
         key = checksum([basis, tables])
         places = [] if self._fresh else [self._run.workspace / ARCHIVES / step.name, self._out]
-        earlier = [x for place in places if (x := _Archive.open(place, step.name, basis))]
+        earlier = list(filter(None, (_Archive.open(place, step.name, basis) for place in places)))
         reused = (self._reuse(step, x) for x in earlier if x.content.get("key") == key)
         outcome, made, files = next(filter(None, reused), None) or self._work(
             step, {"basis": basis, "key": key}, earlier
@@ -107,7 +110,8 @@ class Steps:
         outcome = replace(outcome, summary=plain(outcome.summary), datasets={})
         files = {name: digest(folder / name) for name in sorted(set(items(folder)) - before)}
         made = [each for each in products if each is not None]
-        if (result := Packed([outcome, made])).whole and self._inputs.unchanged():
+        result = Packed([outcome, made])
+        if result.whole and self._inputs.unchanged():
             content = keys | {
                 "files": files,
                 "result": result.content,
@@ -179,7 +183,8 @@ class _Parts:
             break
         else:
             value = make()
-        if (packed := Packed(value)).whole:
+        packed = Packed(value)
+        if packed.whole:
             self.made[key] = packed
         return value
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import os
 import platform
 import shutil
 from collections.abc import Iterator
@@ -15,7 +14,7 @@ from typing import Any
 import tomli_w
 
 from rpbayes import __version__
-from rpbayes._core import FORMAT_VERSION, quietly, write_bytes
+from rpbayes._core import FORMAT_VERSION, FilePath, quietly, write_bytes
 from rpbayes.report import Account, assemble, data_read, render
 
 from ._folder import free_name, plain, read_study, write_json
@@ -30,14 +29,12 @@ logger = logging.getLogger("rpbayes")
 
 _PACKAGES = ("pymc", "pytensor", "nutpie", "arviz", "numpy", "scipy", "xarray", "llvmlite")
 
-type PathLike = str | os.PathLike[str]
-
 
 def run_study(
-    study: PathLike,
-    out: PathLike,
+    study: FilePath,
+    out: FilePath,
     *,
-    data: PathLike | None = None,
+    data: FilePath | None = None,
     scheduler: str | None = None,
     fresh: bool = False,
 ) -> dict[str, Any]:
@@ -86,18 +83,19 @@ def run(
         "versions": {"rpbayes": __version__, "python": platform.python_version()}
         | {name: version(name) for name in _PACKAGES},
         "seed": general.seed,
+        "prepares_wells": any(step.prepare for step in study.steps),
     }
     summary: dict[str, Any] = {"format_version": FORMAT_VERSION, "title": general.title}
     with staged(out, record) as folder:
-        inputs, workspace = Inputs(study), out.absolute() / WORKSPACE
+        inputs = Inputs(study)
+        workspace = out.absolute() / WORKSPACE
         record["inputs"] = inputs.digests
         if fresh:
             shutil.rmtree(workspace, ignore_errors=True)
             workspace.mkdir(exist_ok=True)
         pairs = list(zip(loaded, general.wells, strict=True))
-        wells = Wells(
-            *([x for x, entry in pairs if entry.calibrate is kind] for kind in (True, False))
-        )
+        training = [well for well, entry in pairs if entry.calibrate]
+        wells = Wells(training, [well for well, entry in pairs if not entry.calibrate])
         tables = {step.name: getattr(study, step.name) for step in study.steps}
         entries = tuple(sorted(general.wells, key=lambda entry: not entry.calibrate))
         job = Run(

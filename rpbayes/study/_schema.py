@@ -13,8 +13,7 @@ from rpbayes.errors import InputError
 
 from . import _steps  # noqa: F401  (it registers them)
 from ._products import Wells
-from ._step import STEPS, Step, in_order, inputs_of
-from ._wells import Well
+from ._step import STEPS, Step, Well, in_order, inputs_of
 
 
 class General(Settings):

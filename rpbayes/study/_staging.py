@@ -21,7 +21,6 @@ WORKSPACE = ".rpbayes-workspace"
 _STAGE = ".rpbayes-unfinished"
 _NEW, _OLD, _JOURNAL = (f"{_STAGE}/{name}" for name in ("new", "old", "moves.json"))
 _ROOTS = ("zarr.json", ".zgroup", ".zarray")
-_ASIDE = f"{_STAGE}.json"  # Stands for the record where an earlier release was killed mid-swap.
 
 
 def own_record(path: Path) -> dict[str, Any] | None:
@@ -50,15 +49,15 @@ def staged(folder: Path, record: dict[str, Any]) -> Iterator[Path]:
             stack.callback(_tidy, folder)
             (folder / _NEW).mkdir(parents=True)
             (folder / WORKSPACE).mkdir(exist_ok=True)
-        yield (stage := folder / _NEW)
+        stage = folder / _NEW
+        yield stage
         new = items(stage)
         # Zarr reads a lost chunk as blanks, so the number of files in each store is noted.
         stores = {name: len(members(stage / name)) for name in new if (stage / name).is_dir()}
         # Among the files, a store is stood for by the one that describes it.
         files = [name for name in new if name not in stores]
-        files += [
-            x for name in stores for root in _ROOTS if (stage / (x := f"{name}/{root}")).exists()
-        ]
+        roots = [f"{name}/{root}" for name in stores for root in _ROOTS]
+        files += [root for root in roots if (stage / root).exists()]
         listed = {"files": files, "stores": stores}
         content = {"written_by": "rpbayes", "format_version": FORMAT_VERSION} | record | listed
         write_bytes(stage / RECORD, (json.dumps(content, indent=2) + "\n").encode())
@@ -93,7 +92,7 @@ def _refuse_foreign(folder: Path) -> None:
     if not folder.is_dir():
         raise InputError("This is a file, not a folder", file=folder, remedy="Choose another --out")
     linked = any((folder / name).is_symlink() for name in (_STAGE, _NEW, _OLD))
-    known = any(own_record(folder / name) for name in (RECORD, _JOURNAL, _ASIDE))
+    known = any(own_record(folder / name) for name in (RECORD, _JOURNAL))
     others = {path.name for path in folder.iterdir()} - {_STAGE, WORKSPACE, LOCK, ".DS_Store"}
     if linked or (others and not known):
         cause = "This folder holds files that rpbayes did not write, and will not overwrite"
@@ -101,20 +100,20 @@ def _refuse_foreign(folder: Path) -> None:
 
 
 def _names(record: dict[str, Any], key: str) -> list[Any]:
-    return list(found) if isinstance(found := record.get(key), list | dict) else []
+    return list(record[key]) if isinstance(record.get(key), list | dict) else []
 
 
 def _own_items(folder: Path) -> list[str]:
     """What the earlier result is made of. Its record may have been edited, so is not trusted."""
-    record = own_record(folder / RECORD) or own_record(folder / _ASIDE) or {}
-    files = [RECORD, _ASIDE, *_names(record, "files")]
-    found = [x for x in files if inside(folder, x) and os.path.isfile(folder / x)]
-    found += [
+    record = own_record(folder / RECORD) or {}
+    files = [RECORD, *_names(record, "files")]
+    names = [x for x in files if inside(folder, x) and os.path.isfile(folder / x)]
+    names += [
         name
         for name in _names(record, "stores")
         if inside(folder, name) and name.endswith(STORE) and os.path.isdir(folder / name)
     ]
-    paths = dict.fromkeys(map(Path, found))
+    paths = dict.fromkeys(map(Path, names))
     return [
         path.as_posix()
         for path in paths
@@ -128,7 +127,8 @@ def _swap(folder: Path, new: list[str]) -> None:
     moves = [(name, f"{_OLD}/{index}") for index, name in enumerate(old)]
     leaving = {_identity(folder / name) for name in old}
     for name in new:
-        if os.path.lexists(target := folder / name) and _identity(target) not in leaving:
+        target = folder / name
+        if os.path.lexists(target) and _identity(target) not in leaving:
             kept = name
             while os.path.lexists(folder / kept):
                 kept += ".yours"

@@ -25,8 +25,18 @@ import xarray as xr
 from rpbayes._core import Remark, Settings
 from rpbayes.errors import InputError
 from rpbayes.report import Account, Block, Finding, Section
+from rpbayes.seismic import Placement, Window
 
-from ._wells import Well
+from ._wells import WellLogs
+
+
+class Well(Placement, WellLogs):
+    """An entry of [[wells]]: the logs, and what the steps are to do with them."""
+
+    calibrate: bool = True
+    condition: bool = True
+    tie_window: Window | None = None
+    tied: bool = False
 
 
 class Product:

@@ -13,7 +13,6 @@ from rpbayes._core import ROLE_UNITS, Settings, remarks
 from rpbayes.calibration import well_name
 from rpbayes.errors import InputError, suggest
 from rpbayes.io import join_wells, read_checkshots, read_survey, read_tops, read_well, splice_runs
-from rpbayes.seismic import Placement, Window
 from rpbayes.wells import add_vertical_depth, add_zones, noted, select_zones
 
 from ._paths import DataPath
@@ -63,22 +62,20 @@ class Checkshots(Stations):
         return read_checkshots(self.path, **self.options(name))
 
 
-class Well(Placement, WellFile):
+class WellLogs(WellFile):
+    """All that gives a well its logs and depths."""
+
     name: str | None = None
     runs: tuple[WellFile, ...] = ()
     join: tuple[Join, ...] = ()
     top: float | None = None
     base: float | None = None
     values: dict[str, float] = Field(default_factory=dict)
-    calibrate: bool = True
-    condition: bool = True
     tops: Stations | None = None
     zones: tuple[str, ...] | None = Field(None, min_length=1)
     survey: Stations | None = None
     datum_elevation: float | None = Field(None, ge=-500, le=6000)
     checkshots: Checkshots | None = None
-    tie_window: Window | None = None
-    tied: bool = False
 
     @field_validator("tops", "survey", "checkshots", mode="before")
     @classmethod
@@ -130,9 +127,8 @@ class Well(Placement, WellFile):
                 )
             depth = well["depth"].values
             top = -np.inf if self.top is None else self.top
-            well = well.isel(
-                depth=(depth >= top) & (depth <= (np.inf if self.base is None else self.base))
-            )
+            base = np.inf if self.base is None else self.base
+            well = well.isel(depth=(depth >= top) & (depth <= base))
             if not well.sizes["depth"]:
                 cause = (
                     f"No sample lies between top and base; the file covers {depth[0]:.1f} to "

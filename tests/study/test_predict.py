@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import subprocess
+import sys
 import tomllib
 
 import lasio
@@ -79,6 +81,15 @@ def test_python_prepares_a_new_well_as_the_command_does(cli, result, data, tmp_p
     found = rpbayes.predict(rpbayes.load_result(folder), rpbayes.read_well(data / "log.las"))
     np.testing.assert_allclose(np.diff(found["depth"]), 2)
     np.testing.assert_allclose(found["vs_p50"], pd.read_csv(tmp_path / "out.csv")["vs_p50"])
+
+
+def test_a_prediction_imports_only_what_it_uses(result, data, tmp_path):
+    arguments = ["predict", str(result), str(data / "log.las"), "--out", str(tmp_path / "out.csv")]
+    code = f"import sys, rpbayes.cli; rpbayes.cli.main({arguments}); print(*sys.modules)"
+    printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+    assert "Wrote" in printed
+    heavy = {"pymc", "pytensor", "arviz_base", "matplotlib", "sklearn", "dask", "rpbayes.seismic"}
+    assert heavy.isdisjoint(printed.split())
 
 
 def test_a_frame_is_given_to_one_model(result):
