@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import textwrap
 import warnings
 from collections.abc import Iterator
@@ -11,9 +12,12 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+import xarray as xr
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
+from rpbayes._core import PERCENTILE_NAMES
 from rpbayes.errors import InputError
 
 MEASURED, MODELLED, PRIOR, ACCENT = "#20262b", "#1b78b0", "#b4bdc4", "#d9730d"
@@ -22,6 +26,7 @@ CLASS_COLORS = [*PALETTE, "#e6c229", "#c0392b", *mpl.colormaps["tab20b"](np.aran
 NAMES = {"vp": "Vp", "vs": "Vs", "density": "Density"}
 AXES = {"vp": "Vp (km/s)", "vs": "Vs (km/s)", "density": "Density (g/cc)"}
 WIDTH = 9.6
+_DPI = 120
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -53,19 +58,20 @@ type Drawn = tuple[Figure, np.ndarray]
 class _Figure(Figure):
     """Shows itself in a notebook, though it is made without pyplot."""
 
+    @style()
     def _repr_png_(self) -> bytes:
-        return _encoded(self, format="png", metadata={"Software": None})
-
-
-def as_webp(figure: Figure) -> bytes:
-    """Much smaller than a PNG, which matters in a page that holds dozens of sections."""
-    return _encoded(figure, format="webp", pil_kwargs={"quality": 88, "method": 1})
+        buffer = io.BytesIO()
+        self.savefig(buffer, dpi=_DPI, format="png", metadata={"Software": None})
+        return buffer.getvalue()
 
 
 @style()
-def _encoded(figure: Figure, **options: Any) -> bytes:
+def as_webp(figure: Figure) -> bytes:
+    """Much smaller than a PNG, which matters in a page that holds dozens of sections."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, dpi=120, **options)
+    figure.set_dpi(_DPI)
+    # `savefig` would draw everything twice, the first time only to lay it out.
+    FigureCanvasAgg(figure).print_webp(buffer, pil_kwargs={"quality": 88, "method": 1})
     return buffer.getvalue()
 
 
@@ -91,6 +97,17 @@ def panels(
     return given.flat[0].get_figure(root=True), given.reshape(rows, columns)
 
 
+def some_panels(count: int, columns: int, row_height: float, width: float, axes: Any) -> Drawn:
+    """As `panels`, in rows of `columns`, of which the last may not be full."""
+    if axes is not None:
+        return panels(1, count, row_height, axes=axes)
+    rows = math.ceil(count / columns)
+    figure, grid = panels(rows, columns, rows * row_height, width)
+    for axis in grid.flat[count:]:
+        axis.remove()
+    return figure, grid
+
+
 def is_own(figure: Figure) -> bool:
     """Whether rpbayes made the figure. A user's gets no title or legend outside the given axes."""
     return isinstance(figure, _Figure)
@@ -101,42 +118,60 @@ def headline(figure: Figure, text: str) -> None:
         figure.suptitle(text)
 
 
-def legend(figure: Figure, axis: Any) -> None:
-    """One legend for the figure, below it, from the labelled artists of `axis`."""
-    handles, labels = axis.get_legend_handles_labels()
-    if is_own(figure):
-        columns = min(max(len(labels), 1), 5)
-        figure.legend(handles, labels, loc="outside lower center", ncols=columns)
-    elif labels:
-        axis.legend(handles, labels)
+def legend(figure: Figure, *axes: Any, columns: int = 5) -> None:
+    """One legend for the figure, below it, with each label of the artists of `axes` once."""
+    entries = {
+        label: handle
+        for axis in axes
+        for handle, label in zip(*axis.get_legend_handles_labels(), strict=True)
+    }
+    if entries and is_own(figure):
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+    elif entries:
+        axes[0].legend(entries.values(), entries)
 
 
 def wrapped(text: str, width: int = 26) -> str:
     return textwrap.fill(text, width, max_lines=3, placeholder="…")
 
 
+def band(result: xr.Dataset, name: str) -> list[np.ndarray]:
+    """P10, P50 and P90 of a curve."""
+    return [result[f"{name}_{percentile}"].values for percentile in PERCENTILE_NAMES]
+
+
+def broken(depth: np.ndarray, values: Any) -> np.ndarray:
+    """The values, with NaN put in where depths are left out so that a line breaks there."""
+    steps = np.diff(depth)
+    gaps = np.flatnonzero(steps > 10 * (np.median(steps) if steps.size else 0)) + 1
+    return np.insert(np.asarray(values, float), gaps, np.nan, axis=0)
+
+
+def mark_extrapolated(axis: Any, result: xr.Dataset) -> None:
+    depth = result["depth"].values[result["extrapolated"].values == 1]
+    if depth.size:
+        marks = {"color": ACCENT, "marker": "_", "s": 30, "label": "Extrapolated"}
+        axis.scatter(
+            np.full(depth.size, 0.012), depth, transform=axis.get_yaxis_transform(), **marks
+        )
+
+
 def track(
     axis: Any, depth: np.ndarray, band: Any, measured: Any = None, color: str = MODELLED
 ) -> None:
     """A depth track: `band` is P10, P50 and P90. Depth runs down over the part with a band."""
-    steps = np.diff(depth)
-    gaps = np.flatnonzero(steps > 10 * (np.median(steps) if steps.size else 0)) + 1
-    depth, low, median, high = (
-        np.insert(np.asarray(x, float), gaps, np.nan) for x in (depth, *band)
-    )
-    measured = None if measured is None else np.insert(np.asarray(measured, float), gaps, np.nan)
-    axis.fill_betweenx(depth, low, high, color=color, alpha=0.25, linewidth=0, label="P10-P90")
-    axis.plot(median, depth, color=color, linewidth=0.7, label="Median")
+    low, median, high = (broken(depth, curve) for curve in band)
+    along = broken(depth, depth)
+    axis.fill_betweenx(along, low, high, color=color, alpha=0.25, linewidth=0, label="P10-P90")
+    axis.plot(median, along, color=color, linewidth=0.7, label="Median")
+    shown = [low, high]
     if measured is not None:
-        axis.plot(measured, depth, color=MEASURED, linewidth=0.55, label="Measured")
-    if (known := np.isfinite(median)).sum() > 1:
-        axis.set_ylim(depth[known].max(), depth[known].min())
-        shown = [
-            low[known],
-            high[known],
-            *([] if measured is None else [np.asarray(measured)[known]]),
-        ]
-        left, right = np.nanquantile(np.concatenate(shown), [0.001, 0.999])
+        shown.append(broken(depth, measured))
+        axis.plot(shown[-1], along, color=MEASURED, linewidth=0.55, label="Measured")
+    known = np.isfinite(median)
+    if known.sum() > 1:
+        axis.set_ylim(along[known].max(), along[known].min())
+        left, right = np.nanquantile(np.array(shown)[:, known], [0.001, 0.999])
         if right > left:
             axis.set_xlim(left - 0.05 * (right - left), right + 0.05 * (right - left))
     axis.grid(color="#e8ecef", linewidth=0.6)

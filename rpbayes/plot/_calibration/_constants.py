@@ -18,12 +18,13 @@ from .._style import (
     PRIOR,
     WIDTH,
     Drawn,
+    band,
     legend,
     panels,
     style,
     wrapped,
 )
-from ._predictions import band_of, chosen, depth_tracks
+from ._predictions import chosen, depth_tracks
 
 
 def _label(row: pd.Series, width: int = 26) -> str:
@@ -58,7 +59,8 @@ def constants(calibration: Calibration, *, names: Sequence[str] = (), axes: Any 
     if not isinstance(calibration, Calibration):
         remedy = "Give what `calibrate` returns, or one of the `members` of a Stack"
         raise InputError("This is not a calibration", remedy=remedy)
-    if (summary := calibration.summary()).empty:
+    summary = calibration.summary()
+    if summary.empty:
         raise InputError("Every constant of the model was fixed", remedy="Give one a prior")
     shown = [chosen(name, summary.index, "inferred constant") for name in np.ravel(names)]
     summary = summary.loc[shown or summary.index]
@@ -70,8 +72,9 @@ def constants(calibration: Calibration, *, names: Sequence[str] = (), axes: Any 
             values = np.ravel(calibration.data[group].dataset[name])
             low, high = np.quantile(values, [0.001, 0.999])
             edges = np.linspace(low, high, 14 if group == "prior" else 26)
-            axis.hist(
-                values, edges, density=True, color=color, alpha=0.75, label=group.capitalize()
+            density, _ = np.histogram(values, edges, density=True)
+            axis.stairs(
+                density, edges, fill=True, color=color, alpha=0.75, label=group.capitalize()
             )
         axis.set(xlabel=_label(row), yticks=[])
         axis.spines["left"].set_visible(False)
@@ -88,7 +91,9 @@ def constant_pairs(draws: pd.DataFrame, summary: pd.DataFrame) -> Drawn:
     side = max(1.9 * size + 0.6, 4.0)
     figure, axes = panels(size, size, 0.85 * side, width=side, sharex="col", sharey="row")
     for (row, column), axis in np.ndenumerate(axes):
-        axis.set_visible(column <= row)
+        if column > row:
+            axis.set_visible(False)
+            continue
         x, y = names[column], names[row + 1]
         axis.plot(draws[x], draws[y], ".", color=MODELLED, markersize=2, alpha=0.25)
         axis.set(xlabel=_label(summary.loc[x]), ylabel=_label(summary.loc[y], 20))
@@ -100,7 +105,7 @@ def constant_pairs(draws: pd.DataFrame, summary: pd.DataFrame) -> Drawn:
 @style()
 def constant_tracks(profile: xr.Dataset, summary: pd.DataFrame) -> Drawn:
     names = [name for name in summary.index if f"{name}_p50" in profile]
-    tracks = {_label(summary.loc[name], 16): (band_of(profile, name), None) for name in names}
+    tracks = {_label(summary.loc[name], 16): (band(profile, name), None) for name in names}
     width = min(WIDTH, 1 + 2.6 * len(names))
     figure, axes = depth_tracks(profile.attrs["name"], profile["depth"].values, tracks, width=width)
     legend(figure, axes[0, 0])
@@ -130,4 +135,7 @@ def sampler_traces(tree: xr.DataTree, names: list[str]) -> Drawn:
     )
     figure = drawn.viz["figure"].item()
     pyplot.close(figure)
-    return figure, np.reshape(figure.axes, (len(names), -1))
+    axes = np.reshape(figure.axes, (len(names), -1))
+    for trace in axes[:, -1]:
+        trace.set_ylabel("")  # Long names overlap there, and the density beside it has the name.
+    return figure, axes

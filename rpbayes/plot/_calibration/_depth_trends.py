@@ -17,13 +17,14 @@ from .._style import (
     PRIOR,
     WIDTH,
     Drawn,
+    band,
     headline,
     is_own,
     panels,
     style,
     wrapped,
 )
-from ._predictions import band_of, chosen, require
+from ._predictions import chosen, require
 
 _DEPTH = "Depth below the mudline (m)"
 _FLUIDS = {"brine": MODELLED, "oil": "#2a9d6f", "gas": "#c8372d", "co2": "#7d4fb0"}
@@ -33,7 +34,7 @@ _COLUMNS = 4
 def _band(axis: Any, trend: xr.Dataset, curve: str, color: str, label: str) -> None:
     """Dashed where it is extrapolated."""
     depth = trend["depth"].values
-    low, median, high = band_of(trend, curve)
+    low, median, high = band(trend, curve)
     if np.isfinite(median).any():
         axis.fill_betweenx(depth, low, high, color=color, alpha=0.2, linewidth=0, zorder=2)
         axis.plot(median, depth, color=color, linestyle="--", zorder=3)

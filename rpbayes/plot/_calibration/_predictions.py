@@ -8,27 +8,24 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import PERCENTILE_NAMES
 from rpbayes.calibration import TASKS
 from rpbayes.errors import InputError, suggest
 
 from .._style import (
-    ACCENT,
     AXES,
     MEASURED,
     MODELLED,
     WIDTH,
     Drawn,
+    band,
     headline,
+    is_own,
     legend,
+    mark_extrapolated,
     panels,
     style,
     track,
 )
-
-
-def band_of(result: xr.Dataset, name: str) -> list[np.ndarray]:
-    return [result[f"{name}_{percentile}"].values for percentile in PERCENTILE_NAMES]
 
 
 def require(result: Any, variables: Sequence[str], maker: str) -> None:
@@ -54,11 +51,17 @@ def depth_tracks(
 ) -> Drawn:
     """`tracks` has the band, and any measured log, by the label of each track."""
     figure, axes = panels(1, len(tracks), 6.2, width, axes=axes, sharey=True)
-    for axis, (label, (band, measured)) in zip(axes[0], tracks.items(), strict=True):
-        track(axis, depth, band, measured)
+    for axis, (label, (levels, measured)) in zip(axes[0], tracks.items(), strict=True):
+        track(axis, depth, levels, measured)
         axis.set_xlabel(label)
     axes[0, 0].set_ylabel("Measured depth (m)")
     headline(figure, title)
+    if is_own(figure):
+        # A fixed layout draws twice as fast, and a report has two of these for each well.
+        lines = max(label.count("\n") for label in tracks)
+        figure.set_layout_engine(None)
+        margins = {"left": 0.8 / width, "right": 1 - 0.15 / width, "wspace": 0.08}
+        figure.subplots_adjust(top=0.915, bottom=0.12 + 0.025 * lines, **margins)
     return figure, axes
 
 
@@ -101,13 +104,10 @@ def prediction(result: xr.Dataset, *, well: xr.Dataset | None = None, axes: Any 
             cause = "The prediction has no depths, so can only be drawn against measurements"
             raise InputError(cause, remedy="Give `well`")
         return measured_against_predicted([well], [result], curves, axes)
-    depth, outside = result["depth"].values, result["extrapolated"].values == 1
-    tracks = {AXES[c]: (band_of(result, c), None if well is None else well.get(c)) for c in curves}
+    depth = result["depth"].values
+    tracks = {AXES[c]: (band(result, c), None if well is None else well.get(c)) for c in curves}
     figure, axes = depth_tracks(str(result.attrs.get("name", "")), depth, tracks, axes)
-    if outside.any():
-        edge = axes[0, 0].get_yaxis_transform()
-        marks = {"color": ACCENT, "marker": "_", "s": 30, "label": "Extrapolated"}
-        axes[0, 0].scatter(np.full(outside.sum(), 0.012), depth[outside], transform=edge, **marks)
+    mark_extrapolated(axes[0, 0], result)
     legend(figure, axes[0, 0])
     return figure, axes
 
@@ -123,7 +123,7 @@ def measured_against_predicted(
     for axis, curve in zip(axes[0], curves, strict=True):
         for well, prediction in zip(wells, predictions, strict=True):
             if curve in well:
-                low, median, high = band_of(prediction, curve)
+                low, median, high = band(prediction, curve)
                 axis.vlines(well[curve].values, low, high, color=MODELLED, alpha=0.45)
                 axis.plot(well[curve].values, median, "o", color=MODELLED, markersize=3.5)
         limits = (

@@ -34,8 +34,10 @@ def plugs_against_pressure(held_out: xr.Dataset, curves: Sequence[str], *, chang
     chosen = [plugs[int((index + 0.5) * len(plugs) / count)] for index in range(count)]
     figure, axes = panels(len(curves), count, 2.1 * len(curves) + 0.7, sharex=True, sharey="row")
     for (row, column), axis in np.ndenumerate(axes):
-        plug, name = chosen[column], curves[row] + "_change" * change
-        pressure, (low, median, high) = plug["pressure"].values, plug[f"{name}_predicted"].values
+        plug = chosen[column]
+        name = f"{curves[row]}_change" if change else curves[row]
+        pressure = plug["pressure"].values
+        low, median, high = plug[f"{name}_predicted"].values
         axis.fill_between(pressure, low, high, color=MODELLED, alpha=0.25, lw=0, label="P10-P90")
         axis.plot(pressure, median, color=MODELLED, label="Median")
         axis.plot(pressure, plug[name].values, "o", color=MEASURED, ms=3.5, label="Measured")

@@ -119,10 +119,5 @@ def realisation_statistics(posterior: Posterior, line: Solution) -> Drawn:
             along = prior.band_shares(count, step) @ (each or [prior.lateral.correlation(*apart)])
             row[2].plot(lag, variance * (1 - along), **model)
             row[2].set(xlabel="Distance along the section (m)", ylim=(0, None))
-    entries = {
-        label: h
-        for axis in axes.flat
-        for h, label in zip(*axis.get_legend_handles_labels(), strict=True)
-    }
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=4)
+    legend(figure, *axes.flat, columns=4)
     return figure, axes

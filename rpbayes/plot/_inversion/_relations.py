@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -48,13 +49,15 @@ def feasibility_crossplots(found: xr.Dataset) -> Drawn:
 def property_relations(plan: VolumesPlan, intervals: Sequence[str]) -> Drawn:
     count = len(plan.learned) + bool(plan.classes)
     columns = 2 if count == 4 else min(count, 3)
-    figure, axes = panels(rows := -(-count // columns), columns, 0.4 + 2.9 * rows)
+    rows = math.ceil(count / columns)
+    figure, axes = panels(rows, columns, 0.4 + 2.9 * rows)
     figure.set_layout_engine("constrained", h_pad=0.08)
     for axis in axes.flat[count:]:
         axis.remove()
     for axis, (name, learned) in zip(axes.flat, plan.learned.items(), strict=False):
         (factor, label), role = property_label(name), ROLES[name]
-        cells = learned.cells.take(np.arange(0, n := learned.cells.size, n // _MOST_POINTS + 1))
+        stride = learned.cells.size // _MOST_POINTS + 1
+        cells = learned.cells.take(np.arange(0, learned.cells.size, stride))
         alone = cells.elastic.shape[1] == 1
         for interval in np.unique(cells.interval):
             own, relation = cells.take(cells.interval == interval), learned.relations[interval]
@@ -87,9 +90,8 @@ def _facies_curves(axis: Any, classes: Classes, withheld: bool) -> None:
     for code, name in enumerate(classes.names):
         x, y = cells.elastic[order, 0], stated[order, code]
         axis.plot(x, y, mark, markersize=2, linewidth=1.4, label=f" {wrapped(name)}")
-    axis.set(
-        title="Facies" + ": withheld" * withheld, xlabel=LABELS["impedance"], ylabel="Probability"
-    )
+    title = "Facies: withheld" if withheld else "Facies"
+    axis.set(title=title, xlabel=LABELS["impedance"], ylabel="Probability")
     axis.set_ylim(0, 1.25)
     axis.set_yticks([0, 0.5, 1])
     axis.legend(fontsize=7, ncols=3, loc="upper center")

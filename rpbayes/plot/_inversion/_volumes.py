@@ -67,7 +67,8 @@ def volumes(
         raise InputError("These are not reservoir volumes", remedy=remedy)
     rows = _rows(result)
     usual = [name for name in rows if name != "realisation"]
-    for name in (show := [show] if isinstance(show, str) else show or usual):
+    show = [show] if isinstance(show, str) else show or usual
+    for name in show:
         if name not in rows:
             raise InputError(f"There are no volumes of '{name}'", remedy=suggest(name, rows))
     figure, axes = panels(len(show), 2, 0.5 + 2.1 * len(show), axes=axes, sharex=True, sharey=True)
@@ -155,14 +156,16 @@ def geobody_volumes(volumes: xr.Dataset, velocity: np.ndarray) -> Drawn:
     legend(figure, left)
     wells = volumes["well_volume"].isel(well=slice(_MOST_BARS))
     low, median, high = wells.values.T / 1e6
-    middle.hlines(rows := np.arange(low.size), low, high, color=MODELLED, linewidth=2.5, alpha=0.5)
+    rows = np.arange(low.size)
+    middle.hlines(rows, low, high, color=MODELLED, linewidth=2.5, alpha=0.5)
     middle.plot(median, rows, "o", color=MODELLED, markersize=3.5)
     middle.set_yticks(rows, [wrapped(str(x), 14) for x in wells["well"].values], fontsize=7)
     middle.set(xlabel="Connected (million m³)", ylim=(low.size - 0.5, -0.5))
     grid, probability = LayerGrid.of(volumes), volumes["connected_probability"]
     net, step = np.empty(grid.shape), probability.chunks[0][0] if probability.chunks else 16
     for first in range(0, grid.shape[0], step):
-        block = probability[part := slice(first, first + step), :, grid.target].values
+        part = slice(first, first + step)
+        block = probability[part, :, grid.target].values
         metres = cell_thickness(grid, traces_of((part, slice(None)), grid.shape)) * velocity / 2
         total = np.nansum(block * metres.reshape(block.shape), axis=-1)
         net[part] = np.where(np.isfinite(block).any(axis=-1), total, np.nan)

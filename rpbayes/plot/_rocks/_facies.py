@@ -18,6 +18,7 @@ from .._style import (
     MEASURED,
     PRIOR,
     Drawn,
+    broken,
     panels,
     style,
     wrapped,
@@ -121,16 +122,14 @@ def facies(
     figure, axes = panels(
         1, len(stacks) + 1, 7.0, sharey=True, width_ratios=[*widths, 1.6], axes=axes
     )
-    steps = np.diff(along)
-    gaps = np.flatnonzero(steps > 10 * (np.median(steps) if steps.size else 0)) + 1
-    depth = np.insert(along.astype(float), gaps, np.nan)
+    depth = broken(along, along)
     for axis, (title, own, shares) in zip(axes[0], stacks, strict=False):
-        edges = np.insert(np.cumsum(shares, axis=1, dtype=float), gaps, np.nan, axis=0)
+        edges = broken(along, np.cumsum(shares, axis=1))
         for name, left, right in zip(own, [0, *edges.T], edges.T, strict=False):
             axis.fill_betweenx(depth, left, right, color=colors[name], linewidth=0, step="mid")
         axis.set(title=title, xlim=(0, 1), xticks=[] if shares.dtype == bool else [0, 0.5, 1])
     last = axes[0, -1]
-    last.plot(np.insert(result["entropy"].values, gaps, np.nan), depth, color=MEASURED, lw=0.5)
+    last.plot(broken(along, result["entropy"].values), depth, color=MEASURED, lw=0.5)
     odd = along[result["unfamiliar"].values == 1]
     last.plot(np.zeros(odd.size), odd, "_", color="#c0392b", markersize=12)
     last.set(title="Entropy (bits)", xlim=(0, np.log2(len(names))))

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rpbayes.seismic import LATERAL
 
-from .._style import MEASURED, MODELLED, Drawn, panels
+from .._style import MEASURED, MODELLED
 
 HORIZON_COLORS = ("#e69f00", "#009e73", "#cc33cc", "#00b8d4", "#7a6a2e", "#20262b")
 MAP_CELLS, _SECTION_TRACES = 400, 1200
@@ -33,15 +33,6 @@ def map_shape(values: xr.Dataset | xr.DataArray) -> float:
     if is_line(values):
         return 0.4
     return float(np.clip(np.ptp(values["y"].values) / (np.ptp(values["x"].values) or 1), 0.3, 1.3))
-
-
-def some_panels(count: int, columns: int, row_height: float, width: float, axes: Any) -> Drawn:
-    """As `panels`, in rows of `columns`, of which the last may not be full."""
-    rows, columns = (-(-count // columns), columns) if axes is None else (1, count)
-    figure, grid = panels(rows, columns, rows * row_height, width, axes=axes)
-    for axis in grid.flat[count:]:
-        axis.remove()
-    return figure, grid
 
 
 def colour_limits(values: Any, *, centred: bool = False) -> tuple[float, float]:

@@ -96,7 +96,8 @@ def _checks(axes: list[Any], tie: xr.Dataset) -> None:
 
 
 def _tracks(tracks: list[Any], tie: xr.Dataset, angles: np.ndarray) -> None:
-    (velocity, impedance, *wiggles, shift), time = tracks, tie["time"].values
+    velocity, impedance, *wiggles, shift = tracks
+    time = tie["time"].values
     cells = block(tie[["twt", "vp", "density"]], time)
     velocity.plot(cells["vp"], cells["time"], color=MEASURED, linewidth=0.7)
     impedance.plot(cells["impedance"], cells["time"], color=MEASURED, linewidth=0.7)
@@ -114,7 +115,8 @@ def _tracks(tracks: list[Any], tie: xr.Dataset, angles: np.ndarray) -> None:
         angle = f"{tie['angle'].values[index]:g}°, " if tie["angle"].values.any() else ""
         axis.set(xlim=(-0.7, 2.6), title=f"{angle}r = {tie['angle_correlation'].values[index]:.2f}")
         axis.set_xticks(range(3), names)
-        if not (used := tie["used"].values.astype(bool)).all():
+        used = tie["used"].values.astype(bool)
+        if not used.all():
             axis.fill_betweenx(time, -0.7, 2.6, where=~used, color=ACCENT, alpha=0.15, linewidth=0)
     shift.plot(tie["time_shift"], time, color=ACCENT)
     reach = max(1.2 * np.abs(tie["time_shift"].values).max(), 4)
@@ -160,7 +162,9 @@ def wavelet(result: xr.Dataset | JointTie, *, axes: Any = None) -> Drawn:
     figure, grid = panels(1, 3, 2.9, axes=axes)
     shape, amplitude, phase = grid[0]
     lag = wavelet["lag"].values
-    frequency, fine, highest = frequencies(lag[1] - lag[0]), np.linspace(lag[0], lag[-1], 400), 0.0
+    frequency = frequencies(lag[1] - lag[0])
+    fine = np.linspace(lag[0], lag[-1], 400)
+    highest = 0.0
     for index, color in zip(_shown(wavelet), PALETTE, strict=False):
         values = wavelet["wavelet"].values[index]
         label = f"{wavelet['angle'].values[index]:g}°"
@@ -169,7 +173,8 @@ def wavelet(result: xr.Dataset | JointTie, *, axes: Any = None) -> Drawn:
             band = wavelet["wavelet_band"].isel(angle=index).values
             low, _, high = (Pulse(x, lag)(fine) for x in band)
             shape.fill_between(fine, low, high, color=color, alpha=0.25, linewidth=0)
-        size = np.abs(turns := spectrum(values))
+        turns = spectrum(values)
+        size = np.abs(turns)
         size /= size.max()
         amplitude.plot(frequency, size, color=color)
         centre = float(wavelet["phase"][index]) if "phase" in wavelet else 0.0

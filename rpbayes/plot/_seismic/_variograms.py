@@ -11,8 +11,19 @@ from rpbayes.errors import InputError
 from rpbayes.geostat import Variogram, directional_variograms
 from rpbayes.seismic import FittedVariogram, LateralVariogram, SurveyVariograms
 
-from .._style import MEASURED, MODELLED, PALETTE, PRIOR, Drawn, legend, panels, style, wrapped
-from ._drawing import colour_limits, draw_map, some_panels
+from .._style import (
+    MEASURED,
+    MODELLED,
+    PALETTE,
+    PRIOR,
+    Drawn,
+    legend,
+    panels,
+    some_panels,
+    style,
+    wrapped,
+)
+from ._drawing import colour_limits, draw_map
 
 _MOST_MARKERS = 120
 

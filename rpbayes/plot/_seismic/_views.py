@@ -14,7 +14,17 @@ from matplotlib.colors import ListedColormap
 from rpbayes.errors import InputError, suggest
 from rpbayes.seismic import LATERAL, JointTie, steps, to_time
 
-from .._style import CLASS_COLORS, MEASURED, WIDTH, Drawn, legend, panels, style, wrapped
+from .._style import (
+    CLASS_COLORS,
+    MEASURED,
+    WIDTH,
+    Drawn,
+    legend,
+    panels,
+    some_panels,
+    style,
+    wrapped,
+)
 from ._drawing import (
     MAP_CELLS,
     colour_limits,
@@ -24,7 +34,6 @@ from ._drawing import (
     long_axis,
     map_shape,
     mark_well,
-    some_panels,
 )
 
 type Wells = JointTie | Sequence[xr.Dataset] | Mapping[str, tuple[float, float]]
@@ -99,8 +108,10 @@ def section(
         raise InputError(f"'{name}' is not along time or layers", remedy="Draw it with plot.map")
     places = _places(wells)
     across, index = _line(data, inline, crossline, places)
-    line, (along,) = data.isel({across: [index]}), set(LATERAL) - {across}
-    values, title = _in_time(line, name), f"{across.capitalize()} {line[across].item():g}"
+    (along,) = set(LATERAL) - {across}
+    line = data.isel({across: [index]})
+    values = _in_time(line, name)
+    title = f"{across.capitalize()} {line[across].item():g}"
     times = None
     if horizons is not None:
         times = _horizon_times(horizons, line).squeeze(across)
@@ -120,7 +131,8 @@ def section(
         _name_classes(image, part)
         axis.set_title(", ".join(filter(None, [title, heading])))
         for well, (x, y) in places.items():
-            if (away := np.hypot(line["x"].values - x, line["y"].values - y)).min() <= reach:
+            away = np.hypot(line["x"].values - x, line["y"].values - y)
+            if away.min() <= reach:
                 mark_well(axis, float(line[along][away.argmin()]), well)
     if times is not None:
         legend(figure, grid[0, 0])
@@ -176,10 +188,13 @@ def map(
     """
     data, name = _chosen(result, variable)
     values, title = data[name], ""
-    if (volume := bool({"time", "layer"} & set(values.dims))) != (time is not None):
-        cause = f"'{name}' is a volume" if volume else f"'{name}' is a map already"
-        remedy = "Give `time`, in ms or as a horizon's name" if volume else "Leave out `time`"
-        raise InputError(cause, remedy=remedy)
+    volume = "time" in values.dims or "layer" in values.dims
+    if volume and time is None:
+        raise InputError(
+            f"'{name}' is a volume", remedy="Give `time`, in ms or as a horizon's name"
+        )
+    if not volume and time is not None:
+        raise InputError(f"'{name}' is a map already", remedy="Leave out `time`")
     if time is not None:
         values = _slice(data, name, time, horizons)
         title = time if isinstance(time, str) else f"{time:g} ms"
@@ -250,7 +265,8 @@ def _line(
         raise InputError("A section is along one line", remedy="Give `inline` or `crossline`")
     for key, number in zip(LATERAL, (inline, crossline), strict=True):
         if number is not None:
-            if number not in (lines := data[key].values):
+            lines = data[key].values
+            if number not in lines:
                 remedy = f"Choose one of the {lines.size} from {lines[0]:g} to {lines[-1]:g}"
                 raise InputError(f"There is no {key} {number:g}", remedy=remedy)
             return key, int(np.argmax(lines == number))
@@ -300,7 +316,8 @@ def _slice(
     values = _in_time(data, name)
     samples = values["time"].values
     half = np.diff(samples).max(initial=0) / 2
-    if not (inside := (times >= samples[0] - half) & (times <= samples[-1] + half)).any():
+    inside = (times >= samples[0] - half) & (times <= samples[-1] + half)
+    if not inside.any():
         remedy = f"Choose a time from {samples[0]:.0f} to {samples[-1]:.0f} ms"
         raise InputError("The slice lies outside the volume", remedy=remedy)
     values = values.sel(time=slice(float(times.min()) - half, float(times.max()) + half)).load()
@@ -373,7 +390,8 @@ def _trace(values: xr.DataArray, times: xr.DataArray | None, axes: Any) -> Drawn
 
 
 def _draw_flag(axis: Any, time: xr.DataArray, flag: xr.DataArray, color: str, marker: str) -> None:
-    if not (marked := flag.values.astype(bool)).any():
+    marked = flag.values.astype(bool)
+    if not marked.any():
         return
     if is_line(time):
         place = time[long_axis(time)].values[marked.ravel()], time.values[marked]

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import xarray as xr
 
-from .._style import ACCENT, AXES, MEASURED, MODELLED, PALETTE, PRIOR, Drawn, panels, style
-from ._logs import depth_line, frame_tracks, tracks_legend
+from .._style import ACCENT, AXES, MEASURED, MODELLED, PALETTE, PRIOR, Drawn, legend, panels, style
+from ._logs import depth_line, frame_tracks
 
 _AXES = {"caliper": "Caliper (in)", **AXES, "neutron": "Neutron (v/v)"}
 _WASHOUT = "#f8dcbf"
@@ -22,13 +22,15 @@ def edit_tracks(before: xr.Dataset, edited: xr.Dataset, after: xr.Dataset) -> Dr
     figure, axes = panels(1, len(curves), 7.5, sharey=True)
     depth = before["depth"].values
     for axis, curve in zip(axes[0], curves, strict=True):
-        if "flag_bad_hole" in edited and (bad := edited["flag_bad_hole"].values == 1).any():
+        if "flag_bad_hole" in edited and (edited["flag_bad_hole"] == 1).any():
+            bad = edited["flag_bad_hole"].values == 1
             shade = {"color": _WASHOUT, "transform": axis.get_yaxis_transform(), "zorder": 0}
             axis.fill_betweenx(depth, 0, 1, where=bad, label="Bad hole", linewidth=0, **shade)
         if curve in before:
             depth_line(axis, before[curve], color=PRIOR, linewidth=0.7, label="As read")
             depth_line(axis, after[curve], color=MEASURED, linewidth=0.5, label="Conditioned")
-        if curve in despiked and (spikes := edited[f"flag_spike_{curve}"].values == 1).any():
+        if curve in despiked and (edited[f"flag_spike_{curve}"] == 1).any():
+            spikes = edited[f"flag_spike_{curve}"].values == 1
             marks = {"color": ACCENT, "markersize": 3, "label": "Spike"}
             axis.plot(before[curve].values[spikes], depth[spikes], "o", **marks)
         if curve == "caliper" and "gauge" in after:
@@ -41,5 +43,5 @@ def edit_tracks(before: xr.Dataset, edited: xr.Dataset, after: xr.Dataset) -> Dr
         axis.set_xlabel(_AXES.get(curve) or f"{curve} ({before[curve].attrs.get('units', '')})")
     frame_tracks(axes[0], before, [before[curve] for curve in curves if curve in before])
     figure.suptitle(str(before.attrs["name"]))
-    tracks_legend(figure, axes[0])
+    legend(figure, *axes[0], columns=6)
     return figure, axes

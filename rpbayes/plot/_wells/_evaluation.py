@@ -7,8 +7,8 @@ import xarray as xr
 
 from rpbayes.wells import LITHOTYPES, probability_name
 
-from .._style import ACCENT, AXES, MEASURED, MODELLED, Drawn, legend, panels, style, track
-from ._logs import band, depth_line, frame_tracks, tracks_legend
+from .._style import ACCENT, AXES, MEASURED, MODELLED, Drawn, band, legend, panels, style, track
+from ._logs import depth_line, frame_tracks
 
 LITHOTYPE_COLORS = ("#8a8f94", "#b5508f", "#1b78b0", "#2a9d6f")
 _TRACKS = {
@@ -43,13 +43,14 @@ def evaluation_tracks(well: xr.Dataset, evaluation: xr.Dataset) -> Drawn:
         fill = {"color": color, "linewidth": 0, "label": name.capitalize()}
         axes[0, -1].fill_betweenx(depth, left, right, **fill)
         left = right
-    if (other := evaluation[probability_name("other rock")].values > 0).any():
+    other = evaluation[probability_name("other rock")].values > 0
+    if other.any():
         fill = {"color": "#56b4e9", "linewidth": 0, "label": "Other rock"}
         axes[0, -1].fill_betweenx(depth, left, np.where(other, 1, left), **fill)
     axes[0, -1].set(xlabel="Probability", xlim=(0, 1))
     frame_tracks(axes[0], well, [evaluation["porosity"]])
     figure.suptitle(str(evaluation.attrs["name"]))
-    tracks_legend(figure, axes[0])
+    legend(figure, *axes[0], columns=6)
     return figure, axes
 
 

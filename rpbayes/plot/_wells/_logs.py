@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib.figure import Figure
 
 from rpbayes._core import PERCENTILE_NAMES, ROLES
 from rpbayes.errors import InputError, suggest
@@ -20,8 +19,12 @@ from .._style import (
     MEASURED,
     WIDTH,
     Drawn,
+    band,
+    broken,
     headline,
     is_own,
+    legend,
+    mark_extrapolated,
     panels,
     style,
     track,
@@ -93,16 +96,14 @@ def logs(
     figure, grid = panels(1, len(names), 6.2, width, axes=axes, sharey=True)
     for axis, name in zip(grid[0], names, strict=True):
         _draw(axis, result, name, compare if name in others else None)
-    if "extrapolated" in result and (outside := result["extrapolated"].values == 1).any():
-        depth, edge = result["depth"].values[outside], grid[0, 0].get_yaxis_transform()
-        marks = {"color": ACCENT, "marker": "_", "s": 30, "label": "Extrapolated"}
-        grid[0, 0].scatter(np.full(depth.size, 0.012), depth, transform=edge, **marks)
+    if "extrapolated" in result:
+        mark_extrapolated(grid[0, 0], result)
     frame_tracks(grid[0], result, [_median(result, name) for name in names])
     if compare is not None and "zone" not in result:
         _mark_zones(grid[0], compare)
     headline(figure, str(result.attrs.get("name", "")))
     if compare is not None or any(f"{name}_p50" in result for name in names):
-        tracks_legend(figure, grid[0])
+        legend(figure, *grid[0], columns=6)
     return figure, grid
 
 
@@ -119,13 +120,15 @@ def _mineral_tracks(result: xr.Dataset, axes: Any) -> Drawn:
             shown = {"color": _ROCK_COLORS[name], "linewidth": 0}
             if float(part.max()) > 0.3:
                 shown["label"] = _LEGEND[name]
-            axis.fill_betweenx(depth, left, left := left + part.values, **shown)
+            right = left + part.values
+            axis.fill_betweenx(depth, left, right, **shown)
+            left = right
         axis.set(xlabel=label, xlim=(0, 1))
     for axis, name in zip(grid[0, 2:], ("porosity", "water_saturation"), strict=True):
         _draw(axis, result, name, None)
     frame_tracks(grid[0], result, [result["porosity"]])
     headline(figure, str(result.attrs.get("name", "")))
-    tracks_legend(figure, grid[0])
+    legend(figure, *grid[0], columns=6)
     return figure, grid
 
 
@@ -183,18 +186,9 @@ def _draw(axis: Any, result: xr.Dataset, name: str, compare: xr.Dataset | None) 
     axis.set_xlabel(AXES.get(name) or wrapped(f"{words} ({units})" if units else words, 20))
 
 
-def band(result: xr.Dataset, name: str) -> list[np.ndarray]:
-    """P10, P50 and P90 of a curve."""
-    return [result[f"{name}_{percentile}"].values for percentile in PERCENTILE_NAMES]
-
-
 def depth_line(axis: Any, curve: xr.DataArray, **options: Any) -> None:
-    """A curve that breaks where depths are left out."""
-    depth, values = curve["depth"].values.astype(float), curve.values.astype(float)
-    if depth.size > 2:
-        breaks = np.flatnonzero(np.diff(depth) > 10 * np.median(np.diff(depth))) + 1
-        depth, values = np.insert(depth, breaks, np.nan), np.insert(values, breaks, np.nan)
-    axis.plot(values, depth, **options)
+    depth = curve["depth"].values
+    axis.plot(broken(depth, curve.values), broken(depth, depth), **options)
 
 
 def frame_tracks(axes: np.ndarray, well: xr.Dataset, curves: Sequence[xr.DataArray]) -> None:
@@ -206,19 +200,6 @@ def frame_tracks(axes: np.ndarray, well: xr.Dataset, curves: Sequence[xr.DataArr
             axis.set_ylim(logged.max(), logged.min())
         _mark_zones(axes, well)
     axes[0].set_ylabel("Measured depth (m)")
-
-
-def tracks_legend(figure: Figure, axes: np.ndarray) -> None:
-    """One legend, with each label of any of the tracks once."""
-    entries = {
-        label: handle
-        for axis in axes
-        for handle, label in zip(*axis.get_legend_handles_labels(), strict=True)
-    }
-    if is_own(figure):
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=6)
-    elif entries:
-        axes[0].legend(entries.values(), entries)
 
 
 def _mark_zones(axes: np.ndarray, well: xr.Dataset) -> None:
