@@ -16,8 +16,11 @@ from rpbayes.errors import InputError, suggest
 
 from ._folder import read_record, read_study
 from ._logs import write_prediction
-from ._staging import RECORD, own_record
+from ._staging import RECORD
 from ._wells import WellLogs
+
+# The steps that have a `prepare`. They are named here, since importing the steps takes a second.
+PREPARING = frozenset({"condition", "toc", "petrophysics", "mineral_groups", "anisotropy"})
 
 
 def load_result(
@@ -57,8 +60,7 @@ def load_result(
     else:
         folder = path
         result = _calibrations(path, model, frame)
-    record = own_record(folder / RECORD)
-    if record and record.get("prepares_wells", True) and (folder / "study.toml").is_file():
+    if (folder / "study.toml").is_file() and (folder / RECORD).is_file():
         return with_preparation(result, partial(_prepared, folder=folder.absolute()))
     return result
 
@@ -88,10 +90,13 @@ def _calibrations(folder: Path, model: str | None, frame: Callable[..., Any] | N
 
 def _prepared(well: xr.Dataset, folder: Path) -> xr.Dataset:
     """The well after the study's own conditioning and evaluation."""
-    from ._schema import Study  # Here, since it imports every step and the plots.
-
     file = folder / "study.toml"
-    study = Study(read_study(file), file, folder)
+    content = read_study(file)
+    if PREPARING.isdisjoint(content):
+        return well
+    from ._schema import Study
+
+    study = Study(content, file, folder)
     for step in study.steps:
         if step.prepare is not None:
             well = step.prepare(well, getattr(study, step.name), folder)

@@ -83,7 +83,6 @@ def run(
         "versions": {"rpbayes": __version__, "python": platform.python_version()}
         | {name: version(name) for name in _PACKAGES},
         "seed": general.seed,
-        "prepares_wells": any(step.prepare for step in study.steps),
     }
     summary: dict[str, Any] = {"format_version": FORMAT_VERSION, "title": general.title}
     with staged(out, record) as folder:

@@ -13,6 +13,8 @@ import pytest
 import tomli_w
 
 import rpbayes
+from rpbayes.study import _schema
+from rpbayes.study._prediction import PREPARING
 
 COLUMNS = ["depth_m", *(f"{x}_p{p}" for x in ("vp", "vs", "density") for p in (10, 50, 90))]
 
@@ -84,12 +86,16 @@ def test_python_prepares_a_new_well_as_the_command_does(cli, result, data, tmp_p
 
 
 def test_a_prediction_imports_only_what_it_uses(result, data, tmp_path):
-    arguments = ["predict", str(result), str(data / "log.las"), "--out", str(tmp_path / "out.csv")]
+    arguments = ["predict", str(result.folder), str(data / "log.las"), "--out", f"{tmp_path}/x.csv"]
     code = f"import sys, rpbayes.cli; rpbayes.cli.main({arguments}); print(*sys.modules)"
-    printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-    assert "Wrote" in printed
+    process = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert "Wrote" in process.stdout, process.stderr
     heavy = {"pymc", "pytensor", "arviz_base", "matplotlib", "sklearn", "dask", "rpbayes.seismic"}
-    assert heavy.isdisjoint(printed.split())
+    assert heavy.isdisjoint(process.stdout.split())
+
+
+def test_every_step_that_prepares_wells_is_known_to_predict():
+    assert {name for name, step in _schema.STEPS.items() if step.prepare} == PREPARING
 
 
 def test_a_frame_is_given_to_one_model(result):
