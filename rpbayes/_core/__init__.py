@@ -63,6 +63,7 @@ from ._scores import (
     crps,
     interval_scores,
     log_loss,
+    mean_difference,
     rms,
     score_table,
 )

@@ -105,6 +105,31 @@ def _record_1_to_2(record: Content) -> Content:
     return record
 
 
+def _netcdf_2_to_3(stored: StoredTree) -> StoredTree:
+    """A calibration had a linear discrepancy among its draws, and stored no learned weights.
+
+    Its posterior is kept whole. Oil and gas that it did not infer now follow their state.
+    """
+    if "design" not in stored.record:
+        return stored
+    stored.record.pop("resolution", None)
+    stored.record.pop("smoothness", None)
+    design = stored.record["design"]
+    features = design.pop("features")
+    design["ranges"] = {k: x for k, x in features["ranges"].items() if k != "density"}
+    design["depth_reference"] = features.get("depth_reference")
+    design["circular"] = "density" in features["centres"] and features["density_scatter"] < 0.003
+    evaluated = "density" in features["centres"] and "density" not in design["curves"]
+    design["measured"] = [*design["curves"], "density"] if evaluated else design["curves"]
+    design["inputs"] = [key for key in design["inputs"] if key != "burial"]
+    if design["depth_reference"]:
+        design["inputs"].append("depth")
+    named = {"oil", "gas"} & set(design["inputs"])
+    if design["recipe"]["fluid_properties"] == "constant" and not named:
+        design["recipe"]["fluid_properties"] = "auto"
+    return stored
+
+
 # For each format, the steps from it to the next. A kind that is not listed did not change.
 _STEPS: dict[int, dict[Kind, Callable[[Any], Any]]] = {
     1: {
@@ -113,5 +138,5 @@ _STEPS: dict[int, dict[Kind, Callable[[Any], Any]]] = {
         "assumptions": _assumptions_1_to_2,
         "record": _record_1_to_2,
     },
-    2: {},
+    2: {"netcdf": _netcdf_2_to_3},
 }

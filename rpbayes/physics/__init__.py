@@ -45,6 +45,7 @@ from ._batzle_wang import (
     batzle_wang_dead_oil,
     batzle_wang_gas,
     batzle_wang_live_oil,
+    soluble_gas,
 )
 from ._bounds import hashin_shtrikman, hill, reuss, voigt, voigt_average
 from ._carbonates import xu_payne, xu_payne_wet_clay

@@ -55,6 +55,13 @@ def _oil_velocity(density: Value, temperature: Value, pressure: Value) -> Value:
     )
 
 
+def soluble_gas(temperature: Value, pressure: Value, density: Value, gas_gravity: Value) -> Value:
+    """The gas-oil ratio in L/L at the bubble point, for an oil of this reference density."""
+    return (
+        0.02123 * gas_gravity * (pressure * exp(4.072 / density - 0.00377 * temperature)) ** 1.205
+    )
+
+
 def _is_oil(reference_density: Value) -> Value:
     return (reference_density >= 0.6) & (reference_density < 1.08)
 
@@ -167,7 +174,7 @@ def batzle_wang_live_oil(
     swelling = 0.972 + 0.00038 * (2.4 * gas_oil_ratio * sqrt(g / r) + t + 17.8) ** 1.175
     density = (r + 0.0012 * g * gas_oil_ratio) / swelling
     velocity = _oil_velocity(r / (swelling * (1 + 0.001 * gas_oil_ratio)), t, p)
-    soluble = 0.02123 * g * (p * exp(4.072 / r - 0.00377 * t)) ** 1.205
+    soluble = soluble_gas(t, p, r, g)
     return _liquid(
         density, velocity, t, p, _is_oil(r), _is_natural_gas(g), gas_oil_ratio <= soluble
     )

@@ -30,8 +30,9 @@ def _pressed_pack(
     mineral: Moduli, porosity: Value, contacts: Value, pressure: Value, no_slip: Value
 ) -> Moduli:
     nu = poisson_ratio(mineral)
-    stiffness = contacts * (1 - porosity) * mineral.shear / (pi * (1 - nu))
-    bulk = (stiffness**2 * (pressure / 18_000)) ** (1 / 3)
+    stiffness = (1 - porosity) * mineral.shear / (pi * (1 - nu))
+    # The contacts have a power of their own, as they are often all that a sampler changes.
+    bulk = contacts ** (2 / 3) * (stiffness**2 * (pressure / 18_000)) ** (1 / 3)
     ratio = 3 * (2 + 3 * no_slip - nu * (1 + 3 * no_slip)) / (5 * (2 - nu))
     return Moduli(bulk=bulk, shear=bulk * ratio)
 

@@ -42,8 +42,8 @@ from .._recipes import (
     shale_anisotropy,
     shale_stiffness,
 )
-from .._result import Calibration, calibrate, convergence_warnings, inputs_for
-from .._simulate import local_constants, thin
+from .._result import Calibration, calibrate, convergence_warnings
+from .._rock import checked_inputs, local_constants, thin
 
 MODEL = "anisotropic_shale"
 THOMSEN = ("epsilon", "delta", "gamma")
@@ -167,7 +167,8 @@ def _calibrated(
     if calibration.recipe.frame != MODEL:
         cause = f"The model '{calibration.recipe.name}' is isotropic"
         raise InputError(cause, remedy=f"Calibrate '{MODEL}', or give epsilon, delta and gamma")
-    inputs, draws = inputs_for(calibration, well), thin(calibration.posterior, count)
+    inputs = checked_inputs(calibration.design, well, lambda: calibration.problem.wells)
+    draws = thin(calibration.posterior, count)
     constants = local_constants(calibration.design, draws, inputs, generator)
     rock = describe_rock(calibration.recipe, constants, inputs.logs)
     found = physics.thomsen_parameters(shale_stiffness(rock), density=2.5)

@@ -6,6 +6,6 @@ from ._least_squares import least_squares
 from ._loo import comparable, compare
 from ._pressure_series import PressureFit, checked_series, pressure_series
 from ._profiles import clay_porosity, constant_profiles
-from ._scores import score
+from ._scores import SCORED_VALUES, score
 from ._sensitivity import sensitivity, sensitivity_groups
 from ._validation import STACK, TASKS, Scheme, plan_blind_test, quick, validate

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,24 +11,11 @@ import xarray as xr
 from rpbayes._core import rms, side_by_side
 from rpbayes._sampling import Sampler
 
-from .._result import (
-    Calibration,
-    define,
-    fit,
-    is_from_logs,
-    quantile_logs,
-    simulate_sonic,
-    simulate_well,
-)
-from .._simulate import log_physics, thin, with_discrepancy
+from .._result import Calibration
 from ._baselines import curve_of
 from ._profiles import free_window_rms, median_constants, physics_rms
-from ._scores import score
-from ._validation import quick
+from ._scores import SCORED_VALUES, score
 
-logger = logging.getLogger("rpbayes")
-
-_ATTRIBUTION_DRAWS = 60
 # In percent. Physics with a smaller share of the fit, or a larger error, misfits.
 _LEAST_SHARE, _LARGEST_RMS = 70, 8
 
@@ -52,14 +38,21 @@ class FitAssessment:
         }
 
     def _predict(self, well: xr.Dataset) -> tuple[xr.Dataset, Scores]:
-        if is_from_logs(self.calibration):
-            sonic = [curve for curve in ("vp", "vs") if curve in well]
-            logged = np.isfinite([curve_of(well, curve) for curve in ("vp", "vs")]).any(axis=0)
-            logs = simulate_sonic(self.calibration, well.drop_vars(sonic), logged, 300, self.seed)
-        else:
-            logs = simulate_well(self.calibration, well, self.sonic, 1000, self.seed)
         curves = [curve for curve in self.calibration.design.curves if curve in well]
-        return quantile_logs(logs, well), {c: score(logs.curves[c], well[c].values) for c in curves}
+        logged = np.isfinite([curve_of(well, curve) for curve in curves]).any(axis=0)
+        prediction = self.calibration.rock.predict(
+            well.drop_vars(self.sonic, errors="ignore"),
+            curves=self.calibration.design.curves,
+            rows=logged,
+            seed=self.seed,
+        )
+        scores = {
+            curve: score(
+                prediction.quantiles(curve, SCORED_VALUES, logged), well[curve].values[logged]
+            )
+            for curve in curves
+        }
+        return prediction.to_dataset(well), scores
 
     @property
     def sonic(self) -> list[str]:
@@ -93,17 +86,28 @@ class FitAssessment:
 
         Beside it are the RMS errors of the physics alone, and with the discrepancy.
         """
-        found = {}
-        for curve, (alone, part, total, measured) in self._parts.items():
+        return self._shares
+
+    @cached_property
+    def _shares(self) -> Scores:
+        rock, wells = self.calibration.rock, self.calibration.problem.wells
+        physics, shares = rock.expected_logs("physics"), {}
+        for curve in self.calibration.design.curves:
+            measured = np.concatenate([well.curve(curve) for well in wells])
+            pairs = zip(self.predictions, wells, strict=True)
+            total = np.concatenate([x[f"{curve}_p50"].values[well.rows] for x, well in pairs])
+            alone = physics[curve].to_numpy()
             known = np.isfinite(measured + total + alone)
-            alone, part, total, measured = (x[known] for x in (alone, part, total, measured))
-            size = part.std() + (total - part).std()
-            found[curve] = {
-                "rms_physics": 100 * rms(np.exp(alone) / measured - 1),
-                "rms_total": 100 * rms(np.exp(total) / measured - 1),
-                "physics_share": 100 * float(part.std() / size) if size else 100.0,
+            physical = np.log(alone[known]).std()
+            empirical = np.log(total / alone)[known].std()
+            shares[curve] = {
+                "rms_physics": 100 * rms(alone[known] / measured[known] - 1),
+                "rms_total": 100 * rms(total[known] / measured[known] - 1),
+                "physics_share": 100 * float(physical / (physical + empirical))
+                if physical
+                else 0.0,
             }
-        return found
+        return shares
 
     @property
     def misfits(self) -> bool:
@@ -117,63 +121,13 @@ class FitAssessment:
             x["physics_share"] < _LEAST_SHARE or x["rms_physics"] > _LARGEST_RMS for x in shares
         )
 
-    @cached_property
-    def _parts(self) -> dict[str, tuple[np.ndarray, ...]]:
-        """By curve: the physics, its part in the fit, and the fit, as logarithms; and the log."""
-        design, problem = self.calibration.design, self.calibration.problem
-        if is_from_logs(self.calibration):
-            return self._learned_parts()
-        draws, generator = (
-            thin(self.calibration.posterior, _ATTRIBUTION_DRAWS),
-            np.random.default_rng(0),
-        )
-        physics = [log_physics(design, draws, well, generator) for well in problem.wells]
-        totals = [
-            with_discrepancy(design, draws, well, each, generator)
-            for well, each in zip(problem.wells, physics, strict=True)
-        ]
-        found = {}
-        for curve in design.curves:
-            alone, total = (
-                np.hstack([each[curve] for each in x]).mean(axis=0) for x in (physics, totals)
-            )
-            measured = np.concatenate(
-                [w.measured.get(curve, np.nan * w.depth) for w in problem.wells]
-            )
-            found[curve] = (
-                alone,
-                (1 + np.mean(draws.get(f"{curve}_gain", 0.0))) * alone,
-                total,
-                measured,
-            )
-        return found  # type: ignore[return-value]
-
-    def _learned_parts(self) -> dict[str, tuple[np.ndarray, ...]]:
-        empirical, found = self.calibration._empirical, {}
-        tables = [
-            x.select(np.isfinite([x.measured[c] for c in x.measured if c != "density"]).any(axis=0))
-            for x in empirical.tables
-        ]
-        fits = {"vp": [empirical.vp(table).mean for table in tables]}
-        fits["vs"] = [
-            empirical.vs(table, vp).mean for table, vp in zip(tables, fits["vp"], strict=True)
-        ]
-        for curve in self.sonic:
-            alone = np.concatenate([table.physics[curve] for table in tables])
-            measured = np.concatenate([x.measured.get(curve, np.nan * x.depth) for x in tables])
-            found[curve] = alone, alone, np.concatenate(fits[curve]), np.exp(measured)
-        return found  # type: ignore[return-value]
-
     def without_discrepancy(self, sampler: Sampler | None = None) -> Calibration:
-        """A short calibration of the physics alone, to compare the constants with."""
-        logger.info("Once more without the discrepancy, for comparison")
-        wells, design = self.calibration.wells, self.calibration.design
-        # Correlated errors would take over the discrepancy's job, and let the physics miss the
-        # level.
-        errors = design.errors.model_copy(update={"discrepancy": False, "depth_correlation": False})
-        problem = define(wells, design.recipe, None, errors, design.input_errors, design.variation)
-        settings = quick(sampler or self.calibration.record.sampler)
-        return fit(wells, problem, settings, self.seed, bare=True)
+        """The calibration of the physics alone.
+
+        The constants are fitted before the discrepancy, so they are the same, and `sampler` has
+        nothing to sample.
+        """
+        return self.calibration.without_discrepancy()
 
 
 def assess_fit(calibration: Calibration, *, seed: int = 0) -> FitAssessment:

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -22,8 +22,9 @@ from rpbayes._core import PERCENTS, group_folds
 from rpbayes._sampling import diagnose
 
 from .._model import WellInputs
+from .._recipes import CURVES
 from .._result import Calibration, quantiles
-from .._simulate import Draws, log_physics, simulate, thin
+from .._rock import Draws, Expected, draw_errors, thin
 from ._plug_series import FEWEST_PLUGS, PRESSURE, Series, span
 from ._scores import score
 from ._validation import quick
@@ -80,14 +81,14 @@ def _own_sensitivity(
 ) -> dict[str, np.ndarray]:
     """Draws of an unseen plug's slope, from the scatter among these plugs, less their noise."""
     typical = {name: np.median(x, axis=0, keepdims=True) for name, x in draws.items()}
-    expected = [log_physics(calibration.design, typical, plug, generator) for plug in plugs]
+    expected = list(map(Expected(calibration.design, typical, None).centre, plugs))
     noise = {curve: typical[f"{curve}_error"] ** 2 for curve in calibration.design.curves}
     if calibration.design.coupled:
         noise["vs"] = noise["vs"] + typical["vs_on_vp"] ** 2 * noise["vp"]
     slopes = {}
     for curve in curves:
         misfits = [
-            np.log(plug.measured.get(curve, np.nan)) - physics[curve][0]
+            np.log(plug.measured.get(curve, np.nan)) - physics[curve]
             for plug, physics in zip(plugs, expected, strict=True)
         ]
         found, leverage = _slopes(misfits, [plug.logs[PRESSURE] for plug in plugs]).T
@@ -114,15 +115,17 @@ def hold_out(
         converged &= diagnose(shared, tree["sample_stats"].to_dataset()).roughly_converged
         medians.append({name: float(shared[name].median()) for name in problem.design.priors})
         draws = thin(shared, _DRAWS)
+        physics, rows = Expected(problem.design, draws, None), np.arange(_DRAWS)
         seen = [problem.wells[index] for index in np.flatnonzero(~held)]
         slopes = _own_sensitivity(calibration, draws, seen, series.curves, generator)
         for index in np.flatnonzero(held):
-            plug = replace(problem.wells[index], measured={})
-            logarithms = simulate(problem.design, {}, draws, plug, generator)
+            plug = problem.wells[index]
+            means = physics.along(plug, physics.constants(plug, rows, generator), rows)
+            errors = draw_errors(problem.design, draws, plug.depth, generator)
             stress = _stress(plug.logs[PRESSURE])
             for curve in series.curves:
                 own = slopes[curve] * (stress - stress.mean())
-                velocities[curve][index] = np.exp(logarithms[curve] + own)
+                velocities[curve][index] = np.exp(means[CURVES.index(curve)] + errors[curve] + own)
     return HeldOutPlugs(velocities, pd.DataFrame(medians), converged)
 
 

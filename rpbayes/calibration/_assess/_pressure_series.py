@@ -15,8 +15,8 @@ from rpbayes._sampling import Sampler
 from rpbayes.errors import InputError
 
 from .._recipes import ModelLike, RockModel, load_models
-from .._result import LABELS, Calibration, Options, Wells, as_list, calibrate, define, fit_warnings
-from .._simulate import from_prior, log_physics
+from .._result import Calibration, Options, Wells, as_list, calibrate, define, fit_warnings
+from .._rock import LABELS, Expected, from_prior
 from ._plug_series import PRESSURE, Series, regroup
 from ._plug_validation import assess, deal_folds, hold_out, plain_average, tabulate, widened
 
@@ -111,7 +111,7 @@ def pressure_series(
     found = list(series.warnings)
     for part, name in best.items():
         for curve, each in scores[name].items():
-            held, count = each[part]["coverage"] / 100, each[part]["count"]
+            held, count = each[part]["coverage_percent"] / 100, each[part]["count"]
             what = f"held-out plugs for the {part} of {LABELS[curve]}"
             found += about(fits[name].title, coverage_warnings(held, what, independent_cases=count))
     rough = (
@@ -147,9 +147,9 @@ def checked_series(wells: Sequence[xr.Dataset], recipes: Sequence[RockModel], fo
     for recipe in recipes:
         try:
             problem = define(series.plugs, recipe, errors=_ERRORS)
-            draws = from_prior(problem.design, 1, generator)
+            physics = Expected(problem.design, from_prior(problem.design, 1, generator), None)
             for plug in problem.wells:
-                log_physics(problem.design, draws, plug, generator)
+                physics.centre(plug)
         except InputError as error:
             if lowest > 0 or f"{PRESSURE} must" not in error.cause:
                 raise
@@ -176,4 +176,5 @@ def _said_once(calibration: Calibration) -> Calibration:
 
     names, record = calibration.design.wells, calibration.record
     changes = {"notes": once(record.notes), "warnings": once(record.warnings)}
-    return Calibration(calibration.data, calibration.wells, record.model_copy(update=changes))
+    record = record.model_copy(update=changes)
+    return Calibration(calibration.data, calibration.wells, record, calibration.learned)

@@ -13,7 +13,7 @@ from rpbayes.errors import InputError
 
 from .._model import nodes_of
 from .._result import Calibration
-from .._simulate import local_constants, thin
+from .._rock import local_constants, thin
 from ._least_squares import fit, relative_errors
 
 _DRAWS = 1000

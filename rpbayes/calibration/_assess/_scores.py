@@ -8,14 +8,16 @@ from rpbayes._core import bias, correlation, coverage, crps, rms
 
 from .._result import quantiles
 
-METRICS = ("rms", "correlation", "crps", "coverage", "coverage_percent", "bias", "count")
+METRICS = ("rms", "correlation", "crps", "coverage_percent", "bias", "count")
+SCORED_VALUES = 205
+"""So many values of equal probability stand in for a prediction. P10, P50 and P90 are among them."""
 
 
 def score(draws: np.ndarray, measured: np.ndarray) -> dict[str, float]:
     """Scores of `draws` (draw, sample); a single row is a prediction with no interval.
 
     `rms` and `bias` are of the median's relative error, and `crps` is relative too; all in percent.
-    `coverage` is the percentage of samples within P10-P90.
+    `coverage_percent` is the percentage of samples within P10-P90.
     """
     low, median, high = quantiles(draws)
     known = np.isfinite(measured) & np.isfinite(median)
@@ -27,7 +29,6 @@ def score(draws: np.ndarray, measured: np.ndarray) -> dict[str, float]:
         "rms": 100 * rms(error),
         "correlation": correlation(median, measured),
         "crps": 100 * crps(relative_errors(draws[:, known], truth)),
-        "coverage": held,
         "coverage_percent": held,
         "bias": 100 * bias(error),
         "count": int(known.sum()),

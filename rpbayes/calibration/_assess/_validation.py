@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -16,10 +16,15 @@ from rpbayes._core import (
     PERCENTS,
     Remark,
     Settings,
+    block_numbers,
     coverage_warnings,
+    group_folds,
     listing,
+    mean_difference,
     public,
     sample_dimension,
+    shared_log_groups,
+    shared_log_notes,
     side_by_side,
     warning,
     with_remarks,
@@ -35,29 +40,15 @@ from .._model import (
     Variation,
     evaluated,
 )
-from .._recipes import CURVES, ModelLike, RockModel, frame_of, load_models
-from .._result import (
-    Calibration,
-    Options,
-    Wells,
-    as_list,
-    define,
-    fit,
-    is_from_logs,
-    mixture,
-    quantiles,
-    ready_for,
-    simulate_sonic,
-    simulate_well,
-)
+from .._recipes import CURVES, DEFAULT_MODEL, ModelLike, RockModel, frame_of, load_models
+from .._result import Calibration, Options, Wells, as_list, define, fit, quantiles, ready_for
 from ._baselines import BASELINES, curve_of, predict_baselines
 from ._loo import best_weights
-from ._scores import METRICS, relative_errors, score
+from ._scores import METRICS, SCORED_VALUES, relative_errors, score
 
 logger = logging.getLogger("rpbayes")
 
 STACK = "stack"
-_DRAWS = 600
 _FEWEST_SAMPLES = 3
 # A plain predictor is clearly better if its RMS error is below this share of the model's.
 _CLEARLY_BETTER = 0.85
@@ -103,9 +94,13 @@ type Fold = dict[int, np.ndarray]
 def plan_blind_test(
     wells: Sequence[xr.Dataset], problems: Sequence[CalibrationProblem], scheme: Scheme
 ) -> tuple[str, list[Fold], list[str]]:
-    """What is left out, the folds, and the tasks."""
+    """What is left out, the folds, and the tasks. Wells that share a stretch of log count as one."""
     recipes = [problem.design.recipe for problem in problems]
-    counts = {c: sum(np.isfinite(curve_of(well, c)).any() for well in wells) for c in CURVES}
+    groups = shared_log_groups(wells)
+    counts = {
+        curve: np.unique(groups[[np.isfinite(curve_of(well, curve)).any() for well in wells]]).size
+        for curve in CURVES
+    }
     tasks = [
         name
         for name, task in TASKS.items()
@@ -125,29 +120,38 @@ def plan_blind_test(
         tasks = shared
     enough = tasks == shared
     if scheme.leave_out == "wells" and not enough:
-        cause = "Wells can be left out only if a velocity is measured in at least two"
+        cause = (
+            "Wells can be left out only if a velocity is measured in at least two that share no log"
+        )
         raise InputError(cause, remedy='Set leave_out = "blocks"')
+    members = [np.flatnonzero(fold).tolist() for fold in group_folds(groups)]
     sizes = [well.sizes[sample_dimension(well)] for well in wells]
     if enough and scheme.leave_out != "blocks":
-        return "wells", [{i: np.ones(size, dtype=bool)} for i, size in enumerate(sizes)], tasks
+        return "wells", [{i: np.ones(sizes[i], dtype=bool) for i in x} for x in members], tasks
     folds: list[Fold] = [{} for _ in range(scheme.folds)]
-    for index, inputs in enumerate(problems[0].wells):
+    for indices in members:
         # Blocks share out the samples with a velocity, which often cover less than density does.
-        scored = np.isfinite([curve_of(wells[index], TASKS[name].curve) for name in tasks]).any(
-            axis=0
-        )
-        if (rows := inputs.rows[scored[inputs.rows]]).size >= scheme.folds:
-            for fold, part in zip(folds, np.array_split(rows, scheme.folds), strict=True):
-                fold[index] = np.isin(
-                    np.arange(sizes[index]), np.arange(part.min(), part.max() + 1)
-                )
+        scored = {}
+        for index in indices:
+            inputs = problems[0].wells[index]
+            curves = [curve_of(wells[index], TASKS[name].curve)[inputs.rows] for name in tasks]
+            scored[index] = inputs.select(np.isfinite(curves).any(axis=0))
+        depths = np.unique(np.concatenate([inputs.depth for inputs in scored.values()]))
+        if depths.size < scheme.folds:
+            continue
+        numbers = block_numbers(depths.size, scheme.folds)
+        for index, inputs in scored.items():
+            blocks = numbers[np.searchsorted(depths, inputs.depth)]
+            for number in np.unique(blocks):
+                rows, every = inputs.rows[blocks == number], np.arange(sizes[index])
+                folds[number][index] = (every >= rows.min()) & (every <= rows.max())
     if not folds[0]:
         raise InputError(f"No well has {scheme.folds} samples", remedy="Use fewer folds")
     return "blocks", folds, tasks
 
 
 def from_raw_logs(problems: Sequence[CalibrationProblem]) -> bool:
-    return all(problem.doubt is not None for problem in problems)
+    return all(problem.from_raw_logs for problem in problems)
 
 
 def _hide(well: xr.Dataset, curves: Sequence[str], rows: np.ndarray) -> xr.Dataset:
@@ -158,7 +162,7 @@ def _hide(well: xr.Dataset, curves: Sequence[str], rows: np.ndarray) -> xr.Datas
 @public
 def validate(
     wells: Wells,
-    models: ModelLike | Sequence[ModelLike] = "krief",
+    models: ModelLike | Sequence[ModelLike] = DEFAULT_MODEL,
     *,
     leave_out: Literal["auto", "wells", "blocks"] = "auto",
     folds: int = 5,
@@ -182,7 +186,8 @@ def validate(
         `load_model`.
     leave_out
         ``"wells"``, each in turn, or depth ``"blocks"``. ``"auto"`` leaves out wells if every
-        velocity is measured in at least two.
+        velocity is measured in at least two. Wells that share a stretch of log, as copies and
+        sidetracks do, are left out together.
     folds
         The number of depth blocks.
     errors, input_errors, variation, sampler, seed
@@ -267,7 +272,8 @@ def validate(
     result = _tabulate(draws, measured, owner, problems[0].design.wells, weights)
     result.coords["depth"] = ("sample", joined("depth"), {"units": "m"})
     result = result.assign_attrs(leave_out=kind, folds=len(held))
-    return with_remarks(result, [*blind_warnings(result), *doubts])
+    together = shared_log_notes(problems[0].design.wells, shared_log_groups(wells))
+    return with_remarks(result, [*together, *blind_warnings(result), *doubts])
 
 
 def blind_warnings(result: xr.Dataset) -> list[Remark]:
@@ -287,9 +293,8 @@ def blind_warnings(result: xr.Dataset) -> list[Remark]:
 
 def quick(settings: Sampler) -> Sampler:
     """For a side calculation, which needs percentiles to a few percent of their interval."""
-    return settings.model_copy(
-        update={"chains": 2, "draws": min(settings.draws, 400), "retries": 0}
-    )
+    changes = {"chains": 2, "draws": min(settings.draws, 400), "retries": 0}
+    return settings.model_copy(update=changes)
 
 
 type _Found = tuple[str, str, int, np.ndarray]
@@ -321,30 +326,36 @@ class _BlindTest:
             found = self._plain(training, fold)
         else:
             problem = define(training, recipe, **self.options)
-            calibration = fit(training, problem, self.settings, self.seed, bare=True)
+            curves = {"vp", *(TASKS[name].curve for name in self.tasks)}
+            calibration = fit(
+                training, problem, self.settings, self.seed, bare=True, curves=sorted(curves)
+            )
             if not calibration.diagnostics.roughly_converged:
                 text = f"A blind test of {recipe.name} did not converge, so its scores are rough."
                 doubts.append(warning("convergence", text, subject=recipe.name))
             found = self._modelled(calibration, fold)
-        scored = {index: self.rows[index][x[self.rows[index]]] for index, x in fold.items()}
-        return [(task, name, i, x[:, scored[i]]) for task, name, i, x in found], doubts
+        return list(found), doubts
 
     def _modelled(self, calibration: Calibration, fold: Fold) -> Iterator[_Found]:
         for index, rows in fold.items():
-            well, done = self.wells[index], dict[tuple[str, ...], Mapping[str, np.ndarray]]()
+            well = self.wells[index]
             wanted = rows & np.isin(np.arange(rows.size), self.rows[index])
-            for name in self.tasks:
-                task = TASKS[name]
-                if not task.suits(calibration.recipe) or not _answerable(well, task, rows):
-                    continue
-                if task.hidden not in done:
-                    seen = _hide(well, task.hidden, rows)
-                    done[task.hidden] = (
-                        simulate_sonic(calibration, seen, wanted, _DRAWS, self.seed)
-                        if is_from_logs(calibration) and task.curve != "density" and wanted.any()
-                        else simulate_well(calibration, seen, (), _DRAWS, self.seed)
-                    ).curves
-                yield name, calibration.recipe.name, index, done[task.hidden][task.curve]
+            tasks = {
+                name: task
+                for name in self.tasks
+                if (task := TASKS[name]).suits(calibration.recipe) and _answerable(well, task, rows)
+            }
+            for hidden in dict.fromkeys(task.hidden for task in tasks.values()):
+                asked = {name: task.curve for name, task in tasks.items() if task.hidden == hidden}
+                prediction = calibration.rock.predict(
+                    _hide(well, hidden, rows),
+                    curves=list(asked.values()),
+                    rows=wanted,
+                    seed=self.seed,
+                )
+                for name, curve in asked.items():
+                    values = prediction.quantiles(curve, SCORED_VALUES, wanted)
+                    yield name, calibration.recipe.name, index, values
 
     def _plain(self, training: Sequence[xr.Dataset], fold: Fold) -> Iterator[_Found]:
         for name in self.tasks:
@@ -354,7 +365,8 @@ class _BlindTest:
                     *(training, self.wells[index], task.curve, task.given, self.seed),
                     interpreted=self.interpreted,
                 )
-                yield from ((name, key, index, values[None]) for key, values in plain.items())
+                scored = self.rows[index][fold[index][self.rows[index]]]
+                yield from ((name, key, index, x[None, scored]) for key, x in plain.items())
 
 
 def _answerable(well: xr.Dataset, task: Task, rows: np.ndarray) -> bool:
@@ -376,19 +388,22 @@ def _stack(
     if len(names) == 1:
         return {names[0]: 1.0}
     common = [task for task in measured if set(names) <= set(draws[task])]
-    miss, apart, half = np.zeros(len(names)), np.zeros((len(names), len(names))), _DRAWS // 2
+    miss, apart = np.zeros(len(names)), np.zeros((len(names), len(names)))
     for task in common:
         for well in np.unique(owner[known := np.isfinite(measured[task])]):
             rows = known & (owner == well)
             errors = [relative_errors(draws[task][n][:, rows], measured[task][rows]) for n in names]
             miss += [np.abs(error).mean() for error in errors]
-            # Halves in opposite order, since all models use the same random numbers.
-            apart += [
-                [np.abs(a[:half] - b[: -half - 1 : -1]).mean() for b in errors] for a in errors
-            ]
+            # Two values of an even mixture of a and b are one of each half of the time.
+            mixed = np.array([[mean_difference(np.vstack([a, b])) for b in errors] for a in errors])
+            apart += 2 * mixed - (np.diag(mixed) + np.diag(mixed)[:, None]) / 2
     weights = best_weights(lambda w: 100 * (w @ miss - w @ apart @ w / 2), len(names))
+    counts = np.diff(np.round(np.cumsum([0, *weights]) * SCORED_VALUES)).astype(int)
+    chosen = [((np.arange(n) + 0.5) * SCORED_VALUES / max(n, 1)).astype(int) for n in counts]
     for task in common:
-        draws[task][STACK] = mixture([draws[task][name] for name in names], weights)
+        draws[task][STACK] = np.vstack(
+            [draws[task][x][rows] for x, rows in zip(names, chosen, strict=True)]
+        )
     return {names[i]: float(weights[i]) for i in np.argsort(miss - np.diag(apart) / 2)}
 
 

@@ -20,7 +20,6 @@ from rpbayes.errors import InputError
 
 from .._recipes import CURVES, Constant, Prior, options_among, quantile
 from .._result import (
-    INTERVAL,
     FitRecord,
     Fitted,
     Options,
@@ -29,7 +28,7 @@ from .._result import (
     constants_table,
     quantiles,
 )
-from .._simulate import Draws, count_of, thin
+from .._rock import INTERVAL, Draws, count_of, thin
 from ._laws import DEEPEST, LAWS, SHARED, CompactionOptions, law_porosity, resolve_constants
 from ._samples import Observations, bed_scatter, blocked, burial_depth, lithology_of, observe
 

@@ -30,7 +30,7 @@ from rpbayes.errors import InputError
 
 from .._assess import quick
 from .._result import quantiles
-from .._simulate import thin
+from .._rock import thin
 from ._calibration import Compaction
 from ._samples import FEWEST_BLOCKS, Observations, blocked
 

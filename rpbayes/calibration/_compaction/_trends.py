@@ -28,8 +28,8 @@ from .._recipes import (
     options_among,
     quantile,
 )
-from .._result import INTERVAL, Calibration, convergence_warnings, quantiles
-from .._simulate import UNITS, Draws, local_constants, simulate, thin
+from .._result import Calibration, convergence_warnings, quantiles
+from .._rock import INTERVAL, UNITS, Draws, local_constants, thin
 from ._calibration import Compaction, beyond, trend_depths
 from ._laws import DEEPEST, CompactionOptions, hydrostatic_stress
 from ._samples import _for_well, burial_depth, lithology_of, mudline

@@ -10,13 +10,15 @@ import numpy as np
 from rpbayes.errors import InputError
 from rpbayes.physics import Value
 
-from .._recipes import Constant, Prior, RockModel, all_constants, forward, quantile
-from ._inputs import Logs, WellInputs
+from .._recipes import FLUID_STATE, Constant, Prior, RockModel, all_constants, forward, quantile
+from ._curves import Logs
+from ._inputs import WellInputs
 from ._variation import SHEAR_LIMIT
 
 _TRIALS = 16
 # Up to this share of a well's samples may be left out for being awkward.
 _FEW = 0.02
+_NEAR_POROSITY = 0.02
 
 
 class _Recorder(Mapping[str, float]):
@@ -27,12 +29,11 @@ class _Recorder(Mapping[str, float]):
         self.asked: set[str] = set()
 
     def __getitem__(self, name: str) -> float:
+        self.asked.add(name)
         if name not in self.known:
             cause = f"The model '{self.name}' needs the constant '{name}'"
             raise InputError(cause, remedy="Give it a number or a prior under `constants`")
-        self.asked.add(name)
-        value = self.known[name].value
-        return float(quantile(value, 0.5)) if isinstance(value, Prior) else value
+        return self.known[name].median
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.known)
@@ -42,19 +43,28 @@ class _Recorder(Mapping[str, float]):
 
 
 def used_constants(recipe: RockModel, logs: Logs) -> dict[str, Constant]:
-    """The constants that the recipe reads with these logs: its own first."""
+    """The constants that the recipe reads with these logs, as a fit takes them: its own first."""
     recorder = _Recorder(recipe)
     try:
         forward(recipe, recorder, {key: values[:1] for key, values in logs.items()})
     except InputError as error:
-        if error.cause.startswith("The "):
+        if not recorder.asked <= recorder.known.keys():
             raise
         raise InputError(
             f"The constants of '{recipe.name}' are not physical: {error.cause}",
             remedy="Check their values; moduli are in GPa, densities in g/cc, fractions in 0..1",
         ) from None
     order = dict.fromkeys([*recipe.constants, *recorder.known])
-    return {name: recorder.known[name] for name in order if name in recorder.asked}
+    used = {name: recorder.known[name] for name in order if name in recorder.asked}
+    for name in used.keys() & unstated(recipe):
+        source = f"Median of {used[name].value}, which answers draw from. {used[name].source}"
+        used[name] = used[name].model_copy(update={"value": used[name].median, "source": source})
+    return used
+
+
+def unstated(recipe: RockModel) -> set[str]:
+    """The constants of the fluids' state that are left to their priors."""
+    return set(FLUID_STATE) - set(recipe.constants)
 
 
 def realise(constants: Mapping[str, Constant], make: Any) -> dict[str, Value]:
@@ -86,7 +96,7 @@ def keep_below_limits(
         if constant.above is None:
             continue
         value = constant.value
-        limit = 0.95 * (value.upper or 1.0) if isinstance(value, Prior) else value
+        limit = _porosity_limit(value, wells) if isinstance(value, Prior) else value
         kept = []
         for well in wells:
             keep = well.logs["porosity"] < limit
@@ -100,7 +110,7 @@ def keep_below_limits(
             if not keep.all():
                 kept[-1].warnings.append(
                     f"{(~keep).sum()} samples with porosity above {limit:.3g} are left out, "
-                    f"as {name} does not allow them."
+                    f"as {name} must be higher than all that are used."
                 )
         wells = kept
         highest = max(float(well.logs["porosity"].max()) for well in wells)
@@ -109,6 +119,18 @@ def keep_below_limits(
             constants[name] = constant.model_copy(update={"value": value})
             notes.append(f"The prior of {name} starts at the highest porosity, {highest:.3f}.")
     return wells
+
+
+def _porosity_limit(prior: Prior, wells: list[WellInputs]) -> float:
+    """The highest porosity that is kept, so that a few extreme samples do not set the prior.
+
+    Those are the samples well above the 98th percentile, and up to a tenth of all if they would
+    otherwise rule out over half of the prior.
+    """
+    porosity = np.concatenate([well.logs["porosity"] for well in wells])
+    high, extreme = np.quantile(porosity, [0.9, 1 - _FEW], method="higher") + 1e-9
+    limit = min(extreme + _NEAR_POROSITY, max(high, quantile(prior, 0.5)))
+    return min(max(limit, prior.lower or 0.0), 0.95 * (prior.upper or 1.0))
 
 
 def prior_sampler(generator: np.random.Generator, count: int) -> Any:

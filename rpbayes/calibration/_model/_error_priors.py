@@ -2,8 +2,7 @@
 
 For a curve in well w at depth z::
 
-    log(measured) = f + discrepancy + offset[w] + e(z)             f = log(physics)
-    discrepancy = bias + gain (f - mean of f) + slopes . features(z)
+    log(measured) = log(physics) + offset[w] + e(z)
 
 e(z) is a Markov process along depth with Student-t steps and a scale for each well. Vs also
 inherits `vs_on_vp` times the offset and error of Vp. For the reasons, see
@@ -24,13 +23,6 @@ from ._problem import Design
 # No measurement is better than this. It also keeps the model proper where porosity was
 # computed from density, which the physics then reproduces exactly.
 PRECISION = 0.002
-# The standard deviation of the discrepancy's slope where no well has shown it.
-UNSEEN_SLOPE = {"vp": 0.05, "vs": 0.07, "density": 0.01}
-# The standard deviation of the bias that all wells share. It is small, so that the level of a
-# curve is explained by the constants.
-BIAS = {"vp": 0.02, "vs": 0.02, "density": 0.005}
-# The standard deviation of each slope of the discrepancy, over that input's scale.
-SLOPE = {"vp": 0.07, "vs": 0.1, "density": 0.015}
 FAR = 1e6
 
 
@@ -44,12 +36,6 @@ def error_priors(design: Design) -> dict[str, Prior]:
             priors[f"{curve}_error"] = priors[f"{curve}_error"].model_copy(
                 update={"lower": size / 2}
             )
-        if errors.discrepancy:
-            sd = 10 * size if curve != "density" else 0.03
-            if "bedding_angle" in design.inputs:
-                # A gain would also rescale the change with angle, and so bias the anisotropy.
-                sd = 0.01
-            priors[f"{curve}_gain"] = Prior(distribution="normal", mean=0.0, sd=sd)
         if errors.well_offset:
             priors[f"{curve}_offset_scale"] = lognormal(5 / 6 * size, 0.3)
         if errors.depth_correlation:

@@ -22,7 +22,7 @@ from rpbayes._core import (
 )
 from rpbayes.wells import SOLIDS, VOLUMES, without_filler
 
-from .._recipes import Prior, all_constants, forward, load_model, quantile
+from .._recipes import all_constants, forward, load_model
 
 logger = logging.getLogger("rpbayes")
 
@@ -93,7 +93,8 @@ def _checksum(well: xr.Dataset) -> str:
 def _curves(well: xr.Dataset, key: str) -> dict[str, tuple[Any, ...]]:
     with quietly():
         found = wells.evaluate_minerals(well)
-    curves = {name: found[name].values for name in (*VOLUMES, "gamma_ray_index", "bad_hole")}
+    kept = (*VOLUMES, "gas_probability", "gamma_ray_index", "bad_hole")
+    curves = {name: found[name].values for name in kept}
     curves["spread"] = _velocity_spread(found["draws"])
     attributes = {name: {"units": "v/v" if name in VOLUMES else ""} for name in curves}
     doubts = "\n".join(map(str, remarks(found, "warning")))
@@ -102,11 +103,8 @@ def _curves(well: xr.Dataset, key: str) -> dict[str, tuple[Any, ...]]:
 
 
 def _velocity_spread(draws: xr.DataArray) -> np.ndarray:
-    recipe = load_model("mixed_rock")
-    constants = {
-        name: float(quantile(each.value, 0.5)) if isinstance(each.value, Prior) else each.value
-        for name, each in all_constants(recipe).items()
-    }
+    recipe = load_model("krief_by_lithology")
+    constants = {name: each.median for name, each in all_constants(recipe).items()}
     logs = {name: draws.sel(component=name).values.astype(float) for name in VOLUMES}
     # The forward model takes the minerals as fractions of what kerogen leaves.
     minerals = [name for name in SOLIDS if name != "kerogen"]

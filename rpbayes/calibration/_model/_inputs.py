@@ -2,32 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import CLAY_MINERALS, MINERAL_ROLES, sample_dimension, with_candidates
+from rpbayes._core import CLAY_MINERALS, MINERAL_ROLES, sample_dimension
 from rpbayes.errors import InputError
 from rpbayes.wells import bedding_angles, zone_names
 
 from .._recipes import (
     CURVES,
     FLUIDS,
-    Prior,
     RockModel,
     all_constants,
     frame_of,
     mineral_keys,
-    quantile,
+)
+from ._curves import (
+    DEPTH_NAMES,
+    SETTING,
+    Logs,
+    depths_of,
+    present_curves,
+    refuse,
+    setting_of,
+    well_name,
 )
 from ._evaluated import EVALUATED, as_interpreted, evaluated, evaluation_notes
-
-type Logs = dict[str, np.ndarray]
+from ._saturations import evaluated_saturations, saturations
 
 NO_ZONE = "no zone"
-_ROUNDING = 0.02
 _FELDSPARS = ("k_feldspar", "plagioclase")
 
 
@@ -37,7 +42,7 @@ class WellInputs:
 
     `rows` gives their positions in the well. `depths` holds every vertical depth it has, and
     `index` says which calibration well it is, if any. `context` may hold each sample's `zone`, and
-    the `spread` of its evaluation.
+    the `spread` and `bad_hole` of its evaluation.
     """
 
     name: str
@@ -51,6 +56,10 @@ class WellInputs:
     index: int | None = None
     context: Logs = field(default_factory=dict)
 
+    def curve(self, name: str) -> np.ndarray:
+        """As measured, and NaN where it was not."""
+        return self.measured.get(name, np.full(self.depth.size, np.nan))
+
     def select(self, keep: np.ndarray) -> WellInputs:
         depths, logs, measured, context = (
             {name: values[keep] for name, values in group.items()}
@@ -61,20 +70,6 @@ class WellInputs:
         return WellInputs(
             self.name, rows, depth, depths, logs, measured, notes, warnings, self.index, context
         )
-
-
-def well_name(well: xr.Dataset) -> str:
-    return str(well.attrs.get("name", "well"))
-
-
-def refuse(well: xr.Dataset, cause: str, remedy: str) -> InputError:
-    file = str(well.attrs.get("file", well_name(well))).replace("\n", " and ")
-    return InputError(cause, file=file, remedy=with_candidates(well, remedy))
-
-
-def present_curves(well: xr.Dataset, roles: Iterable[str]) -> Logs:
-    found = {role: np.asarray(well[role], dtype=float) for role in roles if role in well}
-    return {role: values for role, values in found.items() if np.isfinite(values).any()}
 
 
 def prepare(well: xr.Dataset, recipe: RockModel) -> WellInputs:
@@ -96,7 +91,8 @@ def prepare(well: xr.Dataset, recipe: RockModel) -> WellInputs:
             )
         notes += evaluation_notes(well)
         warnings += well[EVALUATED + "porosity"].attrs["doubts"].splitlines()
-        context["spread"] = well[EVALUATED + "spread"].values
+        context |= {name: well[EVALUATED + name].values for name in ("spread", "bad_hole")}
+        fluids = evaluated_saturations(well, recipe, notes)
         well = as_interpreted(well)
     logs = present_curves(well, ["porosity"])
     if not logs and recipe.raw_logs and "depth" not in well.coords:
@@ -111,15 +107,11 @@ def prepare(well: xr.Dataset, recipe: RockModel) -> WellInputs:
             "--petrophysics",
         )
     logs |= _solids(well, recipe, logs["porosity"], [] if from_raw else notes, warnings)
-    logs |= _saturations(well, recipe, logs["porosity"], notes)
+    logs |= fluids if from_raw else saturations(well, recipe, logs["porosity"], notes)
     size = logs["porosity"].size
-    has_depth = "depth" in well.coords
-    depth = np.asarray(well["depth"], dtype=float) if has_depth else np.arange(size, dtype=float)
-    depths = {
-        role: fill_vertical_depth(depth, x)
-        for role, x in present_curves(well, ("tvdss", "tvd")).items()
-    }
-    depths |= {"depth": depth} if has_depth else {}
+    depths = depths_of(well)
+    depth = depths.get("depth", np.arange(size, dtype=float))
+    logs |= setting_of(well, depths)
     logs |= _further_logs(well, recipe, depths, notes)
     frame = frame_of(recipe)
     if ignored := [key for key in frame.ignores if np.nanmax(logs.get(key, 0.0)) > 0.01]:
@@ -129,7 +121,10 @@ def prepare(well: xr.Dataset, recipe: RockModel) -> WellInputs:
     measured = present_curves(well, [curve for curve in CURVES if curve in frame.predicts])
     measured = {curve: np.where(x > 0, x, np.nan) for curve, x in measured.items()}
     # Where density is an input, the frame computes it in the gaps.
-    needed = [values for key, values in logs.items() if key != "density"]
+    optional = {"density", "temperature", "pore_pressure"}
+    if frame.buried:
+        optional.add("effective_pressure")
+    needed = [values for key, values in logs.items() if key not in optional]
     complete = np.isfinite([depth, *needed]).all(axis=0) & (logs["porosity"] < 1)
     if not complete.any():
         raise refuse(
@@ -174,13 +169,6 @@ def _zones(well: xr.Dataset) -> np.ndarray:
     return np.array([names.get(code, NO_ZONE) for code in well["zone"].values.tolist()])
 
 
-def fill_vertical_depth(depth: np.ndarray, vertical: np.ndarray) -> np.ndarray:
-    """A vertical depth carried across its gaps; beyond its ends the well is taken as vertical."""
-    known = np.isfinite(vertical)
-    order = np.argsort(depth[known])
-    return depth + np.interp(depth, depth[known][order], (vertical - depth)[known][order])
-
-
 def _solids(
     well: xr.Dataset, recipe: RockModel, porosity: np.ndarray, notes: list[str], warnings: list[str]
 ) -> Logs:
@@ -213,11 +201,7 @@ def _solids(
         organic = {"kerogen": organic["toc"]}
     elif "kerogen" in organic and well["kerogen"].attrs.get("basis") == "mass":
         # The forward model divides by the same share, which leaves the kerogen as given.
-        share = all_constants(recipe)["carbon_share"].value
-        organic = {
-            "toc": organic["kerogen"]
-            * (quantile(share, 0.5) if isinstance(share, Prior) else share)
-        }
+        organic = {"toc": organic["kerogen"] * all_constants(recipe)["carbon_share"].median}
     total = np.sum([np.zeros_like(porosity), *parts.values()], axis=0)
     kerogen = organic.get("kerogen", np.zeros_like(porosity))
     if recipe.matrix in parts:
@@ -283,51 +267,6 @@ def _whole_solid(
     return options[whole][1]
 
 
-def _saturations(
-    well: xr.Dataset, recipe: RockModel, porosity: np.ndarray, notes: list[str]
-) -> Logs:
-    roles = {"brine": "water_saturation", "oil": "oil_saturation", "gas": "gas_saturation"}
-    curves = roles | {"co2": "co2_saturation"}
-    found = present_curves(well, curves.values())
-    parts = {name: found[role] for name, role in curves.items() if role in found}
-    if not parts:
-        notes.append("There is no saturation curve: the pores hold brine.")
-        return {"brine": np.ones_like(porosity)}
-    unknown = ~np.isfinite(list(parts.values())).any(axis=0)
-    if "brine" in parts:
-        others = np.nansum([0 * porosity, *(x for k, x in parts.items() if k != "brine")], axis=0)
-        parts["brine"] = np.where(
-            np.isnan(parts["brine"]), np.maximum(1 - others, 0), parts["brine"]
-        )
-    for name in [name for name in parts if name != "brine"]:
-        others = np.nansum([0 * porosity, *(x for k, x in parts.items() if k != name)], axis=0)
-        parts[name] = np.where(
-            np.isnan(parts[name]) & ~unknown, np.maximum(1 - others, 0), parts[name]
-        )
-    parts = {name: np.nan_to_num(x) for name, x in parts.items()}
-    if count := int((unknown & np.isfinite(porosity)).sum()):
-        notes.append(f"{count} samples with porosity but no saturation are taken to hold brine.")
-    rest = np.maximum(1 - np.sum(list(parts.values()), axis=0), 0)
-    missing = [name for name in roles if name not in parts]
-    if missing == ["oil", "gas"]:
-        name = recipe.hydrocarbon.replace("unknown", "hydrocarbon")
-        if recipe.fluid_properties == "batzle_wang":
-            name = name.replace("hydrocarbon", "oil")
-        if "co2" in parts:
-            rest = np.where(rest > _ROUNDING, rest, 0.0)
-        if rest.max() > 0:
-            parts[name] = parts.get(name, 0.0) + rest
-            kind = "oil or gas, of inferred properties" if name == "hydrocarbon" else name
-            notes.append(f"Pore space without brine holds {kind}.")
-    elif missing and (missing[0] == "brine" or rest.max() > _ROUNDING):
-        # A trace of gas matters, so what rounding leaves over must not become one.
-        parts[missing[0]] = rest if missing[0] == "brine" else np.where(rest > _ROUNDING, rest, 0.0)
-        notes.append(f"Pore space that the saturation curves leave over holds {missing[0]}.")
-    total = np.sum(list(parts.values()), axis=0)
-    parts["brine"] = np.where(total > 0, parts["brine"], 1.0)
-    return {name: parts[name] / np.where(total > 0, total, 1.0) for name in FLUIDS if name in parts}
-
-
 def _further_logs(well: xr.Dataset, recipe: RockModel, depths: Logs, notes: list[str]) -> Logs:
     frame = frame_of(recipe)
     logs: Logs = {}
@@ -342,12 +281,8 @@ def _further_logs(well: xr.Dataset, recipe: RockModel, depths: Logs, notes: list
         elif role in frame.optional:
             continue
         elif role == "effective_pressure" and depths:
-            source = next(iter(depths))
-            logs["burial"] = depths[source]
-            notes.append(
-                f"Effective pressure comes from {DEPTH_NAMES[source]} less `seabed_depth`, "
-                "with hydrostatic pore pressure."
-            )
+            source = DEPTH_NAMES[next(iter(depths))]
+            notes.append(f"Effective pressure comes from {source} below the mudline.")
         else:
             remedy = f"Name it with --curve {role}=MNEMONIC, or `curves` in a study file"
             if role == "effective_pressure":
@@ -356,28 +291,24 @@ def _further_logs(well: xr.Dataset, recipe: RockModel, depths: Logs, notes: list
     return logs
 
 
-DEPTH_NAMES = {"tvdss": "TVDSS", "tvd": "TVD", "depth": "measured depth"}
-
-
 def share_constituents(wells: list[WellInputs]) -> None:
-    """Gives every well the same logs, with zero for a constituent that it lacks."""
+    """Gives every well the same logs: zero for a constituent that it lacks, and NaN for a setting."""
     keys = list(dict.fromkeys(key for well in wells for key in well.logs))
     minerals = mineral_keys(dict.fromkeys(keys))
     fillable = {*minerals, *FLUIDS, "toc", "kerogen"}
     clashes = [
         ("mass and volume fractions", len({key.endswith("_mass") for key in minerals}) > 1),
         ("TOC and kerogen", {"toc", "kerogen"} <= set(keys)),
-        ("pressure curves and pressure from depth", {"burial", "effective_pressure"} <= set(keys)),
     ]
     for what, clash in clashes:
         if clash:
             cause = f"The wells mix {what}"
             raise InputError(cause, remedy="Give every well the same kind, or calibrate them apart")
+    estimated = set(SETTING) - {"depth"}
+    shared = [k for k in keys if k in fillable | estimated or all(k in w.logs for w in wells)]
     for well in wells:
-        absent = [key for key in keys if key not in well.logs and key in fillable]
-        if solids := [key for key in absent if key not in FLUIDS]:
+        absent = [key for key in shared if key not in well.logs]
+        if solids := [key for key in absent if key not in (*FLUIDS, *estimated)]:
             well.warnings.append(f"Other wells have {', '.join(solids)}; here it is taken as zero.")
-        logs = well.logs | {key: np.zeros(well.depth.size) for key in absent}
-        well.logs = {
-            key: logs[key] for key in keys if key in fillable or all(key in w.logs for w in wells)
-        }
+        blanks = {k: np.full(well.depth.size, np.nan if k in estimated else 0.0) for k in absent}
+        well.logs = {key: (well.logs | blanks)[key] for key in shared}

@@ -19,7 +19,8 @@ class ErrorModel(Settings):
     kind
         ``"log"``, ``"core"`` for independent plugs, or ``"auto"`` to tell from the depths.
     discrepancy
-        An empirical correction to the physics, shrunk towards zero.
+        Empirical corrections to the physics, shrunk towards zero: one in the rock's state, and one
+        in the raw logs. They are fitted after the constants, to what those leave.
     well_offset, well_scale
         Each well has its own level, and its own size of error.
     depth_correlation

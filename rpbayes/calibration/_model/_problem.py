@@ -11,13 +11,14 @@ import xarray as xr
 from rpbayes._core import Settings
 from rpbayes.errors import InputError, suggest
 
-from .._recipes import CURVES, Constant, Prior, RockModel, co2_remarks, frame_of
+from .._recipes import CURVES, Constant, Prior, RockModel, all_constants, co2_remarks, frame_of
 from ._angles import angle_warnings
 from ._blocks import SAMPLES_PER_BLOCK, representatives
 from ._constants import keep_below_limits, keep_in_range, used_constants
-from ._discrepancy import BED_LENGTH, Features, learn_features
-from ._inputs import Logs, WellInputs, are_log_depths, prepare, refuse, share_constituents
+from ._curves import DEPTH_NAMES, Logs, refuse
+from ._inputs import WellInputs, are_log_depths, prepare, share_constituents
 from ._options import ErrorModel, InputErrors, Variation
+from ._rock_state import Ranges, is_circular, state_ranges
 
 BLOCK_LENGTH = 5.0
 # Over all wells, and in any one.
@@ -31,15 +32,23 @@ CIRCULAR = (
 
 
 class Design(Settings):
-    """The part of a calibration that is stored with it, and that prediction needs."""
+    """The part of a calibration that is stored with it, and that prediction needs.
+
+    The constants are fitted to the `curves`. Beside those, `measured` has any density that the
+    inputs were evaluated from. `ranges` are those of the rock state in the wells, and `depth_reference` is the best kind of
+    depth that they all have. If density is `circular`, porosity was computed from it.
+    """
 
     recipe: RockModel
     constants: dict[str, Constant]
     errors: ErrorModel
     input_errors: InputErrors
     variation: Variation | None = None
-    features: Features
+    ranges: Ranges
+    depth_reference: str | None = None
+    circular: bool
     curves: tuple[str, ...]
+    measured: tuple[str, ...]
     inputs: tuple[str, ...]
     wells: tuple[str, ...]
     origins: tuple[float, ...]
@@ -47,10 +56,6 @@ class Design(Settings):
     @property
     def priors(self) -> dict[str, Prior]:
         return {k: c.value for k, c in self.constants.items() if isinstance(c.value, Prior)}
-
-    @property
-    def circular(self) -> bool:
-        return "density" in self.features.centres and self.features.density_scatter < 0.003
 
     @property
     def coupled(self) -> bool:
@@ -87,20 +92,24 @@ class CalibrationProblem:
         return {key: self.gather([w.logs[key] for w in self.wells]) for key in self.design.inputs}
 
     @property
-    def doubt(self) -> np.ndarray | None:
-        """Each observation's error as a multiple of the usual one, if its inputs were evaluated.
+    def from_raw_logs(self) -> bool:
+        return all("spread" in well.context for well in self.wells)
 
-        Half of the usual variance is put down to the evaluation, and follows its spread.
+    @property
+    def relative_errors(self) -> np.ndarray:
+        """Each observation's error as a multiple of the usual one.
+
+        If the inputs were evaluated, half of the usual variance is put down to the evaluation, and
+        follows its spread.
         """
-        if not all("spread" in well.context for well in self.wells):
-            return None
+        if not self.from_raw_logs:
+            return np.ones(self.well_index.size)
         variance = (self.gather([well.context["spread"] for well in self.wells]) ** 2).mean(axis=1)
         return np.sqrt((1 + variance / max(np.median(variance), 1e-9)) / 2)
 
     def observed(self, curve: str) -> np.ndarray:
         """The mean logarithm of a curve in each observation; NaN where it was not measured."""
-        each = [w.measured.get(curve, np.full(w.depth.size, np.nan)) for w in self.wells]
-        return np.log(self.gather(each)).mean(axis=1)
+        return np.log(self.gather([well.curve(curve) for well in self.wells])).mean(axis=1)
 
 
 def set_up(
@@ -116,6 +125,8 @@ def set_up(
     _number(inputs)
     share_constituents(inputs)
     notes: list[str] = []
+    if not _are_logs(errors, inputs):
+        recipe = _in_the_laboratory(recipe, inputs[0].logs)
     constants = used_constants(recipe, inputs[0].logs)
     if idle := [name for name in recipe.constants if name not in constants]:
         notes.append(f"These constants play no part with these curves: {', '.join(idle)}.")
@@ -136,21 +147,17 @@ def set_up(
         errors=errors,
         input_errors=input_errors,
         variation=variation,
-        features=learn_features(inputs, BED_LENGTH if errors.depth_correlation else 0.0),
+        ranges=state_ranges(inputs),
+        depth_reference=next((x for x in DEPTH_NAMES if all(x in w.depths for w in inputs)), None),
+        circular="density" in curves and is_circular(inputs),
         curves=tuple(curves),
+        measured=tuple(c for c in CURVES if any(np.isfinite(w.curve(c)).any() for w in inputs)),
         inputs=tuple(inputs[0].logs),
         wells=tuple(well.name for well in inputs),
         origins=tuple(float(well.depth[0]) for well in inputs),
     )
     _check_variation(design, inputs)
     problem = CalibrationProblem(design, inputs, picks, notes)
-    by_measured_depth = design.features.depth_reference == "depth" and len(inputs) > 1
-    # What is learned from raw logs does follow measured depth, and says so itself.
-    if errors.discrepancy and by_measured_depth and problem.doubt is None:
-        notes.append(
-            "There is no depth trend, as measured depths do not compare between wells. For one, "
-            "give each well a TVD curve, a survey, or a datum elevation if it is vertical."
-        )
     if "co2" in design.inputs:
         _check_co2(problem)
     if "bedding_angle" in design.inputs:
@@ -164,8 +171,22 @@ def set_up(
     return problem
 
 
+def _in_the_laboratory(recipe: RockModel, logs: Logs) -> RockModel:
+    """The oil or gas in a plug is not in the state of the depth that it came from."""
+    if recipe.fluid_properties != "auto":
+        return recipe
+    names = [f"{x}_{field}" for x in ("oil", "gas") if x in logs for field in ("bulk", "density")]
+    stated = {name: all_constants(recipe)[name] for name in names}
+    return recipe.model_copy(update={"constants": recipe.constants | stated})
+
+
 def _check_co2(problem: CalibrationProblem) -> None:
-    for each in co2_remarks(problem.design.recipe):
+    logs = {key: values[:, 0] for key, values in problem.logs.items()}
+    charged = {
+        key: values[logs["co2"] >= min(logs["co2"].max(), 0.01)] for key, values in logs.items()
+    }
+    recipe = problem.design.recipe
+    for each in co2_remarks(recipe, all_constants(recipe) | problem.design.constants, charged):
         if each.kind == "phase_boundary":
             raise InputError(
                 "The priors of temperature and pore_pressure span the boiling curve of CO2, and "
@@ -233,10 +254,14 @@ def _describe_kind(
             )
 
 
+def _are_logs(errors: ErrorModel, wells: list[WellInputs]) -> bool:
+    return errors.kind == "log" or (errors.kind == "auto" and any(map(is_log, wells)))
+
+
 def _resolve(
     errors: ErrorModel, wells: list[WellInputs], variation: Variation | None
 ) -> ErrorModel:
-    logs = errors.kind == "log" or (errors.kind == "auto" and any(map(is_log, wells)))
+    logs = _are_logs(errors, wells)
     parts = {key: logs if value is None else value for key, value in errors}
     parts["velocity_correlation"] = errors.velocity_correlation is not False
     parts["kind"] = "log" if logs else "core"
@@ -256,8 +281,7 @@ def _resolve(
 
 
 def _pick(well: WellInputs, curves: list[str], block: float) -> np.ndarray:
-    absent = np.full(well.depth.size, np.nan)
-    observed = np.isfinite([well.measured.get(curve, absent) for curve in curves])
+    observed = np.isfinite([well.curve(curve) for curve in curves])
     most = RAW_SAMPLES_PER_BLOCK if "spread" in well.context else SAMPLES_PER_BLOCK
     return representatives(well.depth, observed, block, most)
 

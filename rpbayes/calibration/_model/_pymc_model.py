@@ -12,13 +12,11 @@ from rpbayes._sampling import unhindered
 
 from .._recipes import forward, variable
 from ._constants import realise
-from ._discrepancy import feature_values, raw_features
-from ._error_priors import BIAS, FAR, SLOPE, degrees_of_freedom, error_priors, markov_step
+from ._error_priors import FAR, degrees_of_freedom, error_priors, markov_step
 from ._problem import CalibrationProblem
+from ._rock_state import rock_state
 from ._variation import SPREAD, nodes_of, perturb, uncertain_logs, vary
 
-# Added to the normal equations that split a curve into level and trends; any value is valid.
-_RIDGE = 2.0
 # The standard deviation of log velocity between wells in shale of at least this much clay.
 _SHALE_OFFSET, _FULL_SHALE = {"vp": 0.005, "vs": 0.007}, 0.6
 
@@ -39,13 +37,12 @@ def build_pymc_model(problem: CalibrationProblem) -> pm.Model:
             model.add_coord(f"{curve}_observation", seen)
             physics = pt.broadcast_to(pt.as_tensor(getattr(elastic, curve)), shape)
             mean = pt.log(physics).sum(axis=1)[seen] / np.float64(shape[1])
-            if design.errors.discrepancy:
-                centre = pm.Deterministic(f"{curve}_centre", mean.sum() / np.float64(seen.size))
-                mean = mean + values[f"{curve}_gain"] * (mean - centre)
             coupled = curve == "vs" and design.coupled
             inherited = values["vs_on_vp"] * vp_offset if coupled and vp_offset is not None else 0.0
-            correction, offset = _linear_terms(problem, curve, values, seen, mean, inherited)
-            mean = mean + correction
+            offset = None
+            if design.errors.well_offset:
+                offset = _offsets(problem, curve, values, seen, mean, inherited)
+                mean = mean + offset[wells[seen]]
             if "bedding_angle" in design.inputs and design.errors.well_offset:
                 mean = mean + _shale_offsets(problem, curve, seen)
             scale = _well_scales(problem, curve, values)[wells[seen]]
@@ -56,8 +53,8 @@ def build_pymc_model(problem: CalibrationProblem) -> pm.Model:
                     scale = pt.sqrt(
                         scale**2 + alone * (values["vs_on_vp"] * values["vp_error"]) ** 2
                     )
-            if (doubt := problem.doubt) is not None:
-                scale = scale * doubt[seen]
+            if problem.from_raw_logs:
+                scale = scale * problem.relative_errors[seen]
             misfit = observed[seen] - mean
             if curve == "vp":
                 vp_misfit, vp_offset = pt.zeros(wells.size)[seen].inc(misfit), offset
@@ -107,7 +104,7 @@ def _shale_offsets(problem: CalibrationProblem, curve: str, seen: np.ndarray) ->
     """A well's shale may be a little faster or slower for reasons other than the hole's angle."""
     if curve not in _SHALE_OFFSET:
         return 0.0
-    clay = problem.gather([raw_features(well, None)["clay"] for well in problem.wells]).mean(axis=1)
+    clay = problem.gather([rock_state(well.logs)["clay"] for well in problem.wells]).mean(axis=1)
     offsets = pm.Normal(f"{curve}_shale_deviate", dims="well")[problem.well_index[seen]]
     return offsets * (_SHALE_OFFSET[curve] * np.minimum(clay[seen] / _FULL_SHALE, 1))
 
@@ -122,47 +119,23 @@ def _well_scales(problem: CalibrationProblem, curve: str, values: dict[str, Any]
     return pm.Deterministic(f"{curve}_well_error", pt.exp(logarithm), dims="well")
 
 
-def _linear_terms(
+def _offsets(
     problem: CalibrationProblem,
     curve: str,
     values: dict[str, Any],
     seen: np.ndarray,
     physics: Any,
     inherited: Any,
-) -> tuple[Any, Any]:
-    """Bias, discrepancy and offsets at the observations, and each well's offset.
+) -> Any:
+    """Each well's offset.
 
-    The data fix the level and trends of physics and correction together, and say little about
-    either alone. So those totals are what is sampled, and the correction is what the physics
-    leaves over. The model is the same, without a narrow curved ridge in it.
+    The data fix the level of physics and offset together, and say little about either alone. So
+    that total is what is sampled, and the offset is what the physics leaves over. The model is the
+    same, without a narrow curved ridge in it.
     """
-    design, errors = problem.design, problem.design.errors
-    if not (errors.discrepancy or errors.well_offset):
-        return 0.0, None
-    names = design.features.names(curve) if errors.discrepancy else []
-    inside = [feature_values(design.features, well)[0] for well in problem.wells]
-    columns = [problem.gather([each[name] for each in inside]).mean(axis=1) for name in names]
-    groups = problem.well_index if errors.well_offset else 0 * problem.well_index
-    count = int(groups.max()) + 1
-    matrix = np.column_stack([np.eye(count)[groups], *columns])[seen]
-    ridge = np.diag([1e-9] * count + [_RIDGE] * len(names))
-    projection = np.linalg.solve(matrix.T @ matrix + ridge, matrix.T)
-    share = pt.dot(projection, physics - problem.observed(curve)[seen])
-    levels, bias, offset = share[:count], 0.0, None
-    if errors.discrepancy:
-        overall = levels.sum() / np.float64(count)
-        bias = pm.Normal(f"{curve}_total_level", overall, BIAS[curve]) - overall
-        pm.Deterministic(f"{curve}_bias", bias)
-    correction = bias
-    if errors.well_offset:
-        centre, spread = levels + bias + inherited, values[f"{curve}_offset_scale"]
-        total = pm.Normal(f"{curve}_total_well_level", centre, spread, dims="well")
-        offset = pm.Deterministic(f"{curve}_offset", total - levels - bias, dims="well")
-        correction = correction + offset[groups[seen]]
-    if names:
-        dimension = f"{curve}_feature"
-        pm.modelcontext(None).add_coord(dimension, names)
-        total = pm.Normal(f"{curve}_total_trend", share[count:], SLOPE[curve], dims=dimension)
-        slopes = pm.Deterministic(f"{curve}_slope", total - share[count:], dims=dimension)
-        correction = correction + pt.dot(matrix[:, count:], slopes)
-    return correction, offset
+    membership = np.eye(len(problem.wells))[problem.well_index[seen]].T
+    averaging = membership / np.maximum(membership.sum(axis=1, keepdims=True), 1)
+    levels = pt.dot(averaging, physics - problem.observed(curve)[seen])
+    spread = values[f"{curve}_offset_scale"]
+    total = pm.Normal(f"{curve}_total_well_level", levels + inherited, spread, dims="well")
+    return pm.Deterministic(f"{curve}_offset", total - levels, dims="well")

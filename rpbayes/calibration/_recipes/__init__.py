@@ -1,6 +1,7 @@
 """Rock models as data: priors, frames, the catalogue and the forward model."""
 
 from ._catalogue import (
+    DEFAULT_MODEL,
     ModelLike,
     all_constants,
     describe_inputs,
@@ -10,15 +11,26 @@ from ._catalogue import (
     usual_constants,
 )
 from ._co2 import co2_depth_remarks, co2_remarks, co2_state_remarks
+from ._fluids import (
+    FLUID_STATE,
+    FLUIDS,
+    constant_properties,
+    fluid,
+    fluid_in_state,
+    fluid_state,
+    mixed_fluid,
+    overburden,
+    pore_pressure,
+    temperature,
+)
 from ._forward import (
     CURVES,
-    FLUIDS,
     describe_rock,
-    fluid,
     forward,
-    is_patchy,
     mineral_keys,
+    patchiness_of,
     saturate,
+    with_fluid,
 )
 from ._frames import ANCHOR_VELOCITIES, Rock, shale_anisotropy, shale_stiffness
 from ._priors import Prior, lognormal, quantile, scaled_parameters, variable

@@ -12,10 +12,13 @@ from rpbayes._core import bundled_folder, public, read_toml
 from rpbayes.errors import InputError, suggest
 from rpbayes.physics import MINERALS
 
+from ._fluids import FLUIDS, constant_properties
 from ._priors import Prior
 from ._recipe import Constant, RecipeOptions, RockModel, frame_of, merge_constants, options_among
 
 type ModelLike = str | os.PathLike[str] | RockModel | Callable[..., Any]
+
+DEFAULT_MODEL = "mixed_rock"
 
 
 def model_names() -> list[str]:
@@ -70,9 +73,12 @@ def all_constants(recipe: RockModel) -> dict[str, Constant]:
 
 
 def usual_constants(recipe: RockModel) -> dict[str, Constant]:
-    """The recipe's own constants, and the shared ones that are inferred."""
+    """The recipe's own constants, and the shared ones that have a prior."""
     constants = all_constants(recipe)
     inferred = [name for name, constant in constants.items() if isinstance(constant.value, Prior)]
+    for fluid in FLUIDS:
+        idle = {"bulk", "density"} - set(constant_properties(recipe, fluid))
+        inferred = [name for name in inferred if name not in {f"{fluid}_{x}" for x in idle}]
     return {name: constants[name] for name in (*recipe.constants, *inferred)}
 
 
@@ -126,7 +132,9 @@ def load_model(
     hydrocarbon
         What fills the pores besides brine: unknown, oil, gas or co2.
     fluid_properties
-        ``"constant"``, or ``"batzle_wang"`` for fluids that follow pressure and temperature.
+        With ``"batzle_wang"`` all fluids follow pressure and temperature, and with ``"constant"``
+        only CO2 does. ``"auto"`` infers the brine, and lets oil and gas follow. A modulus or a
+        density that `constants` gives is always taken as given.
     raw_logs
         Whether to evaluate minerals and porosity from the logs, as ``"mixed_rock"`` does.
 

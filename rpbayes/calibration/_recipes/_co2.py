@@ -11,7 +11,7 @@ from rpbayes._core import Remark, listing, note, warning
 from rpbayes.errors import InputError
 from rpbayes.physics import Value
 
-from ._catalogue import all_constants
+from ._fluids import Values, fluid_state
 from ._recipe import Constant, RockModel, drawn
 
 _STATE = ("temperature", "pore_pressure")
@@ -69,12 +69,18 @@ def co2_state_remarks(temperature: Value, pressure: Value) -> list[Remark]:
     return found
 
 
-def co2_remarks(recipe: RockModel, given: Mapping[str, Constant] | None = None) -> list[Remark]:
-    """For the recipe's temperature and pore pressure, or those `given` in their place."""
-    own, generator = {**recipe.constants, **(given or {})}, np.random.default_rng(0)
-    constants, found = all_constants(recipe) | own, []
-    if unset := [name for name in _STATE if name not in own]:
-        values = [f"{constants[name].value:g} {constants[name].units}" for name in unset]
-        text = f"CO2 is taken at {listing(values)}, a placeholder on which it depends strongly."
-        found.append(warning("placeholder", text, f"Set {listing([f'`{x}`' for x in unset])}."))
-    return found + co2_state_remarks(*(drawn(constants[x], 400, generator) for x in _STATE))
+def co2_remarks(recipe: RockModel, constants: Mapping[str, Constant], logs: Values) -> list[Remark]:
+    """For the state that these constants and logs give, at the middle one of the samples."""
+    generator = np.random.default_rng(0)
+    values = {name: drawn(each, 400, generator) for name, each in constants.items()}
+    middle = {key: np.ravel(x)[np.size(x) // 2] for key, x in logs.items()}
+    state = fluid_state(recipe, values, middle, "co2")
+    remarks = co2_state_remarks(state.temperature, state.pressure)
+    unset = [x for x in _STATE if x not in recipe.constants and np.isnan(middle.get(x, np.nan))]
+    if not unset:
+        return remarks
+    source = "estimated from depth alone" if "depth" in logs else "a placeholder"
+    names = listing([name.replace("_", " ") for name in unset])
+    text = f"CO2 depends strongly on {names}, which here is {source}."
+    remedy = f"Set {listing([f'`{name}`' for name in unset])}."
+    return [warning("placeholder", text, remedy), *remarks]

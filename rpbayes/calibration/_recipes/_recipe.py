@@ -46,6 +46,11 @@ class Constant(Settings):
         prior = {key: value for key, value in data.items() if key not in _DESCRIPTIVE}
         return {"value": prior, **{key: data[key] for key in _DESCRIPTIVE if key in data}}
 
+    @property
+    def median(self) -> float:
+        """The number, or the median of the prior."""
+        return float(quantile(self.value, 0.5)) if isinstance(self.value, Prior) else self.value
+
 
 def drawn(constant: Constant, count: int, generator: np.random.Generator) -> np.ndarray:
     """Draws of a number or a prior, as (draw, 1). A prior's are spread evenly, in random order."""
@@ -63,7 +68,7 @@ class RecipeOptions(Settings):
     fractions: Literal["solid", "bulk"] = "solid"
     group_clays: bool = True
     hydrocarbon: Literal["unknown", "oil", "gas", "co2"] = "unknown"
-    fluid_properties: Literal["constant", "batzle_wang"] = "constant"
+    fluid_properties: Literal["auto", "constant", "batzle_wang"] = "auto"
     raw_logs: bool = False
     constants: dict[str, Constant] = Field(default_factory=dict)
 

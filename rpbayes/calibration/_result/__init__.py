@@ -14,24 +14,5 @@ from ._calibration import (
     ready_for,
 )
 from ._fitted import FitRecord, Fitted, convergence_warnings, fit_warnings
-from ._from_logs import is_from_logs, simulate_sonic
-from ._from_physics import (
-    EXTRAPOLATION_MARGIN,
-    REPEATS_PER_DRAW,
-    Simulation,
-    extrapolation_warnings,
-    inputs_for,
-)
-from ._predict import (
-    INTERVAL,
-    LABELS,
-    Stack,
-    hidden_curves,
-    mixture,
-    predict,
-    quantile_logs,
-    quantiles,
-    simulate_well,
-    with_preparation,
-)
+from ._predict import Stack, hidden_curves, predict, predict_well, quantiles, with_preparation
 from ._summary import constants_table

@@ -16,7 +16,6 @@ from rpbayes._core import public, read_tree, side_by_side, write_tree
 from rpbayes._sampling import Sampler
 from rpbayes.errors import InputError
 
-from .._empirical import EmpiricalLogs, Smoothness
 from .._model import (
     CalibrationProblem,
     Design,
@@ -27,18 +26,11 @@ from .._model import (
     is_evaluated,
     set_up,
 )
-from .._recipes import Constant, ModelLike, RockModel, load_model
-from .._simulate import (
-    Resolution,
-    learn_resolution,
-    predictive_groups,
-    prior_group,
-    shared_offsets,
-    thin,
-)
-from ._fitted import FitRecord, Fitted
+from .._recipes import CURVES, DEFAULT_MODEL, Constant, ModelLike, RockModel, load_model
+from .._rock import CalibratedRock, Draws, LearnedParts, learn, thin
+from ._arviz_groups import predictive_groups, prior_group
+from ._fitted import FitRecord, Fitted, convergence_warnings
 from ._summary import constants_table
-from ._tables import log_table
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -50,14 +42,14 @@ logger = logging.getLogger("rpbayes")
 type Wells = xr.Dataset | Sequence[xr.Dataset]
 type Options[T] = T | Mapping[str, Any] | None
 
+# The posterior draws that the rock answers with: for logs, in a side calculation, and for plugs.
+_ROCK_DRAWS, _FEW_ROCK_DRAWS, _PLUG_DRAWS = 128, 12, 1000
+
 
 class Record(FitRecord):
     """Everything about a calibration that is not an array."""
 
     design: Design
-    resolution: dict[str, Resolution]
-    # None for core plugs, and in results of format 1, which predict without it.
-    smoothness: Smoothness | None = None
 
 
 class Calibration(Fitted[Record]):
@@ -72,6 +64,8 @@ class Calibration(Fitted[Record]):
         Those that it was calibrated on.
     design
         The constants, error model and curves, as they were resolved for these wells.
+    learned
+        The weights of what was fitted after the constants. Ask `rock` for what they give.
 
     Examples
     --------
@@ -83,15 +77,20 @@ class Calibration(Fitted[Record]):
 
     _preparation: Callable[[xr.Dataset], xr.Dataset] | None = None
 
-    def __init__(self, data: xr.DataTree, wells: Sequence[xr.Dataset], record: Record) -> None:
+    def __init__(
+        self, data: xr.DataTree, wells: Sequence[xr.Dataset], record: Record, learned: LearnedParts
+    ) -> None:
         super().__init__(data, record)
         self.wells = tuple(wells)
+        self.learned = learned
         self.design = record.design
         self._leave_one_out: xr.Dataset | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         """Machine code cannot be sent to another process, and is made again when needed."""
-        return {key: x for key, x in vars(self).items() if key not in ("model", "_compiled")}
+        return {
+            key: x for key, x in vars(self).items() if key not in ("model", "_compiled", "rock")
+        }
 
     def __repr__(self) -> str:
         wells = ", ".join(self.design.wells)
@@ -108,6 +107,18 @@ class Calibration(Fitted[Record]):
         return self.recipe.title or self.recipe.name
 
     @cached_property
+    def rock(self) -> CalibratedRock:
+        """The calibrated rock, which every prediction, template and fluid case comes from."""
+        state = self.learned.state
+        draws = _rock_draws(
+            self.design, self.posterior, None if state is None else len(state.weights)
+        )
+        inherited = convergence_warnings(self, "Calibration")
+        return CalibratedRock(
+            self.design, draws, self.learned, lambda: self.problem.wells, inherited
+        )
+
+    @cached_property
     def model(self) -> pm.Model:
         """The PyMC model, with its data."""
         from .._model import build_pymc_model
@@ -122,6 +133,12 @@ class Calibration(Fitted[Record]):
         prior = self.data["prior"].to_dataset()
         return constants_table(*self._inferred(), prior)
 
+    def without_discrepancy(self) -> Calibration:
+        """With the same constants, but only the physics and its scatter to answer with."""
+        errors = self.design.errors.model_copy(update={"discrepancy": False})
+        design = self.design.model_copy(update={"errors": errors})
+        return _relearned(self.data, self.wells, self.record.model_copy(update={"design": design}))
+
     def _inferred(self) -> tuple[Mapping[str, Constant], xr.Dataset]:
         return self.design.constants, self.posterior
 
@@ -130,7 +147,10 @@ class Calibration(Fitted[Record]):
         tree = self.data.copy()
         for index, well in enumerate(self.wells):
             tree[f"well_{index}"] = well
-        write_tree(tree, self.record.model_dump(mode="json", exclude_none=True), path)
+        layout, weights = self.learned.pack()
+        tree["learned"] = xr.Dataset({"weights": ("weight", weights)})
+        record = self.record.model_dump(mode="json", exclude_none=True)
+        write_tree(tree, record | {"learned": layout}, path)
 
     @cached_property
     def problem(self) -> CalibrationProblem:
@@ -141,18 +161,22 @@ class Calibration(Fitted[Record]):
         )
 
     @cached_property
-    def _empirical(self) -> EmpiricalLogs:
-        prior = self.record.smoothness
-        assert prior is not None
-        wells = zip(self.wells, self.problem.wells, strict=True)
-        tables = [log_table(self.design, self.posterior, *each, prior) for each in wells]
-        return EmpiricalLogs(tables, prior)
-
-    @cached_property
     def _compiled(self) -> CompiledModel:
         from rpbayes._sampling import CompiledModel
 
         return CompiledModel(self.model, self.record.sampler.backend, reuse=True)
+
+
+def _rock_draws(design: Design, posterior: xr.Dataset, count: int | None = None) -> Draws:
+    return thin(posterior, count or (_PLUG_DRAWS if design.errors.kind == "core" else _ROCK_DRAWS))
+
+
+def _relearned(data: xr.DataTree, wells: Sequence[xr.Dataset], record: Record) -> Calibration:
+    """A calibration with this posterior, and its other parts fitted to the wells."""
+    result = Calibration(data, wells, record, LearnedParts())
+    draws = _rock_draws(record.design, result.posterior)
+    result.learned = learn(record.design, draws, wells, result.problem.wells)
+    return result
 
 
 def as_list(wells: Wells) -> list[xr.Dataset]:
@@ -189,7 +213,7 @@ def define(
 @public
 def build_model(
     wells: Wells,
-    model: ModelLike = "krief",
+    model: ModelLike = DEFAULT_MODEL,
     *,
     constants: Mapping[str, Any] | None = None,
     errors: Options[ErrorModel] = None,
@@ -222,7 +246,7 @@ def build_model(
 @public
 def calibrate(
     wells: Wells,
-    model: ModelLike = "krief",
+    model: ModelLike = DEFAULT_MODEL,
     *,
     constants: Mapping[str, Any] | None = None,
     errors: Options[ErrorModel] = None,
@@ -241,7 +265,7 @@ def calibrate(
         works from raw logs.
     model
         A catalogue name, a TOML file, a `RockModel`, or a function from a `Rock` to dry `Moduli`.
-        ``"mixed_rock"`` works from whichever raw or interpreted logs there are.
+        The default, ``"mixed_rock"``, works from whichever raw or interpreted logs there are.
     constants
         Replaces constants by name, each with a number, a `Prior` or ``[lower, upper]``.
     errors
@@ -292,8 +316,12 @@ def fit(
     seed: int,
     *,
     bare: bool = False,
+    curves: Sequence[str] = CURVES,
 ) -> Calibration:
-    """A `bare` calibration, for a side calculation, has no predictive groups."""
+    """A `bare` calibration, for a side calculation, has no predictive groups.
+
+    Only these `curves` get a term in the raw logs.
+    """
     from rpbayes._sampling import CompiledModel, sample_until_converged
 
     from .._model import build_pymc_model
@@ -307,27 +335,25 @@ def fit(
     compiled = CompiledModel(build_pymc_model(problem), settings.backend, reuse=True)
     tree, diagnostics, settings = sample_until_converged(compiled, settings, seed)
     posterior = tree["posterior"].to_dataset()
-    posterior = posterior.assign(shared_offsets(problem, posterior, generator))
     for name, variable in posterior.items():
         units = design.constants[str(name)].units if name in design.constants else None
         variable.attrs["units"] = "m" if str(name).endswith("_length") else units or "1"
     groups = {"posterior": posterior, "prior": prior_group(design, posterior, generator)}
     groups |= {} if bare else predictive_groups(problem, groups, generator)
     groups |= {name: tree[name].to_dataset() for name in ("log_likelihood", "sample_stats")}
-    logged = all("depth" in well.coords for well in wells)
     # With their evaluations, so that a stored result does not depend on making those again.
     wells = ready_for(design.recipe, wells)
     record = Record(
         design=design,
-        resolution=learn_resolution(problem, thin(posterior, 20), generator),
-        smoothness=Smoothness() if design.errors.kind == "log" and logged else None,
         diagnostics=diagnostics,
         sampler=settings,
         seed=seed,
         notes=tuple(problem.notes),
         warnings=tuple(problem.warnings),
     )
-    result = Calibration(xr.DataTree.from_dict(groups), wells, record)
+    draws = _rock_draws(design, posterior, _FEW_ROCK_DRAWS if bare else None)
+    learned = learn(design, draws, wells, problem.wells, curves)
+    result = Calibration(xr.DataTree.from_dict(groups), wells, record, learned)
     result.__dict__.update(problem=problem, model=compiled.model, _compiled=compiled)
     return result
 
@@ -361,6 +387,12 @@ def load_calibration(
         raise InputError("This is not a calibration", file=path, remedy="Give the result folder")
     if frame is not None:
         data["design"]["recipe"]["frame"] = frame
+    layout = data.pop("learned", None)
     record = Record.parse(data, file=path)
     names = [f"well_{index}" for index in range(len(record.design.wells))]
-    return Calibration(tree.drop_nodes(names), [tree[name].to_dataset() for name in names], record)
+    wells = [tree[name].to_dataset() for name in names]
+    if layout is not None:
+        learned = LearnedParts.unpack(layout, tree["learned"]["weights"].values)
+        return Calibration(tree.drop_nodes([*names, "learned"]), wells, record, learned)
+    logger.info("This result holds no weights, so they are learned from its wells")
+    return _relearned(tree.drop_nodes(names), wells, record)

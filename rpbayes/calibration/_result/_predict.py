@@ -9,30 +9,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import (
-    PERCENTS,
-    note,
-    percentiles,
-    public,
-    remark_attributes,
-    remarks,
-    sample_dimension,
-    warning,
-    with_remarks,
-)
+from rpbayes._core import note, percentiles, public, remarks, warning, with_remarks
 from rpbayes.errors import InputError
 
-from .._model import (
-    well_name,
-)
 from .._recipes import CURVES, frame_of
-from .._simulate import UNITS
+from .._rock import Prediction, mixed_bands
 from ._calibration import Calibration
-from ._from_logs import simulate_one
-from ._from_physics import Simulation
-
-INTERVAL = "P10 is the low value. P10-P90 is an equal-tailed 80% predictive interval."
-LABELS = {"vp": "Vp", "vs": "Vs", "density": "Density"}
 
 type Preparation = Callable[[xr.Dataset], xr.Dataset]
 
@@ -94,7 +76,8 @@ def predict(
     ignore
         Measured curves to hide, as ``["vp", "vs"]`` or ``"vp,vs"``.
     draws
-        How many logs are simulated.
+        How many values are drawn at each sample, for a `Stack` or a calibration on core plugs. One
+        calibration on logs gives its percentiles in closed form.
     seed
         The same seed gives the same prediction.
     prepare
@@ -121,26 +104,8 @@ def predict(
         assumed = {str(each) for each in remarks(well, "note")}
         well = calibration._preparation(well.drop_vars(hidden_curves(ignore), errors="ignore"))
         made = [each for each in remarks(well) if str(each) not in assumed]
-    prediction = quantile_logs(simulate_well(calibration, well, ignore, draws, seed), well)
-    return with_remarks(prediction, made)
-
-
-def quantile_logs(simulation: Simulation, well: xr.Dataset) -> xr.Dataset:
-    dimension = sample_dimension(well)
-    result = xr.Dataset(coords={dimension: well[dimension]})
-    for curve, values in simulation.curves.items():
-        for percent, log in zip(PERCENTS, quantiles(values), strict=True):
-            meaning = f"{LABELS[curve]}, {percent}th percentile of the prediction"
-            attributes = {"units": UNITS[curve], "long_name": meaning}
-            result[f"{curve}_p{percent}"] = (dimension, log, attributes)
-    meaning = "1 where the inputs lie outside the calibrated range"
-    result["extrapolated"] = (
-        dimension,
-        simulation.extrapolated,
-        {"units": "", "long_name": meaning},
-    )
-    found = [note("interval", INTERVAL), *simulation.remarks]
-    return result.assign_attrs(name=well_name(well), **remark_attributes(found))
+    prediction = predict_well(calibration, well, ignore, draws=draws, seed=seed)
+    return with_remarks(prediction.to_dataset(well), made)
 
 
 def quantiles(values: np.ndarray) -> np.ndarray:
@@ -158,56 +123,43 @@ def hidden_curves(ignore: Iterable[str] | str) -> list[str]:
     return hidden
 
 
-def simulate_well(
+def predict_well(
     calibration: Calibration | Stack,
     well: xr.Dataset,
-    ignore: Iterable[str] | str,
-    draws: int,
-    seed: int,
-) -> Simulation:
+    ignore: Iterable[str] | str = (),
+    *,
+    curves: Sequence[str] = CURVES,
+    draws: int = 1000,
+    seed: int = 0,
+) -> Prediction:
+    """Of a stack, each curve is a mixture of the models that can predict it in this well."""
     well = well.drop_vars(hidden_curves(ignore), errors="ignore")
-    generator = np.random.default_rng(seed)
     if isinstance(calibration, Calibration):
-        return simulate_one(calibration, well, draws, generator)
-    return _simulate_stack(calibration, well, draws, generator)
-
-
-def _simulate_stack(
-    stack: Stack, well: xr.Dataset, draws: int, generator: np.random.Generator
-) -> Simulation:
-    """Each curve is a mixture of the models that can predict it in this well."""
-    parts: dict[str, Simulation] = {}
+        return calibration.rock.predict(well, curves=curves, draws=draws, seed=seed)
+    weights = calibration.weights
+    parts: dict[str, Prediction] = {}
     refusals: dict[str, InputError] = {}
-    for name in sorted(stack.weights, key=lambda name: not stack.weights[name]):
-        predicts = frame_of(stack.members[name].recipe).predicts
-        covered = {curve for part in parts.values() for curve in part.curves}
-        if stack.weights[name] or set(predicts) - covered:
+    for name in sorted(weights, key=lambda name: not weights[name]):
+        member = calibration.members[name]
+        given = set(frame_of(member.recipe).predicts) & set(curves)
+        covered = {curve for part in parts.values() for curve in part.bands}
+        if given and (weights[name] or given - covered):
             try:
-                parts[name] = simulate_one(stack.members[name], well, draws, generator)
+                parts[name] = member.rock.predict(well, curves=curves, draws=draws, seed=seed)
             except InputError as error:
                 refusals[name] = error
     if not parts:
-        raise next(iter(refusals.values()))
-    curves = {}
-    for curve in CURVES:
-        if names := [name for name, part in parts.items() if curve in part.curves]:
-            shares = np.array([stack.weights[name] for name in names]) + 1e-9
-            members = [parts[name].curves[curve] for name in names]
-            curves[curve] = mixture(members, shares / shares.sum())
-    used = ", ".join(f"{name} {stack.weights[name]:.0%}" for name in parts)
-    notes = [f"Models are stacked: {used}.", *(n for part in parts.values() for n in part.notes)]
-    warnings = [
-        warning("left_out", f"{name} is left out of the stack: {error.cause}.", subject=name)
-        for name, error in refusals.items()
-    ]
-    warnings += [each for part in parts.values() for each in remarks(part, "warning")]
-    flags = np.fmax.reduce([part.extrapolated for part in parts.values()])
-    return Simulation(curves, flags, list(dict.fromkeys(notes)), list(dict.fromkeys(warnings)))
-
-
-def mixture(members: Sequence[np.ndarray], weights: np.ndarray) -> np.ndarray:
-    """Draws from each member in proportion to its weight. All have the same number of rows."""
-    ends = np.round(np.cumsum([0, *weights]) * len(members[0])).astype(int)
-    return np.vstack(
-        [x[start:stop] for x, start, stop in zip(members, ends, ends[1:], strict=False)]
-    )
+        nothing = InputError(f"No model of the stack predicts {' or '.join(curves)}")
+        raise next(iter(refusals.values()), nothing)
+    bands = {}
+    for curve in curves:
+        if names := [name for name, part in parts.items() if curve in part.bands]:
+            shares = np.array([weights[name] for name in names]) + 1e-9
+            bands[curve] = mixed_bands([parts[name] for name in names], shares, curve, draws)
+    used = ", ".join(f"{name} {weights[name]:.0%}" for name in parts)
+    said = [note("assumption", f"Models are stacked: {used}.")]
+    for name, refusal in refusals.items():
+        text = f"{name} is left out of the stack: {refusal.cause}."
+        said.append(warning("left_out", text, subject=name))
+    said += [remark for part in parts.values() for remark in part.remarks]
+    return Prediction(bands, np.fmax.reduce([part.extrapolated for part in parts.values()]), said)

@@ -116,7 +116,7 @@ def _in_words(fit: FitAssessment) -> list[str]:
 
 def _choices(calibration: Calibration) -> list[str]:
     """What a model of raw logs made of the wells that it was given."""
-    if calibration.problem.doubt is None:
+    if not calibration.problem.from_raw_logs:
         return []
     wells = calibration.wells
     used = [role for well in wells for role in logs_of(well)]

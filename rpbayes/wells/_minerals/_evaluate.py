@@ -73,7 +73,8 @@ def evaluate_minerals(
         `anhydrite` and `halite`, as fractions of the solid, total `porosity` and
         `water_saturation`; `quartz_p10` and the like; and a few joint `draws`.
         `plug_porosity_p10` and `_p90` are the wider band for a core plug. `lithology_probability`
-        is by rock type, `bad_hole` runs from 0 to 1, and `misfit` is above 3 where no rock explains
+        is by rock type, and `gas_probability` is the chance that any hydrocarbon is gas.
+        `bad_hole` runs from 0 to 1, and `misfit` is above 3 where no rock explains
         the logs.
 
     Examples
@@ -129,7 +130,11 @@ def _posterior(
         "draws": np.full((size, _RESAMPLED, len(VOLUMES)), np.nan, dtype=np.float32),
         "lithology": np.full(prior.shape, np.nan),
         "misfit": np.full(size, np.nan),
+        "gas_probability": np.full(size, np.nan),
     }
+    saturations = np.float32(
+        [rocks.readings["gas_saturation"], 1 - rocks.readings["water_saturation"]]
+    ).T
     evenly = (np.arange(_RESAMPLED) + 0.5) / _RESAMPLED
     for part in np.array_split(rows, -(-rows.size // _ROWS_AT_ONCE)):
         weights, posterior["misfit"][part] = likelihood(part)
@@ -138,6 +143,8 @@ def _posterior(
         posterior["lithology"][part] = kinds / total
         weights *= np.repeat((prior[part] / counts / total).astype(np.float32), counts, axis=1)
         posterior["mean"][part] = weights @ volumes
+        gas, hydrocarbon = (weights @ saturations).T
+        posterior["gas_probability"][part] = gas / hydrocarbon
         running = np.cumsum(weights, axis=1, out=weights)
         # The levels are rounded up to the sums' own type, which spares converting every sum.
         exact = evenly * running[:, -1:]
@@ -198,6 +205,7 @@ def _labelled(
         else np.nan * posterior["misfit"]
     )
     add("gamma_ray_index", shale, "Gamma ray over that of this well's shale", "")
+    add("gas_probability", posterior["gas_probability"], "Chance that any hydrocarbon is gas", "")
     add("bad_hole", likelihood.measured.bad_hole, "From 0 in good hole to 1 in a washout", "")
     add(
         "misfit",

@@ -149,6 +149,7 @@ def draw_rocks(end_points: Mapping[str, Any], seed: int) -> Rocks:
         "resistivity": np.log(
             WATER_RESISTIVITY / (conduction + WATER_RESISTIVITY / HIGHEST_RESISTIVITY)
         ),
+        "gas_saturation": gas * (1 - water),
         "toc": 0.8 * (masses["kerogen"] + masses["coal"]) / mass,
     }
     for element, holders in _ELEMENTS.items():

@@ -40,10 +40,15 @@ class Rock:
 
 @dataclass(frozen=True)
 class Frame:
-    """A function of a `Rock` that gives `Moduli`, or `Elastic` if it sets velocities itself."""
+    """A function of a `Rock` that gives `Moduli`, or `Elastic` if it sets velocities itself.
+
+    A `buried` frame follows depth. It always gets an effective pressure, but that stands for burial
+    as a whole, so the frame says nothing of a change in pressure.
+    """
 
     function: Callable[[Rock], Any]
     saturated: bool = False
+    buried: bool = False
     needs: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
     predicts: tuple[str, ...] = ("vp", "vs", "density")

@@ -1,4 +1,4 @@
-"""The prior of the discrepancy. A calibration stores it, and so predicts alike in any release."""
+"""The prior of the term in the raw logs. It is stored with the weights that were learned."""
 
 from __future__ import annotations
 
@@ -23,33 +23,39 @@ _SCALES = {
 
 
 class Smoothness(Settings):
-    """Sizes are in the logarithm of the curve, and were chosen on Poseidon and Troll.
+    """Sizes are standard deviations in the logarithm of the curve.
 
     Each input is divided by its entry in `scales`, a geologically large change, and never by its
     spread in the calibration wells. Resistivity is in decades, and Vp is its logarithm.
     """
 
     scales: dict[str, float] = Field(default_factory=lambda: dict(_SCALES))
-    # The Gaussian process: its size, its length in scaled inputs, and the points that carry it.
+    # The Gaussian process: its size, its correlation length in scaled inputs, and its knots.
     amplitude: float = 0.12
     length: float = 3.5
     knots: int = 160
     # A form for layer-cake fields: depth counts this many times as much, and the size is larger.
     layering: float = 4.0
     layered_amplitude: float = 1.6
-    # The linear terms: in each input, in its running means, in the physics, and the level.
+    # The linear terms: in each input and its running means, in the expected value, and the level.
     slope: float = 0.03
-    running_means: tuple[float, float, float] = (1.5, 6.0, 30.0)
     gain: float = 0.15
     level: float = 0.1
-    # Beyond the calibrated range, per scaled input: a slope of unknown sign, and how soon the
-    # linear terms fade.
+    # For Vs: the weight of Greenberg and Castagna's level beside the rock's, and its deviation.
+    textbook_share: float = 0.5
+    textbook_spread: float = 0.3
+    # For a scaled input that is missing, or beyond the calibrated range: a slope of unknown sign.
     unseen_slope: float = 0.08
+    # How far beyond that range the linear terms fade.
     fading: float = 4.0
     # What the fit allows for errors: a well's offset, a part that persists for some metres, and
-    # a part that does not. Samples are taken about `spacing` m apart.
+    # a part that does not.
     offset: float = 0.02
     persistent: float = 0.04
     persistence: float = 2.0
     noise: float = 0.06
-    spacing: float = 0.9
+
+    def flattened(self) -> Smoothness:
+        """The prior of a term that is zero, and has only errors."""
+        sizes = ("amplitude", "slope", "gain", "level", "textbook_share", "textbook_spread")
+        return self.model_copy(update=dict.fromkeys(sizes, 0.0) | {"knots": 4})

@@ -8,12 +8,11 @@ import numpy as np
 import xarray as xr
 
 from .._model import CalibrationProblem, Design
-from ._draws import Draws, count_of, from_prior, thin
-from ._logs import simulate
+from .._recipes import CURVES
+from .._rock import UNITS, Draws, Expected, count_of, draw_errors, from_prior, thin, true_inputs
 
 PRIOR_DRAWS = 1000
 PREDICTIVE_DRAWS = 1000
-UNITS = {"vp": "km/s", "vs": "km/s", "density": "g/cc"}
 
 
 def prior_group(
@@ -30,7 +29,7 @@ def prior_group(
 def predictive_groups(
     problem: CalibrationProblem, drawn: dict[str, xr.Dataset], generator: np.random.Generator
 ) -> dict[str, xr.Dataset]:
-    """`drawn` holds the prior and the posterior."""
+    """Of the model that was sampled: physics and errors. `drawn` holds the prior and the posterior."""
     posterior = drawn["posterior"]
     design, chains = problem.design, posterior.sizes["chain"]
     coords = {
@@ -64,11 +63,22 @@ def _replicate(
     problem: CalibrationProblem, draws: Draws, generator: np.random.Generator, *, own_level: bool
 ) -> dict[str, np.ndarray]:
     """New measurements of the same observations, in the same wells or in wells like them."""
+    design, count = problem.design, count_of(draws)
+    physics, rows = Expected(design, draws, None), np.arange(count)
     parts = []
-    for well, pick in zip(problem.wells, problem.picks, strict=True):
-        rows, position = np.unique(pick, return_inverse=True)
-        chosen = well.select(rows) if own_level else replace(well.select(rows), measured={})
-        values = simulate(problem.design, {}, draws, chosen, generator, across_curves=False)
-        shape = count_of(draws), *pick.shape
-        parts.append({c: x[:, position].reshape(shape).mean(axis=-1) for c, x in values.items()})
-    return {curve: np.hstack([part[curve] for part in parts]) for curve in problem.design.curves}
+    for index, (well, pick) in enumerate(zip(problem.wells, problem.picks, strict=True)):
+        chosen, own = well.select(pick.ravel()), problem.well_index == index
+        constants = physics.constants(chosen, rows, generator)
+        logs = true_inputs(design, chosen.logs, (count, pick.size), generator)
+        means = physics.along(replace(chosen, logs=logs), constants, rows)
+        means = means.reshape(len(CURVES), count, *pick.shape).mean(axis=-1)
+        errors = draw_errors(
+            design,
+            draws,
+            problem.depth[own],
+            generator,
+            well=index if own_level else None,
+            relative=problem.relative_errors[own],
+        )
+        parts.append({c: (means[CURVES.index(c)] + errors[c]).clip(max=3) for c in design.curves})
+    return {curve: np.hstack([part[curve] for part in parts]) for curve in design.curves}

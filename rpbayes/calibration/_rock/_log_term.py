@@ -1,0 +1,200 @@
+"""The term in the raw logs, which only a well can supply, and the logs that it predicts.
+
+Each curve has a regression for samples with the rock's inputs, and one for samples without. Vs
+comes by way of Vp, measured or predicted, since that link carries over between wells best.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import special
+
+from .._model import Design, Logs
+from .._recipes import frame_of
+from ._along_well import conditioned
+from ._regression import Regression, Start, expectation, fit_regression
+from ._smoothness import Smoothness
+from ._stored import Learned
+from ._table import RAW_LOGS, ROCK_COLUMNS, LogTable
+
+type Split = Callable[[list[LogTable | None]], tuple[list[LogTable], list[np.ndarray], bool]]
+"""From a table or None for each well: stretches, their folds, and whether they are of one well."""
+
+_FEWEST_SAMPLES = 24
+# A few stray samples make no test of their own.
+_FEWEST_IN_WELL = 12
+# Half of P10-P90 for a curve that no calibration well measured, as a logarithm.
+_ASSUMED = {"vp": 0.15, "vs": 0.12, "density": 0.05}
+# However strange the logs, the density of a sediment is known to within this, as a logarithm.
+_WIDEST_DENSITY = 0.2
+# Beyond this many of its scales outside the calibrated range, an input is extrapolated.
+_MARGIN = 0.3
+# A measured Vp this much faster than the rock's, as a logarithm, shows a washout.
+_WASHOUT = 0.4
+# The change in ln Vp over which the slope of ln Vs is taken, and the limits of that slope.
+_NUDGE, _SLOPES = 0.1, (0.5, 2.5)
+_ROWS_AT_ONCE = 2000
+_NORMAL_P90 = float(special.ndtri(0.9))
+_WITHOUT_POROSITY = ("gamma_ray", "resistivity")
+
+
+@dataclass
+class Curve:
+    """A curve's logarithm along a table, NaN where there is no evidence.
+
+    `outside` marks, by input, the samples beyond its calibrated range. The width is `assumed` if no
+    calibration well measured the curve.
+    """
+
+    mean: np.ndarray
+    half_width: np.ndarray
+    outside: Logs = field(default_factory=dict)
+    assumed: bool = False
+
+
+def starts_of(design: Design, curve: str) -> tuple[Start, ...]:
+    """What a curve may be predicted from, the best first."""
+    if curve not in frame_of(design.recipe).predicts:
+        return ()
+    if curve == "vs":
+        lone = "vs" in design.curves and "vp" not in (*design.curves, *design.inputs)
+        return ("rock",) if lone else ("rock_and_vp", "vp")
+    if not design.recipe.raw_logs:
+        return ("rock",)
+    # The evaluation has read the density, so the rock is no prediction of it.
+    return ("rock", "depth") if curve == "vp" else ("vp", "depth")
+
+
+def _inputs(curve: str, start: Start) -> list[str]:
+    logs = [name for name in RAW_LOGS if name != curve]
+    if curve != "density" and start in ("vp", "depth"):
+        logs = list(_WITHOUT_POROSITY)
+    if start in ("rock_and_vp", "vp"):
+        logs.append("vp")
+    if start in ("rock", "rock_and_vp"):
+        logs += ROCK_COLUMNS
+    return [*logs, "depth"] if curve == "density" else [*logs, "gamma_ray_index", "depth"]
+
+
+def washed_out(table: LogTable) -> np.ndarray:
+    """Where the measured Vp contradicts the porosity."""
+    return table.measured.get("vp", table["rock_vp"]) - table["rock_vp"] > _WASHOUT
+
+
+def _can_start(table: LogTable, curve: str, start: Start, inputs: Sequence[str]) -> np.ndarray:
+    if start == "rock":
+        return table.has(f"rock_{curve}")
+    if start == "rock_and_vp":
+        return table.has("rock_vs") & table.has("vp") & ~washed_out(table)
+    if start == "vp":
+        return table.has("vp")
+    return table.has("", *(name for name in inputs if name in RAW_LOGS))
+
+
+class LogTerm(Learned):
+    """`deviated` says whether any calibration well has a vertical depth far from its measured one,
+    and `single` whether they are all one well or copies of it.
+    """
+
+    prior: Smoothness
+    regressions: tuple[Regression, ...]
+    deviated: bool
+    single: bool
+
+    @classmethod
+    def fit(
+        cls, design: Design, tables: Sequence[LogTable], split: Split, curves: Sequence[str]
+    ) -> LogTerm:
+        prior = Smoothness()
+        if not design.errors.discrepancy:
+            prior = prior.flattened()
+        regressions = []
+        wanted = [(curve, start) for curve in curves for start in starts_of(design, curve)]
+        for curve, start in wanted:
+            inputs, kept = _inputs(curve, start), []
+            for table in tables:
+                rows = _can_start(table, curve, start, inputs)
+                rows &= np.isfinite(table.measured.get(curve, np.nan))
+                kept.append(table.select(rows) if rows.sum() >= _FEWEST_IN_WELL else None)
+            if sum(table.depth.size for table in kept if table) >= _FEWEST_SAMPLES:
+                regressions.append(fit_regression(curve, start, inputs, *split(kept), prior))
+        deviated = any(table.deviated for table in tables)
+        single = split(list(tables))[2]
+        return cls(prior=prior, regressions=tuple(regressions), deviated=deviated, single=single)
+
+    def curve(self, design: Design, table: LogTable, curve: str) -> Curve:
+        """Each sample from the best start that it has. Vs is as if the column `vp` were exact."""
+        result = Curve(*np.full((2, table.depth.size), np.nan))
+        fitted = {each.start: each for each in self.regressions if each.curve == curve}
+        for start in starts_of(design, curve):
+            regression = fitted.get(start)
+            inputs = regression.basis.inputs if regression else ()
+            pending = _can_start(table, curve, start, inputs) & np.isnan(result.mean)
+            if regression is None and pending.any() and not fitted:
+                result.mean[pending] = expectation(table.select(pending), curve, start, self.prior)
+                result.half_width[pending], result.assumed = _ASSUMED[curve], True
+            if regression is None or not pending.any():
+                continue
+            rows = np.flatnonzero(pending)
+            for part in np.array_split(rows, -(-rows.size // _ROWS_AT_ONCE)):
+                estimate = regression(table.select(part))
+                result.mean[part], result.half_width[part] = estimate.mean, estimate.half_width
+                for name in estimate.beyond.keys() - {
+                    "clay",
+                    "water_saturation",
+                    "gamma_ray_index",
+                }:
+                    marks = result.outside.setdefault(name, np.zeros(pending.size, dtype=bool))
+                    marks[part] = np.abs(estimate.beyond[name]) > _MARGIN
+            if start.startswith("rock"):
+                spread = table["rock_sd_ratio" if start == "rock_and_vp" else f"rock_sd_{curve}"]
+                constants = _NORMAL_P90 * np.nan_to_num(spread[rows])
+                result.half_width[rows] = np.hypot(result.half_width[rows], constants)
+        return result
+
+    def predict(self, design: Design, table: LogTable, curves: Sequence[str]) -> dict[str, Curve]:
+        """Part of a curve fixes the well's level for the rest, and each velocity informs the other.
+
+        No curve is conditioned on its own value at the same depth.
+        """
+        results = {}
+        if "vp" in curves or "vs" in curves:
+            results["vp"] = _with_level(table, "vp", self.curve(design, table, "vp"))
+        if "vs" in curves:
+            results["vs"] = self._shear(design, table, results["vp"])
+        if "density" in curves:
+            density = _with_level(table, "density", self.curve(design, table, "density"))
+            density.half_width = density.half_width.clip(max=_WIDEST_DENSITY)
+            results["density"] = density
+        return {curve: results[curve] for curve in curves}
+
+    def _shear(self, design: Design, table: LogTable, vp: Curve) -> Curve:
+        """Where Vp is not measured Vs inherits its error, and a measured Vs then improves `vp`."""
+        lacking = ~table.has("vp") & np.isfinite(vp.mean)
+        filled = np.where(lacking, vp.mean, table["vp"])
+        shear = self.curve(design, table.with_log("vp", filled), "vs")
+        inherited = np.zeros(filled.size)
+        if lacking.any():
+            faster = table.with_log("vp", filled + _NUDGE * lacking).select(lacking)
+            slope = (self.curve(design, faster, "vs").mean - shear.mean[lacking]) / _NUDGE
+            if starts_of(design, "vs") != ("rock",):
+                inherited[lacking] = slope.clip(*_SLOPES) * vp.half_width[lacking]
+        shear.half_width = np.hypot(shear.half_width, inherited)
+        misfit = table.measured.get("vs", np.nan) - shear.mean
+        informed = lacking & np.isfinite(misfit)
+        correlation = np.where(informed, inherited / shear.half_width, 0.0)
+        vp.mean = vp.mean + correlation * vp.half_width * np.nan_to_num(misfit / shear.half_width)
+        vp.half_width = vp.half_width * np.sqrt(1 - correlation**2)
+        return _with_level(table, "vs", shear)
+
+
+def _with_level(table: LogTable, name: str, curve: Curve) -> Curve:
+    if name in table.measured:
+        misfit = (table.measured[name] - curve.mean) / curve.half_width
+        shift, share = conditioned(misfit, table.depth)
+        curve.mean = curve.mean + shift * curve.half_width
+        curve.half_width = share * curve.half_width
+    return curve

@@ -1,0 +1,100 @@
+"""Rock samples as the tables that users and other packages see, and back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rpbayes.errors import InputError
+
+from .._model import SETTING, Design, WellInputs, block_numbers, rock_state
+from .._recipes import CURVES, FLUIDS, frame_of, mineral_keys
+from ._in_wells import input_remarks
+
+type Rocks = Mapping[str, Any] | pd.DataFrame
+
+
+def sample_table(design: Design, wells: Sequence[WellInputs]) -> pd.DataFrame:
+    """The table that `CalibratedRock.samples` describes."""
+    tables, blocks = [], 0
+    for well in wells:
+        state = rock_state(well.logs)
+        block = blocks + block_numbers(well.depth, design.errors.block or 0.0)
+        columns = {
+            **{curve: well.curve(curve) for curve in CURVES},
+            **well.logs,
+            "total_clay": state["clay"],
+            "water_saturation": state["water_saturation"],
+            "well": well.name,
+            "calibration_well": -1 if well.index is None else well.index,
+            "row": well.rows,
+            "measured_depth": well.depth,
+            "block": block,
+            "zone": well.context.get("zone", ""),
+            "bad_hole": well.context.get("bad_hole", 0.0),
+        }
+        tables.append(pd.DataFrame(columns))
+        blocks = block[-1] + 1
+    table = pd.concat(tables, ignore_index=True)
+    table = table.fillna({key: 0.0 for key in table if key in FLUIDS})
+    table.attrs["remarks"] = [remark for well in wells for remark in input_remarks(well)]
+    return table
+
+
+def as_inputs(design: Design, rocks: Rocks) -> WellInputs:
+    """Whatever is not given is the rest: the matrix in the solid, and brine in the pores."""
+    frame = frame_of(design.recipe)
+    given = {str(key): rocks[key] for key in rocks.keys()}  # noqa: SIM118
+    if "water_saturation" in given:
+        given.setdefault("brine", given["water_saturation"])
+    minerals = mineral_keys(given)
+    keys = [
+        "porosity",
+        *minerals,
+        "toc",
+        "kerogen",
+        *FLUIDS,
+        *SETTING,
+        *frame.needs,
+        *frame.optional,
+    ]
+    logs = {key: np.atleast_1d(np.asarray(given[key], dtype=float)) for key in keys if key in given}
+    needed = ["porosity", *(key for key in frame.needs if key in design.inputs)]
+    if "depth" in design.inputs and design.errors.kind == "log":
+        needed.append("depth")
+    for key in needed:
+        if key not in logs:
+            cause = f"The rocks have no `{key}`, which this calibration depends on"
+            raise InputError(cause, remedy="Give it as a number, or one for each rock")
+    try:
+        size = np.broadcast_shapes(*(values.shape for values in logs.values()))[-1]
+    except ValueError:
+        raise InputError(
+            "The rocks' columns differ in length", remedy="Give each as many"
+        ) from None
+    logs = {key: np.broadcast_to(x, (*x.shape[:-1], size)) for key, x in logs.items()}
+    nothing = np.zeros(size)
+    by_mass = any(key.endswith("_mass") for key in minerals)
+    matrix = f"{design.recipe.matrix}_mass" if by_mass else design.recipe.matrix
+    logs.setdefault(matrix, np.maximum(1 - sum((logs[key] for key in minerals), nothing), 0))
+    total = sum(logs[key] for key in mineral_keys(logs))
+    logs |= {key: logs[key] / total for key in mineral_keys(logs)}
+    light = sum((logs[name] for name in FLUIDS[1:] if name in logs), nothing)
+    logs.setdefault("brine", np.maximum(1 - light, 0))
+    if (np.abs(logs["brine"] + light - 1) > 1e-4).any():
+        remedy = "Give that of oil, gas or co2, and leave brine to fill the rest"
+        raise InputError("The saturations do not sum to 1", remedy=remedy)
+
+    # Constants that vary with depth are as they were fitted only along one calibration well.
+    owners = np.unique(given.get("calibration_well", -1))
+    index = int(owners[0]) if owners.size == 1 and owners[0] >= 0 else None
+    depth = nothing if index is None else np.asarray(given["measured_depth"], dtype=float)
+    context = (
+        {"zone": np.broadcast_to(np.asarray(given["zone"], dtype=str), size)}
+        if "zone" in given
+        else {}
+    )
+    return WellInputs("rocks", np.arange(size), depth, {}, logs, {}, index=index, context=context)

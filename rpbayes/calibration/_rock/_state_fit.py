@@ -1,0 +1,175 @@
+"""Fitting the discrepancy in rock state to what the physics leaves, by Gauss-Newton steps.
+
+The data are ln Vp, ln(Vs/Vp) and ln density, with Student-t errors and an offset for each well.
+Each well enters through one small matrix, so leaving it out is a subtraction.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+
+from rpbayes.physics import Elastic
+
+from .._model import Design, WellInputs, rock_state
+from .._recipes import CURVES
+from ._draws import Draws, central_draw, chosen_draws, count_of, local_constants
+from ._knots import Knots
+from ._state_term import FrameResponse, StateBasis, StateTerm, standard_deviations
+
+# The correlation length of the discrepancy in each input, and its standard deviation in u, v and w.
+LENGTHS = {"porosity": 0.15, "clay": 0.4, "carbonate": 0.5, "organic": 0.08, "depth": 400.0}
+AMPLITUDES = np.array([0.8, 0.34, 0.05])
+KNOTS = 80
+# The scale of the errors in each kind of datum, and the standard deviation of a well's offset.
+ERRORS = np.array([0.045, 0.045, 0.015])
+OFFSETS = np.array([0.02, 0.02, 0.005])
+_FREEDOM = 4.0
+# This many m of log count as one independent sample.
+INDEPENDENT_LENGTH = 15.0
+_STEPS = 5
+_NUDGE = 1e-4
+_CELLS_AT_ONCE = 200_000
+
+
+def residuals(measured: Sequence[np.ndarray], elastic: Elastic) -> np.ndarray:
+    """Measured less modelled ln Vp, ln(Vs/Vp) and ln density, on the first axis.
+
+    Where Vp was not measured, the second is that of ln Vs.
+    """
+    with np.errstate(divide="ignore", invalid="ignore"):
+        vp, vs, density = np.broadcast_arrays(
+            *(np.log(x / getattr(elastic, c)) for x, c in zip(measured, CURVES, strict=True))
+        )
+    misfits = np.array([vp, vs - np.where(np.isfinite(vp), vp, 0.0), density])
+    return np.where(np.isfinite(misfits), misfits, np.nan)
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """A stretch of well under the discrepancy that was fitted without its group."""
+
+    elastic: Elastic
+    standard_deviations: np.ndarray
+
+
+class _Stretch:
+    """The data of one well, or of part of one, linearised about the present weights."""
+
+    def __init__(self, design: Design, draws: Draws, well: WellInputs, basis: StateBasis) -> None:
+        self.design, self.well, self.functions = design, well, basis
+        constants = local_constants(design, central_draw(draws), well, None)
+        self.response = FrameResponse.of(design.recipe, constants, well.logs)
+        self.basis = basis(well.logs)
+        self.measured = [well.curve(curve) for curve in CURVES]
+        self.share = np.ones(well.depth.size)
+        if design.errors.kind == "log" and well.depth.size > 1:
+            self.share *= min(np.median(np.diff(well.depth)) / INDEPENDENT_LENGTH, 1.0)
+        self.share *= well.context.get("bad_hole", 0.0) < 0.5
+        self.offsets = np.zeros((3, 1))
+
+    def elastic(self, weights: np.ndarray) -> Elastic:
+        return self.response.corrected(self.functions.correction(self.basis, weights[None]))
+
+    def linearise(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """J' W J and J' W (r + J weights), with the well's offsets integrated out."""
+        correction = self.functions.correction(self.basis, weights[None])
+
+        def misfit_at(nudge: np.ndarray) -> np.ndarray:
+            nudged = self.response.corrected(correction + nudge[:, None, None])
+            return residuals(self.measured, nudged)[:, 0]
+
+        misfit = misfit_at(np.zeros(3))
+        # As (datum, sample, function), for standard weights.
+        slopes = np.stack([misfit - misfit_at(x) for x in _NUDGE * np.eye(3)], axis=-1) / _NUDGE
+        self.slopes = np.nan_to_num(slopes) * self.functions.amplitudes
+        standard = np.nan_to_num(misfit - self.offsets) / ERRORS[:, None]
+        robust = (_FREEDOM + 1) / (_FREEDOM + standard**2)
+        self.precision = np.isfinite(misfit) * self.share * robust / ERRORS[:, None] ** 2
+        self.misfit = np.nan_to_num(misfit)
+        self.offset_variance = 1 / (
+            self.precision.sum(axis=1, keepdims=True) + OFFSETS[:, None] ** -2
+        )
+        self.offsets = self._offsets_of(self.misfit)
+
+        size = self.basis.shape[1]
+        products = np.einsum("dsa,ds,dsb->abs", self.slopes, self.precision, self.slopes)
+        information = np.empty((3, size, 3, size))
+        for a, b in zip(*np.triu_indices(3), strict=True):
+            information[a, :, b] = information[b, :, a] = self.basis.T * products[a, b] @ self.basis
+        weighted = np.einsum("dsa,ds->das", self.slopes, self.precision)
+        levels = (weighted @ self.basis).reshape(3, -1)
+        matrix = information.reshape(3 * size, -1) - levels.T @ (self.offset_variance * levels)
+        return matrix, self.project(self.misfit[None])[0] + matrix @ weights.ravel()
+
+    def _offsets_of(self, misfit: np.ndarray) -> np.ndarray:
+        return self.offset_variance * (self.precision * misfit).sum(axis=-1, keepdims=True)
+
+    def project(self, misfit: np.ndarray) -> np.ndarray:
+        """J' W r, for residuals as (draw, datum, sample)."""
+        weighted = self.precision * (misfit - self._offsets_of(misfit))
+        by_function = np.einsum("dsa,nds->nas", self.slopes, weighted)
+        return (by_function @ self.basis).reshape(len(misfit), -1)
+
+    def project_draws(self, draws: Draws, weights: np.ndarray) -> np.ndarray:
+        """J' W of how each draw of the constants changes the residuals."""
+        correction = self.functions.correction(self.basis, weights[None])
+        count, parts = count_of(draws), []
+        batches = -(-count * self.well.depth.size // _CELLS_AT_ONCE)
+        for rows in np.array_split(np.arange(count), min(batches, count)):
+            constants = local_constants(self.design, chosen_draws(draws, rows), self.well, None)
+            response = FrameResponse.of(self.design.recipe, constants, self.well.logs)
+            misfit = residuals(self.measured, response.corrected(correction)).swapaxes(0, 1)
+            change = np.nan_to_num(misfit - self.misfit)
+            parts.append(self.project(np.broadcast_to(change, (rows.size, *self.misfit.shape))))
+        return np.concatenate(parts)
+
+
+def fit_state_term(
+    design: Design, draws: Draws, wells: Sequence[WellInputs], folds: Sequence[np.ndarray]
+) -> tuple[StateTerm, list[LeftOut]]:
+    """The discrepancy, and each of the `wells` as it is when its fold is left out."""
+    basis = _basis(design, wells)
+    stretches = [_Stretch(design, draws, well, basis) for well in wells]
+    shape = 3, basis.knots.size
+    identity = np.eye(np.prod(shape))
+    weights = np.zeros(shape)
+    for _ in range(_STEPS):
+        matrices, vectors = map(
+            np.array, zip(*(x.linearise(weights) for x in stretches), strict=True)
+        )
+        linearised_at = weights
+        factor = cho_factor(identity + matrices.sum(axis=0))
+        weights = cho_solve(factor, vectors.sum(axis=0)).reshape(shape)
+    changes = sum(each.project_draws(draws, linearised_at) for each in stretches)
+    term = StateTerm(
+        basis=basis,
+        central=weights[None],
+        weights=weights + cho_solve(factor, np.transpose(changes)).T.reshape(-1, *shape),
+        roots=_covariance_roots(factor, shape),
+    )
+    left_out = {}
+    for fold in folds:
+        factor = cho_factor(identity + matrices[~fold].sum(axis=0))
+        without = cho_solve(factor, vectors[~fold].sum(axis=0)).reshape(shape)
+        roots = _covariance_roots(factor, shape)
+        for index in np.flatnonzero(fold):
+            deviations = standard_deviations(basis, roots, stretches[index].basis)
+            left_out[index] = LeftOut(stretches[index].elastic(without), deviations)
+    return term, [left_out[index] for index in sorted(left_out)]
+
+
+def _basis(design: Design, wells: Sequence[WellInputs]) -> StateBasis:
+    states = [rock_state(well.logs) for well in wells]
+    inputs = [name for name in LENGTHS if name in design.ranges]
+    points = np.vstack([np.column_stack([state[name] for name in inputs]) for state in states])
+    knots = Knots.among(points, 1 / np.array([LENGTHS[name] for name in inputs]), KNOTS)
+    return StateBasis(inputs=tuple(inputs), knots=knots, amplitudes=AMPLITUDES)
+
+
+def _covariance_roots(factor: tuple[np.ndarray, bool], shape: tuple[int, int]) -> np.ndarray:
+    covariance = cho_solve(factor, np.eye(len(factor[0]))).reshape(*shape, *shape)
+    return np.linalg.cholesky([covariance[index, :, index] for index in range(3)])
