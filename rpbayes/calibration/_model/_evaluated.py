@@ -30,6 +30,8 @@ EVALUATED = "evaluated_"
 POROSITY_LOGS = ("density", "neutron", "porosity")
 INTERPRETED = ("porosity", "water_saturation", *SOLID_ROLES)
 _MOST_KEPT = 100
+# Logs that no rock fits to within this mean squared misfit say nothing of the rock, as in casing.
+_UNEXPLAINED = 6.0
 
 # A study asks for the same well's evaluation in its checks, its fit and each blind test.
 _kept: dict[str, dict[str, tuple[Any, ...]]] = {}
@@ -93,7 +95,7 @@ def _checksum(well: xr.Dataset) -> str:
 def _curves(well: xr.Dataset, key: str) -> dict[str, tuple[Any, ...]]:
     with quietly():
         found = wells.evaluate_minerals(well)
-    kept = (*VOLUMES, "gas_probability", "gamma_ray_index", "bad_hole")
+    kept = (*VOLUMES, "gas_probability", "gamma_ray_index", "bad_hole", "misfit")
     curves = {name: found[name].values for name in kept}
     curves["spread"] = _velocity_spread(found["draws"])
     attributes = {name: {"units": "v/v" if name in VOLUMES else ""} for name in curves}
@@ -121,6 +123,9 @@ def as_interpreted(well: xr.Dataset) -> xr.Dataset:
     logs = without_filler(well)[0]
     for role in (role for role in POROSITY_LOGS if role in logs):
         speaks |= np.isfinite(logs[role].values)
+    if EVALUATED + "misfit" in well:
+        explained = speaks & (well[EVALUATED + "misfit"].values <= _UNEXPLAINED)
+        speaks = explained if 2 * explained.sum() > speaks.sum() else speaks
     volumes = {
         name: (each := well[EVALUATED + name]).where(xr.Variable(each.dims, speaks | ~speaks.any()))
         for name in VOLUMES

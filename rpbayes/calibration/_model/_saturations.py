@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import numpy as np
 import xarray as xr
+from scipy import special
 
 from .._recipes import FLUIDS, RockModel
-from ._blocks import detail
-from ._curves import Logs, present_curves
+from ._curves import Logs, depths_of, present_curves
 from ._evaluated import EVALUATED
 
 _ROLES = {"brine": "water_saturation", "oil": "oil_saturation", "gas": "gas_saturation"}
 _CURVES = _ROLES | {"co2": "co2_saturation"}
 _ROUNDING = 0.02
-# The evaluation's hydrocarbon is gas where, over this many m, gas is the likelier and it fills
-# at least this share of the pores. A trace of gas would soften the rock as much as a column does.
-_COLUMN_LENGTH, _LEAST_GAS = 10.0, 0.25
+# Pay has at least this hydrocarbon saturation and porosity, and no more clay. Pay with gaps of
+# less than this many m is one column.
+_PAY_SATURATION, _PAY_POROSITY, _PAY_CLAY, _WIDEST_GAP = 0.3, 0.05, 0.4, 15.0
+# No one sample gives stronger log odds of gas than this.
+_STRONGEST = 5.0
+# What is added to those log odds at two depths in m. Oil that mud has not flushed looks much like
+# gas to the logs, but little oil survives the heat of the greater depth.
+_PRIOR_DEPTHS, _PRIOR_ODDS = (3800.0, 4600.0), (-1.5, 1.0)
 
 
 def _hydrocarbon_name(recipe: RockModel) -> str:
@@ -87,21 +92,25 @@ def evaluated_saturations(well: xr.Dataset, recipe: RockModel, notes: list[str])
 
 
 def _gas_columns(well: xr.Dataset, hydrocarbon: np.ndarray) -> np.ndarray:
-    """The samples whose hydrocarbon is gas."""
-    if EVALUATED + "gas_probability" not in well:
-        return np.zeros(hydrocarbon.size, dtype=bool)
-    order = np.argsort(well["depth"].values, kind="stable")
+    """The samples whose hydrocarbon is gas.
 
-    def running_mean(values: np.ndarray) -> np.ndarray:
-        ordered = np.nan_to_num(values[order])
-        means = np.empty(values.size)
-        means[order] = ordered - detail(ordered, well["depth"].values[order], _COLUMN_LENGTH)
-        return means
-
-    pores = well[EVALUATED + "porosity"].values
-    volume = running_mean(pores * hydrocarbon)
-    gas = running_mean(pores * hydrocarbon * well[EVALUATED + "gas_probability"].values)
-    return (gas > volume / 2) & (volume > _LEAST_GAS * running_mean(pores))
+    Gas lies above oil, so each column has one contact: where the log odds of gas, weighted by
+    hydrocarbon volume and summed from the top, are highest. Outside the pay there is no gas, since
+    a trace of it would soften the rock as much as a column does.
+    """
+    gas = np.zeros(hydrocarbon.size, dtype=bool)
+    porosity, clay = (well[EVALUATED + name].values for name in ("porosity", "clay"))
+    pay = (hydrocarbon >= _PAY_SATURATION) & (porosity >= _PAY_POROSITY) & (clay <= _PAY_CLAY)
+    if EVALUATED + "gas_probability" not in well or not pay.any():
+        return gas
+    along, vertical = well["depth"].values, next(iter(depths_of(well).values()))
+    odds = special.logit(well[EVALUATED + "gas_probability"].values).clip(-_STRONGEST, _STRONGEST)
+    odds += np.interp(vertical, _PRIOR_DEPTHS, _PRIOR_ODDS)
+    rows = np.flatnonzero(pay)[np.argsort(along[pay], kind="stable")]
+    for column in np.split(rows, np.flatnonzero(np.diff(along[rows]) > _WIDEST_GAP) + 1):
+        evidence = np.cumsum(np.r_[0, np.nan_to_num(porosity * hydrocarbon * odds)[column]])
+        gas[column[: evidence.argmax()]] = True
+    return gas
 
 
 def _describe_columns(depth: np.ndarray, gas: np.ndarray) -> str:

@@ -120,10 +120,9 @@ def predict_logs(
     comparable = table.vertical or not term.deviated or "depth" not in table.columns
     if inputs is not None and (kept := np.isin(inputs.rows, table.rows)).any():
         here = inputs.select(kept)
-        columns = {f"rock_{curve}": values for curve, values in expected.centre(here).items()}
         spread = expected.spread(here, 0.0 if comparable else _UNKNOWN_DEPTH)
-        columns |= {f"rock_sd_{key}": values for key, values in spread.items()}
-        table = table.with_rock(here).with_columns(here, columns)
+        columns = {f"rock_sd_{key}": values for key, values in spread.items()}
+        table = table.with_rock(here, expected.centre(here)).with_columns(here, columns)
     results = term.predict(design, table, curves)
     velocities = [results[c] for c in ("vp", "vs") if c in results] or [results["density"]]
     predicted = np.isfinite([each.mean for each in velocities]).any(axis=0)

@@ -53,12 +53,14 @@ def learn(
     if design.errors.kind == "core":
         state = fit_state_term(design, draws, inputs, [])[0] if design.errors.discrepancy else None
         return LearnedParts(state=state)
-    tables = [_thinned(tabulate(well), each) for well, each in zip(wells, inputs, strict=True)]
-    inputs = [
-        x.select(np.isin(x.rows, table.rows)) for x, table in zip(inputs, tables, strict=True)
+    tables = list(map(tabulate, wells))
+    kept = [_thinned(table, well) for table, well in zip(tables, inputs, strict=True)]
+    thinned = [
+        well.select(np.isin(well.rows, table.rows[rows]))
+        for well, table, rows in zip(inputs, tables, kept, strict=True)
     ]
     split = partial(_split, groups=shared_log_groups(wells))
-    stretches, folds, single = split(list(inputs))
+    stretches, folds, single = split(thinned)
     if design.errors.discrepancy:
         fitted = [_with_textbook_shear(design, each) for each in stretches]
         state, left_out = fit_state_term(design, draws, fitted, folds)
@@ -69,9 +71,9 @@ def learn(
     for index, well in enumerate(inputs):
         own = [(x, blind) for x, blind in zip(stretches, left_out, strict=True) if x.index == index]
         blind = np.hstack([logarithms(y.elastic, (1, x.depth.size))[:, 0] for x, y in own])
-        columns = {f"rock_{curve}": values for curve, values in expected.centre(well).items()}
-        columns |= {f"blind_rock_{curve}": x for curve, x in zip(CURVES, blind, strict=True)}
-        tables[index] = tables[index].with_rock(well).with_columns(well, columns)
+        columns = {f"blind_rock_{curve}": x for curve, x in zip(CURVES, blind, strict=True)}
+        table = tables[index].with_rock(well, expected.centre(well)).select(kept[index])
+        tables[index] = table.with_columns(thinned[index], columns)
     return LearnedParts(
         state=state,
         logs=LogTerm.fit(design, tables, split, curves),
@@ -79,12 +81,12 @@ def learn(
     )
 
 
-def _thinned(table: LogTable, inputs: WellInputs) -> LogTable:
-    """One sample in each step of depth: one with the rock's inputs, if there is any."""
+def _thinned(table: LogTable, inputs: WellInputs) -> np.ndarray:
+    """One row in each step of depth: one with the rock's inputs, if there is any."""
     spacing = np.clip(np.ptp(inputs.depth) / _FEWEST_SAMPLES, 1e-6, _SPACING)
     preferred = np.argsort(~np.isin(table.rows, inputs.rows), kind="stable")
     first = np.unique(table.depth[preferred] // spacing, return_index=True)[1]
-    return table.select(preferred[first])
+    return preferred[first]
 
 
 def _split(wells: list[Any], groups: np.ndarray) -> tuple[list[Any], list[np.ndarray], bool]:

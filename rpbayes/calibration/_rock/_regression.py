@@ -60,8 +60,9 @@ def expectation(table: LogTable, curve: str, start: Start, prior: Smoothness) ->
         return np.log(vp if curve == "vp" else gardner(vp))
     if curve == "density":
         return np.log(gardner(np.exp(table["vp"])))
-    textbook = textbook_vs(table["vp"], table.columns)
-    return textbook if start == "vp" else textbook + (1 - prior.textbook_share) * _excess(table)
+    if start == "vp":
+        return textbook_vs(table["vp"], {})
+    return textbook_vs(table["vp"], table.columns) + (1 - prior.textbook_share) * _excess(table)
 
 
 def _excess(table: LogTable) -> np.ndarray:
@@ -88,6 +89,10 @@ class Regression(Learned):
         prior = self.basis.prior
         expected = expectation(table, self.curve, self.start, prior)
         shapes = [prior.gain * (expected - self.centre)]
+        if self.start == "rock":
+            # A sonic resolves less than the logs that the rock comes from, and shares no noise.
+            name = f"rock_{self.curve}"
+            shapes += [prior.detail * table[f"{name}~{x:g}"] for x in RUNNING_MEANS]
         if self.start == "rock_and_vp":
             shapes.append(prior.textbook_spread * _excess(table))
             shapes.append(prior.textbook_spread * (table["vp"] - table["rock_vp"]))

@@ -33,13 +33,14 @@ class Smoothness(Settings):
     # The Gaussian process: its size, its correlation length in scaled inputs, and its knots.
     amplitude: float = 0.12
     length: float = 3.5
-    knots: int = 160
+    knots: int = 120
     # A form for layer-cake fields: depth counts this many times as much, and the size is larger.
     layering: float = 4.0
     layered_amplitude: float = 1.6
     # The linear terms: in each input and its running means, in the expected value, and the level.
     slope: float = 0.03
     gain: float = 0.15
+    detail: float = 0.3
     level: float = 0.1
     # For Vs: the weight of Greenberg and Castagna's level beside the rock's, and its deviation.
     textbook_share: float = 0.5
@@ -57,5 +58,13 @@ class Smoothness(Settings):
 
     def flattened(self) -> Smoothness:
         """The prior of a term that is zero, and has only errors."""
-        sizes = ("amplitude", "slope", "gain", "level", "textbook_share", "textbook_spread")
+        sizes = (
+            "amplitude",
+            "slope",
+            "gain",
+            "detail",
+            "level",
+            "textbook_share",
+            "textbook_spread",
+        )
         return self.model_copy(update=dict.fromkeys(sizes, 0.0) | {"knots": 4})

@@ -34,7 +34,8 @@ _DEVIATED = 100.0
 class LogTable:
     """Rows are in order of `depth` along the hole, and `rows` gives their places in the well.
 
-    A running mean is the column `name@length`, and the column `depth` is vertical if that is known.
+    A running mean is the column `name@length`, and what it leaves out is `name~length`.
+    The column `depth` is vertical if that is known.
     `rock_vp` and the like are logarithms of what the calibrated rock expects, as is `vp` of the
     log. `measured` holds logarithms too.
     """
@@ -77,10 +78,18 @@ class LogTable:
             added[name][here] = values[there]
         return replace(self, columns=self.columns | added)
 
-    def with_rock(self, inputs: WellInputs) -> LogTable:
+    def with_rock(self, inputs: WellInputs, expected: Logs) -> LogTable:
+        """With the rock state at the samples of `inputs`, and the logarithms that are `expected`."""
         state = rock_state(inputs.logs)
         state.pop("depth", None)
-        return self.with_columns(inputs, state | lithology_fractions(inputs.logs))
+        columns = {f"rock_{curve}": values for curve, values in expected.items()}
+        table = self.with_columns(inputs, state | lithology_fractions(inputs.logs) | columns)
+        details = {
+            f"{name}~{length:g}": detail(table[name], self.depth, length)
+            for name in columns
+            for length in RUNNING_MEANS
+        }
+        return replace(table, columns=table.columns | details)
 
 
 def lithology_fractions(logs: Logs) -> Logs:
