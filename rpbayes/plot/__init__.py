@@ -43,6 +43,7 @@ from ._inversion import (
 )
 from ._rocks import (
     FEWEST_IN_BIN,
+    angle_gathers,
     avo,
     axis_label,
     colors_of,
@@ -66,6 +67,7 @@ from ._rocks import (
     thomsen,
     time_lapse,
     time_lapse_rock,
+    tuning_wedge,
 )
 from ._seismic import (
     is_line,
@@ -81,6 +83,7 @@ from ._style import AXES, NAMES, as_webp
 from ._wells import LITHOTYPE_COLORS, band, core_porosity, edit_tracks, evaluation_tracks, logs
 
 __all__ = [
+    "angle_gathers",
     "avo",
     "constants",
     "continuity",
@@ -101,6 +104,7 @@ __all__ = [
     "thomsen",
     "tie",
     "time_lapse",
+    "tuning_wedge",
     "validation",
     "variogram",
     "volume_uncertainty",

@@ -25,21 +25,20 @@ from ._page import Report, assemble, render
 from ._rocks import (
     PROPERTIES_OPENING,
     anisotropy,
-    avo_answer,
-    avo_section,
     correction_facts,
     coverage_of,
     diagnostic_report,
     extended_impedance,
     facies,
+    interface_report,
     map_answer,
     maps_section,
     peak_of,
     properties_answer,
     property_blocks,
-    scenario_section,
+    scenario_report,
     shaly_sand_report,
-    time_lapse,
+    time_lapse_report,
 )
 from ._seismic import seismic_quality, tie_notes, ties, variograms
 from ._wells import conditioning, petrophysics, toc

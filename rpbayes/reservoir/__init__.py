@@ -31,13 +31,15 @@ from ._fluids import (
     ShalySand,
     ShalySandOptions,
     Target,
+    angle_gathers,
     avo_scenarios,
     check_diagnostic,
     check_scenarios,
+    check_window,
     choose,
     curves_over_porosity,
     fluid_scenarios,
-    interface_depth,
+    interfaces,
     own_warnings,
     rock_physics_diagnostic,
     rock_physics_template,
@@ -45,6 +47,7 @@ from ._fluids import (
     shaly_sand,
     shear_lines,
     substitute_fluid,
+    tuning_wedge,
 )
 from ._rocks import (
     FEWEST_OBSERVATIONS,
@@ -85,6 +88,7 @@ else:
 __all__ = [
     "FaciesClassifier",
     "KernelDensity",
+    "angle_gathers",
     "avo_scenarios",
     "classify",
     "extended_impedance",
@@ -103,4 +107,5 @@ __all__ = [
     "substitute_fluid",
     "time_lapse",
     "train_facies",
+    "tuning_wedge",
 ]

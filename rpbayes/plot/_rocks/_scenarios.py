@@ -9,16 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._style import (
-    AXES,
-    MEASURED,
-    PRIOR,
-    Drawn,
-    headline,
-    legend,
-    panels,
-    style,
-)
+from .._style import AXES, MEASURED, PRIOR, Drawn, headline, legend, panels, style
 from .._wells import band
 from ._shared import expect
 
@@ -27,10 +18,10 @@ _BY_FLUID["co2"] = "#7d4fb0"
 _OTHERS = ("#d9730d", "#b5508f", "#7a6a2e", "#56b4e9", "#6d6d6d")
 
 
-def _colors(found: xr.Dataset) -> dict[str, str]:
+def _colors(result: xr.Dataset) -> dict[str, str]:
     """The customary colour of each fluid, for the first scenario that has it."""
     unused, others = dict(_BY_FLUID), cycle(_OTHERS)
-    fluids, names = json.loads(found.attrs.get("fluids", "{}")), found["scenario"].values.tolist()
+    fluids, names = json.loads(result.attrs.get("fluids", "{}")), result["scenario"].values.tolist()
     return {name: unused.pop(fluids.get(name, name), "") or next(others) for name in names}
 
 
@@ -114,4 +105,87 @@ def avo(found: xr.Dataset, *, axes: Any = None) -> Drawn:
         axis.axhline(0, color=PRIOR, zorder=0)
     headline(figure, f"{found.attrs['name']} at {round(found.attrs['depth'], 1):g} m")
     legend(figure, against)
+    return figure, axes
+
+
+@style()
+def angle_gathers(gathers: xr.Dataset, *, axes: Any = None) -> Drawn:
+    """The median gather of each fluid scenario as wiggles on one scale, with P10-P90 in colour.
+
+    Parameters
+    ----------
+    gathers
+        The result of `reservoir.angle_gathers`.
+    axes
+        One axis for each scenario, to draw on.
+
+    Returns
+    -------
+    figure, axes
+        The matplotlib figure, and its axes by row and column.
+
+    Examples
+    --------
+    Continuing the example of `reservoir.angle_gathers`:
+
+    >>> figure, axes = rpbayes.plot.angle_gathers(gathers)
+    """
+    expect(gathers, "amplitude_p50", "angle_gathers")
+    expect(gathers, "angle", "angle_gathers")
+    figure, axes = panels(1, gathers.sizes["scenario"], 5.0, axes=axes, sharey=True)
+    time, angles = gathers["time"].values, gathers["angle"].values
+    scale = angles[1] / max(np.abs(gathers["amplitude_p50"]).max().item(), 1e-6)
+    for axis, (name, color) in zip(axes[0], _colors(gathers).items(), strict=True):
+        wiggles = angles + scale * np.array(band(gathers.sel(scenario=name), "amplitude"))
+        for angle, (low, median, high) in zip(angles, wiggles.transpose(2, 0, 1), strict=True):
+            axis.fill_betweenx(time, angle, np.maximum(median, angle), color=PRIOR, linewidth=0)
+            axis.fill_betweenx(time, low, high, color=color, alpha=0.4, linewidth=0)
+            axis.plot(median, time, color=color, linewidth=0.7)
+        axis.axhline(0, color=PRIOR, linestyle="--")
+        axis.set(title=name, xlabel="Angle of incidence (degrees)", ylim=time[[-1, 0]])
+    axes[0, 0].set_ylabel(f"Two-way time from {gathers.attrs['depth']:.0f} m (ms)")
+    return figure, axes
+
+
+@style()
+def tuning_wedge(wedge: xr.Dataset, *, axes: Any = None) -> Drawn:
+    """The wedge of the brightest scenario, and amplitude against thickness for each.
+
+    Parameters
+    ----------
+    wedge
+        The result of `reservoir.tuning_wedge`.
+    axes
+        Two axes to draw on.
+
+    Returns
+    -------
+    figure, axes
+        The matplotlib figure, and its axes by row and column.
+
+    Examples
+    --------
+    Continuing the example of `reservoir.tuning_wedge`:
+
+    >>> figure, axes = rpbayes.plot.tuning_wedge(wedge)
+    """
+    expect(wedge, "tuning_thickness_p50", "tuning_wedge")
+    figure, axes = panels(1, 2, 4.0, axes=axes)
+    section, curves = axes[0]
+    thickness, peaks = wedge["thickness"], abs(wedge["amplitude_p50"]).max("thickness")
+    brightest, limit = peaks.idxmax().item(), peaks.max().item()
+    traces = wedge["trace_p50"].sel(scenario=brightest).T
+    mesh = section.pcolormesh(
+        thickness, wedge["time"], traces, cmap="RdBu", vmin=-limit, vmax=limit
+    )
+    figure.colorbar(mesh, ax=section)
+    section.set(title=brightest, xlabel="Thickness (m)", ylabel="Two-way time from the top (ms)")
+    section.invert_yaxis()
+    for name, color in _colors(wedge).items():
+        low, median, high = band(wedge.sel(scenario=name), "amplitude")
+        curves.fill_between(thickness, low, high, color=color, alpha=0.25, linewidth=0)
+        curves.plot(thickness, median, color=color, label=name)
+        curves.axvline(wedge["tuning_thickness_p50"].sel(scenario=name), c=color, linestyle=":")
+    curves.set(title="Tuning (dotted)", xlabel="Thickness (m)", ylabel="Amplitude of the top")
+    legend(figure, curves)
     return figure, axes

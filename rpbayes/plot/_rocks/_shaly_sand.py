@@ -31,7 +31,7 @@ _MOST_POINTS = 5000
 
 @style()
 def shear_trends(result: ShalySand) -> Drawn:
-    lines = shear_lines(result.physics[result.shear_model])
+    lines = shear_lines(result.calibrations[result.shear_model])
     well = next(well for well in result.wells if well.shear)
     figure, axes = panels(1, len(lines), 3.8, sharex=True, sharey=True)
     vp, vs = well.logs["vp"].values, well.logs["vs"].values
@@ -100,11 +100,11 @@ def modelled_impedances(result: ShalySand) -> Drawn:
 
 
 @style()
-def substitution_tracks(found: SandWell) -> Drawn:
-    well = found.logs
+def substitution_tracks(sand: SandWell) -> Drawn:
+    well = sand.logs
     figure, axes = panels(1, len(AXES) + 1, 6.2, sharey=True)
     depth = well["depth"].values
-    for index, (saturation, logs) in enumerate(found.substituted.items()):
+    for index, (saturation, logs) in enumerate(sand.substituted.items()):
         tried, color = np.isfinite(logs["unphysical"].values), PALETTE[index % len(PALETTE)]
         bands = [np.where(tried, band(logs, curve), np.nan) for curve in AXES]
         bands.append(100 * (bands[0] / well["vp"].values - 1))
@@ -119,6 +119,6 @@ def substitution_tracks(found: SandWell) -> Drawn:
     axes[0, -1].set_xlabel("Change from the measured Vp (%)")
     axes[0, 0].invert_yaxis()
     axes[0, 0].set_ylabel("Measured depth (m)")
-    headline(figure, found.name)
+    headline(figure, sand.name)
     legend(figure, axes[0, 0])
     return figure, axes

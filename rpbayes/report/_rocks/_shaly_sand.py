@@ -12,19 +12,9 @@ from rpbayes._core import bias, listing, remarks
 from rpbayes.plot import AXES, NAMES
 from rpbayes.reservoir import PUBLISHED_LINES, ShalySand
 
-from .._blocks import (
-    Account,
-    Block,
-    Bullets,
-    Finding,
-    Folded,
-    Rank,
-    Section,
-    Table,
-    number,
-    picture,
-)
+from .._blocks import Account, Block, Bullets, Finding, Folded, Rank, Section, Table, picture
 from .._calibration import side_by_side
+from .._tables import BIAS, CORRELATION, COVERAGE, RMS, Column, score_table
 
 type Rows = Sequence[Mapping[str, Any]]
 
@@ -41,7 +31,7 @@ def shaly_sand_report(result: ShalySand, stems: Sequence[str]) -> Account:
 
 
 def _shear(result: ShalySand) -> tuple[str, str, Section]:
-    found = result.summary["shear"]
+    values = result.summary["shear"]
     trends = (
         "Trends of pure, brine-filled rock, with an 80% credible band. The points are mixtures; "
         "hydrocarbon sands are fitted through Gassmann's equation, and are not drawn."
@@ -49,17 +39,17 @@ def _shear(result: ShalySand) -> tuple[str, str, Section]:
     tracks = "Predicted without any well's own Vs, with 80% predictive intervals."
     blocks: list[Block] = [
         picture(plot.shear_trends(result)[0], trends),
-        trend_table(found["trends"]),
+        trend_table(values["trends"]),
     ]
-    blocks += [picture(plot.predicted_shear(result)[0], tracks), shear_table(found["scores"])]
+    blocks += [picture(plot.predicted_shear(result)[0], tracks), shear_table(values["scores"])]
     equations = [
         f"{line['slope'][1]:.3f} Vp {line['intercept'][1]:+.3f} in {name}"
-        for name, line in found["trends"].items()
+        for name, line in values["trends"].items()
     ]
-    text = f"Recalibrated in {found['well']}, Greenberg-Castagna gives Vs = {listing(equations)}."
-    if blind := [row for row in found["scores"] if not row["calibrated"] and row["count"]]:
-        own = [row for row in blind if np.isfinite(row["coverage"])]
-        error, held = (bias([row[key] for row in own]) for key in ("rms", "coverage"))
+    text = f"Recalibrated in {values['well']}, Greenberg-Castagna gives Vs = {listing(equations)}."
+    if blind := [row for row in values["scores"] if not row["calibrated"] and row["count"]]:
+        own = [row for row in blind if np.isfinite(row["coverage_percent"])]
+        error, held = (bias([row[key] for row in own]) for key in ("rms", "coverage_percent"))
         textbook = bias([row["rms"] for row in blind if row["method"] == "Textbook"])
         test = (
             f"Carried blind to {listing([row['well'] for row in own])}, it gives Vs to "
@@ -72,19 +62,15 @@ def _shear(result: ShalySand) -> tuple[str, str, Section]:
 
 
 def _models(result: ShalySand) -> tuple[str, Section]:
-    found, titles = result.summary["models"], result.titles
-    means, used = found["mean_vp_correlation"], found["calibrated_on"]
+    values, titles = result.summary["models"], result.titles
+    means, used = values["mean_vp_correlation"], values["calibrated_on"]
     caption = "Models are the physics alone, at the samples with a measured Vs."
     blocks: list[Block] = [
         f"Calibrated on Vp and density in {listing(used)}, and on Vs in the shear well only.",
         means_table(means, titles),
-        comparison_table(found["scores"], titles),
+        comparison_table(values["scores"], titles),
         picture(plot.modelled_impedances(result)[0], caption),
-        side_by_side(
-            {titles[name]: result.physics[name].summary() for name in means},
-            "Effective values for the physics alone. They take clay and porosity as exact and "
-            "errors as independent, so are less certain than these intervals say.",
-        ),
+        side_by_side({titles[x]: result.calibrations[x].summary() for x in means}, ""),
     ]
     each_model = [
         f"{mean['physics']:.2f} for {titles[name]} ({mean['total']:.2f} with the discrepancy)"
@@ -123,9 +109,9 @@ def _substitution(result: ShalySand, stems: Sequence[str]) -> tuple[str, Section
 
 def trend_table(trends: Mapping[str, Mapping[str, Sequence[float]]]) -> Table:
     rows = []
-    for name, found in trends.items():
+    for name, values in trends.items():
         for key, label in (("slope", "slope"), ("intercept", "intercept (km/s)")):
-            low, median, high = found[key]
+            low, median, high = values[key]
             others = [f"{getattr(each[name], key):g}" for each in PUBLISHED_LINES.values()]
             spread = f"{low:.3f} to {high:.3f}"
             rows.append([f"{name.capitalize()} {label}", f"{median:.3f}", spread, *others])
@@ -134,53 +120,46 @@ def trend_table(trends: Mapping[str, Mapping[str, Sequence[float]]]) -> Table:
     return Table(columns, rows, caption)
 
 
+def _test(row: Mapping[str, Any]) -> str:
+    return "calibration" if row["calibrated"] else "blind"
+
+
 def shear_table(scores: Rows) -> Table:
-    rows = [
-        [
-            *(row["well"], row["method"], "calibration" if row["calibrated"] else "blind"),
-            *(number(row[key], 1, "%") for key in ("rms", "bias")),
-            *(number(row["correlation"], 2), number(row["coverage"], 0, "%")),
-        ]
-        for row in scores
-    ]
-    columns = ["Well", "Trends", "Test", "RMS error", "Bias", "Correlation", "Inside P10-P90"]
-    return Table(columns, rows, "Vs from the measured Vp, against every measured Vs.")
+    rows: Any = [([row["well"], row["method"], _test(row)], row) for row in scores]
+    caption = "Vs from the measured Vp, against every measured Vs."
+    return score_table(
+        ["Well", "Trends", "Test"], rows, [RMS, BIAS, CORRELATION, COVERAGE], caption
+    )
 
 
 def comparison_table(scores: Rows, titles: Mapping[str, str]) -> Table:
-    rows = [
-        [
-            *(titles[row["model"]], row["well"], NAMES[row["curve"]]),
-            "calibration" if row["calibrated"] else "blind",
-            *(number(row["physics"]["correlation"], 2), number(row["physics"]["rms"], 1, "%")),
-            *(number(row["total"]["correlation"], 2), number(row["total"]["rms"], 1, "%")),
-            number(row["total"]["coverage"], 0, "%"),
-        ]
+    parts = {"physics": "Physics alone", "total": "With discrepancy"}
+    rows: Any = [
+        ([titles[row["model"]], label, row["well"], NAMES[row["curve"]], _test(row)], row[part])
         for row in scores
+        for part, label in parts.items()
     ]
-    columns = ["Model", "Well", "Curve", "Test", "Physics: r", "RMS", "With discrepancy: r", "RMS"]
-    caption = "Predicted without the measured velocities. The physics alone is a fit of its own."
-    return Table([*columns, "Inside P10-P90"], rows, caption)
+    heads = ["Model", "Part", "Well", "Curve", "Test"]
+    caption = "Predicted without the measured velocities. Both parts have the same constants."
+    return score_table(heads, rows, [CORRELATION, RMS, COVERAGE], caption)
 
 
 def means_table(means: Mapping[str, Mapping[str, float]], titles: Mapping[str, str]) -> Table:
-    rows = [
-        [
-            *(titles[name], number(found["physics"], 3), number(found["total"], 3)),
-            number(_PUBLISHED_CORRELATIONS.get(name, np.nan), 3),
-        ]
-        for name, found in means.items()
+    rows: Any = [
+        ([titles[name]], {**mean, "published": _PUBLISHED_CORRELATIONS.get(name, np.nan)})
+        for name, mean in means.items()
     ]
+    heads = {"physics": "Physics alone", "total": "With discrepancy", "published": "Gulf of Mexico"}
     caption = (
         "Mean correlation with measured Vp over the wells. The published figures are for physics "
         "alone, in other wells."
     )
-    return Table(["Model", "Physics alone", "With discrepancy", "Gulf of Mexico"], rows, caption)
+    return score_table(["Model"], rows, [Column(*each, 3) for each in heads.items()], caption)
 
 
 def substitution_table(changes: Rows) -> Table:
-    def cell(found: Sequence[float]) -> str:
-        low, median, high = found
+    def cell(values: Sequence[float]) -> str:
+        low, median, high = values
         return f"{median:+z.1f} ({low:+z.1f} to {high:+z.1f})" if np.isfinite(median) else ""
 
     rows = [

@@ -8,7 +8,8 @@ import xarray as xr
 from rpbayes import plot
 from rpbayes._core import listing, remarks
 
-from .._blocks import Block, Bullets, Finding, Rank, Section, Table, number, picture
+from .._blocks import Account, Block, Bullets, Finding, Rank, Section, Table, number, picture, span
+from ._scenarios import chance
 
 _ROWS = {
     "vp_change": ("Vp", "%", 100, 1),
@@ -26,25 +27,17 @@ def _fluid(forecast: xr.Dataset) -> str:
     return forecast.attrs["fluid"].replace("co2", "CO2")
 
 
-def _span(ends: np.ndarray, scale: float = 1) -> str:
-    return " to ".join(dict.fromkeys(f"{scale * end:g}" for end in ends))
-
-
-def _chance(probability: xr.DataArray) -> str:
-    return "over 99%" if probability > 0.99 else f"{float(probability):.0%}"
-
-
 def _change(forecast: xr.Dataset) -> str:
     stated = forecast.attrs
     place = stated["zone"] or f"the zone at {stated['top']:.0f}-{stated['base']:.0f} m"
     causes = []
     if stated["saturation_change"].any():
         causes.append(
-            f"{_fluid(forecast)} in a further {_span(stated['saturation_change'], 100)}% of the "
-            f"pores, through {stated['layer_thickness']:.0f} m of {place}"
+            f"{_fluid(forecast)} in a further {span(100 * stated['saturation_change'], 'g')}% "
+            f"of the pores, through {stated['layer_thickness']:.0f} m of {place}"
         )
     if stated["pressure_change"].any():
-        change = f"a change of {_span(stated['pressure_change'])} MPa in pore pressure"
+        change = f"a change of {span(stated['pressure_change'], 'g')} MPa in pore pressure"
         causes.append(change if causes else f"{change} in {place}")
     vp, shift = (np.array(plot.band(forecast, x), float) for x in ("vp_change", "time_shift"))
     return (
@@ -55,12 +48,12 @@ def _change(forecast: xr.Dataset) -> str:
 
 
 def _visibility(forecast: xr.Dataset) -> str:
-    amplitude, shift = forecast["amplitude_detection"], forecast["shift_detection"]
-    best = max(float(amplitude), float(shift))
+    amplitude, shift = (float(forecast[f"{x}_detection"]) for x in ("amplitude", "shift"))
+    best = max(amplitude, shift)
     verdict = "can be" if best >= _SEEN else "might be" if best >= 0.5 else "is unlikely to be"
     return (
-        f"This {verdict} seen: the chance in one trace is {_chance(amplitude)} in amplitude, at a "
-        f"repeatability of {forecast.attrs['nrms']:.0%} NRMS, and {_chance(shift)} in time shift, "
+        f"This {verdict} seen: the chance in one trace is {chance(amplitude)} in amplitude, at a "
+        f"repeatability of {forecast.attrs['nrms']:.0%} NRMS, and {chance(shift)} in time shift, "
         f"measured to {forecast.attrs['time_shift_error']:g} ms."
     )
 
@@ -81,7 +74,8 @@ def _thinnest(forecast: xr.Dataset) -> list[str]:
     return [f"{start}a layer {seen[0]:.0f} m thick would be seen nine times in ten."]
 
 
-def findings(forecast: xr.Dataset) -> list[Finding]:
+def time_lapse_report(forecast: xr.Dataset, inferred: xr.Dataset | None) -> Account:
+    """`inferred` is the saturation that explains an observed change."""
     caption = (
         "Medians and P10-P90. Dashed lines mark the zone, and a rise in impedance is positive."
     )
@@ -90,32 +84,38 @@ def findings(forecast: xr.Dataset) -> list[Finding]:
         "tested. Its range covers saturation, mixing and the rock, but not reactions with the rock."
     )
     shown = picture(plot.time_lapse(forecast)[0], caption)
-    return [
+    findings = [
         Finding(Rank.FORECAST, [_change(forecast)], trust, shown),
         Finding(Rank.FORECAST, [_visibility(forecast)]),
         *(Finding(Rank.ROCK, [text]) for text in _thinnest(forecast)),
     ]
+    if inferred is not None:
+        findings.append(_observed(inferred))
+    section = _section(forecast, shown, inferred)
+    return Account([each.text for each in findings], [section], findings)
 
 
-def observed_finding(found: xr.Dataset) -> Finding:
+def _observed(inferred: xr.Dataset) -> Finding:
     def interval(mixing: str) -> str:
-        low, _, high = (float(x) for x in plot.band(found.sel(mixing=mixing), "saturation"))
+        low, _, high = (float(x) for x in plot.band(inferred.sel(mixing=mixing), "saturation"))
         return f"{low:.0%} to {high:.0%}" if np.isfinite(low) else "none"
 
     seen = (
-        [f"time shift of {found.attrs['time_shift']:g} ms"] if "time_shift" in found.attrs else []
+        [f"time shift of {inferred.attrs['time_shift']:g} ms"]
+        if "time_shift" in inferred.attrs
+        else []
     )
-    if "impedance_change" in found.attrs:
-        seen.append(f"impedance change of {found.attrs['impedance_change']:.1%}")
+    if "impedance_change" in inferred.attrs:
+        seen.append(f"impedance change of {inferred.attrs['impedance_change']:.1%}")
     text = (
-        f"The change in {_fluid(found)} saturation that fits the observed {listing(seen)} is "
+        f"The change in {_fluid(inferred)} saturation that fits the observed {listing(seen)} is "
         f"{interval('stated')} (P10-P90): {interval('uniform')} if the fluids are mixed uniformly, "
         f"and {interval('patchy')} if they lie in patches."
     )
     return Finding(Rank.FORECAST + 1, [text])
 
 
-def section(forecast: xr.Dataset, lead: Finding, found: xr.Dataset | None) -> Section:
+def _section(forecast: xr.Dataset, lead: Block, inferred: xr.Dataset | None) -> Section:
     rows = [
         [label, *(number(scale * float(x), digits) for x in plot.band(forecast, key)), unit]
         for key, (label, unit, scale, digits) in _ROWS.items()
@@ -125,14 +125,13 @@ def section(forecast: xr.Dataset, lead: Finding, found: xr.Dataset | None) -> Se
         "Monitor less base. The first four are means over the "
         f"{forecast.attrs['net_thickness']:.0f} m of reservoir rock in the flooded layer."
     )
-    blocks: list[Block] = [Table(["Change in", "P10", "P50", "P90", "Unit"], rows, caption)]
-    blocks += [lead.picture] if lead.picture else []
+    blocks: list[Block] = [Table(["Change in", "P10", "P50", "P90", "Unit"], rows, caption), lead]
     caption = "Medians and P10-P90. The reflection compares the 10 m above and below the top."
     blocks.append(picture(plot.time_lapse_rock(forecast)[0], caption))
     caption = "The chance of seeing the change in one trace, at 5% false alarms."
     blocks.append(picture(plot.detection(forecast)[0], caption))
-    if found is not None:
+    if inferred is not None:
         caption = "What the observed change says of the saturation. A flat curve says nothing."
-        blocks.append(picture(plot.saturation(found)[0], caption))
+        blocks.append(picture(plot.saturation(inferred)[0], caption))
     blocks.append(Bullets([str(each) for each in remarks(forecast, "note")]))
     return Section("Time-lapse feasibility", blocks, 5)

@@ -1,24 +1,32 @@
 """Fluid substitution, scenarios, AVO, templates and the shaly-sand workflow."""
 
-from ._avo import AVO_TERMS, Avo, avo_scenarios, interface_depth, interface_rocks
-from ._inherited import inherited_warnings, own_warnings
-from ._scenarios import ScenarioOptions, Target, check_scenarios, choose, fluid_scenarios
+from ._avo import AVO_TERMS, Avo, against_angle, avo_scenarios, interface_rocks, interfaces
+from ._gathers import angle_gathers, tuning_wedge
+from ._results import bands, own_warnings
+from ._scenarios import (
+    ScenarioOptions,
+    Target,
+    check_scenarios,
+    check_window,
+    choose,
+    fluid_scenarios,
+    target_remarks,
+)
 from ._shaly_sand import SandWell, ShalySand, ShalySandOptions, sand_wells, shaly_sand
 from ._shear import PUBLISHED_LINES, shear_lines
 from ._substitution import (
+    WET,
     FluidCase,
     FluidName,
     PoreState,
-    dry_frame,
-    fluid_remarks,
     in_situ,
-    repeated_constants,
+    pore_remarks,
     substitute_fluid,
     substitution_draws,
 )
+from ._synthetics import AROUND, Synthetics, pulse_of, vertical_depth
 from ._templates import (
     DiagnosticOptions,
-    bands,
     check_diagnostic,
     curves_over_porosity,
     rock_physics_diagnostic,

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from itertools import combinations
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from pydantic import Field, model_validator
 
 from rpbayes import physics
 from rpbayes._core import Remark, Settings, note, percentiles, public, warning
 from rpbayes.calibration import CURVES, Calibration, Logs, refuse
+from rpbayes.errors import InputError
 from rpbayes.physics import Elastic
 from rpbayes.wells import select_zones
 
+from ._results import bands
 from ._scenarios import (
     ScenarioDraws,
     Scenarios,
@@ -25,13 +29,16 @@ from ._scenarios import (
     running_backus,
     sample_step,
     scenario_draws,
+    usable_rows,
 )
-from ._templates import bands
+from ._substitution import WET
 
 CLASSES = ("I", "II", "III", "IV", "unclassified")
 AVO_TERMS = ("intercept", "gradient", "curvature")
 _CLOUD = 4000
 _PLAIN = {"units": "1"}
+# Chosen samples belong to one bed unless they lie more than this many m apart.
+_BED_GAP = 5.0
 
 
 class Avo(Settings):
@@ -60,7 +67,7 @@ def avo_scenarios(
     calibration: Calibration,
     well: xr.Dataset,
     *,
-    interface: float | str,
+    interface: float | str | None = None,
     scenarios: Scenarios | None = None,
     target: Target | Mapping[str, Any] | None = None,
     avo: Avo | Mapping[str, Any] | None = None,
@@ -72,7 +79,8 @@ def avo_scenarios(
     Parameters
     ----------
     interface
-        A measured depth in m, or the name of a zone for its top.
+        A measured depth in m, or the name of a zone for its top. By default the top of the target,
+        or if that is not given, of its best bed: the one with most hydrocarbon, or else most pores.
     calibration, well, scenarios, target, draws, seed
         As for `fluid_scenarios`.
     avo
@@ -84,7 +92,7 @@ def avo_scenarios(
     -------
     xarray.Dataset
         `well_intercept_p50` and the like compare the Backus averages of the two sides, and carry
-        only the doubt in the constants and any predicted Vs. `intercept`, `gradient` and
+        only the uncertainty of the constants and any predicted Vs. `intercept`, `gradient` and
         `curvature` are a cloud over `draw`, which pairs a random bed from each side. From it come
         `intercept_p10` and the like, `reflectivity_p10` and the like over `angle`,
         `class_probability`, and `separation`: how often a straight line in the intercept-gradient
@@ -99,44 +107,78 @@ def avo_scenarios(
     1.0
     """
     options = Avo.parse(avo or {}, at="avo")
-    depth = interface_depth(well, interface, options)
-    found = scenario_draws(calibration, well, scenarios, target, draws, seed)
-    return reflect(found, depth, options, seed)
+    drawn = scenario_draws(calibration, well, scenarios, target, draws, seed)
+    return _reflect(drawn, find_interface(drawn, interface, options), options, seed)
 
 
-def _sides(well: xr.Dataset, logs: Logs, depth: float, options: Avo) -> list[Logs]:
-    """Evenly sampled curves above and below. Neither side borrows a sample from the other."""
+def interfaces(
+    well: xr.Dataset,
+    samples: pd.DataFrame,
+    target: Target,
+    asked: Sequence[float | str] | None,
+    options: Avo,
+) -> dict[str, float]:
+    """Measured depths with logs on both sides, by description. By default the target's top."""
+    if asked is None and target.top is None and not target.zones:
+        return _best_bed(well, samples, options)
+    if asked is None:
+        asked = (target.zones or ()) if target.top is None else [target.top]
+    depths = {}
+    for each in asked:
+        if isinstance(each, str):
+            top = select_zones(well, [each])["depth"].values[0]
+            depths[f"the top of {each} ({top:.1f} m)"] = _with_logs(well, top, options)
+        else:
+            depths[f"{each:g} m"] = _with_logs(well, each, options)
+    return depths
+
+
+def _best_bed(well: xr.Dataset, samples: pd.DataFrame, options: Avo) -> dict[str, float]:
+    """Of those with logs above them: the one with most hydrocarbon, or else most pore space."""
+    chosen = samples[samples["chosen"]]
+    depth = chosen["measured_depth"]
+    volumes = pd.DataFrame({"pores": chosen["porosity"]})
+    volumes["pay"] = chosen["porosity"] * (1 - chosen["brine"]).where(chosen["brine"] < WET, 0)
+    tops = depth.where(~(depth.diff() <= _BED_GAP)).ffill()
+    for top in volumes.groupby(tops).sum().sort_values(["pay", "pores"]).index[::-1]:
+        with suppress(InputError):
+            return {f"the top of the best bed ({top:.1f} m)": _with_logs(well, top, options)}
+    return {}
+
+
+def find_interface(drawn: ScenarioDraws, asked: float | str | None, options: Avo) -> float:
+    """Its measured depth, which is also noted among the remarks of the draws."""
+    named = None if asked is None else [asked]
+    for place, depth in interfaces(drawn.well, drawn.samples, drawn.target, named, options).items():
+        drawn.remarks.append(note("target", f"The interface is at {place}."))
+        return depth
+    raise refuse(drawn.well, "No bed of the target has logs above it", "Give `interface`")
+
+
+def _sides(well: xr.Dataset, logs: Logs, depth: float, options: Avo, needed: str) -> list[Logs]:
+    """Evenly sampled curves above and below, without their gaps if those are few.
+
+    Neither side borrows a sample from the other.
+    """
     along, step, sides = well["depth"].values, sample_step(well), []
-    for top, length in ((depth - options.above, options.above), (depth, options.below)):
+    for word, top in (("above", depth - options.above), ("below", depth)):
+        length = getattr(options, word)
         count = max(round(length / step), 1)
         grid = top + length * (np.arange(count) + 0.499) / count
         inside = (along >= top) & (along < top + length)
-        sides.append(on_grid(along[inside], {c: x[:, inside] for c, x in logs.items()}, grid, step))
+        side = on_grid(along[inside], {c: x[:, inside] for c, x in logs.items()}, grid, step)
+        known = usable_rows(side)
+        if known.size < max(0.8 * count, 3):
+            cause = f"Too few samples {word} the interface at {depth:g} m have {needed}"
+            raise refuse(well, cause, f"Move the interface, or change `{word}`")
+        sides.append({curve: values[:, known] for curve, values in side.items()})
     return sides
 
 
-def _complete(well: xr.Dataset, sides: list[Logs], depth: float, needed: str) -> list[Logs]:
-    """Each side without its gaps, if they are few."""
-    result = []
-    for word, side in zip(("above", "below"), sides, strict=True):
-        known = np.isfinite(sum(side.values())).mean(axis=0) > 0.5
-        if known.mean() < 0.8 or known.sum() < 3:
-            cause = f"Too few samples {word} the interface at {depth:g} m have {needed}"
-            raise refuse(well, cause, f"Move the interface, or change `{word}`")
-        result.append({curve: values[:, known] for curve, values in side.items()})
-    return result
-
-
-def interface_depth(well: xr.Dataset, interface: float | str, options: Avo) -> float:
-    """The measured depth of an interface that has logs on both sides."""
-    sample_step(well)
-    if isinstance(interface, str):
-        interface = select_zones(well, [interface])["depth"].values[0]
-    blank = np.full(well.sizes["depth"], np.nan)
-    logs = {c: (well[c].values if c in well else blank)[None] for c in ("vp", "density")}
-    depth = float(interface)
-    _complete(well, _sides(well, logs, depth, options), depth, "Vp and density")
-    return depth
+def _with_logs(well: xr.Dataset, depth: float, options: Avo) -> float:
+    logs = {curve: well[curve].values[None] for curve in ("vp", "density")}
+    _sides(well, logs, depth, options, "Vp and density")
+    return float(depth)
 
 
 def _average(side: Logs) -> Elastic:
@@ -146,10 +188,9 @@ def _average(side: Logs) -> Elastic:
     return Elastic(medium.vp, medium.vs, medium.density)
 
 
-def interface_rocks(well: xr.Dataset, logs: Logs, depth: float) -> list[Elastic]:
+def interface_rocks(well: xr.Dataset, logs: Logs, depth: float, options: Avo) -> list[Elastic]:
     """The Backus averages above and below an interface, for each draw of the logs."""
-    sides = _complete(well, _sides(well, logs, depth, Avo()), depth, "Vp, Vs and density")
-    return [_average(side) for side in sides]
+    return [_average(side) for side in _sides(well, logs, depth, options, "Vp, Vs and density")]
 
 
 def _beds(side: Logs, share: float, draw: np.ndarray, place: np.ndarray) -> Elastic:
@@ -169,8 +210,9 @@ def _beds(side: Logs, share: float, draw: np.ndarray, place: np.ndarray) -> Elas
     return Elastic(*result)
 
 
-def _against_angle(upper: Elastic, lower: Elastic, angles: np.ndarray) -> np.ndarray:
-    media = (Elastic(*(getattr(x, c)[:, None] for c in CURVES)) for x in (upper, lower))
+def against_angle(upper: Elastic, lower: Elastic, angles: np.ndarray) -> np.ndarray:
+    """The real part of Zoeppritz's coefficient, with the angles on a new last axis."""
+    media = (Elastic(*(getattr(x, c)[..., None] for c in CURVES)) for x in (upper, lower))
     return physics.zoeppritz(*media, angle=angles).real
 
 
@@ -185,18 +227,18 @@ def separation(first: np.ndarray, second: np.ndarray) -> float:
     return max(float(right) / 2, 0.5)
 
 
-def reflect(found: ScenarioDraws, depth: float, options: Avo, seed: int) -> xr.Dataset:
-    generator, well = np.random.default_rng(seed), found.well
+def _reflect(drawn: ScenarioDraws, depth: float, options: Avo, seed: int) -> xr.Dataset:
+    generator, well = np.random.default_rng(seed), drawn.well
     angles = np.linspace(0, options.max_angle, 21)
     # Every scenario gets the same beds and the same noise, so only the fluid differs.
-    draw = np.arange(_CLOUD) % len(found.before["vp"])
+    draw = np.arange(_CLOUD) % len(next(iter(drawn.cases.values())).before["vp"])
     places = generator.uniform(size=(2, _CLOUD))
     noise = generator.normal(0, [options.intercept_error, options.gradient_error], (_CLOUD, 2))
     shares = options.bed_thickness / options.above, options.bed_thickness / options.below
-    each, warnings = [], _remarks(found, depth, options)
-    for name in found.after:
-        sides = _sides(well, found.patched(name), depth, options)
-        sides = _complete(well, sides, depth, f"Vp, Vs and density in the scenario '{name}'")
+    each, warnings = [], _warnings(drawn, depth, options)
+    for name, case in drawn.cases.items():
+        needed = f"Vp, Vs and density in the scenario '{name}'"
+        sides = _sides(well, case.nearest, depth, options, needed)
         means = [_average(side) for side in sides]
         upper, lower = (
             _beds(side, share, draw, place)
@@ -212,13 +254,13 @@ def reflect(found: ScenarioDraws, depth: float, options: Avo, seed: int) -> xr.D
         if np.mean(np.sin(np.radians(options.max_angle)) * lower.vp > upper.vp) > 0.1:
             text = f"{name}: some beds pass the critical angle; the real part is shown."
             warnings.append(warning("critical_angle", text, subject=name))
-        variables = bands("reflectivity", ("angle",), _against_angle(upper, lower, angles), "1")
-        median = percentiles(_against_angle(means[0], means[1], angles), rank="nearest")[1]
+        variables = bands("reflectivity", ("angle",), against_angle(upper, lower, angles))
+        median = percentiles(against_angle(means[0], means[1], angles), rank="nearest")[1]
         variables["well_reflectivity_p50"] = xr.Variable("angle", median, _PLAIN)
         for term in AVO_TERMS:
             variables[term] = xr.Variable("draw", getattr(cloud, term), _PLAIN)
-            variables |= bands(term, (), getattr(cloud, term), "1")
-            variables |= bands(f"well_{term}", (), getattr(at_well, term), "1")
+            variables |= bands(term, (), getattr(cloud, term))
+            variables |= bands(f"well_{term}", (), getattr(at_well, term))
         classes = physics.avo_class(
             intercept=cloud.intercept, gradient=cloud.gradient, threshold=options.class_threshold
         )
@@ -226,7 +268,7 @@ def reflect(found: ScenarioDraws, depth: float, options: Avo, seed: int) -> xr.D
         variables["class_probability"] = xr.Variable("avo_class", counts / counts.sum(), _PLAIN)
         each.append(xr.Dataset(variables))
 
-    names = list(found.after)
+    names = list(drawn.cases)
     result = xr.concat(each, "scenario").assign_coords(
         scenario=names,
         other=names,
@@ -244,19 +286,19 @@ def reflect(found: ScenarioDraws, depth: float, options: Avo, seed: int) -> xr.D
         f"above with one from the {options.below:g} m below. It knows only the rock in this well, "
         "and leaves out tuning and anisotropy. P10 is the low value; intervals are equal-tailed."
     )
-    attributes = found.attributes([note("interval", text), *warnings])
+    attributes = drawn.attributes([note("interval", text), *warnings])
     return result.assign_attrs(attributes, depth=depth, **options.model_dump())
 
 
-def _remarks(found: ScenarioDraws, depth: float, options: Avo) -> list[Remark]:
-    along, rocks = found.well["depth"].values - depth, found.rocks
-    above, below = (along >= -options.above) & (along < 0), (along >= 0) & (along < options.below)
+def _warnings(drawn: ScenarioDraws, depth: float, options: Avo) -> list[Remark]:
+    along = drawn.samples["measured_depth"]
+    above = drawn.samples[along.between(depth - options.above, depth, inclusive="left")]
+    below = drawn.samples[along.between(depth, depth + options.below, inclusive="left")]
     warnings = []
-    if not rocks.chosen[above | below].any():
+    if not (above["chosen"].any() or below["chosen"].any()):
         text = "No sample here is in the target, so the scenarios are all alike."
         warnings.append(warning("no_data", text))
-    upper, lower = (rocks.clay[side & np.isfinite(rocks.clay)] for side in (above, below))
-    if upper.size and lower.size and lower.mean() > upper.mean() + 0.02:
+    if below["total_clay"].mean() > above["total_clay"].mean() + 0.02:
         text = "AVO classes are for sand under shale, but there is more clay below."
         warnings.append(warning("avo_class", text))
     return warnings

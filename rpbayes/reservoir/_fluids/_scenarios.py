@@ -4,53 +4,62 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from pydantic import Field, model_validator
 
 from rpbayes import physics
-from rpbayes._core import Remark, Settings, note, percentile_label, public, remark_attributes
-from rpbayes.calibration import (
-    CURVES,
-    UNITS,
-    Calibration,
-    Logs,
-    RockModel,
-    prepare,
-    raw_features,
-    refuse,
-    well_name,
+from rpbayes._core import (
+    Remark,
+    Settings,
+    note,
+    percentile_label,
+    public,
+    remark_attributes,
+    warning,
 )
+from rpbayes.calibration import CURVES, UNITS, CalibratedRock, Calibration, Logs, refuse, well_name
 from rpbayes.errors import InputError
 from rpbayes.physics import Elastic, moduli_of
 from rpbayes.wells import select_zones
 
-from ._substitution import FluidCase, PoreState, substitution_draws
-from ._templates import Fraction, bands
+from ._results import bands
+from ._substitution import (
+    WET,
+    FluidCase,
+    Fraction,
+    PoreState,
+    Substitution,
+    new_saturation,
+    substitution_draws,
+)
 
 type Scenarios = Mapping[str, Scenario | Mapping[str, Any]]
 
 # A gap in a log is bridged from samples no further away than this, in m.
 _BRIDGE = 0.5
 _CELLS_AT_ONCE = 200_000
+# With no interval given, a target that spans more than this many m is warned of.
+_LONG = 200.0
 
 
 class Scenario(PoreState):
-    """What the pores hold: `water_saturation` of brine, and `fluid` in the rest."""
+    """What the pores hold: `water_saturation` of brine, and `fluid` in the rest.
+
+    With no `water_saturation`, the samples keep the one that they have.
+    """
 
     fluid: Literal["in_situ", "brine", "oil", "gas", "hydrocarbon", "co2"]
     water_saturation: Fraction | None = None
 
     @model_validator(mode="after")
     def _saturation_suits(self) -> Self:
-        if self.fluid in ("in_situ", "brine"):
-            if self.water_saturation is not None:
-                raise ValueError(f"{self.fluid} takes no water_saturation; name oil, gas or co2")
-        elif self.water_saturation is None:
-            raise ValueError(f"How much {self.fluid} is not said; give water_saturation")
+        if self.fluid in ("in_situ", "brine") and self.water_saturation is not None:
+            raise ValueError(f"{self.fluid} takes no water_saturation; name oil, gas or co2")
         return self
 
 
@@ -77,6 +86,10 @@ class Target(Settings):
             raise ValueError("top must be shallower than base; both are measured depths in m")
         return self
 
+    @property
+    def bounded(self) -> bool:
+        return self.top is not None or self.base is not None or self.zones is not None
+
     def interval(self, well: xr.Dataset) -> np.ndarray:
         depth = well["depth"].values
         inside = depth >= (-np.inf if self.top is None else self.top)
@@ -91,53 +104,18 @@ class ScenarioOptions(Settings):
 
 
 @dataclass(frozen=True)
-class RowProperties:
-    """What the choice of samples rests on, for every row of a well. NaN where an input lacks."""
-
-    chosen: np.ndarray
-    clay: np.ndarray
-    water: np.ndarray
-
-
-@dataclass(frozen=True)
 class ScenarioDraws:
-    """Each scenario's curves as (draw, row of the well). Draws correspond between scenarios."""
+    """Each scenario's curves as (draw, row of the well). Draws correspond between scenarios.
+
+    `samples` are as `choose` gives them.
+    """
 
     well: xr.Dataset
-    rocks: RowProperties
-    before: Logs
-    after: dict[str, Logs]
+    target: Target
+    samples: pd.DataFrame
+    cases: dict[str, Substitution]
     fluids: dict[str, str]
     remarks: list[Remark]
-
-    def patched(self, name: str) -> Logs:
-        """For averaging: where a frame is unphysical, the nearest sample lends its change.
-
-        Such samples are mostly the softest, so to leave them out or as logged would bias a mean.
-        """
-        after, rows = self.after[name], np.flatnonzero(self.rocks.chosen)
-        failed = np.isnan(after["vp"][:, rows]) & np.isfinite(self.before["vp"][:, rows])
-        if not failed.any():
-            return after
-        result = {curve: values.copy() for curve, values in after.items()}
-        depth = self.well["depth"].values
-        for draw in np.flatnonzero(failed.any(axis=1)):
-            bad, good = rows[failed[draw]], rows[np.isfinite(after["vp"][draw, rows])]
-            if good.size:
-                source = good[_nearest(depth[good], depth[bad])]
-                logged, old, new = (
-                    Elastic(*(logs[curve][draw, at] for curve in CURVES))
-                    for logs, at in ((self.before, bad), (self.before, source), (after, source))
-                )
-                own = moduli_of(logged)
-                bulk = own.bulk * moduli_of(new).bulk / moduli_of(old).bulk
-                rock = physics.velocities(
-                    physics.Moduli(np.where(bulk > 0, bulk, np.nan), own.shear),
-                    density=logged.density * new.density / old.density,
-                )
-                for curve in CURVES:
-                    result[curve][draw, bad] = getattr(rock, curve)
-        return result
 
     def attributes(self, own: list[Remark]) -> dict[str, str]:
         described = {"name": well_name(self.well), "fluids": json.dumps(self.fluids)}
@@ -165,11 +143,13 @@ def fluid_scenarios(
         With measured Vp and density. Vs is predicted where it is missing.
     scenarios
         By name, such as ``{"fizz": {"fluid": "gas", "water_saturation": 0.9}}``. By default
-        in situ, brine, and oil and gas at a water saturation of 0.2. A scenario may also have
-        `temperature`, `pore_pressure` and `patchiness`, as `substitute_fluid` does.
+        in situ, brine, and oil and gas at a water saturation of 0.2. As in `substitute_fluid`, a
+        scenario may have `temperature`, `pore_pressure` and `patchiness`, and without a
+        `water_saturation` it keeps the one that is there.
     target
         Which samples get the new fluid: any of `top`, `base`, `zones`, `max_clay` (0.4 unless
-        given) and `min_porosity` (0.08).
+        given) and `min_porosity` (0.08). With no interval that is every clean, porous bed of the
+        well, and a remark says so.
     window
         The length of the running Backus average, in m along the hole.
     draws, seed
@@ -190,7 +170,29 @@ def fluid_scenarios(
     ['in situ', 'brine', 'oil', 'gas']
     """
     check_window(well, window)
-    return scenario_logs(scenario_draws(calibration, well, scenarios, target, draws, seed), window)
+    drawn = scenario_draws(calibration, well, scenarios, target, draws, seed)
+    depth = well["depth"]
+    each = []
+    for case in drawn.cases.values():
+        # Samples with no frame are mostly the softest, so to leave them out would bias a mean.
+        upscaled = upscale(depth.values, case.nearest, window)
+        variables: dict[str, xr.Variable] = {}
+        for curve in CURVES:
+            variables |= bands(curve, ("depth",), case.after[curve], UNITS[curve])
+            variables |= bands(f"{curve}_backus", ("depth",), upscaled[curve], UNITS[curve])
+        for key, variable in variables.items():
+            scale = f", Backus average over {window:g} m" if "backus" in key else ""
+            variable.attrs["long_name"] = percentile_label(key.split("_")[0] + scale, int(key[-2:]))
+        each.append(xr.Dataset(variables, {"depth": depth}))
+    result = xr.concat(each, "scenario").assign_coords(scenario=list(drawn.cases))
+    meaning = {"units": "", "long_name": "1 where the fluid is replaced"}
+    result["substituted"] = ("depth", chosen_rows(well, drawn.samples).astype(float), meaning)
+    notes = [
+        "P10 is the low value. P10-P90 is an equal-tailed 80% credible interval.",
+        "In averages, a sample with an unphysical frame changes as the nearest possible rock does.",
+    ]
+    attributes = drawn.attributes([note("interval", text) for text in notes])
+    return result.assign_attrs(attributes, window=window)
 
 
 def sample_step(well: xr.Dataset) -> float:
@@ -202,10 +204,16 @@ def sample_step(well: xr.Dataset) -> float:
     return float(np.median(np.diff(depth)))
 
 
-def check_scenarios(recipe: RockModel, well: xr.Dataset, target: Target, window: float) -> None:
-    """Finds the faults that need no sampling."""
-    check_window(well, window)
-    choose(recipe, well, target)
+def check_scenarios(
+    rock: CalibratedRock, well: xr.Dataset, scenarios: Mapping[str, Scenario], target: Target
+) -> pd.DataFrame:
+    """Finds the faults that need no sampling, and gives the samples as `choose` does."""
+    samples = choose(rock, well, target)
+    for each in scenarios.values():
+        if each.fluid != "in_situ":
+            chosen = samples[samples["chosen"]]
+            new_saturation(each.fluid, each.water_saturation, chosen, well.sizes["depth"])
+    return samples
 
 
 def check_window(well: xr.Dataset, window: float) -> None:
@@ -215,25 +223,45 @@ def check_window(well: xr.Dataset, window: float) -> None:
         raise refuse(well, f"The window is {window!r}", remedy)
 
 
-def choose(recipe: RockModel, well: xr.Dataset, target: Target) -> RowProperties:
+def choose(rock: CalibratedRock, well: xr.Dataset, target: Target) -> pd.DataFrame:
+    """The rock's samples in this well, of which those in the target are `chosen`."""
     sample_step(well)
-    inputs = prepare(well, recipe)
-    logs = {}
-    for name, values in raw_features(inputs, None).items():
-        logs[name] = np.full(well.sizes["depth"], np.nan)
-        logs[name][inputs.rows] = values
+    samples = rock.samples(well)
     if "vp" not in well or "density" not in well:
         cause = "Fluid scenarios need measured Vp and density"
         raise refuse(well, cause, "Name them in `curves`, or choose another well")
-    logged = target.interval(well) & np.isfinite(well["vp"].values + well["density"].values)
-    chosen = logged & (logs["clay"] <= target.max_clay) & (logs["porosity"] >= target.min_porosity)
-    if not chosen.any():
+    logged = target.interval(well) & (well["vp"] * well["density"] > 0).values
+    clean = samples["total_clay"] <= target.max_clay
+    porous = samples["porosity"] >= target.min_porosity
+    samples["chosen"] = clean & porous & logged[samples["row"]]
+    if not samples["chosen"].any():
         cause = (
             f"No sample is in the target: {logged.sum()} in its interval have Vp and density, and "
             f"none has clay up to {target.max_clay:g} and porosity from {target.min_porosity:g}"
         )
         raise refuse(well, cause, "Check top, base and zones, or relax the cut-offs")
-    return RowProperties(chosen, logs["clay"], logs["water_saturation"])
+    return samples
+
+
+def chosen_rows(well: xr.Dataset, samples: pd.DataFrame) -> np.ndarray:
+    return np.isin(np.arange(well.sizes["depth"]), samples["row"][samples["chosen"]])
+
+
+def target_remarks(well: xr.Dataset, samples: pd.DataFrame, target: Target) -> list[Remark]:
+    depth = samples["measured_depth"][samples["chosen"]]
+    text = (
+        f"The target is the {depth.size} samples from {depth.min():.0f} to {depth.max():.0f} m "
+        f"with clay up to {target.max_clay:g} and porosity from {target.min_porosity:g}."
+    )
+    said = [note("target", text)]
+    if not target.bounded and np.ptp(depth) > _LONG:
+        text = f"No interval is given, so every clean, porous bed gets the new fluid. {text}"
+        said = [warning("target", text, "Give `top` and `base`, or `zones`.")]
+    passed_over = target.interval(well)[samples["row"]] & ~samples["chosen"]
+    if left := (passed_over & (samples["brine"] < WET)).sum():
+        text = f"{left} samples with hydrocarbon fail the cut-offs, and keep it throughout."
+        said.append(note("substitution", text))
+    return said
 
 
 def scenario_draws(
@@ -244,50 +272,23 @@ def scenario_draws(
     draws: int,
     seed: int,
 ) -> ScenarioDraws:
-    options = ScenarioOptions.parse({} if scenarios is None else {"scenarios": scenarios})
+    named = ScenarioOptions.parse({} if scenarios is None else {"scenarios": scenarios}).scenarios
     target = Target.parse(target or {}, at="target")
-    rocks = choose(calibration.recipe, well, target)
-    cases: dict[str, Any] = {
+    samples = choose(calibration.rock, well, target)
+    asked = {
         name: FluidCase(each.fluid, each.water_saturation, each)
-        for name, each in options.scenarios.items()
+        for name, each in named.items()
         if each.fluid != "in_situ"
     }
-    asked = list(cases.values()) or [("brine", None)]
-    found = substitution_draws(calibration, well, asked, where=rocks.chosen, draws=draws, seed=seed)
-    new = dict(zip(cases, found, strict=False))
-    before = found[0].before
-    after = {name: new[name].after if name in new else before for name in options.scenarios}
-    said = [note("substitution", f"The fluid is replaced in {rocks.chosen.sum()} samples.")]
-    if left := int((target.interval(well) & ~rocks.chosen & (rocks.water < 0.9)).sum()):
-        text = f"{left} samples with hydrocarbon fail the cut-offs, and keep it throughout."
-        said.append(note("substitution", text))
-    said += [remark for each in found for remark in each.remarks]
-    fluids: dict[str, str] = {name: each.fluid for name, each in options.scenarios.items()}
-    return ScenarioDraws(well, rocks, before, after, fluids, said)
-
-
-def scenario_logs(found: ScenarioDraws, window: float) -> xr.Dataset:
-    depth = found.well["depth"]
-    each: list[xr.Dataset] = []
-    for name, after in found.after.items():
-        upscaled = upscale(np.asarray(depth), found.patched(name), window)
-        variables: dict[str, xr.Variable] = {}
-        for curve in CURVES:
-            variables |= bands(curve, ("depth",), after[curve], UNITS[curve])
-            variables |= bands(f"{curve}_backus", ("depth",), upscaled[curve], UNITS[curve])
-        for key, variable in variables.items():
-            scale = f", Backus average over {window:g} m" if "backus" in key else ""
-            variable.attrs["long_name"] = percentile_label(key.split("_")[0] + scale, int(key[-2:]))
-        each.append(xr.Dataset(variables, {"depth": depth}))
-    result = xr.concat(each, "scenario").assign_coords(scenario=list(found.after))
-    meaning = {"units": "", "long_name": "1 where the fluid is replaced"}
-    result["substituted"] = ("depth", found.rocks.chosen.astype(float), meaning)
-    notes = [
-        "P10 is the low value. P10-P90 is an equal-tailed 80% credible interval.",
-        "In averages, a sample with an unphysical frame changes as its nearest neighbour does.",
-    ]
-    return result.assign_attrs(
-        found.attributes([note("interval", x) for x in notes]), window=window
+    cases = list(asked.values()) or [FluidCase("brine", None)]
+    where = chosen_rows(well, samples)
+    results = substitution_draws(calibration, well, cases, where=where, draws=draws, seed=seed)
+    logged = replace(results[0], nearest=results[0].before, impossible=np.zeros(1))
+    by_name = dict.fromkeys(named, logged) | dict(zip(asked, results, strict=False))
+    said = target_remarks(well, samples, target)
+    said += [remark for each in results for remark in each.remarks]
+    return ScenarioDraws(
+        well, target, samples, by_name, {x: y.fluid for x, y in named.items()}, said
     )
 
 
@@ -295,12 +296,17 @@ def _nearest(known: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     return np.searchsorted((known[1:] + known[:-1]) / 2, wanted)
 
 
-def on_grid(depth: np.ndarray, logs: Logs, grid: np.ndarray, step: float) -> Logs:
-    """The nearest sample that most draws have, or NaN if there is none close by."""
+def usable_rows(logs: Logs) -> np.ndarray:
+    """Those at which most draws are a solid with every curve."""
     usable = np.isfinite(sum(logs.values()))
     if "vs" in logs:
         usable &= moduli_of(Elastic(*(logs[curve] for curve in CURVES))).bulk >= 0
-    rows = np.flatnonzero(usable.mean(axis=0) > 0.5)
+    return np.flatnonzero(usable.mean(axis=0) > 0.5)
+
+
+def on_grid(depth: np.ndarray, logs: Logs, grid: np.ndarray, step: float) -> Logs:
+    """The nearest sample that most draws have, or NaN if there is none close by."""
+    rows = usable_rows(logs)
     if not rows.size:
         return {curve: np.full((len(x), grid.size), np.nan) for curve, x in logs.items()}
     source = rows[_nearest(depth[rows], grid)]

@@ -5,9 +5,10 @@ After the Gulf of Mexico study in Rev. Téc. Ing. Univ. Zulia 43(1), 2020.
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import product
 from typing import Any, Literal
 
 import numpy as np
@@ -22,10 +23,10 @@ from rpbayes._core import (
     coverage_warnings,
     percentiles,
     public,
-    warning,
 )
 from rpbayes.calibration import (
     CURVES,
+    SCORED_VALUES,
     Calibration,
     ErrorModel,
     Logs,
@@ -36,27 +37,22 @@ from rpbayes.calibration import (
     fit,
     frame_of,
     load_model,
-    prepare,
-    quantile_logs,
-    quick,
+    predict_well,
+    prior_rock,
     refuse,
     score,
-    simulate_well,
     well_name,
 )
 from rpbayes.errors import InputError, suggest
 from rpbayes.wells import LITHOTYPES, has
 
-from ._inherited import own_warnings
-from ._shear import PUBLISHED_LINES, physics_logs, shear_from_lines, shear_lines
-from ._substitution import FluidName, Substitution, substitution_draws, summarise
-from ._templates import Fraction
-
-logger = logging.getLogger("rpbayes")
+from ._results import own_warnings
+from ._shear import PUBLISHED_LINES, as_constants, shear_lines
+from ._substitution import FluidCase, Fraction, Substitution, substitution_draws
 
 _POROUS_SANDS = [LITHOTYPES.index(name) for name in ("water sand", "hydrocarbon sand")]
-# Inclusion models are slow to evaluate, and a score averages over many samples.
-_SCORING_DRAWS = 120
+# Inclusion models are slow to evaluate, and only the median of their physics is needed.
+_PHYSICS_DRAWS = 21
 
 
 class ShalySandOptions(Settings):
@@ -100,7 +96,6 @@ class ShalySand:
     wells: list[SandWell]
     shear_model: str
     calibrations: dict[str, Calibration] = field(default_factory=dict)
-    physics: dict[str, Calibration] = field(default_factory=dict)
     summary: dict[str, Any] = field(default_factory=dict)
     remarks: list[Remark] = field(default_factory=list)
 
@@ -113,6 +108,10 @@ class ShalySand:
     @property
     def best(self) -> str:
         return self.summary["models"]["best"]
+
+    @cached_property
+    def physics(self) -> dict[str, Calibration]:
+        return {name: each.without_discrepancy() for name, each in self.calibrations.items()}
 
     @property
     def titles(self) -> dict[str, str]:
@@ -137,9 +136,9 @@ def shaly_sand(
 ) -> ShalySand:
     """Carries Vs from one well to the others, compares rock models, and substitutes fluids.
 
-    Each model is fitted twice: with its discrepancy, for predictions with bands, and as physics
-    alone, for trends and comparison. The one whose physics has the least error in Vp gives the
-    minerals and fluids for substitution.
+    Each model is fitted once. It predicts with bands, and its physics alone gives the trends and
+    the comparison. The one whose physics has the least error in Vp gives the minerals and fluids
+    for substitution.
 
     Parameters
     ----------
@@ -171,8 +170,8 @@ def shaly_sand(
     ShalySand
         `summary` holds the trends and scores under "shear", "models" and "substitution", as a
         study's summary.json does. Each of `wells` has `vs`, the predicted Vs, and `substituted`,
-        the logs by saturation. `calibrations` and `physics` hold the two fits of each model by
-        name, `best` names the chosen model, and `remarks` lists the warnings.
+        the logs by saturation. `calibrations` holds each model by name, and `physics` the same
+        without its discrepancy. `best` names the chosen model, and `remarks` lists the warnings.
 
     Examples
     --------
@@ -196,7 +195,12 @@ def shaly_sand(
     recipes = [load_model(model, **changes) for model in (*names, shear_model)]
     result = ShalySand(sand_wells(wells, blind, evaluations, recipes, options), recipes[-1].name)
     for recipe in recipes:
-        _fit_twice(result, recipe, options, predictive_checks, seed)
+        training = _training(result.wells, recipe is recipes[-1])
+        problem = define(training, recipe, errors=options.errors)
+        calibration = fit(training, problem, options.sampler, seed, bare=not predictive_checks)
+        result.calibrations[recipe.name] = calibration
+        result.remarks += about(calibration.title, convergence_warnings(calibration))
+        result.remarks += own_warnings(calibration)
     _carry_shear(result, seed)
     _compare(result, seed)
     _substitute(result, options.saturations, seed)
@@ -227,7 +231,7 @@ def sand_wells(
         raise InputError(cause, remedy="Calibrate on it, or name another shear_well")
     if not has(wells[shear], "vs"):
         raise refuse(wells[shear], "The shear well has no Vs", "Name another shear_well")
-    found = []
+    sands = []
     for index, (well, evaluation) in enumerate(zip((*wells, *blind), evaluations, strict=True)):
         if evaluation is None or "depth" not in well.dims or not has(well, "vp"):
             cause = "shaly_sand needs depth, gamma ray, density and Vp in every well"
@@ -239,141 +243,112 @@ def sand_wells(
             rows = np.interp(well["depth"], evaluation["depth"], range(evaluation.sizes["depth"]))
             evaluation = evaluation.isel(depth=rows.round().astype(int))
         seen = well if index == shear else well.drop_vars("vs", errors="ignore")
-        found.append(SandWell(well, seen, evaluation, index < len(wells), index == shear))
+        sands.append(SandWell(well, seen, evaluation, index < len(wells), index == shear))
     for recipe in recipes:
         if recipe is not recipes[-1] and set(frame_of(recipe).predicts) != set(CURVES):
             cause = f"'{recipe.name}' does not predict Vp, Vs and density, so cannot be compared"
             raise InputError(cause, remedy="Take it out of `models`")
-        define(_training(found, recipe is recipes[-1]), recipe, errors=options.errors)
-        for each in found:
-            prepare(each.seen, recipe)
-    return found
+        problem = define(_training(sands, recipe is recipes[-1]), recipe, errors=options.errors)
+        for each in sands:
+            prior_rock(problem).samples(each.seen)
+    return sands
 
 
 def _training(wells: list[SandWell], for_shear: bool) -> list[xr.Dataset]:
     return [well.seen for well in wells if (well.shear if for_shear else well.calibrated)]
 
 
-def _fit_twice(
-    result: ShalySand, recipe: RockModel, options: ShalySandOptions, predictive: bool, seed: int
-) -> None:
-    name, for_shear = recipe.name, recipe.name == result.shear_model
-    training = _training(result.wells, for_shear)
-    problem = define(training, recipe, errors=options.errors)
-    result.calibrations[name] = fit(training, problem, options.sampler, seed, bare=not predictive)
-    # Errors correlated along depth would absorb the level that an inclusion model misses. A
-    # shear trend has an intercept for that, and needs them for an honest band.
-    off = ["discrepancy", "well_offset", *([] if for_shear else ["depth_correlation"])]
-    errors = options.errors.model_copy(update=dict.fromkeys(off, False))
-    problem = define(training, recipe, errors=errors)
-    result.physics[name] = fit(training, problem, quick(options.sampler), seed, bare=True)
-    faults = convergence_warnings(result.calibrations[name])
-    if not result.physics[name].diagnostics.roughly_converged:
-        faults.append(warning("convergence", "The physics alone did not converge."))
-    result.remarks += [
-        *about(result.titles[name], faults),
-        *own_warnings(result.calibrations[name]),
-    ]
+def _physics(calibration: Calibration, well: SandWell, seed: int, state: Any = None) -> Logs:
+    """The posterior median of the physics alone, along the well."""
+    rock = calibration.rock
+    samples = rock.samples(well.seen)
+    logs = rock.simulate(samples, parts="physics", state=state, draws=_PHYSICS_DRAWS, seed=seed)
+    logs = logs.median("draw").assign_coords(sample=samples["row"].to_numpy())
+    return {str(c): x.values for c, x in logs.reindex(sample=range(well.lithotype.size)).items()}
 
 
-def _blind_coverage(title: str, well: SandWell, curve: str, found: dict[str, Any]) -> list[Remark]:
-    what = f"the measured {curve.capitalize()} in {well.name} (bias {found['bias']:+z.0f}%)"
-    return about(title, coverage_warnings(found["coverage"] / 100, what))
+def _blind_coverage(title: str, well: SandWell, curve: str, scores: dict[str, Any]) -> list[Remark]:
+    what = f"the measured {curve.capitalize()} in {well.name} (bias {scores['bias']:+z.0f}%)"
+    return about(title, coverage_warnings(scores["coverage_percent"] / 100, what))
 
 
 def _carry_shear(result: ShalySand, seed: int) -> None:
-    name = result.shear_model
-    physics, scores = result.physics[name], []
+    calibration, rows = result.calibrations[result.shear_model], []
+    states = {"Recalibrated": {}} | {x: as_constants(y) for x, y in PUBLISHED_LINES.items()}
     for well in result.wells:
-        simulation = simulate_well(result.calibrations[name], well.logs, "vs", 1000, seed)
-        well.vs = quantile_logs(simulation, well.logs)
+        prediction = predict_well(calibration, well.logs, "vs", seed=seed)
+        well.vs = prediction.to_dataset(well.logs)
         result.remarks += about(f"Vs in {well.name}", own_warnings(well.vs))
         if not has(well.logs, "vs"):
             continue
-        estimates = {
-            "Recalibrated, with discrepancy": simulation.curves["vs"],
-            "Recalibrated": physics_logs(physics, well.seen, seed)["vs"],
-        }
-        for label, lines in PUBLISHED_LINES.items():
-            estimates[label] = shear_from_lines(physics, well.seen, lines, seed)
+        estimates = {"Recalibrated, with discrepancy": prediction.quantiles("vs", SCORED_VALUES)}
+        for label, state in states.items():
+            estimates[label] = _physics(calibration, well, seed, state)["vs"][None]
         for label, estimate in estimates.items():
-            found = score(estimate, well.logs["vs"].values)
-            scores.append({"well": well.name, "method": label, "calibrated": well.shear} | found)
+            scores = score(estimate, well.logs["vs"].values)
+            rows.append({"well": well.name, "method": label, "calibrated": well.shear} | scores)
             if not well.shear:
-                result.remarks += _blind_coverage("Greenberg-Castagna", well, "vs", found)
+                result.remarks += _blind_coverage(calibration.title, well, "vs", scores)
     result.summary["shear"] = {
         "well": next(well.name for well in result.wells if well.shear),
         "interval": "P10, P50 and P90 of the posterior",
         "trends": {
             rock: {key: percentiles(getattr(line, key)).tolist() for key in ("slope", "intercept")}
-            for rock, line in shear_lines(physics).items()
+            for rock, line in shear_lines(calibration).items()
         },
-        "scores": scores,
+        "scores": rows,
     }
 
 
 def _compare(result: ShalySand, seed: int) -> None:
-    names = [name for name in result.calibrations if name != result.shear_model]
-    scores: list[dict[str, Any]] = []
-    for name in names:
-        logger.info("Scoring %s", name)
-        calibration = result.calibrations[name]
-        for well in result.wells:
-            alone = physics_logs(result.physics[name], well.seen, seed)
-            total = simulate_well(calibration, well.logs, ("vp", "vs"), _SCORING_DRAWS, seed)
-            well.modelled[name] = {curve: log[0] for curve, log in alone.items()}
-            for curve in (curve for curve in ("vp", "vs") if has(well.logs, curve)):
-                row: dict[str, Any] = {"model": name, "well": well.name, "curve": curve}
-                row["calibrated"] = well.calibrated and curve in well.seen
-                row["physics"] = score(alone[curve], well.logs[curve].values)
-                row["total"] = score(total.curves[curve], well.logs[curve].values)
-                scores.append(row)
-                if not row["calibrated"]:
-                    title = result.titles[name]
-                    result.remarks += _blind_coverage(title, well, curve, row["total"])
+    models = {name: x for name, x in result.calibrations.items() if name != result.shear_model}
+    rows: list[dict[str, Any]] = []
+    for (name, calibration), well in product(models.items(), result.wells):
+        well.modelled[name] = _physics(calibration, well, seed)
+        prediction = predict_well(calibration, well.logs, ("vp", "vs"), seed=seed)
+        for curve in (curve for curve in ("vp", "vs") if has(well.logs, curve)):
+            measured = well.logs[curve].values
+            row: dict[str, Any] = {"model": name, "well": well.name, "curve": curve}
+            row["calibrated"] = well.calibrated and curve in well.seen
+            row["physics"] = score(well.modelled[name][curve][None], measured)
+            row["total"] = score(prediction.quantiles(curve, SCORED_VALUES), measured)
+            rows.append(row)
+            if not row["calibrated"]:
+                result.remarks += _blind_coverage(calibration.title, well, curve, row["total"])
 
     def in_vp(name: str, kind: str, metric: str) -> float:
-        return bias([r[kind][metric] for r in scores if (r["model"], r["curve"]) == (name, "vp")])
+        return bias([r[kind][metric] for r in rows if (r["model"], r["curve"]) == (name, "vp")])
 
     result.summary["models"] = {
         "calibrated_on": [well.name for well in result.wells if well.calibrated],
-        "best": min(names, key=lambda x: np.nan_to_num(in_vp(x, "physics", "rms"), nan=np.inf)),
+        "best": min(models, key=lambda x: np.nan_to_num(in_vp(x, "physics", "rms"), nan=np.inf)),
         "mean_vp_correlation": {
             name: {kind: in_vp(name, kind, "correlation") for kind in ("physics", "total")}
-            for name in names
+            for name in models
         },
-        "scores": scores,
-        "constants": {name: result.physics[name].summary().to_dict("index") for name in names},
+        "scores": rows,
+        "constants": {name: each.summary().to_dict("index") for name, each in models.items()},
     }
 
 
 def _substitute(result: ShalySand, asked: Iterable[float], seed: int) -> None:
-    calibration = result.calibrations[result.best]
-    recipe = calibration.recipe
-    unnamed: FluidName = "oil" if recipe.fluid_properties == "batzle_wang" else "hydrocarbon"
-    fluid = unnamed if recipe.hydrocarbon == "unknown" else recipe.hydrocarbon
+    calibration, shear = result.calibrations[result.best], result.calibrations[result.shear_model]
+    fluid: Any = calibration.rock.pores(calibration.rock.samples()).hydrocarbon
     # Two that are written alike are one case.
     saturations = list({f"{100 * each:g}": each for each in asked}.values())
     changes = []
     for well in result.wells:
-        filled = [(fluid, _total_saturation(each, well.evaluation)) for each in saturations]
-        brine, *cases = substitution_draws(
-            calibration,
-            well.logs,
-            [("brine", None), *filled],
-            where=np.isin(well.lithotype, _POROUS_SANDS),
-            shear=result.calibrations[result.shear_model],
-            seed=seed,
+        filled = [FluidCase(fluid, _total_saturation(x, well.evaluation)) for x in saturations]
+        cases, sands = [FluidCase("brine", None), *filled], np.isin(well.lithotype, _POROUS_SANDS)
+        brine, *others = substitution_draws(
+            calibration, well.logs, cases, where=sands, shear=shear, seed=seed
         )
-        for saturation, case in zip(saturations, cases, strict=True):
-            logs = well.substituted[saturation] = summarise(case, well.logs)
-            changes.append(
-                {"well": well.name, "saturation": saturation}
-                | {key: logs.attrs[key] for key in ("substituted", "masked")}
-                | {"change": _mean_change(case, brine)}
-            )
+        for saturation, case in zip(saturations, others, strict=True):
+            logs = well.substituted[saturation] = case.to_dataset(well.logs)
+            row = {"well": well.name, "saturation": saturation, "change": _mean_change(case, brine)}
+            changes.append(row | {key: logs.attrs[key] for key in ("substituted", "masked")})
             # The prediction of Vs has already warned of these.
-            new = [each for each in own_warnings(logs) if each.kind != "extrapolation"]
+            new = [each for each in own_warnings(logs) if each not in own_warnings(well.vs)]
             result.remarks += about(f"Substitution in {well.name}", new)
     result.summary["substitution"] = {
         "fluid": fluid,
@@ -392,8 +367,8 @@ def _total_saturation(saturation: float, evaluation: xr.Dataset) -> np.ndarray:
 def _mean_change(case: Substitution, reference: Substitution) -> dict[str, list[float]]:
     """P10, P50 and P90 over draws of the mean relative change in each curve, in percent."""
     rows = (case.unphysical < 0.5) & (reference.unphysical < 0.5)
-    found = {}
+    changes = {}
     for curve, values in case.after.items():
         change = 100 * (values[:, rows] / reference.after[curve][:, rows] - 1)
-        found[curve] = percentiles([bias(draw) for draw in change], rank="nearest").tolist()
-    return found
+        changes[curve] = percentiles([bias(draw) for draw in change], rank="nearest").tolist()
+    return changes

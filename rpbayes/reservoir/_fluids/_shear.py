@@ -1,4 +1,4 @@
-"""Vs against Vp in sand and shale, and the logs that a model's physics gives alone."""
+"""Vs against Vp in sand and shale."""
 
 from __future__ import annotations
 
@@ -6,23 +6,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-import xarray as xr
 
-from rpbayes._core import percentiles, sample_dimension
-from rpbayes.calibration import (
-    ANCHOR_VELOCITIES,
-    Calibration,
-    Logs,
-    WellInputs,
-    forward,
-    inputs_for,
-    local_constants,
-    log_physics,
-    thin,
-)
+from rpbayes.calibration import ANCHOR_VELOCITIES, Calibration, Constant, all_constants
 from rpbayes.physics import GREENBERG_CASTAGNA_COEFFICIENTS, GreenbergCastagnaCoefficients
-
-type Lines = Mapping[str, GreenbergCastagnaCoefficients]
 
 TEXTBOOK = {name: GREENBERG_CASTAGNA_COEFFICIENTS[name] for name in ("sandstone", "shale")}
 PUBLISHED_LINES = {
@@ -33,45 +19,25 @@ PUBLISHED_LINES = {
         "shale": replace(TEXTBOOK["shale"], slope=0.744063),
     },
 }
-_DRAWS = 21
 
 
 def shear_lines(calibration: Calibration) -> dict[str, GreenbergCastagnaCoefficients]:
     """The slope and intercept of each trend that the data bear on, as arrays over draws."""
-    draws, constants = thin(calibration.posterior, 400), calibration.design.constants
+    stated = {name: x.value for name, x in all_constants(calibration.recipe).items()}
+    values = stated | dict(calibration.posterior)
     lines = {}
     for name in TEXTBOOK:
-        if f"{name}_vs" in constants:
-            vs, root = (
-                draws[key] if key in draws else np.full(400, constants[key].value)
-                for key in (f"{name}_vs", f"{name}_vp_intercept")
-            )
+        if name == "sandstone" or calibration.rock.samples()["total_clay"].any():
+            vs, root = (np.ravel(values[f"{name}_{key}"]) for key in ("vs", "vp_intercept"))
             slope = vs / (ANCHOR_VELOCITIES[name] - root)
             lines[name] = replace(TEXTBOOK[name], slope=slope, intercept=-slope * root)
     return lines
 
 
-def _along(well: xr.Dataset, inputs: WellInputs, draws: np.ndarray) -> np.ndarray:
-    log = np.full((1, well.sizes[sample_dimension(well)]), np.nan)
-    log[0, inputs.rows] = percentiles(draws, rank="nearest")[1]
-    return log
-
-
-def shear_from_lines(
-    calibration: Calibration, well: xr.Dataset, lines: Lines, seed: int
-) -> np.ndarray:
-    """Vs by given trends, with the calibration's minerals and fluids, as one row."""
-    inputs, draws = inputs_for(calibration, well), thin(calibration.posterior, _DRAWS)
-    constants = local_constants(calibration.design, draws, inputs, np.random.default_rng(seed))
+def as_constants(lines: Mapping[str, GreenbergCastagnaCoefficients]) -> dict[str, Constant]:
+    """Those of the model `greenberg_castagna` that give these trends."""
+    values = {}
     for name, line in lines.items():
-        constants[f"{name}_vs"] = line.intercept + line.slope * ANCHOR_VELOCITIES[name]
-        constants[f"{name}_vp_intercept"] = -line.intercept / line.slope
-    vs = forward(calibration.recipe, constants, inputs.logs).vs
-    return _along(well, inputs, np.atleast_2d(vs))
-
-
-def physics_logs(calibration: Calibration, well: xr.Dataset, seed: int) -> Logs:
-    """The posterior median of the physics, with no discrepancy or offset; one row per curve."""
-    inputs, draws = inputs_for(calibration, well), thin(calibration.posterior, _DRAWS)
-    found = log_physics(calibration.design, draws, inputs, np.random.default_rng(seed))
-    return {curve: _along(well, inputs, np.exp(values)) for curve, values in found.items()}
+        values[f"{name}_vs"] = line.intercept + line.slope * ANCHOR_VELOCITIES[name]
+        values[f"{name}_vp_intercept"] = -line.intercept / line.slope
+    return {name: Constant(value=value) for name, value in values.items()}

@@ -4,47 +4,40 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, Self
+from functools import cached_property
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
-from rpbayes import physics
-from rpbayes._core import Remark, Settings, note, public, sample_dimension, warning, with_remarks
+from rpbayes._core import Remark, Settings, listing, note, percentiles, public, warning
 from rpbayes.calibration import (
     CURVES,
     FLUIDS,
-    REPEATS_PER_DRAW,
+    CalibratedRock,
     Calibration,
     Constant,
     Logs,
-    Rock,
-    Simulation,
+    Prediction,
     Stack,
-    WellInputs,
-    co2_remarks,
-    describe_rock,
     drawn,
-    inputs_for,
-    is_patchy,
-    local_constants,
-    quantile_logs,
+    predict_well,
     refuse,
-    saturate,
-    simulate_well,
-    thin,
 )
 from rpbayes.errors import InputError, suggest
-from rpbayes.physics import Elastic, Moduli, Value, moduli_of
-
-from ._inherited import inherited_warnings
+from rpbayes.physics import Elastic
 
 type FluidName = Literal["brine", "oil", "gas", "hydrocarbon", "co2"]
+Fraction = Annotated[float, Field(ge=0, le=1)]
 
+# Rock with less water than this holds hydrocarbon. An evaluation leaves a trace even in wet rock.
+WET = 0.8
 _CELLS_AT_ONCE = 200_000
-_PATCHY_ROUNDS = 20
+# The fluids are described from about this many samples.
+_DESCRIBED = 25
 
 
 class PoreState(Settings):
@@ -57,44 +50,71 @@ class PoreState(Settings):
     pore_pressure: Constant | None = None
     patchiness: Constant | None = None
 
+    limits: ClassVar = {
+        "temperature": (-20, 250, " degC"),
+        "pore_pressure": (0.1, 200, " MPa"),
+        "patchiness": (0, 1, ""),
+    }
+
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        limits = {"temperature": (-20, 250), "pore_pressure": (0.1, 200), "patchiness": (0, 1)}
         for name, values in self.drawn(200, np.random.default_rng(0)).items():
-            low, high = limits[name]
+            low, high, unit = self.limits[name]
             if values.min() < low or values.max() > high:
-                unit = {"temperature": " degC", "pore_pressure": " MPa"}.get(name, "")
                 raise ValueError(f"{name} must lie between {low} and {high}{unit}")
         return self
 
     @property
-    def given(self) -> dict[str, Constant]:
-        own = {name: getattr(self, name) for name in PoreState.model_fields}
+    def state(self) -> dict[str, Constant]:
+        """The temperature and pore pressure that are given, as the calibrated rock takes them."""
+        own = {"temperature": self.temperature, "pore_pressure": self.pore_pressure}
         return {name: each for name, each in own.items() if each is not None}
 
     def drawn(self, count: int, generator: np.random.Generator) -> Logs:
-        return {name: drawn(each, count, generator) for name, each in self.given.items()}
+        """Each quantity that is given, as (draw, 1)."""
+        own = {name: getattr(self, name) for name in self.limits}
+        return {name: drawn(x, count, generator) for name, x in own.items() if x is not None}
 
 
 class FluidCase(NamedTuple):
     fluid: FluidName
     water_saturation: ArrayLike | None
-    state: PoreState | None = None
+    state: PoreState = PoreState()
 
 
 @dataclass(frozen=True)
 class Substitution:
     """Vp, Vs and density as (draw, row of the well), before and after. Draws correspond.
 
-    `after` is NaN in a draw whose frame is unphysical, and where a chosen sample lacks an input.
-    `unphysical` is the share of such draws, NaN at samples that were not substituted.
+    Where the logs imply an impossible frame, `nearest` changes by the same share as the nearest
+    rock that can exist, and `after` is NaN. Both are NaN where a chosen sample lacks an input.
+    `impossible` is 1 in such draws, 0 in the others, and NaN at samples that were not substituted.
     """
 
     before: Logs
-    after: Logs
-    unphysical: np.ndarray
+    nearest: Logs
+    impossible: np.ndarray
     extrapolated: np.ndarray
     remarks: list[Remark]
+
+    @cached_property
+    def after(self) -> Logs:
+        return {c: np.where(self.impossible == 1, np.nan, x) for c, x in self.nearest.items()}
+
+    @property
+    def unphysical(self) -> np.ndarray:
+        return self.impossible.mean(axis=0, dtype=float)
+
+    def to_dataset(self, well: xr.Dataset) -> xr.Dataset:
+        logs = {curve: percentiles(x, rank="nearest") for curve, x in self.after.items()}
+        result = Prediction(logs, self.extrapolated, self.remarks).to_dataset(well)
+        meaning = "Share of draws in which the implied dry frame is unphysical"
+        attributes = {"units": "v/v", "long_name": meaning}
+        result["unphysical"] = (result["vp_p50"].dims, self.unphysical, attributes)
+        return result.assign_attrs(
+            substituted=int(np.isfinite(self.unphysical).sum()),
+            masked=int((self.unphysical >= 0.5).sum()),
+        )
 
 
 @public
@@ -114,24 +134,29 @@ def substitute_fluid(
 ) -> xr.Dataset:
     """P10 (low), P50 and P90 of Vp, Vs and density once the pores hold another fluid.
 
+    What is taken out is what the well's saturation curves, or the evaluation of its raw logs, say
+    is there. The notes name it, and there is a warning if samples in bad hole are substituted.
+
     Parameters
     ----------
     calibration
         Gives the minerals and fluids, draw by draw; of a `Stack`, its heaviest member does.
     well
-        With measured Vp and density, and the porosity, clay and saturation that the model takes.
+        With measured Vp and density, and the raw or interpreted logs that the model takes.
     fluid
         What fills the pore space that brine does not: "oil", "gas", "co2", or "hydrocarbon", which
         a calibration infers when it is not told whether the wells hold oil or gas.
     water_saturation
-        The new saturation, as a number or one per sample. Needed unless `fluid` is "brine".
+        The new saturation, as a number or one per sample. By default it is 1 for "brine", and
+        otherwise stays as it is, for which the chosen samples must hold some hydrocarbon.
     where
         True at the samples to substitute, such as the sands. The others keep their logs.
     shear
         Predicts Vs where the well has none; by default `calibration` does.
     temperature, pore_pressure
         In degC and MPa, for CO2 and for fluids by Batzle and Wang. Each is a number,
-        ``[lower, upper]`` or a `Prior`; by default, the calibration's constant.
+        ``[lower, upper]`` or a `Prior`. By default they are the calibration's constants if it was
+        given any, or else follow the well's curves, or else its depth below the mudline.
     patchiness
         From 0, where the new fluid is mixed uniformly, to 1, where it lies in patches. ``[0, 1]``
         says that this is not known. By default the fluids are mixed as in the calibration.
@@ -158,28 +183,16 @@ def substitute_fluid(
     """
     state = {"temperature": temperature, "pore_pressure": pore_pressure, "patchiness": patchiness}
     cases = [FluidCase(fluid, water_saturation, PoreState.parse(state))]
-    found = substitution_draws(
+    (result,) = substitution_draws(
         calibration, well, cases, where=where, shear=shear, draws=draws, seed=seed
     )
-    return summarise(found[0], well)
-
-
-def summarise(found: Substitution, well: xr.Dataset) -> xr.Dataset:
-    logs = quantile_logs(Simulation(found.after, found.extrapolated, [], []), well)
-    result = with_remarks(logs, found.remarks)
-    meaning = "Share of draws in which the implied dry frame is unphysical"
-    attributes = {"units": "v/v", "long_name": meaning}
-    result["unphysical"] = (sample_dimension(well), found.unphysical, attributes)
-    return result.assign_attrs(
-        substituted=int(np.isfinite(found.unphysical).sum()),
-        masked=int((found.unphysical >= 0.5).sum()),
-    )
+    return result.to_dataset(well)
 
 
 def substitution_draws(
     calibration: Calibration | Stack,
     well: xr.Dataset,
-    cases: Sequence[FluidCase | tuple[FluidName, ArrayLike | None]],
+    cases: Sequence[FluidCase],
     *,
     where: ArrayLike | None = None,
     shear: Calibration | Stack | None = None,
@@ -187,105 +200,40 @@ def substitution_draws(
     seed: int = 0,
 ) -> list[Substitution]:
     """One result for each case. All share their draws and `before`."""
-    if not isinstance(draws, int) or draws < REPEATS_PER_DRAW:
-        raise InputError(
-            f"draws is {draws!r}", remedy=f"Give a whole number from {REPEATS_PER_DRAW} up"
-        )
+    if not isinstance(draws, int | np.integer) or draws < 1:
+        raise InputError(f"draws is {draws!r}", remedy="Give a whole number from 1 up")
     main = calibration
     if isinstance(main, Stack):
         main = main.members[max(main.weights, key=main.weights.__getitem__)]
-    inputs = inputs_for(main, well)
-    size = well.sizes[sample_dimension(well)]
-    asked = [FluidCase(*case) for case in cases]
-    targets = [(fluid, _saturation(fluid, water, size), state) for fluid, water, state in asked]
+    rock = main.rock
+    samples = rock.samples(well)
+    before, extrapolated, shared = in_situ(shear or calibration, well, draws, seed)
+    size = extrapolated.size
     chosen = _per_sample("where", True if where is None else where, size) > 0
-    start = in_situ(calibration if shear is None else shear, well, draws, seed)
-    before = start.curves
-
-    calibrated = repeated_constants(main, inputs, draws, seed)
-    complete = np.all([np.isfinite(x).any(axis=0) for x in before.values()], axis=0)
-    assumed = [note("assumption", line) for line in inputs.notes]
-    assumed += [warning("inputs", line, subject=inputs.name) for line in inputs.warnings]
+    complete = np.isfinite([log[0] for log in before.values()]).all(axis=0)
+    samples = samples[(chosen & complete)[samples["row"]]]
     results = []
-    for fluid, saturation, state in targets:
-        given = state.drawn(len(before["vp"]), np.random.default_rng(seed)) if state else {}
-        constants = calibrated | {name: x for name, x in given.items() if name != "patchiness"}
-        after = {curve: np.where(chosen, np.nan, x) for curve, x in before.items()}
-        unphysical = np.full(size, np.nan)
-        usable = np.flatnonzero((chosen & complete & np.isfinite(saturation))[inputs.rows])
+    for fluid, saturation, options in cases:
+        water = new_saturation(fluid, saturation, samples, size)
+        tried = samples[np.isfinite(water[samples["row"]])]
+        patchiness = options.drawn(draws, np.random.default_rng([seed, 2])).get("patchiness")
+        after = {curve: np.where(chosen, np.nan, log) for curve, log in before.items()}
+        impossible = np.full((draws, size), np.nan, np.float16)
         width = max(_CELLS_AT_ONCE // draws, 1)
-        for part in (usable[first : first + width] for first in range(0, usable.size, width)):
-            rows = inputs.rows[part]
-            new = replace_fluid(
-                main,
-                {k: x[:, part] if np.shape(x)[1:] > (1,) else x for k, x in constants.items()},
-                {key: log[part] for key, log in inputs.logs.items()},
-                Elastic(*(before[curve][:, rows] for curve in CURVES)),
-                {fluid: 1 - saturation[rows]} | {"brine": saturation[rows]},
-                given.get("patchiness"),
-            )
+        for part in (tried.iloc[first : first + width] for first in range(0, len(tried), width)):
+            rows = part["row"].to_numpy()
+            pores = rock.pores(part, draws=draws, seed=seed, state=options.state)
+            logged = Elastic(*(before[curve][:, rows] for curve in CURVES))
+            fill = {fluid: 1 - water[rows]} | {"brine": water[rows]}
+            new = pores.substitute(logged, fill, patchiness=patchiness, impossible="nearest")
             for curve in CURVES:
                 after[curve][:, rows] = getattr(new, curve)
-            unphysical[rows] = np.isnan(new.vp).mean(axis=0)
-        said = [
-            *_remarks(main, fluid_remarks(main, fluid, state), unphysical),
-            *start.remarks,
-            *assumed,
-        ]
-        results.append(Substitution(before, after, unphysical, start.extrapolated, said))
+            # A sample whose fluid stays as it is needs no frame.
+            frameless = np.isnan(pores.drain(logged).bulk + new.vp)
+            impossible[:, rows] = frameless & (new.vp != logged.vp)
+        said = [*_remarks(impossible), *pore_remarks(rock, well, tried, fluid, options), *shared]
+        results.append(Substitution(before, after, impossible, extrapolated, said))
     return results
-
-
-def repeated_constants(
-    calibration: Calibration, inputs: WellInputs, draws: int, seed: int
-) -> dict[str, Any]:
-    """Laid out as `simulate` lays out its draws, so that each of those meets its own constants."""
-    posterior = thin(calibration.posterior, draws // REPEATS_PER_DRAW)
-    found = local_constants(calibration.design, posterior, inputs, np.random.default_rng(seed))
-    return {k: np.tile(x, (REPEATS_PER_DRAW, 1)) if np.ndim(x) else x for k, x in found.items()}
-
-
-def replace_fluid(
-    calibration: Calibration,
-    constants: dict[str, Any],
-    logs: Logs,
-    rock: Elastic,
-    fill: Logs,
-    patchiness: Value = None,
-) -> Elastic:
-    """`patchiness` is that of the new fluids. By default they are mixed as the recipe says."""
-    recipe = calibration.recipe
-    old = describe_rock(recipe, constants, logs)
-    solids = {key: log for key, log in logs.items() if key not in FLUIDS}
-    new = describe_rock(recipe, constants, solids | fill)
-    if patchiness is None and recipe.fluid != "patchy":
-        return physics.gassmann_substitute(
-            rock, mineral=old.solid, initial=old.fluid, final=new.fluid, porosity=old.porosity
-        )
-    dry = dry_frame(rock, old, constants["patchiness"] if is_patchy(recipe, logs) else None)
-    moduli = saturate(dry, new, constants["patchiness"] if patchiness is None else patchiness)
-    density = rock.density + old.porosity * (new.fluid.density - old.fluid.density)
-    return physics.velocities(moduli, density=np.where(density > 0, density, np.nan))
-
-
-def dry_frame(rock: Elastic, pores: Rock, patchiness: Value = None) -> Moduli:
-    """The frame that `saturate` would turn into this rock; NaN where there is none."""
-    logged = moduli_of(rock)
-    bulk = np.where(logged.bulk > 0, logged.bulk, np.nan)
-    if patchiness is None:
-        return physics.gassmann_dry(
-            Moduli(bulk, logged.shear),
-            mineral=pores.solid,
-            fluid=pores.fluid,
-            porosity=pores.porosity,
-        )
-    # With patches there is no closed form, but the saturated modulus rises with the dry one.
-    low, high = 0 * bulk, np.minimum(bulk, pores.solid.bulk)
-    for _ in range(_PATCHY_ROUNDS):
-        dry = Moduli((low + high) / 2, logged.shear)
-        found = saturate(dry, pores, patchiness).bulk
-        low, high = np.where(found < bulk, dry.bulk, low), np.where(found < bulk, high, dry.bulk)
-    return Moduli(np.where(np.abs(found / bulk - 1) < 1e-4, dry.bulk, np.nan), logged.shear)
 
 
 def _per_sample(name: str, value: ArrayLike, size: int) -> np.ndarray:
@@ -296,11 +244,16 @@ def _per_sample(name: str, value: ArrayLike, size: int) -> np.ndarray:
         raise InputError(f"{name} does not fit the well", remedy=remedy) from None
 
 
-def _saturation(fluid: str, value: ArrayLike | None, size: int) -> np.ndarray:
+def new_saturation(
+    fluid: str, value: ArrayLike | None, samples: pd.DataFrame, size: int
+) -> np.ndarray:
+    """The water saturation at the well's `size` rows. By default the `samples` keep theirs."""
     if fluid not in FLUIDS:
         raise InputError(f"There is no fluid '{fluid}'", remedy=suggest(str(fluid), FLUIDS))
     if value is None and fluid != "brine":
-        raise InputError(f"How much {fluid} is not said", remedy="Give water_saturation")
+        if not (samples["brine"] < WET).any():
+            raise InputError(f"How much {fluid} is not said", remedy="Give water_saturation")
+        return samples.set_index("row")["brine"].reindex(range(size)).to_numpy()
     saturation = _per_sample("water_saturation", 1.0 if value is None else value, size)
     if ((saturation < 0) | (saturation > 1)).any() or np.isnan(saturation).all():
         raise InputError("water_saturation must lie between 0 and 1", remedy="Give a fraction")
@@ -310,61 +263,73 @@ def _saturation(fluid: str, value: ArrayLike | None, size: int) -> np.ndarray:
     return saturation
 
 
-def in_situ(shear: Calibration | Stack, well: xr.Dataset, draws: int, seed: int) -> Simulation:
-    """The measured logs in every draw, with predicted Vs in the gaps."""
-    size = well.sizes[sample_dimension(well)]
-    logs = {c: well[c].values if c in well else np.full(size, np.nan) for c in CURVES}
-    logs = {curve: np.where(log > 0, log, np.nan) for curve, log in logs.items()}
-    logged = np.isfinite(logs["vp"] + logs["density"])
-    if not logged.any():
+def in_situ(
+    shear: Calibration | Stack, well: xr.Dataset, draws: int, seed: int
+) -> tuple[Logs, np.ndarray, list[Remark]]:
+    """The measured logs in every draw, with predicted Vs in the gaps, and where it extrapolates."""
+    if "vp" not in well or "density" not in well or not (well["vp"] * well["density"] > 0).any():
         cause = "Fluid substitution needs samples with measured Vp and density"
         raise refuse(well, cause, "Name them with --curve ROLE=MNEMONIC, or use `predict`")
-    shape = (draws // REPEATS_PER_DRAW * REPEATS_PER_DRAW, size)
-    curves: Logs = {curve: np.broadcast_to(log, shape) for curve, log in logs.items()}
-    flags = np.where(logged, 0.0, np.nan)
-    if not (gaps := logged & np.isnan(logs["vs"])).any():
-        return Simulation(curves, flags, [], [])
-    predicted = simulate_well(shear, well, (), draws, seed)
-    if "vs" not in predicted.curves:
+    measured = {c: well.get(c, np.nan * well["vp"]).values for c in CURVES}
+    measured = {curve: np.where(log > 0, log, np.nan) for curve, log in measured.items()}
+    logged = np.isfinite(measured["vp"] + measured["density"])
+    logs = {curve: np.broadcast_to(log, (draws, log.size)) for curve, log in measured.items()}
+    extrapolated = np.where(logged, 0.0, np.nan)
+    gaps = np.flatnonzero(logged & np.isnan(measured["vs"]))
+    if not gaps.size:
+        return logs, extrapolated, []
+    prediction = predict_well(shear, well, curves=["vs"], seed=seed)
+    if "vs" not in prediction.bands:
         cause = "Vs is missing, and this model does not predict it"
         raise refuse(well, cause, "Give `shear` a calibration that does")
-    # The far tail of a prediction can hold any number. Such a draw counts as unphysical.
-    possible = np.where(predicted.curves["vs"] < logs["vp"], predicted.curves["vs"], np.nan)
-    curves["vs"] = np.where(gaps, possible, logs["vs"])
-    filled = gaps & np.isfinite(curves["vs"]).any(axis=0)
-    notes = [f"Vs is predicted at {filled.sum()} samples."]
-    flags = np.where(gaps, predicted.extrapolated, flags)
-    return Simulation(curves, flags, notes, predicted.doubts if filled.any() else [])
+    # Plugs have no depth, so they are set too far apart to share their errors.
+    depth = well["depth"].values if "depth" in well.coords else 1e4 * np.arange(logged.size)
+    vs = prediction.draw("vs", depth, gaps, draws, seed)
+    logs["vs"] = logs["vs"].copy()
+    # The far tail of a prediction can hold any number, but Poisson's ratio stays positive.
+    logs["vs"][:, gaps] = np.minimum(vs, measured["vp"][gaps] / np.sqrt(2))
+    extrapolated[gaps] = prediction.extrapolated[gaps]
+    said = [note("assumption", f"Vs is predicted at {np.isfinite(vs[0]).sum()} samples.")]
+    return logs, extrapolated, said + [x for x in prediction.remarks if x.severity == "warning"]
 
 
-def fluid_remarks(
-    calibration: Calibration, fluid: str, state: PoreState | None = None
+def pore_remarks(
+    rock: CalibratedRock, well: xr.Dataset, samples: pd.DataFrame, fluid: str, options: PoreState
 ) -> list[Remark]:
-    if fluid == "co2":
-        return co2_remarks(calibration.recipe, state.given if state else None)
-    text = f"No calibration well had {fluid}, so its properties are not calibrated."
-    return [] if fluid in calibration.design.inputs else [note("uncalibrated", text)]
+    """What these samples hold, the state of that and of the new `fluid`, and any bad hole."""
+    if samples.empty:
+        text = "No chosen sample has every input, so nothing was substituted."
+        return [warning("no_data", text)]
+    held = {name: samples[samples[name] > 1 - WET] for name in FLUIDS[1:] if name in samples}
+    held = {name: rows for name, rows in held.items() if len(rows)}
+    parts = [f"{x} in {len(y)} (mean saturation {y[x].mean():.2f})" for x, y in held.items()]
+    text = f"The fluid taken out of {len(samples)} samples is {listing(['brine', *parts])}."
+    said = [note("substitution", text)]
+    for name, rows in ({"brine": samples} | held | {fluid: samples}).items():
+        said += rock.fluid_remarks(name, rows.iloc[:: len(rows) // _DESCRIBED + 1], options.state)
+    bad = samples["bad_hole"].to_numpy() >= 0.5
+    if "flag_bad_hole" in well:
+        bad |= well["flag_bad_hole"].values[samples["row"]] == 1
+    if bad.any():
+        depth = samples["measured_depth"][bad]
+        text = (
+            f"{bad.sum()} of the {bad.size} substituted samples are in bad hole, between "
+            f"{depth.min():.0f} and {depth.max():.0f} m. Their density and porosity are in doubt."
+        )
+        said.append(warning("bad_hole", text, "Leave them out, or edit the logs first."))
+    return [*said, *samples.attrs["remarks"], *rock.remarks]
 
 
-def _remarks(
-    calibration: Calibration, of_fluid: list[Remark], unphysical: np.ndarray
-) -> list[Remark]:
-    tried, masked = int(np.isfinite(unphysical).sum()), int((unphysical >= 0.5).sum())
-    bands = (
+def _remarks(impossible: np.ndarray) -> list[Remark]:
+    share = impossible.mean(axis=0, dtype=float)
+    tried = np.isfinite(share).sum()
+    text = (
         "Bands carry the uncertainty of minerals, fluids and any predicted Vs. The logs and "
         "Gassmann's equation are taken as exact."
     )
-    found = [
-        note("interval", bands),
-        *of_fluid,
-        *inherited_warnings(calibration),
-    ]
-    if masked:
+    said = [note("interval", text)]
+    if masked := (share >= 0.5).sum():
+        say = warning if masked > 0.05 * tried else note
         text = f"{masked} of {tried} samples imply an unphysical dry frame, and are blank."
-        found.append(
-            warning("unphysical", text) if masked > 0.05 * tried else note("unphysical", text)
-        )
-    if not tried:
-        text = "No chosen sample has every input, so nothing was substituted."
-        found.append(warning("no_data", text))
-    return found
+        said.append(say("unphysical", text))
+    return said

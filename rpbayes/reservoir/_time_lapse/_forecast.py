@@ -12,14 +12,21 @@ from rpbayes import physics
 from rpbayes._core import Remark, note, public, remark_attributes, warning
 from rpbayes.calibration import CURVES, Calibration, Logs, refuse, well_name
 from rpbayes.errors import InputError
-from rpbayes.physics import Elastic
-from rpbayes.seismic import Pulse, ricker
 
-from .._fluids import FluidName, Target, bands, inherited_warnings, interface_rocks
+from .._fluids import (
+    AROUND,
+    Avo,
+    FluidName,
+    Target,
+    against_angle,
+    bands,
+    interface_rocks,
+    pulse_of,
+)
+from ._detection import FALSE_ALARMS, shift_detection
 from ._options import TimeLapseOptions
 from ._reservoir import Reservoir, reservoir_of
-from ._section import AROUND, Section, Survey
-from ._traces import FALSE_ALARMS, shift_detection
+from ._section import Section, Survey
 
 SATURATIONS = np.array(
     [0, 0.005, 0.01, 0.02, 0.035, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0]
@@ -56,7 +63,7 @@ def time_lapse(
     """What injection or production would change in the logs and the seismic, and if it can be seen.
 
     Saturations, pressures, temperature, patchiness and the two constants of the pressure law may
-    each be a number, ``[lower, upper]`` or a `Prior`. Their doubt goes into the bands.
+    each be a number, ``[lower, upper]`` or a `Prior`. Their uncertainty goes into the bands.
 
     Parameters
     ----------
@@ -79,7 +86,8 @@ def time_lapse(
         Brine rises from the base of the zone, and other fluids lie under its top.
     temperature, pore_pressure, effective_pressure
         Before the change, in degC and MPa. By default the first two are the calibration's, if it
-        was given them. What is still missing is estimated from the depth.
+        was given them, or else the well's curves. What is still missing is estimated from the
+        depth below the mudline.
     stress_sensitivity, closure_pressure
         Those of `physics.macbeth`, for a model whose frame does not itself depend on pressure.
     porosity_error
@@ -119,7 +127,7 @@ def time_lapse(
     options, target = TimeLapseOptions.parse(asked), Target.parse(target, at="target")
     if not isinstance(calibration, Calibration):
         raise InputError("This is not one calibration", remedy="Of a Stack, give one of `members`")
-    if not isinstance(draws, int) or draws < 20:
+    if not isinstance(draws, int | np.integer) or draws < 20:
         raise InputError(f"draws is {draws!r}", remedy="Give a whole number from 20 up")
     rock, base, given, said = reservoir_of(calibration, well, target, options, draws, seed)
     section = Section(well, target.interval(well), rock, base, options.fluid == "brine")
@@ -127,7 +135,7 @@ def time_lapse(
     if not section.flooded(layer).any():
         cause = f"There is no reservoir rock in the {layer:g} m that the {fluid} would reach"
         raise refuse(well, cause, "Raise `thickness`, move the zone, or relax its cut-offs")
-    survey = Survey(section, _pulse(wavelet, options.frequency), options)
+    survey = Survey(section, pulse_of(wavelet, options.frequency), options)
     pressed = rock.changes(0.0, 0.0)
     ratios = _layered(
         rock.changes(given["saturation_change"], given["patchiness"]), pressed, section, layer
@@ -157,18 +165,8 @@ def time_lapse(
         "noise": survey.noise,
         "time_shift_error": options.time_shift_error,
     }
-    said = [*_limits(section, thickness), *said, *inherited_warnings(calibration)]
+    said = [*_limits(section, thickness), *said]
     return xr.Dataset(variables, coords, attributes | remark_attributes(said))
-
-
-def _pulse(wavelet: xr.Dataset | None, frequency: float) -> Pulse:
-    if wavelet is None:
-        lag = np.arange(-round(1500 / frequency), round(1500 / frequency) + 1.0)
-        return Pulse(ricker(frequency, lag), lag)
-    if not isinstance(wavelet, xr.Dataset) or "wavelet" not in wavelet:
-        raise InputError("This is not a wavelet", remedy="Give that of tie_wells or read_wavelet")
-    nearest = wavelet["wavelet"].values.reshape(-1, wavelet["lag"].size)[0]
-    return Pulse(nearest / np.abs(nearest).max(), wavelet["lag"].values)
 
 
 def _layered(flooded: Logs, pressed: Logs, section: Section, thickness: float) -> Logs:
@@ -180,8 +178,8 @@ def _layered(flooded: Logs, pressed: Logs, section: Section, thickness: float) -
 def _changes(section: Section, ratios: Logs, layer: float) -> dict[str, Any]:
     variables: dict[str, Any] = {}
     for name, ratio in (ratios | {"impedance": ratios["vp"] * ratios["density"]}).items():
-        variables |= bands(f"{name}_change", (), section.mean(ratio - 1, layer), "1")
-        variables |= bands(f"log_{name}_change", ("depth",), section.whole(ratio) - 1, "1")
+        variables |= bands(f"{name}_change", (), section.mean(ratio - 1, layer))
+        variables |= bands(f"log_{name}_change", ("depth",), section.whole(ratio) - 1)
     shift = np.cumsum(section.whole(1 + section.delays(ratios["vp"])) - 1, axis=1)
     variables |= bands("log_time_shift", ("depth",), shift, "ms")
     variables["base_vp"] = ("depth", section.base["vp"][0], {"units": "km/s"})
@@ -194,8 +192,8 @@ def _seismic(survey: Survey, ratios: Logs, layer: float) -> dict[str, Any]:
     seen = np.nanmean(shift_detection(shift, survey.options.time_shift_error))
     return {
         "base_trace": ("time", survey.base, plain),
-        **bands("monitor_trace", ("time",), monitor, "1"),
-        **bands("difference_trace", ("time",), monitor - survey.base, "1"),
+        **bands("monitor_trace", ("time",), monitor),
+        **bands("difference_trace", ("time",), monitor - survey.base),
         "amplitude_detection": ((), survey.detection(monitor, layer), plain),
         "shift_detection": ((), seen, plain),
     }
@@ -205,18 +203,20 @@ def _avo(section: Section, ratios: Logs, said: list[Remark]) -> dict[str, Any]:
     depth, angles = float(section.well["depth"][section.top]), np.linspace(0, 40, 21)
     monitor = {curve: section.base[curve] * section.whole(ratios[curve]) for curve in CURVES}
     try:
-        pairs = [interface_rocks(section.well, logs, depth) for logs in (section.base, monitor)]
+        pairs = [
+            interface_rocks(section.well, logs, depth, Avo()) for logs in (section.base, monitor)
+        ]
     except InputError as error:
         said.append(note("no_data", f"There is no AVO. {error.cause}."))
         return {}
     variables: dict[str, Any] = {"angle": ("angle", angles, {"units": "degrees"})}
     for name, pair in zip(("base", "monitor"), pairs, strict=True):
-        media = (Elastic(*(getattr(rock, x)[:, None] for x in CURVES)) for rock in pair)
-        found = physics.zoeppritz(*media, angle=angles).real
-        variables |= bands(f"{name}_reflectivity", ("angle",), found, "1")
+        variables |= bands(
+            f"{name}_reflectivity", ("angle",), against_angle(pair[0], pair[1], angles)
+        )
     before, after = (physics.avo_terms(*pair) for pair in pairs)
     for term in ("intercept", "gradient"):
-        variables |= bands(f"{term}_change", (), getattr(after, term) - getattr(before, term), "1")
+        variables |= bands(f"{term}_change", (), getattr(after, term) - getattr(before, term))
     return variables
 
 
@@ -257,7 +257,7 @@ def _responses(
 
 def _limits(section: Section, thickness: float | None) -> list[Remark]:
     texts = [
-        "P10 is the low value. The bands carry the doubt in minerals, fluids, porosity, "
+        "P10 is the low value. The bands carry the uncertainty of minerals, fluids, porosity, "
         "saturation, mixing and the pressure law. Reactions with the rock, a change of temperature "
         "and strain in the overburden are left out.",
         f"Detection is in one trace at {FALSE_ALARMS:.0%} false alarms. The noise is the stated "

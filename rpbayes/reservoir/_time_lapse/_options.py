@@ -2,22 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Self
+from typing import ClassVar
 
-import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
-from rpbayes.calibration import Constant, Prior, drawn
+from rpbayes.calibration import Constant, Prior
 
 from .._fluids import FluidName, PoreState
-
-_LIMITS = {
-    "saturation_change": (0, 1),
-    "pressure_change": (-100, 100),
-    "effective_pressure": (0, 200),
-    "stress_sensitivity": (0, 0.95),
-    "closure_pressure": (0.5, 200),
-}
 
 
 def between(lower: float, upper: float) -> Constant:
@@ -40,15 +31,10 @@ class TimeLapseOptions(PoreState):
     nrms: float = Field(0.15, gt=0, le=1.41)
     time_shift_error: float = Field(0.5, gt=0)
 
-    @model_validator(mode="after")
-    def _within_limits(self) -> Self:
-        for name, values in self.changes(200, np.random.default_rng(0)).items():
-            low, high = _LIMITS[name]
-            if values.min() < low or values.max() > high:
-                unit = " MPa" if "pressure" in name else ""
-                raise ValueError(f"{name} must lie between {low} and {high}{unit}")
-        return self
-
-    def changes(self, count: int, generator: np.random.Generator) -> dict[str, np.ndarray]:
-        given = {name: getattr(self, name) for name in _LIMITS}
-        return {name: drawn(x, count, generator) for name, x in given.items() if x is not None}
+    limits: ClassVar = PoreState.limits | {
+        "saturation_change": (0, 1, ""),
+        "pressure_change": (-100, 100, " MPa"),
+        "effective_pressure": (0, 200, " MPa"),
+        "stress_sensitivity": (0, 0.95, ""),
+        "closure_pressure": (0.5, 200, " MPa"),
+    }

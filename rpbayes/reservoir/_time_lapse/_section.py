@@ -10,12 +10,10 @@ from rpbayes._core import rms
 from rpbayes.calibration import CURVES, Logs
 from rpbayes.seismic import Pulse
 
+from .._fluids import AROUND, Synthetics, vertical_depth
+from ._detection import amplitude_detection
 from ._options import TimeLapseOptions
-from ._reservoir import Reservoir, vertical_depth
-from ._traces import Synthetics
-
-# In m above and below the zone: the logs that the traces, and so the level of noise, are made of.
-AROUND = 150.0
+from ._reservoir import Reservoir
 
 
 class Section:
@@ -78,6 +76,7 @@ class Survey:
         # NRMS is the RMS of the difference over that of the traces themselves.
         self.noise = max(options.nrms * rms(self.base[logged]), 1e-6)
         self._margin = max(pulse.reach(0.9))
+        self._wavelet = pulse(np.arange(-400.0, 401))
 
     def monitor(self, ratios: Logs) -> np.ndarray:
         section = self.section
@@ -92,5 +91,7 @@ class Survey:
         return first - self._margin, last + self._margin
 
     def detection(self, monitor: np.ndarray, thickness: float) -> float:
-        found = self.synthetics.detection(monitor - self.base, self.gate(thickness), self.noise)
-        return float(np.nanmean(found))
+        first, last = self.gate(thickness)
+        inside = (self.synthetics.time >= first) & (self.synthetics.time <= last)
+        signal = (monitor - self.base)[:, inside] / self.noise
+        return float(np.nanmean(amplitude_detection(signal, self._wavelet)))

@@ -15,7 +15,6 @@ from rpbayes.errors import InputError, suggest
 from rpbayes.geostat import square_root
 from rpbayes.seismic import LayerGrid, Setup, usable, usable_blind
 
-from .._fluids import fluid_remarks
 from ._analysis import Reservoir
 from ._calibrated import learn_calibrated, simulate
 from ._cells import Wells, bin_area, facies_names
@@ -201,7 +200,7 @@ class VolumesPlan:
         self.added = added_facies(wanted, classes.names, ties, calibration, size, seed)
         for one in wanted.added.values():
             if one.fluid == "co2" and calibration is not None:
-                said = fluid_remarks(calibration, "co2", one)
+                said = calibration.rock.fluid_remarks("co2", calibration.rock.samples(), one.state)
                 self.warnings += [each for each in said if each.severity == "warning"]
         for each in self.added:
             prior = prior.adding(each)
