@@ -24,6 +24,8 @@ from ._problem import Design
 # computed from density, which the physics then reproduces exactly.
 PRECISION = 0.002
 FAR = 1e6
+# In m. What persists for longer is left to the physics, and then to the discrepancy.
+_LONGEST_CORRELATION = 12.0
 
 
 def error_priors(design: Design) -> dict[str, Prior]:
@@ -39,7 +41,9 @@ def error_priors(design: Design) -> dict[str, Prior]:
         if errors.well_offset:
             priors[f"{curve}_offset_scale"] = lognormal(5 / 6 * size, 0.3)
         if errors.depth_correlation:
-            priors[f"{curve}_correlation_length"] = lognormal(5.0, 0.7)
+            longest = _LONGEST_CORRELATION if errors.discrepancy else None
+            length = lognormal(5.0, 0.7).model_copy(update={"upper": longest})
+            priors[f"{curve}_correlation_length"] = length
         if errors.heavy_tails:
             priors[f"{curve}_tail"] = lognormal(4.0, 0.7)
     if errors.well_scale:

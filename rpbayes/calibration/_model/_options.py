@@ -24,7 +24,7 @@ class ErrorModel(Settings):
     well_offset, well_scale
         Each well has its own level, and its own size of error.
     depth_correlation
-        Errors persist along depth.
+        Errors persist along depth. It is off for a model of raw logs, whose blocks are longer.
     velocity_correlation
         The error of Vs follows that of Vp.
     heavy_tails

@@ -264,6 +264,9 @@ def _resolve(
     logs = _are_logs(errors, wells)
     parts = {key: logs if value is None else value for key, value in errors}
     parts["velocity_correlation"] = errors.velocity_correlation is not False
+    if errors.depth_correlation is None and "spread" in wells[0].context:
+        # These blocks are long, and errors that persisted would let the physics miss the level.
+        parts["depth_correlation"] = False
     parts["kind"] = "log" if logs else "core"
     if not all(well.depths for well in wells):
         if logs and any(well.depths for well in wells):

@@ -122,7 +122,7 @@ def predict_logs(
         here = inputs.select(kept)
         spread = expected.spread(here, 0.0 if comparable else _UNKNOWN_DEPTH)
         columns = {f"rock_sd_{key}": values for key, values in spread.items()}
-        table = table.with_rock(here, expected.centre(here)).with_columns(here, columns)
+        table = table.with_rock(here, expected).with_columns(here, columns)
     results = term.predict(design, table, curves)
     velocities = [results[c] for c in ("vp", "vs") if c in results] or [results["density"]]
     predicted = np.isfinite([each.mean for each in velocities]).any(axis=0)

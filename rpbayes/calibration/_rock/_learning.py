@@ -72,7 +72,7 @@ def learn(
         own = [(x, blind) for x, blind in zip(stretches, left_out, strict=True) if x.index == index]
         blind = np.hstack([logarithms(y.elastic, (1, x.depth.size))[:, 0] for x, y in own])
         columns = {f"blind_rock_{curve}": x for curve, x in zip(CURVES, blind, strict=True)}
-        table = tables[index].with_rock(well, expected.centre(well)).select(kept[index])
+        table = tables[index].with_rock(well, expected).select(kept[index])
         tables[index] = table.with_columns(thinned[index], columns)
     return LearnedParts(
         state=state,

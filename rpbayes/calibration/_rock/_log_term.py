@@ -16,7 +16,7 @@ from .._model import Design, Logs
 from .._recipes import frame_of
 from ._along_well import conditioned
 from ._regression import Regression, Start, expectation, fit_regression
-from ._smoothness import Smoothness
+from ._smoothness import Smoothness, prior_for
 from ._stored import Learned
 from ._table import RAW_LOGS, ROCK_COLUMNS, LogTable
 
@@ -108,9 +108,7 @@ class LogTerm(Learned):
     def fit(
         cls, design: Design, tables: Sequence[LogTable], split: Split, curves: Sequence[str]
     ) -> LogTerm:
-        prior = Smoothness()
-        if not design.errors.discrepancy:
-            prior = prior.flattened()
+        prior = prior_for(design)
         regressions = []
         wanted = [(curve, start) for curve in curves for start in starts_of(design, curve)]
         for curve, start in wanted:

@@ -51,7 +51,9 @@ def expectation(table: LogTable, curve: str, start: Start, prior: Smoothness) ->
 
     Given Vp, Vs moves from the rock's value along Greenberg and Castagna's trend T:
 
-        ln Vs = T(ln Vp) + (1 - textbook_share) (ln Vs_rock - T(ln Vp_rock))
+        ln Vs = T(ln Vp) + F + (1 - textbook_share) (ln Vs_rock - T(ln Vp_rock) - F)
+
+    F is the part of the rock's distance from that trend which is due to hydrocarbon.
     """
     if start == "rock":
         return table[f"rock_{curve}"]
@@ -62,12 +64,13 @@ def expectation(table: LogTable, curve: str, start: Start, prior: Smoothness) ->
         return np.log(gardner(np.exp(table["vp"])))
     if start == "vp":
         return textbook_vs(table["vp"], {})
-    return textbook_vs(table["vp"], table.columns) + (1 - prior.textbook_share) * _excess(table)
+    textbook = textbook_vs(table["vp"], table.columns) + table["fluid_effect"]
+    return textbook + (1 - prior.textbook_share) * _excess(table)
 
 
 def _excess(table: LogTable) -> np.ndarray:
-    """The rock's ln Vs over that of Greenberg and Castagna at the rock's Vp."""
-    return table["rock_vs"] - textbook_vs(table["rock_vp"], table.columns)
+    """The ln Vs of the rock with brine, over that of Greenberg and Castagna at its Vp."""
+    return table["rock_vs"] - textbook_vs(table["rock_vp"], table.columns) - table["fluid_effect"]
 
 
 class Regression(Learned):
@@ -95,7 +98,7 @@ class Regression(Learned):
             shapes += [prior.detail * table[f"{name}~{x:g}"] for x in RUNNING_MEANS]
         if self.start == "rock_and_vp":
             shapes.append(prior.textbook_spread * _excess(table))
-            shapes.append(prior.textbook_spread * (table["vp"] - table["rock_vp"]))
+            shapes.append(prior.coupling * (table["vp"] - table["rock_vp"]))
         return expected, self.basis(table, np.column_stack(shapes))
 
     def _term(self, terms: Terms) -> tuple[np.ndarray, np.ndarray]:

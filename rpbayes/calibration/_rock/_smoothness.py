@@ -6,6 +6,8 @@ from pydantic import Field
 
 from rpbayes._core import Settings
 
+from .._model import Design
+
 _SCALES = {
     "density": 0.2,
     "neutron": 0.12,
@@ -42,9 +44,11 @@ class Smoothness(Settings):
     gain: float = 0.15
     detail: float = 0.3
     level: float = 0.1
-    # For Vs: the weight of Greenberg and Castagna's level beside the rock's, and its deviation.
-    textbook_share: float = 0.5
-    textbook_spread: float = 0.3
+    # For Vs given Vp: the weight of Greenberg and Castagna's level beside the rock's, and the
+    # standard deviations of that weight and of the slope of ln Vs on ln Vp about theirs.
+    textbook_share: float = 0.75
+    textbook_spread: float = 0.1
+    coupling: float = 0.05
     # For a scaled input that is missing, or beyond the calibrated range: a slope of unknown sign.
     unseen_slope: float = 0.08
     # How far beyond that range the linear terms fade.
@@ -56,15 +60,12 @@ class Smoothness(Settings):
     persistence: float = 2.0
     noise: float = 0.06
 
-    def flattened(self) -> Smoothness:
-        """The prior of a term that is zero, and has only errors."""
-        sizes = (
-            "amplitude",
-            "slope",
-            "gain",
-            "detail",
-            "level",
-            "textbook_share",
-            "textbook_spread",
-        )
-        return self.model_copy(update=dict.fromkeys(sizes, 0.0) | {"knots": 4})
+
+def prior_for(design: Design) -> Smoothness:
+    if not design.errors.discrepancy:
+        linear = ("slope", "gain", "detail", "level", "textbook_share", "textbook_spread")
+        return Smoothness(amplitude=0.0, knots=4, coupling=0.3, **dict.fromkeys(linear, 0.0))
+    if design.recipe.raw_logs:
+        return Smoothness()
+    # A model that was chosen by name gets more say in Vs.
+    return Smoothness(textbook_share=0.5, textbook_spread=0.3, coupling=0.3)

@@ -12,7 +12,8 @@ from rpbayes._core import CREDIBLE_RANGES, sample_dimension
 from rpbayes.wells import without_filler
 
 from .._model import EVALUATED, Logs, WellInputs, depths_of, detail, present_curves, rock_state
-from .._recipes import CURVES
+from .._recipes import CURVES, FLUIDS
+from ._expected import Expected
 
 RAW_LOGS = ("density", "neutron", "gamma_ray", "resistivity")
 ROCK_COLUMNS = ("porosity", "clay", "carbonate", "water_saturation")
@@ -26,6 +27,8 @@ _LITHOLOGIES = {
 }
 # Greenberg and Castagna's trends reach zero a little below this Vp, in km/s.
 _SLOWEST = 1.4
+# Above this water saturation, hydrocarbon has no effect worth working out.
+_WET = 0.995
 # A well is deviated if its measured and vertical depths drift this far apart, in m.
 _DEVIATED = 100.0
 
@@ -78,18 +81,34 @@ class LogTable:
             added[name][here] = values[there]
         return replace(self, columns=self.columns | added)
 
-    def with_rock(self, inputs: WellInputs, expected: Logs) -> LogTable:
-        """With the rock state at the samples of `inputs`, and the logarithms that are `expected`."""
-        state = rock_state(inputs.logs)
+    def with_rock(self, inputs: WellInputs, expected: Expected) -> LogTable:
+        """With the rock state at the samples of `inputs`, and what is expected of that rock."""
+        state = rock_state(inputs.logs) | lithology_fractions(inputs.logs)
         state.pop("depth", None)
-        columns = {f"rock_{curve}": values for curve, values in expected.items()}
-        table = self.with_columns(inputs, state | lithology_fractions(inputs.logs) | columns)
+        centre = expected.centre(inputs)
+        state["fluid_effect"] = _fluid_effect(inputs, expected, centre)
+        columns = {f"rock_{curve}": values for curve, values in centre.items()}
+        table = self.with_columns(inputs, state | columns)
         details = {
             f"{name}~{length:g}": detail(table[name], self.depth, length)
             for name in columns
             for length in RUNNING_MEANS
         }
         return replace(table, columns=table.columns | details)
+
+
+def _fluid_effect(inputs: WellInputs, expected: Expected, centre: Logs) -> np.ndarray:
+    """How much further above the textbook's trend ln Vs lies than it would with brine."""
+    effect = np.zeros(inputs.depth.size)
+    if not (charged := inputs.logs["brine"] < _WET).any():
+        return effect
+    pay = inputs.select(charged)
+    solids = {key: values for key, values in pay.logs.items() if key not in FLUIDS}
+    wet = expected.centre(replace(pay, logs=solids | {"brine": np.ones(pay.depth.size)}))
+    fractions = lithology_fractions(pay.logs)
+    above = centre["vs"][charged] - textbook_vs(centre["vp"][charged], fractions)
+    effect[charged] = np.nan_to_num(above - wet["vs"] + textbook_vs(wet["vp"], fractions))
+    return effect
 
 
 def lithology_fractions(logs: Logs) -> Logs:
