@@ -169,7 +169,7 @@ def test_intervals_hold_for_plugs_that_differ_in_level_and_sensitivity(studied):
     for part, scatter in (("level", 3.0), ("change", 1.2 * np.log(12))):
         for curve in ("vp", "vs"):
             assert scores[curve][part]["rms"] == pytest.approx(scatter, rel=0.3)
-            assert 66 < scores[curve][part]["coverage"] < 95
+            assert 66 < scores[curve][part]["coverage_percent"] < 95
 
 
 @pytest.mark.slow

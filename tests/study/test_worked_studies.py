@@ -37,14 +37,14 @@ def test_every_example_is_a_valid_study_with_a_readme(name, tmp_path):
 @pytest.mark.slow
 def test_norne_blind_wells(shared_data):
     wells = [rpbayes.read_well(file) for file in sorted((shared_data / "norne").glob("*.las"))]
-    mean = rpbayes.validate(wells, "krief")[["rms", "coverage"]].mean("well")
+    mean = rpbayes.validate(wells, "krief")[["rms", "coverage_percent"]].mean("well")
     own = mean.sel(predictor="krief")
     assert (own["rms"] <= mean["rms"].sel(predictor="gradient_boosting_interpreted")).all()
     # Given the raw logs as well, which Krief does not read, boosting is slightly ahead.
     assert (own["rms"] <= 1.05 * mean["rms"].sel(predictor="gradient_boosting")).all()
     textbook = mean["rms"].sel(predictor="textbook_greenberg_castagna", task="vs_given_vp")
     assert own["rms"].sel(task="vs_given_vp") < textbook
-    assert ((own["coverage"] > 72) & (own["coverage"] < 88)).all()
+    assert ((own["coverage_percent"] > 72) & (own["coverage_percent"] < 88)).all()
 
 
 @pytest.mark.slow
@@ -53,7 +53,7 @@ def test_synthetic_wells_are_ranked_stacked_and_predicted(tmp_path):
     summary = run(tmp_path / "study.toml", tmp_path, sampler=SHORT | {"draws": 150, "tune": 200})
     means = pd.DataFrame(summary["validate"]["means"]).groupby("predictor").mean(numeric_only=True)
     assert means.loc["soft_sand", "crps"] < means.loc["gradient_boosting", "crps"]
-    assert 65 < means.loc["stack", "coverage"] < 95
+    assert 65 < means.loc["stack", "coverage_percent"] < 95
     assert sum(summary["calibrate"]["weights"].values()) == pytest.approx(1)
     well, out = tmp_path / "no_shear.las", tmp_path / "shear.csv"
     assert (

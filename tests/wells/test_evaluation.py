@@ -145,7 +145,7 @@ def test_core_scores():
     depth = {"depth": well["depth"].values[rows] + 0.1}
     core = xr.Dataset({"porosity": ("depth", TOTAL[rows] + errors)}, depth, {"file": "core.csv"})
     scores = check_evaluation(well, found, core=core).core
-    own = [scores["evaluated"][key] for key in ("count", "bias", "rms", "coverage")]
+    own = [scores["evaluated"][key] for key in ("count", "bias", "rms", "coverage_percent")]
     assert own == pytest.approx([4, -0.01, 0.02, 75], abs=1e-3)
     assert scores["file"]["bias"] == pytest.approx(0.04)
     assert scores["evaluated"]["coverage_percent"] == 75

@@ -174,5 +174,5 @@ def _core_score(plugs: xr.Dataset) -> Agreement:
     held = 100 * coverage(low, high, truth)
     band = plug_band(low, median, high)
     of_plugs = 100 * coverage(band[10], band[90], truth)
-    coverages = {"coverage": held, "coverage_percent": held, "plug_coverage_percent": of_plugs}
+    coverages = {"coverage_percent": held, "plug_coverage_percent": of_plugs}
     return _agreement(median, truth) | coverages
