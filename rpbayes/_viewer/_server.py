@@ -42,7 +42,8 @@ class Server(ThreadingHTTPServer):
     def __init__(self, result: Path, port: int, opened: ExitStack) -> None:
         record = read_record(result)
         stores = open_stores(result, record, opened)
-        self.result, self.token = result, secrets.token_urlsafe(12)
+        self.result = result
+        self.token = secrets.token_urlsafe(12)
         self.volumes = list(volumes_in(stores))
         self.logs = list(logs_in(stores, _calibration_wells(result, record)))
         if not self.volumes and not self.logs:
@@ -73,8 +74,8 @@ class Server(ThreadingHTTPServer):
         if path == "report.html":
             return (self.result / path).read_bytes(), "text/html"
         with self._reading:
-            found = self._data(path.split("/"))
-        return found and (json.dumps(found, default=_packed).encode(), "application/json")
+            reply = self._data(path.split("/"))
+        return reply and (json.dumps(reply, default=_packed).encode(), "application/json")
 
     def _data(self, parts: list[str]) -> Any:
         def within(number: str, things: Any) -> bool:
@@ -113,12 +114,13 @@ class _Request(BaseHTTPRequestHandler):
         local = self.headers.get("Host", "").partition(":")[0] in (_HOST, "localhost")
         allowed = secrets.compare_digest(token.encode(), self.server.token.encode())
         try:
-            found = self.server.answer(path) if local and allowed and slash else None
-            status = 200 if found else 404
+            reply = self.server.answer(path) if local and allowed and slash else None
+            status = 200 if reply else 404
         except (OSError, RuntimeError, ValueError) as error:
             text = f"Part of the result cannot be read ({error}). Start rpbayes view again."
-            status, found = 500, (text.encode(), "text/plain")
-        content, kind = found or (b"Use the address that rpbayes view printed.", "text/plain")
+            status = 500
+            reply = (text.encode(), "text/plain")
+        content, kind = reply or (b"Use the address that rpbayes view printed.", "text/plain")
         with suppress(ConnectionError):
             self.send_response(status)
             self.send_header("Content-Type", f"{kind}; charset=utf-8")

@@ -24,14 +24,14 @@ class Logs:
     curves: xr.Dataset
 
     def tracks(self) -> dict[str, Any]:
-        found: dict[str, dict[str, Any]] = {}
+        by_name: dict[str, dict[str, Any]] = {}
         for key, curve in self.curves.items():
             if curve.dims != ("depth",) or curve.dtype.kind not in "fiub" or curve.isnull().all():
                 continue
             name = _PERCENTILE.sub("", str(key))
-            track = found.setdefault(name, {"name": name, "units": curve.attrs.get("units", "")})
+            track = by_name.setdefault(name, {"name": name, "units": curve.attrs.get("units", "")})
             track[str(key).removeprefix(name).lstrip("_") or "log"] = curve.values
-        tracks = sorted(found.values(), key=lambda track: "p50" not in track)
+        tracks = sorted(by_name.values(), key=lambda track: "p50" not in track)
         return {"depth": self.curves["depth"].values, "tracks": tracks}
 
 
@@ -48,7 +48,8 @@ def logs_in(stores: Mapping[str, xr.Dataset], wells: Sequence[xr.Dataset]) -> It
             if "/" in store:  # Several files may be of one well.
                 kind += f": {store.split('/')[-1]}"
             if store.startswith("tie_"):
-                kind, dataset = "Tied logs", dataset[[x for x in dataset if x in (*ROLES, "twt")]]
+                kind = "Tied logs"
+                dataset = dataset[[x for x in dataset if x in (*ROLES, "twt")]]
             elif store.startswith("predictions/") and name in measured:
                 dataset = _beside(dataset, measured[name])
             yield Logs(f"{kind}: {name}" if name and "/" not in store else kind, dataset)
@@ -58,7 +59,8 @@ def logs_in(stores: Mapping[str, xr.Dataset], wells: Sequence[xr.Dataset]) -> It
 
 def _beside(prediction: xr.Dataset, well: xr.Dataset) -> xr.Dataset:
     """Two wells may share a name, so the depths must agree too."""
-    ours, theirs = prediction["depth"].values, well["depth"].values
+    ours = prediction["depth"].values
+    theirs = well["depth"].values
     if ours.shape != theirs.shape or not np.allclose(ours, theirs, atol=0.01):
         return prediction
     curves = [curve for curve in ("vp", "vs", "density") if curve in well]
@@ -71,7 +73,8 @@ def _blind_test(test: xr.Dataset) -> Iterator[Logs]:
         rows = np.flatnonzero((test["sample_well"] == well) & test["depth"].notnull())
         curves = {}
         for task in test["task"].values:
-            name, own = _TASKS.get(task, task), {"units": best.attrs.get("units", "")}
+            name = _TASKS.get(task, task)
+            own = {"units": best.attrs.get("units", "")}
             curves[name] = ("depth", test["measured"].sel(task=task).values[rows], own)
             for end, values in zip(PERCENTILE_NAMES, best.sel(task=task).values, strict=True):
                 curves[f"{name}_{end}"] = ("depth", values[rows], own)

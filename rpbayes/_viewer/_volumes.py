@@ -38,8 +38,8 @@ class Volume:
         """Volumes on intervals are maps, and have no sections."""
         attrs = self.dataset[self.name].attrs
         chosen = [str(self.dataset[axis].values[index]) for axis, index in self.choice.items()]
-        title = _STATISTIC.sub(lambda found: f" {found[1].replace('p', 'P')}", self.name)
-        axes = [*LATERAL * (self.vertical != "interval"), self.vertical]
+        title = _STATISTIC.sub(lambda match: f" {match[1].replace('p', 'P')}", self.name)
+        axes = ["interval"] if self.vertical == "interval" else [*LATERAL, self.vertical]
         return {
             "store": self.store.replace("_", " ").capitalize(),
             "title": ", ".join([title.replace("_", " "), *chosen]),
@@ -67,13 +67,16 @@ class Volume:
 
     def slice(self, axis: str, index: int) -> dict[str, Any]:
         """A map, or a section in two-way time, as `values` by `y` and `x`."""
-        shown, own = self.dataset, self.dataset[self.name].isel(self.choice)
+        shown = self.dataset
+        own = self.dataset[self.name].isel(self.choice)
         horizons: list[np.ndarray] = []
         if axis not in LATERAL:
             values = own.isel({axis: index}).where(shown["live"]).transpose(*LATERAL)
-            x, y = shown["crossline"], shown["inline"]
+            x = shown["crossline"]
+            y = shown["inline"]
         else:
-            line, along = {axis: [index]}, LATERAL[axis == "inline"]
+            line = {axis: [index]}
+            along = "crossline" if axis == "inline" else "inline"
             shown = shown.assign({self.name: own}).isel(line)
             section = shown[self.name]
             if self.vertical == "layer":
@@ -81,9 +84,10 @@ class Volume:
                 section = to_time(shown, self.name, shown.attrs["seismic_interval"] / 4)
                 horizons = list(shown["surface"].squeeze(axis).values.T[1:-1])
             values = section.where(shown["live"]).squeeze(axis).transpose("time", along)
-            x, y = shown[along], values["time"]
-        found = {"x": x.values, "y": y.values, "values": values.values, "horizons": horizons}
-        return found | {"limits": self.limits}
+            x = shown[along]
+            y = values["time"]
+        content = {"x": x.values, "y": y.values, "values": values.values, "horizons": horizons}
+        return content | {"limits": self.limits}
 
 
 def volumes_in(stores: Mapping[str, xr.Dataset]) -> Iterator[Volume]:

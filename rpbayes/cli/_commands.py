@@ -272,7 +272,7 @@ def inspect(
         "y_byte": y_byte, "angle_byte": angle_byte, "sample_format": sample_format,
         "byte_order": byte_order, "interval": interval, "start": start,
     }  # fmt: skip
-    found = inspect_file(
+    facts = inspect_file(
         file,
         **_reading(curves, units),
         name=name,
@@ -280,7 +280,7 @@ def inspect(
         two_way=two_way,
         segy={key: value for key, value in segy.items() if value is not None},
     )
-    for part in [json.dumps(found, indent=2)] if as_json else in_words(found):
+    for part in [json.dumps(facts, indent=2)] if as_json else in_words(facts):
         if isinstance(part, str):
             print(part)
         else:

@@ -21,8 +21,10 @@ class _Lines(logging.Handler):
 
 @contextmanager
 def messages() -> Iterator[None]:
-    logger, lines = logging.getLogger("rpbayes"), _Lines()
-    level, propagate = logger.level, logger.propagate
+    logger = logging.getLogger("rpbayes")
+    lines = _Lines()
+    level = logger.level
+    propagate = logger.propagate
     logger.addHandler(lines)
     logger.setLevel(logging.INFO)
     logger.propagate = False

@@ -20,7 +20,10 @@ from matplotlib.rcsetup import cycler
 from rpbayes._core import PERCENTILE_NAMES
 from rpbayes.errors import InputError
 
-MEASURED, MODELLED, PRIOR, ACCENT = "#20262b", "#1b78b0", "#b4bdc4", "#d9730d"
+MEASURED = "#20262b"
+MODELLED = "#1b78b0"
+PRIOR = "#b4bdc4"
+ACCENT = "#d9730d"
 PALETTE = ("#1b78b0", "#d9730d", "#2a9d6f", "#b5508f", "#7a6a2e", "#56b4e9", "#6d6d6d")
 CLASS_COLORS = [*PALETTE, "#e6c229", "#c0392b", *mpl.colormaps["tab20b"](np.arange(20) * 7 % 20)]
 NAMES = {"vp": "Vp", "vs": "Vs", "density": "Density"}

@@ -20,12 +20,12 @@ _SMALL = 4e6  # Bytes that are as well copied as linked.
 
 def items(folder: Path) -> list[str]:
     """Relative to `folder`. A store is not entered."""
-    found = []
+    names = []
     for parent, folders, files in folder.walk():
         stores = [name for name in folders if name.endswith(STORE)]
         folders[:] = [name for name in folders if name not in stores]
-        found += [(parent / name).relative_to(folder).as_posix() for name in (*files, *stores)]
-    return sorted(found)
+        names += [(parent / name).relative_to(folder).as_posix() for name in (*files, *stores)]
+    return sorted(names)
 
 
 def inside(folder: Path, name: Any) -> bool:
@@ -53,7 +53,8 @@ def stamp(item: Path) -> list[tuple[str, int, int, int]]:
 
 def digest(item: Path) -> str:
     """The SHA-256 of a file, or of the names and contents of the files in a folder."""
-    files, whole = members(item), hashlib.sha256()
+    files = members(item)
+    whole = hashlib.sha256()
     if not all(file.is_file() for file in files):
         raise FileNotFoundError(item)
     total = sum(file.stat().st_size for file in files)

@@ -26,7 +26,8 @@ def file_name(text: str) -> str:
 def free_name(folder: Path, text: str, suffix: str) -> str:
     """A file name that nothing in the folder has, even where letter case is ignored."""
     taken = {path.name.casefold() for path in folder.iterdir()}
-    name, copy = f"{file_name(text)}{suffix}", 1
+    name = f"{file_name(text)}{suffix}"
+    copy = 1
     while name.casefold() in taken:
         copy += 1
         name = f"{file_name(text)}_{copy}{suffix}"

@@ -13,14 +13,10 @@ from rpbayes._core import Settings
 from rpbayes.geostat import Structure, Variogram
 from rpbayes.seismic import Background, IntervalPrior, background_model, usable, window_around
 
-from ._products import (
-    BackgroundModel,
-    Continuity,
-    Survey,
-    Ties,
-)
+from ._products import BackgroundModel, Continuity, Survey, Ties
 
-BEST_FIT, POSTERIOR = "inversion.zarr", "stochastic_inversion.zarr"
+BEST_FIT = "inversion.zarr"
+POSTERIOR = "stochastic_inversion.zarr"
 
 
 def _ordered(ends: tuple[float, float]) -> tuple[float, float]:
@@ -78,7 +74,8 @@ def inversion_inputs(
     survey: Survey, tied: Ties, background: BackgroundModel | None
 ) -> tuple[xr.Dataset, list[xr.Dataset], xr.Dataset, Background]:
     """The first four arguments of every inversion. With no [background], that has its defaults."""
-    seismic, ties = survey.seismic, usable(tied.ties)
+    seismic = survey.seismic
+    ties = usable(tied.ties)
     assert tied.wavelet is not None  # There is one if any tie is usable.
     if background is None:
         background = BackgroundModel(background_model(seismic, ties, horizons=survey.horizons))

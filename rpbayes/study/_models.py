@@ -60,9 +60,10 @@ class RecipeChanges(RecipeOptions):
 
 
 def describe_sampling(fit: Fitted) -> dict[str, Any]:
-    found = fit.diagnostics
+    diagnostics = fit.diagnostics
     return {
-        "diagnostics": asdict(found) | {"converged": found.converged, "problems": found.problems},
+        "diagnostics": asdict(diagnostics)
+        | {"converged": diagnostics.converged, "problems": diagnostics.problems},
         "constants": fit.summary().to_dict("index"),
     }
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Annotated, cast
 
-from pydantic import AfterValidator, ValidationInfo
+from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
 
 def locate(path: str, info: ValidationInfo, folder: str = "data") -> str:
@@ -18,3 +18,6 @@ def locate(path: str, info: ValidationInfo, folder: str = "data") -> str:
 
 DataPath = Annotated[str, AfterValidator(locate)]
 """A step names every file that it reads as one of these, so that a change to it is noticed."""
+
+BARE_PATH = BeforeValidator(lambda entry: {"path": entry} if isinstance(entry, str) else entry)
+"""Lets a path stand for a table that has nothing else."""

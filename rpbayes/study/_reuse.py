@@ -82,7 +82,8 @@ class Steps:
         return outcome
 
     def _reuse(self, step: Step, archive: _Archive) -> _Finished | None:
-        folder, place = self._run.folder, archive.place
+        folder = self._run.folder
+        place = archive.place
         try:
             files = archive.content["files"]
             for name, expected in files.items():
@@ -100,7 +101,8 @@ class Steps:
         return outcome, made, files
 
     def _work(self, step: Step, keys: dict[str, str], earlier: list[_Archive]) -> _Finished:
-        folder, parts = self._run.folder, _Parts(earlier)
+        folder = self._run.folder
+        parts = _Parts(earlier)
         before = set(items(folder))
         given = self.call(step.run, replace(self._run, remember=parts.remember))
         outcome, *products = given if step.outputs else [given]
@@ -121,7 +123,8 @@ class Steps:
         return outcome, made, files
 
     def _keep(self, step: Step, content: dict[str, Any], values: list[Packed]) -> None:
-        folder, archive = self._run.folder, io.BytesIO()
+        folder = self._run.folder
+        archive = io.BytesIO()
         pending = self._run.workspace / ARCHIVES / step.name
         with zipfile.ZipFile(archive, "w") as file:
             file.writestr(zipfile.ZipInfo("step.json"), json.dumps(content))
@@ -146,7 +149,8 @@ class _Archive:
     """A step as it was once finished. Its files are in `place`."""
 
     def __init__(self, place: Path, step: str) -> None:
-        self.place, self._path = place, place / _archive_name(step)
+        self.place = place
+        self._path = place / _archive_name(step)
         with zipfile.ZipFile(self._path) as file:
             self.content = json.loads(file.read("step.json"))
 

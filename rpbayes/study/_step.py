@@ -153,7 +153,8 @@ def in_order(steps: list[Step]) -> list[Step]:
             for kind in other.outputs
         )
 
-    waiting, ordered = list(steps), []
+    waiting = list(steps)
+    ordered = []
     while waiting:
         ordered.append(next(x for x in waiting if not any(follows(x, y) for y in waiting)))
         waiting.remove(ordered[-1])
@@ -167,5 +168,6 @@ def blame(file: Path | None, place: str) -> Iterator[None]:
         yield
     except InputError as error:
         if error.file is None and file is not None:
-            error.file, error.place = str(file), error.place or f"in [{place}]"
+            error.file = str(file)
+            error.place = error.place or f"in [{place}]"
         raise

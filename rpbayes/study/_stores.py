@@ -34,7 +34,8 @@ def open_stores(
     ]
     stores: dict[str, xr.Dataset] = {}
     for name in volumes if volumes_only else volumes + others:
-        path, (stem, suffix) = result / name, os.path.splitext(name)
+        path = result / name
+        stem, suffix = os.path.splitext(name)
         if suffix == ".csv" and stem in stores:
             continue
         try:

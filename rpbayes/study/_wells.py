@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 import xarray as xr
@@ -15,7 +15,7 @@ from rpbayes.errors import InputError, suggest
 from rpbayes.io import join_wells, read_checkshots, read_survey, read_tops, read_well, splice_runs
 from rpbayes.wells import add_vertical_depth, add_zones, noted, select_zones
 
-from ._paths import DataPath
+from ._paths import BARE_PATH, DataPath
 
 
 class WellFile(Settings):
@@ -66,26 +66,16 @@ class WellLogs(WellFile):
     """All that gives a well its logs and depths."""
 
     name: str | None = None
-    runs: tuple[WellFile, ...] = ()
+    runs: tuple[Annotated[WellFile, BARE_PATH], ...] = ()
     join: tuple[Join, ...] = ()
     top: float | None = None
     base: float | None = None
     values: dict[str, float] = Field(default_factory=dict)
-    tops: Stations | None = None
+    tops: Annotated[Stations, BARE_PATH] | None = None
     zones: tuple[str, ...] | None = Field(None, min_length=1)
-    survey: Stations | None = None
+    survey: Annotated[Stations, BARE_PATH] | None = None
     datum_elevation: float | None = Field(None, ge=-500, le=6000)
-    checkshots: Checkshots | None = None
-
-    @field_validator("tops", "survey", "checkshots", mode="before")
-    @classmethod
-    def _bare_path(cls, entry: Any) -> Any:
-        return {"path": entry} if isinstance(entry, str) else entry
-
-    @field_validator("runs", mode="before")
-    @classmethod
-    def _bare_paths(cls, runs: Any) -> Any:
-        return [cls._bare_path(run) for run in runs] if isinstance(runs, list) else runs
+    checkshots: Annotated[Checkshots, BARE_PATH] | None = None
 
     @field_validator("values")
     @classmethod

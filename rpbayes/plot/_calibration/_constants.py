@@ -13,17 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from rpbayes.calibration import Calibration
 from rpbayes.errors import InputError
 
-from .._style import (
-    MODELLED,
-    PRIOR,
-    WIDTH,
-    Drawn,
-    band,
-    legend,
-    panels,
-    style,
-    wrapped,
-)
+from .._style import MODELLED, PRIOR, WIDTH, Drawn, band, legend, panels, style, wrapped
 from ._predictions import chosen, depth_tracks
 
 
@@ -94,7 +84,8 @@ def constant_pairs(draws: pd.DataFrame, summary: pd.DataFrame) -> Drawn:
         if column > row:
             axis.set_visible(False)
             continue
-        x, y = names[column], names[row + 1]
+        x = names[column]
+        y = names[row + 1]
         axis.plot(draws[x], draws[y], ".", color=MODELLED, markersize=2, alpha=0.25)
         axis.set(xlabel=_label(summary.loc[x]), ylabel=_label(summary.loc[y], 20))
         axis.xaxis.set_major_locator(MaxNLocator(4))
@@ -116,7 +107,8 @@ def constant_tracks(profile: xr.Dataset, summary: pd.DataFrame) -> Drawn:
 def model_ranking(ranking: xr.Dataset, names: list[str]) -> Drawn:
     figure, axes = panels(1, 1, 0.35 * len(names) + 0.9, width=7)
     axis = axes[0, 0]
-    shortfall, error = -ranking["difference"].values, ranking["difference_error"].values
+    shortfall = -ranking["difference"].values
+    error = ranking["difference_error"].values
     axis.errorbar(shortfall, np.arange(len(names)), xerr=error, fmt="o", color=MODELLED)
     axis.axvline(0, color="#7d8992", linewidth=0.7)
     axis.set(yticks=range(len(names)), yticklabels=names, ylim=(len(names) - 0.5, -0.5))

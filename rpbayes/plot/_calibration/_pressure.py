@@ -7,18 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 
-from .._style import (
-    AXES,
-    MEASURED,
-    MODELLED,
-    NAMES,
-    PALETTE,
-    Drawn,
-    legend,
-    panels,
-    style,
-    wrapped,
-)
+from .._style import AXES, MEASURED, MODELLED, NAMES, PALETTE, Drawn, legend, panels, style, wrapped
 
 _PRESSURE = "Effective pressure (MPa)"
 _PLUGS_SHOWN = 4

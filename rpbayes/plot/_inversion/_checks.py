@@ -47,7 +47,8 @@ def scored_wells(scores: xr.Dataset, *, axes: Any = None) -> Drawn:
     """
     if not isinstance(scores, xr.Dataset) or not scores.attrs.get("headline"):
         raise InputError("No well is scored here", remedy="Give the result of score_inversion")
-    case, tracks = scores.sel(case=scores.attrs["headline"]), []
+    case = scores.sel(case=scores.attrs["headline"])
+    tracks = []
     for well, parameter in np.argwhere(case["well_cells"].values)[:_MOST_TRACKS]:
         own = case.isel(well=well, parameter=parameter)
         tracks.append((own["well"].item(), LABELS[own["parameter"].item()], own))
@@ -88,7 +89,8 @@ def _tracks(tracks: Sequence[tuple[str, str, xr.Dataset]], axes: Any = None) -> 
 
 @style()
 def realisation_statistics(posterior: Posterior, line: Solution) -> Drawn:
-    checks, problem = reproduction(posterior, line), posterior.problem
+    checks = reproduction(posterior, line)
+    problem = posterior.problem
     columns = 2 + any(check.lateral is not None for check in checks)
     figure, axes = panels(len(checks), columns, 2.5 * len(checks) + 0.5)
     intervals = [
@@ -104,9 +106,10 @@ def realisation_statistics(posterior: Posterior, line: Solution) -> Drawn:
                     look = {"color": _LOOKS[key]["color"], "histtype": "step"}
                     row[0].hist(np.exp(sample), bins, density=True, **look)
         row[0].set(xlabel=LABELS["impedance"], ylabel=wrapped(check.name), yticks=[])
-        variance, model = prior.sd[0] ** 2, _LOOKS["prior"]
-        for key, found in check.vertical.items():
-            row[1].plot(found["lag"], found["semivariance"], **_LOOKS[key])
+        variance = prior.sd[0] ** 2
+        model = _LOOKS["prior"]
+        for key, variogram in check.vertical.items():
+            row[1].plot(variogram["lag"], variogram["semivariance"], **_LOOKS[key])
         lag = step * np.arange(count)
         shown = lag <= row[1].get_xlim()[1]
         row[1].plot(lag[shown], prior.semivariance(count, step)[shown], **model)

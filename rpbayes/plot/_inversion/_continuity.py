@@ -40,7 +40,8 @@ def continuity(inversion: xr.Dataset | str | os.PathLike[str], *, axes: Any = No
     'Distance (m)'
     """
     setup = restored(inversion)[0]
-    grid, moves = setup.grid, steps(setup.source.seismic)
+    grid = setup.grid
+    moves = steps(setup.source.seismic)
     intervals = [*zip(grid.names, setup.linear.priors, grid.counts, grid.thickness, strict=True)][
         1:-1
     ]
@@ -61,7 +62,8 @@ def continuity(inversion: xr.Dataset | str | os.PathLike[str], *, axes: Any = No
 def _correlations(
     axis: Any, prior: CellPrior, facts: list[dict[str, float]], apart: np.ndarray
 ) -> None:
-    distance, colours = np.hypot(*apart), colormaps["viridis"](np.linspace(0, 0.9, len(facts)))
+    distance = np.hypot(*apart)
+    colours = colormaps["viridis"](np.linspace(0, 0.9, len(facts)))
     for band, each, colour in zip(prior.bands, facts, colours, strict=True):
         if each["share"] >= _LEAST_SHARE:
             label = f"{each['low']:.0f} to {each['high']:.0f} Hz"

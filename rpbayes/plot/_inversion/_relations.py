@@ -21,14 +21,15 @@ _MOST_POINTS = 3000
 
 
 @style()
-def feasibility_crossplots(found: xr.Dataset) -> Drawn:
-    names = found["property"].values
+def feasibility_crossplots(result: xr.Dataset) -> Drawn:
+    names = result["property"].values
     figure, axes = panels(names.size, 3, 0.5 + 2.5 * names.size)
     figure.set_layout_engine("constrained", h_pad=0.08)
     for row, name in zip(axes, names, strict=True):
         factor, label = property_label(name)
-        for scale, title in enumerate(scale_titles(found.attrs["low"], found.attrs["high"])):
-            axis, own = row[scale], found.sel(property=name).isel(scale=scale)
+        for scale, title in enumerate(scale_titles(result.attrs["low"], result.attrs["high"])):
+            axis = row[scale]
+            own = result.sel(property=name).isel(scale=scale)
             points = own["point_impedance"], factor * own["point_value"]
             alpha = 0.3 if points[0].count() > 1000 else 0.8
             axis.plot(*points, ".", color=MEASURED, markersize=2.5, alpha=alpha, markeredgewidth=0)
@@ -55,12 +56,14 @@ def property_relations(plan: VolumesPlan, intervals: Sequence[str]) -> Drawn:
     for axis in axes.flat[count:]:
         axis.remove()
     for axis, (name, learned) in zip(axes.flat, plan.learned.items(), strict=False):
-        (factor, label), role = property_label(name), ROLES[name]
+        factor, label = property_label(name)
+        role = ROLES[name]
         stride = learned.cells.size // _MOST_POINTS + 1
         cells = learned.cells.take(np.arange(0, learned.cells.size, stride))
         alone = cells.elastic.shape[1] == 1
         for interval in np.unique(cells.interval):
-            own, relation = cells.take(cells.interval == interval), learned.relations[interval]
+            own = cells.take(cells.interval == interval)
+            relation = learned.relations[interval]
             color = PALETTE[interval % len(PALETTE)]
             x = own.elastic[:, 0] if alone else factor * relation.curve(own.elastic.T)
             axis.plot(x, factor * own.values, ".", color=color, markersize=3, alpha=0.45, mew=0)
@@ -85,10 +88,12 @@ def property_relations(plan: VolumesPlan, intervals: Sequence[str]) -> Drawn:
 def _facies_curves(axis: Any, classes: Classes, withheld: bool) -> None:
     cells = classes.cells
     cells = cells.take(cells.interval == np.bincount(cells.interval).argmax())
-    order, stated = np.argsort(cells.elastic[:, 0]), classes.at(cells)
+    order = np.argsort(cells.elastic[:, 0])
+    stated = classes.at(cells)
     mark = "-" if cells.elastic.shape[1] == 1 else "."
     for code, name in enumerate(classes.names):
-        x, y = cells.elastic[order, 0], stated[order, code]
+        x = cells.elastic[order, 0]
+        y = stated[order, code]
         axis.plot(x, y, mark, markersize=2, linewidth=1.4, label=f" {wrapped(name)}")
     title = "Facies: withheld" if withheld else "Facies"
     axis.set(title=title, xlabel=LABELS["impedance"], ylabel="Probability")

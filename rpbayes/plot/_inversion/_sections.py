@@ -40,14 +40,16 @@ class Cut:
         shape = seismic["live"].shape
         place = np.unravel_index(well.traces[well.traces.size // 2], shape)
         along = int(np.argmax(shape))
-        across, stride = 1 - along, -(-shape[along] // _SECTION_TRACES)
+        across = 1 - along
+        stride = -(-shape[along] // _SECTION_TRACES)
         self.select = {
             LATERAL[along]: slice(place[along] % stride, None, stride),
             LATERAL[across]: slice(place[across], place[across] + 1),
         }
         numbers = [seismic[name].values[k] for name, k in zip(LATERAL, place, strict=True)]
         self.title = f"{LATERAL[across].capitalize()} {numbers[across]}, through {well.name}"
-        self.well, self.position = well, numbers[along]
+        self.well = well
+        self.position = numbers[along]
         self.line = seismic[LATERAL[along]][self.select[LATERAL[along]]]
         self.traces = (
             np.arange(np.prod(shape)).reshape(shape)[*map(self.select.get, LATERAL)].ravel()
@@ -82,7 +84,8 @@ def posterior_sections(
     posterior: Posterior, line: Solution, cut: Cut, best_fit: xr.Dataset | None
 ) -> Drawn:
     """`line` is of the cut's traces. A deterministic inversion takes the background's place."""
-    linear, edges = posterior.problem.linear, posterior.problem.grid.edges(line.traces)
+    linear = posterior.problem.linear
+    edges = posterior.problem.grid.edges(line.traces)
     first, count = linear.window(edges)
     index = np.arange(first.min(), (first + count).max())
     offset = index - first[:, None]
@@ -97,9 +100,9 @@ def posterior_sections(
 
     other = impedance("Background", line.background[..., 0])
     if best_fit is not None:
-        found = cut.of(best_fit["impedance"]).sel(time=slice(edges.min(), edges.max()))
-        if found.sizes["time"] > 1:
-            other = ("Deterministic inversion", "impedance", found)
+        inverted = cut.of(best_fit["impedance"]).sel(time=slice(edges.min(), edges.max()))
+        if inverted.sizes["time"] > 1:
+            other = ("Deterministic inversion", "impedance", inverted)
     parts = [
         amplitude("Seismic", line.data),
         amplitude("Seismic less the synthetic of the mean", line.data - line.synthetic),
@@ -118,7 +121,8 @@ def compared_sections(posterior: Posterior, cut: Cut) -> Drawn:
 
 
 def _moments(posterior: Posterior, line: Solution, cut: Cut, suffix: str) -> list[Panel]:
-    mean, spread = np.exp(line.mean + line.sd**2 / 2)[..., 0], 100 * line.sd[..., 0]
+    mean = np.exp(line.mean + line.sd**2 / 2)[..., 0]
+    spread = 100 * line.sd[..., 0]
     return [
         (f"Mean{suffix}", "impedance", _in_time(posterior, cut, mean)),
         (f"Standard deviation{suffix}", "spread", _in_time(posterior, cut, spread)),
@@ -138,11 +142,13 @@ def _in_time(posterior: Posterior, cut: Cut, values: np.ndarray) -> xr.DataArray
 @style()
 def _sections(parts: Sequence[Panel], cut: Cut) -> Drawn:
     columns = min(len(parts), 2)
-    rows, height = len(parts) // columns, 3.3 if parts[0][2].sizes["time"] > 300 else 2.2
+    rows = len(parts) // columns
+    height = 3.3 if parts[0][2].sizes["time"] > 300 else 2.2
     figure, axes = panels(rows, columns, height * rows + 0.3, sharex=True, sharey=True)
     for axis, (title, kind, values) in zip(axes.flat, parts, strict=True):
         alike = [each.values.ravel() for _, own, each in parts if own == kind]
-        signed, (colours, label) = kind == "amplitude", _KINDS[kind]
+        signed = kind == "amplitude"
+        colours, label = _KINDS[kind]
         limits = colour_limits(alike[0] if signed else np.concatenate(alike), centred=signed)
         image = draw_section(
             axis, values, label, cmap=colours, limits=limits, horizons=cut.horizons
@@ -160,7 +166,8 @@ def _sections(parts: Sequence[Panel], cut: Cut) -> Drawn:
 
 def _strip(axis: Any, cut: Cut, image: Any) -> None:
     """The well's log, in the colours of the section."""
-    frame, log = axis.axis(), np.exp(cut.well.values[:, :1])
+    frame = axis.axis()
+    log = np.exp(cut.well.values[:, :1])
     sides = cut.position + 0.011 * np.ptp(cut.line.values) * np.array([-1, 1])
     axis.pcolormesh(sides, cut.well.edges, log, cmap=image.cmap, norm=image.norm)
     logged = cut.well.times[np.isfinite(log[:, 0])]
@@ -171,7 +178,8 @@ def _strip(axis: Any, cut: Cut, image: Any) -> None:
 @style()
 def posterior_maps(result: xr.Dataset, wells: Mapping[str, tuple[float, float]]) -> Drawn:
     low, median, high = (result[f"impedance_map_{key}"].load() for key in ("p10", "p50", "p90"))
-    width, parts = 100 * (high - low) / median, []
+    width = 100 * (high - low) / median
+    parts = []
     for k, name in enumerate(median["interval"].values):
         parts.append((f"{name}: P50", median[..., k], LABELS["impedance"], "viridis"))
         parts.append((f"{name}: P90 less P10", width[..., k], "% of P50", "magma"))

@@ -18,7 +18,9 @@ from .._seismic import colour_limits, draw_map, is_line, map_shape, section
 from .._style import MODELLED, PALETTE, Drawn, headline, legend, panels, style, track, wrapped
 from ._labels import property_label
 
-_MOST_TRACKS, _MOST_BARS, _MOST_NAMES = 6, 30, 8
+_MOST_TRACKS = 6
+_MOST_BARS = 30
+_MOST_NAMES = 8
 
 type _Panel = tuple[str, xr.DataArray, str | None]
 """A title, values and a colour map."""
@@ -125,7 +127,8 @@ def _wells(volumes: xr.Dataset) -> dict[str, tuple[float, float]]:
 @style()
 def interval_maps(volumes: xr.Dataset, key: str, label: str, factor: float) -> Drawn:
     """P10, P50 and P90 of a map of each interval."""
-    intervals, places = volumes["interval"].values, _wells(volumes)
+    intervals = volumes["interval"].values
+    places = _wells(volumes)
     if len(places) > _MOST_NAMES:
         places = {" " * index: place for index, place in enumerate(places.values())}
     height = 0.5 + len(intervals) * (0.35 + 2.6 * map_shape(volumes))
@@ -161,8 +164,10 @@ def geobody_volumes(volumes: xr.Dataset, velocity: np.ndarray) -> Drawn:
     middle.plot(median, rows, "o", color=MODELLED, markersize=3.5)
     middle.set_yticks(rows, [wrapped(str(x), 14) for x in wells["well"].values], fontsize=7)
     middle.set(xlabel="Connected (million m³)", ylim=(low.size - 0.5, -0.5))
-    grid, probability = LayerGrid.of(volumes), volumes["connected_probability"]
-    net, step = np.empty(grid.shape), probability.chunks[0][0] if probability.chunks else 16
+    grid = LayerGrid.of(volumes)
+    probability = volumes["connected_probability"]
+    net = np.empty(grid.shape)
+    step = probability.chunks[0][0] if probability.chunks else 16
     for first in range(0, grid.shape[0], step):
         part = slice(first, first + step)
         block = probability[part, :, grid.target].values
@@ -203,7 +208,8 @@ def volume_uncertainty(result: xr.Dataset, *, axes: Any = None) -> Drawn:
             "There are no volumes here", remedy="Give reservoir_volumes `volumes=True`"
         )
     figure, axes = panels(1, 2, 3.0, axes=axes)
-    (left, right), kind = axes[0], str(result["volume_kind"].values[-1]).replace("_", " ")
+    left, right = axes[0]
+    kind = str(result["volume_kind"].values[-1]).replace("_", " ")
     draws = np.sort(result["volume_draws"].values[-1]) / 1e6
     left.plot(draws, np.arange(1, draws.size + 1) / (draws.size + 1), color=MODELLED)
     left.plot(result["volume"].values[-1] / 1e6, QUANTILES, "o", color=MODELLED)
@@ -218,7 +224,8 @@ def volume_uncertainty(result: xr.Dataset, *, axes: Any = None) -> Drawn:
 
 @style()
 def blind_properties(volumes: xr.Dataset, name: str) -> Drawn:
-    (factor, label), logs = property_label(name), volumes[f"blind_{name}"].load()
+    factor, label = property_label(name)
+    logs = volumes[f"blind_{name}"].load()
     logs = logs.isel(blind_well=np.isfinite(logs.values[0]).any(axis=1))[:, :_MOST_TRACKS]
     figure, axes = panels(1, logs.sizes["blind_well"], 3.6, sharex=True, sharey=True)
     for axis, well in zip(axes[0], logs.transpose("blind_well", ...), strict=True):

@@ -128,7 +128,8 @@ def extended_impedance(fit: xr.Dataset, *, axes: Any = None) -> Drawn:
     """
     expect(fit, "best_chi", "extended_impedance")
     figure, axes = panels(1, 2, 3.6, axes=axes)
-    (scan, cloud), chi = axes[0], float(fit["best_chi"])
+    scan, cloud = axes[0]
+    chi = float(fit["best_chi"])
     scan.plot(fit["chi"], 100 * fit["explained_by_chi"], color=MODELLED, linewidth=1.5)
     scan.axvline(chi, color=ACCENT)
     scan.axvline(0, color=PRIOR, linestyle="--")

@@ -13,16 +13,7 @@ from matplotlib.patches import Patch
 from rpbayes.errors import InputError
 from rpbayes.reservoir import ELASTIC, FACIES_METHODS, TrainedFacies
 
-from .._style import (
-    CLASS_COLORS,
-    MEASURED,
-    PRIOR,
-    Drawn,
-    broken,
-    panels,
-    style,
-    wrapped,
-)
+from .._style import CLASS_COLORS, MEASURED, PRIOR, Drawn, broken, panels, style, wrapped
 from ._shared import expect, key
 
 type Colors = Mapping[str, Any]
@@ -101,7 +92,8 @@ def facies(
     >>> figure, axes = rpbayes.plot.facies(facies)
     """
     expect(result, "most_likely", "classify")
-    names, known = result["facies"].values.tolist(), result["entropy"].notnull().values
+    names = result["facies"].values.tolist()
+    known = result["entropy"].notnull().values
     logged = "depth" in result.coords and result["depth"].notnull().all()
     along = result["depth"].values if logged else np.arange(known.size)
     if any(each is not None and len(each) != known.size for each in (labels, held_out)):
@@ -141,12 +133,12 @@ def facies(
 
 
 @style()
-def facies_checks(found: xr.Dataset) -> Drawn:
+def facies_checks(checks: xr.Dataset) -> Drawn:
     figure, axes = panels(1, 2, 4.4)
     matrix, curve = axes[0]
-    counts = found["confusion"].values
+    counts = checks["confusion"].values
     shares = counts / counts.sum(axis=1, keepdims=True).clip(1)
-    names = [wrapped(name, 18) for name in found["labelled"].values]
+    names = [wrapped(name, 18) for name in checks["labelled"].values]
     matrix.imshow(shares, cmap="Blues", vmin=0, vmax=1, aspect="auto")
     for (row, column), count in np.ndenumerate(counts):
         if count and len(names) <= 12:
@@ -157,7 +149,7 @@ def facies_checks(found: xr.Dataset) -> Drawn:
     matrix.set(title="Confusion", xlabel="Most likely", ylabel="Labelled")
     curve.plot([0, 1], [0, 1], "--", color=PRIOR)
     for method in list(FACIES_METHODS)[:-1]:
-        own = found.sel(classifier=method)
+        own = checks.sel(classifier=method)
         own = own.isel(bin=own["count"].values >= FEWEST_IN_BIN)
         curve.plot(
             own["stated"], own["observed"], "o-", markersize=3.5, label=FACIES_METHODS[method]

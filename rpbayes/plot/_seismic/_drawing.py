@@ -15,7 +15,8 @@ from rpbayes.seismic import LATERAL
 from .._style import MEASURED, MODELLED
 
 HORIZON_COLORS = ("#e69f00", "#009e73", "#cc33cc", "#00b8d4", "#7a6a2e", "#20262b")
-MAP_CELLS, _SECTION_TRACES = 400, 1200
+MAP_CELLS = 400
+_SECTION_TRACES = 1200
 _HALO = [patheffects.withStroke(linewidth=2.2, foreground="white")]
 
 
@@ -118,7 +119,8 @@ def draw_section(
         image, cmap=cmap, vmin=low, vmax=high, aspect="auto", extent=(left, right, base, top)
     )
     for index, times in enumerate([] if horizons is None else horizons.transpose("horizon", ...)):
-        color, name = HORIZON_COLORS[index % len(HORIZON_COLORS)], f" {times['horizon'].item()}"
+        color = HORIZON_COLORS[index % len(HORIZON_COLORS)]
+        name = f" {times['horizon'].item()}"
         axis.plot(times[along], times.values.ravel(), color=color, path_effects=_HALO, label=name)
     axis.set(xlim=(left, right), ylim=(base, top))
     axis.set(xlabel=along.capitalize(), ylabel="Two-way time (ms)")

@@ -104,7 +104,8 @@ def _tracks(tracks: list[Any], tie: xr.Dataset, angles: np.ndarray) -> None:
     velocity.set(xlabel="km/s", title="Vp", ylabel="Two-way time (ms)")
     impedance.set(xlabel="km/s·g/cc", title="Impedance")
     for axis, index in zip(wiggles, angles, strict=True):
-        trace, synthetic = tie["trace"].values[index], tie["synthetic"].values[index]
+        trace = tie["trace"].values[index]
+        synthetic = tie["synthetic"].values[index]
         for place, (values, color) in enumerate(
             [(synthetic, MODELLED), (trace, MEASURED), (trace - synthetic, "#8a949c")]
         ):
@@ -196,8 +197,10 @@ def wavelet(result: xr.Dataset | JointTie, *, axes: Any = None) -> Drawn:
 def survey_spectrum(spectrum: xr.DataArray) -> Drawn:
     """The `spectrum` of `seismic_quality`, with its band and its peak."""
     figure, grid = panels(1, 1, 2.8)
-    axis, attrs = grid[0, 0], spectrum.attrs
-    frequency, level = spectrum["frequency"].values, spectrum.values
+    axis = grid[0, 0]
+    attrs = spectrum.attrs
+    frequency = spectrum["frequency"].values
+    level = spectrum.values
     band = f"Band, {attrs['low']:.0f} to {attrs['high']:.0f} Hz"
     axis.axvspan(attrs["low"], attrs["high"], color=MODELLED, alpha=0.13, linewidth=0, label=band)
     axis.plot(frequency, 20 * np.log10(level.clip(1e-6)), color=MEASURED)

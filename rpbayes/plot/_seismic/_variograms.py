@@ -81,7 +81,8 @@ def variogram(
 
 
 def _along_lag(axis: Any, measured: xr.Dataset, model: Variogram | None) -> None:
-    lag, units = measured["lag"].values, measured["lag"].attrs.get("units")
+    lag = measured["lag"].values
+    units = measured["lag"].attrs.get("units")
     if "variance" in measured.attrs:
         axis.axhline(measured.attrs["variance"], color=PRIOR, linestyle="--", label="Variance")
     axis.plot(lag, measured["semivariance"], ".", color=MEASURED, label="Measured")
@@ -95,10 +96,12 @@ def _by_direction(axis: Any, measured: xr.Dataset, model: Variogram | None) -> N
     directions = measured if "azimuth" in measured.dims else directional_variograms(measured)
     for index, azimuth in enumerate(directions["azimuth"].values):
         one = directions.isel(azimuth=index).dropna("lag", subset=["semivariance"])
-        lag, turn = np.hypot(one["east"].values, one["north"].values), np.radians(azimuth)
+        lag = np.hypot(one["east"].values, one["north"].values)
+        turn = np.radians(azimuth)
         if not lag.size:
             continue
-        color, label = PALETTE[index % len(PALETTE)], f"Azimuth {round(azimuth) % 180}°"
+        color = PALETTE[index % len(PALETTE)]
+        label = f"Azimuth {round(azimuth) % 180}°"
         kept = np.unique(np.geomspace(1, lag.size, _MOST_MARKERS).round().astype(int)) - 1
         axis.plot(lag[kept], one["semivariance"][kept], ".", color=color, markersize=4, label=label)
         if model is not None:

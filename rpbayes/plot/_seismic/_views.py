@@ -115,7 +115,8 @@ def section(
     times = None
     if horizons is not None:
         times = _horizon_times(horizons, line).squeeze(across)
-        top, base = float(times.min()), float(times.max())
+        top = float(times.min())
+        base = float(times.max())
         margin = max(200.0, (base - top) / 2)
         values = values.sel(time=slice(top - margin, base + margin))
     if values.sizes[along] == 1:
@@ -187,7 +188,8 @@ def map(
     >>> figure, axes = rpbayes.plot.map(seismic, time="Top", horizons=horizons)
     """
     data, name = _chosen(result, variable)
-    values, title = data[name], ""
+    values = data[name]
+    title = ""
     volume = "time" in values.dims or "layer" in values.dims
     if volume and time is None:
         raise InputError(
@@ -198,7 +200,8 @@ def map(
     if time is not None:
         values = _slice(data, name, time, horizons)
         title = time if isinstance(time, str) else f"{time:g} ms"
-    parts, shape = _parts(values), map_shape(values)
+    parts = _parts(values)
+    shape = map_shape(values)
     columns = min(len(parts), 3 if shape > 0.9 and len(parts) != 4 else 2)
     height = min((WIDTH / max(columns, 1.4) - 1.6) * shape, 4.2) + 1.0
     figure, grid = some_panels(len(parts), columns, height, WIDTH, axes)
@@ -296,7 +299,8 @@ def _in_time(data: xr.Dataset, name: str) -> xr.DataArray:
         remedy = "Give the whole result, and name the variable"
         raise InputError("The times of the layers are missing", remedy=remedy)
     surfaces = data["surface"].values[..., 1:-1]
-    top, base = surfaces.min(), surfaces.max()
+    top = surfaces.min()
+    base = surfaces.max()
     return to_time(data, name, max((base - top) / 300, 0.05)).sel(time=slice(top, base))
 
 
@@ -338,7 +342,8 @@ def _parts(values: xr.DataArray) -> dict[str, xr.DataArray]:
 
 
 def _label(values: xr.DataArray) -> str:
-    name, units = str(values.name), values.attrs.get("units", "1")
+    name = str(values.name)
+    units = values.attrs.get("units", "1")
     text = _USUAL[name][0] if name in _USUAL else name.replace("_", " ").capitalize()
     return text if units in ("1", "amplitude") else f"{text} ({units})"
 
@@ -355,7 +360,8 @@ def _look(values: xr.DataArray, cmap: Any, limits: tuple[float, float] | None) -
         own = ListedColormap(list(islice(cycle(CLASS_COLORS), count)))
         limits = limits or (0.5, count + 0.5)
     elif name.endswith("probability"):
-        own, limits = "magma", limits or (0, 1)
+        own = "magma"
+        limits = limits or (0, 1)
     elif name in ("amplitude", "residual"):
         own = "RdBu_r"
         # A section centres its own colours, from only the traces that it reads.
@@ -376,7 +382,8 @@ def _name_classes(image: Any, values: xr.DataArray) -> None:
 def _trace(values: xr.DataArray, times: xr.DataArray | None, axes: Any) -> Drawn:
     """In place of a section, the only trace, or the mean of its gather."""
     figure, grid = panels(1, 1, 3.0, axes=axes)
-    axis, time = grid[0, 0], values["time"].values
+    axis = grid[0, 0]
+    time = values["time"].values
     traces = values.transpose(..., "time").values.reshape(-1, time.size)
     count = np.isfinite(traces).sum(axis=0)
     mean = np.nansum(traces, axis=0) / np.where(count, count, np.nan)

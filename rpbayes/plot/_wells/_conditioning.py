@@ -36,7 +36,8 @@ def edit_tracks(before: xr.Dataset, edited: xr.Dataset, after: xr.Dataset) -> Dr
         if curve == "caliper" and "gauge" in after:
             depth_line(axis, after["gauge"], color=PALETTE[2], linestyle="--", label="Gauge")
         if curve == "density" and "density_filled" in after and after["flag_density_filled"].any():
-            low, high = after["density_filled_p10"], after["density_filled_p90"]
+            low = after["density_filled_p10"]
+            high = after["density_filled_p90"]
             band = {"color": MODELLED, "alpha": 0.25, "linewidth": 0, "label": "Filled, P10-P90"}
             axis.fill_betweenx(after["depth"].values, low.values, high.values, **band)
             depth_line(axis, after["density_filled"].where(low > 0), color=MODELLED, linewidth=0.6)

@@ -58,7 +58,8 @@ def evaluation_tracks(well: xr.Dataset, evaluation: xr.Dataset) -> Drawn:
 def core_porosity(plugs: xr.Dataset) -> Drawn:
     figure, axes = panels(1, 2, 3.6, width_ratios=[2, 1])
     along, across = axes[0]
-    depth, truth = plugs[next(iter(plugs.dims))].values, plugs["porosity"].values
+    depth = plugs[next(iter(plugs.dims))].values
+    truth = plugs["porosity"].values
     low, median, high = band(plugs, "total_porosity")
     along.vlines(depth, low, high, color=MODELLED, alpha=0.5, label="Evaluated, P10-P90")
     along.plot(depth, truth, ".", color=MEASURED, markersize=3, label="Core")

@@ -109,7 +109,8 @@ def logs(
 
 def _mineral_tracks(result: xr.Dataset, axes: Any) -> Drawn:
     figure, grid = panels(1, 4, 6.8, axes=axes, sharey=True)
-    depth, kinds = result["depth"].values, result["lithology_probability"]
+    depth = result["depth"].values
+    kinds = result["lithology_probability"]
     stacks = {
         "Fraction of the solid": {name: result[name] for name in SOLIDS},
         "Probability of each rock": {str(x["lithology"].item()): x for x in kinds},
@@ -162,7 +163,8 @@ def _median(result: xr.Dataset, name: str) -> xr.DataArray:
 
 
 def _draw(axis: Any, result: xr.Dataset, name: str, compare: xr.Dataset | None) -> None:
-    curve, banded = _median(result, name), all(f"{name}_{p}" in result for p in PERCENTILE_NAMES)
+    curve = _median(result, name)
+    banded = all(f"{name}_{p}" in result for p in PERCENTILE_NAMES)
     other = None if compare is None else compare.get(name, compare.get(f"{name}_p50"))
     if not banded:
         depth_line(axis, curve, color=MEASURED, linewidth=0.6, label=result.attrs.get("name"))
@@ -207,12 +209,16 @@ def _mark_zones(axes: np.ndarray, well: xr.Dataset) -> None:
         return
     base, top = axes[0].get_ylim()
     well = well.isel(depth=(well["depth"].values >= top) & (well["depth"].values <= base))
-    depth, zone, names = well["depth"].values, well["zone"].values, zone_names(well)
-    labelled, place = -np.inf, axes[-1].get_yaxis_transform()
+    depth = well["depth"].values
+    zone = well["zone"].values
+    names = zone_names(well)
+    labelled = -np.inf
+    place = axes[-1].get_yaxis_transform()
     left = 1.03 if is_own(axes[0].figure) else 0.03
     for row in np.flatnonzero(np.isfinite(zone) & (np.diff(zone, prepend=np.nan) != 0)):
         for axis in axes:
             axis.axhline(depth[row], color="#7d8992", linewidth=0.5)
         if depth[row] - labelled > 0.035 * (base - top):
-            labelled, text = depth[row], wrapped(names[int(zone[row])], 22)
+            labelled = depth[row]
+            text = wrapped(names[int(zone[row])], 22)
             axes[-1].text(left, depth[row], text, transform=place, va="top", fontsize=7.5)

@@ -65,7 +65,8 @@ def data_read(wells: Sequence[xr.Dataset]) -> Account:
 
 
 def assumptions_section(calibration: Calibration) -> Section:
-    recipe, design = calibration.recipe, calibration.design
+    recipe = calibration.recipe
+    design = calibration.design
     errors = design.errors
     parts = [text for key, text in _PARTS.items() if getattr(errors, key)]
     items = [

@@ -83,12 +83,11 @@ def inversion(
             "the background is removed.",
         ]
         paragraphs.append(sentences)
-        rows: Rows = [
-            ([name, case], own["impedance"])
-            for case in scores["case"].values.tolist()
-            for name in scores["well"].values.tolist()
-            if (own := scores_of(scores, case, name))
-        ]
+        rows: Rows = []
+        for case in scores["case"].values.tolist():
+            for name in scores["well"].values.tolist():
+                if own := scores_of(scores, case, name):
+                    rows.append(([name, case], own["impedance"]))
         caption = (
             f"Against the log of Ip low-passed at {log_cutoff:g} Hz, in the tie's window, or over "
             "the whole log if that window was searched for."

@@ -87,7 +87,8 @@ def _amplitudes(seismic: xr.Dataset, horizons: xr.Dataset | None) -> Picture:
 
 
 def _survey_table(seismic: xr.Dataset) -> Table:
-    rows, bins = [], np.hypot(*steps(seismic).T)
+    rows = []
+    bins = np.hypot(*steps(seismic).T)
     for key, metres in zip(LATERAL, bins, strict=True):
         lines = seismic[key].values
         text = f"{lines[0]}"
@@ -95,7 +96,8 @@ def _survey_table(seismic: xr.Dataset) -> Table:
             text += f" to {lines[-1]}, step {lines[1] - lines[0]}"
             text += f", {number(metres)} m apart" if seismic.attrs.get("located", 1) else ""
         rows.append([f"{key.capitalize()}s", text])
-    time, live = seismic["time"].values, seismic["live"].values
+    time = seismic["time"].values
+    live = seismic["live"].values
     rows.append(["Traces", f"{live.sum()} live of {live.size}"])
     rows.append(
         ["Two-way time", f"{time[0]:g} to {time[-1]:g} ms, every {sample_interval(seismic):g} ms"]

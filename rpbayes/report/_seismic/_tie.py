@@ -100,7 +100,9 @@ def _stretch(tie: xr.Dataset) -> str:
 def _tie_table(ties: Sequence[xr.Dataset], blind: Sequence[xr.Dataset]) -> Table:
     rows = []
     for index, tie in enumerate([*ties, *blind]):
-        attrs, time, wrong = tie.attrs, tie["time"].values, tie["wrong_correlation"].values
+        attrs = tie.attrs
+        time = tie["time"].values
+        wrong = tie["wrong_correlation"].values
         rows.append(
             [
                 attrs["name"] + (" (blind)" if index >= len(ties) else ""),

@@ -71,7 +71,8 @@ def _reach(each: Structure, units: str) -> str:
 
 
 def _ranges(model: Variogram, units: str) -> str:
-    structures, sill = model.structures, model.sill
+    structures = model.structures
+    sill = model.sill
     if not structures:
         return "no correlation, even between neighbours"
     if len(structures) == 1:

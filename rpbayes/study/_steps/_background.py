@@ -19,11 +19,7 @@ from rpbayes.seismic import (
 )
 
 from .._inverting import Scales, check_ties, variogram_of, window_of
-from .._products import (
-    BackgroundModel,
-    Survey,
-    Ties,
-)
+from .._products import BackgroundModel, Survey, Ties
 from .._step import Outcome, Step, register
 
 
@@ -36,13 +32,15 @@ class BackgroundSettings(Settings):
 def run(
     settings: BackgroundSettings, survey: Survey, tied: Ties
 ) -> tuple[Outcome, BackgroundModel]:
-    seismic, horizons = survey.seismic, survey.horizons
+    seismic = survey.seismic
+    horizons = survey.horizons
     ties = usable(tied.ties)
     options = settings.model_dump(exclude={"variogram"})
     model = background_model(
         seismic, ties, horizons=horizons, variogram=variogram_of(settings.variogram), **options
     )
-    summary, errors = {"wells": list(model.wells), **options}, {}
+    summary = {"wells": list(model.wells), **options}
+    errors = {}
     if len(ties) >= FEWEST_TO_LEAVE_OUT:
         errors = impedance_scores(score_inversion(model, seismic, ties))
         summary["rms_percent_left_out"] = {name: x["rms_percent"] for name, x in errors.items()}

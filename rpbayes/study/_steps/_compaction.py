@@ -28,10 +28,7 @@ from rpbayes.calibration import (
 from rpbayes.errors import InputError, suggest
 
 from .._models import CREDIBLE_INTERVAL, describe_sampling
-from .._products import (
-    CompactionLaw,
-    Wells,
-)
+from .._products import CompactionLaw, Wells
 from .._step import Outcome, Run, Step, register
 from .._wells import WellFile
 

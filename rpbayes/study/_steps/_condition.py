@@ -12,20 +12,10 @@ from pydantic import AfterValidator, Field, field_validator
 from rpbayes import report
 from rpbayes._core import Settings, about, remarks
 from rpbayes.calibration import well_name
-from rpbayes.wells import (
-    despike,
-    fill_density,
-    has,
-    mask_bad_hole,
-    noted,
-    present,
-    resample_logs,
-)
+from rpbayes.wells import despike, fill_density, has, mask_bad_hole, noted, present, resample_logs
 
 from .._logs import save_logs
-from .._products import (
-    Wells,
-)
+from .._products import Wells
 from .._step import Outcome, Run, Step, register
 
 

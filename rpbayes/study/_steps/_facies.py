@@ -20,10 +20,7 @@ from rpbayes.reservoir import (
 )
 
 from .._logs import log_file, write_remarked
-from .._products import (
-    Calibrated,
-    Wells,
-)
+from .._products import Calibrated, Wells
 from .._step import Outcome, Run, Step, register
 from .._wells import position
 from ._calibrate import Calibrate

@@ -8,11 +8,7 @@ from rpbayes import report
 from rpbayes._core import Settings, remarks
 from rpbayes.reservoir import check_ranges, feasibility, logged_properties
 
-from .._products import (
-    Survey,
-    Ties,
-    Wells,
-)
+from .._products import Survey, Ties, Wells
 from .._step import Outcome, Step, register
 
 

@@ -23,12 +23,7 @@ from rpbayes.seismic import (
 )
 
 from .._inverting import PriorKeys, Range, default_prior, inversion_inputs
-from .._products import (
-    BackgroundModel,
-    Continuity,
-    Survey,
-    Ties,
-)
+from .._products import BackgroundModel, Continuity, Survey, Ties
 from .._step import Outcome, Run, Step, register
 
 FILE = "impedance_profiles.nc"

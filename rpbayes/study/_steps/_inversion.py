@@ -18,12 +18,7 @@ from rpbayes.seismic import (
 )
 
 from .._inverting import BEST_FIT, Range, inversion_inputs, window_of
-from .._products import (
-    BackgroundModel,
-    BestFit,
-    Survey,
-    Ties,
-)
+from .._products import BackgroundModel, BestFit, Survey, Ties
 from .._step import Outcome, Run, Step, register
 
 
@@ -47,7 +42,8 @@ def run(
 ) -> tuple[Outcome, BestFit]:
     inputs = inversion_inputs(survey, tied, low_frequencies)
     seismic, ties, _, background = inputs
-    horizons, blind = survey.horizons, tied.blind
+    horizons = survey.horizons
+    blind = tied.blind
     result = invert(
         *inputs,
         window=settings.window or window_of(horizons),

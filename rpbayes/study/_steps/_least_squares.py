@@ -11,9 +11,7 @@ from rpbayes.calibration import RockModel, define, least_squares
 from rpbayes.errors import InputError, suggest
 
 from .._models import ModelName, RecipeChanges
-from .._products import (
-    Wells,
-)
+from .._products import Wells
 from .._step import Outcome, Run, Step, register
 from ._calibrate import Calibrate
 

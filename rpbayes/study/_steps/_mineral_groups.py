@@ -12,9 +12,7 @@ from rpbayes.calibration import well_name
 from rpbayes.errors import InputError, suggest
 from rpbayes.wells import split_mineral_groups
 
-from .._products import (
-    Wells,
-)
+from .._products import Wells
 from .._step import Outcome, Step, register
 from .._wells import WellFile
 

@@ -11,11 +11,7 @@ from rpbayes.calibration import assess_fit, clay_porosity, define, well_name
 from rpbayes.errors import InputError
 
 from .._logs import save_logs
-from .._products import (
-    BlindTest,
-    Calibrated,
-    Wells,
-)
+from .._products import BlindTest, Calibrated, Wells
 from .._step import Outcome, Run, Step, register
 from ._calibrate import Calibrate
 

@@ -34,11 +34,7 @@ from rpbayes.wells import (
 )
 
 from .._logs import log_file, write_remarked
-from .._products import (
-    Evaluations,
-    Tables,
-    Wells,
-)
+from .._products import Evaluations, Tables, Wells
 from .._step import Outcome, Run, Step, register
 from .._wells import WellFile, position
 

@@ -10,10 +10,7 @@ from rpbayes._core import Settings, about, remarks, side_by_side
 from rpbayes.calibration import predict, prepare, well_name
 
 from .._logs import log_file, write_prediction
-from .._products import (
-    Calibrated,
-    Wells,
-)
+from .._products import Calibrated, Wells
 from .._step import Outcome, Run, Step, register
 from ._calibrate import Calibrate
 

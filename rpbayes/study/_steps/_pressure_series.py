@@ -10,9 +10,7 @@ from rpbayes.calibration import checked_series, pressure_series
 
 from .._folder import file_name
 from .._models import ModelName, RecipeChanges, describe
-from .._products import (
-    Wells,
-)
+from .._products import Wells
 from .._step import Outcome, Run, Step, register
 
 

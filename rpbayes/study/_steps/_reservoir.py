@@ -13,12 +13,7 @@ from rpbayes.errors import InputError
 from rpbayes.reservoir import Request, check_request, plan_volumes, reservoir_volumes
 from rpbayes.seismic import restored, usable
 
-from .._products import (
-    Calibrated,
-    Posterior,
-    Survey,
-    Ties,
-)
+from .._products import Calibrated, Posterior, Survey, Ties
 from .._step import Outcome, Run, Step, register
 from ._calibrate import Calibrate
 from ._stochastic_inversion import StochasticInversion

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 import xarray as xr
@@ -16,11 +16,8 @@ from rpbayes.io import read_horizons, read_seismic
 from rpbayes.seismic import LATERAL, horizon_facts, map_horizons, sample_interval, seismic_quality
 
 from .._inverting import Range
-from .._paths import DataPath
-from .._products import (
-    Survey,
-    Wells,
-)
+from .._paths import BARE_PATH, DataPath
+from .._products import Survey, Wells
 from .._step import Outcome, Step, register
 
 logger = logging.getLogger("rpbayes")
@@ -61,7 +58,7 @@ class Overrides(Settings):
 class Seismic(Overrides):
     path: DataPath | None = None
     stacks: tuple[AngleStack, ...] | None = Field(None, min_length=1)
-    horizons: tuple[Horizon, ...] = ()
+    horizons: tuple[Annotated[Horizon, BARE_PATH], ...] = ()
     inlines: Range | None = None
     crosslines: Range | None = None
     times: Range | None = None
@@ -71,9 +68,8 @@ class Seismic(Overrides):
 
     @field_validator("horizons", mode="before")
     @classmethod
-    def _bare_paths(cls, entries: Any) -> Any:
-        entries = entries if isinstance(entries, list | tuple) else [entries]
-        return [{"path": entry} if isinstance(entry, str) else entry for entry in entries]
+    def _one_or_many(cls, entries: Any) -> Any:
+        return entries if isinstance(entries, list | tuple) else [entries]
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

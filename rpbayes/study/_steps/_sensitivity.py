@@ -6,10 +6,7 @@ from rpbayes import report
 from rpbayes._core import Settings, remarks
 from rpbayes.calibration import define, sensitivity, sensitivity_groups
 
-from .._products import (
-    Calibrated,
-    Wells,
-)
+from .._products import Calibrated, Wells
 from .._step import Outcome, Step, register
 from ._calibrate import Calibrate
 

@@ -36,14 +36,7 @@ from .._inverting import (
     variogram_of,
 )
 from .._paths import DataPath
-from .._products import (
-    BackgroundModel,
-    BestFit,
-    Continuity,
-    Posterior,
-    Survey,
-    Ties,
-)
+from .._products import BackgroundModel, BestFit, Continuity, Posterior, Survey, Ties
 from .._step import Outcome, Run, Step, register
 
 logger = logging.getLogger("rpbayes")
@@ -101,14 +94,14 @@ def run(
     job: Run,
 ) -> tuple[Outcome, Posterior]:
     logger.info("Building the stratigraphic grid and the prior")
-    seismic, ties, wavelet, background = inversion_inputs(survey, tied, low_frequencies)
-    horizons, blind = survey.horizons, tied.blind
+    inputs = inversion_inputs(survey, tied, low_frequencies)
+    seismic, ties, _, background = inputs
     prior = settings.over(IntervalPrior())
     translated = {"intervals", "well_uncertainty", "compare", "noise_lateral"}
     result = invert_stochastic(
-        *(seismic, ties, wavelet, background),
+        *inputs,
         out=job.folder / POSTERIOR,
-        horizons=horizons,
+        horizons=survey.horizons,
         prior=[each.over(prior) for each in settings.intervals] if settings.intervals else prior,
         well_uncertainty=_uncertainty(settings.well_uncertainty),
         noise_lateral=variogram_of(settings.noise_lateral),
@@ -120,10 +113,10 @@ def run(
     )
     save_assumptions(result, job.folder / ASSUMPTIONS)
     logger.info("Checking the inversion against the wells")
-    inputs = (result, seismic, ties, background)
+    scored = (result, seismic, ties, background)
     compare = [_uncertainty(level) for level in settings.compare]
-    scores = score_inversion(*inputs, blind_ties=blind, compare=compare, work=job.workspace)
-    posterior = reopened(*inputs, compare, job.workspace)
+    scores = score_inversion(*scored, blind_ties=tied.blind, compare=compare, work=job.workspace)
+    posterior = reopened(*scored, compare, job.workspace)
     problem = posterior.problem
     grid = problem.grid
     residual = result["seismic_residual"].median(("inline", "crossline")).values
@@ -159,8 +152,9 @@ def run(
         wells = {well: scores_of(scores, case, well) for well in scores["well"].values.tolist()}
         outcome.summary["wells"] = {well: x for well, x in wells.items() if x}
     best_fit = open_volumes(job.folder / inverted.store) if inverted else None
-    columns = [column_of(tie, grid) for tie in sorted(blind, key=lambda x: not x.attrs["usable"])]
-    outcome.add(report.stochastic(result, posterior, scores, columns, horizons, best_fit))
+    usable_first = sorted(tied.blind, key=lambda tie: not tie.attrs["usable"])
+    columns = [column_of(tie, grid) for tie in usable_first]
+    outcome.add(report.stochastic(result, posterior, scores, columns, survey.horizons, best_fit))
     return outcome, Posterior(POSTERIOR)
 
 

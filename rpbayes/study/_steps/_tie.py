@@ -13,11 +13,7 @@ from rpbayes.seismic import Placement, TieOptions, read_wavelet, tie_wells
 
 from .._folder import file_name
 from .._paths import DataPath
-from .._products import (
-    Survey,
-    Ties,
-    Wells,
-)
+from .._products import Survey, Ties, Wells
 from .._step import Outcome, Run, Step, register
 
 _REPORTED = (
@@ -56,7 +52,9 @@ def run(settings: Tie, wells: Wells, survey: Survey, job: Run) -> tuple[Outcome,
         seed=job.seed,
         **settings.model_dump(exclude={"wavelet"}),
     )
-    ties, blind, wavelet = joint.ties, joint.blind, joint.wavelet
+    ties = joint.ties
+    blind = joint.blind
+    wavelet = joint.wavelet
 
     summary: dict[str, Any] = {"wells": [], "wavelet": None}
     outcome = Outcome(summary, *report.ties(joint, given), warnings=remarks(joint, "warning"))

@@ -12,10 +12,7 @@ from rpbayes.errors import InputError, suggest
 
 from .._folder import file_name
 from .._models import describe
-from .._products import (
-    Calibrated,
-    Wells,
-)
+from .._products import Calibrated, Wells
 from .._step import Outcome, Run, Step, register
 from ._calibrate import Calibrate
 

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from rpbayes.calibration import Scheme
 
-from .._products import (
-    BlindTest,
-)
+from .._products import BlindTest
 from .._step import Outcome, Step, register
 
 

@@ -3,22 +3,17 @@
 from __future__ import annotations
 
 import logging
-from typing import Any
+from typing import Annotated
 
 import xarray as xr
-from pydantic import field_validator
 
 from rpbayes import report
 from rpbayes._core import Settings, remarks, to_plain
 from rpbayes.io import read_horizon
 from rpbayes.seismic import VariogramOptions, check_variograms, survey_variograms
 
-from .._paths import DataPath
-from .._products import (
-    Continuity,
-    Survey,
-    Ties,
-)
+from .._paths import BARE_PATH, DataPath
+from .._products import Continuity, Survey, Ties
 from .._step import Outcome, Step, register
 
 logger = logging.getLogger("rpbayes")
@@ -34,12 +29,7 @@ class Map(Settings):
 
 
 class Variograms(VariogramOptions):
-    map: Map | None = None
-
-    @field_validator("map", mode="before")
-    @classmethod
-    def _bare_path(cls, entry: Any) -> Any:
-        return {"path": entry} if isinstance(entry, str) else entry
+    map: Annotated[Map, BARE_PATH] | None = None
 
     def read_map(self) -> xr.Dataset | None:
         # Times in ms are the values that the reader leaves as they are.
@@ -59,7 +49,8 @@ def run(settings: Variograms, survey: Survey, tied: Ties | None) -> tuple[Outcom
         map=settings.read_map(),
         **settings.model_dump(exclude={"map"}),
     )
-    vertical, lateral = result.vertical, result.lateral
+    vertical = result.vertical
+    lateral = result.lateral
     summary = {
         "vertical": {name: to_plain(x.model) | {"wells": x.wells} for name, x in vertical.items()},
         "lateral": lateral and to_plain(lateral.model) | {"source": lateral.source},
