@@ -286,8 +286,8 @@ def fit_variogram(
     if (plain := tuple(_plainest(shape, names) for shape in best.shapes)) != best.shapes:
         best = min(best, problem.refine(plain), key=lambda fit: fit.cost)
     found = problem.variogram(best)
-    doubts = [warning("extrapolation", text) for text in beyond_reach(found, experimental)]
-    return replace(found, remarks=tuple(doubts))
+    said = [warning("extrapolation", text) for text in beyond_reach(found, experimental)]
+    return replace(found, remarks=tuple(said))
 
 
 def beyond_reach(variogram: Variogram, experimental: xr.Dataset) -> list[str]:

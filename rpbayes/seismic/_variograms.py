@@ -159,7 +159,7 @@ def survey_variograms(
     own_map = check_variograms(seismic, horizons, map, options)
     vertical, found = _vertical(_residuals(seismic, ties, horizons, options), options)
     if lateral := _lateral(seismic, horizons, own_map, options):
-        found += _attribute_doubts(options.attribute if map is None else "map", horizons)
+        found += _attribute_warnings(options.attribute if map is None else "map", horizons)
     for fit in filter(None, [*vertical.values(), lateral]):
         found += about(f"{fit.label} variogram", fit.model.remarks)
     return SurveyVariograms(vertical, lateral, found)
@@ -293,7 +293,7 @@ def _lateral(
     )
 
 
-def _attribute_doubts(attribute: str, horizons: xr.Dataset | None) -> list[Remark]:
+def _attribute_warnings(attribute: str, horizons: xr.Dataset | None) -> list[Remark]:
     if attribute == "slices" and horizons is None:
         text = (
             "With no horizons, the lateral variogram is of time slices: any dip shortens its "

@@ -12,7 +12,7 @@ from rpbayes.seismic import PARAMETERS, UNITS, LayerGrid, Output, Solution
 
 from ._cells import cell_thickness, labels_attribute
 from ._facies import Classes, Membership
-from ._joint import Honouring, Joint, JointSolution, spare_fields
+from ._joint import Joint, JointSolution, LogConditioning, spare_fields
 from ._options import property_title
 from ._properties import PropertyModel, passes
 from ._shape import Reshaping
@@ -49,7 +49,7 @@ class Reservoir:
     cut-offs of the properties named in `cutoffs`. Properties in `unwritten` serve only `volumes`.
 
     With a `joint` inversion, its engine brings the facies, a geobody's are those `picked`, and
-    `honouring` takes each elastic value or property through its logs.
+    `conditioning` takes each elastic value or property through its logs.
     """
 
     grid: LayerGrid
@@ -65,7 +65,7 @@ class Reservoir:
     keep: int = 0
     joint: Joint | None = None
     picked: tuple[int, ...] = ()
-    honouring: dict[str, Honouring] = field(default_factory=dict)
+    conditioning: dict[str, LogConditioning] = field(default_factory=dict)
 
     @property
     def fields(self) -> int:
@@ -93,17 +93,12 @@ class Reservoir:
         return bool(self.membership or self.cutoffs or self.picked)
 
     @property
-    def spans(self) -> list[slice]:
-        first = self.grid.counts[0]
-        return [slice(x.start - first, x.stop - first) for x in self.grid.spans[1:-1]]
-
-    @property
     def coords(self) -> dict[str, Any]:
         facies = {"facies": list(self.facies)} if self.facies else {}
         return {"interval": list(self.grid.names[1:-1])} | facies
 
     def outputs(self) -> dict[str, Output]:
-        cells, maps = {"layer": self.grid.layers}, {"interval": len(self.spans)}
+        cells, maps = {"layer": self.grid.layers}, {"interval": len(self.grid.inner_spans)}
         found = {}
 
         def add(key: str, dims: dict[str, int], units: str, meaning: str, **attrs: str) -> None:
@@ -146,30 +141,30 @@ class Reservoir:
         if self.has_bodies:
             add("body_probability", cells, "1", "Probability of lying in a geobody")
             add("connected_probability", cells, "1", "Probability of connecting to a well")
-            packed = {"draw": self.realisations, "byte": -(-self.spans[-1].stop // 8)}
+            packed = {"draw": self.realisations, "byte": -(-self.grid.inner_spans[-1].stop // 8)}
             found[MASKS] = Output(packed, dtype="uint8", temporary=True)
         return found
 
     def rock(self, solution: Solution) -> RockRealisations:
-        spans, spare = self.spans, solution.deviates
+        spans, spare = self.grid.inner_spans, solution.deviates
         logarithms = np.moveaxis(solution.draws[:, self.grid.target], 2, 0)
         if self.reshaping:
             logarithms = self.reshaping(logarithms, solution.sd[:, self.grid.target, 0])
         joint = solution if isinstance(solution, JointSolution) else None
 
-        def honoured(name: str, values: np.ndarray) -> np.ndarray:
-            if joint is None or name not in self.honouring:
+        def conditioned(name: str, values: np.ndarray) -> np.ndarray:
+            if joint is None or name not in self.conditioning:
                 return values
-            return values + self.honouring[name](joint.places, joint.facies)
+            return values + self.conditioning[name](joint.places, joint.facies)
 
-        elastic = np.exp([honoured(*pair) for pair in zip(PARAMETERS, logarithms, strict=False)])
+        elastic = np.exp([conditioned(*pair) for pair in zip(PARAMETERS, logarithms, strict=False)])
         deviates = [
             np.ascontiguousarray(sum(spare[:, k] * float(x) for k, x in enumerate(row) if x))
             for row in self.mixing
         ]
         values = {
             x.name: x.clipped(
-                honoured(x.name, x(elastic, own, spans, joint.facies if joint else None))
+                conditioned(x.name, x(elastic, own, spans, joint.facies if joint else None))
             )
             for x, own in zip(self.properties, deviates, strict=False)
         }
@@ -187,7 +182,7 @@ class Reservoir:
         return RockRealisations(elastic, values, probabilities, body)
 
     def __call__(self, solution: Solution) -> dict[str, np.ndarray]:
-        rock, spans, found = self.rock(solution), self.spans, dict[str, np.ndarray]()
+        rock, spans, found = self.rock(solution), self.grid.inner_spans, dict[str, np.ndarray]()
         thickness = cell_thickness(self.grid, solution.traces) * solution.live[:, None]
         present, starts = thickness > 0, [span.start for span in spans]
 

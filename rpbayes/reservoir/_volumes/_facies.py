@@ -21,7 +21,7 @@ from ._relations import PRIOR_OFFSET, Cells
 # The share of the proportions' log loss that the elastic values must remove in held-out cells.
 LEAST_GAIN = 0.1
 _SHIFTS, _FOLDS = (0.0, 0.25, 0.5), 5
-# Each interval's proportions lean on the overall ones as on this many cells.
+# Each interval's proportions are shrunk towards the overall ones, as by this many cells.
 _BORROWED = 10
 _REACH, _NODES = 5.0, {1: 512, 3: 56}
 _SURE = 1e-4
@@ -39,9 +39,8 @@ def facies_loss(probabilities: np.ndarray, codes: np.ndarray) -> float:
     return log_loss(probabilities[np.arange(codes.size), codes.astype(int)])
 
 
-def _weighted(probabilities: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    found = probabilities * weights
-    return found / found.sum(axis=-1, keepdims=True)
+def normalised(weights: np.ndarray) -> np.ndarray:
+    return weights / weights.sum(axis=-1, keepdims=True)
 
 
 @dataclass(frozen=True)
@@ -57,21 +56,24 @@ class _Classifier:
 
         model = FaciesClassifier(**options)
         model.fit(np.log(cells.elastic), cells.values.astype(int), groups=cells.well)
-        made, wanted = cls(model, np.ones(shape)), proportions(cells, *shape[::-1])
-        stated = made.plain(np.log(cells.elastic))
-        for interval, weights in enumerate(made.weights):
-            own = stated[rows] if (rows := cells.interval == interval).any() else stated
+        classifier = cls(model, np.ones(shape))
+        wanted = proportions(cells, *shape[::-1])
+        stated = classifier.plain(np.log(cells.elastic))
+        for interval, weights in enumerate(classifier.weights):
+            rows = cells.interval == interval
+            own = stated[rows] if rows.any() else stated
+            # Iterative proportional fitting.
             for _ in range(30):
-                weights *= wanted[interval] / _weighted(own, weights).mean(axis=0)
-        return made
+                weights *= wanted[interval] / normalised(own * weights).mean(axis=0)
+        return classifier
 
     def plain(self, logarithms: np.ndarray) -> np.ndarray:
-        found = np.full((len(logarithms), self.weights.shape[1]), _SURE)
-        found[:, self.model.classes_] += self.model.predict_proba(logarithms)
-        return found
+        stated = np.full((len(logarithms), self.weights.shape[1]), _SURE)
+        stated[:, self.model.classes_] += self.model.predict_proba(logarithms)
+        return stated
 
     def __call__(self, cells: Cells) -> np.ndarray:
-        return _weighted(self.plain(np.log(cells.elastic)), self.weights[cells.interval])
+        return normalised(self.plain(np.log(cells.elastic)) * self.weights[cells.interval])
 
 
 @dataclass(frozen=True)
@@ -96,12 +98,12 @@ class Classes:
 
     def nodes(self, logarithms: np.ndarray) -> np.ndarray:
         """The nearest to each of (parameter, ...)."""
-        count, found = _NODES[len(self.centre)], 0
+        count, node = _NODES[len(self.centre)], 0
         shifted = [x - float(centre) for x, centre in zip(logarithms, self.centre, strict=True)]
         for axis in self.axes.T * ((count - 1) / (2 * _REACH)):
             along = sum(x * float(weight) for x, weight in zip(shifted, axis, strict=True))
-            found = found * count + np.clip(along + count / 2, 0, count - 1).astype(np.intp)
-        return np.asarray(found)
+            node = node * count + np.clip(along + count / 2, 0, count - 1).astype(np.intp)
+        return np.asarray(node)
 
     def probabilities(self, nodes: np.ndarray, spans: Sequence[slice]) -> np.ndarray:
         """(trace, facies, layer): the mean over realisations, given (trace, layer, realisation)."""
@@ -122,31 +124,35 @@ def learn_facies(
     options: dict[str, Any] = {"likelihood": wanted.likelihood, "random_state": seed}
 
     def held_out(**more: Any) -> np.ndarray:
-        found = np.empty((cells.size, len(names)))
+        stated = np.empty((cells.size, len(names)))
         for held in folds:
-            found[held] = _Classifier.fit(cells.take(~held), shape, **more)(cells.take(held))
-        return found
+            stated[held] = _Classifier.fit(cells.take(~held), shape, **more)(cells.take(held))
+        return stated
 
     # How far a facies moves from well to well can only be learned from several.
     trials = {x: held_out(shift=x) for x in (_SHIFTS if cells.wells > 2 else _SHIFTS[-1:])}
     shift = min(trials, key=lambda x: facies_loss(trials[x], cells.values))
     stated = trials[shift] if wanted.likelihood == "gaussian" else held_out(shift=shift, **options)
     classifier = _Classifier.fit(cells, shape, shift=shift, **options)
+    # The table is a lattice along the principal axes of the logarithms.
     logarithms = np.log(cells.elastic)
     sizes, vectors = fixed_eigh(np.atleast_2d(np.cov(logarithms.T)))
-    spread, centre = np.sqrt(np.maximum(sizes, 1e-6)), logarithms.mean(axis=0)
+    spread = np.sqrt(np.maximum(sizes, 1e-6))
+    centre = logarithms.mean(axis=0)
     line = np.linspace(-_REACH, _REACH, _NODES[centre.size])
     nodes = np.stack(np.meshgrid(*[line] * centre.size, indexing="ij"), -1).reshape(-1, centre.size)
     plain = classifier.plain(centre + nodes @ (vectors * spread).T)
-    table = np.array([_weighted(plain, x).T for x in classifier.weights], np.float32)
+    table = np.array([normalised(plain * x).T for x in classifier.weights], np.float32)
     baseline = facies_loss(proportions(cells, len(names), intervals)[cells.interval], cells.values)
     return Classes(tuple(names), centre, vectors / spread, table, cells, stated, baseline)
 
 
 @dataclass(frozen=True)
 class Membership:
-    """A cell is of the chosen facies where its deviate lies below the threshold at its node.
+    """Truncated Gaussian simulation: a cell is of the chosen facies where z < t + shift.
 
+    The threshold is t = Phi^-1(p), for the probability p at the cell's node. Down an interval, the
+    latent deviates z have the correlation offset + (1 - offset) persistence^lag.
     `shifts` is (interval, realisation): the error of the thresholds, which few wells leave.
     """
 
@@ -164,30 +170,38 @@ class Membership:
         realisations: int,
         generator: np.random.Generator,
     ) -> Membership:
-        cells, (threshold, residual) = classes.cells, _residuals(classes, chosen)
-        density, share = norm.pdf(threshold), ndtr(threshold)
-        near = np.flatnonzero((np.diff(cells.position) == 1) & (np.diff(cells.well) == 0))
-        # Cautious probabilities promise more variance than there is, and so more covariance.
-        caution = share @ (1 - share) / (residual @ residual)
-        covariance = caution * residual[near] @ residual[near + 1]
-        neighbours = _latent(threshold[near], threshold[near + 1], covariance)
-        inflation = (1 + (r := cells.persistence(residual))) / (1 - r)
-        sums, weights = (np.bincount(cells.well, x) for x in (residual, density))
-        offset = (sums @ sums - inflation * residual @ residual) / (weights @ weights)
-        prior = PRIOR_OFFSET / (1 + PRIOR_OFFSET)
-        offset = ((cells.wells - 1) * float(np.clip(offset, 0, 0.9)) + prior) / cells.wells
-        persistence = max((neighbours - offset) / (1 - offset), 0.0)
-        errors = np.ones(len(counts))
+        """By the method of moments, from the residuals e = indicator - p in the wells.
+
+        A change s in z changes p by phi(t) s, which turns the moments of e into those of z.
+        """
+        cells = classes.cells
+        threshold, residual = _residuals(classes, chosen)
+        density = norm.pdf(threshold)
+        predicted_variance = ndtr(threshold) * (1 - ndtr(threshold))
+        # The covariance of neighbours is scaled by the ratio of predicted to observed variance.
+        upper = np.flatnonzero((np.diff(cells.position) == 1) & (np.diff(cells.well) == 0))
+        ratio = predicted_variance.sum() / (residual @ residual)
+        covariance = ratio * residual[upper] @ residual[upper + 1]
+        lag_one = _latent_correlation(threshold[upper], threshold[upper + 1], covariance)
+        # The offset explains the variance of each well's sum beyond that of a Markov series.
+        r = cells.persistence(residual)
+        inflation = (1 + r) / (1 - r)
+        sums, slopes = (np.bincount(cells.well, x) for x in (residual, density))
+        measured = np.clip(
+            (sums @ sums - inflation * residual @ residual) / (slopes @ slopes), 0, 0.9
+        )
+        offset = ((cells.wells - 1) * measured + PRIOR_OFFSET / (1 + PRIOR_OFFSET)) / cells.wells
+        persistence = max((lag_one - offset) / (1 - offset), 0.0)
+        shift_sd = np.ones(len(counts))
         for interval in np.unique(cells.interval):
             rows = cells.interval == interval
-            weights = np.bincount(cells.well[rows], density[rows])
-            variance = inflation * share[rows] @ (1 - share[rows]) + offset * weights @ weights
-            errors[interval] = min(np.sqrt(variance) / weights.sum(), 1.0)
-        shifts = errors[:, None] * generator.standard_normal((len(counts), realisations))
+            slopes = np.bincount(cells.well[rows], density[rows])
+            variance = inflation * predicted_variance[rows].sum() + offset * slopes @ slopes
+            shift_sd[interval] = min(np.sqrt(variance) / slopes.sum(), 1.0)
+        shifts = shift_sd[:, None] * generator.standard_normal((len(counts), realisations))
         # Widened by the shifts' own spread, so that they leave each probability as it is.
-        thresholds = (
-            _thresholds(classes.table[:, chosen].sum(axis=1)) * np.hypot(1, errors)[:, None]
-        )
+        thresholds = _thresholds(classes.table[:, chosen].sum(axis=1))
+        thresholds *= np.hypot(1, shift_sd)[:, None]
         root = vertical_root(counts, [offset] * len(counts), [persistence] * len(counts))
         return cls(classes, thresholds.astype(np.float32), shifts.astype(np.float32), root)
 
@@ -216,8 +230,11 @@ def membership_scores(classes: Classes, chosen: Sequence[int]) -> np.ndarray:
     return -residual / norm.pdf(threshold).mean()
 
 
-def _latent(upper: np.ndarray, lower: np.ndarray, covariance: float) -> float:
-    """The correlation of deviates under which pairs with these thresholds covary so much in all."""
+def _latent_correlation(upper: np.ndarray, lower: np.ndarray, covariance: float) -> float:
+    """The tetrachoric correlation r at which pairs of indicators have this covariance in all.
+
+    Each pair's is the integral, from 0 to r, of the bivariate normal density at its thresholds.
+    """
     r = np.linspace(0, 0.98, 50)[:, None]
     exponent = (upper**2 - 2 * r * upper * lower + lower**2) / (2 * (1 - r**2))
     density = (np.exp(-exponent) / (2 * np.pi * np.sqrt(1 - r**2))).sum(axis=1)

@@ -206,8 +206,8 @@ class VolumesPlan:
         for each in self.added:
             prior = prior.adding(each)
         codes = np.nan_to_num(facies_numbers(wells.facies, classes.names), nan=-1).astype(int)
-        honoured = np.isin(wells.traces, setup.wells.traces if setup.wells else []).any(axis=1)
-        self.joint = Joint(prior, codes, honoured, wanted.sweeps, wanted.typical_wells)
+        conditioned = np.isin(wells.traces, setup.wells.traces if setup.wells else []).any(axis=1)
+        self.joint = Joint(prior, codes, conditioned, wanted.sweeps, wanted.typical_wells)
         for name in set(self.learned) & set(self.withheld):
             # Impedance may say little of a property that the facies fix, such as saturation.
             cells = self._within_facies(name, self.joint)[1]
@@ -309,7 +309,7 @@ def plan_volumes(
     seed: int,
 ) -> VolumesPlan:
     ties = usable(ties)
-    blind_ties, doubts = usable_blind(blind_ties, ties)
+    blind_ties, said = usable_blind(blind_ties, ties)
     wanted = check_request(request, ties, blind_ties, setup.source.seismic)
     renamed = request.facies.names if request.facies else {}
     wells, blind = (
@@ -317,8 +317,8 @@ def plan_volumes(
         for each in (ties, blind_ties)
     )
     for name, traces in zip(blind.names, blind.traces, strict=True):
-        doubts += setup.hardly_blind(name, traces)
-    plan = VolumesPlan(request, wanted, wells, blind, doubts)
+        said += setup.hardly_blind(name, traces)
+    plan = VolumesPlan(request, wanted, wells, blind, said)
     plan.learn(calibration, seed)
     plan.join(setup, ties, calibration, seed)
     return plan

@@ -42,7 +42,7 @@ from ._analysis import MASKS, SUMS, Reservoir
 from ._blind import blind_scores, blind_warnings
 from ._cells import Wells, bin_area, cell_thickness
 from ._geobodies import Bodies
-from ._joint import Honouring, Joint, JointSolution, joint_engine
+from ._joint import Joint, JointSolution, LogConditioning, joint_engine
 from ._options import Request
 from ._plan import VolumesPlan, generator, plan_volumes
 from ._shape import Reshaping
@@ -161,7 +161,7 @@ def reservoir_volumes(
             engine, shares = joint_engine(
                 plan.joint, plan.wells, job, generator(seed, "proportions")
             )
-            analysis = _honouring(
+            analysis = _conditioned(
                 analysis, plan, job.sample(np.unique(plan.wells.traces), engine=engine), setup
             )
             extra = _proportions(plan.joint, shares)
@@ -212,29 +212,30 @@ def _summed(store: Path, job: Job) -> np.ndarray:
     )
 
 
-def _honouring(analysis: Reservoir, plan: VolumesPlan, seen: Solution, setup: Setup) -> Reservoir:
+def _conditioned(analysis: Reservoir, plan: VolumesPlan, seen: Solution, setup: Setup) -> Reservoir:
     """The elastic values, and then the properties that rest on them. `seen` is at the wells."""
     assert plan.joint is not None
     assert isinstance(seen, JointSolution)
-    if not (own := plan.joint.honoured).any():
+    own = plan.joint.conditioned
+    if not own.any():
         return analysis
     wells, rows = plan.wells, np.searchsorted(seen.traces, plan.wells.traces[own])
     path, variogram = (rows, np.arange(wells.interval.size)), setup.linear.priors[1].lateral
 
-    def through(log: np.ndarray, drawn: np.ndarray, spreads: np.ndarray) -> Honouring:
-        lacking = log[own][..., None] - drawn[path]
-        return Honouring.of(lacking, seen.facies[path], spreads, seen.places[rows], variogram)
+    def through(log: np.ndarray, drawn: np.ndarray, spreads: np.ndarray) -> LogConditioning:
+        misfit = log[own][..., None] - drawn[path]
+        return LogConditioning(misfit, seen.facies[path], spreads, seen.places[rows], variogram)
 
     drawn, spreads = np.log(analysis.rock(seen).elastic), plan.joint.prior.spreads
     found = {
         x: through(np.log(wells.elastic[..., k]), drawn[k], spreads[:, k])
         for k, x in enumerate(analysis.elastic)
     }
-    values = replace(analysis, honouring=found).rock(seen).values
+    values = replace(analysis, conditioning=found).rock(seen).values
     more = {
         x.name: through(wells.logs[x.name], values[x.name], x.spreads) for x in analysis.properties
     }
-    return replace(analysis, honouring=found | more)
+    return replace(analysis, conditioning=found | more)
 
 
 def _proportions(joint: Joint, drawn: np.ndarray) -> xr.Dataset:

@@ -1,9 +1,14 @@
 """The Gaussian algebra of one trace, for many traces at once.
 
 The unknowns of a trace are logarithms, ordered (layer, parameter). Its data are a run of samples
-for each angle, ordered (angle, sample). With prior covariance C, operator G and noise N, the gain
-is K = C G' (G C G' + N)^-1, and a draw (u, e) of prior and noise gives u - K (G u + e): an exact
-draw of the error of the estimate.
+for each angle, ordered (angle, sample). With prior covariance C, operator G and noise N::
+
+    cross = G C        total = G C G' + N        gain K = cross' total^-1
+    posterior mean = background + K (data - synthetic of the background)
+    posterior covariance = C - K G C
+
+A draw (u, e) of prior and noise gives u - K (G u + e), which is an exact draw of the error of that
+mean (Matheron's rule).
 """
 
 from __future__ import annotations
@@ -50,7 +55,7 @@ class Gains:
 
     @cached_property
     def variance(self) -> np.ndarray:
-        """(trace, unknown)."""
+        """(trace, unknown): the diagonal of C - K G C + (I - K G) E E' (I - K G)', E the excess."""
         variance = self.prior_variance - np.einsum("tdu,tdu->tu", self.gain.mT, self.cross)
         if self.excess.size:
             left = self.excess - self.gain @ (self.operator @ self.excess)
@@ -99,7 +104,7 @@ class Linear:
 
     @cached_property
     def before_wells(self) -> Linear:
-        """For honouring all the wells of the background."""
+        """For conditioning on all the wells of the background."""
         return replace(self, unkriged=True)
 
     def batch(self, draws: int) -> int:
@@ -112,9 +117,8 @@ class Linear:
         before, after = self.signal.reach
         first = np.maximum(np.ceil((surfaces[..., 0] + after - start) / step), 0)
         last = np.minimum(np.floor((surfaces[..., -1] - before - start) / step), length - 1)
-        return np.minimum(first, length - 1).astype(int), np.maximum(last - first + 1, 0).astype(
-            int
-        )
+        count = np.maximum(last - first + 1, 0)
+        return np.minimum(first, length - 1).astype(int), count.astype(int)
 
     @cached_property
     def samples(self) -> int:
@@ -124,9 +128,13 @@ class Linear:
     def span(self) -> slice:
         """The samples that any trace uses, and a few more."""
         first = self.window(self.grid.surfaces)[0]
-        return slice(
-            max(int(first.min()) - 6, 0), min(int(first.max()) + self.samples + 6, self.axis[2])
-        )
+        stop = int(first.max()) + self.samples
+        return slice(max(int(first.min()) - 6, 0), min(stop + 6, self.axis[2]))
+
+    @property
+    def intervals(self) -> list[tuple[CellPrior, int, float]]:
+        """The prior of each interval, its number of layers, and their thickness in ms."""
+        return list(zip(self.priors, self.grid.counts, self.grid.thickness, strict=True))
 
     @cached_property
     def blocks(self) -> list[slice]:
@@ -138,15 +146,17 @@ class Linear:
     @cached_property
     def roots(self) -> list[np.ndarray]:
         """For each block, the matrix that colours independent deviates."""
-        return [
-            root * self._factors[rows] for root, rows in zip(self._roots, self.blocks, strict=True)
-        ]
+        pairs = zip(self._roots, self.blocks, strict=True)
+        return [root * self._factors[rows] for root, rows in pairs]
 
     @cached_property
     def _factors(self) -> np.ndarray:
-        sizes = zip(self.priors, self.grid.counts, self.grid.thickness, strict=True)
-        found = [prior.unkriged(count, step) ** (self.unkriged / 2) for prior, count, step in sizes]
-        return np.concatenate([*found, np.ones(self.data)]).astype(SINGLE)
+        """On the standard deviation of each deviate."""
+        factors = np.ones(self.unknowns + self.data, SINGLE)
+        if self.unkriged:
+            ratios = [prior.unkriged(count, step) for prior, count, step in self.intervals]
+            factors[: self.unknowns] = np.sqrt(np.concatenate(ratios))
+        return factors
 
     @cached_property
     def _excess(self) -> np.ndarray:
@@ -156,16 +166,14 @@ class Linear:
 
     @cached_property
     def _roots(self) -> list[np.ndarray]:
-        sizes = zip(self.priors, self.grid.counts, self.grid.thickness, strict=True)
-        priors = [prior.root(count, step) for prior, count, step in sizes]
+        priors = [prior.root(count, step) for prior, count, step in self.intervals]
         noise = self.signal.noise_root(self.samples)
         return [root.astype(SINGLE) for root in (*priors, noise)]
 
     @cached_property
     def laterals(self) -> list[Lateral]:
         """That of each deviate of the prior."""
-        sizes = zip(self.priors, self.grid.counts, self.grid.thickness, strict=True)
-        return [x for prior, count, step in sizes for x in prior.laterals(count, step)]
+        return [x for prior, count, step in self.intervals for x in prior.laterals(count, step)]
 
     @cached_property
     def covariances(self) -> list[np.ndarray]:
@@ -196,17 +204,21 @@ class Linear:
         It is zero for a dead trace. The data must have been multiplied by its square root.
         """
         surfaces = self.grid.at(traces)
-        if (surfaces == surfaces[0]).all() and (live == live[0]).all():
-            key, kept = (surfaces[0].tobytes(), live[0].tobytes()), self.__dict__.get("_alike")
-            if kept is None or kept[0] != key:
-                kept = self.__dict__["_alike"] = key, self._gains(traces[:1], live[:1])
-            return kept[1]
-        return self._gains(traces, live)
+        if (surfaces != surfaces[0]).any() or (live != live[0]).any():
+            return self._gains(traces, live)
+        # Traces that are all alike share one gain, which is kept for the next batch.
+        key = (surfaces[0].tobytes(), live[0].tobytes())
+        kept = self.__dict__.get("_alike")
+        if kept is None or kept[0] != key:
+            kept = self.__dict__["_alike"] = key, self._gains(traces[:1], live[:1])
+        return kept[1]
 
     def _gains(self, traces: np.ndarray, live: np.ndarray) -> Gains:
-        (start, step, _), edges = self.axis, self.grid.edges(traces)
+        """G = (pulse at a cell's top - pulse at its base) times the cell's reflection weights."""
+        start, step, _ = self.axis
+        edges = self.grid.edges(traces)
         first, count = self.window(edges)
-        offsets, batch = np.arange(self.samples), len(traces)
+        offsets = np.arange(self.samples)
         times = start + step * (first[:, None] + offsets)
         used = (live[:, :, None] > 0) & (offsets < count[:, None, None])
         pulses = np.empty((*used.shape, edges.shape[1]), SINGLE)
@@ -219,17 +231,18 @@ class Linear:
             pulses *= np.sqrt(live, dtype=SINGLE)[..., None, None]
         # Weights go with cells, not boundaries, so that a pinched-out cell has no effect at all.
         operator = (pulses[..., :-1] - pulses[..., 1:])[..., None] * self.weights[:, None]
-        operator, used = operator.reshape(batch, self.data, -1), used.reshape(batch, -1)
+        operator = operator.reshape(len(traces), self.data, -1)
+        used = used.reshape(len(traces), -1)
         cross = np.empty_like(operator)
         for rows, covariance in zip(self.blocks[:-1], self.covariances, strict=False):
             np.matmul(operator[..., rows], covariance, out=cross[..., rows])
         total = cross @ operator.mT
         total += self.covariances[-1] * (used[:, :, None] & used[:, None, :])
+        # A sample that is not used gets unit variance, and no covariance with anything.
         diagonal = np.arange(self.data)
         total[:, diagonal, diagonal] += ~used
-        return Gains(
-            operator, cross, pulses[..., 1:-1], used, total, self.prior_variance, self._excess
-        )
+        inner = pulses[..., 1:-1]
+        return Gains(operator, cross, inner, used, total, self.prior_variance, self._excess)
 
     def synthetic(self, gains: Gains, background: np.ndarray) -> np.ndarray:
         """(trace, datum) for a smooth model, (trace, layer, parameter)."""

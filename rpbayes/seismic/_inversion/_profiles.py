@@ -263,10 +263,10 @@ def infer_impedance(
         ),
     }
     groups["sample_stats"].attrs |= vars(diagnostics)
-    doubts = about("Impedance profiles", diagnostics.remarks)
-    doubts += background_warnings(background, [prior] if prior else [])
+    said = about("Impedance profiles", diagnostics.remarks)
+    said += background_warnings(background, [prior] if prior else [])
     place = at.attrs["name"] if isinstance(at, xr.Dataset) else f"inline {at[0]}, crossline {at[1]}"
-    groups["/"] = xr.Dataset(attrs={"at": place} | remark_attributes(doubts))
+    groups["/"] = xr.Dataset(attrs={"at": place} | remark_attributes(said))
     return xr.DataTree.from_dict(groups)
 
 

@@ -154,7 +154,7 @@ def of_stochastic(
         }
     # The error that is assumed for the background of one or two wells is not there at those wells.
     own = replace(problem.linear, priors=[replace(x, slow=0.0) for x in problem.linear.priors])
-    engine = replace(job.honouring(None), linear=own)
+    engine = replace(job.conditioned(None), linear=own)
     cases[NOT_HONOURED] = {x.name: sampled(x, engine) for x in problem.columns}
     return cases, [
         x for well in unseen for x in problem.hardly_blind(well.name, well.traces[target])

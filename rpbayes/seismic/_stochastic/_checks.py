@@ -70,7 +70,7 @@ def reopened(
         raise InputError(cause, remedy="Give those, in their order, and others as `blind_ties`")
     levels = {_label(level): level for level in (*compare, own)}
     engines = {
-        label: job.engine if level == own else job.honouring(problem.well_data(level))
+        label: job.engine if level == own else job.conditioned(problem.well_data(level))
         for label, level in levels.items()
     }
     return Posterior(problem, job, engines, _label(own))

@@ -1,4 +1,4 @@
-"""Honouring wells, by kriging what the seismic estimate leaves unexplained at them.
+"""Conditioning on wells, by kriging what the seismic estimate leaves unexplained at them.
 
 The error at a trace is a linear function of that trace's prior and noise draws. So its covariance
 with the wells is known exactly, and the kriged correction is itself a draw of prior and noise that

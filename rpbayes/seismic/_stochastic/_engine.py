@@ -10,7 +10,7 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from rpbayes._core import PERCENTILE_NAMES, QUANTILES
+from rpbayes._core import PERCENTILE_NAMES, QUANTILES, batches
 
 from .._inversion import SINGLE, Gains, Lateral, Linear, Widening
 from ._conditioning import Conditioning, Kriging, WellData
@@ -70,7 +70,7 @@ def planes_of(linear: Linear, fields: Fields, spare: int = 0) -> list[Maps]:
     """The unknowns, the data, then each spare field's layers between the margins."""
     maps = [fields.maps(lateral) for lateral in fields.laterals]
     planes = [maps[index] for index in fields.index]
-    for prior, count in spare * [*zip(linear.priors, linear.grid.counts, strict=True)][1:-1]:
+    for prior, count, _ in spare * linear.intervals[1:-1]:
         planes += count * [fields.maps(Lateral.exactly(prior.lateral))]
     return planes
 
@@ -92,7 +92,7 @@ class Engine:
     def _roots(self) -> list[np.ndarray]:
         return [root * SINGLE(STEP) for root in self.linear.roots]
 
-    def honouring(
+    def conditioned(
         self, wells: WellData, seen: Observed, planes: np.ndarray, deviates: Deviates
     ) -> Engine:
         """`seen` and `planes` are those of the wells' traces."""
@@ -112,8 +112,8 @@ class Engine:
 
     def estimate(self, seen: Observed) -> np.ndarray:
         """The posterior mean alone, (trace, layer, parameter)."""
-        size, parts = self.linear.batch(1), []
-        for part in (seen[first : first + size] for first in range(0, seen.traces.size, size)):
+        parts = []
+        for part in (seen[rows] for rows in batches(seen.traces.size, self.linear.batch(1))):
             gains = self.linear.gains(part.traces, part.weight)
             change = self._change(part, gains, self.kriged(gains, part.traces))[0]
             parts.append(part.background + change.reshape(part.background.shape))
@@ -165,9 +165,8 @@ class Engine:
 
     def solve(self, seen: Observed, deviates: np.ndarray) -> Iterator[Solution]:
         """In batches that fit the processor's cache."""
-        size = self.linear.batch(deviates.shape[-1])
-        for first in range(0, seen.traces.size, size):
-            yield self._solve(seen[first : first + size], deviates[first : first + size])
+        for rows in batches(seen.traces.size, self.linear.batch(deviates.shape[-1])):
+            yield self._solve(seen[rows], deviates[rows])
 
     def _solve(self, seen: Observed, deviates: np.ndarray) -> Solution:
         linear, count = self.linear, seen.traces.size

@@ -160,14 +160,14 @@ def invert_stochastic(
             outputs=analysis.outputs(),
             chunk=chunk,
         )
-        doubts = (
+        said = (
             background.remarks
             if assumptions is not None
             else background_warnings(background, given)
         )
-        doubts += _warnings(problem, max(each.error for each in job.engine.fields.embeddings))
+        said += _warnings(problem, max(each.error for each in job.engine.fields.embeddings))
         levels = dict(well_uncertainty) if isinstance(well_uncertainty, Mapping) else None
-        attrs = remark_attributes(doubts) | {
+        attrs = remark_attributes(said) | {
             "rpbayes_inversion": json.dumps(job.recipe),
             "well_uncertainty": json.dumps(levels or well_uncertainty, default=float),
             "energy_ratio": problem.energy.tolist(),
@@ -202,7 +202,7 @@ def _warnings(problem: InversionProblem, embedding_error: float) -> list[Remark]
             )
             found.append(warning("missing_log", text, subject=well.name))
     spacing = np.hypot(*steps(problem.source.seismic).T).max()
-    for prior, step in [*zip(problem.linear.priors, grid.thickness, strict=True)][1:-1]:
+    for prior, _, step in problem.linear.intervals[1:-1]:
         for variogram, cell, unit in ((prior.vertical, step, "ms"), (prior.lateral, spacing, "m")):
             ranges = [each.range for each in variogram.structures] if variogram else []
             if ranges and max(ranges) < cell / 2:

@@ -184,15 +184,15 @@ class Job:
 
     @cached_property
     def engine(self) -> Engine:
-        return self.honouring(self.setup.wells)
+        return self.conditioned(self.setup.wells)
 
-    def honouring(self, wells: WellData | None) -> Engine:
+    def conditioned(self, wells: WellData | None) -> Engine:
         """An engine for these wells, on the same deviates."""
         engine = self._without_wells
         if wells is None:
             return engine
         seen = self.setup.source.read(engine.linear, wells.sites)
-        return engine.honouring(wells, seen, self.planes.read(wells.sites), self.deviates)
+        return engine.conditioned(wells, seen, self.planes.read(wells.sites), self.deviates)
 
     def sample(
         self, traces: np.ndarray, most: int | None = None, engine: Solver | None = None

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import Remark, warning
+from rpbayes._core import Remark, batches, warning
 from rpbayes.errors import InputError, suggest
 from rpbayes.geostat import Variogram
 
@@ -223,8 +223,7 @@ def _energies(source: Measured, linear: Linear) -> tuple[np.ndarray, np.ndarray]
     picks = live_traces(source.seismic, _SAMPLED_TRACES)
     seen = source.read(linear, picks)
     sums = np.zeros((3, len(linear.signal.angles)))
-    for first in range(0, picks.size, linear.batch(1)):
-        part = seen[first : first + linear.batch(1)]
+    for part in (seen[rows] for rows in batches(picks.size, linear.batch(1))):
         assert part.data is not None
         gains = linear.gains(part.traces, part.live)
         expected = linear.synthetic(gains, part.background) ** 2 + linear.signal_variance(gains)

@@ -126,7 +126,7 @@ def realisation(result: xr.Dataset | str | os.PathLike[str], number: int) -> xr.
         workers.run("drawing the prior", draw, range(len(drawn)))
         if wells := setup.wells:
             seen, own = setup.source.read(linear, wells.sites), drawn[:, wells.sites].T
-            engine = engine.honouring(wells, seen, own[..., None], deviates)
+            engine = engine.conditioned(wells, seen, own[..., None], deviates)
         workers.run(f"realisation {number}", perturb, range(len(parts)))
     attrs = {"long_name": f"Realisation {number}"}
     variables = {

@@ -94,8 +94,8 @@ def score_inversion(
     True
     """
     seismic, ties = checked(seismic), usable(ties)
-    blind, doubts = usable_blind(blind_ties, ties)
-    doubts += shared_log_notes([tie.attrs["name"] for tie in ties], shared_log_groups(ties))
+    blind, said = usable_blind(blind_ties, ties)
+    said += shared_log_notes([tie.attrs["name"] for tie in ties], shared_log_groups(ties))
     headline = ""
     if isinstance(result, str | os.PathLike):
         result = open_volumes(result)
@@ -115,14 +115,14 @@ def score_inversion(
             cases, more = of_stochastic(result, posterior, ties, blind)
         method = "stochastic inversion"
         headline = f"{BLIND}, {posterior.chosen}"
-        doubts += more
+        said += more
     else:
         remedy = "Give the result of invert, infer_impedance or invert_stochastic"
         raise InputError("This is not an inversion", remedy=remedy)
     scores = _scored(cases, [tie.attrs["name"] for tie in blind], headline)
     good = [tie.attrs["name"] for tie in (*ties, *blind) if ties_well(tie)]
     scores = scores.assign_coords(ties_well=scores["well"].isin(good))
-    return with_remarks(scores, doubts + (_warnings(scores, method) if method else []))
+    return with_remarks(scores, said + (_warnings(scores, method) if method else []))
 
 
 def _score(curves: np.ndarray) -> dict[str, float]:

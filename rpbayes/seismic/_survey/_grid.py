@@ -44,6 +44,11 @@ class LayerGrid:
         return [slice(end - count, end) for end, count in zip(ends, self.counts, strict=True)]
 
     @property
+    def inner_spans(self) -> list[slice]:
+        """The layers of each interval between the margins, counted from the first of them."""
+        return [slice(x.start - self.counts[0], x.stop - self.counts[0]) for x in self.spans[1:-1]]
+
+    @property
     def target(self) -> slice:
         """The layers between the margins."""
         return slice(self.counts[0], self.layers - self.counts[-1])

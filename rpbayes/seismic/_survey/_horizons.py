@@ -135,7 +135,7 @@ def _doubts(horizons: xr.Dataset) -> list[Remark]:
         "spikes": (_MANY_EDITS, "has a spike replaced"),
         "crossings": (_MANY_EDITS, "crosses another horizon and is pinched out"),
     }
-    doubts, traces = [], int(horizons["live"].sum() if "live" in horizons else horizons["x"].size)
+    said, traces = [], int(horizons["live"].sum() if "live" in horizons else horizons["x"].size)
     for name, row in horizon_facts(horizons).items() if traces else ():
         found = [
             f"{text} at {row[key] / traces:.0%}"
@@ -143,10 +143,8 @@ def _doubts(horizons: xr.Dataset) -> list[Remark]:
             if row[key] > most * traces
         ]
         if found:
-            doubts.append(
-                warning("horizon", f"{name} {listing(found)} of the traces.", subject=name)
-            )
-    return doubts
+            said.append(warning("horizon", f"{name} {listing(found)} of the traces.", subject=name))
+    return said
 
 
 def _surface(

@@ -14,7 +14,7 @@ from rpbayes.errors import InputError, suggest
 from rpbayes.wells import WATER_VELOCITY, depths
 
 from ._options import BY_CHANCE, Method, Placement, TieOptions
-from ._together import phase_doubts, tie_each, tie_together
+from ._together import phase_warnings, tie_each, tie_together
 from ._verdict import WHAT_TO_TRY, tie_verdict
 from ._well import WellToTie
 
@@ -255,7 +255,7 @@ def tie_wells(
     if shared is None:
         found.append(warning("no_tie", "No well ties to the seismic.", f"{WHAT_TO_TRY}."))
     if phase is not None and wavelet is None:
-        found += phase_doubts(groups[False], ties, phase)
+        found += phase_warnings(groups[False], ties, phase)
     for index, tie in enumerate([*ties, *unseen.values()]):
         found += about(tie.attrs["name"], remarks(tie, "warning"))
         found += _verdicts(tie, blind=index >= len(ties))

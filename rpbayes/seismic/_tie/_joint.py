@@ -56,10 +56,10 @@ def average_wavelet(ties: Sequence[xr.Dataset], *, seed: int = 0) -> xr.Dataset:
         scores = ", ".join(f"{tie.attrs['name']} {tie.attrs['correlation']:.2f}" for tie in ties)
         cause = f"No well ties well enough to give a wavelet ({scores})"
         raise InputError(cause, remedy=WHAT_TO_TRY)
-    return with_doubts(joint_wavelet(usable, options_of(usable[0]), seed))
+    return with_warnings(joint_wavelet(usable, options_of(usable[0]), seed))
 
 
-def with_doubts(wavelet: xr.Dataset) -> xr.Dataset:
+def with_warnings(wavelet: xr.Dataset) -> xr.Dataset:
     """With a warning if its polarity differs between angles, or its phase is loosely known."""
     shapes, error = wavelet["wavelet"].values, wavelet.attrs["phase_error"]
     if (opposite := wavelet["angle"].values[shapes @ shapes[0] < 0]).size:

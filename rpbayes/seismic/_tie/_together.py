@@ -11,7 +11,7 @@ import xarray as xr
 
 from rpbayes._core import Remark, counted, side_by_side, warning, with_remarks
 
-from ._joint import joint_wavelet, with_doubts, with_noise_of
+from ._joint import joint_wavelet, with_noise_of, with_warnings
 from ._options import TieOptions
 from ._position import CannotTieError
 from ._wavelet import wrapped_phase
@@ -40,7 +40,7 @@ def tie_each(
     return {well: x for well, x in tried.items() if isinstance(x, xr.Dataset)}, missed
 
 
-def phase_doubts(
+def phase_warnings(
     wells: Sequence[WellToTie], ties: Sequence[xr.Dataset], phase: float
 ) -> list[Remark]:
     """A wrong phase can tie passably half a cycle off, so a few wells are tried with none given."""
@@ -93,7 +93,7 @@ def tie_together(
             break
         members = kept or [max(members, key=lambda index: alone[index].attrs["correlation"])]
     usable = [tie for tie in ties if tie.attrs["usable"]]
-    return ties, with_doubts(with_noise_of(wavelet, usable)) if usable else None, missed
+    return ties, with_warnings(with_noise_of(wavelet, usable)) if usable else None, missed
 
 
 def _times_hold(ties: Sequence[xr.Dataset]) -> bool:
@@ -113,18 +113,18 @@ def _times_hold(ties: Sequence[xr.Dataset]) -> bool:
 def _beside(shared: xr.Dataset, own: xr.Dataset) -> xr.Dataset:
     """Keeps what the well found alone, and warns where that is not what the wells share."""
     found = {f"own_{key}": own.attrs[key] for key in ("correlation", "phase", "phase_error")}
-    name, doubts = own.attrs["name"], []
+    name, said = own.attrs["name"], []
     apart = np.abs(wrapped_phase(own.attrs["phase"] - shared.attrs["phase"]))
     if own.attrs["verdict"] != "poor" and apart > max(60, 2 * own.attrs["phase_error"]):
         text = (
             f"Alone it ties at {own.attrs['correlation']:.2f} with a phase {apart:.0f} degrees "
             "from the shared wavelet's."
         )
-        doubts.append(warning("phase", text, "Check its times and its logs.", subject=name))
+        said.append(warning("phase", text, "Check its times and its logs.", subject=name))
     if shared.attrs["verdict"] != "poor" and not 0.6 < shared.attrs["scale"] < 1 / 0.6:
         text = (
             f"Its trace is {shared.attrs['scale']:.2f} times as strong as the shared wavelet "
             "predicts, so contrasts near it will be out by as much."
         )
-        doubts.append(warning("scale", text, subject=name))
-    return with_remarks(shared.assign_attrs(found), doubts)
+        said.append(warning("scale", text, subject=name))
+    return with_remarks(shared.assign_attrs(found), said)

@@ -85,7 +85,7 @@ def sampled(case, tmp_path_factory):
 def test_mean_and_covariance_match_a_dense_solve(case, sampled, uncertainty):
     data, logs, job = sampled
     mean, covariance = case.dense(data, logs, uncertainty, joint=False)
-    found = job.sample(case.traces, engine=job.honouring(job.setup.well_data(uncertainty)))
+    found = job.sample(case.traces, engine=job.conditioned(job.setup.well_data(uncertainty)))
     draws, sd = found.draws.reshape(mean.size, -1), np.sqrt(np.diag(covariance))
     assert np.abs((found.mean.ravel() - mean) / sd).max() < 0.1
     np.testing.assert_allclose(found.sd.ravel(), sd, rtol=0.1 if uncertainty else 0.01)
@@ -105,7 +105,7 @@ def test_little_is_lost_against_the_joint_posterior(case, sampled, tmp_path, unc
     data, logs, job = sampled
     _, covariance = case.dense(data, logs, uncertainty, joint=True)
     found, sd = (
-        job.sample(case.traces, engine=job.honouring(job.setup.well_data(uncertainty))),
+        job.sample(case.traces, engine=job.conditioned(job.setup.well_data(uncertainty))),
         np.sqrt(np.diag(covariance)),
     )
     ratio = (found.sd.ravel() / sd).reshape(24, -1)
@@ -114,7 +114,7 @@ def test_little_is_lost_against_the_joint_posterior(case, sampled, tmp_path, unc
     for _ in range(10):
         _, data, logs, problem = case.simulate(generator)
         job = job_for(problem, tmp_path, 10)
-        ours = job.sample(case.traces, 0, job.honouring(problem.well_data(uncertainty))).mean
+        ours = job.sample(case.traces, 0, job.conditioned(problem.well_data(uncertainty))).mean
         exact, _ = case.dense(data, logs, uncertainty, joint=True)
         distances.append(np.sqrt(np.mean(((ours.ravel() - exact) / sd) ** 2)))
     # Over 5,000 truths, solved densely, the distance has a mean of 0.31 and a standard deviation
@@ -137,7 +137,7 @@ def test_intervals_hold_over_simulated_truths(kit, tmp_path, uncertainty):
         if trial % 30 == 0:
             job = job_for(problem, tmp_path, 200, seed=trial)
         job.setup = problem
-        found = job.sample(case.traces, engine=job.honouring(job.setup.well_data(uncertainty)))
+        found = job.sample(case.traces, engine=job.conditioned(job.setup.well_data(uncertainty)))
         low, high = (np.log(found.quantile(name))[..., 0] for name in ("p10", "p90"))
         cells.append(np.mean((low < truth) & (truth < high)))
         for span in problem.grid.spans[1:3]:

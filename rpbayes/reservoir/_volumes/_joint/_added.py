@@ -27,7 +27,7 @@ def added_facies(
     seed: int,
 ) -> list[Added]:
     """`names` are those of the facies in the wells."""
-    found = []
+    added = []
     for name, wanted in options.added.items():
         if name in names:
             raise InputError(
@@ -46,8 +46,8 @@ def added_facies(
                 raise InputError(cause, remedy="Give those of Ip, Is and density")
             covariance = np.zeros((parameters, parameters))
         like = names.index(wanted.like)
-        found.append(Added(name, like, wanted.share, change, covariance, wanted.water_saturation))
-    return found
+        added.append(Added(name, like, wanted.share, change, covariance, wanted.water_saturation))
+    return added
 
 
 def _substituted(
@@ -82,7 +82,8 @@ def _substituted(
             )
             parts.append(np.column_stack([vp + mass, vs + mass, mass]))
     changes = np.concatenate(parts)
-    if len(changes := changes[np.isfinite(changes).all(axis=1)]) < _DRAWS * _FEWEST_SAMPLES:
+    changes = changes[np.isfinite(changes).all(axis=1)]
+    if len(changes) < _DRAWS * _FEWEST_SAMPLES:
         cause = (
             f"The fluid of '{wanted.like}' cannot be substituted in enough samples to make '{name}'"
         )

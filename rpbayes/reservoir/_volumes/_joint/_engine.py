@@ -1,4 +1,10 @@
-"""Realisations of facies and of the elastic values together, for any traces."""
+"""Realisations of facies and of the elastic values together, for any traces.
+
+The logarithms are level + x + u, where x belongs to the facies and u is a Gaussian remainder. The
+data, less the level's synthetic, are d = G (x + u) + noise. With S the covariance of G u + noise,
+the log likelihood of x has the curvature G'S^-1 G and the pull G'S^-1 d. Once x is drawn, u is
+drawn as in the Gaussian inversion, from d - G x.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
+from rpbayes._core import batches
 from rpbayes.seismic import STEP, Engine, Gains, Linear, Observed, Solution
 
 from .._cells import intervals_of
@@ -72,18 +79,15 @@ class JointEngine:
         return chain, chain.series(self.prior.levels[self._interval][:, order])
 
     def batches(self, count: int) -> list[slice]:
-        size = max(
-            _BATCH_VALUES // (self.linear.unknowns * (self.linear.unknowns + len(self.tilts))), 2
-        )
-        return [slice(first, first + size) for first in range(0, count, size)]
+        values = self.linear.unknowns * (self.linear.unknowns + len(self.tilts))
+        return batches(count, max(_BATCH_VALUES // values, 2))
 
     def prepare(self, seen: Observed) -> Prepared:
         """The background of `seen` is the Gaussian inversion's mean. Only its margins are used."""
         linear, grid, count = self.linear, self.linear.grid, seen.traces.size
         gains, edges = linear.gains(seen.traces, seen.weight), grid.edges(seen.traces)
-        means = self.prior.means(
-            self._interval, ((edges[:, 1:] + edges[:, :-1]) / 2)[:, grid.target]
-        )
+        times = (edges[:, 1:] + edges[:, :-1]) / 2
+        means = self.prior.means(self._interval, times[:, grid.target])
         level = np.empty(seen.background.shape)
         for margin in (grid.spans[0], grid.spans[-1]):
             level[:, margin] = seen.background[:, margin].mean(axis=1, keepdims=True)

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from rpbayes.geostat import separations
-from rpbayes.seismic import Lateral, Linear, cosines
+from rpbayes.seismic import FEWEST_TO_LEAVE_OUT, Lateral, Linear, cosines
 
 from ._sampler import Chain
 
@@ -21,7 +21,7 @@ _RAREST = 0.06
 
 @dataclass(frozen=True)
 class _Band:
-    """`solved` is (well, layer, facies): the kriging equations applied to the wells' departures."""
+    """`solved` is K^-1 times the wells' departures from the shares, as (well, layer, facies)."""
 
     span: slice
     lateral: Lateral
@@ -31,11 +31,13 @@ class _Band:
 
 @dataclass(frozen=True)
 class FaciesMaps:
-    """The indicators of the facies, kriged along the layers with the continuity of each band.
+    """Simple indicator kriging along the layers, with the continuity of each band of frequency::
 
-    The ratio of that to `shares`, (layer, facies), weighs each facies. The chain would count a bed
-    once for each of its cells, so the ratio is raised to the `power` that suits left-out wells. In
-    the wells' own (well, layer) `traces`, the logged `codes` are certain; -1 is no log.
+        weight = (kriged probability / share) ** power
+
+    `shares` is (layer, facies). The chain would count a bed once for each of its cells, so `power`
+    tempers the ratio, and is chosen on left-out wells. In the wells' own (well, layer) `traces`,
+    the logged `codes` are certain; -1 is no log.
     """
 
     shares: np.ndarray
@@ -49,34 +51,32 @@ class FaciesMaps:
         cls, linear: Linear, chain: Chain, traces: np.ndarray, places: np.ndarray, codes: np.ndarray
     ) -> Self:
         """`places` is (well, layer, 2) in m."""
-        shares = chain.messages(np.ones((1, *chain.steps.shape[:2])))[0][0]
-        known = np.eye(shares.shape[1])[codes] * (codes >= 0)[..., None]
-        departures = known - shares * (codes >= 0)[..., None]
-        bands, unseen, top = [], np.zeros(known.shape), 0
-        grid = linear.grid
-        for prior, count, step in [*zip(linear.priors, grid.counts, grid.thickness, strict=True)][
-            1:-1
-        ]:
-            span = slice(top, top := top + count)
-            wells = np.flatnonzero((codes[:, span] >= 0).mean(axis=1) > 0.3)
-            member, at = prior.band_of(count, step), places[wells, span.start + count // 2]
-            laterals = [x.lateral for x in prior.bands] or [Lateral.exactly(prior.lateral)]
-            for k in np.unique(member) if wells.size else ():
-                basis = cosines(count)[:, member == k]
-                part = basis @ basis.T @ departures[wells, span]
-                system = laterals[k].kriging(at)
-                solved = np.tensordot(system.precision, part, 1)
-                unseen[wells, span] += part - solved * system.left_out_variance[:, None, None]
-                bands.append(_Band(span, laterals[k], at, solved))
-        found = cls(shares, tuple(bands), traces, codes)
-        if len(codes) < 3:
-            return found
+        shares, logged = chain.shares, codes >= 0
+        indicators = np.eye(shares.shape[1])[codes] * logged[..., None]
+        departures = indicators - shares * logged[..., None]
+        bands, left_out = [], np.zeros(indicators.shape)
+        for (prior, count, step), span in zip(
+            linear.intervals[1:-1], linear.grid.inner_spans, strict=True
+        ):
+            wells = np.flatnonzero(logged[:, span].mean(axis=1) > 0.3)
+            band = prior.band_of(count, step)
+            middle = places[wells, span.start + count // 2]
+            for k in np.unique(band) if wells.size else ():
+                basis, lateral = cosines(count)[:, band == k], prior.band_laterals[k]
+                filtered = basis @ basis.T @ departures[wells, span]
+                system = lateral.kriging(middle)
+                solved = np.tensordot(system.precision, filtered, 1)
+                left_out[wells, span] += filtered - solved * system.left_out_variance[:, None, None]
+                bands.append(_Band(span, lateral, middle, solved))
+        maps = cls(shares, tuple(bands), traces, codes)
+        if len(codes) < FEWEST_TO_LEAVE_OUT:
+            return maps
 
-        def score(power: float) -> float:
-            stated = chain.messages(found._ratios(unseen) ** power)[0]
-            return float((known * np.log(stated + 1e-9)).sum())
+        def log_likelihood(power: float) -> float:
+            stated, _ = chain.messages(maps._ratios(left_out) ** power)
+            return float((indicators * np.log(stated + 1e-9)).sum())
 
-        return replace(found, power=_BESIDE_SEISMIC * max(_POWERS, key=score))
+        return replace(maps, power=_BESIDE_SEISMIC * max(_POWERS, key=log_likelihood))
 
     def _ratios(self, departures: np.ndarray) -> np.ndarray:
         return np.maximum(1 + departures / np.maximum(self.shares, 0.02), _RAREST)
@@ -87,7 +87,7 @@ class FaciesMaps:
         for band in self.bands:
             near = band.lateral.correlation(*separations(places, band.places))
             departures[:, band.span] += np.tensordot(near, band.solved, 1)
-        found = self._ratios(departures) ** self.power
+        weights = self._ratios(departures) ** self.power
         row, well, layer = np.nonzero((traces[:, None, None] == self.traces) & (self.codes >= 0))
-        found[row, layer] = np.eye(self.shares.shape[1])[self.codes[well, layer]]
-        return found
+        weights[row, layer] = np.eye(self.shares.shape[1])[self.codes[well, layer]]
+        return weights

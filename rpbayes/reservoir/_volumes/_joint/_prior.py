@@ -19,7 +19,7 @@ from ._sampler import Chain
 # Prior standard deviations in ln impedance: of the trend over 100 ms, of a facies' own trend, and
 # of its departure in one interval.
 _TREND, _OWN_TREND, _OWN_LEVEL = 0.05, 0.02, 0.03
-# A facies' covariance, and an interval's transitions, lean on those of all as on this many cells.
+# A facies' covariance, and an interval's transitions, shrink to those of all as by this many cells.
 _BORROWED = 15
 # The limits of the share of the scatter that is common to all facies.
 _COMMON = (0.5, 0.95)
@@ -61,42 +61,50 @@ class FaciesPrior:
 
     @classmethod
     def fit(cls, names: Sequence[str], wells: Wells, cells: Cells, thickness: float) -> Self:
-        """`cells` have facies numbers as their values, and are `thickness` ms on average."""
+        """`cells` have facies numbers as their values, and are `thickness` ms on average.
+
+        The means are a ridge regression, for facies k in interval j at time t::
+
+            ln x = level[k] + own_level[j, k] + (trend + own_trend[k]) (t - middle)
+
+        The common covariance is the largest share of the pooled one that every facies has room for.
+        """
         kinds, intervals = len(names), int(wells.interval[-1]) + 1
         codes, logs = cells.values.astype(int), np.log(cells.elastic)
         times = wells.times[cells.well, cells.position]
-        own, middle = np.eye(kinds)[codes], float(times.mean())
-        depth = (times - middle)[:, None] / 100
-        design = np.hstack(
-            [own, depth, own * depth, np.eye(intervals * kinds)[cells.interval * kinds + codes]]
-        )
-        plain = logs[:, 0] - own @ np.linalg.lstsq(own, logs[:, 0])[0]
-        r = cells.persistence(plain)
-        spreads = np.repeat(
-            [1e3, _TREND, _OWN_TREND, _OWN_LEVEL], [kinds, 1, kinds, intervals * kinds]
-        )
-        ridge = np.diag(plain.var() * (1 + r) / (1 - r) / spreads**2 + 1e-9)
+        middle = float(times.mean())
+        facies = np.eye(kinds)[codes]
+        facies_in_interval = np.eye(intervals * kinds)[cells.interval * kinds + codes]
+        time = (times - middle)[:, None] / 100
+        design = np.hstack([facies, time, facies * time, facies_in_interval])
+        sizes = [kinds, 1, kinds, intervals * kinds]
+        prior_sd = np.repeat([1e3, _TREND, _OWN_TREND, _OWN_LEVEL], sizes)
+        # Cells that repeat their neighbours count as fewer, by the factor (1 + r) / (1 - r).
+        within = logs[:, 0] - facies @ np.linalg.lstsq(facies, logs[:, 0])[0]
+        r = cells.persistence(within)
+        ridge = np.diag(within.var() * (1 + r) / (1 - r) / prior_sd**2 + 1e-9)
         terms = np.linalg.solve(design.T @ design + ridge, design.T @ logs)
-        level, trend, own_trend, own_level = np.split(terms, np.cumsum([kinds, 1, kinds]))
+        level, trend, own_trend, own_level = np.split(terms, np.cumsum(sizes[:-1]))
         residuals = logs - design @ terms
         pooled = residuals.T @ residuals / len(logs)
         # A density that was made from Vp would otherwise count as known from it.
         pooled += np.diag(0.02 * np.diag(pooled) + 1e-6)
-        each = [
-            (x.T @ x + _BORROWED * pooled) / (len(x) + _BORROWED)
-            for x in (residuals[codes == k] for k in range(kinds))
-        ]
-        share = float(np.clip(min(eigh(x, pooled)[0][0] for x in each), *_COMMON))
+        by_facies = [residuals[codes == k] for k in range(kinds)]
+        covariances = [(x.T @ x + _BORROWED * pooled) / (len(x) + _BORROWED) for x in by_facies]
+        room = min(eigh(each, pooled, eigvals_only=True)[0] for each in covariances)
+        common = float(np.clip(room, *_COMMON)) * pooled
+        # Squaring the root drops any negative eigenvalues.
+        roots = np.array([square_root(each - common) for each in covariances])
         return cls(
-            tuple(names),
-            level + own_level.reshape(intervals, kinds, -1),
-            (trend + own_trend) / 100,
-            middle,
-            share * pooled,
-            _vertical(cells, residuals[:, 0] / np.sqrt(share * pooled[0, 0]), thickness),
-            np.array([(root := square_root(x - share * pooled)) @ root for x in each]),
-            _pairs(cells, kinds, intervals),
-            proportions(cells, kinds, intervals),
+            names=tuple(names),
+            levels=level + own_level.reshape(intervals, kinds, -1),
+            trends=(trend + own_trend) / 100,
+            middle=middle,
+            common=common,
+            vertical=_vertical(cells, residuals[:, 0] / np.sqrt(common[0, 0]), thickness),
+            scatter=roots @ roots,
+            pairs=_pairs(cells, kinds, intervals),
+            shares=proportions(cells, kinds, intervals),
         )
 
     def adding(self, new: Added) -> Self:
@@ -133,7 +141,10 @@ class FaciesPrior:
         return self.levels[interval] + self.trends * (times - self.middle)[..., None, None]
 
     def chain(self, interval: np.ndarray) -> Chain:
-        """With the wells' odds of one facies following another, scaled to the `shares`."""
+        """With the wells' odds of one facies following another, scaled to the `shares`.
+
+        The scaling is iterative proportional fitting of the rows and columns of `pairs`.
+        """
         pairs = self.pairs.copy()
         for _ in range(200):
             pairs *= (self.shares / pairs.sum(axis=1))[:, None]
@@ -146,8 +157,10 @@ class FaciesPrior:
 
 def _neighbours(cells: Cells, lag: int) -> np.ndarray:
     """The rows that have another this far below them, in the same well and interval."""
-    same = [x[lag:] - x[:-lag] for x in (cells.position, cells.well, cells.interval)]
-    return np.flatnonzero((same[0] == lag) & (same[1] == 0) & (same[2] == 0))
+    down, well, interval = (
+        x[lag:] - x[:-lag] for x in (cells.position, cells.well, cells.interval)
+    )
+    return np.flatnonzero((down == lag) & (well == 0) & (interval == 0))
 
 
 def _pairs(cells: Cells, kinds: int, intervals: int) -> np.ndarray:
@@ -161,13 +174,13 @@ def _pairs(cells: Cells, kinds: int, intervals: int) -> np.ndarray:
 def _vertical(cells: Cells, residuals: np.ndarray, thickness: float) -> Variogram:
     """An exponential and a nugget, through the covariances at the first few lags."""
     lags = np.arange(1, 7)
-    found = [
-        residuals[(x := _neighbours(cells, int(lag)))] @ residuals[x + lag] / max(x.size, 1)
-        for lag in lags
-    ]
+    covariances = []
+    for lag in lags.tolist():
+        upper = _neighbours(cells, lag)
+        covariances.append(residuals[upper] @ residuals[upper + lag] / max(upper.size, 1))
     ranges = np.geomspace(1.5, 60, 25)
     shapes = np.exp(-3 * lags / ranges[:, None])
-    sills = (shapes @ found / np.vecdot(shapes, shapes)).clip(0.05, 0.98)
-    best = np.argmin(((sills[:, None] * shapes - found) ** 2).sum(axis=1))
+    sills = (shapes @ covariances / np.vecdot(shapes, shapes)).clip(0.05, 0.98)
+    best = np.argmin(((sills[:, None] * shapes - covariances) ** 2).sum(axis=1))
     structure = Structure(range=float(ranges[best] * thickness), sill=float(sills[best]))
     return Variogram((structure,), 1 - structure.sill)

@@ -8,7 +8,13 @@ The seismic measures the difference. It gives an estimate of the proportions at 
 moves only a part of the way to the truth, since seismic lacks low frequencies. That part is its
 response. So the estimate over the survey, less that at the wells, is the response times the
 difference, plus noise. This holds however the wells were chosen, which a regression of the logs on
-the seismic would not. The response, the wells' correlation and their bias are integrated out.
+the seismic would not. With d the survey's proportion less the wells' mean, g the gap between the
+seismic's two estimates, a the response, v the kriging variance and b the bias::
+
+    d ~ N(0, rock (v + b^2))        g = a d + e        e ~ N(0, noise v)
+
+`rock` and `noise` are variances from trace to trace. The response, the wells' correlation and their
+bias are integrated out on a grid, by their marginal likelihood.
 """
 
 from __future__ import annotations
@@ -16,11 +22,14 @@ from __future__ import annotations
 from itertools import product
 
 import numpy as np
+from scipy.special import softmax
 
 from rpbayes.geostat import KrigingSystem, separations
 from rpbayes.seismic import well_spacing
 
-# Variances lean on what the model and the seismic suggest as on this many wells.
+from .._facies import normalised
+
+# Variances are shrunk towards what the model and the seismic suggest, as by this many wells.
 _PRIOR_WELLS = 4
 # The ranges of a well's proportions, in well spacings, and the shares of variance with that range.
 _RANGES, _CORRELATED = (1.5, 4.0, 10.0), (0.3, 0.6, 0.9)
@@ -68,57 +77,62 @@ def draw_proportions(
     that add to one. `deviates` is from `well_deviates`, and is shared among intervals. Wells are
     `typical` if they were sited with no regard to the facies.
     """
-    mean, (wells, kinds), count = weights @ survey, logged.shape, len(deviates)
+    wells, kinds = logged.shape
+    count = len(deviates)
+    mean = weights @ survey
     seen = drawn.mean(axis=1)
     spread = (drawn - seen[:, None]).reshape(-1, kinds) if wells else (survey - mean) / response
     # The variance that the seismic leaves at a trace.
     unseen = np.maximum(spread.var(axis=0), 0.02 * mean * (1 - mean) + 1e-6)
-    # The facies' errors go together as they do in the wells.
-    left = logged - seen
+    # Student's t errors, which go together among the facies as they do in the wells.
+    misfit = logged - seen
     some = spread[generator.integers(len(spread), size=_PRIOR_WELLS)]
-    patterns = np.vstack([left - left.sum(axis=0) / max(wells, 1), some])
+    patterns = np.vstack([misfit - misfit.sum(axis=0) / max(wells, 1), some])
     errors = deviates @ patterns / np.maximum(np.linalg.norm(patterns, axis=0), 1e-12)
     freedom = max(wells - 1, 0) + _PRIOR_WELLS
     errors *= np.sqrt(freedom / generator.chisquare(freedom, (count, 1)))
     if not wells:
-        return _shares(mean + errors * np.sqrt(unseen))
+        return normalised(np.maximum(mean + errors * np.sqrt(unseen), _RAREST))
     spacing = min(well_spacing(places), np.hypot(*np.ptp(points, axis=0)) / 4 + 1)
+    slopes = np.minimum(response * np.array(_RESPONSES), 1)
+    usual_noise = response * unseen
+    signal = weights @ (survey - mean) ** 2 - usual_noise
     fits, scores = [], []
     for length, share in product(_RANGES, _CORRELATED):
         system, kriged, variance = _block_kriging(places, points, weights, length * spacing, share)
-        contrasts, inverse = system.precision, np.linalg.inv(system.covariance)
-        determinant = np.log(inverse.sum()) - np.linalg.slogdet(inverse)[1]
-        for slope, bias in product(
-            np.minimum(response * np.array(_RESPONSES), 1), (0.0,) if typical else _BIASES
-        ):
-            # Variances from trace to trace: of the estimate about its line, and of the truth.
-            noise = response * unseen
-            rock = np.maximum((weights @ (survey - mean) ** 2 - noise) / slope**2, unseen)
-            score = -determinant
-            for usual, values in ((noise, seen - slope * logged), (rock, logged)):
-                lean = _PRIOR_WELLS * np.log(usual)
-                usual[:] = (
-                    np.vecdot(values.T, values.T @ contrasts) + _PRIOR_WELLS * usual
-                ) / freedom
-                score = score + (lean - freedom * np.log(usual)) / 2
-            before, difference = rock * (variance + bias**2), mean - kriged @ seen
-            total = slope**2 * before + noise * variance
-            shift = slope * before / total * difference
-            fits.append([kriged @ logged + shift, before * noise * variance / total])
-            # The facies add to one, so one of them says nothing new.
-            scores.append(
-                np.mean(score - (np.log(total) + difference**2 / total) / 2) * (kinds - 1)
+        gap = mean - kriged @ seen
+        for slope, bias in product(slopes, (0.0,) if typical else _BIASES):
+            noise, of_noise = _shrunk_variance(system, seen - slope * logged, usual_noise)
+            rock, of_rock = _shrunk_variance(system, logged, np.maximum(signal / slope**2, unseen))
+            prior = rock * (variance + bias**2)
+            total = slope**2 * prior + noise * variance
+            fits.append(
+                [kriged @ logged + slope * prior / total * gap, prior * noise * variance / total]
             )
-    odds = np.exp(np.array(scores) - max(scores))
-    centres, variances = np.array(fits)[
-        generator.choice(odds.size, count, p=odds / odds.sum())
-    ].swapaxes(0, 1)
-    return _shares(centres + errors * np.sqrt(variances))
+            of_gap = -(np.log(total) + gap**2 / total) / 2
+            # The facies add to one, so one of them says nothing new.
+            scores.append(np.mean(of_noise + of_rock + of_gap) * (kinds - 1))
+    chosen = generator.choice(len(scores), count, p=softmax(scores))
+    centres, variances = np.array(fits)[chosen].swapaxes(0, 1)
+    return normalised(np.maximum(centres + errors * np.sqrt(variances), _RAREST))
 
 
-def _shares(values: np.ndarray) -> np.ndarray:
-    found = np.maximum(values, _RAREST)
-    return found / found.sum(axis=1, keepdims=True)
+def _shrunk_variance(
+    system: KrigingSystem, values: np.ndarray, usual: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The variance of each column of (well, facies) values y, and their log marginal likelihood.
+
+    The mean is unknown, and the variance has an inverse gamma prior that is worth m wells::
+
+        variance = (y'P y + m usual) / (n - 1 + m)
+    """
+    freedom = len(values) - 1 + _PRIOR_WELLS
+    variance = (np.vecdot(values.T, values.T @ system.precision) + _PRIOR_WELLS * usual) / freedom
+    of_mean = np.linalg.solve(system.covariance, np.ones(len(values))).sum()
+    log_determinant = np.linalg.slogdet(system.covariance)[1] + np.log(of_mean)
+    return variance, (
+        _PRIOR_WELLS * np.log(usual) - freedom * np.log(variance) - log_determinant
+    ) / 2
 
 
 def well_deviates(realisations: int, wells: int, generator: np.random.Generator) -> np.ndarray:

@@ -22,13 +22,16 @@ from scipy.special import ndtr
 
 from rpbayes.seismic import STEP
 
+from .._facies import normalised
+
 # The logarithm of a weight that no likelihood can make up for.
 _NEVER = -1e5
 _NORMAL = (np.arange(-128, 128) * STEP).astype("f4")
+_UNIFORM = ndtr(_NORMAL)
 
 
-def _normalised(values: np.ndarray) -> np.ndarray:
-    return values / values.sum(axis=-1, keepdims=True)
+def _single(*arrays: np.ndarray) -> list[np.ndarray]:
+    return [np.ascontiguousarray(each, "f4") for each in arrays]
 
 
 def _log(values: np.ndarray) -> np.ndarray:
@@ -46,32 +49,42 @@ class Chain:
     scatter: np.ndarray
 
     def messages(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Given (trace, layer, facies) weights: the marginals, and what the layers below add."""
-        above, below, last = np.empty_like(weights), np.ones_like(weights), weights[:, 0]
+        """The marginals and the backward messages, given (trace, layer, facies) weights w.
+
+        It is the forward-backward algorithm. With transitions T, each marginal is in proportion to
+        a b, where a_l = (a_(l-1) T_l) w_l and b_(l-1) = T_l (w_l b_l).
+        """
+        forward, backward = np.empty_like(weights), np.ones_like(weights)
         for layer, step in enumerate(self.steps):
-            last = above[:, layer] = _normalised(last @ step * weights[:, layer])
+            above = forward[:, layer - 1] if layer else weights[:, 0]
+            forward[:, layer] = normalised(above @ step * weights[:, layer])
         for layer in range(len(self.steps) - 1, 0, -1):
-            below[:, layer - 1] = _normalised(
-                (weights[:, layer] * below[:, layer]) @ self.steps[layer].T
-            )
-        return _normalised(above * below), below
+            below = weights[:, layer] * backward[:, layer]
+            backward[:, layer - 1] = normalised(below @ self.steps[layer].T)
+        return normalised(forward * backward), backward
+
+    @property
+    def shares(self) -> np.ndarray:
+        """(layer, facies): the marginals, with nothing else known."""
+        return self.messages(np.ones((1, *self.steps.shape[:2])))[0][0]
 
     def series(self, means: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """By layer, for the Gaussian series most like the chain, whose (layer, facies, parameter)
-        `means` these are: its persistence, and the matrix that whitens what is new in a layer.
+        """The autoregression with the chain's moments, given (layer, facies, parameter) `means`.
+
+        About its mean, x_l = r_l x_(l-1) + e_l, where e_l has the covariance (1 - r_l^2) V_l and V
+        is that of the mixture. This gives each layer's r, and the matrix that whitens its e.
         """
-        shares = self.messages(np.ones((1, *means.shape[:2])))[0][0]
+        shares = self.shares
         apart = means - np.einsum("lk,lkp->lp", shares, means)[:, None]
-        scatter = np.einsum("lk,kpq->lpq", shares, self.scatter)
-        variance = np.einsum("lk,lkp,lkq->lpq", shares, apart, apart) + scatter
+        within = np.einsum("lk,kpq->lpq", shares, self.scatter)
+        variance = np.einsum("lk,lkp,lkq->lpq", shares, apart, apart) + within
         # Facies have fewer dimensions than x may have, and the series must be free in all.
         variance += 0.02 * variance * np.eye(means.shape[-1])
         pairs = np.roll(shares[..., None] * apart[..., :1], 1, axis=0) * self.steps
-        persistence = (np.einsum("ljk,lk->l", pairs, apart[..., 0]) / variance[:, 0, 0]).clip(
-            0, 0.95
-        )
-        new = variance * (1 - persistence**2)[:, None, None]
-        return persistence, np.linalg.inv(np.linalg.cholesky(new))
+        lag_covariance = np.einsum("ljk,lk->l", pairs, apart[..., 0])
+        persistence = np.clip(lag_covariance / variance[:, 0, 0], 0, 0.95)
+        innovation = variance * (1 - persistence**2)[:, None, None]
+        return persistence, np.linalg.inv(np.linalg.cholesky(innovation))
 
 
 @dataclass(frozen=True)
@@ -92,26 +105,34 @@ class Sampler:
     """Draws for these traces, as often as is asked. `series` is that of `Chain.series`."""
 
     def __init__(self, chain: Chain, series: tuple[np.ndarray, np.ndarray], traces: Traces) -> None:
-        (persistence, whiten), (count, layers, _, size) = series, traces.means.shape
+        """The series, with mean m and precision Q, has the posterior precision H = curvature + Q
+        and the posterior mean H^-1 (pull + Q m).
+        """
+        from ._kernel import Guide, Target
+
+        persistence, whiten = series
+        count, layers, _, size = traces.means.shape
         self.prior, below = chain.messages(traces.weights)
         centre = np.einsum("tlk,tlkp->tlp", self.prior, traces.means)
-        each, news = np.arange(layers), np.zeros((layers, size, layers, size))
-        news[each, :, each] = whiten
-        news[each[1:], :, each[:-1]] = -(persistence[:, None, None] * whiten)[1:]
-        precision = (flat := news.reshape(layers * size, -1)).T @ flat
-        whole = traces.curvature + precision
-        mean = np.linalg.solve(
-            whole, (traces.pull + centre.reshape(count, -1) @ precision)[..., None]
-        )
-        # Lower triangular, with root' root = whole: row by row, each cell given those above it.
-        root = np.linalg.cholesky(whole[:, ::-1, ::-1]).mT[:, ::-1, ::-1]
-        singles = (traces.curvature, traces.pull, root, (root @ mean)[..., 0], centre, traces.means)
-        self._traces = [np.ascontiguousarray(x, "f4") for x in singles]
-        self._weights, self._below = _log(traces.weights), _log(below)
-        # One more layer, below the last, says nothing.
-        self._steps = np.concatenate([_log(chain.steps), np.zeros_like(chain.steps[:1])])
-        self._roots = np.linalg.cholesky(chain.scatter + 1e-12 * np.eye(size)).astype("f4")
-        self._series = [np.ascontiguousarray(x, "f4") for x in series]
+        each, innovations = np.arange(layers), np.zeros((layers, size, layers, size))
+        innovations[each, :, each] = whiten
+        innovations[each[1:], :, each[:-1]] = -(persistence[:, None, None] * whiten)[1:]
+        whitening = innovations.reshape(layers * size, -1)
+        precision = whitening.T @ whitening
+        posterior = traces.curvature + precision
+        pull = traces.pull + centre.reshape(count, -1) @ precision
+        mean = np.linalg.solve(posterior, pull[..., None])
+        # Lower triangular, with root' root = H: row by row, each cell given those above it.
+        root = np.linalg.cholesky(posterior[:, ::-1, ::-1]).mT[:, ::-1, ::-1]
+        whitened = (root @ mean)[..., 0]
+        steps = np.concatenate([_log(chain.steps), np.zeros_like(chain.steps[:1])])
+        roots = np.linalg.cholesky(chain.scatter + 1e-12 * np.eye(size))
+        self._traces = []
+        for t in range(count):
+            density = _single(traces.curvature[t], traces.pull[t], traces.means[t], roots)
+            gaussian = _single(centre[t], persistence, whiten, root[t], whitened[t])
+            target = Target._make([*density, steps, _log(traces.weights[t])])
+            self._traces.append((target, Guide._make([*gaussian, _log(below[t])])))
 
     def draw(
         self, pool: np.ndarray, tilts: np.ndarray, sweeps: int
@@ -122,19 +143,14 @@ class Sampler:
         `pool` is (trace, row, realisation): deviates in units of `STEP`, with a whole number of
         rows for each layer. `tilts` is (realisation, layer, facies): logarithms of further weights.
         """
-        from ._kernel import sample
+        from ._kernel import Pool, sample
 
-        (count, layers, _, size), draws = self._traces[-1].shape, pool.shape[-1]
-        facies, x = (
-            np.empty((count, layers, draws), np.int8),
-            np.empty((count, layers * size, draws), "f4"),
-        )
-        chances, tilts = np.zeros(self._weights.shape), np.ascontiguousarray(tilts, float)
-        for t, (*solved, means) in enumerate(zip(*self._traces, strict=True)):
-            sample(
-                *(*solved, *self._series, means, self._roots, self._steps),
-                *(self._weights[t], self._below[t], tilts, np.ascontiguousarray(pool[t])),
-                *(_NORMAL, ndtr(_NORMAL), sweeps, facies[t], x[t], chances[t]),
-            )
+        tilts = np.ascontiguousarray(tilts, float)
+        drawn = [
+            sample(target, guide, Pool(own, _NORMAL, _UNIFORM), tilts, sweeps)
+            for (target, guide), own in zip(self._traces, np.ascontiguousarray(pool), strict=True)
+        ]
+        facies, x, chances = (np.stack(each) for each in zip(*drawn, strict=True))
+        draws = pool.shape[-1]
         # The prior counts for one more realisation, so that a few of them rule nothing out.
-        return facies, x, (draws * _normalised(chances) + self.prior) / (draws + 1)
+        return facies, x, (draws * normalised(chances) + self.prior) / (draws + 1)

@@ -10,6 +10,7 @@ import numpy as np
 from rpbayes.seismic import FEWEST_TO_LEAVE_OUT, CellPrior, Job, Linear
 
 from .._cells import Wells, cell_thickness
+from .._facies import normalised
 from ._engine import JointEngine, JointSolution
 from ._from_wells import FaciesMaps
 from ._prior import FaciesPrior
@@ -27,12 +28,12 @@ _MOST_TILT, _LEAST_RESPONSE = 2.0, 0.25
 @dataclass(frozen=True)
 class Joint:
     """What fixes the posterior, beside the inversion. `codes` is (well, layer), -1 for no log, and
-    `honoured` says which wells the realisations must pass through.
+    `conditioned` says which wells the realisations must pass through.
     """
 
     prior: FaciesPrior
     codes: np.ndarray
-    honoured: np.ndarray
+    conditioned: np.ndarray
     sweeps: int
     typical: bool
 
@@ -64,17 +65,11 @@ def joint_engine(
     logger.info("Estimating the facies' proportions over the survey")
     linear, count = job.setup.linear, len(job.deviates.realisations)
     gaussian = replace(
-        job.honouring(None), linear=_remainder(linear, joint.prior, len(wells.names))
+        job.conditioned(None), linear=_remainder(linear, joint.prior, len(wells.names))
     )
     bands = spare_fields(linear.parameters, joint.sweeps, count)
-    engine = JointEngine(
-        gaussian,
-        joint.prior,
-        None,
-        np.zeros((count, *joint.prior.shares.shape)),
-        bands,
-        joint.sweeps,
-    )
+    no_tilts = np.zeros((count, *joint.prior.shares.shape))
+    engine = JointEngine(gaussian, joint.prior, None, no_tilts, bands, joint.sweeps)
     live = np.flatnonzero(job.setup.source.seismic["live"].values)
     most = np.clip(int(_SAMPLE_BYTES / 8 / linear.unknowns**2), _FEWEST_SAMPLED, _MOST_SAMPLED)
     traces = np.array([generator.choice(x) for x in np.array_split(live, min(most, live.size))])
@@ -83,11 +78,10 @@ def joint_engine(
     sample = _Sample(job, traces, weights / weights.sum(axis=0), tops)
     wanted = _proportions(joint, wells, engine, sample, generator)
     prior = replace(joint.prior, shares=wanted.mean(axis=0))
-    if (own := joint.honoured).any():
-        places = gaussian.fields.places(wells.traces[own])
-        maps = FaciesMaps.of(
-            linear, prior.chain(wells.interval), wells.traces[own], places, joint.codes[own]
-        )
+    if joint.conditioned.any():
+        paths, codes = wells.traces[joint.conditioned], joint.codes[joint.conditioned]
+        chain = prior.chain(wells.interval)
+        maps = FaciesMaps.of(linear, chain, paths, gaussian.fields.places(paths), codes)
         engine = replace(engine, maps=maps)
     engine = replace(engine, prior=prior)
     return replace(engine, tilts=_tilts(engine, sample, wanted)), wanted
@@ -98,10 +92,8 @@ class _Sample:
 
     def __init__(self, job: Job, traces: np.ndarray, weights: np.ndarray, tops: np.ndarray) -> None:
         self.job, self.traces, self.weights, self.tops = job, traces, weights, tops
-        self.seen, self.deviates = (
-            job.setup.source.read(job.setup.linear, traces),
-            job.planes.read(traces),
-        )
+        self.seen = job.setup.source.read(job.setup.linear, traces)
+        self.deviates = job.planes.read(traces)
 
     def means(self, values: np.ndarray) -> np.ndarray:
         """Of (trace, layer, ...) in each interval."""
@@ -122,41 +114,46 @@ def _proportions(
         ]
         return sample.means(np.concatenate(chances))
 
-    # What the estimates do not follow the prior by, they follow the rock by.
-    shares, found = joint.prior.shares, []
+    # An estimate is a weighted mean of the prior and the truth. So its response to the truth is one
+    # less its response to a step in the prior, which is measured here.
+    shares = joint.prior.shares
     softer = shares * np.exp(np.linspace(0.4, -0.4, kinds))[np.argsort(joint.prior.order)]
-    step, survey = softer / softer.sum(axis=1, keepdims=True) - shares, estimates(shares)
+    step = normalised(softer) - shares
+    survey = estimates(shares)
     moved = np.einsum("tj,tjk->jk", sample.weights, estimates(shares + step) - survey)
     response = np.clip(1 - np.vecdot(moved, step) / np.vecdot(step, step), _LEAST_RESPONSE, 1)
-    seen = job.sample(sites := np.unique(wells.traces), engine=engine)
+    seen = job.sample(np.unique(wells.traces), engine=engine)
     assert isinstance(seen, JointSolution)
-    drawn = np.eye(kinds)[
-        seen.facies[np.searchsorted(sites, wells.traces), np.arange(wells.interval.size)]
-    ]
+    rows = np.searchsorted(seen.traces, wells.traces)
+    drawn = np.eye(kinds)[seen.facies[rows, np.arange(wells.interval.size)]]
     places, points = (engine.remainder.fields.places(x) for x in (wells.traces, sample.traces))
     deviates = well_deviates(len(engine.tilts), len(wells.names), generator)
+    shares_drawn = np.empty(engine.tilts.shape)
     for interval in range(sample.tops.size):
         layers = np.flatnonzero(wells.interval == interval)
         logged = joint.codes[:, layers] >= 0
         used = logged.mean(axis=1) > 0.5
-        cells = logged[used] / logged[used].sum(axis=1, keepdims=True)
-        found.append(
-            draw_proportions(
-                np.einsum("wl,wlk->wk", cells, np.eye(kinds)[joint.codes[used][:, layers]]),
-                np.einsum("wl,wlrk->wrk", cells, drawn[used][:, layers]),
-                places[used, layers[layers.size // 2]],
-                *(survey[:, interval], points, sample.weights[:, interval]),
-                np.delete(deviates, np.flatnonzero(~used), axis=1),
-                generator,
-                response[interval],
-                typical=joint.typical,
-            )
+        cells = normalised(logged[used])
+        shares_drawn[:, interval] = draw_proportions(
+            logged=np.einsum("wl,wlk->wk", cells, np.eye(kinds)[joint.codes[used][:, layers]]),
+            drawn=np.einsum("wl,wlrk->wrk", cells, drawn[used][:, layers]),
+            places=places[used, layers[layers.size // 2]],
+            survey=survey[:, interval],
+            points=points,
+            weights=sample.weights[:, interval],
+            deviates=np.delete(deviates, np.flatnonzero(~used), axis=1),
+            generator=generator,
+            response=response[interval],
+            typical=joint.typical,
         )
-    return np.stack(found, axis=1)
+    return shares_drawn
 
 
 def _tilts(engine: JointEngine, sample: _Sample, wanted: np.ndarray) -> np.ndarray:
-    """With which each realisation has the `wanted` proportions at the sampled traces."""
+    """With which each realisation has the `wanted` proportions at the sampled traces.
+
+    It takes three Newton steps, tilt += (ln wanted - ln reached) / gain, with one gain an interval.
+    """
     parts, kinds = engine.batches(sample.traces.size), np.arange(wanted.shape[-1])
     ready = [engine.prepare(sample.seen[part]) for part in parts]
 
@@ -172,13 +169,13 @@ def _tilts(engine: JointEngine, sample: _Sample, wanted: np.ndarray) -> np.ndarr
         return values - np.vecdot(values, wanted)[..., None]
 
     # A trial step shows how strongly each interval answers; the seismic resists more in some.
-    goal, trial = np.log(wanted + 0.01), centred(0.3 * np.sign(wanted - wanted.mean(axis=0)))
-    first, second = reached(0 * trial, 1), reached(trial, 1)
-    gain = ((second - first) * trial * wanted).sum(axis=(0, 2)) / (
-        (trial**2 * wanted).sum(axis=(0, 2)) + 1e-12
-    )
-    tilts, gain = 0 * trial, np.clip(gain, 0.2, 10)[:, None]
-    for last in (False, False, True):
-        found = reached(tilts, engine.sweeps if last else 2) if tilts.any() else first
-        tilts = centred(tilts + (goal - found) / gain).clip(-_MOST_TILT, _MOST_TILT)
+    goal = np.log(wanted + 0.01)
+    trial = centred(0.3 * np.sign(wanted - wanted.mean(axis=0)))
+    tilts = np.zeros_like(trial)
+    untilted = reached(tilts, 1)
+    answer = ((reached(trial, 1) - untilted) * trial * wanted).sum(axis=(0, 2))
+    gain = np.clip(answer / ((trial**2 * wanted).sum(axis=(0, 2)) + 1e-12), 0.2, 10)[:, None]
+    for sweeps in (2, 2, engine.sweeps):
+        now = reached(tilts, sweeps) if tilts.any() else untilted
+        tilts = centred(tilts + (goal - now) / gain).clip(-_MOST_TILT, _MOST_TILT)
     return tilts

@@ -54,24 +54,25 @@ class WellsAlone:
         times: np.ndarray,
     ) -> Self:
         """For P impedance at these evenly spaced times, along the horizons of the background."""
-        step, inner = float(times[1] - times[0]), background._surfaces
+        step = float(times[1] - times[0])
+        inner = background._surfaces
         top, base = times[0] - step / 2, times[-1] + step / 2
         if inner.size:
-            above, below = max(inner[:, 0].max() - top, step), max(base - inner[:, -1].min(), step)
+            above = max(inner[:, 0].max() - top, step)
+            below = max(base - inner[:, -1].min(), step)
             surfaces = np.hstack([inner[:, :1] - above, inner, inner[:, -1:] + below])
         else:
             surfaces = np.tile([top, base], (len(inner), 1))
         surfaces = surfaces.reshape(*seismic["live"].shape, -1)
         counts = np.maximum(np.round(mean_widths(surfaces) / step), 1).astype(int).tolist()
-        return cls(
-            seismic, ties, background, LayerGrid(surfaces, tuple(counts), ("",) * len(counts)), 1
-        )
+        grid = LayerGrid(surfaces, tuple(counts), ("",) * len(counts))
+        return cls(seismic, ties, background, grid, 1)
 
     def detail(self, tie: xr.Dataset, times: np.ndarray) -> np.ndarray:
         """(time, parameter): what the other wells add to the background along this one."""
         well, grid = column_of(tie, self._grid), self._grid
-        found = np.concatenate([self._interval(well, k) for k in range(len(grid.counts))])
-        return np.transpose([np.interp(times, well.times, curve) for curve in found.T])
+        curves = np.concatenate([self._interval(well, k) for k in range(len(grid.counts))])
+        return np.transpose([np.interp(times, well.times, curve) for curve in curves.T])
 
     def _interval(self, well: GriddedWell, index: int) -> np.ndarray:
         span, bands = self._grid.spans[index], self._bands[index]
@@ -80,20 +81,16 @@ class WellsAlone:
             [well.name not in self._together[column.name] for column in self._columns]
         )
         here = places_of([well], self._grid, self._steps)[:, middle]
-        member = band_of([x.top for x in bands], misfit.shape[1], self._grid.thickness[index])
-        basis, found = cosines(misfit.shape[1]), np.zeros(misfit.shape[1:])
+        band = band_of([x.top for x in bands], misfit.shape[1], self._grid.thickness[index])
+        basis = cosines(misfit.shape[1])
+        kriged = np.zeros(misfit.shape[1:])
         for parameter, values in enumerate(np.moveaxis(misfit, -1, 0)):
-            if not (used := others & (np.isfinite(values).mean(axis=1) > 0.3)).any():
-                continue
+            used = others & (np.isfinite(values).mean(axis=1) > 0.3)
             places = self._places[used, middle]
             coefficients = np.nan_to_num(values[used]) @ basis
             # The first band is the background's, which has been kriged already.
-            for k in np.unique(member[member > 0]):
-                lateral = bands[k].lateral
-                (weights,) = lateral.kriging(places).weights(
-                    lateral.correlation(*separations(here, places))
-                )
-                found[:, parameter] += basis[:, member == k] @ (
-                    weights @ coefficients[:, member == k]
-                )
-        return found
+            for k in np.unique(band[band > 0]) if used.any() else ():
+                cross = bands[k].lateral.correlation(*separations(here, places))
+                (weights,) = bands[k].lateral.kriging(places).weights(cross)
+                kriged[band == k, parameter] = weights @ coefficients[:, band == k]
+        return basis @ kriged

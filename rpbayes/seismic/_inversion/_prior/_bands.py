@@ -14,6 +14,8 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
+from scipy.linalg import toeplitz
+from scipy.special import softmax
 
 from rpbayes.geostat import KrigingSystem, Structure, Variogram, separations
 
@@ -30,7 +32,7 @@ _DRAWS = 16
 _BELOW_CUTOFF = ((1.0, 0.0), (0.5, 0.15), (1.0, 0.05), (0.5, 0.0))
 # The longest stretch of layers, in ms, and how much of it a well must have logged.
 _LONGEST, _LOGGED = 300.0, 0.7
-# A band's level is drawn towards one as by this many coefficients.
+# A band's level is shrunk towards one, as by this many coefficients.
 _LEVEL_PRIOR = 6.0
 # What the evidence of another interval counts for.
 _POOLED = 0.3
@@ -55,14 +57,14 @@ class Evidence:
         layers = np.arange(logged[0], logged[-1] + 1)
         for part in np.array_split(layers, math.ceil(layers.size * self.thickness / _LONGEST)):
             share = np.isfinite(self.values[:, part]).mean(axis=1)
-            if (wells := share >= _LOGGED).any():
-                basis, lags = cosines(part.size), np.abs(part[:, None] - part)
-                power = np.maximum(((self.correlation[lags] @ basis) * basis).sum(axis=0), 1e-4)
-                found = np.nan_to_num(self.values[wells][:, part]) @ basis
-                yield (
-                    found / np.sqrt(power * share[wells, None]),
-                    self.places[wells, part[part.size // 2]],
-                )
+            wells = share >= _LOGGED
+            if wells.any():
+                basis = cosines(part.size)
+                correlation = toeplitz(self.correlation[: part.size])
+                variance = np.maximum((correlation @ basis * basis).sum(axis=0), 1e-4)
+                coefficients = np.nan_to_num(self.values[wells][:, part]) @ basis
+                middle = self.places[wells, part[part.size // 2]]
+                yield coefficients / np.sqrt(variance * share[wells, None]), middle
 
 
 def well_spacing(places: np.ndarray) -> float:
@@ -80,23 +82,30 @@ def candidates(variogram: Variogram | None, spacing: float, step: float) -> Late
 
 
 def _sums(evidence: Evidence, grid: Lateral, tops: Sequence[float]) -> np.ndarray:
-    """(3, band, candidate): counts of coefficients, quadratic forms, and log determinants."""
-    sums, solved = np.zeros((3, len(tops), len(_GRID))), {}
-    for found, places in evidence.coefficients():
-        if (key := places.tobytes()) not in solved:
+    """(3, band, candidate): over the cosines' coefficients y, the sums of n, y'K^-1 y and ln |K|.
+
+    K is a candidate's correlation among the n wells.
+    """
+    sums = np.zeros((3, len(tops), len(_GRID)))
+    solved = {}
+    for coefficients, places in evidence.coefficients():
+        key = places.tobytes()
+        if key not in solved:
             matrix = (1 - LOG_ERROR) * grid.correlations(*separations(places, places))
             matrix += LOG_ERROR * np.eye(len(places))
             solved[key] = KrigingSystem(matrix).precision, np.linalg.slogdet(matrix)[1]
-        precision, determinant = solved[key]
-        member = band_of(tops, found.shape[1], evidence.thickness) == np.arange(len(tops))[:, None]
-        count = member.sum(axis=1, keepdims=True)
+        precision, log_determinant = solved[key]
+        band = band_of(tops, coefficients.shape[1], evidence.thickness)
+        in_band = band == np.arange(len(tops))[:, None]
+        count = in_band.sum(axis=1, keepdims=True)
         sums[0] += count * len(places)
-        sums[1] += member @ (found * (precision @ found)).sum(axis=1).T
-        sums[2] += count * determinant
+        sums[1] += in_band @ (coefficients * (precision @ coefficients)).sum(axis=1).T
+        sums[2] += count * log_determinant
     return sums
 
 
 def _log_prior(thin: bool) -> np.ndarray:
+    """Lognormal in the stretch and exponential in the shares, but flat in thin beds' local one."""
     stretch, shared, local = np.array(_GRID).T
     if thin:
         return -(((np.log2(stretch) + 1) / 1.3) ** 2) / 2 - shared / 0.25
@@ -104,11 +113,14 @@ def _log_prior(thin: bool) -> np.ndarray:
 
 
 def _posterior(sums: np.ndarray, thin: bool, grid: Lateral, seed: int) -> tuple[Lateral, float]:
-    """Draws of the correlation, and the level of the variance."""
-    count, squares, determinant = sums + np.array([_LEVEL_PRIOR, _LEVEL_PRIOR, 0])[:, None]
-    score = _log_prior(thin) - (determinant + count * np.log(squares)) / 2
-    weights = np.exp(score - score.max())
-    weights /= weights.sum()
+    """Stratified draws of the correlation, and the level of the variance, from `_sums`.
+
+    The level has an inverse gamma prior that is worth m coefficients. With it integrated out::
+
+        ln p(y | K) = -(sum ln |K| + (m + sum n) ln(m + sum y'K^-1 y)) / 2
+    """
+    count, squares = sums[:2] + _LEVEL_PRIOR
+    weights = softmax(_log_prior(thin) - (sums[2] + count * np.log(squares)) / 2)
     picks = np.searchsorted(np.cumsum(weights), (np.arange(_DRAWS) + 0.5) / _DRAWS)
     draws = tuple(_GRID[k] for k in np.random.default_rng(seed).permutation(picks))
     return replace(grid, draws=draws), float(weights @ (squares / count))
@@ -119,15 +131,17 @@ def fit_bands(
 ) -> list[tuple[Band, ...]]:
     """For each interval. The seismic sees up to `highest` Hz; the first band ends at `cutoff`."""
     tops = [cutoff, *(edge for edge in _EDGES if edge > 1.5 * cutoff)]
-    sums, found = np.array([_sums(each, grid, tops) for each in intervals]), []
+    sums = np.array([_sums(each, grid, tops) for each in intervals])
+    fitted = []
     for index, own in enumerate(sums):
-        pooled, bands = own + _POOLED * (sums.sum(axis=0) - own), []
+        pooled = own + _POOLED * (sums.sum(axis=0) - own)
+        bands = []
         for k, top in enumerate(tops):
             thin = k > 0 and math.sqrt(2) * tops[k - 1] > highest
             lateral, level = _posterior(pooled[:, k], thin, grid, index * len(tops) + k)
             bands.append(Band(top, level, lateral))
-        found.append(tuple(bands))
-    return found
+        fitted.append(tuple(bands))
+    return fitted
 
 
 def background_lateral(
@@ -140,12 +154,11 @@ def background_lateral(
     background assumes, and partly shared, since a few wells cannot fix the level of a field.
     It is local as far as the background gives each well a variance of its `own`.
     """
-    draws = tuple(
-        (x, 1 / (len(places) + 1), y + (1 - y) * own / (own + 0.5)) for x, y in _BELOW_CUTOFF
-    )
-    lateral = Lateral(
-        Variogram((Structure(model="stable", range=max(extent, 1.0)),)), grid.local_range, draws
-    )
+    shared = 1 / (len(places) + 1)
+    nugget = own / (own + 0.5)
+    draws = tuple((x, shared, local + (1 - local) * nugget) for x, local in _BELOW_CUTOFF)
+    variogram = Variogram((Structure(model="stable", range=max(extent, 1.0)),))
+    lateral = Lateral(variogram, grid.local_range, draws)
     return lateral, float(np.clip(lateral.kriging(places).left_out_variance.mean(), 0.1, 1))
 
 

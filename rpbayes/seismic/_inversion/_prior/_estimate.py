@@ -25,7 +25,7 @@ FEWEST_TO_LEAVE_OUT = 3
 # With fewer, this fraction of impedance stands for the background's error.
 BACKGROUND_ERROR = 0.05
 _FEWEST_CELLS, _CELLS_FOR_VARIOGRAM = 12, 100
-# An interval's variance is drawn towards that of the whole grid, as by this many cells.
+# An interval's variance is shrunk towards that of the whole grid, as by this many cells.
 _BORROWED = 20
 
 
@@ -43,11 +43,11 @@ def residuals(
     With too few wells to leave one out, the background is the wells' own, and the residuals lack
     its error.
     """
-    found = []
+    misfits = []
     for column in columns:
         model = background._without(column.name) if _measurable(background) else background
-        found.append(column.values[:, :parameters] - along(model, column, parameters))
-    return np.array(found)
+        misfits.append(column.values[:, :parameters] - along(model, column, parameters))
+    return np.array(misfits)
 
 
 def background_warnings(background: Background, priors: Sequence[IntervalPrior]) -> list[Remark]:
@@ -101,30 +101,29 @@ def estimate_priors(
     `lateral`.
     """
     layers = np.repeat(grid.thickness, grid.counts)
-    covariances = [
-        _covariance(misfit[:, x], misfit, y.sd) for x, y in zip(grid.spans, given, strict=True)
-    ]
+    pairs = zip(grid.spans, given, strict=True)
+    covariances = [_covariance(misfit[:, span], misfit, wanted.sd) for span, wanted in pairs]
     sd = np.repeat([np.sqrt(np.diag(x)) for x in covariances], grid.counts, axis=0)
     free = np.repeat([x.sd is None for x in given], grid.counts)[:, None]
-    profiles = [
-        spread_profile(x, layers) for x in np.moveaxis(np.where(free, misfit / sd, np.nan), -1, 0)
-    ]
+    standardised = np.where(free, misfit / sd, np.nan)
+    profiles = [spread_profile(each, layers) for each in np.moveaxis(standardised, -1, 0)]
     spread = np.where(free, np.transpose(profiles), 1)
     for span in grid.spans:
         spread[span] /= np.sqrt(np.mean(spread[span] ** 2, axis=0))
-    even = misfit / spread
+    stationary = misfit / spread
     source = grid.target if _cells(misfit[:, grid.target]) >= _CELLS_FOR_VARIOGRAM else slice(None)
-    priors, evidence, pooled, places = [], [], None, places_of(columns, grid, steps)
+    places = places_of(columns, grid, steps)
+    priors, evidence, pooled = [], [], None
     for span, thickness, wanted, covariance in zip(
         grid.spans, grid.thickness, given, covariances, strict=True
     ):
-        own = even[:, span, 0]
+        own = stationary[:, span, 0]
         if wanted.vertical is not None:
             vertical = wanted.vertical
         elif np.isfinite(own).sum() >= _CELLS_FOR_VARIOGRAM and own.shape[1] >= 10:
             vertical = _vertical(own, thickness)
         else:
-            vertical = pooled = pooled or _vertical(even[:, source, 0], layers[source].mean())
+            vertical = pooled = pooled or _vertical(stationary[:, source, 0], layers[source].mean())
         priors.append(
             CellPrior(
                 *(covariance, vertical, wanted.lateral or lateral),
@@ -137,22 +136,16 @@ def estimate_priors(
         evidence.append(Evidence(own / sd[span, 0], places[:, span], thickness, correlation))
     if all(x.vertical and x.lateral for x in given):
         return priors
-    spacing = well_spacing(places[:, grid.layers // 2])
-    choices = candidates(lateral, spacing, np.hypot(*steps.T).max())
+    middle = places[:, grid.layers // 2]
+    choices = candidates(lateral, well_spacing(middle), np.hypot(*steps.T).max())
     bands = fit_bands(evidence, choices, background.cutoff, highest)
     extent = float(np.hypot(*(np.array(grid.shape) @ np.abs(steps))))
-    slow, left = background_lateral(
-        choices, places[:, grid.layers // 2], extent, background._own_variance
-    )
+    slow, left = background_lateral(choices, middle, extent, background._own_variance)
     # Left-out wells measure the error that kriging leaves, which is less than the whole variance.
     whole = 1 / left if _measurable(background) else 1.0
     bands = [(replace(first, lateral=slow, unkriged=whole), *rest) for first, *rest in bands]
-    return [
-        _with_bands(replace(prior, bands=found), wanted, count, thickness)
-        for prior, found, wanted, count, thickness in zip(
-            priors, bands, given, grid.counts, grid.thickness, strict=True
-        )
-    ]
+    priors = [replace(prior, bands=own) for prior, own in zip(priors, bands, strict=True)]
+    return list(map(_with_bands, priors, given, grid.counts, grid.thickness))
 
 
 def _with_bands(prior: CellPrior, given: IntervalPrior, layers: int, thickness: float) -> CellPrior:
@@ -187,7 +180,10 @@ def _too_few(what: str) -> InputError:
 def _covariance(
     own: np.ndarray, misfit: np.ndarray, sd: float | Sequence[float] | None
 ) -> np.ndarray:
-    """About zero, not the mean: an offset from the background is part of its error."""
+    """(X'X + m pooled) / (n + m), for the interval's `own` n cells X and m borrowed ones.
+
+    It is about zero, not the mean: an offset from the background is part of its error.
+    """
     size = misfit.shape[-1]
     if sd is not None and np.size(sd) != size:
         kind = "three values, for Ip, Is and density" if size > 1 else "one value"
@@ -195,12 +191,12 @@ def _covariance(
     cells = misfit[np.isfinite(misfit).all(axis=-1)]
     if len(cells) < _FEWEST_CELLS and (sd is None or size > 1):
         raise _too_few("sd")
-    found = cells.T @ cells / len(cells) if len(cells) >= _FEWEST_CELLS else np.eye(1)
+    pooled = cells.T @ cells / len(cells) if len(cells) >= _FEWEST_CELLS else np.eye(1)
     near = own[np.isfinite(own).all(axis=-1)]
-    found = (near.T @ near + _BORROWED * found) / (len(near) + _BORROWED)
-    spread = np.sqrt(np.maximum(np.diag(found), 1e-8))
+    shrunk = (near.T @ near + _BORROWED * pooled) / (len(near) + _BORROWED)
+    spread = np.sqrt(np.maximum(np.diag(shrunk), 1e-8))
     # A density made from Vp would otherwise count as known from it.
-    correlation = 0.98 * found / np.outer(spread, spread)
+    correlation = 0.98 * shrunk / np.outer(spread, spread)
     np.fill_diagonal(correlation, 1)
     spread = spread if sd is None else np.atleast_1d(sd)
     return correlation * np.outer(spread, spread)
@@ -213,5 +209,5 @@ def _vertical(misfit: np.ndarray, thickness: float) -> Variogram:
     sill = max(float(np.nanmean(misfit**2)), 1e-8)
     reach = min(max(misfit.shape[1] // 2, 4) * thickness, max(80.0, 4 * thickness))
     scaled = [row / math.sqrt(sill) for row in series]
-    found = experimental_variogram(scaled, step=float(thickness), max_lag=float(reach))
-    return best_variogram(found, models=("exponential", "spherical"), structures=2, sill=1.0)
+    measured = experimental_variogram(scaled, step=float(thickness), max_lag=float(reach))
+    return best_variogram(measured, models=("exponential", "spherical"), structures=2, sill=1.0)

@@ -26,9 +26,11 @@ def stretched(variogram: Variogram, factor: float) -> Variogram:
 class Lateral:
     """Equally likely `draws` of a lateral correlation, each as (stretch, shared, local).
 
-    A `shared` part of the variance is the same all over the survey. Of the rest, a `local` part
-    dies out within `local_range` m, and what is left follows `variogram`, with its ranges
-    multiplied by `stretch`. The default is the variogram itself, taken as exact.
+    At a separation h, with `near` an exponential correlation of range `local_range` m::
+
+        shared + (1 - shared) (local near(h) + (1 - local) variogram(h / stretch))
+
+    The default is the variogram itself, taken as exact.
     """
 
     variogram: Variogram

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.fft import dct
+from scipy.linalg import toeplitz
 
 from rpbayes._core import Array
 from rpbayes.errors import InputError
@@ -79,7 +80,7 @@ class Band:
     """Frequencies up to `top` Hz. `level` multiplies the variance that the variogram gives them.
 
     The background's band has a variance `unkriged` times greater before any wells are known. An
-    inversion that honours the wells draws its errors from that, or it would count them twice.
+    inversion that is conditioned on the wells draws from that, or it would count them twice.
     """
 
     top: float
@@ -117,39 +118,44 @@ class CellPrior:
         return band_of([band.top for band in self.bands] or [0.0], layers, thickness)
 
     def matrix(self, layers: int, thickness: float) -> np.ndarray:
-        """The covariance of one trace, ordered (layer, parameter)."""
-        index = np.arange(layers)
-        lags = np.abs(index[:, None] - index)
-        along = self.vertical.correlation(thickness * index)[lags]
+        """The covariance of one trace, ordered (layer, parameter)::
+
+            D (B R B kron covariance) D + slow share (R_slow kron covariance)
+
+        R is the vertical correlation, B scales each cosine by the root of its band's level, and D
+        is the diagonal matrix of `spread`.
+        """
+        lags = thickness * np.arange(layers)
+        vertical = toeplitz(self.vertical.correlation(lags))
         if self.bands:
             levels = np.array([band.level for band in self.bands])[self.band_of(layers, thickness)]
-            shaping = (basis := cosines(layers)) * np.sqrt(levels) @ basis.T
-            along = shaping @ along @ shaping
-        found = np.kron(along, self.covariance)
+            basis = cosines(layers)
+            shaping = basis * np.sqrt(levels) @ basis.T
+            vertical = shaping @ vertical @ shaping
+        matrix = np.kron(vertical, self.covariance)
         if self.spread is not None:
-            steps = (np.arange(len(self.spread)) + 0.5) / len(self.spread)
-            spread = np.transpose(
-                [np.interp((index + 0.5) / layers, steps, x) for x in self.spread.T]
-            )
-            found *= np.outer(spread, spread)
+            centres, steps = ((np.arange(n) + 0.5) / n for n in (layers, len(self.spread)))
+            spread = np.transpose([np.interp(centres, steps, each) for each in self.spread.T])
+            matrix *= np.outer(spread, spread)
         if self.slow:
-            slow = Structure(model="gaussian", range=1000 / self.cutoff).correlation(
-                thickness * index
-            )
-            found += np.kron(slow[lags], self._slow_share * self.covariance)
-        return found
+            slow = Structure(model="gaussian", range=1000 / self.cutoff).correlation(lags)
+            matrix += np.kron(toeplitz(slow), self._slow_share * self.covariance)
+        return matrix
 
     def root(self, layers: int, thickness: float) -> np.ndarray:
         """What colours independent deviates. With bands they are of cosines, and else of layers."""
         root = square_root(self.matrix(layers, thickness))
         return root @ np.kron(cosines(layers), np.eye(len(self.covariance))) if self.bands else root
 
+    @property
+    def band_laterals(self) -> list[Lateral]:
+        return [band.lateral for band in self.bands] or [Lateral.exactly(self.lateral)]
+
     def laterals(self, layers: int, thickness: float) -> list[Lateral]:
         """That of each deviate of `root`."""
-        choices = [band.lateral for band in self.bands] or [Lateral.exactly(self.lateral)]
-        return [
-            choices[k] for k in np.repeat(self.band_of(layers, thickness), len(self.covariance))
-        ]
+        choices = self.band_laterals
+        bands = np.repeat(self.band_of(layers, thickness), len(self.covariance))
+        return [choices[k] for k in bands]
 
     def unkriged(self, layers: int, thickness: float) -> np.ndarray:
         """The `Band.unkriged` of each deviate of `root`."""
@@ -171,14 +177,12 @@ class CellPrior:
 
 
 def band_facts(prior: CellPrior, layers: int, thickness: float) -> list[dict[str, float]]:
-    """Of each band: its limits in Hz, its share of the variance, and
-    the mean of its lateral correlation's draws.
-    """
-    found, low = [], 0.0
+    """Of each band: its limits in Hz, its share of the variance, and its mean lateral terms."""
+    facts, low = [], 0.0
     for band, share in zip(prior.bands, prior.band_shares(layers, thickness), strict=False):
         shared, local, _ = band.lateral.shares
         stretch = float(np.exp(np.log(np.array(band.lateral.draws)[:, 0]).mean()))
         limits = {"low": low, "high": min(band.top, 500 / thickness), "share": float(share)}
-        found.append(limits | {"shared": shared, "local": local, "stretch": stretch})
+        facts.append(limits | {"shared": shared, "local": local, "stretch": stretch})
         low = band.top
-    return found
+    return facts

@@ -16,20 +16,26 @@ def spread_profile(values: np.ndarray, thickness: np.ndarray) -> np.ndarray:
     """By layer, about one: the smoothed size of (well, layer) `values`, which have NaN gaps.
 
     The smoothing length is the one that best predicts the size of cells that are left out, and may
-    be none at all. Sizes are absolute values, since logs have heavy tails.
+    be none at all. Logs have heavy tails, so the loss is that of a Laplace distribution of scale b:
+    ln b + |value| / b.
     """
     logged = np.isfinite(values)
     if not (logged.any() and np.nansum(np.abs(values)) > 0):
         return np.ones(thickness.size)
-    sizes, weight = np.nan_to_num(np.abs(values) / np.nanmean(np.abs(values))), logged * thickness
+    sizes = np.nan_to_num(np.abs(values) / np.nanmean(np.abs(values)))
+    weight = logged * thickness
+    weighted = weight * sizes
     centres = np.cumsum(thickness) - thickness / 2
     apart = np.abs(centres[:, None] - centres)
-    best, least = np.ones(thickness.size), (weight * sizes).sum() - _LEAST_GAIN * _SAME_BEDS
+    best = np.ones(thickness.size)
+    least_loss = weighted.sum() - _LEAST_GAIN * _SAME_BEDS
     for width in _WIDTHS:
         kernel = np.exp(-((apart / width) ** 2) / 2)
-        total, count = ((x.sum(axis=0) @ kernel) + _PRIOR for x in (weight * sizes, weight))
-        own = kernel * (apart < _SAME_BEDS)
-        unseen = (total - (weight * sizes) @ own) / (count - weight @ own)
-        if (loss := (weight * (np.log(unseen) + sizes / unseen)).sum()) < least:
-            best, least = total / count, loss
+        total = weighted.sum(axis=0) @ kernel + _PRIOR
+        count = weight.sum(axis=0) @ kernel + _PRIOR
+        same_beds = kernel * (apart < _SAME_BEDS)
+        left_out = (total - weighted @ same_beds) / (count - weight @ same_beds)
+        loss = (weight * (np.log(left_out) + sizes / left_out)).sum()
+        if loss < least_loss:
+            best, least_loss = total / count, loss
     return best
