@@ -8,7 +8,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import ROLE_UNITS, Remark, note, public, remark_attributes, warning
+from rpbayes._core import (
+    ROLE_UNITS,
+    Remark,
+    note,
+    public,
+    remark_attributes,
+    shared_log_groups,
+    shared_log_notes,
+    warning,
+)
 from rpbayes.errors import InputError
 from rpbayes.seismic import amplitude_spectrum, block, low_pass, path_of
 from rpbayes.wells import sonic_steps, with_vertical_depth
@@ -106,6 +115,8 @@ def feasibility(
 ) -> xr.Dataset:
     """How well P impedance predicts each property, in wells or depth blocks that were left out.
 
+    Wells that share a stretch of log, as copies and sidetracks do, are left out together.
+
     Parameters
     ----------
     wells
@@ -146,9 +157,15 @@ def feasibility(
             note("band", "With no seismic and no `band`, the band is taken as 8 to 60 Hz.")
         )
     low, high = map(float, band or DEFAULT_BAND)
+    groups = shared_log_groups(wells)
+    notes += shared_log_notes([str(well.attrs.get("name")) for well in wells], groups)
     findings = []
     for name in names:
-        parts = [_scales(x, name, n, low, high) for n, x in enumerate(wells) if _has(x, name)]
+        logged = [k for k, well in enumerate(wells) if _has(well, name)]
+        parts = [_scales(wells[k], name, groups[k], low, high) for k in logged]
+        if np.ptp(groups[logged]) == 0:
+            # Blocks of one well would be predicted from its copy, so only the longest is used.
+            parts = [max(parts, key=lambda part: part["log"].complete().size)]
         cells = {key: Cells.joined([x[key] for x in parts]).complete() for key in SCALES}
         least = max(FEWEST_CELLS, _FEWEST_BEDS * 500 / high / _STEP)
         if min(each.size for each in cells.values()) < least:

@@ -114,7 +114,7 @@ class AddedFacies(PoreState):
         if (self.fluid is None) == (self.change is None):
             raise ValueError("Give a `fluid`, or a `change` of impedance such as -0.15")
         if self.fluid not in (None, "brine") and self.water_saturation is None:
-            raise ValueError(f"How much {self.fluid} is not said; give water_saturation")
+            raise ValueError(f"`water_saturation` is required for {self.fluid}")
         if self.change is not None and not (np.abs(self.change) < 0.8).all():
             raise ValueError("`change` is a fraction, such as -0.15 for 15% lower")
         return self

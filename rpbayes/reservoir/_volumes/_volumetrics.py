@@ -110,8 +110,9 @@ class Volumes:
             )
         saturated = "water_saturation" in properties or wanted.water_saturation is not None
         counted = np.isin(names, wanted.intervals or names)[intervals_of(grid)]
+        kinds = KINDS if saturated else KINDS[:3]
         return cls(
-            *(grid, KINDS[: 2 + ("porosity" in properties) * (1 + saturated)], area, contact),
+            *(grid, kinds if "porosity" in properties else KINDS[:2], area, contact),
             counted * velocities / 2,
             wanted.contact_error * per_unit * deviates[0],
             np.exp(wanted.velocity_error * deviates[1]),

@@ -19,11 +19,9 @@ class _Cells:
     """Integrals over cells of a log whose samples each stand for a short span of time."""
 
     def __init__(self, time: np.ndarray, logs: dict[str, np.ndarray], edges: np.ndarray) -> None:
-        steps, spacing, vp = (
-            np.diff(time),
-            np.diff(logs["depth"]),
-            logs.get("vp", np.ones(time.size)),
-        )
+        steps = np.diff(time)
+        spacing = np.diff(logs["depth"])
+        vp = logs.get("vp", np.ones(time.size))
         # Rows that are simply absent are a gap, not a thick bed.
         usual = np.median(spacing)
         steps = steps * np.where(spacing > 10 * usual, usual / np.maximum(spacing, 1e-9), 1)

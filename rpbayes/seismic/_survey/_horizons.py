@@ -12,15 +12,7 @@ from scipy import ndimage, sparse
 from scipy.sparse.linalg import spsolve
 from scipy.spatial import KDTree
 
-from rpbayes._core import (
-    Remark,
-    counted,
-    listing,
-    note,
-    public,
-    warning,
-    with_remarks,
-)
+from rpbayes._core import Remark, batches, counted, listing, note, public, warning, with_remarks
 from rpbayes.errors import InputError
 
 from ._geometry import LATERAL, steps
@@ -110,7 +102,7 @@ def map_horizons(
         | {key: (dimensions, flag, {"units": "1"}) for key, flag in flags.items()},
         {"horizon": [names[index] for index in order], **coords},
     )
-    return with_remarks(mapped, found + _doubts(mapped))
+    return with_remarks(mapped, found + _warnings(mapped))
 
 
 def horizon_facts(horizons: xr.Dataset) -> dict[str, dict[str, Any]]:
@@ -129,7 +121,7 @@ def horizon_facts(horizons: xr.Dataset) -> dict[str, dict[str, Any]]:
     }
 
 
-def _doubts(horizons: xr.Dataset) -> list[Remark]:
+def _warnings(horizons: xr.Dataset) -> list[Remark]:
     kinds = {
         "gaps": (MANY_GAPS, "has no pick and is filled in"),
         "spikes": (_MANY_EDITS, "has a spike replaced"),
@@ -352,8 +344,7 @@ def despiked(tree: KDTree, z: np.ndarray, least: float) -> tuple[np.ndarray, np.
     if z.size < 2 * NEIGHBOURS:
         return z, np.zeros(z.size, bool)
     excess, median = np.empty(z.size), np.empty(z.size)
-    for start in range(0, z.size, _CHUNK):
-        part = slice(start, start + _CHUNK)
+    for part in batches(z.size, _CHUNK):
         around = np.sort(z[tree.query(tree.data[part], NEIGHBOURS + 1)[1][:, 1:]], axis=1)
         median[part] = around[:, NEIGHBOURS // 2 - 1 : NEIGHBOURS // 2 + 1].mean(axis=1)
         # On a steep flank the neighbours differ among themselves, and more is allowed.
@@ -367,8 +358,8 @@ def despiked(tree: KDTree, z: np.ndarray, least: float) -> tuple[np.ndarray, np.
 def interpolated(tree: KDTree, z: np.ndarray, targets: np.ndarray) -> np.ndarray:
     """A plane through the nearest picks of each target, weighted to honour those that are close."""
     found, count = np.empty(len(targets)), min(NEIGHBOURS + 1, z.size)
-    for start in range(0, len(targets), _CHUNK):
-        points = targets[start : start + _CHUNK]
+    for part in batches(len(targets), _CHUNK):
+        points = targets[part]
         distance, index = tree.query(points, np.arange(1, count + 1))
         # Weights fall to nothing at the last neighbour, so there is no jump where it changes.
         radius = distance[:, -1:] * (1.001 if count > NEIGHBOURS else 2) + 1e-9
@@ -387,7 +378,7 @@ def interpolated(tree: KDTree, z: np.ndarray, targets: np.ndarray) -> np.ndarray
         shift = (vv * uw - uv * vw) * centres[0] + (uu * vw - uv * uw) * centres[1]
         value = centres[2] - shift / (uu * vv - uv**2)
         margin = np.ptp(near, axis=1) / 4
-        found[start : start + _CHUNK] = value.clip(near.min(1) - margin, near.max(1) + margin)
+        found[part] = value.clip(near.min(1) - margin, near.max(1) + margin)
     return found
 
 

@@ -27,10 +27,8 @@ def wavelet_dataset(
     shifts: float,
 ) -> xr.Dataset:
     """The wavelet and its noise, given the fitted samples and the number of fitted shifts."""
-    noise, energy = (
-        noise_of(residual, fit.wavelet, fit.parameters, shifts),
-        (traces**2).mean(axis=1),
-    )
+    noise = noise_of(residual, fit.wavelet, fit.parameters, shifts)
+    energy = (traces**2).mean(axis=1)
     noise = np.minimum(noise, np.sqrt(np.maximum(energy, (residual**2).mean(axis=1))))
     return xr.Dataset(
         {

@@ -143,6 +143,14 @@ def test_feasibility_tells_signal_from_thin_beds_trends_and_noise():
     assert set(found["held_out"].values) == {"wells"}
 
 
+def test_a_copy_is_no_second_well_for_feasibility():
+    well = logged(1).assign_attrs(name="A")
+    well["vp"] = well["vp"] * np.random.default_rng(0).normal(1, 0.02, well.sizes["depth"])
+    alone, copied = (feasibility(x) for x in ([well], [well, well.assign_attrs(name="B")]))
+    xr.testing.assert_equal(copied, alone)
+    assert "A and B share a stretch of log" in copied.attrs["notes"]
+
+
 def test_feasibility_takes_its_band_from_the_seismic(kit):
     spikes = np.random.default_rng(0).normal(size=(20, 20, 300))
     traces = lfilter(kit.ricker(4.0 * np.arange(-15, 16)), 1, spikes)
