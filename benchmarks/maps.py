@@ -11,10 +11,7 @@ import time
 import numpy as np
 
 import rpbayes
-from rpbayes.calibration._simulate._draws import thin
-from rpbayes.calibration._simulate._expected import log_physics
-from rpbayes.reservoir._rocks._maps import probability_map
-from rpbayes.reservoir._rocks._population import RockPopulation
+from rpbayes.reservoir import RockPopulation, probability_map
 
 DRAWS, TARGET = 1_000_000, 5.0
 
@@ -31,14 +28,14 @@ def seconds(work) -> float:
 
 def main(path: str) -> int:
     calibration, generator = rpbayes.load_calibration(path), np.random.default_rng(0)
-    rocks = RockPopulation.of(calibration.problem)
-    density, draw = rocks.fit(), thin(calibration.posterior, 1)
-    well = rocks.as_well(rocks.draw(density, DRAWS, generator))
+    rocks = RockPopulation.of(calibration.rock)
+    density = rocks.fit()
+    drawn = rocks.draw(density, DRAWS // 200, generator)
 
     def least() -> None:
         generator.uniform(size=DRAWS)
         generator.normal(size=(len(density.names) + 1, DRAWS))
-        log_physics(rocks.design, draw, well, generator)
+        calibration.rock.simulate(drawn, parts="physics", draws=200)
 
     floor = seconds(least)
     taken = seconds(lambda: probability_map(calibration, curve="vs", range=(1.0, 1.2), draws=DRAWS))

@@ -26,7 +26,6 @@ from ._rocks import (
     PROPERTIES_OPENING,
     anisotropy,
     correction_facts,
-    coverage_of,
     diagnostic_report,
     extended_impedance,
     facies,
@@ -37,6 +36,7 @@ from ._rocks import (
     properties_answer,
     property_blocks,
     scenario_report,
+    scores_of,
     shaly_sand_report,
     time_lapse_report,
 )

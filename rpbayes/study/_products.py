@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import xarray as xr
 
 from rpbayes._core import Settings
-from rpbayes.calibration import Calibration, Compaction, Stack
+from rpbayes.calibration import Calibration, Compaction, Stack, well_name
+from rpbayes.errors import InputError, suggest
 from rpbayes.geostat import Variogram
 from rpbayes.seismic import Background
 
@@ -31,6 +33,17 @@ class Wells(Product):
     @property
     def all(self) -> list[xr.Dataset]:
         return [*self.training, *self.targets]
+
+    def target(self, target: Settings | str | None) -> dict[str, Any] | str | None:
+        """A step's `target` as the library takes it: a well that is only predicted is a Dataset."""
+        if not isinstance(target, Settings):
+            return target
+        keys, names = dict(target), [well_name(well) for well in self.all]
+        if keys["well"] not in (None, *names):
+            cause = f"The target's well '{keys['well']}' is not among the wells"
+            raise InputError(cause, remedy=suggest(keys["well"], names))
+        blind = {well_name(well): well for well in self.targets}
+        return keys | {"well": blind.get(keys["well"], keys["well"])}
 
     def replaced(self, wells: list[xr.Dataset]) -> Wells:
         """With these in place of `all`."""

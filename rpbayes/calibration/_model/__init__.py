@@ -19,7 +19,7 @@ from ._curves import (
 )
 from ._error_priors import FAR, degrees_of_freedom, error_priors, markov_step
 from ._evaluated import EVALUATED, POROSITY_LOGS, all_evaluated, as_interpreted, evaluated, logs_of
-from ._inputs import WellInputs, is_evaluated, prepare
+from ._inputs import WellInputs, is_evaluated, places_of, prepare
 from ._options import ErrorModel, InputErrors, Variation
 from ._problem import CIRCULAR, CalibrationProblem, Design, is_log, set_up
 from ._rock_state import rock_state

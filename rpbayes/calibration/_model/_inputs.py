@@ -72,13 +72,26 @@ class WellInputs:
         )
 
 
-def prepare(well: xr.Dataset, recipe: RockModel) -> WellInputs:
-    """Drops the samples that lack an input, and fills in what the well does not say."""
+def _check_kind(well: xr.Dataset) -> None:
     if not isinstance(well, xr.Dataset) or sample_dimension(well) not in well.dims:
         raise InputError(
             "A well must be an xarray Dataset along `depth` or `sample`",
             remedy="Read it with rpbayes.read_well",
         )
+
+
+def places_of(well: xr.Dataset, recipe: RockModel) -> Logs:
+    """The `measured_depth` of each row, and those inputs that belong to the place."""
+    _check_kind(well)
+    depths = depths_of(well)
+    along = depths.get("depth", np.arange(well.sizes[sample_dimension(well)], dtype=float))
+    logs = setting_of(well, depths) | _further_logs(well, recipe, depths, [])
+    return {"measured_depth": along} | {key: x for key, x in logs.items() if key not in CURVES}
+
+
+def prepare(well: xr.Dataset, recipe: RockModel) -> WellInputs:
+    """Drops the samples that lack an input, and fills in what the well does not say."""
+    _check_kind(well)
     notes: list[str] = []
     warnings: list[str] = []
     context = {"zone": _zones(well)} if "labels" in well.get("zone", xr.DataArray()).attrs else {}

@@ -24,7 +24,9 @@ from .._model import (
     WellInputs,
     evaluated,
     is_evaluated,
+    places_of,
     present_curves,
+    refuse,
 )
 from .._recipes import (
     CURVES,
@@ -57,7 +59,7 @@ from ._scatter import by_curve
 from ._well_inputs import checked_inputs
 
 type Parts = Literal["physics", "expected", "all"]
-type State = Mapping[str, Constant]
+type State = Mapping[str, Constant | None]
 
 
 class CalibratedRock:
@@ -128,6 +130,11 @@ class CalibratedRock:
         return self._design.errors.kind == "core"
 
     @property
+    def from_raw_logs(self) -> bool:
+        """Whether the wells' porosity and minerals were evaluated from their logs."""
+        return all("spread" in well.context for well in self._wells())
+
+    @property
     def circular(self) -> bool:
         """Whether the wells' porosity was computed from their density."""
         return self._design.circular or self.curves != self._design.curves
@@ -159,6 +166,14 @@ class CalibratedRock:
         wells = self._wells() if well is None else [self._inputs(well)]
         return sample_table(self._design, wells)
 
+    def places(self, well: xr.Dataset) -> pd.DataFrame:
+        """The `measured_depth` and setting of each row of a well, without reading its rock."""
+        places = pd.DataFrame(places_of(well, self.recipe))
+        if "depth" in self.setting and not self.on_plugs and "depth" not in places:
+            cause = "The calibration follows depth, and this table has no depths"
+            raise refuse(well, cause, "Add a depth column")
+        return places
+
     def _inputs(self, well: xr.Dataset) -> WellInputs:
         return checked_inputs(self._design, well, self._wells)
 
@@ -175,13 +190,14 @@ class CalibratedRock:
         generator, count = np.random.default_rng([seed, 0]), count_of(self._expected.draws)
         rows = (np.arange(draws) * count // draws + generator.integers(count)) % count
         constants = self._expected.constants(well, rows, generator)
-        constants |= {name: drawn(each, draws, generator) for name, each in (state or {}).items()}
+        stated = {name: each for name, each in (state or {}).items() if each is not None}
+        constants |= {name: drawn(each, draws, generator) for name, each in stated.items()}
         return rows, Pores(self._stating(state), constants, well.logs, self._hydrocarbon)
 
     def _stating(self, state: State | None) -> RockModel:
-        return self.recipe.model_copy(
-            update={"constants": {**self.recipe.constants, **(state or {})}}
-        )
+        constants = {**self.recipe.constants, **(state or {})}
+        stated = {name: each for name, each in constants.items() if each is not None}
+        return self.recipe.model_copy(update={"constants": stated})
 
     @property
     def _hydrocarbon(self) -> str:
@@ -232,6 +248,7 @@ class CalibratedRock:
             curve are smooth.
         state
             Constants that replace the calibration's, such as `temperature` and `pore_pressure`.
+            None takes back one that the model states, so that it follows the rocks' setting.
         draws, seed
             With the same seed, a draw has the same constants and errors whatever the fluids.
 

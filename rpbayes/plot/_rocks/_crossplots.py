@@ -31,8 +31,6 @@ from ._shared import axis_label, expect, key
 
 _CLAY = ListedColormap(mpl.colormaps["viridis_r"](np.linspace(0.08, 1, 128)))
 _WATER = LinearSegmentedColormap.from_list("water", ["#c4161c", "#e0567a", "#9a7fd1", "#1b78b0"])
-# Samples this near to a template's clay fraction are the rock that it describes.
-_SAME_ROCK = 0.15
 
 
 def _size(count: int) -> float:
@@ -187,18 +185,16 @@ def template(found: xr.Dataset, *, axes: Any = None) -> Drawn:
     figure, axes = panels(1, found.sizes["fluid"], 4.8, sharex=True, sharey=True, axes=axes)
     impedance = (found["sample_vp"] * found["sample_density"]).values
     ratio = (found["sample_vp"] / found["sample_vs"]).values
-    alike = np.abs(found["sample_clay"].values - found.attrs["clay"]) <= _SAME_ROCK
+    others = [found.get(f"other_{name}", []) for name in ("impedance", "vp_vs")]
     supported, porosity = found["supported"].values, found["porosity"].values
     middle = np.flatnonzero(supported) if supported.any() else np.arange(porosity.size)
-    dot = {"s": _size(alike.size), "linewidths": 0}
+    dot = {"s": _size(ratio.size + len(others[0])), "linewidths": 0}
     for axis, fluid in zip(axes[0], found["fluid"].values, strict=True):
         grid = found.sel(fluid=fluid)
         x, y = grid["impedance_p50"].values, grid["vp_vs_p50"].values
-        axis.scatter(impedance[~alike], ratio[~alike], color=PRIOR, alpha=0.6, **dot)
-        water = found["sample_water_saturation"].values[alike]
-        dots = axis.scatter(
-            impedance[alike], ratio[alike], c=water, cmap=_WATER, vmin=0, vmax=1, **dot
-        )
+        axis.scatter(*others, color=PRIOR, alpha=0.6, **dot)
+        water = found["sample_water_saturation"].values
+        dots = axis.scatter(impedance, ratio, c=water, cmap=_WATER, vmin=0, vmax=1, **dot)
         taken: list[float] = []
         for row, saturation in enumerate(found["water_saturation"].values):
             _curve(axis, x[row], y[row], supported, color=MEASURED, linewidth=1.2)
@@ -230,7 +226,7 @@ def template(found: xr.Dataset, *, axes: Any = None) -> Drawn:
             "Median, near data": {},
             "Median, no data near": {"linestyle": ":"},
             "80% predictive interval": {"color": ACCENT},
-            "Samples of other clay content": {"color": PRIOR, "marker": ".", "linestyle": ""},
+            "Other rock at these depths": {"color": PRIOR, "marker": ".", "linestyle": ""},
         },
     )
     return figure, axes

@@ -32,6 +32,8 @@ _MOST_BARS = 80
 def probability_map(found: xr.Dataset, *, axes: Any = None) -> Drawn:
     """A probability map beside its Monte Carlo error. Grey bins hold too few data.
 
+    Dots mark the well-supported bins.
+
     Parameters
     ----------
     found
@@ -64,6 +66,8 @@ def probability_map(found: xr.Dataset, *, axes: Any = None) -> Drawn:
         axis.set(
             title=title, xlabel=axis_label(str(across.name), across.units), facecolor="#e3e7ea"
         )
+    columns, rows = np.nonzero(np.atleast_2d(found.get("well_supported", False)))
+    axes[0, 0].scatter(across[columns], up[rows], 7, "white", edgecolors=MEASURED, linewidths=0.4)
     axes[0, 0].set_ylabel(axis_label(str(up.name), up.units))
     return figure, axes
 

@@ -6,5 +6,5 @@ from ._maps import map_answer, maps_section, peak_of
 from ._properties import PROPERTIES_OPENING, properties_answer, property_blocks
 from ._scenarios import interface_report, scenario_report
 from ._shaly_sand import shaly_sand_report
-from ._templates import coverage_of, diagnostic_report
+from ._templates import diagnostic_report, scores_of
 from ._time_lapse import time_lapse_report

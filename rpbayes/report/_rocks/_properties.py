@@ -28,7 +28,7 @@ def property_blocks(result: xr.Dataset, findings: Mapping[str, Any], file: str) 
         if result.attrs["in_sample"]:
             caption += " This is in-sample, so another well will do worse."
         if result.attrs["circular"]:
-            caption += " Porosity seems computed from density, so that match is circular."
+            caption += " Porosity came from density, so that match is circular."
     blocks: list[Block] = [table(findings, caption)]
     if "depth" in result.dims and findings:
         blocks.append(
@@ -46,7 +46,7 @@ def table(findings: Mapping[str, Mapping[str, float]], caption: str) -> Table:
             *(plot.axis_label(name), number(each["width"], 3), number(each["prior_width"], 3)),
             number(100 * each["expected_contraction"], 0, "%"),
             *(number(each.get(key, np.nan), 3) for key in ("rms", "prior_rms")),
-            number(each.get("coverage", np.nan), 0, "%"),
+            number(each.get("coverage_percent", np.nan), 0, "%"),
         ][: len(columns)]
         for name, each in findings.items()
     ]

@@ -4,42 +4,64 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import pandas as pd
 import xarray as xr
 
 from rpbayes import plot
 from rpbayes._core import listing, remarks
-from rpbayes.plot import NAMES
+from rpbayes.reservoir import SCORED
 
-from .._blocks import Account, Block, Bullets, Finding, Rank, Section, picture
+from .._blocks import Account, Block, Bullets, Finding, Rank, Section, Table, number, picture
 
 
-def coverage_of(found: xr.Dataset) -> dict[str, float]:
-    return {c: found.attrs[key] for c in NAMES if (key := f"{c}_coverage_percent") in found.attrs}
+def scores_of(result: xr.Dataset) -> pd.DataFrame:
+    """A row for each quantity that a diagnostic or a template could be scored in."""
+    names = [name for name in SCORED if result.attrs.get(f"{name}_count")]
+    keys = ("count", "coverage_percent", "bias_percent")
+    return pd.DataFrame({key: [result.attrs[f"{x}_{key}"] for x in names] for key in keys}, names)
+
+
+def _verdict(subject: str, result: xr.Dataset) -> str:
+    scores = [
+        f"{row['coverage_percent']:.0f}% of {SCORED[str(name)]} (bias {row['bias_percent']:+.1f}%)"
+        for name, row in scores_of(result).iterrows()
+    ]
+    if not scores:
+        return f"No sample can test the {subject} of {result.attrs['title']}."
+    seen = "were" if result.attrs["in_sample"] else "were not"
+    return (
+        f"The 80% bands of the {subject} of {result.attrs['title']} hold {listing(scores)}, in "
+        f"samples that {seen} in the calibration."
+    )
 
 
 def diagnostic_report(
     diagnostics: Sequence[xr.Dataset], template: xr.Dataset | None, notes: list[str]
 ) -> Account:
     caption = "Curves and samples hold brine. Bands are 80% predictive intervals for a new well."
-    shown = [(found, plot.crossplot(found), caption) for found in diagnostics]
+    shown = [("diagnostic", each, plot.crossplot(each), caption) for each in diagnostics]
     if template is not None:
         caption = "Percentages are porosities. Samples hold the fluids in place."
-        shown.append((template, plot.template(template), caption))
+        shown.insert(0, ("template", template, plot.template(template), caption))
     blocks: list[Block] = []
-    own, held = [], []
-    for found, (figure, _), caption in shown:
-        samples, *others = map(str, remarks(found, "note"))
-        blocks.append(picture(figure, f"{caption} {samples}"))
-        own += others
-        if shares := [f"{x:.0f}% of {NAMES[curve]}" for curve, x in coverage_of(found).items()]:
-            level = f" at {found.attrs['depth']:.0f} m" if "depth" in found.attrs else ""
-            held.append(f"those of {found.attrs['title']}{level} hold {listing(shares)}")
-    answer = (
-        "Of the 80% bands of velocity against porosity and clay, with brine, "
-        f"{'; '.join(held)} in the calibration samples shown."
-    )
-    blocks.append(Bullets(list(dict.fromkeys(own + notes))))
+    verdicts, rows = [], []
+    for subject, result, (figure, _), caption in shown:
+        level = f" Curves are for {result.attrs['depth']:.0f} m." if "depth" in result.attrs else ""
+        blocks.append(picture(figure, caption + level))
+        notes = notes + [str(each) for each in remarks(result, "note") if each.kind != "target"]
+        verdicts.append(_verdict(subject, result))
+        for name, row in scores_of(result).iterrows():
+            label = f"{subject.capitalize()} of {result.attrs['title']}"
+            held, bias = (
+                number(row["coverage_percent"], 0, "%"),
+                number(row["bias_percent"], 1, "%"),
+            )
+            rows.append([label, SCORED[str(name)], number(row["count"], 0), held, bias])
+    columns = ["Figure", "Quantity", "Samples", "Inside P10-P90", "Bias"]
+    scores = Table(columns, rows, "A positive bias means that the median lies above the samples.")
+    target = shown[0][1].attrs["target"]
+    blocks = [target, scores, *blocks, Bullets(list(dict.fromkeys(notes)))]
     sections = [Section("Rock-physics diagnostic and templates", blocks, 40)]
-    if not held:
-        return Account([], sections, [])
-    return Account([answer], sections, [Finding(Rank.ROCK, [answer])])
+    return Account(
+        [" ".join([*verdicts, target])], sections, [Finding(Rank.ROCK, [verdicts[0], target])]
+    )

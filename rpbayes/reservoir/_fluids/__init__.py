@@ -1,4 +1,4 @@
-"""Fluid substitution, scenarios, AVO, templates and the shaly-sand workflow."""
+"""Fluid substitution, scenarios, AVO and the shaly-sand workflow."""
 
 from ._avo import AVO_TERMS, Avo, against_angle, avo_scenarios, interface_rocks, interfaces
 from ._gathers import angle_gathers, tuning_wedge
@@ -18,6 +18,7 @@ from ._substitution import (
     WET,
     FluidCase,
     FluidName,
+    Fraction,
     PoreState,
     in_situ,
     pore_remarks,
@@ -25,10 +26,3 @@ from ._substitution import (
     substitution_draws,
 )
 from ._synthetics import AROUND, Synthetics, pulse_of, vertical_depth
-from ._templates import (
-    DiagnosticOptions,
-    check_diagnostic,
-    curves_over_porosity,
-    rock_physics_diagnostic,
-    rock_physics_template,
-)

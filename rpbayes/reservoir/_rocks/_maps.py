@@ -11,21 +11,24 @@ import xarray as xr
 from pydantic import Field, model_validator
 
 from rpbayes._core import Remark, Settings, public, remarks, warning, with_remarks
-from rpbayes.calibration import UNITS, Calibration, CalibrationProblem, Logs
+from rpbayes.calibration import CalibratedRock, Calibration, Logs
 from rpbayes.errors import InputError, suggest
 from rpbayes.geostat import KernelDensity
 
-from ._population import Response, RockPopulation, with_total_clay
+from ._population import POSTERIOR_DRAWS, RockPopulation
+from ._target import TargetLike, find_body, target_note, target_samples
 
 # A bin is shown if this many plugs or blocks of log have a sample in it,
 FEWEST_OBSERVATIONS = 2
 # and if it has this many draws, with at least this share of them within the model's range.
 _FEWEST_DRAWS, _LEAST_VALID = 30, 0.9
+# A well-supported bin has this many of each, and no fewer samples than the median bin shown.
+_SUPPORTING_OBSERVATIONS, _SUPPORTING_SAMPLES = 3, 5
 # No rock is faster, in km/s.
 _FASTEST = 10.0
 # A larger standard error is warned of.
 _NOISY = 0.05
-_UNITS = UNITS | {"depth": "m", "burial": "m", "effective_pressure": "MPa", "toc": "w/w"}
+_ROCKS_AT_ONCE = 1000
 
 
 class Event(Settings):
@@ -61,7 +64,7 @@ class ProbabilityMaps:
 
     @property
     def remarks(self) -> list[Remark]:
-        return [each for found in self.maps for each in remarks(found)]
+        return list(dict.fromkeys(each for one in self.maps for each in remarks(one)))
 
 
 @public
@@ -70,6 +73,7 @@ def probability_map(
     *,
     curve: Literal["vp", "vs"],
     range: Sequence[float],
+    target: TargetLike = None,
     given: Sequence[str] = ("porosity", "clay"),
     bins: int = 20,
     draws: int = 1_000_000,
@@ -78,9 +82,9 @@ def probability_map(
 ) -> xr.Dataset:
     """The probability that `curve` lies in `range` (km/s), in each bin of two properties.
 
-    It is what a log would read in an unseen well through rock like that of the calibration: the
-    properties come from their kernel density, the constants from the posterior, and discrepancy,
-    well offset and errors are added.
+    It is what a log would read in an unseen well through rock like the target. The properties come
+    from the kernel density of its samples, and the velocities from the calibrated rock, with its
+    scatter.
 
     Parameters
     ----------
@@ -88,8 +92,11 @@ def probability_map(
         Of a model that starts from porosity and minerals.
     curve, range
         The velocity, and its lower and upper limit.
+    target
+        As for `rock_physics_diagnostic`, but all of its lithologies are kept. By default it is all
+        the samples of interpreted logs or plugs, and the cleanest porous rock of raw logs.
     given
-        The two properties on the axes. Each must vary in the calibration wells.
+        The two properties on the axes. Each must vary in the target.
     bins
         Along each axis, over the range of the data.
     draws, seed
@@ -102,6 +109,8 @@ def probability_map(
     xarray.Dataset
         `probability` and its Monte Carlo `standard_error`, both NaN in bins that the data do not
         support, and the numbers of `draws`, `samples` and `observations` in each bin.
+        `well_supported` marks the bins that a conclusion can rest on, and the attribute `target`
+        says which rock is mapped.
 
     Examples
     --------
@@ -114,10 +123,17 @@ def probability_map(
     ('porosity', 'clay')
     """
     event = Event.parse({"curve": curve, "range": range})
-    found = probability_maps(
-        calibration, [event], given=given, bins=bins, draws=draws, joint=joint, seed=seed
+    result = probability_maps(
+        calibration,
+        [event],
+        target=target,
+        given=given,
+        bins=bins,
+        draws=draws,
+        joint=joint,
+        seed=seed,
     )
-    return found.maps[0]
+    return result.maps[0]
 
 
 @public
@@ -125,6 +141,7 @@ def probability_maps(
     calibration: Calibration,
     maps: Sequence[Event | Mapping[str, Any]],
     *,
+    target: TargetLike = None,
     given: Sequence[str] = ("porosity", "clay"),
     bins: int = 20,
     draws: int = 1_000_000,
@@ -137,14 +154,14 @@ def probability_maps(
     ----------
     maps
         The `curve` and `range` of each.
-    calibration, given, bins, draws, joint, seed
+    calibration, target, given, bins, draws, joint, seed
         As for `probability_map`.
 
     Returns
     -------
     ProbabilityMaps
         `maps`, each as from `probability_map`; `density`, the kernel density that the rocks were
-        drawn from; and `samples`, the properties in the calibration wells that it was fitted to.
+        drawn from; and `samples`, the properties in the target that it was fitted to.
 
     Examples
     --------
@@ -158,71 +175,77 @@ def probability_maps(
     grid = MapOptions.parse(
         {"maps": maps, "given": given, "bins": bins, "draws": draws, "joint": joint}
     )
-    rocks = check_maps(calibration.problem, grid)
+    rocks, described = checked_population(calibration.rock, target, grid)
     density = rocks.fit(joint=grid.joint, seed=seed)
-    response = Response(calibration, rocks, np.random.default_rng(seed))
-    cloud = _simulate(response, density, grid)
-    samples = {x: ("sample", rocks.values[x], {"units": units_of(x, rocks)}) for x in density.names}
-    counted = [_count(cloud, rocks, event, grid) for event in grid.maps]
-    return ProbabilityMaps(
-        [with_remarks(x, _warnings(x)) for x in counted], density, xr.Dataset(samples)
-    )
+    cloud = _simulate(rocks, density, grid, seed)
+    counted = []
+    for event in grid.maps:
+        one = _count(cloud, rocks, event, grid).assign_attrs(target=described.text)
+        counted.append(with_remarks(one, [described, *_warnings(one), *calibration.rock.remarks]))
+    samples = {x: ("sample", rocks.logged[x], {"units": rocks.units(x)}) for x in density.names}
+    return ProbabilityMaps(counted, density, xr.Dataset(samples))
 
 
-def event_of(found: xr.Dataset) -> str:
-    curve, lower, upper = (found.attrs[key] for key in ("curve", "lower", "upper"))
+def event_of(chances: xr.Dataset) -> str:
+    curve, lower, upper = (chances.attrs[key] for key in ("curve", "lower", "upper"))
     return f"{curve.capitalize()} of {lower:g} to {upper:g} km/s"
 
 
-def _warnings(found: xr.Dataset) -> list[Remark]:
-    if found["probability"].isnull().all():
-        text = f"No bin in the map of {event_of(found)} has enough data."
-        return [warning("no_data", text, "Use fewer `bins`.")]
-    if (error := float(found["standard_error"].max())) > _NOISY:
-        text = f"The Monte Carlo error in the map of {event_of(found)} reaches {error:.0%}."
+def _warnings(chances: xr.Dataset) -> list[Remark]:
+    if not chances["well_supported"].any():
+        text = f"No bin in the map of {event_of(chances)} has enough data to conclude from."
+        return [warning("no_data", text, "Use fewer `bins`, or a larger `target`.")]
+    if (error := float(chances["standard_error"].max())) > _NOISY:
+        text = f"The Monte Carlo error in the map of {event_of(chances)} reaches {error:.0%}."
         return [warning("few_draws", text, "Use more `draws` or fewer `bins`.")]
     return []
 
 
-def data_of(rocks: RockPopulation) -> Logs:
+def _mappable(rocks: RockPopulation) -> Logs:
     """What a map can be conditioned on."""
-    values = with_total_clay(rocks.values) | rocks.measured
-    return {name: x for name, x in values.items() if np.nanmax(x) - np.nanmin(x) > 1e-6}
+    values = rocks.logged | {curve: rocks.samples[curve].to_numpy() for curve in rocks.rock.curves}
+    return {name: x for name, x in values.items() if np.ma.masked_invalid(x).std() > 1e-7}
 
 
-def check_maps(problem: CalibrationProblem, grid: MapOptions) -> RockPopulation:
-    rocks = RockPopulation.of(problem)
-    known = data_of(rocks)
-    for name in grid.given:
-        if name not in known:
-            cause = f"'{name}' in `given` is not a property that varies in the calibration wells"
+def checked_population(
+    rock: CalibratedRock, target: TargetLike, grid: MapOptions
+) -> tuple[RockPopulation, Remark]:
+    """The rocks to map, and which they are. Under the priors, it finds faults before sampling."""
+    if target is not None:
+        name, samples = "the target", target_samples(rock, target)
+    elif rock.from_raw_logs:
+        body = find_body(rock, None)
+        name, samples = body.name, body.samples
+    else:
+        name, samples = "all the rock of the calibration", rock.samples()
+    rocks = RockPopulation.of(rock, samples)
+    known = _mappable(rocks)
+    for axis in grid.given:
+        if axis not in known:
+            cause = f"'{axis}' in `given` is not a property that varies in {name}"
             remedy = "Set `given` to two that do; its default is porosity and clay."
-            raise InputError(cause, remedy=f"{remedy} {suggest(name, known)}")
+            raise InputError(cause, remedy=f"{remedy} {suggest(axis, known)}")
     for event in grid.maps:
-        if event.curve not in rocks.design.curves:
+        if event.curve not in rock.curves:
             cause = f"The model is not calibrated on {event.curve}, so its scatter is unknown"
             raise InputError(cause, remedy=f"Calibrate on a well with {event.curve}")
         if len({*grid.given, event.curve}) < 3:
             cause = f"A map of {event.curve} cannot be given {' and '.join(grid.given)}"
             raise InputError(cause, remedy="Name two different properties other than the curve")
-    return rocks
+    return rocks, target_note(name, samples)
 
 
-def _simulate(response: Response, density: KernelDensity, grid: MapOptions) -> Logs:
-    """Properties and curves as (posterior sample, draw)."""
-    rocks, generator = response.rocks, response.generator
-    size = -(-grid.draws // response.count)
+def _simulate(rocks: RockPopulation, density: KernelDensity, grid: MapOptions, seed: int) -> Logs:
+    """The properties and curves that the maps need, as (posterior draw, rock)."""
+    generator = np.random.default_rng(seed)
+    size = -(-grid.draws // POSTERIOR_DRAWS)
     wanted = {*grid.given, *(event.curve for event in grid.maps)}
-    curves = response.errors(size, [curve for curve in rocks.design.curves if curve in wanted])
-    values = {name: np.empty((response.count, size)) for name in wanted}
-    for index in range(response.count):
-        drawn = rocks.draw(density, size, generator)
-        expected = response.expected(index, drawn)
-        read = {c: np.exp((expected[c] + x[index]).clip(max=10)) for c, x in curves.items()}
-        found = with_total_clay(drawn) | read
-        for name in wanted:
-            values[name][index] = found[name]
-    return values
+    parts = []
+    for start in range(0, size, _ROCKS_AT_ONCE):
+        drawn = rocks.draw(density, min(_ROCKS_AT_ONCE, size - start), generator)
+        values = rocks.properties(drawn) | rocks.curves(drawn, seed + start)
+        parts.append({name: values[name] for name in wanted})
+    return {name: np.hstack([part[name] for part in parts]) for name in wanted}
 
 
 def _cells(values: Logs, edges: Logs, bins: int) -> np.ndarray:
@@ -236,7 +259,7 @@ def _cells(values: Logs, edges: Logs, bins: int) -> np.ndarray:
 
 
 def _count(cloud: Logs, rocks: RockPopulation, event: Event, grid: MapOptions) -> xr.Dataset:
-    data, bins, size = data_of(rocks), grid.bins, grid.bins**2 + 1
+    data, bins, size = _mappable(rocks), grid.bins, grid.bins**2 + 1
     edges = {n: np.linspace(np.nanmin(data[n]), np.nanmax(data[n]), bins + 1) for n in grid.given}
     velocity = cloud[event.curve]
     groups = len(velocity)
@@ -254,16 +277,21 @@ def _count(cloud: Logs, rocks: RockPopulation, event: Event, grid: MapOptions) -
     # A bin with no hit, or no miss, is not known exactly.
     error = np.maximum(np.sqrt(variance), 1 / divisor)
     places = _cells(data, edges, bins)
-    occupied = np.unique(np.column_stack([places, rocks.observation]), axis=0)[:, 0]
+    occupied = np.unique(np.column_stack([places, rocks.samples["block"]]), axis=0)[:, 0]
     observations = np.bincount(occupied, minlength=size)
     shown = (observations >= FEWEST_OBSERVATIONS) & (count >= _FEWEST_DRAWS)
     shown &= count >= _LEAST_VALID * tried.sum(axis=0)
+    samples = np.bincount(places, minlength=size)
+    usual = np.median(samples[shown]) if shown.any() else 0
+    supported = shown & (observations >= _SUPPORTING_OBSERVATIONS)
+    supported &= samples >= max(usual, _SUPPORTING_SAMPLES)
     variables = {
         "probability": (np.where(shown, probability, np.nan), "Probability of the range"),
         "standard_error": (np.where(shown, error, np.nan), "Monte Carlo standard error"),
         "draws": (count, "Monte Carlo draws in the bin"),
-        "samples": (np.bincount(places, minlength=size), "Samples of the wells in the bin"),
+        "samples": (samples, "Samples of the wells in the bin"),
         "observations": (observations, "Plugs or blocks of log with a sample in the bin"),
+        "well_supported": (supported, "Whether a conclusion can rest on the bin"),
     }
     return xr.Dataset(
         {
@@ -271,13 +299,8 @@ def _count(cloud: Logs, rocks: RockPopulation, event: Event, grid: MapOptions) -
             for name, (x, meaning) in variables.items()
         },
         {
-            name: (name, (x[1:] + x[:-1]) / 2, {"units": units_of(name, rocks)})
+            name: (name, (x[1:] + x[:-1]) / 2, {"units": rocks.units(name)})
             for name, x in edges.items()
         },
         {"curve": event.curve, "lower": event.range[0], "upper": event.range[1]},
     )
-
-
-def units_of(name: str, rocks: RockPopulation) -> str:
-    by_mass = rocks.matrix.endswith("_mass") and not name.endswith(("porosity", "_saturation"))
-    return _UNITS.get(name, "w/w" if by_mass and name != "kerogen" else "v/v")

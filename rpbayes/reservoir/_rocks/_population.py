@@ -1,284 +1,130 @@
-"""Rocks like those of a calibration's wells, and what a log in an unseen well would read in them.
-
-A calibration describes whole logs. Here each rock stands alone, so what it owes to its neighbours
-in a log is replaced by a trend in its own properties and by scatter.
-"""
+"""Rocks like some samples of the wells, drawn from a kernel density."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from rpbayes._core import CLAY_MINERALS
-from rpbayes.calibration import (
-    CURVES,
-    FLUIDS,
-    Calibration,
-    CalibrationProblem,
-    Design,
-    Draws,
-    InputErrors,
-    Logs,
-    WellInputs,
-    block_numbers,
-    count_of,
-    detail,
-    draw_errors,
-    error_process,
-    frame_of,
-    log_physics,
-    mineral_keys,
-    thin,
-    with_discrepancy,
-)
+from rpbayes.calibration import CURVES, FLUIDS, UNITS, CalibratedRock, Logs, frame_of
 from rpbayes.errors import InputError
 from rpbayes.geostat import KernelDensity, fit_kde
 
-# Posterior samples that are used. Each gets its own share of the rocks.
 POSTERIOR_DRAWS = 200
-# A fraction this close to 0 or 1 is taken to be at it: a trace of gas is not nothing.
+"""Each of these draws of the calibrated rock gets its own share of the simulated rocks."""
+
 TRACE = 5e-4
-# Rocks are laid out along a made-up well, so far apart and so deep that no length in a
-# calibration links them to each other or to a real sample.
-_APART, _START = 1e4, 1e8
-_BLOCKS_PER_WELL = 50
-_NEIGHBOUR_DRAWS = 16
+"""A fraction this close to 0 or 1 is taken to be at it: a trace of gas is not nothing."""
+
 _HIGHEST_POROSITY = 0.95
-_OTHER_FRACTIONS = ("porosity", "toc", "kerogen")
+# A mineral whose fraction has a smaller standard deviation than this is held at its mean.
+_LEAST_DEVIATION = 0.005
+_PRESSURES = dict.fromkeys(("effective_pressure", "pore_pressure"), "MPa")
+_UNITS = UNITS | _PRESSURES | {"depth": "m", "mudline": "m", "temperature": "degC", "toc": "w/w"}
 
 
 @dataclass(frozen=True)
 class RockPopulation:
-    """The samples of the calibration wells as free properties, under the names that users see.
+    """`samples` are rows of `rock.samples`.
 
-    Minerals are fractions of the solid, with `matrix` making up the rest, and the last of
-    `hydrocarbons` fills the pores that are left. `setting` names what belongs to the place and not
-    to the rock, such as depth. `observation` numbers the plug or block of log of each sample.
+    `columns` maps the free properties, under the names that users see, to columns of the samples.
+    The `matrix` makes up the rest of the solid, and hydrocarbon the rest of the pores.
     """
 
-    design: Design
-    values: Logs
-    measured: Logs
+    rock: CalibratedRock
+    samples: pd.DataFrame
+    columns: dict[str, str]
     matrix: str
-    hydrocarbons: tuple[str, ...]
-    setting: tuple[str, ...]
-    observation: np.ndarray
 
     @classmethod
-    def of(cls, problem: CalibrationProblem) -> RockPopulation:
-        design, wells = problem.design, problem.wells
-        frame = frame_of(design.recipe)
-        if needed := [curve for curve in frame.needs if curve in CURVES]:
-            cause = f"The model '{design.recipe.name}' starts from a measured {needed[0]}"
+    def of(cls, rock: CalibratedRock, samples: pd.DataFrame | None = None) -> RockPopulation:
+        """By default of all the calibration's samples."""
+        if needed := [curve for curve in frame_of(rock.recipe).needs if curve in CURVES]:
+            cause = f"The model '{rock.recipe.name}' starts from a measured {needed[0]}"
             raise InputError(cause, remedy="Choose one that starts from porosity and minerals")
-        logs = {
-            key: np.concatenate([well.logs[key] for well in wells])
-            for key in design.inputs
-            if key not in CURVES
-        }
-        minerals = mineral_keys(logs)
+        samples = rock.samples() if samples is None else samples
+        minerals = [key for key in rock.minerals if key in samples]
         matrix = max(
             minerals,
-            key=lambda key: (key.removesuffix("_mass") == design.recipe.matrix, logs[key].mean()),
+            key=lambda key: (key.removesuffix("_mass") == rock.recipe.matrix, samples[key].mean()),
         )
-        hydrocarbons = tuple(name for name in FLUIDS[1:] if name in logs)
-        values = {
-            _property(key): x for key, x in logs.items() if key not in (matrix, *hydrocarbons[-1:])
-        }
-        setting = [key for key in logs if key not in (*minerals, *FLUIDS, *_OTHER_FRACTIONS)]
-        if reference := design.features.depth_reference:
-            values["depth"] = np.concatenate([well.depths[reference] for well in wells])
-            setting.append("depth")
-            if np.array_equal(values.get("burial", ()), values["depth"]):
-                del values["burial"]
-                setting.remove("burial")
-        measured = {
-            curve: np.concatenate([w.measured.get(curve, np.nan * w.depth) for w in wells])
-            for curve in design.curves
-        }
-        blocks = [block_numbers(well.depth, design.errors.block or 0.0) for well in wells]
-        starts = np.cumsum([0, *(each[-1] + 1 for each in blocks)])
-        observation = np.concatenate([b + start for b, start in zip(blocks, starts, strict=False)])
-        return cls(design, values, measured, matrix, hydrocarbons, tuple(setting), observation)
+        keys = ["porosity", *minerals, "kerogen", "toc", "water_saturation", *rock.setting]
+        columns = {x.removesuffix("_mass"): x for x in keys if x in samples and x != matrix}
+        return cls(rock, samples, columns, matrix)
 
     @property
-    def varying(self) -> list[str]:
-        return [name for name, x in self.values.items() if np.ptp(x) > 1e-6]
+    def logged(self) -> Logs:
+        """The properties of the samples, under the names that users see."""
+        columns = self.columns | {"clay": "total_clay"}
+        columns |= {f"{name}_saturation": name for name in FLUIDS[1:] if name in self.samples}
+        return {name: self.samples[key].to_numpy() for name, key in columns.items()}
+
+    def units(self, name: str) -> str:
+        by_mass = self.matrix.endswith("_mass") and not name.endswith(("porosity", "_saturation"))
+        return _UNITS.get(name, "w/w" if by_mass and name != "kerogen" else "v/v")
 
     def fit(self, *, joint: bool = True, setting: bool = True, seed: int = 0) -> KernelDensity:
         """The density of the properties that vary, with or without the setting."""
-        names = [name for name in self.varying if setting or name not in self.setting]
-        if not names:
-            cause = "No rock property varies in the calibration wells"
-            raise InputError(cause, remedy="Calibrate on a well with a porosity log")
-        samples = {name: self.values[name] for name in names}
-        bounds = {}
-        for name, x in samples.items():
-            if name in self.setting:
-                bounds[name] = (x.min(), x.max())
-            else:
-                samples[name] = x = x.clip(0, 1)
-                bounds[name] = (0.0, max(_HIGHEST_POROSITY, x.max()) if name == "porosity" else 1.0)
-        return fit_kde(samples, bounds=bounds, joint=joint, seed=seed)
+        varying, bounds = {}, {}
+        for name, key in self.columns.items():
+            values = self.samples[key].to_numpy()
+            minor = key in self.rock.minerals and name != "clay"
+            if not values.std() > (_LEAST_DEVIATION if minor else 1e-7):
+                continue
+            if key not in self.rock.setting:
+                varying[name] = values.clip(0, 1)
+                highest = max(_HIGHEST_POROSITY, values.max()) if name == "porosity" else 1.0
+                bounds[name] = (0.0, highest)
+            elif setting:
+                varying[name] = values
+                bounds[name] = (values.min(), values.max())
+        if not varying:
+            cause = "No rock property varies in these samples"
+            raise InputError(cause, remedy="Use more of a well with a porosity log")
+        return fit_kde(varying, bounds=bounds, joint=joint, seed=seed)
 
-    def draw(self, density: KernelDensity, count: int, generator: np.random.Generator) -> Logs:
-        """Every property; one that `density` lacks has its mean value."""
-        drawn = dict(zip(density.names, density.sample(count, seed=generator).T, strict=True))
-        for name in set(drawn) - set(self.setting):
-            x = drawn[name]
-            drawn[name] = np.where(x < TRACE, 0.0, np.where(x > 1 - TRACE, 1.0, x))
-        values = {
-            name: drawn[name] if name in drawn else np.full(count, x.mean())
-            for name, x in self.values.items()
-        }
-        solids = [_property(key) for key in self._minerals if key != self.matrix]
-        if len(solids) > 1:
-            excess = np.maximum(sum(values[name] for name in solids), 1.0)
-            values |= {name: values[name] / excess for name in solids}
-        return values
+    def draw(self, density: KernelDensity, size: int, generator: np.random.Generator) -> Logs:
+        """`size` rocks for each posterior draw, as columns for `rock.simulate`.
 
-    @property
-    def _minerals(self) -> list[str]:
-        return mineral_keys(dict.fromkeys(self.design.inputs))
+        A property that `density` lacks has its mean value.
+        """
+        shape = POSTERIOR_DRAWS, size
+        means = {key: self.samples[key].to_numpy().mean() for key in self.columns.values()}
+        rocks = {key: np.full(shape, mean) for key, mean in means.items()}
+        points = density.sample(POSTERIOR_DRAWS * size, seed=generator)
+        for name, values in zip(density.names, points.T, strict=True):
+            if name not in self.rock.setting:
+                values[values < TRACE] = 0.0
+                values[values > 1 - TRACE] = 1.0
+            rocks[self.columns[name]] = values.reshape(shape)
+        minerals = [key for key in self.rock.minerals if key in rocks]
+        total = sum((rocks[key] for key in minerals), np.zeros(shape))
+        rocks |= {key: rocks[key] / np.maximum(total, 1) for key in minerals}
+        rocks[self.matrix] = np.maximum(1 - total, 0)
+        # The kind of hydrocarbon is that of a sample, chosen by how much of it that holds.
+        held = self.samples.filter(items=FLUIDS[1:])
+        amount = held.sum(axis=1).to_numpy()
+        if amount.any():
+            rows = generator.choice(amount.size, shape, p=amount / amount.sum())
+            scale = (1 - rocks["water_saturation"]) / amount[rows]
+            rocks |= {name: held[name].to_numpy()[rows] * scale for name in held}
+        return rocks
 
-    def as_well(self, values: Logs) -> WellInputs:
-        """Rocks as the inputs of a model, each out of reach of the others."""
-        size = values["porosity"].size
-        logs = {
-            key: values[_property(key)] for key in self.design.inputs if _property(key) in values
-        }
-        solids = sum((logs[key] for key in self._minerals if key != self.matrix), np.zeros(size))
-        logs[self.matrix] = np.maximum(1 - solids, 0)
-        left = 1 - logs["brine"]
-        for name in self.hydrocarbons:
-            logs[name] = np.minimum(logs.get(name, left), left)
-            left = left - logs[name]
-        depths = {}
-        if reference := self.design.features.depth_reference:
-            depths[reference] = values["depth"]
-            if "burial" in self.design.inputs:
-                logs.setdefault("burial", values["depth"])
-        rows = np.arange(size)
-        return WellInputs("rocks", rows, _START + _APART * rows, depths, logs, {}, index=0)
+    def curves(self, rocks: Logs, seed: int, parts: Literal["expected", "all"] = "all") -> Logs:
+        """Vp, Vs and density of what `draw` gave."""
+        simulated = self.rock.simulate(rocks, parts=parts, draws=POSTERIOR_DRAWS, seed=seed)
+        return {str(curve): values.to_numpy() for curve, values in simulated.items()}
 
-
-def _property(key: str) -> str:
-    if key in FLUIDS:
-        return f"{key.replace('brine', 'water')}_saturation"
-    return key.removesuffix("_mass")
+    def properties(self, rocks: Logs) -> Logs:
+        """What `draw` gave, under the names of `logged`."""
+        named = {name: rocks[key] for name, key in self.columns.items() if key in rocks}
+        named |= {f"{name}_saturation": rocks[name] for name in FLUIDS[1:] if name in rocks}
+        clays = [rocks[key] for key in clay_minerals(self.rock) if key in rocks]
+        return named | {"clay": sum(clays, 0 * rocks["porosity"])}
 
 
-def with_total_clay(values: Logs) -> Logs:
-    """Adds `clay` where there are only the separate clay minerals."""
-    clays = [values[name] for name in CLAY_MINERALS if name in values]
-    return values | {"clay": np.sum(clays, axis=0)} if clays and "clay" not in values else values
-
-
-class Response:
-    """The logarithm of each calibrated curve for lone rocks: what is expected, and the errors."""
-
-    def __init__(
-        self, calibration: Calibration, rocks: RockPopulation, generator: np.random.Generator
-    ):
-        # The part of density that the inputs do not explain is counted with the neighbours.
-        features = rocks.design.features.model_copy(update={"density_scatter": 0.0})
-        self.design = rocks.design.model_copy(update={"features": features})
-        self.rocks, self.generator = rocks, generator
-        posterior = calibration.posterior
-        self.count = min(POSTERIOR_DRAWS, posterior.sizes["chain"] * posterior.sizes["draw"])
-        self.draws = thin(posterior, self.count)
-        self.resolution = calibration.record.resolution
-        self.trend_names = [
-            name
-            for name in rocks.varying
-            if name not in rocks.setting and not name.endswith("_saturation")
-        ]
-        self.trend, self.scatter = self._neighbours(
-            calibration.problem.wells, thin(posterior, _NEIGHBOUR_DRAWS)
-        )
-
-    def expected(self, index: int, values: Logs, well: WellInputs | None = None) -> Logs:
-        """Physics and discrepancy under one posterior sample. NaN outside the model's range."""
-        draw = {k: x if k == "node" else x[index : index + 1] for k, x in self.draws.items()}
-        well = self.rocks.as_well(values) if well is None else well
-        alone = self._alone(self.design, draw, well, int(self.generator.integers(2**62)))
-        trends = (self._regressors(values) @ self.trend).T
-        return {c: alone[c][0] + trend for c, trend in zip(self.design.curves, trends, strict=True)}
-
-    def _alone(self, design: Design, draws: Draws, well: WellInputs, seed: int) -> Logs:
-        """The discrepancy is that of the wettest rock seen, so Gassmann gives the fluid effect."""
-        generator = np.random.default_rng(seed)
-        physics = log_physics(design, draws, well, generator)
-        if not (design.errors.discrepancy and self.rocks.hydrocarbons):
-            return with_discrepancy(design, draws, well, physics, generator)
-        wettest = design.features.ranges["water_saturation"][1]
-        fluids = dict.fromkeys(self.rocks.hydrocarbons, 0.0)
-        fluids |= {"brine": wettest, self.rocks.hydrocarbons[0]: 1 - wettest}
-        wet = replace(
-            well, logs=well.logs | {k: np.full(well.depth.size, x) for k, x in fluids.items()}
-        )
-        base = log_physics(design, draws, wet, np.random.default_rng(seed))
-        expected = with_discrepancy(design, draws, wet, base, generator)
-        return {curve: expected[curve] + physics[curve] - base[curve] for curve in design.curves}
-
-    def _regressors(self, values: Logs) -> np.ndarray:
-        known = self.rocks.values
-        columns = (
-            (values[name].clip(known[name].min(), known[name].max()) - known[name].mean())
-            / known[name].std()
-            for name in self.trend_names
-        )
-        return np.column_stack([np.ones(values["porosity"].size), *columns])
-
-    def _neighbours(self, wells: Sequence[WellInputs], draws: Draws) -> tuple[np.ndarray, ...]:
-        """How the calibration's samples differ in their logs from alone: a trend, and the rest."""
-        design = self.design
-        # What is drawn anew for each rock is no part of that difference.
-        plain = design.model_copy(update={"variation": None, "input_errors": InputErrors()})
-        parts = []
-        for well in wells:
-            generator = np.random.default_rng(0)
-            physics = log_physics(plain, draws, well, generator)
-            logged = with_discrepancy(plain, draws, well, physics, generator)
-            apart = replace(well, depth=_START + _APART * np.arange(well.depth.size), measured={})
-            alone = self._alone(plain, draws, apart, 0)
-            columns = []
-            for curve in design.curves:
-                blurred = detail(logged[curve], well.depth, design.errors.block or 0.0)
-                shown = logged[curve] - (1 - self.resolution[curve].keep) * blurred
-                columns.append(np.nan_to_num(shown - alone[curve]).mean(axis=0))
-            parts.append(np.column_stack(columns))
-        difference, regressors = np.vstack(parts), self._regressors(self.rocks.values)
-        trend = np.linalg.lstsq(regressors, difference, rcond=0.01)[0]
-        return trend, difference - regressors @ trend
-
-    def errors(self, size: int, curves: Sequence[str]) -> Logs:
-        """Offsets and errors of unseen wells, as (posterior sample, `size`)."""
-        design, generator = self.design, self.generator
-        length = min(_BLOCKS_PER_WELL, max(size // 20, 1))
-        wells, block = -(-size // length), design.errors.block or 0.0
-        depth = 1.001 * block * np.arange(length) if block else _APART * np.arange(length)
-        values = {
-            name: np.repeat(x, wells)[:, None]
-            for name, x in self.draws.items()
-            if x.ndim == 1 and name != "node"
-        }
-        inherits = "vs" in curves and design.coupled
-        coarse: Logs = {}
-        fine: Logs = {}
-        for curve in design.curves:
-            if curve in curves or (curve == "vp" and inherits):
-                nugget, rows = self.resolution[curve].nugget, count_of(values)
-                process = error_process(design, curve, values, nugget, rows)
-                coarse[curve], fine[curve] = draw_errors(process, None, depth, block, generator)
-        if inherits:
-            coarse["vs"] += values["vs_on_vp"] * coarse["vp"]
-            fine["vs"] += self.resolution["vs"].coupling * fine["vp"]
-        picks = generator.integers(len(self.scatter), size=(self.count, size))
-        return {
-            curve: (coarse[curve] + fine[curve]).reshape(self.count, -1)[:, :size]
-            + self.scatter[picks, design.curves.index(curve)]
-            for curve in curves
-        }
+def clay_minerals(rock: CalibratedRock) -> list[str]:
+    return [key for key in rock.minerals if key.removesuffix("_mass") in ("clay", *CLAY_MINERALS)]

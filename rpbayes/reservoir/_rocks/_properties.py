@@ -7,10 +7,11 @@ the constants, and weighted at each depth by the likelihood of what was measured
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from pydantic import Field
 from scipy import sparse, stats
@@ -33,26 +34,20 @@ from rpbayes._core import (
 )
 from rpbayes.calibration import (
     CURVES,
-    EXTRAPOLATION_MARGIN,
+    CalibratedRock,
     Calibration,
-    CalibrationProblem,
-    Design,
     Logs,
-    WellInputs,
-    depth_doubt,
     extrapolation_warnings,
-    feature_values,
     hidden_curves,
-    prepare,
+    present_curves,
     refuse,
     well_name,
 )
 from rpbayes.errors import InputError
 from rpbayes.geostat import KernelDensity
 
-from .._fluids import inherited_warnings
-from ._maps import units_of
-from ._population import TRACE, Response, RockPopulation, with_total_clay
+from ._population import POSTERIOR_DRAWS, TRACE, RockPopulation
+from ._target import BEARING, in_calibration
 
 PROPERTIES = ("porosity", "clay", "water_saturation")
 ANSWERED, UNEXPLAINED, UNRESOLVED = 0, 1, 2
@@ -60,8 +55,6 @@ ANSWERED, UNEXPLAINED, UNRESOLVED = 0, 1, 2
 _CONSTRAINED = 0.25
 # What the measurements can tell is found from this many simulated rocks.
 _TRIALS = 1500
-# Rock with a lower water saturation bears hydrocarbon.
-_BEARING = 0.7
 FEWEST_DRAWS, MOST_DRAWS = 2000, 200_000
 # Samples with fewer effective draws than this are tried again with `_MORE` times as many.
 _FEWEST_EFFECTIVE, _MORE = 50, 8
@@ -69,9 +62,8 @@ _FEWEST_EFFECTIVE, _MORE = 50, 8
 _PLAUSIBLE = 0.99
 # Samples within this many metres share their simulated rocks.
 _INTERVAL, _MOST_INTERVALS = 50.0, 24
-_ERRORS_PER_DRAW = 200
+_ERRORS_PER_DRAW = 100
 _CELLS_AT_ONCE = 1_000_000
-_SETTING = ("tvd", "tvdss", "effective_pressure")
 
 
 class PropertyOptions(Settings):
@@ -130,39 +122,24 @@ class _Tally:
         return np.array([*rows, np.maximum(middle**2 @ mass - (middle @ mass) ** 2, 0)])
 
 
-def measurements(well: xr.Dataset, design: Design, ignore: Iterable[str] | str) -> WellInputs:
-    """The depths, pressures and usable curves of a well. Its interpreted logs are never read."""
-    hidden = hidden_curves(ignore)
-    if isinstance(well, xr.Dataset) and (dimension := sample_dimension(well)) in well.dims:
-        kept = {"porosity", *_SETTING, *design.curves} - set(hidden)
-        # Any porosity will do: it is only there for the well to be accepted.
-        well = well.assign(porosity=(dimension, np.zeros(well.sizes[dimension])))
-        well = well.drop_vars([name for name in well.data_vars if name not in kept])
-    inputs = prepare(well, design.recipe)
-    keep = np.isfinite([np.nan * inputs.depth, *inputs.measured.values()]).any(axis=0)
-    if not keep.any():
-        cause = f"There is no {' or '.join(design.curves)} to infer rock properties from"
+def measurements(
+    rock: CalibratedRock, well: xr.Dataset, ignore: Iterable[str] | str
+) -> pd.DataFrame:
+    """The setting and the usable curves of a well. Its interpreted logs are never read.
+
+    With a rock under its priors, this finds the faults that need no sampling.
+    """
+    table = rock.places(well)
+    curves = [curve for curve in rock.curves if curve not in hidden_curves(ignore)]
+    logs = present_curves(well, curves)
+    for curve in CURVES:
+        values = logs.get(curve, np.full(len(table), np.nan))
+        table[curve] = np.where(values > 0, values, np.nan)
+    table = table.dropna(subset=CURVES, how="all").dropna(subset="measured_depth")
+    if table.empty:
+        cause = f"There is no {' or '.join(rock.curves)} to infer rock properties from"
         raise refuse(well, cause, "Name the curves under `curves`, and check `ignore`")
-    if not inputs.depths and "depth" in design.features.centres and design.errors.discrepancy:
-        cause = "The calibration has a trend with depth, and this table has no depths"
-        raise refuse(well, cause, "Add a depth column")
-    return inputs.select(keep)
-
-
-def check_properties(problem: CalibrationProblem, well: xr.Dataset, ignore: Iterable[str]) -> None:
-    """Finds the faults that need no sampling."""
-    measurements(well, RockPopulation.of(problem).design, ignore)
-
-
-def calibration_index(calibration: Calibration, inputs: WellInputs) -> int | None:
-    """Which calibration well has these same measurements, if any."""
-    for index, known in enumerate(calibration.problem.wells):
-        _, mine, theirs = np.intersect1d(inputs.depth, known.depth, return_indices=True)
-        for curve in set(inputs.measured) & set(known.measured):
-            same = np.isclose(inputs.measured[curve][mine], known.measured[curve][theirs])
-            if 2 * same.sum() >= min(inputs.depth.size, known.depth.size):
-                return index
-    return None
+    return table
 
 
 @public
@@ -186,7 +163,8 @@ def infer_properties(
     calibration
         Of a model that starts from porosity and minerals.
     well
-        Any porosity, clay and saturation in it are used only to score the result.
+        Any porosity, clay and saturation in it, or evaluated from its raw logs, are used only to
+        score the result.
     ignore
         Curves to leave out: "vp", "vs" or "density".
     draws, seed
@@ -203,7 +181,8 @@ def infer_properties(
         `flag` is 1 where no rock in the prior explains the measurements and 2 where
         `effective_draws` are too few; the logs are blank there. If the well has a property, it is
         returned as `_interpreted`, with the attributes `count`, `coverage_percent`, `rms` and
-        `prior_rms`, the error of giving the prior's median everywhere.
+        `prior_rms`, the error of giving the prior's median everywhere. The attribute `circular` is
+        1 if density is used and the wells' porosity came from density, which flatters that score.
 
     Examples
     --------
@@ -217,35 +196,35 @@ def infer_properties(
     if not FEWEST_DRAWS <= draws <= MOST_DRAWS:
         remedy = f"Give between {FEWEST_DRAWS} and {MOST_DRAWS}"
         raise InputError(f"draws cannot be {draws}", remedy=remedy)
-    rocks, generator = RockPopulation.of(calibration.problem), np.random.default_rng(seed)
-    inputs = measurements(well, rocks.design, ignore)
-    inputs.index = calibration_index(calibration, inputs)
+    rock, generator = calibration.rock, np.random.default_rng(seed)
+    rocks, table = RockPopulation.of(rock), measurements(rock, well, ignore)
+    curves, size = [curve for curve in CURVES if table[curve].notna().any()], len(table)
     density = rocks.fit(joint=joint, setting=False, seed=seed)
-    prior = with_total_clay(rocks.draw(density, 100_000, generator))
-    prior = {name: prior[name] for name in PROPERTIES if np.ptp(prior.get(name, 0.0)) > 1e-6}
-    response = Response(calibration, rocks, generator)
-    size = inputs.depth.size
-    extended, truth = _with_trials(response, density, inputs)
-    found, effective, flag = _weigh(response, density, extended, list(prior), draws, size)
+    prior = rocks.properties(rocks.draw(density, 500, generator))
+    prior = {name: prior[name].ravel() for name in PROPERTIES if np.ptp(prior[name]) > 1e-6}
+    simulator = _Simulator(rocks, density, curves, generator)
+    trials, truth, errors = simulator.trials(table)
+    extended = pd.concat([table, trials], ignore_index=True)
+    summaries, effective, flag = _weigh(simulator, extended, errors, list(prior), draws, size)
 
     dimension = sample_dimension(well)
     result = xr.Dataset(coords={dimension: well[dimension]})
 
     def add(name: str, values: np.ndarray, units: str, meaning: str, **more: float) -> None:
         log = np.full(well.sizes[dimension], np.nan)
-        log[inputs.rows] = values[:size]
+        log[table.index] = values[:size]
         result[name] = (dimension, log, {"units": units, "long_name": meaning, **more})
 
-    for name, rows in found.items():
+    for name, rows in summaries.items():
         words = name.replace("_", " ")
         *logs, variance = np.where(flag == ANSWERED, rows, np.nan)
         for percent, log, before in zip(PERCENTS, logs, percentiles(prior[name]), strict=True):
             meaning = percentile_label(words.capitalize(), percent) + " of the posterior"
-            add(f"{name}_p{percent}", log, units_of(name, rocks), meaning, prior=float(before))
+            add(f"{name}_p{percent}", log, rocks.units(name), meaning, prior=float(before))
         meaning = f"Share of the prior variance of {words} that is removed"
         power = {"expected": float(1 - np.nanmean(rows[-1, size:]) / prior[name].var())}
-        if name == "water_saturation" and (bearing := truth[name] < _BEARING).any():
-            power["recognised"] = float(np.mean(rows[1, size:][bearing] < _BEARING))
+        if name == "water_saturation" and (bearing := truth[name] < BEARING).any():
+            power["recognised"] = float(np.mean(rows[1, size:][bearing] < BEARING))
         # Judged on simulated rocks, not on the well: where most rock holds brine, a method that is
         # blind to oil still gives narrow intervals.
         blind = power.get("recognised", 1.0) < 0.5
@@ -254,52 +233,70 @@ def infer_properties(
     add("effective_draws", effective, "1", "Effective number of importance draws")
     add("flag", flag, "1", "1 where no rock in the prior fits, 2 where too few draws do")
     meaning = "1 where the depth lies outside the calibrated range"
-    add("extrapolated", _beyond(rocks.design, inputs), "1", meaning)
-    notes = [
-        "P10 is the low value. P10-P90 is an equal-tailed 80% credible interval for one sample.",
-        f"Inferred from {', '.join(inputs.measured)}. Clay is a fraction of the solid.",
-    ]
-    if inputs.index is not None:
-        notes.append("This is a calibration well: the prior and the model were fitted to it.")
-    unused = [c for c in CURVES if c in well and c not in rocks.design.curves]
-    notes += [f"The model is not calibrated on {curve}, so it is not used." for curve in unused]
-    found_out = [*_warnings(result, rocks, inputs), *inherited_warnings(calibration)]
-    result = result.assign(_interpreted(result, well, calibration)).assign_attrs(
+    beyond = rock.outside({**table, "porosity": 0.0}).get("depth", np.zeros(size, dtype=bool))
+    add("extrapolated", beyond, "1", meaning)
+    result = result.assign(_interpreted(result, well, rock)).assign_attrs(
         name=well_name(well),
-        in_sample=int(inputs.index is not None),
-        circular=int("density" in inputs.measured and bool(rocks.design.circular)),
+        in_sample=int(in_calibration(rock, table)),
+        circular=int("density" in curves and rock.circular),
         unexplained=int((result["flag"] == UNEXPLAINED).sum()),
         unresolved=int((result["flag"] == UNRESOLVED).sum()),
     )
-    return with_remarks(result, [*(note("inference", text) for text in notes), *found_out])
+    remarks = [*_notes(result, rock, well, curves), *_warnings(result, rocks, well), *rock.remarks]
+    depth = table["measured_depth"].to_numpy()
+    remarks += extrapolation_warnings(well_name(well), depth, {"depth": beyond})
+    return with_remarks(result, remarks)
 
 
-def _with_trials(
-    response: Response, density: KernelDensity, inputs: WellInputs
-) -> tuple[WellInputs, Logs]:
-    """The well followed by simulated samples at its depths, and the true properties of those."""
-    rocks, generator, size = response.rocks, response.generator, inputs.depth.size
-    each = -(-_TRIALS // response.count)
-    places = generator.integers(size, size=(response.count, each))
-    errors = response.errors(each, list(inputs.measured))
-    drawn = [rocks.draw(density, each, generator) for _ in places]
-    read = [
-        response.expected(index, values, _place(rocks, values, inputs, places[index]))
-        for index, values in enumerate(drawn)
-    ]
-    valid = np.isfinite([[one[curve] for one in read] for curve in errors]).all(axis=0)
-    extended = inputs.select(np.r_[np.arange(size), places[valid]])
-    for curve, log in extended.measured.items():
-        simulated = np.exp(([one[curve] for one in read] + errors[curve])[valid].clip(-10, 10))
-        log[size:] = np.where(np.isnan(log[size:]), np.nan, simulated)
-    truth = {name: np.array([one[name] for one in drawn])[valid] for name in drawn[0]}
-    return extended, truth
+@dataclass(frozen=True)
+class _Simulator:
+    """Rocks from the prior at the places of a well, and the logarithms of their `curves`."""
+
+    rocks: RockPopulation
+    density: KernelDensity
+    curves: list[str]
+    generator: np.random.Generator
+
+    def _placed(self, table: pd.DataFrame, size: int) -> tuple[Logs, np.ndarray]:
+        """`size` rocks for each posterior draw, and the rows of the table that they are put at."""
+        rows = self.generator.integers(len(table), size=size)
+        drawn = self.rocks.draw(self.density, size, self.generator)
+        setting = table.drop(columns=["measured_depth", *CURVES])
+        drawn = {key: x for key, x in drawn.items() if key not in self.rocks.rock.setting}
+        return drawn | {key: setting[key].to_numpy()[rows] for key in setting}, rows
+
+    def _logarithms(self, drawn: Logs, seed: int, parts: Literal["expected", "all"]) -> np.ndarray:
+        simulated = self.rocks.curves(drawn, seed, parts)
+        return np.log(np.column_stack([simulated[curve].ravel() for curve in self.curves]))
+
+    def _properties(self, drawn: Logs, kept: np.ndarray) -> Logs:
+        properties = self.rocks.properties(drawn)
+        return {name: properties[name].ravel()[kept] for name in PROPERTIES}
+
+    def expected(self, table: pd.DataFrame, count: int) -> tuple[Logs, np.ndarray]:
+        """The properties and the (rock, curve) logarithms of those within the model's range."""
+        drawn, _ = self._placed(table, -(-count // POSTERIOR_DRAWS))
+        means = self._logarithms(drawn, int(self.generator.integers(2**32)), "expected")
+        valid = np.isfinite(means).all(axis=1)
+        return self._properties(drawn, valid), means[valid]
+
+    def trials(self, table: pd.DataFrame) -> tuple[pd.DataFrame, Logs, np.ndarray]:
+        """Simulated samples like the table's, their true properties, and (rock, curve) errors."""
+        drawn, rows = self._placed(table, _ERRORS_PER_DRAW)
+        seed = int(self.generator.integers(2**32))
+        logged = self._logarithms(drawn, seed, "all")
+        errors = logged - self._logarithms(drawn, seed, "expected")
+        valid = np.flatnonzero(np.isfinite(errors).all(axis=1))
+        kept = self.generator.permutation(valid)[:_TRIALS]
+        trials = table.iloc[np.tile(rows, POSTERIOR_DRAWS)[kept]].copy()
+        trials[self.curves] = np.where(trials[self.curves].isna(), np.nan, np.exp(logged[kept]))
+        return trials, self._properties(drawn, kept), errors[valid]
 
 
 def _weigh(
-    response: Response,
-    density: KernelDensity,
-    inputs: WellInputs,
+    simulator: _Simulator,
+    table: pd.DataFrame,
+    errors: np.ndarray,
     names: list[str],
     draws: int,
     real: int,
@@ -308,37 +305,40 @@ def _weigh(
 
     Only the first `real` samples are worth a second try.
     """
-    curves, size = list(inputs.measured), inputs.depth.size
-    observed = np.log(np.column_stack(list(inputs.measured.values())))
-    errors = response.errors(_ERRORS_PER_DRAW, curves)
+    size, observed = len(table), np.log(table[simulator.curves].to_numpy())
     patterns, pattern = np.unique(np.isfinite(observed), axis=0, return_inverse=True)
-    bank = np.column_stack([errors[curve].ravel() for curve in curves])
-    students = [_Student.fit(bank[:, seen]) for seen in patterns]
-    found = {name: np.full((len(QUANTILES) + 1, size), np.nan) for name in names}
+    students = [_Student.fit(errors[:, seen]) for seen in patterns]
+    interval = _intervals(simulator.rocks.rock, table["measured_depth"].to_numpy())
+    summaries = {name: np.full((len(QUANTILES) + 1, size), np.nan) for name in names}
     effective, plausible = np.zeros(size), np.zeros(size)
     pending = np.arange(size)
     for count in (draws, _MORE * draws):
-        for rows, values, expected in _simulate(response, density, inputs, pending, count):
-            means = np.column_stack([expected[curve] for curve in curves])
-            valid = np.isfinite(means).all(axis=1)
-            if not valid.any():
+        for number in np.unique(interval[pending]):
+            rows = pending[interval[pending] == number]
+            values, means = simulator.expected(table.iloc[rows], count)
+            if not means.size:
                 continue
-            tallies = {name: _Tally(values[name][valid]) for name in names}
+            tallies = {name: _Tally(values[name]) for name in names}
             for index in np.unique(pattern[rows]):
                 seen, mine = patterns[index], rows[pattern[rows] == index]
                 for part, weights, close in _weights(
-                    students[index], means[valid][:, seen], observed[mine][:, seen]
+                    students[index], means[:, seen], observed[mine][:, seen]
                 ):
                     total = weights.sum(axis=0, dtype=float)
                     effective[mine[part]] = total**2 / np.einsum("ij,ij->j", weights, weights)
                     plausible[mine[part]] = np.einsum("ij,ij->j", weights, close) / total
                     for name, tally in tallies.items():
-                        found[name][:, mine[part]] = tally(weights)
+                        summaries[name][:, mine[part]] = tally(weights)
         pending = np.flatnonzero((effective < _FEWEST_EFFECTIVE)[:real] & (plausible > 0.1)[:real])
-        if not pending.size:
-            break
     flag = np.where(effective < _FEWEST_EFFECTIVE, UNRESOLVED, ANSWERED)
-    return found, effective, np.where(plausible < 0.5, UNEXPLAINED, flag)
+    return summaries, effective, np.where(plausible < 0.5, UNEXPLAINED, flag)
+
+
+def _intervals(rock: CalibratedRock, depth: np.ndarray) -> np.ndarray:
+    """Numbers the stretches of a well whose samples share their simulated rocks."""
+    if not rock.follows_depth and "effective_pressure" not in rock.setting:
+        return np.zeros(depth.size)
+    return (depth - depth.min()) // max(_INTERVAL, np.ptp(depth) / _MOST_INTERVALS)
 
 
 def _weights(
@@ -360,48 +360,6 @@ def _weights(
         yield part, np.exp(np.maximum(score, -40, out=score), out=score), distance < student.limit
 
 
-def _simulate(
-    response: Response, density: KernelDensity, inputs: WellInputs, rows: np.ndarray, count: int
-) -> Iterator[tuple[np.ndarray, Logs, Logs]]:
-    """For each interval of the well: its rows, `count` rocks placed in it, and their curves."""
-    rocks, generator = response.rocks, response.generator
-    length = max(_INTERVAL, np.ptp(inputs.depth) / _MOST_INTERVALS)
-    numbers = (inputs.depth[rows] - inputs.depth[0]) // length * _setting_matters(rocks.design)
-    intervals = [rows[numbers == number] for number in np.unique(numbers)]
-    size = -(-count // response.count)
-    together = max(_CELLS_AT_ONCE // 2 // count, 1)
-    for start in range(0, len(intervals), together):
-        batch = intervals[start : start + together]
-        drawn, read = [], []
-        for index in range(response.count):
-            values = rocks.draw(density, size * len(batch), generator)
-            places = np.concatenate([generator.choice(each, size) for each in batch])
-            read.append(response.expected(index, values, _place(rocks, values, inputs, places)))
-            drawn.append(with_total_clay(values))
-        for position, each in enumerate(batch):
-            part = slice(position * size, (position + 1) * size)
-            values, expected = (
-                {name: np.concatenate([one[name][part] for one in group]) for name in group[0]}
-                for group in (drawn, read)
-            )
-            yield each, values, expected
-
-
-def _setting_matters(design: Design) -> bool:
-    return bool(design.errors.discrepancy or {"burial", "effective_pressure"} & set(design.inputs))
-
-
-def _place(
-    rocks: RockPopulation, values: Logs, inputs: WellInputs, places: np.ndarray
-) -> WellInputs:
-    """The rocks at the depths and pressures of these samples of the well."""
-    well, pressures = rocks.as_well(values), ("burial", "effective_pressure")
-    logs = {key: x for key, x in well.logs.items() if key not in pressures}
-    logs |= {key: x[places] for key, x in inputs.logs.items() if key in pressures}
-    depths = {key: x[places] for key, x in inputs.depths.items()}
-    return replace(well, logs=logs, depths=depths, index=inputs.index)
-
-
 def is_constrained(result: xr.Dataset, name: str) -> bool:
     return bool(result[f"{name}_contraction"].attrs["constrained"])
 
@@ -410,8 +368,28 @@ def inferred(result: xr.Dataset) -> list[str]:
     return [name for name in PROPERTIES if f"{name}_p50" in result]
 
 
-def _warnings(result: xr.Dataset, rocks: RockPopulation, inputs: WellInputs) -> Iterator[Remark]:
-    flag, size = result["flag"].values, inputs.depth.size
+def _notes(
+    result: xr.Dataset, rock: CalibratedRock, well: xr.Dataset, curves: list[str]
+) -> list[Remark]:
+    notes = [
+        "P10 is the low value. P10-P90 is an equal-tailed 80% credible interval for one sample.",
+        f"Inferred from {', '.join(curves)}. Clay is a fraction of the solid.",
+    ]
+    if result.attrs["in_sample"]:
+        notes.append("This is a calibration well: the prior and the model were fitted to it.")
+    if result.attrs["circular"]:
+        notes.append(
+            "The wells' porosity came from their density, which is used here too. The match to "
+            "that porosity is therefore circular, and the intervals leave out its error. Ignore "
+            "density for an independent test."
+        )
+    unused = [curve for curve in CURVES if curve in well and curve not in rock.curves]
+    notes += [f"The model is not calibrated on {curve}, so it is not used." for curve in unused]
+    return [note("inference", text) for text in notes]
+
+
+def _warnings(result: xr.Dataset, rocks: RockPopulation, well: xr.Dataset) -> Iterator[Remark]:
+    flag, size = result["flag"].values, int(result["flag"].count())
     if (count := int((flag == UNEXPLAINED).sum())) > 0.01 * size:
         yield warning(
             "unfamiliar",
@@ -424,58 +402,53 @@ def _warnings(result: xr.Dataset, rocks: RockPopulation, inputs: WellInputs) -> 
         text = f"{count} of {size} samples fit too few of the draws and are blank."
         yield warning("few_draws", text, "Use more `draws`.")
     for name in [name for name in inferred(result) if not is_constrained(result, name)]:
-        found = result[f"{name}_contraction"].attrs
+        power = result[f"{name}_contraction"].attrs
         words = (
-            f"The measurements do not constrain {name.replace('_', ' ')}, so its log leans "
-            f"on the prior. On simulated rocks they remove {max(found['expected'], 0):.0%} "
+            f"The measurements do not constrain {name.replace('_', ' ')}, so its log mostly "
+            f"repeats the prior. On simulated rocks they remove {max(power['expected'], 0):.0%} "
             "of its variance"
         )
-        if "recognised" in found:
+        if "recognised" in power:
             words += (
-                f" and recognise {found['recognised']:.0%} of those with hydrocarbon. A narrow "
+                f" and recognise {power['recognised']:.0%} of those with hydrocarbon. A narrow "
                 "interval near 1 does not show that the pores hold brine"
             )
         yield warning("unconstrained", words + ".", subject=name)
     if "water_saturation" not in inferred(result):
-        fixed = rocks.values["water_saturation"].mean()
+        fixed = rocks.samples["water_saturation"].mean()
         yield warning(
             "unconstrained",
             f"Water saturation is {fixed:.3g} throughout the calibration wells and is held at "
             "that. Another pore fluid would be misread as a change in the rock.",
         )
-    features = rocks.design.features
-    if rocks.design.errors.discrepancy and depth_doubt(features, inputs):
-        text = "The depth trend is carried over by measured depth, so the intervals are widened."
-        yield warning("depth_reference", text)
-    if (beyond := _beyond(rocks.design, inputs)).any():
-        for each in extrapolation_warnings("depth", features.ranges["depth"], inputs, beyond):
-            yield warning("extrapolation", each)
-
-
-def _beyond(design: Design, inputs: WellInputs) -> np.ndarray:
-    """The samples of a log at depths that the calibration did not reach."""
-    distance = feature_values(design.features, inputs)[1].get("depth", 0 * inputs.depth)
-    return (np.abs(distance) > EXTRAPOLATION_MARGIN) & (design.errors.kind == "log")
+    vertical = rocks.rock.follows_depth and rocks.rock.depth_name != "measured depth"
+    if vertical and not present_curves(well, ("tvdss", "tvd")):
+        text = "This well has no vertical depth, so its measured depth stands in for that."
+        yield warning("vertical_depth", text, "Give it a survey, or a datum elevation.")
 
 
 def _interpreted(
-    result: xr.Dataset, well: xr.Dataset, calibration: Calibration
+    result: xr.Dataset, well: xr.Dataset, rock: CalibratedRock
 ) -> dict[str, xr.Variable]:
-    """The well's own logs, on the model's terms, and how the inference matches them."""
-    if "porosity" not in well or not np.isfinite(well["porosity"]).any():
+    """The well's own logs in good hole, as the model reads them, and how the inference matches."""
+    if not present_curves(well, ("porosity", "neutron", "gamma_ray")):
         return {}
     try:
-        inputs = prepare(well, calibration.recipe)
+        samples = rock.samples(well)
     except InputError:
         return {}
-    known = with_total_clay({key.removesuffix("_mass"): x for key, x in inputs.logs.items()})
-    if any(f"{fluid}_saturation" in well for fluid in ("water", "oil", "gas", "co2")):
-        known["water_saturation"] = known["brine"]
+    samples = samples[~(samples["bad_hole"] >= 0.5)]
+    known = {"porosity": samples["porosity"], "clay": samples["total_clay"]}
+    fluid_logs = [f"{fluid}_saturation" for fluid in ("water", "oil", "gas", "co2")]
+    if rock.from_raw_logs:
+        fluid_logs.append("resistivity")
+    if present_curves(well, fluid_logs):
+        known["water_saturation"] = samples["water_saturation"]
     logs = {}
     for name in [name for name in inferred(result) if name in known]:
         low, middle, high = (result[f"{name}_{key}"] for key in PERCENTILE_NAMES)
         truth = np.full(middle.size, np.nan)
-        truth[inputs.rows] = known[name]
+        truth[samples["row"]] = known[name]
         attributes = {"units": middle.units, "long_name": f"The well's own {name}"}
         if (both := np.isfinite(truth + middle.values)).any():
             attributes |= {

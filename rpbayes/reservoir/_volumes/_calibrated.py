@@ -9,7 +9,7 @@ import numpy as np
 from rpbayes.calibration import Calibration
 from rpbayes.errors import InputError, suggest
 
-from .._rocks import Response, RockPopulation, with_total_clay
+from .._rocks import RockPopulation
 from ._properties import Learned, drifts
 from ._relations import (
     FEWEST_CELLS,
@@ -30,21 +30,19 @@ def simulate(calibration: Calibration | None, parameters: int, seed: int) -> dic
     if not isinstance(calibration, Calibration):
         cause = 'relation = "calibration" needs a calibrated model'
         raise InputError(cause, remedy="Give `calibration`, or add a [calibrate] table")
-    rocks, generator = RockPopulation.of(calibration.problem), np.random.default_rng(seed)
-    curves = ("vp", "density", "vs")[: 2 if parameters == 1 else 3]
-    for curve in (x for x in curves if x not in rocks.design.curves):
-        cause = f"The model is not calibrated on {curve}, so it cannot give what was inverted"
-        raise InputError(cause, remedy=f"Calibrate on a well with {curve}")
-    density, response = rocks.fit(seed=seed), Response(calibration, rocks, generator)
-    errors, draws = response.errors(_ROCKS_PER_DRAW, curves), []
-    for index in range(response.count):
-        drawn = rocks.draw(density, _ROCKS_PER_DRAW, generator)
-        expected = response.expected(index, drawn)
-        vp, mass, *vs = (np.exp((expected[x] + errors[x][index]).clip(max=10)) for x in curves)
-        elastic = np.column_stack([vp * mass, *([vs[0] * mass, mass] if vs else [])])
-        draws.append(with_total_clay(drawn) | {"elastic": elastic})
-    found = {name: np.stack([each[name] for each in draws]) for name in draws[0]}
-    return {name: x for name, x in found.items() if np.nanmax(x) - np.nanmin(x) > 1e-6}
+    rocks, generator = RockPopulation.of(calibration.rock), np.random.default_rng(seed)
+    needed = ("vp", "density") if parameters == 1 else ("vp", "density", "vs")
+    for curve in needed:
+        if curve not in calibration.rock.curves:
+            cause = f"The model is not calibrated on {curve}, so it cannot give what was inverted"
+            raise InputError(cause, remedy=f"Calibrate on a well with {curve}")
+    drawn = rocks.draw(rocks.fit(seed=seed), _ROCKS_PER_DRAW, generator)
+    curves = rocks.curves(drawn, seed)
+    elastic = [curves["vp"] * curves["density"]]
+    if parameters > 1:
+        elastic += [curves["vs"] * curves["density"], curves["density"]]
+    varying = {name: x for name, x in rocks.properties(drawn).items() if np.ptp(x) > 1e-6}
+    return varying | {"elastic": np.stack(elastic, axis=-1)}
 
 
 def learn_calibrated(

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
+import xarray as xr
 from pydantic import Field
 
 from rpbayes._core import about
-from rpbayes.calibration import CURVES, define
+from rpbayes.calibration import CURVES, define, prior_rock
 from rpbayes.errors import InputError, suggest
-from rpbayes.report import coverage_of, diagnostic_report
+from rpbayes.report import diagnostic_report, scores_of
 from rpbayes.reservoir import (
     DiagnosticOptions,
-    check_diagnostic,
+    RockTarget,
+    checked_body,
     curves_over_porosity,
     own_warnings,
     rock_physics_diagnostic,
@@ -28,6 +30,7 @@ from ._calibrate import Calibrate
 
 
 class Diagnostic(DiagnosticOptions):
+    target: RockTarget | str | None = None
     models: tuple[str, ...] | None = Field(None, min_length=1)
     template_clay: float | None = Field(None, ge=0, le=1)
 
@@ -42,34 +45,31 @@ def _models(settings: Diagnostic, calibrate_table: Calibrate) -> list[str]:
         name for name in settings.models or (() if able else recipes) if name not in able
     ]:
         cause = f"'{unable[0]}' does not give velocity from porosity"
-        raise InputError(cause, remedy="Calibrate a model that does, such as krief")
+        raise InputError(cause, remedy="Calibrate a model that does, such as mixed_rock")
     return list(dict.fromkeys(settings.models or able))
 
 
 def check(settings: Diagnostic, wells: Wells, calibrate_table: Calibrate) -> None:
-    calibrate = calibrate_table
+    clay = (*(settings.clay or ()), settings.template_clay or 0.0)
+    options = settings.model_copy(update={"clay": clay})
     for name in _models(settings, calibrate_table):
-        problem = define(wells.training, calibrate.recipes()[name], **calibrate.options())
-        check_diagnostic(problem, settings, any([*(settings.clay or ()), settings.template_clay]))
+        recipe = calibrate_table.recipes()[name]
+        rock = prior_rock(define(wells.training, recipe, **calibrate_table.options()))
+        checked_body(rock, wells.target(settings.target), options)
 
 
 def run(
-    settings: Diagnostic, calibrate_table: Calibrate, calibrated: Calibrated, job: Run
+    settings: Diagnostic, wells: Wells, calibrate_table: Calibrate, calibrated: Calibrated, job: Run
 ) -> Outcome:
     outcome = Outcome(summary={"interval": "equal-tailed 80% predictive interval", "models": {}})
     asked = _models(settings, calibrate_table)
     names = [name for name in dict.fromkeys([*calibrated.weights, *asked]) if name in asked]
     level: dict[str, Any] = {"depth": settings.depth, "reach": settings.reach, "seed": job.seed}
+    level["target"] = wells.target(settings.target)
     for name in names:
-        found = rock_physics_diagnostic(calibrated.calibrations[name], clay=settings.clay, **level)
-        outcome.datasets[f"diagnostic_{name}"] = found
-        outcome.summary["models"][name] = {
-            "depth": found.attrs.get("depth"),
-            "clay": found["clay"].values,
-            "samples": found.sizes["sample"],
-            "coverage": coverage_of(found),
-            "coverage_percent": coverage_of(found),
-        }
+        result = rock_physics_diagnostic(calibrated.calibrations[name], clay=settings.clay, **level)
+        outcome.datasets[f"diagnostic_{name}"] = result
+        outcome.summary["models"][name] = _summary(result) | {"clay": result["clay"].values}
     diagnostics, template, notes = list(outcome.datasets.values()), None, []
     whole = [
         n for n in names if curves_over_porosity(calibrated.calibrations[n].recipe) == [*CURVES]
@@ -82,14 +82,21 @@ def run(
             saturations=settings.saturations,
             **level,
         )
-        outcome.summary["template"] = {"model": whole[0], "clay": template.attrs["clay"]}
+        outcome.summary["template"] = _summary(template) | {"clay": template.attrs["clay"]}
     elif settings.fluids:
         notes.append("There is no template, as no model here gives Vp, Vs and density.")
-    for found in outcome.datasets.values():
-        outcome.warnings += about(f"Diagnostic of {found.attrs['title']}", own_warnings(found))
+    for result in outcome.datasets.values():
+        kind = "Template" if result is template else "Diagnostic"
+        outcome.warnings += about(f"{kind} of {result.attrs['title']}", own_warnings(result))
     account = diagnostic_report(diagnostics, template, notes)
     outcome.answer, outcome.sections, outcome.findings = account
     return outcome
+
+
+def _summary(result: xr.Dataset) -> dict[str, Any]:
+    summary = {key: result.attrs.get(key) for key in ("model", "target", "depth")}
+    summary |= {"samples": result.sizes["sample"], "in_sample": bool(result.attrs["in_sample"])}
+    return summary | scores_of(result).to_dict()
 
 
 register(Step("diagnostic", run, check))

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from rpbayes._core import about, remarks
-from rpbayes.calibration import define, well_name
+from rpbayes.calibration import define, prior_rock, well_name
 from rpbayes.report import (
     PROPERTIES_OPENING,
     Block,
@@ -23,9 +23,10 @@ from rpbayes.report import (
 )
 from rpbayes.reservoir import (
     PropertyOptions,
-    check_properties,
+    RockPopulation,
     infer_properties,
     inferred,
+    measurements,
     own_warnings,
 )
 
@@ -39,11 +40,11 @@ from ._calibrate import Calibrate
 
 
 def check(settings: PropertyOptions, wells: Wells, calibrate_table: Calibrate) -> None:
-    calibrate = calibrate_table
-    for recipe in calibrate.recipes().values():
-        problem = define(wells.training, recipe, **calibrate.options())
+    for recipe in calibrate_table.recipes().values():
+        rock = prior_rock(define(wells.training, recipe, **calibrate_table.options()))
+        RockPopulation.of(rock)
         for well in wells.targets or wells.training:
-            check_properties(problem, well, settings.ignore)
+            measurements(rock, well, settings.ignore)
 
 
 def run(settings: PropertyOptions, wells: Wells, calibrated: Calibrated, job: Run) -> Outcome:
@@ -53,11 +54,12 @@ def run(settings: PropertyOptions, wells: Wells, calibrated: Calibrated, job: Ru
         result = infer_properties(calibrated.best, well, **dict(settings), seed=job.seed)
         name, findings = well_name(well), {key: _describe(result, key) for key in inferred(result)}
         file = log_file(result, "properties", index, ".las" if "depth" in well.dims else ".csv")
-        found = result.drop_vars([f"{key}_interpreted" for key in findings], errors="ignore")
-        write_remarked(found, job.folder / file)
+        logs = result.drop_vars([f"{key}_interpreted" for key in findings], errors="ignore")
+        write_remarked(logs, job.folder / file)
         outcome.summary[f"{index}_{name}"] = {
             "file": file,
             "in_sample": bool(result.attrs["in_sample"]),
+            "circular": bool(result.attrs["circular"]),
             "unexplained": result.attrs["unexplained"],
             "unresolved": result.attrs["unresolved"],
             "properties": findings,
@@ -75,16 +77,15 @@ def _describe(result: xr.Dataset, name: str) -> dict[str, Any]:
     low, high = result[f"{name}_p10"], result[f"{name}_p90"]
     widths = (high - low).values[low.notnull().values]
     power = result[f"{name}_contraction"].attrs
-    found = {
+    summary = {
         "width": float(np.median(widths)) if widths.size else np.nan,
         "prior_width": high.attrs["prior"] - low.attrs["prior"],
         "expected_contraction": power["expected"],
         "constrained": bool(power["constrained"]),
     } | ({"hydrocarbon_recognised": power["recognised"]} if "recognised" in power else {})
     if "rms" in (scores := getattr(result.get(f"{name}_interpreted"), "attrs", {})):
-        found |= {key: scores[key] for key in ("count", "coverage_percent", "rms", "prior_rms")}
-        found["coverage"] = scores["coverage_percent"]
-    return found
+        summary |= {key: scores[key] for key in ("count", "coverage_percent", "rms", "prior_rms")}
+    return summary
 
 
 register(Step("properties", run, check))

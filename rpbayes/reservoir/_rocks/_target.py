@@ -1,0 +1,221 @@
+"""Which samples a template, a diagnostic or a map describes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from rpbayes._core import Remark, counted, listing, name_key, note
+from rpbayes.calibration import CURVES, CalibratedRock
+from rpbayes.errors import InputError, suggest
+
+from .._fluids import Target
+
+type TargetLike = RockTarget | Mapping[str, Any] | str | None
+
+BEARING = 0.7
+"""Rock with a lower water saturation holds hydrocarbon."""
+
+_MINERALS = {
+    "sand": ("quartz", "feldspar", "k_feldspar", "plagioclase"),
+    "carbonate": ("calcite", "dolomite", "siderite"),
+}
+# Rock is clean if this share of its solid is of one lithology, or if it is among the cleanest.
+_CLEAN, _CLEANEST_QUANTILE = 0.75, 0.7
+# A preference is followed only if it leaves this many samples.
+_FEWEST_SAMPLES = 20
+_REACH = 100.0
+
+
+class RockTarget(Target):
+    """The samples in good hole that meet every condition. `top` and `base` are measured depths."""
+
+    well: str | None = None
+
+
+@dataclass(frozen=True)
+class Body:
+    """Rock of one lithology in one range of depth.
+
+    `samples` are the rock itself, `beside` adds that of its lithology with any clay and porosity,
+    and `interval` is all that lies at those depths. `depth` is vertical if that is known.
+    """
+
+    samples: pd.DataFrame
+    beside: pd.DataFrame
+    interval: pd.DataFrame
+    depth: float | None
+    name: str
+
+
+def parse_target(target: TargetLike) -> tuple[RockTarget, xr.Dataset | None]:
+    """The conditions, and the well if it is given as a Dataset. A bare name is that of a zone."""
+    if isinstance(target, str):
+        target = {"zones": [target]}
+    if isinstance(target, Mapping) and isinstance(target.get("well"), xr.Dataset):
+        return RockTarget.parse({**target, "well": None}, at="target"), target["well"]
+    return RockTarget.parse({} if target is None else target, at="target"), None
+
+
+def _interval(rock: CalibratedRock, target: RockTarget, well: xr.Dataset | None) -> pd.DataFrame:
+    """The samples in the target's well, zones and depths, without those in bad hole."""
+    samples = rock.samples(well)
+    samples.attrs.clear()
+    if target.well is not None:
+        names = samples["well"].unique()
+        if target.well not in names:
+            cause = f"The target's well '{target.well}' is not among the wells"
+            raise InputError(cause, remedy=suggest(target.well, names))
+        samples = samples[samples["well"] == target.well]
+    if target.zones:
+        zones = {name_key(zone): zone for zone in samples["zone"].unique() if zone}
+        for zone in target.zones:
+            if name_key(zone) not in zones:
+                remedy = suggest(zone, zones.values()) if zones else "Give the wells their tops"
+                raise InputError(f"No sample lies in a zone '{zone}'", remedy=remedy)
+        samples = samples[samples["zone"].isin([zones[name_key(x)] for x in target.zones])]
+    if target.top is not None or target.base is not None:
+        if "depth" not in samples:
+            raise InputError("The samples have no depths", remedy="Leave out top and base")
+        depth = samples["measured_depth"]
+        top = -np.inf if target.top is None else target.top
+        base = np.inf if target.base is None else target.base
+        samples = samples[depth.between(top, base)]
+        if samples.empty:
+            remedy = f"They span {depth.min():.0f} to {depth.max():.0f} m in measured depth"
+            raise InputError("No sample lies between the target's top and base", remedy=remedy)
+    samples = samples[~(samples["bad_hole"] >= 0.5)]
+    if samples.empty:
+        raise InputError("The whole target is in bad hole", remedy="Choose another interval")
+    return samples
+
+
+def _passes(samples: pd.DataFrame, target: RockTarget) -> pd.Series:
+    return (samples["total_clay"] <= target.max_clay) & (samples["porosity"] >= target.min_porosity)
+
+
+def _reservoir(samples: pd.DataFrame, target: RockTarget) -> pd.DataFrame:
+    passing = samples[_passes(samples, target)]
+    if passing.empty:
+        raise InputError(
+            f"No sample of the target has a porosity of {target.min_porosity:g} or more with at "
+            f"most {target.max_clay:g} of clay",
+            remedy="Change the target's min_porosity or max_clay",
+        )
+    return passing
+
+
+def target_samples(rock: CalibratedRock, target: TargetLike) -> pd.DataFrame:
+    """The rows of `rock.samples` that meet the target's conditions, of whatever lithology."""
+    conditions, well = parse_target(target)
+    return _reservoir(_interval(rock, conditions, well), conditions)
+
+
+def _with_lithology(samples: pd.DataFrame) -> pd.DataFrame:
+    """Adds `lithology`, and the share of the solid that is of it as `purity`."""
+    minerals = samples.rename(columns=lambda key: key.removesuffix("_mass"))
+    shares = pd.DataFrame(
+        {name: minerals.filter(items=keys).sum(axis=1) for name, keys in _MINERALS.items()}
+    )
+    return samples.assign(lithology=shares.idxmax(axis=1), purity=shares.max(axis=1))
+
+
+def _preferring(samples: pd.DataFrame, preferred: pd.Series) -> pd.DataFrame:
+    return (
+        samples[preferred] if preferred.sum() >= min(_FEWEST_SAMPLES, len(samples) / 4) else samples
+    )
+
+
+def _cleanest(samples: pd.DataFrame, target: RockTarget) -> pd.DataFrame:
+    samples = _preferring(samples, _passes(samples, target))
+    least = min(_CLEAN, samples["purity"].quantile(_CLEANEST_QUANTILE))
+    return samples[samples["purity"] >= least]
+
+
+def _centre(samples: pd.DataFrame, reach: float) -> tuple[str, float]:
+    """The lithology and the depth that have the most clean pore volume within `reach`."""
+    candidates = []
+    for lithology, group in samples.groupby("lithology"):
+        ordered = group.sort_values("depth") if "depth" in group else group.assign(depth=0.0)
+        depth = ordered["depth"].to_numpy()
+        running = np.r_[0, np.cumsum(ordered["porosity"] * ordered["purity"])]
+        above = np.searchsorted(depth, depth - reach)
+        below = np.searchsorted(depth, depth + reach, side="right")
+        best = np.argmax(running[below] - running[above])
+        volume = running[below[best]] - running[above[best]]
+        candidates.append((volume, str(lithology), np.median(depth[above[best] : below[best]])))
+    _, lithology, centre = max(candidates)
+    return lithology, float(centre)
+
+
+def _within(samples: pd.DataFrame, depth: float, reach: float) -> pd.DataFrame:
+    return samples[(samples["depth"] - depth).abs() <= reach] if "depth" in samples else samples
+
+
+def find_body(
+    rock: CalibratedRock, target: TargetLike, depth: float | None = None, reach: float | None = None
+) -> Body:
+    """The main lithology of the target's interval or zones, or else the cleanest porous rock.
+
+    That is sought first among samples with a measured Vs, and then among those with hydrocarbon.
+    """
+    conditions, well = parse_target(target)
+    interval = _with_lithology(_interval(rock, conditions, well))
+    if "depth" not in interval and (depth is not None or reach is not None):
+        raise InputError("The samples have no depths", remedy="Leave out depth and reach")
+    located = conditions.bounded
+    if reach is None:
+        reach = _REACH if rock.follows_depth and not (located and depth is None) else np.inf
+    if depth is not None:
+        depths = interval["depth"]
+        interval = _within(interval, depth, reach)
+        if interval.empty:
+            raise InputError(
+                f"No sample lies within {reach:g} m of {depth:g} m",
+                remedy=f"They span {depths.min():.0f} to {depths.max():.0f} m in "
+                f"{rock.depth_name}; change depth or reach",
+            )
+    allowed = interval if target is None else _reservoir(interval, conditions)
+    candidates = allowed
+    if not located:
+        candidates = _preferring(candidates, candidates["vs"].notna())
+        allowed = candidates = _cleanest(candidates, conditions)
+        candidates = _preferring(candidates, candidates["water_saturation"] < BEARING)
+    lithology, centre = _centre(candidates, reach if depth is None else np.inf)
+    if depth is None:
+        interval = _within(interval, centre, reach)
+    beside = interval[interval["lithology"] == lithology]
+    samples = beside[beside.index.isin(allowed.index)]
+    if depth is None and "depth" in samples:
+        depth = float(samples["depth"].median())
+    name = f"the target's {lithology}" if located else f"the cleanest porous rock, a {lithology}"
+    return Body(samples, beside, interval, depth, name)
+
+
+def in_calibration(rock: CalibratedRock, samples: pd.DataFrame) -> bool:
+    """Whether most of these samples repeat a measurement that the rock was fitted to."""
+    fitted = rock.samples()
+    for curve in CURVES:
+        own, known = (x[["measured_depth", curve]].dropna().round(5) for x in (samples, fitted))
+        if 2 * len(own.merge(known.drop_duplicates())) > len(own):
+            return True
+    return False
+
+
+def target_note(name: str, samples: pd.DataFrame) -> Remark:
+    """Which rock is described, and where it lies."""
+    places = []
+    for well, depth in samples.groupby("well", sort=False)["measured_depth"]:
+        span = f" from {depth.min():.0f} to {depth.max():.0f} m" if "depth" in samples else ""
+        places.append(f"{well}{span}")
+    text = (
+        f"This describes {name}: {counted(len(samples), 'sample')} of {listing(places)}, with a "
+        f"median porosity of {samples['porosity'].median():.2f} and "
+        f"{samples['total_clay'].median():.0%} clay."
+    )
+    return note("target", text)
