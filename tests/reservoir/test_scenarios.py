@@ -7,9 +7,11 @@ import pytest
 import xarray as xr
 from scipy.stats import norm
 
+from rpbayes import plot
 from rpbayes.calibration import calibrate
 from rpbayes.errors import InputError
 from rpbayes.geostat import normal_draws
+from rpbayes.reservoir import angle_gathers, tuning_wedge
 from rpbayes.reservoir._fluids._avo import avo_scenarios, separation
 from rpbayes.reservoir._fluids._scenarios import fluid_scenarios
 
@@ -35,6 +37,37 @@ def shuey(upper, lower):
     da, db, dr = (2 * (b - a) / (b + a) for a, b in zip(upper, lower, strict=True))
     k = ((upper[1] + lower[1]) / (upper[0] + lower[0])) ** 2
     return (da + dr) / 2, da / 2 - 2 * k * (dr + 2 * db), da / 2
+
+
+def zoeppritz(upper, lower, degrees):
+    """By solving the four boundary conditions."""
+    (a1, b1, r1), (a2, b2, r2) = upper, lower
+    i1, i2, j1, j2 = np.arcsin(np.sin(np.radians(degrees)) / a1 * np.array([a1, a2, b1, b2]))
+    sin, cos = np.sin, np.cos
+    matrix = np.array(
+        [
+            [-sin(i1), -cos(j1), sin(i2), cos(j2)],
+            [cos(i1), -sin(j1), cos(i2), -sin(j2)],
+            [
+                2 * r1 * b1 * sin(j1) * cos(i1),
+                r1 * b1 * cos(2 * j1),
+                2 * r2 * b2 * sin(j2) * cos(i2),
+                r2 * b2 * cos(2 * j2),
+            ],
+            [
+                -r1 * a1 * cos(2 * j1),
+                r1 * b1 * sin(2 * j1),
+                r2 * a2 * cos(2 * j2),
+                -r2 * b2 * sin(2 * j2),
+            ],
+        ]
+    )
+    return np.linalg.solve(matrix, matrix[:, 0] * [-1, 1, 1, -1])[0]
+
+
+def ricker(frequency, time):
+    squared = (np.pi * frequency * time / 1000) ** 2
+    return (1 - 2 * squared) * np.exp(-squared)
 
 
 def layers(step=0.25):
@@ -154,6 +187,64 @@ def test_an_interface_outside_the_target_is_remarked_on(calibration):
     found = avo_scenarios(calibration, layers(), interface=2010, draws=4)
     assert "all alike" in found.attrs["warnings"]
     assert found["separation"].max() == 0.5
+
+
+def test_the_gather_of_a_lone_interface_is_zoeppritz_s_coefficient_times_the_wavelet(calibration):
+    gathers = angle_gathers(calibration, layers(), frequency=25, draws=7)
+    assert gathers.attrs["depth"] == TOP
+    for name, sand in {"brine": SAND, "gas": gassmann("gas", 0.2)}.items():
+        coefficients = [zoeppritz(SHALE, sand, angle) for angle in range(0, 41, 5)]
+        expected = np.outer(ricker(25, gathers["time"].values), coefficients)
+        for key in ("amplitude_p10", "amplitude_p90"):
+            np.testing.assert_allclose(gathers[key].sel(scenario=name), expected, atol=3e-4)
+    assert len(plot.angle_gathers(gathers)[1][0, 3].lines) == 9 + 1
+
+
+def test_the_base_of_a_sand_is_timed_by_each_scenario_s_own_velocity(calibration):
+    well = layers().drop_vars("zone").isel(depth=[0] * 80 + [-1] * 400 + [0] * 80)
+    well["depth"] = 2000 + 0.25 * np.arange(560)
+    near = angle_gathers(calibration, well, draws=4)["amplitude_p50"].sel(angle=0)
+    for name, sand in {"brine": SAND, "gas": gassmann("gas", 0.2)}.items():
+        base = abs(near.sel(scenario=name, time=slice(40, None))).idxmax()
+        assert base == pytest.approx(2 * 100 / sand[0], abs=0.6)
+
+
+@pytest.mark.parametrize(("frequency", "tied"), [(15, False), (60, False), (40, True)])
+def test_a_wedge_tunes_as_a_ricker_wavelet_does(calibration, frequency, tied):
+    lag = np.arange(-64.0, 65, 2)
+    wavelet = xr.Dataset({"wavelet": ("lag", 900 * ricker(frequency, lag))}, {"lag": lag})
+    source = {"wavelet": wavelet} if tied else {"frequency": frequency}
+    wedge = tuning_wedge(calibration, layers(), draws=4, **source)
+    time = 1000 * np.sqrt(6) / (2 * np.pi * frequency)
+    assert wedge.attrs["tuning_time"] == pytest.approx(time, rel=0.01)
+    for name, sand in {"brine": SAND, "gas": gassmann("gas", 0.2)}.items():
+        one = wedge.sel(scenario=name)
+        assert one["tuning_thickness_p50"] == pytest.approx(time * sand[0] / 2, rel=0.01)
+        gain = one["amplitude_p50"] / zoeppritz(SHALE, sand, 0)
+        # At tuning the peak of the top meets the side lobe of the base.
+        assert [gain[0], gain.max()] == pytest.approx([0, 1 + 2 * np.exp(-1.5)], abs=0.005)
+        assert gain[-1] == pytest.approx(1, abs=0.01)
+        peaks = abs(one["trace_p50"]).max("time")
+        np.testing.assert_allclose(peaks, abs(one["amplitude_p50"]), rtol=0.04)
+    lines = {line.get_label(): line for line in plot.tuning_wedge(wedge)[1][0, 1].lines}
+    np.testing.assert_allclose(lines["gas"].get_ydata(), one["amplitude_p50"])
+
+
+def test_predicted_shear_widens_only_the_far_traces(calibration):
+    gathers = angle_gathers(calibration, layers().drop_vars("vs"), draws=50)
+    width = (gathers["amplitude_p90"] - gathers["amplitude_p10"]).sel(scenario="in situ", time=0)
+    assert width[0] < 1e-9
+    assert width[-1] > 0.005
+
+
+@pytest.mark.parametrize("call", [angle_gathers, tuning_wedge])
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [({"frequency": 0.03}, "in Hz"), ({"wavelet": 30}, "not a wavelet"), ({"draws": 0}, "draws")],
+)
+def test_bad_input_to_synthetics(calibration, call, options, message):
+    with pytest.raises(InputError, match=message):
+        call(calibration, layers(), **options)
 
 
 def test_separation_of_correlated_normal_clouds():

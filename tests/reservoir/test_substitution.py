@@ -5,11 +5,10 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from rpbayes.calibration import Calibration, Stack, calibrate
-from rpbayes.calibration._result._predict import Simulation
+from rpbayes.calibration import Calibration, Prediction, Stack, calibrate
 from rpbayes.errors import InputError
 from rpbayes.reservoir import substitute_fluid
-from rpbayes.reservoir._fluids._substitution import substitution_draws
+from rpbayes.reservoir._fluids._substitution import FluidCase, substitution_draws
 
 TABLE = pd.read_csv(Path(__file__).parents[1] / "reference" / "gassmann_substitute.csv")
 CURVES = ("vp", "vs", "density")
@@ -49,9 +48,10 @@ def fixing(calibration, **values):
     design = calibration.design
     template = design.constants["quartz_bulk"]
     fixed = {name: template.model_copy(update={"value": x}) for name, x in values.items()}
-    design = design.model_copy(update={"constants": design.constants | fixed})
+    recipe = design.recipe.model_copy(update={"constants": design.recipe.constants | fixed})
+    design = design.model_copy(update={"recipe": recipe, "constants": design.constants | fixed})
     record = calibration.record.model_copy(update={"design": design})
-    return Calibration(calibration.data, calibration.wells, record)
+    return Calibration(calibration.data, calibration.wells, record, calibration.learned)
 
 
 @pytest.mark.reference
@@ -99,7 +99,7 @@ def test_bands_hold_the_truth_and_widen_without_shear(calibration, well):
     narrow, wide = (found["vs_p90"] - found["vs_p10"] for found in (measured, predicted))
     assert (wide > narrow).all()
     assert "Vs is predicted at 12 samples" in predicted.attrs["notes"]
-    assert "No calibration well had oil" in measured.attrs["notes"]
+    assert "oil has a density of" in measured.attrs["notes"]
 
 
 def test_unphysical_frames_are_masked_and_counted(calibration, well):
@@ -113,22 +113,21 @@ def test_unphysical_frames_are_masked_and_counted(calibration, well):
     assert "2 of 11 samples" in found.attrs["warnings"]
 
 
-def test_a_wild_draw_of_vs_is_left_out(calibration, well, monkeypatch):
-    draws = np.tile(well["vs"].values, (40, 1))
-    draws[0, 0] = 31.0
-    simulation = Simulation({"vs": draws}, np.zeros(12), [], [])
+def test_a_wild_draw_of_vs_keeps_poisson_s_ratio_positive(calibration, well, monkeypatch):
+    bands = {"vs": np.outer([0.5, 1, 2], well["vs"])}
     monkeypatch.setattr(
-        "rpbayes.reservoir._fluids._substitution.simulate_well", lambda *_: simulation
+        "rpbayes.reservoir._fluids._substitution.predict_well",
+        lambda *_, **__: Prediction(bands, np.zeros(12), []),
     )
-    found = substitute_fluid(calibration, well.drop_vars("vs"), fluid="brine", draws=40)
-    np.testing.assert_array_equal(found["unphysical"][:2], [1 / 40, 0])
-    np.testing.assert_allclose(found["vs_p90"], well["vs"])
+    result = substitute_fluid(calibration, well.drop_vars("vs"), fluid="brine")
+    np.testing.assert_allclose(result["vs_p90"], well["vp"] / np.sqrt(2))
+    np.testing.assert_allclose(result["vp_p10"], well["vp"])
 
 
 def test_other_samples_keep_their_logs_and_cases_share_draws(calibration, well):
     sand = np.arange(12) >= 6
     stack = Stack({"krief": calibration}, {"krief": 1.0})
-    cases = [("brine", None), ("gas", np.linspace(0, 0.5, 12))]
+    cases = [FluidCase("brine", None), FluidCase("gas", np.linspace(0, 0.5, 12))]
     brine, gas = substitution_draws(stack, well.drop_vars("vs"), cases, where=sand, draws=40)
     for curve in CURVES:
         np.testing.assert_allclose(brine.after[curve], brine.before[curve], rtol=1e-6)

@@ -10,8 +10,8 @@ import xarray as xr
 import rpbayes
 from rpbayes import plot, reservoir
 from rpbayes.errors import InputError
-from rpbayes.reservoir._time_lapse._traces import Synthetics, shift_detection
-from rpbayes.seismic import Pulse, ricker
+from rpbayes.reservoir._time_lapse._detection import amplitude_detection, shift_detection
+from rpbayes.seismic import ricker
 
 TWIN = runpy.run_path(str(Path(__file__).parents[2] / "studies/co2_storage/generate.py"))
 ZONE = {"top": TWIN["TOP"], "base": TWIN["BASE"]}
@@ -78,16 +78,15 @@ def test_detection_grows_with_thickness_and_starts_from_the_false_alarms(forecas
 def test_detection_agrees_with_simulated_noise():
     generator, lag = np.random.default_rng(0), np.arange(-60.0, 61)
     wavelet = ricker(25, lag)
-    traces = Synthetics(np.ones(300), np.full(300, 3.0), 150, Pulse(wavelet, lag))
-    gate = np.abs(traces.time) <= 30
-    white = generator.normal(size=(20_000, gate.sum() + lag.size - 1))
+    time = np.arange(-30.0, 31)
+    white = generator.normal(size=(20_000, time.size + lag.size - 1))
     noise = np.array([np.convolve(row, wavelet, "valid") for row in white])
     noise /= np.linalg.norm(wavelet)
     threshold = np.quantile(np.sum(noise**2, axis=1), 0.95)
     for size in (1.5, 3.0, 5.0):
-        signal = size * ricker(25, traces.time)
-        counted = np.mean(np.sum((noise + signal[gate]) ** 2, axis=1) > threshold)
-        assert traces.detection(signal[None], (-30, 30), 1.0)[0] == pytest.approx(counted, abs=0.04)
+        signal = size * ricker(25, time)
+        counted = np.mean(np.sum((noise + signal) ** 2, axis=1) > threshold)
+        assert amplitude_detection(signal[None], wavelet)[0] == pytest.approx(counted, abs=0.04)
     assert shift_detection(np.array([0.98, -0.98]), 0.5) == pytest.approx(0.5, abs=0.001)
 
 

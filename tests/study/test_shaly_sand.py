@@ -205,13 +205,15 @@ def test_volve(tmp_path, shared_data, produce):
     assert core["evaluated"]["count"] > 550
     assert core["evaluated_beside_file"]["rms"] < 1.25 * core["file"]["rms"]
     found = result.summary["shaly_sand"]
-    blind = [r for r in found["shear"]["scores"] if not r["calibrated"] and r["coverage"]]
+    blind = [r for r in found["shear"]["scores"] if not r["calibrated"] and r["coverage_percent"]]
     assert [row["well"] for row in blind] == ["19 BT2", "F-11 A"]
-    assert blind[0]["coverage"] > 70
+    assert blind[0]["coverage_percent"] > 70
     for row in blind:
         assert row["rms"] < 15
         said = [w for w in result.summary["warnings"] if w.startswith("Greenberg-Castagna: P10")]
-        assert any(f"Vs in {row['well']} " in w for w in said) != (70 <= row["coverage"] <= 92)
+        assert any(f"Vs in {row['well']} " in w for w in said) != (
+            70 <= row["coverage_percent"] <= 92
+        )
     assert found["models"]["calibrated_on"] == ["19 A", "19 BT2"]
     assert all(each["physics"] > 0.7 for each in found["models"]["mean_vp_correlation"].values())
     for case in found["substitution"]["cases"]:
