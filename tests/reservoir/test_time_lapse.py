@@ -45,7 +45,7 @@ def calibration(well):
 
 @pytest.fixture(scope="module")
 def forecast(calibration, well):
-    return reservoir.time_lapse(calibration, well, target=ZONE, draws=60)
+    return reservoir.time_lapse(calibration, well, target=ZONE)
 
 
 @pytest.mark.parametrize(("saturation", "patchiness"), [(0.1, 0.0), (0.5, 0.0), (0.5, 1.0)])
