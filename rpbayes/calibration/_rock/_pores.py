@@ -19,6 +19,7 @@ from .._recipes import (
     FLUIDS,
     Rock,
     RockModel,
+    constant_properties,
     describe_rock,
     fluid,
     fluid_in_state,
@@ -91,13 +92,16 @@ class Pores:
         NaN beyond their range, as for oil that falls below its bubble point.
         """
         name = self.hydrocarbon if name == "hydrocarbon" else name
-        present = self._rock.fluids.get(name) or fluid(self.recipe, self.constants, self.logs, name)
         if not np.any(pressure_change):
-            return present
+            held = self._rock.fluids.get(name)
+            return held or fluid(self.recipe, self.constants, self.logs, name)
         like = "oil" if name == "hydrocarbon" else name
         state = fluid_state(self.recipe, self.constants, self.logs, like)
         pressed = replace(state, pressure=state.pressure + pressure_change)
-        before, after = (fluid_in_state(like, self.constants, x) for x in (state, pressed))
+        after = fluid_in_state(like, self.constants, pressed)
+        if not constant_properties(self.recipe, name):
+            return after
+        present, before = self.fluid(name), fluid_in_state(like, self.constants, state)
         return Fluid(
             bulk=present.bulk * after.bulk / before.bulk,
             density=present.density * after.density / before.density,
