@@ -220,14 +220,14 @@ def test_a_wedge_tunes_as_a_ricker_wavelet_does(calibration, frequency, tied):
     for name, sand in {"brine": SAND, "gas": gassmann("gas", 0.2)}.items():
         one = wedge.sel(scenario=name)
         assert one["tuning_thickness_p50"] == pytest.approx(time * sand[0] / 2, rel=0.01)
-        gain = one["amplitude_p50"] / zoeppritz(SHALE, sand, 0)
+        gain = one["peak_amplitude_p50"] / zoeppritz(SHALE, sand, 0)
         # At tuning the peak of the top meets the side lobe of the base.
         assert [gain[0], gain.max()] == pytest.approx([0, 1 + 2 * np.exp(-1.5)], abs=0.005)
         assert gain[-1] == pytest.approx(1, abs=0.01)
         peaks = abs(one["trace_p50"]).max("time")
-        np.testing.assert_allclose(peaks, abs(one["amplitude_p50"]), rtol=0.04)
+        np.testing.assert_allclose(peaks, abs(one["peak_amplitude_p50"]), rtol=0.04)
     lines = {line.get_label(): line for line in plot.tuning_wedge(wedge)[1][0, 1].lines}
-    np.testing.assert_allclose(lines["gas"].get_ydata(), one["amplitude_p50"])
+    np.testing.assert_allclose(lines["gas"].get_ydata(), one["peak_amplitude_p50"])
 
 
 def test_predicted_shear_widens_only_the_far_traces(calibration):

@@ -131,8 +131,7 @@ def angle_gathers(gathers: xr.Dataset, *, axes: Any = None) -> Drawn:
     >>> figure, axes = rpbayes.plot.angle_gathers(gathers)
     """
     expect(gathers, "amplitude_p50", "angle_gathers")
-    expect(gathers, "angle", "angle_gathers")
-    figure, axes = panels(1, gathers.sizes["scenario"], 5.0, axes=axes, sharey=True)
+    figure, axes = panels(1, gathers.sizes["scenario"], 5.0, axes=axes, sharex=True, sharey=True)
     time, angles = gathers["time"].values, gathers["angle"].values
     scale = angles[1] / max(np.abs(gathers["amplitude_p50"]).max().item(), 1e-6)
     for axis, (name, color) in zip(axes[0], _colors(gathers).items(), strict=True):
@@ -172,7 +171,7 @@ def tuning_wedge(wedge: xr.Dataset, *, axes: Any = None) -> Drawn:
     expect(wedge, "tuning_thickness_p50", "tuning_wedge")
     figure, axes = panels(1, 2, 4.0, axes=axes)
     section, curves = axes[0]
-    thickness, peaks = wedge["thickness"], abs(wedge["amplitude_p50"]).max("thickness")
+    thickness, peaks = wedge["thickness"], abs(wedge["peak_amplitude_p50"]).max("thickness")
     brightest, limit = peaks.idxmax().item(), peaks.max().item()
     traces = wedge["trace_p50"].sel(scenario=brightest).T
     mesh = section.pcolormesh(
@@ -182,7 +181,7 @@ def tuning_wedge(wedge: xr.Dataset, *, axes: Any = None) -> Drawn:
     section.set(title=brightest, xlabel="Thickness (m)", ylabel="Two-way time from the top (ms)")
     section.invert_yaxis()
     for name, color in _colors(wedge).items():
-        low, median, high = band(wedge.sel(scenario=name), "amplitude")
+        low, median, high = band(wedge.sel(scenario=name), "peak_amplitude")
         curves.fill_between(thickness, low, high, color=color, alpha=0.25, linewidth=0)
         curves.plot(thickness, median, color=color, label=name)
         curves.axvline(wedge["tuning_thickness_p50"].sel(scenario=name), c=color, linestyle=":")

@@ -9,6 +9,7 @@ from ._scenarios import (
     check_scenarios,
     check_window,
     choose,
+    chosen_rows,
     fluid_scenarios,
     target_remarks,
 )

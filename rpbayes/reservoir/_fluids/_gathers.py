@@ -73,10 +73,11 @@ def angle_gathers(
     thickness = np.gradient(vertical[near[kept]]).clip(0)
     slowest = np.nanmin([np.nanmedian(logs["vp"], axis=0) for logs in cases], axis=0)
     origin = int(np.searchsorted(along[near[kept]], depth))
-    synthetics = Synthetics(thickness, slowest, origin, pulse)
+    # A hard streak far thinner than the wavelet must not reflect as a half-space near critical.
+    synthetics = Synthetics(thickness, slowest, origin, pulse, cell=max(pulse.reach(0.9)) / 6)
     angles = np.linspace(0, options.max_angle, 9)
     each = [bands("amplitude", ("time", "angle"), synthetics.gathers(x, angles)) for x in cases]
-    text = "The gathers hold primaries only, with no transmission loss, stretch or noise."
+    text = "Primaries only, with no transmission loss or stretch, and the real part past critical."
     said = [note("assumption", text)]
     if (gaps := 1 - kept.size / (np.ptp(kept) + 1)) > 0.1:
         text = (
@@ -123,8 +124,8 @@ def tuning_wedge(
     -------
     xarray.Dataset
         Over `scenario`, and ending in `_p10` (the low value), `_p50` or `_p90`: `tuning_thickness`
-        in m, `amplitude` along `thickness`, which is the trace's greatest with the sign of R, and
-        `trace` along `thickness` and `time`. The attribute `tuning_time` is two-way, in ms.
+        in m, `peak_amplitude` along `thickness`, with the sign of R, and `trace` along `thickness`
+        and `time`. The attribute `tuning_time` is two-way, in ms.
 
     Examples
     --------
@@ -153,7 +154,7 @@ def tuning_wedge(
         delay = np.nan_to_num(2 * thickness / lower.vp[:, None])
         traces = top[..., None] * (pulse(time) - pulse(time - delay[..., None]))
         variables = bands("trace", ("thickness", "time"), traces)
-        variables |= bands("amplitude", ("thickness",), top * np.interp(delay, _DELAYS, gain))
+        variables |= bands("peak_amplitude", ("thickness",), top * np.interp(delay, _DELAYS, gain))
         each.append(variables | bands("tuning_thickness", (), tuning * lower.vp / 2, "m"))
     text = (
         f"The wedge is the average of the {options.below:g} m below the interface, encased in that "

@@ -348,7 +348,7 @@ def _substitute(result: ShalySand, asked: Iterable[float], seed: int) -> None:
             row = {"well": well.name, "saturation": saturation, "change": _mean_change(case, brine)}
             changes.append(row | {key: logs.attrs[key] for key in ("substituted", "masked")})
             # The prediction of Vs has already warned of these.
-            new = [each for each in own_warnings(logs) if each not in own_warnings(well.vs)]
+            new = [each for each in own_warnings(logs) if each.kind != "extrapolation"]
             result.remarks += about(f"Substitution in {well.name}", new)
     result.summary["substitution"] = {
         "fluid": fluid,

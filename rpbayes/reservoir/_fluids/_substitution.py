@@ -13,7 +13,16 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from rpbayes._core import Remark, Settings, listing, note, percentiles, public, warning
+from rpbayes._core import (
+    Remark,
+    Settings,
+    listing,
+    note,
+    percentiles,
+    public,
+    sample_dimension,
+    warning,
+)
 from rpbayes.calibration import (
     CURVES,
     FLUIDS,
@@ -207,9 +216,9 @@ def substitution_draws(
         main = main.members[max(main.weights, key=main.weights.__getitem__)]
     rock = main.rock
     samples = rock.samples(well)
-    before, extrapolated, shared = in_situ(shear or calibration, well, draws, seed)
-    size = extrapolated.size
+    size = well.sizes[sample_dimension(well)]
     chosen = _per_sample("where", True if where is None else where, size) > 0
+    before, extrapolated, shared = in_situ(shear or calibration, well, chosen, draws, seed)
     complete = np.isfinite([log[0] for log in before.values()]).all(axis=0)
     samples = samples[(chosen & complete)[samples["row"]]]
     results = []
@@ -264,7 +273,7 @@ def new_saturation(
 
 
 def in_situ(
-    shear: Calibration | Stack, well: xr.Dataset, draws: int, seed: int
+    shear: Calibration | Stack, well: xr.Dataset, chosen: np.ndarray, draws: int, seed: int
 ) -> tuple[Logs, np.ndarray, list[Remark]]:
     """The measured logs in every draw, with predicted Vs in the gaps, and where it extrapolates."""
     if "vp" not in well or "density" not in well or not (well["vp"] * well["density"] > 0).any():
@@ -290,7 +299,12 @@ def in_situ(
     logs["vs"][:, gaps] = np.minimum(vs, measured["vp"][gaps] / np.sqrt(2))
     extrapolated[gaps] = prediction.extrapolated[gaps]
     said = [note("assumption", f"Vs is predicted at {np.isfinite(vs[0]).sum()} samples.")]
-    return logs, extrapolated, said + [x for x in prediction.remarks if x.severity == "warning"]
+    said += [x for x in prediction.remarks if x.severity == "warning" and x.kind != "extrapolation"]
+    share = np.nansum(extrapolated[chosen]) / max(np.sum(chosen & logged), 1)
+    if share >= 0.01:
+        text = f"Vs is extrapolated beyond the calibration in {share:.0%} of the chosen samples."
+        said.append(warning("extrapolation", text))
+    return logs, extrapolated, said
 
 
 def pore_remarks(

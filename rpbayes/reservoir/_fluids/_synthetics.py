@@ -14,8 +14,6 @@ from ._avo import against_angle
 
 # In m above and below a zone or an interface: the logs that the traces are made of.
 AROUND = 150.0
-# In ms: the cells that the logs are averaged over. Traces have a sample each ms.
-_CELL = 0.5
 
 
 def pulse_of(wavelet: xr.Dataset | None, frequency: float) -> Pulse:
@@ -44,16 +42,19 @@ class Synthetics:
 
     `thickness` is the vertical thickness of each log sample in m, and `vp` sets the length of the
     axis. Logs are (draw, sample), and each draw has its own times. Beyond the logs, the rock is
-    like their ends.
+    like their ends. They are averaged over each `cell` of that many ms, and traces have a sample
+    each ms.
     """
 
-    def __init__(self, thickness: np.ndarray, vp: np.ndarray, origin: int, pulse: Pulse) -> None:
+    def __init__(
+        self, thickness: np.ndarray, vp: np.ndarray, origin: int, pulse: Pulse, cell: float = 0.5
+    ) -> None:
         self.thickness, self.origin = thickness, origin
         self.base_times = self.times(vp[None])[0]
         margin = max(pulse.reach())
         first, last = np.floor(self.base_times[0] - margin), self.base_times[-1] + margin
         self.time = np.arange(first, last)
-        self._edges = np.arange(first, last + _CELL, _CELL)
+        self._edges = cell * np.arange(first // cell, last / cell + 1)
         self._operator = pulse.matrix(self._edges[1:-1], self.time)
 
     def times(self, vp: np.ndarray) -> np.ndarray:
@@ -67,7 +68,7 @@ class Synthetics:
         times = np.pad(self.times(vp), ((0, 0), (1, 1)), constant_values=(-1e4, 1e4))
         areas = np.pad(np.cumsum(values * np.diff(times), axis=1), ((0, 0), (1, 0)))
         cells = [np.interp(self._edges, *each) for each in zip(times, areas, strict=True)]
-        return np.diff(cells, axis=1) / _CELL
+        return np.diff(cells, axis=1) / np.diff(self._edges)
 
     def traces(self, vp: np.ndarray, density: np.ndarray) -> np.ndarray:
         """(draw, time), at zero offset."""

@@ -14,7 +14,7 @@ from rpbayes.calibration import CURVES, FLUIDS, Calibration, Logs, Pores, co2_st
 from rpbayes.errors import InputError
 from rpbayes.physics import Elastic, Fluid, Moduli, Value
 
-from .._fluids import WET, Target, choose, in_situ, pore_remarks, target_remarks
+from .._fluids import WET, Target, choose, chosen_rows, in_situ, pore_remarks, target_remarks
 from ._options import TimeLapseOptions
 
 # A pressure is refused if it is impossible in more than this share of the cases.
@@ -69,7 +69,7 @@ def reservoir_of(
     """The reservoir, the well's base logs, the draws of the options, and what was assumed."""
     rock, generator = calibration.rock, np.random.default_rng([seed, 2])
     samples = choose(rock, well, target)
-    logs, _, said = in_situ(calibration, well, draws, seed)
+    logs, _, said = in_situ(calibration, well, chosen_rows(well, samples), draws, seed)
     said += target_remarks(well, samples, target)
     samples = samples[samples["chosen"]]
     said += pore_remarks(rock, well, samples, options.fluid, options)
@@ -124,7 +124,7 @@ def _fluids(
     fluids = {}
     for name in (x for x in FLUIDS if x in samples or x == new):
         before = pores.fluid(name)
-        after = pores.fluid(name, np.where(pressure > 0, change, 0.0))
+        after = pores.fluid(name, np.where(pressure > 0, change, 0.0)) if change.any() else before
         lost = np.isnan(after.bulk) & np.isfinite(before.bulk)
         if lost.mean() > 0.1 and (name == new or samples[name].max() > 1 - WET):
             text = (
