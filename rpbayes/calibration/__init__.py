@@ -86,6 +86,7 @@ from ._recipes import (
     usual_constants,
 )
 from ._result import (
+    TAIL,
     Calibration,
     Fitted,
     Record,
@@ -103,7 +104,15 @@ from ._result import (
     ready_for,
     with_preparation,
 )
-from ._rock import UNITS, CalibratedRock, Pores, Prediction, extrapolation_warnings, prior_rock
+from ._rock import (
+    UNITS,
+    CalibratedRock,
+    LearnedParts,
+    Pores,
+    Prediction,
+    extrapolation_warnings,
+    prior_rock,
+)
 
 __all__ = [
     "CalibratedRock",

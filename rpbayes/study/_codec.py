@@ -15,7 +15,7 @@ import numpy as np
 import xarray as xr
 
 from rpbayes._core import Remark, from_plain, to_plain
-from rpbayes.calibration import Calibration, Compaction, CompactionRecord, Record
+from rpbayes.calibration import Calibration, Compaction, CompactionRecord, LearnedParts, Record
 from rpbayes.geostat import Variogram
 from rpbayes.report import Bullets, Finding, Folded, Picture, Section, Table
 
@@ -77,7 +77,9 @@ class Packed:
         if kind is Variogram:
             return self._tagged("Variogram", to_plain(value))
         if kind is Calibration and isinstance(value.recipe.frame, str):
-            return self._tagged("Calibration", value.data, value.wells, _dump(value.record))
+            return self._tagged(
+                "Calibration", value.data, value.wells, _dump(value.record), value.learned.pack()
+            )
         if kind is Compaction:
             return self._tagged("Compaction", value.data, _dump(value.record))
         if _dataclasses().get(kind.__name__) is kind:
@@ -133,7 +135,9 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "DataArray": lambda dataset, name: dataset[""].rename(name),
     "DataTree": xr.DataTree.from_dict,
     "Variogram": lambda content: from_plain(Variogram, content),
-    "Calibration": lambda data, wells, record: Calibration(data, wells, Record.parse(record)),
+    "Calibration": lambda data, wells, record, learned: Calibration(
+        data, wells, Record.parse(record), LearnedParts.unpack(*learned)
+    ),
     "Compaction": lambda data, record: Compaction(data, CompactionRecord.parse(record)),
 }
 

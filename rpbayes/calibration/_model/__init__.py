@@ -17,7 +17,7 @@ from ._curves import (
     refuse,
     well_name,
 )
-from ._error_priors import FAR, degrees_of_freedom, error_priors, markov_step
+from ._error_priors import FAR, PRECISION, degrees_of_freedom, error_priors, markov_step
 from ._evaluated import EVALUATED, POROSITY_LOGS, all_evaluated, as_interpreted, evaluated, logs_of
 from ._inputs import WellInputs, is_evaluated, places_of, prepare
 from ._options import ErrorModel, InputErrors, Variation

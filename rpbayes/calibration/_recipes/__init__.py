@@ -33,7 +33,7 @@ from ._forward import (
     with_fluid,
 )
 from ._frames import ANCHOR_VELOCITIES, Rock, shale_anisotropy, shale_stiffness
-from ._priors import Prior, lognormal, quantile, scaled_parameters, variable
+from ._priors import Prior, lognormal, probability, quantile, scaled_parameters, variable
 from ._recipe import (
     Constant,
     RecipeOptions,

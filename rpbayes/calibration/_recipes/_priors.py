@@ -86,10 +86,25 @@ def quantile(prior: Prior, probability: Any, ceiling: Any = None) -> Any:
     if width is None:
         value = lower + probability * (upper - lower)
     else:
-        low = 0.0 if lower is None else special.ndtr((lower - centre) / width)
-        high = 1.0 if upper is None else special.ndtr((upper - centre) / width)
+        low, high = _normal_limits(lower, upper, centre, width)
         value = centre + width * special.ndtri(low + probability * (high - low))
     return np.exp(value) if prior.logarithmic else value
+
+
+def probability(prior: Prior, value: Any) -> Any:
+    """The prior's distribution function."""
+    lower, upper, centre, width = scaled_parameters(prior, None, np)
+    scaled = np.log(value) if prior.logarithmic else value
+    if width is None:
+        return (scaled - lower) / (upper - lower)
+    low, high = _normal_limits(lower, upper, centre, width)
+    return (special.ndtr((scaled - centre) / width) - low) / (high - low)
+
+
+def _normal_limits(lower: Any, upper: Any, centre: Any, width: Any) -> tuple[Any, Any]:
+    low = 0.0 if lower is None else special.ndtr((lower - centre) / width)
+    high = 1.0 if upper is None else special.ndtr((upper - centre) / width)
+    return low, high
 
 
 def variable(prior: Prior, name: str, ceiling: Any = None) -> Any:

@@ -15,4 +15,4 @@ from ._calibration import (
 )
 from ._fitted import FitRecord, Fitted, convergence_warnings, fit_warnings
 from ._predict import Stack, hidden_curves, predict, predict_well, quantiles, with_preparation
-from ._summary import constants_table
+from ._summary import TAIL, constants_table

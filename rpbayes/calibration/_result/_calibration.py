@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 import xarray as xr
+from pydantic import Field
 
 from rpbayes._core import public, read_tree, side_by_side, write_tree
 from rpbayes._sampling import Sampler
@@ -30,6 +31,7 @@ from .._recipes import CURVES, DEFAULT_MODEL, Constant, ModelLike, RockModel, lo
 from .._rock import CalibratedRock, Draws, LearnedParts, learn, thin
 from ._arviz_groups import predictive_groups, prior_group
 from ._fitted import FitRecord, Fitted, convergence_warnings
+from ._stability import Reach, constants_reach
 from ._summary import constants_table
 
 if TYPE_CHECKING:
@@ -50,6 +52,7 @@ class Record(FitRecord):
     """Everything about a calibration that is not an array."""
 
     design: Design
+    reach: Reach = Field(default_factory=dict)
 
 
 class Calibration(Fitted[Record]):
@@ -128,10 +131,14 @@ class Calibration(Fitted[Record]):
     def summary(self) -> pd.DataFrame:
         """Median and P10-P90 of each inferred constant, and whether the data constrained it.
 
-        `contraction` is one less the ratio of posterior to prior variance.
+        An interval is widened to take in the values that single wells or depth intervals ask for,
+        and `moves` says whether that was by much. `contraction` is the share of the prior's
+        variance that is removed, and `prior_percentile` is where the median lies in the prior.
+        `prior_sensitivity` is the shift, in standard deviations, that doubling the prior's weight
+        would bring. `constrained` weighs them all, as "yes", "partly" or "no".
         """
         prior = self.data["prior"].to_dataset()
-        return constants_table(*self._inferred(), prior)
+        return constants_table(*self._inferred(), prior, self.record.reach)
 
     def without_discrepancy(self) -> Calibration:
         """With the same constants, but only the physics and its scatter to answer with."""
@@ -345,6 +352,7 @@ def fit(
     wells = ready_for(design.recipe, wells)
     record = Record(
         design=design,
+        reach={} if bare else constants_reach(problem, posterior),
         diagnostics=diagnostics,
         sampler=settings,
         seed=seed,

@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from rpbayes._core import listing
-from rpbayes.calibration import Calibration
 from rpbayes.plot import NAMES
 
-from .._blocks import Block, Section, Table, number
-from ._constants import side_by_side
+from .._blocks import Section, Table, number
 
 type Shares = Mapping[str, Mapping[str, float]]
 
@@ -26,46 +24,25 @@ def in_words(shares: Shares, misfits: bool) -> str:
     return text
 
 
-def section(calibration: Calibration, shares: Shares, alone: Calibration, own: Shares) -> Section:
-    """`alone` is the calibration without a discrepancy, and `own` its errors."""
+def section(shares: Shares) -> Section:
     rows = [
         [
             NAMES[curve],
             number(each["physics_share"], 0, "%"),
-            *(
-                number(x, 1, "%")
-                for x in (each["rms_total"], each["rms_physics"], own[curve]["rms_physics"])
-            ),
+            number(each["rms_physics"], 1, "%"),
+            number(each["rms_total"], 1, "%"),
         ]
         for curve, each in shares.items()
     ]
-    columns = [
-        "Curve",
-        "Share of physics",
-        "RMS with discrepancy",
-        "RMS of its physics",
-        "RMS of physics calibrated alone",
-    ]
+    columns = ["Curve", "Share of physics", "RMS of the physics", "RMS with discrepancy"]
     caption = (
         "The share compares the standard deviations of the two parts of the prediction. "
-        "RMS errors are on the calibration wells, without their offsets."
+        "RMS errors are on the calibration wells."
     )
-    form = "it rescales the physics, and adds a slope in each input log and in depth"
-    if calibration.recipe.raw_logs:
-        form = (
-            "a smooth function of the raw logs and depth, which fades beyond the calibration wells"
-        )
-    blocks: list[Block] = [
-        "No rock model fits real logs exactly. The discrepancy is an empirical correction, shrunk "
-        f"towards zero: {form}. "
-        "It trades off against the constants, so they are shown with and without it. Physics "
-        "alone is fitted with errors that are independent from block to block, so its intervals "
-        "are too narrow.",
-        Table(columns, rows, caption),
-    ]
-    if not calibration.summary().empty:
-        summaries = {"With discrepancy": calibration.summary(), "Physics alone": alone.summary()}
-        settled = alone.diagnostics.roughly_converged
-        rough = "" if settled else "The fit of physics alone did not converge."
-        blocks.append(side_by_side(summaries, rough))
-    return Section("Physics and discrepancy", blocks, 15)
+    text = (
+        "No rock model fits real logs exactly. The constants are fitted first, alone. What they "
+        "leave is learned as a smooth correction to the dry frame, in porosity, minerals and depth, "
+        "and what that leaves as a function of the raw logs. Both are shrunk towards zero, and fade "
+        "beyond the calibration wells."
+    )
+    return Section("Physics and discrepancy", [text, Table(columns, rows, caption)], 15)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from rpbayes import plot
 from rpbayes._core import listing
-from rpbayes.calibration import Calibration
+from rpbayes.calibration import TAIL, Calibration
 
 from .._blocks import Block, Section, Table, number, picture
 
@@ -26,17 +26,30 @@ def interval(row: pd.Series) -> str:
     return f"{number(row['p10'])} to {number(row['p90'])}"
 
 
+def _pulled(summary: pd.DataFrame) -> pd.Series:
+    return ~summary["prior_percentile"].between(TAIL, 100 - TAIL)
+
+
+def _verdict(row: pd.Series) -> str:
+    if row["at_limit"]:
+        return f"{row['constrained']}, at its {row['at_limit']} limit"
+    return f"{row['constrained']}, varies by place" if row["moves"] else row["constrained"]
+
+
 def in_words(summary: pd.DataFrame, misfits: bool = False) -> str:
     """A narrow posterior says little of a constant if the model `misfits`."""
+    kinds = summary["constrained"].mask(summary["moves"].astype(bool), "moves")
+    kinds = kinds.mask(_pulled(summary) & (kinds == "partly"), "pulled")
+    kinds = kinds.mask(summary["at_limit"] != "", "limit")
     named = {
-        verdict: listing([phrase(text) for text in rows["description"]])
-        for verdict, rows in summary.groupby(
-            summary["constrained"].where(summary["at_limit"] == "", "limit")
-        )
+        kind: listing([phrase(text) for text in rows["description"]])
+        for kind, rows in summary.groupby(kinds)
     }
     sentences = {
         "yes": "The data pin down {}.",
         "partly": "They narrow down {}." if "yes" in named else "The data narrow down {}.",
+        "moves": "Wells or depth intervals disagree on {}, so the intervals are widened to cover them.",
+        "pulled": "The data pull {} into the far tail of the prior, which still holds the figure back.",
         "limit": "The data push {} against a limit of the prior.",
         "no": "The data say little about {}: those figures mostly repeat the prior.",
     }
@@ -54,14 +67,15 @@ def table(summary: pd.DataFrame) -> Table:
     rows = [
         [
             *(row["description"], number(row["median"]), interval(row), row["units"]),
-            row["constrained"] + (f", at its {row['at_limit']} limit" if row["at_limit"] else ""),
+            _verdict(row),
         ]
         for _, row in ordered.iterrows()
     ]
     return Table(
         ["Constant", "Median", "P10 to P90", "Unit", "Constrained by the data"],
         rows,
-        "P10 to P90 is an equal-tailed 80% credible interval; P10 is the low value.",
+        "P10 to P90 is an equal-tailed 80% credible interval, widened where wells or depth "
+        "intervals disagree; P10 is the low value.",
     )
 
 
@@ -86,13 +100,19 @@ def sections(calibration: Calibration) -> list[Section]:
     if summary.empty:
         return []
     contraction = Table(
-        ["Constant", "Name", "Prior", "Variance removed"],
+        ["Constant", "Name", "Prior", "Variance removed", "Percentile of prior", "Sensitivity"],
         [
-            [row["description"], str(name), row["prior"], number(100 * row["contraction"], 0, "%")]
+            [
+                *(row["description"], str(name), row["prior"]),
+                number(100 * row["contraction"], 0, "%"),
+                number(row["prior_percentile"], 0),
+                number(row["prior_sensitivity"], 1),
+            ]
             for name, row in summary.iterrows()
         ],
-        "A constant counts as constrained above 75%, unless it piles up against a limit of its "
-        "prior, and as partly constrained above 30%.",
+        "A constant counts as constrained if over 75% of its variance is removed, unless it varies "
+        "by place, piles up against a limit, or is sensitive to its prior. Sensitivity is the shift, "
+        "in standard deviations, that doubling the prior's weight would bring.",
     )
     caption = "Where the blue is much narrower than the grey, the data have spoken."
     histograms = picture(plot.constants(calibration)[0], caption)
@@ -127,11 +147,13 @@ def _trade_offs(calibration: Calibration, summary: pd.DataFrame) -> list[Block]:
 def best_known(summary: pd.DataFrame, title: str, misfits: bool) -> str:
     """The two constants that the data say most about, in a sentence; empty if there is none."""
     known = summary[(summary["constrained"] != "no") & (summary["at_limit"] == "")]
-    parts = [
-        f"{phrase(row['description'])} at {number(row['median'])}{f' {unit}' * bool(unit)} (P10 "
-        f"{number(row['p10'])}, P90 {number(row['p90'])})"
-        for _, row in known.sort_values("contraction", ascending=False).head(2).iterrows()
-        for unit in [row["units"]]
-    ]
-    effective = ", as effective values that need not be the rock's own" * misfits
+    parts = []
+    for _, row in (
+        known[~known["moves"].astype(bool)].sort_values("contraction")[::-1][:2].iterrows()
+    ):
+        value = f"{number(row['median'])} {row['units']}".strip()
+        parts.append(
+            f"{phrase(row['description'])} at {value} (P10 {number(row['p10'])}, P90 {number(row['p90'])})"
+        )
+    effective = ", as effective values that need not be the rock's own" if misfits else ""
     return f"{title} puts {listing(parts)}{effective}." if parts else ""

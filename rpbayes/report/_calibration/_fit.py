@@ -21,12 +21,11 @@ def calibration(
     fit: FitAssessment,
     models: Mapping[str, Calibration],
     weights: Mapping[str, float],
-    alone: FitAssessment | None,
     profiles: Mapping[str, xr.Dataset],
     *,
     tested: bool,
 ) -> Account:
-    """`fit` is that of the best of the `models`, and `alone` that without its discrepancy.
+    """`fit` is that of the best of the `models`.
 
     `profiles` are the constants along depth, by file. `tested` says whether a blind test was run.
     """
@@ -37,11 +36,10 @@ def calibration(
     sections = [_section(fit)]
     if best.design.errors.kind == "log" and not tested:
         answer.append("No blind test was run. For one, add --validate, or a [validate] step.")
-    if alone is not None:
+    if best.design.errors.discrepancy:
         shares = fit.physics_share()
-        own_shares = alone.physics_share()
         answer.append(_attribution.in_words(shares, fit.misfits))
-        sections.append(_attribution.section(best, shares, alone.calibration, own_shares))
+        sections.append(_attribution.section(shares))
     answer.append(_constants.in_words(summary, fit.misfits))
     if best.design.circular:
         answer.append(CIRCULAR)
@@ -132,7 +130,7 @@ def _choices(calibration: Calibration) -> list[str]:
         depth += f" (measured depth in {counted(len(wells) - vertical, 'well')})"
     return [
         f"Minerals, porosity and saturation were evaluated from {listing(names)}. The rock model "
-        f"is {calibration.title}, with a correction learned from those logs and {depth}."
+        f"is {calibration.recipe.name}, with corrections learned from those logs and {depth}."
     ]
 
 

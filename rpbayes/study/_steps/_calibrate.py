@@ -18,7 +18,6 @@ from rpbayes.calibration import (
     Calibration,
     CalibrationProblem,
     ErrorModel,
-    FitAssessment,
     InputErrors,
     RockModel,
     Scheme,
@@ -115,24 +114,15 @@ def run(
     }
 
     fit = assess_fit(best, seed=job.seed)
-    # The comparison without the discrepancy is sampled while the fit is scored.
-    parts: list[Callable[[], Any]] = [lambda: fit.scores]
+    outcome.summary["fit"] = fit.scores
     if best.design.errors.discrepancy:
-        parts.append(partial(_alone, job, fit, settings))
-    outcome.summary["fit"], *others = all_at_once("checking the fit", parts, None)
-    alone = assess_fit(others[0]) if others else None
-    if alone is not None:
-        outcome.summary["discrepancy"] = {
-            "curves": fit.physics_share(),
-            "constants_without": alone.calibration.summary().to_dict("index"),
-            "converged_without": alone.calibration.diagnostics.roughly_converged,
-        }
+        outcome.summary["discrepancy"] = {"curves": fit.physics_share()}
     profiles = {}
     if best.design.variation is not None:
         for index, profile in enumerate(constant_profiles(best), 1):
             profiles[save_logs(job.folder, profile, "constants", index)] = profile
         outcome.summary["constants_with_depth"] = list(profiles)
-    outcome.add(report.calibration(fit, calibrations, weights, alone, profiles, tested=tested))
+    outcome.add(report.calibration(fit, calibrations, weights, profiles, tested=tested))
     outcome.warnings += fit_warnings(calibrations.values(), best)
     return outcome, calibrated, BlindTest(blind) if blind else None
 
@@ -149,12 +139,6 @@ def _blind_test(result: xr.Dataset, titles: dict[str, str]) -> Outcome:
     account = report.blind_test(result, titles)
     warnings = remarks(result, "warning")
     return Outcome(summary, *account, warnings=warnings, datasets={"blind_test": result})
-
-
-def _alone(job: Run, fit: FitAssessment, settings: Calibrate) -> Calibration:
-    inputs = (dict(fit.calibration.recipe), settings.options(), settings.sampler)
-    make = partial(fit.without_discrepancy, settings.sampler)
-    return job.remember("the calibration without the discrepancy", inputs, make)
 
 
 def _rank_plugs(
