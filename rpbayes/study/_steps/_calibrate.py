@@ -15,6 +15,7 @@ from rpbayes import report
 from rpbayes._core import all_at_once, remarks
 from rpbayes._sampling import Sampler
 from rpbayes.calibration import (
+    CalibratedRock,
     Calibration,
     CalibrationProblem,
     ErrorModel,
@@ -30,6 +31,7 @@ from rpbayes.calibration import (
     define,
     fit_warnings,
     plan_blind_test,
+    prior_rock,
     ready_for,
     validate,
 )
@@ -57,6 +59,10 @@ class Calibrate(RecipeChanges):
     def options(self) -> dict[str, Any]:
         """The keywords that define a calibration, besides its wells and model."""
         return {key: getattr(self, key) for key in ("errors", "input_errors", "variation")}
+
+    def prior_rocks(self, wells: Wells) -> list[CalibratedRock]:
+        """Each model under its priors, for the checks of later steps."""
+        return [prior_rock(problem) for problem in _problems(self, wells)]
 
 
 def check(settings: Calibrate, wells: Wells, scheme: Scheme | None, job: Run) -> None:

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from rpbayes import reservoir
 from rpbayes._core import about, remarks
-from rpbayes.calibration import CalibratedRock, define, prior_rock
+from rpbayes.calibration import CalibratedRock
 from rpbayes.plot import band
 from rpbayes.report import interface_report, scenario_report
 from rpbayes.reservoir import AVO_TERMS, Avo, ScenarioOptions, Target, own_warnings
@@ -41,12 +41,6 @@ class FluidScenarios(ScenarioOptions, InOneWell):
     avo: Avo = Avo()
 
 
-def prior_rocks(table: Calibrate, wells: Wells) -> list[CalibratedRock]:
-    return [
-        prior_rock(define(wells.training, x, **table.options())) for x in table.recipes().values()
-    ]
-
-
 def _interfaces(
     settings: FluidScenarios, rock: CalibratedRock, well: xr.Dataset
 ) -> dict[str, float]:
@@ -56,7 +50,7 @@ def _interfaces(
 
 def check(settings: FluidScenarios, wells: Wells, calibrate_table: Calibrate) -> None:
     reservoir.check_window(settings.well_among(wells), settings.window)
-    for rock in prior_rocks(calibrate_table, wells):
+    for rock in calibrate_table.prior_rocks(wells):
         _interfaces(settings, rock, settings.well_among(wells))
 
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 from rpbayes import report
 from rpbayes._core import Settings, about, remarks, side_by_side
-from rpbayes.calibration import predict, prepare, well_name
+from rpbayes.calibration import predict, well_name
 
 from .._logs import log_file, write_prediction
 from .._products import Calibrated, Wells
@@ -21,12 +21,12 @@ class Predict(Settings):
 
 
 def check(settings: Predict, wells: Wells, calibrate_table: Calibrate) -> None:
-    for recipe in calibrate_table.recipes().values():
+    for rock in calibrate_table.prior_rocks(wells):
         for well in wells.targets:
             shown = well.drop_vars(settings.ignore, errors="ignore")
             # A sonic is evidence enough for Vs, and raw logs need no particular curve.
-            if not recipe.raw_logs and ("porosity" in shown or "vp" not in shown):
-                prepare(shown, recipe)
+            if not rock.recipe.raw_logs and ("porosity" in shown or "vp" not in shown):
+                rock.samples(shown)
 
 
 def run(settings: Predict, wells: Wells, calibrated: Calibrated, job: Run) -> Outcome:

@@ -21,7 +21,7 @@ from rpbayes.reservoir import (
 from .._products import Calibrated, Ties, Wells
 from .._step import Outcome, Run, Step, register
 from ._calibrate import Calibrate
-from ._fluid_scenarios import InOneWell, prior_rocks
+from ._fluid_scenarios import InOneWell
 
 
 class TimeLapse(TimeLapseOptions, InOneWell):
@@ -32,7 +32,7 @@ class TimeLapse(TimeLapseOptions, InOneWell):
 def check(settings: TimeLapse, wells: Wells, calibrate_table: Calibrate) -> None:
     if not settings.bounded:
         raise InputError("No zone is given", remedy="Give `top` and `base`, or `zones`")
-    for rock in prior_rocks(calibrate_table, wells):
+    for rock in calibrate_table.prior_rocks(wells):
         choose(rock, settings.well_among(wells), settings)
 
 
