@@ -63,6 +63,7 @@ from ._model import (
     evaluated,
     logs_of,
     one_angle,
+    prepare,
     present_curves,
     refuse,
     well_name,

@@ -400,7 +400,7 @@ def load_calibration(
     names = [f"well_{index}" for index in range(len(record.design.wells))]
     wells = [tree[name].to_dataset() for name in names]
     if layout is not None:
-        learned = LearnedParts.unpack(layout, tree["learned"]["weights"].values)
+        learned = LearnedParts.unpack(layout, tree["learned"].dataset["weights"].values)
         return Calibration(tree.drop_nodes([*names, "learned"]), wells, record, learned)
     logger.info("This result holds no weights, so they are learned from its wells")
     return _relearned(tree.drop_nodes(names), wells, record)

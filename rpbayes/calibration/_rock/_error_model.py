@@ -31,10 +31,11 @@ def draw_errors(
     count = count_of(draws)
     values = {name: x[:, None] for name, x in draws.items() if x.shape == (count,)}
     gaps = np.diff(depth, prepend=depth[:1] - FAR).clip(0.01)
-    errors, offsets = {}, {}
+    errors: Logs = {}
+    offsets: Logs = {}
     for curve in frame_of(design.recipe).predicts:
         if curve not in design.curves:
-            offsets[curve] = 0.0
+            offsets[curve] = np.zeros((count, 1))
             errors[curve] = _UNCALIBRATED[curve] * generator.normal(size=(count, depth.size))
             continue
         offset, scale = _level(design, draws, curve, well, generator)

@@ -207,7 +207,7 @@ def _evidence_remarks(
 
 
 def true_inputs(
-    design: Design, logs: Logs, shape: tuple[int, int], generator: np.random.Generator
+    design: Design, logs: Logs, shape: tuple[int, ...], generator: np.random.Generator
 ) -> Logs:
     """A plug's own porosity and composition, scattered about those given by any `input_errors`."""
     keys = uncertain_logs(logs, design.input_errors)

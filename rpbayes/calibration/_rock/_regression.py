@@ -152,7 +152,7 @@ def fit_regression(
     tests = []
     for fold in folds:
         without = regression.model_copy(update=_solve(sums[~fold].sum(axis=0), forms))
-        for index in np.flatnonzero(fold):
+        for index in np.flatnonzero(fold).tolist():
             table = _as_left_out(tables[index])
             expected, terms = without._terms(table)
             tests.append((without, table, terms, table.measured[curve] - expected))

@@ -64,7 +64,9 @@ class Smoothness(Settings):
 def prior_for(design: Design) -> Smoothness:
     if not design.errors.discrepancy:
         linear = ("slope", "gain", "detail", "level", "textbook_share", "textbook_spread")
-        return Smoothness(amplitude=0.0, knots=4, coupling=0.3, **dict.fromkeys(linear, 0.0))
+        return Smoothness.parse(
+            dict.fromkeys(linear, 0.0) | {"amplitude": 0.0, "knots": 4, "coupling": 0.3}
+        )
     if design.recipe.raw_logs:
         return Smoothness()
     # A model that was chosen by name gets more say in Vs.

@@ -132,9 +132,9 @@ def _posterior(
         "misfit": np.full(size, np.nan),
         "gas_probability": np.full(size, np.nan),
     }
-    saturations = np.float32(
+    saturations = np.column_stack(
         [rocks.readings["gas_saturation"], 1 - rocks.readings["water_saturation"]]
-    ).T
+    ).astype(np.float32)
     evenly = (np.arange(_RESAMPLED) + 0.5) / _RESAMPLED
     for part in np.array_split(rows, -(-rows.size // _ROWS_AT_ONCE)):
         weights, posterior["misfit"][part] = likelihood(part)
