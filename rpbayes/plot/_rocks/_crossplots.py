@@ -159,6 +159,14 @@ def _diagnostic(found: xr.Dataset, axes: Any) -> Drawn:
     return figure, axes
 
 
+def _limits(mesh: np.ndarray, samples: np.ndarray) -> tuple[float, float]:
+    """Room for the mesh and its labels, and for all but the wildest samples."""
+    ends = np.nanquantile(np.r_[samples, mesh.ravel()], [0.01, 0.99])
+    low, high = min(ends[0], np.nanmin(mesh)), max(ends[1], np.nanmax(mesh))
+    margin = 0.13 * (high - low)
+    return low - margin, high + margin
+
+
 @style()
 def template(found: xr.Dataset, *, axes: Any = None) -> Drawn:
     """Vp/Vs against P impedance, as a mesh of porosity and saturation over the samples.
@@ -186,6 +194,10 @@ def template(found: xr.Dataset, *, axes: Any = None) -> Drawn:
     impedance = (found["sample_vp"] * found["sample_density"]).values
     ratio = (found["sample_vp"] / found["sample_vs"]).values
     others = [found.get(f"other_{name}", []) for name in ("impedance", "vp_vs")]
+    limits = [
+        _limits(found[f"{name}_p50"].values, np.r_[own, other])
+        for name, own, other in zip(("impedance", "vp_vs"), (impedance, ratio), others, strict=True)
+    ]
     supported, porosity = found["supported"].values, found["porosity"].values
     middle = np.flatnonzero(supported) if supported.any() else np.arange(porosity.size)
     dot = {"s": _size(ratio.size + len(others[0])), "linewidths": 0}
@@ -203,10 +215,12 @@ def template(found: xr.Dataset, *, axes: Any = None) -> Drawn:
                 if all(abs(place[1] - other) > 0.05 for other in taken):
                     axis.annotate(f" Sw {saturation:g}", place, va="center", fontsize=8)
                     taken.append(place[1])
+        labelled = np.inf
         for column, value in enumerate(porosity):
             line = "-" if supported[column] else ":"
             axis.plot(x[:, column], y[:, column], line, color=MEASURED, linewidth=0.6)
-            if column % 2 == 0 and np.isfinite(x[-1, column]):
+            if abs(x[-1, column] - labelled) > 0.08 * np.ptp(limits[0]):
+                labelled = x[-1, column]
                 place = x[-1, column], y[-1, column]
                 look = {"textcoords": "offset points", "ha": "center", "fontsize": 8}
                 axis.annotate(f"{value:.0%}", place, (0, -11), **look)
@@ -215,8 +229,7 @@ def template(found: xr.Dataset, *, axes: Any = None) -> Drawn:
             (left, across, right), (low, up, high) = band(point, "impedance"), band(point, "vp_vs")
             axis.plot([left, right, np.nan, across, across], [up, up, np.nan, low, high], c=ACCENT)
         axis.set(xlabel="P impedance (km/s g/cc)", title=f"Brine and {fluid}".replace("co2", "CO2"))
-        axis.margins(x=0.13, y=0.07)
-    axes[0, 0].set_ylabel("Vp/Vs")
+    axes[0, 0].set(ylabel="Vp/Vs", xlim=limits[0], ylim=limits[1])
     figure.colorbar(dots, ax=axes[0], label="Sw of the samples", shrink=0.8)
     title = found.attrs.get("title", found.attrs["model"])
     headline(figure, f"{title}, {found.attrs['clay']:.0%} clay")

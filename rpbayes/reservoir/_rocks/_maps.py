@@ -24,6 +24,7 @@ FEWEST_OBSERVATIONS = 2
 _FEWEST_DRAWS, _LEAST_VALID = 30, 0.9
 # A well-supported bin has this many of each, and no fewer samples than the median bin shown.
 _SUPPORTING_OBSERVATIONS, _SUPPORTING_SAMPLES = 3, 5
+_BINS, _FEWEST_BINS, _SAMPLES_PER_BIN = 20, 5, 4
 # No rock is faster, in km/s.
 _FASTEST = 10.0
 # A larger standard error is warned of.
@@ -49,7 +50,7 @@ class Event(Settings):
 class MapOptions(Settings):
     maps: tuple[Event, ...] = Field(min_length=1)
     given: tuple[str, str] = ("porosity", "clay")
-    bins: int = Field(default=20, ge=2, le=200)
+    bins: int | None = Field(default=None, ge=2, le=200)
     draws: int = Field(default=1_000_000, ge=10_000, le=20_000_000)
     joint: bool = True
 
@@ -75,7 +76,7 @@ def probability_map(
     range: Sequence[float],
     target: TargetLike = None,
     given: Sequence[str] = ("porosity", "clay"),
-    bins: int = 20,
+    bins: int | None = None,
     draws: int = 1_000_000,
     joint: bool = True,
     seed: int = 0,
@@ -98,7 +99,8 @@ def probability_map(
     given
         The two properties on the axes. Each must vary in the target.
     bins
-        Along each axis, over the range of the data.
+        Along each axis, over the range of the data. By default 20, or fewer for a target of under
+        1600 samples.
     draws, seed
         The number of simulated rocks, and their seed.
     joint
@@ -143,7 +145,7 @@ def probability_maps(
     *,
     target: TargetLike = None,
     given: Sequence[str] = ("porosity", "clay"),
-    bins: int = 20,
+    bins: int | None = None,
     draws: int = 1_000_000,
     joint: bool = True,
     seed: int = 0,
@@ -178,9 +180,13 @@ def probability_maps(
     rocks, described = checked_population(calibration.rock, target, grid)
     density = rocks.fit(joint=grid.joint, seed=seed)
     cloud = _simulate(rocks, density, grid, seed)
+    if bins is None and (target is not None or calibration.rock.from_raw_logs):
+        bins = int(np.clip(np.sqrt(len(rocks.samples) / _SAMPLES_PER_BIN), _FEWEST_BINS, _BINS))
     counted = []
     for event in grid.maps:
-        one = _count(cloud, rocks, event, grid).assign_attrs(target=described.text)
+        one = _count(cloud, rocks, event, grid.given, bins or _BINS).assign_attrs(
+            target=described.text
+        )
         counted.append(with_remarks(one, [described, *_warnings(one), *calibration.rock.remarks]))
     samples = {x: ("sample", rocks.logged[x], {"units": rocks.units(x)}) for x in density.names}
     return ProbabilityMaps(counted, density, xr.Dataset(samples))
@@ -258,9 +264,11 @@ def _cells(values: Logs, edges: Logs, bins: int) -> np.ndarray:
     return np.where(inside, cell, bins**2)
 
 
-def _count(cloud: Logs, rocks: RockPopulation, event: Event, grid: MapOptions) -> xr.Dataset:
-    data, bins, size = _mappable(rocks), grid.bins, grid.bins**2 + 1
-    edges = {n: np.linspace(np.nanmin(data[n]), np.nanmax(data[n]), bins + 1) for n in grid.given}
+def _count(
+    cloud: Logs, rocks: RockPopulation, event: Event, given: Sequence[str], bins: int
+) -> xr.Dataset:
+    data, size = _mappable(rocks), bins**2 + 1
+    edges = {n: np.linspace(np.nanmin(data[n]), np.nanmax(data[n]), bins + 1) for n in given}
     velocity = cloud[event.curve]
     groups = len(velocity)
     cells = _cells(cloud, edges, bins) + size * np.arange(groups)[:, None]
@@ -295,7 +303,7 @@ def _count(cloud: Logs, rocks: RockPopulation, event: Event, grid: MapOptions) -
     }
     return xr.Dataset(
         {
-            name: (grid.given, x[:-1].reshape(bins, bins), {"units": "1", "long_name": meaning})
+            name: (given, x[:-1].reshape(bins, bins), {"units": "1", "long_name": meaning})
             for name, (x, meaning) in variables.items()
         },
         {

@@ -19,6 +19,9 @@ POSTERIOR_DRAWS = 200
 TRACE = 5e-4
 """A fraction this close to 0 or 1 is taken to be at it: a trace of gas is not nothing."""
 
+WET = 0.99
+"""Rock with a higher water saturation holds brine alone. An evaluation never gives exactly 1."""
+
 _HIGHEST_POROSITY = 0.95
 # A mineral whose fraction has a smaller standard deviation than this is held at its mean.
 _LEAST_DEVIATION = 0.005
@@ -46,6 +49,8 @@ class RockPopulation:
             cause = f"The model '{rock.recipe.name}' starts from a measured {needed[0]}"
             raise InputError(cause, remedy="Choose one that starts from porosity and minerals")
         samples = rock.samples() if samples is None else samples
+        water = samples["water_saturation"]
+        samples = samples.assign(water_saturation=water.mask(water > WET, 1.0))
         minerals = [key for key in rock.minerals if key in samples]
         matrix = max(
             minerals,

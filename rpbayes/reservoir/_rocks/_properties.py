@@ -46,7 +46,7 @@ from rpbayes.calibration import (
 from rpbayes.errors import InputError
 from rpbayes.geostat import KernelDensity
 
-from ._population import POSTERIOR_DRAWS, TRACE, RockPopulation
+from ._population import POSTERIOR_DRAWS, TRACE, WET, RockPopulation
 from ._target import BEARING, in_calibration
 
 PROPERTIES = ("porosity", "clay", "water_saturation")
@@ -443,7 +443,8 @@ def _interpreted(
     if rock.from_raw_logs:
         fluid_logs.append("resistivity")
     if present_curves(well, fluid_logs):
-        known["water_saturation"] = samples["water_saturation"]
+        water = samples["water_saturation"]
+        known["water_saturation"] = water.mask(water > WET, 1.0)
     logs = {}
     for name in [name for name in inferred(result) if name in known]:
         low, middle, high = (result[f"{name}_{key}"] for key in PERCENTILE_NAMES)

@@ -27,8 +27,8 @@ _MINERALS = {
 }
 # Rock is clean if this share of its solid is of one lithology, or if it is among the cleanest.
 _CLEAN, _CLEANEST_QUANTILE = 0.75, 0.7
-# A preference is followed only if it leaves this many samples.
-_FEWEST_SAMPLES = 20
+# A kind of rock is preferred only if there are this many samples of it.
+_FEWEST_SAMPLES = 10
 _REACH = 100.0
 
 
@@ -125,45 +125,50 @@ def _with_lithology(samples: pd.DataFrame) -> pd.DataFrame:
     return samples.assign(lithology=shares.idxmax(axis=1), purity=shares.max(axis=1))
 
 
-def _preferring(samples: pd.DataFrame, preferred: pd.Series) -> pd.DataFrame:
-    return (
-        samples[preferred] if preferred.sum() >= min(_FEWEST_SAMPLES, len(samples) / 4) else samples
-    )
-
-
 def _cleanest(samples: pd.DataFrame, target: RockTarget) -> pd.DataFrame:
-    samples = _preferring(samples, _passes(samples, target))
+    """Of those that pass the cut-offs, unless hardly any do."""
+    passes = _passes(samples, target)
+    if passes.sum() >= _FEWEST_SAMPLES:
+        samples = samples[passes]
     least = min(_CLEAN, samples["purity"].quantile(_CLEANEST_QUANTILE))
     return samples[samples["purity"] >= least]
-
-
-def _centre(samples: pd.DataFrame, reach: float) -> tuple[str, float]:
-    """The lithology and the depth that have the most clean pore volume within `reach`."""
-    candidates = []
-    for lithology, group in samples.groupby("lithology"):
-        ordered = group.sort_values("depth") if "depth" in group else group.assign(depth=0.0)
-        depth = ordered["depth"].to_numpy()
-        running = np.r_[0, np.cumsum(ordered["porosity"] * ordered["purity"])]
-        above = np.searchsorted(depth, depth - reach)
-        below = np.searchsorted(depth, depth + reach, side="right")
-        best = np.argmax(running[below] - running[above])
-        volume = running[below[best]] - running[above[best]]
-        candidates.append((volume, str(lithology), np.median(depth[above[best] : below[best]])))
-    _, lithology, centre = max(candidates)
-    return lithology, float(centre)
 
 
 def _within(samples: pd.DataFrame, depth: float, reach: float) -> pd.DataFrame:
     return samples[(samples["depth"] - depth).abs() <= reach] if "depth" in samples else samples
 
 
+def _richest(samples: pd.DataFrame, reach: float) -> pd.DataFrame:
+    """Those of one lithology, within `reach` of one depth, that have the most clean pore volume."""
+    most, richest = 0.0, samples
+    for _, group in samples.groupby("lithology"):
+        ordered = group.sort_values("depth") if "depth" in group else group.assign(depth=0.0)
+        depth = ordered["depth"].to_numpy()
+        running = np.r_[0, np.cumsum(ordered["porosity"] * ordered["purity"])]
+        above = np.searchsorted(depth, depth - reach)
+        below = np.searchsorted(depth, depth + reach, side="right")
+        volume = running[below] - running[above]
+        best = np.argmax(volume)
+        if volume[best] >= most:
+            most = volume[best]
+            richest = ordered.iloc[above[best] : below[best]]
+    return richest
+
+
+def _preferred(samples: pd.DataFrame, reach: float) -> pd.DataFrame:
+    """The richest rock with hydrocarbon and a measured Vs, or else with either, or else any."""
+    bearing, sheared = samples["water_saturation"] < BEARING, samples["vs"].notna()
+    for wanted in (bearing & sheared, bearing, sheared):
+        richest = _richest(samples[wanted], reach)
+        if len(richest) >= _FEWEST_SAMPLES:
+            return richest
+    return _richest(samples, reach)
+
+
 def find_body(
     rock: CalibratedRock, target: TargetLike, depth: float | None = None, reach: float | None = None
 ) -> Body:
-    """The main lithology of the target's interval or zones, or else the cleanest porous rock.
-
-    That is sought first among samples with a measured Vs, and then among those with hydrocarbon.
-    """
+    """One lithology of the target's interval or zones, or else the cleanest porous rock."""
     conditions, well = parse_target(target)
     interval = _with_lithology(_interval(rock, conditions, well))
     if "depth" not in interval and (depth is not None or reach is not None):
@@ -181,14 +186,12 @@ def find_body(
                 f"{rock.depth_name}; change depth or reach",
             )
     allowed = interval if target is None else _reservoir(interval, conditions)
-    candidates = allowed
     if not located:
-        candidates = _preferring(candidates, candidates["vs"].notna())
-        allowed = candidates = _cleanest(candidates, conditions)
-        candidates = _preferring(candidates, candidates["water_saturation"] < BEARING)
-    lithology, centre = _centre(candidates, reach if depth is None else np.inf)
+        allowed = _cleanest(allowed, conditions)
+    core = _preferred(allowed, reach if depth is None else np.inf)
+    lithology = core["lithology"].iloc[0]
     if depth is None:
-        interval = _within(interval, centre, reach)
+        interval = _within(interval, core["depth"].quantile(0.5, interpolation="lower"), reach)
     beside = interval[interval["lithology"] == lithology]
     samples = beside[beside.index.isin(allowed.index)]
     if depth is None and "depth" in samples:

@@ -11,6 +11,7 @@ import xarray as xr
 from pydantic import Field
 
 from rpbayes._core import (
+    NOMINAL_COVERAGE,
     PERCENTILE_NAMES,
     Remark,
     Settings,
@@ -37,7 +38,7 @@ from rpbayes.errors import InputError
 from rpbayes.physics import Elastic
 
 from .._fluids import Fraction, bands
-from ._population import clay_minerals
+from ._population import WET, clay_minerals
 from ._target import Body, TargetLike, find_body, in_calibration, target_note
 
 SCORED = {"vp": "Vp", "vs": "Vs", "impedance": "impedance", "vp_vs": "Vp/Vs"}
@@ -95,8 +96,8 @@ def rock_physics_diagnostic(
         The rock whose minerals, depth, temperature and pressure the curves have. It is the name of
         a zone, or has any of `well`, `top` and `base` (measured depths in m), `zones`, `max_clay`
         (0.4) and `min_porosity` (0.08). `well` is the name of a calibration well, or any well as a
-        Dataset. Of sand and carbonate, the one with more pore volume is taken. With no interval or
-        zone it is the cleanest porous rock, where possible with a measured Vs and hydrocarbon.
+        Dataset. With no interval or zone it is the cleanest porous rock. Only sand or carbonate
+        is taken, not both: the one with hydrocarbon and a measured Vs, or else the more abundant.
     clay
         Fractions of the solid. By default the 5th, 50th and 95th percentiles of the target. If
         they are given, the shaly and tight samples at the target's depths are returned too.
@@ -299,7 +300,7 @@ def _with_brine(
     rock: CalibratedRock, samples: pd.DataFrame, seed: int
 ) -> tuple[pd.DataFrame, list[Remark]]:
     """With any hydrocarbon replaced. For that, the rock stands in for a missing Vs or density."""
-    charged = samples[samples["water_saturation"] < 0.99]
+    charged = samples[samples["water_saturation"] <= WET]
     if charged.empty:
         return samples, []
     expected = rock.simulate(charged, parts="expected", draws=40, seed=seed).median("draw")
@@ -348,12 +349,15 @@ def _scored(
         bias_percent = 100 * bias(np.log(median / measured))
         result.attrs[f"{name}_coverage_percent"] = 100 * held
         result.attrs[f"{name}_bias_percent"] = bias_percent
+        # A short stretch of log often lies wholly inside a band that allows for other wells.
+        by_chance = rock.on_plugs or held > NOMINAL_COVERAGE
+        cases = samples["block"][np.isfinite(measured)].nunique() if by_chance else None
         remarks += coverage_warnings(
             held,
             f"the target's samples of {SCORED[name]}",
             subject=rock.recipe.name,
             if_narrow="Try a narrower `target`, or calibrate on more rock like it.",
-            independent_cases=count if rock.on_plugs else None,
+            independent_cases=cases,
         )
         if abs(bias_percent) > _LARGEST_BIAS_PERCENT:
             side = "above" if bias_percent > 0 else "below"
