@@ -37,7 +37,7 @@ def well(seed):
 def fits():
     basin = {"water_depth": 1000, "temperature_gradient": 22, "chemical": False}
     compaction = calibrate_compaction(well(0), sampler=SHORT, **basin)
-    return compaction, calibrate(well(0), errors={"block": 25}, sampler=SHORT)
+    return compaction, calibrate(well(0), "krief", errors={"block": 25}, sampler=SHORT)
 
 
 @pytest.fixture(scope="module")
@@ -62,6 +62,32 @@ def test_gas_follows_gassmann_at_the_pressure_and_temperature_of_its_depth(trend
     assert found["density_p50"] == pytest.approx(density, rel=0.01)
     vp = np.sqrt((frame * (36.8 + 4 / 3 * 44) + pores) / density)
     assert found["vp_p50"] == pytest.approx(vp, rel=0.04)
+
+
+def test_fluid_properties_are_uncertain_unless_they_are_stated(fits):
+    def oil(**stated):
+        trends = depth_trends(*fits, top=2000, base=2500, step=500, water_saturation=0, **stated)
+        return trends.sel(lithology="all", fluid="oil", depth=2000)
+
+    light, heavy = oil(oil_api=45, gas_oil_ratio=0), oil(oil_api=15, gas_oil_ratio=0)
+    densities = [
+        physics.batzle_wang_dead_oil(
+            temperature=48, pressure=30.4, reference_density=141.5 / (131.5 + api)
+        ).density
+        for api in (15, 45)
+    ]
+    change = heavy["density_p50"] - light["density_p50"]
+    assert change == pytest.approx(true_porosity(2000) * (densities[0] - densities[1]), rel=0.1)
+    width = [x["density_p90"] - x["density_p10"] for x in (oil(), light)]
+    assert width[0] > width[1]
+
+
+def test_a_temperature_stated_for_the_reservoir_is_not_that_of_every_depth(fits, trends):
+    stated = {"temperature": 150, "pore_pressure": 5}
+    fitted = calibrate(well(0), "krief", constants=stated, errors={"block": 25}, sampler=SHORT)
+    other = depth_trends(fits[0], fitted, base=4000, step=250, water_saturation=0)
+    own, usual = (x["density_p50"].sel(fluid="gas", depth=2250).item() for x in (other, trends))
+    assert own == pytest.approx(usual, abs=0.01)
 
 
 def test_no_draw_is_lost_to_gassmann_so_gas_always_raises_vs(trends):

@@ -6,16 +6,15 @@ import xarray as xr
 from scipy import stats
 
 from rpbayes._sampling._diagnostics import Diagnostics
-from rpbayes.calibration._result._calibration import Calibration, Record, define
-from rpbayes.calibration._simulate._resolution import Resolution
+from rpbayes.calibration import Calibration, Record, define
+from rpbayes.calibration._rock import LearnedParts
 from rpbayes.errors import InputError
 from rpbayes.physics import Elastic
-from rpbayes.reservoir._rocks._maps import probability_map
-from rpbayes.reservoir._rocks._population import Response, RockPopulation
+from rpbayes.report import peak_of
+from rpbayes.reservoir import probability_map
 
 SIZE = 900
 PLAIN = {"kind": "core"}
-FULL = PLAIN | {"discrepancy": True, "well_offset": True}
 
 
 def frame(rock):
@@ -23,7 +22,7 @@ def frame(rock):
     return Elastic(vp=vs * (1.6 + 0.2 * rock.logs["brine"]), vs=vs, density=2.3 + 0 * vs)
 
 
-def calibration(errors=PLAIN, draws=100, seed=0, more=(), fixed=(), **logs):
+def calibration(errors=PLAIN, draws=100, seed=0, fixed=(), **logs):
     """`level` is 2 km/s to within 3%; Vs has 2% error of its own and 1.5 times the 2% of Vp."""
     porosity, clay = stats.qmc.Halton(2, seed=0).random(SIZE).T
     logs = {"porosity": 0.4 * porosity, "clay": clay, "vp": 3 + clay, "vs": 1 + clay} | logs
@@ -33,19 +32,16 @@ def calibration(errors=PLAIN, draws=100, seed=0, more=(), fixed=(), **logs):
     values |= {"vp_error": 0.02, "vs_error": 0.02, "vs_on_vp": 1.5, **dict(fixed)}
     values["level"] = 2 * np.exp(np.random.default_rng(seed).normal(0, 0.03, draws))
     posterior = {k: (("chain", "draw"), np.broadcast_to(x, (1, draws))) for k, x in values.items()}
-    for curve in design.curves if design.errors.discrepancy else ():
-        slopes = [dict(more).get(name, 0.0) for name in design.features.names(curve)]
-        posterior[f"{curve}_slope"] = (("chain", "draw", curve), np.tile(slopes, (1, draws, 1)))
     record = Record(
         design=design,
-        resolution=dict.fromkeys(design.curves, Resolution()),
         diagnostics=Diagnostics(1.0, 1000, 1000, 0, ""),
         sampler={},
         seed=0,
         notes=(),
         warnings=(),
     )
-    return Calibration(xr.DataTree.from_dict({"posterior": xr.Dataset(posterior)}), [well], record)
+    data = xr.DataTree.from_dict({"posterior": xr.Dataset(posterior)})
+    return Calibration(data, [well], record, LearnedParts())
 
 
 def exact(found, log_mean, spread):
@@ -64,16 +60,6 @@ def physics(porosity, clay):
     return np.log(2) - 2 * porosity - 0.3 * clay
 
 
-DISCREPANCY = {
-    "vp_gain": 0.0,
-    "vp_bias": 0.0,
-    "vp_centre": 0.0,
-    "vp_offset_scale": 0.02,
-    "vs_gain": -0.4,
-    "vs_bias": 0.03,
-    "vs_centre": 0.15,
-    "vs_offset_scale": 0.04,
-}
 # Each curve also has the least error of any measurement, 0.2%.
 VARIANCE = (0.02**2 + 0.002**2) * (1 + 1.5**2)
 
@@ -94,15 +80,12 @@ def test_map_matches_the_closed_form():
     assert found.porosity.units == "v/v"
 
 
-def test_map_includes_discrepancy_and_well_offset():
-    fitted = calibration(FULL, more={"clay": 0.02}, fixed=DISCREPANCY)
+def test_map_includes_the_offset_of_a_new_well():
+    offsets = {"vp_offset_scale": 0.02, "vs_offset_scale": 0.04}
+    fitted = calibration(PLAIN | {"well_offset": True}, draws=200, fixed=offsets)
     found = probability_map(fitted, curve="vs", range=(1.0, 1.2), bins=8, draws=200_000)
-
-    def log_mean(porosity, clay):
-        return 0.6 * physics(porosity, clay) + 0.4 * 0.15 + 0.03 + 0.02 * (clay - 0.5) / 0.25
-
-    spread = np.sqrt((0.6 * 0.03) ** 2 + VARIANCE + 0.04**2 + (1.5 * 0.02) ** 2)
-    assert_within_error(found, exact(found, log_mean, spread))
+    spread = np.sqrt(0.03**2 + VARIANCE + 0.04**2 + (1.5 * 0.02) ** 2)
+    assert_within_error(found, exact(found, physics, spread))
 
 
 def test_standard_error_counts_posterior_samples_not_draws():
@@ -125,14 +108,13 @@ def test_bins_without_data_are_masked_though_they_have_draws():
     assert np.array_equal(found.probability.notnull(), np.eye(5, dtype=bool)[::-1])
 
 
-def test_the_fluid_effect_comes_from_the_physics_alone():
-    saturation = np.random.default_rng(0).uniform(0.2, 3, SIZE).clip(max=1)
-    fixed = DISCREPANCY | {"vp_gain": -0.5}
-    fitted = calibration(FULL, 10, 0, {"water_saturation": 0.2}, fixed, water_saturation=saturation)
-    response = Response(fitted, RockPopulation.of(fitted.problem), np.random.default_rng(0))
-    rocks = {"porosity": [0.2, 0.2], "clay": [0.3, 0.3], "water_saturation": [1.0, 0.5]}
-    wet, oily = response.expected(0, {name: np.array(x) for name, x in rocks.items()})["vp"]
-    assert oily - wet == pytest.approx(np.log(1.7 / 1.8))
+def test_the_headline_ignores_a_bin_with_few_samples():
+    porosity = np.r_[np.linspace(0.2, 0.4, SIZE - 3), 0.0, 0.01, 0.02]
+    clay = np.r_[np.random.default_rng(0).uniform(size=SIZE - 3), 0.1, 0.1, 0.1]
+    fitted = calibration(draws=10, porosity=porosity, clay=clay)
+    found = probability_map(fitted, curve="vs", range=(1.25, 3), bins=4, draws=100_000)
+    assert found["probability"].max("clay").idxmax() < 0.1
+    assert peak_of(found)["porosity"] > 0.2
 
 
 @pytest.mark.parametrize(

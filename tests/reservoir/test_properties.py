@@ -10,8 +10,7 @@ from scipy import stats
 
 import rpbayes
 from rpbayes.errors import InputError
-from rpbayes.reservoir._rocks._population import RockPopulation
-from rpbayes.reservoir._rocks._properties import infer_properties, is_constrained
+from rpbayes.reservoir import RockPopulation, infer_properties
 
 HERE = Path(__file__).parent
 calibration = runpy.run_path(str(HERE / "test_maps.py"))["calibration"]
@@ -31,7 +30,7 @@ def test_percentiles_match_quadrature_for_each_set_of_curves(fitted):
     found = infer_properties(fitted, well, draws=40_000)
     axes = {"porosity": np.linspace(0.001, 0.599, 150), "clay": np.linspace(0.005, 0.995, 100)}
     porosity, clay = np.meshgrid(*axes.values(), indexing="ij")
-    density = RockPopulation.of(fitted.problem).fit(setting=False)
+    density = RockPopulation.of(fitted.rock).fit(setting=False)
     prior = np.exp(density.log_density({"porosity": porosity, "clay": clay}))
     levels = fitted.data["posterior"]["level"].values.ravel()
     vs = np.log(levels) + (-2 * porosity - 0.3 * clay)[..., None]
@@ -49,7 +48,7 @@ def test_percentiles_match_quadrature_for_each_set_of_curves(fitted):
             before = np.cov(values, aweights=prior.sum(axis=1 - axis), bias=True)
             contraction = 1 - np.cov(values, aweights=mass, bias=True) / before
             assert found[f"{name}_contraction"][row] == pytest.approx(contraction, abs=0.05)
-    assert is_constrained(found, "porosity")
+    assert found["porosity_contraction"].constrained
     assert "do not constrain clay" in found.warnings
     assert "Water saturation is 1 throughout" in found.warnings
 
@@ -78,7 +77,7 @@ def test_saturation_is_called_constrained_only_where_hydrocarbon_shows():
     well = table(vp=[1.2 * 1.8, 1.2 * 1.66], vs=[1.2, 1.2], water_saturation=[0.0, 1.0])
     both = infer_properties(sharp, well, draws=5000)
     np.testing.assert_allclose(both.water_saturation_p50, [1.0, 0.3], atol=0.01)
-    assert is_constrained(both, "water_saturation")
+    assert both["water_saturation_contraction"].constrained
     shear = infer_properties(sharp, well, ignore="vp", draws=5000)
     assert "do not constrain water saturation" in shear.warnings
 
@@ -94,7 +93,7 @@ def test_bad_input_is_refused(fitted):
 def test_intervals_hold_on_unseen_wells():
     synthetic = runpy.run_path(str(HERE.parent / "calibration" / "conftest.py"))["Synthetic"]()
     wells = [synthetic.log(seed) for seed in range(4)]
-    fitted = rpbayes.calibrate(wells, constants=synthetic.brine, sampler=synthetic.quick, seed=1)
+    fitted = rpbayes.calibrate(wells, "krief", constants=synthetic.brine, sampler=synthetic.quick, seed=1)
     # Samples are inferred one by one, so those of many wells can share a table.
     unseen = [
         synthetic.log(seed).isel(depth=slice(seed % 40, None, 40)) for seed in range(100, 140)

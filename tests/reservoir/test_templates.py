@@ -6,7 +6,7 @@ import xarray as xr
 
 from rpbayes.calibration import calibrate, load_model
 from rpbayes.errors import InputError
-from rpbayes.reservoir._fluids._templates import rock_physics_diagnostic, rock_physics_template
+from rpbayes.reservoir import rock_physics_diagnostic, rock_physics_template
 
 FLUIDS = {"brine": (2.8, 1.05), "oil": (1.0, 0.78), "gas": (0.05, 0.2)}
 KNOWN = {
@@ -66,7 +66,7 @@ def test_curves_are_those_of_the_true_rock_with_brine(diagnostic):
             # The noise is 1%, and 80% of it lies within 1.28 times that.
             width = np.log(line[f"{curve}_p90"] / line[f"{curve}_p10"]).values
             assert width == pytest.approx(0.0256, rel=0.35)
-            assert 70 < diagnostic.attrs[f"{curve}_coverage"] < 92
+            assert 70 < diagnostic.attrs[f"{curve}_coverage_percent"] < 92
 
 
 def test_samples_are_moved_to_brine(diagnostic):
@@ -93,22 +93,55 @@ def test_template(calibration):
             truth = rock(0.24, 0.1, water, fluid)
             assert point["impedance_p50"] == pytest.approx(truth["vp"] * truth["density"], rel=0.01)
             assert point["vp_vs_p50"] == pytest.approx(truth["vp"] / truth["vs"], rel=0.01)
-    assert (found["sample_vp"].values == calibration.wells[0]["vp"].values).all()
+    logs = calibration.wells[0]
+    np.testing.assert_array_equal(found["sample_vp"], logs["vp"][logs["clay"] <= 0.2])
+    assert found.sizes["sample"] + found.sizes["other"] == 150
     assert "No calibration well had gas" in found.attrs["notes"]
 
 
-@pytest.mark.slow
-def test_curves_follow_a_depth_trend_that_the_physics_lacks():
-    calibration = fit(well(2000 + np.arange(600.0), trend=3e-4), block=10)
+def test_a_template_is_scored_with_the_fluid_that_each_sample_holds(calibration):
+    logs = calibration.wells[0]
+    slow = logs.assign(vp=logs["vp"] / 1.05, vs=logs["vs"] / 1.05)
+    found = rock_physics_template(calibration, target={"well": slow}, draws=40)
+    truth = rock(found["sample_porosity"], found.clay, found["sample_water_saturation"])
+    expected = (truth["vp"] * truth["density"]).values
+    assert found["sample_impedance_p50"].values == pytest.approx(expected, rel=0.01)
+    assert found.impedance_bias_percent == pytest.approx(4.9, abs=1)
+    assert found.vp_vs_bias_percent == pytest.approx(0, abs=1)
+    assert found.impedance_coverage_percent < 40
+    assert "median impedance lies" in found.warnings
+    assert "median Vp/Vs lies" not in found.warnings
+    assert "too narrow" in found.warnings
+
+
+@pytest.fixture(scope="module")
+def drifting():
+    return fit(well(2000 + np.arange(600.0), trend=3e-4), block=10)
+
+
+def test_the_discrepancy_keeps_gassmann_true(drifting):
+    place = {"depth": 2500, "reach": 30}
+    wet = rock_physics_diagnostic(drifting, clay=[0.0], **place).sel(clay=0, porosity=0.24)
+    gassy = rock_physics_template(drifting, clay=0.0, fluids=["gas"], saturations=[0], **place)
+    vp, vs, density = (wet[f"{curve}_p50"].item() for curve in ("vp", "vs", "density"))
+    shear = density * vs**2
+    bulk = density * vp**2 - 4 / 3 * shear
+    ratio = bulk / (37 - bulk) + (0.05 / (37 - 0.05) - 2.8 / (37 - 2.8)) / 0.24
+    modulus = 37 * ratio / (1 + ratio) + 4 / 3 * shear
+    expected = np.sqrt(modulus * (density - 0.24 * (1.05 - 0.2)))
+    assert gassy["impedance_p50"].sel(porosity=0.24).item() == pytest.approx(expected, rel=0.01)
+
+
+def test_curves_follow_a_depth_trend_that_the_physics_lacks(drifting):
     shallow, deep = (
-        rock_physics_diagnostic(calibration, clay=[0.2], depth=depth, reach=30, draws=400)
+        rock_physics_diagnostic(drifting, clay=[0.2], depth=depth, reach=30, draws=400)
         for depth in (2100, 2500)
     )
     assert shallow.sizes["sample"] == 61
     for key, expected in (("vp_p50", 0.12), ("vp_physics", 0)):
         ratio = (deep[key] / shallow[key]).sel(porosity=0.2).item()
         assert np.log(ratio) == pytest.approx(expected, abs=0.02)
-    assert min(shallow.attrs["vp_coverage"], deep.attrs["vp_coverage"]) > 70
+    assert min(shallow.attrs["vp_coverage_percent"], deep.attrs["vp_coverage_percent"]) > 70
 
 
 @pytest.mark.parametrize(

@@ -180,8 +180,9 @@ def find_body(
         depths = interval["depth"]
         interval = _within(interval, depth, reach)
         if interval.empty:
+            kind = "calibration sample" if well is None else "sample"
             raise InputError(
-                f"No sample lies within {reach:g} m of {depth:g} m",
+                f"No {kind} lies within {reach:g} m of {depth:g} m",
                 remedy=f"They span {depths.min():.0f} to {depths.max():.0f} m in "
                 f"{rock.depth_name}; change depth or reach",
             )

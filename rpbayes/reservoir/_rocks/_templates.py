@@ -99,8 +99,9 @@ def rock_physics_diagnostic(
         Dataset. With no interval or zone it is the cleanest porous rock. Only sand or carbonate
         is taken, not both: the one with hydrocarbon and a measured Vs, or else the more abundant.
     clay
-        Fractions of the solid. By default the 5th, 50th and 95th percentiles of the target. If
-        they are given, the shaly and tight samples at the target's depths are returned too.
+        Fractions of the solid. By default the 5th, 50th and 95th percentiles of the samples. These
+        include the shaly and tight rock at the target's depths if `clay` is given, and also for
+        interpreted logs and plugs with no `target`.
     depth
         Of the curves, in m: TVDSS, else TVD, else measured depth. By default the target's median.
     reach
@@ -132,7 +133,8 @@ def rock_physics_diagnostic(
         cause = f"'{calibration.recipe.name}' does not give velocity from porosity"
         raise InputError(cause, remedy="Calibrate a model that does, such as mixed_rock")
     body = checked_body(rock, target, options)
-    samples = body.samples if clay is None else body.beside
+    any_clay = clay is not None or (target is None and not rock.from_raw_logs)
+    samples = body.beside if any_clay else body.samples
     usual = np.round(samples["total_clay"].quantile([0.05, 0.5, 0.95]) * 20) / 20
     clays = np.unique(usual if options.clay is None else options.clay)
     porosity = _porosities(samples, 0.01)
@@ -150,6 +152,9 @@ def rock_physics_diagnostic(
     result["supported"] = (axes, _support(samples, *points).reshape(shape), {"units": ""})
 
     wet, remarks = _with_brine(rock, samples, seed)
+    if len(samples) > len(body.samples):
+        text = "The shaly and tight rock at those depths is shown and scored too."
+        remarks.append(note("samples", text))
     own = _rocks(rock, body, samples["porosity"].to_numpy(), samples["total_clay"].to_numpy())
     drawn = rock.simulate(own, draws=_SCORING_DRAWS, seed=seed)
     velocities = {curve: drawn[curve].values for curve in curves if curve != "density"}
