@@ -30,12 +30,12 @@ def main(path: str) -> int:
     calibration, generator = rpbayes.load_calibration(path), np.random.default_rng(0)
     rocks = RockPopulation.of(calibration.rock)
     density = rocks.fit()
-    drawn = rocks.draw(density, DRAWS // 200, generator)
+    drawn = rocks.draw(density, DRAWS, generator)
 
     def least() -> None:
         generator.uniform(size=DRAWS)
         generator.normal(size=(len(density.names) + 1, DRAWS))
-        calibration.rock.simulate(drawn, parts="physics", draws=200)
+        calibration.rock.simulate(drawn, parts="physics", draws=rocks.groups)
 
     floor = seconds(least)
     taken = seconds(lambda: probability_map(calibration, curve="vs", range=(1.0, 1.2), draws=DRAWS))

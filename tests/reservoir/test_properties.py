@@ -93,7 +93,9 @@ def test_bad_input_is_refused(fitted):
 def test_intervals_hold_on_unseen_wells():
     synthetic = runpy.run_path(str(HERE.parent / "calibration" / "conftest.py"))["Synthetic"]()
     wells = [synthetic.log(seed) for seed in range(4)]
-    fitted = rpbayes.calibrate(wells, "krief", constants=synthetic.brine, sampler=synthetic.quick, seed=1)
+    fitted = rpbayes.calibrate(
+        wells, "krief", constants=synthetic.brine, sampler=synthetic.quick, seed=1
+    )
     # Samples are inferred one by one, so those of many wells can share a table.
     unseen = [
         synthetic.log(seed).isel(depth=slice(seed % 40, None, 40)) for seed in range(100, 140)

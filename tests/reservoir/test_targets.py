@@ -18,7 +18,8 @@ def raw_well(seed):
     made = GENERATOR["well"](str(seed), np.random.default_rng(seed), 300.0)
     table = made.to_dataframe().rename(columns=lambda name: f"{name} ({made[name].units})")
     well = rpbayes.read_well(table.rename_axis("DEPTH (m)"), name=made.attrs["name"])
-    return rpbayes.wells.add_zones(well, {"Upper": 1400.0, "Lower": 1800.0})
+    ends = {"top": ("zone", [1400.0, 1800.0]), "base": ("zone", [1800.0, np.nan])}
+    return rpbayes.wells.add_zones(well, xr.Dataset(ends, {"zone": ["Upper", "Lower"]}))
 
 
 @pytest.fixture(scope="module")
@@ -52,6 +53,7 @@ def test_the_default_is_one_clean_lithology_at_one_depth(fitted, template):
     assert "cleanest porous rock" in template.target
     assert template.target in template.notes
     assert template.in_sample == 1
+    assert "gas has a density of" in template.notes
     assert "density" not in template.warnings
 
 
@@ -95,7 +97,10 @@ def test_an_interval_gives_its_own_minerals_and_depth(fitted):
     well = fitted.wells[0]
     clean = well["gamma_ray"].values < 50
     ratios = {}
-    for name, bed in {"sand": well["pef"].values < 2.7, "carbonate": well["pef"].values > 4}.items():
+    for name, bed in {
+        "sand": well["pef"].values < 2.7,
+        "carbonate": well["pef"].values > 4,
+    }.items():
         middle = np.convolve(clean & bed, np.hanning(41), "same").argmax()
         top, base = well["depth"].values[[middle - 12, middle + 12]]
         target = {"well": well.attrs["name"], "top": top, "base": base}

@@ -96,7 +96,6 @@ def test_template(calibration):
     logs = calibration.wells[0]
     np.testing.assert_array_equal(found["sample_vp"], logs["vp"][logs["clay"] <= 0.2])
     assert found.sizes["sample"] + found.sizes["other"] == 150
-    assert "No calibration well had gas" in found.attrs["notes"]
 
 
 def test_a_template_is_scored_with_the_fluid_that_each_sample_holds(calibration):

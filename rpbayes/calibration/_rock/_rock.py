@@ -130,6 +130,12 @@ class CalibratedRock:
         return self._design.errors.kind == "core"
 
     @property
+    def posterior_draws(self) -> int:
+        """How many different draws of the constants it has. More `draws` than that repeat them."""
+        scalars = [x for name, x in self._expected.draws.items() if x.ndim == 1 and name != "node"]
+        return len(np.unique(np.column_stack(scalars), axis=0))
+
+    @property
     def from_raw_logs(self) -> bool:
         """Whether the wells' porosity and minerals were evaluated from their logs."""
         return all("spread" in well.context for well in self._wells())

@@ -15,7 +15,7 @@ from rpbayes.calibration import CalibratedRock, Calibration, Logs
 from rpbayes.errors import InputError, suggest
 from rpbayes.geostat import KernelDensity
 
-from ._population import POSTERIOR_DRAWS, RockPopulation
+from ._population import RockPopulation
 from ._target import TargetLike, find_body, target_note, target_samples
 
 # A bin is shown if this many plugs or blocks of log have a sample in it,
@@ -29,7 +29,7 @@ _BINS, _FEWEST_BINS, _SAMPLES_PER_BIN = 20, 5, 4
 _FASTEST = 10.0
 # A larger standard error is warned of.
 _NOISY = 0.05
-_ROCKS_AT_ONCE = 1000
+_ROCKS_AT_ONCE = 1_000_000
 
 
 class Event(Settings):
@@ -244,12 +244,12 @@ def checked_population(
 def _simulate(rocks: RockPopulation, density: KernelDensity, grid: MapOptions, seed: int) -> Logs:
     """The properties and curves that the maps need, as (posterior draw, rock)."""
     generator = np.random.default_rng(seed)
-    size = -(-grid.draws // POSTERIOR_DRAWS)
     wanted = {*grid.given, *(event.curve for event in grid.maps)}
     parts = []
-    for start in range(0, size, _ROCKS_AT_ONCE):
-        drawn = rocks.draw(density, min(_ROCKS_AT_ONCE, size - start), generator)
-        values = rocks.properties(drawn) | rocks.curves(drawn, seed + start)
+    for start in range(0, grid.draws, _ROCKS_AT_ONCE):
+        drawn = rocks.draw(density, min(_ROCKS_AT_ONCE, grid.draws - start), generator)
+        # One seed keeps each row with its posterior draw.
+        values = rocks.properties(drawn) | rocks.curves(drawn, seed)
         parts.append({name: values[name] for name in wanted})
     return {name: np.hstack([part[name] for part in parts]) for name in wanted}
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -13,15 +15,13 @@ from rpbayes.calibration import CURVES, FLUIDS, UNITS, CalibratedRock, Logs, fra
 from rpbayes.errors import InputError
 from rpbayes.geostat import KernelDensity, fit_kde
 
-POSTERIOR_DRAWS = 200
-"""Each of these draws of the calibrated rock gets its own share of the simulated rocks."""
-
 TRACE = 5e-4
 """A fraction this close to 0 or 1 is taken to be at it: a trace of gas is not nothing."""
 
 WET = 0.99
 """Rock with a higher water saturation holds brine alone. An evaluation never gives exactly 1."""
 
+_MOST_POSTERIOR_DRAWS = 200
 _HIGHEST_POROSITY = 0.95
 # A mineral whose fraction has a smaller standard deviation than this is held at its mean.
 _LEAST_DEVIATION = 0.005
@@ -60,6 +60,11 @@ class RockPopulation:
         columns = {x.removesuffix("_mass"): x for x in keys if x in samples and x != matrix}
         return cls(rock, samples, columns, matrix)
 
+    @cached_property
+    def groups(self) -> int:
+        """The number of posterior draws that are used. Each gets its own share of the rocks."""
+        return int(np.clip(self.rock.posterior_draws, 2, _MOST_POSTERIOR_DRAWS))
+
     @property
     def logged(self) -> Logs:
         """The properties of the samples, under the names that users see."""
@@ -91,15 +96,16 @@ class RockPopulation:
             raise InputError(cause, remedy="Use more of a well with a porosity log")
         return fit_kde(varying, bounds=bounds, joint=joint, seed=seed)
 
-    def draw(self, density: KernelDensity, size: int, generator: np.random.Generator) -> Logs:
-        """`size` rocks for each posterior draw, as columns for `rock.simulate`.
+    def draw(self, density: KernelDensity, count: int, generator: np.random.Generator) -> Logs:
+        """About `count` rocks, as (posterior draw, rock) columns for `rock.simulate`.
 
         A property that `density` lacks has its mean value.
         """
-        shape = POSTERIOR_DRAWS, size
+        size = math.ceil(count / self.groups)
+        shape = (self.groups, size)
         means = {key: self.samples[key].to_numpy().mean() for key in self.columns.values()}
         rocks = {key: np.full(shape, mean) for key, mean in means.items()}
-        points = density.sample(POSTERIOR_DRAWS * size, seed=generator)
+        points = density.sample(self.groups * size, seed=generator)
         for name, values in zip(density.names, points.T, strict=True):
             if name not in self.rock.setting:
                 values[values < TRACE] = 0.0
@@ -120,7 +126,7 @@ class RockPopulation:
 
     def curves(self, rocks: Logs, seed: int, parts: Literal["expected", "all"] = "all") -> Logs:
         """Vp, Vs and density of what `draw` gave."""
-        simulated = self.rock.simulate(rocks, parts=parts, draws=POSTERIOR_DRAWS, seed=seed)
+        simulated = self.rock.simulate(rocks, parts=parts, draws=self.groups, seed=seed)
         return {str(curve): values.to_numpy() for curve, values in simulated.items()}
 
     def properties(self, rocks: Logs) -> Logs:

@@ -46,7 +46,7 @@ from rpbayes.calibration import (
 from rpbayes.errors import InputError
 from rpbayes.geostat import KernelDensity
 
-from ._population import POSTERIOR_DRAWS, TRACE, WET, RockPopulation
+from ._population import TRACE, WET, RockPopulation
 from ._target import BEARING, in_calibration
 
 PROPERTIES = ("porosity", "clay", "water_saturation")
@@ -62,7 +62,7 @@ _FEWEST_EFFECTIVE, _MORE = 50, 8
 _PLAUSIBLE = 0.99
 # Samples within this many metres share their simulated rocks.
 _INTERVAL, _MOST_INTERVALS = 50.0, 24
-_ERRORS_PER_DRAW = 100
+_ERRORS, _PRIOR_DRAWS = 20_000, 100_000
 _CELLS_AT_ONCE = 1_000_000
 
 
@@ -200,7 +200,7 @@ def infer_properties(
     rocks, table = RockPopulation.of(rock), measurements(rock, well, ignore)
     curves, size = [curve for curve in CURVES if table[curve].notna().any()], len(table)
     density = rocks.fit(joint=joint, setting=False, seed=seed)
-    prior = rocks.properties(rocks.draw(density, 500, generator))
+    prior = rocks.properties(rocks.draw(density, _PRIOR_DRAWS, generator))
     prior = {name: prior[name].ravel() for name in PROPERTIES if np.ptp(prior[name]) > 1e-6}
     simulator = _Simulator(rocks, density, curves, generator)
     trials, truth, errors = simulator.trials(table)
@@ -257,10 +257,10 @@ class _Simulator:
     curves: list[str]
     generator: np.random.Generator
 
-    def _placed(self, table: pd.DataFrame, size: int) -> tuple[Logs, np.ndarray]:
-        """`size` rocks for each posterior draw, and the rows of the table that they are put at."""
-        rows = self.generator.integers(len(table), size=size)
-        drawn = self.rocks.draw(self.density, size, self.generator)
+    def _placed(self, table: pd.DataFrame, count: int) -> tuple[Logs, np.ndarray]:
+        """Rocks as (posterior draw, rock), and the rows of the table that they are put at."""
+        drawn = self.rocks.draw(self.density, count, self.generator)
+        rows = self.generator.integers(len(table), size=drawn["porosity"].shape[1])
         setting = table.drop(columns=["measured_depth", *CURVES])
         drawn = {key: x for key, x in drawn.items() if key not in self.rocks.rock.setting}
         return drawn | {key: setting[key].to_numpy()[rows] for key in setting}, rows
@@ -275,20 +275,20 @@ class _Simulator:
 
     def expected(self, table: pd.DataFrame, count: int) -> tuple[Logs, np.ndarray]:
         """The properties and the (rock, curve) logarithms of those within the model's range."""
-        drawn, _ = self._placed(table, -(-count // POSTERIOR_DRAWS))
+        drawn, _ = self._placed(table, count)
         means = self._logarithms(drawn, int(self.generator.integers(2**32)), "expected")
         valid = np.isfinite(means).all(axis=1)
         return self._properties(drawn, valid), means[valid]
 
     def trials(self, table: pd.DataFrame) -> tuple[pd.DataFrame, Logs, np.ndarray]:
         """Simulated samples like the table's, their true properties, and (rock, curve) errors."""
-        drawn, rows = self._placed(table, _ERRORS_PER_DRAW)
+        drawn, rows = self._placed(table, _ERRORS)
         seed = int(self.generator.integers(2**32))
         logged = self._logarithms(drawn, seed, "all")
         errors = logged - self._logarithms(drawn, seed, "expected")
         valid = np.flatnonzero(np.isfinite(errors).all(axis=1))
         kept = self.generator.permutation(valid)[:_TRIALS]
-        trials = table.iloc[np.tile(rows, POSTERIOR_DRAWS)[kept]].copy()
+        trials = table.iloc[np.tile(rows, self.rocks.groups)[kept]].copy()
         trials[self.curves] = np.where(trials[self.curves].isna(), np.nan, np.exp(logged[kept]))
         return trials, self._properties(drawn, kept), errors[valid]
 

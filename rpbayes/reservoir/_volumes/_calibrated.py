@@ -36,7 +36,7 @@ def simulate(calibration: Calibration | None, parameters: int, seed: int) -> dic
         if curve not in calibration.rock.curves:
             cause = f"The model is not calibrated on {curve}, so it cannot give what was inverted"
             raise InputError(cause, remedy=f"Calibrate on a well with {curve}")
-    drawn = rocks.draw(rocks.fit(seed=seed), _ROCKS_PER_DRAW, generator)
+    drawn = rocks.draw(rocks.fit(seed=seed), rocks.groups * _ROCKS_PER_DRAW, generator)
     curves = rocks.curves(drawn, seed)
     elastic = [curves["vp"] * curves["density"]]
     if parameters > 1:
