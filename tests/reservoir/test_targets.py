@@ -96,7 +96,7 @@ def test_templates_hold_in_new_wells_and_agree_with_predict(fitted):
 def test_an_interval_gives_its_own_minerals_and_depth(fitted):
     well = fitted.wells[0]
     clean = well["gamma_ray"].values < 50
-    ratios = {}
+    impedance = {}
     for name, bed in {
         "sand": well["pef"].values < 2.7,
         "carbonate": well["pef"].values > 4,
@@ -107,10 +107,10 @@ def test_an_interval_gives_its_own_minerals_and_depth(fitted):
         result = reservoir.rock_physics_template(fitted, target=target, draws=100)
         assert f"the target's {name}" in result.target
         assert top <= result["sample_measured_depth"].min() <= result.depth <= base
-        ratios[name] = result["sample_vp_vs_p50"].mean()
-    # The generator's chalk has a Vp/Vs of 1.92, and its sand about 1.8.
-    assert ratios["carbonate"] == pytest.approx(1.92, abs=0.07)
-    assert ratios["sand"] < ratios["carbonate"] - 0.05
+        wet = result["impedance_p50"].sel(fluid="oil", water_saturation=1)
+        impedance[name] = wet.sel(porosity=0.26).item()
+    # By the generator's equations, for its sand and chalk at a porosity of 0.26.
+    assert impedance == pytest.approx({"sand": 3.40 * 2.23, "carbonate": 3.68 * 2.27}, rel=0.04)
 
 
 def test_a_zone_is_a_target(fitted):
@@ -133,8 +133,8 @@ def test_a_thin_oil_sand_is_preferred_and_bad_hole_is_not(fitted, new):
         result = reservoir.rock_physics_template(fitted, target=target, reach=20, draws=40)
         assert "a sand" in result.target
         assert abs(result.depth - new["depth"].values[end].mean()) < 25
-    hole = 8.5 + 6 * (new["depth"] < new["depth"][300])
-    washed = new.assign(caliper=hole, bit_size=8.5 + 0 * hole)
+    hole = np.where(np.arange(1000) < 300, 14.5, 8.5)
+    washed = new.assign(caliper=("depth", hole), bit_size=("depth", np.full(1000, 8.5)))
     result = reservoir.rock_physics_template(fitted, target={"well": washed, "top": 0}, draws=40)
     assert result["sample_measured_depth"].min() >= new["depth"][299]
 
