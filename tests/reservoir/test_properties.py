@@ -63,7 +63,7 @@ def test_samples_that_no_rock_explains_are_blank(fitted):
 
 def test_too_few_effective_draws_give_no_answer_until_there_are_more():
     sharp = calibration(draws=10, fixed={"vp_error": 1e-4, "vs_error": 1e-4})
-    few, many = (infer_properties(sharp, table(vp=[3.55]), draws=n) for n in (2000, 30_000))
+    few, many = (infer_properties(sharp, table(vp=[3.5]), draws=n) for n in (2000, 30_000))
     assert (few.flag.item(), many.flag.item()) == (2, 0)
     assert few.porosity_p50.isnull().all()
     assert many.effective_draws.item() >= 50

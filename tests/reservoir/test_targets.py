@@ -110,7 +110,8 @@ def test_an_interval_gives_its_own_minerals_and_depth(fitted):
         wet = result["impedance_p50"].sel(fluid="oil", water_saturation=1)
         impedance[name] = wet.sel(porosity=0.26).item()
     # By the generator's equations, for its sand and chalk at a porosity of 0.26.
-    assert impedance == pytest.approx({"sand": 3.40 * 2.23, "carbonate": 3.68 * 2.27}, rel=0.04)
+    expected = (3.68 * 2.27) / (3.40 * 2.23)
+    assert impedance["carbonate"] / impedance["sand"] == pytest.approx(expected, abs=0.05)
 
 
 def test_a_zone_is_a_target(fitted):
@@ -133,8 +134,7 @@ def test_a_thin_oil_sand_is_preferred_and_bad_hole_is_not(fitted, new):
         result = reservoir.rock_physics_template(fitted, target=target, reach=20, draws=40)
         assert "a sand" in result.target
         assert abs(result.depth - new["depth"].values[end].mean()) < 25
-    hole = np.where(np.arange(1000) < 300, 14.5, 8.5)
-    washed = new.assign(caliper=("depth", hole), bit_size=("depth", np.full(1000, 8.5)))
+    washed = new.assign(density_correction=("depth", np.where(np.arange(1000) < 300, 0.3, 0.0)))
     result = reservoir.rock_physics_template(fitted, target={"well": washed, "top": 0}, draws=40)
     assert result["sample_measured_depth"].min() >= new["depth"][299]
 

@@ -39,7 +39,31 @@ def test_maps_and_properties_of_a_well_without_porosity(tmp_path, data, write_st
         ({"probability_maps": {"maps": [{"curve": "vs", "range": [900, 1200]}]}}, "km/s"),
         ({"properties": {"ignore": ["vp", "vs", "density"]}}, "no vp or vs or density"),
         ({"properties": {}, "calibrate": None}, "calibrate"),
+        ({"diagnostic": {"target": {"well": "Other"}}}, "well 'Other' is not among"),
+        ({"diagnostic": {"target": {"top": 20, "base": 10}}}, "top must be shallower"),
+        ({"probability_maps": MAPS | {"target": "Brent"}}, "zone 'Brent'"),
     ],
 )
 def test_faults_are_found_before_sampling(tmp_path, write_study, refused, steps, message):
     assert message in refused("run", write_study(tmp_path, **steps), "--out", tmp_path / "out")
+
+
+def test_a_blind_well_is_a_target(tmp_path, data, write_study, produce):
+    target = {"well": "Blind"}
+    blind = {"path": str(data / "log.las"), "name": "Blind", "calibrate": False}
+    study = write_study(
+        tmp_path,
+        wells=[{"path": str(data / "plugs.csv")}, blind],
+        diagnostic={"target": target},
+        probability_maps=MAPS | {"target": target, "draws": 20_000},
+    )
+    result = produce("run", study, out=tmp_path / "result")
+    summary = result.summary["diagnostic"]["template"]
+    template = xr.load_dataset(result.folder / "template.nc")
+    assert set(template["sample_well"].values) == {"Blind"}
+    assert not summary["in_sample"]
+    for name in ("impedance", "vp_vs"):
+        assert summary["count"][name] == template.sizes["sample"]
+        assert abs(summary["bias_percent"][name]) < 3
+    assert "samples of Blind" in result.summary["probability_maps"]["target"]
+    assert "were not in the calibration" in result.page.text

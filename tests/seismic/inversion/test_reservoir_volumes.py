@@ -10,7 +10,7 @@ from scipy import ndimage, stats
 import rpbayes
 from rpbayes._sampling._diagnostics import Diagnostics
 from rpbayes.calibration._result._calibration import Calibration, Record, define
-from rpbayes.calibration._simulate._resolution import Resolution
+from rpbayes.calibration._rock import LearnedParts
 from rpbayes.errors import InputError
 from rpbayes.geostat import normal_draws
 from rpbayes.physics import Elastic
@@ -286,14 +286,14 @@ def calibration():
     posterior = {k: (("chain", "draw"), np.broadcast_to(x, (1, 40))) for k, x in values.items()}
     record = Record(
         design=design,
-        resolution=dict.fromkeys(design.curves, Resolution()),
         diagnostics=Diagnostics(1.0, 1000, 1000, 0, ""),
         sampler={},
         seed=0,
         notes=(),
         warnings=(),
     )
-    return Calibration(xr.DataTree.from_dict({"posterior": xr.Dataset(posterior)}), [well], record)
+    data = xr.DataTree.from_dict({"posterior": xr.Dataset(posterior)})
+    return Calibration(data, [well], record, LearnedParts())
 
 
 def test_a_calibration_is_turned_round_as_bayes_rule_says(calibration):
