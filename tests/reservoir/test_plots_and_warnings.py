@@ -28,7 +28,7 @@ A, B = well("A", 0), well("B", 1)
 @pytest.fixture(scope="module")
 def calibration():
     short = {"draws": 100, "tune": 150, "chains": 2, "retries": 0}
-    return rpbayes.calibrate(A, errors={"kind": "core"}, sampler=short)
+    return rpbayes.calibrate(A, "krief", errors={"kind": "core"}, sampler=short)
 
 
 def drawn(function, result, count, **options):
