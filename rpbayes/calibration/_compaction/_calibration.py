@@ -97,8 +97,10 @@ class Compaction(Fitted[CompactionRecord]):
         for index, name in enumerate(self.lithologies if self.record.options.chemical else ()):
             onset = self._values(draws, index)["onset_depth"]
             low, median, high = percentiles(self._law(draws, index, onset).ravel())
-            row = [f"Porosity at the onset, {name}", median, low, high, "v/v", "", np.nan]
-            table.loc[f"onset_porosity[{name}]"] = [*row, "derived", ""]
+            row = {"description": f"Porosity at the onset, {name}", "units": "v/v", "prior": ""}
+            row |= {"constrained": "derived", "at_limit": ""}
+            numbers = {"median": median, "p10": low, "p90": high, "moves": False}
+            table.loc[f"onset_porosity[{name}]"] = row | numbers
         return table
 
     def _inferred(self) -> tuple[Mapping[str, Constant], xr.Dataset]:
