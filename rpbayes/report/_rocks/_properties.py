@@ -39,8 +39,8 @@ def property_blocks(result: xr.Dataset, findings: Mapping[str, Any], file: str) 
 
 def table(findings: Mapping[str, Mapping[str, float]], caption: str) -> Table:
     columns = ["Property", "Typical P10-P90 width", "Prior width", "Variance removed"]
-    scored = any("rms" in each for each in findings.values())
-    columns += ["RMS error", "RMS of the prior median", "Inside P10-P90"] * scored
+    if any("rms" in each for each in findings.values()):
+        columns += ["RMS error", "RMS of the prior median", "Inside P10-P90"]
     rows = [
         [
             *(plot.axis_label(name), number(each["width"], 3), number(each["prior_width"], 3)),
@@ -53,10 +53,10 @@ def table(findings: Mapping[str, Mapping[str, float]], caption: str) -> Table:
     return Table(columns, rows, caption)
 
 
-def properties_answer(well: str, findings: dict[str, dict[str, Any]]) -> str:
+def properties_answer(well: str, findings: dict[str, dict[str, Any]], circular: bool) -> str:
     if not any(np.isfinite(each["width"]) for each in findings.values()):
         return f"In {well}, no rock property could be inferred from the elastic logs."
-    found = [
+    given = [
         f"water saturation well enough to find {each['hydrocarbon_recognised']:.0%} of rock with "
         "hydrocarbon"
         if "hydrocarbon_recognised" in each
@@ -65,6 +65,12 @@ def properties_answer(well: str, findings: dict[str, dict[str, Any]]) -> str:
         if each["constrained"]
     ]
     loose = [name.replace("_", " ") for name, each in findings.items() if not each["constrained"]]
-    parts = [f"typically give {listing(found)} (80% intervals)"] * bool(found)
-    parts += [f"do not constrain {listing(loose)}"] * bool(loose)
-    return f"In {well}, the elastic logs {', but '.join(parts)}."
+    parts = []
+    if given:
+        parts.append(f"typically give {listing(given)} (80% intervals)")
+    if loose:
+        parts.append(f"do not constrain {listing(loose)}")
+    answer = f"In {well}, the elastic logs {', but '.join(parts)}."
+    if circular:
+        answer += " That is circular for porosity, which itself came from density."
+    return answer

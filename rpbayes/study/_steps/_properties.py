@@ -66,7 +66,7 @@ def run(settings: PropertyOptions, wells: Wells, calibrated: Calibrated, job: Ru
             "warnings": [str(each) for each in remarks(result, "warning")],
         }
         outcome.warnings += about(name, own_warnings(result))
-        outcome.answer.append(properties_answer(name, findings))
+        outcome.answer.append(properties_answer(name, findings, bool(result.attrs["circular"])))
         blocks += property_blocks(result, findings, file)
     outcome.sections.append(Section("Rock properties from elastic logs", blocks, 62))
     outcome.findings = [Finding(Rank.PREDICTION, [str(text)]) for text in outcome.answer[:1]]
