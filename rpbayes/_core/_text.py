@@ -20,6 +20,8 @@ _ENCODINGS = (
 )
 # Numbers and padding say nothing of an encoding, and would drown the few words of a table.
 _NOT_WORDS = re.compile(rb"[-0-9., \t\r\n]{4,}|\x00{4,}|\x1a+\Z")
+# So many words tell a code page. The rest of a long file is still searched for what is not ASCII.
+_MOST_WORDS = 20_000
 
 
 @contextmanager
@@ -87,7 +89,7 @@ def decode(data: bytes, path: FilePath) -> tuple[str, str | None]:
     """The text, and the name of the code page if one had to be guessed."""
     import chardet
 
-    words = _NOT_WORDS.sub(b" ", data)
+    words = _NOT_WORDS.sub(b" ", data, count=_MOST_WORDS)
     encoding = chardet.detect(
         words, include_encodings=_ENCODINGS, compat_names=False, max_bytes=len(words) + 1
     )["encoding"]

@@ -26,9 +26,16 @@ def test_every_form_gives_the_clean_result(form, tmp_path):
     assert read_toml(tmp_path / "study.toml") == expected
 
 
-def test_a_stray_byte_in_utf8_spares_all_that_is_ascii(tmp_path):
-    (tmp_path / "study.toml").write_bytes(CLEAN.encode() + b"# Troms\xf8\n")
-    assert read_toml(tmp_path / "study.toml")["wells"] == [{"path": "data/tops.csv", "nulls": [-1]}]
+def test_utf8_with_a_stray_byte_is_read_as_one_code_page(tmp_path):
+    (tmp_path / "study.toml").write_bytes('title = "Våle"\nseed = 3\n'.encode() + b"# Troms\xf8\n")
+    assert read_toml(tmp_path / "study.toml") == {"title": "VÃ¥le", "seed": 3}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_an_accent_at_the_end_of_a_long_file_is_read(encoding, tmp_path):
+    text = "# Top_Sand 1000 2000 1.5\n" * 30_000 + 'title = "Våle Sør"\n'
+    (tmp_path / "study.toml").write_bytes(text.encode(encoding))
+    assert read_toml(tmp_path / "study.toml") == {"title": "Våle Sør"}
 
 
 def test_escapes_are_kept_where_they_are_meant(tmp_path):
