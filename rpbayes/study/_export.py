@@ -104,6 +104,7 @@ def export(
             note = f"Exported by rpbayes: {', '.join(source + chosen)}."
             notes = "\n".join(filter(None, (note, dataset.attrs.get("notes"))))
             data.attrs = {"name": dataset.attrs.get("name", store), "notes": notes}
+            data.attrs["depth_reference"] = dataset.attrs.get("depth_reference")
             _write(data, out)
         except InputError as error:
             error.file = error.file or os.fspath(result)

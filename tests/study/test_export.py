@@ -54,6 +54,8 @@ def result(tmp_path_factory):
         layers.to_zarr(stage / "grid.zarr", zarr_format=2)
         maps = survey(UPRIGHT, thickness=(LATERAL, MAP))
         write_tree(xr.DataTree(maps), {}, stage / "maps.nc")
+        trend = xr.Dataset({"trend": ("depth", [0.4])}, {"depth": [50.0]})
+        write_tree(xr.DataTree(trend.assign_attrs(depth_reference="mudline")), {}, stage / "t.nc")
         logs = xr.Dataset(
             {f"vp_p{p}": ("depth", [2 + p / 100, np.nan], {"units": "km/s"}) for p in (10, 50, 90)},
             {"depth": [1500.0, 1500.5]},
@@ -120,6 +122,7 @@ def test_stored_logs_and_tables(export):
         export("predictions/vp_p50", "a.csv").read_text() == "depth_m,vp_p50\n1500.0,2.5\n1500.5,\n"
     )
     assert export("clay", "a.csv").read_text() == "sample,clay\nNA,0.2\n"
+    assert export("trend", "a.csv").read_text() == "depth_below_mudline_m,trend\n50.0,0.4\n"
 
 
 def holds_the_map(points, values, nodes):

@@ -179,9 +179,8 @@ def depth_trends(
         notes.append(f"The fluids have {', '.join(f'{k} = {x:g}' for k, x in stated.items())}.")
     if "salinity" in stated and rock.recipe.fluid_properties != "batzle_wang":
         notes.append("This model calibrates its brine, so `salinity` does not change that.")
-    return with_remarks(
-        result.drop_attrs(deep=False), [*(note("assumption", x) for x in notes), *remarks]
-    )
+    result = result.drop_attrs(deep=False).assign_attrs(depth_reference="mudline")
+    return with_remarks(result, [*(note("assumption", x) for x in notes), *remarks])
 
 
 def _range_warnings(lithology: str, fluid: str, depth: np.ndarray) -> list[Remark]:

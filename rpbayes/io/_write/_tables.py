@@ -32,11 +32,10 @@ def _cells(values: np.ndarray) -> list[str]:
     return [str(int(v)) if values.dtype.kind in "iub" else _label(v) for v in values]
 
 
-def _heading(name: str, values: xr.DataArray) -> str:
-    if name == "depth" and "mudline" in str(values.attrs.get("long_name", "")).lower():
+def _heading(name: str, table: xr.Dataset) -> str:
+    if name == "depth" and table.attrs.get("depth_reference") == "mudline":
         return "depth_below_mudline_m"
-    units = {"depth": "m", "time": "ms"} if name in values.dims else {}
-    return f"{name}_{units[name]}" if name in units else name
+    return {"depth": "depth_m", "time": "time_ms"}.get(name, name) if name in table.dims else name
 
 
 def write_table(table: xr.Dataset, path: Path) -> None:
@@ -50,7 +49,7 @@ def write_table(table: xr.Dataset, path: Path) -> None:
     columns = [table[name].variable.set_dims(sizes).values.ravel() for name in names]
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(inert_text(_heading(str(name), table[name])) for name in names)
+    writer.writerow(inert_text(_heading(str(name), table)) for name in names)
     for start in range(0, count, 50_000):
         writer.writerows(zip(*(_cells(c[start : start + 50_000]) for c in columns), strict=True))
     write_bytes(path, stream.getvalue().encode(errors="replace"))
