@@ -28,7 +28,7 @@ from ._percentiles import PERCENTILE_NAMES, PERCENTS, QUANTILES, percentile_labe
 from ._plain import Array, from_plain, to_plain
 from ._progress import Progress, watching
 from ._public import ResultWarning, public, quietly
-from ._ranges import CREDIBLE_RANGES, FRACTION_ROUNDING, NULL_VALUES
+from ._ranges import CREDIBLE_RANGES, FRACTION_ROUNDING, NULL_VALUES, WATER_DEPTHS, is_finite
 from ._remarks import (
     Remark,
     about,

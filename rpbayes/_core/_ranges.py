@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import sys
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -25,6 +27,8 @@ NULL_VALUES = (
 CREDIBLE_RANGES = {"pef": (1.0, 7.0)}
 # How far rounding may carry a fraction out of its range.
 FRACTION_ROUNDING = 0.01
+# In m. Ground above sea level has a negative water depth.
+WATER_DEPTHS = (-6000, 11_000)
 
 _CHECKED = {"depth": DEPTH, **ROLES}
 # By quantity, the medians that give a unit away.
@@ -34,6 +38,11 @@ _SIGNS: dict[str, dict[str, tuple[float, float]]] = {
     "fraction": {"percent": (1.5, 100)},
     "diameter": {"mm": (50, 1300)},
 }
+
+
+def is_finite(value: object) -> bool:
+    """Whether an option is one finite number."""
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
 def check_well(value: Any) -> Any:

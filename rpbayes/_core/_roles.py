@@ -138,7 +138,9 @@ ROLES: Mapping[str, Role] = {
         "pressure", 0, 1000, "EFFECTIVE_PRESSURE PEFF EFFECTIVE_STRESS DIFFERENTIAL_PRESSURE "
         "PDIFF CONFINING_PRESSURE PCONF",
     ),
-    "pore_pressure": _role("pressure", 0, 300, "PORE_PRESSURE FORMATION_PRESSURE PPORE PPRES FPRES"),
+    "pore_pressure": _role(
+        "pressure", 0, 300, "PORE_PRESSURE FORMATION_PRESSURE PPORE PPRES FPRES FPRESS"
+    ),
     "temperature": _role("temperature", -20, 400, "TEMPERATURE TEMP FTEMP FTEM"),
     "inclination": _role("angle", 0, 180, "INCLINATION INCL INC DEVI HDEV"),
     "bedding_angle": _role("angle", 0, 90, "BEDDING_ANGLE PLUG_ANGLE ANGLE"),

@@ -35,6 +35,10 @@ Units = Annotated[
     tuple[str, ...],
     Parameter(name="--unit", help="ROLE=UNIT, to overrule a file's unit. May be repeated."),
 ]
+WaterDepth = Annotated[
+    float | None,
+    Parameter(help="In m, and negative for ground above sea level; by default, the header's."),
+]
 
 
 @app.command
@@ -103,6 +107,7 @@ def calibrate(
     constants: Annotated[tuple[str, ...], Parameter(name="--set")] = (),
     top: float | None = None,
     base: float | None = None,
+    water_depth: WaterDepth = None,
     validate: bool = False,
     petrophysics: bool = False,
     seed: int = 0,
@@ -143,7 +148,7 @@ def calibrate(
 
     if not wells:
         raise InputError("No well was given", remedy="Name a LAS, CSV or xlsx file")
-    reading = _reading(curves, units) | {"top": top, "base": base}
+    reading = _reading(curves, units) | {"top": top, "base": base, "water_depth": water_depth}
     values = {k: x.split(":") if ":" in x else x for k, x in _pairs("--set", constants).items()}
     models = [name.strip() for names in model for name in names.split(",")]
     content = {
@@ -172,6 +177,7 @@ def predict(
     units: Units = (),
     survey: Path | None = None,
     datum_elevation: float | None = None,
+    water_depth: WaterDepth = None,
     depth_unit: Literal["m", "ft", "source"] = "m",
     seed: int = 0,
 ) -> None:
@@ -202,7 +208,7 @@ def predict(
     from rpbayes.study import predict_file
 
     placing = {"survey": survey and str(survey), "datum_elevation": datum_elevation}
-    reading = _reading(curves, units) | placing
+    reading = _reading(curves, units) | placing | {"water_depth": water_depth}
     hidden = ",".join(ignore)
     with progress_bar():
         prediction = predict_file(result, well, out, reading, hidden, model, seed, depth_unit)

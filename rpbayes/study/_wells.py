@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, field_validator, model_validator
 
-from rpbayes._core import ROLE_UNITS, Settings, remarks
+from rpbayes._core import ROLE_UNITS, WATER_DEPTHS, Settings, remarks
 from rpbayes.calibration import well_name
 from rpbayes.errors import InputError, suggest
 from rpbayes.io import join_wells, read_checkshots, read_survey, read_tops, read_well, splice_runs
@@ -28,9 +28,9 @@ class WellFile(Settings):
     columns: tuple[str, ...] | None = None
     nulls: tuple[float, ...] = ()
 
-    def read(self, name: str | None = None) -> xr.Dataset:
+    def read(self, name: str | None = None, water_depth: float | None = None) -> xr.Dataset:
         options = self.model_dump(include=set(WellFile.model_fields) - {"path"})
-        return read_well(self.path, name=name, **options)
+        return read_well(self.path, name=name, water_depth=water_depth, **options)
 
 
 class Join(WellFile):
@@ -75,6 +75,7 @@ class WellLogs(WellFile):
     zones: tuple[str, ...] | None = Field(None, min_length=1)
     survey: Annotated[Stations, BARE_PATH] | None = None
     datum_elevation: float | None = Field(None, ge=-500, le=6000)
+    water_depth: float | None = Field(None, ge=WATER_DEPTHS[0], le=WATER_DEPTHS[1])
     checkshots: Annotated[Checkshots, BARE_PATH] | None = None
 
     @field_validator("values")
@@ -96,7 +97,7 @@ class WellLogs(WellFile):
         return self
 
     def load(self) -> xr.Dataset:
-        well = self.read(self.name)
+        well = self.read(self.name, self.water_depth)
         if self.runs:
             well = splice_runs([well, *(run.read() for run in self.runs)])
         for other in self.join:

@@ -52,13 +52,11 @@ def add_time(
     if shots is None:
         top = np.median(well["vp"].values[sonic][depth[sonic] < depth[sonic[0]] + 50])
         well, below_sea = _below_sea(well, vertical)
+        if water_depth is None:
+            water_depth = well.attrs.get("water_depth", 0.0)
+        to_sonic = below_sea[sonic[0]] + seismic_datum
         well, start = _overburden(
-            well,
-            below_sea[sonic[0]] + seismic_datum,
-            top,
-            water_depth,
-            water_velocity,
-            replacement_velocity,
+            well, to_sonic, top, max(water_depth, 0.0), water_velocity, replacement_velocity
         )
         time[span] = start + np.append(0, np.cumsum(steps[span.start : span.stop - 1]))
     else:
@@ -124,22 +122,22 @@ def _overburden(
     well: xr.Dataset,
     top: float,
     velocity: float,
-    water: float | None,
+    water: float,
     water_velocity: float,
     given: float | None,
 ) -> tuple[xr.Dataset, float]:
     """The time to the first sonic sample, which is `top` m below the seismic's datum."""
-    if water and not 0 <= water <= top + 1:
+    if water and water > top + 1:
         cause = f"The water is {water:g} m deep, but the sonic starts {top:.0f} m below sea level"
         raise fault(well, cause, "Check water_depth and datum_elevation, both in m")
-    rock = top - (water or 0)
+    rock = top - water
     # The mean over time of a velocity that rises evenly from mud to the top of the log.
     rise = max(velocity / _MUD_VELOCITY, 1.001)
     speed = given or _MUD_VELOCITY * (rise - 1) / np.log(rise)
-    start = 2 * (water or 0) / water_velocity + 2 * rock / speed
+    start = 2 * water / water_velocity + 2 * rock / speed
     well = noted(
         well,
-        f"With no checkshots, the sonic starts at {start:.1f} ms: below {water or 0:g} m of water "
+        f"With no checkshots, the sonic starts at {start:.1f} ms: below {water:g} m of water "
         f"and {rock:.0f} m of rock at {speed:.2f} km/s.",
     )
     if given is None and rock > 300:

@@ -184,6 +184,9 @@ def test_a_burial_history_gives_the_worked_quartz_cement(history):
 
 def test_depth_counts_from_the_seabed_or_the_ground():
     assert burial_depth(well(), CompactionOptions(water_depth={"A": 100}))[0] == 500
+    offshore = well().assign_attrs(water_depth=150.0)
+    assert burial_depth(offshore, CompactionOptions())[0] == 450
+    assert burial_depth(offshore, CompactionOptions(water_depth=100))[0] == 500
     assert burial_depth(well(), CompactionOptions(ground_elevation=50))[0] == 650
 
 

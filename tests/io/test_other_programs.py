@@ -127,6 +127,10 @@ def test_real_dlis_files(shared_fields):
         assert float(original[role].median()) == pytest.approx(
             float(processed[role].median()), rel=0.05
         )
-    assert read_well(folder / "BASIC_FILE.dlis").sizes["depth"] == 649
+    assert "water_depth" not in processed.attrs  # Its ground level is a zero.
+    on_land = read_well(folder / "BASIC_FILE.dlis")
+    assert on_land.sizes["depth"] == 649
+    assert on_land.attrs["water_depth"] == -109
+    assert on_land.attrs["header_elevation"] == pytest.approx(114.9)
     with pytest.raises(InputError, match="indexed by time"):
         read_well(folder / "206_05a-_3_DWL_DWL_WIRE_258276498.DLIS")

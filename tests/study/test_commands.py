@@ -166,7 +166,7 @@ def test_example_overwrites_nothing(refused, tmp_path):
 def test_calibrate_finds_the_truth_and_leaves_the_study_it_used(produce, data, tmp_path):
     flags = (
         "--model krief --curve porosity=XQ --unit vp=km/s --top 2005 --base 2014.5 --seed 3 "
-        "--set brine_bulk=2.8 --set krief_exponent=2:6"
+        "--set brine_bulk=2.8 --set krief_exponent=2:6 --water-depth -20"
     )
     done = produce("calibrate", data / "odd.las", *flags.split(), out=tmp_path / "out")
     constants = done.summary["calibrate"]["models"]["krief"]["constants"]
@@ -175,6 +175,7 @@ def test_calibrate_finds_the_truth_and_leaves_the_study_it_used(produce, data, t
     assert f"Krief exponent at {constants['krief_exponent']['median']:.2f}" in done.output.out
     assert str(done.folder / "report.html") in done.output.out
     assert (done.study["seed"], done.study["wells"][0]["top"]) == (3, 2005)
+    assert done.study["wells"][0]["water_depth"] == -20
 
     calibration = load_result(done.folder)
     assert calibration.wells[0]["depth"].values[[0, -1]].tolist() == [2005, 2014.5]

@@ -49,6 +49,10 @@ def test_las_holds_the_same_logs(predict):
     assert "P10" in file.other
 
 
+def test_the_water_depth_reaches_the_prediction(predict):
+    assert predict("--water-depth 350", out="out.las").well["WDEP"].value == 350
+
+
 def test_ignored_curves_do_not_leak(predict, data, tmp_path):
     file = lasio.read(data / "log.las")
     file.delete_curve("VP")

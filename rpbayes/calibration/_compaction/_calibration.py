@@ -306,7 +306,7 @@ def calibrate_compaction(
     seed
         The same seed gives the same draws.
     water_depth, ground_elevation
-        In m, for all wells or by name. One of the two is needed, to find the mudline.
+        In m, for all wells or by name. By default, each well's own `water_depth`.
     lithology
         What divides the samples: facies, zone, clay or none. ``"auto"`` chooses from the curves.
     clay_cutoffs

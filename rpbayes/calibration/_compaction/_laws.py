@@ -43,11 +43,6 @@ class CompactionOptions(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.water_depth is None and self.ground_elevation is None:
-            raise ValueError(
-                "Compaction counts depth from the mudline. Give water_depth in m, or "
-                "ground_elevation for a well on land"
-            )
         limits = sorted(self.clay_cutoffs.values())
         if limits[0] <= 0 or limits[-1] > 1 or len(set(limits)) < len(limits):
             raise ValueError(

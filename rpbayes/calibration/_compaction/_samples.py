@@ -55,12 +55,15 @@ def mudline(well: xr.Dataset, options: CompactionOptions) -> float:
     """The depth of the seabed or ground below sea level."""
     name = well_name(well)
     water, ground = _for_well(options.water_depth, name), _for_well(options.ground_elevation, name)
+    if water is None and ground is None:
+        water = well.attrs.get("water_depth")
     if water is not None and ground is None:
         return water
     if ground is not None and water is None:
         return -ground
     cause = f"{name} needs exactly one of water_depth and ground_elevation"
-    raise refuse(well, cause, "Give one number for all wells, or a table by well name")
+    remedy = "Give water_depth in m, or ground_elevation on land: one number, or one for each well"
+    raise refuse(well, cause, remedy)
 
 
 def burial_depth(well: xr.Dataset, options: CompactionOptions) -> np.ndarray:

@@ -75,7 +75,8 @@ def setting_of(well: xr.Dataset, depths: Logs) -> Logs:
 
 def _mudline(well: xr.Dataset, depths: Logs) -> float | None:
     """From the attribute `water_depth`, or from a datum so high that it must be on land."""
-    datum = well.attrs.get("header_elevation", 0.0)
+    # Where the datum is unknown, it is taken at sea level, or on land at the ground.
+    datum = well.attrs.get("header_elevation", max(-well.attrs.get("water_depth", 0.0), 0.0))
     if "tvdss" in depths and "tvd" in depths:
         datum = np.nanmedian(depths["tvd"] - depths["tvdss"])
     if "water_depth" in well.attrs:

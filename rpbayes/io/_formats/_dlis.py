@@ -12,6 +12,7 @@ import numpy as np
 from rpbayes._core import ROLES, counted, find_unit, listed
 from rpbayes.errors import InputError, suggest
 
+from ._las_header import Item, location
 from ._names import candidates
 from ._source import Column, Source
 
@@ -118,4 +119,16 @@ def _source(file: Any, frame: Any) -> Source:
         source.name = str(origin.well_name or "").strip()
         stated = {"UWI": origin.well_id, "COMP": origin.company, "FLD": origin.field_name}
         source.identity = {key: str(x).strip() for key, x in stated.items() if x and str(x).strip()}
+    source.location = location(_header(file), source.columns[0].unit, source.nulls)
     return source
+
+
+def _header(file: Any) -> list[Item]:
+    """The parameters that have one value, as the lines of a LAS header."""
+    items = []
+    for parameter in file.parameters:
+        stated = parameter.attic["VALUES"] if "VALUES" in parameter.attic.keys() else None  # noqa: SIM118
+        if stated is not None and len(stated.value or ()) == 1:
+            value = str(stated.value[0]).strip()
+            items.append(Item(parameter.name, str(stated.units), value, str(parameter.long_name)))
+    return items

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from rpbayes._core import NULL_VALUES, find_unit, is_blank, is_unit, name_key
+from rpbayes._core import NULL_VALUES, WATER_DEPTHS, find_unit, is_blank, is_unit, name_key
 
 from ._las_data import Lines
 from ._source import Column, is_number
@@ -19,6 +19,8 @@ _Y_NAMES = "ycoord ycoor ycoordinate y ywell yloc surfy surfacey northing utmy"
 _KELLY_BUSHING = ("ekb", "kb", "rkb", "kbelev")
 _DRILL_FLOOR = ("edf", "df", "ert", "rt")
 _GROUND_LEVEL = ("egl", "gl")
+_WATER_DEPTH = re.compile(r"wd|wdep|watd|waterdepth|(depth(of|to))?sea(bed|floor)(depth)?")
+_FROM_THE_RIG = re.compile(r"(?i)\b(m?md|m?r?kb|m?b?rt|df)\b|kelly|rotary|drill floor")
 _LOCATION = re.compile(r"(?i)\bX\s*[=:]\s*(-?[\d.]+) *([a-z]*)[\s,;]+Y\s*[=:]\s*(-?[\d.]+)")
 _NAMED_CODE = re.compile(r"(?i)Name of code (-?\d{1,18})(?:\.0)? in (\w+)")
 
@@ -81,22 +83,12 @@ def name_codes(columns: Sequence[Column], items: Sequence[Item]) -> None:
 
 
 def location(header: Sequence[Item], depth_unit: str, nulls: Sequence[float]) -> dict[str, float]:
-    """`header_x`, `header_y` and `header_elevation` (of the depth datum) in m, where stated."""
+    """`header_x`, `header_y`, `header_elevation` (of the depth datum) and `water_depth`, in m."""
     items = {name_key(x.mnemonic): x for x in reversed(header) if x.value or x.description}
 
     def metres(names: Sequence[str], default: str, *, zero: bool = False) -> float | None:
-        for item in (items[name] for name in names if name in items):
-            # Whatever their version, files put the value on either side of the colon.
-            for text in item.text.split(":"):
-                number, _, suffix = text.strip().partition(" ")
-                spelling = suffix or (default if is_blank(item.unit) else item.unit)
-                unit = find_unit(spelling, "length")
-                with suppress(ValueError):
-                    value = float(number.replace(",", "."))
-                    null = value in nulls or (value < 0 and value in NULL_VALUES)
-                    if unit and not null and (value or zero) and math.isfinite(value):
-                        return value * unit.scale
-        return None
+        lengths = (_length(items[name], default, nulls) for name in names if name in items)
+        return next((x for x in lengths if x is not None and (x or zero)), None)
 
     place = _LOCATION.search(items.get("loc", Item()).text)
     if place:
@@ -110,15 +102,56 @@ def location(header: Sequence[Item], depth_unit: str, nulls: Sequence[float]) ->
         stated = {"header_x": x, "header_y": y}
 
     names = _datum_names(items)
-    above = [name for name in names if name in items and "above perm" in items[name].text.lower()]
+    above = [name for name in items if "above perm" in items[name].text.lower()]
     elevation = metres(["eref", *(name for name in names if name not in above)], depth_unit)
-    ground = metres(("epd", "epdat"), depth_unit, zero=True)
-    height = metres(("apd", "apdat", *above), depth_unit)
-    if elevation is None and ground is not None and height is not None:
-        elevation = ground + height
+    permanent = metres(("epd", "epdat"), depth_unit, zero=True)
+    height = metres(("apd", "apdat", *(name for name in names if name in above)), depth_unit)
+    if elevation is None and permanent is not None and height is not None:
+        elevation = permanent + height
     if elevation is not None and -500 <= elevation <= 6000:
         stated["header_elevation"] = elevation
+
+    water = _water_depth(header, depth_unit, nulls, stated.get("header_elevation"))
+    ground = metres(_GROUND_LEVEL, depth_unit)
+    if water is None and ground is not None:
+        if not set(_GROUND_LEVEL).isdisjoint(above):
+            ground += permanent or 0.0
+        # Ground above the rig is a mistake, such as a water depth that lacks its minus sign.
+        if ground <= stated.get("header_elevation", math.inf):
+            water = -ground
+    if water and WATER_DEPTHS[0] <= water <= WATER_DEPTHS[1]:
+        stated["water_depth"] = water
     return stated
+
+
+def _length(item: Item, default_unit: str, nulls: Sequence[float]) -> float | None:
+    """In m. Whatever their version, files put the value on either side of the colon."""
+    for text in item.text.split(":"):
+        number, _, suffix = text.strip().partition(" ")
+        unit = find_unit(suffix or (default_unit if is_blank(item.unit) else item.unit), "length")
+        with suppress(ValueError):
+            value = float(number.replace(",", "."))
+            null = value in nulls or (value < 0 and value in NULL_VALUES)
+            if unit and not null and math.isfinite(value):
+                return value * unit.scale
+    return None
+
+
+def _water_depth(
+    header: Sequence[Item], depth_unit: str, nulls: Sequence[float], elevation: float | None
+) -> float | None:
+    """From a line that gives the seabed: as a depth, as an elevation, or measured from the rig."""
+    for item in header:
+        if not any(_WATER_DEPTH.fullmatch(name_key(x)) for x in (item.mnemonic, item.description)):
+            continue
+        depth = _length(item, depth_unit, (*nulls, *NULL_VALUES, 9999))
+        if not depth or re.search(r"(?i)(well|total) depth", item.text):
+            continue
+        if not _FROM_THE_RIG.search(f"{item.unit} {item.text}"):
+            return abs(depth)
+        if elevation is not None:
+            return abs(depth) - elevation
+    return None
 
 
 def _datum_names(items: dict[str, Item]) -> list[str]:

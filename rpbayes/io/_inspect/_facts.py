@@ -156,9 +156,7 @@ def _downhole(
     as_well = bool(curves)
     stations = partial(_stations, path, name, units, columns, sheet)
     try:
-        reading = read(
-            path, curves=curves, units=units, name=name, sheet=sheet, columns=columns, nulls=nulls
-        )
+        reading = read(path, curves, units, name, sheet, columns, nulls)
     except InputError:
         try:
             if not as_well and _no_logs(path, columns, sheet) and (facts := stations()):
@@ -183,7 +181,7 @@ def _downhole(
         "base_m": None if depth is None else float(depth[-1]),
         "curves": {role: _describe(curve) for role, curve in well.data_vars.items()},
         "unused": reading.unused,
-        **{f"{key}_m": x for key, x in well.attrs.items() if key.startswith("header_")},
+        **{f"{key}_m": x for key, x in well.attrs.items() if key.startswith(("header_", "water_"))},
         "notes": well.attrs["notes"].splitlines(),
     }
 

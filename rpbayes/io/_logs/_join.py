@@ -92,6 +92,8 @@ def join_wells(
         joined[role] = (dimension, values, attrs)
     for key in ("file", "sha256"):
         joined.attrs[key] = "\n".join(t.attrs[key] for t in (left, right) if key in t.attrs)
+    if "water_depth" in right.attrs:
+        joined.attrs.setdefault("water_depth", right.attrs["water_depth"])
     joined.attrs["notes"] = "\n".join(notes)
     return joined
 

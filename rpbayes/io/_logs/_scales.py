@@ -5,6 +5,7 @@ Decisions rest on medians and quantiles, so a minority of bad rows cannot sway t
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -100,6 +101,8 @@ def possible_units(curve: ChosenCurve, curves: Mapping[str, ChosenCurve]) -> lis
     if labelled is not None:
         return [labelled]
     units = units_of(quantity)
+    if quantity == "pressure" and re.search(r"/|per|-1", curve.spelling):
+        return []  # A gradient, such as psi/ft, is no misspelt pressure.
     if not is_blank(curve.spelling):
         near = nearest_unit(curve.spelling, quantity)
         return [] if near is None else [near]

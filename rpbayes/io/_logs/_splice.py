@@ -92,6 +92,9 @@ def splice_runs(runs: Sequence[xr.Dataset]) -> xr.Dataset:
         key: "\n".join(x.attrs[key] for x in runs if key in x.attrs) for key in ("file", "sha256")
     }
     attrs = runs[0].attrs | {key: x for key, x in files.items() if x} | remark_attributes(said)
+    for run in runs:
+        if "water_depth" in run.attrs:
+            attrs.setdefault("water_depth", run.attrs["water_depth"])
     return xr.Dataset(curves, {"depth": ("depth", depth, runs[0]["depth"].attrs)}, attrs)
 
 

@@ -12,9 +12,11 @@ import numpy as np
 from rpbayes._core import (
     METRE,
     ROLES,
+    WATER_DEPTHS,
     basis_of,
     find_unit,
     is_blank,
+    is_finite,
     listed,
     name_key,
     naming_file,
@@ -83,6 +85,7 @@ def read_well(
     sheet: str | None = None,
     columns: Sequence[str] | None = None,
     nulls: Sequence[float] = (),
+    water_depth: float | None = None,
 ) -> xr.Dataset:
     """Read a well log or a core table into km/s, g/cc, MPa, degC, m and fractions.
 
@@ -107,16 +110,19 @@ def read_well(
         Names for all the columns of a file that has none. They may carry units: `vp_fts`.
     nulls
         Values that mean "missing", besides those that the file declares and the usual ones.
+    water_depth
+        In m, and negative for ground above sea level; by default the one in the file's header.
+        Temperature and pressure are reckoned from there.
 
     Returns
     -------
     xarray.Dataset
         One variable per role along `depth` (measured, m, increasing), or along `sample` for a
         table without depths. Nulls and unphysical samples are NaN. The attribute `notes` lists
-        every assumption and edit, one per line. `header_x`, `header_y` and `header_elevation` (m)
-        are there if a LAS header states them. Facies and zones that `write_logs` named in a LAS
-        file get their names back. A log whose first column is seismic time also has `twt`, in ms,
-        and counts as tied.
+        every assumption and edit, one per line. `header_x`, `header_y`, `header_elevation` and
+        `water_depth` (m) are there if a LAS or DLIS header states them. Facies and zones that
+        `write_logs` named in a LAS file get their names back. A log whose first column is seismic
+        time also has `twt`, in ms, and counts as tied.
 
     Raises
     ------
@@ -135,9 +141,7 @@ def read_well(
     >>> rpbayes.read_well(table)["vp"].values
     array([3., 4.])
     """
-    reading = read(
-        path, curves=curves, units=units, name=name, sheet=sheet, columns=columns, nulls=nulls
-    )
+    reading = read(path, curves, units, name, sheet, columns, nulls, water_depth)
     if not reading.well.data_vars:
         raise reading.nothing_usable()
     return reading.well
@@ -145,13 +149,13 @@ def read_well(
 
 def read(
     path: WellSource,
-    *,
     curves: Mapping[str, str] | None,
     units: Mapping[str, str] | None,
     name: str | None,
     sheet: str | None,
     columns: Sequence[str] | None,
     nulls: Sequence[float],
+    water_depth: float | None = None,
 ) -> Reading:
     """As `read_well`, but a file with no usable curve is not an error."""
     file = label_of(path)
@@ -163,6 +167,7 @@ def read(
         mapped = [label for label in curves.values() if label]
         source = read_source(data, file, sheet=sheet, names=columns, mapped=mapped)
         _one_well(source, name)
+        _settle_water_depth(source, water_depth)
         reading = _interpret(source, curves, units, (*source.nulls, *nulls))
     notes = [*assumed, *source.notes]
     reading.well.attrs = provenance(file, data, name or source.name, notes) | source.location
@@ -276,6 +281,21 @@ def _interpret(
     in_use += zones
     unused = [display_name(column, columns) for column in columns if column not in in_use]
     return Reading(well, unused, doubts)
+
+
+def _settle_water_depth(source: Source, given: float | None) -> None:
+    if given is not None:
+        low, high = WATER_DEPTHS
+        if not (is_finite(given) and low <= given <= high):
+            remedy = f"Give it in m, from {low} (for ground above sea level) to {high}"
+            raise InputError(f"`water_depth` is {given!r}", remedy=remedy)
+        source.location["water_depth"] = float(given)
+    if (depth := source.location.get("water_depth")) is not None:
+        level = (
+            f"seabed is {depth:.1f} m below" if depth > 0 else f"ground is {abs(depth):.1f} m above"
+        )
+        origin = "the header says; `water_depth` overrules it" if given is None else "given"
+        source.notes.append(f"The {level} sea level, as {origin}.")
 
 
 def _one_well(source: Source, name: str | None) -> None:

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 import os
 from dataclasses import dataclass, replace
-from numbers import Integral, Real
+from numbers import Integral
 
 import numpy as np
 
-from rpbayes._core import naming_file
+from rpbayes._core import is_finite, naming_file
 from rpbayes.errors import InputError
 
 from ._file import Layout, read_layout
@@ -17,10 +16,6 @@ from ._grid import OTHER_LINES, TraceGrid, find_grid, is_gathered, trace_table
 from ._positions import USUAL_XY, Positions, find_positions
 from ._scan import depth_doubts, scan, time_axis
 from ._zip import unpacked
-
-
-def is_finite(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
 def check_byte(name: str, byte: object) -> None:

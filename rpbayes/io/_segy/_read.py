@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rpbayes._core import FilePath, public
+from rpbayes._core import FilePath, is_finite, public
 from rpbayes.errors import InputError
 
-from ._contents import Options, Survey, is_finite, read_survey_file
+from ._contents import Options, Survey, read_survey_file
 
 if TYPE_CHECKING:
     import xarray as xr

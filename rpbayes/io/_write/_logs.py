@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _NULL = "-999.25"
+_LOCATION = ("header_x", "header_y", "header_elevation", "water_depth")
 
 
 def write_logs(dataset: xr.Dataset, path: FilePath, *, depth_unit: str = "m") -> None:
@@ -26,8 +27,8 @@ def write_logs(dataset: xr.Dataset, path: FilePath, *, depth_unit: str = "m") ->
     CSV has `depth_m` or `sample` first, then the variables under their own names, with blanks
     for NaN. LAS takes units and descriptions from each variable's `units` and `long_name`, and
     WELL and ~Other from the dataset's `name` and `notes`. The names of coded curves, such as
-    facies, go in ~Parameter. The UWI, location and datum of the file that the well was read from
-    are kept, so that the logs load onto the same well. Missing folders are created, and the file
+    facies, go in ~Parameter. The well's UWI, location, datum and water depth are kept, so that
+    the logs load onto the same well. Missing folders are created, and the file
     appears whole or not at all.
 
     Parameters
@@ -135,9 +136,9 @@ def _code_names(mnemonic: str, labels: object) -> list[str]:
 def _identity(dataset: xr.Dataset, unit: str, metres: float) -> list[str]:
     """The lines of ~Well that say which well this is, and where."""
     header = json.loads(dataset["depth"].attrs.get("header", "{}"))
-    header |= {key: x for key, x in dataset.attrs.items() if key.startswith("header_")}
+    header |= {key: x for key, x in dataset.attrs.items() if key in _LOCATION}
     items = dict.fromkeys(("COMP", "FLD", "LOC", "CTRY", "SRVC", "DATE", "UWI"), "")
-    items |= {key: x for key, x in header.items() if not key.startswith("header_")}
+    items |= {key: x for key, x in header.items() if key not in _LOCATION}
     lines = [f"{key}. {_field(value)} :".replace(".  :", ". :") for key, value in items.items()]
     if "header_x" in header and "header_y" in header:
         lines += [
@@ -148,6 +149,11 @@ def _identity(dataset: xr.Dataset, unit: str, metres: float) -> list[str]:
         lines.append(
             f"EREF.{unit} {header['header_elevation'] / metres:.4f} : Elevation of the depth datum"
         )
+    water = header.get("water_depth", 0) / metres
+    if water > 0:
+        lines.append(f"WDEP.{unit} {water:.4f} : Water depth")
+    elif water < 0:
+        lines.append(f"EGL.{unit} {-water:.4f} : Elevation of the ground")
     return lines
 
 

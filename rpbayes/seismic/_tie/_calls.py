@@ -90,6 +90,7 @@ def tie_well(
         The wellhead, in place of `x` and `y`. On a line, one will do.
     water_depth, replacement_velocity
         In m, and in km/s from the seabed to the top of the sonic. Used only without checkshots.
+        The water depth is by default the well's own, or else 0.
     window
         Top and base in ms. By default, where sonic and density are logged; if the well does not
         tie over all of that, the part where it does is searched for.

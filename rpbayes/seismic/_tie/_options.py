@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 import xarray as xr
 from pydantic import AfterValidator, Field, model_validator
 
-from rpbayes._core import Settings
+from rpbayes._core import WATER_DEPTHS, Settings
 from rpbayes._sampling import Sampler
 from rpbayes.wells import WATER_VELOCITY
 
@@ -32,7 +32,7 @@ class Placement(Settings):
     y: float | None = None
     inline: float | None = None
     crossline: float | None = None
-    water_depth: float | None = Field(None, ge=0, le=11_000)
+    water_depth: float | None = Field(None, ge=WATER_DEPTHS[0], le=WATER_DEPTHS[1])
     replacement_velocity: float | None = Field(None, ge=0.3, le=8, description="In km/s")
 
     @model_validator(mode="after")
