@@ -233,6 +233,9 @@ def validate(
     ]
     if raw := from_raw_logs(problems):
         wells = [evaluated(well) for well in wells]
+        # Most of a prediction from raw logs is learned after the constants, from their mean.
+        brief = {"tune": min(settings.tune, 200), "draws": min(settings.draws, 200)}
+        settings = settings.model_copy(update=brief)
         rows = [
             np.flatnonzero(np.isfinite([curve_of(well, c) for c in ("vp", "vs")]).any(axis=0))
             for well in wells

@@ -9,7 +9,17 @@ import xarray as xr
 
 from .._model import CalibrationProblem, Design
 from .._recipes import CURVES
-from .._rock import UNITS, Draws, Expected, count_of, draw_errors, from_prior, thin, true_inputs
+from .._rock import (
+    UNITS,
+    Draws,
+    Expected,
+    count_of,
+    draw_errors,
+    from_prior,
+    local_constants,
+    thin,
+    true_inputs,
+)
 
 PRIOR_DRAWS = 1000
 PREDICTIVE_DRAWS = 1000
@@ -68,7 +78,7 @@ def _replicate(
     parts = []
     for index, (well, pick) in enumerate(zip(problem.wells, problem.picks, strict=True)):
         chosen, own = well.select(pick.ravel()), problem.well_index == index
-        constants = physics.constants(chosen, rows, generator)
+        constants = local_constants(design, draws, chosen, generator, as_fitted=True)
         logs = true_inputs(design, chosen.logs, (count, pick.size), generator)
         means = physics.along(replace(chosen, logs=logs), constants, rows)
         means = means.reshape(len(CURVES), count, *pick.shape).mean(axis=-1)

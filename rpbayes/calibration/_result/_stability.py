@@ -13,6 +13,8 @@ or as zero if d is within those two standard deviations.
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 import xarray as xr
 from scipy import linalg, optimize, special
@@ -106,14 +108,14 @@ def _mode(
         robust = np.sign(white) * np.sqrt((_FREEDOM + 1) * np.log1p(white**2 / _FREEDOM))
         return np.vstack([robust, points.T])
 
-    def jacobian(point: np.ndarray) -> np.ndarray:
-        values = standard_misfits(point + _NUDGE * np.eye(point.size + 1, point.size, -1))
-        return (values[:, 1:] - values[:, :1]) / _NUDGE
+    @lru_cache(maxsize=1)
+    def nudged(*point: float) -> np.ndarray:
+        return standard_misfits(point + _NUDGE * np.eye(len(point) + 1, len(point), -1))
 
     fit = optimize.least_squares(
-        lambda point: standard_misfits(point[None])[:, 0],
+        lambda point: nudged(*point)[:, 0],
         start,
-        jacobian,
+        lambda point: (nudged(*point)[:, 1:] - nudged(*point)[:, :1]) / _NUDGE,
         bounds=(-_FURTHEST, _FURTHEST),
         ftol=1e-3,
         max_nfev=15,

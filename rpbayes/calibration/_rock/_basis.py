@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._model import Logs
 from ._knots import Knots, unexplained_variance
 from ._smoothness import Smoothness
 from ._stored import Array, Learned
@@ -29,12 +28,20 @@ class Terms:
 
     `variance` is what the basis cannot carry: that of the Gaussian process far from any knot, and
     that of inputs which are missing or out of range. `beyond` is how far each input lies outside
-    its calibrated range, in units of its scale.
+    its calibrated range, in units of its scale, and `fade` what that leaves of the linear terms.
     """
 
     values: np.ndarray
     variance: np.ndarray
-    beyond: Logs
+    fade: np.ndarray
+    beyond: np.ndarray
+
+    def select(self, rows: np.ndarray) -> Terms:
+        return Terms(self.values[rows], self.variance[rows], self.fade[rows], self.beyond[rows])
+
+    def with_shapes(self, shapes: np.ndarray) -> Terms:
+        """With further linear terms as (sample, term), already of their prior size."""
+        return replace(self, values=np.hstack([self.values, self.fade * shapes], dtype=np.float32))
 
 
 class Basis(Learned):
@@ -103,8 +110,7 @@ class Basis(Learned):
             variance[rows] = residual[np.flatnonzero(lacks) < len(self.inputs)].sum()
         return points, variance
 
-    def __call__(self, table: LogTable, shapes: np.ndarray) -> Terms:
-        """`shapes` are further linear terms as (sample, term), already of their prior size."""
+    def __call__(self, table: LogTable) -> Terms:
         prior = self.prior
         scaled = _scaled(table, self.columns, prior)
         points, imputed_variance = self._imputed(scaled)
@@ -123,13 +129,12 @@ class Basis(Learned):
         linear = prior.slope * np.column_stack([held, np.nan_to_num(details).clip(-3, 3).T])
         fade = np.exp(-0.5 * distance / prior.fading**2)[:, None]
         level = np.full((len(points), 1), prior.level)
-        values = np.hstack(
-            [*(prior.amplitude * x for x in curved), fade * linear, fade * shapes, level]
-        )
+        parts = [*(prior.amplitude * x for x in curved), fade * linear, level]
+        values = np.hstack(parts, dtype=np.float32)
         variance = prior.amplitude**2 * unexplained_variance(curved[0])
-        variance += prior.unseen_slope**2 * (distance + imputed_variance)
+        variance = variance + prior.unseen_slope**2 * (distance + imputed_variance)
         beyond[np.isnan(scaled[:, : len(self.inputs)])] = 0
-        return Terms(values, variance, dict(zip(self.inputs, beyond.T, strict=True)))
+        return Terms(values, variance, fade, beyond)
 
     def forms(self, size: int) -> np.ndarray:
         """The forms that the term may take, as (form, function): a factor on each function.

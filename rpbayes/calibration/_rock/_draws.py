@@ -57,15 +57,21 @@ def from_prior(design: Design, count: int, generator: np.random.Generator) -> Dr
 
 
 def local_constants(
-    design: Design, draws: Draws, well: WellInputs, generator: np.random.Generator | None
+    design: Design,
+    draws: Draws,
+    well: WellInputs,
+    generator: np.random.Generator | None,
+    *,
+    as_fitted: bool = False,
 ) -> Constants:
     """Every constant as a number, a (draw, 1) array, or (draw, sample) if it varies with depth.
 
     What the calibration did not infer is drawn from its prior, or with no `generator` is the
-    prior's median.
+    prior's median. With `as_fitted`, the state of the fluids is held as it was in the fit.
     """
     count = count_of(draws)
-    fitted = {k: x for k, x in design.constants.items() if k not in unstated(design.recipe)}
+    free = set() if as_fitted else unstated(design.recipe)
+    fitted = {name: each for name, each in design.constants.items() if name not in free}
     values = realise(
         all_constants(design.recipe) | fitted,
         _median if generator is None else prior_sampler(generator, count),

@@ -43,11 +43,13 @@ class Knots(Learned):
     def _whitening(self) -> np.ndarray:
         identity = np.eye(self.size)
         root = np.linalg.cholesky(_matern(self.places, self.places) + _JITTER * identity)
-        return solve_triangular(root, identity, lower=True).T
+        return solve_triangular(root, identity, lower=True).T.astype(np.float32)
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
-        """The basis at (point, input), as (point, function)."""
-        return _matern(points * self.inverse_lengths, self.places) @ self._whitening
+        """The basis at (point, input), as (point, function). Single precision is ample."""
+        origin = self.places[0]
+        scaled = (points * self.inverse_lengths - origin).astype(np.float32)
+        return _matern(scaled, (self.places - origin).astype(np.float32)) @ self._whitening
 
 
 def unexplained_variance(basis: np.ndarray) -> np.ndarray:
@@ -63,7 +65,7 @@ def _distances(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 
 def _matern(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    distance = _distances(np.sqrt(3) * first, np.sqrt(3) * second)
+    distance = _distances(3**0.5 * first, 3**0.5 * second)
     decay = np.exp(-distance)
     distance += 1
     return np.multiply(distance, decay, out=decay)

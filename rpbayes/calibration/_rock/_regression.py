@@ -88,7 +88,8 @@ class Regression(Learned):
     root: Array = np.zeros(0)
     errors: ErrorSize | None = None
 
-    def _terms(self, table: LogTable) -> tuple[np.ndarray, Terms]:
+    def _shaped(self, table: LogTable, terms: Terms) -> tuple[np.ndarray, Terms]:
+        """The expected value, and the basis with the terms that follow from that."""
         prior = self.basis.prior
         expected = expectation(table, self.curve, self.start, prior)
         shapes = [prior.gain * (expected - self.centre)]
@@ -99,15 +100,15 @@ class Regression(Learned):
         if self.start == "rock_and_vp":
             shapes.append(prior.textbook_spread * _excess(table))
             shapes.append(prior.coupling * (table["vp"] - table["rock_vp"]))
-        return expected, self.basis(table, np.column_stack(shapes))
+        return expected, terms.with_shapes(np.column_stack(shapes))
 
     def _term(self, terms: Terms) -> tuple[np.ndarray, np.ndarray]:
         """Its mean over the forms, and its standard deviation."""
-        by_form = terms.values @ self.means.T
+        by_form = terms.values @ self.means.T.astype(np.float32)
         mean = by_form @ self.probabilities
         used = np.flatnonzero(self.basis.forms(self.means.shape[1])[0])
-        variance = np.square(terms.values[:, used] @ self.root).sum(axis=1)
-        variance += np.square(by_form - mean[:, None]) @ self.probabilities
+        variance = np.square(terms.values[:, used] @ self.root.astype(np.float32)).sum(axis=1)
+        variance = variance + np.square(by_form - mean[:, None]) @ self.probabilities
         return mean, np.sqrt(variance + terms.variance)
 
     def _traits(self, table: LogTable) -> np.ndarray:
@@ -123,10 +124,11 @@ class Regression(Learned):
 
     def __call__(self, table: LogTable) -> Estimate:
         assert self.errors is not None
-        expected, terms = self._terms(table)
+        expected, terms = self._shaped(table, self.basis(table))
         mean, deviations = self._term(terms)
         half_width = self.errors.half_width(self._traits(table), deviations)
-        return Estimate(expected + mean, half_width, terms.beyond)
+        beyond = dict(zip(self.basis.inputs, terms.beyond.T, strict=True))
+        return Estimate(expected + mean, half_width, beyond)
 
 
 def fit_regression(
@@ -146,15 +148,21 @@ def fit_regression(
     expected = np.concatenate([expectation(table, curve, start, prior) for table in tables])
     basis = Basis.fit(inputs, tables, prior)
     regression = Regression(curve=curve, start=start, basis=basis, centre=expected.mean())
-    sums = np.array([_sums(table, regression) for table in tables])
+    each_sum, tested = [], []
+    for table in tables:
+        terms = basis(table)
+        each_sum.append(_sums(table, terms, regression))
+        rows = np.arange(0, table.depth.size, -(-table.depth.size // _MOST_TESTED))
+        tested.append((_as_left_out(table.select(rows)), terms.select(rows)))
+    sums = np.array(each_sum)
     forms = basis.forms(sums.shape[1] - 1)
 
     tests = []
     for fold in folds:
         without = regression.model_copy(update=_solve(sums[~fold].sum(axis=0), forms))
         for index in np.flatnonzero(fold).tolist():
-            table = _as_left_out(tables[index])
-            expected, terms = without._terms(table)
+            table, terms = tested[index]
+            expected, terms = regression._shaped(table, terms)
             tests.append((without, table, terms, table.measured[curve] - expected))
     squares = [
         np.square(terms.values @ without.means.T - misfit[:, None]).mean(axis=0)
@@ -176,7 +184,6 @@ def fit_regression(
 
 
 def _as_left_out(table: LogTable) -> LogTable:
-    table = table.select(np.arange(0, table.depth.size, -(-table.depth.size // _MOST_TESTED)))
     blind = {
         name: np.where(table.has(f"blind_{name}"), table[f"blind_{name}"], values)
         for name, values in table.columns.items()
@@ -185,10 +192,10 @@ def _as_left_out(table: LogTable) -> LogTable:
     return replace(table, columns=table.columns | blind)
 
 
-def _sums(table: LogTable, regression: Regression) -> np.ndarray:
+def _sums(table: LogTable, terms: Terms, regression: Regression) -> np.ndarray:
     """X' C^-1 X of the basis and the misfit side by side, for a well's error covariance C."""
     prior = regression.basis.prior
-    expected, terms = regression._terms(table)
+    expected, terms = regression._shaped(table, terms)
     misfit = table.measured[regression.curve] - expected
     # The persistent error is Markov, so its precision is tridiagonal.
     correlation = np.exp(-np.diff(table.depth).clip(0.01) / prior.persistence)
@@ -196,9 +203,9 @@ def _sums(table: LogTable, regression: Regression) -> np.ndarray:
     bands = np.array([np.r_[0, -correlation * step], np.r_[step, 1] + np.r_[0, step - 1]])
     bands *= (prior.noise / prior.persistent) ** 2
     bands[1] += 1
-    columns = np.column_stack([terms.values, misfit, np.ones(misfit.size)])
-    persistent = solveh_banded(bands, columns, check_finite=False)
-    sums = columns.T @ (columns - persistent) / prior.noise**2
+    columns = np.hstack([terms.values, np.column_stack([misfit, np.ones(misfit.size)])], dtype="f4")
+    persistent = solveh_banded(bands.astype(np.float32), columns, check_finite=False)
+    sums = (columns.T @ (columns - persistent)).astype(float) / prior.noise**2
     # The last column is the well's offset, which is integrated out.
     level = sums[-1, :-1]
     return sums[:-1, :-1] - np.outer(level, level) / (sums[-1, -1] + prior.offset**-2)

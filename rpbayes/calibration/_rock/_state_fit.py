@@ -30,8 +30,8 @@ OFFSETS = np.array([0.02, 0.02, 0.005])
 _FREEDOM = 4.0
 # This many m of log count as one independent sample.
 INDEPENDENT_LENGTH = 15.0
-_STEPS = 5
-_NUDGE = 1e-4
+_STEPS = 4
+_NUDGE = 1e-3
 _CELLS_AT_ONCE = 200_000
 
 
@@ -96,11 +96,11 @@ class _Stretch:
         self.offsets = self._offsets_of(self.misfit)
 
         size = self.basis.shape[1]
-        products = np.einsum("dsa,ds,dsb->abs", self.slopes, self.precision, self.slopes)
+        weighted = np.einsum("dsa,ds->das", self.slopes, self.precision)
+        products = np.einsum("das,dsb->abs", weighted, self.slopes).astype(np.float32)
         information = np.empty((3, size, 3, size))
         for a, b in zip(*np.triu_indices(3), strict=True):
             information[a, :, b] = information[b, :, a] = self.basis.T * products[a, b] @ self.basis
-        weighted = np.einsum("dsa,ds->das", self.slopes, self.precision)
         levels = (weighted @ self.basis).reshape(3, -1)
         matrix = information.reshape(3 * size, -1) - levels.T @ (self.offset_variance * levels)
         return matrix, self.project(self.misfit[None])[0] + matrix @ weights.ravel()

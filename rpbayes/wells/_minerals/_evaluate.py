@@ -27,7 +27,7 @@ from ._measurements import MINERAL_LOGS, PLUG_SCATTER, Measurements, measure
 from ._rocks import LITHOLOGIES, SHARES, SOLIDS, VOLUMES, draw_rocks
 from ._weights import Likelihood, fit_levels
 
-_ROWS_AT_ONCE, _RESAMPLED, _KEPT = 256, 48, 8
+_RESAMPLED, _KEPT = 48, 8
 # Rock comes in beds. This much of a sample's prior on lithology is what lies within this many m.
 _LOCAL_SHARE, _LOCAL_LENGTH, _LOCAL_STEP = 0.7, 12.0, 1.5
 # Above this misfit per measurement, no rock explains the logs.
@@ -112,8 +112,10 @@ def _lithology_prior(
     if depth is None:
         return np.tile(SHARES, (size, 1))
     taken = rows[np.unique(depth[rows] // _LOCAL_STEP, return_index=True)[1]]
-    parts = np.array_split(taken, -(-taken.size // _ROWS_AT_ONCE))
-    own = np.vstack([likelihood.by_lithology(likelihood(part)[0]) for part in parts]) * SHARES
+    own = np.empty((size, SHARES.size))
+    for each, part in likelihood.batches(taken):
+        own[part] = each.by_lithology(each(part)[0]) * SHARES
+    own = own[taken]
     running = np.cumsum(np.vstack([0 * SHARES, own / own.sum(axis=1, keepdims=True)]), axis=0)
     top, base = (np.searchsorted(depth[taken], depth + way * _LOCAL_LENGTH) for way in (-1, 1))
     local = (running[base] - running[top] + SHARES) / (base - top + 1)[:, None]
@@ -123,8 +125,7 @@ def _lithology_prior(
 def _posterior(
     likelihood: Likelihood, rows: np.ndarray, prior: np.ndarray
 ) -> dict[str, np.ndarray]:
-    rocks, size = likelihood.rocks, len(prior)
-    volumes, counts = rocks.volumes.astype(np.float32), np.diff(rocks.starts)
+    size = len(prior)
     posterior = {
         "mean": np.full((size, len(VOLUMES)), np.nan),
         "draws": np.full((size, _RESAMPLED, len(VOLUMES)), np.nan, dtype=np.float32),
@@ -132,18 +133,18 @@ def _posterior(
         "misfit": np.full(size, np.nan),
         "gas_probability": np.full(size, np.nan),
     }
-    saturations = np.column_stack(
-        [rocks.readings["gas_saturation"], 1 - rocks.readings["water_saturation"]]
-    ).astype(np.float32)
     evenly = (np.arange(_RESAMPLED) + 0.5) / _RESAMPLED
-    for part in np.array_split(rows, -(-rows.size // _ROWS_AT_ONCE)):
-        weights, posterior["misfit"][part] = likelihood(part)
-        kinds = likelihood.by_lithology(weights) * prior[part]
+    for each, part in likelihood.batches(rows):
+        rocks, counts = each.rocks, np.diff(each.rocks.starts)
+        volumes = rocks.volumes.astype(np.float32)
+        weights, posterior["misfit"][part] = each(part)
+        kinds = each.by_lithology(weights) * prior[part]
         total = kinds.sum(axis=1, keepdims=True)
         posterior["lithology"][part] = kinds / total
         weights *= np.repeat((prior[part] / counts / total).astype(np.float32), counts, axis=1)
         posterior["mean"][part] = weights @ volumes
-        gas, hydrocarbon = (weights @ saturations).T
+        gas = weights @ rocks.readings["gas_saturation"].astype(np.float32)
+        hydrocarbon = weights @ (1 - volumes[:, VOLUMES.index("water_saturation")])
         posterior["gas_probability"][part] = gas / hydrocarbon
         running = np.cumsum(weights, axis=1, out=weights)
         # The levels are rounded up to the sums' own type, which spares converting every sum.

@@ -106,6 +106,15 @@ class Rocks:
     readings: dict[str, np.ndarray]
     starts: np.ndarray
 
+    def quarter(self) -> Rocks:
+        """The first quarter of each lithology's rocks, which are as evenly spread as the whole."""
+        sizes = np.diff(self.starts) // 4
+        rows = np.concatenate(
+            [start + np.arange(n) for start, n in zip(self.starts, sizes, strict=False)]
+        )
+        readings = {name: values[rows] for name, values in self.readings.items()}
+        return Rocks(self.volumes[rows], readings, np.cumsum([0, *sizes]))
+
 
 def draw_rocks(end_points: Mapping[str, Any], seed: int) -> Rocks:
     """Quasi-random draws, so that the answer hardly depends on the seed."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,10 +21,12 @@ _LEVELS = {
     "neutron": (np.arange(-0.04, 0.041, 0.02), 0.012),
     "density": (np.arange(-0.06, 0.061, 0.02), 0.008),
 }
-# The levels are found on this many samples, which are so alike that they count as far fewer.
+# The levels are squares on this many samples, which are so alike that they count as far fewer.
 _SEARCHED, _INDEPENDENT = 200, 25
 # Added to gamma ray before taking its logarithm: counting noise does not vanish in clean rock.
 _BACKGROUND = 25.0
+_FEW_LOGS = 2
+_CELLS_AT_ONCE = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -70,13 +73,25 @@ class Likelihood:
 
     def __call__(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The likelihood as (row, rock), and each row's least misfit per measurement."""
-        found, counts = self.misfits(rows)
-        least = found.min(axis=1) / counts.clip(1)
-        found += _FREEDOM
-        found *= 1 / _FREEDOM
-        np.log(found, out=found)
-        found *= (-(_FREEDOM + counts) / 2).astype(np.float32)[:, None]
-        return np.maximum(np.exp(found, out=found), 1e-30, out=found), least
+        squares, counts = self.misfits(rows)
+        least = squares.min(axis=1) / counts.clip(1)
+        squares += _FREEDOM
+        squares *= 1 / _FREEDOM
+        np.log(squares, out=squares)
+        squares *= (-(_FREEDOM + counts) / 2).astype(np.float32)[:, None]
+        return np.maximum(np.exp(squares, out=squares), 1e-30, out=squares), least
+
+    def batches(self, rows: np.ndarray) -> Iterator[tuple[Likelihood, np.ndarray]]:
+        """A few rows at a time, with a quarter of the rocks for rows whose few logs suit many."""
+        counts = np.isfinite([each[rows] for each in self.measured.values.values()]).sum(axis=0)
+        coarse = replace(self, rocks=self.rocks.quarter())
+        for likelihood, group in (
+            (coarse, rows[counts <= _FEW_LOGS]),
+            (self, rows[counts > _FEW_LOGS]),
+        ):
+            size = _CELLS_AT_ONCE // len(likelihood.rocks.volumes)
+            for start in range(0, group.size, size):
+                yield likelihood, group[start : start + size]
 
     def by_lithology(self, likelihood: np.ndarray) -> np.ndarray:
         starts = self.rocks.starts
@@ -90,18 +105,10 @@ def fit_levels(rocks: Rocks, measured: Measurements, rows: np.ndarray) -> Likeli
     groups = [
         x[:: -(-x.size // _SEARCHED)] for x in (rich, np.flatnonzero(measured.cored)) if x.size
     ]
-    # The first quarter of each lithology's rocks is enough to compare levels by.
-    sizes = np.diff(rocks.starts) // 4
-    some = np.concatenate(
-        [start + np.arange(size) for start, size in zip(rocks.starts, sizes, strict=False)]
-    )
-    few = Rocks(
-        rocks.volumes[some], {k: x[some] for k, x in rocks.readings.items()}, np.cumsum([0, *sizes])
-    )
-    found = Likelihood(few, measured, dict.fromkeys(_LEVELS, 0.0))
+    likelihood = Likelihood(rocks.quarter(), measured, dict.fromkeys(_LEVELS, 0.0))
 
     def score(name: str, value: float) -> float:
-        trial = replace(found, levels=found.levels | {name: value})
+        trial = replace(likelihood, levels=likelihood.levels | {name: value})
         fits = [
             np.log(trial.by_lithology(trial(x)[0]) @ SHARES).mean() * min(x.size, _INDEPENDENT)
             for x in groups
@@ -118,5 +125,5 @@ def fit_levels(rocks: Rocks, measured: Measurements, rows: np.ndarray) -> Likeli
         scores = np.array([score(name, value) for value in grid])
         # The posterior mean, so that a small change in the logs makes a small change here.
         weights = np.exp(scores - scores.max())
-        found.levels[name] = float(grid @ weights / weights.sum())
-    return Likelihood(rocks, measured, found.levels, settled=True)
+        likelihood.levels[name] = float(grid @ weights / weights.sum())
+    return Likelihood(rocks, measured, likelihood.levels, settled=True)
