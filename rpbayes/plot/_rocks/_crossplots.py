@@ -193,7 +193,7 @@ def template(found: xr.Dataset, *, axes: Any = None) -> Drawn:
     figure, axes = panels(1, found.sizes["fluid"], 4.8, sharex=True, sharey=True, axes=axes)
     impedance = (found["sample_vp"] * found["sample_density"]).values
     ratio = (found["sample_vp"] / found["sample_vs"]).values
-    others = [found.get(f"other_{name}", []) for name in ("impedance", "vp_vs")]
+    others: list[Any] = [found.get(f"other_{name}", []) for name in ("impedance", "vp_vs")]
     limits = [
         _limits(found[f"{name}_p50"].values, np.r_[own, other])
         for name, own, other in zip(("impedance", "vp_vs"), (impedance, ratio), others, strict=True)

@@ -260,7 +260,7 @@ class _Simulator:
     def _placed(self, table: pd.DataFrame, count: int) -> tuple[Logs, np.ndarray]:
         """Rocks as (posterior draw, rock), and the rows of the table that they are put at."""
         drawn = self.rocks.draw(self.density, count, self.generator)
-        rows = self.generator.integers(len(table), size=drawn["porosity"].shape[1])
+        rows = self.generator.integers(len(table), size=len(drawn["porosity"][0]))
         setting = table.drop(columns=["measured_depth", *CURVES])
         drawn = {key: x for key, x in drawn.items() if key not in self.rocks.rock.setting}
         return drawn | {key: setting[key].to_numpy()[rows] for key in setting}, rows

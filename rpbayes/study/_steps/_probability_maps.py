@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from rpbayes.calibration import define, prior_rock
 from rpbayes.report import Finding, Rank, map_answer, maps_section, peak_of
 from rpbayes.reservoir import (
@@ -31,7 +33,7 @@ def check(settings: Maps, wells: Wells, calibrate_table: Calibrate) -> None:
 
 
 def run(settings: Maps, wells: Wells, calibrated: Calibrated, job: Run) -> Outcome:
-    options = dict(settings) | {"target": wells.target(settings.target)}
+    options: dict[str, Any] = dict(settings) | {"target": wells.target(settings.target)}
     result = probability_maps(calibrated.best, **options, seed=job.seed)
     bandwidth = dict(zip(result.density.names, result.density.bandwidth.tolist(), strict=True))
     outcome = Outcome({"bandwidth": bandwidth, "maps": []}, warnings=own_warnings(result))
