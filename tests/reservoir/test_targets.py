@@ -139,6 +139,14 @@ def test_a_thin_oil_sand_is_preferred_and_bad_hole_is_not(fitted, new):
     assert result["sample_measured_depth"].min() >= new["depth"][299]
 
 
+def test_a_target_below_the_calibration_draws_a_warning(fitted, new, template):
+    deep = {"well": new.assign_coords(depth=new["depth"] + 1500)}
+    assert (
+        "no such depth" in reservoir.rock_physics_template(fitted, target=deep, draws=40).warnings
+    )
+    assert "Extrapolating" not in template.warnings
+
+
 def test_a_well_without_shear_is_scored_in_impedance_alone(fitted, new):
     result = reservoir.rock_physics_template(fitted, target={"well": new.drop_vars("vs")}, draws=40)
     assert result.vp_vs_count == 0 < result.impedance_count

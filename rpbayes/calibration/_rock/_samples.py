@@ -66,7 +66,8 @@ def as_inputs(design: Design, rocks: Rocks) -> WellInputs:
     if "depth" in design.inputs and design.errors.kind == "log":
         needed.append("depth")
     for key in needed:
-        if key not in logs:
+        estimated = key == "effective_pressure" and "depth" in logs
+        if key not in logs and not estimated:
             cause = f"The rocks have no `{key}`, which this calibration depends on"
             raise InputError(cause, remedy="Give it as a number, or one for each rock")
     try:

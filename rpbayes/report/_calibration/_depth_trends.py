@@ -8,17 +8,62 @@ import pandas as pd
 import xarray as xr
 
 from rpbayes import plot
+from rpbayes._core import listing, remarks
 from rpbayes.plot import NAMES
 
-from .._blocks import Picture, Table, number, picture
+from .._blocks import (
+    Account,
+    Block,
+    Bullets,
+    Finding,
+    Folded,
+    Rank,
+    Section,
+    Table,
+    number,
+    picture,
+)
 
 _NAMES = NAMES | {"porosity": "Porosity"}
 _MOST_INTERVALS = 60
 
 
-def trend_figure(trends: xr.Dataset, lithology: str, logs: pd.DataFrame) -> Picture:
+def account(
+    trends: xr.Dataset,
+    anomalies: Sequence[xr.Dataset],
+    logs: pd.DataFrame,
+    model: str,
+    least_thickness: float,
+    file: str,
+) -> Account:
+    depth = trends["depth"].values
+    extent = (
+        f"Through {model}, trends of Vp, Vs and density with "
+        f"{listing(list(trends['fluid'].values))} run from {depth[0]:.0f} to {depth[-1]:.0f} m "
+        "below the mudline."
+    )
+    count = sum(float(each["found"].sum()) for each in anomalies)
+    chance = sum(float(each["by_chance"].sum()) for each in anomalies)
+    answer = (
+        f"{extent} Counted log by log, {count:.0f} intervals of at least {least_thickness:g} m "
+        f"leave the 80% band for brine; chance alone would give about {chance:.0f}."
+    )
     caption = "Medians and 80% predictive intervals. Dashed beyond the data."
-    return picture(plot.depth_trends(trends, lithology=lithology, logs=logs)[0], caption)
+    figures: list[Block] = [
+        picture(plot.depth_trends(trends, lithology=name, logs=logs)[0], caption)
+        for name in trends["lithology"].values.tolist()
+    ]
+    figures += [f"The numbers are in {file}.", Bullets(list(map(str, remarks(trends, "note"))))]
+    lists = [
+        Folded(f"The intervals of {each.attrs['name']}", [interval_table(each)])
+        for each in anomalies
+        if each.sizes["interval"]
+    ]
+    sections = [
+        Section("Velocity and density against depth", figures, 6),
+        Section("Where the logs leave their trends", [chance_table(anomalies), *lists], 7),
+    ]
+    return Account([answer], sections, [Finding(Rank.PREDICTION, [extent])])
 
 
 def chance_table(anomalies: Sequence[xr.Dataset]) -> Table:
@@ -43,21 +88,23 @@ def chance_table(anomalies: Sequence[xr.Dataset]) -> Table:
 
 
 def interval_table(anomalies: xr.Dataset) -> Table:
-    found = anomalies.drop_dims("curve").to_dataframe()
-    weight = (found["base"] - found["top"]) * found["distance"].abs()
+    intervals = anomalies.drop_dims("curve").to_dataframe()
+    weight = (intervals["base"] - intervals["top"]) * intervals["distance"].abs()
     rows = [
         [
             *(_NAMES[row["log"]], row["side"], f"{row['top']:.0f} to {row['base']:.0f}"),
             f"{row['top_below_mudline']:.0f} to {row['base_below_mudline']:.0f}",
             number(abs(row["distance"]), 1),
         ]
-        for _, row in found.loc[weight.nlargest(_MOST_INTERVALS).index]
+        for _, row in intervals.loc[weight.nlargest(_MOST_INTERVALS).index]
         .sort_values("top")
         .iterrows()
     ]
+    caption = "Distance is from the median, in units that put the band's edge at 1."
+    if len(rows) < len(intervals):
+        caption = f"The {len(rows)} largest of {len(intervals)}. {caption}"
     return Table(
         ["Log", "Side", "Measured depth (m)", "Below the mudline (m)", "Distance"],
         rows,
-        f"The {len(rows)} largest of {len(found)}. " * (len(rows) < len(found))
-        + "Distance is from the median, in units that put the band's edge at 1.",
+        caption,
     )

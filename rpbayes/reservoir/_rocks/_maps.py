@@ -16,7 +16,7 @@ from rpbayes.errors import InputError, suggest
 from rpbayes.geostat import KernelDensity
 
 from ._population import RockPopulation
-from ._target import TargetLike, find_body, target_note, target_samples
+from ._target import TargetLike, find_body, target_remarks, target_samples
 
 # A bin is shown if this many plugs or blocks of log have a sample in it,
 FEWEST_OBSERVATIONS = 2
@@ -185,9 +185,9 @@ def probability_maps(
     counted = []
     for event in grid.maps:
         one = _count(cloud, rocks, event, grid.given, bins or _BINS).assign_attrs(
-            target=described.text
+            target=described[0].text
         )
-        counted.append(with_remarks(one, [described, *_warnings(one), *calibration.rock.remarks]))
+        counted.append(with_remarks(one, [*described, *_warnings(one), *calibration.rock.remarks]))
     samples = {x: ("sample", rocks.logged[x], {"units": rocks.units(x)}) for x in density.names}
     return ProbabilityMaps(counted, density, xr.Dataset(samples))
 
@@ -215,7 +215,7 @@ def _mappable(rocks: RockPopulation) -> Logs:
 
 def checked_population(
     rock: CalibratedRock, target: TargetLike, grid: MapOptions
-) -> tuple[RockPopulation, Remark]:
+) -> tuple[RockPopulation, list[Remark]]:
     """The rocks to map, and which they are. Under the priors, it finds faults before sampling."""
     if target is not None:
         name, samples = "the target", target_samples(rock, target)
@@ -224,6 +224,7 @@ def checked_population(
         name, samples = body.name, body.samples
     else:
         name, samples = "all the rock of the calibration", rock.samples()
+        samples.attrs["remarks"] = []
     rocks = RockPopulation.of(rock, samples)
     known = _mappable(rocks)
     for axis in grid.given:
@@ -238,7 +239,7 @@ def checked_population(
         if len({*grid.given, event.curve}) < 3:
             cause = f"A map of {event.curve} cannot be given {' and '.join(grid.given)}"
             raise InputError(cause, remedy="Name two different properties other than the curve")
-    return rocks, target_note(name, samples)
+    return rocks, target_remarks(rock, name, samples)
 
 
 def _simulate(rocks: RockPopulation, density: KernelDensity, grid: MapOptions, seed: int) -> Logs:

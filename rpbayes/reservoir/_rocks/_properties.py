@@ -360,10 +360,6 @@ def _weights(
         yield part, np.exp(np.maximum(score, -40, out=score), out=score), distance < student.limit
 
 
-def is_constrained(result: xr.Dataset, name: str) -> bool:
-    return bool(result[f"{name}_contraction"].attrs["constrained"])
-
-
 def inferred(result: xr.Dataset) -> list[str]:
     return [name for name in PROPERTIES if f"{name}_p50" in result]
 
@@ -401,8 +397,10 @@ def _warnings(result: xr.Dataset, rocks: RockPopulation, well: xr.Dataset) -> It
     if count := int((flag == UNRESOLVED).sum()):
         text = f"{count} of {size} samples fit too few of the draws and are blank."
         yield warning("few_draws", text, "Use more `draws`.")
-    for name in [name for name in inferred(result) if not is_constrained(result, name)]:
+    for name in inferred(result):
         power = result[f"{name}_contraction"].attrs
+        if power["constrained"]:
+            continue
         words = (
             f"The measurements do not constrain {name.replace('_', ' ')}, so its log mostly "
             f"repeats the prior. On simulated rocks they remove {max(power['expected'], 0):.0%} "

@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from rpbayes._core import Remark, counted, listing, name_key, note
-from rpbayes.calibration import CURVES, CalibratedRock
+from rpbayes.calibration import CURVES, CalibratedRock, extrapolation_warnings
 from rpbayes.errors import InputError, suggest
 
 from .._fluids import Target
@@ -65,7 +65,9 @@ def parse_target(target: TargetLike) -> tuple[RockTarget, xr.Dataset | None]:
 def _interval(rock: CalibratedRock, target: RockTarget, well: xr.Dataset | None) -> pd.DataFrame:
     """The samples in the target's well, zones and depths, without those in bad hole."""
     samples = rock.samples(well)
-    samples.attrs.clear()
+    if well is None:
+        # The calibration has said what was assumed of its own wells.
+        samples.attrs["remarks"] = []
     if target.well is not None:
         names = samples["well"].unique()
         if target.well not in names:
@@ -211,8 +213,8 @@ def in_calibration(rock: CalibratedRock, samples: pd.DataFrame) -> bool:
     return False
 
 
-def target_note(name: str, samples: pd.DataFrame) -> Remark:
-    """Which rock is described, and where it lies."""
+def target_remarks(rock: CalibratedRock, name: str, samples: pd.DataFrame) -> list[Remark]:
+    """First a note of which rock is described and where it lies, and then any doubts about it."""
     places = []
     for well, depth in samples.groupby("well", sort=False)["measured_depth"]:
         span = f" from {depth.min():.0f} to {depth.max():.0f} m" if "depth" in samples else ""
@@ -222,4 +224,5 @@ def target_note(name: str, samples: pd.DataFrame) -> Remark:
         f"median porosity of {samples['porosity'].median():.2f} and "
         f"{samples['total_clay'].median():.0%} clay."
     )
-    return note("target", text)
+    beyond = extrapolation_warnings("The target", None, rock.outside(samples))
+    return [note("target", text), *samples.attrs["remarks"], *beyond]

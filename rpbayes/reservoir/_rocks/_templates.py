@@ -39,7 +39,7 @@ from rpbayes.physics import Elastic
 
 from .._fluids import Fraction, bands
 from ._population import WET, clay_minerals
-from ._target import Body, TargetLike, find_body, in_calibration, target_note
+from ._target import Body, TargetLike, find_body, in_calibration, target_remarks
 
 SCORED = {"vp": "Vp", "vs": "Vs", "impedance": "impedance", "vp_vs": "Vp/Vs"}
 """What a diagnostic or a template is scored in, and its name in words."""
@@ -332,8 +332,7 @@ def _scored(
 ) -> xr.Dataset:
     """Adds the samples, their scores against what is `drawn` at each, and all the remarks."""
     rock = calibration.rock
-    target = target_note(body.name, body.samples)
-    remarks = [target, note("interval", _BAND), *remarks]
+    remarks = [*target_remarks(rock, body.name, body.samples), note("interval", _BAND), *remarks]
     remarks += rock.curve_remarks(curves_over_porosity(rock.recipe))
     shown = samples.assign(clay=samples["total_clay"], well=samples["well"].astype(str))
     for name in dict.fromkeys(
@@ -372,7 +371,11 @@ def _scored(
     if not result["supported"].any():
         text = "No sample lies near these curves: all of them are extrapolated."
         remarks.append(warning("extrapolation", text))
-    result.attrs |= {"model": rock.recipe.name, "title": calibration.title, "target": target.text}
+    result.attrs |= {
+        "model": rock.recipe.name,
+        "title": calibration.title,
+        "target": remarks[0].text,
+    }
     result.attrs["in_sample"] = int(in_calibration(rock, body.samples))
     if body.depth is not None:
         result.attrs["depth"] = body.depth
