@@ -32,7 +32,6 @@ from ._fluids import (
     Target,
     angle_gathers,
     avo_scenarios,
-    check_scenarios,
     check_window,
     choose,
     fluid_scenarios,

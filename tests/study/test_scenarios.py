@@ -36,6 +36,13 @@ def test_both_steps(produce, data, tmp_path):
     assert fizz["at_well"]["intercept"][2] < wet["at_well"]["intercept"][0]
     # Porosity varies at random from 8 to 28%, which swamps the fluid.
     assert f"cannot reliably tell brine from {NAME}" in result.page.text
+    # A 30 Hz Ricker wavelet tunes at 13 ms.
+    tuning = 13 * np.mean(logged["VP"][30:50]) / 2
+    assert (
+        fizz["tuning_thickness"][1] < wet["tuning_thickness"][1] == pytest.approx(tuning, rel=0.1)
+    )
+    assert "With a 30 Hz Ricker wavelet, the tuning thickness is" in result.page.text
+    assert {"gathers_1.nc", "wedge_1.nc"} <= {path.name for path in result.folder.iterdir()}
     assert "b" not in result.page.tags
 
 
@@ -48,6 +55,7 @@ def test_both_steps(produce, data, tmp_path):
         ({"fluid_scenarios": {"interfaces": [2001]}}, "Too few samples above"),
         ({"fluid_scenarios": {"interfaces": ["Brent"]}}, "no zones"),
         ({"fluid_scenarios": {"min_porosity": 0.5}}, "No sample is in the target"),
+        ({"fluid_scenarios": {"scenarios": {"a": {"fluid": "oil"}}}}, "Give water_saturation"),
         ({"fluid_scenarios": {"window": 300}}, "window"),
         ({"fluid_scenarios": {"well": "other"}}, "no well 'other'"),
     ],

@@ -151,7 +151,7 @@ def test_the_manual_s_script_gives_the_study_s_numbers_and_warnings(result, monk
 
     monkeypatch.chdir(result.folder.parents[1])
     monkeypatch.setattr(rpbayes.wells, "evaluate_logs", evaluate)
-    monkeypatch.setattr(rpbayes.reservoir, "shaly_sand", partial(rpbayes.shaly_sand, **QUICKER))
+    monkeypatch.setattr(rpbayes, "shaly_sand", partial(rpbayes.shaly_sand, **QUICKER))
     page = (STUDIES.parent / "docs/how-to/shaly-sand.md").read_text(encoding="utf-8")
     (script,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     with pytest.warns(rpbayes.ResultWarning) as raised:

@@ -11,7 +11,7 @@ import xarray as xr
 
 from .._style import AXES, MEASURED, PRIOR, Drawn, headline, legend, panels, style
 from .._wells import band
-from ._shared import expect
+from ._shared import expect, ribbon
 
 _BY_FLUID = {"in_situ": MEASURED, "brine": "#1b78b0", "oil": "#2a9d6f", "gas": "#d1402f"}
 _BY_FLUID["co2"] = "#7d4fb0"
@@ -38,10 +38,10 @@ def scenario_tracks(logs: xr.Dataset, interfaces: list[float]) -> Drawn:
         coarse.sharex(fine)
         for axis, variable, width in ((fine, curve, 0.6), (coarse, f"{curve}_backus", 1.2)):
             for order, (name, color) in enumerate(_colors(logs).items()):
-                low, median, high = band(logs.sel(scenario=name), variable)
-                axis.fill_betweenx(depth, low, high, color=color, alpha=0.25, linewidth=0)
-                look = {"color": color, "linewidth": width, "zorder": 50 - order}
-                axis.plot(median, depth, label=name, **look)
+                curves = band(logs.sel(scenario=name), variable)
+                ribbon(
+                    axis, depth, curves, color, down=True, label=name, lw=width, zorder=50 - order
+                )
             for level in interfaces:
                 axis.axhline(level, color=PRIOR, linestyle="--")
             axis.set_xlabel(label)
@@ -136,10 +136,9 @@ def angle_gathers(gathers: xr.Dataset, *, axes: Any = None) -> Drawn:
     scale = angles[1] / max(np.abs(gathers["amplitude_p50"]).max().item(), 1e-6)
     for axis, (name, color) in zip(axes[0], _colors(gathers).items(), strict=True):
         wiggles = angles + scale * np.array(band(gathers.sel(scenario=name), "amplitude"))
-        for angle, (low, median, high) in zip(angles, wiggles.transpose(2, 0, 1), strict=True):
-            axis.fill_betweenx(time, angle, np.maximum(median, angle), color=PRIOR, linewidth=0)
-            axis.fill_betweenx(time, low, high, color=color, alpha=0.4, linewidth=0)
-            axis.plot(median, time, color=color, linewidth=0.7)
+        for angle, curves in zip(angles, wiggles.transpose(2, 0, 1), strict=True):
+            axis.fill_betweenx(time, angle, np.maximum(curves[1], angle), color=PRIOR, linewidth=0)
+            ribbon(axis, time, curves, color, down=True, linewidth=0.7)
         axis.axhline(0, color=PRIOR, linestyle="--")
         axis.set(title=name, xlabel="Angle of incidence (degrees)", ylim=time[[-1, 0]])
     axes[0, 0].set_ylabel(f"Two-way time from {gathers.attrs['depth']:.0f} m (ms)")
@@ -172,7 +171,7 @@ def tuning_wedge(wedge: xr.Dataset, *, axes: Any = None) -> Drawn:
     figure, axes = panels(1, 2, 4.0, axes=axes)
     section, curves = axes[0]
     thickness, peaks = wedge["thickness"], abs(wedge["peak_amplitude_p50"]).max("thickness")
-    brightest, limit = peaks.idxmax().item(), peaks.max().item()
+    brightest, limit = peaks.to_series().idxmax(), peaks.max().item()
     traces = wedge["trace_p50"].sel(scenario=brightest).T
     mesh = section.pcolormesh(
         thickness, wedge["time"], traces, cmap="RdBu", vmin=-limit, vmax=limit
@@ -181,10 +180,9 @@ def tuning_wedge(wedge: xr.Dataset, *, axes: Any = None) -> Drawn:
     section.set(title=brightest, xlabel="Thickness (m)", ylabel="Two-way time from the top (ms)")
     section.invert_yaxis()
     for name, color in _colors(wedge).items():
-        low, median, high = band(wedge.sel(scenario=name), "peak_amplitude")
-        curves.fill_between(thickness, low, high, color=color, alpha=0.25, linewidth=0)
-        curves.plot(thickness, median, color=color, label=name)
-        curves.axvline(wedge["tuning_thickness_p50"].sel(scenario=name), c=color, linestyle=":")
+        one = wedge.sel(scenario=name)
+        ribbon(curves, thickness, band(one, "peak_amplitude"), color, label=name)
+        curves.axvline(one["tuning_thickness_p50"], color=color, linestyle=":")
     curves.set(title="Tuning (dotted)", xlabel="Thickness (m)", ylabel="Amplitude of the top")
     legend(figure, curves)
     return figure, axes

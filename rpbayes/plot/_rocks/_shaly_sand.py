@@ -25,6 +25,7 @@ from .._style import (
     wrapped,
 )
 from .._wells import LITHOTYPE_COLORS, band
+from ._shared import ribbon
 
 _MOST_POINTS = 5000
 
@@ -40,9 +41,7 @@ def shear_trends(result: ShalySand) -> Drawn:
         rows = np.isin(well.lithotype, [0] if name == "shale" else [1, 2])
         axis.plot(vp[rows], vs[rows], ".", color="#9aa3aa", markersize=2, label="Measured")
         fitted = line.intercept[:, None] + line.slope[:, None] * grid
-        low, median, high = percentiles(fitted)
-        axis.fill_between(grid, low, high, color=MODELLED, alpha=0.3, linewidth=0, zorder=3)
-        axis.plot(grid, median, color=MODELLED, label="Recalibrated")
+        ribbon(axis, grid, percentiles(fitted), MODELLED, label="Recalibrated")
         for (label, published), color in zip(
             PUBLISHED_LINES.items(), (MEASURED, ACCENT), strict=True
         ):
@@ -108,9 +107,8 @@ def substitution_tracks(sand: SandWell) -> Drawn:
         tried, color = np.isfinite(logs["unphysical"].values), PALETTE[index % len(PALETTE)]
         bands = [np.where(tried, band(logs, curve), np.nan) for curve in AXES]
         bands.append(100 * (bands[0] / well["vp"].values - 1))
-        for axis, (low, median, high) in zip(axes[0], bands, strict=True):
-            axis.fill_betweenx(depth, low, high, color=color, alpha=0.2, linewidth=0)
-            axis.plot(median, depth, color=color, linewidth=0.6, label=f"Sw {100 * saturation:g}%")
+        for axis, curves in zip(axes[0], bands, strict=True):
+            ribbon(axis, depth, curves, color, down=True, lw=0.6, label=f"Sw {100 * saturation:g}%")
     for axis, curve in zip(axes[0], AXES, strict=False):
         if curve in well:
             axis.plot(well[curve].values, depth, color=MEASURED, linewidth=0.5, label="Measured")

@@ -29,3 +29,11 @@ def key(axis: Any, handles: Mapping[str, Any]) -> None:
         figure.legend(*entries, loc="outside lower center", ncols=min(len(handles), 5))
     else:
         axis.legend(*entries)
+
+
+def ribbon(axis: Any, along: Any, band: Any, color: str, down: bool = False, **line: Any) -> None:
+    """P50 as a line within P10-P90, against the horizontal axis or else `down` the vertical one."""
+    low, median, high = band
+    fill = axis.fill_betweenx if down else axis.fill_between
+    fill(along, low, high, color=color, alpha=0.25, linewidth=0)
+    axis.plot(*((median, along) if down else (along, median)), color=color, **line)

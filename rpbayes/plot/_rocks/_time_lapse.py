@@ -9,7 +9,7 @@ import xarray as xr
 
 from .._style import ACCENT, MEASURED, MODELLED, PALETTE, PRIOR, Drawn, legend, panels, style, track
 from .._wells import band
-from ._shared import expect
+from ._shared import expect, ribbon
 
 _CHANGES = {"vp": "Vp", "vs": "Vs", "density": "Density", "impedance": "P impedance"}
 
@@ -44,14 +44,10 @@ def time_lapse(forecast: xr.Dataset, *, axes: Any = None) -> Drawn:
     velocity.set_ylabel("Measured depth (m)")
     time = forecast["time"].values
     traces.plot(forecast["base_trace"], time, color=MEASURED, label="Base")
-    low, median, high = band(forecast, "monitor_trace")
-    traces.fill_betweenx(time, low, high, color=ACCENT, alpha=0.25, linewidth=0)
-    traces.plot(median, time, color=ACCENT, label="Monitor")
+    ribbon(traces, time, band(forecast, "monitor_trace"), ACCENT, down=True, label="Monitor")
     noise = forecast.attrs["noise"]
     difference.axvspan(-noise, noise, color=PRIOR, alpha=0.5, linewidth=0, label="RMS of the noise")
-    low, median, high = band(forecast, "difference_trace")
-    difference.fill_betweenx(time, low, high, color=MODELLED, alpha=0.25, linewidth=0)
-    difference.plot(median, time, color=MODELLED)
+    ribbon(difference, time, band(forecast, "difference_trace"), MODELLED, down=True)
     difference.set(xlabel="Monitor less base", ylim=time[[-1, 0]])
     traces.set(xlabel="Amplitude", ylabel="Time from the top of the zone (ms)", ylim=time[[-1, 0]])
     for axis in (traces, difference):
@@ -79,9 +75,8 @@ def time_lapse_rock(forecast: xr.Dataset) -> Drawn:
     against = axes[0, 3]
     against.set_visible("angle" in forecast.coords)
     for name, color in (("base", MEASURED), ("monitor", ACCENT)) if against.get_visible() else ():
-        low, median, high = band(forecast, f"{name}_reflectivity")
-        against.fill_between(forecast["angle"], low, high, color=color, alpha=0.25, linewidth=0)
-        against.plot(forecast["angle"], median, color=color, label=name.capitalize())
+        curves = band(forecast, f"{name}_reflectivity")
+        ribbon(against, forecast["angle"], curves, color, label=name.capitalize())
         against.set(xlabel="Angle of incidence (degrees)", ylabel="Reflection at the top")
         against.legend()
     return figure, axes
@@ -156,7 +151,7 @@ def saturation(found: xr.Dataset, *, axes: Any = None) -> Drawn:
     axis = axes[0, 0]
     for name, color in zip(found["mixing"].values, PALETTE, strict=False):
         density = found["density"].sel(mixing=name)
-        label = f"{name.capitalize()} mixing" + ": no fit" * bool(density.isnull().all())
+        label = f"{name.capitalize()} mixing" + (": no fit" if density.isnull().all() else "")
         axis.plot(100 * found["saturation"], density, color=color, label=label, linewidth=1.5)
     axis.axhline(1 / found.attrs["max_saturation"], color=PRIOR, linestyle="--", label="Beforehand")
     axis.set(xlabel="Change in saturation (%)", ylabel="Probability density", ylim=(0, None))

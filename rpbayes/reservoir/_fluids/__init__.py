@@ -6,7 +6,6 @@ from ._results import bands, own_warnings
 from ._scenarios import (
     ScenarioOptions,
     Target,
-    check_scenarios,
     check_window,
     choose,
     chosen_rows,

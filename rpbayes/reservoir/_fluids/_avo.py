@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from itertools import combinations
 from typing import Any, Self
 
 import numpy as np
@@ -266,28 +265,21 @@ def _reflect(drawn: ScenarioDraws, depth: float, options: Avo, seed: int) -> xr.
         )
         counts = np.array([np.sum(classes == label) for label in CLASSES])
         variables["class_probability"] = xr.Variable("avo_class", counts / counts.sum(), _PLAIN)
-        each.append(xr.Dataset(variables))
+        each.append(variables)
 
-    names = list(drawn.cases)
-    result = xr.concat(each, "scenario").assign_coords(
-        scenario=names,
-        other=names,
-        avo_class=list(CLASSES),
-        angle=("angle", angles, {"units": "degrees"}),
-    )
-    points = np.stack([result["intercept"].values, result["gradient"].values], axis=-1)
-    for key, clouds in (("separation", points + noise), ("noise_free_separation", points)):
-        table = np.full((len(names), len(names)), 0.5)
-        for i, j in combinations(range(len(names)), 2):
-            table[i, j] = table[j, i] = separation(clouds[i], clouds[j])
-        result[key] = (("scenario", "other"), table, _PLAIN)
     text = (
         f"The cloud pairs a random {options.bed_thickness:g} m bed from the {options.above:g} m "
         f"above with one from the {options.below:g} m below. It knows only the rock in this well, "
         "and leaves out tuning and anisotropy. P10 is the low value; intervals are equal-tailed."
     )
-    attributes = drawn.attributes([note("interval", text), *warnings])
-    return result.assign_attrs(attributes, depth=depth, **options.model_dump())
+    result = drawn.dataset(each, [note("interval", text), *warnings], **options.model_dump())
+    points = np.stack([result["intercept"].values, result["gradient"].values], axis=-1)
+    for key, clouds in (("separation", points + noise), ("noise_free_separation", points)):
+        table = [[separation(first, second) for second in clouds] for first in clouds]
+        result[key] = (("scenario", "other"), table, _PLAIN)
+    labels: dict[str, Any] = {"other": list(drawn.cases), "avo_class": list(CLASSES)}
+    result = result.assign_coords(**labels, angle=("angle", angles, {"units": "degrees"}))
+    return result.assign_attrs(depth=depth)
 
 
 def _warnings(drawn: ScenarioDraws, depth: float, options: Avo) -> list[Remark]:

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import Remark, note, public, warning
+from rpbayes._core import note, public, warning
 from rpbayes.calibration import Calibration
 
 from ._avo import Avo, against_angle, find_interface, interface_rocks
 from ._results import bands
-from ._scenarios import ScenarioDraws, Scenarios, Target, scenario_draws, usable_rows
+from ._scenarios import Scenarios, Target, scenario_draws, usable_rows
 from ._synthetics import AROUND, Synthetics, pulse_of, vertical_depth
 
 # In ms: the two-way times of the beds among which the tuning thickness is sought.
@@ -84,7 +84,7 @@ def angle_gathers(
             f"{gaps:.0%} of the logs in the gathers are gaps, which the samples beside them fill."
         )
         said.append(warning("no_data", text))
-    result = _result(drawn, each, depth, _described(wavelet, frequency), said)
+    result = drawn.dataset(each, said, depth=depth, wavelet=_described(wavelet, frequency))
     return result.assign_coords(
         time=("time", synthetics.time, {"units": "ms"}),
         angle=("angle", angles, {"units": "degrees"}),
@@ -160,18 +160,11 @@ def tuning_wedge(
         f"The wedge is the average of the {options.below:g} m below the interface, encased in that "
         f"of the {options.above:g} m above."
     )
-    result = _result(drawn, each, depth, _described(wavelet, frequency), [note("assumption", text)])
-    return result.assign_attrs(tuning_time=tuning).assign_coords(
+    stated = {"depth": depth, "wavelet": _described(wavelet, frequency), "tuning_time": tuning}
+    return drawn.dataset(each, [note("assumption", text)], **stated).assign_coords(
         thickness=("thickness", thickness, {"units": "m"}), time=("time", time, {"units": "ms"})
     )
 
 
 def _described(wavelet: xr.Dataset | None, frequency: float) -> str:
     return f"a {frequency:g} Hz Ricker wavelet" if wavelet is None else "the given wavelet"
-
-
-def _result(
-    drawn: ScenarioDraws, each: list[dict[str, Any]], depth: float, wavelet: str, said: list[Remark]
-) -> xr.Dataset:
-    result = xr.concat(map(xr.Dataset, each), "scenario").assign_coords(scenario=list(drawn.cases))
-    return result.assign_attrs(drawn.attributes(said), depth=depth, wavelet=wavelet)

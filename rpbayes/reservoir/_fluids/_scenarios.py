@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
@@ -34,7 +34,7 @@ from ._substitution import (
     Fraction,
     PoreState,
     Substitution,
-    new_saturation,
+    check_saturation,
     substitution_draws,
 )
 
@@ -117,9 +117,12 @@ class ScenarioDraws:
     fluids: dict[str, str]
     remarks: list[Remark]
 
-    def attributes(self, own: list[Remark]) -> dict[str, str]:
-        described = {"name": well_name(self.well), "fluids": json.dumps(self.fluids)}
-        return described | remark_attributes([*own, *self.remarks])
+    def dataset(self, each: list[dict[str, Any]], own: list[Remark], **attrs: Any) -> xr.Dataset:
+        """From the variables of each scenario, with the result's `own` remarks first."""
+        attrs |= {"name": well_name(self.well), "fluids": json.dumps(self.fluids)}
+        result = xr.concat(map(xr.Dataset, each), "scenario")
+        result.attrs = attrs | remark_attributes([*own, *self.remarks])
+        return result.assign_coords(scenario=list(self.cases))
 
 
 @public
@@ -171,11 +174,10 @@ def fluid_scenarios(
     """
     check_window(well, window)
     drawn = scenario_draws(calibration, well, scenarios, target, draws, seed)
-    depth = well["depth"]
     each = []
     for case in drawn.cases.values():
         # Samples with no frame are mostly the softest, so to leave them out would bias a mean.
-        upscaled = upscale(depth.values, case.nearest, window)
+        upscaled = upscale(well["depth"].values, case.nearest, window)
         variables: dict[str, xr.Variable] = {}
         for curve in CURVES:
             variables |= bands(curve, ("depth",), case.after[curve], UNITS[curve])
@@ -183,16 +185,15 @@ def fluid_scenarios(
         for key, variable in variables.items():
             scale = f", Backus average over {window:g} m" if "backus" in key else ""
             variable.attrs["long_name"] = percentile_label(key.split("_")[0] + scale, int(key[-2:]))
-        each.append(xr.Dataset(variables, {"depth": depth}))
-    result = xr.concat(each, "scenario").assign_coords(scenario=list(drawn.cases))
-    meaning = {"units": "", "long_name": "1 where the fluid is replaced"}
-    result["substituted"] = ("depth", chosen_rows(well, drawn.samples).astype(float), meaning)
+        each.append(variables)
     notes = [
         "P10 is the low value. P10-P90 is an equal-tailed 80% credible interval.",
         "In averages, a sample with an unphysical frame changes as the nearest possible rock does.",
     ]
-    attributes = drawn.attributes([note("interval", text) for text in notes])
-    return result.assign_attrs(attributes, window=window)
+    result = drawn.dataset(each, [note("interval", text) for text in notes], window=window)
+    meaning = {"units": "", "long_name": "1 where the fluid is replaced"}
+    result["substituted"] = ("depth", chosen_rows(well, drawn.samples).astype(float), meaning)
+    return result.assign_coords(depth=well["depth"])
 
 
 def sample_step(well: xr.Dataset) -> float:
@@ -204,18 +205,6 @@ def sample_step(well: xr.Dataset) -> float:
     return float(np.median(np.diff(depth)))
 
 
-def check_scenarios(
-    rock: CalibratedRock, well: xr.Dataset, scenarios: Mapping[str, Scenario], target: Target
-) -> pd.DataFrame:
-    """Finds the faults that need no sampling, and gives the samples as `choose` does."""
-    samples = choose(rock, well, target)
-    for each in scenarios.values():
-        if each.fluid != "in_situ":
-            chosen = samples[samples["chosen"]]
-            new_saturation(each.fluid, each.water_saturation, chosen, well.sizes["depth"])
-    return samples
-
-
 def check_window(well: xr.Dataset, window: float) -> None:
     step, length = sample_step(well), float(np.ptp(well["depth"].values))
     if not isinstance(window, int | float) or not 0.999 * step <= window <= length:
@@ -223,8 +212,13 @@ def check_window(well: xr.Dataset, window: float) -> None:
         raise refuse(well, f"The window is {window!r}", remedy)
 
 
-def choose(rock: CalibratedRock, well: xr.Dataset, target: Target) -> pd.DataFrame:
-    """The rock's samples in this well, of which those in the target are `chosen`."""
+def choose(
+    rock: CalibratedRock, well: xr.Dataset, target: Target, scenarios: Iterable[Scenario] = ()
+) -> pd.DataFrame:
+    """The rock's samples in this well, of which those in the target are `chosen`.
+
+    It needs no sampling, and finds any of the `scenarios` that lacks a saturation.
+    """
     sample_step(well)
     samples = rock.samples(well)
     if "vp" not in well or "density" not in well:
@@ -240,6 +234,8 @@ def choose(rock: CalibratedRock, well: xr.Dataset, target: Target) -> pd.DataFra
             f"none has clay up to {target.max_clay:g} and porosity from {target.min_porosity:g}"
         )
         raise refuse(well, cause, "Check top, base and zones, or relax the cut-offs")
+    for each in scenarios:
+        check_saturation(each.fluid, each.water_saturation, samples[samples["chosen"]])
     return samples
 
 

@@ -15,15 +15,7 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from rpbayes._core import (
-    Remark,
-    Settings,
-    about,
-    bias,
-    coverage_warnings,
-    percentiles,
-    public,
-)
+from rpbayes._core import Remark, Settings, about, bias, coverage_warnings, percentiles, public
 from rpbayes.calibration import (
     CURVES,
     SCORED_VALUES,
@@ -274,7 +266,7 @@ def _blind_coverage(title: str, well: SandWell, curve: str, scores: dict[str, An
 
 def _carry_shear(result: ShalySand, seed: int) -> None:
     calibration, rows = result.calibrations[result.shear_model], []
-    states = {"Recalibrated": {}} | {x: as_constants(y) for x, y in PUBLISHED_LINES.items()}
+    states = {"Recalibrated": None} | {x: as_constants(y) for x, y in PUBLISHED_LINES.items()}
     for well in result.wells:
         prediction = predict_well(calibration, well.logs, "vs", seed=seed)
         well.vs = prediction.to_dataset(well.logs)
@@ -333,7 +325,7 @@ def _compare(result: ShalySand, seed: int) -> None:
 
 def _substitute(result: ShalySand, asked: Iterable[float], seed: int) -> None:
     calibration, shear = result.calibrations[result.best], result.calibrations[result.shear_model]
-    fluid: Any = calibration.rock.pores(calibration.rock.samples()).hydrocarbon
+    fluid: Any = calibration.rock.pores(calibration.rock.samples(), draws=1).hydrocarbon
     # Two that are written alike are one case.
     saturations = list({f"{100 * each:g}": each for each in asked}.values())
     changes = []

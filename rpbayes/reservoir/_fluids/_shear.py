@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +25,7 @@ PUBLISHED_LINES = {
 def shear_lines(calibration: Calibration) -> dict[str, GreenbergCastagnaCoefficients]:
     """The slope and intercept of each trend that the data bear on, as arrays over draws."""
     stated = {name: x.value for name, x in all_constants(calibration.recipe).items()}
-    values = stated | dict(calibration.posterior)
+    values: dict[Any, Any] = stated | dict(calibration.posterior)
     lines = {}
     for name in TEXTBOOK:
         if name == "sandstone" or calibration.rock.samples()["total_clay"].any():

@@ -59,7 +59,7 @@ class PoreState(Settings):
     pore_pressure: Constant | None = None
     patchiness: Constant | None = None
 
-    limits: ClassVar = {
+    limits: ClassVar[dict[str, tuple[float, float, str]]] = {
         "temperature": (-20, 250, " degC"),
         "pore_pressure": (0.1, 200, " MPa"),
         "patchiness": (0, 1, ""),
@@ -223,7 +223,7 @@ def substitution_draws(
     samples = samples[(chosen & complete)[samples["row"]]]
     results = []
     for fluid, saturation, options in cases:
-        water = new_saturation(fluid, saturation, samples, size)
+        water = _new_saturation(fluid, saturation, samples, size)
         tried = samples[np.isfinite(water[samples["row"]])]
         patchiness = options.drawn(draws, np.random.default_rng([seed, 2])).get("patchiness")
         after = {curve: np.where(chosen, np.nan, log) for curve, log in before.items()}
@@ -253,15 +253,20 @@ def _per_sample(name: str, value: ArrayLike, size: int) -> np.ndarray:
         raise InputError(f"{name} does not fit the well", remedy=remedy) from None
 
 
-def new_saturation(
+def check_saturation(fluid: str, value: ArrayLike | None, samples: pd.DataFrame) -> None:
+    """It may be left out only if the samples have hydrocarbon whose place the fluid can take."""
+    if value is None and fluid in FLUIDS[1:] and not (samples["brine"] < WET).any():
+        raise InputError(f"How much {fluid} is not said", remedy="Give water_saturation")
+
+
+def _new_saturation(
     fluid: str, value: ArrayLike | None, samples: pd.DataFrame, size: int
 ) -> np.ndarray:
     """The water saturation at the well's `size` rows. By default the `samples` keep theirs."""
     if fluid not in FLUIDS:
         raise InputError(f"There is no fluid '{fluid}'", remedy=suggest(str(fluid), FLUIDS))
+    check_saturation(fluid, value, samples)
     if value is None and fluid != "brine":
-        if not (samples["brine"] < WET).any():
-            raise InputError(f"How much {fluid} is not said", remedy="Give water_saturation")
         return samples.set_index("row")["brine"].reindex(range(size)).to_numpy()
     saturation = _per_sample("water_saturation", 1.0 if value is None else value, size)
     if ((saturation < 0) | (saturation > 1)).any() or np.isnan(saturation).all():

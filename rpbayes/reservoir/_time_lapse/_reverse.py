@@ -136,7 +136,7 @@ def _posterior(
     weights = np.exp(-(squares - squares.min()) / 2).sum(axis=0)
     weights *= (1.0 if squares.min() < _FAR**2 else np.nan) / weights.sum()
     step = saturations[1] - saturations[0]
-    found = xr.Dataset(
+    result = xr.Dataset(
         {"density": ("saturation", weights.sum(axis=0) / step, {"units": "1"})},
         {"saturation": ("saturation", saturations, {"units": "v/v"})},
     )
@@ -147,5 +147,5 @@ def _posterior(
         share = weights.sum(axis=axis)
         ends = np.interp(QUANTILES, np.cumsum(share) - share / 2, values) + 0 * share.sum()
         for key, value in zip(PERCENTILE_NAMES, ends, strict=True):
-            found[f"{name}_{key}"] = ((), value, {"units": units})
-    return found
+            result[f"{name}_{key}"] = ((), value, {"units": units})
+    return result

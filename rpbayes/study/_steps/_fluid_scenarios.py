@@ -44,7 +44,7 @@ class FluidScenarios(ScenarioOptions, InOneWell):
 def _interfaces(
     settings: FluidScenarios, rock: CalibratedRock, well: xr.Dataset
 ) -> dict[str, float]:
-    samples = reservoir.check_scenarios(rock, well, settings.scenarios, settings)
+    samples = reservoir.choose(rock, well, settings, settings.scenarios.values())
     return reservoir.interfaces(well, samples, settings, settings.interfaces, settings.avo)
 
 

@@ -13,11 +13,7 @@ from rpbayes.wells import is_mineral
 from .._folder import file_name
 from .._logs import log_file, write_remarked
 from .._models import ModelName, RecipeChanges
-from .._products import (
-    Evaluations,
-    ShalySandModels,
-    Wells,
-)
+from .._products import Evaluations, ShalySandModels, Wells
 from .._step import Outcome, Run, Step, register
 from ._calibrate import Calibrate
 
