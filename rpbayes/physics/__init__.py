@@ -49,7 +49,7 @@ from ._batzle_wang import (
 )
 from ._bounds import hashin_shtrikman, hill, reuss, voigt, voigt_average
 from ._carbonates import xu_payne, xu_payne_wet_clay
-from ._co2 import CO2_CRITICAL_TEMPERATURE, PhaseBoundary, co2_phase_boundary, span_wagner_co2
+from ._co2 import PhaseBoundary, co2_phase_boundary, span_wagner_co2
 from ._compaction import (
     athy,
     athy_stress,
@@ -121,7 +121,6 @@ from ._reflectivity import (
     aki_richards,
     avo_class,
     avo_terms,
-    eei_exponents,
     extended_elastic_impedance,
     fatti,
     fatti_weights,

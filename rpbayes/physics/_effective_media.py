@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rpbayes._core import batches
+
 from ._backend import Value, exp, is_tensor, log, maximum, where
 from ._bounds import reuss_average
 from ._formula import formula
@@ -27,8 +29,7 @@ def solve(kernel: str, arguments: Sequence[Value]) -> Moduli:
 
     arrays = np.broadcast_arrays(*arguments)
     moduli = np.empty((2, arrays[0].size))
-    for start in range(0, arrays[0].size, _BATCH):
-        batch = slice(start, start + _BATCH)
+    for batch in batches(arrays[0].size, _BATCH):
         table = np.array([array.flat[batch] for array in arrays], dtype=np.float64)
         moduli[:, batch] = getattr(_inclusion_kernels, kernel)(table)
     bulk, shear = moduli.reshape(2, *arrays[0].shape)

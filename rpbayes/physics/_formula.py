@@ -9,8 +9,8 @@ from __future__ import annotations
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, fields, is_dataclass, replace
-from typing import Any, cast
+from dataclasses import fields, is_dataclass, replace
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -18,13 +18,12 @@ from rpbayes.errors import InputError
 
 from ._backend import Value, as_tensor, every, is_tensor, where
 from ._labels import Labels, is_instance
-from ._ranges import Each, Fields, Range
+from ._ranges import Each, Fields, OneOf, Range
 
-type Rule = Range | Fields | Each
+type Rule = Range | Fields | Each | OneOf
 
 
-@dataclass(frozen=True)
-class _Limited:
+class _Limited(NamedTuple):
     result: Any
     conditions: tuple[Value, ...]
 
@@ -127,6 +126,8 @@ def _visit(name: str, value: Any, rule: Rule, action: Callable[[str, Value, Rang
     """Rebuild an argument with ``action`` applied to each value that its rule names."""
     if isinstance(rule, Range):
         return action(name, value, rule)
+    if isinstance(rule, OneOf):
+        return rule.check(name, value)
     if isinstance(rule, Each):
         return [_visit(f"{name}[{i}]", entry, rule.rule, action) for i, entry in enumerate(value)]
     if not (is_dataclass(value) and all(hasattr(value, field) for field in rule)):

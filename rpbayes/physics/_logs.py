@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import functools
-import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from rpbayes.errors import InputError
 
 from ._backend import Value, as_tensor, is_tensor
-from ._formula import Rule, formula
 from ._labels import Labels, is_instance
 from ._ranges import DENSITY, VELOCITY, Fields, Range
 
@@ -47,36 +44,6 @@ class Gapped(Logged):
 LOGGED_DENSITY = Logged(**asdict(DENSITY.positive))
 LOGGED_VELOCITY = Logged(**asdict(VELOCITY))
 LOGGED_ELASTIC: Fields = {"vp": LOGGED_VELOCITY, "vs": LOGGED_VELOCITY, "density": LOGGED_DENSITY}
-
-
-def formula_with_variants[F: Callable[..., Any]](
-    keyword: str, variants: Sequence[Any], /, **rules: Rule
-) -> Callable[[F], F]:
-    """``formula`` for a function in which one keyword, with a default, picks a variant."""
-
-    def decorate(function: F) -> F:
-        signature = inspect.signature(function)
-        numeric = [each for name, each in signature.parameters.items() if name != keyword]
-
-        def fix(variant: Any) -> Callable[..., Any]:
-            body: Any = functools.partial(function, **{keyword: variant})
-            body.__name__ = function.__name__
-            body.__signature__ = signature.replace(parameters=numeric)
-            return formula(**rules)(body)
-
-        models = {variant: fix(variant) for variant in variants}
-
-        @functools.wraps(function)
-        def model(*args: Any, **kwargs: Any) -> Any:
-            variant = kwargs.pop(keyword, signature.parameters[keyword].default)
-            if not (np.isscalar(variant) and variant in models):
-                remedy = f"Choose one of {', '.join(map(repr, variants))}"
-                raise InputError(f"{keyword} cannot be {variant!r}", remedy=remedy)
-            return models[variant](*args, **kwargs)
-
-        return cast(F, model)
-
-    return decorate
 
 
 def refuse_tensors(function: str, *values: Value) -> None:

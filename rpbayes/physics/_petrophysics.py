@@ -11,19 +11,11 @@ import numpy as np
 
 from ._backend import Value, divisor, exp, log, maximum, minimum, where
 from ._formula import formula, valid_where
-from ._logs import (
-    LOGGED_DENSITY,
-    Gapped,
-    Logged,
-    formula_with_variants,
-    name_classes,
-    refuse_tensors,
-)
-from ._ranges import DENSITY, FRACTION, ROUNDING, Range, forbid
+from ._logs import LOGGED_DENSITY, Gapped, Logged, name_classes, refuse_tensors
+from ._ranges import DENSITY, FRACTION, ROUNDING, OneOf, Range, forbid
 
 type _Variant = Literal["default", "schlumberger"]
 
-_VARIANTS = ("default", "schlumberger")
 _PERCENT = FRACTION.too_high
 
 # Logs that stand for a fraction stray past 0 and 1 in dense minerals and in washouts.
@@ -46,6 +38,7 @@ _SIMANDOUX = _ARCHIE | {
     "shale_volume": _FRACTION_LOG,
     "shale_resistivity": _RESISTIVITY,
     "shale_exponent": _AT_LEAST_LINEAR,
+    "variant": OneOf(("default", "schlumberger")),
 }
 
 # Enough for rounding error at any saturation exponent up to 10.
@@ -60,12 +53,11 @@ def _is_fraction(value: Value) -> Value:
     return (value >= 0) & (value <= 1)
 
 
-@formula_with_variants(
-    "method",
-    ("linear", "larionov_tertiary", "larionov_older"),
+@formula(
     gamma_ray=Logged(-100, 1e4, "API"),
     clean=_GAMMA_RAY,
     clay=_GAMMA_RAY,
+    method=OneOf(("linear", "larionov_tertiary", "larionov_older")),
 )
 def clay_volume_gamma_ray(
     gamma_ray: Value,
@@ -253,9 +245,7 @@ def _solve_saturation(pores: Value, shale: Value, exponent: Value) -> Value:
     return exp(logarithm)
 
 
-@formula_with_variants(
-    "variant", _VARIANTS, **_SIMANDOUX, porosity=_FRACTION_LOG, saturation_exponent=_AT_LEAST_LINEAR
-)
+@formula(**_SIMANDOUX, porosity=_FRACTION_LOG, saturation_exponent=_AT_LEAST_LINEAR)
 def simandoux_saturation(
     resistivity: Value,
     *,
@@ -294,13 +284,7 @@ def simandoux_saturation(
     )
 
 
-@formula_with_variants(
-    "variant",
-    _VARIANTS,
-    **_SIMANDOUX,
-    water_saturation=_SATURATION_LOG,
-    saturation_exponent=_AT_LEAST_LINEAR,
-)
+@formula(**_SIMANDOUX, water_saturation=_SATURATION_LOG, saturation_exponent=_AT_LEAST_LINEAR)
 def simandoux_porosity(
     resistivity: Value,
     *,
@@ -335,9 +319,7 @@ def simandoux_porosity(
     return valid_where(porosity, water_saturation > 0, _is_fraction(shale_volume), porosity <= 1)
 
 
-@formula_with_variants(
-    "variant",
-    _VARIANTS,
+@formula(
     **_SIMANDOUX,
     shale_porosity=FRACTION,
     sand_density=DENSITY.positive,

@@ -103,6 +103,19 @@ class Each:
         return [entry / summed for entry in entries], usable
 
 
+@dataclass(frozen=True)
+class OneOf:
+    """A keyword that picks a variant of a formula."""
+
+    variants: tuple[Any, ...]
+
+    def check(self, name: str, value: Any) -> Any:
+        if not (np.isscalar(value) and value in self.variants):
+            remedy = f"Choose one of {', '.join(map(repr, self.variants))}"
+            raise InputError(f"{name} cannot be {value!r}", remedy=remedy)
+        return value
+
+
 FRACTION = Range(0, 1, too_high="That looks like percent: divide by 100")
 MODULUS = Range(0, 1500, "GPa", "That looks like Pa or MPa: convert to GPa")
 DENSITY = Range(0, 25, "g/cc", "That looks like kg/m3: divide by 1000")

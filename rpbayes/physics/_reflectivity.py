@@ -9,8 +9,8 @@ import numpy as np
 
 from ._backend import Value, cosine, every, flat_sqrt, maximum, sine, sqrt
 from ._formula import formula, valid_where
-from ._logs import LOGGED_ELASTIC, formula_with_variants, name_classes, refuse_tensors
-from ._ranges import ANISOTROPY, DENSITY, FRACTION, VELOCITY, Range
+from ._logs import LOGGED_ELASTIC, name_classes, refuse_tensors
+from ._ranges import ANISOTROPY, DENSITY, FRACTION, VELOCITY, OneOf, Range
 from ._records import Elastic, moduli_of
 
 _MEDIA = {"upper": LOGGED_ELASTIC, "lower": LOGGED_ELASTIC}
@@ -178,7 +178,7 @@ def avo_terms(upper: Elastic, lower: Elastic) -> AvoTerms:
     return valid_where(_avo_terms(upper, lower), _solids(upper, lower))
 
 
-@formula_with_variants("terms", (2, 3), **_MEDIA, angle=_ANGLE)
+@formula(**_MEDIA, angle=_ANGLE, terms=OneOf((2, 3)))
 def shuey(upper: Elastic, lower: Elastic, *, angle: Value, terms: Literal[2, 3] = 3) -> Value:
     """The P-P reflection coefficient from ``avo_terms`` (Wiggins et al. 1983; Shuey 1985).
 
@@ -262,7 +262,7 @@ def ruger_vti(
     return valid_where(reflection, _precritical(upper, lower, angle))
 
 
-def eei_exponents(chi: Value, squared_ratio: Value) -> tuple[Value, Value, Value]:
+def _eei_exponents(chi: Value, squared_ratio: Value) -> tuple[Value, Value, Value]:
     """The powers of Vp, Vs and density in the extended elastic impedance."""
     cos, sin = cosine(chi), sine(chi)
     return cos + sin, -8 * squared_ratio * sin, cos - 4 * squared_ratio * sin
@@ -292,7 +292,7 @@ def extended_elastic_impedance(
     """
     if squared_ratio is None:
         squared_ratio = (reference.vs / reference.vp) ** 2
-    p, q, r = eei_exponents(chi, squared_ratio)
+    p, q, r = _eei_exponents(chi, squared_ratio)
     relative = (rock.vp / reference.vp) ** p * (rock.vs / reference.vs) ** q
     relative = relative * (rock.density / reference.density) ** r
     return valid_where(reference.vp * reference.density * relative, rock.vp > 0, rock.vs > 0)

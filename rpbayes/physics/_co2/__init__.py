@@ -10,7 +10,7 @@ from .._ranges import PRESSURE, TEMPERATURE
 from .._records import Fluid
 from ._equation import CRITICAL_KELVIN, CRITICAL_PRESSURE, KELVIN, boundary, solve
 
-CO2_CRITICAL_TEMPERATURE = CRITICAL_KELVIN - KELVIN
+_CRITICAL_TEMPERATURE = CRITICAL_KELVIN - KELVIN
 _TRIPLE_POINT = -56.0
 
 
@@ -40,7 +40,7 @@ def span_wagner_co2(*, temperature: Value, pressure: Value) -> Fluid:
     >>> print(co2.bulk.round(4), co2.density.round(3))
     0.0637 0.683
     """
-    near = (abs(temperature - CO2_CRITICAL_TEMPERATURE) <= 0.5) & (
+    near = (abs(temperature - _CRITICAL_TEMPERATURE) <= 0.5) & (
         abs(pressure - CRITICAL_PRESSURE) <= 0.1
     )
     limits = [temperature >= _TRIPLE_POINT, temperature <= 800, pressure > 0, pressure <= 800]
@@ -65,5 +65,5 @@ def co2_phase_boundary(temperature: Value) -> PhaseBoundary:
     >>> print(co2_phase_boundary(20).pressure.round(3))
     5.729
     """
-    valid = (temperature >= _TRIPLE_POINT) & (temperature < CO2_CRITICAL_TEMPERATURE)
+    valid = (temperature >= _TRIPLE_POINT) & (temperature < _CRITICAL_TEMPERATURE)
     return valid_where(PhaseBoundary(*boundary(where(valid, temperature, 0.0) + KELVIN)), valid)

@@ -101,7 +101,7 @@ def _derivatives(x: np.ndarray, y: np.ndarray) -> list[np.ndarray]:
     """
     x, y = x[..., None], y[..., None]
     n, d, t, c = _POWERS
-    decay = (c > 0) * x**c
+    decay = np.where(c > 0, x**c, 0)
     powers = n * x**d * y**t * np.exp(-decay), d - c * decay, t, -d - c * (c - 1) * decay, -t, 0
 
     n, d, t, alpha, beta, gamma = _BELLS
@@ -156,10 +156,10 @@ def _density(kelvin: np.ndarray, pressure: np.ndarray) -> np.ndarray:
     high = np.where(cold & ~dense, 1.005 * vapour, _DENSEST)
     density = np.clip(pressure / (_GAS_CONSTANT * kelvin), low, np.minimum(high, 1.2))
     for _ in range(_MOST_STEPS):
-        found, slope, _ = _state(density, kelvin)
-        above = found > pressure
+        trial_pressure, slope, _ = _state(density, kelvin)
+        above = trial_pressure > pressure
         low, high = np.where(above, low, density), np.where(above, density, high)
-        newton = density - (found - pressure) / slope
+        newton = density - (trial_pressure - pressure) / slope
         previous = density
         density = np.where((newton >= low) & (newton <= high), newton, (low + high) / 2)
         if not (np.abs(density / previous - 1) > 1e-12).any():

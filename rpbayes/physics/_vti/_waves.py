@@ -7,8 +7,8 @@ from typing import Literal
 
 from .._backend import DEGREE, Value, arccos, arctan, cosine, flat_sqrt, minimum, sine, sqrt, where
 from .._formula import formula, valid_where
-from .._logs import LOGGED_VELOCITY, formula_with_variants
-from .._ranges import ANGLE, ANISOTROPY, DENSITY, Range
+from .._logs import LOGGED_VELOCITY
+from .._ranges import ANGLE, ANISOTROPY, DENSITY, OneOf, Range
 from ._stiffness import STIFFNESS, Stiffness, Thomsen, is_stable, stiffness_of
 
 _AZIMUTH = Range(-720, 720, "degrees")
@@ -57,25 +57,24 @@ def vti_velocities(stiffness: Stiffness, *, density: Value, angle: Value) -> Vti
     vp, split = sqrt(p_wave / density), (c.c11 - c.c44) * s - (c.c33 - c.c44) * (1 - s)
     bend = split * (c.c11 + c.c33 - 2 * c.c44) + 2 * (c.c13 + c.c44) ** 2 * (1 - 2 * s)
     slope = sine(2 * angle) * (c.c11 - c.c33 + bend / (p_wave - sv_wave)) / (4 * density * vp)
-    found = VtiVelocities(
+    speeds = VtiVelocities(
         vp=vp,
         vsv=flat_sqrt(sv_wave / density),
         vsh=sqrt(sh_wave / density),
         group_vp=sqrt(vp**2 + slope**2),
         group_angle=angle + arctan(slope / vp) / DEGREE,
     )
-    return valid_where(found, is_stable(c), p_wave > sv_wave)
+    return valid_where(speeds, is_stable(c), p_wave > sv_wave)
 
 
-@formula_with_variants(
-    "shear",
-    ("sh", "sv"),
+@formula(
     vp=LOGGED_VELOCITY,
     vs=LOGGED_VELOCITY,
     angle=ANGLE,
     epsilon=ANISOTROPY,
     delta=ANISOTROPY,
     gamma=ANISOTROPY,
+    shear=OneOf(("sh", "sv")),
 )
 def vertical_velocities(
     vp: Value,
