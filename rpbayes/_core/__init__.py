@@ -23,7 +23,7 @@ from ._limits import (
     check_lines,
     check_size,
 )
-from ._migration import FORMAT_VERSION, StoredTree, migrate, migrate_volumes
+from ._migration import FORMAT_VERSION, migrate, migrate_volumes
 from ._percentiles import PERCENTILE_NAMES, PERCENTS, QUANTILES, percentile_label, percentiles
 from ._plain import Array, from_plain, to_plain
 from ._progress import Progress, watching

@@ -7,7 +7,7 @@ from ._despike import despike
 from ._edits import CODES, depths, fault, flagged, has, noted, present
 from ._filler import without_elastic_filler, without_filler
 from ._mineral_groups import split_mineral_groups
-from ._minerals import LITHOLOGIES, MINERAL_LOGS, SOLIDS, VOLUMES, evaluate_minerals
+from ._minerals import MINERAL_LOGS, SOLIDS, VOLUMES, evaluate_minerals
 from ._resample import resample_logs
 from ._shaly_sand import (
     EVALUATED,

@@ -26,11 +26,8 @@ def has(well: xr.Dataset, role: str) -> bool:
 
 def fault(well: xr.Dataset, cause: str, remedy: str) -> InputError:
     files = str(well.attrs.get("file", "")).splitlines()
-    return InputError(
-        cause,
-        file=next(iter(files), well.attrs.get("name")),
-        remedy=with_candidates(well, remedy),
-    )
+    file = next(iter(files), well.attrs.get("name"))
+    return InputError(cause, file=file, remedy=with_candidates(well, remedy))
 
 
 def depths(well: xr.Dataset) -> np.ndarray:

@@ -71,11 +71,8 @@ def add_time(
 def _shots(checkshots: xr.Dataset) -> dict[str, np.ndarray]:
     """The longest run of shots that increase in both depth and time."""
     kinds = ("depth", "tvdss", "tvd")
-    if (
-        not isinstance(checkshots, xr.Dataset)
-        or "time" not in checkshots
-        or not any(k in checkshots for k in kinds)
-    ):
+    timed = isinstance(checkshots, xr.Dataset) and "time" in checkshots
+    if not timed or not any(k in checkshots for k in kinds):
         raise InputError("These are not checkshots", remedy="Read them with read_checkshots")
     shots = {k: checkshots[k].values.astype(float) for k in (*kinds, "time") if k in checkshots}
     key = max((k for k in kinds if k in shots), key=lambda k: np.isfinite(shots[k]).sum())
@@ -111,9 +108,8 @@ def _below_sea(well: xr.Dataset, vertical: np.ndarray) -> tuple[xr.Dataset, np.n
     if has(well, "tvdss"):
         return well, vertical - np.nanmedian(vertical - well["tvdss"].values)
     if (elevation := well.attrs.get("header_elevation")) is not None:
-        return noted(
-            well, f"Zero depth is {elevation:.1f} m above sea level, as the header says."
-        ), vertical - elevation
+        text = f"Zero depth is {elevation:.1f} m above sea level, as the header says."
+        return noted(well, text), vertical - elevation
     text = "With no `datum_elevation`, zero depth is taken as sea level, which shifts every time."
     return warned(well, "datum", text), vertical
 
@@ -164,8 +160,6 @@ def _corrected(
     elif "tvdss" in shots:
         well, below_sea = _below_sea(well, vertical)
         level = shots["tvdss"] + vertical[0] - below_sea[0]
-    elif "tvd" in well:
-        level = shots["tvd"]
     else:
         raise fault(well, "The checkshots have only TVD, and the well only TVDSS", "Give a survey")
     down = np.maximum.accumulate(vertical)

@@ -84,8 +84,8 @@ class Program:
         first, last = (self.owner(int(a)) for a in (addresses.min(), addresses.max()))
         if first is last:
             return [first]
-        found = np.unique(np.searchsorted(self._starts, addresses.ravel(), side="right"))
-        return [self.steps[i - 1] for i in found]
+        following = np.unique(np.searchsorted(self._starts, addresses.ravel(), side="right"))
+        return [self.steps[i - 1] for i in following]
 
     def owner(self, address: int) -> Instruction:
         return self.steps[bisect_right(self._starts, address) - 1]

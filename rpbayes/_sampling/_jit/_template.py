@@ -186,10 +186,10 @@ def _find(module: str, name: str) -> Any:
     """A class of operation or of type."""
     if module.partition(".")[0] not in _PACKAGES:
         raise _UnsuitableError
-    found = getattr(import_module(module), name, None)
-    if not (isinstance(found, type) and issubclass(found, Op | Type)):
+    kind = getattr(import_module(module), name, None)
+    if not (isinstance(kind, type) and issubclass(kind, Op | Type)):
         raise _UnsuitableError
-    return found
+    return kind
 
 
 @cache

@@ -2,4 +2,4 @@
 
 from ._evaluate import evaluate_minerals, plug_band
 from ._measurements import MINERAL_LOGS
-from ._rocks import LITHOLOGIES, SOLIDS, VOLUMES
+from ._rocks import SOLIDS, VOLUMES

@@ -15,6 +15,7 @@ from rpbayes import physics
 from rpbayes._core import (
     MINERAL_ROLES,
     PERCENTS,
+    batches,
     percentile_label,
     percentiles,
     public,
@@ -159,7 +160,7 @@ def evaluate_logs(
     notes += [f"{name}: {choice.text(name)} ({choice.origins[name]})." for name in choice.spans]
     result = _dataset(well, rows, curves)
     stated = {name: result[probability_name(name)].values for name in LITHOTYPES}
-    checked, doubts = checked_lithotypes(well, stated)
+    checked, warnings = checked_lithotypes(well, stated)
     for name, values in checked.items():
         meaning = {"units": "v/v", "long_name": f"Probability of {name}"}
         result[probability_name(name)] = (result["clay"].dims, values, meaning)
@@ -173,7 +174,7 @@ def evaluate_logs(
         "parameters": json.dumps(table),
     }
     return with_remarks(
-        result, [dataclasses.replace(x, subject=name_of(well)) for x in choice.warnings] + doubts
+        result, [dataclasses.replace(x, subject=name_of(well)) for x in choice.warnings] + warnings
     )
 
 
@@ -225,10 +226,9 @@ def _monte_carlo(
 
     values = {name: at(name, choice.spans[name], positions()) for name in sorted(choice.spans)}
     errors = {n: values[f"{n}_error"] * ndtri(positions()) for n in ("density", "shale_volume")}
-    size, width = logs["density"].size, max(_CELLS_AT_ONCE // draws, 1)
     parts = []
-    for start in range(0, size, width):
-        here = {role: log[start : start + width] for role, log in logs.items()}
+    for rows in batches(logs["density"].size, _CELLS_AT_ONCE // draws):
+        here = {role: log[rows] for role, log in logs.items()}
         shale = np.clip(shale_volume(here, values, method) + errors["shale_volume"], 0, 1)
         rock = solve(here | {"density": here["density"] + errors["density"]}, values, shale)
         parts.append(_summarise(rock, values, saturation="resistivity" in logs))

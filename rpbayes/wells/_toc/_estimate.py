@@ -118,24 +118,24 @@ def estimate_toc(
     indicators = _indicators(without_filler(well)[0], sonic)
     indicators = {key: np.where(washout, np.nan, x) for key, x in indicators.items()}
     result = xr.Dataset(coords={"depth": well["depth"]})
-    found: list[Remark] = []
+    remarks: list[Remark] = []
     if cores is not None:
-        result, lines, found = _calibrate(result, indicators, cores, max_shift, name)
+        result, lines, remarks = _calibrate(result, indicators, cores, max_shift, name)
         cored = depth[np.isfinite(result["core_toc"].values)]
         source = np.where((depth >= cored.min()) & (depth <= cored.max()), 1 - other, source)
     elif like is not None:
         if "lines" not in getattr(like, "attrs", ()):
             raise InputError("`like` has no calibration", remedy="Give the result for a cored well")
         lines = {key: Line(**each) for key, each in json.loads(like.attrs["lines"]).items()}
-        found.append(note("toc", f"TOC is calibrated on the cores of {like.attrs['name']}."))
+        remarks.append(note("toc", f"TOC is calibrated on the cores of {like.attrs['name']}."))
         if lines.keys().isdisjoint(indicators):
             text = "This well lacks the logs that TOC was calibrated on, so TOC is the cores' mean."
-            found.append(warning("no_skill", text, "Name its logs in `curves`.", subject=name))
+            remarks.append(warning("no_skill", text, "Name its logs in `curves`.", subject=name))
     if cores is None and like is None:
         mean, error = _published(indicators, source > 0.5, maturity)
         methods = listing([_WORDS[key] for key in indicators])
         text = f"TOC comes from the published constants of {methods}. Its interval is assumed."
-        found.append(warning("uncalibrated", text, "Give cores with TOC.", subject=name))
+        remarks.append(warning("uncalibrated", text, "Give cores with TOC.", subject=name))
     else:
         mean, error = moments(lines, indicators)
     logged = np.isfinite(list(indicators.values())).any(axis=0)
@@ -143,18 +143,13 @@ def estimate_toc(
     for percent, values in zip(PERCENTS, bands, strict=True):
         meaning = percentile_label("Total organic carbon", percent)
         result[f"toc_p{percent}"] = ("depth", values, {"units": "w/w", "long_name": meaning})
-    found.append(
-        note(
-            "toc",
-            f"{np.mean(source[logged] <= 0.5):.0%} of samples are not shale or marl, and get a "
-            "median TOC of zero.",
-        )
-    )
+    barren = np.mean(source[logged] <= 0.5)
+    text = f"{barren:.0%} of samples are not shale or marl, and get a median TOC of zero."
+    remarks.append(note("toc", text))
     if "schmoker" in indicators:
-        found.append(
-            note("toc", "TOC rests on density, so a model's good fit to density proves little.")
-        )
-    return result.assign_attrs(name=name, **remark_attributes(found))
+        text = "TOC rests on density, so a model's good fit to density proves little."
+        remarks.append(note("toc", text))
+    return result.assign_attrs(name=name, **remark_attributes(remarks))
 
 
 def _bands(mean: np.ndarray, error: np.ndarray, source: np.ndarray) -> np.ndarray:
@@ -168,7 +163,7 @@ def _bands(mean: np.ndarray, error: np.ndarray, source: np.ndarray) -> np.ndarra
 
 def _indicators(well: xr.Dataset, sonic: bool) -> dict[str, np.ndarray]:
     """Passey's separations from an arbitrary baseline, and TOC by the two density methods."""
-    found = {}
+    indicators = {}
     if has(well, "resistivity"):
         changes = {
             "passey_density": ("density", "density_change", lambda x: x - 2.6),
@@ -178,14 +173,16 @@ def _indicators(well: xr.Dataset, sonic: bool) -> dict[str, np.ndarray]:
         for name, (role, keyword, change) in changes.items():
             if has(well, role) and (sonic or role != "vp"):
                 given = {keyword: change(well[role].values)}
-                found[name] = physics.delta_log_r(well["resistivity"].values, baseline=1.0, **given)
+                indicators[name] = physics.delta_log_r(
+                    well["resistivity"].values, baseline=1.0, **given
+                )
     if has(well, "density"):
-        found["schmoker"] = physics.schmoker(well["density"].values)
-        found["mass_balance"] = physics.toc_from_density(well["density"].values, **_LEAN_SHALE)
-    if not found:
+        indicators["schmoker"] = physics.schmoker(well["density"].values)
+        indicators["mass_balance"] = physics.toc_from_density(well["density"].values, **_LEAN_SHALE)
+    if not indicators:
         cause = "TOC needs a density log, or resistivity with a neutron log"
         raise fault(well, cause, "Name them in `curves`, or set sonic = true to use the sonic")
-    return found
+    return indicators
 
 
 def _published(
@@ -238,21 +235,23 @@ def _calibrate(
         f"The cores lie {shift[1]:+.1f} m deeper on the logs "
         f"(P10 to P90: {shift[0]:+.1f} to {shift[2]:+.1f} m)."
     )
-    found = [note("toc", f"TOC is calibrated on {toc.size} cores, and rests on {listing(shares)}.")]
+    remarks = [
+        note("toc", f"TOC is calibrated on {toc.size} cores, and rests on {listing(shares)}.")
+    ]
     if max_shift:
-        found.append(note("toc", text))
+        remarks.append(note("toc", text))
     if scores["rms"] > _USEFUL * scores["rms_of_mean"]:
         text = (
             f"The logs predict TOC poorly: on cores left out, the RMS error is "
             f"{100 * scores['rms']:.2f} weight percent, against "
             f"{100 * scores['rms_of_mean']:.2f} for the mean of the other cores."
         )
-        found.append(warning("no_skill", text, "Use the interval, not the median.", subject=name))
+        remarks.append(warning("no_skill", text, "Use the interval, not the median.", subject=name))
     held = scores["coverage_percent"] / 100
-    found += coverage_warnings(
+    remarks += coverage_warnings(
         held, "the TOC of cores left out", subject=name, independent_cases=toc.size
     )
-    return result, fit.lines, found
+    return result, fit.lines, remarks
 
 
 def _held_out(

@@ -61,7 +61,8 @@ def fit_lines(
     count, y = _INDEPENDENT * root.size, root - root.mean()
     spread = max(y.var(ddof=1), 1e-8)
     shrink = count / (count + 1)  # Zellner's prior, worth one core.
-    found, logs = {}, {NO_INDICATOR: np.log(prior)}
+    fits = {}
+    logs = {NO_INDICATOR: np.log(prior)}
     for name, log in indicators.items():
         x = at(depth, log, core_depth + shifts[:, None])
         centre = np.nanmean(x) if np.isfinite(x).any() else 0.0
@@ -74,30 +75,20 @@ def fit_lines(
             np.log(prior / len(indicators)) - (np.log1p(count) + (count - 1) * np.log(left)) / 2
         )
         slope, scatter = shrink * covariance / variance, spread * left * (1 + 3 / count)
-        found[name] = (
-            centre,
-            root.mean() - slope * mean,
-            slope,
-            scatter / (count * variance),
-            scatter,
-        )
+        level = root.mean() - slope * mean
+        fits[name] = (centre, level, slope, scatter / (count * variance), scatter)
     weights = np.exp(np.array(list(logs.values())) - np.max(list(logs.values())))
     weights /= weights.sum()
     lines = {
         NO_INDICATOR: Line(weights[0].sum(), 0.0, root.mean(), 0.0, 0.0, spread * (1 + 3 / count))
     }
-    for own, (name, (centre, level, slope, doubt, scatter)) in zip(
-        weights[1:], found.items(), strict=True
-    ):
+    for name, own in zip(fits, weights[1:], strict=True):
+        centre, level, slope, uncertainty, scatter = fits[name]
         share = (own + 1e-300) / (own + 1e-300).sum()
         middle = share @ slope
+        slope_variance = share @ (uncertainty + (slope - middle) ** 2)
         lines[name] = Line(
-            own.sum(),
-            centre,
-            share @ level,
-            middle,
-            share @ (doubt + (slope - middle) ** 2),
-            share @ scatter,
+            own.sum(), centre, share @ level, middle, slope_variance, share @ scatter
         )
     return Fit(lines, shifts, weights.sum(axis=0))
 
@@ -107,17 +98,13 @@ def moments(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The mean and standard deviation of the root, over the lines whose indicator is logged."""
     blank = np.nan * next(iter(indicators.values()))
+    indicators = {**indicators, NO_INDICATOR: np.zeros(blank.shape)}
     weights, means, variances = [], [], []
     for name, line in lines.items():
-        x = (
-            np.zeros(blank.shape)
-            if name == NO_INDICATOR
-            else indicators.get(name, blank) - line.centre
-        )
+        x = indicators.get(name, blank) - line.centre
         weights.append(np.isfinite(x) * (line.weight + 1e-12))
         means.append(line.level + line.slope * np.nan_to_num(x))
         variances.append(line.variance + line.slope_variance * np.nan_to_num(x) ** 2)
     mean = np.average(means, axis=0, weights=weights)
-    return mean, np.sqrt(
-        np.average(np.array(variances) + (means - mean) ** 2, axis=0, weights=weights)
-    )
+    variance = np.average(np.array(variances) + (means - mean) ** 2, axis=0, weights=weights)
+    return mean, np.sqrt(variance)
