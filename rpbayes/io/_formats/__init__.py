@@ -1,6 +1,6 @@
 """From bytes to named columns: LAS, text tables, workbooks, and their units."""
 
-from ._codes import read_codes, zone_attributes
+from ._codes import read_codes
 from ._depth_kinds import depth_kind, is_depth, words
 from ._detect import check_grid, check_suffix, is_binary_table, read_source
 from ._header import find_header, is_unit_row, names_in

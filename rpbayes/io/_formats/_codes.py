@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import json
 import unicodedata
-from typing import Any
 
 import numpy as np
 
@@ -29,17 +27,3 @@ def read_codes(column: Column, values: Floats) -> tuple[Floats, dict[int, str]]:
     if name_key(column.label) == "force2020lithofacieslithology":
         return values, {code: text for code, text in FORCE_LITHOLOGY.items() if code in values}
     return values, column.code_names
-
-
-def zone_attributes(column: Column, codes: Floats) -> dict[str, Any]:
-    count = int(np.isfinite(codes).sum())
-    return {
-        "units": "",
-        "long_name": "Zone",
-        "source": column.label,
-        "source_units": "",
-        "count": count,
-        "nulls": codes.size - count,
-        "unphysical": 0,
-        "labels": json.dumps(column.code_names),
-    }

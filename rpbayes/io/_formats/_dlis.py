@@ -107,13 +107,8 @@ def _source(file: Any, frame: Any) -> Source:
     # The first field counts the rows. Images and waveforms have several values in each.
     for channel, field in zip(frame.channels, table.dtype.names[1:], strict=True):
         if (values := table[field]).ndim == 1 and values.dtype.kind in "fiu":
-            description = channel.long_name if isinstance(channel.long_name, str) else ""
-            column = Column(
-                str(channel.name),
-                values.astype(float),
-                str(channel.units or ""),
-                description=description,
-            )
+            column = Column(str(channel.name), values.astype(float), str(channel.units or ""))
+            column.description = channel.long_name if isinstance(channel.long_name, str) else ""
             source.columns.append(column)
     for origin in file.origins[:1]:
         source.name = str(origin.well_name or "").strip()

@@ -99,11 +99,9 @@ def _cells(line: str, delimiter: str | None, width: int) -> list[str]:
         ):
             return [cell.strip() for cell in line.split(mark)]
     # Fixed-width numbers run together. A minus sign shows where; two points do not.
-    parts = [part for cell in cells for part in re.split(r"(?<=\d)(?=-\d*\.\d)", cell)]
-    return [
-        cell
-        for part in parts
-        for cell in (
-            [part] * part.count(".") if re.fullmatch(r"-?\d*(\.\d+){2,}", part) else [part]
-        )
-    ]
+    values = []
+    for cell in cells:
+        for part in re.split(r"(?<=\d)(?=-\d*\.\d)", cell):
+            run_together = re.fullmatch(r"-?\d*(\.\d+){2,}", part)
+            values += [part] * (part.count(".") if run_together else 1)
+    return values

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,7 +16,7 @@ from rpbayes.errors import InputError
 
 @dataclass(eq=False)
 class Column:
-    """A column as found. `values` is NaN wherever `cells`, if kept, holds no number."""
+    """A column as read. `values` is NaN wherever `cells`, if kept, holds no number."""
 
     label: str
     values: Floats
@@ -52,7 +53,7 @@ class Source:
     indexed: bool = False
     """Whether the format makes the first column the index."""
     depth_remark: str = ""
-    """Doubt about the depth unit, which lapses if the user states the unit."""
+    """A note on the depth unit, which lapses if the user states the unit."""
     notes: list[str] = field(default_factory=list)
     location: dict[str, float] = field(default_factory=dict)
     """Where the header puts the well, as attributes for it."""
@@ -60,8 +61,16 @@ class Source:
     """The header's UWI and the like, by their LAS mnemonics."""
     candidates: dict[str, str] = field(default_factory=dict)
     """By a role that is left unfilled, the names of the columns that might fill it."""
+    unfilled: list[str] = field(default_factory=list)
+    """Why each role that has candidates is left unfilled."""
+    unused: list[str] = field(default_factory=list)
+    """The names of the columns that the well makes no use of."""
     named: bool = True
     """False if the names of the columns are only assumed."""
+    preamble: str = ""
+    """Of a table of points: the text above the numbers."""
+    skipped_lines: list[int] = field(default_factory=list)
+    """Those above the first point that look like one, but for text in place of a number."""
 
 
 _MISSING = re.compile(
@@ -129,11 +138,8 @@ def parse_column(
     """
     column = Column(label, np.full(len(cells), np.nan), unit, cells)
     if decimal != "," and not any("_" in cell for cell in cells):
-        try:
+        with suppress(ValueError):
             column.values = np.array([cell or "nan" for cell in cells], dtype=np.float64)
-        except ValueError:
-            pass
-        else:
             return column
 
     typed = [_WITH_UNIT.fullmatch(cell) for cell in cells if not is_missing(cell)]

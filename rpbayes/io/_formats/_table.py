@@ -185,12 +185,8 @@ def _rectangular(data: list[Row], width: int, notes: list[str]) -> list[Row]:
     for row in data:
         count = len(row.cells)
         spaced = row.text is not None
-        if (
-            count != width
-            and (spaced or count == 1)
-            and not is_number(row.cells[0])
-            and (2 * row.numbers < count)
-        ):
+        misfit = count != width and (spaced or count == 1)
+        if misfit and not is_number(row.cells[0]) and 2 * row.numbers < count:
             prose.append(row.line)
             continue
         if any(row.cells[width:]) or (spaced and count < width):

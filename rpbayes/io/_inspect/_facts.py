@@ -16,7 +16,7 @@ from rpbayes._core import ROLES, FilePath, decode, public
 from rpbayes.errors import InputError
 
 from .._formats import Column, SeveralWellsError, candidates, looks_like_las
-from .._logs import check_options, read, text_mapping
+from .._logs import check_options, nothing_usable, read, text_mapping
 from .._points import (
     DEPTHS,
     HEAD,
@@ -93,15 +93,15 @@ def inspect_file(
     --------
     After ``rpbayes example log_conditioning logs``:
 
-    >>> found = rpbayes.inspect_file("logs/tops.csv")
-    >>> found["kind"], found["rows"]
+    >>> facts = rpbayes.inspect_file("logs/tops.csv")
+    >>> facts["kind"], facts["rows"]
     ('tops', 4)
     """
     check_path(path)
     if segy or is_segy(path):
         return describe_seismic(path, **(segy or {}))
     stated = text_mapping(units, "units")
-    check_options({}, sheet, columns, nulls)
+    check_options(sheet, columns, nulls)
     shared: dict[str, Any] = {"columns": columns, "sheet": sheet, "nulls": nulls}
 
     def horizon() -> dict[str, Any]:
@@ -124,7 +124,7 @@ def inspect_file(
             if _spans_a_map(facts := horizon()):
                 return facts
     try:
-        facts = _downhole(path, curves, units, name, sheet, columns, nulls)
+        facts = _downhole(path, curves, stated, name, shared)
     except InputError as error:
         workbook = os.fspath(path).lower().endswith((".xlsx", ".xls"))
         if workbook and not curves and not isinstance(error, SeveralWellsError):
@@ -147,32 +147,32 @@ def _spans_a_map(horizon: Mapping[str, Any]) -> bool:
 def _downhole(
     path: FilePath,
     curves: Mapping[str, str] | None,
-    units: Mapping[str, str] | None,
+    units: Mapping[str, str],
     name: str | None,
-    sheet: str | None,
-    columns: Sequence[str] | None,
-    nulls: Sequence[float],
+    layout: Mapping[str, Any],
 ) -> dict[str, Any]:
-    as_well = bool(curves)
-    stations = partial(_stations, path, name, units, columns, sheet)
+    """`layout` has the options `columns`, `sheet` and `nulls`."""
+    columns, sheet = layout["columns"], layout["sheet"]
+    stations = partial(
+        _stations, path, well=name, depth_unit=units.get("depth"), columns=columns, sheet=sheet
+    )
     try:
-        reading = read(path, curves, units, name, sheet, columns, nulls)
+        well, source = read(path, curves, units, name, **layout)
     except InputError:
         try:
-            if not as_well and _no_logs(path, columns, sheet) and (facts := stations()):
+            if not curves and _no_logs(path, columns, sheet) and (facts := stations()):
                 return facts
         except SeveralWellsError:
             raise
         except InputError:
             pass
         raise
-    well = reading.well
-    only_depths = not as_well and not reading.doubts and set(well.data_vars) <= _OF_THE_PATH
+    only_depths = not curves and not source.unfilled and set(well.data_vars) <= _OF_THE_PATH
     if only_depths and (facts := stations()):
         return facts
     depth = well["depth"].values if "depth" in well.coords else None
     if depth is None and not well.data_vars:
-        raise reading.nothing_usable()
+        raise nothing_usable(source, well.attrs["file"])
     return {
         "kind": "well",
         "name": well.attrs["name"],
@@ -180,7 +180,7 @@ def _downhole(
         "top_m": None if depth is None else float(depth[0]),
         "base_m": None if depth is None else float(depth[-1]),
         "curves": {role: _describe(curve) for role, curve in well.data_vars.items()},
-        "unused": reading.unused,
+        "unused": source.unused,
         **{f"{key}_m": x for key, x in well.attrs.items() if key.startswith(("header_", "water_"))},
         "notes": well.attrs["notes"].splitlines(),
     }
@@ -198,19 +198,13 @@ def _rock_roles(columns: Sequence[Column]) -> set[str]:
     return {name for name, role in ROLES.items() if candidates(role, columns)} - _OF_THE_PATH
 
 
-def _stations(
-    path: FilePath,
-    name: str | None,
-    units: Mapping[str, str] | None,
-    columns: Sequence[str] | None,
-    sheet: str | None,
-) -> dict[str, Any] | None:
-    unit = units.get("depth") if isinstance(units, Mapping) else None
+def _stations(path: FilePath, **options: Any) -> dict[str, Any] | None:
+    """The file as a survey or as tops, if it is either. Their readers take the same options."""
 
     def common(kind: str, table: xr.Dataset, depth: np.ndarray) -> dict[str, Any]:
         return {
             "kind": kind,
-            "name": name or table.attrs["name"],
+            "name": options["well"] or table.attrs["name"],
             "rows": depth.size,
             "top_m": float(depth[0]),
             "base_m": float(depth[-1]),
@@ -218,7 +212,7 @@ def _stations(
         }
 
     with suppress(OtherKindError):
-        survey = read_survey(path, depth_unit=unit, well=name, columns=columns, sheet=sheet)
+        survey = read_survey(path, **options)
         depth, inclination = survey["depth"].values, survey["inclination"].values
         # Any three columns of numbers might pass; a survey is known by starting at the surface.
         if "assumed_columns" not in survey.attrs or depth[0] == inclination[0] == 0:
@@ -227,7 +221,7 @@ def _stations(
                 "datum_elevation_m": survey.attrs.get("datum_elevation"),
             }
     with suppress(OtherKindError):
-        tops = read_tops(path, well=name, depth_unit=unit, columns=columns, sheet=sheet)
+        tops = read_tops(path, **options)
         pairs = zip(tops["zone"].values.tolist(), tops["top"].values.tolist(), strict=True)
         listing = [{"name": zone, "md_m": top} for zone, top in pairs]
         return common("tops", tops, tops["top"].values) | {"tops": listing}
@@ -242,6 +236,10 @@ def _describe(curve: xr.DataArray) -> dict[str, Any]:
     if "labels" in described:
         described["labels"] = json.loads(described["labels"])
     return described
+
+
+def _notes(tables: Sequence[xr.Dataset]) -> list[str]:
+    return list(dict.fromkeys(x for table in tables for x in table.attrs["notes"].splitlines()))
 
 
 def _meaning(label: str) -> str | None:
@@ -293,7 +291,6 @@ def describe_horizon(path: FilePath, **options: Any) -> dict[str, Any]:
         return [float(values.min()), float(values.max())]
 
     low, high = extent("z") or (None, None)
-    notes = (note for horizon in horizons for note in horizon.attrs["notes"].splitlines())
     return {
         "kind": "horizon",
         "name": ", ".join(horizon.attrs["name"] for horizon in horizons),
@@ -310,7 +307,7 @@ def describe_horizon(path: FilePath, **options: Any) -> dict[str, Any]:
         },
         "x_m": extent("x"),
         "y_m": extent("y"),
-        "notes": list(dict.fromkeys(notes)),
+        "notes": _notes(horizons),
     }
 
 
@@ -322,21 +319,7 @@ def describe_checkshots(path: FilePath, *, well: str | None, **options: Any) -> 
         if well is not None:
             raise
         tables = [read_checkshots(path, well=name, **options) for name in error.wells]
-    wells = []
-    for table in tables:
-        depths = [key for key in DEPTHS if key in table]
-        wells.append(
-            {
-                "name": table.attrs["name"],
-                "shots": table.sizes["shot"],
-                "depths": depths,
-                "top_m": float(table[depths[0]][0]),
-                "base_m": float(table[depths[0]][-1]),
-                "first_ms": float(table["time"][0]),
-                "last_ms": float(table["time"][-1]),
-            }
-        )
-    notes = (note for table in tables for note in table.attrs["notes"].splitlines())
+    wells = [_describe_shots(table) for table in tables]
     return {
         "kind": "checkshots",
         "name": ", ".join(entry["name"] for entry in wells),
@@ -345,5 +328,18 @@ def describe_checkshots(path: FilePath, *, well: str | None, **options: Any) -> 
         "top_m": min(entry["top_m"] for entry in wells),
         "base_m": max(entry["base_m"] for entry in wells),
         "wells": wells,
-        "notes": list(dict.fromkeys(notes)),
+        "notes": _notes(tables),
+    }
+
+
+def _describe_shots(table: xr.Dataset) -> dict[str, Any]:
+    depths = [key for key in DEPTHS if key in table]
+    return {
+        "name": table.attrs["name"],
+        "shots": table.sizes["shot"],
+        "depths": depths,
+        "top_m": float(table[depths[0]][0]),
+        "base_m": float(table[depths[0]][-1]),
+        "first_ms": float(table["time"][0]),
+        "last_ms": float(table["time"][-1]),
     }

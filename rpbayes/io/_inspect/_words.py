@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 
-@dataclass(frozen=True)
-class Listing:
+class Listing(NamedTuple):
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
 
@@ -65,19 +63,13 @@ def _survey(facts: Facts) -> Parts:
 def _checkshots(facts: Facts) -> Parts:
     yield _downhole(facts, "checkshots", "shots")
     names = {"depth": "MD", "tvd": "TVD", "tvdss": "TVDSS"}
-    yield Listing(
-        ["Well", "Shots", "Depths", "Range (m)", "Two-way time (ms)"],
-        [
-            [
-                well["name"],
-                well["shots"],
-                ", ".join(names[key] for key in well["depths"]),
-                f"{well['top_m']:.1f} to {well['base_m']:.1f}",
-                f"{well['first_ms']:.1f} to {well['last_ms']:.1f}",
-            ]
-            for well in facts["wells"]
-        ],
-    )
+    rows = []
+    for well in facts["wells"]:
+        kinds = ", ".join(names[key] for key in well["depths"])
+        depths = f"{well['top_m']:.1f} to {well['base_m']:.1f}"
+        times = f"{well['first_ms']:.1f} to {well['last_ms']:.1f}"
+        rows.append([well["name"], well["shots"], kinds, depths, times])
+    yield Listing(["Well", "Shots", "Depths", "Range (m)", "Two-way time (ms)"], rows)
 
 
 def _extents(facts: Facts) -> Parts:

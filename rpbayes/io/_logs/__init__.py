@@ -6,4 +6,4 @@ from ._join import join_wells, sample_identifiers
 from ._masks import mask_nulls
 from ._options import check_options, text_mapping
 from ._splice import splice_runs
-from ._well import read, read_well
+from ._well import nothing_usable, read, read_well

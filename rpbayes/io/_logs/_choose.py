@@ -61,8 +61,8 @@ def choose_curves(
     nulls: Sequence[float],
     depth: Column | None,
     units: Mapping[str, str],
-) -> tuple[dict[str, Column], list[str]]:
-    """The column for each role, and why any role that has candidates is left unfilled."""
+) -> dict[str, Column]:
+    """The column for each role. The source is told why any role with candidates is unfilled."""
     columns = source.columns
     mapped = {
         role: find_column(name, columns, f"curves.{role}")
@@ -70,7 +70,6 @@ def choose_curves(
         if name and role != "depth"
     }
     chosen: dict[str, Column] = {}
-    doubts: list[str] = []
     for role, definition in ROLES.items():
         if role in curves:
             if role in mapped:
@@ -84,10 +83,7 @@ def choose_curves(
             taken += _thomsen_gamma(columns)
         groups = candidates(definition, [column for column in columns if column not in taken])
         if role not in units:
-            groups = [
-                [c for c in group if not _other_quantity(c, role, units, doubts)]
-                for group in groups
-            ]
+            groups = [[c for c in g if not _other_quantity(c, role, units, source)] for g in groups]
         usable = [[c for c in group if _has_values(c, role, nulls)] for group in groups]
         empty = [c for g, kept in zip(groups, usable, strict=True) for c in g if c not in kept]
         usable = [group for group in usable if group]
@@ -96,7 +92,7 @@ def choose_curves(
         if not usable:
             continue
         if not _identical(usable[0]):
-            doubts.append(
+            source.unfilled.append(
                 f"{role} is left unfilled: {_names(usable[0], columns)} could each be it. "
                 f"Map {role} to one of them in `curves`."
             )
@@ -107,11 +103,7 @@ def choose_curves(
                 f"{role}: {display_name(chosen[role], columns)} is used in preference to "
                 f"{_names(others, columns)}."
             )
-    spare = [
-        x
-        for x in columns
-        if x is not depth and x not in chosen.values() and _has_values(x, "", nulls)
-    ]
+    spare = [x for x in columns if x not in (depth, *chosen.values()) and _has_values(x, "", nulls)]
     for role in (role for role in DESCRIBED if role not in chosen and role not in curves):
         sure, maybe = by_description(role, spare)
         if sure is not None:
@@ -122,34 +114,31 @@ def choose_curves(
             )
         elif maybe:
             source.candidates[role] = _names(maybe, columns)
-            doubts.append(
+            source.unfilled.append(
                 f"{role} is left unfilled; {source.candidates[role]} might fill it. "
                 f"If so, map {role} in `curves`."
             )
-    return {role: chosen[role] for role in ROLES if role in chosen}, doubts
+    return {role: chosen[role] for role in ROLES if role in chosen}
 
 
 def _thomsen_gamma(columns: Sequence[Column]) -> list[Column]:
     """Beside epsilon, a column called gamma is a measure of anisotropy, and no gamma ray."""
-    keys = [name_key(column.label) for column in columns]
-    if name_key("epsilon") not in keys:
-        return []
-    return [x for x, key in zip(columns, keys, strict=True) if key == name_key("gamma")]
+    has_epsilon = any(name_key(column.label) == "epsilon" for column in columns)
+    return [column for column in columns if has_epsilon and name_key(column.label) == "gamma"]
 
 
-def _other_quantity(column: Column, role: str, units: Mapping[str, str], doubts: list[str]) -> bool:
+def _other_quantity(column: Column, role: str, units: Mapping[str, str], source: Source) -> bool:
     """Whether its unit shows that it is something else of the same name, as VS in metres is."""
     quantity = ROLES[role].quantity
-    spelling, other = unit_of(column, quantity), None
-    if quantity != "code" and not find_unit(spelling, quantity) and not is_blank(spelling):
-        other = None if column.label in units else quantity_of(spelling)
-    if other is not None:
-        doubts.append(
-            f"{column.label} is not used as {role}: {spelling} is a unit of "
-            f"{other.replace('_', ' ')}. "
-            f"If the unit is wrong, set it in `units`."
-        )
-    return other is not None
+    spelling = unit_of(column, quantity)
+    fits = quantity == "code" or find_unit(spelling, quantity) or is_blank(spelling)
+    if fits or column.label in units or (other := quantity_of(spelling)) is None:
+        return False
+    source.unfilled.append(
+        f"{column.label} is not used as {role}: {spelling} is a unit of {other.replace('_', ' ')}. "
+        "If the unit is wrong, set it in `units`."
+    )
+    return True
 
 
 def stated_units(

@@ -11,7 +11,7 @@ import numpy as np
 from rpbayes._core import ROLE_UNITS, SOLID_ROLES, Floats, basis_of, counted, is_blank, name_key
 from rpbayes.errors import InputError
 
-from .._formats import unit_of
+from .._formats import Source, unit_of
 from ._masks import mask_range, mask_ratio
 from ._scales import ChosenCurve, is_unusual, possible_units, shear_too_slow
 
@@ -19,12 +19,7 @@ ELASTIC = ("density", "vp", "vs")
 
 
 def settle_unit(
-    curve: ChosenCurve,
-    curves: Mapping[str, ChosenCurve],
-    notes: list[str],
-    doubts: list[str],
-    *,
-    required: bool,
+    curve: ChosenCurve, curves: Mapping[str, ChosenCurve], source: Source, *, required: bool
 ) -> None:
     units = possible_units(curve, curves)
     blank = is_blank(curve.spelling)
@@ -33,9 +28,9 @@ def settle_unit(
     if len(units) == 1:
         curve.unit = units[0]
         if curve.unit != curve.labelled and not blank and curve.quantity != "code":
-            notes.append(f"{curve.role}: {evidence}; it is read as {curve.unit.name}.")
+            source.notes.append(f"{curve.role}: {evidence}; it is read as {curve.unit.name}.")
         elif is_unusual(curve) and not curve.forced:
-            notes.append(
+            source.notes.append(
                 f"{curve.role}: {evidence}, which is possible but unusual. Check its unit."
             )
         return
@@ -47,7 +42,7 @@ def settle_unit(
         remedy = "Set its unit in `units`, or its null value in `nulls`"
     if required or (units and curve.role in ELASTIC):
         raise InputError(cause, place=f"curve {curve.source}", remedy=remedy)
-    doubts.append(f"{curve.role} is left unfilled: {cause}. {remedy}.")
+    source.unfilled.append(f"{curve.role} is left unfilled: {cause}. {remedy}.")
 
 
 def convert(
@@ -79,14 +74,11 @@ def convert(
     variables = {}
     for role, curve in curves.items():
         assert curve.unit is not None
-        count, nulls = int(np.isfinite(values[role]).sum()), int(np.isnan(curve.values).sum())
-        attrs = {
+        attrs: dict[str, Any] = {
             "units": ROLE_UNITS[role],
             "source": curve.source,
             "source_units": curve.spelling if curve.unit == curve.labelled else curve.unit.name,
-            "count": count,
-            "nulls": nulls,
-            "unphysical": curve.values.size - count - nulls,
+            **sample_counts(curve.values, values[role]),
         }
         if role in SOLID_ROLES:
             attrs["basis"] = _basis(curve, notes)
@@ -100,6 +92,12 @@ def convert(
         if role == "clay" and key.startswith(("vsh", "shale")):
             notes.append(f"clay: the shale volume {curve.source} is taken as the clay fraction.")
     return variables
+
+
+def sample_counts(read: Floats, kept: Floats) -> dict[str, int]:
+    """Of the samples that were read: how many are kept, null, and masked as unphysical."""
+    count, nulls = int(np.isfinite(kept).sum()), int(np.isnan(read).sum())
+    return {"count": count, "nulls": nulls, "unphysical": read.size - count - nulls}
 
 
 def _points_up(depths: Floats) -> bool:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from numbers import Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,9 @@ from rpbayes.errors import InputError
 
 if TYPE_CHECKING:
     import xarray as xr
+
+# In m. It keeps rounding in the depths from deciding a tie or the tolerance.
+_SLACK = 1e-9
 
 
 @public
@@ -56,7 +60,7 @@ def join_wells(
     joined = left.copy(deep=True)
     if "depth" in left.dims and "depth" in right.dims:
         dimension = "depth"
-        partner, distance = _nearest(left["depth"].values, right["depth"].values, tolerance, other)
+        partner, distance = _partners(left["depth"].values, right["depth"].values, tolerance, other)
         matched = np.isfinite(distance)
         how = f"by nearest depth within {tolerance:g} m"
         how += f" (largest distance {np.nanmax(distance):.3g} m)"
@@ -90,15 +94,25 @@ def join_wells(
         if "count" in attrs:
             attrs["count"] = int(np.isfinite(values).sum())
         joined[role] = (dimension, values, attrs)
-    for key in ("file", "sha256"):
-        joined.attrs[key] = "\n".join(t.attrs[key] for t in (left, right) if key in t.attrs)
-    if "water_depth" in right.attrs:
-        joined.attrs.setdefault("water_depth", right.attrs["water_depth"])
-    joined.attrs["notes"] = "\n".join(notes)
-    return joined
+    return joined.assign_attrs(shared_attributes([left, right]), notes="\n".join(notes))
 
 
-def _nearest(
+def nearest_rows(depth: Floats, wanted: Floats) -> tuple[NDArray[np.intp], Floats]:
+    """The row of `depth` that is nearest to each, or the shallower of two, and how far it is."""
+    rows = np.searchsorted((depth[1:] + depth[:-1] + _SLACK) / 2, wanted)
+    return rows, np.abs(depth[rows] - wanted)
+
+
+def shared_attributes(parts: Sequence[xr.Dataset]) -> dict[str, Any]:
+    """Of a well that is made from these parts: all their files, and the first water depth."""
+    stated = {
+        key: [part.attrs[key] for part in parts if key in part.attrs]
+        for key in ("file", "sha256", "water_depth")
+    }
+    return {k: x[0] if k == "water_depth" else "\n".join(x) for k, x in stated.items() if x}
+
+
+def _partners(
     depths: Floats, others: Floats, tolerance: float | None, file: str
 ) -> tuple[NDArray[np.intp], Floats]:
     if not isinstance(tolerance, Real) or not 0 <= float(tolerance) < np.inf:
@@ -110,14 +124,8 @@ def _nearest(
     if not depths.size or not others.size:
         raise InputError("One of the tables has no rows", file=file, remedy="Widen the interval")
     unique, first = np.unique(others, return_index=True)
-    below = np.minimum(np.searchsorted(unique, depths), unique.size - 1)
-    above = np.maximum(below - 1, 0)
-    # The slack keeps rounding in the depths from deciding a tie or the tolerance.
-    slack = 1e-9
-    is_above = np.abs(unique[above] - depths) <= np.abs(unique[below] - depths) + slack
-    nearest = np.where(is_above, above, below)
-    distance = np.abs(unique[nearest] - depths)
-    within = distance <= float(tolerance) + slack
+    nearest, distance = nearest_rows(unique, depths)
+    within = distance <= float(tolerance) + _SLACK
     if not within.any():
         raise InputError(
             f"No row lies within {tolerance:g} m of the first table; "

@@ -21,14 +21,16 @@ def text_mapping(option: Mapping[str, str] | None, place: str) -> dict[str, str]
     return dict(option)
 
 
-def check_options(
-    curves: Mapping[str, str], sheet: object, columns: Any, nulls: Any
-) -> list[float]:
-    for role in curves:
+def role_mapping(curves: Mapping[str, str] | None) -> dict[str, str]:
+    mapping = {role.lower(): label for role, label in text_mapping(curves, "curves").items()}
+    for role in mapping:
         if role != "depth" and role not in ROLES:
-            raise InputError(
-                f"'{role}' is not a role", place="curves", remedy=suggest(role, ["depth", *ROLES])
-            )
+            remedy = suggest(role, ["depth", *ROLES])
+            raise InputError(f"'{role}' is not a role", place="curves", remedy=remedy)
+    return mapping
+
+
+def check_options(sheet: object, columns: Any, nulls: Any = ()) -> list[float]:
     if sheet is not None and not isinstance(sheet, str):
         raise InputError("This must be text", place="sheet", remedy="Give the sheet's name")
     if columns is not None and (

@@ -10,11 +10,14 @@ import numpy as np
 from rpbayes._core import ROLES, Floats, note, public, remark_attributes, remarks, warning
 from rpbayes.errors import InputError
 
+from ._join import nearest_rows, shared_attributes
+
 if TYPE_CHECKING:
     import xarray as xr
 
-# Runs of these logs that differ by more than this share in their overlap are doubted.
+# Runs of these logs that differ by more than this share in their overlap draw a warning.
 _CHECKED, _APART = ("vp", "vs", "density"), 0.05
+_COUNTS = ("count", "nulls", "unphysical")
 
 
 @public
@@ -55,21 +58,16 @@ def splice_runs(runs: Sequence[xr.Dataset]) -> xr.Dataset:
     depth, said = runs[0]["depth"].values, remarks(runs[0])
     for run in runs[1:]:
         own = run["depth"].values
-        depth = np.sort(
-            np.append(depth, own[_nearest(depth, own)[1] > 0.51 * max(_step(depth), _step(own))])
-        )
+        distance = nearest_rows(depth, own)[1]
+        depth = np.sort(np.append(depth, own[distance > 0.51 * max(_step(depth), _step(own))]))
     curves: dict[str, tuple[str, Floats, dict]] = {}
     for number, run in enumerate(runs, 1):
         label = str(run.attrs.get("file", f"run {number}"))
-        rows, distance = _nearest(run["depth"].values, depth)
+        rows, distance = nearest_rows(run["depth"].values, depth)
         near, gave = distance <= 0.51 * _step(run["depth"].values), []
         for role in (str(role) for role, curve in run.items() if curve.dims == ("depth",)):
             values = np.where(near, run[role].values[rows], np.nan)
-            attrs = {
-                k: x
-                for k, x in run[role].attrs.items()
-                if k not in ("count", "nulls", "unphysical")
-            }
+            attrs = {k: x for k, x in run[role].attrs.items() if k not in _COUNTS}
             _, kept, first = curves.setdefault(role, ("depth", np.full(depth.size, np.nan), attrs))
             coded = role not in ROLES or ROLES[role].quantity == "code"
             if coded and first.get("labels") != attrs.get("labels"):
@@ -88,21 +86,9 @@ def splice_runs(runs: Sequence[xr.Dataset]) -> xr.Dataset:
         if number > 1:
             said += [note("splice", f"{label}: {x}") for x in remarks(run, "note")]
             said.append(note("splice", f"Spliced from {label}: {'; '.join(gave) or 'nothing'}."))
-    files = {
-        key: "\n".join(x.attrs[key] for x in runs if key in x.attrs) for key in ("file", "sha256")
-    }
-    attrs = runs[0].attrs | {key: x for key, x in files.items() if x} | remark_attributes(said)
-    for run in runs:
-        if "water_depth" in run.attrs:
-            attrs.setdefault("water_depth", run.attrs["water_depth"])
+    attrs = runs[0].attrs | shared_attributes(runs) | remark_attributes(said)
     return xr.Dataset(curves, {"depth": ("depth", depth, runs[0]["depth"].attrs)}, attrs)
 
 
 def _step(depth: Floats) -> float:
     return float(np.median(np.diff(depth)))
-
-
-def _nearest(depth: Floats, wanted: Floats) -> tuple[np.ndarray, Floats]:
-    """The row of `depth` that is nearest to each, and how far it is."""
-    rows = np.searchsorted((depth[1:] + depth[:-1]) / 2, wanted)
-    return rows, np.abs(depth[rows] - wanted)

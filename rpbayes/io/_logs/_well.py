@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -37,15 +36,14 @@ from .._formats import (
     texts,
     unit_of,
     well_column,
-    zone_attributes,
 )
 from ._choose import choose_curves, choose_depth, stated_units
 from ._content import WellSource, content_of, label_of, provenance
-from ._convert import ELASTIC, convert, settle_unit
+from ._convert import ELASTIC, convert, sample_counts, settle_unit
 from ._depths import read_depths
 from ._in_time import depths_from_time, split_impedance, time_index
 from ._masks import mask_fillers, mask_nulls, zero_padding
-from ._options import check_options, text_mapping
+from ._options import check_options, role_mapping, text_mapping
 from ._scales import ChosenCurve
 
 if TYPE_CHECKING:
@@ -58,21 +56,13 @@ _IDENTIFIERS = (
 )  # fmt: skip
 
 
-@dataclass
-class Reading:
-    """A well, the columns that it does not use, and why roles were left unfilled."""
-
-    well: xr.Dataset
-    unused: list[str]
-    doubts: list[str]
-
-    def nothing_usable(self) -> InputError:
-        if self.doubts:
-            cause, remedy = "No curve can be used", " ".join(self.doubts)
-        else:
-            cause = f"No curve with values is recognised among: {listed(self.unused) or 'none'}"
-            remedy = 'Map roles to columns in `curves`, such as vp = "DT"'
-        return InputError(cause, file=self.well.attrs["file"], remedy=remedy)
+def nothing_usable(source: Source, file: str) -> InputError:
+    if source.unfilled:
+        return InputError("No curve can be used", file=file, remedy=" ".join(source.unfilled))
+    cause = f"No curve with values is recognised among: {listed(source.unused) or 'none'}"
+    return InputError(
+        cause, file=file, remedy='Map roles to columns in `curves`, such as vp = "DT"'
+    )
 
 
 @public
@@ -141,10 +131,10 @@ def read_well(
     >>> rpbayes.read_well(table)["vp"].values
     array([3., 4.])
     """
-    reading = read(path, curves, units, name, sheet, columns, nulls, water_depth)
-    if not reading.well.data_vars:
-        raise reading.nothing_usable()
-    return reading.well
+    well, source = read(path, curves, units, name, sheet, columns, nulls, water_depth)
+    if not well.data_vars:
+        raise nothing_usable(source, well.attrs["file"])
+    return well
 
 
 def read(
@@ -156,37 +146,34 @@ def read(
     columns: Sequence[str] | None,
     nulls: Sequence[float],
     water_depth: float | None = None,
-) -> Reading:
+) -> tuple[xr.Dataset, Source]:
     """As `read_well`, but a file with no usable curve is not an error."""
     file = label_of(path)
     with naming_file(file):
-        curves, units = text_mapping(curves, "curves"), text_mapping(units, "units")
-        curves = {role.lower(): label for role, label in curves.items()}
-        nulls = check_options(curves, sheet, columns, nulls)
+        curves, units = role_mapping(curves), text_mapping(units, "units")
+        nulls = check_options(sheet, columns, nulls)
         data, assumed = content_of(path)
         mapped = [label for label in curves.values() if label]
         source = read_source(data, file, sheet=sheet, names=columns, mapped=mapped)
         _one_well(source, name)
         _settle_water_depth(source, water_depth)
-        reading = _interpret(source, curves, units, (*source.nulls, *nulls))
+        well = _interpret(source, curves, units, (*source.nulls, *nulls))
     notes = [*assumed, *source.notes]
-    reading.well.attrs = provenance(file, data, name or source.name, notes) | source.location
+    well.attrs = provenance(file, data, name or source.name, notes) | source.location
     if source.candidates:
-        reading.well.attrs["candidate_curves"] = json.dumps(source.candidates)
-    return reading
+        well.attrs["candidate_curves"] = json.dumps(source.candidates)
+    return well, source
 
 
 def _interpret(
     source: Source, mapping: Mapping[str, str], units: Mapping[str, str], nulls: Sequence[float]
-) -> Reading:
+) -> xr.Dataset:
     import xarray as xr
 
     notes, columns = source.notes, source.columns
     timed = time_index(source, nulls)
     depth = choose_depth(source, mapping, in_time=timed is not None)
-    chosen, doubts = choose_curves(
-        source, mapping, nulls, depth or (timed[0] if timed else None), units
-    )
+    chosen = choose_curves(source, mapping, nulls, depth or (timed[0] if timed else None), units)
     used = chosen if depth is None else {"depth": depth, **chosen}
     stated = stated_units(units, used, columns)
     for column in used.values():
@@ -232,7 +219,7 @@ def _interpret(
         if role == "facies":
             values, labels = read_codes(column, values)
         elif not np.isfinite(values[rows]).any():
-            doubts.append(f"{role} is left unfilled: {column.label} holds no numbers.")
+            source.unfilled.append(f"{role} is left unfilled: {column.label} holds no numbers.")
             continue
         if undeclared:
             shown = ", ".join(f"{null:g}" for null in undeclared)
@@ -253,7 +240,7 @@ def _interpret(
         curves[role] = ChosenCurve(role, column, source_name, values[rows], spelling, forced)
 
     for role in sorted(curves, key=lambda r: ELASTIC.index(r) if r in ELASTIC else 3):
-        settle_unit(curves[role], curves, notes, doubts, required=role in mapping)
+        settle_unit(curves[role], curves, source, required=role in mapping)
     curves = {role: curve for role, curve in curves.items() if curve.unit is not None}
     if unlabelled := [
         f"{curve.source} as {curve.unit.name}"
@@ -264,7 +251,7 @@ def _interpret(
             f"Curves with no unit are read by their values: {', '.join(dict.fromkeys(unlabelled))}."
         )
     variables = convert(curves, labels, notes)
-    notes += doubts
+    notes += source.unfilled
     in_use = [index, *(curve.column for curve in curves.values())]
     if timed:
         in_use += [timed[0], split_impedance(source, rows, variables, nulls)]
@@ -275,12 +262,13 @@ def _interpret(
     zones = [c for c in columns if c.code_names and name_key(c.label) == "zone"][:1]
     for column in zones:
         codes = mask_nulls(column.values, nulls)[0][rows]
-        variables["zone"] = (codes, zone_attributes(column, codes))
+        about = {"units": "", "long_name": "Zone", "source": column.label, "source_units": ""}
+        names = {"labels": json.dumps(column.code_names)}
+        variables["zone"] = (codes, about | sample_counts(codes, codes) | names)
 
-    well = xr.Dataset({role: (dimension, *pair) for role, pair in variables.items()}, coords)
     in_use += zones
-    unused = [display_name(column, columns) for column in columns if column not in in_use]
-    return Reading(well, unused, doubts)
+    source.unused = [display_name(column, columns) for column in columns if column not in in_use]
+    return xr.Dataset({role: (dimension, *pair) for role, pair in variables.items()}, coords)
 
 
 def _settle_water_depth(source: Source, given: float | None) -> None:

@@ -14,6 +14,7 @@ from rpbayes.errors import InputError
 
 from .._formats import (
     Column,
+    Source,
     depth_kind,
     find_column,
     is_binary_table,
@@ -27,7 +28,6 @@ from .._formats import (
 from .._logs import check_options, mask_nulls, provenance
 from ._records import (
     MILLISECONDS,
-    Records,
     bare,
     has_numbers,
     heading,
@@ -121,22 +121,22 @@ def read_checkshots(
     import xarray as xr
 
     with opened(path, depth_unit) as data:
-        nulls = check_options({}, sheet, columns, nulls)
+        nulls = check_options(sheet, columns, nulls)
         if time_unit is not None and time_unit not in MILLISECONDS:
             raise InputError(f"'{time_unit}' is not a unit of time", remedy='Give "ms" or "s"')
         if two_way not in (None, True, False):
             raise InputError("This must be true or false", place="two_way")
-        records, name, declared = _records(data, path, columns, sheet)
-        notes, groups = records.notes, _groups(records, curve)
+        source = _source(data, path, columns, sheet)
+        notes, groups = source.notes, _groups(source, curve)
         abreast = len(groups["time"])
-        name, rows = rows_of_well(records.columns, well, name, "checkshots", notes)
+        name, rows = rows_of_well(source.columns, well, source.name, "checkshots", notes)
 
         def values(role: str) -> Floats:
             stacked = np.column_stack([used(c, notes).values[rows] for c in groups[role]]).ravel()
-            return mask_nulls(stacked, (*declared, *nulls), depth=True)[0]
+            return mask_nulls(stacked, (*source.nulls, *nulls), depth=True)[0]
 
         time, label = values("time"), heading(groups["time"][0])
-        scales = _depth_scales(groups, records.preamble, depth_unit)
+        scales = _depth_scales(groups, source.preamble, depth_unit)
         depths = {role: values(role) * (scale or 1.0) for role, scale in scales.items()}
         time, depths = _complete(time, depths, notes)
         count = time.size
@@ -150,7 +150,7 @@ def read_checkshots(
             depths,
             notes,
             scale=MILLISECONDS[time_unit] if time_unit else time_scale(label),
-            two_way=_way(label, records.preamble) if two_way is None else two_way,
+            two_way=_way(label, source.preamble) if two_way is None else two_way,
             in_metres=all(scales.values()),
         )
         time, depths = increasing(time, depths, notes)
@@ -159,26 +159,23 @@ def read_checkshots(
     return xr.Dataset({"time": ("shot", time, {"units": "ms"}), **variables}, attrs=attrs)
 
 
-def _records(
-    data: bytes, path: FilePath, names: Sequence[str] | None, sheet: str | None
-) -> tuple[Records, str, tuple[float, ...]]:
+def _source(data: bytes, path: FilePath, names: Sequence[str] | None, sheet: str | None) -> Source:
     if is_binary_table(data):
-        labels = ("TWT", "OWT", "time")
-        source = read_source(data, path, sheet=sheet, names=names, mapped=labels)
-        return Records(source.columns, notes=source.notes), "", ()
+        return read_source(data, path, sheet=sheet, names=names, mapped=("TWT", "OWT", "time"))
     text = decode(data, path)[0]
     if not looks_like_las(text):
-        records = read_records(text, names, checkshot_meaning)
-        named = re.search(r"(?im)^\W*well(?: ?name)?[ \t]*[:= \t][ \t]*(\w.*)", records.preamble)
-        is_name = named and not any(map(checkshot_meaning, re.split(r"[\s,;]+", named[1])[1:]))
-        return records, named[1].strip(' \t,;"') if named and is_name else "", ()
+        source = read_records(text, names, checkshot_meaning)
+        named = re.search(r"(?im)^\W*well(?: ?name)?[ \t]*[:= \t][ \t]*(\w.*)", source.preamble)
+        if named and not any(map(checkshot_meaning, re.split(r"[\s,;]+", named[1])[1:])):
+            source.name = named[1].strip(' \t,;"')
+        return source
     source = read_las(text, sheet)
     for column in source.columns:
         # Whether a curve is one-way is often said only in its description.
         way = _way(f"{column.label} {column.description}", "")
         if checkshot_meaning(column.label) == "time" and way is not None:
             column.unit += " two-way" if way else " one-way"
-    return Records(source.columns, notes=source.notes), source.name, source.nulls
+    return source
 
 
 def _way(label: str, preamble: str) -> bool | None:
@@ -190,17 +187,17 @@ def _way(label: str, preamble: str) -> bool | None:
     return None
 
 
-def _groups(records: Records, curve: str | None) -> dict[str, list[Column]]:
+def _groups(source: Source, curve: str | None) -> dict[str, list[Column]]:
     """The columns for each role: several where the file has several shots to a line."""
-    if not records.named:
+    if not source.named:
         raise OtherKindError(
             "The table has no row of column names",
             remedy='Name every column in order with `columns`, such as ["MD", "TWT"]',
         )
-    numeric = [c for c in records.columns if has_numbers(c) and not c.is_text]
+    numeric = [c for c in source.columns if has_numbers(c) and not c.is_text]
     by_role = {role: [c for c in numeric if _role(c) == role] for role in ("time", *DEPTHS)}
     if curve is not None:
-        by_role["time"] = [find_column(curve, records.columns, "curve")]
+        by_role["time"] = [find_column(curve, source.columns, "curve")]
     by_role["time"].sort(
         key=lambda c: (
             not np.isfinite(mask_nulls(c.values, ())[0]).any(),
@@ -212,7 +209,7 @@ def _groups(records: Records, curve: str | None) -> dict[str, list[Column]]:
     if "time" not in groups or len(groups) < 2:
         raise OtherKindError(
             "Checkshots need a depth and a time, but the columns are "
-            + listed(column.label for column in records.columns),
+            + listed(column.label for column in source.columns),
             remedy="Head them MD, TVD or TVDSS, and TWT or OWT; or give `columns` or `curve`",
         )
     abreast = min(map(len, groups.values()))

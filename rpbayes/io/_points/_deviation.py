@@ -90,7 +90,7 @@ def read_survey(
     import xarray as xr
 
     with opened(path, depth_unit) as data:
-        check_options({}, sheet, columns, ())
+        check_options(sheet, columns)
         source = _source(data, path, columns, sheet)
         header = ""
         with suppress(InputError):

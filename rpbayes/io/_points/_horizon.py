@@ -16,7 +16,7 @@ from .._formats import check_grid, is_binary_table, looks_like_las, matching, re
 from .._logs import check_options, mask_nulls, provenance
 from ._horizon_grids import Picks, layout_of, read_layout
 from ._horizon_table import from_table, horizon_meaning
-from ._records import Records, length_scale, read_records, time_scale
+from ._records import length_scale, read_records, time_scale
 from ._stations import opened
 
 if TYPE_CHECKING:
@@ -96,7 +96,7 @@ def read_horizons(
     import xarray as xr
 
     with opened(path, xy_unit) as data:
-        nulls = check_options({}, sheet, columns, nulls)
+        nulls = check_options(sheet, columns, nulls)
         if z_unit is not None and not (time_scale(str(z_unit)) or length_scale(str(z_unit))):
             cause = f"'{z_unit}' is not a unit of time or depth"
             raise InputError(cause, place="z_unit", remedy='Give "ms", "s", "m" or "ft"')
@@ -123,7 +123,7 @@ def _picks(
     if is_binary_table(data):
         labels = ("inline", "crossline", "xline", "x", "y", "z", "twt", "time")
         source = read_source(data, path, sheet=sheet, names=columns, mapped=labels)
-        return from_table(Records(source.columns, notes=source.notes), name)
+        return from_table(source, name)
     if data[4:8] == (-996).to_bytes(4, "big", signed=True):
         raise InputError("Binary IRAP grids are not read", remedy="Export IRAP classic ASCII")
     text = decode(data, path)[0]
@@ -193,8 +193,7 @@ def _check_single(values: dict[str, Floats], notes: list[str]) -> None:
     if twice.sum() > 0.2 * order.size:
         notes.append(
             f"{counted(twice.sum(), 'point')} of {order.size} repeat a position with another "
-            "value, so the "
-            "file may hold several horizons. "
+            "value, so the file may hold several horizons. "
             'If a column tells them apart, call it "name" in `columns`.'
         )
 

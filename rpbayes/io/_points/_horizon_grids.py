@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -50,10 +51,8 @@ def read_layout(text: str, layout: str) -> Picks:
 
 
 def _numbers(text: str) -> Floats:
-    try:
+    with suppress(ValueError):
         return np.array(text.split(), dtype=np.float64)
-    except ValueError:
-        pass
     # Fixed-width numbers run together at a minus sign, and Fortran may write D for E.
     cells = re.sub(r"(?<=\d)-", " -", text).upper().replace("D", "E").split()
     try:
@@ -116,13 +115,9 @@ def _zmap(text: str, layout: str) -> Picks:
         np.linspace(west, east, columns), np.linspace(north, south, rows), indexing="ij"
     )
     unit = re.search(r"(?i)\bz[ _-]*units?\s*[:=]\s*(\w+)", comments)
-    return Picks(
-        {"x": x.ravel(), "y": y.ravel(), "z": z},
-        layout,
-        z_label=unit[1] if unit else "",
-        nulls=nulls,
-        notes=[f"The grid has {rows} rows and {columns} columns.", *odd],
-    )
+    values = {"x": x.ravel(), "y": y.ravel(), "z": z}
+    notes = [f"The grid has {rows} rows and {columns} columns.", *odd]
+    return Picks(values, layout, z_label=unit[1] if unit else "", nulls=nulls, notes=notes)
 
 
 def _iesx(text: str, layout: str) -> Picks:

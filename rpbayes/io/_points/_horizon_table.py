@@ -10,9 +10,9 @@ import numpy as np
 from rpbayes._core import listed
 from rpbayes.errors import InputError
 
-from .._formats import Column, holds_units, is_depth, matching, texts
+from .._formats import Column, Source, holds_units, is_depth, matching, texts
 from ._horizon_grids import Picks
-from ._records import Records, bare, has_numbers, heading, length_scale, time_scale
+from ._records import bare, has_numbers, heading, length_scale, time_scale
 from ._stations import OtherKindError, used
 
 _MEANINGS = {
@@ -39,7 +39,7 @@ def horizon_meaning(label: str) -> str | None:
     return meaning or ("z" if is_depth(label) else None)
 
 
-def from_table(records: Records, name: str | None) -> Picks:
+def from_table(records: Source, name: str | None) -> Picks:
     """`name` may be in a column of names, or head one of several columns of values."""
     notes = records.notes
     by_role = (
@@ -68,15 +68,11 @@ def from_table(records: Records, name: str | None) -> Picks:
         and (bare(z_label) == "z" or is_depth(z_label) or not records.named)
     ):
         z_label += " " + next(filter(None, above.groups()))
-    return Picks(
-        values,
-        "table",
-        z_label=z_label,
-        xy_label=(heading(by_role["x"]) if "x" in by_role else "")
-        + (f" {lateral[1]}" if lateral else ""),
-        names=[] if names is None else texts(names),
-        notes=notes,
-    )
+    xy_label = heading(by_role["x"]) if "x" in by_role else ""
+    if lateral:
+        xy_label += f" {lateral[1]}"
+    horizons = [] if names is None else texts(names)
+    return Picks(values, "table", z_label, xy_label, horizons, notes=notes)
 
 
 def _naming(text: list[Column], by_role: dict[str, Column], name: str | None) -> Column | None:
@@ -149,10 +145,8 @@ def _by_values(columns: list[Column], notes: list[str]) -> dict[str, Column]:
         first = values[0][np.isfinite(values[0])]
         steps = np.diff(first)
         # Logs, surveys and checkshots run one way down their first column; maps do not.
-        downhole = max((steps > 0).sum(), (steps < 0).sum()) >= 0.9 * steps.size
-        downhole &= (
-            (steps >= 0).mean() > 0.995 or (steps <= 0).mean() > 0.995 if steps.size else True
-        )
+        forwards, backwards = sorted([(steps > 0).sum(), (steps < 0).sum()], reverse=True)
+        downhole = forwards >= 0.9 * steps.size and backwards < 0.005 * max(steps.size, 1)
         if downhole and np.abs(first).max() < 2e4 and np.nanstd(values[1]) > 0:
             raise unclear
         if len(values) > 3 and (lines[2] or np.nanmedian(np.abs(values[2])) > 2e4):

@@ -11,7 +11,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from rpbayes.errors import InputError
 from .._formats import (
     Column,
     Row,
+    Source,
     decimal_marks,
     find_delimiter,
     find_header,
@@ -52,18 +53,6 @@ _NULL_WORD = re.compile(r"(?i)(?<![^\s,;])(null|#?n/?a|none|undef|-)(?![^\s,;])"
 type Meaning = Callable[[str], str | None]
 
 
-@dataclass
-class Records:
-    """`preamble` is the text above the numbers. Without `named`, the labels mean nothing."""
-
-    columns: list[Column]
-    preamble: str = ""
-    named: bool = True
-    notes: list[str] = field(default_factory=list)
-    skipped_lines: list[int] = field(default_factory=list)
-    """Those above the first point that look like one, but for text in place of a number."""
-
-
 def bare(label: str) -> str:
     """A label without its unit, case and punctuation."""
     return "".join(word for word in words(label) if word not in (*MILLISECONDS, *_LENGTHS))
@@ -88,7 +77,7 @@ def has_numbers(column: Column) -> bool:
     return bool(np.isfinite(column.values).any())
 
 
-def read_records(text: str, names: Sequence[str] | None, meaning: Meaning) -> Records:
+def read_records(text: str, names: Sequence[str] | None, meaning: Meaning) -> Source:
     """The columns of a text table. `meaning` recognises the labels that mark its header."""
     check_lines(text, MAX_POINTS)
     *head, rest = [*text.split("\n", HEAD), ""][: HEAD + 1]
@@ -109,7 +98,7 @@ def read_records(text: str, names: Sequence[str] | None, meaning: Meaning) -> Re
     stated, units = _labels(rows[: first + 1], preamble, numeric, meaning, strict=names is None)
     if names is not None:
         stated = given_names(names, int(np.flatnonzero(numeric)[-1]) + 1, width)
-    records = Records([], preamble, stated is not None)
+    records = Source([], preamble=preamble, named=stated is not None)
     for row in rows[:first]:
         if not row.comment and len(row.cells) == width and row.has_numbers:
             records.skipped_lines.append(row.line)

@@ -88,7 +88,7 @@ def read_tops(
     import xarray as xr
 
     with opened(path, depth_unit) as data:
-        check_options({}, sheet, columns, ())
+        check_options(sheet, columns)
         source = (columns is None and _without_header(data, path)) or small_table(
             data, path, (*TOP_NAMES, "top", "tops"), columns, sheet
         )
@@ -131,15 +131,8 @@ def _without_header(data: bytes, path: FilePath) -> Source | None:
             vague = any(
                 re.search(r"\d\d\d|\d[.,]\d", row.cells[heads.index("name")]) for row in rows
             )
-            if (
-                rows
-                and len(rows) == len(lines)
-                and not vague
-                and not any(map(_mentions_depth, remarks))
-            ):
-                source = from_rows(
-                    [*remarks, Row(0, heads), *rows], None, heads, usual_decimal=None
-                )
+            if 0 < len(rows) == len(lines) and not vague and not any(map(_mentions_depth, remarks)):
+                source = from_rows([*remarks, Row(0, heads), *rows], None, heads)
                 source.notes.append("The columns have no names, and are taken as a name and an MD.")
                 return source
     return None
@@ -147,11 +140,8 @@ def _without_header(data: bytes, path: FilePath) -> Source | None:
 
 def _mentions_depth(remark: Row) -> bool:
     """Whether a comment may be the header, or say that the depths are vertical."""
-    return bool(
-        re.search(
-            r"(?i)\bmd\b|tvd|vertical|sub ?sea|\bdepth\b(?!s? (unit|in|are|is))", remark.cells[0]
-        )
-    )
+    words_of_depth = r"(?i)\bmd\b|tvd|vertical|sub ?sea|\bdepth\b(?!s? (unit|in|are|is))"
+    return bool(re.search(words_of_depth, remark.cells[0]))
 
 
 def _columns(source: Source, well: str | None) -> tuple[Column, Column, list[Column]]:

@@ -9,8 +9,8 @@ import numpy as np
 from rpbayes._core import MAX_WAVELET_BYTES, FilePath, Floats, counted, naming_file, read_text
 from rpbayes.errors import InputError
 
-from .._formats import Column
-from ._records import Records, bare, has_numbers, read_records
+from .._formats import Column, Source
+from ._records import bare, has_numbers, read_records
 from ._stations import used
 
 _NAMES = dict.fromkeys(("time", "t", "lag", "twt"), "time") | (
@@ -44,7 +44,7 @@ def read_wavelet_table(path: FilePath) -> tuple[Floats, Floats, list[str]]:
     return time, amplitude, notes
 
 
-def _columns(records: Records) -> list[Column]:
+def _columns(records: Source) -> list[Column]:
     columns = [column for column in records.columns if has_numbers(column)]
     meanings = [_meaning(column.label) for column in columns]
     if meanings.count("time") == meanings.count("amplitude") == 1:

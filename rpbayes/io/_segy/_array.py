@@ -9,6 +9,8 @@ import xarray as xr
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
+from rpbayes._core import batches
+
 from ._file import Layout
 
 
@@ -25,15 +27,14 @@ class TraceStack:
             return self.layout.read(numbers[:, 0], window)
         length = len(range(self.layout.samples)[window])
         mean = np.empty((len(numbers), length), np.float32)
-        step = max(self.layout.chunk // numbers.shape[1], 1)
-        for start in range(0, len(numbers), step):
-            part = numbers[start : start + step]
+        for batch in batches(len(numbers), self.layout.chunk // numbers.shape[1]):
+            part = numbers[batch]
             traces = self.layout.read(part.ravel()).reshape(*part.shape, -1)
             known = np.isfinite(traces)
             # Zeros above a mute are no data, and would dim the far stack if they were counted.
             counted = known & np.logical_or.accumulate(known & (traces != 0), axis=-1)
             stack = np.nansum(traces, axis=1, dtype=float) / np.maximum(counted.sum(axis=1), 1)
-            mean[start : start + step] = np.where(known.any(axis=1), stack, np.nan)[:, window]
+            mean[batch] = np.where(known.any(axis=1), stack, np.nan)[:, window]
         return mean
 
 

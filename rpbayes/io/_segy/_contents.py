@@ -14,7 +14,7 @@ from rpbayes.errors import InputError
 from ._file import Layout, read_layout
 from ._grid import OTHER_LINES, TraceGrid, find_grid, is_gathered, trace_table
 from ._positions import USUAL_XY, Positions, find_positions
-from ._scan import depth_doubts, scan, time_axis
+from ._scan import depth_notes, scan, time_axis
 from ._zip import unpacked
 
 
@@ -107,7 +107,7 @@ def _read(file: str, options: Options) -> Survey:
         layout, notes = replace(layout, nulls=scanned.nulls), list(layout.notes)
         notes.append(f"{', '.join(f'{x:g}' for x in scanned.nulls)} is taken as null.")
         scanned = scan(layout, wanted, notes, check_format=False)
-    notes += depth_doubts(layout)
+    notes += depth_notes(layout)
     interval, start = time_axis(layout, scanned, options.interval, options.start, notes)
     gather = scanned.fields[byte]
     grid = find_grid(scanned, options.lines, gather)
@@ -143,13 +143,8 @@ def _kind(members: np.ndarray, options: Options, interval: float, notes: list[st
         return "angle"
     # 1, 2, 3 may only count the traces, and a finely sampled site survey has offsets this short.
     counter = members[0] == 1 and members[-1] == members.size
-    if (
-        members.size > 2
-        and members[0] >= 0
-        and 20 <= members[-1] <= 60
-        and interval >= 1
-        and not counter
-    ):
+    like_angles = members.size > 2 and members[0] >= 0 and 20 <= members[-1] <= 60
+    if like_angles and interval >= 1 and not counter:
         notes.append(f"Byte 37 holds {span}, too small for offsets: they are taken as degrees.")
         return "angle"
     notes.append(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rpbayes._core import batches
 from rpbayes.errors import InputError
 
 from ._file import Layout
@@ -15,7 +16,7 @@ STANDARD = (189, 193)
 OTHER_LINES = ((9, 21), (5, 21), (221, 21), (181, 185), (9, 13), (17, 13), (17, 25))
 MAX_CELLS = 200_000_000
 LEAST_FILL = 0.02
-_REMEDY = "Give `inline_byte` and `crossline_byte`; the text header usually names them"
+GIVE_LINE_BYTES = "Give `inline_byte` and `crossline_byte`; the text header usually names them"
 
 
 @dataclass(frozen=True)
@@ -118,11 +119,8 @@ def _numbered(scanned: Scan, pair: tuple[int, int], gather: np.ndarray) -> Trace
     first, second = (scanned.fields[byte] for byte in pair)
     used = scanned.live | (first != 0) | (second != 0)  # Padding traces often have blank headers.
     grid = _lattice(first, second, used, pair)
-    if (
-        min(grid.shape) > 1
-        and not _is_cube(grid)
-        and (line := _arbitrary(first, second, used, gather))
-    ):
+    wanders = min(grid.shape) > 1 and not _is_cube(grid)
+    if wanders and (line := _arbitrary(first, second, used, gather)):
         note = (
             f"Bytes {pair[0]} and {pair[1]} trace an arbitrary line. Its traces are counted as "
             "crosslines from 1, so place wells and horizons by X and Y."
@@ -134,7 +132,7 @@ def _numbered(scanned: Scan, pair: tuple[int, int], gather: np.ndarray) -> Trace
             f"The line numbers put {count:,} trace positions on a grid of {grid.shape[0]:,} x "
             f"{grid.shape[1]:,}, which is too sparse or too large for a survey",
             place=f"bytes {pair[0]} and {pair[1]}",
-            remedy=_REMEDY,
+            remedy=GIVE_LINE_BYTES,
         )
     return grid
 
@@ -214,11 +212,11 @@ def trace_table(
     table[unique] = numbers[firsts]
     extra = np.flatnonzero(table[slots] != numbers)
     clashes = np.zeros(extra.size, bool)
-    for start in range(0, extra.size, layout.chunk):
-        part = extra[start : start + layout.chunk]
+    for batch in batches(extra.size, layout.chunk):
+        part = extra[batch]
         one, other = layout.read(numbers[part]), layout.read(table[slots[part]])
         same = (one == other) | (np.isnan(one) & np.isnan(other))
-        clashes[start : start + layout.chunk] = ~same.all(axis=1)
+        clashes[batch] = ~same.all(axis=1)
         if clashes.sum() > min(0.1 * numbers.size, 100_000):
             raise InputError(
                 f"{extra.size:,} of {numbers.size:,} traces repeat the position of another, with "

@@ -9,7 +9,7 @@ import numpy as np
 from rpbayes.errors import InputError
 
 from ._file import scaled
-from ._grid import STANDARD, TraceGrid, is_path
+from ._grid import GIVE_LINE_BYTES, STANDARD, TraceGrid, is_path
 from ._scan import Scan
 
 USUAL_XY = ((181, 185), (73, 77), (81, 85), (189, 193))
@@ -123,14 +123,10 @@ def find_positions(
         if nodes is None:
             notes.append(f"Bytes {pair[0]} and {pair[1]} hold no X and Y that fit the lines.")
             continue
-        doubtful = min(grid.shape) == 1 and (grid.path or grid.line_bytes != STANDARD)
-        if doubtful and not is_path(nodes):
-            raise InputError(
-                "The headers number the traces as one line, but by their X and Y they are not",
-                remedy=(
-                    "Give `inline_byte` and `crossline_byte`; the text header usually names them"
-                ),
-            )
+        assumed_line = min(grid.shape) == 1 and (grid.path or grid.line_bytes != STANDARD)
+        if assumed_line and not is_path(nodes):
+            cause = "The headers number the traces as one line, but by their X and Y they are not"
+            raise InputError(cause, remedy=GIVE_LINE_BYTES)
         if moved := np.count_nonzero((np.abs(nodes[cells] - points) > 1e-3).any(axis=1)):
             remarks.append(f"X and Y of {moved} traces lie off the grid, and were replaced.")
         nodes = nodes.reshape(*grid.shape, 2)

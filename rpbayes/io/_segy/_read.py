@@ -126,11 +126,8 @@ def read_seismic(
         "live": (lateral, live),
     }
     if dimension:
-        coords[dimension] = (
-            dimension,
-            labels,
-            {"units": "degrees" if dimension == "angle" else "m"},
-        )
+        units = "degrees" if dimension == "angle" else "m"
+        coords[dimension] = (dimension, labels, {"units": units})
     dims = (*lateral, *([dimension] if dimension else []), "time")
     amplitude = lazy_amplitude([TraceStack(*part) for part in parts], dims)
     amplitude.attrs = {"units": "1", **(geometry := _geometry(survey))}
@@ -242,7 +239,8 @@ def _ranges(survey: Survey, ranges: Sequence[Sequence[float]]) -> list[np.ndarra
 def describe_seismic(path: FilePath, **options: Any) -> dict[str, Any]:
     """What `read_seismic` finds with the same overrides, as plain values for JSON."""
     survey = read_survey_file(os.fspath(path), Options(**options))
-    points, members = survey.positions.points, survey.members.tolist()
+    x, y = np.moveaxis(survey.positions.points, -1, 0)
+    members = survey.members.tolist()
     located = survey.positions.located
     return {
         "kind": "seismic",
@@ -255,12 +253,8 @@ def describe_seismic(path: FilePath, **options: Any) -> dict[str, Any]:
         "max": survey.high,
         "angles_deg": members if survey.dimension == "angle" else None,
         "offsets_m": members if survey.dimension == "offset" else None,
-        **{
-            name: [float(points[..., axis].min()), float(points[..., axis].max())]
-            if located
-            else None
-            for axis, name in enumerate(("x_m", "y_m"))
-        },
+        "x_m": [float(x.min()), float(x.max())] if located else None,
+        "y_m": [float(y.min()), float(y.max())] if located else None,
         "sample_format": survey.layout.sample_format,
         "byte_order": "big" if survey.layout.order == ">" else "little",
         "notes": survey.notes,

@@ -83,7 +83,7 @@ def _nulls_in(values: np.ndarray, low: float, high: float) -> set[float]:
     return nulls
 
 
-def depth_doubts(layout: Layout) -> list[str]:
+def depth_notes(layout: Layout) -> list[str]:
     """A note if the text header says that the samples are in depth."""
     with open_file(layout.path) as file:
         head = file.read(TEXT)
@@ -92,8 +92,7 @@ def depth_doubts(layout: Layout) -> list[str]:
         if said and not _IN_TIME.search(text):
             return [
                 f"The text header says '{' '.join(said[0].split())}', but the samples are "
-                "taken as two-way "
-                "time. Seismic in depth cannot be tied or inverted."
+                "taken as two-way time. Seismic in depth cannot be tied or inverted."
             ]
     return []
 

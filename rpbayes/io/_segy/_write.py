@@ -7,11 +7,12 @@ import os
 import struct
 import textwrap
 from collections.abc import Iterator
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rpbayes._core import FilePath, whole_file
+from rpbayes._core import FilePath, batches, whole_file
 from rpbayes.errors import InputError
 
 from .._write import one_line
@@ -76,21 +77,16 @@ def _checked(volume: xr.DataArray) -> xr.DataArray:
             "coordinates inline, crossline and time, with angle at most",
             remedy="Select the other dimensions first",
         )
-    if (
-        not volume.size
-        or any(volume[name].dtype.kind not in "fiu" for name in dims)
-        or volume.dtype.kind not in "fiub"
-    ):
+    numbered = all(volume[name].dtype.kind in "fiu" for name in dims)
+    if not (volume.size and numbered and volume.dtype.kind in "fiub"):
         raise InputError("The volume is empty, or does not hold numbers", remedy="Give numbers")
     return volume
 
 
 def _whole(values: np.ndarray, name: str, byte: int) -> np.ndarray:
     rounded = np.round(values)
-    if (
-        not (np.abs(values - rounded) < 1e-6).all()
-        or np.abs(rounded).max() > np.iinfo(field_type(byte)).max
-    ):
+    whole = (np.abs(values - rounded) < 1e-6).all()
+    if not whole or np.abs(rounded).max() > np.iinfo(field_type(byte)).max:
         cause = f"Byte {byte} of a trace header cannot hold these values of {name}"
         raise InputError(cause, remedy="Give whole numbers of a usual size")
     return rounded.astype(np.int64)
@@ -181,10 +177,7 @@ def _blocks(volume: xr.DataArray, per_position: int) -> Iterator[tuple[slice, sl
     """Whole inlines, or parts of one, in the order of the file."""
     rows, columns = (volume.sizes[name] for name in _LATERAL)
     width = max(_BLOCK_SAMPLES // per_position, 1)
-    height = max(width // columns, 1)
-    for row in range(0, rows, height):
-        for column in range(0, columns, width):
-            yield slice(row, row + height), slice(column, column + width)
+    return product(batches(rows, width // columns), batches(columns, width))
 
 
 def _write(volume: xr.DataArray, path: FilePath, description: str) -> None:
@@ -193,10 +186,8 @@ def _write(volume: xr.DataArray, path: FilePath, description: str) -> None:
         raise InputError(f"SEG-Y holds 65535 samples a trace, not {length}", remedy="Write fewer")
     places, cards = _place_fields(volume)
     fixed = {115: length, 117: round(interval * 1000), **_delay(start)}
-    between, feet = (
-        [d for d in ("angle", "offset") if d in volume.dims],
-        volume.attrs.get("segy_feet"),
-    )
+    between = [name for name in ("angle", "offset") if name in volume.dims]
+    feet = volume.attrs.get("segy_feet")
     members = np.zeros(1, int)
     for name in between:
         exact = volume[name].values / (0.3048 if feet and name == "offset" else 1)

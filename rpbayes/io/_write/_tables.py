@@ -90,15 +90,8 @@ def read_curves(path: Path) -> xr.Dataset:
     import lasio
 
     las = lasio.read(text)
-    return xr.Dataset(
-        {
-            curve.mnemonic.lower(): (
-                "depth",
-                curve.data,
-                {"units": curve.unit, "long_name": curve.descr},
-            )
-            for curve in las.curves[1:]
-        },
-        {"depth": las.index},
-        {"name": str(las.well["WELL"].value), "notes": las.other},
-    )
+    logs = xr.Dataset(coords={"depth": las.index})
+    for curve in las.curves[1:]:
+        attrs = {"units": curve.unit, "long_name": curve.descr}
+        logs[curve.mnemonic.lower()] = ("depth", curve.data, attrs)
+    return logs.assign_attrs(name=str(las.well["WELL"].value), notes=las.other)
