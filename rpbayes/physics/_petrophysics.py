@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from ._backend import Value, divisor, exp, log, maximum, minimum, where
-from ._formula import formula, valid_where
+from ._formula import Rule, formula, valid_where
 from ._logs import LOGGED_DENSITY, Gapped, Logged, name_classes, refuse_tensors
 from ._ranges import DENSITY, FRACTION, ROUNDING, OneOf, Range, forbid
 
@@ -28,7 +28,7 @@ _GAMMA_RAY = Range(0, 1e4, "API")
 _CONSTANT = Range(0, 10, open_low=True)
 _AT_LEAST_LINEAR = Range(1, 10)
 
-_ARCHIE = {
+_ARCHIE: dict[str, Rule] = {
     "resistivity": _RESISTIVITY_LOG,
     "water_resistivity": _RESISTIVITY,
     "tortuosity": _CONSTANT,
