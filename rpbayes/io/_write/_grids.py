@@ -11,7 +11,7 @@ import numpy as np
 from rpbayes._core import write_bytes
 from rpbayes.errors import InputError
 
-from ._logs import one_line
+from ._tables import one_line
 
 if TYPE_CHECKING:
     import xarray as xr

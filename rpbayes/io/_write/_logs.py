@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import io
 import json
 import re
@@ -13,6 +12,8 @@ import numpy as np
 
 from rpbayes._core import FilePath, naming_file, sample_dimension, write_bytes
 from rpbayes.errors import InputError, suggest
+
+from ._tables import as_decimals, one_line, shortest, write_table
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -70,49 +71,12 @@ def write_logs(dataset: xr.Dataset, path: FilePath, *, depth_unit: str = "m") ->
             file=path,
             remedy="Select or summarise the other dimensions first",
         )
+    if suffix == ".csv":
+        write_table(dataset.reset_coords(drop=True), path)
+        return
     with naming_file(path):
-        text = (
-            _las(dataset, dimension, depth_unit) if suffix == ".las" else _csv(dataset, dimension)
-        )
-    write_bytes(path, text.encode("utf-8", errors="replace"))
-
-
-def _numbers(values: np.ndarray, missing: str) -> list[str]:
-    """Ten significant digits, and no exponent, which LAS does not allow."""
-    return [
-        np.format_float_positional(value, precision=10, fractional=False, trim="0")
-        if np.isfinite(value)
-        else missing
-        for value in values.astype(np.float64)
-    ]
-
-
-def one_line(text: object) -> str:
-    return " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", str(text)).split())
-
-
-def inert_text(text: object) -> str:
-    """Text that a spreadsheet will not run as a formula."""
-    line = one_line(text)
-    return f"'{line}" if line.startswith(("=", "+", "-", "@")) else line
-
-
-def _csv(dataset: xr.Dataset, dimension: str) -> str:
-    names = ["depth_m" if dimension == "depth" else "sample", *map(inert_text, dataset.data_vars)]
-    arrays = [dataset[name].values for name in (dimension, *dataset.data_vars)]
-    columns = [
-        _numbers(values, "")
-        if values.dtype.kind in "fb"
-        else [str(v) if values.dtype.kind in "iu" else _label(v) for v in values]
-        for values in arrays
-    ]
-    stream = io.StringIO()
-    csv.writer(stream, lineterminator="\n").writerows([names, *zip(*columns, strict=True)])
-    return stream.getvalue()
-
-
-def _label(value: object) -> str:
-    return "" if value is None or value != value else inert_text(value)
+        text = _las(dataset, depth_unit)
+    write_bytes(path, text.encode(errors="replace"))
 
 
 def _field(text: object) -> str:
@@ -157,11 +121,9 @@ def _identity(dataset: xr.Dataset, unit: str, metres: float) -> list[str]:
     return lines
 
 
-def _las(
-    dataset: xr.Dataset, dimension: str, depth_unit: str = "m", meaning: str = "Measured depth"
-) -> str:
+def _las(dataset: xr.Dataset, depth_unit: str, meaning: str = "Measured depth") -> str:
     """With a `depth_unit` of "ms", the coordinate `depth` holds times."""
-    if "depth" not in dataset.coords or dimension != "depth" or not dataset.sizes["depth"]:
+    if "depth" not in dataset.coords or not dataset.sizes.get("depth"):
         raise InputError("A LAS file needs depths, and there are none", remedy="Write CSV")
     if depth_unit == "source":
         depth_unit = dataset["depth"].attrs.get("source_units", "m")
@@ -176,13 +138,13 @@ def _las(
     even = steps.size > 0 and jitter <= max(min(0.02 * abs(steps.mean()), 0.005), 1e-6)
     if even and abs(round(steps.mean(), 4) - steps.mean()) * steps.size <= 2 * jitter:
         steps = steps.mean(keepdims=True).round(4)
-    start, stop, step = _numbers(
+    start, stop, step = as_decimals(
         np.array([depth[0], depth[-1], steps.mean() if even else 0]), _NULL
     )
 
     mnemonics = ["DEPT"]
     definitions = [f"{index}.{index_unit} : {_field(meaning)}"]
-    columns = [_numbers(depth, _NULL)]
+    columns = [as_decimals(depth, _NULL)]
     parameters: list[str] = []
     for name, curve in dataset.data_vars.items():
         if curve.dtype.kind not in "fiub":
@@ -195,7 +157,7 @@ def _las(
         mnemonics.append(mnemonic)
         own = _field(curve.attrs.get("units", "")).replace(" ", "").lstrip(".")
         definitions.append(f"{mnemonic}.{own} : {_field(curve.attrs.get('long_name', ''))}")
-        columns.append(_numbers(curve.values, _NULL))
+        columns.append(as_decimals(curve.values, _NULL))
         parameters += _code_names(mnemonic, curve.attrs.get("labels"))
 
     notes = [one_line(note) for note in str(dataset.attrs.get("notes", "")).splitlines()]
@@ -223,3 +185,45 @@ def _las(
         ),
     ]
     return "\n".join(line.rstrip() for line in lines) + "\n"
+
+
+def write_curves(curves: xr.Dataset, path: Path) -> None:
+    """LAS 2.0, indexed by the dataset's one dimension: `depth` or `time`."""
+    import xarray as xr
+
+    (index,) = curves.dims
+    if index not in curves.coords:
+        raise InputError(f"The values have no {index} to be listed by", remedy="Write CSV")
+    logs = xr.Dataset(
+        {name: ("depth", shortest(curve.values), curve.attrs) for name, curve in curves.items()},
+        {"depth": curves[index].values},
+        curves.attrs,
+    )
+    if index == "time":
+        text = _las(logs, "ms", "Two-way time")
+    else:
+        text = _las(logs, "m", curves[index].attrs.get("long_name", "Measured depth"))
+    write_bytes(path, text.encode(errors="replace"))
+
+
+def read_curves(path: Path) -> xr.Dataset:
+    """Logs that `write_logs` wrote, under their own names. Any other table gives no variable."""
+    import xarray as xr
+
+    text = io.StringIO(path.read_text(encoding="utf-8"))
+    if path.suffix == ".csv":
+        import pandas as pd
+
+        table = pd.read_csv(text, keep_default_na=False, na_values=[""])
+        if (index := {"depth_m": "depth", "sample": "sample"}.get(table.columns[0])) is None:
+            return xr.Dataset()
+        columns = {name: (index, column.to_numpy()) for name, column in table.items()}
+        return xr.Dataset(coords={index: columns.pop(table.columns[0])}).assign(columns)
+    import lasio
+
+    las = lasio.read(text)
+    logs = xr.Dataset(coords={"depth": las.index})
+    for curve in las.curves[1:]:
+        attrs = {"units": curve.unit, "long_name": curve.descr}
+        logs[curve.mnemonic.lower()] = ("depth", curve.data, attrs)
+    return logs.assign_attrs(name=str(las.well["WELL"].value), notes=las.other)
