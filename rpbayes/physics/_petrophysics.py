@@ -34,7 +34,7 @@ _ARCHIE: dict[str, Rule] = {
     "tortuosity": _CONSTANT,
     "cementation_exponent": _CONSTANT,
 }
-_SIMANDOUX = _ARCHIE | {
+_SIMANDOUX: dict[str, Rule] = _ARCHIE | {
     "shale_volume": _FRACTION_LOG,
     "shale_resistivity": _RESISTIVITY,
     "shale_exponent": _AT_LEAST_LINEAR,
