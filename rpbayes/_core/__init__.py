@@ -26,7 +26,7 @@ from ._limits import (
 from ._migration import FORMAT_VERSION, migrate, migrate_volumes
 from ._percentiles import PERCENTILE_NAMES, PERCENTS, QUANTILES, percentile_label, percentiles
 from ._plain import Array, from_plain, to_plain
-from ._progress import Progress, watching
+from ._progress import Progress, logger, watching
 from ._public import ResultWarning, public, quietly
 from ._ranges import CREDIBLE_RANGES, FRACTION_ROUNDING, NULL_VALUES, WATER_DEPTHS, is_finite
 from ._remarks import (

@@ -21,7 +21,7 @@ from ._calibration import (
 )
 from ._inversion import background, feasibility, inversion, profiles, reservoir, stochastic
 from ._opening import grouped, opening
-from ._page import Report, assemble, render
+from ._page import assemble, render
 from ._rocks import (
     PROPERTIES_OPENING,
     anisotropy,

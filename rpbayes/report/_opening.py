@@ -16,7 +16,7 @@ _WARNINGS_SHOWN = 3
 _UNTESTED = "No blind test was run, so nothing here has been checked on data that it has not seen."
 
 # The kinds of warning, most serious first: results shown to be wrong, then results that cannot be
-# checked, then doubts about the inputs. Any other kind comes last.
+# checked, then suspect inputs. Any other kind comes last.
 _BY_SERIOUSNESS = (
     *("no_tie", "convergence", "coverage", "overconfident", "plain_predictor", "no_gain"),
     *("no_skill", "phase", "scale", "energy", "contradiction", "phase_boundary", "near_critical"),
@@ -60,13 +60,14 @@ def opening(
     ranked = [each for each in ranked if each.rank < Rank.PREPARATION] or ranked
     if any(each.rank == Rank.INVERSION for each in ranked):  # It says the same, with intervals.
         ranked = [each for each in ranked if each.rank != Rank.BEST_FIT]
-    found: list[str] = []
+    sentences: list[str] = []
     shown = []
     for finding in ranked:
-        more = [*found, *(x for x in finding.sentences if x not in found)]
-        if found and (len(more) > _MOST_SENTENCES or len(" ".join(more).split()) > _MOST_WORDS):
+        more = [*sentences, *(x for x in finding.sentences if x not in sentences)]
+        too_long = len(more) > _MOST_SENTENCES or len(" ".join(more).split()) > _MOST_WORDS
+        if sentences and too_long:
             break
-        found = more[:_MOST_SENTENCES]
+        sentences = more[:_MOST_SENTENCES]
         shown.append(finding)
     # A result inherits the errors of those that it was made from, so their tests count too.
     trust = list(dict.fromkeys(each.trust for each in ranked if each.trust))[:_MOST_TESTS]
@@ -74,9 +75,8 @@ def opening(
         trust = [_UNTESTED]
     pictures = [each.picture for each in shown if each.picture] or list(pictures_in(sections))
     groups = grouped(warnings)
-    return Opening(
-        found, trust, next(iter(pictures), None), groups[:_WARNINGS_SHOWN], groups[_WARNINGS_SHOWN:]
-    )
+    picture = next(iter(pictures), None)
+    return Opening(sentences, trust, picture, groups[:_WARNINGS_SHOWN], groups[_WARNINGS_SHOWN:])
 
 
 def grouped(warnings: Iterable[Remark]) -> list[WarningGroup]:

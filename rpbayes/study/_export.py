@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import logging
 import os
 import re
 from collections.abc import Mapping
@@ -16,7 +15,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import FilePath, Remark, public, warning
+from rpbayes._core import FilePath, Remark, logger, public, warning
 from rpbayes.errors import InputError, did_you_mean, suggest
 from rpbayes.io import GRIDS, SUFFIXES, write_curves, write_map, write_seismic, write_table
 from rpbayes.seismic import LATERAL, realisation, to_time
@@ -25,8 +24,6 @@ from ._files import digest
 from ._folder import read_record
 from ._staging import RECORD
 from ._stores import damaged, open_stores
-
-logger = logging.getLogger("rpbayes")
 
 
 @dataclass(frozen=True)
@@ -118,20 +115,19 @@ def export(
 
 
 def _protect(result: Path, record: dict[str, Any], out: Path) -> None:
+    remedy = "Write to another file"
     for path, known in record.get("inputs", {}).items():
         # The hash knows an input that has moved since the run.
         if os.path.isfile(out) and (
             (os.path.exists(path) and out.samefile(path))
             or (out.name == Path(path).name and os.access(out, os.R_OK) and digest(out) == known)
         ):
-            raise InputError(
-                "This is an input of the study", file=out, remedy="Write to another file"
-            )
+            raise InputError("This is an input of the study", file=out, remedy=remedy)
     target = Path(os.path.realpath(out))
     if target.is_relative_to(result.resolve()):
         name = target.relative_to(result.resolve()).as_posix()
         if name in (RECORD, *record.get("files", [])) or ".zarr/" in name:
-            raise InputError("This is part of the result", file=out, remedy="Write to another file")
+            raise InputError("This is part of the result", file=out, remedy=remedy)
 
 
 def _drawn(stores: Mapping[str, xr.Dataset], variable: str, number: int) -> dict[str, xr.Dataset]:

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 import hashlib
-import logging
 import os
 import shutil
 from pathlib import Path
 from typing import Any
 
-from rpbayes._core import Progress
-
-logger = logging.getLogger("rpbayes")
+from rpbayes._core import Progress, logger
 
 STORE = ".zarr"
 _LARGE = 200e6  # Bytes that take long enough to read for the user to be told.

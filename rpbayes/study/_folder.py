@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 import os
 import re
@@ -11,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from rpbayes._core import migrate, read_toml, write_bytes
+from rpbayes._core import migrate, read_toml
 from rpbayes.errors import InputError
 
 from ._staging import RECORD, mend, own_record
@@ -43,10 +42,6 @@ def plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())
     return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def write_json(path: Path, content: dict[str, Any]) -> None:
-    write_bytes(path, (json.dumps(plain(content), indent=2) + "\n").encode())
 
 
 def read_record(folder: Path) -> dict[str, Any]:

@@ -46,14 +46,8 @@ class Inputs:
                 self.digests[path] = digest(Path(path))
         # A file that no table owns up to may matter to any step.
         unclaimed = sorted(set(study.inputs) - set(_texts(study.resolved())))
-        self.common = checksum(
-            [
-                code_version(),
-                study.general.seed,
-                self.of(study.general.wells),
-                self._files(unclaimed),
-            ]
-        )
+        wells = self.of(study.general.wells)
+        self.common = checksum([code_version(), study.general.seed, wells, self._files(unclaimed)])
 
     def unchanged(self) -> bool:
         """Whether the files are still those that were hashed."""

@@ -7,13 +7,14 @@ from dataclasses import fields, replace
 from typing import Annotated, Any, Self, get_type_hints
 
 import xarray as xr
-from pydantic import AfterValidator, BeforeValidator, Field, create_model, model_validator
+from pydantic import AfterValidator, Field, create_model, model_validator
 
 from rpbayes._core import Settings
 from rpbayes.geostat import Structure, Variogram
 from rpbayes.seismic import Background, IntervalPrior, background_model, usable, window_around
 
-from ._products import BackgroundModel, Continuity, Survey, Ties
+from ._paths import ONE_OR_MANY
+from ._products import Survey, Ties
 
 BEST_FIT = "inversion.zarr"
 POSTERIOR = "stochastic_inversion.zarr"
@@ -45,7 +46,7 @@ _KEYS["range"] = (float | None, None)
 _Scale: Any = create_model("Scale", __base__=Settings, **_KEYS)
 Scales = Annotated[
     tuple[_Scale, ...],
-    BeforeValidator(lambda given: [given] if isinstance(given, dict) else given),
+    ONE_OR_MANY,
     Field(min_length=1),
     AfterValidator(lambda scales: variogram_of(scales) and scales),
 ]
@@ -71,24 +72,19 @@ class PriorKeys(Settings):
 
 
 def inversion_inputs(
-    survey: Survey, tied: Ties, background: BackgroundModel | None
+    survey: Survey, tied: Ties, background: Background | None
 ) -> tuple[xr.Dataset, list[xr.Dataset], xr.Dataset, Background]:
     """The first four arguments of every inversion. With no [background], that has its defaults."""
     seismic = survey.seismic
     ties = usable(tied.ties)
     assert tied.wavelet is not None  # There is one if any tie is usable.
     if background is None:
-        background = BackgroundModel(background_model(seismic, ties, horizons=survey.horizons))
-    return seismic, ties, tied.wavelet, background.model
+        background = background_model(seismic, ties, horizons=survey.horizons)
+    return seismic, ties, tied.wavelet, background
 
 
 def check_ties(tied: Ties) -> None:
     usable(tied.ties)
-
-
-def default_prior(continuity: Continuity | None) -> IntervalPrior:
-    """The vertical variogram is not taken from [variograms], which lacks the background's error."""
-    return IntervalPrior(lateral=continuity.lateral if continuity else None)
 
 
 def window_of(horizons: xr.Dataset | None) -> tuple[float, float] | None:

@@ -7,6 +7,8 @@ from typing import Annotated, cast
 
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
+from rpbayes._core import Settings
+
 
 def locate(path: str, info: ValidationInfo, folder: str = "data") -> str:
     """The full path of a file that the study names, which is noted as one of its inputs."""
@@ -21,3 +23,15 @@ DataPath = Annotated[str, AfterValidator(locate)]
 
 BARE_PATH = BeforeValidator(lambda entry: {"path": entry} if isinstance(entry, str) else entry)
 """Lets a path stand for a table that has nothing else."""
+
+ONE_OR_MANY = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
+"""Lets one entry stand for a list that has no other."""
+
+
+class Map(Settings):
+    """A file of values in any layout that horizons come in. A bare path will do."""
+
+    path: DataPath
+    name: str | None = None
+    columns: tuple[str, ...] | None = None
+    nulls: tuple[float, ...] = ()

@@ -1,4 +1,4 @@
-"""What steps hand on to one another."""
+"""What steps hand on to one another. A result of the library may also be handed on as it is."""
 
 from __future__ import annotations
 
@@ -11,7 +11,6 @@ from rpbayes._core import Settings
 from rpbayes.calibration import Calibration, Compaction, Stack, well_name
 from rpbayes.errors import InputError, suggest
 from rpbayes.geostat import Variogram
-from rpbayes.seismic import Background
 
 from ._step import Outcome, Product
 
@@ -109,11 +108,6 @@ class Ties(Product):
 @dataclass(frozen=True)
 class Continuity(Product):
     lateral: Variogram | None
-
-
-@dataclass(frozen=True)
-class BackgroundModel(Product):
-    model: Background
 
 
 @dataclass(frozen=True)

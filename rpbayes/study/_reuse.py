@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import io
 import json
-import logging
 import shutil
 import zipfile
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,19 +19,17 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import Settings, holds_pickles, write_bytes, write_tree
+from rpbayes._core import Settings, holds_pickles, logger, write_bytes, write_tree
 
 from ._codec import Packed, checksum, unpack
 from ._files import digest, inside, items, share
 from ._folder import free_name, plain
 from ._inputs import Inputs
-from ._step import Outcome, Product, Run, Step, inputs_of
-
-logger = logging.getLogger("rpbayes")
+from ._step import Outcome, Run, Step, inputs_of
 
 ARCHIVES = ".rpbayes-steps"
 
-type _Finished = tuple[Outcome, list[Product], dict[str, str]]
+type _Finished = tuple[Outcome, list[Any], dict[str, str]]
 """A step's outcome, its products, and the checksum of each file that it wrote."""
 
 
@@ -59,15 +57,19 @@ class Steps:
         return function(**{name: values.get(x.kind) for name, x in inputs_of(function).items()})
 
     def take(self, step: Step) -> Outcome:
-        products, tables = (
-            [self._checksums.get(x.kind) for x in step.inputs if issubclass(x.kind, base)]
-            for base in (Product, Settings)
-        )
+        kinds = [each.kind for each in step.inputs if each.kind is not Run]
+        tables = [self._checksums.get(kind) for kind in kinds if issubclass(kind, Settings)]
+        products = [self._checksums.get(kind) for kind in kinds if not issubclass(kind, Settings)]
         # The costly parts of a step outlast a change to its tables, but not to its products.
         basis = checksum([self._inputs.common, step.name, products])
         key = checksum([basis, tables])
         places = [] if self._fresh else [self._run.workspace / ARCHIVES / step.name, self._out]
-        earlier = list(filter(None, (_Archive.open(place, step.name, basis) for place in places)))
+        earlier = []
+        for place in places:
+            with suppress(*_DAMAGED):
+                archive = _Archive(place, step.name)
+                if archive.content["basis"] == basis:
+                    earlier.append(archive)
         reused = (self._reuse(step, x) for x in earlier if x.content.get("key") == key)
         outcome, made, files = next(filter(None, reused), None) or self._work(
             step, {"basis": basis, "key": key}, earlier
@@ -153,14 +155,6 @@ class _Archive:
         self._path = place / _archive_name(step)
         with zipfile.ZipFile(self._path) as file:
             self.content = json.loads(file.read("step.json"))
-
-    @classmethod
-    def open(cls, place: Path, step: str, basis: str) -> _Archive | None:
-        try:
-            archive = cls(place, step)
-            return archive if archive.content["basis"] == basis else None
-        except _DAMAGED:
-            return None
 
     def value(self, content: Any) -> Any:
         with zipfile.ZipFile(self._path) as file:

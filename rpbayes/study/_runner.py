@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import platform
 import shutil
 from collections.abc import Iterator
@@ -15,17 +14,15 @@ import tomli_w
 
 from rpbayes import __version__
 from rpbayes._core import FORMAT_VERSION, FilePath, quietly, write_bytes
-from rpbayes.report import Account, assemble, data_read, render
+from rpbayes.report import Account, assemble, data_read, opening, render
 
-from ._folder import free_name, plain, read_study, write_json
+from ._folder import free_name, plain, read_study
 from ._inputs import Inputs
 from ._products import Calibrated, ShalySandModels, Tables, Wells
 from ._reuse import Steps
 from ._schema import Study
-from ._staging import WORKSPACE, staged
+from ._staging import WORKSPACE, staged, write_json
 from ._step import Outcome, Run, Step, blame, inputs_of
-
-logger = logging.getLogger("rpbayes")
 
 _PACKAGES = ("pymc", "pytensor", "nutpie", "arviz", "numpy", "scipy", "xarray", "llvmlite")
 
@@ -78,7 +75,9 @@ def run(
     study: Study, out: Path, *, scheduler: str | None = None, fresh: bool = False
 ) -> dict[str, Any]:
     general = study.general
-    loaded = [well.load() for well in general.wells]
+    training = [entry for entry in general.wells if entry.calibrate]
+    targets = [entry for entry in general.wells if not entry.calibrate]
+    wells = Wells([entry.load() for entry in training], [entry.load() for entry in targets])
     record: dict[str, Any] = {
         "versions": {"rpbayes": __version__, "python": platform.python_version()}
         | {name: version(name) for name in _PACKAGES},
@@ -92,14 +91,9 @@ def run(
         if fresh:
             shutil.rmtree(workspace, ignore_errors=True)
             workspace.mkdir(exist_ok=True)
-        pairs = list(zip(loaded, general.wells, strict=True))
-        training = [well for well, entry in pairs if entry.calibrate]
-        wells = Wells(training, [well for well, entry in pairs if not entry.calibrate])
         tables = {step.name: getattr(study, step.name) for step in study.steps}
-        entries = tuple(sorted(general.wells, key=lambda entry: not entry.calibrate))
-        job = Run(
-            general.seed, entries, folder.absolute(), workspace, scheduler, dict(inputs.digests)
-        )
+        entries = (*training, *targets)
+        job = Run(general.seed, entries, folder.absolute(), workspace, scheduler)
         steps = Steps(job, [wells, Tables(tables), *tables.values()], inputs, out, fresh=fresh)
         outcomes = dict(_outcomes(study, steps))
         models = steps.values.get(Calibrated) or steps.values.get(
@@ -111,22 +105,24 @@ def run(
             calibration.save(folder / file)
         record["weights"] = plain(models.weights)
         accounts = [Account(x.answer, x.sections, x.findings) for x in outcomes.values()]
-        if loaded:
+        if general.wells:
             accounts.append(data_read(steps.values[Wells].all))
         warnings = list({str(x): x for each in outcomes.values() for x in each.warnings}.values())
-        report = assemble(general.title, general.description, general.seed, accounts, warnings)
-        first = report.opening
+        account = assemble(accounts)
+        first = opening(account.findings, warnings, account.sections)
         summary["opening"] = {"found": first.found, "trust": first.trust} | {
             key: [group.text for group in getattr(first, key)]
             for key in ("warnings", "other_warnings")
         }
-        summary["answer"] = [block for block in report.answer if isinstance(block, str)]
+        summary["answer"] = [block for block in account.answer if isinstance(block, str)]
         summary |= {"warnings": list(map(str, warnings)), "remarks": list(map(asdict, warnings))}
         summary |= {name: outcome.summary for name, outcome in outcomes.items()}
+        summary = plain(summary)
         write_json(folder / "summary.json", summary)
         write_bytes(folder / "study.toml", tomli_w.dumps(study.resolved()).encode())
-        write_bytes(folder / "report.html", render(report).encode(errors="replace"))
-    return plain(summary)
+        page = render(general.title, general.description, general.seed, first, account)
+        write_bytes(folder / "report.html", page.encode(errors="replace"))
+    return summary
 
 
 def _outcomes(study: Study, steps: Steps) -> Iterator[tuple[str, Outcome]]:

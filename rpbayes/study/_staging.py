@@ -31,6 +31,10 @@ def own_record(path: Path) -> dict[str, Any] | None:
     return record if isinstance(record, dict) and record.get("written_by") == "rpbayes" else None
 
 
+def write_json(path: Path, content: dict[str, Any]) -> None:
+    write_bytes(path, (json.dumps(content, indent=2) + "\n").encode())
+
+
 @contextmanager
 def staged(folder: Path, record: dict[str, Any]) -> Iterator[Path]:
     """A place to write in. Only on success do its files replace those of an earlier result.
@@ -59,8 +63,8 @@ def staged(folder: Path, record: dict[str, Any]) -> Iterator[Path]:
         roots = [f"{name}/{root}" for name in stores for root in _ROOTS]
         files += [root for root in roots if (stage / root).exists()]
         listed = {"files": files, "stores": stores}
-        content = {"written_by": "rpbayes", "format_version": FORMAT_VERSION} | record | listed
-        write_bytes(stage / RECORD, (json.dumps(content, indent=2) + "\n").encode())
+        stamp = {"written_by": "rpbayes", "format_version": FORMAT_VERSION}
+        write_json(stage / RECORD, stamp | record | listed)
         with _writing(folder):
             _swap(folder, [*new, RECORD])
         shutil.rmtree(folder / WORKSPACE, ignore_errors=True)
@@ -136,8 +140,7 @@ def _swap(folder: Path, new: list[str]) -> None:
             emptied = target.is_dir() and {*map(_identity, members(target))} <= leaving
             moves.append((name, f"{_OLD}/{len(moves)}" if emptied else kept))
         moves.append((f"{_NEW}/{name}", name))
-    journal = {"written_by": "rpbayes", "moves": moves}
-    write_bytes(folder / _JOURNAL, json.dumps(journal).encode())
+    write_json(folder / _JOURNAL, {"written_by": "rpbayes", "moves": moves})
     for source, destination in moves:
         (folder / destination).parent.mkdir(parents=True, exist_ok=True)
         (folder / source).replace(folder / destination)

@@ -4,7 +4,7 @@ A step is a function, and its annotations declare all that it takes and gives::
 
     def run(settings: Tie, wells: Wells, survey: Survey, job: Run) -> tuple[Outcome, Ties]: ...
 
-The first parameter is its own table. Each other one is a `Product` of an earlier step, another
+The first parameter is its own table. Each other one is a product of an earlier step, another
 step's table, or the `Run`; `X | None` may be absent from the study. From these follow the order of
 the steps, which ones a step needs, and when its result can be reused.
 """
@@ -18,7 +18,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from functools import cache
 from pathlib import Path
 from types import NoneType
-from typing import Any
+from typing import Any, NamedTuple
 
 import xarray as xr
 
@@ -50,9 +50,9 @@ class Run:
     `entries` are the study's [[wells]], in the order of `Wells.all`.
     `workspace` is a folder for work in progress: it outlasts
     an interruption or a failure, and is removed once the run has succeeded. `scheduler` is the
-    address of a Dask scheduler, if the user gave one. `digests` has the SHA-256 of each input file
-    by its full path. `remember(title, settings, make)` reuses one costly part of a step, which may
-    depend on no table but through `settings`, when the rest must run again.
+    address of a Dask scheduler, if the user gave one. `remember(title, settings, make)` reuses one
+    costly part of a step, which may depend on no table but through `settings`, when the rest must
+    run again.
     """
 
     seed: int
@@ -60,7 +60,6 @@ class Run:
     folder: Path
     workspace: Path
     scheduler: str | None = None
-    digests: dict[str, str] = field(default_factory=dict)
     remember: Callable[[str, object, Callable[[], Any]], Any] = lambda title, settings, make: make()
 
 
@@ -85,8 +84,7 @@ class Outcome:
         self.findings += account.findings
 
 
-@dataclass(frozen=True)
-class Input:
+class Input(NamedTuple):
     kind: type
     required: bool
 

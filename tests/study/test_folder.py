@@ -96,7 +96,7 @@ def test_a_users_file_in_the_way_is_kept(produce, brief, tmp_path):
 
 
 def test_a_late_failure_leaves_the_earlier_result(cli, brief, earlier, contents, monkeypatch):
-    def fail(report):
+    def fail(*_):
         raise RuntimeError("no report")
 
     before = contents(earlier)

@@ -18,7 +18,7 @@ import rpbayes
 from rpbayes import cli
 from rpbayes._core import warning, write_tree
 from rpbayes._viewer import viewer
-from rpbayes.report import Finding, Rank, Report, opening, render
+from rpbayes.report import Account, Finding, Rank, opening, render
 
 FORMATS = Path(__file__).parent.parent / "formats"
 AWKWARD = "<b>W-1</b>"
@@ -181,7 +181,7 @@ def test_many_warnings_leave_the_answer_on_the_first_screen(page, tmp_path):
         for k in range(9)
     ]
     file = tmp_path / "report.html"
-    file.write_text(render(Report("Title", "", opening(found, doubts, []), [], [], "")))
+    file.write_text(render("Title", "", 0, opening(found, doubts, []), Account([], [], [])))
     page.open(file.as_uri())
     assert page.value("document.querySelector('.warnings').getBoundingClientRect().bottom") < 768
     assert page.value("document.body.innerText").count("no rock would give") == 3

@@ -48,12 +48,12 @@ class Cut:
         }
         numbers = [seismic[name].values[k] for name, k in zip(LATERAL, place, strict=True)]
         self.title = f"{LATERAL[across].capitalize()} {numbers[across]}, through {well.name}"
+        self.seismic = seismic
         self.well = well
         self.position = numbers[along]
         self.line = seismic[LATERAL[along]][self.select[LATERAL[along]]]
-        self.traces = (
-            np.arange(np.prod(shape)).reshape(shape)[*map(self.select.get, LATERAL)].ravel()
-        )
+        every_trace = np.arange(np.prod(shape)).reshape(shape)
+        self.traces = every_trace[*map(self.select.get, LATERAL)].ravel()
         self.horizons = None if horizons is None else horizons["time"].isel(self.select)
 
     def of(self, volume: xr.DataArray) -> xr.DataArray:
@@ -69,8 +69,8 @@ def background_section(background: Background, cut: Cut) -> Drawn:
     return _sections([("Background", "impedance", cut.holding(values, cut.well.times))], cut)
 
 
-def inversion_sections(result: xr.Dataset, seismic: xr.Dataset, cut: Cut) -> Drawn:
-    amplitude = seismic["amplitude"].sel(time=result["time"].values, method="nearest")
+def inversion_sections(result: xr.Dataset, cut: Cut) -> Drawn:
+    amplitude = cut.seismic["amplitude"].sel(time=result["time"].values, method="nearest")
     parts = [
         ("Seismic", "amplitude", cut.of(amplitude)),
         ("Residual", "amplitude", cut.of(result["residual"])),

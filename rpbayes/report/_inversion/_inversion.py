@@ -8,7 +8,7 @@ import xarray as xr
 
 from rpbayes import plot
 from rpbayes._core import counted
-from rpbayes.seismic import LEFT_OUT, Background, GriddedWell, scores_of
+from rpbayes.seismic import LEFT_OUT, Background, scores_of
 
 from .._blocks import Account, Block, Folded, Rank, Section, picture
 from .._tables import Column, Rows, score_table
@@ -18,16 +18,11 @@ _UNFOLDED = 8
 
 
 def background(
-    model: Background,
-    method: str,
-    errors: Mapping[str, Mapping[str, float]],
-    seismic: xr.Dataset,
-    horizons: xr.Dataset | None,
-    well: GriddedWell,
+    model: Background, method: str, errors: Mapping[str, Mapping[str, float]], cut: plot.Cut
 ) -> Account:
     count = len(model.wells)
     weighting = "" if count == 1 else f", weighted by {method.replace('_', ' ')}"
-    path = "at constant time" if horizons is None else "along the horizons"
+    path = "at constant time" if cut.horizons is None else "along the horizons"
     blocks: list[Block] = [
         f"The logs of {counted(count, 'well')} are carried {path}{weighting}, and low-passed at "
         f"{model.cutoff:g} Hz. Above and below the logs, the model holds their last values."
@@ -40,8 +35,7 @@ def background(
         ]
         caption = "RMS difference between the log's impedance and the background."
         blocks.append(score_table(["Well"], rows, columns, caption))
-    if seismic["live"].size > 1:
-        cut = plot.Cut(seismic, well, horizons)
+    if cut.traces.size > 1:
         figure, _ = plot.background_section(model, cut)
         blocks.append(picture(figure, f"{cut.title}, whose log is the strip."))
     return Account([], [Section("Background model", blocks, 62)], [])
@@ -50,9 +44,7 @@ def background(
 def inversion(
     result: xr.Dataset,
     scores: xr.Dataset,
-    seismic: xr.Dataset,
-    horizons: xr.Dataset | None,
-    well: GriddedWell,
+    cut: plot.Cut,
     prewhitening: float | None,
     log_cutoff: float,
 ) -> Account:
@@ -60,7 +52,7 @@ def inversion(
     if prewhitening is not None:
         damping = f"{100 * prewhitening:g}% pre-whitening"
     times = result["time"].values
-    stack = " Only the nearest angle stack is used." if "angle" in seismic.dims else ""
+    stack = " Only the nearest angle stack is used." if "angle" in cut.seismic.dims else ""
     blocks: list[Block] = [
         f"The impedance that best fits each trace from {times[0]:g} to {times[-1]:g} ms, damped "
         f"towards the background by {damping}. It is smoother than the rock, and has no "
@@ -95,9 +87,8 @@ def inversion(
         table = inversion_table(["Well", "Scored among"], rows, caption)
         blocks.append(Folded("Well by well", [table]) if len(rows) > _UNFOLDED else table)
         blocks.append(picture(plot.scored_wells(scores)[0], f"The inversion at {where}."))
-    if seismic["live"].size > 1:
-        cut = plot.Cut(seismic, well, horizons)
-        figure, _ = plot.inversion_sections(result, seismic, cut)
+    if cut.traces.size > 1:
+        figure, _ = plot.inversion_sections(result, cut)
         blocks.append(picture(figure, f"{cut.title}, whose log is the strip."))
     section = Section("Deterministic inversion", blocks, 30)
     return Account.of(Rank.BEST_FIT, paragraphs, [section], trust)

@@ -6,10 +6,11 @@ from typing import Literal
 
 from pydantic import Field
 
-from rpbayes import report
+from rpbayes import plot, report
 from rpbayes._core import Settings
 from rpbayes.seismic import (
     FEWEST_TO_LEAVE_OUT,
+    Background,
     background_model,
     impedance_scores,
     sampled_column,
@@ -19,7 +20,7 @@ from rpbayes.seismic import (
 )
 
 from .._inverting import Scales, check_ties, variogram_of, window_of
-from .._products import BackgroundModel, Survey, Ties
+from .._products import Survey, Ties
 from .._step import Outcome, Step, register
 
 
@@ -29,9 +30,7 @@ class BackgroundSettings(Settings):
     variogram: Scales | None = None
 
 
-def run(
-    settings: BackgroundSettings, survey: Survey, tied: Ties
-) -> tuple[Outcome, BackgroundModel]:
+def run(settings: BackgroundSettings, survey: Survey, tied: Ties) -> tuple[Outcome, Background]:
     seismic = survey.seismic
     horizons = survey.horizons
     ties = usable(tied.ties)
@@ -45,9 +44,9 @@ def run(
         errors = impedance_scores(score_inversion(model, seismic, ties))
         summary["rms_percent_left_out"] = {name: x["rms_percent"] for name, x in errors.items()}
     times = seismic["time"].values[samples_in(seismic, ties, window_of(horizons))]
-    well = sampled_column(ties[0], seismic, times)
-    account = report.background(model, settings.method, errors, seismic, horizons, well)
-    return Outcome(summary, *account, warnings=model.remarks), BackgroundModel(model)
+    cut = plot.Cut(seismic, sampled_column(ties[0], seismic, times), horizons)
+    account = report.background(model, settings.method, errors, cut)
+    return Outcome(summary, *account, warnings=model.remarks), model
 
 
 register(Step("background", run, check_ties))

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import logging
 from functools import partial
 from operator import call
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from rpbayes import report
-from rpbayes._core import remarks, side_by_side
+from rpbayes._core import logger, remarks, side_by_side
 from rpbayes._sampling import Sampler
 from rpbayes.calibration import (
     SAMPLER,
@@ -32,7 +31,8 @@ from .._products import CompactionLaw, Wells
 from .._step import Outcome, Run, Step, register
 from .._wells import WellFile
 
-logger = logging.getLogger("rpbayes")
+# The keys that the study leaves out keep the compaction laws' own, more careful, defaults.
+_CAREFUL = BeforeValidator(lambda given: SAMPLER | given if isinstance(given, dict) else given)
 
 
 class Plugs(WellFile):
@@ -44,14 +44,7 @@ class CompactionStep(CompactionOptions):
     cores: tuple[Plugs, ...] = ()
     folds: int = Field(4, ge=0, le=20)
     leave_out: Literal["depths", "wells"] = "depths"
-    sampler: Sampler = Sampler.parse(SAMPLER)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _careful_sampler(cls, data: object) -> object:
-        if isinstance(data, dict) and isinstance(data.get("sampler"), dict):
-            return data | {"sampler": SAMPLER | data["sampler"]}
-        return data
+    sampler: Annotated[Sampler, _CAREFUL] = Sampler.parse(SAMPLER)
 
     @model_validator(mode="after")
     def _can_rank(self) -> Self:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 import xarray as xr
-from pydantic import AfterValidator, Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from rpbayes import report
 from rpbayes._core import Settings, about, remarks
@@ -25,6 +25,7 @@ def _roles(curves: tuple[str, ...]) -> tuple[str, ...]:
 
 
 Curves = Annotated[tuple[str, ...], AfterValidator(_roles)]
+_TRUE_FOR_DEFAULTS = BeforeValidator(lambda entry: {} if entry is True else entry)
 
 
 class BadHole(Settings):
@@ -39,15 +40,10 @@ class Despike(Settings):
 
 
 class Condition(Settings):
-    bad_hole: BadHole | Literal[False] = BadHole()
-    despike: Despike | Literal[False] = Despike()
+    bad_hole: Annotated[BadHole | Literal[False], _TRUE_FOR_DEFAULTS] = BadHole()
+    despike: Annotated[Despike | Literal[False], _TRUE_FOR_DEFAULTS] = Despike()
     step: float | None = Field(None, gt=0)
     fill_density: bool = True
-
-    @field_validator("bad_hole", "despike", mode="before")
-    @classmethod
-    def _defaults(cls, entry: Any) -> Any:
-        return {} if entry is True else entry
 
 
 def _edited(well: xr.Dataset, settings: Condition) -> xr.Dataset:

@@ -7,11 +7,11 @@ from pydantic import Field
 from rpbayes import report
 from rpbayes._core import Settings, remarks
 from rpbayes.reservoir import extended_impedance, extended_impedance_volume
-from rpbayes.seismic import open_volumes, score_inversion
+from rpbayes.seismic import Background, open_volumes, score_inversion
 
 from .._folder import file_name
 from .._inverting import inversion_inputs
-from .._products import BackgroundModel, Posterior, Survey, Ties, Wells
+from .._products import Posterior, Survey, Ties, Wells
 from .._step import Outcome, Run, Step, register
 
 _SCORES = (
@@ -38,7 +38,7 @@ def run(
     settings: Eei,
     wells: Wells,
     posterior: Posterior | None,
-    low_frequencies: BackgroundModel | None,
+    low_frequencies: Background | None,
     survey: Survey | None,
     tied: Ties | None,
     job: Run,

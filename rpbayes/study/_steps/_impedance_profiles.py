@@ -15,6 +15,8 @@ from rpbayes.errors import InputError, suggest
 from rpbayes.seismic import (
     NOISE_SPREAD,
     SCALE_SPREAD,
+    Background,
+    IntervalPrior,
     infer_impedance,
     profile_curves,
     score_inversion,
@@ -22,8 +24,8 @@ from rpbayes.seismic import (
     usable,
 )
 
-from .._inverting import PriorKeys, Range, default_prior, inversion_inputs
-from .._products import BackgroundModel, Continuity, Survey, Ties
+from .._inverting import PriorKeys, Range, inversion_inputs
+from .._products import Continuity, Survey, Ties
 from .._step import Outcome, Run, Step, register
 
 FILE = "impedance_profiles.nc"
@@ -61,7 +63,7 @@ def _place(settings: ImpedanceProfiles, tied: Ties) -> xr.Dataset:
 def run(
     settings: ImpedanceProfiles,
     continuity: Continuity | None,
-    low_frequencies: BackgroundModel | None,
+    low_frequencies: Background | None,
     survey: Survey,
     tied: Ties,
     job: Run,
@@ -71,17 +73,10 @@ def run(
     tie = _place(settings, tied)
     at: Any = tie if settings.inline is None else (settings.inline, settings.crossline)
     window = settings.window or (float(tie["time"][0]), float(tie["time"][-1]))
-    tree = infer_impedance(
-        *inputs,
-        at=at,
-        traces=settings.traces,
-        window=window,
-        prior=settings.over(default_prior(continuity)),
-        scale_spread=settings.scale_spread,
-        noise_spread=settings.noise_spread,
-        sampler=settings.sampler.model_dump(),
-        seed=job.seed,
-    )
+    # The vertical variogram is not taken from [variograms], which lacks the background's error.
+    prior = settings.over(IntervalPrior(lateral=continuity.lateral if continuity else None))
+    options = settings.model_dump(include={"traces", "scale_spread", "noise_spread", "sampler"})
+    tree = infer_impedance(*inputs, at=at, window=window, prior=prior, seed=job.seed, **options)
     write_tree(tree, {"step": "impedance_profiles"}, job.folder / FILE)
     stated = tree["sample_stats"].attrs
     posterior = tree["posterior"].dataset

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from pydantic import Field
 
-from rpbayes import report
+from rpbayes import plot, report
 from rpbayes._core import Settings, remarks
 from rpbayes.seismic import (
     LEFT_OUT,
+    Background,
     impedance_scores,
     invert,
     sampled_column,
@@ -18,7 +19,7 @@ from rpbayes.seismic import (
 )
 
 from .._inverting import BEST_FIT, Range, inversion_inputs, window_of
-from .._products import BackgroundModel, BestFit, Survey, Ties
+from .._products import BestFit, Survey, Ties
 from .._step import Outcome, Run, Step, register
 
 
@@ -34,11 +35,7 @@ def check(settings: Inversion, survey: Survey, tied: Ties) -> None:
 
 
 def run(
-    settings: Inversion,
-    low_frequencies: BackgroundModel | None,
-    survey: Survey,
-    tied: Ties,
-    job: Run,
+    settings: Inversion, low_frequencies: Background | None, survey: Survey, tied: Ties, job: Run
 ) -> tuple[Outcome, BestFit]:
     inputs = inversion_inputs(survey, tied, low_frequencies)
     seismic, ties, _, background = inputs
@@ -60,8 +57,8 @@ def run(
         tested = {"blind": bool(scores["blind"].any()), "left_out": case == LEFT_OUT}
         summary["pooled"] = scores_of(scores, case)["impedance"] | tested
     well = sampled_column(next(x for x in (*blind, *ties) if x.attrs["usable"]), seismic, times)
-    options = settings.model_dump(include={"prewhitening", "log_cutoff"})
-    account = report.inversion(result, scores, seismic, horizons, well, **options)
+    cut = plot.Cut(seismic, well, horizons)
+    account = report.inversion(result, scores, cut, settings.prewhitening, settings.log_cutoff)
     warnings = [*remarks(result, "warning"), *remarks(scores, "warning")]
     return Outcome(summary, *account, warnings=warnings), BestFit(BEST_FIT)
 

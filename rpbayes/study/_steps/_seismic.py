@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-import logging
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 import numpy as np
 import xarray as xr
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from rpbayes import report
-from rpbayes._core import Settings, remarks
+from rpbayes._core import Settings, logger, remarks
 from rpbayes.errors import InputError
 from rpbayes.io import read_horizons, read_seismic
 from rpbayes.seismic import LATERAL, horizon_facts, map_horizons, sample_interval, seismic_quality
 
 from .._inverting import Range
-from .._paths import BARE_PATH, DataPath
+from .._paths import BARE_PATH, ONE_OR_MANY, DataPath, Map
 from .._products import Survey, Wells
 from .._step import Outcome, Step, register
-
-logger = logging.getLogger("rpbayes")
 
 
 class AngleStack(Settings):
@@ -28,16 +25,12 @@ class AngleStack(Settings):
     angle: float = Field(ge=0, lt=90)
 
 
-class Horizon(Settings):
+class Horizon(Map):
     """One file, with the options of `read_horizon`. A bare path will do."""
 
-    path: DataPath
-    name: str | None = None
-    columns: tuple[str, ...] | None = None
     z_unit: str | None = None
     xy_unit: str | None = None
     sheet: str | None = None
-    nulls: tuple[float, ...] = ()
 
 
 class Overrides(Settings):
@@ -58,18 +51,13 @@ class Overrides(Settings):
 class Seismic(Overrides):
     path: DataPath | None = None
     stacks: tuple[AngleStack, ...] | None = Field(None, min_length=1)
-    horizons: tuple[Annotated[Horizon, BARE_PATH], ...] = ()
+    horizons: Annotated[tuple[Annotated[Horizon, BARE_PATH], ...], ONE_OR_MANY] = ()
     inlines: Range | None = None
     crosslines: Range | None = None
     times: Range | None = None
     window: Range | None = None
     around: float = Field(20.0, gt=0)
     spike: float = Field(8.0, gt=0)
-
-    @field_validator("horizons", mode="before")
-    @classmethod
-    def _one_or_many(cls, entries: Any) -> Any:
-        return entries if isinstance(entries, list | tuple) else [entries]
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

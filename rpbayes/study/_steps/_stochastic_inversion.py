@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import logging
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from rpbayes import report
-from rpbayes._core import remarks, to_plain
+from rpbayes._core import logger, remarks, to_plain
 from rpbayes.errors import InputError
 from rpbayes.seismic import (
     BLIND,
     LEFT_OUT,
     NOT_HONOURED,
     WHITE_SHARE,
+    Background,
     IntervalPrior,
     band_facts,
     column_of,
@@ -36,10 +36,8 @@ from .._inverting import (
     variogram_of,
 )
 from .._paths import DataPath
-from .._products import BackgroundModel, BestFit, Continuity, Posterior, Survey, Ties
+from .._products import BestFit, Continuity, Posterior, Survey, Ties
 from .._step import Outcome, Run, Step, register
-
-logger = logging.getLogger("rpbayes")
 
 ASSUMPTIONS = "assumptions.json"
 
@@ -88,7 +86,7 @@ def run(
     settings: StochasticInversion,
     continuity: Continuity | None,
     inverted: BestFit | None,
-    low_frequencies: BackgroundModel | None,
+    low_frequencies: Background | None,
     survey: Survey,
     tied: Ties,
     job: Run,

@@ -34,14 +34,13 @@ class Tie(TieOptions):
 
 def run(settings: Tie, wells: Wells, survey: Survey, job: Run) -> tuple[Outcome, Ties]:
     given = read_wavelet(settings.wavelet) if settings.wavelet else None
-    names = [well.attrs["name"] for well in wells.all]
     joint = tie_wells(
         wells.training,
         survey.seismic,
         blind=wells.targets,
         checkshots=[
-            entry.checkshots.read(name) if entry.checkshots else None
-            for entry, name in zip(job.entries, names, strict=True)
+            entry.checkshots.read(well.attrs["name"]) if entry.checkshots else None
+            for entry, well in zip(job.entries, wells.all, strict=True)
         ],
         placement=[
             entry.model_dump(include={*Placement.model_fields, "tied"})
@@ -52,18 +51,16 @@ def run(settings: Tie, wells: Wells, survey: Survey, job: Run) -> tuple[Outcome,
         seed=job.seed,
         **settings.model_dump(exclude={"wavelet"}),
     )
-    ties = joint.ties
-    blind = joint.blind
     wavelet = joint.wavelet
 
     summary: dict[str, Any] = {"wells": [], "wavelet": None}
     outcome = Outcome(summary, *report.ties(joint, given), warnings=remarks(joint, "warning"))
-    for index, tie in enumerate([*ties, *blind]):
+    for index, tie in enumerate([*joint.ties, *joint.blind]):
         key = f"tie_{tie.attrs['name']}"
         if file_name(key).lower() in {file_name(other).lower() for other in outcome.datasets}:
             key += f"_{index + 1}"
         outcome.datasets[key] = tie
-        summary["wells"].append(_record(tie, index >= len(ties), f"{file_name(key)}.nc"))
+        summary["wells"].append(_record(tie, index >= len(joint.ties), f"{file_name(key)}.nc"))
     if wavelet is not None:
         outcome.datasets["wavelet"] = wavelet
         summary["wavelet"] = {
@@ -71,7 +68,7 @@ def run(settings: Tie, wells: Wells, survey: Survey, job: Run) -> tuple[Outcome,
             **{key: wavelet[key].values.tolist() for key in ("angle", "noise", "noise_share")},
             "wells": wavelet.attrs["wells"].splitlines(),
         }
-    return outcome, Ties(ties, blind, wavelet)
+    return outcome, Ties(joint.ties, joint.blind, wavelet)
 
 
 def _record(tie: xr.Dataset, blind: bool, file: str) -> dict[str, Any]:

@@ -2,30 +2,18 @@
 
 from __future__ import annotations
 
-import logging
 from typing import Annotated
 
 import xarray as xr
 
 from rpbayes import report
-from rpbayes._core import Settings, remarks, to_plain
+from rpbayes._core import logger, remarks, to_plain
 from rpbayes.io import read_horizon
 from rpbayes.seismic import VariogramOptions, check_variograms, survey_variograms
 
-from .._paths import BARE_PATH, DataPath
+from .._paths import BARE_PATH, Map
 from .._products import Continuity, Survey, Ties
 from .._step import Outcome, Step, register
-
-logger = logging.getLogger("rpbayes")
-
-
-class Map(Settings):
-    """A file of values in any layout that horizons come in. A bare path will do."""
-
-    path: DataPath
-    name: str | None = None
-    columns: tuple[str, ...] | None = None
-    nulls: tuple[float, ...] = ()
 
 
 class Variograms(VariogramOptions):
@@ -67,10 +55,9 @@ def run(settings: Variograms, survey: Survey, tied: Ties | None) -> tuple[Outcom
         outcome.datasets["vertical_variograms"] = table.drop_attrs(deep=False)
     if lateral:
         measured = lateral.measured
-        model = measured["semivariance"].copy(
-            data=lateral.model(measured["east"].values, measured["north"].values)
-        )
-        outcome.datasets["variogram_map"] = measured.assign(model=model)
+        model = lateral.model(measured["east"].values, measured["north"].values)
+        modelled = measured["semivariance"].copy(data=model)
+        outcome.datasets["variogram_map"] = measured.assign(model=modelled)
         outcome.datasets["directional_variograms"] = lateral.directions
     return outcome, Continuity(lateral.correlation if lateral else None)
 

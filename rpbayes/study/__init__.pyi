@@ -1,0 +1,10 @@
+from ._examples import examples as examples
+from ._examples import write_example as write_example
+from ._export import export as export
+from ._folder import read_record as read_record
+from ._prediction import load_result as load_result
+from ._prediction import predict_file as predict_file
+from ._runner import run as run
+from ._runner import run_study as run_study
+from ._schema import Study as Study
+from ._stores import open_stores as open_stores
