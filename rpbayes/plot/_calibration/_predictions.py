@@ -126,10 +126,8 @@ def measured_against_predicted(
                 low, median, high = band(prediction, curve)
                 axis.vlines(well[curve].values, low, high, color=MODELLED, alpha=0.45)
                 axis.plot(well[curve].values, median, "o", color=MODELLED, markersize=3.5)
-        limits = (
-            min(axis.get_xlim()[0], axis.get_ylim()[0]),
-            max(axis.get_xlim()[1], axis.get_ylim()[1]),
-        )
+        ends = [*axis.get_xlim(), *axis.get_ylim()]
+        limits = (min(ends), max(ends))
         axis.plot(limits, limits, color=MEASURED, linewidth=0.7)
         axis.set(xlim=limits, ylim=limits, title=AXES[curve], xlabel="Measured", ylabel="Predicted")
     return figure, axes

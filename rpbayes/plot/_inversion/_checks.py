@@ -65,9 +65,8 @@ def profile_tracks(tree: xr.DataTree, log: np.ndarray | None) -> Drawn:
 def _tracks(tracks: Sequence[tuple[str, str, xr.Dataset]], axes: Any = None) -> Drawn:
     """Each is a title, a label and the curves."""
     tall = max(curves["estimate"].count() for *_, curves in tracks) > 200
-    figure, axes = panels(
-        1, len(tracks), 7.5 if tall else 4.6, min(2.0 + 2.6 * len(tracks), 9.6), axes=axes
-    )
+    width = min(2.0 + 2.6 * len(tracks), 9.6)
+    figure, axes = panels(1, len(tracks), 7.5 if tall else 4.6, width, axes=axes)
     for axis, (title, label, curves) in zip(axes[0], tracks, strict=True):
         times = curves["time"].values
         if "p10" in curves:
@@ -93,9 +92,8 @@ def realisation_statistics(posterior: Posterior, line: Solution) -> Drawn:
     problem = posterior.problem
     columns = 2 + any(check.lateral is not None for check in checks)
     figure, axes = panels(len(checks), columns, 2.5 * len(checks) + 0.5)
-    intervals = [
-        *zip(problem.linear.priors, problem.grid.counts, problem.grid.thickness, strict=True)
-    ]
+    grid = problem.grid
+    intervals = list(zip(problem.linear.priors, grid.counts, grid.thickness, strict=True))
     for row, check, (prior, count, step) in zip(axes, checks, intervals[1:-1], strict=True):
         values = {"logs": check.logs, "realisations": check.drawn, "mean": check.means}
         if check.drawn.size:

@@ -42,9 +42,8 @@ def continuity(inversion: xr.Dataset | str | os.PathLike[str], *, axes: Any = No
     setup = restored(inversion)[0]
     grid = setup.grid
     moves = steps(setup.source.seismic)
-    intervals = [*zip(grid.names, setup.linear.priors, grid.counts, grid.thickness, strict=True)][
-        1:-1
-    ]
+    with_margins = zip(grid.names, setup.linear.priors, grid.counts, grid.thickness, strict=True)
+    intervals = list(with_margins)[1:-1]
     figure, axes = panels(len(intervals), 2, 2.6 * len(intervals) + 0.9, axes=axes)
     longer = int(np.argmax(np.hypot(*moves.T) * grid.shape))
     apart = np.outer(moves[longer], np.arange(grid.shape[longer] // 2 + 1))
@@ -69,7 +68,6 @@ def _correlations(
             label = f"{each['low']:.0f} to {each['high']:.0f} Hz"
             axis.plot(distance, band.lateral.correlation(*apart), color=colour, label=label)
     if prior.lateral:
-        axis.plot(
-            distance, prior.lateral.correlation(*apart), "--", color=MEASURED, label="Seismic"
-        )
+        seismic = prior.lateral.correlation(*apart)
+        axis.plot(distance, seismic, "--", color=MEASURED, label="Seismic")
     axis.set(ylim=(0, 1.02))

@@ -78,9 +78,8 @@ def volumes(
     line: dict[str, Any] = {"inline": inline, "crossline": crossline, "wells": _wells(result)}
     for axis, (title, values, colours) in zip(axes.flat, parts, strict=True):
         limits = (0, 1) if colours == "magma" else None
-        section(
-            result.assign(shown=values), "shown", cmap=colours, limits=limits, axes=axis, **line
-        )
+        shown = result.assign(shown=values)
+        section(shown, "shown", cmap=colours, limits=limits, axes=axis, **line)
         headline(figure, axis.get_title())
         axis.set_title(title)
         axis.label_outer()
@@ -146,15 +145,20 @@ def interval_maps(volumes: xr.Dataset, key: str, label: str, factor: float) -> D
     return figure, axes
 
 
+def _distribution(axis: Any, draws: np.ndarray, **look: Any) -> None:
+    """The cumulative distribution of a volume, in millions."""
+    axis.plot(np.sort(draws) / 1e6, np.arange(1, draws.size + 1) / (draws.size + 1), **look)
+    axis.set(ylabel="Probability of less", ylim=(0, 1))
+
+
 @style()
 def geobody_volumes(volumes: xr.Dataset, velocity: np.ndarray) -> Drawn:
     figure, axes = panels(1, 3, 4.0, width_ratios=(1, 1, 1.35))
     left, middle, right = axes[0]
     for measure, color in zip(volumes["measure"].values, PALETTE, strict=False):
-        draws = np.sort(volumes["body_volume_draws"].sel(measure=measure).values) / 1e6
-        shares = np.arange(1, draws.size + 1) / (draws.size + 1)
-        left.plot(draws, shares, color=color, linewidth=1.4, label=str(measure).capitalize())
-    left.set(xlabel="Volume (million m³)", ylabel="Probability of less", ylim=(0, 1))
+        draws = volumes["body_volume_draws"].sel(measure=measure).values
+        _distribution(left, draws, color=color, linewidth=1.4, label=str(measure).capitalize())
+    left.set_xlabel("Volume (million m³)")
     left.locator_params("x", nbins=4)
     legend(figure, left)
     wells = volumes["well_volume"].isel(well=slice(_MOST_BARS))
@@ -174,9 +178,8 @@ def geobody_volumes(volumes: xr.Dataset, velocity: np.ndarray) -> Drawn:
         metres = cell_thickness(grid, traces_of((part, slice(None)), grid.shape)) * velocity / 2
         total = np.nansum(block * metres.reshape(block.shape), axis=-1)
         net[part] = np.where(np.isfinite(block).any(axis=-1), total, np.nan)
-    draw_map(
-        right, volumes["live"].copy(data=net), "Connected thickness (m)", wells=_wells(volumes)
-    )
+    thickness = volumes["live"].copy(data=net)
+    draw_map(right, thickness, "Connected thickness (m)", wells=_wells(volumes))
     return figure, axes
 
 
@@ -210,12 +213,9 @@ def volume_uncertainty(result: xr.Dataset, *, axes: Any = None) -> Drawn:
     figure, axes = panels(1, 2, 3.0, axes=axes)
     left, right = axes[0]
     kind = str(result["volume_kind"].values[-1]).replace("_", " ")
-    draws = np.sort(result["volume_draws"].values[-1]) / 1e6
-    left.plot(draws, np.arange(1, draws.size + 1) / (draws.size + 1), color=MODELLED)
+    _distribution(left, result["volume_draws"].values[-1], color=MODELLED)
     left.plot(result["volume"].values[-1] / 1e6, QUANTILES, "o", color=MODELLED)
-    left.set(
-        xlabel=f"{kind.capitalize()} volume (million m³)", ylabel="Probability of less", ylim=(0, 1)
-    )
+    left.set_xlabel(f"{kind.capitalize()} volume (million m³)")
     shares = result["volume_uncertainty"].to_series().sort_values()
     right.barh([name.capitalize() for name in shares.index], 100 * shares.values, color=MODELLED)
     right.set(xlabel="Share of the variance (%)")

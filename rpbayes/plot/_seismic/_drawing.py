@@ -98,11 +98,11 @@ def draw_map(
 def draw_section(
     axis: Any,
     values: xr.DataArray,
-    label: str | None = None,
+    label: str,
     *,
-    cmap: Any = "RdBu_r",
-    limits: tuple[float, float] | None = None,
-    horizons: xr.DataArray | None = None,
+    cmap: Any,
+    limits: tuple[float, float] | None,
+    horizons: xr.DataArray | None,
 ) -> Any:
     """A variable on `time` and one lateral dimension, with time running down. Returns the image.
 
@@ -124,8 +124,7 @@ def draw_section(
         axis.plot(times[along], times.values.ravel(), color=color, path_effects=_HALO, label=name)
     axis.set(xlim=(left, right), ylim=(base, top))
     axis.set(xlabel=along.capitalize(), ylabel="Two-way time (ms)")
-    if label is not None:
-        axis.figure.colorbar(drawn, ax=axis, label=label, pad=0.015, aspect=30)
+    axis.figure.colorbar(drawn, ax=axis, label=label, pad=0.015, aspect=30)
     return drawn
 
 

@@ -85,9 +85,8 @@ def _checks(axes: list[Any], tie: xr.Dataset) -> None:
     curve.invert_yaxis()
     drift.invert_yaxis()
     scores = tie["wrong_correlation"].values
-    chance.stairs(
-        *np.histogram(scores, np.linspace(min(scores.min(), 0), 1, 26)), fill=True, color=PRIOR
-    )
+    bins = np.linspace(min(scores.min(), 0), 1, 26)
+    chance.stairs(*np.histogram(scores, bins), fill=True, color=PRIOR)
     chance.axvline(tie.attrs["judged_correlation"], color=MODELLED, linewidth=2)
     chance.set(xlabel="Correlation", ylabel="Wrong traces")
     for axis in axes:
@@ -106,16 +105,12 @@ def _tracks(tracks: list[Any], tie: xr.Dataset, angles: np.ndarray) -> None:
     for axis, index in zip(wiggles, angles, strict=True):
         trace = tie["trace"].values[index]
         synthetic = tie["synthetic"].values[index]
-        for place, (values, color) in enumerate(
-            [(synthetic, MODELLED), (trace, MEASURED), (trace - synthetic, "#8a949c")]
-        ):
+        shown = {MODELLED: synthetic, MEASURED: trace, "#8a949c": trace - synthetic}
+        for place, (color, values) in enumerate(shown.items()):
             _wiggle(axis, time, 0.62 * values / np.abs(trace).max(), place, color)
-        names = (
-            ["Synthetic", "Trace", "Misfit"] if angles.size == 1 else ["Syn.", "Trace", "Misfit"]
-        )
         angle = f"{tie['angle'].values[index]:g}°, " if tie["angle"].values.any() else ""
         axis.set(xlim=(-0.7, 2.6), title=f"{angle}r = {tie['angle_correlation'].values[index]:.2f}")
-        axis.set_xticks(range(3), names)
+        axis.set_xticks(range(3), ["Synthetic" if angles.size == 1 else "Syn.", "Trace", "Misfit"])
         used = tie["used"].values.astype(bool)
         if not used.all():
             axis.fill_betweenx(time, -0.7, 2.6, where=~used, color=ACCENT, alpha=0.15, linewidth=0)

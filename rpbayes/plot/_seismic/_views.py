@@ -216,10 +216,8 @@ def map(
     for key in flags:
         label, color, marker = _FLAGS[key]
         grid[0, 0].plot([], [], marker, color=color, label=label)
-        for axis, part, flag in zip(
-            grid.flat, parts.values(), _parts(data[key]).values(), strict=False
-        ):
-            _draw_flag(axis, part, flag, color, marker)
+        for axis, (heading, flag) in zip(grid.flat, _parts(data[key]).items(), strict=False):
+            _draw_flag(axis, parts[heading], flag, color, marker)
     if flags:
         legend(figure, grid[0, 0])
     return figure, grid

@@ -118,11 +118,9 @@ def _mineral_tracks(result: xr.Dataset, axes: Any) -> Drawn:
     for axis, (label, parts) in zip(grid[0], stacks.items(), strict=False):
         left = np.zeros(depth.size)
         for name, part in parts.items():
-            shown = {"color": _ROCK_COLORS[name], "linewidth": 0}
-            if float(part.max()) > 0.3:
-                shown["label"] = _LEGEND[name]
+            entry = _LEGEND[name] if part.max() > 0.3 else None
             right = left + part.values
-            axis.fill_betweenx(depth, left, right, **shown)
+            axis.fill_betweenx(depth, left, right, color=_ROCK_COLORS[name], lw=0, label=entry)
             left = right
         axis.set(xlabel=label, xlim=(0, 1))
     for axis, name in zip(grid[0, 2:], ("porosity", "water_saturation"), strict=True):

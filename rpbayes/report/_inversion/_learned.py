@@ -39,9 +39,8 @@ def _adjustments(problem: InversionProblem) -> list[str]:
         sentences.append(
             f"Each trace takes {share:.0%} from its neighbours, since that fits the wells better."
         )
-    factors = dict(
-        zip(SYMBOLS.values(), problem.widening.factors[: problem.linear.parameters], strict=False)
-    )
+    widening = problem.widening.factors[: problem.linear.parameters]
+    factors = dict(zip(SYMBOLS.values(), widening, strict=False))
     if any(factor != 1 for factor in factors.values()):
         each = ", ".join(f"{factor:.2f} for {name}" for name, factor in factors.items())
         sentences.append(
@@ -58,9 +57,8 @@ def _in_words(variogram: Variogram | None, unit: str) -> str:
     for each in variogram.structures:
         reach = f"{number(each.range)} {unit}"
         if each.minor_range:
-            reach = (
-                f"{number(each.range)} by {number(each.minor_range)} {unit} at {each.azimuth:.0f}°"
-            )
+            minor = number(each.minor_range)
+            reach = f"{number(each.range)} by {minor} {unit} at {each.azimuth:.0f}°"
         parts.append(f"{each.sill / variogram.sill:.0%} {each.model} {reach}")
     nugget = variogram.nugget / variogram.sill
     if nugget >= 0.005:

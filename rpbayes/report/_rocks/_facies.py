@@ -52,7 +52,6 @@ def facies(
     trained: TrainedFacies, validation: FaciesValidation, results: Sequence[xr.Dataset]
 ) -> Account:
     paragraphs = []
-    rank = Rank.PREPARATION
     trust = ""
     if total := validation.scores:
         rivals = {
@@ -74,10 +73,10 @@ def facies(
         if not validation.whole:
             trust += " Blocks of one well flatter the scores; expect worse in a new well."
         paragraphs.append([accuracy, trust])
-        rank = Rank.PREDICTION - 1
     if pairs := [f"{one} from {other}" for one, other, _ in trained.inseparable]:
         more = [f"{len(pairs) - 4} more pairs"] if len(pairs) > 5 else pairs[4:]
         paragraphs.append([f"These attributes do not separate {listing([*pairs[:4], *more])}."])
+    rank = Rank.PREDICTION - 1 if validation.scores else Rank.PREPARATION
     return Account.of(rank, paragraphs, [_section(trained, validation, results)], trust)
 
 

@@ -76,9 +76,8 @@ def seismic_quality(
 
 def _amplitudes(seismic: xr.Dataset, horizons: xr.Dataset | None) -> Picture:
     if seismic["live"].size == 1:
-        caption = (
-            "The trace." if seismic["amplitude"].ndim == 3 else "The mean trace of the gather."
-        )
+        gather = seismic["amplitude"].ndim > 3
+        caption = "The mean trace of the gather." if gather else "The trace."
     elif horizons is None:
         caption = "A section of the seismic as it was read."
     else:
@@ -99,9 +98,8 @@ def _survey_table(seismic: xr.Dataset) -> Table:
     time = seismic["time"].values
     live = seismic["live"].values
     rows.append(["Traces", f"{live.sum()} live of {live.size}"])
-    rows.append(
-        ["Two-way time", f"{time[0]:g} to {time[-1]:g} ms, every {sample_interval(seismic):g} ms"]
-    )
+    interval = sample_interval(seismic)
+    rows.append(["Two-way time", f"{time[0]:g} to {time[-1]:g} ms, every {interval:g} ms"])
     for key, title in (("angle", "Angles (degrees)"), ("offset", "Offsets")):
         if key in seismic.dims:
             values = seismic[key].values
