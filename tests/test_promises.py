@@ -37,6 +37,16 @@ def stored(tmp_path):
     return tmp_path
 
 
+def assert_predicts_alike(folder):
+    """The learned parts are new, so each median lies well inside the band that was given then."""
+    now, then = (np.log(pd.read_csv(folder / f"{name}.csv")) for name in ("now", "then"))
+    for curve in ("vp", "vs", "density"):
+        assert now[f"{curve}_p50"].between(then[f"{curve}_p10"], then[f"{curve}_p90"]).all()
+        assert np.sqrt(np.mean((now - then)[f"{curve}_p50"] ** 2)) < 0.025
+        widths = [(x[f"{curve}_p90"] - x[f"{curve}_p10"]).mean() for x in (now, then)]
+        assert 0.5 < widths[0] / widths[1] < 1.5
+
+
 def test_a_result_of_format_1_opens_whole(stored):
     calibration = rpbayes.load_result(stored / "result")
     assert len(calibration.data.children) == 7
@@ -46,9 +56,7 @@ def test_a_result_of_format_1_opens_whole(stored):
         assert calibration.summary().loc[name, "median"] == pytest.approx(row["median"])
     arguments = [stored / "result", stored / "new.las", "--out", stored / "now.csv"]
     assert cli.main(["predict", *map(str, arguments)]) == 0
-    np.testing.assert_allclose(
-        *(pd.read_csv(stored / f"{n}.csv") for n in ("now", "then")), rtol=0.02
-    )
+    assert_predicts_alike(stored)
 
 
 def test_volumes_of_format_1_open_and_give_the_same_realisations(tmp_path):
@@ -95,13 +103,29 @@ def test_a_stored_study_is_migrated_from_the_format_of_its_folder(stored, monkey
     assert "seen" not in read_study(file.rename(stored / "study.toml"))
 
 
-def test_a_result_of_format_2_predicts_as_it_did(tmp_path):
+def test_a_result_of_format_2_keeps_its_posterior_and_predicts(tmp_path):
     """The default model on two synthetic wells of raw logs, and what it predicted for a third."""
     zipfile.ZipFile(HERE / "formats" / "version_2.zip").extractall(tmp_path)
+    calibration = rpbayes.load_result(tmp_path / "result")
+    with xr.open_datatree(tmp_path / "result" / "mixed_rock.nc") as file:
+        xr.testing.assert_equal(calibration.posterior, file["posterior"].to_dataset())
+        assert len(calibration.data.children) + len(calibration.wells) == len(file.children)
+    arguments = [tmp_path / "result", tmp_path / "new.las", "--out", tmp_path / "now.csv"]
+    assert cli.main(["predict", *map(str, arguments)]) == 0
+    assert_predicts_alike(tmp_path)
+    assert rpbayes.reservoir.rock_physics_template(calibration)["vp_vs_p50"].notnull().any()
+    calibration.save(tmp_path / "again.nc")
+    assert rpbayes.load_calibration(tmp_path / "again.nc").summary().equals(calibration.summary())
+
+
+def test_a_result_of_format_3_predicts_as_it_did_without_refitting(tmp_path, monkeypatch):
+    """The default model on two synthetic wells of raw logs, and what it predicted for a third."""
+    zipfile.ZipFile(HERE / "formats" / "version_3.zip").extractall(tmp_path)
+    monkeypatch.delattr("rpbayes.calibration._result._calibration.learn")
     arguments = [tmp_path / "result", tmp_path / "new.las", "--out", tmp_path / "now.csv"]
     assert cli.main(["predict", *map(str, arguments)]) == 0
     now, then = (pd.read_csv(tmp_path / f"{name}.csv") for name in ("now", "then"))
-    np.testing.assert_allclose(now, then, rtol=0.01)
+    np.testing.assert_allclose(now, then, rtol=0.005)
     assert then["vs_p50"].notna().all()
 
 

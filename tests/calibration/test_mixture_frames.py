@@ -37,7 +37,7 @@ FIXED = {
 
 
 def run(name, logs, **changes):
-    recipe = rpbayes.load_model(name)
+    recipe = rpbayes.load_model(name, fluid_properties="constant")
     defaults = {
         key: quantile(c.value, 0.5) if isinstance(c.value, Prior) else c.value
         for key, c in all_constants(recipe).items()

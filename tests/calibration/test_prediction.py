@@ -16,20 +16,25 @@ def width(prediction, curve):
     return np.log(prediction[f"{curve}_p90"] / prediction[f"{curve}_p10"])
 
 
+@pytest.fixture(scope="module")
+def three_calibrations(on_logs, synthetic):
+    fields = [[synthetic.log(seed) for seed in range(start, start + 4)] for start in (4, 8)]
+    options = {"constants": synthetic.brine, "sampler": synthetic.quick}
+    return [on_logs, *(rpbayes.calibrate(wells, "krief", **options) for wells in fields)]
+
+
 @pytest.mark.parametrize(
     ("ignore", "curve"),
     [("vp,vs", "vp"), ("vp,vs", "vs"), ("vs", "vs"), ("vp", "vp"), ("vp,vs,density", "density")],
 )
-def test_intervals_hold_on_new_wells(on_logs, synthetic, ignore, curve):
-    wells = [synthetic.log(seed, size=300) for seed in range(100, 140)]
+def test_intervals_hold_on_new_wells(three_calibrations, synthetic, ignore, curve):
+    # The bands come from four left-out wells, so one calibration's coverage varies by 6 points.
     held = [
-        inside(rpbayes.predict(on_logs, w, ignore=ignore, draws=200), w, curve).mean()
-        for w in wells
+        inside(rpbayes.predict(calibration, well, ignore=ignore), well, curve).mean()
+        for start, calibration in zip((100, 120, 140), three_calibrations, strict=True)
+        for well in (synthetic.log(seed, size=300) for seed in range(start, start + 20))
     ]
-    # Four wells leave the offsets' scale near its prior, which is wider than the truth here for
-    # density and for what Vs does not share with Vp.
-    widest = {"vp,vs,density": 0.95, "vs": 0.93}.get(ignore, 0.9)
-    assert 0.72 < np.mean(held) < widest
+    assert 0.72 < np.mean(held) < 0.9
 
 
 def test_one_velocity_sharpens_the_other(on_logs, synthetic):
@@ -59,7 +64,7 @@ def test_ignored_curves_have_no_influence(on_logs, synthetic):
     well = synthetic.log(52, size=200)
     hidden = rpbayes.predict(on_logs, well, ignore="vp,vs")
     xr.testing.assert_equal(hidden, rpbayes.predict(on_logs, well.drop_vars(["vp", "vs"])))
-    assert not hidden.equals(rpbayes.predict(on_logs, well, ignore="vp,vs", seed=1))
+    assert not hidden.equals(rpbayes.predict(on_logs, well))
 
 
 def test_extrapolation_is_flagged_and_widens_the_interval(on_logs, synthetic):
@@ -70,7 +75,7 @@ def test_extrapolation_is_flagged_and_widens_the_interval(on_logs, synthetic):
         True,
         1,
     )
-    assert "depth lies outside" in far.attrs["warnings"]
+    assert "no such depth" in far.attrs["warnings"]
     assert width(far, "vp").mean() > 1.5 * width(near, "vp").mean()
 
 
@@ -102,17 +107,23 @@ def test_scores_of_a_normal_forecast_match_closed_forms():
     found = score(draws, truth)
     assert found["rms"] == pytest.approx(2, rel=0.05)
     assert found["crps"] == pytest.approx(2 / np.sqrt(np.pi), rel=0.05)
-    assert found["coverage"] == pytest.approx(80, abs=2.5)
+    assert found["coverage_percent"] == pytest.approx(80, abs=2.5)
 
 
-def test_depth_trend_needs_vertical_depths_to_cross_between_wells(synthetic):
-    wells = [synthetic.log(seed, size=300) for seed in range(2)]
-    vertical = [well.assign(tvdss=well["depth"] - 25) for well in wells]
-    features = [rpbayes.build_model(w).coords["vp_feature"] for w in (wells, vertical, wells[0])]
-    assert ["depth" in names for names in features] == [False, True, True]
-    alone = rpbayes.calibrate(wells[0], constants=synthetic.brine, sampler=synthetic.quick)
-    doubted = ["by measured depth" in rpbayes.predict(alone, w).attrs["warnings"] for w in wells]
-    assert doubted == [False, True]
+def test_measured_depth_widens_the_band_beside_deviated_wells(synthetic):
+    def deviated(seed):
+        well = synthetic.log(seed, size=600, step=1.0)
+        vertical = 1600 + 0.6 * (well["depth"] - 2000)
+        faster = np.exp((vertical - 1800) / 2500)
+        return well.assign(tvdss=vertical, vp=faster * well["vp"], vs=faster * well["vs"])
+
+    fit = rpbayes.calibrate([deviated(0), deviated(1)], "krief", sampler=synthetic.quick)
+    placed = deviated(2).drop_vars(["vp", "vs"])
+    unplaced = placed.drop_vars("tvdss").assign_coords(depth=placed["tvdss"].values)
+    known, unknown = (rpbayes.predict(fit, well) for well in (placed, unplaced))
+    assert width(unknown, "vp").mean() > 1.1 * width(known, "vp").mean()
+    kinds = [[each.kind for each in rpbayes.remarks(x)] for x in (known, unknown)]
+    assert ["vertical_depth" in each for each in kinds] == [False, True]
 
 
 def test_core_intervals_come_with_a_warning_on_a_log(on_plugs, synthetic):
@@ -126,7 +137,7 @@ def test_a_level_that_the_physics_cannot_reach_carries_over_to_a_new_well(synthe
         return well.assign(vp=1.15 * well["vp"], vs=1.15 * well["vs"])
 
     constants = synthetic.truth | synthetic.brine
-    result = rpbayes.calibrate(faster(0), constants=constants, sampler=synthetic.quick)
+    result = rpbayes.calibrate(faster(0), "krief", constants=constants, sampler=synthetic.quick)
     prediction, well = rpbayes.predict(result, faster(1), ignore="vp,vs"), faster(1)
     for curve in ("vp", "vs"):
         assert abs(float(np.log(prediction[f"{curve}_p50"] / well[curve]).mean())) < 0.03
@@ -134,7 +145,7 @@ def test_a_level_that_the_physics_cannot_reach_carries_over_to_a_new_well(synthe
 
 def test_clay_is_not_added_to_a_calibration_that_absorbed_it(synthetic):
     plugs = synthetic.plugs()
-    result = rpbayes.calibrate(plugs.drop_vars("clay"), sampler=synthetic.quick)
+    result = rpbayes.calibrate(plugs.drop_vars("clay"), "krief", sampler=synthetic.quick)
     given, without = (rpbayes.predict(result, w) for w in (plugs, plugs.drop_vars("clay")))
     xr.testing.assert_equal(given, without)
     assert "clay is not used" in given.attrs["notes"]

@@ -8,8 +8,10 @@ import pytest
 import xarray as xr
 
 import rpbayes
-from rpbayes.calibration._empirical import Smoothness, tabulate
-from rpbayes.calibration._empirical._regression import Regression
+from rpbayes._core import group_folds
+from rpbayes.calibration._rock._regression import expectation, fit_regression
+from rpbayes.calibration._rock._smoothness import Smoothness
+from rpbayes.calibration._rock._table import tabulate
 
 GENERATOR = runpy.run_path(str(Path(__file__).parents[2] / "studies/raw_logs/generate.py"))
 SHORT = {"draws": 150, "tune": 200, "chains": 2, "retries": 0}
@@ -78,7 +80,7 @@ def test_the_physics_alone_misfits_and_the_discrepancy_mends_it(fitted):
     fit = rpbayes.assess_fit(fitted)
     shares = fit.physics_share()["vp"]
     assert shares["rms_total"] < 0.8 * shares["rms_physics"]
-    assert 30 < shares["physics_share"] < 100
+    assert 65 < shares["physics_share"] < 95
 
 
 def test_no_curve_is_predicted_from_itself(fitted, new):
@@ -125,21 +127,24 @@ def test_a_stored_calibration_predicts_alike(fitted, new, tmp_path):
 
 def test_the_regression_equals_a_dense_solve():
     prior = Smoothness()
-    tables = [tabulate(raw_well(seed, 60.0), "well", {}, prior) for seed in (0, 1)]
-    regression = Regression("vp", ("density", "neutron"), tables, prior)
-    basis = np.vstack([regression.basis(table, None).values for table in tables])
+    tables = [tabulate(raw_well(seed, 60.0)) for seed in (0, 1)]
+    inputs = ("density", "neutron")
+    regression = fit_regression("vp", "depth", inputs, tables, group_folds([0, 1]), False, prior)
+    basis = np.vstack([regression._shaped(x, regression.basis(x))[1].values for x in tables])
+    basis = basis.astype(float)
     depth, well = np.concatenate([x.depth for x in tables]), np.repeat([0, 1], len(basis) // 2)
     persistent = prior.persistent**2 * np.exp(-abs(depth - depth[:, None]) / prior.persistence)
     errors = (persistent + prior.offset**2) * (well == well[:, None])
     errors += prior.noise**2 * np.eye(depth.size)
-    measured, expected = np.concatenate([x.measured["vp"] for x in tables]), 0
+    expected = np.concatenate([expectation(x, "vp", "depth", prior) for x in tables])
+    measured = np.concatenate([x.measured["vp"] for x in tables]) - expected
     for weight, form in zip(
-        regression.weights, regression.basis.forms(basis.shape[1]), strict=True
+        regression.probabilities, regression.basis.forms(basis.shape[1]), strict=True
     ):
         covariance = (basis * form**2) @ basis.T
         expected += weight * covariance @ np.linalg.solve(covariance + errors, measured)
     found = np.concatenate([regression(table).mean for table in tables])
-    np.testing.assert_allclose(found, expected, atol=1e-7)
+    np.testing.assert_allclose(found, expected, atol=2e-4)  # The sums are in single precision.
 
 
 def test_blocks_keep_their_length_as_wells_are_added(synthetic):
@@ -212,7 +217,7 @@ def test_a_zone_has_the_same_constants_in_every_well(synthetic):
     assert error(predicted(fit, other), other, "vp") < 0.04
     with pytest.raises(rpbayes.InputError, match="no well has zones"):
         rpbayes.build_model(
-            synthetic.log(0), variation={"constants": ["clay_bulk"], "kind": "zone"}
+            synthetic.log(0), "krief", variation={"constants": ["clay_bulk"], "kind": "zone"}
         )
 
 

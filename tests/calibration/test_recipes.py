@@ -140,16 +140,16 @@ def test_every_model_has_a_gradient_on_a_full_mineralogy(name, synthetic):
         compiled._density(np.r_[position + h * direction, ones])[0] for h in (-1e-6, 0, 1e-6)
     )
     assert here[2:] @ direction == pytest.approx((high[1] - low[1]) / 2e-6, rel=1e-3)
-    # The default model does not fit density, which its volumes came from.
-    kind = "bulk" if name == "mixed_rock" else "density"
-    assert f"clay_{kind}" in compiled.model.named_vars
-    assert name == "mixed_rock" or "kerogen_density" in compiled.model.named_vars
+    # Models of raw logs fix their densities, since their volumes come from the density log.
+    of_raw_logs = {"mixed_rock": "clay_stiffness_index", "krief_by_lithology": "clay_bulk"}
+    inferred = [of_raw_logs[name]] if name in of_raw_logs else ["clay_density", "kerogen_density"]
+    assert set(inferred) <= set(compiled.model.named_vars)
 
 
 @pytest.mark.parametrize("curve", ["vp", "vs", "density"])
 def test_any_one_curve_is_enough(curve, synthetic):
     plugs = synthetic.plugs()[["porosity", "clay", curve]]
-    result = rpbayes.calibrate(plugs, constants=synthetic.brine, sampler=synthetic.quick)
+    result = rpbayes.calibrate(plugs, "krief", constants=synthetic.brine, sampler=synthetic.quick)
     assert list(result.data["observed_data"]) == [curve]
     name = "clay_density" if curve == "density" else "krief_exponent"
     assert result.summary().loc[name, "median"] == pytest.approx(synthetic.truth[name], rel=0.06)
@@ -230,7 +230,7 @@ def test_priors_agree_in_pymc_and_numpy(prior, reference):
 )
 def test_bad_options_are_refused_before_sampling(options, message, synthetic):
     with pytest.raises(InputError, match=message):
-        rpbayes.build_model(synthetic.plugs(), **options)
+        rpbayes.build_model(synthetic.plugs(), **{"model": "krief"} | options)
 
 
 @pytest.mark.parametrize(
@@ -238,7 +238,7 @@ def test_bad_options_are_refused_before_sampling(options, message, synthetic):
 )
 def test_a_well_without_the_needed_curves_is_refused(drop, message, synthetic):
     with pytest.raises(InputError, match=message):
-        rpbayes.build_model(synthetic.plugs().drop_vars(drop))
+        rpbayes.build_model(synthetic.plugs().drop_vars(drop), "krief")
 
 
 def test_a_spike_beyond_the_model_is_left_out_and_reported(synthetic):

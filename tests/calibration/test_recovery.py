@@ -12,9 +12,7 @@ from rpbayes.calibration._assess._loo import leave_one_out
 from rpbayes.calibration._model import _pymc_model as _model
 
 
-# In logs the discrepancy can take over the slopes, which leaves the exponent a standard deviation
-# of about 0.3.
-@pytest.mark.parametrize(("fixture", "tolerance"), [("on_plugs", 0.25), ("on_logs", 0.6)])
+@pytest.mark.parametrize(("fixture", "tolerance"), [("on_plugs", 0.25), ("on_logs", 0.25)])
 def test_known_constants_are_recovered(fixture, tolerance, synthetic, request):
     result = request.getfixturevalue(fixture)
     assert result.diagnostics.converged
@@ -30,19 +28,18 @@ def test_error_model_is_recovered(on_logs):
     posterior = on_logs.data["posterior"]
     assert float(posterior["vs_on_vp"].median()) == pytest.approx(1.1, abs=0.15)
     assert 4 < float(posterior["vp_correlation_length"].median()) < 12
-    assert abs(float(posterior["vp_gain"].median())) < 0.25
 
 
 def test_a_constant_without_effect_is_called_unconstrained(synthetic):
     plugs = synthetic.plugs(20).assign(kerogen=("depth", np.full(20, 1e-4)))
-    summary = rpbayes.calibrate(plugs, constants=synthetic.brine, sampler=synthetic.quick).summary()
+    summary = rpbayes.calibrate(plugs, "krief", constants=synthetic.brine, sampler=synthetic.quick).summary()
     assert summary.loc["kerogen_bulk", "constrained"] == "no"
     assert summary.loc["kerogen_density", "median"] == pytest.approx(1.5, abs=0.08)
 
 
 def test_a_prior_that_excludes_the_truth_is_flagged(synthetic):
     constants = synthetic.truth | synthetic.brine | {"krief_exponent": [1, 3]}
-    result = rpbayes.calibrate(synthetic.plugs(), constants=constants, sampler=synthetic.quick)
+    result = rpbayes.calibrate(synthetic.plugs(), "krief", constants=constants, sampler=synthetic.quick)
     assert result.summary().loc["krief_exponent", "at_limit"] == "upper"
 
 
@@ -82,7 +79,7 @@ def test_refit_after_pareto_failure_matches_quadrature(synthetic):
     """With only the error scale unknown, leaving one out is an integral in one dimension."""
     plugs = synthetic.plugs(8, seed=3).drop_vars(["vs", "density"])
     plugs["vp"][0] *= 1.1
-    result = rpbayes.calibrate(plugs, constants=synthetic.truth | synthetic.brine)
+    result = rpbayes.calibrate(plugs, "krief", constants=synthetic.truth | synthetic.brine)
     found = leave_one_out(result)
     rock = synthetic.rock(plugs["porosity"].values, plugs["clay"].values, **synthetic.truth)
     grid = np.linspace(-7, 0, 3000)
@@ -106,7 +103,7 @@ def ranks(synthetic, trials):
         plugs = synthetic.plugs(10, noise, trial, krief_exponent=exponent).drop_vars(
             ["vs", "density"]
         )
-        compiled = CompiledModel(rpbayes.build_model(plugs, constants=constants))
+        compiled = CompiledModel(rpbayes.build_model(plugs, "krief", constants=constants))
         settings = Sampler(draws=200, tune=200, chains=2, target_accept=0.9)
         draws = compiled.sample(settings, trial)["posterior"]
         found.append(

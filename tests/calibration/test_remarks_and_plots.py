@@ -24,7 +24,7 @@ def test_calibrate_warns_of_a_short_run_and_of_a_prior_that_excludes_the_truth(s
     constants = synthetic.truth | synthetic.brine | {"krief_exponent": [1.5, 3.0]}
     sampler = synthetic.quick | {"draws": 50}
     with pytest.warns(ResultWarning) as caught:
-        result = rpbayes.calibrate(synthetic.plugs(), constants=constants, sampler=sampler)
+        result = rpbayes.calibrate(synthetic.plugs(), "krief", constants=constants, sampler=sampler)
     raised = {
         w.message.remark.kind: w.message.remark for w in caught if w.category is ResultWarning
     }
@@ -58,7 +58,7 @@ def test_validate_raises_its_coverage_warning_and_is_drawn(synthetic):
     fast = synthetic.plugs(30, seed=2).drop_vars(["vs", "density"]).assign_attrs(name="fast")
     fast["vp"] = 1.2 * fast["vp"]
     with pytest.warns(ResultWarning) as caught:
-        result = rpbayes.validate([slow, fast], sampler=synthetic.quick)
+        result = rpbayes.validate([slow, fast], "krief", sampler=synthetic.quick)
     assert any("too narrow" in str(each.message) for each in caught)
     assert "coverage" in kinds(result)
     own = result.sel(predictor="krief", task="vp")
@@ -117,7 +117,7 @@ def test_a_prediction_is_drawn_on_the_given_axes(on_plugs, synthetic):
 def test_the_posterior_is_drawn_around_the_truth(on_plugs, synthetic):
     axis = Figure().subplots()
     plot.constants(on_plugs, names=["krief_exponent"], axes=axis)
-    prior, posterior = ([bar.get_x() for bar in bars] for bars in axis.containers)
+    prior, posterior = (stairs.get_data().edges for stairs in axis.patches)
     assert prior[0] < posterior[0] < synthetic.truth["krief_exponent"] < posterior[-1] < prior[-1]
 
 

@@ -21,6 +21,7 @@ def layered(synthetic):
     )
     return rpbayes.calibrate(
         well,
+        "krief",
         constants=synthetic.brine | synthetic.truth | {"krief_exponent": [1, 8]},
         errors={"discrepancy": False, "well_offset": False, "well_scale": False},
         variation={"constants": ["krief_exponent"], "kind": "window", "length": 10},
@@ -64,7 +65,7 @@ def test_sensitivity_table_matches_the_formula(on_plugs, synthetic):
 
 def test_prior_sensitivity_of_a_constant_that_the_data_ignore(synthetic):
     plugs = synthetic.plugs(40).assign(kerogen=("depth", np.full(40, 1e-4)))
-    result = rpbayes.calibrate(plugs, constants=synthetic.brine, sampler=synthetic.quick)
+    result = rpbayes.calibrate(plugs, "krief", constants=synthetic.brine, sampler=synthetic.quick)
     table, _ = _sensitivity.prior_sensitivity(result)
     row = table.loc["kerogen_density"]
     # The medians of triangles on 1 to 2, and of a uniform on 0.5 to 2.5.

@@ -13,7 +13,7 @@ from rpbayes._core import public, rms
 from rpbayes.errors import InputError
 
 from .._model import Design, Logs
-from .._recipes import DEFAULT_MODEL, ModelLike, Prior, forward, quantile
+from .._recipes import ModelLike, Prior, forward, quantile
 from .._result import Wells, define
 
 # The relative error charged for a sample outside the model's range.
@@ -23,7 +23,7 @@ _PENALTY = 10.0
 @public
 def least_squares(
     wells: Wells,
-    model: ModelLike = DEFAULT_MODEL,
+    model: ModelLike = "krief",
     *,
     constants: Mapping[str, Any] | None = None,
     curves: Sequence[str] = ("vp", "vs"),

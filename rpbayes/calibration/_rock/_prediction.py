@@ -78,6 +78,8 @@ def mixed_bands(
 ) -> np.ndarray:
     """The bands of a mixture, which `count` values stand in for."""
     counts = np.diff(np.round(np.cumsum([0, *weights / weights.sum()]) * count)).astype(int)
+    if counts.max() == count:
+        return members[counts.argmax()].bands[curve]
     bands = np.empty_like(members[0].bands[curve])
     for start in range(0, bands.shape[1], _ROWS_AT_ONCE):
         rows = slice(start, start + _ROWS_AT_ONCE)
