@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 __all__ = ["InputError"]
 
@@ -57,3 +57,9 @@ def suggest(name: str, valid: Iterable[str]) -> str:
         return question
     listing = f"Valid names: {', '.join(names)}." if names else "No name is valid here."
     return f"{question} {listing}".strip()
+
+
+def check_name(name: str, valid: Collection[str], cause: str) -> None:
+    """Refuses a name that is not among the valid ones, and suggests the nearest."""
+    if name not in valid:
+        raise InputError(cause, remedy=suggest(str(name), valid))

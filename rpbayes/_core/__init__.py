@@ -53,6 +53,7 @@ from ._roles import (
     sample_dimension,
     with_candidates,
 )
+from ._rows import Rows
 from ._scores import (
     NOMINAL_COVERAGE,
     bias,
