@@ -109,7 +109,11 @@ def _netcdf_2_to_3(stored: StoredTree) -> StoredTree:
     """A calibration had a linear discrepancy among its draws, and stored no learned weights.
 
     Its posterior is kept whole. Oil and gas that it did not infer now follow their state.
+    A compaction law did not group the wells that share a log, so each of them stands alone.
     """
+    if "law" in stored.record:
+        samples = stored.tree["constant_data"]
+        samples["group"] = samples["well"]
     if "design" not in stored.record:
         return stored
     stored.record.pop("resolution", None)

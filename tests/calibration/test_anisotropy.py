@@ -105,7 +105,7 @@ def test_thomsen_parameters_of_left_out_real_shales(shared_fields):
     epsilon, delta = (found.sel(parameter=name) for name in ("epsilon", "delta"))
     assert epsilon["rms"] < 0.35 * epsilon["mean_rms"]
     assert delta["rms"] < delta["mean_rms"]
-    assert (found["coverage"] > 0.72).all()
+    assert (found["coverage_percent"] > 72).all()
     assert "no_gain" in kinds(found)
 
 

@@ -87,6 +87,18 @@ def test_a_saved_result_opens_in_arviz_and_predicts_alike(fit, tmp_path):
         assert len(arviz_stats.summary(tree.load(), var_names=["rate_per_km"])) == 1
 
 
+def test_each_well_of_a_fit_of_format_2_stands_alone(fit, tmp_path):
+    fit.save(tmp_path / "now.nc")
+    tree = xr.load_datatree(tmp_path / "now.nc", engine="h5netcdf")
+    wells = np.arange(len(fit.samples)) % 3
+    tree["constant_data"] = tree["constant_data"].to_dataset().drop_vars("group")
+    tree["constant_data"]["well"] = ("point", wells)
+    tree.attrs["rpbayes_format"] = 2
+    tree.to_netcdf(tmp_path / "then.nc", engine="h5netcdf")
+    folds = hidden_samples(load_compaction(tmp_path / "then.nc").samples, 4, "wells")
+    assert np.array_equal(folds, [wells == number for number in range(3)])
+
+
 @pytest.mark.slow
 def test_cores_have_their_own_bias_and_scatter():
     logs, generator = well(), np.random.default_rng(1)

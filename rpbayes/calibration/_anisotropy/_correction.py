@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -59,14 +58,6 @@ class ShaleAnisotropy(Settings):
     delta: Constant | None = None
     gamma: Constant | None = None
     shale_clay: Constant | None = None
-
-
-@dataclass(frozen=True)
-class _Anisotropy:
-    """`values` is (parameter, draw, row of the well), NaN at rows that lack an input."""
-
-    values: np.ndarray
-    remarks: list[Remark]
 
 
 def calibrate_anisotropy(
@@ -132,13 +123,13 @@ def correct_sonic(
     angles, source = bedding_angles(well)
     generator = np.random.default_rng(seed)
     if isinstance(anisotropy, Calibration):
-        found = _calibrated(anisotropy, well, draws, generator)
+        values, caveats = _calibrated(anisotropy, well, draws, generator)
         mode = anisotropy.design.constants["shear_mode"].value
         shear = shear or ("sv" if mode == 2 else "sh")
     else:
         given = ShaleAnisotropy.parse(anisotropy or {}, at="anisotropy")
-        found = _assumed(given, well, draws, generator)
-    values, filled = _without_gaps(found.values, well)
+        values, caveats = _assumed(given, well, draws, generator)
+    values, filled = _without_gaps(values, well)
     factors = _factors(logs, angles, values, shear or "sh")
 
     dimension, result = sample_dimension(well), well.copy()
@@ -156,14 +147,13 @@ def correct_sonic(
     result["bedding_angle"] = (dimension, 0 * angles, {"units": "deg"})
     said = [note("anisotropy", source), *_summary(well, logs, factors, filled)]
     corrected = np.nanmax(np.abs(np.array(list(factors.values())) - 1)) > 0.01
-    return with_remarks(
-        result, said + [x for x in found.remarks if corrected or x.severity == "note"]
-    )
+    return with_remarks(result, said + [x for x in caveats if corrected or x.severity == "note"])
 
 
 def _calibrated(
     calibration: Calibration, well: xr.Dataset, count: int, generator: np.random.Generator
-) -> _Anisotropy:
+) -> tuple[np.ndarray, list[Remark]]:
+    """Thomsen's parameters as (parameter, draw, row), NaN at rows that lack an input."""
     if calibration.recipe.frame != MODEL:
         cause = f"The model '{calibration.recipe.name}' is isotropic"
         raise InputError(cause, remedy=f"Calibrate '{MODEL}', or give epsilon, delta and gamma")
@@ -171,18 +161,19 @@ def _calibrated(
     draws = thin(calibration.posterior, count)
     constants = local_constants(calibration.design, draws, inputs, generator)
     rock = describe_rock(calibration.recipe, constants, inputs.logs)
-    found = physics.thomsen_parameters(shale_stiffness(rock), density=2.5)
+    thomsen = physics.thomsen_parameters(shale_stiffness(rock), density=2.5)
     values = np.full((3, count, well.sizes[sample_dimension(well)]), np.nan)
     for index, name in enumerate(THOMSEN):
-        values[index][:, inputs.rows] = getattr(found, name)
+        values[index][:, inputs.rows] = getattr(thomsen, name)
     angles = [each.logs["bedding_angle"] for each in calibration.problem.wells]
     said = [warning("one_angle", line) for line in angle_warnings(angles)]
-    return _Anisotropy(values, said + convergence_warnings(calibration, "Anisotropy"))
+    return values, said + convergence_warnings(calibration, "Anisotropy")
 
 
 def _assumed(
     given: ShaleAnisotropy, well: xr.Dataset, count: int, generator: np.random.Generator
-) -> _Anisotropy:
+) -> tuple[np.ndarray, list[Remark]]:
+    """As `_calibrated`, from what is stated and from laboratory shales."""
     priors = load_model(MODEL).constants
     constants = {name: drawn(each, count, generator) for name, each in priors.items()}
     own = {name: drawn(each, count, generator) for name, each in given if each is not None}
@@ -210,7 +201,7 @@ def _assumed(
         remedy = "Give `epsilon`, or calibrate on wells or plugs at several angles."
         said.append(warning("one_angle", text, remedy))
     values = shale_anisotropy(constants, None if clay is None else clay.clip(0, 1))
-    return _Anisotropy(np.array([np.broadcast_to(x, (count, size)) for x in values]), said)
+    return np.array([np.broadcast_to(x, (count, size)) for x in values]), said
 
 
 def _without_gaps(values: np.ndarray, well: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
@@ -237,16 +228,15 @@ def _factors(
     rows = np.flatnonzero(np.isfinite(list(logs.values())).any(axis=0))
     for part in np.array_split(rows, -(-rows.size // _SAMPLES_AT_ONCE)):
         rock = dict(zip(THOMSEN, values[..., part], strict=True))
-        found = physics.vertical_velocities(
+        normal = physics.vertical_velocities(
             1.0, ratio[part], angle=angles[part], shear=shear, **rock
         )
-        factors["vp"][:, part] = percentiles(found.vp)
-        factors["vs"][:, part] = percentiles(found.vs / ratio[part])
+        factors["vp"][:, part] = percentiles(normal.vp)
+        factors["vs"][:, part] = percentiles(normal.vs / ratio[part])
     if np.isnan(factors["vp"][1, rows]).mean() > 0.5:
         cause = "No stable rock has this anisotropy and these velocities"
-        raise InputError(
-            cause, remedy="Check epsilon, delta and gamma; delta is seldom the largest"
-        )
+        remedy = "Check epsilon, delta and gamma; delta is seldom the largest"
+        raise InputError(cause, remedy=remedy)
     return {name: factors[name] for name in logs}
 
 

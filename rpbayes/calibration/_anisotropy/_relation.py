@@ -49,8 +49,8 @@ def predict_thomsen(plugs: Any, new: Any = None) -> xr.Dataset:
     -------
     xarray.Dataset
         Over (parameter, row): `measured`, and `left_out_p10` (the low value), `_p50` and `_p90`.
-        Over parameter: `rms` and `coverage` of those, and `mean_rms`, the error of the plain mean
-        of the other samples. Over (parameter, new): `p10`, `p50` and `p90`.
+        Over parameter: `rms` and `coverage_percent` of those, and `mean_rms`, the error of the
+        plain mean of the other samples. Over (parameter, new): `p10`, `p50` and `p90`.
 
     Examples
     --------
@@ -67,10 +67,11 @@ def predict_thomsen(plugs: Any, new: Any = None) -> xr.Dataset:
     features = _features(table)
     wanted = None if new is None else _features(_table(new, "new", _INPUTS))
     names = [name for name in _TARGETS if name in table and table[name].notna().any()]
-    parts, said = [], [note("interval", "P10-P90 is an equal-tailed 80% predictive interval.")]
-    said.append(
-        note("interval", "The intervals hold only for rocks of the same kind as the plugs.")
-    )
+    parts = []
+    said = [
+        note("interval", "P10-P90 is an equal-tailed 80% predictive interval."),
+        note("interval", "The intervals hold only for rocks of the same kind as the plugs."),
+    ]
     for name in names:
         target = table[name].to_numpy(float)
         known = np.isfinite(target + features.sum(axis=1))
@@ -86,10 +87,9 @@ def predict_thomsen(plugs: Any, new: Any = None) -> xr.Dataset:
         error, plain = rms(bands[1] - target), rms(mean - target + 0 * bands[1])
         held = coverage(bands[0], bands[2], target)
         part = xr.Dataset({"measured": ("row", target), "rms": error, "mean_rms": plain})
-        part["coverage"] = held
-        part.update(
-            {f"left_out_{x}": ("row", y) for x, y in zip(PERCENTILE_NAMES, bands, strict=True)}
-        )
+        part["coverage_percent"] = 100 * held
+        for key, band in zip(PERCENTILE_NAMES, bands, strict=True):
+            part[f"left_out_{key}"] = ("row", band)
         if wanted is not None:
             bands = _regress(features[known], target[known], weight[known], wanted)
             part.update({x: ("new", y) for x, y in zip(PERCENTILE_NAMES, bands, strict=True)})
@@ -104,20 +104,19 @@ def predict_thomsen(plugs: Any, new: Any = None) -> xr.Dataset:
     result = xr.concat(parts, "parameter").assign_coords(parameter=names)
     for variable in result.values():
         variable.attrs["units"] = "1"
+    result["coverage_percent"].attrs["units"] = "%"
     return with_remarks(result, said)
 
 
 def _table(given: Any, name: str, needed: tuple[str, ...]) -> pd.DataFrame:
     try:
         table = given.to_dataframe() if isinstance(given, xr.Dataset) else pd.DataFrame(given)
-        if missing := [column for column in needed if column not in table]:
-            raise InputError(f"{name} has no {', '.join(missing)}", remedy="Rename its columns")
         table = table.astype({x: float for x in (*_INPUTS, *_TARGETS) if x in table})
     except (TypeError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
         remedy = "Give a DataFrame, or a dictionary of lists"
         raise InputError(f"{name} is not a table of numbers ({error})", remedy=remedy) from None
+    if missing := [column for column in needed if column not in table]:
+        raise InputError(f"{name} has no {', '.join(missing)}", remedy="Rename its columns")
     if (table["vs"] >= table["vp"]).any() or table["gamma"].abs().median() > 2:
         cause = f"In {name}, vs is not below vp or gamma is not Thomsen's parameter"
         raise InputError(cause, remedy="Give both velocities in one unit, and gamma as a fraction")

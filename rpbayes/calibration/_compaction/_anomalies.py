@@ -64,14 +64,10 @@ def trend_anomalies(
     """
     options = AnomalyOptions.parse({"least_thickness": least_thickness, "merge_gap": merge_gap})
     logs, generator = compaction.locate(well), np.random.default_rng(seed)
-    along, below, kinds = (
-        well["depth"].values,
-        logs["depth"].to_numpy(),
-        logs["lithology"].to_numpy(),
-    )
-    length = max(
-        options.least_thickness / 5, float(np.median(np.diff(along))) if along.size > 1 else 0
-    )
+    along = well["depth"].values
+    below, kinds = (logs[name].to_numpy() for name in ("depth", "lithology"))
+    step = float(np.median(np.diff(along))) if along.size > 1 else 0
+    length = max(options.least_thickness / 5, step)
     cells = ((along - along[0]) / length + 1e-6).astype(int)
     rows, totals = [], {}
     for curve, values in present_curves(well, ["porosity", *CURVES]).items():
@@ -88,13 +84,8 @@ def trend_anomalies(
             rows.append((curve, side, *along[ends], *below[ends], np.median(score[inside])))
         chance = [len(_runs(log, length, options)) for log in _featureless(series, generator)]
         outside = 100 * np.mean(np.abs(score[known]) > 1)
-        totals[curve] = (
-            outside,
-            np.nanmedian(score),
-            len(runs),
-            np.mean(chance),
-            np.quantile(chance, 0.9),
-        )
+        by_chance = (np.mean(chance), np.quantile(chance, 0.9))
+        totals[curve] = (outside, np.nanmedian(score), len(runs), *by_chance)
     result = xr.Dataset(coords={"curve": list(totals)}, attrs={"name": well_name(well)})
     figures = {"outside": "%", "centre": "1", "found": "1", "by_chance": "1", "by_chance_p90": "1"}
     for column, (name, units) in enumerate(figures.items()):
@@ -142,15 +133,15 @@ def _scores(
 
 
 def _runs(series: np.ndarray, length: float, options: AnomalyOptions) -> list[tuple[str, int, int]]:
-    found = []
+    runs = []
     for side, outside in (("low", series < -1), ("high", series > 1)):
         if not (cells := np.flatnonzero(outside)).size:
             continue
         breaks = np.flatnonzero((np.diff(cells) - 1) * length > options.merge_gap + 1e-9)
         starts, stops = cells[np.append(0, breaks + 1)], cells[np.append(breaks, -1)] + 1
         thick = (stops - starts) * length >= options.least_thickness - 1e-9
-        found += [(side, a, b) for a, b in zip(starts[thick], stops[thick], strict=True)]
-    return sorted(found, key=lambda run: run[1])
+        runs += [(side, a, b) for a, b in zip(starts[thick], stops[thick], strict=True)]
+    return sorted(runs, key=lambda run: run[1])
 
 
 def _featureless(series: np.ndarray, generator: np.random.Generator) -> np.ndarray:

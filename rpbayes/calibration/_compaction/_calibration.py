@@ -126,20 +126,18 @@ class Compaction(Fitted[CompactionRecord]):
         depth = trend_depths(self.samples, 10) if depth is None else checked_depths(depth)
         generator = np.random.default_rng(seed)
         chosen = thin(self.posterior, draws)
-        bands = []
+        bands, far = [], []
         for index in range(len(self.lithologies)):
             clay = self.samples["clay"][self.samples["lithology"] == index].dropna()
             clay = generator.choice(clay, (draws, 1)) if len(clay) else None
             bands.append(quantiles(self._simulate(chosen, index, depth, generator, clay=clay)))
+            far.append(beyond(self.samples, index, depth) > self.record.options.block)
         result = xr.Dataset(
             coords={"lithology": self.lithologies, "depth": ("depth", depth, DEPTH_ATTRIBUTES)},
             attrs={"notes": INTERVAL, "depth_reference": "mudline"},
         )
         for name, values in zip(PERCENTILE_NAMES, np.swapaxes(bands, 0, 1), strict=True):
             result[f"porosity_{name}"] = (("lithology", "depth"), values, {"units": "v/v"})
-        far = [
-            beyond(self.samples, k, depth) > self.record.options.block for k in range(len(bands))
-        ]
         meaning = {"units": "", "long_name": "1 beyond the depths at which the lithology was seen"}
         result["extrapolated"] = (("lithology", "depth"), np.array(far, dtype=float), meaning)
         return result
@@ -167,13 +165,13 @@ class Compaction(Fitted[CompactionRecord]):
 
     def _values(self, draws: Draws, lithology: int) -> dict[str, Any]:
         """Each constant as a number or as (draw, 1)."""
-        values = {}
+        values: dict[str, Any] = {}
         for name, each in self._constants.items():
             column = 0 if name in SHARED else lithology
-            inferred = name in draws
-            values[name] = (
-                draws[name].reshape(-1, len(each))[:, [column]] if inferred else each[column].value
-            )
+            if name in draws:
+                values[name] = draws[name].reshape(-1, len(each))[:, [column]]
+            else:
+                values[name] = each[column].value
         return values
 
     def _law(self, draws: Draws, lithology: int, depth: Any, clay: Any = None) -> np.ndarray:
@@ -181,8 +179,8 @@ class Compaction(Fitted[CompactionRecord]):
             clay = self.samples["clay"][self.samples["lithology"] == lithology].dropna()
             clay = clay.median() if len(clay) else 0.0
         values = self._values(draws, lithology)
-        found = law_porosity(self.law, self.record.options, values, depth, clay)
-        return found + np.zeros((count_of(draws), 1))
+        porosity = law_porosity(self.law, self.record.options, values, depth, clay)
+        return porosity + np.zeros((count_of(draws), 1))
 
     def _simulate(
         self,
@@ -356,11 +354,10 @@ def _fit(problem: CompactionProblem, settings: Sampler, seed: int) -> Compaction
     cells = blocked(seen.samples)
     logger.info("Calibrating the %s law on %d blocks", LAWS[problem.law].title, len(cells))
     unset = {key: x for key, x in SAMPLER.items() if key not in settings.model_fields_set}
+    settings = settings.model_copy(update=unset)
     model = build(problem.law, options, problem.constants, seen, cells)
     compiled = CompiledModel(model, settings.backend)
-    tree, diagnostics, settings = sample_until_converged(
-        compiled, settings.model_copy(update=unset), seed
-    )
+    tree, diagnostics, settings = sample_until_converged(compiled, settings, seed)
     posterior = tree["posterior"].to_dataset()
     units = {name: each[0].units for name, each in problem.constants.items()}
     units |= dict.fromkeys(("porosity_error", "core_scatter", "core_bias", "well_spread"), "v/v")

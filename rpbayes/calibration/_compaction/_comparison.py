@@ -36,13 +36,8 @@ from ._samples import FEWEST_BLOCKS, Observations, blocked
 
 _MOST_SAMPLES = 1000
 _DRAWS = 400
-_UNITS = {
-    "crps": "v/v",
-    "rms": "v/v",
-    "bias": "v/v",
-    "coverage_percent": "%",
-    "unconverged": "folds",
-}
+_UNITS = dict.fromkeys(("crps", "rms", "bias"), "v/v")
+_UNITS |= {"coverage_percent": "%", "unconverged": "folds"}
 
 
 def hidden_samples(samples: pd.DataFrame, folds: int, leave_out: str) -> list[np.ndarray]:
@@ -54,15 +49,10 @@ def hidden_samples(samples: pd.DataFrame, folds: int, leave_out: str) -> list[np
             remedy = f"Use at least 2 folds with {FEWEST_BLOCKS} blocks each, or a shorter `block`"
             raise InputError(cause, remedy=remedy)
         return [fold[block] for fold in block_folds(blocks.size, folds)]
-    if leave_out != "wells" or _groups(samples).nunique() < 2:
+    if leave_out != "wells" or samples["group"].nunique() < 2:
         remedy = 'Give leave_out = "depths", or "wells" with two or more that share no log'
         raise InputError(f"These data cannot be tested by leaving out '{leave_out}'", remedy=remedy)
-    return group_folds(_groups(samples))
-
-
-def _groups(samples: pd.DataFrame) -> pd.Series:
-    """Where the groups of wells are not recorded, each well stands alone."""
-    return samples.get("group", samples["well"])
+    return group_folds(samples["group"])
 
 
 @public
@@ -104,11 +94,8 @@ def compare_compaction(
     True
     """
     laws = [fit.law for fit in fits]
-    if (
-        not fits
-        or len(set(laws)) < len(laws)
-        or not all(f.samples.equals(fits[0].samples) for f in fits)
-    ):
+    same_samples = all(fit.samples.equals(fits[0].samples) for fit in fits)
+    if not fits or len(set(laws)) < len(laws) or not same_samples:
         cause = "Give different laws, calibrated on the same samples"
         raise InputError(cause, remedy="Leave out samples without clay, which only some laws use")
     samples = fits[0].samples
@@ -128,33 +115,29 @@ def compare_compaction(
     result["tied"] = behind.mean("fold") <= 2 * behind.std("fold", ddof=1) / len(parts) ** 0.5
     remedy = "Do not carry the trend beyond the data; try another law, or finer lithologies."
     what, share = "the held-out porosity samples", float(result["coverage_percent"][0]) / 100
-    found = coverage_warnings(share, what, subject=str(result["law"].values[0]), if_narrow=remedy)
+    said = coverage_warnings(share, what, subject=str(result["law"].values[0]), if_narrow=remedy)
     if leave_out == "wells":
-        groups = _groups(samples).groupby(samples["well"]).first()
-        found += shared_log_notes([fits[0].record.wells[k] for k in groups.index], groups)
+        groups = samples.groupby("well")["group"].first()
+        said += shared_log_notes([fits[0].record.wells[k] for k in groups.index], groups)
     for fit in fits:
         if count := int(result["unconverged"].sel(law=fit.law)):
             text = f"{count} of the held-out fits did not converge, so its score is rough."
             remedy = "Raise `tune`, or narrow the prior of onset_depth."
-            found += about(fit.title, [warning("convergence", text, remedy)])
-    return with_remarks(result, found)
+            said += about(fit.title, [warning("convergence", text, remedy)])
+    return with_remarks(result, said)
 
 
 def _plain_rms(samples: pd.DataFrame, hidden: np.ndarray) -> float:
+    def misfit(constants: np.ndarray, rows: pd.DataFrame) -> np.ndarray:
+        law = physics.athy(rows["depth"], surface_porosity=constants[0], rate_per_km=constants[1])
+        return (law - rows["porosity"]).to_numpy()
+
     errors = []
     for lithology, rows in samples[hidden].groupby("lithology"):
         seen = samples[~hidden & (samples["lithology"] == lithology)]
         seen = seen if len(seen) > 1 else samples[~hidden]
-
-        def misfit(constants: np.ndarray, rows: pd.DataFrame = seen) -> np.ndarray:
-            law = physics.athy(
-                rows["depth"], surface_porosity=constants[0], rate_per_km=constants[1]
-            )
-            return (law - rows["porosity"]).to_numpy()
-
-        errors.append(
-            misfit(optimize.least_squares(misfit, [0.4, 0.3], bounds=([0, 0], [1, 10])).x, rows)
-        )
+        fit = optimize.least_squares(misfit, [0.4, 0.3], bounds=([0, 0], [1, 10]), args=(seen,))
+        errors.append(misfit(fit.x, rows))
     return rms(np.concatenate(errors))
 
 
@@ -176,20 +159,13 @@ def _held_out(fit: Compaction, hidden: np.ndarray, seed: int) -> dict[str, float
             break
     draws, generator = thin(posterior, _DRAWS), np.random.default_rng(seed)
     unseen = unseen.iloc[:: -(-len(unseen) // _MOST_SAMPLES)].sort_values("lithology")
-    simulated = np.hstack(
-        [
-            fit._simulate(
-                draws,
-                lithology,
-                rows["depth"].to_numpy(),
-                generator,
-                clay=rows["clay"].to_numpy(),
-                core=rows["core"].to_numpy(),
-                seen=seen,
-            )
-            for lithology, rows in unseen.groupby("lithology")
-        ]
-    )
+    parts = []
+    for lithology, rows in unseen.groupby("lithology"):
+        depth, clay, core = (rows[name].to_numpy() for name in ("depth", "clay", "core"))
+        parts.append(
+            fit._simulate(draws, lithology, depth, generator, clay=clay, core=core, seen=seen)
+        )
+    simulated = np.hstack(parts)
     truth = unseen["porosity"].to_numpy()
     low, median, high = quantiles(simulated)
     scores = interval_scores(truth, median, low, high)

@@ -12,7 +12,7 @@ from pydantic import Field, model_validator
 
 from rpbayes import physics
 from rpbayes._core import Settings
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 from rpbayes.physics import Value, maximum, minimum
 
 from .._recipes import Constant, Prior, merge_constants, quantile
@@ -112,13 +112,13 @@ def _pick(values: Values, *names: str) -> dict[str, Value]:
 
 
 def _athy(depth: Value, clay: Value, values: Values) -> Value:
-    return physics.athy(depth, **_pick(values, "surface_porosity", "rate_per_km"))
+    return physics.athy(depth, **_pick(values, *_EXPONENTIAL))
 
 
 def _ramm_bjorlykke(depth: Value, clay: Value, values: Values) -> Value:
     # The index grows without limit in shale, which has no framework of quartz.
     clay = np.minimum(clay, 0.5)
-    rates = _pick(values, "surface_porosity", "rate_per_km", "clay_rate_per_km")
+    rates = _pick(values, *_RAMM_BJORLYKKE)
     return physics.ramm_bjorlykke_mechanical(depth, clay_index=clay / (1 - clay), **rates)
 
 
@@ -133,11 +133,11 @@ def _wu(depth: Value, clay: Value, values: Values) -> Value:
 
 
 def _revil(depth: Value, clay: Value, values: Values) -> Value:
-    return physics.revil(depth, **_pick(values, *LAWS["revil"].defaults))
+    return physics.revil(depth, **_pick(values, *_REVIL))
 
 
 def _saul_lumley(depth: Value, clay: Value, values: Values) -> Value:
-    names = [name for name in LAWS["saul_lumley"].defaults if name not in SHARED]
+    names = [name for name in _SAUL_LUMLEY if name not in SHARED]
     stress = hydrostatic_stress(depth, values["overburden_density"])
     return physics.saul_lumley(stress, **_pick(values, *names))
 
@@ -147,45 +147,35 @@ def _log(lower: float, upper: float) -> dict[str, Any]:
 
 
 _EXPONENTIAL = {"surface_porosity": [0.2, 0.8], "rate_per_km": [0.0, 1.2]}
+_RAMM_BJORLYKKE = _EXPONENTIAL | {"clay_rate_per_km": [0.0, 0.6]}
+_WU = {
+    "surface_porosity": [0.3, 0.95],
+    "loading_exponent": [0.0, 0.6],
+    "unloading_share": 0.1,
+    "eroded_thickness": 0.0,
+    "overburden_density": 2.15,
+}
+_REVIL = {
+    "surface_porosity": [0.2, 0.8],
+    "rate_per_mpa": _log(0.003, 0.3),
+    "residual_porosity": [0.0, 0.15],
+    "solid_density": 2.65,
+    "fluid_density": 1.03,
+}
+_SAUL_LUMLEY = {
+    "residual_porosity": [0.0, 0.15],
+    "fast_loss": [0.0, 0.25],
+    "fast_rate_per_mpa": _log(0.1, 1.0),
+    "slow_loss": [0.05, 0.6],
+    "slow_rate_per_mpa": _log(0.003, 0.1),
+    "overburden_density": 2.15,
+}
 LAWS: dict[str, Law] = {
     "athy": Law("Athy", _athy, _EXPONENTIAL),
-    "ramm_bjorlykke": Law(
-        "Ramm-Bjørlykke", _ramm_bjorlykke, _EXPONENTIAL | {"clay_rate_per_km": [0.0, 0.6]}
-    ),
-    "wu": Law(
-        "Wu",
-        _wu,
-        {
-            "surface_porosity": [0.3, 0.95],
-            "loading_exponent": [0.0, 0.6],
-            "unloading_share": 0.1,
-            "eroded_thickness": 0.0,
-            "overburden_density": 2.15,
-        },
-    ),
-    "revil": Law(
-        "Revil",
-        _revil,
-        {
-            "surface_porosity": [0.2, 0.8],
-            "rate_per_mpa": _log(0.003, 0.3),
-            "residual_porosity": [0.0, 0.15],
-            "solid_density": 2.65,
-            "fluid_density": 1.03,
-        },
-    ),
-    "saul_lumley": Law(
-        "Saul-Lumley",
-        _saul_lumley,
-        {
-            "residual_porosity": [0.0, 0.15],
-            "fast_loss": [0.0, 0.25],
-            "fast_rate_per_mpa": _log(0.1, 1.0),
-            "slow_loss": [0.05, 0.6],
-            "slow_rate_per_mpa": _log(0.003, 0.1),
-            "overburden_density": 2.15,
-        },
-    ),
+    "ramm_bjorlykke": Law("Ramm-Bjørlykke", _ramm_bjorlykke, _RAMM_BJORLYKKE),
+    "wu": Law("Wu", _wu, _WU),
+    "revil": Law("Revil", _revil, _REVIL),
+    "saul_lumley": Law("Saul-Lumley", _saul_lumley, _SAUL_LUMLEY),
     "walderhaug": Law("Walderhaug", _athy, _EXPONENTIAL),
 }
 # Quartz cement starts at 70 to 80 degC, which usual gradients reach within these depths.
@@ -195,8 +185,7 @@ _QUARTZ = {"quartz_fraction": 0.65, "grain_diameter_mm": 0.3, "coated_fraction":
 
 
 def default_constants(law: str, options: CompactionOptions) -> dict[str, Constant]:
-    if law not in LAWS:
-        raise InputError(f"There is no compaction law '{law}'", remedy=suggest(law, LAWS))
+    check_name(law, LAWS, f"There is no compaction law '{law}'")
     if law == "walderhaug" and not (options.burial_history and options.chemical):
         raise InputError(
             "Walderhaug's law is one of cementation, and needs a burial history",
@@ -219,13 +208,9 @@ def resolve_constants(
     """Each constant once for every lithology, or just once if it is shared."""
     defaults = default_constants(law, options)
     for name in [*options.constants, *(k for x in options.lithology_constants.values() for k in x)]:
-        if name not in defaults:
-            cause = f"The law '{law}' has no constant '{name}' with these options"
-            raise InputError(cause, remedy=suggest(name, defaults))
+        check_name(name, defaults, f"The law '{law}' has no constant '{name}' with these options")
     for lithology, own in options.lithology_constants.items():
-        if lithology not in lithologies:
-            cause = f"There is no lithology '{lithology}'"
-            raise InputError(cause, remedy=suggest(lithology, lithologies))
+        check_name(lithology, lithologies, f"There is no lithology '{lithology}'")
         if shared := [name for name in own if name in SHARED]:
             cause = f"{shared[0]} is the same for all lithologies"
             raise InputError(cause, remedy="Give it under `constants`")
@@ -241,11 +226,9 @@ def _bounded(name: str, constant: Constant) -> Constant:
     """Refuses what lies outside the constant's range, and cuts a prior's tails off there."""
     _, units, low, high = _MEANINGS[name]
     value = constant.value
-    ends = (
-        (value.lower, value.upper, value.mean, value.median)
-        if isinstance(value, Prior)
-        else (value,)
-    )
+    ends: list[Any] = [value]
+    if isinstance(value, Prior):
+        ends = [value.lower, value.upper, value.mean, value.median]
     if any(end is not None and not low <= end <= high for end in ends):
         cause = f"{name} is {value}, but must lie in {low:g} to {high:g} {units}".strip()
         raise InputError(cause, remedy="Check its unit")

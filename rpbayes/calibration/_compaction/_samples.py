@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from rpbayes._core import shared_log_groups
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 
 from .._model import (
     EVALUATED,
@@ -70,14 +70,14 @@ def burial_depth(well: xr.Dataset, options: CompactionOptions) -> np.ndarray:
     """Vertical depth below the mudline at each sample."""
     if not isinstance(well, xr.Dataset) or "depth" not in well.dims:
         raise InputError("Compaction needs wells with depths", remedy="Read them with read_well")
-    if not (found := present_curves(well, ["tvdss"])):
+    if not (curves := present_curves(well, ["tvdss"])):
         raise refuse(
             well,
             "There is no TVDSS, so the mudline cannot be placed",
             "Give the well a `datum_elevation`, and a `survey` if it is deviated and has no TVD "
             "(in Python, add_vertical_depth)",
         )
-    vertical = fill_vertical_depth(well["depth"].values, found["tvdss"])
+    vertical = fill_vertical_depth(well["depth"].values, curves["tvdss"])
     if vertical[-1] < min(vertical[0], 0):
         cause = "TVDSS falls with depth, so it is an elevation"
         raise refuse(well, cause, "Give `datum_elevation`, which replaces it")
@@ -93,18 +93,16 @@ def burial_depth(well: xr.Dataset, options: CompactionOptions) -> np.ndarray:
 
 def _is_raw(well: xr.Dataset) -> bool:
     """Whether it has logs that give porosity, and no curve of it."""
-    return not present_curves(well, ["porosity"]) and bool(
-        present_curves(well, ["density", "neutron"])
-    )
+    curves = present_curves(well, ["porosity", "density", "neutron"])
+    return bool(curves) and "porosity" not in curves
 
 
 def with_volumes(well: xr.Dataset) -> xr.Dataset:
     """With the porosity and minerals of the multi-mineral evaluation, where the hole is good."""
     well = evaluated(well)
     if EVALUATED + "porosity" not in well:
-        raise refuse(
-            well, "There are no logs to evaluate", "Give density or neutron, and gamma ray"
-        )
+        cause = "There are no logs to evaluate"
+        raise refuse(well, cause, "Give density or neutron, and gamma ray")
     volumes = as_interpreted(well)
     return volumes.assign(porosity=volumes["porosity"].where(well[EVALUATED + "bad_hole"] < 0.5))
 
@@ -116,9 +114,8 @@ def lithology_source(
         return options.lithology
     if any(_is_raw(well) and well_name(well) not in cores for well in wells):
         return "minerals"
-    return next(
-        (r for r in ("facies", "clay") if all(present_curves(w, [r]) for w in wells)), "none"
-    )
+    in_all = (role for role in ("facies", "clay") if all(present_curves(x, [role]) for x in wells))
+    return next(in_all, "none")
 
 
 def lithology_of(well: xr.Dataset, source: str, options: CompactionOptions) -> np.ndarray:
@@ -195,26 +192,24 @@ def observe(
     for well in wells:
         burial_depth(well, options)
     names, source = [well_name(well) for well in wells], lithology_source(wells, cores, options)
-    keyed = [
-        x for x in (cores, options.water_depth, options.ground_elevation) if isinstance(x, Mapping)
-    ]
-    for name in (name for table in keyed for name in table):
-        if name in cores and name not in names:
-            raise InputError(f"There is no well '{name}'", remedy=suggest(name, names))
+    for name in cores:
+        check_name(name, names, f"There is no well '{name}'")
+    keyed = (cores, options.water_depth, options.ground_elevation)
+    for name in (name for table in keyed if isinstance(table, Mapping) for name in table):
         if names.count(name) > 1:
             raise InputError(f"Several wells are called '{name}'", remedy="Give each a `name`")
     tables, notes, warnings = [], [], []
     for index, (name, well) in enumerate(zip(names, wells, strict=True)):
         raw = source == "minerals" or (_is_raw(well) and name not in cores)
-        notes += [f"{name}: porosity is from the multi-mineral evaluation of its logs."] * raw
+        if raw:
+            notes.append(f"{name}: porosity is from the multi-mineral evaluation of its logs.")
         table = _table(well, source, options, raw)
         if name in cores:
             table = pd.concat([table, _plugs(cores[name], well, table)])
         table = table[table["porosity"].between(0, 1)].assign(well=index)
         if table.empty:
-            raise refuse(
-                well, "There is no porosity", "Name it under `curves`, or add [petrophysics]"
-            )
+            remedy = "Name it under `curves`, or add [petrophysics]"
+            raise refuse(well, "There is no porosity", remedy)
         if not table["depth"].between(-1, DEEPEST).all():
             cause = (
                 f"Porosity lies at {table['depth'].min():.0f} to {table['depth'].max():.0f} m "
@@ -223,7 +218,7 @@ def observe(
             raise refuse(well, cause, "Check the depth unit, datum_elevation and water_depth")
         usable = (table["lithology"] != "") & (table["clay"].notna() | (not needs_clay))
         if not usable.any():
-            cause = "No sample has porosity and a lithology" + " and clay" * needs_clay
+            cause = f"No sample has porosity and a lithology{' and clay' if needs_clay else ''}"
             raise refuse(well, cause, "Check the curves, or choose another law or `lithology`")
         table = table[usable].assign(depth=lambda t: t["depth"].clip(lower=0))
         tables.append(table)
@@ -277,9 +272,8 @@ def blocked(samples: pd.DataFrame) -> pd.DataFrame:
     cells["size"] = groups.size()
     cells["squares"] = groups["porosity"].var(ddof=0) * cells["size"]
     cells = cells.reset_index()
-    steps = (
-        samples[~samples["core"]].groupby("well")["depth"].agg(lambda z: z.diff().abs().median())
-    )
+    logged = samples[~samples["core"]].groupby("well")["depth"]
+    steps = logged.agg(lambda depth: depth.diff().abs().median())
     share = (cells["well"].map(steps).astype(float) / _RESOLUTION).clip(upper=1).fillna(1)
     cells["count"] = (cells["size"] * share.where(~cells["core"], 1)).clip(lower=1)
     return cells
