@@ -12,6 +12,8 @@ from scipy import fft
 
 from rpbayes.errors import InputError
 
+from ._variogram import check_positive
+
 
 def _measure(grids: Iterable[np.ndarray], size: Sequence[int], lags: Sequence[int]) -> xr.Dataset:
     """Pools grids of up to `size` cells, at every offset from -`lags` to `lags`.
@@ -47,16 +49,11 @@ def _measure(grids: Iterable[np.ndarray], size: Sequence[int], lags: Sequence[in
     )
 
 
-def _label(found: xr.Dataset, source: object) -> xr.Dataset:
+def _label(measured: xr.Dataset, source: object) -> xr.Dataset:
     units = getattr(source, "attrs", {}).get("units", "1")
-    found["semivariance"].attrs["units"] = "1" if units == "1" else f"({units})^2"
-    found["pairs"].attrs["units"] = "1"
-    return found
-
-
-def _positive(value: float | None, name: str) -> None:
-    if value is not None and not 0 < value < math.inf:
-        raise InputError(f"`{name}` is {value}", remedy="Make it positive")
+    measured["semivariance"].attrs["units"] = "1" if units == "1" else f"({units})^2"
+    measured["pairs"].attrs["units"] = "1"
+    return measured
 
 
 def _step(series: Sequence[ArrayLike]) -> tuple[float, dict[str, str]]:
@@ -98,8 +95,8 @@ def experimental_variogram(
     >>> found["lag"].values.tolist(), found["semivariance"].round(2).values.tolist()
     ([0.5, 1.0], [2.33, 8.5])
     """
-    _positive(step, "step")
-    _positive(max_lag, "max_lag")
+    check_positive(step, "`step`")
+    check_positive(max_lag, "`max_lag`")
     listed: list = list(series) if isinstance(series, list | tuple) else [series]
     listed = listed if listed and np.ndim(listed[0]) else [listed]
     if any(np.ndim(each) != 1 for each in listed):
@@ -109,9 +106,10 @@ def experimental_variogram(
     arrays = [np.asarray(each, float) for each in listed]
     size = max(int(np.ptp(np.flatnonzero(np.isfinite(a)).tolist() or [0])) + 1 for a in arrays)
     lags = size // 2 if max_lag is None else min(int(max_lag / step + 1e-6), size - 1)
-    found = _measure(arrays, [max(*map(len, arrays), 1)], [lags]).rename(axis_0="lag")
-    found = found.isel(lag=slice(lags + 1, None))
-    return _label(found.assign_coords(lag=("lag", step * np.arange(1, lags + 1), attrs)), listed[0])
+    measured = _measure(arrays, [max(*map(len, arrays), 1)], [lags]).rename(axis_0="lag")
+    measured = measured.isel(lag=slice(lags + 1, None))
+    measured.coords["lag"] = ("lag", step * np.arange(1, lags + 1), attrs)
+    return _label(measured, listed[0])
 
 
 def _grid(maps: xr.DataArray) -> xr.DataArray:
@@ -169,7 +167,7 @@ def variogram_map(
     >>> measured["semivariance"].sel(y_lag=0, x_lag=1).round(6).item()
     2.0
     """
-    _positive(max_lag, "max_lag")
+    check_positive(max_lag, "`max_lag`")
     grid = _grid(maps)
     dims, size = grid.dims[:2], grid.shape[:2]
     moves = _even_steps(grid.values) if steps is None else np.asarray(steps, float)
@@ -180,19 +178,15 @@ def variogram_map(
         for n, length in zip(size, np.hypot(*moves.T), strict=True)
     ]
     stack = maps.transpose(..., *dims)
-    found = _measure((stack[at].values for at in np.ndindex(stack.shape[:-2])), size, lags)
+    measured = _measure((stack[at].values for at in np.ndindex(stack.shape[:-2])), size, lags)
     names = [f"{dim}_lag" for dim in dims]
     first, second = (np.arange(-lag, lag + 1) for lag in lags)
     offsets = first[:, None, None] * moves[0] + second[:, None] * moves[1]
-    found = found.rename(axis_0=names[0], axis_1=names[1]).assign_coords(
-        {
-            names[0]: first,
-            names[1]: second,
-            "east": (names, offsets[..., 0], {"units": "m"}),
-            "north": (names, offsets[..., 1], {"units": "m"}),
-        }
-    )
-    return _label(found, maps)
+    measured = measured.rename(axis_0=names[0], axis_1=names[1])
+    measured.coords.update({names[0]: first, names[1]: second})
+    measured.coords["east"] = (names, offsets[..., 0], {"units": "m"})
+    measured.coords["north"] = (names, offsets[..., 1], {"units": "m"})
+    return _label(measured, maps)
 
 
 def directional_variograms(

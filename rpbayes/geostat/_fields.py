@@ -36,13 +36,10 @@ class Embedding:
             near |= _on_lags(local, lags, steps) > TOLERANCE / 2
         reach = [np.abs(lags[axis][near.any(axis=1 - axis)]).max() for axis in (0, 1)]
         for growth in _GROWTH:
-            padded = [
-                fft.next_fast_len(n + int(growth * x)) for n, x in zip(shape, reach, strict=True)
-            ]
-            table = _on_lags(variogram, [fft.fftfreq(n, 1 / n) for n in padded], steps)
-            inside = np.ix_(
-                *(lag[np.abs(lag) < n / 2] for lag, n in zip(lags, padded, strict=True))
-            )
+            padded = [fft.next_fast_len(shape[axis] + int(growth * reach[axis])) for axis in (0, 1)]
+            wrapped = [fft.fftfreq(n, 1 / n) for n in padded]
+            table = _on_lags(variogram, wrapped, steps)
+            inside = np.ix_(*(lags[axis][np.abs(lags[axis]) < padded[axis] / 2] for axis in (0, 1)))
             fixed = table[inside]
             for _ in range(_ROUNDS):
                 # The padding is free. Turn by turn, make the spectrum positive and the lags right.
@@ -57,8 +54,7 @@ class Embedding:
         self._table = table / table[0, 0]
         self._amplitude = np.sqrt(power / power.sum()).astype(np.float32)
         if local:
-            table = _on_lags(local, [fft.fftfreq(n, 1 / n) for n in padded], steps)
-            power = np.maximum(fft.fft2(table).real, 0)
+            power = np.maximum(fft.fft2(_on_lags(local, wrapped, steps)).real, 0)
             self._local = (power / power.sum()).astype(np.float32)
 
     @property

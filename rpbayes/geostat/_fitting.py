@@ -16,9 +16,9 @@ import xarray as xr
 from scipy.optimize import least_squares, nnls
 
 from rpbayes._core import public, warning
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError
 
-from ._variogram import MODELS, Structure, Variogram
+from ._variogram import MODELS, Structure, Variogram, check_positive, checked_models
 
 MOST_STRUCTURES = 3
 _MOST_POINTS = 500
@@ -72,8 +72,8 @@ def _points(experimental: xr.Dataset) -> _Points:
         raise InputError(cause, remedy="Give more data, or a longer `max_lag`")
     if not value[kept].max() > 1e-20 * experimental.attrs.get("mean", 0) ** 2:
         raise InputError("The values do not vary, so they have no variogram")
-    found = _Points(east[kept], north[kept], value[kept], pairs[kept])
-    return found if found.directions() > 1 else replace(found, east=found.distance, north=None)
+    points = _Points(east[kept], north[kept], value[kept], pairs[kept])
+    return points if points.directions() > 1 else replace(points, east=points.distance, north=None)
 
 
 def _weighted(points: _Points) -> tuple[_Points, np.ndarray]:
@@ -86,9 +86,8 @@ def _weighted(points: _Points) -> tuple[_Points, np.ndarray]:
     order = np.argsort(distance, kind="stable")
     if distance.size > _MOST_POINTS:
         ticks = (np.arange(_MOST_POINTS) + 0.5) / _MOST_POINTS
-        picks, counts = np.unique(
-            np.searchsorted(weight[order].cumsum(), ticks), return_counts=True
-        )
+        reached = np.searchsorted(weight[order].cumsum(), ticks)
+        picks, counts = np.unique(reached, return_counts=True)
         order, weight = order[picks], counts / _MOST_POINTS
     else:
         weight = weight[order]
@@ -171,7 +170,7 @@ class _Problem:
             )
 
         start, low, high = np.array(rows).T
-        found = least_squares(
+        fit = least_squares(
             lambda vector: self.solve(unpack(vector))[1],
             np.clip(start, low + 1e-3, high - 1e-3),
             bounds=(low, high),
@@ -179,16 +178,16 @@ class _Problem:
             gtol=1e-12,
             max_nfev=40,
         )
-        return _Fit(unpack(found.x), math.sqrt(2 * found.cost))
+        return _Fit(unpack(fit.x), math.sqrt(2 * fit.cost))
 
     def variogram(self, fit: _Fit) -> Variogram:
         sills = self.solve(fit.shapes)[0]
         sills = np.where(sills > 1e-6 * sills.sum(), sills, 0)
         sills *= self.sill / sills.sum() if self.sill else self.scale
         parts = zip(fit.shapes, sills.tolist(), strict=False)
-        found = [_major_first(replace(shape, sill=sill)) for shape, sill in parts if sill]
-        found.sort(key=lambda each: each.range * _minor(each))
-        return Variogram(tuple(found), float(sills[-1]) if self.nugget else 0.0)
+        nested = [_major_first(replace(shape, sill=sill)) for shape, sill in parts if sill]
+        nested.sort(key=lambda each: each.range * _minor(each))
+        return Variogram(tuple(nested), float(sills[-1]) if self.nugget else 0.0)
 
 
 def _minor(structure: Structure) -> float:
@@ -207,14 +206,6 @@ def _plainest(shape: Structure, names: Sequence[str]) -> Structure:
         if shape.model == "stable" and name in names and abs(shape.exponent - exponent) < 0.1:
             return replace(shape, model=name, exponent=Structure.exponent)
     return shape
-
-
-def checked_models(models: str | Sequence[str]) -> tuple[str, ...]:
-    names = (models,) if isinstance(models, str) else tuple(models)
-    for name in names or ("",):
-        if name not in MODELS:
-            raise InputError(f"There is no variogram model '{name}'", remedy=suggest(name, MODELS))
-    return names
 
 
 @public
@@ -268,8 +259,7 @@ def fit_variogram(
     if structures is not None and structures not in range(1, MOST_STRUCTURES + 1):
         remedy = f"Give 1 to {MOST_STRUCTURES}, or leave it out to have it chosen"
         raise InputError(f"`structures` is {structures!r}", remedy=remedy)
-    if sill is not None and not 0 < sill < math.inf:
-        raise InputError(f"`sill` is {sill}", remedy="Make it positive")
+    check_positive(sill, "`sill`")
     problem = _Problem(_points(experimental), nugget, anisotropy, sill)
     fits = {name: problem.extend((), name) for name in names}
     best = min(fits.values(), key=lambda fit: fit.cost)
@@ -285,9 +275,9 @@ def fit_variogram(
         best = nested
     if (plain := tuple(_plainest(shape, names) for shape in best.shapes)) != best.shapes:
         best = min(best, problem.refine(plain), key=lambda fit: fit.cost)
-    found = problem.variogram(best)
-    said = [warning("extrapolation", text) for text in beyond_reach(found, experimental)]
-    return replace(found, remarks=tuple(said))
+    model = problem.variogram(best)
+    said = [warning("extrapolation", text) for text in beyond_reach(model, experimental)]
+    return replace(model, remarks=tuple(said))
 
 
 def beyond_reach(variogram: Variogram, experimental: xr.Dataset) -> list[str]:

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 from rpbayes.physics import Value, every, exp, is_tensor, log, maximum, total, where
 
 type Samples = np.ndarray | pd.DataFrame | Mapping[str, Any]
@@ -83,9 +83,7 @@ class _Mixture:
                 for end in (2 * lower - upper, 2 * upper - lower)
             )
             x = centre[chosen] + width[chosen] * ndtri(generator.uniform(start, stop))
-            result[:, axis] = np.where(
-                x < lower, 2 * lower - x, np.where(x > upper, 2 * upper - x, x)
-            )
+            result[:, axis] = np.select([x < lower, x > upper], [2 * lower - x, 2 * upper - x], x)
         return result @ np.linalg.inv(self.rotation)
 
 
@@ -215,7 +213,7 @@ def fit_kde(
     limits = _limits(bounds, names, values)
     given = None if bandwidth is None else _bandwidths(bandwidth, names)
     generator = np.random.default_rng(seed)
-    mixtures, found = [], np.empty(len(names))
+    mixtures, widths = [], np.empty(len(names))
     for columns in [list(range(len(names)))] if joint else [[i] for i in range(len(names))]:
         part, ends = values[:, columns], limits[columns]
         rotation = _rotation(part, share, ends) if given is None else np.eye(len(columns))
@@ -225,9 +223,9 @@ def fit_kde(
             width = _cross_validate(part, piles, share, blocks, ends, generator)
         else:
             width = given[columns]
-        found[columns] = np.sqrt(width**2 @ np.linalg.inv(rotation) ** 2)
+        widths[columns] = np.sqrt(width**2 @ np.linalg.inv(rotation) ** 2)
         mixtures.append(_Mixture(columns, rotation, *_merge(part, piles, width, share), ends))
-    return KernelDensity(names, found, limits, tuple(mixtures))
+    return KernelDensity(names, widths, limits, tuple(mixtures))
 
 
 def _table(data: Any, names: tuple[str, ...] = ()) -> tuple[tuple[str, ...], np.ndarray]:
@@ -235,8 +233,7 @@ def _table(data: Any, names: tuple[str, ...] = ()) -> tuple[tuple[str, ...], np.
     named = isinstance(data, pd.DataFrame | Mapping)
     keys = {str(key): key for key in data} if named else {}
     for name in names if named else ():
-        if name not in keys:
-            raise InputError(f"The points have no '{name}'", remedy=suggest(name, keys))
+        check_name(name, keys, f"The points have no '{name}'")
     names = names or tuple(keys)
     try:
         if not named:
@@ -257,8 +254,8 @@ def _per_sample(values: Any, what: str, count: int) -> np.ndarray:
 
 def _per_property(values: Any, what: str, names: tuple[str, ...]) -> list[Any]:
     if isinstance(values, Mapping):
-        for name in set(values) - set(names):
-            raise InputError(f"'{name}' in {what} is no property", remedy=suggest(str(name), names))
+        for name in values:
+            check_name(name, names, f"'{name}' in {what} is no property")
         return [values.get(name) for name in names]
     if np.isscalar(values) or values is None:
         return [values] * len(names)
@@ -294,7 +291,7 @@ def _limits(bounds: Any, names: tuple[str, ...], values: np.ndarray) -> np.ndarr
 
 
 def _rotation(values: np.ndarray, share: np.ndarray, bounds: np.ndarray) -> np.ndarray:
-    """Lets the kernel lean with the data where no bound is in the way."""
+    """Gives the kernel the data's correlation where no bound is in the way."""
     result = np.eye(values.shape[1])
     free = np.flatnonzero(np.isinf(bounds).all(axis=1) & (np.ptp(values, axis=0) > 0))
     if free.size > 1 and len(values) > 10 * free.size:
@@ -327,12 +324,13 @@ def _cross_validate(
     generator: np.random.Generator,
 ) -> np.ndarray:
     """The bandwidths under which each block is likeliest given the others, one axis at a time."""
-    held, train = (
-        np.unique(
-            ((np.arange(most) + generator.uniform(size=most)) * len(values) / most).astype(int)
-        )
-        for most in (_MOST_HELD_OUT, _MOST_TRAINING)
-    )
+
+    def stratified(most: int) -> np.ndarray:
+        positions = (np.arange(most) + generator.uniform(size=most)) * len(values) / most
+        return np.unique(positions.astype(int))
+
+    held = stratified(_MOST_HELD_OUT)
+    train = stratified(_MOST_TRAINING)
     others = share[train] * (blocks[held, None] != blocks[train])
     others = (others / others.sum(axis=1, keepdims=True).clip(1e-300)).astype(np.float32)
     extent = _extent(values)
@@ -350,9 +348,8 @@ def _cross_validate(
             _log_kernel(x[held, None], x[train], np.where(pile > 0, pile, width)[train], *ends)
             for width in widths
         )
-        kernels.append(
-            [np.exp(each.astype(np.float32).clip(-30)) * np.float32(span) for each in logs]
-        )
+        single = (each.astype(np.float32).clip(-30) for each in logs)
+        kernels.append([np.exp(each) * np.float32(span) for each in single])
     choice = [_CANDIDATES.size // 2] * len(kernels)
     for _ in range(4):
         before = list(choice)

@@ -17,14 +17,9 @@ class _Box(Transform):
     ndim_supp = 1
 
     def __init__(self, bounds: np.ndarray) -> None:
-        self.parts = [
-            None
-            if np.isinf(pair).all()
-            else pm.distributions.transforms.Interval(
-                *(end if np.isfinite(end) else None for end in pair)
-            )
-            for pair in bounds
-        ]
+        limits = [[end if np.isfinite(end) else None for end in pair] for pair in bounds]
+        interval = pm.distributions.transforms.Interval
+        self.parts = [None if pair == [None, None] else interval(*pair) for pair in limits]
 
     def _each(self, method: str, value: Any, unbounded: Any) -> Any:
         columns = [

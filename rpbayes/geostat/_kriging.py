@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from rpbayes._core import batches
 from rpbayes.errors import InputError
 
-from ._variogram import Variogram
+from ._variogram import Variogram, check_positive
 
 # A contrast between known points that the model gives less than this share of the sill is treated
 # as if it had that much. Otherwise a smooth model reads any difference between two close points as
@@ -21,13 +21,13 @@ _PAIRS_AT_ONCE = 2**20
 
 
 def _points(points: ArrayLike, name: str, least: int = 0) -> np.ndarray:
-    found = np.asarray(points, float)
-    if found.ndim != 2 or found.shape[1] != 2 or len(found) < least:
-        cause = f"`{name}` has shape {found.shape}"
+    array = np.asarray(points, float)
+    if array.ndim != 2 or array.shape[1] != 2 or len(array) < least:
+        cause = f"`{name}` has shape {array.shape}"
         raise InputError(cause, remedy="Give a row of east and north for each point")
-    if not np.isfinite(found).all():
+    if not np.isfinite(array).all():
         raise InputError(f"`{name}` has a missing coordinate", remedy="Leave that point out")
-    return found
+    return array
 
 
 def separations(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -124,8 +124,7 @@ def inverse_distance_weights(
 ) -> np.ndarray:
     """(target, known), summing to one. A target on a known point takes its value."""
     known, targets = _points(known, "known", 1), _points(targets, "targets")
-    if not 0 < power < math.inf:
-        raise InputError(f"The power of the distance is {power}", remedy="Make it positive")
+    check_positive(power, "The power of the distance")
     distance = np.hypot(*separations(targets, known))
     nearest = distance.min(axis=1, keepdims=True)
     weights = np.divide(nearest, distance, out=np.ones_like(distance), where=distance > 0) ** power

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated
 
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from rpbayes._core import Remark
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 
 
 def _spherical(h: np.ndarray, _: float) -> np.ndarray:
@@ -37,6 +37,18 @@ MODELS: dict[str, Callable[[np.ndarray, float], np.ndarray]] = {
     "cubic": _cubic,
     "stable": _stable,
 }
+
+
+def checked_models(models: str | Sequence[str]) -> tuple[str, ...]:
+    names = (models,) if isinstance(models, str) else tuple(models)
+    for name in names or ("",):
+        check_name(name, MODELS, f"There is no variogram model '{name}'")
+    return names
+
+
+def check_positive(value: float | None, what: str) -> None:
+    if value is not None and not 0 < value < math.inf:
+        raise InputError(f"{what} is {value}", remedy="Make it positive")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,12 +84,9 @@ class Structure:
     exponent: float = 1.5
 
     def __post_init__(self) -> None:
-        if self.model not in MODELS:
-            cause = f"There is no variogram model '{self.model}'"
-            raise InputError(cause, remedy=suggest(self.model, MODELS))
+        checked_models([self.model])
         for name in ("range", "sill", "minor_range"):
-            if (value := getattr(self, name)) is not None and not 0 < value < math.inf:
-                raise InputError(f"A variogram's {name} is {value}", remedy="Make it positive")
+            check_positive(getattr(self, name), f"A variogram's {name}")
         if not 0 < self.exponent <= 2:
             cause = f"The stable model's exponent is {self.exponent}"
             raise InputError(cause, remedy="Give one above 0 and at most 2")
@@ -88,7 +97,8 @@ class Structure:
             distance = np.abs(np.asarray(east, float)) / self.range
         else:
             east, north = np.asarray(east, float), np.asarray(north, float)
-            sine, cosine = math.sin(turn := math.radians(self.azimuth)), math.cos(turn)
+            turn = math.radians(self.azimuth)
+            sine, cosine = math.sin(turn), math.cos(turn)
             along = (east * sine + north * cosine) / self.range
             across = (east * cosine - north * sine) / (self.minor_range or self.range)
             distance = np.sqrt(along * along + across * across)
