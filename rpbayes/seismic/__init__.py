@@ -33,7 +33,6 @@ from ._inversion import (
     well_spacing,
     window_around,
 )
-from ._jobs import Output, check_free, in_bytes, open_store, open_volumes, working
 from ._stochastic import (
     BLIND,
     LEFT_OUT,
@@ -58,6 +57,7 @@ from ._stochastic import (
     score_inversion,
     scores_of,
 )
+from ._store import Output, check_free, in_bytes, open_array, open_store, open_volumes, working
 from ._survey import (
     LATERAL,
     LayerGrid,

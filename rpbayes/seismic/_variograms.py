@@ -157,12 +157,12 @@ def survey_variograms(
     if not isinstance(ties, Sequence) or not all("usable" in getattr(x, "attrs", ()) for x in ties):
         raise InputError("These are not ties", remedy="Give the `ties` that tie_wells returns")
     own_map = check_variograms(seismic, horizons, map, options)
-    vertical, found = _vertical(_residuals(seismic, ties, horizons, options), options)
+    vertical, said = _vertical(_residuals(seismic, ties, horizons, options), options)
     if lateral := _lateral(seismic, horizons, own_map, options):
-        found += _attribute_warnings(options.attribute if map is None else "map", horizons)
+        said += _attribute_warnings(options.attribute if map is None else "map", horizons)
     for fit in filter(None, [*vertical.values(), lateral]):
-        found += about(f"{fit.label} variogram", fit.model.remarks)
-    return SurveyVariograms(vertical, lateral, found)
+        said += about(f"{fit.label} variogram", fit.model.remarks)
+    return SurveyVariograms(vertical, lateral, said)
 
 
 def check_variograms(
@@ -215,7 +215,7 @@ def _residuals(
     surfaces, first, last = bounding_times(seismic, horizons, options.window)
     names = list(horizons["horizon"].values) if horizons and surfaces.shape[-1] > 2 else []
     intervals = [f"{top} to {base}" for top, base in pairwise(names)]
-    found: dict[str, list[np.ndarray]] = {name: [] for name in (_OVERALL, *intervals)}
+    series: dict[str, list[np.ndarray]] = {name: [] for name in (_OVERALL, *intervals)}
     for tie in [tie for tie in ties if tie.attrs["usable"]]:
         time, traces = path_of(tie, surfaces.shape[:2])
         top, base = time[[0, -1]] // options.thickness
@@ -226,20 +226,19 @@ def _residuals(
         residual = log - low_pass(log, options.cutoff, options.thickness)
         traces = traces[np.minimum(np.searchsorted(time, centres), time.size - 1)]
         passed = (surfaces[np.unravel_index(traces, surfaces.shape[:2])] <= centres[:, None]).sum(1)
-        inside = (
-            (passed > 0) & (passed < surfaces.shape[-1]) & (centres >= first) & (centres <= last)
-        )
+        inside = (passed > 0) & (passed < surfaces.shape[-1])
+        inside &= (centres >= first) & (centres <= last)
         parts = {_OVERALL: inside} | {x: inside & (passed == n) for n, x in enumerate(intervals, 1)}
         for name, part in parts.items():
             if np.isfinite(residual[part]).sum() > 1:
-                found[name].append(np.where(part, residual, np.nan))
-    return found if found[_OVERALL] else {}
+                series[name].append(np.where(part, residual, np.nan))
+    return series if series[_OVERALL] else {}
 
 
 def _vertical(
     residuals: dict[str, list[np.ndarray]], options: VariogramOptions
 ) -> tuple[dict[str, FittedVariogram], list[Remark]]:
-    fits, found, step = {}, [], options.thickness
+    fits, said, step = {}, [], options.thickness
     for name, series in residuals.items():
         if series:
             measured = experimental_variogram(series, step=step, max_lag=options.max_time)
@@ -249,11 +248,11 @@ def _vertical(
             measured["lag"].attrs["units"] = "ms"
         if not series or measured.sizes["lag"] < 3 or measured.attrs["variance"] < 1e-12:
             text = f"Vertical variogram, {name}: the logs are too few to fit."
-            found.append(warning("few_data", text, subject=name))
+            said.append(warning("few_data", text, subject=name))
         else:
             label = f"Vertical, {name}"
             fits[name] = FittedVariogram(label, measured, options.fit(measured), len(series))
-    return fits, found
+    return fits, said
 
 
 def _lateral(
@@ -305,7 +304,6 @@ def _attribute_warnings(attribute: str, horizons: xr.Dataset | None) -> list[Rem
             "RMS amplitude does not have the lateral correlation of impedance, and one map gives "
             "it loosely."
         )
-        return [
-            warning("variogram", text, 'As a prior for inversion, prefer attribute = "slices".')
-        ]
+        remedy = 'As a prior for inversion, prefer attribute = "slices".'
+        return [warning("variogram", text, remedy)]
     return []

@@ -91,8 +91,8 @@ def test_each_well_of_a_fit_of_format_2_stands_alone(fit, tmp_path):
     fit.save(tmp_path / "now.nc")
     tree = xr.load_datatree(tmp_path / "now.nc", engine="h5netcdf")
     wells = np.arange(len(fit.samples)) % 3
-    tree["constant_data"] = tree["constant_data"].to_dataset().drop_vars("group")
-    tree["constant_data"]["well"] = ("point", wells)
+    samples = tree["constant_data"].to_dataset()
+    tree["constant_data"] = samples.drop_vars("group").assign(well=("point", wells))
     tree.attrs["rpbayes_format"] = 2
     tree.to_netcdf(tmp_path / "then.nc", engine="h5netcdf")
     folds = hidden_samples(load_compaction(tmp_path / "then.nc").samples, 4, "wells")

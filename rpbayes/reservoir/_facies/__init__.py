@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import lazy_loader
 
-from ._chain import correlation_length, steps_of
+from ._chain import correlation_length, forward_backward, normalised, steps_of
 from ._classify import INSEPARABLE, TrainedFacies, classify, facies_samples, train_facies
 from ._samples import ATTRIBUTES, ELASTIC, FluidFacies, Labels, attribute_values, labels_of
 from ._validation import FACIES_METHODS, FaciesValidation

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,19 +72,28 @@ class Chain:
         likelihood = np.exp(log_likelihood - log_likelihood.max(axis=-1, keepdims=True)) + 1e-100
         lengths, which = np.unique(steps.round(6), return_inverse=True)
         matrices = self.transitions(lengths)
-        result = np.empty_like(likelihood)
-        ahead = self.priors
-        for row in range(len(result)):
-            belief = ahead * likelihood[row]
-            result[row] = belief / belief.sum(axis=-1, keepdims=True)
-            if row < len(steps):
-                ahead = result[row] @ matrices[which[row]]
-        behind = np.ones_like(likelihood[0])
-        for row in range(len(steps) - 1, -1, -1):
-            behind = (behind * likelihood[row + 1]) @ matrices[which[row]].T
-            behind /= behind.sum(axis=-1, keepdims=True)
-            result[row] *= behind
-        return result / result.sum(axis=-1, keepdims=True)
+        return forward_backward(self.priors, [matrices[k] for k in which], likelihood)[0]
+
+
+def normalised(weights: np.ndarray) -> np.ndarray:
+    return weights / weights.sum(axis=-1, keepdims=True)
+
+
+def forward_backward(
+    first: np.ndarray, transitions: Sequence[np.ndarray], weights: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The marginals and the backward messages of a chain, given (row, ..., facies) weights w.
+
+    `first` is the distribution at row 0, and transition T_l leads from row l to the next. Each
+    marginal is in proportion to a b, where a_(l+1) = (a_l T_l) w_(l+1) and b_l = T_l (w b)_(l+1).
+    """
+    forward, backward = np.empty_like(weights), np.ones_like(weights)
+    forward[0] = normalised(first * weights[0])
+    for row, step in enumerate(transitions):
+        forward[row + 1] = normalised(forward[row] @ step * weights[row + 1])
+    for row in reversed(range(len(transitions))):
+        backward[row] = normalised((weights[row + 1] * backward[row + 1]) @ transitions[row].T)
+    return normalised(forward * backward), backward
 
 
 def learn_exchange(codes: np.ndarray, steps: np.ndarray, count: int) -> np.ndarray:
@@ -92,8 +102,7 @@ def learn_exchange(codes: np.ndarray, steps: np.ndarray, count: int) -> np.ndarr
     Each pair of facies starts from one contact at the overall rate, so none is impossible. One
     factor is then fitted to every step, gaps included, for the beds that fell between samples.
     """
-    shares = np.bincount(codes, minlength=count) + 0.5
-    shares /= shares.sum()
+    shares = normalised(np.bincount(codes, minlength=count) + 0.5)
     near = steps <= _GAP * usual_step(steps)
     upper, lower = codes[:-1], codes[1:]
     contacts = np.zeros((count, count))

@@ -16,7 +16,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from rpbayes._core import block_numbers, group_folds
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 from rpbayes.geostat import KernelDensity, fit_kde, normal_draws
 
 from ._chain import Chain, correlation_length, evidence, learn_exchange, steps_of, usual_step
@@ -205,9 +205,8 @@ class FaciesClassifier(ClassifierMixin, BaseEstimator):
         return np.clip((points - self._centre) / self._scale, -1e8, 1e8)
 
     def _check_settings(self) -> None:
-        if self.likelihood not in ("gaussian", "kde"):
-            remedy = suggest(str(self.likelihood), ("gaussian", "kde"))
-            raise InputError(f"There is no likelihood '{self.likelihood}'", remedy=remedy)
+        cause = f"There is no likelihood '{self.likelihood}'"
+        check_name(self.likelihood, ("gaussian", "kde"), cause)
         power = 1.0 if self.tempering is None else self.tempering
         for name, value, low, high in (
             ("shift", self.shift, 0, 5),
@@ -268,9 +267,8 @@ class FaciesClassifier(ClassifierMixin, BaseEstimator):
         width = points.shape[1]
         wild = multivariate_t(np.zeros(width), 4 * np.eye(width), df=1).logpdf(points)
         other = np.logaddexp(logsumexp(own, axis=1) - np.log(len(densities)), wild)
-        return np.logaddexp(
-            np.log1p(-self.outliers) + own, np.log(self.outliers / 2) + other[:, None]
-        )
+        outlying = np.log(self.outliers / 2) + other[:, None]
+        return np.logaddexp(np.log1p(-self.outliers) + own, outlying)
 
     def _cross_validate(
         self, points: np.ndarray, codes: np.ndarray, weights: np.ndarray, wells: np.ndarray

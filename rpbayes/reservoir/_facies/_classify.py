@@ -31,7 +31,6 @@ from ._samples import (
     Labels,
     Samples,
     check_training,
-    joined,
     labels_of,
     samples_of,
     simulate_fluids,
@@ -151,16 +150,8 @@ def classify(
     >>> facies["probability"].dims
     ('depth', 'facies')
     """
-    trained = train_facies(
-        training,
-        attributes=attributes,
-        labels=labels,
-        classifier=classifier,
-        fluids=fluids,
-        calibration=calibration,
-        seed=seed,
-    )
-    return trained.classify(well)
+    arguments = {name: value for name, value in locals().items() if name != "well"}
+    return train_facies(**arguments).classify(well)
 
 
 @public
@@ -226,13 +217,13 @@ def train_facies(
         made, said = simulate_fluids(calibration, wells, own, attributes, cases, seed)
     given = model.priors
     if cases and given is None:
-        model.set_params(priors=_shared_priors(joined(own), cases))
+        model.set_params(priors=_shared_priors(Samples.joined(own), cases))
         said.append(note("priors", _SHARED_PRIOR))
     for well, part in zip(wells, own, strict=True):
         if not part.usable.any():
             text = "has no labelled sample with every attribute, so trains nothing."
             said.append(warning("no_data", f"{well_name(well)} {text}", subject=well_name(well)))
-    samples = joined([*own, *made])
+    samples = Samples.joined([*own, *made])
     samples = samples.take(samples.usable)
     if model.markov and samples.depths is None:
         text = "A training well has no depths, so the Markov chain is not used."
@@ -272,9 +263,8 @@ def facies_samples(
         raise InputError(cause, remedy="Give each well zones, or a facies curve")
     each: list[Any] = list(labels) if isinstance(labels, list | tuple) else [labels] * len(wells)
     if len(each) != len(wells):
-        raise InputError(
-            "labels do not match the wells", remedy="Give one for each, or one for all"
-        )
+        cause = "labels do not match the wells"
+        raise InputError(cause, remedy="Give one for each, or one for all")
     sources = list(zip(wells, each, strict=True))
     parts = [samples_of(x, attributes, own, classes, i) for i, (x, own) in enumerate(sources)]
     met = {str(name) for well, own in sources if own for name in np.unique(labels_of(well, own))}
@@ -283,7 +273,7 @@ def facies_samples(
     for name in sorted({name for own in each if isinstance(own, Mapping) for name in own} - met):
         cause = f"No sample lies in the intervals of '{name}'"
         raise InputError(cause, remedy="Give measured depths in m")
-    samples = joined(parts[: len(training)])
+    samples = Samples.joined(parts[: len(training)])
     check_training(samples, attributes, fluids)
     names = {*samples.labels[samples.usable].tolist(), *fluids}
     if len(names) > _MOST_FACIES:
@@ -326,7 +316,7 @@ def _notes(trained: TrainedFacies, labels: Any) -> Iterator[str]:
 
 def _describe(trained: TrainedFacies, well: xr.Dataset) -> xr.Dataset:
     samples, name = samples_of(well, trained.attributes, None), well_name(well)
-    found, complete = probabilities(trained.classifier, samples), samples.complete
+    stated, complete = probabilities(trained.classifier, samples), samples.complete
     unfamiliar = np.full(complete.size, np.nan)
     unfamiliar[complete] = trained.classifier.unfamiliar(samples.values[complete])
     said = list(trained.remarks)
@@ -338,19 +328,17 @@ def _describe(trained: TrainedFacies, well: xr.Dataset) -> xr.Dataset:
         said.append(warning("unfamiliar", text, subject=name))
     along = sample_dimension(well)
     codes = json.dumps(dict(enumerate(trained.names)))
-    variables = {
-        "probability": ((along, "facies"), found, {"units": "v/v", "long_name": "Probability"}),
-        "most_likely": (
-            along,
-            np.where(complete, found.argmax(axis=1), np.nan),
-            {"units": "", "long_name": "Most likely facies", "labels": codes},
-        ),
-        "entropy": (
-            along,
-            entr(found).sum(axis=1) / np.log(2),
-            {"units": "bit", "long_name": "Entropy of the facies probabilities"},
-        ),
-        "unfamiliar": (along, unfamiliar, {"units": "", "long_name": "1 if unlike every facies"}),
-    }
-    coordinates = {along: well[along].variable, "facies": trained.names}
-    return xr.Dataset(variables, coordinates, {"name": name, **remark_attributes(said)})
+    result = xr.Dataset(
+        coords={along: well[along].variable, "facies": trained.names},
+        attrs={"name": name, **remark_attributes(said)},
+    )
+    meaning = {"units": "v/v", "long_name": "Probability"}
+    result["probability"] = ((along, "facies"), stated, meaning)
+    best = np.where(complete, stated.argmax(axis=1), np.nan)
+    meaning = {"units": "", "long_name": "Most likely facies", "labels": codes}
+    result["most_likely"] = (along, best, meaning)
+    meaning = {"units": "bit", "long_name": "Entropy of the facies probabilities"}
+    result["entropy"] = (along, entr(stated).sum(axis=1) / np.log(2), meaning)
+    meaning = {"units": "", "long_name": "1 if unlike every facies"}
+    result["unfamiliar"] = (along, unfamiliar, meaning)
+    return result

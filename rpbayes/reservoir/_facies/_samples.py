@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -12,7 +12,7 @@ import xarray as xr
 from pydantic import Field
 
 from rpbayes import physics
-from rpbayes._core import Remark, about, note, remarks, sample_dimension
+from rpbayes._core import Remark, Rows, about, note, remarks, sample_dimension
 from rpbayes.calibration import (
     CURVES,
     EVALUATED,
@@ -24,7 +24,7 @@ from rpbayes.calibration import (
     refuse,
     well_name,
 )
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name, suggest
 from rpbayes.wells import VOLUMES
 
 from .._fluids import FluidCase, PoreState, substitution_draws
@@ -56,7 +56,7 @@ class FluidFacies(PoreState):
 
 
 @dataclass(frozen=True)
-class Samples:
+class Samples(Rows):
     """Rows of (attribute,) with their labels, which are "" where there is none."""
 
     values: np.ndarray
@@ -79,14 +79,6 @@ class Samples:
     def depths(self) -> np.ndarray | None:
         return self.depth if np.isfinite(self.depth).all() else None
 
-    def take(self, rows: np.ndarray) -> Samples:
-        return Samples(*(getattr(self, field.name)[rows] for field in fields(self)))
-
-
-def joined(parts: Sequence[Samples]) -> Samples:
-    columns = ([getattr(part, field.name) for part in parts] for field in fields(Samples))
-    return Samples(*map(np.concatenate, columns))
-
 
 def samples_of(
     well: xr.Dataset,
@@ -102,9 +94,8 @@ def samples_of(
     if classes is not None:
         names = np.where(np.isin(names, list(classes)), names, "")
     depth = well["depth"].values.astype(float) if "depth" in well.coords else np.full(size, np.nan)
-    return Samples(
-        values, names, depth, np.full(size, index), np.zeros(size, dtype=bool), every_log(well)
-    )
+    simulated = np.zeros(size, dtype=bool)
+    return Samples(values, names, depth, np.full(size, index), simulated, every_log(well))
 
 
 def attribute_values(well: xr.Dataset, names: Sequence[str]) -> np.ndarray:
@@ -113,9 +104,8 @@ def attribute_values(well: xr.Dataset, names: Sequence[str]) -> np.ndarray:
         cause = "A well must be an xarray Dataset along `depth` or `sample`"
         raise InputError(cause, remedy="Read it with read_well")
     if isinstance(names, str) or not names or len(set(names)) < len(names):
-        raise InputError(
-            "attributes must be a list of different names", remedy=suggest("", ELASTIC)
-        )
+        cause = "attributes must be a list of different names"
+        raise InputError(cause, remedy=suggest("", ELASTIC))
     logs = {str(name) for name in well.variables} - {"facies", "zone"}
     blank = np.full(well.sizes[sample_dimension(well)], np.nan)
     curves = (well[curve].values if curve in logs else blank for curve in CURVES)
@@ -144,6 +134,7 @@ def labels_of(well: xr.Dataset, labels: Labels) -> np.ndarray:
     size = well.sizes[sample_dimension(well)]
     if isinstance(labels, Mapping):
         return _from_intervals(well, labels)
+    check_name(labels, ("facies", "zone", "cutoffs"), f"Labels cannot come from '{labels}'")
     if labels == "cutoffs":
         roles = ("clay", "effective_porosity" if "effective_porosity" in well else "porosity")
         clay, porosity, saturation = (
@@ -154,9 +145,6 @@ def labels_of(well: xr.Dataset, labels: Labels) -> np.ndarray:
             return np.full(size, "")
         names = physics.lithotype(clay_volume=clay, porosity=porosity, water_saturation=saturation)
         return np.where(names == "missing", "", names)
-    if labels not in ("facies", "zone"):
-        remedy = suggest(str(labels), ("facies", "zone", "cutoffs"))
-        raise InputError(f"Labels cannot come from '{labels}'", remedy=remedy)
     if labels not in well:
         return np.full(size, "")
     if well[labels].dtype.kind in "OU":
@@ -196,9 +184,8 @@ def check_training(
 ) -> None:
     met = set(samples.labels[samples.usable].tolist())
     for name, case in fluids.items():
-        if case.source not in met:
-            cause = f"'{name}' is made from '{case.source}', which no training sample is"
-            raise InputError(cause, remedy=suggest(case.source, met))
+        cause = f"'{name}' is made from '{case.source}', which no training sample is"
+        check_name(case.source, met, cause)
         if name in met or not name:
             raise InputError(f"The facies '{name}' is in the wells", remedy="Give it another name")
         if (case.fluid == "brine") != (case.water_saturation in (None, 1)):
@@ -236,19 +223,19 @@ def simulate_fluids(
                 [FluidCase(case.fluid, case.water_saturation, case)],
                 part.labels == case.source,
             )
-            (found,) = substitution_draws(
+            (result,) = substitution_draws(
                 calibration, well, cases, where=where, draws=_DRAWS, seed=seed
             )
-            draws = generator.integers(len(found.after["vp"]), size=rows.size)
-            rock = physics.Elastic(*(found.after[curve][draws, rows] for curve in CURVES))
+            draws = generator.integers(len(result.after["vp"]), size=rows.size)
+            rock = physics.Elastic(*(result.after[curve][draws, rows] for curve in CURVES))
             values = np.column_stack([getattr(rock, each) for each in attributes])
             names, simulated = np.full(rows.size, name), np.ones(rows.size, bool)
             made.append(replace(part.take(rows), values=values, labels=names, simulated=simulated))
             count += (good := int(made[-1].usable.sum()))
             source = f"the {rows.size} samples of '{case.source}' in {well_name(well)}"
             said.append(note("substitution", f"'{name}' is simulated from {good} of {source}."))
-            said += [each for each in remarks(found, "note") if each.kind != "interval"]
-            said += about("Simulated facies", remarks(found, "warning"))
+            said += [each for each in remarks(result, "note") if each.kind != "interval"]
+            said += about("Simulated facies", remarks(result, "warning"))
         if not count:
             cause = f"No sample of '{case.source}' could be substituted to make '{name}'"
             raise InputError(cause, remedy="Check its porosity, clay and saturation")

@@ -13,7 +13,7 @@ import xarray as xr
 
 from rpbayes._core import Remark, class_scores, group_folds, listing, shared_log_notes, warning
 
-from ._samples import Samples, joined
+from ._samples import Samples
 
 if TYPE_CHECKING:
     from ._classifier import FaciesClassifier
@@ -94,7 +94,7 @@ def validate(
     """The first `training` of the wells are those that the model learns from."""
     labelled = [part for part in parts[:training] if part.usable.any()]
     alone = len({groups[part.well[0]] for part in labelled}) == 1
-    everything = joined(parts)
+    everything = Samples.joined(parts)
     names = np.unique(everything.labels[everything.usable]).tolist()
     splits = _splits(labelled, parts[training:], groups, alone=alone)
     held = hold_out(model, splits, names, model.random_state or 0)
@@ -173,13 +173,13 @@ def hold_out(
         if isinstance(own.priors, Mapping):
             own.set_params(priors={name: own.priors[name] for name in met})
         with threadpool_limits(1):
-            found = {
+            by_method = {
                 "rpbayes": (met, probabilities(fit(own, seen), well)[rows]),
                 **_baselines(seen, well.take(rows), seed),
                 "proportions": (met, counts / counts.sum()),
             }
         predicted = {method: np.full((rows.size, len(names)), np.nan) for method in FACIES_METHODS}
-        for method, (columns, values) in found.items():
+        for method, (columns, values) in by_method.items():
             predicted[method][:] = 0
             predicted[method][:, np.searchsorted(names, columns)] = values
         truth = well.labels[rows]
@@ -198,7 +198,7 @@ def _splits(
         rows = np.flatnonzero(well.usable)
         for fold in group_folds(blocks_by_class(well.labels[rows])):
             yield well.take(rows[~fold]), well, rows[fold]
-    seen = joined([well.take(well.usable) for well in labelled])
+    seen = Samples.joined([well.take(well.usable) for well in labelled])
     for well in blind if alone else [*labelled, *blind]:
         others = groups[seen.well] != groups[well.well[0]]
         yield seen.take(others), well, np.flatnonzero(well.usable)
@@ -223,15 +223,15 @@ def _baselines(seen: Samples, unseen: Samples, seed: int) -> dict[str, tuple[Any
         models["boosting_all_logs"] = HistGradientBoostingClassifier(
             max_iter=40, l2_regularization=10.0, early_stopping=False, random_state=seed % 2**32
         )
-    found = {}
+    predicted = {}
     for method, model in models.items():
         try:
             with warnings.catch_warnings(action="ignore"):
                 model.fit(inputs[method][0], seen.labels)
         except (ValueError, np.linalg.LinAlgError):
             continue
-        found[method] = model.classes_, model.predict_proba(inputs[method][1])
-    return found
+        predicted[method] = model.classes_, model.predict_proba(inputs[method][1])
+    return predicted
 
 
 def pooled(results: Sequence[HeldOutFacies], method: str) -> tuple[np.ndarray, np.ndarray]:
@@ -261,9 +261,9 @@ def diagnose(names: Sequence[str], results: Sequence[HeldOutFacies]) -> xr.Datas
         np.add.at(confusion, (each.truth, each.predicted["rpbayes"].argmax(axis=1)), 1)
     curves = np.zeros((3, len(FACIES_METHODS), _BINS))
     for index, method in enumerate(FACIES_METHODS):
-        truth, found = pooled(results, method)
-        used = np.isfinite(found)
-        stated, happened = found[used], np.eye(len(names))[truth][used]
+        truth, chances = pooled(results, method)
+        used = np.isfinite(chances)
+        stated, happened = chances[used], np.eye(len(names))[truth][used]
         bins = np.minimum(stated * _BINS, _BINS - 1).astype(int)
         curves[:, index] = [np.bincount(bins, x, _BINS) for x in (None, stated, happened)]
     stated, observed = curves[1:] / np.where(curves[0] > 0, curves[0], np.nan)
@@ -274,9 +274,5 @@ def diagnose(names: Sequence[str], results: Sequence[HeldOutFacies]) -> xr.Datas
         "stated": (along, stated, share),
         "observed": (along, observed, share),
     }
-    coordinates = {
-        "labelled": list(names),
-        "predicted": list(names),
-        "classifier": list(FACIES_METHODS),
-    }
-    return xr.Dataset(variables, coordinates)
+    facies = {"labelled": list(names), "predicted": list(names)}
+    return xr.Dataset(variables, facies | {"classifier": list(FACIES_METHODS)})

@@ -71,9 +71,8 @@ class Reservoir:
     def fields(self) -> int:
         if self.joint is None:
             return len(self.mixing)
-        return len(self.mixing) + spare_fields(
-            len(self.elastic), self.joint.sweeps, self.realisations
-        )
+        spare = spare_fields(len(self.elastic), self.joint.sweeps, self.realisations)
+        return len(self.mixing) + spare
 
     @property
     def elastic(self) -> tuple[str, ...]:
@@ -99,20 +98,16 @@ class Reservoir:
 
     def outputs(self) -> dict[str, Output]:
         cells, maps = {"layer": self.grid.layers}, {"interval": len(self.grid.inner_spans)}
-        found = {}
+        outputs = {}
 
         def add(key: str, dims: dict[str, int], units: str, meaning: str, **attrs: str) -> None:
-            found[key] = Output(dims, {"units": units, "long_name": meaning} | attrs)
+            outputs[key] = Output.of(dims, units, meaning, **attrs)
 
         kept = {"kept": self.keep} | cells
         for name in self.elastic:
             for key, meaning in STATISTICS.items():
-                add(
-                    f"joint_{name}_{key}",
-                    cells,
-                    UNITS[name],
-                    f"Posterior {meaning}, with the facies",
-                )
+                text = f"Posterior {meaning}, with the facies"
+                add(f"joint_{name}_{key}", cells, UNITS[name], text)
             if self.keep:
                 add(f"{name}_realisation", kept, UNITS[name], "The first realisations")
         for model in self.written:
@@ -125,9 +120,8 @@ class Reservoir:
             if self.keep:
                 add(f"{name}_realisation", kept, units, f"The first realisations of {text}")
             if model.passing:
-                add(
-                    f"{name}_probability", cells, "1", f"Probability that {text} passes its cut-off"
-                )
+                meaning = f"Probability that {text} passes its cut-off"
+                add(f"{name}_probability", cells, "1", meaning)
         if self.facies:
             each = {"facies": len(self.facies)} | cells
             add("facies_probability", each, "1", "Probability of each facies")
@@ -137,13 +131,13 @@ class Reservoir:
                 add("facies_realisation", kept, "1", "The first realisations", labels=labels)
         if self.volumes:
             shape = {"contact": 2, "summed": len(self.volumes.kinds), "draw": self.realisations}
-            found[SUMS] = Output(shape, temporary=True)
+            outputs[SUMS] = Output(shape, temporary=True)
         if self.has_bodies:
             add("body_probability", cells, "1", "Probability of lying in a geobody")
             add("connected_probability", cells, "1", "Probability of connecting to a well")
             packed = {"draw": self.realisations, "byte": -(-self.grid.inner_spans[-1].stop // 8)}
-            found[MASKS] = Output(packed, dtype="uint8", temporary=True)
-        return found
+            outputs[MASKS] = Output(packed, dtype="uint8", temporary=True)
+        return outputs
 
     def rock(self, solution: Solution) -> RockRealisations:
         spans, spare = self.grid.inner_spans, solution.deviates
@@ -162,15 +156,12 @@ class Reservoir:
             np.ascontiguousarray(sum(spare[:, k] * float(x) for k, x in enumerate(row) if x))
             for row in self.mixing
         ]
-        values = {
-            x.name: x.clipped(
-                conditioned(x.name, x(elastic, own, spans, joint.facies if joint else None))
-            )
-            for x, own in zip(self.properties, deviates, strict=False)
-        }
-        tests = [
-            passes(values[x.name], x.passing) for x in self.properties if x.name in self.cutoffs
-        ]
+        values, tests = {}, []
+        for model, own in zip(self.properties, deviates, strict=False):
+            drawn = model(elastic, own, spans, joint.facies if joint else None)
+            values[model.name] = model.clipped(conditioned(model.name, drawn))
+            if model.name in self.cutoffs:
+                tests.append(passes(values[model.name], model.passing))
         probabilities = joint.probabilities if joint else None
         if joint and self.picked:
             tests.append(np.isin(joint.facies, self.picked))
@@ -182,7 +173,7 @@ class Reservoir:
         return RockRealisations(elastic, values, probabilities, body)
 
     def __call__(self, solution: Solution) -> dict[str, np.ndarray]:
-        rock, spans, found = self.rock(solution), self.grid.inner_spans, dict[str, np.ndarray]()
+        rock, spans, arrays = self.rock(solution), self.grid.inner_spans, dict[str, np.ndarray]()
         thickness = cell_thickness(self.grid, solution.traces) * solution.live[:, None]
         present, starts = thickness > 0, [span.start for span in spans]
 
@@ -194,34 +185,34 @@ class Reservoir:
 
         kept = {model.name: rock.values[model.name] for model in self.written}
         for name, values in zip(self.elastic, rock.elastic, strict=False):
-            found |= {f"joint_{name}_{key}": volume(x) for key, x in statistics(values).items()}
+            arrays |= {f"joint_{name}_{key}": volume(x) for key, x in statistics(values).items()}
             kept[name] = values
         if isinstance(solution, JointSolution):
             kept["facies"] = solution.facies + 1
         for name, values in kept.items() if self.keep else ():
-            found[f"{name}_realisation"] = volume(values[..., : self.keep].mT)
+            arrays[f"{name}_realisation"] = volume(values[..., : self.keep].mT)
         for model in self.written:
             name, values = model.name, rock.values[model.name]
-            found |= {f"{name}_{key}": volume(x) for key, x in statistics(values).items()}
+            arrays |= {f"{name}_{key}": volume(x) for key, x in statistics(values).items()}
             # The layers of an interval are equally thick in a trace.
             means = np.stack([values[:, span].mean(axis=1) for span in spans], axis=1)
             means[~present[:, starts]] = np.nan
-            found |= {f"{name}_average_{key}": x for key, x in statistics(means).items()}
+            arrays |= {f"{name}_average_{key}": x for key, x in statistics(means).items()}
             if model.passing:
                 passed = passes(values, model.passing)
-                found[f"{name}_probability"] = volume(passed.mean(axis=-1))
+                arrays[f"{name}_probability"] = volume(passed.mean(axis=-1))
                 counts = np.stack([passed[:, span].sum(axis=1) for span in spans], axis=1)
                 net = counts * (thickness * model.velocity / 2)[:, starts, None]
                 net[~solution.live] = np.nan
-                found |= {f"{name}_net_{key}": x for key, x in statistics(net).items()}
+                arrays |= {f"{name}_net_{key}": x for key, x in statistics(net).items()}
         if rock.probabilities is not None:
-            found["facies_probability"] = volume(rock.probabilities)
-            found["likeliest_facies"] = volume(1 + rock.probabilities.argmax(axis=1))
+            arrays["facies_probability"] = volume(rock.probabilities)
+            arrays["likeliest_facies"] = volume(1 + rock.probabilities.argmax(axis=1))
         if rock.body is not None:
             body = rock.body & present[..., None]
-            found["body_probability"] = volume(body.mean(axis=-1))
-            found["connected_probability"] = volume(np.zeros(present.shape))
-            found[MASKS] = np.packbits(np.ascontiguousarray(body.transpose(0, 2, 1)), axis=-1)
+            arrays["body_probability"] = volume(body.mean(axis=-1))
+            arrays["connected_probability"] = volume(np.zeros(present.shape))
+            arrays[MASKS] = np.packbits(np.ascontiguousarray(body.transpose(0, 2, 1)), axis=-1)
             if self.volumes:
-                found[SUMS] = self.volumes.sums(solution.traces, body, rock.values)
-        return found
+                arrays[SUMS] = self.volumes.sums(solution.traces, body, rock.values)
+        return arrays

@@ -37,7 +37,7 @@ def blind_scores(
 ) -> xr.Dataset:
     """`solution` is of the blind wells' traces, in rising order. `points` places all traces."""
     blind = plan.blind
-    rock, found = analysis.rock(solution), xr.Dataset(coords={"blind_well": list(blind.names)})
+    rock, table = analysis.rock(solution), xr.Dataset(coords={"blind_well": list(blind.names)})
     rows, layers = np.searchsorted(solution.traces, blind.traces), np.arange(blind.interval.size)
     live, scores = solution.live[rows] & blind.drilled, {}
     for name, values in ((x.name, rock.values[x.name]) for x in analysis.written):
@@ -49,23 +49,23 @@ def blind_scores(
             whole = np.full((4, len(blind.names), analysis.grid.layers), np.nan)
             whole[..., analysis.grid.target] = np.where(live, [truth, *ours[1:]], np.nan)
             along = ("curve", "blind_well", "layer")
-            found[f"blind_{name}"] = (along, whole, {"units": ROLE_UNITS[name]})
+            table[f"blind_{name}"] = (along, whole, {"units": ROLE_UNITS[name]})
     if scores:
         units = {"rms": "those of the property", "correlation": "1", "coverage_percent": "%"}
         dims = ("blind_property", "predictor")
-        found.update(score_table(list(scores.values()), dims, units, "blind_"))
-        found = found.assign_coords(blind_property=list(scores), predictor=list(METHODS))
+        table.update(score_table(list(scores.values()), dims, units, "blind_"))
+        table = table.assign_coords(blind_property=list(scores), predictor=list(METHODS))
     scored = live & (blind.facies != "")
     if analysis.classes and rock.probabilities is not None and scored.sum() >= _FEWEST_SCORED:
         stated = rock.probabilities[rows, :, layers]
-        found = found.merge(_facies(analysis.classes, analysis.facies, stated, blind, scored))
+        table = table.merge(_facies(analysis.classes, analysis.facies, stated, blind, scored))
     if rock.body is not None:
         logged = plan.in_body(blind)
         if (scored := live & np.isfinite(logged)).sum() >= _FEWEST_SCORED:
             shares = statistics(rock.body[rows, layers][scored].mean(axis=0))
             row = [logged[scored].mean(), *(shares[key] for key in _CURVES[1:])]
-            found["blind_body_share"] = ("curve", np.array(row), {"units": "1"})
-    return found.assign_coords(curve=list(_CURVES)) if "curve" in found.dims else found
+            table["blind_body_share"] = ("curve", np.array(row), {"units": "1"})
+    return table.assign_coords(curve=list(_CURVES)) if "curve" in table.dims else table
 
 
 def _facies(
@@ -113,15 +113,15 @@ def _baselines(log: np.ndarray, wells: Wells, blind: Wells, points: np.ndarray) 
 
 
 def blind_warnings(scores: xr.Dataset) -> list[Remark]:
-    found = []
+    said = []
 
     def warn(kind: str, subject: str, text: str, remedy: str = "") -> None:
-        found.append(warning(kind, f"In the blind wells, {text}", remedy, subject=subject))
+        said.append(warning(kind, f"In the blind wells, {text}", remedy, subject=subject))
 
     for name in map(str, scores["blind_property"].values) if "blind_rms" in scores else ():
         own, title = scores.sel(blind_property=name), property_title(name)
         held, what = float(own["blind_coverage_percent"][0]) / 100, f"the blind wells' {title}"
-        found += coverage_warnings(held, what, subject=name, if_narrow="Check the ties.")
+        said += coverage_warnings(held, what, subject=name, if_narrow="Check the ties.")
         if (own["blind_rms"][1:] <= own["blind_rms"][0]).any():
             warn("no_gain", name, f"{title} is predicted as well without seismic.")
     if "blind_accuracy" in scores:
@@ -144,5 +144,5 @@ def blind_warnings(scores: xr.Dataset) -> list[Remark]:
                 f"{high:.0%}. Their volumes are likely to be too "
                 f"{'low' if logged > high else 'high'}."
             )
-            found.append(warning("geobodies", text))
-    return found
+            said.append(warning("geobodies", text))
+    return said

@@ -94,7 +94,7 @@ class Wells:
         """For each layer, in km/s: that of the chosen cells, in its interval if possible."""
         if stated is not None:
             return np.full(self.interval.size, stated)
-        vp, found = self.logs["vp"], []
+        vp, means = self.logs["vp"], []
         if not (known := np.isfinite(vp)).any():
             cause = "No well has a sonic between the horizons, so time cannot become thickness"
             raise InputError(cause, remedy="Give `velocity` in km/s")
@@ -102,8 +102,8 @@ class Wells:
             inside = known & (self.interval == interval)
             choices = (inside & chosen, known & chosen, inside)
             cells = next((x for x in choices if x.sum() >= _FEWEST_FOR_VELOCITY), known)
-            found.append(vp[cells].mean())
-        return np.array(found)[self.interval]
+            means.append(vp[cells].mean())
+        return np.array(means)[self.interval]
 
 
 def _labels(codes: np.ndarray, tie: xr.Dataset) -> list[str]:

@@ -43,11 +43,11 @@ class _Samples:
     def predicted(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The target in each fold by a straight fit to the others, and that fit's own RMS error."""
         design = np.column_stack([np.ones(self.target.size), features])
-        found, scatter = np.empty((2, self.target.size))
+        unseen, scatter = np.empty((2, self.target.size))
         for rest in (~fold for fold in self.folds):
             fitted = design @ np.linalg.lstsq(design[rest], self.target[rest])[0]
-            found[~rest], scatter[~rest] = fitted[~rest], rms((fitted - self.target)[rest])
-        return found, scatter
+            unseen[~rest], scatter[~rest] = fitted[~rest], rms((fitted - self.target)[rest])
+        return unseen, scatter
 
     def explained(self, features: np.ndarray) -> float:
         return 1 - rms(self.predicted(features)[0] - self.target) ** 2 / self.target.var()
@@ -89,9 +89,9 @@ def extended_impedance(
     >>> bool(eei["explained"] > eei["acoustic_explained"])
     True
     """
-    wells, said = [wells] if isinstance(wells, xr.Dataset) else list(wells), list[Remark]()
+    wells = [wells] if isinstance(wells, xr.Dataset) else list(wells)
     groups = shared_log_groups(wells)
-    said += shared_log_notes([well_name(well) for well in wells], groups)
+    said = shared_log_notes([well_name(well) for well in wells], groups)
     logs = wells if scores is None else _inverted(scores, wells, target, said)
     samples = _samples(logs, groups, target)
     reference = Elastic(*(float(getattr(samples.rock, curve).mean()) for curve in CURVES))
@@ -108,11 +108,11 @@ def extended_impedance(
     slope, intercept = np.polyfit(best, samples.target, 1)
     # A fit to the EEI at 0 and at 90 degrees is the same as a choice of angle.
     both = np.column_stack([rotated(0), rotated(90)])
-    found, scatter = samples.predicted(both)
+    predicted, scatter = samples.predicted(both)
     shown, units = slice(None, None, best.size // _MOST_POINTS + 1), {"units": "1"}
     own = {"units": next(x[target].attrs.get("units", "") for x in wells if target in x)}
     reach = Z_SCORES["p90"] * scatter
-    held = coverage(found - reach, found + reach, samples.target)
+    held = coverage(predicted - reach, predicted + reach, samples.target)
     result = xr.Dataset(
         {
             "best_chi": ((), chi, {"units": "degrees"}),
@@ -120,7 +120,7 @@ def extended_impedance(
             "explained": ((), samples.explained(both), units),
             "acoustic_explained": ((), samples.explained(rotated(0)), units),
             "vp_vs_explained": ((), samples.explained(np.log(samples.rock.vp_vs)), units),
-            "rms": ((), rms(found - samples.target), own),
+            "rms": ((), rms(predicted - samples.target), own),
             "coverage_percent": ((), 100 * held, {"units": "%"}),
             "slope": ((), slope, own),
             "intercept": ((), intercept, own),
@@ -157,11 +157,8 @@ def _samples(wells: Sequence[xr.Dataset], groups: np.ndarray, target: str) -> _S
     *elastic, values = max(parts, key=np.size) if alone else np.hstack(parts)
     if np.ptp(values) == 0:
         raise InputError(f"{target} is the same in every sample", remedy="Choose another target")
-    if alone:
-        return _Samples(
-            Elastic(*elastic), values, block_folds(values.size, _BLOCKS), "depth blocks"
-        )
-    return _Samples(Elastic(*elastic), values, group_folds(labels), "wells")
+    folds = block_folds(values.size, _BLOCKS) if alone else group_folds(labels)
+    return _Samples(Elastic(*elastic), values, folds, "depth blocks" if alone else "wells")
 
 
 def _inverted(
@@ -243,9 +240,8 @@ def extended_impedance_volume(
     ('inline', 'crossline', 'layer')
     """
     if not isinstance(fit, xr.Dataset) or "best_chi" not in fit:
-        raise InputError(
-            "This is not a result of extended_impedance", remedy="Give what it returned"
-        )
+        cause = "This is not a result of extended_impedance"
+        raise InputError(cause, remedy="Give what it returned")
     if not isinstance(inversion, xr.Dataset) or "shear_impedance_p50" not in inversion:
         cause = "This is not a stochastic inversion of angle stacks"
         raise InputError(cause, remedy="EEI needs S impedance: invert several angles")
@@ -278,8 +274,5 @@ def extended_impedance_volume(
         volumes[f"{target}_{key}"] = (like.dims, value.astype(np.float32), fit["rms"].attrs)
     kept = {key: x for key, x in inversion.attrs.items() if key != "rpbayes_inversion"}
     bare = inversion.drop_vars(set(inversion.data_vars) - {"surface", "interval_name"})
-    return (
-        bare.assign(volumes)
-        .drop_attrs(deep=False)
-        .assign_attrs(kept | fit.attrs, chi=float(fit["best_chi"]))
-    )
+    result = bare.assign(volumes).drop_attrs(deep=False)
+    return result.assign_attrs(kept | fit.attrs, chi=float(fit["best_chi"]))

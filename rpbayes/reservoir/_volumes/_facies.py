@@ -14,6 +14,7 @@ from scipy.stats import norm
 from rpbayes._core import log_loss
 from rpbayes.geostat import fixed_eigh
 
+from .._facies import normalised
 from ._options import FaciesOptions
 from ._properties import vertical_root
 from ._relations import PRIOR_OFFSET, Cells
@@ -37,10 +38,6 @@ def proportions(cells: Cells, classes: int, intervals: int) -> np.ndarray:
 
 def facies_loss(probabilities: np.ndarray, codes: np.ndarray) -> float:
     return log_loss(probabilities[np.arange(codes.size), codes.astype(int)])
-
-
-def normalised(weights: np.ndarray) -> np.ndarray:
-    return weights / weights.sum(axis=-1, keepdims=True)
 
 
 @dataclass(frozen=True)
@@ -187,9 +184,8 @@ class Membership:
         r = cells.persistence(residual)
         inflation = (1 + r) / (1 - r)
         sums, slopes = (np.bincount(cells.well, x) for x in (residual, density))
-        measured = np.clip(
-            (sums @ sums - inflation * residual @ residual) / (slopes @ slopes), 0, 0.9
-        )
+        excess = sums @ sums - inflation * residual @ residual
+        measured = np.clip(excess / (slopes @ slopes), 0, 0.9)
         offset = ((cells.wells - 1) * measured + PRIOR_OFFSET / (1 + PRIOR_OFFSET)) / cells.wells
         persistence = max((lag_one - offset) / (1 - offset), 0.0)
         shift_sd = np.ones(len(counts))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
@@ -28,7 +27,6 @@ from ._relations import (
     FEWEST_CELLS,
     Cells,
     RelationCurve,
-    Trial,
     simplest,
     try_out,
     verdict,
@@ -41,65 +39,52 @@ _STEP, _FEWEST_BEDS = 1.0, 8
 _MOST_POINTS = 3000
 
 
-@dataclass(frozen=True)
-class Finding:
-    """`cells` and `trials` go by scale. `resolved` is the variance that filtering keeps."""
-
-    name: str
-    cells: dict[str, Cells]
-    trials: dict[str, list[Trial]]
-    resolved: float
-
-    def best(self, scale: str) -> Trial:
-        return simplest(self.trials[scale])
-
-    @property
-    def verdict(self) -> str:
-        """A trend with depth can flatter the filtered logs, and the band alone has no level."""
-        return verdict(min(self.best(scale).explained for scale in SCALES[1:]))
-
-    @property
-    def sentence(self) -> str:
-        log, filtered, band = (f"{max(self.best(x).explained, 0):.0%}" for x in SCALES)
-        how, advice = {
-            "good": ("well", "An inversion can map it."),
-            "fair": ("only in part", "Expect wide intervals."),
-            "poor": ("poorly", "Do not map it from P impedance alone."),
-        }[self.verdict]
-        return (
-            f"Impedance predicts {property_title(self.name)} {how}: in left-out "
-            f"{self.cells['log'].held_out} it explains {filtered} of the variance at seismic "
-            f"resolution, {band} within the seismic band alone, and {log} in the raw logs. {advice}"
-        )
+def _statement(name: str, held_out: str, explained: Sequence[float], rating: str) -> str:
+    log, filtered, band = (f"{max(share, 0):.0%}" for share in explained)
+    how, advice = {
+        "good": ("well", "An inversion can map it."),
+        "fair": ("only in part", "Expect wide intervals."),
+        "poor": ("poorly", "Do not map it from P impedance alone."),
+    }[rating]
+    return (
+        f"Impedance predicts {property_title(name)} {how}: in left-out {held_out} it explains "
+        f"{filtered} of the variance at seismic resolution, {band} within the seismic band alone, "
+        f"and {log} in the raw logs. {advice}"
+    )
 
 
-def _dataset(finding: Finding) -> xr.Dataset:
+def _judged(name: str, scales: dict[str, Cells]) -> xr.Dataset:
     """The scores of one property, and for a crossplot some of its points and its relations."""
+    trials = [[try_out(cells, x) for x in DEGREES.values()] for cells in scales.values()]
+    explained = [simplest(row).explained for row in trials]
+    # A trend with depth can flatter the filtered logs, and the band alone has no level.
+    rating = verdict(min(explained[1:]))
+    resolved = scales["filtered"].values.var() / max(scales["log"].values.var(), 1e-18)
     points, curves = np.full((len(SCALES), 2, _MOST_POINTS), np.nan), []
-    for row, cells in zip(points, finding.cells.values(), strict=True):
+    for row, cells in zip(points, scales.values(), strict=True):
         some = np.array([cells.elastic[:, 0], cells.values])[:, :: cells.size // _MOST_POINTS + 1]
         row[:, : some.shape[1]] = some
         low, high = np.quantile(cells.elastic, [0.001, 0.999])
         along = np.linspace(low, high, 100)
         fits = (RelationCurve.fit(cells.elastic, cells.values, x) for x in DEGREES.values())
         curves.append([along, *(fit(along[None]) for fit in fits)])
-    lines, trials, each = np.array(curves), finding.trials.values(), ("scale", "relation")
+    lines, each = np.array(curves), ("scale", "relation")
     one, own, impedance = ({"units": x} for x in ("1", "those of the property", "km/s*g/cc"))
     return xr.Dataset(
         {
             "explained": (each, [[x.explained for x in row] for row in trials], one),
             "rms": (each, [[x.rms for x in row] for row in trials], own),
-            "best_relation": ("scale", [finding.best(scale).form for scale in SCALES]),
-            "resolved": ((), finding.resolved, one),
-            "verdict": finding.verdict,
-            "statement": finding.sentence,
-            "held_out": finding.cells["log"].held_out,
+            "best_relation": ("scale", [simplest(row).form for row in trials]),
+            "resolved": ((), min(float(resolved), 1.0), one),
+            "verdict": rating,
+            "statement": _statement(name, scales["log"].held_out, explained, rating),
+            "held_out": scales["log"].held_out,
             "point_impedance": (("scale", "point"), points[:, 0], impedance),
             "point_value": (("scale", "point"), points[:, 1], own),
             "curve_impedance": (("scale", "step"), lines[:, 0], impedance),
             "curve_value": ((*each, "step"), lines[:, 1:], own),
         },
-        {"property": finding.name, "scale": list(SCALES), "relation": list(DEGREES)},
+        {"property": name, "scale": list(SCALES), "relation": list(DEGREES)},
     )
 
 
@@ -153,13 +138,12 @@ def feasibility(
     if band is None and seismic is not None:
         band = _band(seismic, [well for well in wells if "row" in well] if tied else [])
     elif band is None:
-        notes.append(
-            note("band", "With no seismic and no `band`, the band is taken as 8 to 60 Hz.")
-        )
+        text = "With no seismic and no `band`, the band is taken as 8 to 60 Hz."
+        notes.append(note("band", text))
     low, high = map(float, band or DEFAULT_BAND)
     groups = shared_log_groups(wells)
     notes += shared_log_notes([str(well.attrs.get("name")) for well in wells], groups)
-    findings = []
+    findings = {}
     for name in names:
         logged = [k for k, well in enumerate(wells) if _has(well, name)]
         parts = [_scales(wells[k], name, groups[k], low, high) for k in logged]
@@ -175,18 +159,16 @@ def feasibility(
             )
             notes.append(warning("unscored", text, subject=name))
             continue
-        trials = {key: [try_out(x, d) for d in DEGREES.values()] for key, x in cells.items()}
-        kept = cells["filtered"].values.var() / max(cells["log"].values.var(), 1e-18)
-        findings.append(Finding(name, cells, trials, min(float(kept), 1.0)))
+        findings[name] = _judged(name, cells)
     if not findings:
         raise InputError(notes[-1].text, remedy="Give a longer interval, or more wells")
-    if any(each.cells["log"].wells == 1 for each in findings):
+    result = xr.concat(list(findings.values()), "property", data_vars="all")
+    if (result["held_out"] != "wells").any():
         text = "Depth blocks of one well flatter a relation: expect worse in a new well."
         notes.append(note("one_well", text))
-    found = xr.concat([_dataset(each) for each in findings], "property", data_vars="all")
-    units = ("property", [ROLE_UNITS[each.name] for each in findings])
+    units = ("property", [ROLE_UNITS[name] for name in findings])
     attrs = {"low": low, "high": high} | remark_attributes(notes)
-    return found.assign_coords(property_units=units).assign_attrs(attrs)
+    return result.assign_coords(property_units=units).assign_attrs(attrs)
 
 
 def logged_properties(wells: Sequence[xr.Dataset], properties: Sequence[str] | None) -> list[str]:
@@ -197,12 +179,12 @@ def logged_properties(wells: Sequence[xr.Dataset], properties: Sequence[str] | N
         cause = "No well has both a sonic and a density log, so there is no impedance"
         raise InputError(cause, remedy="Map vp and density in `curves`")
     wanted = list(dict.fromkeys(properties or USUAL))
-    found = [name for name in wanted if any(_has(well, name) for well in elastic)]
-    if not found or (properties and found != wanted):
-        missing = " or ".join(name for name in wanted if name not in found)
+    logged = [name for name in wanted if any(_has(well, name) for well in elastic)]
+    if not logged or (properties and logged != wanted):
+        missing = " or ".join(name for name in wanted if name not in logged)
         remedy = "Map it in `curves`, compute it with [petrophysics], or name other `properties`"
         raise InputError(f"No well with impedance has a log of {missing}", remedy=remedy)
-    return found
+    return logged
 
 
 def check_ranges(band: Sequence[float] | None, depths: Sequence[float] | None) -> None:
@@ -244,9 +226,8 @@ def _kept(
             kept &= (time >= top) & (time <= base)
         else:
             name = str(well.attrs.get("name"))
-            notes.append(
-                note("tie", f"{name} is not tied, so all of its log is used.", subject=name)
-            )
+            text = f"{name} is not tied, so all of its log is used."
+            notes.append(note("tie", text, subject=name))
     return well.assign(kept=("depth", kept.astype(float)))
 
 
@@ -255,8 +236,8 @@ def _band(seismic: xr.Dataset, ties: Sequence[xr.Dataset]) -> tuple[float, float
     times = np.concatenate([[], *(x["twt"].values[x["kept"].values > 0] for x in ties)])
     window = (times.min(), times.max()) if times.size else (np.inf, np.inf)
     samples = (seismic["time"].values >= window[0]) & (seismic["time"].values <= window[1])
-    found = amplitude_spectrum(seismic, window if samples.sum() >= 32 else None).attrs
-    return max(found["low"], 1.0), max(found["high"], 2.0)
+    spectrum = amplitude_spectrum(seismic, window if samples.sum() >= 32 else None).attrs
+    return max(spectrum["low"], 1.0), max(spectrum["high"], 2.0)
 
 
 def _scales(well: xr.Dataset, name: str, index: int, low: float, high: float) -> dict[str, Cells]:
@@ -270,9 +251,8 @@ def _scales(well: xr.Dataset, name: str, index: int, low: float, high: float) ->
     pair = np.stack([blocked["impedance"].values, blocked[name].values])
     pair[:, ~np.isfinite(pair).all(axis=0)] = np.nan
     smooth, kept = low_pass(pair, high, _STEP), blocked["kept"].values
-    filtered, trend = cells(smooth[0], smooth[1], kept), low_pass(pair, low, _STEP)[:, kept > 0.5]
-    band = replace(
-        filtered, elastic=filtered.elastic - trend[0][:, None], values=filtered.values - trend[1]
-    )
+    filtered = cells(smooth[0], smooth[1], kept)
+    trend = low_pass(pair, low, _STEP)
+    band = cells(smooth[0] - trend[0], smooth[1] - trend[1], kept)
     raw = cells(well["vp"].values * well["density"].values, well[name].values, well["kept"].values)
     return {"log": raw, "filtered": filtered, "band": band}

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from rpbayes._core import ROLES, Settings
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 
 from .._fluids import PoreState
 
@@ -29,8 +29,7 @@ def is_fraction(name: str) -> bool:
 def check_names(names: Iterable[str]) -> None:
     valid = [role for role in ROLES if role not in _NO_PROPERTY]
     for name in names:
-        if name not in valid:
-            raise InputError(f"'{name}' is not a property", remedy=suggest(str(name), valid))
+        check_name(name, valid, f"'{name}' is not a property")
 
 
 def _number(cutoff: float | str) -> float:
@@ -224,6 +223,5 @@ class Request(Settings):
 
     @property
     def wanted_facies(self) -> FaciesOptions | None:
-        return self.facies or (
-            FaciesOptions() if self.geobodies and self.geobodies.facies else None
-        )
+        needed = self.geobodies and self.geobodies.facies
+        return self.facies or (FaciesOptions() if needed else None)

@@ -11,7 +11,7 @@ import xarray as xr
 
 from rpbayes._core import Remark, warning
 from rpbayes.calibration import Calibration
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 from rpbayes.geostat import square_root
 from rpbayes.seismic import LayerGrid, Setup, usable, usable_blind
 
@@ -65,8 +65,7 @@ def check_request(
 
 def _known(given: Sequence[str], valid: Sequence[str], kind: str) -> None:
     for name in given:
-        if name not in valid:
-            raise InputError(f"'{name}' of the geobodies is no {kind}", remedy=suggest(name, valid))
+        check_name(name, valid, f"'{name}' of the geobodies is no {kind}")
 
 
 @dataclass
@@ -116,16 +115,16 @@ class VolumesPlan:
                 cloud = cloud or simulate(calibration, wells.elastic.shape[-1], seed)
                 if self._too_few(name, every := wells.cells(wells.elastic[..., 0])):
                     continue
-                found = learn_calibrated(cloud, name, cells, every, self.intervals)
+                learned = learn_calibrated(cloud, name, cells, every, self.intervals)
             elif self._too_few(name, cells):
                 continue
             else:
-                found = learn(cells, wanted, self.intervals)
-            self.learned[name] = found
-            if (share := found.trial.explained) < POOR:
+                learned = learn(cells, wanted, self.intervals)
+            self.learned[name] = learned
+            if (share := learned.trial.explained) < POOR:
                 reason = (
                     f"impedance explains only {max(share, 0):.0%} of its variance in "
-                    f"{found.tested}, and {POOR:.0%} is asked"
+                    f"{learned.tested}, and {POOR:.0%} is asked"
                 )
                 self._poor(name, reason, insist=wanted.insist)
         self._learn_facies(seed)
@@ -137,11 +136,11 @@ class VolumesPlan:
     def _withhold_geobodies(self) -> None:
         self.withheld.pop("geobodies", None)
         bodies = self.request.geobodies
-        for name in [*bodies.cutoffs, *["facies"][: len(bodies.facies)]] if bodies else ():
-            if name in self.withheld:
-                self.withheld["geobodies"] = (
-                    f"they rest on {property_title(name)}, which is withheld"
-                )
+        needed = list(bodies.cutoffs) if bodies else []
+        if bodies and bodies.facies:
+            needed.append("facies")
+        for title in (property_title(name) for name in needed if name in self.withheld):
+            self.withheld["geobodies"] = f"they rest on {title}, which is withheld"
 
     def _too_few(self, name: str, cells: Cells) -> bool:
         if cells.size < FEWEST_CELLS:
@@ -170,11 +169,8 @@ class VolumesPlan:
             self.withheld["facies"] = f"the wells meet only '{names[0]}' between the margins"
             return
         bodies = self.request.geobodies
-        _known(
-            bodies.facies if bodies else (),
-            [*names.tolist(), *wanted.added],
-            "facies between the margins",
-        )
+        met = [*names.tolist(), *wanted.added]
+        _known(bodies.facies if bodies else (), met, "facies between the margins")
         self.classes = learn_facies(cells, names.tolist(), wanted, self.intervals, seed)
         if (gain := self.classes.gain) < LEAST_GAIN and not wanted.added:
             reason = (
@@ -211,11 +207,8 @@ class VolumesPlan:
             # Impedance may say little of a property that the facies fix, such as saturation.
             cells = self._within_facies(name, self.joint)[1]
             parts = [cells.values[cells.interval == k] for k in np.unique(cells.interval)]
-            if (
-                parts
-                and sum(x.size * x.var() for x in parts)
-                < (1 - GOOD) * cells.size * cells.values.var()
-            ):
+            within = sum(x.size * x.var() for x in parts)
+            if parts and within < (1 - GOOD) * cells.size * cells.values.var():
                 del self.withheld[name]
         self._withhold_geobodies()
 
@@ -229,18 +222,16 @@ class VolumesPlan:
             stated = name == "water_saturation" and new.water_saturation is not None
             values = np.full(like.size, new.water_saturation) if stated else like.values
             elastic = like.elastic * np.exp(new.change)
-            parts.append(
-                replace(like, elastic=elastic, values=values, interval=np.full(like.size, code))
-            )
+            interval = np.full(like.size, code)
+            parts.append(replace(like, elastic=elastic, values=values, interval=interval))
         return by_facies(self.learned[name], Cells.joined(parts), len(joint.prior.names)), cells
 
     def analysis(self, grid: LayerGrid, realisations: int, seed: int) -> Reservoir:
         wells, counts, bodies = self.wells, grid.counts[1:-1], self.geobodies
         models, scores, membership, joint = [], [], None, self.joint
         for name, learned in self.learned.items():
-            if name not in self.withheld or (
-                name in _FOR_VOLUMES and self.request.volumes and bodies
-            ):
+            for_volumes = name in _FOR_VOLUMES and self.request.volumes and bodies
+            if name not in self.withheld or for_volumes:
                 passing, cells = self.wanted[name].passing, wells.cells(wells.logs[name])
                 if joint:
                     learned, cells = self._within_facies(name, joint)
@@ -254,9 +245,8 @@ class VolumesPlan:
             kinds, picked = classes, sorted({classes.names.index(x) for x in bodies.facies})
             if cutoffs and (both := self._with_cutoffs(classes, seed)):
                 kinds, picked, cutoffs = both, [len(classes.names)], ()
-            membership = Membership.of(
-                kinds, picked, counts, realisations, generator(seed, "facies")
-            )
+            random = generator(seed, "facies")
+            membership = Membership.of(kinds, picked, counts, realisations, random)
             scores.append(self._laid_out(kinds.cells, membership_scores(kinds, picked)))
         return Reservoir(
             *(grid, realisations, tuple(models), classes, membership, cutoffs, _mixing(scores)),
@@ -280,23 +270,23 @@ class VolumesPlan:
 
     def in_body(self, wells: Wells) -> np.ndarray:
         """(well, layer): 1 or 0 by the logs, and NaN where one is missing."""
-        bodies, found = self.request.geobodies, np.ones(wells.traces.shape)
+        bodies, inside = self.request.geobodies, np.ones(wells.traces.shape)
         assert bodies is not None
         for name in bodies.cutoffs:
             log = wells.logs[name]
-            found *= np.where(np.isnan(log), np.nan, passes(log, self.wanted[name].passing))
+            inside *= np.where(np.isnan(log), np.nan, passes(log, self.wanted[name].passing))
         if bodies.facies:
-            found *= np.where(wells.facies == "", np.nan, np.isin(wells.facies, bodies.facies))
-        return found
+            inside *= np.where(wells.facies == "", np.nan, np.isin(wells.facies, bodies.facies))
+        return inside
 
     def body_velocity(self) -> np.ndarray:
         """For each layer, in km/s."""
         return self.wells.velocity(self.in_body(self.wells) == 1, self.request.velocity)
 
     def _laid_out(self, cells: Cells, values: np.ndarray) -> np.ndarray:
-        found = np.full(self.wells.traces.shape, np.nan)
-        found[cells.well, cells.position] = values
-        return found.ravel()
+        table = np.full(self.wells.traces.shape, np.nan)
+        table[cells.well, cells.position] = values
+        return table.ravel()
 
 
 def plan_volumes(
@@ -325,10 +315,10 @@ def plan_volumes(
 
 def facies_numbers(labels: np.ndarray, names: Sequence[str]) -> np.ndarray:
     """NaN for a label that is not among the names."""
-    found = np.full(labels.shape, np.nan)
+    numbers = np.full(labels.shape, np.nan)
     for code, name in enumerate(names):
-        found[labels == name] = code
-    return found
+        numbers[labels == name] = code
+    return numbers
 
 
 def _mixing(scores: Sequence[np.ndarray]) -> np.ndarray:

@@ -41,12 +41,12 @@ class Learned:
 
     def scores(self, cells: Cells) -> np.ndarray:
         """The deviates that would give these cells their values."""
-        found = np.empty(cells.size)
+        deviates = np.empty(cells.size)
         for interval in np.unique(cells.interval):
             relation, rows = self.relations[interval], cells.interval == interval
             fitted = relation.curve(cells.elastic[rows].T)
-            found[rows] = relation.scatter.scores(cells.values[rows], fitted)
-        return found
+            deviates[rows] = relation.scatter.scores(cells.values[rows], fitted)
+        return deviates
 
 
 def learn(cells: Cells, wanted: Property, intervals: int) -> Learned:
@@ -66,11 +66,9 @@ def by_facies(learned: Learned, cells: Cells, kinds: int) -> Learned:
 
     One with few cells keeps the relation of all rock, moved to its own level.
     """
-    shared = (
-        learned.relations[0]
-        if cells.size < FEWEST_CELLS or learned.form == "calibration"
-        else Relation.fit(cells, 1)
-    )
+    shared = learned.relations[0]
+    if cells.size >= FEWEST_CELLS and learned.form != "calibration":
+        shared = Relation.fit(cells, 1)
     relations, drift = [shared] * kinds, np.zeros(kinds)
     for kind in range(kinds) if learned.form != "calibration" else ():
         if (own := cells.take(cells.interval == kind)).size >= FEWEST_CELLS:
@@ -165,8 +163,8 @@ class PropertyModel:
     @property
     def spreads(self) -> np.ndarray:
         """The usual scatter about each relation."""
-        found = np.array([x.scatter.sd(x.curve.coefficients[:1])[0] for x in self.relations])
-        return np.maximum(found, 0.05 * found.max() + 1e-12)
+        sd = np.array([x.scatter.sd(x.curve.coefficients[:1])[0] for x in self.relations])
+        return np.maximum(sd, 0.05 * sd.max() + 1e-12)
 
 
 def passes(values: np.ndarray, passing: tuple[float, float] | None) -> np.ndarray:

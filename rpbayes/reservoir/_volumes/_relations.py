@@ -8,14 +8,14 @@ in each well.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.signal import lfilter
 from scipy.special import ndtr, ndtri
 from scipy.stats import rankdata
 
-from rpbayes._core import block_folds, group_folds, rms
+from rpbayes._core import Rows, block_folds, group_folds, rms
 from rpbayes.geostat import fixed_eigh, normal_draws
 
 from .._facies import correlation_length, steps_of
@@ -33,10 +33,11 @@ _CELL = 0.25
 _WORTHWHILE = 0.03
 _REACH, _NODES = 4.5, 1025
 _DEVIATES = np.linspace(-_REACH, _REACH, _NODES)
+_DENSITY = np.exp(-(_DEVIATES**2) / 2)
 
 
 @dataclass(frozen=True)
-class Cells:
+class Cells(Rows):
     """Rows in order of well and then of `position`, which counts cells down the well.
 
     `elastic` is (row, attribute).
@@ -60,9 +61,6 @@ class Cells:
     def held_out(self) -> str:
         return "wells" if self.wells > 1 else "depth blocks"
 
-    def take(self, rows: np.ndarray) -> Cells:
-        return Cells(*(getattr(self, field.name)[rows] for field in fields(self)))
-
     def complete(self) -> Cells:
         return self.take(np.isfinite(self.elastic).all(axis=1) & np.isfinite(self.values))
 
@@ -75,10 +73,6 @@ class Cells:
         steps = steps_of(_CELL * self.position, self.well)
         length = max(correlation_length(residuals[:, None], steps) / _CELL, 1.0)
         return (length - 1) / (length + 1)
-
-    @classmethod
-    def joined(cls, parts: Sequence[Cells]) -> Cells:
-        return cls(*(np.concatenate([getattr(x, f.name) for x in parts]) for f in fields(cls)))
 
 
 @dataclass(frozen=True)
@@ -172,9 +166,8 @@ class Scatter:
         seen = _DEVIATES.clip(-edge, edge)
         shape = np.quantile(scaled / (scaled.std() or 1), ndtr(seen)) + _DEVIATES - seen
         shape = (effective * shape + 30 * _DEVIATES) / (effective + 30)
-        weights = np.exp(-(_DEVIATES**2) / 2)
-        shape -= np.average(shape, weights=weights)
-        shape *= np.sqrt((inner + between) / np.average(shape**2, weights=weights))
+        shape -= np.average(shape, weights=_DENSITY)
+        shape *= np.sqrt((inner + between) / np.average(shape**2, weights=_DENSITY))
         offset = between / (inner + between)
         return cls(line, limits, shape.astype(np.float32), offset, persistence, effective)
 
@@ -182,8 +175,7 @@ class Scatter:
         return np.clip(self.line[0] + self.line[1] * fitted, *self.limits)
 
     def sd(self, fitted: np.ndarray) -> np.ndarray:
-        weights = np.exp(-(_DEVIATES**2) / 2)
-        return self.size(fitted) * np.sqrt(np.average(self.shape**2, weights=weights))
+        return self.size(fitted) * np.sqrt(np.average(self.shape**2, weights=_DENSITY))
 
     def __call__(self, fitted: np.ndarray, deviates: np.ndarray) -> np.ndarray:
         """Residuals, from standard normal deviates."""
@@ -260,14 +252,12 @@ def try_out(cells: Cells, degree: int, *, by_interval: bool = False) -> Trial:
     predicted = np.empty(cells.size)
     for held in cells.folds():
         rest = cells.take(~held)
-        predicted[held] = RelationCurve.fit(rest.elastic, rest.values, degree)(
-            cells.elastic[held].T
-        )
+        curve = RelationCurve.fit(rest.elastic, rest.values, degree)
+        predicted[held] = curve(cells.elastic[held].T)
         for interval in own_intervals(rest) if by_interval else ():
             own, rows = rest.take(rest.interval == interval), held & (cells.interval == interval)
-            predicted[rows] = RelationCurve.fit(own.elastic, own.values, degree)(
-                cells.elastic[rows].T
-            )
+            curve = RelationCurve.fit(own.elastic, own.values, degree)
+            predicted[rows] = curve(cells.elastic[rows].T)
     return Trial(degree, by_interval, rms(predicted - cells.values), explained(cells, predicted))
 
 

@@ -31,6 +31,7 @@ from rpbayes.seismic import (
     Solution,
     Stored,
     check_free,
+    open_array,
     open_volumes,
     positions,
     restored,
@@ -129,10 +130,8 @@ def reservoir_volumes(
     >>> volumes["porosity_net_p50"].dims
     ('inline', 'crossline', 'interval')
     """
-    asked = {"properties": properties, "facies": facies, "geobodies": geobodies}
-    request = Request.parse(
-        asked | {"velocity": velocity, "reshape": reshape, "volumes": volumes, "keep": keep}
-    )
+    arguments = locals()
+    request = Request.parse({key: arguments[key] for key in Request.model_fields})
     check_free(path := Path(out))
     if path.is_dir() and any(path.iterdir()) and "rpbayes_inversion" in open_volumes(path).attrs:
         raise InputError("This is the store of an inversion", file=path, remedy="Give a new path")
@@ -147,23 +146,15 @@ def reservoir_volumes(
     if plan.joint:
         setup = replace(setup, source=Stored(setup.source.seismic, with_data=True))
     with workers_at(scheduler, workers) as pool, working(path, work) as folder:
-        job = Job(
-            *(setup, folder, pool),
-            realisations=count,
-            seed=seed,
-            outputs=analysis.outputs(),
-            fields=analysis.fields,
-            chunk=chunk,
-        )
+        outputs = analysis.outputs()
+        job = Job(setup, folder, pool, count, seed, outputs, fields=analysis.fields, chunk=chunk)
         bodies = _bodies(plan, job) if analysis.has_bodies else None
         engine, extra = None, xr.Dataset()
         if plan.joint:
-            engine, shares = joint_engine(
-                plan.joint, plan.wells, job, generator(seed, "proportions")
-            )
-            analysis = _conditioned(
-                analysis, plan, job.sample(np.unique(plan.wells.traces), engine=engine), setup
-            )
+            random = generator(seed, "proportions")
+            engine, shares = joint_engine(plan.joint, plan.wells, job, random)
+            at_wells = job.sample(np.unique(plan.wells.traces), engine=engine)
+            analysis = _conditioned(analysis, plan, at_wells, setup)
             extra = _proportions(plan.joint, shares)
         elif request.reshape:
             analysis = replace(analysis, reshaping=_reshaping(plan.wells, job, count, seed))
@@ -193,23 +184,15 @@ def _volumes(
     count, random = analysis.realisations, generator(seed, "volumes")
     # Evenly spread, so that few realisations give the stated errors.
     deviates = np.array([ndtri((random.permutation(count) + 0.5) / count) for _ in range(2)])
-    return Volumes.of(
-        *(plan.request.volumes, setup.grid, setup.source.seismic, usable(ties)),
-        *(
-            [model.name for model in analysis.properties],
-            np.array([everywhere, plan.body_velocity()]),
-            deviates,
-        ),
-    )
+    names = [model.name for model in analysis.properties]
+    velocities = np.array([everywhere, plan.body_velocity()])
+    survey, wanted = setup.source.seismic, plan.request.volumes
+    return Volumes.of(wanted, setup.grid, survey, usable(ties), names, velocities, deviates)
 
 
 def _summed(store: Path, job: Job) -> np.ndarray:
-    import zarr
-
-    sums = zarr.open_array(store / SUMS, mode="r", zarr_format=2)
-    return np.sum(
-        [np.asarray(sums[tile]).sum(axis=(0, 1), dtype=float) for tile in job.tiles], axis=0
-    )
+    sums = open_array(store, SUMS)
+    return np.sum([sums[tile].sum(axis=(0, 1), dtype=float) for tile in job.tiles], axis=0)
 
 
 def _conditioned(analysis: Reservoir, plan: VolumesPlan, seen: Solution, setup: Setup) -> Reservoir:
@@ -227,30 +210,23 @@ def _conditioned(analysis: Reservoir, plan: VolumesPlan, seen: Solution, setup: 
         return LogConditioning(misfit, seen.facies[path], spreads, seen.places[rows], variogram)
 
     drawn, spreads = np.log(analysis.rock(seen).elastic), plan.joint.prior.spreads
-    found = {
+    kriged = {
         x: through(np.log(wells.elastic[..., k]), drawn[k], spreads[:, k])
         for k, x in enumerate(analysis.elastic)
     }
-    values = replace(analysis, conditioning=found).rock(seen).values
-    more = {
-        x.name: through(wells.logs[x.name], values[x.name], x.spreads) for x in analysis.properties
-    }
-    return replace(analysis, conditioning=found | more)
+    values = replace(analysis, conditioning=kriged).rock(seen).values
+    for model in analysis.properties:
+        kriged[model.name] = through(wells.logs[model.name], values[model.name], model.spreads)
+    return replace(analysis, conditioning=kriged)
 
 
 def _proportions(joint: Joint, drawn: np.ndarray) -> xr.Dataset:
-    one = {"units": "1"}
-    return xr.Dataset(
-        {
-            "facies_proportion": (
-                ("percentile", "interval", "facies"),
-                percentiles(drawn, 0, "predictive"),
-                one,
-            ),
-            "facies_proportion_prior": (("interval", "facies"), joint.prior.shares, one),
-        },
-        {"percentile": list(PERCENTILE_NAMES)},
-    )
+    dims, one = ("percentile", "interval", "facies"), {"units": "1"}
+    variables = {
+        "facies_proportion": (dims, percentiles(drawn, 0, "predictive"), one),
+        "facies_proportion_prior": (dims[1:], joint.prior.shares, one),
+    }
+    return xr.Dataset(variables, {"percentile": list(PERCENTILE_NAMES)})
 
 
 def _reshaping(wells: Wells, job: Job, count: int, seed: int) -> Reshaping:
@@ -293,20 +269,15 @@ def _bodies(plan: VolumesPlan, job: Job) -> Bodies:
 
 
 def _measure(bodies: Bodies, job: Job, store: Path, names: list[str]) -> xr.Dataset:
-    import zarr
+    probability = open_array(store, "connected_probability")
 
-    masks, probability = (
-        zarr.open_array(store / name, mode="r+", zarr_format=2)
-        for name in (MASKS, "connected_probability")
-    )
-
-    def keep(tile: tuple[slice, slice], found: np.ndarray) -> None:
+    def keep(tile: tuple[slice, slice], connected: np.ndarray) -> None:
         block = np.asarray(probability[tile])
         inner = block[..., job.setup.grid.target]
-        np.copyto(inner, found, where=np.isfinite(inner))
+        np.copyto(inner, connected, where=np.isfinite(inner))
         probability[tile] = block
 
-    draws = bodies.measure(masks, keep, job.tiles, job.workers).T
+    draws = bodies.measure(open_array(store, MASKS), keep, job.tiles, job.workers).T
     shutil.rmtree(bodies.folder)
     levels, first, units = percentiles(draws, -1, "predictive").T, len(MEASURES), {"units": "m3"}
     return xr.Dataset(

@@ -54,21 +54,17 @@ class Reshaping:
         effective = cells.size * (1 - persistence) / (1 + persistence)
         order = np.argsort(logs[:, 0])
         values, folds = (logs[order, 0] - centre) / spread, np.array(cells.folds())[:, order]
-        before, nodes = (
-            (np.quantile(drawn, _LEVELS) - centre) / spread,
-            np.linspace(-_REACH, _REACH, _NODES),
-        )
+        before = (np.quantile(drawn, _LEVELS) - centre) / spread
+        nodes = np.linspace(-_REACH, _REACH, _NODES)
         changes = np.empty((realisations, _NODES), np.float32)
-        for row, shares in zip(
-            changes, generator.dirichlet(np.ones(len(folds)), realisations), strict=True
-        ):
+        bootstrap = generator.dirichlet(np.ones(len(folds)), realisations)
+        for row, shares in zip(changes, bootstrap, strict=True):
             weights = _tilted(values, redrawn := shares @ folds / (shares @ folds).sum())
             level = values - weights @ values
             level /= np.sqrt(max(weights @ level**2, 1e-12))
             after = np.interp(_LEVELS, np.cumsum(weights) - weights / 2, level)
-            shaped = nodes + effective / (effective + _HALF) * np.interp(
-                nodes, before, after - before
-            )
+            change = np.interp(nodes, before, after - before)
+            shaped = nodes + effective / (effective + _HALF) * change
             mean = redrawn @ values
             scale = np.sqrt(redrawn @ (values - mean) ** 2 / max(values.var(), 1e-12))
             row[:] = spread * (mean - values.mean() + scale * shaped - nodes)

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from rpbayes._core import PERCENTILE_NAMES, percentiles
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 from rpbayes.geostat import inverse_distance_weights
 from rpbayes.seismic import LayerGrid, path_of, positions
 
@@ -24,11 +24,11 @@ _SOURCES = (None, "net to gross", "porosity", "saturation")
 
 def inside(polygon: np.ndarray, points: np.ndarray) -> np.ndarray:
     """Whether a ray from each point crosses the outline an odd number of times."""
-    found, (x, y) = np.zeros(len(points), bool), points.T
+    within, (x, y) = np.zeros(len(points), bool), points.T
     for (x1, y1), (x2, y2) in zip(polygon, np.roll(polygon, 1, axis=0), strict=True):
         if y1 != y2:
-            found ^= ((y1 > y) != (y2 > y)) & (x < x1 + (y - y1) * (x2 - x1) / (y2 - y1))
-    return found
+            within ^= ((y1 > y) != (y2 > y)) & (x < x1 + (y - y1) * (x2 - x1) / (y2 - y1))
+    return within
 
 
 def _contact_times(
@@ -37,16 +37,11 @@ def _contact_times(
     """The time of a depth at every trace, from the wells that cross it; and ms in a metre there."""
     points, rows = positions(survey), []
     for tie in ties:
-        level = (
-            tie["tvdss"].values
-            if "tvdss" in tie
-            else tie["depth"].values - tie.attrs.get("header_elevation", np.nan)
-        )
+        level = tie.get("tvdss", tie["depth"] - tie.attrs.get("header_elevation", np.nan)).values
         known = np.isfinite(level + tie["twt"].values)
         if known.any() and level[known].min() <= depth <= level[known].max():
-            above, at, below = np.interp(
-                depth + np.array([-10, 0, 10]), level[known], tie["twt"].values[known]
-            )
+            around = depth + np.array([-10, 0, 10])
+            above, at, below = np.interp(around, level[known], tie["twt"].values[known])
             times, traces = path_of(tie, survey["live"].shape)
             rows.append([*points[traces[np.argmin(np.abs(times - at))]], at, (below - above) / 20])
     if not rows:
@@ -85,8 +80,8 @@ class Volumes:
     ) -> Self:
         """`properties` are those that realisations have. `deviates` is (2, realisation)."""
         names, area = grid.names[1:-1], bin_area(survey) * survey["live"].values.ravel()
-        for name in set(wanted.intervals or ()) - set(names):
-            raise InputError(f"There is no interval '{name}'", remedy=suggest(name, names))
+        for name in wanted.intervals or ():
+            check_name(name, names, f"There is no interval '{name}'")
         if wanted.polygon:
             area = area * inside(np.array(wanted.polygon), points := positions(survey))
             if not area.any():
@@ -95,19 +90,16 @@ class Volumes:
                     "The polygon holds no live trace. The survey spans "
                     f"x {west:.0f} to {east:.0f}, y {south:.0f} to {north:.0f}"
                 )
-                raise InputError(
-                    cause, remedy="Give its corners as [x, y] in the survey's coordinates"
-                )
+                remedy = "Give its corners as [x, y] in the survey's coordinates"
+                raise InputError(cause, remedy=remedy)
         contact, per_unit = np.full(area.size, wanted.contact or np.inf), 1.0
         if wanted.contact_depth is not None:
             contact, per_unit = _contact_times(wanted.contact_depth, ties, survey)
-        if not (contact > (top := grid.surfaces[..., 1].ravel()))[area > 0].any():
-            cause = (
-                f"The contact lies above all the rock, whose top is at {top[area > 0].min():.0f} ms"
-            )
-            raise InputError(
-                cause, remedy="Give `contact` in ms of two-way time, or `contact_depth` in m"
-            )
+        top = grid.surfaces[..., 1].ravel()[area > 0]
+        if not (contact[area > 0] > top).any():
+            cause = f"The contact lies above all the rock, whose top is at {top.min():.0f} ms"
+            remedy = "Give `contact` in ms of two-way time, or `contact_depth` in m"
+            raise InputError(cause, remedy=remedy)
         saturated = "water_saturation" in properties or wanted.water_saturation is not None
         counted = np.isin(names, wanted.intervals or names)[intervals_of(grid)]
         kinds = KINDS if saturated else KINDS[:3]
@@ -124,22 +116,18 @@ class Volumes:
     ) -> np.ndarray:
         """(trace, contact, kind, realisation) in m3: at the stated contact, then the drawn one."""
         thickness = cell_thickness(self.grid, traces)[..., None]
-        room = (self.contact[traces, None] - self.grid.edges(traces)[:, self.grid.target])[
-            ..., None
-        ]
+        tops = self.grid.edges(traces)[:, self.grid.target, None]
+        room = self.contact[traces, None, None] - tops
         parts = [np.broadcast_to(self.metres[0, :, None], net.shape), net * self.metres[1, :, None]]
         if "pore" in self.kinds:
             parts.append(parts[-1] * values["porosity"])
         if "hydrocarbon_pore" in self.kinds:
-            water = (
-                values["water_saturation"]
-                if self.water_saturation is None
-                else self.water_saturation
-            )
+            stated = self.water_saturation
+            water = values["water_saturation"] if stated is None else stated
             parts.append(parts[-1] * (1 - water))
         above = [np.clip(room + shift, 0, thickness) for shift in (0, self.shifts)]
-        found = np.array([[(x * part).sum(axis=1) for part in parts] for x in above])
-        return np.moveaxis(found, 2, 0) * self.area[traces, None, None, None]
+        metres = np.array([[(x * part).sum(axis=1) for part in parts] for x in above])
+        return np.moveaxis(metres, 2, 0) * self.area[traces, None, None, None]
 
     def summary(self, sums: np.ndarray) -> xr.Dataset:
         """From `sums` over all traces.
@@ -156,23 +144,12 @@ class Volumes:
         # From P10 to P90, since a contact may leave no volume at all.
         variances = np.array([np.ptp(np.log(percentiles(x))) ** 2 for x in factors.values()])
         draws, units = drawn * self.stretches, {"units": "m3"}
-        return xr.Dataset(
-            {
-                "volume": (
-                    ("volume_kind", "percentile"),
-                    percentiles(draws, -1, "predictive").T,
-                    units,
-                ),
-                "volume_draws": (("volume_kind", "realisation"), draws, units),
-                "volume_uncertainty": (
-                    "source",
-                    variances / max(variances.sum(), 1e-30),
-                    {"units": "1"},
-                ),
-            },
-            {
-                "volume_kind": list(self.kinds),
-                "percentile": list(PERCENTILE_NAMES),
-                "source": list(factors),
-            },
-        )
+        levels = percentiles(draws, -1, "predictive").T
+        shares = variances / max(variances.sum(), 1e-30)
+        variables = {
+            "volume": (("volume_kind", "percentile"), levels, units),
+            "volume_draws": (("volume_kind", "realisation"), draws, units),
+            "volume_uncertainty": ("source", shares, {"units": "1"}),
+        }
+        coords = {"volume_kind": list(self.kinds), "percentile": list(PERCENTILE_NAMES)}
+        return xr.Dataset(variables, coords | {"source": list(factors)})

@@ -13,7 +13,7 @@ from scipy.linalg import toeplitz
 from scipy.ndimage import convolve1d
 
 from rpbayes._core import Remark, public, warning
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 from rpbayes.geostat import (
     KrigingSystem,
     Structure,
@@ -230,8 +230,7 @@ def background_model(
     True
     """
     seismic, ties = checked(seismic), usable(ties)
-    if method not in (methods := ("kriging", "inverse_distance")):
-        raise InputError(f"There is no method '{method}'", remedy=suggest(method, methods))
+    check_name(method, ("kriging", "inverse_distance"), f"There is no method '{method}'")
     if not 0.5 <= cutoff <= 60:
         raise InputError(f"The cut-off is {cutoff} Hz", remedy="Give one from 0.5 to 60 Hz")
     times = horizon_times(seismic, horizons)
@@ -250,9 +249,8 @@ def background_model(
         fine = np.interp(np.linspace(edges[0], edges[-1], 4 * edges.size - 3), level, time)
         # Beyond the log, or where an interval is pinched out, a cell would repeat one sample.
         present = np.diff(fine) > THINNEST * step / 4
-        values = np.where(present, blocked_logs(tie, fine).T, np.nan).reshape(
-            len(PARAMETERS), -1, 4
-        )
+        values = np.where(present, blocked_logs(tie, fine).T, np.nan)
+        values = values.reshape(len(PARAMETERS), -1, 4)
         count = np.isfinite(values).sum(axis=-1)
         np.divide(np.nansum(values, axis=-1), count, out=row, where=count > 1)
     places = np.array([points[traces[traces.size // 2]] for _, traces in paths])

@@ -73,9 +73,8 @@ def bounding_times(
     if not surfaces.shape[-1]:
         surfaces = np.broadcast_to([first, last], (*surfaces.shape[:2], 2))
     if window is None and not (surfaces[..., -1] > surfaces[..., 0]).any():
-        raise InputError(
-            "The horizons coincide everywhere", remedy="Check that none is given twice"
-        )
+        cause = "The horizons coincide everywhere"
+        raise InputError(cause, remedy="Check that none is given twice")
     if not max(surfaces[..., 0].mean(), first) < min(surfaces[..., -1].mean(), last):
         raise InputError(
             f"The window and horizons hold none of the seismic, {time[0]:g} to {time[-1]:g} ms",
@@ -132,8 +131,8 @@ def amplitude_slices(
         block = read_block(seismic, *tile, slice(start, int(position.max()) + _TAPS[-1] + 1))
         block = block[:, :, near]
         traces = np.nansum(block, axis=2) / np.maximum(np.isfinite(block).sum(axis=2), 1)
-        found = _interpolate(traces, position - start)
-        slices[tile] = np.where((times >= first) & (times <= last), found, np.nan)
+        values = _interpolate(traces, position - start)
+        slices[tile] = np.where((times >= first) & (times <= last), values, np.nan)
 
     known = np.maximum(np.isfinite(slices).sum(axis=(0, 1)), 1)
     energy = np.nansum(np.square(slices), axis=(0, 1), dtype=float) / known
@@ -152,11 +151,11 @@ def measure(maps: xr.DataArray, max_lag: float | None = None) -> xr.Dataset | No
     """The variogram map, with its `mean_square`. None if it has fewer than three lags."""
     if (np.isfinite(maps.values).sum(axis=(-2, -1)) < 4).all():
         return None
-    found = variogram_map(maps, max_lag=max_lag, steps=steps(maps))
-    found.attrs["mean_square"] = found.attrs["variance"] + found.attrs["mean"] ** 2
+    measured = variogram_map(maps, max_lag=max_lag, steps=steps(maps))
+    measured.attrs["mean_square"] = measured.attrs["variance"] + measured.attrs["mean"] ** 2
     # Identical traces leave only rounding error, which must not be fitted.
-    found["semivariance"] += 1e-9 * found.attrs["variance"]
-    return found if (found["pairs"] > 0).sum() >= 7 else None
+    measured["semivariance"] += 1e-9 * measured.attrs["variance"]
+    return measured if (measured["pairs"] > 0).sum() >= 7 else None
 
 
 def without_noise(fitted: Variogram, grid: xr.Dataset | xr.DataArray) -> Variogram:

@@ -17,20 +17,8 @@ from scipy.linalg import cho_factor, cho_solve
 from rpbayes._core import free_memory, public, remark_attributes, workers_at
 from rpbayes.errors import InputError
 
-from .._jobs import (
-    Output,
-    check_disk,
-    check_free,
-    create,
-    frame,
-    in_bytes,
-    in_memory,
-    open_volumes,
-    publish,
-    work_folder,
-    write,
-    writing,
-)
+from .. import _store
+from .._store import Output, in_bytes
 from .._survey import reflectivity, tiles, traces_of
 from .._tie import wavelets_without
 from ._background import Background, filter_matrix
@@ -104,7 +92,7 @@ class _Tiles:
             "background": np.exp(background[:, problem.inside], dtype=SINGLE),
             "residual": data - reflectivity(model) @ self.solver.convolution,
         }
-        write(self.target, tile, arrays)
+        _store.write(self.target, tile, arrays)
 
 
 @public
@@ -156,40 +144,39 @@ def invert(
         raise InputError(cause, remedy="Give a fraction, such as 0.01 for 1%")
     problem = sampled(seismic, ties, wavelet, background, window)
     solver, times = Solver(problem, prewhitening), problem.times[problem.inside]
-    outputs = {
-        name: Output({"time": times.size}, {"units": units, "long_name": meaning})
-        for name, (units, meaning) in _OUTPUTS.items()
-    }
+    outputs = {name: Output.of({"time": times.size}, *words) for name, words in _OUTPUTS.items()}
     kept = wavelet[[name for name in ("wavelet", "noise") if name in wavelet]]
     settings = {"wavelet": kept.to_dict(), "prewhitening": prewhitening}
     attrs = remark_attributes(background.remarks) | {_SETTINGS: json.dumps(settings, default=float)}
-    empty = frame(seismic, {"time": ("time", times, {"units": "ms"})}, **attrs)
+    empty = _store.frame(seismic, {"time": ("time", times, {"units": "ms"})}, **attrs)
     parts = tiles(seismic["live"].shape, max(2**19 // times.size, 1))
     size = seismic["live"].size * sum(output.bytes for output in outputs.values())
     logger.info("Inverting %s traces of %d samples", f"{seismic['live'].size:,}", times.size)
     if out is None:
-        if scheduler or size > (free := free_memory()):
+        remedy = "Give `out`, to write it to disk"
+        if scheduler:
             cause = "The workers of a cluster cannot write to this process's memory"
-            if not scheduler:
-                cause = f"The result needs {in_bytes(size)} of memory, and "
-                cause += f"{in_bytes(free)} is free"
-            raise InputError(cause, remedy="Give `out`, to write it to disk")
-        result = in_memory(empty, outputs)
+            raise InputError(cause, remedy=remedy)
+        if size > (free := free_memory()):
+            cause = f"The result needs {in_bytes(size)} of memory, and {in_bytes(free)} is free"
+            raise InputError(cause, remedy=remedy)
+        result = _store.in_memory(empty, outputs)
         with workers_at(None) as workers:
             workers.run("inverting", _Tiles(problem, solver, parts, result), range(len(parts)))
         return result
-    check_free(path := Path(out).absolute())
-    check_disk(path, size, "The inversion", "Shorten `window`, or choose a larger disk")
-    work = work_folder(path)
+    path = Path(out).absolute()
+    _store.check_free(path)
+    _store.check_disk(path, size, "The inversion", "Shorten `window`, or choose a larger disk")
+    work = _store.work_folder(path)
     try:
-        with writing(path), workers_at(scheduler) as workers:
-            create(store := work / "volumes.zarr", empty, outputs, parts[0])
+        with _store.writing(path), workers_at(scheduler) as workers:
+            _store.create(store := work / "volumes.zarr", empty, outputs, parts[0])
             workers.check(work)
             workers.run("inverting", _Tiles(problem, solver, parts, store), range(len(parts)))
-            publish(store, path)
+            _store.publish(store, path)
     finally:
         shutil.rmtree(work, ignore_errors=True)
-    return open_volumes(path)
+    return _store.open_volumes(path)
 
 
 def refitted_without(
@@ -199,18 +186,17 @@ def refitted_without(
     if len(ties) < 2 or _SETTINGS not in result.attrs:
         return {}
     settings, times = json.loads(result.attrs[_SETTINGS]), result["time"].values
-    groups, found = list(left_out_with(ties).values()), {}
+    groups, by_well = list(left_out_with(ties).values()), {}
     wavelets = wavelets_without(xr.Dataset.from_dict(settings["wavelet"]), ties, groups)
     for tie, group, wavelet in zip(ties, groups, wavelets, strict=True):
         others = [other for other in ties if other.attrs["name"] not in group]
+        unseen = background._without(*group)
         try:
-            problem = sampled(
-                seismic, others, wavelet, background._without(*group), (times[0], times[-1])
-            )
+            problem = sampled(seismic, others, wavelet, unseen, (times[0], times[-1]))
         except InputError:
             continue
         traces, index = np.unique(sampled_column(tie, seismic, times).traces, return_inverse=True)
         data, level = problem.read(traces)
         models = np.array([level, Solver(problem, settings["prewhitening"])(data, level)])
-        found[tie.attrs["name"]] = models[..., problem.inside][:, index, np.arange(index.size)]
-    return found
+        by_well[tie.attrs["name"]] = models[..., problem.inside][:, index, np.arange(index.size)]
+    return by_well

@@ -133,10 +133,10 @@ def _paths(
     else:
         place = []
         for name, number in zip(LATERAL, at, strict=True):
-            if not (found := np.flatnonzero((lines := seismic[name].values) == number)).size:
+            if not (index := np.flatnonzero((lines := seismic[name].values) == number)).size:
                 cause = f"The survey has no {name} {number}"
                 raise InputError(cause, remedy=f"Give one from {lines[0]} to {lines[-1]}")
-            place.append(np.full(len(problem.convolution), found[0]))
+            place.append(np.full(len(problem.convolution), index[0]))
     axis = int(np.argmax(shape))
     if not 1 <= count <= shape[axis] - np.ptp(place[axis]):
         raise InputError(f"`traces` is {count}", remedy=f"Give 1 to {shape[axis]}")
@@ -223,25 +223,21 @@ def infer_impedance(
     middle, lateral = paths[:, paths.shape[1] // 2], np.ones((1, 1))
     times = problem.times[inside]
     if traces > 1:
-        variogram = problem.prior.lateral or lateral_variogram(
-            seismic, window=(times[0], times[-1])
-        )
+        span = (times[0], times[-1])
+        variogram = problem.prior.lateral or lateral_variogram(seismic, window=span)
         points = positions(seismic)[middle]
-        lateral = (
-            variogram.correlation(*separations(points, points)) if variogram else np.eye(traces)
-        )
+        lateral = np.eye(traces)
+        if variogram:
+            lateral = variogram.correlation(*separations(points, points))
     modes = _modes(problem, data, level, lateral)
     logger.info("Sampling %d impedances", size)
     model = build(problem, modes, scale_spread, noise_spread)
-    tree, diagnostics, _ = sample_until_converged(
-        CompiledModel(model, settings.backend, "diag"), settings, seed
-    )
+    compiled = CompiledModel(model, settings.backend, "diag")
+    tree, diagnostics, _ = sample_until_converged(compiled, settings, seed)
     posterior = tree["posterior"].to_dataset()[["impedance", "noise", "wavelet_scale"]]
-    rows, columns = np.divmod(middle, seismic.sizes["crossline"])
-    lines = {
-        x: ("trace", seismic[x].values[k]) for x, k in zip(LATERAL, (rows, columns), strict=True)
-    }
-    posterior = posterior.assign_coords(lines).assign_attrs(central_trace=central)
+    for line, position in zip(LATERAL, np.divmod(middle, seismic.sizes["crossline"]), strict=True):
+        posterior.coords[line] = ("trace", seismic[line].values[position])
+    posterior.attrs["central_trace"] = central
     posterior["time"].attrs["units"] = "ms"
     for name, variable in posterior.items():
         variable.attrs["units"] = UNITS.get(str(name), "1")
@@ -249,18 +245,17 @@ def infer_impedance(
     cells = impedance.isel(chain=0, draw=0, drop=True)
     gaussian = _gaussian_draws(modes, inside, impedance.shape[:2], seed)
     mean, sd = closed_form(modes, inside)
+    constants = {
+        "background": cells.copy(data=np.exp(level[:, inside])),
+        "closed_form_median": cells.copy(data=np.exp(mean)),
+        "closed_form_log_sd": cells.copy(data=sd).assign_attrs(units="1"),
+    }
     groups = {
         "posterior": posterior,
         "sample_stats": tree["sample_stats"].to_dataset(),
         "closed_form": xr.Dataset({"impedance": impedance.copy(data=np.exp(gaussian))}),
         "observed_data": xr.Dataset({"seismic": cells.copy(data=data).assign_attrs(units="1")}),
-        "constant_data": xr.Dataset(
-            {
-                "background": cells.copy(data=np.exp(level[:, inside])),
-                "closed_form_median": cells.copy(data=np.exp(mean)),
-                "closed_form_log_sd": cells.copy(data=sd).assign_attrs(units="1"),
-            }
-        ),
+        "constant_data": xr.Dataset(constants),
     }
     groups["sample_stats"].attrs |= vars(diagnostics)
     said = about("Impedance profiles", diagnostics.remarks)
@@ -272,13 +267,13 @@ def infer_impedance(
 
 def profile_curves(tree: xr.DataTree) -> dict[str, xr.Dataset]:
     """By method: the `background`, `estimate`, `p10` and `p90` down the central trace."""
-    trace, found = tree["posterior"].attrs["central_trace"], {}
+    trace, curves = tree["posterior"].attrs["central_trace"], {}
     background = tree["constant_data"].dataset["background"].isel(trace=trace, drop=True)
     for method, group in (("NUTS", "posterior"), ("Closed form", "closed_form")):
         draws = tree[group].dataset["impedance"].values[:, :, trace].reshape(-1, background.size)
         levels = zip(("p10", "estimate", "p90"), np.exp(percentiles(np.log(draws))), strict=True)
-        found[method] = background.to_dataset().assign({key: ("time", x) for key, x in levels})
-    return found
+        curves[method] = background.to_dataset().assign({key: ("time", x) for key, x in levels})
+    return curves
 
 
 def _gaussian_draws(modes: Modes, inside: slice, size: tuple[int, ...], seed: int) -> np.ndarray:

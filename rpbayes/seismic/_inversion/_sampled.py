@@ -129,10 +129,10 @@ def sampled(
     samples = samples_in(seismic, ties, window)
     grid = _flat_grid(seismic, seismic["time"].values[samples])
     columns = [column_of(tie, grid) for tie in ties]
-    (found,) = estimate_priors(
+    (estimated,) = estimate_priors(
         *(grid, columns, residuals(columns, background, 1), [prior or IntervalPrior()], background),
         steps=steps(seismic),
         highest=signal.highest,
     )
     pad = int(np.ceil(max(signal.pulses[0].reach(0.999)) / sample_interval(seismic))) + 1
-    return Sampled(seismic, background, signal, samples, pad, found)
+    return Sampled(seismic, background, signal, samples, pad, estimated)

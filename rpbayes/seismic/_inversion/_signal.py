@@ -12,7 +12,7 @@ from scipy.linalg import block_diag, toeplitz
 from scipy.signal.windows import parzen
 
 from rpbayes._core import Array
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 from rpbayes.geostat import square_root
 
 from .._survey import Pulse, sample_interval, stack_angles
@@ -58,15 +58,14 @@ class Signal:
     def highest(self) -> float:
         """The frequency, in Hz, below which the first wavelet has nearly all its energy."""
         energy = np.cumsum(np.abs(spectrum_of(self.wavelets[0])) ** 2)
-        return float(
-            frequencies(self.lag[1] - self.lag[0])[np.searchsorted(energy, 0.99 * energy[-1])]
-        )
+        frequency = frequencies(self.lag[1] - self.lag[0])
+        return float(frequency[np.searchsorted(energy, 0.99 * energy[-1])])
 
     def over_samples_of(self, other: Signal) -> Signal:
         """With the other's reach, so that the two explain the same samples of a trace."""
-        found = replace(self)
-        found.__dict__["reach"] = other.reach
-        return found
+        signal = replace(self)
+        signal.__dict__["reach"] = other.reach
+        return signal
 
     def noise_correlation(self, samples: int, angle: int = 0) -> np.ndarray:
         coloured = toeplitz(np.pad(self.colour[angle], (0, samples))[:samples])
@@ -99,10 +98,7 @@ def signal_of(
     if wavelet.sizes["angle"] != (wanted := stack_angles(seismic)).size:
         cause = f"The wavelet has {wavelet.sizes['angle']} angles, and the seismic {wanted.size}"
         raise InputError(cause, remedy="Tie the wells to this seismic")
-    if spectrum not in (spectra := ("tie", "wavelet")):
-        raise InputError(
-            f"There is no noise spectrum '{spectrum}'", remedy=suggest(spectrum, spectra)
-        )
+    check_name(spectrum, ("tie", "wavelet"), f"There is no noise spectrum '{spectrum}'")
     if not 0.001 <= white <= 1:
         raise InputError(f"`white_share` is {white:g}", remedy="Give one from 0.001 to 1")
     lag, wavelets, noise = (wavelet[x].values.astype(float) for x in ("lag", "wavelet", "noise"))

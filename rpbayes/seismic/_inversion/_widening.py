@@ -43,11 +43,11 @@ class Widening:
 
     def at(self, points: np.ndarray) -> np.ndarray:
         """(point, parameter)."""
-        found = np.tile(self.factors, (len(points), 1))
+        factors = np.tile(self.factors, (len(points), 1))
         if not len(self.lengths):
-            return found
+            return factors
         bumps = _bumps(points, np.array(self.places), self.lengths)
-        return found * np.exp((bumps @ np.array(self.heights)).sum(axis=0))
+        return factors * np.exp((bumps @ np.array(self.heights)).sum(axis=0))
 
     @classmethod
     def fit(cls, errors: np.ndarray, places: np.ndarray) -> Self:

@@ -8,6 +8,6 @@ from ._engine import Z_SCORES, Engine, Solution
 from ._invert import invert_stochastic
 from ._job import Job
 from ._problem import InversionProblem, Setup
-from ._replay import Stored, realisation, restored
+from ._replay import realisation, restored
 from ._scores import impedance_scores, score_inversion, scores_of
-from ._traces import Observed
+from ._traces import Observed, Stored

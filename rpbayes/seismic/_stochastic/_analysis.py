@@ -9,7 +9,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from .._inversion import PARAMETERS, UNITS, Linear
-from .._jobs import Output
+from .._store import Output
+from .._survey import LayerGrid
 from ._engine import Z_SCORES, Solution
 
 
@@ -37,8 +38,7 @@ class Analysis(Protocol):
 class ElasticStatistics:
     """The posterior of each parameter in each cell, which is lognormal, and of interval means."""
 
-    layers: int
-    intervals: tuple[tuple[str, int, int], ...]
+    grid: LayerGrid
     parameters: int
     angles: tuple[float, ...]
     samples: int
@@ -46,71 +46,48 @@ class ElasticStatistics:
 
     @classmethod
     def of(cls, linear: Linear) -> ElasticStatistics:
-        grid = linear.grid
-        intervals = [
-            (name, x.start, x.stop) for name, x in zip(grid.names, grid.spans, strict=True)
-        ]
-        return cls(
-            grid.layers,
-            tuple(intervals[1:-1]),
-            linear.parameters,
-            tuple(linear.signal.angles),
-            linear.samples,
-        )
+        return cls(linear.grid, linear.parameters, tuple(linear.signal.angles), linear.samples)
 
     @property
     def coords(self) -> dict[str, Any]:
         angles = ("angle", list(self.angles), {"units": "deg"})
-        return {"angle": angles, "interval": [name for name, _, _ in self.intervals]}
+        return {"angle": angles, "interval": list(self.grid.names[1:-1])}
 
     def outputs(self) -> dict[str, Output]:
         meanings = {"mean": "Posterior mean", "std": "Posterior standard deviation"} | {
             name: f"Posterior {name[1:]}th percentile (P10 is the low value)" for name in Z_SCORES
         }
-        volumes = {
-            f"{name}_{key}": Output(
-                {"layer": self.layers}, {"units": UNITS[name], "long_name": text}
-            )
-            for name in PARAMETERS[: self.parameters]
-            for key, text in meanings.items()
-        }
-        volumes |= {
-            f"{name}_map_{key}": Output(
-                {"interval": len(self.intervals)},
-                {"units": UNITS[name], "long_name": f"{meanings[key]} of the geometric mean"},
-            )
-            for name in PARAMETERS[: self.parameters]
-            for key in Z_SCORES
-        }
+        cells, maps = {"layer": self.grid.layers}, {"interval": len(self.grid.inner_spans)}
+        outputs = {}
+        for name in PARAMETERS[: self.parameters]:
+            for key, text in meanings.items():
+                outputs[f"{name}_{key}"] = Output.of(cells, UNITS[name], text)
+            for key in Z_SCORES:
+                text = f"{meanings[key]} of the geometric mean"
+                outputs[f"{name}_map_{key}"] = Output.of(maps, UNITS[name], text)
+        angles = {"angle": len(self.angles)}
         text = "Share of the trace's energy that the mean leaves unexplained; NaN if it is not used"
-        residual = Output({"angle": len(self.angles)}, {"units": "1", "long_name": text})
+        outputs["seismic_residual"] = Output.of(angles, "1", text)
         text = "Usual variance of the noise over that at this trace, with its neighbours' help"
-        weight = Output({"angle": len(self.angles)}, {"units": "1", "long_name": text})
+        outputs["seismic_weight"] = Output.of(angles, "1", text)
         text = "The samples that were inverted, times the square root of their weight"
-        shape = {"angle": len(self.angles), "sample": self.samples}
-        data = Output(shape, {"units": "amplitude", "long_name": text})
-        return volumes | {
-            "seismic_residual": residual,
-            "seismic_weight": weight,
-            "seismic_used": data,
-        }
+        outputs["seismic_used"] = Output.of(angles | {"sample": self.samples}, "amplitude", text)
+        return outputs
 
     def __call__(self, solution: Solution) -> dict[str, np.ndarray]:
         variance = solution.sd**2
         mean = np.exp(solution.mean + variance / 2)
         values = {"mean": mean, "std": mean * np.sqrt(np.expm1(variance))}
         values |= {name: solution.quantile(name) for name in Z_SCORES}
-        spans = [slice(top, base) for _, top, base in self.intervals]
+        spans = self.grid.spans[1:-1]
         centre = np.stack([solution.mean[:, span].mean(axis=1) for span in spans], axis=1)
         # Draws of the error of the mean, whose mean is known to be zero.
         errors = np.stack([solution.draws[:, span].mean(axis=1) for span in spans], axis=1)
         spread = np.sqrt(np.mean((errors - centre[..., None]) ** 2, axis=-1))
         centre[solution.thickness[:, [span.start for span in spans]] <= 0] = np.nan
         values |= {f"map_{name}": np.exp(centre + z * spread) for name, z in Z_SCORES.items()}
-        left, energy = (
-            (x.astype(float) ** 2).sum(-1)
-            for x in (solution.data - solution.synthetic, solution.data)
-        )
+        left = ((solution.data - solution.synthetic).astype(float) ** 2).sum(-1)
+        energy = (solution.data.astype(float) ** 2).sum(-1)
         return {
             f"{name}_{key}": value[..., index]
             for index, name in enumerate(PARAMETERS[: self.parameters])

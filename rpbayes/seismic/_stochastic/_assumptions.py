@@ -16,7 +16,7 @@ from rpbayes._core import FORMAT_VERSION, from_plain, migrate, migrate_volumes, 
 from rpbayes.errors import InputError
 
 from .._inversion import CellPrior, Lateral, Signal, Widening
-from .._jobs import open_volumes, writing
+from .._store import open_volumes, writing
 from .._survey import LayerGrid, sample_interval, stack_angles
 from .._tie import phase_of, resampled
 
@@ -57,9 +57,8 @@ class Assumptions:
             raise
         except (ValueError, KeyError, TypeError):
             remedy = "Give the assumptions.json of a result, or a file from save_assumptions"
-            raise InputError(
-                "These are not an inversion's assumptions", file=source, remedy=remedy
-            ) from None
+            cause = "These are not an inversion's assumptions"
+            raise InputError(cause, file=source, remedy=remedy) from None
 
     @property
     def wavelet(self) -> xr.Dataset:
@@ -73,16 +72,14 @@ class Assumptions:
         """On this seismic's samples. `tied` is its ties' wavelet, which sets the polarity."""
         signal, interval = self.signal, sample_interval(seismic)
         wavelets, lag = resampled(self.wavelet, interval, stack_angles(seismic))
-        sign = np.sign(
-            np.cos(np.radians(phase_of(wavelets[0]) - phase_of(tied["wavelet"].values[0])))
-        )
+        apart = phase_of(wavelets[0]) - phase_of(tied["wavelet"].values[0])
+        sign = np.sign(np.cos(np.radians(apart)))
         lags = (signal.lag[1] - signal.lag[0]) * np.arange(signal.colour.shape[1])
-        colour = [
-            np.interp(np.arange(0, lags[-1] + 1e-6, interval), lags, x) for x in signal.colour
-        ]
+        new_lags = np.arange(0, lags[-1] + 1e-6, interval)
+        colour = [np.interp(new_lags, lags, each) for each in signal.colour]
         signal = replace(signal, lag=lag, wavelets=sign * wavelets, colour=np.array(colour))
-        found = replace(self, signal=signal).wavelet
-        return found.assign(noise_share=tied["noise_share"]), signal
+        wavelet = replace(self, signal=signal).wavelet
+        return wavelet.assign(noise_share=tied["noise_share"]), signal
 
     def priors_for(self, grid: LayerGrid) -> Sequence[CellPrior]:
         """Interval for interval. The prior of a single interval serves any number."""

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import Rows
 from rpbayes.geostat import Variogram
 
 from .._inversion import (
@@ -19,6 +20,7 @@ from .._inversion import (
     GriddedWell,
     Lateral,
     Linear,
+    Signal,
     fit_lateral,
     places_of,
     quarter_turn,
@@ -37,16 +39,13 @@ _SURE, _WORTHWHILE = 2.0, 0.03
 
 
 @dataclass(frozen=True)
-class AtWells:
+class AtWells(Rows):
     """(well, angle, sample), zero where there is nothing to compare. `places` is (well, 2) in m."""
 
     data: np.ndarray
     synthetic: np.ndarray
     compared: np.ndarray
     places: np.ndarray
-
-    def __getitem__(self, wells: np.ndarray) -> AtWells:
-        return AtWells(*(getattr(self, name)[wells] for name in self.__dataclass_fields__))
 
     @property
     def misfit(self) -> np.ndarray:
@@ -60,12 +59,12 @@ class AtWells:
         squares = np.asarray(raised) * (self.misfit**2).sum(axis=(0, 2))
         return np.sqrt((squares + worth * tie**2) / (count + worth))
 
-    def wavelet_errors(self, linear: Linear, wavelet: xr.Dataset) -> tuple[float, float]:
+    def wavelet_errors(self, signal: Signal, wavelet: xr.Dataset) -> tuple[float, float]:
         """Of scale and of phase: from the noise, or from how the wells differ if that is more."""
-        signal, errors = linear.signal, []
+        samples, errors = self.data.shape[-1], []
         weighted = self.synthetic / signal.noise[:, None]
-        noise = signal.noise_correlation(linear.samples)
-        for shape in (weighted, weighted @ quarter_turn(linear.samples) * self.compared):
+        noise = signal.noise_correlation(samples)
+        for shape in (weighted, weighted @ quarter_turn(samples) * self.compared):
             energy = max((shape**2).sum(), 1e-9)
             # Angles share much of their noise, so they are not counted as independent.
             within = ((shape @ noise) * shape).sum() * signal.correlation.sum(axis=0).mean()

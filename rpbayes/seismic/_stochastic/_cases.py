@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from rpbayes._core import Remark
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 
 from .._inversion import (
     FEWEST_TO_LEAVE_OUT,
@@ -17,7 +17,6 @@ from .._inversion import (
     GriddedWell,
     WellsAlone,
     along,
-    background_model,
     column_of,
     left_out_with,
     low_pass,
@@ -76,9 +75,7 @@ def of_best_fit(
     if result["live"].shape != seismic["live"].shape:
         raise InputError("This inversion is not of this seismic", remedy="Give the whole of both")
     times, step = result["time"].values, sample_interval(seismic)
-    alone = WellsAlone.on_samples(
-        seismic, ties, background or background_model(seismic, ties), times
-    )
+    alone = WellsAlone.on_samples(seismic, ties, background, times)
 
     def curves(tie: xr.Dataset, models: np.ndarray | None = None) -> Curves:
         well = sampled_column(tie, seismic, times)
@@ -86,9 +83,8 @@ def of_best_fit(
             traces, index = np.unique(well.traces, return_inverse=True)
             stored = [read_traces(result[name], traces) for name in ("background", "impedance")]
             models = np.log(stored, dtype=float)[:, index, np.arange(index.size)]
-        log, detail = (
-            low_pass(x[:, 0], cutoff, step) for x in (well.values, alone.detail(tie, times))
-        )
+        log = low_pass(well.values[:, 0], cutoff, step)
+        detail = low_pass(alone.detail(tie, times)[:, 0], cutoff, step)
         first, last = tie["time"].values[[0, -1]]
         tied = (times > first - 1e-3) & (times < last + 1e-3) | ("whole_correlation" in tie.attrs)
         return times, np.where(tied, [log, *models, models[0] + detail], np.nan)[..., None]
@@ -106,19 +102,15 @@ def of_profiles(
     tree: xr.DataTree, seismic: xr.Dataset, ties: Ties, blind: Ties, background: Background | None
 ) -> Cases:
     at, wells = tree.attrs.get("at", ""), {tie.attrs["name"]: tie for tie in (*ties, *blind)}
-    if at not in wells:
-        cause = f"The profile is at '{at}', which is none of these wells"
-        raise InputError(cause, remedy=suggest(at, wells))
-    times, found = tree["posterior"].dataset["time"].values, {}
-    alone = WellsAlone.on_samples(
-        seismic, ties, background or background_model(seismic, ties), times
-    )
+    check_name(at, wells, f"The profile is at '{at}', which is none of these wells")
+    times, cases = tree["posterior"].dataset["time"].values, {}
+    alone = WellsAlone.on_samples(seismic, ties, background, times)
     known = {"log": sampled_column(wells[at], seismic, times).values[:, 0]}
     for method, each in profile_curves(tree).items():
         curves = known | {str(key): np.log(curve.values) for key, curve in each.items()}
         curves["wells_alone"] = curves["background"] + alone.detail(wells[at], times)[:, 0]
-        found[method] = {at: (times, np.array([curves[key] for key in CURVES])[..., None])}
-    return found
+        cases[method] = {at: (times, np.array([curves[key] for key in CURVES])[..., None])}
+    return cases
 
 
 def of_stochastic(
@@ -133,13 +125,13 @@ def of_stochastic(
 
     def curves(well: GriddedWell, level: np.ndarray, mean: np.ndarray, sd: np.ndarray) -> Curves:
         low, high = (mean + Z_SCORES[key] * sd for key in ("p10", "p90"))
-        found = [well.values[:, :size], level, mean, level + detail[well.name], low, high]
-        return well.times[target], np.array(found, float)[:, target]
+        rows = [well.values[:, :size], level, mean, level + detail[well.name], low, high]
+        return well.times[target], np.array(rows, float)[:, target]
 
     def sampled(well: GriddedWell, engine: Engine) -> Curves:
         traces, index = np.unique(well.traces, return_inverse=True)
-        found, path = job.sample(traces, 0, engine), (index, np.arange(index.size))
-        return curves(well, found.background[path], found.mean[path], found.sd[path])
+        drawn, path = job.sample(traces, 0, engine), (index, np.arange(index.size))
+        return curves(well, drawn.background[path], drawn.mean[path], drawn.sd[path])
 
     cases = {
         f"{BLIND}, {key}": {well.name: sampled(well, engine) for well in unseen}
@@ -156,6 +148,5 @@ def of_stochastic(
     own = replace(problem.linear, priors=[replace(x, slow=0.0) for x in problem.linear.priors])
     engine = replace(job.conditioned(None), linear=own)
     cases[NOT_HONOURED] = {x.name: sampled(x, engine) for x in problem.columns}
-    return cases, [
-        x for well in unseen for x in problem.hardly_blind(well.name, well.traces[target])
-    ]
+    said = [x for well in unseen for x in problem.hardly_blind(well.name, well.traces[target])]
+    return cases, said

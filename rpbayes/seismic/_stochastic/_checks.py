@@ -17,7 +17,7 @@ from rpbayes.errors import InputError
 from rpbayes.geostat import experimental_variogram
 
 from .._inversion import Background, check_background, column_of, residuals, usable
-from .._jobs import working
+from .._store import working
 from .._survey import positions
 from ._engine import Engine, Solution
 from ._job import Job
@@ -30,7 +30,7 @@ _SAMPLED_TRACES, _FEWEST_DRAWS = 150, 3
 
 @dataclass(frozen=True)
 class Posterior:
-    """`engines` honour the wells in several ways, by label. The stored one is `chosen`."""
+    """`engines` are conditioned on the wells in several ways. `chosen` labels the stored one."""
 
     problem: InversionProblem
     job: Job
@@ -63,9 +63,8 @@ def reopened(
         own = json.loads(result.attrs["well_uncertainty"])
     problem = replace(problem, wells=problem.well_data(own))
     with workers_at(None) as pool, working(Path(), work) as folder:
-        count, seed = recipe["realisations"], recipe["seed"]
-        job = Job(problem, folder, pool, realisations=count, seed=seed, outputs={}, chunk=1)
-    if _honoured(job.recipe) != _honoured(recipe):
+        job = Job(problem, folder, pool, recipe["realisations"], recipe["seed"], {}, chunk=1)
+    if _conditioning_cells(job.recipe) != _conditioning_cells(recipe):
         cause = "These are not the ties that the inversion was made from"
         raise InputError(cause, remedy="Give those, in their order, and others as `blind_ties`")
     levels = {_label(level): level for level in (*compare, own)}
@@ -76,7 +75,7 @@ def reopened(
     return Posterior(problem, job, engines, _label(own))
 
 
-def _honoured(recipe: Mapping[str, Any]) -> list[object]:
+def _conditioning_cells(recipe: Mapping[str, Any]) -> list[object]:
     return [x for key, x in (recipe["wells"] or {}).items() if key != "complete"]
 
 
@@ -103,17 +102,16 @@ def reproduction(posterior: Posterior, line: Solution) -> list[Reproduction]:
     """From traces all over the survey, and laterally from the evenly spaced traces of `line`."""
     problem, grid, checks = posterior.problem, posterior.problem.grid, []
     picks = live_traces(problem.source.seismic, _SAMPLED_TRACES)
-    found = posterior.job.sample(picks, max(_FEWEST_DRAWS, 60 // picks.size))
+    sample = posterior.job.sample(picks, max(_FEWEST_DRAWS, 60 // picks.size))
     moves = np.diff(positions(problem.source.seismic)[line.traces], axis=0)
     for name, span, step in [*zip(grid.names, grid.spans, grid.thickness, strict=True)][1:-1]:
-        present = found.thickness[:, span.start] > 0
-        draws, mean = found.draws[present, span, 0], found.mean[present, span, 0]
-        background = found.background[present, span, 0]
+        present = sample.thickness[:, span.start] > 0
+        draws, mean = sample.draws[present, span, 0], sample.mean[present, span, 0]
+        background = sample.background[present, span, 0]
+        departures = np.moveaxis(draws - background[..., None], 1, -1)
         series = {
             "logs": problem.misfit[:, span, 0],
-            "realisations": np.moveaxis(draws - background[..., None], 1, -1).reshape(
-                -1, mean.shape[1]
-            ),
+            "realisations": departures.reshape(-1, mean.shape[1]),
             "mean": mean - background,
         }
         reach = float(min(step * (mean.shape[1] // 2), max(40, 5 * step)))
@@ -126,9 +124,8 @@ def reproduction(posterior: Posterior, line: Solution) -> list[Reproduction]:
         if len(moves) >= 8:
             across = (line.draws[:, span, 0] - line.background[:, span]).reshape(len(moves) + 1, -1)
             spacing = float(np.hypot(*moves.T).mean())
-            lateral = experimental_variogram(
-                list(across.T[:: across.shape[1] // 200 + 1]), step=spacing
-            )
+            some = list(across.T[:: across.shape[1] // 200 + 1])
+            lateral = experimental_variogram(some, step=spacing)
             direction = moves.sum(axis=0) / max(np.hypot(*moves.sum(axis=0)), 1e-9)
         logs = np.concatenate([column.values[span, 0] for column in problem.columns])
         values = (logs[np.isfinite(logs)], draws.ravel(), mean.ravel())

@@ -30,7 +30,7 @@ class WellData:
 
     There are no `values` when the mean has them in it already. Data with the same entry in
     `groups`, unless it is -1, also share an error of `SHARED`. They are `complete` if no well of
-    the background was asked to be left unhonoured.
+    the background was left out of the conditioning.
     """
 
     traces: np.ndarray
@@ -112,12 +112,12 @@ class Kriging:
 
     def covariance(self, traces: np.ndarray, rows: np.ndarray) -> np.ndarray:
         """Between the errors that have these `error_rows` and those at the well data."""
-        distinct, found = np.unique(traces), np.empty((traces.size, self.site.size))
+        distinct, cross = np.unique(traces), np.empty((traces.size, self.site.size))
         lateral = self._correlation(distinct, self.wells.sites)
         for index, trace in enumerate(distinct):
             weights = lateral[self._fields.index, index].T[self.site]
-            found[traces == trace] = rows[traces == trace] @ (weights * self._rows).T
-        return found
+            cross[traces == trace] = rows[traces == trace] @ (weights * self._rows).T
+        return cross
 
     def solve(self, values: np.ndarray) -> np.ndarray:
         return cho_solve(self._factor, values, check_finite=False)
@@ -131,10 +131,10 @@ class Kriging:
     def measured(self, errors: np.ndarray, deviates: np.ndarray) -> np.ndarray:
         """(datum, realisation): `errors` at the sites as logs would show them, given `deviates`."""
         wells, size = self.wells, self.site.size
-        found = errors[self.site, wells.unknowns] + self._spread[:, None] * deviates[:size]
+        logged = errors[self.site, wells.unknowns] + self._spread[:, None] * deviates[:size]
         grouped = wells.groups >= 0
-        found[grouped] += SHARED * deviates[size + wells.groups[grouped]]
-        return found
+        logged[grouped] += SHARED * deviates[size + wells.groups[grouped]]
+        return logged
 
     def conditioning(self, targets: np.ndarray) -> Conditioning:
         """For the kriging of each column of `targets`."""

@@ -105,7 +105,7 @@ class Planes:
     def read(self, traces: np.ndarray) -> np.ndarray:
         """(trace, plane, realisation), in units of `STEP`."""
         deviates, groups = self.deviates, self.deviates.groups
-        found = np.empty((traces.size, len(deviates.maps), len(deviates.realisations)), "i1")
+        table = np.empty((traces.size, len(deviates.maps), len(deviates.realisations)), "i1")
         run = bool((np.diff(traces) == 1).all())
         for part in range(self.parts):
             plane, group = divmod(part, len(groups))
@@ -115,5 +115,5 @@ class Planes:
                 values = np.fromfile(self._file(part), np.int8, count, offset=offset)
             else:
                 values = np.memmap(self._file(part), np.int8, "r").reshape(-1, width)[traces]
-            found[:, plane, first : first + width] = values.reshape(-1, width)
-        return found
+            table[:, plane, first : first + width] = values.reshape(-1, width)
+        return table

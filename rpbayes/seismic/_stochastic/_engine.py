@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import NormalDist
-from typing import Protocol, Self
+from typing import Protocol
 
 import numpy as np
 
-from rpbayes._core import PERCENTILE_NAMES, QUANTILES, batches
+from rpbayes._core import PERCENTILE_NAMES, QUANTILES, Rows, batches
 
 from .._inversion import SINGLE, Gains, Lateral, Linear, Widening
 from ._conditioning import Conditioning, Kriging, WellData
@@ -23,7 +23,7 @@ Z_SCORES = dict(zip(PERCENTILE_NAMES, map(NormalDist().inv_cdf, QUANTILES), stri
 
 
 @dataclass(frozen=True)
-class Solution:
+class Solution(Rows):
     """The posterior of a few traces. Parameters are the logarithms of Ip, and of Is and density.
 
     `mean`, `sd` and `background` are (trace, layer, parameter); `draws` adds (realisation).
@@ -50,11 +50,6 @@ class Solution:
 
     def quantile(self, name: str) -> np.ndarray:
         return np.exp(self.mean + SINGLE(Z_SCORES[name]) * self.sd)
-
-    @classmethod
-    def joined(cls, parts: Sequence[Self]) -> Self:
-        names = cls.__dataclass_fields__
-        return cls(**{x: np.concatenate([getattr(part, x) for part in parts]) for x in names})
 
 
 class Solver(Protocol):
@@ -151,8 +146,8 @@ class Engine:
 
     def widths(self, traces: np.ndarray) -> np.ndarray:
         """(trace, unknown): the factors on the errors."""
-        found = self.widening.at(self.fields.places(traces))[:, : self.linear.parameters]
-        return np.tile(found.astype(SINGLE), self.linear.grid.layers)
+        factors = self.widening.at(self.fields.places(traces))[:, : self.linear.parameters]
+        return np.tile(factors.astype(SINGLE), self.linear.grid.layers)
 
     def _change(
         self, seen: Observed, gains: Gains, kriged: np.ndarray | None

@@ -43,10 +43,8 @@ class Fields:
 
     def maps(self, lateral: Lateral) -> Maps:
         factors = {stretch for stretch, _, _ in lateral.draws}
-        return Maps(
-            lateral,
-            {x: self._embedding(stretched(lateral.variogram, x), lateral.local) for x in factors},
-        )
+        each = {x: self._embedding(stretched(lateral.variogram, x), lateral.local) for x in factors}
+        return Maps(lateral, each)
 
     @property
     def embeddings(self) -> list[Embedding]:
@@ -76,8 +74,8 @@ class Fields:
     def as_drawn(self, traces: np.ndarray, sites: np.ndarray) -> np.ndarray:
         """(field, trace, site): the correlation of the maps, over all realisations."""
         (parts, table, shared), offsets = self._parts, self._offsets(traces, sites)
-        found = table @ np.array([part.correlation(*offsets).ravel() for part in parts])
-        return (found + shared[:, None]).reshape(len(table), traces.size, sites.size)
+        varying = table @ np.array([part.correlation(*offsets).ravel() for part in parts])
+        return (varying + shared[:, None]).reshape(len(table), traces.size, sites.size)
 
     def as_modelled(self, traces: np.ndarray, sites: np.ndarray) -> np.ndarray:
         """Nearly the same, from the variograms, for when no map is to be drawn."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Mapping, Sequence
+from inspect import signature
 from pathlib import Path
 from typing import Literal
 
@@ -16,7 +17,7 @@ from rpbayes.errors import InputError
 from rpbayes.geostat import TOLERANCE, Variogram
 
 from .._inversion import WHITE_SHARE, Background, IntervalPrior, background_warnings
-from .._jobs import check_free, working
+from .._store import check_free, working
 from .._survey import steps
 from ._analysis import ElasticStatistics
 from ._assumptions import Assumptions
@@ -126,45 +127,23 @@ def invert_stochastic(
     >>> inversion["impedance_p50"].dims
     ('inline', 'crossline', 'layer')
     """
+    arguments = locals()
     check_free(path := Path(out))
     given = [prior] if isinstance(prior, IntervalPrior) else list(prior or [])
     if assumptions is not None and any(each != IntervalPrior() for each in given):
         raise InputError("The assumptions have a prior of their own", remedy="Give them or `prior`")
-    problem = define_inversion(
-        *(seismic, ties, wavelet, background),
-        horizons=horizons,
-        window=window,
-        thickness=thickness,
-        margin=margin,
-        prior=prior,
-        well_uncertainty=well_uncertainty,
-        noise_share=noise_share,
-        noise_spectrum=noise_spectrum,
-        white_share=white_share,
-        noise_lateral=noise_lateral,
-        wavelet_scale=wavelet_scale,
-        continuity=continuity,
-        neighbours=neighbours,
-        assumptions=None if assumptions is None else Assumptions.read(assumptions),
-    )
+    stated = {name: arguments[name] for name in signature(define_inversion).parameters}
+    if assumptions is not None:
+        stated["assumptions"] = Assumptions.read(assumptions)
+    problem = define_inversion(**stated)
     left_out = leave_out(problem, well_uncertainty)
     # A spread or a noise that the user stated is not overruled.
     if assumptions is None and noise_share is None and all(each.sd is None for each in given):
         problem, left_out = widened(problem, left_out)
     analysis = ElasticStatistics.of(problem.linear)
     with workers_at(scheduler, workers) as pool, working(path, work) as folder:
-        job = Job(
-            *(problem, folder, pool),
-            realisations=realisations,
-            seed=seed,
-            outputs=analysis.outputs(),
-            chunk=chunk,
-        )
-        said = (
-            background.remarks
-            if assumptions is not None
-            else background_warnings(background, given)
-        )
+        job = Job(problem, folder, pool, realisations, seed, analysis.outputs(), chunk=chunk)
+        said = background_warnings(background, given) if assumptions is None else background.remarks
         said += _warnings(problem, max(each.error for each in job.engine.fields.embeddings))
         levels = dict(well_uncertainty) if isinstance(well_uncertainty, Mapping) else None
         attrs = remark_attributes(said) | {
@@ -178,14 +157,14 @@ def invert_stochastic(
 
 
 def _warnings(problem: InversionProblem, embedding_error: float) -> list[Remark]:
-    grid, found = problem.grid, []
+    grid, said = problem.grid, []
     worst = problem.energy[np.argmax(np.abs(np.log(problem.energy)))]
     if not 1 / _ENERGY_LIMIT < worst < _ENERGY_LIMIT:
         text = (
             f"The seismic is {worst:.2g} times as strong as the wavelet, prior and noise predict, "
             "so the wells may not be typical of the survey."
         )
-        found.append(warning("energy", text, 'Try wavelet_scale = "energy", or give `sd`.'))
+        said.append(warning("energy", text, 'Try wavelet_scale = "energy", or give `sd`.'))
     traces = np.unique(np.linspace(0, np.prod(grid.shape) - 1, 200).astype(int))
     logged = problem.source.background._logged(traces, grid.edges(traces)[:, grid.target])
     if (share := 1 - logged.mean()) > _UNLOGGED_LIMIT:
@@ -193,14 +172,14 @@ def _warnings(problem: InversionProblem, embedding_error: float) -> list[Remark]
             f"{share:.0%} of the grid lies above or below every log. There the background is only "
             "their last value, and the intervals do not allow for that."
         )
-        found.append(warning("extrapolation", text))
+        said.append(warning("extrapolation", text))
     for well in problem.columns:
         if well.estimated_density[grid.target].mean() > 0.5:
             text = (
                 f"{well.name} has no density log in most of the grid, so its impedance rests on "
                 f"Gardner's relation, and its level is trusted only to {SHARED:.0%}."
             )
-            found.append(warning("missing_log", text, subject=well.name))
+            said.append(warning("missing_log", text, subject=well.name))
     spacing = np.hypot(*steps(problem.source.seismic).T).max()
     for prior, _, step in problem.linear.intervals[1:-1]:
         for variogram, cell, unit in ((prior.vertical, step, "ms"), (prior.lateral, spacing, "m")):
@@ -210,11 +189,11 @@ def _warnings(problem: InversionProblem, embedding_error: float) -> list[Remark]
                     f"A variogram's range of {max(ranges):g} {unit} is far less than one cell, "
                     f"{cell:.3g} {unit}, so neighbouring cells are unrelated."
                 )
-                found.append(warning("variogram", text, f"Ranges are in {unit}."))
+                said.append(warning("variogram", text, f"Ranges are in {unit}."))
     if embedding_error > 3 * TOLERANCE:
         text = (
             "A lateral range is so long that realisations miss its correlation by up to "
             f"{embedding_error:.2f}."
         )
-        found.append(warning("variogram", text, "Shorten it, or use an exponential model."))
-    return found
+        said.append(warning("variogram", text, "Shorten it, or use an exponential model."))
+    return said

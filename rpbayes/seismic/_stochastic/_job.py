@@ -20,17 +20,8 @@ from rpbayes._core import Workers, free_memory
 from rpbayes._version import __version__
 from rpbayes.errors import InputError
 
-from .._jobs import (
-    Output,
-    check_disk,
-    create,
-    frame,
-    in_bytes,
-    open_volumes,
-    publish,
-    write,
-    writing,
-)
+from .. import _store
+from .._store import Output, in_bytes, writing
 from .._survey import steps, tiles, traces_of
 from ._analysis import Analysis
 from ._conditioning import WellData
@@ -55,18 +46,14 @@ class Tiles:
     planes: Planes
     analysis: Analysis
     tiles: Sequence[tuple[slice, slice]]
-    folder: Path
-
-    @property
-    def store(self) -> Path:
-        return self.folder / "volumes.zarr"
+    store: Path
 
     def __call__(self, index: int) -> None:
         linear = self.engine.linear
         traces = traces_of(self.tiles[index], linear.grid.shape)
         seen = self.source.read(linear, traces)
         # The mark names the data, so that a resumed run never mixes two versions of a file.
-        mark = self.folder / f"{index}.done"
+        mark = self.store.with_name(f"{index}.done")
         digest = _digest(seen)
         if mark.is_file() and mark.read_text() == digest:
             return
@@ -77,10 +64,11 @@ class Tiles:
         }
         done = 0
         for solution in self.engine.solve(seen, self.planes.read(traces)):
-            rows = slice(done, done := done + solution.traces.size)
+            rows = slice(done, done + solution.traces.size)
             for name, values in self.analysis(solution).items():
                 arrays[name][rows] = values
-        write(self.store, self.tiles[index], arrays)
+            done = rows.stop
+        _store.write(self.store, self.tiles[index], arrays)
         mark.write_text(digest)
 
 
@@ -96,10 +84,10 @@ class Job:
         setup: Setup,
         work: Path,
         workers: Workers,
-        *,
         realisations: int,
         seed: int,
         outputs: Mapping[str, Output],
+        *,
         fields: int = 0,
         chunk: int | None = None,
     ) -> None:
@@ -136,42 +124,35 @@ class Job:
         data, sites = (wells.traces.size, wells.sites.size) if wells else (0, 0)
         tile = chunk * (drawn + 2 * kept + 100 * linear.unknowns + 30_000)
         batch = 40 * min(linear.batch(count), chunk) * (drawn + rows * linear.data)
-        needs = {
-            "worker": max(tile + batch, 24 * padded + deviates.traces * len(deviates.groups[0])),
-            "main": 8 * data * (data + 3 * rows + 3 * count + 3072)
-            + sites * (drawn + 20 * rows * count)
-            + 24 * rows**2
-            + 200 * deviates.traces,
-            # The last pass makes two copies of what is temporary.
-            "scratch": deviates.traces * (drawn + 2 * temporary),
-            "volumes": deviates.traces * kept,
-        }
-        size = in_bytes
+        per_thread = max(tile + batch, 24 * padded + deviates.traces * len(deviates.groups[0]))
+        for_wells = 8 * data * (data + 3 * rows + 3 * count + 3072)
+        main = for_wells + sites * (drawn + 20 * rows * count) + 24 * rows**2
+        main += 200 * deviates.traces
+        # The last pass makes two copies of what is temporary.
+        scratch = deviates.traces * (drawn + 2 * temporary)
+        volumes = deviates.traces * kept
         logger.log(
             logging.INFO if self.outputs else logging.DEBUG,
-            "Working on %s traces of %d layers, %d realisations: about %s of memory a thread "
-            "(%d in use) and %s besides, %s of volumes and %s of scratch",
-            *(f"{deviates.traces:,}", linear.grid.layers, count, size(needs["worker"])),
-            *(self.workers.count, *(size(needs[key]) for key in ("main", "volumes", "scratch"))),
+            f"Working on {deviates.traces:,} traces of {linear.grid.layers} layers, {count} "
+            f"realisations: about {in_bytes(per_thread)} of memory a thread ({self.workers.count} "
+            f"in use) and {in_bytes(main)} besides, {in_bytes(volumes)} of volumes and "
+            f"{in_bytes(scratch)} of scratch",
         )
-        if needs["main"] > (free := free_memory()):
+        if main > (free := free_memory()):
             raise InputError(
-                f"With {data:,} cells of log to honour, the inversion needs "
-                f"{size(needs['main'])} of memory, and {size(free)} is free",
+                f"With {data:,} cells of log to honour, the inversion needs {in_bytes(main)} of "
+                f"memory, and {in_bytes(free)} is free",
                 remedy="Raise `thickness`, or honour fewer wells",
             )
         if self.workers.client is None:
-            fitting = (free - needs["main"]) // needs["worker"]
-            self.workers.count = max(min(self.workers.count, fitting), 1)
-        if needs["worker"] > (share := self.workers.memory()):
-            raise InputError(
-                f"Each worker thread needs {size(needs['worker'])} of memory, and has "
-                f"{size(share)}",
-                remedy="Lower `chunk` or `realisations`, or raise `thickness`",
-            )
+            self.workers.count = max(min(self.workers.count, (free - main) // per_thread), 1)
+        if per_thread > (share := self.workers.memory()):
+            cause = f"Each worker thread needs {in_bytes(per_thread)} of memory"
+            remedy = "Lower `chunk` or `realisations`, or raise `thickness`"
+            raise InputError(f"{cause}, and has {in_bytes(share)}", remedy=remedy)
         held = sum(file.stat().st_size for file in self.work.rglob("*") if file.is_file())
         remedy = "Lower `realisations`, raise `thickness`, or put the result on a larger disk"
-        check_disk(self.work, needs["scratch"] + needs["volumes"] - held, "The inversion", remedy)
+        _store.check_disk(self.work, scratch + volumes - held, "The inversion", remedy)
 
     @cached_property
     def planes(self) -> Planes:
@@ -220,31 +201,30 @@ class Job:
         """
         source, grid, wells = self.setup.source, self.setup.grid, self.setup.wells
         at_wells = wells and [wells.values, _digest(source.read(self.setup.linear, wells.sites))]
-        key = _key(
-            self.recipe, grid.surfaces, source.fingerprint, at_wells, analysis, self.tiles[0]
-        )
-        folder = self.work / f"volumes-{key}"
-        work = Tiles(engine or self.engine, source, self.planes, analysis, self.tiles, folder)
-        empty = frame(source.seismic, grid.coords() | dict(analysis.coords))
+        inputs = (self.recipe, grid.surfaces, source.fingerprint, at_wells, analysis, self.tiles[0])
+        folder = self.work / f"volumes-{_key(*inputs)}"
+        store = folder / "volumes.zarr"
+        work = Tiles(engine or self.engine, source, self.planes, analysis, self.tiles, store)
+        empty = _store.frame(source.seismic, grid.coords() | dict(analysis.coords))
         with writing(self.work):
-            if not ((folder / "made").exists() and work.store.exists()):
+            if not ((folder / "made").exists() and store.exists()):
                 shutil.rmtree(folder, ignore_errors=True)
                 _only(folder)
-                create(work.store, empty, self.outputs, self.tiles[0])
+                _store.create(store, empty, self.outputs, self.tiles[0])
                 (folder / "made").touch()
             elif done := len(list(folder.glob("*.done"))):
                 logger.info("  resuming: %d of %d chunks are done", done, len(self.tiles))
             self.workers.run("working through the traces", work, range(len(self.tiles)))
         with writing(path):
-            more = finish(work.store)
+            more = finish(store)
             # From here on the store is no longer one that a job could resume.
             (folder / "made").unlink()
             for name in (name for name, output in self.outputs.items() if output.temporary):
-                shutil.rmtree(work.store / name)
+                shutil.rmtree(store / name)
             more.attrs = empty.attrs | more.attrs
-            more.to_zarr(work.store, mode="a", zarr_format=2)
-            publish(work.store, path)
-        return open_volumes(path)
+            more.to_zarr(store, mode="a", zarr_format=2)
+            _store.publish(store, path)
+        return _store.open_volumes(path)
 
 
 def _digest(seen: Observed) -> str:

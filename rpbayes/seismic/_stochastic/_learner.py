@@ -67,12 +67,9 @@ class Learner:
             return linear, self.noise_lateral or Lateral.exactly(thickest.lateral)
         signal = linear.signal
         if not self.noise_stated:
-            signal = replace(
-                signal, noise=np.maximum(traces.noise(linear, self.wavelet), self.least_noise)
-            )
-        scale, phase = traces.wavelet_errors(
-            replace(linear, signal=signal.over_samples_of(linear.signal)), self.wavelet
-        )
+            noise = np.maximum(traces.noise(linear, self.wavelet), self.least_noise)
+            signal = replace(signal, noise=noise)
+        scale, phase = traces.wavelet_errors(signal, self.wavelet)
         signal = replace(signal, scale_error=scale, phase_error=phase)
         linear = replace(linear, signal=signal.over_samples_of(linear.signal))
         step = np.hypot(*steps(self.seismic).T).max()
@@ -85,9 +82,8 @@ class Learner:
         names = [[self.columns[k].name for k in group] for group in groups]
         wavelets, whole = wavelets_without(self.wavelet, self.ties, names), linear.signal
         # Any scaling to the energy of the survey is kept.
-        scale = np.abs(whole.wavelets).max(axis=1) / np.abs(self.wavelet["wavelet"].values).max(
-            axis=1
-        )
+        tied = self.wavelet["wavelet"].values
+        scale = np.abs(whole.wavelets).max(axis=1) / np.abs(tied).max(axis=1)
         for group, left_out, wavelet in zip(groups, names, wavelets, strict=True):
             kept = np.setdiff1d(np.arange(len(self.columns)), group)
             fold = replace(
@@ -96,7 +92,7 @@ class Learner:
                 columns=[self.columns[k] for k in kept],
                 background=self.background._without(*left_out),
                 wavelet=wavelet,
-                traces=self.traces and self.traces[kept],
+                traces=self.traces and self.traces.take(kept),
             )
             signal = whole
             if wavelet is not self.wavelet:
@@ -109,7 +105,5 @@ class Learner:
             except InputError:
                 yield None
             else:
-                yield (
-                    *fold.with_signal(replace(linear, priors=priors, signal=signal)),
-                    fold.background,
-                )
+                learned, noise = fold.with_signal(replace(linear, priors=priors, signal=signal))
+                yield learned, noise, fold.background

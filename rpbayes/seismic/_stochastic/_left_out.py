@@ -40,31 +40,29 @@ _MOST_VALUES, _FEWEST_WELLS = 1600, 5
 def leave_out(problem: InversionProblem, uncertainty: Uncertainty) -> np.ndarray:
     """(curve, well, layer, parameter) for `CURVES`, in logarithms; NaN if it cannot be found."""
     columns, linear = problem.columns, problem.linear
-    found = np.full((len(CURVES), len(columns), linear.grid.layers, linear.parameters), np.nan)
+    curves = np.full((len(CURVES), len(columns), linear.grid.layers, linear.parameters), np.nan)
     if problem.learner is None or not (labels := shared_log_groups(problem.learner.ties)).any():
-        return found
+        return curves
     groups = [np.flatnonzero(fold) for fold in group_folds(labels, _MOST_FOLDS)]
     seen = problem.source.read(linear, np.unique([column.traces for column in columns]))
     folds = zip(groups, problem.learner.without(linear, groups), strict=True)
+    moves = steps(problem.source.seismic)
     with Progress("leaving out each well", len(groups)) as progress:
         for group, fold in folds:
             for index in group.tolist() if fold else ():
                 assert fold is not None
                 wells = problem.well_data(uncertainty, _nearest(problem, index, group))
-                found[:, index] = _predicted(
-                    columns[index], *fold, seen, wells, steps(problem.source.seismic)
-                )
+                curves[:, index] = _predicted(columns[index], *fold, seen, wells, moves)
             progress()
-    return found
+    return curves
 
 
 def _nearest(problem: InversionProblem, index: int, group: np.ndarray) -> list[str]:
     columns, places = problem.columns, _places(problem)
     order = [k for k in np.argsort(np.hypot(*(places - places[index]).T)) if k not in group]
     sizes = np.cumsum([np.isfinite(problem.misfit[k]).sum() for k in order])
-    return [
-        columns[k].name for k in order[: max(int((sizes <= _MOST_VALUES).sum()), _FEWEST_WELLS)]
-    ]
+    count = max(int((sizes <= _MOST_VALUES).sum()), _FEWEST_WELLS)
+    return [columns[k].name for k in order[:count]]
 
 
 def _predicted(
@@ -128,13 +126,9 @@ def as_variables(curves: np.ndarray, columns: Sequence[GriddedWell]) -> xr.Datas
         return xr.Dataset()
     dims = ("left_out_curve", "left_out_well", "layer", "parameter")
     text = "Each tied well as the others predict it: logarithms, and their standard deviation"
-    labels = [
-        list(CURVES),
-        [column.name for column in columns],
-        None,
-        list(PARAMETERS[: curves.shape[-1]]),
-    ]
-    return xr.Dataset(
-        {"left_out": (dims, curves, {"units": "1", "long_name": text})},
-        {dim: x for dim, x in zip(dims, labels, strict=True) if x},
-    )
+    coords = {
+        "left_out_curve": list(CURVES),
+        "left_out_well": [column.name for column in columns],
+        "parameter": list(PARAMETERS[: curves.shape[-1]]),
+    }
+    return xr.Dataset({"left_out": (dims, curves, {"units": "1", "long_name": text})}, coords)

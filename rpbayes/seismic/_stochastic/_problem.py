@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
 
 from rpbayes._core import Remark, batches, warning
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 from rpbayes.geostat import Variogram
 
 from .._inversion import (
@@ -31,12 +31,7 @@ from .._inversion import (
     signal_of,
     usable,
 )
-from .._survey import (
-    LayerGrid,
-    build_grid,
-    checked,
-    sample_interval,
-)
+from .._survey import LayerGrid, build_grid, checked, sample_interval
 from ._assumptions import Assumptions
 from ._at_wells import at_wells, mixing
 from ._conditioning import WellData
@@ -65,7 +60,7 @@ class Setup:
         return self.linear.grid
 
     def hardly_blind(self, name: str, traces: np.ndarray) -> list[Remark]:
-        """A warning if most of a blind well's cells are in the traces of honoured wells."""
+        """A warning if most of a blind well's cells are in the traces of conditioning wells."""
         if not (self.wells and np.isin(traces, self.wells.traces).mean() > 0.5):
             return []
         text = "shares its trace with a well that the inversion honoured, so it is hardly blind."
@@ -86,16 +81,14 @@ class InversionProblem(Setup):
     def well_data(
         self, uncertainty: Uncertainty, among: Sequence[str] | None = None
     ) -> WellData | None:
-        """The logs that are to be honoured, if any: of all the wells, or of those named."""
+        """The logs to condition on, if any: of all the wells, or of those named."""
         names = [column.name for column in self.columns]
         parts: list[tuple[np.ndarray, ...]] = []
-        chosen = (
-            uncertainty if isinstance(uncertainty, Mapping) else dict.fromkeys(names, uncertainty)
-        )
+        chosen: Any = uncertainty
+        if not isinstance(chosen, Mapping):
+            chosen = dict.fromkeys(names, chosen)
         for name, spread in chosen.items():
-            if name not in names:
-                cause = f"'{name}' is not a well with a usable tie"
-                raise InputError(cause, remedy=suggest(name, names))
+            check_name(name, names, f"'{name}' is not a well with a usable tie")
             if spread is None or (among is not None and name not in among):
                 continue
             if not 0 <= spread < 1:
@@ -245,13 +238,10 @@ def _levelled(
     wavelet_scale: str,
 ) -> tuple[Signal, np.ndarray]:
     """The wavelets and noise at the levels asked for, and the factor on each wavelet."""
-    if wavelet_scale not in (scales := ("tie", "energy")):
-        cause = f"There is no wavelet scale '{wavelet_scale}'"
-        raise InputError(cause, remedy=suggest(wavelet_scale, scales))
+    check_name(wavelet_scale, ("tie", "energy"), f"There is no wavelet scale '{wavelet_scale}'")
     share = np.asarray(wavelet["noise_share"] if noise_share is None else noise_share, float)
-    if noise_share is not None and (
-        share.size not in (1, observed.size) or not ((share > 0) & (share < 1)).all()
-    ):
+    fractions = share.size in (1, observed.size) and ((share > 0) & (share < 1)).all()
+    if noise_share is not None and not fractions:
         remedy = "Give a fraction of the trace's energy, such as 0.1, or one for each angle"
         raise InputError(f"`noise_share` is {noise_share}", remedy=remedy)
     noise, factor = signal.noise, np.ones(observed.size)

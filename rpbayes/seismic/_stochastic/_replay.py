@@ -1,13 +1,12 @@
 """Any realisation on demand, from a stored inversion alone.
 
 A realisation is the stored mean plus an error that does not depend on the data. So the store
-needs only the recipe of that error: the priors, the wavelets, which logs were honoured, the seed.
+needs only the recipe of that error: the priors, the wavelets, the conditioning cells, the seed.
 """
 
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
@@ -18,14 +17,14 @@ from rpbayes._core import from_plain, to_plain, workers_at
 from rpbayes.errors import InputError
 
 from .._inversion import PARAMETERS, UNITS, Linear
-from .._survey import LATERAL, LayerGrid, read_traces, steps, tiles, traces_of
+from .._survey import LATERAL, LayerGrid, steps, tiles, traces_of
 from ._assumptions import Assumptions, open_inversion
 from ._conditioning import WellData
 from ._deviates import Deviates
 from ._engine import Engine, planes_of
 from ._fields import Fields
 from ._problem import Setup
-from ._traces import Observed
+from ._traces import Stored
 
 
 def recipe_of(setup: Setup, seed: int, count: int) -> dict[str, Any]:
@@ -40,26 +39,6 @@ def recipe_of(setup: Setup, seed: int, count: int) -> dict[str, Any]:
         "shear_ratio": None if linear.shear_ratio is None else linear.shear_ratio.tolist(),
         "wells": wells and {key: np.asarray(getattr(wells, key)).tolist() for key in keys},
     }
-
-
-@dataclass(frozen=True)
-class Stored:
-    """A finished inversion as the source of its own realisations.
-
-    `with_data`, it also gives the samples that it inverted, for another method to invert again.
-    """
-
-    seismic: xr.Dataset
-    with_data: bool = False
-    fingerprint = None
-
-    def read(self, linear: Linear, traces: np.ndarray) -> Observed:
-        medians = [self.seismic[f"{name}_p50"] for name in PARAMETERS[: linear.parameters]]
-        mean = np.log(np.stack([read_traces(each, traces) for each in medians], axis=-1))
-        live = np.isfinite(read_traces(self.seismic["seismic_residual"], traces))
-        data = read_traces(self.seismic["seismic_used"], traces) if self.with_data else None
-        weight = read_traces(self.seismic["seismic_weight"], traces)
-        return Observed(traces, data, live, weight, mean)
 
 
 def restored(result: xr.Dataset | str | os.PathLike[str]) -> tuple[Setup, dict[str, Any]]:

@@ -27,7 +27,7 @@ from rpbayes._core import (
 from rpbayes.errors import InputError
 
 from .._inversion import PARAMETERS, SYMBOLS, Background, ties_well, usable, usable_blind
-from .._jobs import open_volumes
+from .._store import open_volumes
 from .._survey import checked
 from ._cases import BLIND, CURVES, Cases, of_background, of_best_fit, of_profiles, of_stochastic
 from ._checks import reopened
@@ -128,7 +128,7 @@ def score_inversion(
 def _score(curves: np.ndarray) -> dict[str, float]:
     """Of (curve, ...) logarithms, over all their logged cells."""
     log, background, estimate, alone, *band = curves[:, np.isfinite(curves[0] + curves[2])]
-    found = {
+    scores = {
         "cells": log.size,
         "correlation": correlation(log, estimate),
         "correlation_without_background": correlation(log - background, estimate - background),
@@ -139,9 +139,9 @@ def _score(curves: np.ndarray) -> dict[str, float]:
         "wells_alone_correlation": correlation(log, alone),
     }
     if band:
-        found["coverage_percent"] = 100 * coverage(band[0], band[1], log)
-        found["width_percent"] = 100 * bias(band[1] - band[0])
-    return found
+        scores["coverage_percent"] = 100 * coverage(band[0], band[1], log)
+        scores["width_percent"] = 100 * bias(band[1] - band[0])
+    return scores
 
 
 def _scored(cases: Cases, blind: list[str], headline: str) -> xr.Dataset:
@@ -153,7 +153,7 @@ def _scored(cases: Cases, blind: list[str], headline: str) -> xr.Dataset:
     table = table.transpose(2, 0, 1, 4, 3)
     table[0][np.isfinite(table[0] + table[2]).sum(axis=-1) < _FEWEST_CELLS] = np.nan
     dims, units = ("case", "well", "parameter", "cell"), {"units": "km/s*g/cc; density in g/cc"}
-    found = xr.Dataset(
+    result = xr.Dataset(
         {name: (dims, np.exp(x), units) for name, x in zip(CURVES, table, strict=False)},
         {
             "case": list(cases),
@@ -167,53 +167,51 @@ def _scored(cases: Cases, blind: list[str], headline: str) -> xr.Dataset:
     for prefix, kept, curves in (("", dims[::2], pooled), ("well_", dims[:3], table)):
         each = [_score(curves[:, *at]) for at in np.ndindex(curves.shape[1:-1])]
         units = {key: "%" if key.endswith("percent") else "1" for key in each[0]}
-        found.update(
-            score_table(np.reshape(np.array(each), curves.shape[1:-1]), kept, units, prefix)
-        )
-    logged = found["well_cells"].values[..., 0] > 0
-    found = found.isel(case=logged.any(axis=1), well=logged.any(axis=0))
-    left = found["case"].values.tolist()
-    return found.assign_attrs(headline=headline if headline in left else next(iter(left), ""))
+        scores = np.reshape(np.array(each), curves.shape[1:-1])
+        result.update(score_table(scores, kept, units, prefix))
+    logged = result["well_cells"].values[..., 0] > 0
+    result = result.isel(case=logged.any(axis=1), well=logged.any(axis=0))
+    left = result["case"].values.tolist()
+    return result.assign_attrs(headline=headline if headline in left else next(iter(left), ""))
 
 
 def scores_of(scores: xr.Dataset, case: str, well: str | None = None) -> dict[str, dict[str, Any]]:
     """As plain numbers by parameter and name: those of one well, or of all together."""
     prefix, part = ("", scores) if well is None else ("well_", scores.sel(well=well))
     keys = [str(key) for key in scores if f"well_{key}" in scores]
-    found = {
+    by_name = {
         str(name): {key: part[prefix + key].loc[case, name].item() for key in keys}
         for name in scores["parameter"].values
     }
-    return {name: each for name, each in found.items() if each["cells"]}
+    return {name: each for name, each in by_name.items() if each["cells"]}
 
 
 def impedance_scores(scores: xr.Dataset) -> dict[str, dict[str, Any]]:
     """By well, from the last case that has it: its scores, and whether it is `blind`."""
     cases, wells = (scores[name].values.tolist() for name in ("case", "well"))
     return {
-        well: found["impedance"] | {"blind": scores["blind"].loc[well].item()}
+        well: own["impedance"] | {"blind": scores["blind"].loc[well].item()}
         for case in cases
         for well in wells
-        if "impedance" in (found := scores_of(scores, case, well))
+        if "impedance" in (own := scores_of(scores, case, well))
     }
 
 
 def _warnings(scores: xr.Dataset, method: str) -> list[Remark]:
     if not scores.attrs["headline"]:
         return [warning("unscored", f"No well has logs within the {method}, so it is not scored.")]
-    found, case = [], scores.attrs["headline"]
+    said, case = [], scores.attrs["headline"]
     for name, each in scores_of(scores, case).items():
-        found += coverage_warnings(
+        said += coverage_warnings(
             each.get("coverage_percent", np.nan) / 100,
             f"the logs of {SYMBOLS[name]} in the {method}",
             subject=name,
             if_narrow="Raise the prior's `sd` or `background_error`, or `noise_share`.",
             if_wide="Lower the prior's `sd` or `background_error`, or `noise_share`.",
         )
-        rivals = {"the background is": "background", "the wells alone are": "wells_alone"}
-        rival, error = min(
-            ((x, each[f"{y}_rms_percent"]) for x, y in rivals.items()), key=lambda x: x[1]
-        )
+        rival, error = "the background is", each["background_rms_percent"]
+        if each["wells_alone_rms_percent"] < error:
+            rival, error = "the wells alone are", each["wells_alone_rms_percent"]
         if (own := each["rms_percent"]) > (1 - _LEAST_GAIN) * error:
             text = (
                 f"{SYMBOLS[name]} of the {method} is {'no' if own > error else 'hardly'} closer to "
@@ -221,5 +219,5 @@ def _warnings(scores: xr.Dataset, method: str) -> list[Remark]:
                 "seismic tells little about it"
             )
             end = ", or the ties are wrong." if name == "impedance" else "."
-            found.append(warning("no_gain", text + end, subject=name))
-    return found
+            said.append(warning("no_gain", text + end, subject=name))
+    return said

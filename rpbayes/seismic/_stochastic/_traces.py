@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -17,8 +17,8 @@ from scipy import fft, sparse
 
 from rpbayes.geostat import Variogram, separations
 
-from .._inversion import SINGLE, Background, Linear
-from .._survey import boundaries_of, read_amplitudes, steps
+from .._inversion import PARAMETERS, SINGLE, Background, Linear
+from .._survey import boundaries_of, read_amplitudes, read_traces, steps
 
 _AROUND = np.array([(i, j) for i in range(-2, 3) for j in range(-2, 3) if i or j])
 _TOUCHING = np.abs(_AROUND).max(axis=1) == 1
@@ -41,23 +41,32 @@ class Observed:
     background: np.ndarray  # (trace, layer, parameter)
 
     def __getitem__(self, part: slice | np.ndarray) -> Observed:
-        data = None if self.data is None else self.data[part]
-        return Observed(
-            self.traces[part], data, self.live[part], self.weight[part], self.background[part]
-        )
+        sliced: list[Any] = [None if x is None else x[part] for x in vars(self).values()]
+        return Observed(*sliced)
 
 
-class TraceSource(Protocol):
-    """Where a worker reads its traces. `seismic` gives the geometry."""
+@dataclass(frozen=True)
+class Stored:
+    """A finished inversion as the source of its own realisations.
 
-    @property
-    def seismic(self) -> xr.Dataset: ...
+    `with_data`, it also gives the samples that it inverted, for another method to invert again.
+    """
 
-    @property
-    def fingerprint(self) -> object:
-        """What else, beyond the data that are read, a resumed run must share."""
+    seismic: xr.Dataset
+    with_data: bool = False
+    fingerprint = None
 
-    def read(self, linear: Linear, traces: np.ndarray) -> Observed: ...
+    def read(self, linear: Linear, traces: np.ndarray) -> Observed:
+        medians = [self.seismic[f"{name}_p50"] for name in PARAMETERS[: linear.parameters]]
+        mean = np.log(np.stack([read_traces(each, traces) for each in medians], axis=-1))
+        live = np.isfinite(read_traces(self.seismic["seismic_residual"], traces))
+        data = read_traces(self.seismic["seismic_used"], traces) if self.with_data else None
+        weight = read_traces(self.seismic["seismic_weight"], traces)
+        return Observed(traces, data, live, weight, mean)
+
+
+type TraceSource = Measured | Stored
+"""Where a worker reads its traces. Its `seismic` gives the geometry."""
 
 
 @dataclass(frozen=True)
@@ -105,6 +114,7 @@ class Measured:
 
     @property
     def fingerprint(self) -> object:
+        """What else, beyond the data that are read, a resumed run must share."""
         return [getattr(self.background, name) for name in Background.__dataclass_fields__]
 
     def read(self, linear: Linear, traces: np.ndarray) -> Observed:
@@ -156,10 +166,8 @@ class Measured:
             level = linear.grid.at(of).mean(axis=1, keepdims=True)
             return np.exp(2j * np.pi * fft.rfftfreq(size, linear.axis[1]) * level).astype("c8")
 
-        spectra, back = (
-            fft.rfft(around, size) * flattening(others)[:, None],
-            flattening(traces).conj(),
-        )
+        spectra = fft.rfft(around, size) * flattening(others)[:, None]
+        back = flattening(traces).conj()
         for angle in range(live.shape[1]):
             own, near, weight[:, angle] = self.neighbours.stencils(
                 live[:, angle], wanted & alive[index, angle], self._moves

@@ -78,7 +78,7 @@ def block(well: xr.Dataset, edges: ArrayLike) -> xr.Dataset:
         if curve.dims == ("depth",) and curve.dtype.kind in "fiub" and name != "twt"
     }
     cells = _Cells(time[timed], logs, edges)
-    found = {
+    blocked = {
         name: cells.majority(log)
         if name in _BY_MAJORITY
         else cells.means([log], np.isfinite(log))[0]
@@ -89,30 +89,25 @@ def block(well: xr.Dataset, edges: ArrayLike) -> xr.Dataset:
         vp, density = logs["vp"], logs.get("density", np.ones(known.size))
         known = (vp > 0) & (density > 0)
         # The P wave does not depend on Vs, so any solid's will serve for it.
-        for wave, impedance, vs in (
-            ("vp", "impedance", vp / 2),
-            ("vs", "shear_impedance", logs.get("vs")),
-        ):
-            if vs is None:
-                continue
+        shear = {"vp": vp / 2} | ({"vs": logs["vs"]} if "vs" in logs else {})
+        for wave, vs in shear.items():
             usable = known & (vs > 0)
             # A span of time is as thick as it is fast, whatever the angle of the hole.
             with np.errstate(all="ignore"):
-                medium = backus_medium(
-                    cells.means(backus_terms(Elastic(vp, vs, density), usable), usable, vp)
-                )
-            found[wave] = getattr(medium, wave)
-            if "density" in logs:
-                found[impedance] = found[wave] * medium.density
-                if wave == "vp":
-                    found["density"] = np.where(
-                        np.isnan(medium.vp), found["density"], medium.density
-                    )
-    found["cover"] = np.clip(cells.share(known), 0, 1).round(6)
+                terms = backus_terms(Elastic(vp, vs, density), usable)
+                medium = backus_medium(cells.means(terms, usable, vp))
+            blocked[wave] = getattr(medium, wave)
+            if "density" in logs and wave == "vp":
+                blocked["impedance"] = medium.vp * medium.density
+                no_sonic = np.isnan(medium.vp)
+                blocked["density"] = np.where(no_sonic, blocked["density"], medium.density)
+            elif "density" in logs:
+                blocked["shear_impedance"] = medium.vs * medium.density
+    blocked["cover"] = np.clip(cells.share(known), 0, 1).round(6)
     attrs = {name: well[name].attrs for name in logs}
     attrs |= {"impedance": _IMPEDANCE, "shear_impedance": _IMPEDANCE, "cover": {"units": "1"}}
     return xr.Dataset(
-        {name: ("cell", values, dict(attrs[name])) for name, values in found.items()},
+        {name: ("cell", values, dict(attrs[name])) for name, values in blocked.items()},
         {"time": ("cell", (edges[1:] + edges[:-1]) / 2, {"units": "ms"})},
         {"name": well.attrs.get("name", "")},
     )

@@ -56,15 +56,15 @@ def steps(seismic: xr.Dataset | xr.DataArray) -> np.ndarray:
     Along a line that bends, this is its mean direction and the true distance between traces.
     """
     points = np.stack([seismic["x"].values, seismic["y"].values], axis=-1).astype(float)
-    found = np.zeros((2, 2))
+    result = np.zeros((2, 2))
     for axis in np.flatnonzero(np.array(points.shape[:2]) > 1):
         moves = np.diff(points, axis=int(axis)).reshape(-1, 2)
         mean = moves.mean(axis=0)
         if 1 in points.shape[:2]:
             heading = np.arctan2(*mean)
             mean = np.hypot(*moves.T).mean() * np.array([np.sin(heading), np.cos(heading)])
-        found[axis] = mean
-    return found
+        result[axis] = mean
+    return result
 
 
 def positions(seismic: xr.Dataset) -> np.ndarray:
@@ -90,5 +90,5 @@ def read_traces(volume: xr.DataArray, traces: np.ndarray) -> np.ndarray:
 
 def read_amplitudes(seismic: xr.Dataset, traces: np.ndarray, samples: slice) -> np.ndarray:
     """(trace, angle, time)."""
-    found = read_traces(seismic["amplitude"].isel(time=samples), traces)
-    return found.reshape(traces.size, -1, found.shape[-1])
+    values = read_traces(seismic["amplitude"].isel(time=samples), traces)
+    return values.reshape(traces.size, -1, values.shape[-1])

@@ -174,8 +174,8 @@ def stratigraphic(times: np.ndarray, surfaces: np.ndarray, widths: np.ndarray) -
 def containing(edges: np.ndarray, times: np.ndarray) -> np.ndarray:
     """The cell of (trace, edge) that holds each of (trace, time), or the nearest one."""
     times = np.broadcast_to(times, (len(edges), times.shape[-1]))
-    found = [np.searchsorted(e, t, side="right") for e, t in zip(edges, times, strict=True)]
-    return np.clip(np.array(found).reshape(times.shape) - 1, 0, edges.shape[-1] - 2)
+    cells = [np.searchsorted(e, t, side="right") for e, t in zip(edges, times, strict=True)]
+    return np.clip(np.array(cells).reshape(times.shape) - 1, 0, edges.shape[-1] - 2)
 
 
 def rebin(values: np.ndarray, edges: np.ndarray, new_edges: np.ndarray) -> np.ndarray:

@@ -69,16 +69,17 @@ def map_horizons(
     if not spike > 0:
         raise InputError(f"spike is {spike}", remedy="Give a height above zero, in ms")
     names: list[str] = []
-    found: list[Remark] = []
+    said: list[Remark] = []
     surfaces = []
     for horizon in horizons:
         stem = name = str(horizon.attrs.get("name", "horizon"))
         copies = 1
         while name in names:
-            name = f"{stem} ({(copies := copies + 1)})"
+            copies += 1
+            name = f"{stem} ({copies})"
         names.append(name)
         try:
-            surfaces.append(_surface(horizon, name, seismic, spike, found))
+            surfaces.append(_surface(horizon, name, seismic, spike, said))
         except InputError as error:
             error.file = horizon.attrs.get("file")
             raise
@@ -87,7 +88,7 @@ def map_horizons(
     time = np.stack([filled(values, np.where(bins > 0, bins, 1.0)) for values in picked])
     order = _order(time, np.isnan(picked))
     if (np.diff(order) < 0).any():
-        found.append(note("horizon", "The horizons are sorted from shallow to deep."))
+        said.append(note("horizon", "The horizons are sorted from shallow to deep."))
     time, gap = time[order], np.isnan(picked)[order]
     ordered = _pinched_out(time, gap)
     flags = {
@@ -102,23 +103,19 @@ def map_horizons(
         | {key: (dimensions, flag, {"units": "1"}) for key, flag in flags.items()},
         {"horizon": [names[index] for index in order], **coords},
     )
-    return with_remarks(mapped, found + _warnings(mapped))
+    return with_remarks(mapped, said + _warnings(mapped))
 
 
 def horizon_facts(horizons: xr.Dataset) -> dict[str, dict[str, Any]]:
     """Of each horizon at the live traces: its extent in time, and the count of each flag."""
     live = horizons["live"].values if "live" in horizons else np.True_
-    return {
-        str(name): {
-            "min_ms": float(horizons["time"].values[index][live].min()),
-            "max_ms": float(horizons["time"].values[index][live].max()),
-            **{
-                f"{flag}s": int(horizons[flag].values[index][live].sum())
-                for flag in ("gap", "spike", "crossing")
-            },
-        }
-        for index, name in enumerate(horizons["horizon"].values)
-    }
+    facts = {}
+    for index, name in enumerate(map(str, horizons["horizon"].values)):
+        time = horizons["time"].values[index][live]
+        facts[name] = {"min_ms": float(time.min()), "max_ms": float(time.max())}
+        for flag in ("gap", "spike", "crossing"):
+            facts[name][f"{flag}s"] = int(horizons[flag].values[index][live].sum())
+    return facts
 
 
 def _warnings(horizons: xr.Dataset) -> list[Remark]:
@@ -129,18 +126,19 @@ def _warnings(horizons: xr.Dataset) -> list[Remark]:
     }
     said, traces = [], int(horizons["live"].sum() if "live" in horizons else horizons["x"].size)
     for name, row in horizon_facts(horizons).items() if traces else ():
-        found = [
+        faults = [
             f"{text} at {row[key] / traces:.0%}"
             for key, (most, text) in kinds.items()
             if row[key] > most * traces
         ]
-        if found:
-            said.append(warning("horizon", f"{name} {listing(found)} of the traces.", subject=name))
+        if faults:
+            text = f"{name} {listing(faults)} of the traces."
+            said.append(warning("horizon", text, subject=name))
     return said
 
 
 def _surface(
-    horizon: xr.Dataset, name: str, seismic: xr.Dataset, spike: float, found: list[Remark]
+    horizon: xr.Dataset, name: str, seismic: xr.Dataset, spike: float, said: list[Remark]
 ) -> _Surface:
     if horizon.attrs.get("domain") == "depth":
         raise InputError(
@@ -165,10 +163,10 @@ def _surface(
                 f"{name}: its line numbers and its X and Y put it {offset:.0f} m apart on this "
                 f"survey; the {used} are used."
             )
-            found.append(warning("position", text, subject=name))
+            said.append(warning("position", text, subject=name))
         elif by_lines and other:
             text = f"{name}: its line numbers miss the survey, so its X and Y are used."
-            found.append(warning("position", text, subject=name))
+            said.append(warning("position", text, subject=name))
         surface = other or surface
     if surface is None:
         raise _missed(horizon, name, seismic)
@@ -185,12 +183,12 @@ def _surface(
     if outside:
         traces = counted(round(outside * times.size), "trace")
         text = f"{name} lies outside the seismic's {first:g} to {last:g} ms at {traces}."
-        found.append(warning("horizon", text, subject=name))
+        said.append(warning("horizon", text, subject=name))
     if horizon.attrs.get("domain") == "unknown":
         text = f"{name} is taken as two-way time, though its file does not say so."
         remedy = 'A surface in depth would give wrong results; set `z_unit` to "ms" to confirm it.'
         # Picks by line number come from the seismic itself. A map may as well be in depth.
-        found.append(Remark("units", "note" if by_lines else "warning", name, text, remedy))
+        said.append(Remark("units", "note" if by_lines else "warning", name, text, remedy))
     return surface
 
 
@@ -208,9 +206,8 @@ def _bin(seismic: xr.Dataset) -> float:
 def _offset(horizon: xr.Dataset, seismic: xr.Dataset) -> float:
     """How far the picks' X and Y lie from the traces that bear their line numbers, in m."""
     sample = horizon.isel(pick=slice(None, None, horizon.sizes["pick"] // 20_000 + 1))
-    distance, trace = tree_of(_points(seismic, LATERAL)).query(
-        _points(sample, LATERAL), distance_upper_bound=0.5
-    )
+    lines = tree_of(_points(seismic, LATERAL))
+    distance, trace = lines.query(_points(sample, LATERAL), distance_upper_bound=0.5)
     on = np.isfinite(distance)
     apart = _points(sample, _MAP)[on] - _points(seismic, _MAP)[trace[on]]
     return float(np.median(np.hypot(*apart.T))) if on.any() else 0.0
@@ -356,8 +353,8 @@ def despiked(tree: KDTree, z: np.ndarray, least: float) -> tuple[np.ndarray, np.
 
 
 def interpolated(tree: KDTree, z: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """A plane through the nearest picks of each target, weighted to honour those that are close."""
-    found, count = np.empty(len(targets)), min(NEIGHBOURS + 1, z.size)
+    """A plane through the nearest picks of each target, with the most weight on the closest."""
+    times, count = np.empty(len(targets)), min(NEIGHBOURS + 1, z.size)
     for part in batches(len(targets), _CHUNK):
         points = targets[part]
         distance, index = tree.query(points, np.arange(1, count + 1))
@@ -378,8 +375,8 @@ def interpolated(tree: KDTree, z: np.ndarray, targets: np.ndarray) -> np.ndarray
         shift = (vv * uw - uv * vw) * centres[0] + (uu * vw - uv * uw) * centres[1]
         value = centres[2] - shift / (uu * vv - uv**2)
         margin = np.ptp(near, axis=1) / 4
-        found[part] = value.clip(near.min(1) - margin, near.max(1) + margin)
-    return found
+        times[part] = value.clip(near.min(1) - margin, near.max(1) + margin)
+    return times
 
 
 def filled(values: np.ndarray, bins: np.ndarray) -> np.ndarray:

@@ -68,10 +68,10 @@ def seismic_quality(
     spectrum = amplitude_spectrum(seismic, _zone(seismic, horizons) if window is None else window)
     rms = _rms_maps(seismic, list(windows.values())).assign_coords(window=list(windows))
     dead = 1 - np.mean(seismic["live"].values) if "live" in seismic else 0
-    found = [warning("gaps", f"{dead:.0%} of the traces are missing or dead.")]
+    said = [warning("gaps", f"{dead:.0%} of the traces are missing or dead.")]
     return xr.Dataset(
         {"rms_amplitude": rms, "spectrum": spectrum["amplitude"].assign_attrs(spectrum.attrs)},
-        attrs=remark_attributes(found if dead > MANY_GAPS else []),
+        attrs=remark_attributes(said if dead > MANY_GAPS else []),
     )
 
 
@@ -134,7 +134,7 @@ def _rms_maps(seismic: xr.Dataset, windows: Sequence[tuple[ArrayLike, ArrayLike]
     bounds = np.array([[_map(side, shape) for side in window] for window in windows])
     if (bounds[:, 0] > bounds[:, 1] + 1e-6).any():
         raise InputError("The top of the window lies below its base", remedy="Swap them")
-    found = np.full((len(windows), *shape), np.nan)
+    maps = np.full((len(windows), *shape), np.nan)
     parts = _tiles(seismic)
     with Progress("RMS amplitudes", len(parts)) as progress:
         for rows, columns in parts:
@@ -152,15 +152,11 @@ def _rms_maps(seismic: xr.Dataset, windows: Sequence[tuple[ArrayLike, ArrayLike]
                 weight = np.minimum(base[..., None], centres + step / 2)
                 weight = (weight - np.maximum(top[..., None], centres - step / 2)).clip(0)
                 total = (weight * counts[..., part]).sum(axis=-1)
-                mean = (weight * energy[..., part]).sum(axis=-1) / np.where(
-                    total > 1e-6, total, np.nan
-                )
-                found[index, rows, columns] = np.sqrt(mean)
-        coords = {
-            key: seismic[key].variable for key in (*LATERAL, "x", "y", "live") if key in seismic
-        }
-        units = {"units": seismic["amplitude"].attrs.get("units", "amplitude")}
-    return xr.DataArray(found, coords, ("window", *LATERAL), "rms_amplitude", units)
+                total = np.where(total > 1e-6, total, np.nan)
+                maps[index, rows, columns] = np.sqrt((weight * energy[..., part]).sum(-1) / total)
+    coords = {key: seismic[key].variable for key in (*LATERAL, "x", "y", "live") if key in seismic}
+    units = {"units": seismic["amplitude"].attrs.get("units", "amplitude")}
+    return xr.DataArray(maps, coords, ("window", *LATERAL), "rms_amplitude", units)
 
 
 def amplitude_spectrum(seismic: xr.Dataset, window: Sequence[float] | None = None) -> xr.Dataset:

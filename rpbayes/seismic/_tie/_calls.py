@@ -10,7 +10,7 @@ import xarray as xr
 
 from rpbayes._core import Remark, about, public, remarks, warning, with_remarks
 from rpbayes._sampling import Sampler
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 from rpbayes.wells import WATER_VELOCITY, depths
 
 from ._options import BY_CHANCE, Method, Placement, TieOptions
@@ -234,33 +234,31 @@ def tie_wells(
         depths(well)
     names = [str(well.attrs.get("name", "well")) for well in everyone]
     shots, places = _each(checkshots, names, "checkshots"), _each(placement, names, "placement")
-    found, groups = [], {False: list[WellToTie](), True: list[WellToTie]()}
+    said, groups = [], {False: list[WellToTie](), True: list[WellToTie]()}
     for index, (name, well) in enumerate(zip(names, everyone, strict=True)):
         place = dict(places[index] or {})
-        own = TieOptions.parse(
-            dict(options) | {key: place.pop(key, None) or getattr(options, key) for key in _BY_WELL}
-        )
+        own_keys = {key: place.pop(key, None) or getattr(options, key) for key in _BY_WELL}
+        own = TieOptions.parse(dict(options) | own_keys)
         ready = WellToTie(well, seismic, shots[index], wavelet, Placement.parse(place), own, seed)
         if "vp" in well:
             groups[index >= len(wells)].append(ready)
         else:
-            found.append(
-                warning("left_out", f"{name} has no sonic, so it is not tied.", subject=name)
-            )
+            text = f"{name} has no sonic, so it is not tied."
+            said.append(warning("left_out", text, subject=name))
     if not groups[False]:
         raise InputError("A tie needs a well with a sonic log", remedy="Add one that is not blind")
     ties, shared, missed = tie_together(groups[False], options, seed)
     unseen, missed_blind = tie_each(groups[True], shared)
     for each, error in (missed | missed_blind).items():
-        found.append(warning("left_out", f"{each.name} is left out. {error}", subject=each.name))
+        said.append(warning("left_out", f"{each.name} is left out. {error}", subject=each.name))
     if shared is None:
-        found.append(warning("no_tie", "No well ties to the seismic.", f"{WHAT_TO_TRY}."))
+        said.append(warning("no_tie", "No well ties to the seismic.", f"{WHAT_TO_TRY}."))
     if phase is not None and wavelet is None:
-        found += phase_warnings(groups[False], ties, phase)
+        said += phase_warnings(groups[False], ties, phase)
     for index, tie in enumerate([*ties, *unseen.values()]):
-        found += about(tie.attrs["name"], remarks(tie, "warning"))
-        found += _verdicts(tie, blind=index >= len(ties))
-    return JointTie(ties, list(unseen.values()), shared, found + remarks(shared, "warning"))
+        said += about(tie.attrs["name"], remarks(tie, "warning"))
+        said += _verdicts(tie, blind=index >= len(ties))
+    return JointTie(ties, list(unseen.values()), shared, said + remarks(shared, "warning"))
 
 
 def _options(arguments: Mapping[str, Any]) -> TieOptions:
@@ -279,6 +277,7 @@ def _each[T](given: ByWell[T], names: Sequence[str], option: str) -> Sequence[T 
     if isinstance(given, xr.Dataset) or not isinstance(given, Mapping | None):
         remedy = f"Give a dictionary by name, or a list of {len(names)}"
         raise InputError(f"`{option}` does not say which well has which", remedy=remedy)
-    for name in (by_name := given or {}).keys() - names:
-        raise InputError(f"`{option}` names no well '{name}'", remedy=suggest(str(name), names))
+    by_name = given or {}
+    for name in by_name:
+        check_name(name, names, f"`{option}` names no well '{name}'")
     return [by_name.get(name) for name in names]

@@ -13,7 +13,7 @@ from rpbayes.errors import InputError
 from . import _wavelet
 from ._options import TieOptions, options_of
 from ._reflections import Match
-from ._result import match_of, mean_phase, phase_error, wavelet_dataset
+from ._result import match_of, phase_attributes, phase_error, wavelet_dataset
 from ._search import ANY_PHASE, Search
 from ._verdict import WHAT_TO_TRY
 from ._wavelet_fit import Fit, Fitter, correlation, grain
@@ -84,23 +84,20 @@ def joint_wavelet(ties: Sequence[xr.Dataset], options: TieOptions, seed: int) ->
             cause = f"{tie.attrs['name']} and {first.attrs['name']} differ in angles or sampling"
             raise InputError(cause, remedy="Tie all the wells to the same seismic")
     if len(ties) == 1 and first.attrs["method"] in (options.method, "given"):
-        found = first[[name for name in _KEPT + _BANDS if name in first]]
-        found.attrs = {
-            key: first.attrs[key] for key in ("method", "phase", "phase_error", "polarity")
-        }
-        return found.assign_attrs(wells=first.attrs["name"], warnings="")
+        kept = first[[name for name in _KEPT + _BANDS if name in first]].drop_attrs(deep=False)
+        attrs = {key: first.attrs[key] for key in ("method", "phase", "phase_error", "polarity")}
+        return kept.assign_attrs(attrs, wells=first.attrs["name"], warnings="")
     lag = max((tie["lag"].values for tie in ties), key=len)
-    own = np.array(
-        [
-            np.pad(t["wavelet"].values, [(0, 0), ((lag.size - t.sizes["lag"]) // 2,) * 2])
-            for t in ties
-        ]
-    )
+    own = np.zeros((len(ties), angles.size, lag.size))
+    for padded, tie in zip(own, ties, strict=True):
+        margin = (lag.size - tie.sizes["lag"]) // 2
+        padded[:, margin : lag.size - margin] = tie["wavelet"].values
     own /= np.linalg.norm(own, axis=-1, keepdims=True)
     given = first.attrs["method"] == "given"
     phases = ANY_PHASE if options.phase is None else np.array([options.phase])
     if given:
-        start, phases = own[0], np.array([0.0, 180.0][: 1 + (options.phase is None)])
+        start = own[0]
+        phases = np.array([0.0, 180.0]) if options.phase is None else np.zeros(1)
     else:
         weights = [
             match.used.sum() * tie.attrs["correlation"] ** 2
@@ -115,34 +112,23 @@ def joint_wavelet(ties: Sequence[xr.Dataset], options: TieOptions, seed: int) ->
     shifts, evidence = _aligned(ties, matches, start, phases, options.max_shift)
     reshaped = not given and options.method in ("least_squares", "bayesian")
     fitter = Fitter(start, phases, sum(int(match.used.sum()) for match in matches) * reshaped)
-    for last in (False, True):
-        moved = [match.shifted(shift) for match, shift in zip(matches, shifts, strict=True)]
-        fit = fitter(moved)
-        if not last:
-            shifts = _aligned(ties, matches, fit.wavelet, np.zeros(1), options.max_shift)[0]
+    rough = fitter([match.shifted(shift) for match, shift in zip(matches, shifts, strict=True)])
+    shifts = _aligned(ties, matches, rough.wavelet, np.zeros(1), options.max_shift)[0]
+    moved = [match.shifted(shift) for match, shift in zip(matches, shifts, strict=True)]
+    fit = fitter(moved)
     band = xr.Dataset(attrs={"warnings": ""})
     if reshaped and options.method == "bayesian":
         from ._wavelet_bayes import sample_wavelet
 
-        knots = [
-            np.linspace(
-                m.time[0], m.time[-1], max(tie.attrs["shifts"], 1) if tie.attrs["stretch"] else 1
-            )
-            for m, tie in zip(moved, ties, strict=True)
-        ]
+        counts = [max(tie.attrs["shifts"], 1) if tie.attrs["stretch"] else 1 for tie in ties]
+        knots = [np.linspace(m.time[0], m.time[-1], n) for m, n in zip(moved, counts, strict=True)]
         fit, more, band = sample_wavelet(moved, knots, fit, fitter, options, seed)
         moved = [match.shifted(shift) for match, shift in zip(moved, more, strict=True)]
-    phase = mean_phase(fit.wavelet)
-    return (
-        _pooled(moved, ties, fit, lag)
-        .assign(band.data_vars)
-        .assign_attrs(
-            band.attrs,
-            method="given" if given else options.method,
-            phase=phase,
-            phase_error=phase_error(phases, evidence) if phases.size > 2 else 0.0,
-            polarity="normal" if abs(phase) <= 90 else "reversed",
-        )
+    wavelet = _pooled(moved, ties, fit, lag).assign(band.data_vars)
+    return wavelet.assign_attrs(
+        band.attrs | phase_attributes(fit.wavelet),
+        method="given" if given else options.method,
+        phase_error=phase_error(phases, evidence),
     )
 
 
@@ -165,11 +151,11 @@ def wavelets_without(
     made = {x.attrs["name"]: x for x in ties if x.attrs["name"] in wells and "reflectivity" in x}
     matches = {name: match_of(tie) for name, tie in made.items()}
     shapes = {name: _wavelet.statistical(m.trace, m.spikes(0), lag) for name, m in matches.items()}
-    found = []
+    wavelets = []
     for group in groups:
         names = [name for name in made if name not in group]
         if not names or len(names) == len(made):
-            found.append(wavelet)
+            wavelets.append(wavelet)
             continue
         own, phase = [matches[name] for name in names], options_of(made[names[0]]).phase
         start, phases = wavelet["wavelet"].values, np.zeros(1)
@@ -185,8 +171,8 @@ def wavelets_without(
         left = seen - np.einsum("atl,al->at", designs, fit.wavelet)
         shifts = sum(made[name].attrs["shifts"] for name in names)
         refitted = wavelet_dataset(fit, lag, wavelet["angle"].values, seen, left, shifts)
-        found.append(refitted.assign_attrs(wavelet.attrs))
-    return found
+        wavelets.append(refitted.assign_attrs(wavelet.attrs))
+    return wavelets
 
 
 def _pooled(
@@ -195,8 +181,8 @@ def _pooled(
     seen = np.concatenate([match.trace[:, match.used] for match in matches], axis=1)
     made = np.concatenate([m.synthetic(fit.wavelet, lag)[:, m.used] for m in matches], axis=1)
     shifts = sum(tie.attrs["shifts"] for tie in ties)
-    found = wavelet_dataset(fit, lag, ties[0]["angle"].values, seen, seen - made, shifts)
-    return found.assign_attrs(
+    pooled = wavelet_dataset(fit, lag, ties[0]["angle"].values, seen, seen - made, shifts)
+    return pooled.assign_attrs(
         wells="\n".join(tie.attrs["name"] for tie in ties),
         correlation=float(correlation(seen, made).mean()),
     )

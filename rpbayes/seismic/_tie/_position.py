@@ -12,7 +12,7 @@ from rpbayes._core import warning, with_remarks
 from rpbayes.errors import InputError
 from rpbayes.wells import fault, noted
 
-from .._survey import LATERAL, read_block, steps
+from .._survey import LATERAL, read_amplitudes, steps
 from ._options import Placement, TieOptions
 
 _FROM_A_LINE = 300.0
@@ -37,7 +37,7 @@ class Path:
     on: np.ndarray
 
 
-def doubted(well: xr.Dataset, kind: str, text: str, remedy: str = "") -> xr.Dataset:
+def warned(well: xr.Dataset, kind: str, text: str, remedy: str = "") -> xr.Dataset:
     return with_remarks(well, [warning(kind, text, remedy, subject=well.attrs["name"])])
 
 
@@ -53,7 +53,7 @@ def locate(
             gap = np.hypot(seismic["x"].item() - place.x, seismic["y"].item() - place.y)
             if gap > (options.max_distance or _FROM_A_LINE):
                 text = f"The header of the only trace puts it {gap:.0f} m from the wellhead."
-                well = doubted(well, "position", text)
+                well = warned(well, "position", text)
         return well, Path(np.zeros((size, 2), int), np.zeros(size), np.ones(size, bool))
     grid = np.stack([seismic["x"].values, seismic["y"].values], axis=-1).astype(float)
     well, head = _wellhead(well, seismic, grid, place)
@@ -63,12 +63,12 @@ def locate(
         known, depth = np.isfinite(offsets).all(axis=1), well["depth"].values
         if not seismic.attrs.get("located", 1):
             text = "The seismic has no coordinates, so the well's path cannot be followed."
-            well = doubted(well, "position", text)
+            well = warned(well, "position", text)
         elif known.any():
             points += np.column_stack([np.interp(depth, depth[known], x) for x in offsets[known].T])
     elif "tvd" in well and (well["depth"] - well["tvd"] > 20).any():
         text = "The well is deviated but has no `survey`, so one trace serves for all of it."
-        well = doubted(well, "position", text)
+        well = warned(well, "position", text)
     away = np.hypot(*(grid[live] - points.mean(axis=0)).T)
     near = np.flatnonzero(away <= away.min() + 2 * np.hypot(*np.ptp(points, axis=0)) + 1)
     distance, index = KDTree(grid[live][near]).query(points)
@@ -80,8 +80,7 @@ def locate(
             well,
             f"The well is {distance[logged].min():.0f} m from the nearest live trace, and "
             f"{limit:.0f} m is allowed. Its head is at x {head[0]:.0f}, y {head[1]:.0f}; the "
-            "survey "
-            f"spans x {grid[..., 0].min():.0f} to {grid[..., 0].max():.0f}, y "
+            f"survey spans x {grid[..., 0].min():.0f} to {grid[..., 0].max():.0f}, y "
             f"{grid[..., 1].min():.0f} to {grid[..., 1].max():.0f}",
             "Give x and y in the survey's coordinates, or inline and crossline, or raise "
             "max_distance; or widen any crop by `inlines` and `crosslines`",
@@ -91,7 +90,7 @@ def locate(
         well = noted(well, f"The well is projected up to {furthest:.0f} m onto {onto}.")
     if not on[logged].all():
         text = f"{1 - on[logged].mean():.0%} of the sonic lies off the survey, and is not tied."
-        well = doubted(well, "position", text)
+        well = warned(well, "position", text)
     return well, Path(np.argwhere(live)[near[index]], distance, on)
 
 
@@ -140,8 +139,7 @@ def neighbours(seismic: xr.Dataset, path: Path, radius: float) -> np.ndarray:
 
 def traces_along(seismic: xr.Dataset, cells: np.ndarray) -> np.ndarray:
     """(angle, time): each sample from the trace at its own (row, column) in `cells`."""
-    crossed, which = np.unique(cells, axis=0, return_inverse=True)
-    traces = np.array(
-        [read_block(seismic, slice(i, i + 1), slice(j, j + 1))[0, 0] for i, j in crossed]
-    )
-    return traces[which.ravel(), :, np.arange(len(cells))].T.astype(float)
+    numbers = np.ravel_multi_index(tuple(cells.T), seismic["live"].shape)
+    crossed, which = np.unique(numbers, return_inverse=True)
+    traces = read_amplitudes(seismic, crossed, slice(None))
+    return traces[which, :, np.arange(len(cells))].T.astype(float)

@@ -92,9 +92,8 @@ def with_density(well: xr.Dataset) -> xr.Dataset:
         return well
     filled = _filled(well["depth"].values, density, gardner(vp))
     attrs = well["density"].attrs if "density" in well else {"units": "g/cc", "source": "Gardner"}
-    well = flagged(
-        well.assign(density=("depth", filled, attrs)), "gardner", missing, "density is from Vp"
-    )
+    well = well.assign(density=("depth", filled, attrs))
+    well = flagged(well, "gardner", missing, "density is from Vp")
     share = missing.sum() / np.isfinite(vp).sum()
     part = f"{share:.0%}" if share >= 0.01 else "under 1%"
     scaled = ", scaled to the logged density" if share < 1 else ""
@@ -118,16 +117,14 @@ def reflections(
     centres, known = cells["time"].values, np.isfinite(cells["vs"].values)
     if not known.any():
         raise cannot_tie(well, "The sonic is mostly gaps", "Resample it, or tie another well")
-    logs = [
-        np.interp(centres, centres[known], cells[k].values[known]) for k in ("vp", "vs", "density")
-    ]
+    curves = (cells[name].values[known] for name in ("vp", "vs", "density"))
+    logs = [np.interp(centres, centres[known], curve) for curve in curves]
     upper, lower = Elastic(*(x[:-1] for x in logs)), Elastic(*(x[1:] for x in logs))
-    found = zoeppritz(upper, lower, angle=angles[:, None]).real
+    coefficients = zoeppritz(upper, lower, angle=angles[:, None]).real
     if formula == "fatti":
-        found = np.where(
-            np.isfinite(linear := fatti(upper, lower, angle=angles[:, None])), linear, found
-        )
-    return edges[1:-1], np.nan_to_num(found)
+        linear = fatti(upper, lower, angle=angles[:, None])
+        coefficients = np.where(np.isfinite(linear), linear, coefficients)
+    return edges[1:-1], np.nan_to_num(coefficients)
 
 
 def logged_span(well: xr.Dataset, on: np.ndarray, least: float) -> tuple[float, float]:

@@ -60,10 +60,9 @@ def tie_dataset(
         angle_pep=("angle", 1 - ((seen - made) ** 2).sum(axis=1) / (seen**2).sum(axis=1), RATIO),
     )
     return tie.assign_coords(time=("time", match.time, MS)).assign_attrs(
+        phase_attributes(fit.wavelet),
         correlation=float(tie["angle_correlation"].mean()),
         pep=float(tie["angle_pep"].mean()),
-        phase=mean_phase(fit.wavelet),
-        polarity="normal" if abs(mean_phase(fit.wavelet)) <= 90 else "reversed",
         scale=float((seen * made).sum() / max((made**2).sum(), 1e-300)),
         shift=float(shift[match.used].mean()),
         stretch=float(np.abs(np.diff(shift)).max() / match.interval),
@@ -71,11 +70,15 @@ def tie_dataset(
     )
 
 
-def mean_phase(wavelet: np.ndarray) -> float:
-    return float(np.degrees(np.angle(np.exp(1j * np.radians(phase_of(wavelet))).sum())))
+def phase_attributes(wavelet: np.ndarray) -> dict[str, float | str]:
+    """The circular mean of the phases over the angles, and the polarity that it implies."""
+    phase = float(np.degrees(np.angle(np.exp(1j * np.radians(phase_of(wavelet))).sum())))
+    return {"phase": phase, "polarity": "normal" if abs(phase) <= 90 else "reversed"}
 
 
 def phase_error(phases: np.ndarray, evidence: np.ndarray) -> float:
     """How far from the best phase the 80% likelihood interval reaches, given log likelihoods."""
+    if phases.size <= 2:  # The phase was given, but perhaps for its sign.
+        return 0.0
     within = phases[evidence > evidence.max() - 0.82]
     return float(np.abs(wrapped_phase(within - phases[evidence.argmax()])).max() + 1)

@@ -13,6 +13,8 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import fftconvolve, resample
 from scipy.special import chdtri
 
+from rpbayes._core import Rows
+
 from ._reflections import Match
 from ._wavelet import SIZE, mean_frequency, power_of, rotated, spectrum
 
@@ -24,7 +26,7 @@ _STRETCH_LEVEL = 0.9
 
 
 @dataclass(frozen=True)
-class Alignment:
+class Alignment(Rows):
     """By trace: `shift` (trace, time) in ms, the best phase, and the correlation at each phase."""
 
     shift: np.ndarray
@@ -85,7 +87,10 @@ class Search:
 
     def scan(self, traces: np.ndarray, shifts: np.ndarray) -> np.ndarray:
         """(trace, shift, phase): the correlation after each bulk shift."""
-        products, energy = self._sums(self._unit(traces), self._time - shifts[:, None], self.phases)
+        return self._correlations(traces, self._time - shifts[:, None])
+
+    def _correlations(self, traces: np.ndarray, times: np.ndarray) -> np.ndarray:
+        products, energy = self._sums(self._unit(traces), times, self.phases)
         return products / np.sqrt(energy)
 
     def bulk(self, traces: np.ndarray, base: np.ndarray | None = None) -> Alignment:
@@ -94,9 +99,7 @@ class Search:
         if base is not None:
             shifts = np.linspace(-0.6, 0.6, 145)[:, None] * self.period + base
             shifts = np.clip(shifts, -self.max_shift, self.max_shift)
-        times = self._time - shifts[:, self.match.used]
-        products, energy = self._sums(self._unit(traces), times, self.phases)
-        scores = products / np.sqrt(energy)
+        scores = self._correlations(traces, self._time - shifts[:, self.match.used])
         profile = scores.max(axis=1)
         shift = shifts[scores.max(axis=2).argmax(axis=1)]
         return Alignment(shift, self.phases[profile.argmax(axis=1)], profile)
@@ -111,9 +114,7 @@ class Search:
         # A Gaussian prior on the slope, against a misfit that is typical of a fair tie.
         independent = 2 * self._time.size * self.match.interval / self.period
         penalty = (moves * step / (max_stretch * spacing)) ** 2 / independent
-        segment = np.minimum(
-            ((self._time - self.knots[0]) / spacing).astype(int), self.knots.size - 2
-        )
+        segment = ((self._time - self.knots[0]) / spacing).astype(int).clip(max=self.knots.size - 2)
         # A synthetic of about the trace's energy, which makes the misfit rank as correlation does.
         level = self._sums(unit[:1], self._time[None], phases)[1].mean() ** -0.5
         best, choices = np.zeros((len(traces), grid.size, phases.size), "f4"), []
@@ -122,15 +123,14 @@ class Search:
             shifts = grid[:, None, None] + np.outer(moves * step, 1 - (time - top) / spacing)
             times = (time - shifts).reshape(grid.size * moves.size, time.size)
             gains, energy = self._sums(unit[..., segment == index], times, phases)
-            gains -= (
-                0.4 * level * energy + np.tile(penalty / level, grid.size).astype("f4")[:, None]
-            )
+            prior = np.tile(penalty / level, grid.size).astype("f4")
+            gains -= 0.4 * level * energy + prior[:, None]
             gains = gains.reshape(len(traces), grid.size, moves.size, phases.size)
             padded = np.pad(best, [(0, 0), (reach, reach), (0, 0)], constant_values=-np.inf)
             gains += sliding_window_view(padded, moves.size, axis=1).swapaxes(2, 3)
             choices.append(gains.argmax(axis=2).astype("i2"))
             best = np.take_along_axis(gains, choices[-1][:, :, None], 2)[:, :, 0]
-        found = []
+        refined = []
         for index, trace in enumerate(traces):
             state, phase = np.unravel_index(best[index].argmax(), best.shape[1:])
             states = [state]
@@ -138,12 +138,8 @@ class Search:
                 states.append(states[-1] + moves[choice[index, states[-1], phase]])
             shift = np.interp(self.match.time, self.knots, grid[states[::-1]])
             shift = gaussian_filter1d(shift, spacing / 8 / self.match.interval, mode="nearest")
-            found.append(self.bulk(trace[None], shift))
-        return Alignment(
-            np.concatenate([each.shift for each in found]),
-            np.concatenate([each.phase for each in found]),
-            np.concatenate([each.profile for each in found]),
-        )
+            refined.append(self.bulk(trace[None], shift))
+        return Alignment.joined(refined)
 
 
 def worth_stretching(
@@ -178,16 +174,16 @@ def wrong_traces(
     starts = starts[np.linspace(0, starts.size - 1, 2 * count).astype(int)]
     padded, power = 2 * size, power_of(own, half)
     cells = np.rint(np.fft.rfftfreq(padded) * SIZE).astype(int)
-    found, kinds = [own[..., ::-1]], ["reversed in time"]
+    wrong, kinds = [own[..., ::-1]], ["reversed in time"]
     for index, start in enumerate(starts):
         other = whole[..., start : start + size]
         colour = np.sqrt(power / power_of(other, half))[..., cells]
         colour = np.minimum(colour, 10 * np.median(colour, axis=-1, keepdims=True))
         other = np.fft.irfft(np.fft.rfft(other, padded) * colour)[..., :size]
-        found.append(other[..., ::-1] if index % 2 else other)
+        wrong.append(other[..., ::-1] if index % 2 else other)
         kinds.append("reversed in time" if index % 2 else "at other times")
-    while len(found) < WRONG_TRACES:
+    while len(wrong) < WRONG_TRACES:
         turns = np.exp(2j * np.pi * generator.random(size // 2 + 1))
-        found.append(np.fft.irfft(np.fft.rfft(own) * turns, size))
+        wrong.append(np.fft.irfft(np.fft.rfft(own) * turns, size))
         kinds.append("with random phases")
-    return np.array(found), kinds
+    return np.array(wrong), kinds

@@ -69,11 +69,11 @@ def tie_together(
     """Each well's tie with the shared wavelet; that wavelet, if any well ties; and who missed."""
     sampled_later = options.method == "bayesian" and len(wells) > 1
     logger.info("Tying %s", counted(len(wells), "well"))
-    found, missed = tie_each(wells, method="least_squares" if sampled_later else options.method)
-    if not found:
+    tied, missed = tie_each(wells, method="least_squares" if sampled_later else options.method)
+    if not tied:
         raise missed[wells[0]]
-    wells, alone = list(found), list(found.values())
-    vouched = _times_hold([tie for well, tie in found.items() if well.fixed])
+    wells, alone = list(tied), list(tied.values())
+    vouched = _times_hold([tie for well, tie in tied.items() if well.fixed])
     trusted = [index for index, well in enumerate(wells) if well.fixed and vouched]
     members = [k for k, tie in enumerate(alone) if tie.attrs["usable"] or k in trusted]
     if not members:
@@ -112,7 +112,7 @@ def _times_hold(ties: Sequence[xr.Dataset]) -> bool:
 
 def _beside(shared: xr.Dataset, own: xr.Dataset) -> xr.Dataset:
     """Keeps what the well found alone, and warns where that is not what the wells share."""
-    found = {f"own_{key}": own.attrs[key] for key in ("correlation", "phase", "phase_error")}
+    alone = {f"own_{key}": own.attrs[key] for key in ("correlation", "phase", "phase_error")}
     name, said = own.attrs["name"], []
     apart = np.abs(wrapped_phase(own.attrs["phase"] - shared.attrs["phase"]))
     if own.attrs["verdict"] != "poor" and apart > max(60, 2 * own.attrs["phase_error"]):
@@ -127,4 +127,4 @@ def _beside(shared: xr.Dataset, own: xr.Dataset) -> xr.Dataset:
             "predicts, so contrasts near it will be out by as much."
         )
         said.append(warning("scale", text, subject=name))
-    return with_remarks(shared.assign_attrs(found), said)
+    return with_remarks(shared.assign_attrs(alone), said)

@@ -29,12 +29,12 @@ def tie_verdict(tie: xr.Dataset, blind: bool) -> Remark:
         text += f", but does not clearly beat chance: {beaten}."
         return warning("tie", text, "Try a longer window.", subject=name)
     low = attrs["judged_correlation"] < options.min_correlation
-    reasons = [f"it is below {options.min_correlation:g}"] * low
-    reasons += [f"it does not beat chance, since {beaten}"] * (attrs["chance"] > options.max_chance)
+    reasons = [f"it is below {options.min_correlation:g}"] if low else []
+    if attrs["chance"] > options.max_chance:
+        reasons.append(f"it does not beat chance, since {beaten}")
     fate = "Its times are not to be trusted" if blind else "The well is left out"
     remedy = "" if low else "Try a longer window, or raise `max_chance` to use it all the same."
     if attrs["usable"] or (blind and not options.max_shift):
         fate, remedy = "Its times are taken as given, and its misfit counts as noise", ""
-    return warning(
-        "tie", f"{text}, which is poor: {listing(reasons)}. {fate}.", remedy, subject=name
-    )
+    text += f", which is poor: {listing(reasons)}. {fate}."
+    return warning("tie", text, remedy, subject=name)

@@ -79,8 +79,8 @@ def autocovariance(series: np.ndarray, lags: int) -> np.ndarray:
 
 def autocorrelation(series: np.ndarray, half: int) -> np.ndarray:
     """From lag -half to half, under a Hann taper."""
-    found = autocovariance(series, half + 1)
-    return found[..., np.abs(np.arange(-half, half + 1))] * np.hanning(2 * half + 3)[1:-1]
+    products = autocovariance(series, half + 1)
+    return products[..., np.abs(np.arange(-half, half + 1))] * np.hanning(2 * half + 3)[1:-1]
 
 
 def power_of(traces: np.ndarray, half: int) -> np.ndarray:
@@ -101,8 +101,8 @@ def statistical(traces: np.ndarray, spikes: np.ndarray, lag: np.ndarray) -> np.n
     colour = np.log(power_of(spikes, lag.size // 2)[:, band]).mean(axis=0)
     slope = np.clip(np.polyfit(np.log(frequency[band]), colour, 1)[0], 0, 1.5)
     amplitude = np.sqrt(power / np.maximum(frequency, centre / 2) ** slope)
-    found = tapered(from_spectrum(amplitude, lag.size), 0.6)
-    return found / np.abs(found).max(axis=1, keepdims=True)
+    wavelet = tapered(from_spectrum(amplitude, lag.size), 0.6)
+    return wavelet / np.abs(wavelet).max(axis=1, keepdims=True)
 
 
 def ricker(frequency: float, lag: np.ndarray) -> np.ndarray:
@@ -166,8 +166,8 @@ def _saved(path: FilePath) -> xr.Dataset:
             signal = json.loads(content)["signal"]
             values, angles, lag = (signal[key] for key in ("wavelets", "angles", "lag"))
         else:
-            found = xr.load_dataset(path)
-            values, angles, lag = (found[key].values for key in ("wavelet", "angle", "lag"))
+            stored = xr.load_dataset(path)
+            values, angles, lag = (stored[key].values for key in ("wavelet", "angle", "lag"))
         coords = {"angle": angles, "lag": ("lag", lag, {"units": "ms"})}
         return xr.Dataset({"wavelet": (("angle", "lag"), values)}, coords)
     except (OSError, ValueError, KeyError, TypeError):

@@ -76,9 +76,8 @@ def sample_wavelet(
             synthetic = 0.0
             for order in (3, 2, 1, 0):
                 slopes = design @ from_spectrum(spectrum(basis.T) * derivative**order, length).T
-                synthetic = pt.dot(slopes / level, terms[:, None])[:, 0] + synthetic * shift / (
-                    order + 1
-                )
+                term = pt.dot(slopes / level, terms[:, None])[:, 0]
+                synthetic = term + synthetic * shift / (order + 1)
             noise = pm.Normal(f"noise_{angle}", shape=1)[0]
             weight = 1 / (trace.size * grain(residual, centre))
             misfit = ((trace / level - synthetic) ** 2).sum() * pt.exp(-2 * noise) / 2
@@ -86,9 +85,8 @@ def sample_wavelet(
             parts.append((basis, level))
     compiled = CompiledModel(model, options.sampler.backend)
     careful = {"target_accept": options.sampler.target_accept or 0.95}
-    tree, diagnostics, _ = sample_until_converged(
-        compiled, options.sampler.model_copy(update=careful), seed
-    )
+    settings = options.sampler.model_copy(update=careful)
+    tree, diagnostics, _ = sample_until_converged(compiled, settings, seed)
     draws = {k: x.values.reshape(-1, x.shape[-1]) for k, x in tree["posterior"].data_vars.items()}
     wavelets, noises, counts = [], [], []
     for angle, (basis, level) in enumerate(parts):
@@ -99,19 +97,12 @@ def sample_wavelet(
     mean = np.mean(wavelets, axis=1)
     phases = phase_of(mean)[:, None]
     phases = phases + wrapped_phase(phase_of(np.array(wavelets)) - phases)
+    dims = ("quantile", "angle")
     band = xr.Dataset(
         {
-            "wavelet_band": (
-                ("quantile", "angle", "lag"),
-                percentiles(wavelets, axis=1),
-                AMPLITUDE,
-            ),
-            "phase_band": (("quantile", "angle"), percentiles(phases, axis=1), DEGREES),
-            "noise_band": (
-                ("quantile", "angle"),
-                percentiles(noises, axis=1),
-                AMPLITUDE,
-            ),
+            "wavelet_band": ((*dims, "lag"), percentiles(wavelets, axis=1), AMPLITUDE),
+            "phase_band": (dims, percentiles(phases, axis=1), DEGREES),
+            "noise_band": (dims, percentiles(noises, axis=1), AMPLITUDE),
             "shift_deviation": ((), (draws["shift"] @ moves.T).std(axis=0).mean(), MS),
         },
         {"quantile": ("quantile", list(QUANTILES), RATIO)},

@@ -15,7 +15,7 @@ from rpbayes.wells import add_time, depths, noted, without_elastic_filler
 from .._survey import checked, sample_interval, stack_angles, steps
 from . import _wavelet
 from ._options import BY_CHANCE, Placement, TieOptions
-from ._position import Path, cannot_tie, doubted, locate, neighbours, traces_along
+from ._position import Path, cannot_tie, locate, neighbours, traces_along, warned
 from ._reflections import Match, in_gaps, logged_span, reflections, with_density
 from ._result import MS, RATIO, phase_error, tie_dataset
 from ._search import ANY_PHASE, Search, worth_stretching, wrong_traces
@@ -26,6 +26,7 @@ from ._windows import likely_windows
 _SHORTEST, _ENOUGH, _FOR_SPECTRUM = 60.0, 250.0, 500.0
 # In ms: checkshots and seismic seldom differ by more, unless one is wrong or on another datum.
 _LARGE_SHIFT = 12.0
+_KEPT_FROM_WELL = ("name", "file", "header_elevation")
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,9 +81,8 @@ class WellToTie:
         well = self.well.drop_dims([dim for dim in self.well.dims if dim != "depth"])
         well = well.assign_attrs(name=self.name, notes="", warnings="")
         if "vp" not in well or (well["vp"].values > 0).sum() < 10:
-            raise cannot_tie(
-                well, "A tie needs a sonic log, and there is none", "Map vp in `curves`"
-            )
+            cause = "A tie needs a sonic log, and there is none"
+            raise cannot_tie(well, cause, "Map vp in `curves`")
         if not self.in_time:
             well = add_time(
                 well,
@@ -106,7 +106,7 @@ def _found_by_search(tie: xr.Dataset, whole: xr.Dataset) -> xr.Dataset:
         f"its logs, {first:.0f} to {last:.0f} ms, it reaches {whole.attrs['correlation']:.2f}. "
         "Its times are not checked outside that window."
     )
-    return doubted(tie, "window", text).assign_attrs(whole_correlation=whole.attrs["correlation"])
+    return warned(tie, "window", text).assign_attrs(whole_correlation=whole.attrs["correlation"])
 
 
 def _against_checkshots(tie: xr.Dataset) -> xr.Dataset:
@@ -117,7 +117,7 @@ def _against_checkshots(tie: xr.Dataset) -> xr.Dataset:
         "its checkshots put them, so it may be a cycle off."
     )
     remedy = "Check the datum of the checkshots and of the seismic, or lower `max_shift`."
-    return doubted(tie, "shift", text, remedy)
+    return warned(tie, "shift", text, remedy)
 
 
 def _searched(
@@ -145,9 +145,8 @@ def _extract(
     timed = np.flatnonzero(np.isfinite(twt) & path.on)
     cells = path.cells[timed[np.searchsorted(twt[timed], time).clip(max=timed.size - 1)]]
     whole = np.array([traces_along(seismic, cells + move) for move in moves])
-    first, last = (
-        np.array(logged_span(well, path.on, np.inf if options.window else _ENOUGH)) + shift
-    )
+    least = np.inf if options.window else _ENOUGH
+    first, last = np.array(logged_span(well, path.on, least)) + shift
     top, base = first, last
     if options.window:
         # A little of a stated window may lie beyond the log, as the shift is not yet known.
@@ -163,12 +162,10 @@ def _extract(
             f"Too little can be compared: the logs span {first:.0f} to {last:.0f} ms and the "
             f"seismic {time[0]:.0f} to {time[-1]:.0f} ms{asked}"
         )
-        raise cannot_tie(
-            well, cause, "Check the window, the checkshots and the replacement velocity"
-        )
-    used = np.isfinite(whole[0, :, window]).all(axis=0) & ~in_gaps(
-        well, path.on, time[window] - shift
-    )
+        remedy = "Check the window, the checkshots and the replacement velocity"
+        raise cannot_tie(well, cause, remedy)
+    recorded = np.isfinite(whole[0, :, window]).all(axis=0)
+    used = recorded & ~in_gaps(well, path.on, time[window] - shift)
     whole = np.nan_to_num(whole)
     if used.sum() < 12 or not np.ptp(whole[0, :, window][:, used], axis=1).all():
         cause = (
@@ -222,18 +219,16 @@ def _tie(
     """`least_chance` is that of the search which chose the window, if one did."""
     angles, interval = stack_angles(seismic), sample_interval(seismic)
     logs = reflections(well, interval, angles, options.reflectivity)
+    time = seismic["time"].values.astype(float)
     moves = neighbours(seismic, path, options.search_radius)
     # The first pass finds roughly where the logs lie, so that the second can put the window there.
     rough = 0.0
     for tried in (moves[:1], moves):
         whole, window, used = _extract(well, seismic, path, options, rough, tried)
-        match = Match(
-            seismic["time"].values[window].astype(float), whole[0, :, window], used, *logs
-        )
+        match = Match(time[window], whole[0, :, window], used, *logs)
         if np.abs(match.spikes(0)).max() < 1e-5:
-            raise cannot_tie(
-                well, "The logs make no reflection in the window", "Check vp and density"
-            )
+            cause = "The logs make no reflection in the window"
+            raise cannot_tie(well, cause, "Check vp and density")
         start, lag, phases = _start(match, whole[0], window, given, angles, options)
         search = Search(match, start, phases, options.max_shift)
         rough = float(search.bulk(match.trace[None]).shift[0, 0])
@@ -243,15 +238,15 @@ def _tie(
     traces = np.concatenate([whole[None, ..., window], wrong])
     chosen = [search.bulk(each).correlation.argmax() if len(moves) > 1 else 0 for each in traces]
     traces = np.array([each[move] for each, move in zip(traces, chosen, strict=True)])
-    plain = found = search.bulk(traces)
+    plain = stretched = search.bulk(traces)
     kept, gain = np.zeros(len(traces), bool), np.zeros(len(traces))
     if options.max_stretch and options.max_shift:
-        found = search.stretch(traces, options.max_stretch)
-        best = replace(match, trace=traces[0]).shifted(found.shift[0])
+        stretched = search.stretch(traces, options.max_stretch)
+        best = replace(match, trace=traces[0]).shifted(stretched.shift[0])
         residual = traces[0] - best.synthetic(Fitter(start, phases)([best]).wavelet, lag)
         share = grain(residual[:, used], start).mean()
-        kept, gain = worth_stretching(plain, found, search.knots.size - 1, share)
-    shifts = np.where(kept[:, None], found.shift, plain.shift)
+        kept, gain = worth_stretching(plain, stretched, search.knots.size - 1, share)
+    shifts = np.where(kept[:, None], stretched.shift, plain.shift)
     matches = [replace(match, trace=t).shifted(s) for t, s in zip(traces, shifts, strict=True)]
 
     reshaped = given is None and options.method in ("least_squares", "bayesian")
@@ -275,15 +270,14 @@ def _tie(
         text = f"The tie is judged before sampling, at {scores[0]:.2f}, as the wrong traces are."
         well = noted(well, text)
     spent = (search.knots.size if kept[0] else 1) * bool(options.max_shift) + 2 * (len(moves) > 1)
-    tie = tie_dataset(
-        replace(match, trace=traces[0]).shifted(shift), fit, lag, angles, shift, spent
-    )
+    aligned = replace(match, trace=traces[0]).shifted(shift)
+    tie = tie_dataset(aligned, fit, lag, angles, shift, spent)
     if band is not None:
         tie = tie.assign(band.data_vars).assign_attrs(band.attrs)
 
     share = grain((tie["trace"] - tie["synthetic"]).values[:, used], fit.wavelet).mean()
-    profile = np.clip((found if kept[0] else plain).profile[0], 0, 0.999)
-    error = phase_error(phases, -np.log1p(-(profile**2)) / share / 2)
+    profile = np.clip((stretched if kept[0] else plain).profile[0], 0, 0.999)
+    evidence = -np.log1p(-(profile**2)) / share / 2
     chance = max(float(np.mean(np.array(scores) >= scores[0])), least_chance)
     judged = tie.attrs["correlation"] if band is None else min(scores[0], tie.attrs["correlation"])
     passed = judged >= options.min_correlation and chance <= options.max_chance
@@ -296,38 +290,28 @@ def _tie(
     well = _remarks(well, tie, options, moves[chosen[0]] @ steps(seismic))
     from_middle = np.where(path.on, np.abs(well["twt"] - match.time.mean()), np.nan)
     row, column = cells[np.nanargmin(from_middle)]
-    return (
-        tie.assign(
-            well.assign(
-                twt=well["twt"].copy(data=match.moved(well["twt"].values, shift)),
-                twt_untied=("depth", well["twt"].values, MS),
-                row=("depth", cells[:, 0], RATIO),
-                column=("depth", cells[:, 1], RATIO),
-            ).data_vars
-        )
-        .assign(
-            wrong_correlation=("wrong", scores[1:], RATIO),
-            wrong_gain=("wrong", gain[1:], RATIO),
-        )
-        .assign_coords(wrong_kind=("wrong", kinds))
-        .assign_attrs(
-            {
-                key: well.attrs[key]
-                for key in ("name", "file", "header_elevation")
-                if key in well.attrs
-            }
-            | remark_attributes([*remarks(well), *remarks(tie)])
-            | {key: float(seismic[key].values[row, column]) for key in "xy"},
-            method=options.method if given is None else "given",
-            phase_error=error if phases.size > 2 else 0.0,
-            stretch_gain=float(gain[0]),
-            chance=chance,
-            judged_correlation=float(judged),
-            distance=float(path.distance[path.on & np.isfinite(well["vp"].values)].max()),
-            verdict="poor" if not passed else "good" if chance <= BY_CHANCE else "doubtful",
-            usable=int(passed or options.tied),
-            options=options.model_dump_json(),
-        )
+    well = well.assign(
+        twt=well["twt"].copy(data=match.moved(well["twt"].values, shift)),
+        twt_untied=("depth", well["twt"].values, MS),
+        row=("depth", cells[:, 0], RATIO),
+        column=("depth", cells[:, 1], RATIO),
+    )
+    tie = tie.assign(well.data_vars).assign_coords(wrong_kind=("wrong", kinds))
+    tie["wrong_correlation"] = ("wrong", scores[1:], RATIO)
+    tie["wrong_gain"] = ("wrong", gain[1:], RATIO)
+    header = {key: x for key, x in well.attrs.items() if key in _KEPT_FROM_WELL}
+    position = {key: float(seismic[key].values[row, column]) for key in "xy"}
+    return tie.assign_attrs(
+        header | remark_attributes([*remarks(well), *remarks(tie)]) | position,
+        method=options.method if given is None else "given",
+        phase_error=phase_error(phases, evidence),
+        stretch_gain=float(gain[0]),
+        chance=chance,
+        judged_correlation=float(judged),
+        distance=float(path.distance[path.on & np.isfinite(well["vp"].values)].max()),
+        verdict="poor" if not passed else "good" if chance <= BY_CHANCE else "doubtful",
+        usable=int(passed or options.tied),
+        options=options.model_dump_json(),
     )
 
 
@@ -335,17 +319,14 @@ def _remarks(
     well: xr.Dataset, tie: xr.Dataset, options: TieOptions, move: np.ndarray
 ) -> xr.Dataset:
     if move.any():
-        well = noted(
-            well, f"The trace that ties best is {np.hypot(*move):.0f} m from the well, and is used."
-        )
+        text = f"The trace that ties best is {np.hypot(*move):.0f} m from the well, and is used."
+        well = noted(well, text)
     if not (used := tie["used"].values).all():
-        well = noted(
-            well,
-            f"{1 - used.mean():.0%} of the window has no sonic or no trace, and is not compared.",
-        )
+        text = f"{1 - used.mean():.0%} of the window has no sonic or no trace, and is not compared."
+        well = noted(well, text)
     if 0 < options.max_shift <= 1.02 * np.abs(tie["time_shift"].values).max():
         text = f"The shift reaches its limit of {options.max_shift:g} ms."
-        well = doubted(well, "at_limit", text, "Check the times, or raise `max_shift`.")
+        well = warned(well, "at_limit", text, "Check the times, or raise `max_shift`.")
     time = tie["time"].values
     inside = (well["twt"] >= time[0]) & (well["twt"] <= time[-1]) & well["vp"].notnull()
     if tie["angle"].values.any() and inside.any():
@@ -353,5 +334,5 @@ def _remarks(
         if missing > 0.005:
             text = "Vs is from Greenberg and Castagna's brine trends over "
             text += f"{missing:.0%} of the window."
-            well = doubted(well, "estimated", text) if missing > 0.2 else noted(well, text)
+            well = warned(well, "estimated", text) if missing > 0.2 else noted(well, text)
     return well

@@ -39,16 +39,12 @@ def likely_windows(
     traces, merits = np.array([match.trace, *wrong]), []
     for part in parts:
         used = match.used & (np.arange(size) >= part.start) & (np.arange(size) < part.stop)
-        found = Search(replace(match, used=used), wavelet, phases, max_shift).bulk(traces)
-        merits.append(np.arctanh(found.correlation.clip(0, 0.999)) * np.sqrt(used.sum()))
+        aligned = Search(replace(match, used=used), wavelet, phases, max_shift).bulk(traces)
+        merits.append(np.arctanh(aligned.correlation.clip(0, 0.999)) * np.sqrt(used.sum()))
     own, luckiest = np.array(merits)[:, 0], np.max(merits, axis=0)[1:]
-    return [
-        (
-            (float(match.time[parts[k].start]), float(match.time[parts[k].stop - 1])),
-            float((1 + (luckiest >= own[k]).sum()) / len(traces)),
-        )
-        for k in np.argsort(-own)[:_TRIED]
-    ]
+    chances = (1 + (luckiest >= own[:, None]).sum(axis=1)) / len(traces)
+    windows = [(float(match.time[x.start]), float(match.time[x.stop - 1])) for x in parts]
+    return [(windows[k], float(chances[k])) for k in np.argsort(-own)[:_TRIED]]
 
 
 def _parts(used: np.ndarray, shortest: float) -> list[slice]:

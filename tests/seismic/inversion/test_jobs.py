@@ -15,7 +15,7 @@ import xarray as xr
 
 from rpbayes import InputError, invert_stochastic, read_seismic, score_inversion, write_seismic
 from rpbayes._core import Workers, _workers
-from rpbayes.seismic import realisation
+from rpbayes.seismic import _store, realisation
 from rpbayes.seismic._stochastic import _deviates, _job
 from rpbayes.seismic._stochastic._problem import define_inversion
 
@@ -82,7 +82,7 @@ def test_summaries_are_those_of_a_lognormal(survey):
 
 
 def test_an_interrupted_run_resumes(survey, tmp_path, monkeypatch):
-    written, write, limit = [], _job.write, [4]
+    written, write, limit = [], _store.write, [4]
 
     def counted(store, tile, arrays):
         if len(written) == limit[0]:
@@ -90,7 +90,7 @@ def test_an_interrupted_run_resumes(survey, tmp_path, monkeypatch):
         written.append(tile[0].start)
         write(store, tile, arrays)
 
-    monkeypatch.setattr(_job, "write", counted)
+    monkeypatch.setattr(_store, "write", counted)
     with pytest.raises(KeyboardInterrupt):
         survey.run(tmp_path / "z", chunk=8, workers=1)
     assert not (tmp_path / "z").exists()

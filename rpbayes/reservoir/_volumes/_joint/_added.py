@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from rpbayes.calibration import Calibration
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 
 from ..._facies import labels_of
 from ..._fluids import FluidCase, substitution_draws
@@ -30,12 +30,10 @@ def added_facies(
     added = []
     for name, wanted in options.added.items():
         if name in names:
-            raise InputError(
-                f"The added facies '{name}' is in the wells", remedy="Give it another name"
-            )
-        if wanted.like not in names:
-            cause = f"'{name}' is like '{wanted.like}', which is no facies between the margins"
-            raise InputError(cause, remedy=suggest(wanted.like, names))
+            cause = f"The added facies '{name}' is in the wells"
+            raise InputError(cause, remedy="Give it another name")
+        cause = f"'{name}' is like '{wanted.like}', which is no facies between the margins"
+        check_name(wanted.like, names, cause)
         if wanted.change is None:
             changes = _substituted(name, wanted, options, ties, calibration, seed)[:, :parameters]
             change, covariance = changes.mean(axis=0), np.atleast_2d(np.cov(changes.T))
@@ -61,23 +59,21 @@ def _substituted(
     """(sample of every posterior draw, parameter): what the fluid does to the logarithms."""
     if not isinstance(calibration, Calibration):
         cause = f"The fluid of the added facies '{name}' needs a calibrated model"
-        raise InputError(
-            cause, remedy="Give `calibration`, add a [calibrate] table, or give `change`"
-        )
+        remedy = "Give `calibration`, add a [calibrate] table, or give `change`"
+        raise InputError(cause, remedy=remedy)
     assert wanted.fluid is not None
     parts = [np.zeros((0, 3))]
     for tie in ties:
         logs = tie.drop_dims([dim for dim in tie.dims if dim != "depth"])
-        where = np.array(
-            [options.names.get(x.lower(), x) == wanted.like for x in labels_of(logs, "facies")]
-        )
+        labels = [options.names.get(x.lower(), x) for x in labels_of(logs, "facies")]
+        where = np.array(labels) == wanted.like
         if where.any():
             case = FluidCase(wanted.fluid, wanted.water_saturation, wanted)
-            (found,) = substitution_draws(
+            (result,) = substitution_draws(
                 calibration, logs, [case], where=where, draws=_DRAWS, seed=seed
             )
             vp, vs, mass = (
-                np.log(found.after[x] / found.before[x])[:, where].ravel()
+                np.log(result.after[x] / result.before[x])[:, where].ravel()
                 for x in ("vp", "vs", "density")
             )
             parts.append(np.column_stack([vp + mass, vs + mass, mass]))

@@ -55,9 +55,8 @@ class FaciesMaps:
         indicators = np.eye(shares.shape[1])[codes] * logged[..., None]
         departures = indicators - shares * logged[..., None]
         bands, left_out = [], np.zeros(indicators.shape)
-        for (prior, count, step), span in zip(
-            linear.intervals[1:-1], linear.grid.inner_spans, strict=True
-        ):
+        intervals = zip(linear.intervals[1:-1], linear.grid.inner_spans, strict=True)
+        for (prior, count, step), span in intervals:
             wells = np.flatnonzero(logged[:, span].mean(axis=1) > 0.3)
             band = prior.band_of(count, step)
             middle = places[wells, span.start + count // 2]

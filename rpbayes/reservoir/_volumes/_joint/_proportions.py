@@ -27,7 +27,7 @@ from scipy.special import softmax
 from rpbayes.geostat import KrigingSystem, separations
 from rpbayes.seismic import well_spacing
 
-from .._facies import normalised
+from ..._facies import normalised
 
 # Variances are shrunk towards what the model and the seismic suggest, as by this many wells.
 _PRIOR_WELLS = 4
@@ -51,9 +51,8 @@ def _block_kriging(
     system = KrigingSystem(among, mean_variance=np.inf)
     cross = weights[None] @ correlation(points, places)
     kriged = system.weights(cross)
-    variance = weights @ correlation(points, points) @ weights - system.variance_removed(
-        cross, kriged
-    )
+    of_survey = weights @ correlation(points, points) @ weights
+    variance = of_survey - system.variance_removed(cross, kriged)
     return system, kriged[0], max(variance.item(), 1e-6)
 
 
@@ -106,9 +105,8 @@ def draw_proportions(
             rock, of_rock = _shrunk_variance(system, logged, np.maximum(signal / slope**2, unseen))
             prior = rock * (variance + bias**2)
             total = slope**2 * prior + noise * variance
-            fits.append(
-                [kriged @ logged + slope * prior / total * gap, prior * noise * variance / total]
-            )
+            centre = kriged @ logged + slope * prior / total * gap
+            fits.append([centre, prior * noise * variance / total])
             of_gap = -(np.log(total) + gap**2 / total) / 2
             # The facies add to one, so one of them says nothing new.
             scores.append(np.mean(of_noise + of_rock + of_gap) * (kinds - 1))
@@ -130,9 +128,8 @@ def _shrunk_variance(
     variance = (np.vecdot(values.T, values.T @ system.precision) + _PRIOR_WELLS * usual) / freedom
     of_mean = np.linalg.solve(system.covariance, np.ones(len(values))).sum()
     log_determinant = np.linalg.slogdet(system.covariance)[1] + np.log(of_mean)
-    return variance, (
-        _PRIOR_WELLS * np.log(usual) - freedom * np.log(variance) - log_determinant
-    ) / 2
+    twice = _PRIOR_WELLS * np.log(usual) - freedom * np.log(variance) - log_determinant
+    return variance, twice / 2
 
 
 def well_deviates(realisations: int, wells: int, generator: np.random.Generator) -> np.ndarray:

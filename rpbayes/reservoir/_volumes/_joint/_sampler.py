@@ -22,7 +22,7 @@ from scipy.special import ndtr
 
 from rpbayes.seismic import STEP
 
-from .._facies import normalised
+from ..._facies import forward_backward, normalised
 
 # The logarithm of a weight that no likelihood can make up for.
 _NEVER = -1e5
@@ -49,19 +49,10 @@ class Chain:
     scatter: np.ndarray
 
     def messages(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The marginals and the backward messages, given (trace, layer, facies) weights w.
-
-        It is the forward-backward algorithm. With transitions T, each marginal is in proportion to
-        a b, where a_l = (a_(l-1) T_l) w_l and b_(l-1) = T_l (w_l b_l).
-        """
-        forward, backward = np.empty_like(weights), np.ones_like(weights)
-        for layer, step in enumerate(self.steps):
-            above = forward[:, layer - 1] if layer else weights[:, 0]
-            forward[:, layer] = normalised(above @ step * weights[:, layer])
-        for layer in range(len(self.steps) - 1, 0, -1):
-            below = weights[:, layer] * backward[:, layer]
-            backward[:, layer - 1] = normalised(below @ self.steps[layer].T)
-        return normalised(forward * backward), backward
+        """The marginals and the backward messages, given (trace, layer, facies) weights."""
+        by_layer = weights.swapaxes(0, 1)
+        marginals, backward = forward_backward(self.steps[0, 0], list(self.steps[1:]), by_layer)
+        return marginals.swapaxes(0, 1), backward.swapaxes(0, 1)
 
     @property
     def shares(self) -> np.ndarray:

@@ -9,8 +9,8 @@ import numpy as np
 
 from rpbayes.seismic import FEWEST_TO_LEAVE_OUT, CellPrior, Job, Linear
 
+from ..._facies import normalised
 from .._cells import Wells, cell_thickness
-from .._facies import normalised
 from ._engine import JointEngine, JointSolution
 from ._from_wells import FaciesMaps
 from ._prior import FaciesPrior
@@ -64,9 +64,8 @@ def joint_engine(
     """The engine, and the proportions that it gives, as (realisation, interval, facies)."""
     logger.info("Estimating the facies' proportions over the survey")
     linear, count = job.setup.linear, len(job.deviates.realisations)
-    gaussian = replace(
-        job.conditioned(None), linear=_remainder(linear, joint.prior, len(wells.names))
-    )
+    remainder = _remainder(linear, joint.prior, len(wells.names))
+    gaussian = replace(job.conditioned(None), linear=remainder)
     bands = spare_fields(linear.parameters, joint.sweeps, count)
     no_tilts = np.zeros((count, *joint.prior.shares.shape))
     engine = JointEngine(gaussian, joint.prior, None, no_tilts, bands, joint.sweeps)
@@ -159,9 +158,8 @@ def _tilts(engine: JointEngine, sample: _Sample, wanted: np.ndarray) -> np.ndarr
 
     def reached(tilts: np.ndarray, sweeps: int) -> np.ndarray:
         pairs = zip(ready, parts, strict=True)
-        facies = np.concatenate(
-            [engine.draw(x, sample.deviates[part], tilts, sweeps)[0] for x, part in pairs]
-        )
+        drawn = [engine.draw(x, sample.deviates[part], tilts, sweeps)[0] for x, part in pairs]
+        facies = np.concatenate(drawn)
         shares = np.einsum("tj,tjrk->rjk", sample.weights, sample.means(facies[..., None] == kinds))
         return np.log(shares + 0.01)
 

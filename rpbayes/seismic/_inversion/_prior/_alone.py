@@ -11,7 +11,7 @@ import xarray as xr
 from rpbayes.geostat import separations
 
 from ..._survey import LayerGrid, mean_widths, steps
-from .._background import Background
+from .._background import Background, background_model
 from .._logs import GriddedWell, column_of, left_out_with
 from ._bands import Evidence, candidates, fit_bands, well_spacing
 from ._estimate import places_of, residuals
@@ -50,10 +50,11 @@ class WellsAlone:
         cls,
         seismic: xr.Dataset,
         ties: Sequence[xr.Dataset],
-        background: Background,
+        background: Background | None,
         times: np.ndarray,
     ) -> Self:
-        """For P impedance at these evenly spaced times, along the horizons of the background."""
+        """For P impedance at these evenly spaced times, along the horizons of any background."""
+        background = background or background_model(seismic, ties)
         step = float(times[1] - times[0])
         inner = background._surfaces
         top, base = times[0] - step / 2, times[-1] + step / 2
@@ -77,9 +78,7 @@ class WellsAlone:
     def _interval(self, well: GriddedWell, index: int) -> np.ndarray:
         span, bands = self._grid.spans[index], self._bands[index]
         misfit, middle = self._misfit[:, span], (span.start + span.stop) // 2
-        others = np.array(
-            [well.name not in self._together[column.name] for column in self._columns]
-        )
+        others = np.array([well.name not in self._together[x.name] for x in self._columns])
         here = places_of([well], self._grid, self._steps)[:, middle]
         band = band_of([x.top for x in bands], misfit.shape[1], self._grid.thickness[index])
         basis = cosines(misfit.shape[1])

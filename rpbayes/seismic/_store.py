@@ -17,7 +17,7 @@ import xarray as xr
 from rpbayes._core import FORMAT_VERSION, holds_pickles, migrate_volumes
 from rpbayes.errors import InputError
 
-from .._survey import LATERAL, sample_interval
+from ._survey import LATERAL, sample_interval
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,10 @@ class Output:
     attrs: Mapping[str, Any] = field(default_factory=dict)
     dtype: str = "float32"
     temporary: bool = False
+
+    @classmethod
+    def of(cls, dims: Mapping[str, int], units: str, meaning: str, **attrs: str) -> Output:
+        return cls(dims, {"units": units, "long_name": meaning} | attrs)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -58,16 +62,11 @@ def frame(seismic: xr.Dataset, coords: Mapping[str, Any], **attrs: Any) -> xr.Da
 def _variables(empty: xr.Dataset, outputs: Mapping[str, Output], make: Any) -> xr.Dataset:
     shape = tuple(empty.sizes[name] for name in LATERAL)
     geometry = {key: value for key, value in empty.attrs.items() if key.startswith("segy_")}
-    return empty.assign(
-        {
-            name: (
-                (*LATERAL, *output.dims),
-                make((*shape, *output.shape), output),
-                {**(geometry if "time" in output.dims else {}), **output.attrs},
-            )
-            for name, output in outputs.items()
-        }
-    )
+    variables = {}
+    for name, output in outputs.items():
+        attrs = {**(geometry if "time" in output.dims else {}), **output.attrs}
+        variables[name] = ((*LATERAL, *output.dims), make((*shape, *output.shape), output), attrs)
+    return empty.assign(variables)
 
 
 def in_memory(empty: xr.Dataset, outputs: Mapping[str, Output]) -> xr.Dataset:
@@ -93,18 +92,20 @@ def create(
     )
 
 
+def open_array(store: Path, name: str) -> Any:
+    """One variable of a store that is being filled."""
+    import zarr
+
+    return zarr.open_array(store / name, mode="r+", zarr_format=2)
+
+
 def write(
     target: Path | xr.Dataset, tile: tuple[slice, slice], arrays: Mapping[str, np.ndarray]
 ) -> None:
     """`arrays` lead with the tile's traces, row by row."""
-    import zarr
-
     size = tuple(part.stop - part.start for part in tile)
     for name, values in arrays.items():
-        if isinstance(target, xr.Dataset):
-            array: Any = target[name].values
-        else:
-            array = zarr.open_array(target / name, mode="r+", zarr_format=2)
+        array = target[name].values if isinstance(target, xr.Dataset) else open_array(target, name)
         array[tile] = values.reshape(*size, *values.shape[1:])
 
 
