@@ -85,4 +85,6 @@ def on_plugs(synthetic):
 def on_logs(synthetic):
     import rpbayes
 
-    return rpbayes.calibrate([synthetic.log(seed) for seed in range(4)], "krief", constants=BRINE, seed=1)
+    return rpbayes.calibrate(
+        [synthetic.log(seed) for seed in range(4)], "krief", constants=BRINE, seed=1
+    )

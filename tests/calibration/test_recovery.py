@@ -32,14 +32,18 @@ def test_error_model_is_recovered(on_logs):
 
 def test_a_constant_without_effect_is_called_unconstrained(synthetic):
     plugs = synthetic.plugs(20).assign(kerogen=("depth", np.full(20, 1e-4)))
-    summary = rpbayes.calibrate(plugs, "krief", constants=synthetic.brine, sampler=synthetic.quick).summary()
+    summary = rpbayes.calibrate(
+        plugs, "krief", constants=synthetic.brine, sampler=synthetic.quick
+    ).summary()
     assert summary.loc["kerogen_bulk", "constrained"] == "no"
     assert summary.loc["kerogen_density", "median"] == pytest.approx(1.5, abs=0.08)
 
 
 def test_a_prior_that_excludes_the_truth_is_flagged(synthetic):
     constants = synthetic.truth | synthetic.brine | {"krief_exponent": [1, 3]}
-    result = rpbayes.calibrate(synthetic.plugs(), "krief", constants=constants, sampler=synthetic.quick)
+    result = rpbayes.calibrate(
+        synthetic.plugs(), "krief", constants=constants, sampler=synthetic.quick
+    )
     assert result.summary().loc["krief_exponent", "at_limit"] == "upper"
 
 

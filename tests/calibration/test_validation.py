@@ -39,7 +39,9 @@ def test_scores_follow_from_the_stored_predictions(blind, wells):
     low, median, high = here["prediction"].values[:, blind["sample_well"].values == "well 1"]
     truth = wells[1]["vs"].values
     assert float(here["rms"]) == pytest.approx(100 * np.sqrt(np.mean((median / truth - 1) ** 2)))
-    assert float(here["coverage_percent"]) == pytest.approx(100 * np.mean((low <= truth) & (truth <= high)))
+    assert float(here["coverage_percent"]) == pytest.approx(
+        100 * np.mean((low <= truth) & (truth <= high))
+    )
     assert float(here["correlation"]) == pytest.approx(np.corrcoef(median, truth)[0, 1])
 
 
@@ -119,7 +121,9 @@ def test_likelihood_with_gaps_and_uneven_steps_matches_a_dense_normal(synthetic)
     well = well.drop_vars(["vs", "density"])
     off = dict.fromkeys(["discrepancy", "well_offset", "well_scale", "heavy_tails"], False)
     errors = {"kind": "log", "block": 0, **off}
-    model = rpbayes.build_model(well, "krief", constants=synthetic.truth | synthetic.brine, errors=errors)
+    model = rpbayes.build_model(
+        well, "krief", constants=synthetic.truth | synthetic.brine, errors=errors
+    )
     point = {"vp_error_log": np.log(2.0), "vp_correlation_length_log": np.log(7.0)}
     found = model.compile_logp(model.observed_RVs, mode="FAST_COMPILE")(point)
     rock = synthetic.rock(well["porosity"].values, well["clay"].values, **synthetic.truth)

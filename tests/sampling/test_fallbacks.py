@@ -161,6 +161,8 @@ def test_an_error_of_the_model_itself_is_raised(backend):
 @pytest.mark.slow
 def test_a_portable_calibration_recovers_the_truth(synthetic):
     sampler = synthetic.quick | {"backend": "portable"}
-    found = rpbayes.calibrate(synthetic.plugs(), "krief", constants=synthetic.brine, sampler=sampler, seed=1)
+    found = rpbayes.calibrate(
+        synthetic.plugs(), "krief", constants=synthetic.brine, sampler=sampler, seed=1
+    )
     draws = found.posterior["krief_exponent"]
     assert abs(draws.mean() - synthetic.truth["krief_exponent"]) < 3 * draws.std() < 2

@@ -79,13 +79,15 @@ def overburden(recipe: RockModel, constants: Values, logs: Values) -> Value:
 
 
 def effective_pressure(recipe: RockModel, constants: Values, logs: Values) -> Value:
-    """In MPa: the curve, or else the stated constant, or else Terzaghi's law at that depth.
+    """In MPa: the stated constant, or else the curve, or else Terzaghi's law at that depth.
 
     The pore pressure in that law is the curve, and hydrostatic where there is none.
     """
+    if "effective_pressure" in recipe.constants:
+        return constants["effective_pressure"]
     if "effective_pressure" in logs and np.isfinite(logs["effective_pressure"]).all():
         return logs["effective_pressure"]
-    if "effective_pressure" in recipe.constants or "depth" not in logs:
+    if "depth" not in logs:
         return _logged_or(logs, "effective_pressure", constants["effective_pressure"])
     hydrostatic = physics.hydrostatic_pressure(_water_column(recipe, constants, logs))
     stress = overburden(recipe, constants, logs) - _logged_or(logs, "pore_pressure", hydrostatic)

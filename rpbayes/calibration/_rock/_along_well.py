@@ -31,11 +31,13 @@ def standard_errors(depth: np.ndarray, count: int, generator: np.random.Generato
     return (normal * scale[blocks] / T_P90).T
 
 
-def conditioned(misfit: np.ndarray, depth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def conditioned(
+    misfit: np.ndarray, depth: np.ndarray, everywhere: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
     """The error's mean, and the share of its width that is left, given `misfit` where it is known.
 
-    The level is informed by all of it. The persistent part is kriged into the gaps from the block
-    on either side, so a sample is never conditioned on its own misfit.
+    The level is informed by all of it. The persistent part is kriged into the gaps, or
+    `everywhere`, from the block on either side, so a sample is never conditioned on its own misfit.
     """
     known = np.isfinite(misfit)
     if not known.any():
@@ -49,10 +51,12 @@ def conditioned(misfit: np.ndarray, depth: np.ndarray) -> tuple[np.ndarray, np.n
     level = gain * means.mean()
 
     after = np.searchsorted(centres, depth)
-    above, below = np.maximum(after - 1, 0), np.minimum(after, centres.size - 1)
-    upper = np.exp(-np.abs(depth - centres[above]).clip(_BLOCK) / _LENGTH) * (after > 0)
+    before = after - 1
+    before[known], after[known] = blocks - 1, blocks + 1
+    above, below = np.maximum(before, 0), np.minimum(after, centres.size - 1)
+    upper = np.exp(-np.abs(depth - centres[above]).clip(_BLOCK) / _LENGTH) * (before >= 0)
     lower = np.exp(-np.abs(centres[below] - depth).clip(_BLOCK) / _LENGTH) * (after < centres.size)
-    gap = ~known / (1 - (upper * lower) ** 2)
+    gap = (~known | everywhere) / (1 - (upper * lower) ** 2)
     upper_weight = gap * upper * (1 - lower**2)
     lower_weight = gap * lower * (1 - upper**2)
     kriged = upper_weight * (means[above] - level) + lower_weight * (means[below] - level)

@@ -164,7 +164,9 @@ class LogTerm(Learned):
         if "vs" in curves:
             results["vs"] = self._shear(design, table, results["vp"])
         if "density" in curves:
-            density = _with_level(table, "density", self.curve(design, table, "density"))
+            # The other logs cannot tell gas sand from tight rock, but the neighbours' density can.
+            density = self.curve(design, table, "density")
+            density = _with_level(table, "density", density, everywhere=design.recipe.raw_logs)
             density.half_width = density.half_width.clip(max=_WIDEST_DENSITY)
             results["density"] = density
         return {curve: results[curve] for curve in curves}
@@ -189,10 +191,10 @@ class LogTerm(Learned):
         return _with_level(table, "vs", shear)
 
 
-def _with_level(table: LogTable, name: str, curve: Curve) -> Curve:
+def _with_level(table: LogTable, name: str, curve: Curve, everywhere: bool = False) -> Curve:
     if name in table.measured:
         misfit = (table.measured[name] - curve.mean) / curve.half_width
-        shift, share = conditioned(misfit, table.depth)
+        shift, share = conditioned(misfit, table.depth, everywhere)
         curve.mean = curve.mean + shift * curve.half_width
         curve.half_width = share * curve.half_width
     return curve

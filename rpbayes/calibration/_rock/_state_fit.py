@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 from scipy.linalg import cho_factor, cho_solve
 
 from rpbayes.physics import Elastic
@@ -22,14 +23,15 @@ from ._state_term import FrameResponse, StateBasis, StateTerm, standard_deviatio
 
 # The correlation length of the discrepancy in each input, and its standard deviation in u, v and w.
 LENGTHS = {"porosity": 0.15, "clay": 0.4, "carbonate": 0.5, "organic": 0.08, "depth": 400.0}
-AMPLITUDES = np.array([0.8, 0.34, 0.05])
-KNOTS = 80
-# The scale of the errors in each kind of datum, and the standard deviation of a well's offset.
+AMPLITUDES = np.array([0.7, 0.45, 0.05])
+KNOTS = 112
+# The largest scale of the errors in each kind of datum, and the standard deviation of a well's offset.
 ERRORS = np.array([0.045, 0.045, 0.015])
-OFFSETS = np.array([0.02, 0.02, 0.005])
+OFFSETS = np.array([0.01, 0.004, 0.003])
 _FREEDOM = 4.0
+_MEDIAN_ERROR = float(special.stdtrit(_FREEDOM, 0.75))
 # This many m of log count as one independent sample.
-INDEPENDENT_LENGTH = 15.0
+INDEPENDENT_LENGTH = 10.0
 _STEPS = 4
 _NUDGE = 1e-3
 _CELLS_AT_ONCE = 200_000
@@ -74,7 +76,7 @@ class _Stretch:
     def elastic(self, weights: np.ndarray) -> Elastic:
         return self.response.corrected(self.functions.correction(self.basis, weights[None]))
 
-    def linearise(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def linearise(self, weights: np.ndarray, errors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """J' W J and J' W (r + J weights), with the well's offsets integrated out."""
         correction = self.functions.correction(self.basis, weights[None])
 
@@ -86,9 +88,9 @@ class _Stretch:
         # As (datum, sample, function), for standard weights.
         slopes = np.stack([misfit - misfit_at(x) for x in _NUDGE * np.eye(3)], axis=-1) / _NUDGE
         self.slopes = np.nan_to_num(slopes) * self.functions.amplitudes
-        standard = np.nan_to_num(misfit - self.offsets) / ERRORS[:, None]
+        standard = np.nan_to_num(misfit - self.offsets) / errors
         robust = (_FREEDOM + 1) / (_FREEDOM + standard**2)
-        self.precision = np.isfinite(misfit) * self.share * robust / ERRORS[:, None] ** 2
+        self.precision = np.isfinite(misfit) * self.share * robust / errors**2
         self.misfit = np.nan_to_num(misfit)
         self.offset_variance = 1 / (
             self.precision.sum(axis=1, keepdims=True) + OFFSETS[:, None] ** -2
@@ -136,12 +138,12 @@ def fit_state_term(
     stretches = [_Stretch(design, draws, well, basis) for well in wells]
     shape = 3, basis.knots.size
     identity = np.eye(np.prod(shape))
-    weights = np.zeros(shape)
+    weights, errors = np.zeros(shape), ERRORS[:, None]
     for _ in range(_STEPS):
         matrices, vectors = map(
-            np.array, zip(*(x.linearise(weights) for x in stretches), strict=True)
+            np.array, zip(*(x.linearise(weights, errors) for x in stretches), strict=True)
         )
-        linearised_at = weights
+        linearised_at, errors = weights, _error_scales(stretches)
         factor = cho_factor(identity + matrices.sum(axis=0))
         weights = cho_solve(factor, vectors.sum(axis=0)).reshape(shape)
     changes = sum(each.project_draws(draws, linearised_at) for each in stretches)
@@ -160,6 +162,14 @@ def fit_state_term(
             deviations = standard_deviations(basis, roots, stretches[index].basis)
             left_out[index] = LeftOut(stretches[index].elastic(without), deviations)
     return term, [left_out[index] for index in sorted(left_out)]
+
+
+def _error_scales(stretches: Sequence[_Stretch]) -> np.ndarray:
+    """Of each kind of datum as (datum, 1), from the median of the present residuals."""
+    sizes = np.hstack([np.abs(each.misfit - each.offsets) for each in stretches])
+    used = np.hstack([each.precision > 0 for each in stretches])
+    medians = np.ma.median(np.ma.masked_array(sizes, ~used), axis=1).filled(np.inf)
+    return np.clip(medians / _MEDIAN_ERROR, ERRORS / 4, ERRORS)[:, None]
 
 
 def _basis(design: Design, wells: Sequence[WellInputs]) -> StateBasis:
