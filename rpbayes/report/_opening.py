@@ -21,7 +21,7 @@ _BY_SERIOUSNESS = (
     *("no_tie", "convergence", "coverage", "overconfident", "plain_predictor", "no_gain"),
     *("no_skill", "phase", "scale", "energy", "contradiction", "phase_boundary", "near_critical"),
     *("withheld", "not_blind", "recall", "unscored", "uncalibrated", "one_angle", "extrapolation"),
-    *("unfamiliar", "unphysical", "units", "tie", "background", "left_out"),
+    *("target", "unfamiliar", "unphysical", "bad_hole", "units", "tie", "background", "left_out"),
     *("inseparable", "unconstrained", "at_limit", "few_data", "mixed_rock", "out_of_range"),
     *("position", "coordinates", "geometry", "depth_reference", "vertical_depth", "inputs"),
 )

@@ -20,6 +20,7 @@ type Rows = Sequence[Mapping[str, Any]]
 
 # The mean correlation of modelled with measured Vp in Rev. Téc. Ing. Univ. Zulia 43(1), 2020.
 _PUBLISHED_CORRELATIONS = {"xu_white": 0.735, "self_consistent": 0.760}
+_EFFECTIVE = "They take clay and porosity as exact, so are less certain than these intervals say."
 
 
 def shaly_sand_report(result: ShalySand, stems: Sequence[str]) -> Account:
@@ -70,7 +71,7 @@ def _models(result: ShalySand) -> tuple[str, Section]:
         means_table(means, titles),
         comparison_table(values["scores"], titles),
         picture(plot.modelled_impedances(result)[0], caption),
-        side_by_side({titles[x]: result.calibrations[x].summary() for x in means}, ""),
+        side_by_side({titles[x]: result.calibrations[x].summary() for x in means}, _EFFECTIVE),
     ]
     each_model = [
         f"{mean['physics']:.2f} for {titles[name]} ({mean['total']:.2f} with the discrepancy)"

@@ -133,7 +133,7 @@ def interfaces(
 
 
 def _best_bed(well: xr.Dataset, samples: pd.DataFrame, options: Avo) -> dict[str, float]:
-    """Of those with logs above them: the one with most hydrocarbon, or else most pore space."""
+    """Of those with logs around their top: the one with most hydrocarbon, or else most pores."""
     chosen = samples[samples["chosen"]]
     depth = chosen["measured_depth"]
     volumes = pd.DataFrame({"pores": chosen["porosity"]})
@@ -141,7 +141,8 @@ def _best_bed(well: xr.Dataset, samples: pd.DataFrame, options: Avo) -> dict[str
     tops = depth.where(~(depth.diff() <= _BED_GAP)).ffill()
     for top in volumes.groupby(tops).sum().sort_values(["pay", "pores"]).index[::-1]:
         with suppress(InputError):
-            return {f"the top of the best bed ({top:.1f} m)": _with_logs(well, top, options)}
+            place = f"the top of the best bed with logs around it ({top:.1f} m)"
+            return {place: _with_logs(well, top, options)}
     return {}
 
 
@@ -151,7 +152,7 @@ def find_interface(drawn: ScenarioDraws, asked: float | str | None, options: Avo
     for place, depth in interfaces(drawn.well, drawn.samples, drawn.target, named, options).items():
         drawn.remarks.append(note("target", f"The interface is at {place}."))
         return depth
-    raise refuse(drawn.well, "No bed of the target has logs above it", "Give `interface`")
+    raise refuse(drawn.well, "No bed of the target has logs around its top", "Give `interface`")
 
 
 def _sides(well: xr.Dataset, logs: Logs, depth: float, options: Avo, needed: str) -> list[Logs]:

@@ -45,6 +45,9 @@ from ._substitution import FluidCase, Fraction, Substitution, substitution_draws
 _POROUS_SANDS = [LITHOTYPES.index(name) for name in ("water sand", "hydrocarbon sand")]
 # Inclusion models are slow to evaluate, and only the median of their physics is needed.
 _PHYSICS_DRAWS = 21
+# The kinds of warning that a substitution would only repeat.
+_OF_PREDICTED_VS = ("extrapolation", "uncalibrated")
+_LEVELLED = {"well_offset": False, "depth_correlation": False}
 
 
 class ShalySandOptions(Settings):
@@ -188,7 +191,12 @@ def shaly_sand(
     result = ShalySand(sand_wells(wells, blind, evaluations, recipes, options), recipes[-1].name)
     for recipe in recipes:
         training = _training(result.wells, recipe is recipes[-1])
-        problem = define(training, recipe, errors=options.errors)
+        errors: Any = options.errors
+        if recipe is not recipes[-1]:
+            # These parts would absorb the level that an inclusion model misses. A shear trend has
+            # an intercept for that.
+            errors = _LEVELLED | errors.model_dump(exclude_none=True)
+        problem = define(training, recipe, errors=errors)
         calibration = fit(training, problem, options.sampler, seed, bare=not predictive_checks)
         result.calibrations[recipe.name] = calibration
         result.remarks += about(calibration.title, convergence_warnings(calibration))
@@ -339,8 +347,7 @@ def _substitute(result: ShalySand, asked: Iterable[float], seed: int) -> None:
             logs = well.substituted[saturation] = case.to_dataset(well.logs)
             row = {"well": well.name, "saturation": saturation, "change": _mean_change(case, brine)}
             changes.append(row | {key: logs.attrs[key] for key in ("substituted", "masked")})
-            # The prediction of Vs has already warned of these.
-            new = [each for each in own_warnings(logs) if each.kind != "extrapolation"]
+            new = [each for each in own_warnings(logs) if each.kind not in _OF_PREDICTED_VS]
             result.remarks += about(f"Substitution in {well.name}", new)
     result.summary["substitution"] = {
         "fluid": fluid,
