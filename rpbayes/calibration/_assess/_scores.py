@@ -10,7 +10,7 @@ from .._result import quantiles
 
 METRICS = ("rms", "correlation", "crps", "coverage_percent", "bias", "count")
 SCORED_VALUES = 205
-"""So many values of equal probability stand in for a prediction. P10, P50 and P90 are among them."""
+"""Values of equal probability that stand in for a prediction. P10, P50 and P90 are among them."""
 
 
 def score(draws: np.ndarray, measured: np.ndarray) -> dict[str, float]:

@@ -94,7 +94,7 @@ type Fold = dict[int, np.ndarray]
 def plan_blind_test(
     wells: Sequence[xr.Dataset], problems: Sequence[CalibrationProblem], scheme: Scheme
 ) -> tuple[str, list[Fold], list[str]]:
-    """What is left out, the folds, and the tasks. Wells that share a stretch of log count as one."""
+    """What is left out, the folds, and the tasks. Wells that share a log count as one."""
     recipes = [problem.design.recipe for problem in problems]
     groups = shared_log_groups(wells)
     counts = {

@@ -305,7 +305,7 @@ def _further_logs(well: xr.Dataset, recipe: RockModel, depths: Logs, notes: list
 
 
 def share_constituents(wells: list[WellInputs]) -> None:
-    """Gives every well the same logs: zero for a constituent that it lacks, and NaN for a setting."""
+    """Gives every well the same logs: zero for a missing constituent, and NaN for a setting."""
     keys = list(dict.fromkeys(key for well in wells for key in well.logs))
     minerals = mineral_keys(dict.fromkeys(keys))
     fillable = {*minerals, *FLUIDS, "toc", "kerogen"}

@@ -35,8 +35,9 @@ class Design(Settings):
     """The part of a calibration that is stored with it, and that prediction needs.
 
     The constants are fitted to the `curves`. Beside those, `measured` has any density that the
-    inputs were evaluated from. `ranges` are those of the rock state in the wells, and `depth_reference` is the best kind of
-    depth that they all have. If density is `circular`, porosity was computed from it.
+    inputs were evaluated from. `ranges` are those of the rock state in the wells, and
+    `depth_reference` is the best kind of depth that they all have. If density is `circular`,
+    porosity was computed from it.
     """
 
     recipe: RockModel

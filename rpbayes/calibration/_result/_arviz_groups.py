@@ -39,7 +39,7 @@ def prior_group(
 def predictive_groups(
     problem: CalibrationProblem, drawn: dict[str, xr.Dataset], generator: np.random.Generator
 ) -> dict[str, xr.Dataset]:
-    """Of the model that was sampled: physics and errors. `drawn` holds the prior and the posterior."""
+    """Of the sampled model: physics and errors. `drawn` holds the prior and the posterior."""
     posterior = drawn["posterior"]
     design, chains = problem.design, posterior.sizes["chain"]
     coords = {

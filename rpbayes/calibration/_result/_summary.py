@@ -18,14 +18,14 @@ from .._recipes import Constant, Prior, probability
 _CONSTRAINED, _PARTLY = 0.75, 0.3
 # A median within this many percent of either end of its prior has been pulled there by the data.
 TAIL = 5.0
-# A constant rests on its prior if doubling the prior's weight moves it this many standard deviations.
+# A constant rests on its prior if doubling that weight moves it this many standard deviations.
 _SENSITIVE = 0.75
 # A constant moves between wells or depths if that widens its interval by this factor.
 _MOVES = 1.5
 
 
 def verdict(row: Mapping[str, Any]) -> str:
-    """A shift counts as evidence, and a narrow posterior that the prior still holds back does not."""
+    """A shift counts as evidence, and a narrow posterior that the prior holds back does not."""
     pulled = not TAIL <= row["prior_percentile"] <= 100 - TAIL
     held_back = row["at_limit"] or row["prior_sensitivity"] > _SENSITIVE
     if row["contraction"] >= _CONSTRAINED and not held_back and not row["moves"]:

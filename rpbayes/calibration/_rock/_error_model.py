@@ -85,7 +85,7 @@ def _level(
 def given_the_other_velocity(
     drawn: Logs, errors: Logs, measured: Logs, slope: np.ndarray | float
 ) -> Logs:
-    """Logarithms of the curves, with Vs conditioned on a measured Vp, and Vp on a lone measured Vs."""
+    """The logarithms, with Vs conditioned on a measured Vp, and Vp on a lone measured Vs."""
     if not {"vp", "vs"} <= drawn.keys():
         return drawn
     vp_misfit = np.log(measured.get("vp", np.nan)) - drawn["vp"]

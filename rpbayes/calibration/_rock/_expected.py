@@ -53,7 +53,7 @@ class Expected:
     def evaluate(
         self, constants: Constants, logs: Logs, rows: np.ndarray | None
     ) -> tuple[FrameResponse, Elastic, np.ndarray | None]:
-        """The physics, the rock under these `rows` of the draws or their mean, and the state's basis."""
+        """The physics, the rock under these `rows` of the draws or their mean, and the basis."""
         response = FrameResponse.of(self.design.recipe, constants, logs)
         if self.state is None:
             return response, response.physics, None

@@ -93,7 +93,7 @@ def _pairing_notes(measured: Logs, bands: Logs) -> list[Remark]:
 
 
 def _placed(logarithms: Logs, log_vp: np.ndarray, rows: np.ndarray, size: int) -> Logs:
-    """Bands along the whole well, with Poisson's ratio kept positive beside the measured `log_vp`."""
+    """Bands along the whole well, with a positive Poisson's ratio beside the measured `log_vp`."""
     bands = {}
     for curve, values in logarithms.items():
         if curve == "vs":
@@ -159,8 +159,8 @@ def predict_logs(
         remarks.append(warning("uncalibrated", text, "Calibrate on two wells or more."))
     if not comparable:
         text = (
-            "The calibration wells are deviated and this one has no vertical depth, so its measured "
-            "depth stands in for that, and the intervals are widened."
+            "The calibration wells are deviated and this one has no vertical depth, so its "
+            "measured depth stands in for that, and the intervals are widened."
         )
         remedy = "Give it a survey, or a datum elevation if it is vertical."
         remarks.append(warning("vertical_depth", text, remedy, subject=name))

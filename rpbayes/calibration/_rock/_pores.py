@@ -39,7 +39,7 @@ type Impossible = Literal["blank", "nearest"]
 _BISECTIONS = 24
 # A rock is held this share of the way inside the range that a frame can explain.
 _INSIDE = 1e-4
-# The ratio of two pressures' moduli hardly depends on porosity, so it is taken at no more than this.
+# The ratio of two pressures' moduli hardly depends on porosity, so it is taken at this or less.
 _SAFE_POROSITY = 0.3
 
 
@@ -116,8 +116,8 @@ class Pores:
 
         properties = self.fluid(name)
         return (
-            f"At {span(self.temperature, 0)} degC and {span(self.pore_pressure, 0)} MPa, {name} has "
-            f"a density of {span(properties.density, 2)} g/cc and a bulk modulus of "
+            f"At {span(self.temperature, 0)} degC and {span(self.pore_pressure, 0)} MPa, {name} "
+            f"has a density of {span(properties.density, 2)} g/cc and a bulk modulus of "
             f"{span(properties.bulk, 2)} GPa, by Batzle and Wang."
         )
 
@@ -128,7 +128,7 @@ class Pores:
         return mixed_fluid(self.recipe, self.constants, [fluids[name] for name in names], shares)
 
     def stiffening(self, before: Value, after: Value) -> Moduli | None:
-        """The ratios of the frame's moduli at two effective pressures; None if it has no such law."""
+        """The ratios of the frame's moduli at two effective pressures; None with no such law."""
         frame = frame_of(self.recipe)
         if "effective_pressure" not in frame.needs:
             return None

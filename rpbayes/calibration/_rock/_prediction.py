@@ -40,7 +40,7 @@ class Prediction:
     def quantiles(
         self, curve: str, count: int, rows: np.ndarray | slice = slice(None)
     ) -> np.ndarray:
-        """`count` values of equal probability at each row, as (value, row), to stand in for draws."""
+        """`count` values of equal probability at each row, as (value, row), in place of draws."""
         levels = (np.arange(count)[:, None] + 0.5) / count
         return self._at(curve, special.stdtrit(FREEDOM, levels) / T_P90, rows)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -31,13 +31,13 @@ from .._model import (
 from .._recipes import (
     CURVES,
     FLUIDS,
-    Constant,
     RockModel,
     all_constants,
     co2_remarks,
     constant_properties,
     drawn,
     frame_of,
+    load_model,
     mineral_keys,
 )
 from ._draws import Draws, chosen_draws, count_of, from_prior
@@ -59,7 +59,7 @@ from ._scatter import by_curve
 from ._well_inputs import checked_inputs
 
 type Parts = Literal["physics", "expected", "all"]
-type State = Mapping[str, Constant | None]
+type State = Mapping[str, Any]
 
 
 class CalibratedRock:
@@ -196,28 +196,28 @@ class CalibratedRock:
         generator, count = np.random.default_rng([seed, 0]), count_of(self._expected.draws)
         rows = (np.arange(draws) * count // draws + generator.integers(count)) % count
         constants = self._expected.constants(well, rows, generator)
-        stated = {name: each for name, each in (state or {}).items() if each is not None}
-        constants |= {name: drawn(each, draws, generator) for name, each in stated.items()}
-        return rows, Pores(self._stating(state), constants, well.logs, self._hydrocarbon)
+        recipe = self._stating(state)
+        stated = [name for name in state or () if name in recipe.constants]
+        constants |= {name: drawn(recipe.constants[name], draws, generator) for name in stated}
+        return rows, Pores(recipe, constants, well.logs, self._hydrocarbon)
 
     def _stating(self, state: State | None) -> RockModel:
-        constants = {**self.recipe.constants, **(state or {})}
-        stated = {name: each for name, each in constants.items() if each is not None}
-        return self.recipe.model_copy(update={"constants": stated})
+        """The model with these constants, and without those that are None."""
+        state = state or {}
+        recipe = load_model(
+            self.recipe, constants={k: x for k, x in state.items() if x is not None}
+        )
+        kept = {k: x for k, x in recipe.constants.items() if state.get(k, x) is not None}
+        return recipe.model_copy(update={"constants": kept})
 
     @property
     def _hydrocarbon(self) -> str:
         """The fluid that "hydrocarbon" stands for: an unnamed one, or else that of the wells."""
-        held = [name for name in ("hydrocarbon", "gas", "oil") if name in self._design.inputs]
         if self.recipe.hydrocarbon != "unknown":
             return self.recipe.hydrocarbon
-        return (
-            held[0]
-            if held
-            else "oil"
-            if self.recipe.fluid_properties == "batzle_wang"
-            else "hydrocarbon"
-        )
+        held = [name for name in ("hydrocarbon", "gas", "oil") if name in self._design.inputs]
+        usual = "oil" if self.recipe.fluid_properties == "batzle_wang" else "hydrocarbon"
+        return held[0] if held else usual
 
     def pores(
         self, rocks: Rocks, *, draws: int = 200, seed: int = 0, state: State | None = None
@@ -253,7 +253,7 @@ class CalibratedRock:
             Gives all the rocks of a draw the same standard errors, so that percentiles along a
             curve are smooth.
         state
-            Constants that replace the calibration's, such as `temperature` and `pore_pressure`.
+            Constants as `calibrate` takes them, such as `temperature` and `pore_pressure`.
             None takes back one that the model states, so that it follows the rocks' setting.
         draws, seed
             With the same seed, a draw has the same constants and errors whatever the fluids.
@@ -301,7 +301,7 @@ class CalibratedRock:
         shape: tuple[int, ...],
         generator: np.random.Generator,
     ) -> Elastic:
-        """Errors are added to the rock with brine, and Gassmann's equation gives it other fluids."""
+        """Errors are added to the rock with brine, and Gassmann then gives it other fluids."""
         design, scatter, logs = self._design, self._learned.scatter, pores.logs
         if scatter is None:
             logs = true_inputs(design, logs, shape, generator)
@@ -376,7 +376,7 @@ class CalibratedRock:
         return [*self.remarks, *uncalibrated_warnings([c for c in curves if c not in self.curves])]
 
     def fluid_remarks(self, name: str, rocks: Rocks, state: State | None = None) -> list[Remark]:
-        """What is assumed of a fluid in these rocks. It is an error if CO2 has no properties there."""
+        """What is assumed of a fluid in these rocks. CO2 with no properties there is an error."""
         name = self._hydrocarbon if name == "hydrocarbon" else name
         recipe, well = self._stating(state), as_inputs(self._design, rocks)
         if name == "co2":

@@ -8,13 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rpbayes.errors import InputError
+from rpbayes.errors import InputError, check_name
+from rpbayes.physics import MINERALS
 
 from .._model import SETTING, Design, WellInputs, block_numbers, rock_state
 from .._recipes import CURVES, FLUIDS, frame_of, mineral_keys
 from ._in_wells import input_remarks
 
 type Rocks = Mapping[str, Any] | pd.DataFrame
+
+_DESCRIPTIVE = {"total_clay", "water_saturation", "well", "calibration_well", "row", "block"}
+_DESCRIPTIVE |= {"measured_depth", "zone", "bad_hole", *CURVES}
 
 
 def sample_table(design: Design, wells: Sequence[WellInputs]) -> pd.DataFrame:
@@ -61,6 +65,10 @@ def as_inputs(design: Design, rocks: Rocks) -> WellInputs:
         *frame.needs,
         *frame.optional,
     ]
+    if not isinstance(rocks, pd.DataFrame):
+        for key in given:
+            valid = {*keys, *MINERALS, *_DESCRIPTIVE}
+            check_name(key, valid, f"A rock has no property '{key}'")
     logs = {key: np.atleast_1d(np.asarray(given[key], dtype=float)) for key in keys if key in given}
     needed = ["porosity", *(key for key in frame.needs if key in design.inputs)]
     if "depth" in design.inputs and design.errors.kind == "log":

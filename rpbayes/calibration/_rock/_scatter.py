@@ -20,9 +20,9 @@ _FEWEST_SAMPLES = 8
 
 
 class Scatter(Learned):
-    """Errors in ln Vp, ln(Vs/Vp) and ln density: jointly Student-t, of a size that follows the rock.
+    """Errors in ln Vp, ln(Vs/Vp) and ln density: jointly Student-t.
 
-    A size is None for what no well measured.
+    Their size follows the rock, and is None for what no well measured.
     """
 
     sizes: tuple[ErrorSize | None, ...]
@@ -30,7 +30,7 @@ class Scatter(Learned):
 
     @classmethod
     def fit(cls, wells: Sequence[WellInputs], left_out: Sequence[LeftOut], single: bool) -> Scatter:
-        """From the errors of left-out wells, or of left-out parts of a `single` one, in good hole."""
+        """From the errors in good hole of left-out wells, or of parts of a `single` one."""
         traits = [_traits(well.logs) for well in wells]
         errors = []
         for well, blind in zip(wells, left_out, strict=True):

@@ -33,7 +33,7 @@ class Smoothness(Settings):
 
     scales: dict[str, float] = Field(default_factory=lambda: dict(_SCALES))
     # The Gaussian process: its size, its correlation length in scaled inputs, and its knots.
-    amplitude: float = 0.12
+    amplitude: float = 0.15
     length: float = 3.5
     knots: int = 120
     # A form for layer-cake fields: depth counts this many times as much, and the size is larger.
@@ -41,7 +41,7 @@ class Smoothness(Settings):
     layered_amplitude: float = 1.6
     # The linear terms: in each input and its running means, in the expected value, and the level.
     slope: float = 0.03
-    gain: float = 0.15
+    gain: float = 0.25
     detail: float = 0.3
     level: float = 0.1
     # For Vs given Vp: the weight of Greenberg and Castagna's level beside the rock's, and the

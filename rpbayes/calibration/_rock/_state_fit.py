@@ -25,7 +25,7 @@ from ._state_term import FrameResponse, StateBasis, StateTerm, standard_deviatio
 LENGTHS = {"porosity": 0.15, "clay": 0.4, "carbonate": 0.5, "organic": 0.08, "depth": 400.0}
 AMPLITUDES = np.array([0.7, 0.45, 0.05])
 KNOTS = 112
-# The largest scale of the errors in each kind of datum, and the standard deviation of a well's offset.
+# For each kind of datum: the largest scale of its errors, and the deviation of a well's offset.
 ERRORS = np.array([0.045, 0.045, 0.015])
 OFFSETS = np.array([0.01, 0.004, 0.003])
 _FREEDOM = 4.0

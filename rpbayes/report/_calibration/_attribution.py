@@ -41,8 +41,7 @@ def section(shares: Shares) -> Section:
     )
     text = (
         "No rock model fits real logs exactly. The constants are fitted first, alone. What they "
-        "leave is learned as a smooth correction to the dry frame, in porosity, minerals and depth, "
-        "and what that leaves as a function of the raw logs. Both are shrunk towards zero, and fade "
-        "beyond the calibration wells."
+        "leave is learned as a smooth correction to the dry frame, and what that leaves as a "
+        "function of the raw logs. Both are shrunk towards zero, and fade beyond the wells' range."
     )
     return Section("Physics and discrepancy", [text, Table(columns, rows, caption)], 15)

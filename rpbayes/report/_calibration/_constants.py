@@ -48,8 +48,8 @@ def in_words(summary: pd.DataFrame, misfits: bool = False) -> str:
     sentences = {
         "yes": "The data pin down {}.",
         "partly": "They narrow down {}." if "yes" in named else "The data narrow down {}.",
-        "moves": "Wells or depth intervals disagree on {}, so the intervals are widened to cover them.",
-        "pulled": "The data pull {} into the far tail of the prior, which still holds the figure back.",
+        "moves": "Wells or depth intervals disagree on {}, so those intervals are widened.",
+        "pulled": "The data pull {} far into the tail of the prior, which holds the figure back.",
         "limit": "The data push {} against a limit of the prior.",
         "no": "The data say little about {}: those figures mostly repeat the prior.",
     }
@@ -111,8 +111,8 @@ def sections(calibration: Calibration) -> list[Section]:
             for name, row in summary.iterrows()
         ],
         "A constant counts as constrained if over 75% of its variance is removed, unless it varies "
-        "by place, piles up against a limit, or is sensitive to its prior. Sensitivity is the shift, "
-        "in standard deviations, that doubling the prior's weight would bring.",
+        "by place, piles up against a limit, or is sensitive to its prior. Sensitivity is the "
+        "shift, in standard deviations, that doubling the prior's weight would bring.",
     )
     caption = "Where the blue is much narrower than the grey, the data have spoken."
     histograms = picture(plot.constants(calibration)[0], caption)
@@ -152,8 +152,7 @@ def best_known(summary: pd.DataFrame, title: str, misfits: bool) -> str:
         known[~known["moves"].astype(bool)].sort_values("contraction")[::-1][:2].iterrows()
     ):
         value = f"{number(row['median'])} {row['units']}".strip()
-        parts.append(
-            f"{phrase(row['description'])} at {value} (P10 {number(row['p10'])}, P90 {number(row['p90'])})"
-        )
+        ends = f"P10 {number(row['p10'])}, P90 {number(row['p90'])}"
+        parts.append(f"{phrase(row['description'])} at {value} ({ends})")
     effective = ", as effective values that need not be the rock's own" if misfits else ""
     return f"{title} puts {listing(parts)}{effective}." if parts else ""
