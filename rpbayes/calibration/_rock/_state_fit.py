@@ -72,6 +72,8 @@ class _Stretch:
             self.share *= min(np.median(np.diff(well.depth)) / INDEPENDENT_LENGTH, 1.0)
         self.share *= well.context.get("bad_hole", 0.0) < 0.5
         self.offsets = np.zeros((3, 1))
+        # A lone well has no other to differ from, and its parts must not.
+        self.offset_prior = OFFSETS[:, None] ** 2 if len(design.wells) > 1 else 0.0
 
     def elastic(self, weights: np.ndarray) -> Elastic:
         return self.response.corrected(self.functions.correction(self.basis, weights[None]))
@@ -92,9 +94,8 @@ class _Stretch:
         robust = (_FREEDOM + 1) / (_FREEDOM + standard**2)
         self.precision = np.isfinite(misfit) * self.share * robust / errors**2
         self.misfit = np.nan_to_num(misfit)
-        self.offset_variance = 1 / (
-            self.precision.sum(axis=1, keepdims=True) + OFFSETS[:, None] ** -2
-        )
+        level_precision = self.precision.sum(axis=1, keepdims=True)
+        self.offset_variance = self.offset_prior / (1 + self.offset_prior * level_precision)
         self.offsets = self._offsets_of(self.misfit)
 
         size = self.basis.shape[1]

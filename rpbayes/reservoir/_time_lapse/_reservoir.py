@@ -76,7 +76,7 @@ def reservoir_of(
     given = options.drawn(draws, generator)
     error = options.porosity_error * generator.normal(size=(draws, 1))
     porosity = np.clip(samples["porosity"].to_numpy() + error, 0.01, 0.6)
-    rocks = dict(samples) | {"porosity": porosity}
+    rocks = dict(samples.drop(columns="chosen")) | {"porosity": porosity}
     pores = rock.pores(rocks, draws=draws, seed=seed, state=options.state)
 
     rows = samples["row"].to_numpy()
