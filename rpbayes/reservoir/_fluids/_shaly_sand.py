@@ -191,12 +191,11 @@ def shaly_sand(
     result = ShalySand(sand_wells(wells, blind, evaluations, recipes, options), recipes[-1].name)
     for recipe in recipes:
         training = _training(result.wells, recipe is recipes[-1])
-        errors: Any = options.errors
-        if recipe is not recipes[-1]:
-            # These parts would absorb the level that an inclusion model misses. A shear trend has
-            # an intercept for that.
-            errors = _LEVELLED | errors.model_dump(exclude_none=True)
-        problem = define(training, recipe, errors=errors)
+        # Offsets and persistent errors would absorb the level that an inclusion model misses. A
+        # shear trend has an intercept for that.
+        defaults = {} if recipe is recipes[-1] else _LEVELLED
+        parts = defaults | options.errors.model_dump(exclude_none=True)
+        problem = define(training, recipe, errors=parts)
         calibration = fit(training, problem, options.sampler, seed, bare=not predictive_checks)
         result.calibrations[recipe.name] = calibration
         result.remarks += about(calibration.title, convergence_warnings(calibration))
