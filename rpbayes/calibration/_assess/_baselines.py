@@ -27,13 +27,12 @@ _FEWEST_SAMPLES = 5
 
 def curve_of(well: xr.Dataset, role: str) -> np.ndarray:
     """A curve as an array, all NaN if the well lacks it."""
-    if role == "clay" and role not in well and (clays := [c for c in CLAY_MINERALS if c in well]):
-        return np.sum([well[name].values for name in clays], axis=0)
-    return (
-        np.array(well[role], dtype=float)
-        if role in well
-        else np.full(well.sizes[sample_dimension(well)], np.nan)
-    )
+    if role in well:
+        return np.array(well[role], dtype=float)
+    clays = [well[name].values for name in CLAY_MINERALS if name in well]
+    if role == "clay" and clays:
+        return np.sum(clays, axis=0)
+    return np.full(well.sizes[sample_dimension(well)], np.nan)
 
 
 def _input(well: xr.Dataset, role: str) -> np.ndarray:
@@ -101,16 +100,15 @@ def predict_baselines(
     More logs can mislead. So beside models of `interpreted` curves, the regressions are also fitted
     to just porosity, clay, saturation and density.
     """
-    found = _regressions(training, well, curve, (*_LOGS, "depth", *given), given, seed)
+    predictions = _regressions(training, well, curve, (*_LOGS, "depth", *given), given, seed)
     if interpreted:
-        few = _regressions(
-            training, well, curve, (*_INTERPRETED, *given), ("porosity", *given), seed
-        )
-        found |= {f"{name}_interpreted": values for name, values in few.items()}
+        roles = (*_INTERPRETED, *given)
+        few = _regressions(training, well, curve, roles, ("porosity", *given), seed)
+        predictions |= {f"{name}_interpreted": values for name, values in few.items()}
     if curve == "vs" and "vp" in given:
         clay = curve_of(well, "clay" if interpreted else EVALUATED + "clay")
         shale = np.nan_to_num(clay).clip(0, 1)
-        found["textbook_greenberg_castagna"] = physics.greenberg_castagna(
+        predictions["textbook_greenberg_castagna"] = physics.greenberg_castagna(
             curve_of(well, "vp"), fractions={"sandstone": 1 - shale, "shale": shale}
         )
-    return found
+    return predictions

@@ -31,27 +31,23 @@ class FitAssessment:
 
     @cached_property
     def _predicted(self) -> dict[str, tuple[xr.Dataset, Scores]]:
-        found = side_by_side("checking the fit", self._predict, self.calibration.wells)
+        results = side_by_side("checking the fit", self._predict, self.calibration.wells)
         return {
             name: (logs.assign_attrs(name=name), scores)
-            for name, (logs, scores) in zip(self.calibration.design.wells, found, strict=True)
+            for name, (logs, scores) in zip(self.calibration.design.wells, results, strict=True)
         }
 
     def _predict(self, well: xr.Dataset) -> tuple[xr.Dataset, Scores]:
-        curves = [curve for curve in self.calibration.design.curves if curve in well]
+        rock = self.calibration.rock
+        fitted = self.calibration.design.curves
+        curves = [curve for curve in fitted if curve in well]
         logged = np.isfinite([curve_of(well, curve) for curve in curves]).any(axis=0)
-        prediction = self.calibration.rock.predict(
-            well.drop_vars(self.sonic, errors="ignore"),
-            curves=self.calibration.design.curves,
-            rows=logged,
-            seed=self.seed,
-        )
-        scores = {
-            curve: score(
-                prediction.quantiles(curve, SCORED_VALUES, logged), well[curve].values[logged]
-            )
-            for curve in curves
-        }
+        hidden = well.drop_vars(self.sonic, errors="ignore")
+        prediction = rock.predict(hidden, curves=fitted, rows=logged, seed=self.seed)
+        scores = {}
+        for curve in curves:
+            values = prediction.quantiles(curve, SCORED_VALUES, logged)
+            scores[curve] = score(values, well[curve].values[logged])
         return prediction.to_dataset(well), scores
 
     @property
@@ -90,8 +86,9 @@ class FitAssessment:
 
     @cached_property
     def _shares(self) -> Scores:
-        rock, wells = self.calibration.rock, self.calibration.problem.wells
-        physics, shares = rock.expected_logs("physics"), {}
+        wells = self.calibration.problem.wells
+        physics = self.calibration.rock.expected_logs("physics")
+        shares = {}
         for curve in self.calibration.design.curves:
             measured = np.concatenate([well.curve(curve) for well in wells])
             pairs = zip(self.predictions, wells, strict=True)
@@ -100,12 +97,11 @@ class FitAssessment:
             known = np.isfinite(measured + total + alone)
             physical = np.log(alone[known]).std()
             empirical = np.log(total / alone)[known].std()
+            share = float(physical / (physical + empirical)) if physical else 0.0
             shares[curve] = {
                 "rms_physics": 100 * rms(alone[known] / measured[known] - 1),
                 "rms_total": 100 * rms(total[known] / measured[known] - 1),
-                "physics_share": 100 * float(physical / (physical + empirical))
-                if physical
-                else 0.0,
+                "physics_share": 100 * share,
             }
         return shares
 
@@ -114,11 +110,11 @@ class FitAssessment:
         """Whether the physics misses the data by so much that its constants are only effective."""
         if self.calibration.design.errors.kind != "log":
             return any(self.mean_score(curve, "rms") > _LARGEST_RMS for curve in self.sonic)
-        shares = [
-            x for curve, x in self.physics_share().items() if curve in (self.sonic or [curve])
-        ]
+        shares = self.physics_share()
         return any(
-            x["physics_share"] < _LEAST_SHARE or x["rms_physics"] > _LARGEST_RMS for x in shares
+            shares[curve]["physics_share"] < _LEAST_SHARE
+            or shares[curve]["rms_physics"] > _LARGEST_RMS
+            for curve in self.sonic or shares
         )
 
     def without_discrepancy(self, sampler: Sampler | None = None) -> Calibration:

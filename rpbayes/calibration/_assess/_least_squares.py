@@ -74,12 +74,11 @@ def relative_errors(
     design: Design, constants: Mapping[str, Any], logs: Logs, measured: Logs
 ) -> Logs:
     elastic = forward(design.recipe, constants, logs)
-    return {
-        curve: np.nan_to_num(getattr(elastic, curve) / values - 1, nan=_PENALTY)[
-            np.isfinite(values)
-        ]
-        for curve, values in measured.items()
-    }
+    errors = {}
+    for curve, values in measured.items():
+        error = getattr(elastic, curve) / values - 1
+        errors[curve] = np.nan_to_num(error, nan=_PENALTY)[np.isfinite(values)]
+    return errors
 
 
 def fit(
@@ -108,4 +107,4 @@ def fit(
     fits = [
         optimize.least_squares(residuals, x, bounds=(1e-9, 1 - 1e-9), ftol=1e-6) for x in points
     ]
-    return at(min(fits, key=lambda found: found.cost).x)
+    return at(min(fits, key=lambda minimum: minimum.cost).x)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 
@@ -10,13 +9,11 @@ import numpy as np
 import xarray as xr
 from scipy import optimize, special
 
-from rpbayes._core import about, public, side_by_side, warning, with_remarks
+from rpbayes._core import about, logger, public, side_by_side, warning, with_remarks
 from rpbayes.errors import InputError
 
 from .._model import CalibrationProblem
 from .._result import Calibration
-
-logger = logging.getLogger("rpbayes")
 
 PARETO_LIMIT = 0.7
 MOST_REFITS = 30
@@ -35,28 +32,31 @@ def leave_one_out(calibration: Calibration) -> xr.Dataset:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
         estimate = arviz_stats.loo(calibration.data, pointwise=True)
-    density, shape = np.array(estimate.elpd_i), np.nan_to_num(estimate.pareto_k, nan=np.inf)
-    refitted = np.zeros(shape.size, dtype=bool)
-    record = calibration.record
-    quick = {"chains": 2, "tune": 300, "draws": min(record.sampler.draws, 1000)}
+    density = np.array(estimate.elpd_i)
+    shape = np.nan_to_num(estimate.pareto_k, nan=np.inf)
     failed = [i for i in np.argsort(-shape)[:MOST_REFITS] if shape[i] > PARETO_LIMIT]
     if failed:
-        logger.info(
-            "  %s: refitting without %d observations in turn", calibration.recipe.name, len(failed)
-        )
+        density[failed] = _refitted_densities(calibration, failed)
+    refitted = np.isin(np.arange(shape.size), failed)
+    variables = {"elpd": density, "pareto_k": shape, "refitted": refitted}
+    calibration._leave_one_out = xr.Dataset({k: ("observation", x) for k, x in variables.items()})
+    return calibration._leave_one_out
+
+
+def _refitted_densities(calibration: Calibration, observations: list[int]) -> list[float]:
+    name = calibration.recipe.name
+    logger.info("  %s: refitting without %d observations in turn", name, len(observations))
+    compiled = calibration._compiled
+    record = calibration.record
+    quick = {"chains": 2, "tune": 300, "draws": min(record.sampler.draws, 1000)}
+    settings = record.sampler.model_copy(update=quick)
 
     def refit(index: int) -> float:
-        settings = record.sampler.model_copy(update=quick)
         tree = compiled.sample(settings, record.seed + 1 + int(index), [index])
         values = tree["log_likelihood"].dataset["elastic"].values[..., index].ravel()
         return special.logsumexp(values) - np.log(values.size)
 
-    if failed:
-        compiled = calibration._compiled
-        density[failed], refitted[failed] = side_by_side("refitting", refit, failed), True
-    variables = {"elpd": density, "pareto_k": shape, "refitted": refitted}
-    calibration._leave_one_out = xr.Dataset({k: ("observation", x) for k, x in variables.items()})
-    return calibration._leave_one_out
+    return side_by_side("refitting", refit, observations)
 
 
 def comparable(problems: Sequence[CalibrationProblem]) -> bool:
@@ -98,26 +98,26 @@ def compare(calibrations: Mapping[str, Calibration]) -> xr.Dataset:
     array([1.])
     """
     if not comparable([calibration.problem for calibration in calibrations.values()]):
-        raise InputError(
-            "Leave-one-out needs models of the same, independent core plugs",
-            remedy="Rank these models with `validate`",
-        )
+        cause = "Leave-one-out needs models of the same, independent core plugs"
+        raise InputError(cause, remedy="Rank these models with `validate`")
     table = xr.concat([leave_one_out(each) for each in calibrations.values()], "model")
     ranking = rank(table.assign_coords(model=list(calibrations)).rename(elpd="pointwise"))
     for name, count in ranking["unreliable"].to_series().items():
         text = f"the leave-one-out score is unreliable for {count} samples, too many to refit."
-        found = [warning("unreliable_score", text)] if count else []
-        ranking = with_remarks(ranking, about(calibrations[str(name)].title, found))
+        remarks = [warning("unreliable_score", text)] if count else []
+        ranking = with_remarks(ranking, about(calibrations[str(name)].title, remarks))
     return ranking
 
 
 def rank(table: xr.Dataset) -> xr.Dataset:
     table = table.sortby(-table["pointwise"].sum("observation"))
-    pointwise, root = table["pointwise"], np.sqrt(table.sizes["observation"])
+    pointwise = table["pointwise"]
+    root = np.sqrt(table.sizes["observation"])
     shortfall = pointwise.isel(model=0, drop=True) - pointwise
     densities = np.exp((pointwise - pointwise.max("model")).values)
     weights = best_weights(lambda w: -np.log(w @ densities + 1e-300).sum(), len(densities))
-    difference, error = shortfall.sum("observation"), root * shortfall.std("observation")
+    difference = shortfall.sum("observation")
+    error = root * shortfall.std("observation")
     return table.assign(
         elpd=pointwise.sum("observation"),
         elpd_error=root * pointwise.std("observation"),
@@ -132,7 +132,7 @@ def rank(table: xr.Dataset) -> xr.Dataset:
 
 def best_weights(loss: Callable[[np.ndarray], float], count: int) -> np.ndarray:
     """The weights, summing to one, that minimise a convex loss."""
-    found = optimize.minimize(
+    best = optimize.minimize(
         loss,
         np.full(count, 1 / count),
         method="SLSQP",
@@ -140,5 +140,5 @@ def best_weights(loss: Callable[[np.ndarray], float], count: int) -> np.ndarray:
         constraints={"type": "eq", "fun": lambda weights: weights.sum() - 1},
         options={"ftol": 1e-10},
     ).x
-    found = np.where(found < 0.005, 0, found)
-    return found / found.sum()
+    best = np.where(best < 0.005, 0, best)
+    return best / best.sum()

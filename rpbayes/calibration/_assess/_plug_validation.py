@@ -8,7 +8,6 @@ draws a sensitivity of its own, and a constant's interval is widened to its jack
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -18,18 +17,16 @@ import pandas as pd
 import xarray as xr
 from scipy import stats
 
-from rpbayes._core import PERCENTS, group_folds
+from rpbayes._core import PERCENTS, group_folds, logger, percentiles
 from rpbayes._sampling import diagnose
 
 from .._model import WellInputs
 from .._recipes import CURVES
-from .._result import Calibration, quantiles
+from .._result import Calibration
 from .._rock import Draws, Expected, draw_errors, thin
 from ._plug_series import FEWEST_PLUGS, PRESSURE, Series, span
 from ._scores import score
 from ._validation import quick
-
-logger = logging.getLogger("rpbayes")
 
 _DRAWS = 1000
 # A fault is reported if it is this unlikely to be chance, and is also this share of the rise.
@@ -52,12 +49,12 @@ def _stress(pressure: np.ndarray) -> np.ndarray:
 
 def _slopes(values: Sequence[np.ndarray], pressures: Sequence[np.ndarray]) -> np.ndarray:
     """For each plug with a span, the slope against stress and its variance for unit noise."""
-    found = []
+    slopes = []
     for value, pressure in zip(values, pressures, strict=True):
         if (rows := span(value, pressure)).size:
             stress = _stress(pressure[rows]) - _stress(pressure[rows]).mean()
-            found.append(np.array([stress @ value[rows], 1.0]) / (stress @ stress))
-    return np.reshape(found, (-1, 2))
+            slopes.append(np.array([stress @ value[rows], 1.0]) / (stress @ stress))
+    return np.reshape(slopes, (-1, 2))
 
 
 def deal_folds(series: Series, count: int, seed: int) -> np.ndarray:
@@ -81,7 +78,7 @@ def _own_sensitivity(
 ) -> dict[str, np.ndarray]:
     """Draws of an unseen plug's slope, from the scatter among these plugs, less their noise."""
     typical = {name: np.median(x, axis=0, keepdims=True) for name, x in draws.items()}
-    expected = list(map(Expected(calibration.design, typical, None).centre, plugs))
+    expected = list(map(Expected(calibration.design, typical).centre, plugs))
     noise = {curve: typical[f"{curve}_error"] ** 2 for curve in calibration.design.curves}
     if calibration.design.coupled:
         noise["vs"] = noise["vs"] + typical["vs_on_vp"] ** 2 * noise["vp"]
@@ -91,9 +88,9 @@ def _own_sensitivity(
             np.log(plug.measured.get(curve, np.nan)) - physics[curve]
             for plug, physics in zip(plugs, expected, strict=True)
         ]
-        found, leverage = _slopes(misfits, [plug.logs[PRESSURE] for plug in plugs]).T
-        excess = np.average(found**2 - noise[curve] * leverage, weights=1 / leverage)
-        slopes[curve] = np.sqrt(max(excess, 0.0)) * generator.standard_t(found.size, (_DRAWS, 1))
+        fitted, leverage = _slopes(misfits, [plug.logs[PRESSURE] for plug in plugs]).T
+        excess = np.average(fitted**2 - noise[curve] * leverage, weights=1 / leverage)
+        slopes[curve] = np.sqrt(max(excess, 0.0)) * generator.standard_t(fitted.size, (_DRAWS, 1))
     return slopes
 
 
@@ -101,21 +98,23 @@ def hold_out(
     calibration: Calibration, series: Series, folds: np.ndarray, seed: int
 ) -> HeldOutPlugs:
     """Predicts every plug from a calibration that has seen none of its fold's measurements."""
-    problem, generator = calibration.problem, np.random.default_rng(seed)
+    problem = calibration.problem
+    settings = quick(calibration.record.sampler)
+    generator = np.random.default_rng(seed)
     velocities = {c: [np.empty(0)] * len(series.plugs) for c in series.curves}
-    medians, converged = [], True
+    medians = []
+    converged = True
     for fold, held in enumerate(group_folds(folds)):
         logger.info("  Holding out fold %d of %d", fold + 1, folds.max() + 1)
         hidden = np.flatnonzero(held[problem.well_index]).tolist()
-        tree = calibration._compiled.sample(
-            quick(calibration.record.sampler), seed + fold + 1, hidden
-        )
+        tree = calibration._compiled.sample(settings, seed + fold + 1, hidden)
         posterior = tree["posterior"].to_dataset()
         shared = posterior.drop_dims("well")
         converged &= diagnose(shared, tree["sample_stats"].to_dataset()).roughly_converged
         medians.append({name: float(shared[name].median()) for name in problem.design.priors})
         draws = thin(shared, _DRAWS)
-        physics, rows = Expected(problem.design, draws, None), np.arange(_DRAWS)
+        physics = Expected(problem.design, draws)
+        rows = np.arange(_DRAWS)
         seen = [problem.wells[index] for index in np.flatnonzero(~held)]
         slopes = _own_sensitivity(calibration, draws, seen, series.curves, generator)
         for index in np.flatnonzero(held):
@@ -227,7 +226,12 @@ def tabulate(series: Series, folds: np.ndarray, results: dict[str, HeldOutPlugs]
             (f"{curve}_change", "%", _rise),
         ):
             bands = [
-                np.hstack([quantiles(x) for x in map(convert, each.velocities[curve], measured)])
+                np.hstack(
+                    [
+                        percentiles(x, rank="nearest")
+                        for x in map(convert, each.velocities[curve], measured)
+                    ]
+                )
                 for each in results.values()
             ]
             values = np.concatenate(list(map(convert, measured, measured)))

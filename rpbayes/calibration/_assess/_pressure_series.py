@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from rpbayes._core import Remark, about, coverage_warnings, listed, public, warn
 from rpbayes._sampling import Sampler
 from rpbayes.errors import InputError
 
+from .._model import CalibrationProblem
 from .._recipes import ModelLike, RockModel, load_models
 from .._result import Calibration, Options, Wells, as_list, calibrate, define, fit_warnings
 from .._rock import LABELS, Expected, from_prior
@@ -88,14 +90,15 @@ def pressure_series(
     ...     {"sample": np.repeat(list("ABCDEF"), 3)},
     ... )
     >>> short = {"draws": 50, "tune": 100, "chains": 2, "retries": 0}
-    >>> found = rpbayes.pressure_series(plugs, "vernik_kachanov", folds=3, sampler=short)
-    >>> found.scores["vernik_kachanov"]["vp"]["change"]["count"]
+    >>> series = rpbayes.pressure_series(plugs, "vernik_kachanov", folds=3, sampler=short)
+    >>> series.scores["vernik_kachanov"]["vp"]["change"]["count"]
     6
     """
     recipes = load_models(models)
     series = checked_series(as_list(wells), recipes, folds)
     groups = deal_folds(series, folds, seed)
-    fits, results = {}, {}
+    fits = {}
+    results = {}
     for recipe in recipes:
         calibration = calibrate(series.plugs, recipe, errors=_ERRORS, sampler=sampler, seed=seed)
         results[recipe.name] = hold_out(calibration, series, groups, seed)
@@ -108,17 +111,18 @@ def pressure_series(
         part: min(scores, key=lambda name: sum(x[part]["crps"] for x in scores[name].values()))
         for part in ("level", "change")
     }
-    found = list(series.warnings)
+    remarks = list(series.warnings)
     for part, name in best.items():
         for curve, each in scores[name].items():
-            held, count = each[part]["coverage_percent"] / 100, each[part]["count"]
+            held = each[part]["coverage_percent"] / 100
             what = f"held-out plugs for the {part} of {LABELS[curve]}"
-            found += about(fits[name].title, coverage_warnings(held, what, independent_cases=count))
+            warnings = coverage_warnings(held, what, independent_cases=each[part]["count"])
+            remarks += about(fits[name].title, warnings)
     rough = (
         "the sampler did not settle with every group of plugs held out, so its scores are rough."
     )
     for name in (name for name, each in results.items() if not each.converged):
-        found += about(fits[name].title, [warning("convergence", rough, "Raise `tune`.")])
+        remarks += about(fits[name].title, [warning("convergence", rough, "Raise `tune`.")])
     return PressureFit(
         calibrations=fits,
         constants={name: widened(fits[name], results[name].constants) for name in fits},
@@ -130,7 +134,7 @@ def pressure_series(
         },
         best=best,
         folds_converged={name: each.converged for name, each in results.items()},
-        remarks=[*found, *fit_warnings(fits.values(), fits[best["change"]])],
+        remarks=[*remarks, *fit_warnings(fits.values(), fits[best["change"]])],
     )
 
 
@@ -143,16 +147,15 @@ def checked_series(wells: Sequence[xr.Dataset], recipes: Sequence[RockModel], fo
         cause = f"{len(series.plugs)} plugs cannot fill {folds} folds"
         raise InputError(cause, remedy="Lower `folds`")
     lowest = min(pressure[0] for pressure in series.pressures)
-    generator = np.random.default_rng(0)
     for recipe in recipes:
         try:
-            problem = define(series.plugs, recipe, errors=_ERRORS)
-            physics = Expected(problem.design, from_prior(problem.design, 1, generator), None)
-            for plug in problem.wells:
-                physics.centre(plug)
-        except InputError as error:
-            if lowest > 0 or f"{PRESSURE} must" not in error.cause:
+            problem = _tried(series.plugs, recipe)
+        except InputError:
+            if lowest > 0:
                 raise
+            # Any fault but the pressure is raised again by the same plugs under some load.
+            loaded = [plug.assign({PRESSURE: plug[PRESSURE].clip(1.0)}) for plug in series.plugs]
+            _tried(loaded, recipe)
             cause = f"The model '{recipe.name}' has no stiffness at a pressure of 0"
             raise InputError(cause, remedy="Leave out those rows, or that model") from None
         if problem.well_index.size < sum(pressure.size for pressure in series.pressures):
@@ -161,20 +164,30 @@ def checked_series(wells: Sequence[xr.Dataset], recipes: Sequence[RockModel], fo
     return series
 
 
+def _tried(plugs: Sequence[xr.Dataset], recipe: RockModel) -> CalibrationProblem:
+    """The problem, once the physics has been evaluated on every plug."""
+    problem = define(plugs, recipe, errors=_ERRORS)
+    physics = Expected(problem.design, from_prior(problem.design, 1, np.random.default_rng(0)))
+    for plug in problem.wells:
+        physics.centre(plug)
+    return problem
+
+
 def _said_once(calibration: Calibration) -> Calibration:
     """With each remark made once for all the plugs, where it was made for each."""
-
-    def once(remarks: Sequence[str]) -> tuple[str, ...]:
-        plugs: dict[str, list[str]] = {}
-        for remark in remarks:
-            name = next((n for n in names if remark.startswith(f"{n}: ")), "")
-            plugs.setdefault(remark.removeprefix(f"{name}: "), []).append(name)
-        return tuple(
-            text if len(found) == len(names) or not any(found) else f"{listed(found)}: {text}"
-            for text, found in plugs.items()
-        )
-
-    names, record = calibration.design.wells, calibration.record
-    changes = {"notes": once(record.notes), "warnings": once(record.warnings)}
-    record = record.model_copy(update=changes)
+    problem = calibration.problem
+    notes = _grouped({plug.name: plug.notes for plug in problem.wells})
+    warnings = _grouped({plug.name: plug.warnings for plug in problem.wells})
+    changes = {
+        "notes": (*problem.general_notes, *notes),
+        "warnings": (*problem.general_warnings, *warnings),
+    }
+    record = calibration.record.model_copy(update=changes)
     return Calibration(calibration.data, calibration.wells, record, calibration.learned)
+
+
+def _grouped(by_plug: dict[str, list[str]]) -> Iterator[str]:
+    """Each text once, with the plugs that it is about, unless those are all."""
+    for text in dict.fromkeys(chain.from_iterable(by_plug.values())):
+        names = [name for name, texts in by_plug.items() if text in texts]
+        yield text if len(names) == len(by_plug) else f"{listed(names)}: {text}"

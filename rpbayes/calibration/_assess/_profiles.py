@@ -97,9 +97,7 @@ def free_window_rms(calibration: Calibration, seed: int) -> dict[str, float]:
                 (["density"], densities),
                 (["vp", "vs"], set(design.priors) - set(densities)),
             ):
-                measured = {
-                    c: x for c, x in part.measured.items() if c in curves and np.isfinite(x).any()
-                }
+                measured = {c: part.curve(c) for c in curves if np.isfinite(part.curve(c)).any()}
                 if measured:
                     fixed = {name: x for name, x in values.items() if name not in free}
                     values = fit(design, part.logs, measured, generator, fixed, starts=2)

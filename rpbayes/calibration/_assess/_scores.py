@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from rpbayes._core import bias, correlation, coverage, crps, rms
-
-from .._result import quantiles
+from rpbayes._core import bias, correlation, coverage, crps, percentiles, rms
 
 METRICS = ("rms", "correlation", "crps", "coverage_percent", "bias", "count")
 SCORED_VALUES = 205
@@ -19,7 +17,7 @@ def score(draws: np.ndarray, measured: np.ndarray) -> dict[str, float]:
     `rms` and `bias` are of the median's relative error, and `crps` is relative too; all in percent.
     `coverage_percent` is the percentage of samples within P10-P90.
     """
-    low, median, high = quantiles(draws)
+    low, median, high = percentiles(draws, rank="nearest")
     known = np.isfinite(measured) & np.isfinite(median)
     if not known.any():
         return dict.fromkeys(METRICS, np.nan) | {"count": 0}

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from rpbayes._core import public, warning, with_remarks
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import check_name
 
 from .._model import Design
 from .._recipes import Prior, load_model, quantile
@@ -50,8 +51,8 @@ def sensitivity(
     --------
     Continuing the example of `calibrate`:
 
-    >>> found = rpbayes.sensitivity(calibration, constants=["clay_shear"], priors=False)
-    >>> errors = found["rms"].sel(constants="clay_shear", curve="vs")
+    >>> result = rpbayes.sensitivity(calibration, constants=["clay_shear"], priors=False)
+    >>> errors = result["rms"].sel(constants="clay_shear", curve="vs")
     >>> print((errors.sel(change=-70) > errors.sel(change=0)).item())
     True
     """
@@ -72,29 +73,29 @@ def sensitivity_groups(design: Design, names: Sequence[str]) -> dict[str, list[s
     """The constants that move together, by a title for each group."""
     valid = {n: c.description or n for n, c in design.constants.items() if n.endswith(_MATERIAL)}
     for name in names:
-        if name not in valid:
-            cause = f"'{name}' is not a modulus or density of {design.recipe.name} in these wells"
-            raise InputError(cause, remedy=suggest(name, valid))
-    groups = {valid[name]: [name] for name in names}
-    for solid in () if groups else ("clay", "kerogen"):
-        if set(pair := [f"{solid}_bulk", f"{solid}_shear"]) <= set(valid):
+        cause = f"'{name}' is not a modulus or density of {design.recipe.name} in these wells"
+        check_name(name, valid, cause)
+    if names:
+        return {valid[name]: [name] for name in names}
+    groups: dict[str, list[str]] = {}
+    for solid in ("clay", "kerogen"):
+        pair = [f"{solid}_bulk", f"{solid}_shear"]
+        if set(pair) <= set(valid):
             groups |= {valid[name]: [name] for name in pair} | {f"Both {solid} moduli": pair}
     return groups
 
 
 def fit_sensitivity(calibration: Calibration, groups: Sequence[Sequence[str]]) -> xr.DataArray:
     """RMS error of the physics as each group of constants moves from its median, in percent."""
-    medians, curves = median_constants(calibration), calibration.design.curves
+    medians = median_constants(calibration)
+    curves = list(calibration.design.curves)
     table = np.empty((len(groups), len(CHANGES), len(curves)))
-    for (i, group), (j, change) in ((a, b) for a in enumerate(groups) for b in enumerate(CHANGES)):
+    for (i, group), (j, change) in product(enumerate(groups), enumerate(CHANGES)):
         moved = [each | {n: each[n] * (1 + change / 100) for n in group} for each in medians]
         errors = physics_rms(calibration, moved)
         table[i, j] = [errors[curve] for curve in curves]
-    coords = {
-        "constants": [" + ".join(g) for g in groups],
-        "change": list(CHANGES),
-        "curve": list(curves),
-    }
+    names = [" + ".join(group) for group in groups]
+    coords = {"constants": names, "change": list(CHANGES), "curve": curves}
     return xr.DataArray(table, coords, attrs={"units": "%"})
 
 
@@ -115,7 +116,8 @@ def prior_sensitivity(calibration: Calibration) -> tuple[pd.DataFrame, bool]:
     A prior leans low or high when it is multiplied by a ramp across its own quantiles; the draws
     are reweighted for that. Power scaling would show nothing, as most priors are flat.
     """
-    design, record = calibration.design, calibration.record
+    design = calibration.design
+    record = calibration.record
     wider = {name: wide for name, prior in design.priors.items() if (wide := _widened(name, prior))}
     recipe = load_model(design.recipe, constants=wider)
     problem = define(
@@ -128,9 +130,8 @@ def prior_sensitivity(calibration: Calibration) -> tuple[pd.DataFrame, bool]:
         before = np.sort(calibration.data["prior"].dataset[name].values.ravel())
         ramp = (np.searchsorted(before, draws) + 0.5) / (before.size + 1)
         for column, weights in (("leaning_low", 1 - ramp), ("leaning_high", ramp)):
-            table.loc[name, column] = np.quantile(
-                draws, 0.5, weights=weights, method="inverted_cdf"
-            )
+            median = np.quantile(draws, 0.5, weights=weights, method="inverted_cdf")
+            table.loc[name, column] = median
     table["widened"] = refit.summary()["median"]
     shifts = table[["leaning_low", "leaning_high", "widened"]].sub(table["median"], axis=0)
     table["sensitive"] = shifts.abs().max(axis=1) > _MOVED * (table["p90"] - table["p10"])

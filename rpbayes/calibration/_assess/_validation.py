@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import logging
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -20,7 +20,9 @@ from rpbayes._core import (
     coverage_warnings,
     group_folds,
     listing,
+    logger,
     mean_difference,
+    percentiles,
     public,
     sample_dimension,
     shared_log_groups,
@@ -32,21 +34,12 @@ from rpbayes._core import (
 from rpbayes._sampling import Sampler
 from rpbayes.errors import InputError
 
-from .._model import (
-    EVALUATED,
-    CalibrationProblem,
-    ErrorModel,
-    InputErrors,
-    Variation,
-    evaluated,
-)
+from .._model import EVALUATED, CalibrationProblem, ErrorModel, InputErrors, Variation, evaluated
 from .._recipes import CURVES, DEFAULT_MODEL, ModelLike, RockModel, frame_of, load_models
-from .._result import Calibration, Options, Wells, as_list, define, fit, quantiles, ready_for
+from .._result import Calibration, Options, Wells, as_list, define, fit, ready_for
 from ._baselines import BASELINES, curve_of, predict_baselines
 from ._loo import best_weights
 from ._scores import METRICS, SCORED_VALUES, relative_errors, score
-
-logger = logging.getLogger("rpbayes")
 
 STACK = "stack"
 _FEWEST_SAMPLES = 3
@@ -106,15 +99,15 @@ def plan_blind_test(
         for name, task in TASKS.items()
         if all(counts[c] for c in (task.curve, *task.given)) and any(map(task.suits, recipes))
     ]
-    if not (common := [name for name in tasks if all(map(TASKS[name].suits, recipes))]):
+    common = [name for name in tasks if all(map(TASKS[name].suits, recipes))]
+    if not common:
         cause = "The models predict no curve in common, so cannot be ranked"
         raise InputError(cause, remedy="Calibrate them in separate studies")
     if common != ["density"]:
         tasks = [name for name in tasks if name != "density"]
     shared = [name for name in tasks if counts[TASKS[name].curve] > 1]
-    by_wells = scheme.leave_out == "wells" or (
-        scheme.leave_out == "auto" and from_raw_logs(problems)
-    )
+    raw = all(problem.from_raw_logs for problem in problems)
+    by_wells = scheme.leave_out == "wells" or (scheme.leave_out == "auto" and raw)
     if by_wells and set(shared) & set(common):
         # Shear in a single well must not keep Vp from being tested on whole wells.
         tasks = shared
@@ -143,15 +136,12 @@ def plan_blind_test(
         for index, inputs in scored.items():
             blocks = numbers[np.searchsorted(depths, inputs.depth)]
             for number in np.unique(blocks):
-                rows, every = inputs.rows[blocks == number], np.arange(sizes[index])
+                rows = inputs.rows[blocks == number]
+                every = np.arange(sizes[index])
                 folds[number][index] = (every >= rows.min()) & (every <= rows.max())
     if not folds[0]:
         raise InputError(f"No well has {scheme.folds} samples", remedy="Use fewer folds")
     return "blocks", folds, tasks
-
-
-def from_raw_logs(problems: Sequence[CalibrationProblem]) -> bool:
-    return all(problem.from_raw_logs for problem in problems)
 
 
 def _hide(well: xr.Dataset, curves: Sequence[str], rows: np.ndarray) -> xr.Dataset:
@@ -215,23 +205,19 @@ def validate(
     """
     wells = as_list(wells)
     recipes = load_models(models)
-    options: dict[str, Any] = {
-        "errors": errors,
-        "input_errors": input_errors,
-        "variation": variation,
-    }
+    pose = partial(define, errors=errors, input_errors=input_errors, variation=variation)
     for recipe in recipes:
         wells = ready_for(recipe, wells, scheduler)
-    problems = [define(wells, recipe, **options) for recipe in recipes]
-    kind, held, tasks = plan_blind_test(
-        wells, problems, Scheme.parse({"leave_out": leave_out, "folds": folds})
-    )
+    problems = [pose(wells, recipe) for recipe in recipes]
+    scheme = Scheme.parse({"leave_out": leave_out, "folds": folds})
+    kind, held, tasks = plan_blind_test(wells, problems, scheme)
     settings = quick(Sampler.parse(sampler or {}, at="sampler"))
     # Only rows that can be scored are kept: most of a well may have no porosity, or no sonic.
     rows = [
         np.unique(np.concatenate([p.wells[i].rows for p in problems])) for i in range(len(wells))
     ]
-    if raw := from_raw_logs(problems):
+    raw = all(problem.from_raw_logs for problem in problems)
+    if raw:
         wells = [evaluated(well) for well in wells]
         # Most of a prediction from raw logs is learned after the constants, from their mean.
         brief = {"tune": min(settings.tune, 200), "draws": min(settings.draws, 200)}
@@ -243,55 +229,55 @@ def validate(
     starts = np.cumsum([0, *(each.size for each in rows)])
     draws: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
     logger.info("Blind test, leaving out %d %s in turn", len(held), kind)
-    test = _BlindTest(wells, rows, tasks, options, settings, seed, interpreted=not raw)
+    test = _BlindTest(wells, rows, tasks, pose, settings, seed, interpreted=not raw)
     # The plain predictors are quick, so they come last and fill the gaps.
     parts = [(fold, recipe) for group in (recipes, [None]) for fold in held for recipe in group]
-    doubts: list[Remark] = []
+    warnings: list[Remark] = []
     results = side_by_side("blind test", test, parts, scheduler)
-    for (fold, _), (found, doubted) in zip(parts, results, strict=True):
-        doubts += doubted
-        for task, name, index, values in found:
+    for (fold, _), (answers, fold_warnings) in zip(parts, results, strict=True):
+        warnings += fold_warnings
+        for task, name, index, values in answers:
             if name not in draws[task]:
                 draws[task][name] = np.full((len(values), starts[-1]), np.nan, np.float32)
             draws[task][name][:, starts[index] + np.flatnonzero(fold[index][rows[index]])] = values
 
     def joined(role: str) -> np.ndarray:
-        return np.concatenate(
-            [curve_of(well, role)[r] for well, r in zip(wells, rows, strict=True)]
-        )
+        by_well = [curve_of(well, role)[own] for well, own in zip(wells, rows, strict=True)]
+        return np.concatenate(by_well)
 
     measured = {}
     for task in tasks:
         # Every predictor is scored on the same samples.
         # A textbook trend has no answer in the slowest rock, which is no reason to leave that out.
-        needed = [joined(c) for c in TASKS[task].given] + [
-            quantiles(x)[1] for name, x in draws[task].items() if not (raw and name in BASELINES)
-        ]
-        measured[task] = np.where(
-            np.isfinite(needed).all(axis=0), joined(TASKS[task].curve), np.nan
-        )
+        needed = [joined(curve) for curve in TASKS[task].given]
+        for name, values in draws[task].items():
+            if not (raw and name in BASELINES):
+                needed.append(percentiles(values, rank="nearest")[1])
+        scored = np.isfinite(needed).all(axis=0)
+        measured[task] = np.where(scored, joined(TASKS[task].curve), np.nan)
     owner = np.repeat(np.arange(len(wells)), np.diff(starts))
     weights = _stack(draws, measured, owner, [recipe.name for recipe in recipes])
     result = _tabulate(draws, measured, owner, problems[0].design.wells, weights)
     result.coords["depth"] = ("sample", joined("depth"), {"units": "m"})
     result = result.assign_attrs(leave_out=kind, folds=len(held))
     together = shared_log_notes(problems[0].design.wells, shared_log_groups(wells))
-    return with_remarks(result, [*together, *blind_warnings(result), *doubts])
+    return with_remarks(result, [*together, *blind_warnings(result), *warnings])
 
 
 def blind_warnings(result: xr.Dataset) -> list[Remark]:
     """Of the best model."""
-    best, found = str(result["model"].values[0]), []
+    best = str(result["model"].values[0])
+    warnings = []
     errors = result["mean_rms"].to_pandas()
     rival = errors[errors.index.isin(BASELINES)].min()
     if beaten := [t for t in errors if rival[t] < _CLEARLY_BETTER * errors.loc[best, t]]:
         names = listing([f"'{TASKS[task].title}'" for task in beaten])
         text = f"In the blind test a plain predictor is clearly better for {names}."
-        found.append(warning("plain_predictor", text, subject=best))
+        warnings.append(warning("plain_predictor", text, subject=best))
     for task, held in result["mean_coverage_percent"].sel(predictor=best).to_series().items():
         what = f"the measurements in the blind test '{TASKS[str(task)].title}'"
-        found += coverage_warnings(held / 100, what, subject=best)
-    return found
+        warnings += coverage_warnings(held / 100, what, subject=best)
+    return warnings
 
 
 def quick(settings: Sampler) -> Sampler:
@@ -300,7 +286,7 @@ def quick(settings: Sampler) -> Sampler:
     return settings.model_copy(update=changes)
 
 
-type _Found = tuple[str, str, int, np.ndarray]
+type _Answer = tuple[str, str, int, np.ndarray]
 """A task, a predictor, a well, and the draws along it."""
 
 
@@ -311,12 +297,12 @@ class _BlindTest:
     wells: Sequence[xr.Dataset]
     rows: Sequence[np.ndarray]
     tasks: Sequence[str]
-    options: dict[str, Any]
+    pose: Callable[[Wells, RockModel], CalibrationProblem]
     settings: Sampler
     seed: int
     interpreted: bool
 
-    def __call__(self, part: tuple[Fold, RockModel | None]) -> tuple[list[_Found], list[Remark]]:
+    def __call__(self, part: tuple[Fold, RockModel | None]) -> tuple[list[_Answer], list[Remark]]:
         """With no model, it is the plain predictors' turn. Only the rows left out are given."""
         fold, recipe = part
         training = [
@@ -324,51 +310,45 @@ class _BlindTest:
             for i, well in enumerate(self.wells)
             if not (i in fold and fold[i].all())
         ]
-        doubts = []
         if recipe is None:
-            found = self._plain(training, fold)
-        else:
-            problem = define(training, recipe, **self.options)
-            curves = {"vp", *(TASKS[name].curve for name in self.tasks)}
-            calibration = fit(
-                training, problem, self.settings, self.seed, bare=True, curves=sorted(curves)
-            )
-            if not calibration.diagnostics.roughly_converged:
-                text = f"A blind test of {recipe.name} did not converge, so its scores are rough."
-                doubts.append(warning("convergence", text, subject=recipe.name))
-            found = self._modelled(calibration, fold)
-        return list(found), doubts
+            return list(self._plain(training, fold)), []
+        problem = self.pose(training, recipe)
+        curves = sorted({"vp", *(TASKS[name].curve for name in self.tasks)})
+        calibration = fit(training, problem, self.settings, self.seed, bare=True, curves=curves)
+        answers = list(self._modelled(calibration, fold))
+        if calibration.diagnostics.roughly_converged:
+            return answers, []
+        text = f"A blind test of {recipe.name} did not converge, so its scores are rough."
+        return answers, [warning("convergence", text, subject=recipe.name)]
 
-    def _modelled(self, calibration: Calibration, fold: Fold) -> Iterator[_Found]:
+    def _modelled(self, calibration: Calibration, fold: Fold) -> Iterator[_Answer]:
         for index, rows in fold.items():
             well = self.wells[index]
             wanted = rows & np.isin(np.arange(rows.size), self.rows[index])
-            tasks = {
-                name: task
-                for name in self.tasks
-                if (task := TASKS[name]).suits(calibration.recipe) and _answerable(well, task, rows)
-            }
-            for hidden in dict.fromkeys(task.hidden for task in tasks.values()):
-                asked = {name: task.curve for name, task in tasks.items() if task.hidden == hidden}
+            by_hidden: dict[tuple[str, ...], dict[str, str]] = defaultdict(dict)
+            for name in self.tasks:
+                task = TASKS[name]
+                if task.suits(calibration.recipe) and _answerable(well, task, rows):
+                    by_hidden[task.hidden][name] = task.curve
+            for hidden, asked in by_hidden.items():
                 prediction = calibration.rock.predict(
-                    _hide(well, hidden, rows),
-                    curves=list(asked.values()),
-                    rows=wanted,
-                    seed=self.seed,
+                    _hide(well, hidden, rows), curves=[*asked.values()], rows=wanted, seed=self.seed
                 )
                 for name, curve in asked.items():
                     values = prediction.quantiles(curve, SCORED_VALUES, wanted)
                     yield name, calibration.recipe.name, index, values
 
-    def _plain(self, training: Sequence[xr.Dataset], fold: Fold) -> Iterator[_Found]:
+    def _plain(self, training: Sequence[xr.Dataset], fold: Fold) -> Iterator[_Answer]:
         for name in self.tasks:
             task = TASKS[name]
-            for index in (i for i, rows in fold.items() if _answerable(self.wells[i], task, rows)):
+            for index, rows in fold.items():
+                well = self.wells[index]
+                if not _answerable(well, task, rows):
+                    continue
                 plain = predict_baselines(
-                    *(training, self.wells[index], task.curve, task.given, self.seed),
-                    interpreted=self.interpreted,
+                    training, well, task.curve, task.given, self.seed, interpreted=self.interpreted
                 )
-                scored = self.rows[index][fold[index][self.rows[index]]]
+                scored = self.rows[index][rows[self.rows[index]]]
                 yield from ((name, key, index, x[None, scored]) for key, x in plain.items())
 
 
@@ -391,9 +371,11 @@ def _stack(
     if len(names) == 1:
         return {names[0]: 1.0}
     common = [task for task in measured if set(names) <= set(draws[task])]
-    miss, apart = np.zeros(len(names)), np.zeros((len(names), len(names)))
+    miss = np.zeros(len(names))
+    apart = np.zeros((len(names), len(names)))
     for task in common:
-        for well in np.unique(owner[known := np.isfinite(measured[task])]):
+        known = np.isfinite(measured[task])
+        for well in np.unique(owner[known]):
             rows = known & (owner == well)
             errors = [relative_errors(draws[task][n][:, rows], measured[task][rows]) for n in names]
             miss += [np.abs(error).mean() for error in errors]
@@ -404,9 +386,8 @@ def _stack(
     counts = np.diff(np.round(np.cumsum([0, *weights]) * SCORED_VALUES)).astype(int)
     chosen = [((np.arange(n) + 0.5) * SCORED_VALUES / max(n, 1)).astype(int) for n in counts]
     for task in common:
-        draws[task][STACK] = np.vstack(
-            [draws[task][x][rows] for x, rows in zip(names, chosen, strict=True)]
-        )
+        members = [draws[task][name][rows] for name, rows in zip(names, chosen, strict=True)]
+        draws[task][STACK] = np.vstack(members)
     return {names[i]: float(weights[i]) for i in np.argsort(miss - np.diag(apart) / 2)}
 
 
@@ -417,21 +398,20 @@ def _tabulate(
     wells: Sequence[str],
     weights: dict[str, float],
 ) -> xr.Dataset:
-    tasks = [
-        task for task, values in measured.items() if np.isfinite(values).sum() >= _FEWEST_SAMPLES
-    ]
+    tasks = [task for task in measured if np.isfinite(measured[task]).sum() >= _FEWEST_SAMPLES]
     if not tasks:
         raise InputError("Too few samples could be predicted blind", remedy="Add wells or samples")
     names = [n for n in (*weights, STACK, *BASELINES) if any(n in draws[task] for task in tasks)]
     scores = np.full((len(METRICS), len(names), len(tasks), len(wells)), np.nan)
     bands = np.full((len(names), len(tasks), 3, owner.size), np.nan, dtype=np.float32)
     for i, j in np.ndindex(len(names), len(tasks)):
-        if (values := draws[tasks[j]].get(names[i])) is None:
+        values = draws[tasks[j]].get(names[i])
+        if values is None:
             continue
-        bands[i, j] = quantiles(values)
+        bands[i, j] = percentiles(values, rank="nearest")
         for k in range(len(wells)):
-            found = score(values[:, owner == k], measured[tasks[j]][owner == k])
-            scores[:, i, j, k] = [found[metric] for metric in METRICS]
+            in_well = score(values[:, owner == k], measured[tasks[j]][owner == k])
+            scores[:, i, j, k] = [in_well[metric] for metric in METRICS]
     units = {"correlation": "1", "count": "1"}
     variables: dict[str, Any] = {
         metric: (("predictor", "task", "well"), values, {"units": units.get(metric, "%")})
@@ -441,13 +421,13 @@ def _tabulate(
     variables["prediction"] = (("predictor", "task", "percentile", "sample"), bands, unit)
     variables["measured"] = (("task", "sample"), [measured[task] for task in tasks], unit)
     variables["weight"] = ("model", list(weights.values()), {"units": "1"})
-    coords: dict[str, Any] = {
-        "predictor": names,
-        "task": tasks,
-        "well": list(wells),
-        "model": list(weights),
-    }
-    coords["percentile"] = list(PERCENTS)
-    result = xr.Dataset(variables, {**coords, "sample_well": ("sample", np.array(wells)[owner])})
+    result = xr.Dataset(variables).assign_coords(
+        predictor=names,
+        task=tasks,
+        well=list(wells),
+        model=list(weights),
+        percentile=list(PERCENTS),
+        sample_well=("sample", np.array(wells)[owner]),
+    )
     means = result[list(METRICS)].drop_vars("count").mean("well", keep_attrs=True)
     return result.assign({f"mean_{metric}": values for metric, values in means.items()})

@@ -26,7 +26,6 @@ from .._result import (
     Wells,
     as_list,
     constants_table,
-    quantiles,
 )
 from .._rock import INTERVAL, Draws, count_of, thin
 from ._laws import DEEPEST, LAWS, SHARED, CompactionOptions, law_porosity, resolve_constants
@@ -130,7 +129,8 @@ class Compaction(Fitted[CompactionRecord]):
         for index in range(len(self.lithologies)):
             clay = self.samples["clay"][self.samples["lithology"] == index].dropna()
             clay = generator.choice(clay, (draws, 1)) if len(clay) else None
-            bands.append(quantiles(self._simulate(chosen, index, depth, generator, clay=clay)))
+            simulated = self._simulate(chosen, index, depth, generator, clay=clay)
+            bands.append(percentiles(simulated, rank="nearest"))
             far.append(beyond(self.samples, index, depth) > self.record.options.block)
         result = xr.Dataset(
             coords={"lithology": self.lithologies, "depth": ("depth", depth, DEPTH_ATTRIBUTES)},

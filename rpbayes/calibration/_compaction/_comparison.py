@@ -18,6 +18,7 @@ from rpbayes._core import (
     crps,
     group_folds,
     interval_scores,
+    percentiles,
     public,
     rms,
     score_table,
@@ -29,7 +30,6 @@ from rpbayes._sampling import diagnose
 from rpbayes.errors import InputError
 
 from .._assess import quick
-from .._result import quantiles
 from .._rock import thin
 from ._calibration import Compaction
 from ._samples import FEWEST_BLOCKS, Observations, blocked
@@ -167,6 +167,6 @@ def _held_out(fit: Compaction, hidden: np.ndarray, seed: int) -> dict[str, float
         )
     simulated = np.hstack(parts)
     truth = unseen["porosity"].to_numpy()
-    low, median, high = quantiles(simulated)
+    low, median, high = percentiles(simulated, rank="nearest")
     scores = interval_scores(truth, median, low, high)
     return scores | {"crps": crps(simulated - truth), "unconverged": not converged}

@@ -5,16 +5,18 @@ from typing import TYPE_CHECKING
 import lazy_loader
 
 from ._angles import angle_warnings, one_angle
-from ._blocks import block_means, block_numbers, detail
+from ._blocks import block_means, depth_blocks, detail
 from ._constants import prior_sampler, realise, unstated
 from ._curves import (
     DEPTH_NAMES,
+    NAME_THE_CURVES,
     SETTING,
     Logs,
     depths_of,
     fill_vertical_depth,
     present_curves,
     refuse,
+    rows_of,
     well_name,
 )
 from ._error_priors import FAR, PRECISION, degrees_of_freedom, error_priors, markov_step

@@ -12,7 +12,7 @@ import numpy as np
 SAMPLES_PER_BLOCK = 8
 
 
-def block_numbers(depth: np.ndarray, length: float) -> np.ndarray:
+def depth_blocks(depth: np.ndarray, length: float) -> np.ndarray:
     """Consecutive numbers for the occupied blocks of increasing depths."""
     if length <= 0:
         return np.arange(depth.size)
@@ -26,7 +26,7 @@ def representatives(
 
     `observed` is (curve, sample). The result is (block, representative).
     """
-    blocks = block_numbers(depth, length)
+    blocks = depth_blocks(depth, length)
     if blocks[-1] + 1 == depth.size:
         return blocks[:, None]
     # More curves rank higher; ties between different sets go to the velocities.

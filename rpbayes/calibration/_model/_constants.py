@@ -150,11 +150,8 @@ def keep_in_range(
     One such spike would otherwise decide the constants, by ruling out all that it lies beyond.
     """
     drawn = realise(constants, prior_sampler(np.random.default_rng(0), _TRIALS))
-    elastic = forward(
-        recipe,
-        {name: np.reshape(x, (-1, 1)) if np.ndim(x) else x for name, x in drawn.items()},
-        well.logs,
-    )
+    trials = {name: np.reshape(x, (-1, 1)) if np.ndim(x) else x for name, x in drawn.items()}
+    elastic = forward(recipe, trials, well.logs)
     shape = _TRIALS, well.depth.size
     valid = np.all([np.broadcast_to(getattr(elastic, c) > 0, shape) for c in well.measured], axis=0)
     awkward = valid.mean(axis=0) <= 0.75

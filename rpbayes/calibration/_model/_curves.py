@@ -17,6 +17,10 @@ SETTING = ("depth", "mudline", "temperature", "pore_pressure", "effective_pressu
 """The inputs that belong to the place, and not to the rock. `depth` is vertical if that is known,
 and `mudline` is on the same scale. All but `depth` are estimated where they are NaN."""
 
+NAME_THE_CURVES = (
+    "See what was read with `rpbayes inspect`, and name curves with --curve ROLE=MNEMONIC"
+)
+
 # For each m of depth. A curve is carried on at this rate beyond its ends.
 _GRADIENTS = {"temperature": 0.03, "pore_pressure": 0.0101}
 # In m above sea level. No offshore rig has a higher floor, so a higher datum is on land.
@@ -35,6 +39,10 @@ def refuse(well: xr.Dataset, cause: str, remedy: str) -> InputError:
 def present_curves(well: xr.Dataset, roles: Iterable[str]) -> Logs:
     curves = {role: np.asarray(well[role], dtype=float) for role in roles if role in well}
     return {role: values for role, values in curves.items() if np.isfinite(values).any()}
+
+
+def rows_of(logs: Logs, rows: np.ndarray | slice) -> Logs:
+    return {name: values[rows] for name, values in logs.items()}
 
 
 def _fill_along(trend: np.ndarray, depth: np.ndarray, values: np.ndarray) -> np.ndarray:

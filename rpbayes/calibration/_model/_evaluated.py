@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import logging
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +14,7 @@ from rpbayes._core import (
     MINERAL_ROLES,
     SOLID_ROLES,
     listing,
+    logger,
     quietly,
     remarks,
     sample_dimension,
@@ -23,8 +23,6 @@ from rpbayes._core import (
 from rpbayes.wells import SOLIDS, VOLUMES, without_filler
 
 from .._recipes import all_constants, forward, load_model
-
-logger = logging.getLogger("rpbayes")
 
 EVALUATED = "evaluated_"
 POROSITY_LOGS = ("density", "neutron", "porosity")
@@ -46,7 +44,7 @@ def logs_of(well: xr.Dataset) -> list[str]:
 def evaluated(well: xr.Dataset) -> xr.Dataset:
     """The well with `evaluated_porosity` and the like. Neither Vp nor Vs has any part in them.
 
-    `evaluated_spread` is the standard deviation of log Vp that the evaluation's doubt amounts to.
+    `evaluated_spread` is the standard deviation of log Vp that the evaluation leaves.
     A well that has these curves keeps them, unless a log has since been changed or hidden.
     """
     return all_evaluated([well])[0]
@@ -56,8 +54,9 @@ def all_evaluated(logged: Sequence[xr.Dataset], scheduler: str | None = None) ->
     """Each well as `evaluated` gives it. Those that are new are evaluated side by side."""
     keys = [_checksum(well) for well in logged]
     stale = {key: x for key, x in zip(keys, logged, strict=True) if key and not _has(x, key)}
-    known = {key: curves for key in stale if (curves := _kept.get(key))}
-    if new := [(well, key) for key, well in stale.items() if key not in known]:
+    known = {key: curves for key, curves in _kept.copy().items() if key in stale}
+    new = [(well, key) for key, well in stale.items() if key not in known]
+    if new:
         names = [str(well.attrs.get("name", "a well")) for well, _ in new]
         logger.info("Evaluating the logs of %s", listing(names))
         made = side_by_side("evaluating logs", lambda pair: _curves(*pair), new, scheduler)
@@ -83,7 +82,8 @@ def _has(well: xr.Dataset, key: str) -> bool:
 
 def _checksum(well: xr.Dataset) -> str:
     """Of all that the evaluation reads; empty if there is no log to evaluate."""
-    if not (roles := logs_of(well)):
+    roles = logs_of(well)
+    if not roles:
         return ""
     read = [x for x in (*roles, "depth", "caliper", "bit_size", "density_correction") if x in well]
     source = hashlib.sha256(" ".join(read).encode())
@@ -94,13 +94,13 @@ def _checksum(well: xr.Dataset) -> str:
 
 def _curves(well: xr.Dataset, key: str) -> dict[str, tuple[Any, ...]]:
     with quietly():
-        found = wells.evaluate_minerals(well)
+        evaluation = wells.evaluate_minerals(well)
     kept = (*VOLUMES, "gas_probability", "gamma_ray_index", "bad_hole", "misfit")
-    curves = {name: found[name].values for name in kept}
-    curves["spread"] = _velocity_spread(found["draws"])
+    curves = {name: evaluation[name].values for name in kept}
+    curves["spread"] = _velocity_spread(evaluation["draws"])
     attributes = {name: {"units": "v/v" if name in VOLUMES else ""} for name in curves}
-    doubts = "\n".join(map(str, remarks(found, "warning")))
-    attributes["porosity"] |= {"checksum": key, "doubts": doubts}
+    warnings = "\n".join(map(str, remarks(evaluation, "warning")))
+    attributes["porosity"] |= {"checksum": key, "doubts": warnings}
     return {name: (values.astype(float), attributes[name]) for name, values in curves.items()}
 
 
@@ -126,10 +126,8 @@ def as_interpreted(well: xr.Dataset) -> xr.Dataset:
     if EVALUATED + "misfit" in well:
         explained = speaks & (well[EVALUATED + "misfit"].values <= _UNEXPLAINED)
         speaks = explained if 2 * explained.sum() > speaks.sum() else speaks
-    volumes = {
-        name: (each := well[EVALUATED + name]).where(xr.Variable(each.dims, speaks | ~speaks.any()))
-        for name in VOLUMES
-    }
+    shown = xr.Variable(sample_dimension(well), speaks | ~speaks.any())
+    volumes = {name: well[EVALUATED + name].where(shown) for name in VOLUMES}
     replaced = (*INTERPRETED, *MINERAL_ROLES, "oil_saturation", "gas_saturation", "co2_saturation")
     return well.drop_vars(replaced, errors="ignore").assign(volumes)
 

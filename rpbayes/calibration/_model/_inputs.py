@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import xarray as xr
@@ -11,14 +11,7 @@ from rpbayes._core import CLAY_MINERALS, MINERAL_ROLES, sample_dimension
 from rpbayes.errors import InputError
 from rpbayes.wells import bedding_angles, zone_names
 
-from .._recipes import (
-    CURVES,
-    FLUIDS,
-    RockModel,
-    all_constants,
-    frame_of,
-    mineral_keys,
-)
+from .._recipes import CURVES, FLUIDS, RockModel, all_constants, frame_of, mineral_keys
 from ._curves import (
     DEPTH_NAMES,
     SETTING,
@@ -26,6 +19,7 @@ from ._curves import (
     depths_of,
     present_curves,
     refuse,
+    rows_of,
     setting_of,
     well_name,
 )
@@ -60,15 +54,25 @@ class WellInputs:
         """As measured, and NaN where it was not."""
         return self.measured.get(name, np.full(self.depth.size, np.nan))
 
-    def select(self, keep: np.ndarray) -> WellInputs:
-        depths, logs, measured, context = (
-            {name: values[keep] for name, values in group.items()}
-            for group in (self.depths, self.logs, self.measured, self.context)
-        )
-        rows, depth = self.rows[keep], self.depth[keep]
-        notes, warnings = list(self.notes), list(self.warnings)
-        return WellInputs(
-            self.name, rows, depth, depths, logs, measured, notes, warnings, self.index, context
+    @property
+    def good_hole(self) -> np.ndarray | bool:
+        return self.context.get("bad_hole", 0.0) < 0.5
+
+    @property
+    def from_raw_logs(self) -> bool:
+        return "spread" in self.context
+
+    def select(self, keep: np.ndarray | slice) -> WellInputs:
+        return replace(
+            self,
+            rows=self.rows[keep],
+            depth=self.depth[keep],
+            depths=rows_of(self.depths, keep),
+            logs=rows_of(self.logs, keep),
+            measured=rows_of(self.measured, keep),
+            notes=list(self.notes),
+            warnings=list(self.warnings),
+            context=rows_of(self.context, keep),
         )
 
 
@@ -95,13 +99,13 @@ def prepare(well: xr.Dataset, recipe: RockModel) -> WellInputs:
     notes: list[str] = []
     warnings: list[str] = []
     context = {"zone": _zones(well)} if "labels" in well.get("zone", xr.DataArray()).attrs else {}
-    if from_raw := is_evaluated(well, recipe):
+    from_raw = is_evaluated(well, recipe)
+    if from_raw:
         well = evaluated(well)
         if EVALUATED + "porosity" not in well:
             cause = "There is no density, neutron, gamma ray, resistivity or porosity curve"
-            raise refuse(
-                well, cause, "Name them with --curve ROLE=MNEMONIC, or `curves` in a study"
-            )
+            remedy = "Name them with --curve ROLE=MNEMONIC, or `curves` in a study"
+            raise refuse(well, cause, remedy)
         notes += evaluation_notes(well)
         warnings += well[EVALUATED + "porosity"].attrs["doubts"].splitlines()
         context |= {name: well[EVALUATED + name].values for name in ("spread", "bad_hole")}
@@ -145,18 +149,9 @@ def prepare(well: xr.Dataset, recipe: RockModel) -> WellInputs:
             f"No sample has all of {', '.join(logs)}",
             "Check the curves with `rpbayes inspect`, and leave out one that does not overlap",
         )
-    inputs = WellInputs(
-        well_name(well),
-        np.arange(size),
-        depth,
-        depths,
-        logs,
-        measured,
-        notes,
-        warnings,
-        None,
-        context,
-    )
+    name = well_name(well)
+    inputs = WellInputs(name, np.arange(size), depth, depths, logs, measured, notes, warnings)
+    inputs.context = context
     rows = np.flatnonzero(complete)
     return inputs.select(rows[np.argsort(depth[rows], kind="stable")])
 
@@ -289,8 +284,8 @@ def _further_logs(well: xr.Dataset, recipe: RockModel, depths: Logs, notes: list
         if role == "bedding_angle":
             logs[role], source = bedding_angles(well)
             notes.append(source)
-        elif found := present_curves(well, [role]):
-            logs |= found
+        elif curve := present_curves(well, [role]):
+            logs |= curve
         elif role in frame.optional:
             continue
         elif role == "effective_pressure" and depths:
@@ -309,14 +304,11 @@ def share_constituents(wells: list[WellInputs]) -> None:
     keys = list(dict.fromkeys(key for well in wells for key in well.logs))
     minerals = mineral_keys(dict.fromkeys(keys))
     fillable = {*minerals, *FLUIDS, "toc", "kerogen"}
-    clashes = [
-        ("mass and volume fractions", len({key.endswith("_mass") for key in minerals}) > 1),
-        ("TOC and kerogen", {"toc", "kerogen"} <= set(keys)),
-    ]
-    for what, clash in clashes:
-        if clash:
-            cause = f"The wells mix {what}"
-            raise InputError(cause, remedy="Give every well the same kind, or calibrate them apart")
+    remedy = "Give every well the same kind, or calibrate them apart"
+    if len({key.endswith("_mass") for key in minerals}) > 1:
+        raise InputError("The wells mix mass and volume fractions", remedy=remedy)
+    if {"toc", "kerogen"} <= set(keys):
+        raise InputError("The wells mix TOC and kerogen", remedy=remedy)
     estimated = set(SETTING) - {"depth"}
     shared = [k for k in keys if k in fillable | estimated or all(k in w.logs for w in wells)]
     for well in wells:

@@ -9,13 +9,13 @@ import numpy as np
 import xarray as xr
 
 from rpbayes._core import Settings
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 
 from .._recipes import CURVES, Constant, Prior, RockModel, all_constants, co2_remarks, frame_of
 from ._angles import angle_warnings
 from ._blocks import SAMPLES_PER_BLOCK, representatives
 from ._constants import keep_below_limits, keep_in_range, used_constants
-from ._curves import DEPTH_NAMES, Logs, refuse
+from ._curves import DEPTH_NAMES, NAME_THE_CURVES, Logs, refuse, rows_of
 from ._inputs import WellInputs, are_log_depths, prepare, share_constituents
 from ._options import ErrorModel, InputErrors, Variation
 from ._rock_state import Ranges, is_circular, state_ranges
@@ -59,6 +59,12 @@ class Design(Settings):
         return {k: c.value for k, c in self.constants.items() if isinstance(c.value, Prior)}
 
     @property
+    def needs_depth(self) -> bool:
+        """Whether what is fitted after the constants is a function of depth."""
+        learns = self.errors.kind == "log" or bool(self.errors.discrepancy)
+        return learns and "depth" in self.inputs
+
+    @property
     def coupled(self) -> bool:
         return bool(self.errors.velocity_correlation) and {"vp", "vs"} <= set(self.curves)
 
@@ -67,14 +73,28 @@ class Design(Settings):
 class CalibrationProblem:
     """The design, and the data as observations: core plugs, or blocks of a log.
 
-    `picks` holds, for each well, the samples that stand for each of its observations.
+    `picks` holds, for each well, the samples that stand for each of its observations. The general
+    notes and warnings are those that belong to no one well.
     """
 
     design: Design
     wells: list[WellInputs]
     picks: list[np.ndarray]
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    general_notes: list[str] = field(default_factory=list)
+    general_warnings: list[str] = field(default_factory=list)
+
+    @property
+    def notes(self) -> list[str]:
+        own = [self._about(well, text) for well in self.wells for text in well.notes]
+        return self.general_notes + own
+
+    @property
+    def warnings(self) -> list[str]:
+        own = [self._about(well, text) for well in self.wells for text in well.warnings]
+        return self.general_warnings + own
+
+    def _about(self, well: WellInputs, text: str) -> str:
+        return f"{well.name}: {text}" if len(self.wells) > 1 else text
 
     def gather(self, values: Sequence[np.ndarray]) -> np.ndarray:
         """One array per well, as one (observation, representative) array."""
@@ -94,7 +114,7 @@ class CalibrationProblem:
 
     @property
     def from_raw_logs(self) -> bool:
-        return all("spread" in well.context for well in self.wells)
+        return all(well.from_raw_logs for well in self.wells)
 
     @property
     def relative_errors(self) -> np.ndarray:
@@ -131,11 +151,13 @@ def set_up(
     constants = used_constants(recipe, inputs[0].logs)
     if idle := [name for name in recipe.constants if name not in constants]:
         notes.append(f"These constants play no part with these curves: {', '.join(idle)}.")
-    inputs = [
-        keep_in_range(w, recipe, constants) for w in keep_below_limits(inputs, constants, notes)
-    ]
-    asked, errors = errors, _resolve(errors, inputs, variation)
-    _describe_kind(asked, errors, inputs, notes)
+    inputs = keep_below_limits(inputs, constants, notes)
+    inputs = [keep_in_range(well, recipe, constants) for well in inputs]
+    told_kind = errors.kind != "auto"
+    errors = _resolve(errors, inputs, variation)
+    if not told_kind:
+        _describe_kind(errors, inputs, notes)
+    measured = [c for c in CURVES if any(np.isfinite(well.curve(c)).any() for well in inputs)]
     curves = [
         c for c in CURVES if any(np.isfinite(_targets(w).get(c, np.nan)).any() for w in inputs)
     ]
@@ -152,7 +174,7 @@ def set_up(
         depth_reference=next((x for x in DEPTH_NAMES if all(x in w.depths for w in inputs)), None),
         circular="density" in curves and is_circular(inputs),
         curves=tuple(curves),
-        measured=tuple(c for c in CURVES if any(np.isfinite(w.curve(c)).any() for w in inputs)),
+        measured=tuple(measured),
         inputs=tuple(inputs[0].logs),
         wells=tuple(well.name for well in inputs),
         origins=tuple(float(well.depth[0]) for well in inputs),
@@ -162,13 +184,9 @@ def set_up(
     if "co2" in design.inputs:
         _check_co2(problem)
     if "bedding_angle" in design.inputs:
-        problem.warnings += angle_warnings([well.logs["bedding_angle"] for well in inputs])
+        problem.general_warnings += angle_warnings([well.logs["bedding_angle"] for well in inputs])
     if design.circular:
         notes.append(CIRCULAR)
-    for well in inputs:
-        prefix = f"{well.name}: " if len(inputs) > 1 else ""
-        problem.notes += [prefix + note for note in well.notes]
-        problem.warnings += [prefix + warning for warning in well.warnings]
     return problem
 
 
@@ -183,9 +201,7 @@ def _in_the_laboratory(recipe: RockModel, logs: Logs) -> RockModel:
 
 def _check_co2(problem: CalibrationProblem) -> None:
     logs = {key: values[:, 0] for key, values in problem.logs.items()}
-    charged = {
-        key: values[logs["co2"] >= min(logs["co2"].max(), 0.01)] for key, values in logs.items()
-    }
+    charged = rows_of(logs, logs["co2"] >= min(logs["co2"].max(), 0.01))
     recipe = problem.design.recipe
     for each in co2_remarks(recipe, all_constants(recipe) | problem.design.constants, charged):
         if each.kind == "phase_boundary":
@@ -194,27 +210,25 @@ def _check_co2(problem: CalibrationProblem) -> None:
                 "a sampler cannot cross the jump there",
                 remedy="Keep them to one phase, and calibrate the other apart",
             )
-        (problem.notes if each.severity == "note" else problem.warnings).append(str(each))
+        lines = problem.general_notes if each.severity == "note" else problem.general_warnings
+        lines.append(str(each))
 
 
 def _targets(well: WellInputs) -> Logs:
     """Density is no test of a model whose inputs were evaluated from it."""
-    circular = "density" if "spread" in well.context else None
+    circular = "density" if well.from_raw_logs else None
     return {curve: values for curve, values in well.measured.items() if curve != circular}
 
 
 def _with_measurements(well: xr.Dataset, recipe: RockModel) -> WellInputs:
     inputs = prepare(well, recipe)
     wanted = frame_of(recipe).predicts
-    if "spread" in inputs.context:
+    if inputs.from_raw_logs:
         wanted = tuple(curve for curve in wanted if curve != "density")
     keep = np.isfinite([0 * inputs.depth + np.nan, *_targets(inputs).values()]).any(axis=0)
     if not keep.any():
-        raise refuse(
-            well,
-            f"No sample has a measured {' or '.join(wanted)} together with the model's inputs",
-            "See what was read with `rpbayes inspect`, and name curves with --curve ROLE=MNEMONIC",
-        )
+        cause = f"No sample has a measured {' or '.join(wanted)} together with the model's inputs"
+        raise refuse(well, cause, NAME_THE_CURVES)
     inputs = inputs.select(keep)
     counts = ", ".join(f"{np.isfinite(x).sum()} {curve}" for curve, x in inputs.measured.items())
     inputs.notes.append(f"{keep.sum()} samples have the inputs and a measurement: {counts}.")
@@ -239,15 +253,11 @@ def _follows_on(well: WellInputs) -> bool:
     return any(x.size > 100 and np.var(np.diff(x)) < 0.4 * np.var(x) for x in known)
 
 
-def _describe_kind(
-    asked: ErrorModel, errors: ErrorModel, wells: list[WellInputs], notes: list[str]
-) -> None:
-    if asked.kind != "auto":
-        return
+def _describe_kind(errors: ErrorModel, wells: list[WellInputs], notes: list[str]) -> None:
     taken = "logs" if errors.kind == "log" else "independent core plugs"
     notes.append(f"The samples are taken as {taken}; `errors.kind` overrules that.")
-    for well in wells if errors.kind == "core" else ():
-        if _follows_on(well):
+    for well in wells:
+        if errors.kind == "core" and _follows_on(well):
             well.warnings.append(
                 "The rows look like a log, but their depths do not, so they are taken as "
                 "independent plugs. If it is a log the intervals are far too narrow: give it "
@@ -265,7 +275,7 @@ def _resolve(
     logs = _are_logs(errors, wells)
     parts = {key: logs if value is None else value for key, value in errors}
     parts["velocity_correlation"] = errors.velocity_correlation is not False
-    if errors.depth_correlation is None and "spread" in wells[0].context:
+    if errors.depth_correlation is None and wells[0].from_raw_logs:
         # These blocks are long, and errors that persisted would let the physics miss the level.
         parts["depth_correlation"] = False
     parts["kind"] = "log" if logs else "core"
@@ -276,7 +286,7 @@ def _resolve(
         parts["depth_correlation"] = logs = False
     if errors.block is None:
         lengths = [np.minimum(np.diff(well.depth), BLOCK_LENGTH).sum() for well in wells]
-        usual = RAW_BLOCK_LENGTH if "spread" in wells[0].context else BLOCK_LENGTH
+        usual = RAW_BLOCK_LENGTH if wells[0].from_raw_logs else BLOCK_LENGTH
         if variation is not None and variation.kind != "zone":
             usual = min(BLOCK_LENGTH, variation.length / 4)
         block = np.clip(usual, max(lengths) / MOST_BLOCKS, sum(lengths) / FEWEST_BLOCKS)
@@ -286,7 +296,7 @@ def _resolve(
 
 def _pick(well: WellInputs, curves: list[str], block: float) -> np.ndarray:
     observed = np.isfinite([well.curve(curve) for curve in curves])
-    most = RAW_SAMPLES_PER_BLOCK if "spread" in well.context else SAMPLES_PER_BLOCK
+    most = RAW_SAMPLES_PER_BLOCK if well.from_raw_logs else SAMPLES_PER_BLOCK
     return representatives(well.depth, observed, block, most)
 
 
@@ -299,6 +309,5 @@ def _check_variation(design: Design, wells: list[WellInputs]) -> None:
         remedy = "Give each well its `tops`, or use rpbayes.wells.add_zones"
         raise InputError("Constants cannot vary by zone, as no well has zones", remedy=remedy)
     for name in design.variation.constants:
-        if name not in design.priors:
-            cause = f"'{name}' cannot vary with depth, as it is not inferred for these wells"
-            raise InputError(cause, remedy=suggest(name, design.priors))
+        cause = f"'{name}' cannot vary with depth, as it is not inferred for these wells"
+        check_name(name, design.priors, cause)

@@ -70,9 +70,8 @@ def vary(
             continue
         scale: Any = log if prior.logarithmic else lambda x: x
         lower, upper = scale(np.float64(prior.lower)), scale(np.float64(prior.upper))
-        moved = lower + (upper - lower) * _shift_odds(
-            (scale(value) - lower) / (upper - lower), field
-        )
+        share = (scale(value) - lower) / (upper - lower)
+        moved = lower + (upper - lower) * _shift_odds(share, field)
         local[name] = exp(moved) if prior.logarithmic else moved
     for solid in {name.rpartition("_")[0] for name in fields if name.endswith(("_bulk", "_shear"))}:
         if f"{solid}_shear" in local:
@@ -83,7 +82,8 @@ def vary(
 
 def uncertain_logs(logs: Mapping[str, Any], errors: InputErrors) -> list[str]:
     solids = [*mineral_keys(logs), *(key for key in ("toc", "kerogen") if key in logs)]
-    return ["porosity"] * (errors.porosity > 0) + solids * (errors.composition > 0)
+    uncertain = ["porosity"] if errors.porosity > 0 else []
+    return uncertain + solids if errors.composition > 0 else uncertain
 
 
 def perturb(

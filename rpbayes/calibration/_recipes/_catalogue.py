@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from rpbayes._core import bundled_folder, public, read_toml
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name, suggest
 from rpbayes.physics import MINERALS
 
 from ._fluids import FLUIDS, constant_properties
@@ -153,9 +153,8 @@ def load_model(
     recipe = _find(model)
     if isinstance(recipe.frame, str):
         for name in changes.constants:
-            if name not in (valid := all_constants(recipe)):
-                cause = f"The model '{recipe.name}' has no constant '{name}'"
-                raise InputError(cause, remedy=suggest(name, valid))
+            cause = f"The model '{recipe.name}' has no constant '{name}'"
+            check_name(name, all_constants(recipe), cause)
     update = {key: getattr(changes, key) for key in options}
     update["constants"] = merge_constants(recipe.constants, changes.constants)
     return recipe.model_copy(update=update)

@@ -1,4 +1,4 @@
-"""When the temperature and pressure leave the properties of CO2 in doubt."""
+"""When the temperature and pressure leave the properties of CO2 uncertain."""
 
 from __future__ import annotations
 
@@ -28,11 +28,13 @@ def _near_critical(temperature: np.ndarray, pressure: np.ndarray) -> np.ndarray:
 def co2_depth_remarks(
     depth: np.ndarray, temperature: np.ndarray, pressure: np.ndarray
 ) -> list[Remark]:
-    if not (near := depth[_near_critical(temperature, pressure)]).size:
+    near = depth[_near_critical(temperature, pressure)]
+    if not near.size:
         return []
     text = (
         f"From {near[0]:.0f} to {near[-1]:.0f} m CO2 is near its critical point or its boiling "
-        "curve. Its trend changes steeply there, and the band leaves out the doubt in temperature."
+        "curve. Its trend changes steeply there, and the band leaves out the uncertainty in "
+        "temperature."
     )
     return [warning("near_critical", text)]
 
@@ -51,22 +53,22 @@ def co2_state_remarks(temperature: Value, pressure: Value) -> list[Remark]:
         f"CO2 at {state} has a density of {np.nanmedian(co2.density):.2f} g/cc and a bulk "
         f"modulus of {np.nanmedian(co2.bulk):.3f} GPa, by Span and Wagner. It is taken as pure."
     )
-    found = [note("co2", text)]
+    remarks = [note("co2", text)]
     boiling = physics.co2_phase_boundary(temperature).pressure
     if (pressure > boiling).any() and (pressure < boiling).any():
         text = (
             f"CO2 near {state} is a gas in {np.mean(pressure < boiling):.0%} of the cases and "
             "otherwise dense. Each case has one phase, so the median may describe neither."
         )
-        found.append(warning("phase_boundary", text, "Run the two phases apart."))
+        remarks.append(warning("phase_boundary", text, "Run the two phases apart."))
     elif _near_critical(temperature, pressure).mean() > 0.1:
         text = (
             f"CO2 at {state} is near its critical point or its boiling curve, where a small error "
             "in either changes its density and stiffness greatly."
         )
-        remedy = "Give `temperature` and `pore_pressure` as ranges that cover their doubt."
-        found.append(warning("near_critical", text, remedy))
-    return found
+        remedy = "Give `temperature` and `pore_pressure` as ranges that cover their uncertainty."
+        remarks.append(warning("near_critical", text, remedy))
+    return remarks
 
 
 def co2_remarks(recipe: RockModel, constants: Mapping[str, Constant], logs: Values) -> list[Remark]:

@@ -75,7 +75,8 @@ class RecipeOptions(Settings):
     @field_validator("matrix")
     @classmethod
     def _mineral(cls, name: str) -> str:
-        if name not in (valid := set(MINERALS) - {"kerogen"}):
+        valid = set(MINERALS) - {"kerogen"}
+        if name not in valid:
             raise ValueError(f"Unknown mineral '{name}'. {suggest(name, valid)}")
         return name
 

@@ -14,5 +14,5 @@ from ._calibration import (
     ready_for,
 )
 from ._fitted import FitRecord, Fitted, convergence_warnings, fit_warnings
-from ._predict import Stack, hidden_curves, predict, predict_well, quantiles, with_preparation
+from ._predict import Stack, hidden_curves, predict, predict_well, with_preparation
 from ._summary import TAIL, constants_table

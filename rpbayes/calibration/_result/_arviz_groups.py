@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 import xarray as xr
 
@@ -41,7 +39,8 @@ def predictive_groups(
 ) -> dict[str, xr.Dataset]:
     """Of the sampled model: physics and errors. `drawn` holds the prior and the posterior."""
     posterior = drawn["posterior"]
-    design, chains = problem.design, posterior.sizes["chain"]
+    design = problem.design
+    chains = posterior.sizes["chain"]
     coords = {
         "observation": np.arange(problem.well_index.size),
         "depth": ("observation", problem.depth, {"units": "m"}),
@@ -49,13 +48,9 @@ def predictive_groups(
     }
 
     def group(values: dict[str, np.ndarray], *dims: str) -> xr.Dataset:
-        dataset = xr.Dataset(
-            {
-                c: ((*dims, "observation"), np.exp(x), {"units": UNITS[c]})
-                for c, x in values.items()
-            },
-            coords,
-        )
+        dataset = xr.Dataset(coords=coords)
+        for curve, logarithms in values.items():
+            dataset[curve] = ((*dims, "observation"), np.exp(logarithms), {"units": UNITS[curve]})
         return dataset.assign_coords({dim: np.arange(dataset.sizes[dim]) for dim in dims})
 
     prior = thin(drawn["prior"], PRIOR_DRAWS)
@@ -73,22 +68,19 @@ def _replicate(
     problem: CalibrationProblem, draws: Draws, generator: np.random.Generator, *, own_level: bool
 ) -> dict[str, np.ndarray]:
     """New measurements of the same observations, in the same wells or in wells like them."""
-    design, count = problem.design, count_of(draws)
-    physics, rows = Expected(design, draws, None), np.arange(count)
+    design = problem.design
+    count = count_of(draws)
+    physics = Expected(design, draws)
     parts = []
     for index, (well, pick) in enumerate(zip(problem.wells, problem.picks, strict=True)):
-        chosen, own = well.select(pick.ravel()), problem.well_index == index
+        chosen = well.select(pick.ravel())
         constants = local_constants(design, draws, chosen, generator, as_fitted=True)
-        logs = true_inputs(design, chosen.logs, (count, pick.size), generator)
-        means = physics.along(replace(chosen, logs=logs), constants, rows)
+        chosen.logs = true_inputs(design, chosen.logs, (count, pick.size), generator)
+        means = physics.along(chosen, constants, np.arange(count))
         means = means.reshape(len(CURVES), count, *pick.shape).mean(axis=-1)
-        errors = draw_errors(
-            design,
-            draws,
-            problem.depth[own],
-            generator,
-            well=index if own_level else None,
-            relative=problem.relative_errors[own],
-        )
+        depth = problem.depth[problem.well_index == index]
+        relative = problem.relative_errors[problem.well_index == index]
+        level_of = index if own_level else None
+        errors = draw_errors(design, draws, depth, generator, well=level_of, relative=relative)
         parts.append({c: (means[CURVES.index(c)] + errors[c]).clip(max=3) for c in design.curves})
     return {curve: np.hstack([part[curve] for part in parts]) for curve in design.curves}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
@@ -13,7 +12,7 @@ import pandas as pd
 import xarray as xr
 from pydantic import Field
 
-from rpbayes._core import public, read_tree, side_by_side, write_tree
+from rpbayes._core import logger, public, read_tree, side_by_side, write_tree
 from rpbayes._sampling import Sampler
 from rpbayes.errors import InputError
 
@@ -39,7 +38,6 @@ if TYPE_CHECKING:
 
     from rpbayes._sampling import CompiledModel
 
-logger = logging.getLogger("rpbayes")
 
 type Wells = xr.Dataset | Sequence[xr.Dataset]
 type Options[T] = T | Mapping[str, Any] | None
@@ -91,9 +89,8 @@ class Calibration(Fitted[Record]):
 
     def __getstate__(self) -> dict[str, Any]:
         """Machine code cannot be sent to another process, and is made again when needed."""
-        return {
-            key: x for key, x in vars(self).items() if key not in ("model", "_compiled", "rock")
-        }
+        made_again = ("model", "_compiled", "rock")
+        return {key: x for key, x in vars(self).items() if key not in made_again}
 
     def __repr__(self) -> str:
         wells = ", ".join(self.design.wells)
@@ -113,13 +110,10 @@ class Calibration(Fitted[Record]):
     def rock(self) -> CalibratedRock:
         """The calibrated rock, which every prediction, template and fluid case comes from."""
         state = self.learned.state
-        draws = _rock_draws(
-            self.design, self.posterior, None if state is None else len(state.weights)
-        )
-        inherited = convergence_warnings(self, "Calibration")
-        return CalibratedRock(
-            self.design, draws, self.learned, lambda: self.problem.wells, inherited
-        )
+        count = None if state is None else len(state.weights)
+        draws = _rock_draws(self.design, self.posterior, count)
+        remarks = convergence_warnings(self, "Calibration")
+        return CalibratedRock(self.design, draws, self.learned, lambda: self.problem.wells, remarks)
 
     @cached_property
     def model(self) -> pm.Model:
@@ -163,9 +157,8 @@ class Calibration(Fitted[Record]):
     def problem(self) -> CalibrationProblem:
         """The wells as the model sees them: its inputs, in blocks or plugs."""
         design = self.design
-        return set_up(
-            self.wells, design.recipe, design.errors, design.input_errors, design.variation
-        )
+        options = (design.errors, design.input_errors, design.variation)
+        return set_up(self.wells, design.recipe, *options)
 
     @cached_property
     def _compiled(self) -> CompiledModel:
@@ -333,7 +326,8 @@ def fit(
 
     from .._model import build_pymc_model
 
-    design, generator = problem.design, np.random.default_rng(seed)
+    design = problem.design
+    generator = np.random.default_rng(seed)
     logger.info("Calibrating %s on %d observations", design.recipe.name, problem.well_index.size)
     if settings.target_accept is None:
         # With few observations the error scale is uncertain, and so is the step that suits it.

@@ -92,8 +92,8 @@ class Fitted[R: FitRecord](ABC):
 
 
 def convergence_warnings(fit: Fitted, subject: str = "") -> list[Remark]:
-    found = [warning("convergence", line) for line in fit.diagnostics.problems]
-    return about(subject, found) if subject else found
+    problems = [warning("convergence", line) for line in fit.diagnostics.problems]
+    return about(subject, problems) if subject else problems
 
 
 def fit_warnings(fits: Iterable[Fitted], best: Fitted) -> list[Remark]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import note, percentiles, public, remarks, warning, with_remarks
+from rpbayes._core import note, public, remarks, warning, with_remarks
 from rpbayes.errors import InputError
 
 from .._recipes import CURVES, frame_of
@@ -106,11 +106,6 @@ def predict(
         made = [each for each in remarks(well) if str(each) not in assumed]
     prediction = predict_well(calibration, well, ignore, draws=draws, seed=seed)
     return with_remarks(prediction.to_dataset(well), made)
-
-
-def quantiles(values: np.ndarray) -> np.ndarray:
-    """Of the draws within the model's range; NaN where most are outside it."""
-    return percentiles(values, rank="nearest")
 
 
 def hidden_curves(ignore: Iterable[str] | str) -> list[str]:

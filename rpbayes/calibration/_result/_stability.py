@@ -61,9 +61,8 @@ def constants_reach(problem: CalibrationProblem, posterior: xr.Dataset) -> Reach
 
 def _parts(problem: CalibrationProblem) -> list[np.ndarray]:
     """Masks of the observations: each well, and what lies above and below each cut."""
-    depth = (
-        problem.logs["depth"].mean(axis=1) if "depth" in problem.design.inputs else problem.depth
-    )
+    vertical = problem.logs.get("depth")
+    depth = problem.depth if vertical is None else vertical.mean(axis=1)
     parts = group_folds(problem.well_index)
     for level in np.quantile(depth, _CUTS):
         parts += [depth < level, depth >= level]
@@ -74,7 +73,7 @@ def _mode(
     problem: CalibrationProblem, medians: dict[str, float], part: np.ndarray, start: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The posterior mode of z given this `part`, and its variances. The errors are as fitted."""
-    design, names = problem.design, list(problem.design.priors)
+    design = problem.design
     step = -(-problem.picks[0].shape[1] // _MOST_REPRESENTATIVES)
     logs = {key: values[part, ::step] for key, values in problem.logs.items()}
     observed = {
@@ -86,12 +85,10 @@ def _mode(
 
     def standard_misfits(points: np.ndarray) -> np.ndarray:
         """As (datum, point). Their squares are twice the negative log of a Student-t density."""
-        levels = dict(zip(names, special.ndtr(points).T[..., None, None], strict=True))
+        levels = dict(zip(design.priors, special.ndtr(points).T[..., None, None], strict=True))
         constants = realise(design.constants, lambda x, name, top: quantile(x, levels[name], top))
-        elastic, shape = (
-            forward(design.recipe, constants, logs),
-            (len(points), *logs["porosity"].shape),
-        )
+        elastic = forward(design.recipe, constants, logs)
+        shape = (len(points), *logs["porosity"].shape)
         misfits = {}
         for curve, values in observed.items():
             modelled = np.log(np.broadcast_to(getattr(elastic, curve), shape).clip(1e-3)).mean(-1)
@@ -129,7 +126,8 @@ def _error_roots(
     """For each well: which of the observations are in it, and the root of their covariance."""
     length = medians.get(f"{curve}_correlation_length", 1e-9)
     scales = medians[f"{curve}_error"] * problem.relative_errors[observations]
-    depth, roots = problem.depth[observations], []
+    depth = problem.depth[observations]
+    roots = []
     for rows in group_folds(problem.well_index[observations]):
         correlation = np.exp(-np.abs(depth[rows] - depth[rows, None]) / length)
         covariance = np.outer(scales[rows], scales[rows]) * correlation

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._model import block_means, block_numbers
+from .._model import block_means, depth_blocks
 from ._error_size import FREEDOM, T_P90
 
 _LEVEL, _PERSISTENT, _NOISE = 0.15, 0.55, 0.3
@@ -20,7 +20,7 @@ _OUTLIER = 3.0
 
 def standard_errors(depth: np.ndarray, count: int, generator: np.random.Generator) -> np.ndarray:
     """Draws as (draw, sample) at increasing depths. Their P10 is -1 and their P90 is 1."""
-    blocks = block_numbers(depth, _BLOCK)
+    blocks = depth_blocks(depth, _BLOCK)
     correlation = np.exp(-np.diff(block_means(depth, blocks)) / _LENGTH)
     path = generator.normal(size=(blocks[-1] + 1, count))
     for index, kept in enumerate(correlation):
@@ -43,7 +43,7 @@ def conditioned(
     if not known.any():
         return np.zeros(depth.size), np.ones(depth.size)
     median = np.median(misfit[known])
-    blocks = block_numbers(depth[known], _BLOCK)
+    blocks = depth_blocks(depth[known], _BLOCK)
     means = block_means(misfit[known].clip(median - _OUTLIER, median + _OUTLIER), blocks)
     centres = block_means(depth[known], blocks)
     independent = 1 + (means.size - 1) * _BLOCK / (2 * _LENGTH)
@@ -52,13 +52,20 @@ def conditioned(
 
     after = np.searchsorted(centres, depth)
     before = after - 1
-    before[known], after[known] = blocks - 1, blocks + 1
-    above, below = np.maximum(before, 0), np.minimum(after, centres.size - 1)
-    upper = np.exp(-np.abs(depth - centres[above]).clip(_BLOCK) / _LENGTH) * (before >= 0)
-    lower = np.exp(-np.abs(centres[below] - depth).clip(_BLOCK) / _LENGTH) * (after < centres.size)
-    gap = (~known | everywhere) / (1 - (upper * lower) ** 2)
+    before[known] = blocks - 1
+    after[known] = blocks + 1
+    above = np.maximum(before, 0)
+    below = np.minimum(after, centres.size - 1)
+    # The correlation with the block on each side, if there is one.
+    upper = np.where(before >= 0, _correlation(depth - centres[above]), 0.0)
+    lower = np.where(after < centres.size, _correlation(centres[below] - depth), 0.0)
+    gap = np.where(~known | everywhere, 1 / (1 - (upper * lower) ** 2), 0.0)
     upper_weight = gap * upper * (1 - lower**2)
     lower_weight = gap * lower * (1 - upper**2)
     kriged = upper_weight * (means[above] - level) + lower_weight * (means[below] - level)
     explained = upper_weight * upper + lower_weight * lower
     return level + kriged, np.sqrt(1 - _LEVEL * gain - _PERSISTENT * explained)
+
+
+def _correlation(distance: np.ndarray) -> np.ndarray:
+    return np.exp(-np.abs(distance).clip(_BLOCK) / _LENGTH)

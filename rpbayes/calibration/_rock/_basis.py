@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rpbayes._core import Rows
+
 from ._knots import Knots, unexplained_variance
 from ._smoothness import Smoothness
 from ._stored import Array, Learned
@@ -23,7 +25,7 @@ _RIDGE = 0.01
 
 
 @dataclass(frozen=True)
-class Terms:
+class Terms(Rows):
     """The basis at some samples, as (sample, function).
 
     `variance` is what the basis cannot carry: that of the Gaussian process far from any knot, and
@@ -35,9 +37,6 @@ class Terms:
     variance: np.ndarray
     fade: np.ndarray
     beyond: np.ndarray
-
-    def select(self, rows: np.ndarray) -> Terms:
-        return Terms(self.values[rows], self.variance[rows], self.fade[rows], self.beyond[rows])
 
     def with_shapes(self, shapes: np.ndarray) -> Terms:
         """With further linear terms as (sample, term), already of their prior size."""
@@ -72,18 +71,15 @@ class Basis(Learned):
         scaled = np.vstack([_scaled(table, columns, prior) for table in tables])
         mean = np.nanmean(scaled, axis=0)
         complete = scaled[np.isfinite(scaled).all(axis=1)]
-        rows = (
-            complete
-            if len(complete) > 10 * len(columns)
-            else np.where(np.isnan(scaled), mean, scaled)
-        )
+        if len(complete) <= 10 * len(columns):
+            complete = np.where(np.isnan(scaled), mean, scaled)
         pef = joined("pef")
         basis = cls(
             prior=prior,
             inputs=tuple(inputs),
             columns=tuple(columns),
             mean=mean,
-            covariance=np.atleast_2d(np.cov(rows.T)) + _RIDGE * np.eye(len(columns)),
+            covariance=np.atleast_2d(np.cov(complete.T)) + _RIDGE * np.eye(len(columns)),
             limits=np.nanquantile((scaled - mean)[:, : len(inputs)], [0.002, 0.998], axis=0),
             mean_pef=np.nanmean(pef) if np.isfinite(pef).any() else None,
         )
@@ -97,7 +93,8 @@ class Basis(Learned):
 
     def _imputed(self, scaled: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Centred points without gaps, and each one's summed variance of its imputed inputs."""
-        points, variance = scaled - self.mean, np.zeros(len(scaled))
+        points = scaled - self.mean
+        variance = np.zeros(len(scaled))
         missing = np.isnan(points)
         patterns = missing @ 2 ** np.arange(points.shape[1])
         for pattern in np.unique(patterns[patterns > 0]):
@@ -144,8 +141,8 @@ class Basis(Learned):
         factors = np.ones((len(FORM_WEIGHTS), size))
         ends = np.cumsum([0, *(process.size for process in self.processes)])
         sizes = ([1, 0, 0, 0], [0, 1, 0, _NEARLY_LINEAR], [0, 0, self.prior.layered_amplitude, 0])
-        for start, end, each in zip(ends, ends[1:], sizes, strict=False):
-            factors[:, start:end] = np.array(each)[:, None]
+        for start, end, by_form in zip(ends, ends[1:], sizes, strict=False):
+            factors[:, start:end] = np.array(by_form)[:, None]
         if "depth" in self.inputs:
             factors[1::2, ends[-1] + self.inputs.index("depth")] = 0
         return factors

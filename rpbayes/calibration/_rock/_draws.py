@@ -28,7 +28,7 @@ def thin(posterior: xr.Dataset, count: int) -> Draws:
     """`count` draws spread evenly over all chains, with the labels of any varying field."""
     total = posterior.sizes["chain"] * posterior.sizes["draw"]
     chosen = np.arange(count) * total // count
-    draws = {str(k): v.values.reshape(total, *v.shape[2:])[chosen] for k, v in posterior.items()}
+    draws = {str(name): np.concatenate(x.values)[chosen] for name, x in posterior.items()}
     return draws | ({"node": posterior["node"].values} if "node" in posterior.coords else {})
 
 
@@ -38,11 +38,6 @@ def count_of(draws: Draws) -> int:
 
 def chosen_draws(draws: Draws, rows: np.ndarray) -> Draws:
     return {name: x if name == "node" else x[rows] for name, x in draws.items()}
-
-
-def central_draw(draws: Draws) -> Draws:
-    """The posterior mean, as one draw."""
-    return {name: x if name == "node" else x.mean(axis=0)[None] for name, x in draws.items()}
 
 
 def from_prior(design: Design, count: int, generator: np.random.Generator) -> Draws:
@@ -72,10 +67,8 @@ def local_constants(
     count = count_of(draws)
     free = set() if as_fitted else unstated(design.recipe)
     fitted = {name: each for name, each in design.constants.items() if name not in free}
-    values = realise(
-        all_constants(design.recipe) | fitted,
-        _median if generator is None else prior_sampler(generator, count),
-    )
+    make = _median if generator is None else prior_sampler(generator, count)
+    values = realise(all_constants(design.recipe) | fitted, make)
     values |= {name: draws[name] for name in design.priors}
     constants = {name: x[:, None] if np.ndim(x) else x for name, x in values.items()}
     if design.variation is None:
@@ -93,6 +86,12 @@ def local_constants(
         field = np.einsum("dnk,nk->dn", deviates[:, position], weights)
         fields[name] = draws[f"{name}_spread"][:, None] * field
     return vary(constants, design.priors, fields)
+
+
+def central_constants(design: Design, draws: Draws, well: WellInputs) -> Constants:
+    """At the posterior mean."""
+    means = {name: x if name == "node" else x.mean(axis=0)[None] for name, x in draws.items()}
+    return local_constants(design, means, well, None)
 
 
 def _median(prior: Any, name: str, ceiling: Any) -> Any:

@@ -40,16 +40,17 @@ def draw_errors(
             continue
         offset, scale = _level(design, draws, curve, well, generator)
         correlation, step = markov_step(values, curve, relative * scale, gaps)
-        shape, freedom = (count, depth.size), degrees_of_freedom(values, curve)
-        news = (
-            generator.normal(size=shape)
-            if freedom is None
-            else generator.standard_t(freedom, shape)
-        )
-        path = step * news
-        for index in range(1, depth.size) if np.ndim(correlation) else ():
-            path[:, index] += correlation[:, index] * path[:, index - 1]
-        offsets[curve], errors[curve] = offset, path
+        shape = (count, depth.size)
+        freedom = degrees_of_freedom(values, curve)
+        if freedom is None:
+            path = step * generator.normal(size=shape)
+        else:
+            path = step * generator.standard_t(freedom, shape)
+        if np.ndim(correlation):
+            for index in range(1, depth.size):
+                path[:, index] += correlation[:, index] * path[:, index - 1]
+        offsets[curve] = offset
+        errors[curve] = path
     slope = vs_on_vp(design, draws)
     if {"vp", "vs"} <= errors.keys():
         errors["vs"] = errors["vs"] + slope * errors["vp"]
@@ -70,7 +71,8 @@ def _level(
 ) -> tuple[np.ndarray, np.ndarray]:
     """A well's offset and its scale of error, each as (draw, 1)."""
     count = count_of(draws)
-    offset, scale = np.zeros(count), draws[f"{curve}_error"]
+    offset = np.zeros(count)
+    scale = draws[f"{curve}_error"]
     if design.errors.well_offset and well is None:
         offset = draws[f"{curve}_offset_scale"] * generator.normal(size=count)
     elif design.errors.well_offset:

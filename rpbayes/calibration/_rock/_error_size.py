@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import optimize, special
 
-from rpbayes._core import NOMINAL_COVERAGE
+from rpbayes._core import NOMINAL_COVERAGE, Rows
 
 from ._stored import Array, Learned
 
@@ -25,7 +25,8 @@ _SAMPLES_IN_WELL = 40
 _DISCREPANCY_SHARE = 0.5
 
 
-class LeftOutErrors(NamedTuple):
+@dataclass(frozen=True)
+class LeftOutErrors(Rows):
     """Of one well: (sample, trait) traits, errors, and the discrepancy's standard deviations."""
 
     traits: np.ndarray
@@ -50,11 +51,12 @@ class ErrorSize(Learned):
 
     @classmethod
     def fit(cls, wells: Sequence[LeftOutErrors], between_wells: float) -> ErrorSize:
-        raw, errors, deviations = map(np.concatenate, zip(*wells, strict=True))
+        joined = LeftOutErrors.joined(wells)
+        errors = joined.errors
         weights = np.concatenate([np.full(x.errors.size, 1 / x.errors.size) for x in wells])
-        centre = np.nansum(raw, axis=0) / np.isfinite(raw).sum(axis=0).clip(1)
-        traits = _centred(raw, centre)
-        floor = (_DISCREPANCY_SHARE * deviations) ** 2
+        centre = np.nansum(joined.traits, axis=0) / np.isfinite(joined.traits).sum(axis=0).clip(1)
+        traits = _centred(joined.traits, centre)
+        floor = (_DISCREPANCY_SHARE * joined.deviations) ** 2
 
         def cost(effects: np.ndarray) -> tuple[float, np.ndarray]:
             own = np.exp(2 * traits @ effects)

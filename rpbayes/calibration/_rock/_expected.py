@@ -2,28 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from rpbayes._core import batches
 from rpbayes.physics import Elastic
 
 from .._model import Design, Logs, WellInputs
 from .._recipes import CURVES
-from ._draws import Constants, Draws, central_draw, chosen_draws, count_of, local_constants
+from ._draws import Constants, Draws, central_constants, chosen_draws, count_of, local_constants
 from ._state_term import FrameResponse, StateTerm
 
 _CELLS_AT_ONCE = 100_000
+# The basis of the discrepancy takes as much memory as this many draws.
+_FEWEST_DRAWS = 10
 # The spread that the posterior gives a log is found from this many draws.
 _SPREAD_DRAWS = 12
 
 
-def slices(count: int, size: int) -> Iterator[slice]:
+def slices(count: int, size: int) -> list[slice]:
     """Parts of `size` samples, each small enough to work on `count` draws of it at once."""
-    width = max(_CELLS_AT_ONCE // count, 1)
-    return (slice(start, start + width) for start in range(0, size, width))
+    return batches(size, _CELLS_AT_ONCE // max(count, _FEWEST_DRAWS))
 
 
 def part_of(values: Mapping[str, Any], part: slice, size: int) -> dict[str, Any]:
@@ -43,41 +45,43 @@ class Expected:
 
     design: Design
     draws: Draws
-    state: StateTerm | None
+    state: StateTerm | None = None
 
     def constants(
         self, well: WellInputs, rows: np.ndarray, generator: np.random.Generator
     ) -> Constants:
         return local_constants(self.design, chosen_draws(self.draws, rows), well, generator)
 
-    def evaluate(
-        self, constants: Constants, logs: Logs, rows: np.ndarray | None
-    ) -> tuple[FrameResponse, Elastic, np.ndarray | None]:
-        """The physics, the rock under these `rows` of the draws or their mean, and the basis."""
+    def evaluate(self, constants: Constants, logs: Logs, rows: np.ndarray | None) -> Elastic:
+        """The rock under these `rows` of the draws, or with None under their mean."""
         response = FrameResponse.of(self.design.recipe, constants, logs)
         if self.state is None:
-            return response, response.physics, None
-        basis = self.state.basis(logs)
+            return response.physics
+        functions = self.state.basis
         weights = self.state.central if rows is None else self.state.weights[rows]
-        return response, response.corrected(self.state.basis.correction(basis, weights)), basis
+        return response.corrected(functions.correction(functions(logs), weights))
 
-    def along(
-        self, well: WellInputs, constants: Constants, rows: np.ndarray | None, physics: bool = False
-    ) -> np.ndarray:
-        """Logarithms as (curve, draw, sample), of the expected value or of the `physics` alone."""
-        count, size = 1 if rows is None else rows.size, well.depth.size
-        source = replace(self, state=None) if physics else self
+    def standard_deviations(self, logs: Logs) -> np.ndarray:
+        """Of the discrepancy, in ln Vp, ln(Vs/Vp) and ln density on the first axis."""
+        if self.state is None:
+            return np.zeros(3)
+        return self.state.basis.standard_deviations(self.state.basis(logs), self.state.roots)
+
+    def along(self, well: WellInputs, constants: Constants, rows: np.ndarray | None) -> np.ndarray:
+        """Logarithms as (curve, draw, sample)."""
+        count = 1 if rows is None else rows.size
+        size = well.depth.size
         result = np.empty((len(CURVES), count, size))
-        for part in slices(max(count, 10), size):
-            here = part_of(constants, part, size), part_of(well.logs, part, size)
-            elastic = source.evaluate(*here, rows)[1]
+        for part in slices(count, size):
+            logs = part_of(well.logs, part, size)
+            elastic = self.evaluate(part_of(constants, part, size), logs, rows)
             result[..., part] = logarithms(elastic, result[0, :, part].shape)
         return result
 
-    def centre(self, well: WellInputs, physics: bool = False) -> Logs:
+    def centre(self, well: WellInputs) -> Logs:
         """The logarithm of each curve at the posterior mean."""
-        constants = local_constants(self.design, central_draw(self.draws), well, None)
-        return dict(zip(CURVES, self.along(well, constants, None, physics)[:, 0], strict=True))
+        constants = central_constants(self.design, self.draws, well)
+        return dict(zip(CURVES, self.along(well, constants, None)[:, 0], strict=True))
 
     def spread(self, well: WellInputs, depth_error: float = 0.0) -> Logs:
         """The standard deviation of each logarithm, and of ln(Vs/Vp), over the posterior.
@@ -91,9 +95,5 @@ class Expected:
             well = replace(well, logs=well.logs | {"depth": well.logs["depth"] + shifts})
         vp, vs, density = self.along(well, self.constants(well, rows, generator), rows)
         named = {"vp": vp, "vs": vs, "density": density, "ratio": vs - vp}
-        return {name: _standard_deviation(values) for name, values in named.items()}
-
-
-def _standard_deviation(values: np.ndarray) -> np.ndarray:
-    """Over the first axis, of the draws that lie within the model's range."""
-    return np.ma.masked_invalid(values).std(axis=0).filled(0.0)
+        # Only the draws that lie within the model's range count.
+        return {name: np.ma.masked_invalid(x).std(axis=0).filled(0.0) for name, x in named.items()}

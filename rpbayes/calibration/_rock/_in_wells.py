@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -11,6 +10,7 @@ import xarray as xr
 from rpbayes._core import Remark, counted, note, percentiles, sample_dimension, warning
 
 from .._model import (
+    NAME_THE_CURVES,
     Design,
     Logs,
     WellInputs,
@@ -85,11 +85,8 @@ def input_remarks(inputs: WellInputs | None) -> list[Remark]:
 def _pairing_notes(measured: Logs, bands: Logs) -> list[Remark]:
     if "vs" not in bands or not np.isfinite(measured.get("vp", np.nan)).any():
         return []
-    return [
-        note(
-            "assumption", "Pair the predicted Vs with the measured Vp, not with the predicted one."
-        )
-    ]
+    text = "Pair the predicted Vs with the measured Vp, not with the predicted one."
+    return [note("assumption", text)]
 
 
 def _placed(logarithms: Logs, log_vp: np.ndarray, rows: np.ndarray, size: int) -> Logs:
@@ -98,7 +95,8 @@ def _placed(logarithms: Logs, log_vp: np.ndarray, rows: np.ndarray, size: int) -
     for curve, values in logarithms.items():
         if curve == "vs":
             vp = np.where(np.isfinite(log_vp), log_vp, logarithms.get("vp", np.nan))
-            values = np.where(values > vp - np.log(2) / 2, vp - np.log(2) / 2, values)
+            fastest = vp - np.log(2) / 2
+            values = np.where(values > fastest, fastest, values)
         bands[curve] = np.full((3, size), np.nan)
         bands[curve][:, rows] = np.exp(values.clip(*np.log(LIMITS[curve])))
     return bands
@@ -113,13 +111,15 @@ def predict_logs(
     wanted: np.ndarray | None,
 ) -> Prediction:
     """From all the evidence that each sample has. `inputs` is None if the well has no porosity."""
-    design, name, size = expected.design, well_name(well), well.sizes[sample_dimension(well)]
+    design = expected.design
+    name = well_name(well)
+    size = well.sizes[sample_dimension(well)]
     table = tabulate(well)
     if wanted is not None:
         table = _around(table, wanted, curves)
     comparable = table.vertical or not term.deviated or "depth" not in table.columns
-    if inputs is not None and (kept := np.isin(inputs.rows, table.rows)).any():
-        here = inputs.select(kept)
+    if inputs is not None and np.isin(inputs.rows, table.rows).any():
+        here = inputs.select(np.isin(inputs.rows, table.rows))
         spread = expected.spread(here, 0.0 if comparable else _UNKNOWN_DEPTH)
         columns = {f"rock_sd_{key}": values for key, values in spread.items()}
         table = table.with_rock(here, expected).with_columns(here, columns)
@@ -128,10 +128,7 @@ def predict_logs(
     predicted = np.isfinite([each.mean for each in velocities]).any(axis=0)
     if not predicted.any():
         cause = "No sample has a sonic, or a log that the calibration wells have"
-        remedy = (
-            "See what was read with `rpbayes inspect`, and name curves with --curve ROLE=MNEMONIC"
-        )
-        raise refuse(well, cause, remedy)
+        raise refuse(well, cause, NAME_THE_CURVES)
     sides = np.array([[-1], [0], [1]])
     logarithms = {curve: x.mean + sides * x.half_width for curve, x in results.items()}
     bands = _placed(logarithms, table["vp"], table.rows, size)
@@ -142,9 +139,8 @@ def predict_logs(
             outside[key] = outside.get(key, False) | marks[predicted]
     contradicted = washed_out(table) & ("vs" in curves)
     extrapolated = np.full(size, np.nan)
-    extrapolated[table.rows[predicted]] = np.any(
-        [*outside.values(), contradicted[predicted]], axis=0
-    )
+    reasons = [*outside.values(), contradicted[predicted]]
+    extrapolated[table.rows[predicted]] = np.any(reasons, axis=0)
     text = f"Predicted at {predicted.sum()} of {size} samples, each from the logs that it has."
     remarks = [note("assumption", text), *_pairing_notes(table.measured, bands)]
     remarks += input_remarks(inputs)
@@ -223,19 +219,17 @@ def predict_plugs(
     seed: int,
 ) -> Prediction:
     """From the posterior draws and their own error model."""
-    design, generator, size = expected.design, np.random.default_rng(seed), inputs.depth.size
+    design = expected.design
+    size = inputs.depth.size
+    generator = np.random.default_rng(seed)
     rows = np.arange(count) * count_of(expected.draws) // count
-    draws, constants = (
-        chosen_draws(expected.draws, rows),
-        expected.constants(inputs, rows, generator),
-    )
+    draws = chosen_draws(expected.draws, rows)
+    constants = expected.constants(inputs, rows, generator)
     logarithms = {curve: np.empty((3, size)) for curve in curves}
     invalid = np.zeros(size)
     for part in slices(count, size):
-        plugs = inputs.select(np.arange(size)[part])
-        plugs = replace(
-            plugs, logs=true_inputs(design, plugs.logs, (count, plugs.depth.size), generator)
-        )
+        plugs = inputs.select(part)
+        plugs.logs = true_inputs(design, plugs.logs, (count, plugs.depth.size), generator)
         means = expected.along(plugs, part_of(constants, part, size), rows)
         errors = draw_errors(design, draws, plugs.depth, generator)
         drawn = {curve: means[CURVES.index(curve)] + errors[curve] for curve in errors}
@@ -244,9 +238,8 @@ def predict_plugs(
         for curve in curves:
             logarithms[curve][:, part] = percentiles(drawn[curve])
     length = well.sizes[sample_dimension(well)]
-    bands = _placed(
-        logarithms, np.log(inputs.logs.get("vp", inputs.curve("vp"))), inputs.rows, length
-    )
+    log_vp = np.log(inputs.logs.get("vp", inputs.curve("vp")))
+    bands = _placed(logarithms, log_vp, inputs.rows, length)
     outside = outside_ranges(design, inputs.logs)
     extrapolated = np.full(length, np.nan)
     extrapolated[inputs.rows] = np.any([invalid > 0.1, *outside.values()], axis=0)

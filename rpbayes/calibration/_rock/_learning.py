@@ -13,13 +13,13 @@ import xarray as xr
 from rpbayes._core import group_folds, shared_log_groups
 
 from .._model import Design, WellInputs
-from .._recipes import CURVES, frame_of
-from ._draws import Draws, central_draw, local_constants
+from .._recipes import CURVES, forward, frame_of
+from ._draws import Draws, central_constants
 from ._expected import Expected, logarithms
 from ._log_term import LogTerm
 from ._scatter import Scatter
 from ._state_fit import LeftOut, fit_state_term
-from ._state_term import FrameResponse, StateTerm
+from ._state_term import StateTerm
 from ._stored import Learned
 from ._table import LogTable, lithology_fractions, tabulate, textbook_vs
 
@@ -51,10 +51,11 @@ def learn(
 ) -> LearnedParts:
     """`inputs` are those of the `wells`. The term in the raw logs is fitted for these `curves`."""
     if design.errors.kind == "core":
-        state = fit_state_term(design, draws, inputs, [])[0] if design.errors.discrepancy else None
-        return LearnedParts(state=state)
+        if not design.errors.discrepancy:
+            return LearnedParts()
+        return LearnedParts(state=fit_state_term(design, draws, inputs, [], len(inputs) == 1)[0])
     tables = list(map(tabulate, wells))
-    kept = [_thinned(table, well) for table, well in zip(tables, inputs, strict=True)]
+    kept = list(map(_thinned, tables, inputs))
     thinned = [
         well.select(np.isin(well.rows, table.rows[rows]))
         for well, table, rows in zip(inputs, tables, kept, strict=True)
@@ -62,18 +63,27 @@ def learn(
     split = partial(_split, groups=shared_log_groups(wells))
     stretches, folds, single = split(thinned)
     if design.errors.discrepancy:
-        fitted = [_with_textbook_shear(design, each) for each in stretches]
-        state, left_out = fit_state_term(design, draws, fitted, folds)
+        fitted = [_with_textbook_shear(design, stretch) for stretch in stretches]
+        state, left_out = fit_state_term(design, draws, fitted, folds, single)
     else:
-        state, left_out = None, [_physics_alone(design, draws, each) for each in stretches]
+        state = None
+        left_out = [_physics_alone(design, draws, stretch) for stretch in stretches]
 
     expected = Expected(design, draws, state)
-    for index, well in enumerate(inputs):
-        own = [(x, blind) for x, blind in zip(stretches, left_out, strict=True) if x.index == index]
-        blind = np.hstack([logarithms(y.elastic, (1, x.depth.size))[:, 0] for x, y in own])
-        columns = {f"blind_rock_{curve}": x for curve, x in zip(CURVES, blind, strict=True)}
-        table = tables[index].with_rock(well, expected).select(kept[index])
-        tables[index] = table.with_columns(thinned[index], columns)
+    tables = [
+        table.with_rock(well, expected).select(rows)
+        for table, well, rows in zip(tables, inputs, kept, strict=True)
+    ]
+    for index, well in enumerate(thinned):
+        # The stretches of a well follow one another in depth.
+        parts = [
+            logarithms(blind.elastic, (1, stretch.depth.size))[:, 0]
+            for stretch, blind in zip(stretches, left_out, strict=True)
+            if stretch.index == index
+        ]
+        names = [f"blind_rock_{curve}" for curve in CURVES]
+        columns = dict(zip(names, np.hstack(parts), strict=True))
+        tables[index] = tables[index].with_columns(well, columns)
     return LearnedParts(
         state=state,
         logs=LogTerm.fit(design, tables, split, curves),
@@ -100,7 +110,8 @@ def _split(wells: list[Any], groups: np.ndarray) -> tuple[list[Any], list[np.nda
         return kept, group_folds(groups[present]), False
     depths = np.concatenate([well.depth for well in kept])
     cuts = np.quantile(depths, np.arange(1, _INTERVALS) / _INTERVALS)
-    stretches, labels = [], []
+    stretches = []
+    labels = []
     for well in kept:
         intervals = np.searchsorted(cuts, well.depth)
         stretches += [well.select(rows) for rows in group_folds(intervals)]
@@ -118,6 +129,6 @@ def _with_textbook_shear(design: Design, well: WellInputs) -> WellInputs:
 
 
 def _physics_alone(design: Design, draws: Draws, well: WellInputs) -> LeftOut:
-    constants = local_constants(design, central_draw(draws), well, None)
-    physics = FrameResponse.of(design.recipe, constants, well.logs).physics
+    constants = central_constants(design, draws, well)
+    physics = forward(design.recipe, constants, well.logs)
     return LeftOut(physics, np.zeros((3, well.depth.size)))

@@ -6,16 +6,16 @@ comes by way of Vp, measured or predicted, since that link carries over between 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import special
 
-from .._model import Design, Logs
+from .._model import Design
 from .._recipes import frame_of
 from ._along_well import conditioned
-from ._regression import Regression, Start, expectation, fit_regression
+from ._regression import Curve, Regression, Start, expectation, fit_regression
 from ._smoothness import Smoothness, prior_for
 from ._stored import Learned
 from ._table import RAW_LOGS, ROCK_COLUMNS, LogTable
@@ -30,8 +30,6 @@ _FEWEST_IN_WELL = 12
 _ASSUMED = {"vp": 0.15, "vs": 0.12, "density": 0.05}
 # However strange the logs, the density of a sediment is known to within this, as a logarithm.
 _WIDEST_DENSITY = 0.2
-# Beyond this many of its scales outside the calibrated range, an input is extrapolated.
-_MARGIN = 0.3
 # A measured Vp this much faster than the rock's, as a logarithm, shows a washout.
 _WASHOUT = 0.4
 # The change in ln Vp over which the slope of ln Vs is taken, and the limits of that slope.
@@ -39,20 +37,6 @@ _NUDGE, _SLOPES = 0.1, (0.5, 2.5)
 _ROWS_AT_ONCE = 2000
 _NORMAL_P90 = float(special.ndtri(0.9))
 _WITHOUT_POROSITY = ("gamma_ray", "resistivity")
-
-
-@dataclass
-class Curve:
-    """A curve's logarithm along a table, NaN where there is no evidence.
-
-    `outside` marks, by input, the samples beyond its calibrated range. The width is `assumed` if no
-    calibration well measured the curve.
-    """
-
-    mean: np.ndarray
-    half_width: np.ndarray
-    outside: Logs = field(default_factory=dict)
-    assumed: bool = False
 
 
 def starts_of(design: Design, curve: str) -> tuple[Start, ...]:
@@ -112,7 +96,8 @@ class LogTerm(Learned):
         regressions = []
         wanted = [(curve, start) for curve in curves for start in starts_of(design, curve)]
         for curve, start in wanted:
-            inputs, kept = _inputs(curve, start), []
+            inputs = _inputs(curve, start)
+            kept = []
             for table in tables:
                 rows = _can_start(table, curve, start, inputs)
                 rows &= np.isfinite(table.measured.get(curve, np.nan))
@@ -131,26 +116,23 @@ class LogTerm(Learned):
             regression = fitted.get(start)
             inputs = regression.basis.inputs if regression else ()
             pending = _can_start(table, curve, start, inputs) & np.isnan(result.mean)
-            if regression is None and pending.any() and not fitted:
-                result.mean[pending] = expectation(table.select(pending), curve, start, self.prior)
-                result.half_width[pending], result.assumed = _ASSUMED[curve], True
-            if regression is None or not pending.any():
-                continue
             rows = np.flatnonzero(pending)
-            for part in np.array_split(rows, -(-rows.size // _ROWS_AT_ONCE)):
+            if rows.size and not fitted:
+                result.mean[rows] = expectation(table.select(rows), curve, start, self.prior)
+                result.half_width[rows] = _ASSUMED[curve]
+                result.assumed = True
+            if regression is None or not rows.size:
+                continue
+            for part in np.array_split(rows, math.ceil(rows.size / _ROWS_AT_ONCE)):
                 estimate = regression(table.select(part))
-                result.mean[part], result.half_width[part] = estimate.mean, estimate.half_width
-                for name in estimate.beyond.keys() - {
-                    "clay",
-                    "water_saturation",
-                    "gamma_ray_index",
-                }:
-                    marks = result.outside.setdefault(name, np.zeros(pending.size, dtype=bool))
-                    marks[part] = np.abs(estimate.beyond[name]) > _MARGIN
+                result.mean[part] = estimate.mean
+                result.half_width[part] = estimate.half_width
+                for name, marks in estimate.outside.items():
+                    result.outside.setdefault(name, np.zeros_like(pending))[part] = marks
             if start.startswith("rock"):
                 spread = table["rock_sd_ratio" if start == "rock_and_vp" else f"rock_sd_{curve}"]
-                constants = _NORMAL_P90 * np.nan_to_num(spread[rows])
-                result.half_width[rows] = np.hypot(result.half_width[rows], constants)
+                from_constants = _NORMAL_P90 * np.nan_to_num(spread[rows])
+                result.half_width[rows] = np.hypot(result.half_width[rows], from_constants)
         return result
 
     def predict(self, design: Design, table: LogTable, curves: Sequence[str]) -> dict[str, Curve]:
@@ -178,7 +160,8 @@ class LogTerm(Learned):
         shear = self.curve(design, table.with_log("vp", filled), "vs")
         inherited = np.zeros(filled.size)
         if lacking.any():
-            faster = table.with_log("vp", filled + _NUDGE * lacking).select(lacking)
+            nudged = np.where(lacking, filled + _NUDGE, filled)
+            faster = table.with_log("vp", nudged).select(lacking)
             slope = (self.curve(design, faster, "vs").mean - shear.mean[lacking]) / _NUDGE
             if starts_of(design, "vs") != ("rock",):
                 inherited[lacking] = slope.clip(*_SLOPES) * vp.half_width[lacking]

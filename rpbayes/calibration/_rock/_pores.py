@@ -101,7 +101,8 @@ class Pores:
         after = fluid_in_state(like, self.constants, pressed)
         if not constant_properties(self.recipe, name):
             return after
-        present, before = self.fluid(name), fluid_in_state(like, self.constants, state)
+        present = self.fluid(name)
+        before = fluid_in_state(like, self.constants, state)
         return Fluid(
             bulk=present.bulk * after.bulk / before.bulk,
             density=present.density * after.density / before.density,
@@ -133,9 +134,8 @@ class Pores:
         if "effective_pressure" not in frame.needs:
             return None
         rock = replace(self._rock, porosity=np.minimum(self.porosity, _SAFE_POROSITY))
-        old, new = (
-            frame.function(replace(rock, logs={"effective_pressure": x})) for x in (before, after)
-        )
+        old = frame.function(replace(rock, logs={"effective_pressure": before}))
+        new = frame.function(replace(rock, logs={"effective_pressure": after}))
         return Moduli(new.bulk / old.bulk, new.shear / old.shear)
 
     def drain(self, elastic: Elastic, impossible: Impossible = "blank") -> Moduli:
@@ -144,7 +144,8 @@ class Pores:
         A rock softer than a suspension, or stiffer than its mineral, has none. It is left "blank",
         or given the frame of the "nearest" rock that can exist.
         """
-        rock, logged = self._rock, physics.moduli_of(elastic)
+        rock = self._rock
+        logged = physics.moduli_of(elastic)
         patchiness = patchiness_of(self.recipe, rock)
         bulk = np.where(logged.bulk > 0, logged.bulk, np.nan)
         if impossible == "nearest":
@@ -157,7 +158,8 @@ class Pores:
                 wet, mineral=rock.solid, fluid=rock.fluid, porosity=rock.porosity
             )
         # With patches there is no closed form, but the saturated modulus rises with the dry one.
-        low, high = 0 * bulk, np.minimum(bulk, rock.solid.bulk)
+        low = 0 * bulk
+        high = np.minimum(bulk, rock.solid.bulk)
         for _ in range(_BISECTIONS):
             dry = Moduli((low + high) / 2, logged.shear)
             wet_bulk = saturate(dry, rock, patchiness).bulk
@@ -188,9 +190,8 @@ class Pores:
         new = replace(old, fluid=self.mixed(fluids, shares), fluids=fluids, logs=shares)
         dry = self.drain(elastic, impossible)
         before = saturate(dry, old, patchiness_of(self.recipe, old))
-        after = saturate(
-            dry, new, patchiness_of(self.recipe, new) if patchiness is None else patchiness
-        )
+        new_patchiness = patchiness_of(self.recipe, new) if patchiness is None else patchiness
+        after = saturate(dry, new, new_patchiness)
         logged = physics.moduli_of(elastic)
         density = elastic.density + old.porosity * (new.fluid.density - old.fluid.density)
         density = np.where(density > 0, density, np.nan)

@@ -9,7 +9,15 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from rpbayes._core import PERCENTS, Remark, note, percentiles, remark_attributes, sample_dimension
+from rpbayes._core import (
+    PERCENTS,
+    Remark,
+    batches,
+    note,
+    percentiles,
+    remark_attributes,
+    sample_dimension,
+)
 
 from .._model import Logs, well_name
 from ._along_well import standard_errors
@@ -61,16 +69,14 @@ class Prediction:
                 meaning = f"{LABELS[curve]}, {percent}th percentile of the prediction"
                 attributes = {"units": UNITS[curve], "long_name": meaning}
                 variables[f"{curve}_p{percent}"] = (dimension, log, attributes)
-        meaning = "1 where the inputs lie outside the calibrated range"
-        variables["extrapolated"] = (
-            dimension,
-            self.extrapolated,
-            {"units": "", "long_name": meaning},
-        )
+        attributes = {
+            "units": "",
+            "long_name": "1 where the inputs lie outside the calibrated range",
+        }
+        variables["extrapolated"] = (dimension, self.extrapolated, attributes)
         remarks = remark_attributes([note("interval", INTERVAL), *self.remarks])
-        return xr.Dataset(
-            variables, {dimension: well[dimension]}, {"name": well_name(well), **remarks}
-        )
+        dataset = xr.Dataset(variables, {dimension: well[dimension]})
+        return dataset.assign_attrs(name=well_name(well), **remarks)
 
 
 def mixed_bands(
@@ -81,8 +87,7 @@ def mixed_bands(
     if counts.max() == count:
         return members[counts.argmax()].bands[curve]
     bands = np.empty_like(members[0].bands[curve])
-    for start in range(0, bands.shape[1], _ROWS_AT_ONCE):
-        rows = slice(start, start + _ROWS_AT_ONCE)
+    for rows in batches(bands.shape[1], _ROWS_AT_ONCE):
         values = [x.quantiles(curve, n, rows) for x, n in zip(members, counts, strict=True) if n]
         bands[:, rows] = percentiles(np.vstack(values))
     return bands

@@ -6,8 +6,9 @@ a subtraction. What the left-out wells show decides the form of the term and the
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -28,6 +29,9 @@ type Start = Literal["rock", "rock_and_vp", "vp", "depth"]
 # How sharply left-out errors change the weights of the forms.
 _SHARPNESS = 4.0
 _MOST_TESTED = 600
+# Beyond this many of its scales outside the calibrated range, an input is extrapolated.
+_MARGIN = 0.3
+_NEVER_EXTRAPOLATED = ("clay", "water_saturation", "gamma_ray_index")
 # With no log of porosity, all that physics says is that rock compacts: km/s, and km/s for each m.
 _VP_AT_SURFACE, _VP_GRADIENT = 1.55, 0.0006
 # What else the size of the error follows in a well, and the change that each is measured in.
@@ -37,13 +41,18 @@ _ROUGHNESS_SCALES = {"density": 0.08, "neutron": 0.05, "vp": 0.06}
 _BETWEEN_WELLS = {"vp": 0.04, "vs": 0.04, "density": 0.015}
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """The logarithm of a curve, and how far each input lies beyond its calibrated range."""
+@dataclass
+class Curve:
+    """A curve's logarithm along a table, NaN where there is no evidence.
+
+    `outside` marks, by input, the samples beyond its calibrated range. The width is `assumed` if no
+    calibration well measured the curve.
+    """
 
     mean: np.ndarray
     half_width: np.ndarray
-    beyond: Logs
+    outside: Logs = field(default_factory=dict)
+    assumed: bool = False
 
 
 def expectation(table: LogTable, curve: str, start: Start, prior: Smoothness) -> np.ndarray:
@@ -122,13 +131,17 @@ class Regression(Learned):
                 traits.append(np.abs(table[f"{name}@{RUNNING_MEANS[1]:g}"] - table[name]) / scale)
         return np.column_stack(traits)
 
-    def __call__(self, table: LogTable) -> Estimate:
+    def __call__(self, table: LogTable) -> Curve:
         assert self.errors is not None
         expected, terms = self._shaped(table, self.basis(table))
         mean, deviations = self._term(terms)
         half_width = self.errors.half_width(self._traits(table), deviations)
-        beyond = dict(zip(self.basis.inputs, terms.beyond.T, strict=True))
-        return Estimate(expected + mean, half_width, beyond)
+        outside = {
+            name: np.abs(beyond) > _MARGIN
+            for name, beyond in zip(self.basis.inputs, terms.beyond.T, strict=True)
+            if name not in _NEVER_EXTRAPOLATED
+        }
+        return Curve(expected + mean, half_width, outside)
 
 
 def fit_regression(
@@ -148,13 +161,14 @@ def fit_regression(
     expected = np.concatenate([expectation(table, curve, start, prior) for table in tables])
     basis = Basis.fit(inputs, tables, prior)
     regression = Regression(curve=curve, start=start, basis=basis, centre=expected.mean())
-    each_sum, tested = [], []
+    by_table = []
+    tested = []
     for table in tables:
         terms = basis(table)
-        each_sum.append(_sums(table, terms, regression))
-        rows = np.arange(0, table.depth.size, -(-table.depth.size // _MOST_TESTED))
-        tested.append((_as_left_out(table.select(rows)), terms.select(rows)))
-    sums = np.array(each_sum)
+        by_table.append(_sums(table, terms, regression))
+        rows = np.arange(0, table.depth.size, math.ceil(table.depth.size / _MOST_TESTED))
+        tested.append((_as_left_out(table.select(rows)), terms.take(rows)))
+    sums = np.array(by_table)
     forms = basis.forms(sums.shape[1] - 1)
 
     tests = []
@@ -213,7 +227,7 @@ def _sums(table: LogTable, terms: Terms, regression: Regression) -> np.ndarray:
 
 def _solve(sums: np.ndarray, forms: np.ndarray) -> dict[str, np.ndarray]:
     """The `means` and the `root` of a `Regression`."""
-    means, root = np.zeros(forms.shape), np.zeros(0)
+    means = np.zeros(forms.shape)
     for index, form in enumerate(forms):
         used = np.flatnonzero(form)
         factors = form[used]

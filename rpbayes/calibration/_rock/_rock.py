@@ -55,7 +55,7 @@ from ._learning import LearnedParts
 from ._pores import Pores
 from ._prediction import UNITS, Prediction
 from ._samples import Rocks, as_inputs, sample_table
-from ._scatter import by_curve
+from ._table import with_brine
 from ._well_inputs import checked_inputs
 
 type Parts = Literal["physics", "expected", "all"]
@@ -96,7 +96,9 @@ class CalibratedRock:
         wells: Callable[[], Sequence[WellInputs]],
         remarks: Sequence[Remark] = (),
     ) -> None:
-        self._design, self._learned, self._wells = design, learned, wells
+        self._design = design
+        self._learned = learned
+        self._wells = wells
         self._expected = Expected(design, draws, learned.state)
         self.remarks = list(remarks)
 
@@ -138,7 +140,7 @@ class CalibratedRock:
     @property
     def from_raw_logs(self) -> bool:
         """Whether the wells' porosity and minerals were evaluated from their logs."""
-        return all("spread" in well.context for well in self._wells())
+        return all(well.from_raw_logs for well in self._wells())
 
     @property
     def circular(self) -> bool:
@@ -191,9 +193,9 @@ class CalibratedRock:
         self, well: WellInputs, draws: int, seed: int, state: State | None
     ) -> tuple[np.ndarray, Pores]:
         """Rows of the posterior, and the pores with their constants."""
-        if not isinstance(draws, int | np.integer) or draws < 1:
-            raise InputError(f"draws is {draws!r}", remedy="Give a whole number from 1 up")
-        generator, count = np.random.default_rng([seed, 0]), count_of(self._expected.draws)
+        _check_draws(draws)
+        generator = np.random.default_rng([seed, 0])
+        count = count_of(self._expected.draws)
         rows = (np.arange(draws) * count // draws + generator.integers(count)) % count
         constants = self._expected.constants(well, rows, generator)
         recipe = self._stating(state)
@@ -204,10 +206,10 @@ class CalibratedRock:
     def _stating(self, state: State | None) -> RockModel:
         """The model with these constants, and without those that are None."""
         state = state or {}
-        recipe = load_model(
-            self.recipe, constants={k: x for k, x in state.items() if x is not None}
-        )
-        kept = {k: x for k, x in recipe.constants.items() if state.get(k, x) is not None}
+        given = {name: value for name, value in state.items() if value is not None}
+        withdrawn = state.keys() - given.keys()
+        recipe = load_model(self.recipe, constants=given)
+        kept = {name: value for name, value in recipe.constants.items() if name not in withdrawn}
         return recipe.model_copy(update={"constants": kept})
 
     @property
@@ -268,30 +270,27 @@ class CalibratedRock:
         well = as_inputs(self._design, rocks)
         size = well.depth.size
         rows, pores = self._draw(well, draws, seed, state)
-        expected = replace(
-            self._expected, design=self._design.model_copy(update={"recipe": pores.recipe})
-        )
-        if parts == "physics":
-            expected = replace(expected, state=None)
+        design = self._design.model_copy(update={"recipe": pores.recipe})
+        discrepancy = None if parts == "physics" else self._learned.state
+        expected = Expected(design, self._expected.draws, discrepancy)
         values = np.empty((len(CURVES), draws, size))
-        for part in slices(max(draws, 10), size):
-            logs, shape = part_of(well.logs, part, size), values[0, :, part].shape
-            here = replace(pores, constants=part_of(pores.constants, part, size), logs=logs)
+        for part in slices(draws, size):
+            constants = part_of(pores.constants, part, size)
+            logs = part_of(well.logs, part, size)
+            shape = values[0, :, part].shape
             if parts == "all":
                 generator = np.random.default_rng([seed, 1, 0 if shared_errors else part.start])
-                errors = (draws, 1) if shared_errors else shape
-                elastic = self._scattered(expected, here, rows, errors, generator)
+                error_shape = (draws, 1) if shared_errors else shape
+                here = replace(pores, constants=constants, logs=logs)
+                elastic = self._scattered(expected, here, rows, error_shape, generator)
             else:
-                elastic = expected.evaluate(here.constants, logs, rows)[1]
+                elastic = expected.evaluate(constants, logs, rows)
             values[..., part] = np.exp(logarithms(elastic, shape))
-        given = frame_of(self.recipe).predicts
-        return xr.Dataset(
-            {
-                c: (("draw", "sample"), x, {"units": UNITS[c]})
-                for c, x in zip(CURVES, values, strict=True)
-                if c in given
-            }
-        )
+        result = xr.Dataset()
+        for curve, simulated in zip(CURVES, values, strict=True):
+            if curve in frame_of(self.recipe).predicts:
+                result[curve] = (("draw", "sample"), simulated, {"units": UNITS[curve]})
+        return result
 
     def _scattered(
         self,
@@ -302,25 +301,21 @@ class CalibratedRock:
         generator: np.random.Generator,
     ) -> Elastic:
         """Errors are added to the rock with brine, and Gassmann then gives it other fluids."""
-        design, scatter, logs = self._design, self._learned.scatter, pores.logs
+        scatter = self._learned.scatter
+        logs = pores.logs
         if scatter is None:
-            logs = true_inputs(design, logs, shape, generator)
+            logs = true_inputs(self._design, logs, shape, generator)
         saturations = {name: logs[name] for name in FLUIDS if name in logs}
         substitutes = len(saturations) > 1 and set(frame_of(self.recipe).predicts) == set(CURVES)
         if substitutes:
-            logs = {key: x for key, x in logs.items() if key not in FLUIDS}
-            logs["brine"] = np.ones(logs["porosity"].shape[-1])
-        _, mean, basis = expected.evaluate(pores.constants, logs, rows)
+            logs = with_brine(logs)
+        mean = expected.evaluate(pores.constants, logs, rows)
         if scatter is None:
-            apart = 1e4 * np.arange(shape[1])
-            errors = draw_errors(design, chosen_draws(expected.draws, rows), apart, generator)
+            far_apart = 1e4 * np.arange(shape[1])
+            draws = chosen_draws(expected.draws, rows)
+            errors = draw_errors(self._design, draws, far_apart, generator)
         else:
-            deviations = np.zeros((3, 1))
-            if expected.state is not None and basis is not None:
-                deviations = expected.state.standard_deviations(basis)
-            widths = scatter.half_widths(logs, deviations)
-            standard = scatter.standard_errors(shape, generator)
-            errors = by_curve([width * each for width, each in zip(widths, standard, strict=True)])
+            errors = scatter.draw(logs, expected.standard_deviations(logs), shape, generator)
         vp, vs, density = (
             np.clip(getattr(mean, c) * np.exp(errors.get(c, 0.0)), *LIMITS[c]) for c in CURVES
         )
@@ -343,6 +338,7 @@ class CalibratedRock:
 
         Only these `curves` are predicted, and with a mask of `rows`, little more than those.
         """
+        _check_draws(draws)
         curves = [curve for curve in curves if curve in frame_of(self.recipe).predicts]
         term = self._learned.logs
         if term is None:
@@ -350,9 +346,8 @@ class CalibratedRock:
         else:
             if isinstance(well, xr.Dataset) and is_evaluated(well, self.recipe):
                 well = evaluated(well)
-            result = predict_logs(
-                self._expected, term, well, self._inputs_if_any(well), curves, rows
-            )
+            inputs = self._inputs_if_any(well)
+            result = predict_logs(self._expected, term, well, inputs, curves, rows)
         return replace(result, remarks=[*result.remarks, *self.remarks])
 
     def _inputs_if_any(self, well: xr.Dataset) -> WellInputs | None:
@@ -360,15 +355,14 @@ class CalibratedRock:
         if not isinstance(well, xr.Dataset) or "depth" not in well.coords:
             return self._inputs(well)
         if self.recipe.raw_logs:
-            if present_curves(well, POROSITY_LOGS):
-                return self._inputs(well)
-            return None
+            return self._inputs(well) if present_curves(well, POROSITY_LOGS) else None
         sheared = "vs" in self._design.curves and present_curves(well, ["vp"])
         return None if sheared and not present_curves(well, ["porosity"]) else self._inputs(well)
 
     def expected_logs(self, parts: Parts = "expected") -> pd.DataFrame:
         """Vp, Vs and density at the posterior mean, for each row of the calibration's `samples`."""
-        centres = [self._expected.centre(well, parts == "physics") for well in self._wells()]
+        expected = replace(self._expected, state=None) if parts == "physics" else self._expected
+        centres = map(expected.centre, self._wells())
         return np.exp(pd.concat(map(pd.DataFrame, centres), ignore_index=True))
 
     def curve_remarks(self, curves: Sequence[str]) -> list[Remark]:
@@ -378,7 +372,8 @@ class CalibratedRock:
     def fluid_remarks(self, name: str, rocks: Rocks, state: State | None = None) -> list[Remark]:
         """What is assumed of a fluid in these rocks. CO2 with no properties there is an error."""
         name = self._hydrocarbon if name == "hydrocarbon" else name
-        recipe, well = self._stating(state), as_inputs(self._design, rocks)
+        recipe = self._stating(state)
+        well = as_inputs(self._design, rocks)
         if name == "co2":
             return co2_remarks(recipe, all_constants(recipe), well.logs)
         if len(constant_properties(recipe, name)) == 2:
@@ -386,6 +381,11 @@ class CalibratedRock:
             text = f"No calibration well had {name}, so its properties are not calibrated."
             return [] if stated else [note("uncalibrated", text)]
         return [note("fluid", self.pores(rocks, state=state).describe(name))]
+
+
+def _check_draws(draws: int) -> None:
+    if not isinstance(draws, int | np.integer) or draws < 1:
+        raise InputError(f"draws is {draws!r}", remedy="Give a whole number from 1 up")
 
 
 def prior_rock(problem: CalibrationProblem) -> CalibratedRock:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from .._model import Logs, WellInputs, rock_state
-from .._recipes import CURVES
 from ._error_size import FREEDOM, T_P90, TRAIT_SCALES, ErrorSize, LeftOutErrors
 from ._state_fit import LeftOut, residuals
 from ._stored import Array, Learned
@@ -32,54 +31,54 @@ class Scatter(Learned):
     def fit(cls, wells: Sequence[WellInputs], left_out: Sequence[LeftOut], single: bool) -> Scatter:
         """From the errors in good hole of left-out wells, or of parts of a `single` one."""
         traits = [_traits(well.logs) for well in wells]
-        errors = []
-        for well, blind in zip(wells, left_out, strict=True):
-            misfits = residuals([well.curve(curve) for curve in CURVES], blind.elastic)
-            good = well.context.get("bad_hole", 0.0) < 0.5
-            errors.append(np.where(good, misfits.reshape(3, -1), np.nan))
-        sizes, standard = [], np.full_like(np.hstack(errors), np.nan)
+        errors = list(map(_errors_in_good_hole, wells, left_out))
         deviations = [blind.standard_deviations for blind in left_out]
-        for index, between in enumerate(_BETWEEN_WELLS):
-            tests = [
-                LeftOutErrors(own[known], error[index, known], deviation[index, known])
-                for own, error, deviation in zip(traits, errors, deviations, strict=True)
-                if (known := np.isfinite(error[index])).sum() >= _FEWEST_SAMPLES
-            ]
-            size = (
-                ErrorSize.fit(tests, between if single or len(tests) == 1 else 0) if tests else None
-            )
+        sizes: list[ErrorSize | None] = []
+        standard = np.full_like(np.hstack(errors), np.nan)
+        for datum, between_wells in enumerate(_BETWEEN_WELLS):
+            tests = []
+            for own, error, deviation in zip(traits, errors, deviations, strict=True):
+                test = LeftOutErrors(own, error[datum], deviation[datum])
+                known = np.isfinite(test.errors)
+                if known.sum() >= _FEWEST_SAMPLES:
+                    tests.append(test.take(known))
+            if not tests:
+                sizes.append(None)
+                continue
+            size = ErrorSize.fit(tests, between_wells if single or len(tests) == 1 else 0)
             sizes.append(size)
-            if size is not None:
-                widths = size.half_width(np.vstack(traits), np.hstack(deviations)[index])
-                standard[index] = np.hstack(errors)[index] / widths
+            widths = size.half_width(np.vstack(traits), np.hstack(deviations)[datum])
+            standard[datum] = np.hstack(errors)[datum] / widths
         return cls(sizes=tuple(sizes), correlation=_correlation(standard))
 
-    def half_widths(self, logs: Mapping[str, np.ndarray], deviations: np.ndarray) -> np.ndarray:
-        """Half of P10-P90 of the three errors, on the first axis."""
-        traits = _traits(logs)
-        return np.array(
-            [
-                np.full(deviation.shape, assumed)
-                if size is None
-                else size.half_width(traits, deviation)
-                for size, assumed, deviation in zip(self.sizes, _ASSUMED, deviations, strict=True)
-            ]
-        )
-
-    def standard_errors(self, shape: tuple[int, ...], generator: np.random.Generator) -> np.ndarray:
-        """Draws of the three errors, on the first axis, in units of their half widths."""
+    def draw(
+        self,
+        logs: Logs,
+        deviations: np.ndarray,
+        shape: tuple[int, ...],
+        generator: np.random.Generator,
+    ) -> Logs:
+        """Errors in the logarithm of each curve. `deviations` are those of the discrepancy."""
         normal = generator.normal(size=(*shape, 3)) @ np.linalg.cholesky(self.correlation).T
         scale = np.sqrt(FREEDOM / generator.chisquare(FREEDOM, shape))
-        return np.moveaxis(normal, -1, 0) * scale / T_P90
+        standard = np.moveaxis(normal, -1, 0) * scale / T_P90
+        traits = _traits(logs)
+        errors = []
+        for datum, size in enumerate(self.sizes):
+            width = _ASSUMED[datum] if size is None else size.half_width(traits, deviations[datum])
+            errors.append(width * standard[datum])
+        vp, shear, density = errors
+        # If Vs was measured and Vp was not, the second error is that of ln Vs itself.
+        lone_vs = self.sizes[0] is None and self.sizes[1] is not None
+        return {"vp": vp, "vs": shear if lone_vs else vp + shear, "density": density}
 
 
-def by_curve(errors: Sequence[np.ndarray]) -> Logs:
-    """Errors in ln Vp, ln(Vs/Vp) and ln density as those of each curve."""
-    vp, ratio, density = errors
-    return {"vp": vp, "vs": vp + ratio, "density": density}
+def _errors_in_good_hole(well: WellInputs, blind: LeftOut) -> np.ndarray:
+    errors = residuals(well, blind.elastic).reshape(3, -1)
+    return np.where(well.good_hole, errors, np.nan)
 
 
-def _traits(logs: Mapping[str, np.ndarray]) -> np.ndarray:
+def _traits(logs: Logs) -> np.ndarray:
     state = rock_state(logs)
     columns = [state.get(name, np.nan) / scale for name, scale in TRAIT_SCALES.items()]
     return np.stack(np.broadcast_arrays(*columns), axis=-1)

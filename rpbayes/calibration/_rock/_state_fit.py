@@ -6,6 +6,7 @@ Each well enters through one small matrix, so leaving it out is a subtraction.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -17,9 +18,9 @@ from rpbayes.physics import Elastic
 
 from .._model import Design, WellInputs, rock_state
 from .._recipes import CURVES
-from ._draws import Draws, central_draw, chosen_draws, count_of, local_constants
+from ._draws import Draws, central_constants, chosen_draws, count_of, local_constants
 from ._knots import Knots
-from ._state_term import FrameResponse, StateBasis, StateTerm, standard_deviations
+from ._state_term import FrameResponse, StateBasis, StateTerm
 
 # The correlation length of the discrepancy in each input, and its standard deviation in u, v and w.
 LENGTHS = {"porosity": 0.15, "clay": 0.4, "carbonate": 0.5, "organic": 0.08, "depth": 400.0}
@@ -37,15 +38,14 @@ _NUDGE = 1e-3
 _CELLS_AT_ONCE = 200_000
 
 
-def residuals(measured: Sequence[np.ndarray], elastic: Elastic) -> np.ndarray:
+def residuals(well: WellInputs, elastic: Elastic) -> np.ndarray:
     """Measured less modelled ln Vp, ln(Vs/Vp) and ln density, on the first axis.
 
     Where Vp was not measured, the second is that of ln Vs.
     """
     with np.errstate(divide="ignore", invalid="ignore"):
-        vp, vs, density = np.broadcast_arrays(
-            *(np.log(x / getattr(elastic, c)) for x, c in zip(measured, CURVES, strict=True))
-        )
+        by_curve = [np.log(well.curve(curve) / getattr(elastic, curve)) for curve in CURVES]
+    vp, vs, density = np.broadcast_arrays(*by_curve)
     misfits = np.array([vp, vs - np.where(np.isfinite(vp), vp, 0.0), density])
     return np.where(np.isfinite(misfits), misfits, np.nan)
 
@@ -59,21 +59,26 @@ class LeftOut:
 
 
 class _Stretch:
-    """The data of one well, or of part of one, linearised about the present weights."""
+    """The data of one well, or of part of one, linearised about the present weights.
 
-    def __init__(self, design: Design, draws: Draws, well: WellInputs, basis: StateBasis) -> None:
-        self.design, self.well, self.functions = design, well, basis
-        constants = local_constants(design, central_draw(draws), well, None)
+    `share` is what each sample counts as, and `offset_prior` the variance of the well's offsets.
+    """
+
+    def __init__(
+        self, design: Design, draws: Draws, well: WellInputs, functions: StateBasis, single: bool
+    ) -> None:
+        self.design = design
+        self.well = well
+        self.functions = functions
+        self.basis = functions(well.logs)
+        constants = central_constants(design, draws, well)
         self.response = FrameResponse.of(design.recipe, constants, well.logs)
-        self.basis = basis(well.logs)
-        self.measured = [well.curve(curve) for curve in CURVES]
-        self.share = np.ones(well.depth.size)
+        self.share = np.ones(well.depth.size) * well.good_hole
         if design.errors.kind == "log" and well.depth.size > 1:
             self.share *= min(np.median(np.diff(well.depth)) / INDEPENDENT_LENGTH, 1.0)
-        self.share *= well.context.get("bad_hole", 0.0) < 0.5
         self.offsets = np.zeros((3, 1))
         # A lone well has no other to differ from, and its parts must not.
-        self.offset_prior = OFFSETS[:, None] ** 2 if len(design.wells) > 1 else 0.0
+        self.offset_prior = 0.0 if single else OFFSETS[:, None] ** 2
 
     def elastic(self, weights: np.ndarray) -> Elastic:
         return self.response.corrected(self.functions.correction(self.basis, weights[None]))
@@ -84,7 +89,7 @@ class _Stretch:
 
         def misfit_at(nudge: np.ndarray) -> np.ndarray:
             nudged = self.response.corrected(correction + nudge[:, None, None])
-            return residuals(self.measured, nudged)[:, 0]
+            return residuals(self.well, nudged)[:, 0]
 
         misfit = misfit_at(np.zeros(3))
         # As (datum, sample, function), for standard weights.
@@ -120,31 +125,40 @@ class _Stretch:
     def project_draws(self, draws: Draws, weights: np.ndarray) -> np.ndarray:
         """J' W of how each draw of the constants changes the residuals."""
         correction = self.functions.correction(self.basis, weights[None])
-        count, parts = count_of(draws), []
-        batches = -(-count * self.well.depth.size // _CELLS_AT_ONCE)
+        count = count_of(draws)
+        batches = math.ceil(count * self.well.depth.size / _CELLS_AT_ONCE)
+        parts = []
         for rows in np.array_split(np.arange(count), min(batches, count)):
             constants = local_constants(self.design, chosen_draws(draws, rows), self.well, None)
             response = FrameResponse.of(self.design.recipe, constants, self.well.logs)
-            misfit = residuals(self.measured, response.corrected(correction)).swapaxes(0, 1)
+            misfit = residuals(self.well, response.corrected(correction)).swapaxes(0, 1)
             change = np.nan_to_num(misfit - self.misfit)
             parts.append(self.project(np.broadcast_to(change, (rows.size, *self.misfit.shape))))
         return np.concatenate(parts)
 
 
 def fit_state_term(
-    design: Design, draws: Draws, wells: Sequence[WellInputs], folds: Sequence[np.ndarray]
+    design: Design,
+    draws: Draws,
+    wells: Sequence[WellInputs],
+    folds: Sequence[np.ndarray],
+    single: bool,
 ) -> tuple[StateTerm, list[LeftOut]]:
-    """The discrepancy, and each of the `wells` as it is when its fold is left out."""
+    """The discrepancy, and each of the `wells` as it is when its fold is left out.
+
+    If `single`, they are all parts of one well, or of its copies.
+    """
     basis = _basis(design, wells)
-    stretches = [_Stretch(design, draws, well, basis) for well in wells]
-    shape = 3, basis.knots.size
+    stretches = [_Stretch(design, draws, well, basis, single) for well in wells]
+    shape = (3, basis.knots.size)
     identity = np.eye(np.prod(shape))
-    weights, errors = np.zeros(shape), ERRORS[:, None]
+    weights = np.zeros(shape)
+    errors = ERRORS[:, None]
     for _ in range(_STEPS):
-        matrices, vectors = map(
-            np.array, zip(*(x.linearise(weights, errors) for x in stretches), strict=True)
-        )
-        linearised_at, errors = weights, _error_scales(stretches)
+        linearised_at = weights
+        equations = [stretch.linearise(weights, errors) for stretch in stretches]
+        matrices, vectors = map(np.array, zip(*equations, strict=True))
+        errors = _error_scales(stretches)
         factor = cho_factor(identity + matrices.sum(axis=0))
         weights = cho_solve(factor, vectors.sum(axis=0)).reshape(shape)
     changes = sum(each.project_draws(draws, linearised_at) for each in stretches)
@@ -160,7 +174,7 @@ def fit_state_term(
         without = cho_solve(factor, vectors[~fold].sum(axis=0)).reshape(shape)
         roots = _covariance_roots(factor, shape)
         for index in np.flatnonzero(fold):
-            deviations = standard_deviations(basis, roots, stretches[index].basis)
+            deviations = basis.standard_deviations(stretches[index].basis, roots)
             left_out[index] = LeftOut(stretches[index].elastic(without), deviations)
     return term, [left_out[index] for index in sorted(left_out)]
 

@@ -10,7 +10,6 @@ Gaussian processes in porosity, composition and depth. None depends on the pore 
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,7 +47,8 @@ class FrameResponse:
 
     @classmethod
     def of(cls, recipe: RockModel, constants: Constants, logs: Logs) -> FrameResponse:
-        rock, frame = describe_rock(recipe, constants, logs), frame_of(recipe)
+        rock = describe_rock(recipe, constants, logs)
+        frame = frame_of(recipe)
         moduli = frame.function(rock)
         elastic = with_fluid(recipe, rock, moduli)
         if "vp" in frame.needs:
@@ -61,12 +61,11 @@ class FrameResponse:
             )
         return cls(recipe, rock, elastic, moduli)
 
-    def corrected(self, correction: np.ndarray | None) -> Elastic:
+    def corrected(self, correction: np.ndarray) -> Elastic:
         """`correction` holds u, v and w. Where the physics has no dry frame, only v and w act."""
-        if correction is None:
-            return self.physics
         compliance, shear_compliance, denser = correction
-        rock, plain = self.rock, self.physics
+        rock = self.rock
+        plain = self.physics
         solid_share = 1 - rock.porosity
         density = np.maximum(plain.density + solid_share * denser, plain.density / 2)
         sheared = Elastic(plain.vp, plain.vs * np.exp(-shear_compliance / 2), density)
@@ -92,7 +91,7 @@ class StateBasis(Learned):
     knots: Knots
     amplitudes: Array
 
-    def __call__(self, logs: Mapping[str, np.ndarray]) -> np.ndarray:
+    def __call__(self, logs: Logs) -> np.ndarray:
         """As (sample, function), or (draw, sample, function) if the logs differ by draw."""
         state = rock_state(logs)
         points = np.stack(np.broadcast_arrays(*(state[name] for name in self.inputs)), axis=-1)
@@ -102,6 +101,13 @@ class StateBasis(Learned):
         """u, v and w as (3, draw, sample), from standard weights as (draw, 3, function)."""
         scaled = self.amplitudes[:, None] * weights
         return np.moveaxis(scaled @ np.swapaxes(basis, -1, -2), 1, 0)
+
+    def standard_deviations(self, basis: np.ndarray, roots: np.ndarray) -> np.ndarray:
+        """Roughly, those left in ln Vp, ln(Vs/Vp) and ln density, by weights with these `roots`."""
+        unexplained = unexplained_variance(basis)
+        variances = [np.square(basis @ root).sum(axis=-1) + unexplained for root in roots]
+        sizes = _SENSITIVITY * self.amplitudes
+        return np.array([size * np.sqrt(x) for size, x in zip(sizes, variances, strict=True)])
 
 
 class StateTerm(Learned):
@@ -116,18 +122,3 @@ class StateTerm(Learned):
     central: Array
     weights: Array
     roots: Array
-
-    def standard_deviations(self, basis: np.ndarray) -> np.ndarray:
-        """Roughly, those that it leaves in ln Vp, ln(Vs/Vp) and ln density, on the first axis."""
-        return standard_deviations(self.basis, self.roots, basis)
-
-
-def standard_deviations(functions: StateBasis, roots: np.ndarray, basis: np.ndarray) -> np.ndarray:
-    unexplained = unexplained_variance(basis)
-    sizes = _SENSITIVITY * functions.amplitudes
-    return np.array(
-        [
-            size * np.sqrt(np.square(basis @ root).sum(axis=-1) + unexplained)
-            for size, root in zip(sizes, roots, strict=True)
-        ]
-    )

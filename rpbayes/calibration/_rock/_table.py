@@ -11,7 +11,16 @@ from rpbayes import physics
 from rpbayes._core import CREDIBLE_RANGES, sample_dimension
 from rpbayes.wells import without_filler
 
-from .._model import EVALUATED, Logs, WellInputs, depths_of, detail, present_curves, rock_state
+from .._model import (
+    EVALUATED,
+    Logs,
+    WellInputs,
+    depths_of,
+    detail,
+    present_curves,
+    rock_state,
+    rows_of,
+)
 from .._recipes import CURVES, FLUIDS
 from ._expected import Expected
 
@@ -62,8 +71,8 @@ class LogTable:
             self,
             rows=self.rows[keep],
             depth=self.depth[keep],
-            columns={name: values[keep] for name, values in self.columns.items()},
-            measured={name: values[keep] for name, values in self.measured.items()},
+            columns=rows_of(self.columns, keep),
+            measured=rows_of(self.measured, keep),
         )
 
     def with_log(self, name: str, values: np.ndarray) -> LogTable:
@@ -97,14 +106,20 @@ class LogTable:
         return replace(table, columns=table.columns | details)
 
 
+def with_brine(logs: Logs) -> Logs:
+    """The same rock with nothing else in its pores."""
+    dry = {key: values for key, values in logs.items() if key not in FLUIDS}
+    return dry | {"brine": np.ones(logs["porosity"].shape[-1])}
+
+
 def _fluid_effect(inputs: WellInputs, expected: Expected, centre: Logs) -> np.ndarray:
     """How much further above the textbook's trend ln Vs lies than it would with brine."""
     effect = np.zeros(inputs.depth.size)
-    if not (charged := inputs.logs["brine"] < _WET).any():
+    charged = inputs.logs["brine"] < _WET
+    if not charged.any():
         return effect
     pay = inputs.select(charged)
-    solids = {key: values for key, values in pay.logs.items() if key not in FLUIDS}
-    wet = expected.centre(replace(pay, logs=solids | {"brine": np.ones(pay.depth.size)}))
+    wet = expected.centre(replace(pay, logs=with_brine(pay.logs)))
     fractions = lithology_fractions(pay.logs)
     above = centre["vs"][charged] - textbook_vs(centre["vp"][charged], fractions)
     effect[charged] = np.nan_to_num(above - wet["vs"] + textbook_vs(wet["vp"], fractions))
@@ -155,6 +170,7 @@ def tabulate(well: xr.Dataset) -> LogTable:
             columns[name] = well[EVALUATED + name].values
     deviated = bool(np.ptp(columns.get("depth", depth[rows]) - depth[rows]) > _DEVIATED)
     table = LogTable(rows, depth[rows], columns, measured, len(depths) > 1, deviated)
-    for role in (role for role in RAW_LOGS if role in logs):
-        table = table.with_log(role, logs[role])
+    for role in RAW_LOGS:
+        if role in logs:
+            table = table.with_log(role, logs[role])
     return table.with_log("vp", measured["vp"]) if "vp" in measured else table

@@ -26,13 +26,14 @@ def checked_inputs(
     if unknown:
         text = f"The calibration had no composition, so {', '.join(unknown)} is not used."
         inputs.notes.append(text)
-    told = "spread" in inputs.context or any("saturation" in str(role) for role in well)
+    told = inputs.from_raw_logs or any("saturation" in str(role) for role in well)
     if set(design.inputs) & set(FLUIDS) - {"brine"} and not told:
         inputs.warnings.append(
             "The calibration wells held hydrocarbon, but this one has no saturation curve: brine "
             "is assumed."
         )
-    had, has = _solids(design.inputs), _solids(list(inputs.logs))
+    had = _solids(design.inputs)
+    has = _solids(list(inputs.logs))
     if "clay" in had - has:
         cause = "The model was calibrated with a clay curve, and this well has none"
         raise refuse(well, cause, "Name it with --curve clay=MNEMONIC")
@@ -46,6 +47,11 @@ def checked_inputs(
             "The model was calibrated on core plugs. Its intervals do not allow for the difference "
             "between plugs and logs, or between wells, so are too narrow for this log."
         )
+    if design.needs_depth and "depth" not in inputs.logs:
+        middle = np.mean(design.ranges["depth"])
+        inputs.logs["depth"] = np.full(inputs.depth.size, middle)
+        text = f"This table has no depths, so it is taken at {middle:.0f} m, amid the calibration."
+        inputs.warnings.append(text)
     if design.variation is not None:
         inputs.index = _identify(inputs, calibration_wells())
     if inputs.index is not None:

@@ -20,7 +20,7 @@ from rpbayes._core import (
     sample_dimension,
     warning,
 )
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import check_name
 
 from .._edits import fault, name_of
 from ._measurements import MINERAL_LOGS, PLUG_SCATTER, Measurements, measure
@@ -87,8 +87,9 @@ def evaluate_minerals(
     (True, 0.2)
     """
     hidden = [ignore] if isinstance(ignore, str) else list(ignore)
-    for name in set(hidden) - set(valid := {*MINERAL_LOGS, *VOLUMES, *map(str, well)}):
-        raise InputError(f"There is no curve '{name}' to ignore", remedy=suggest(name, valid))
+    valid = {*MINERAL_LOGS, *VOLUMES, *map(str, well)}
+    for name in hidden:
+        check_name(name, valid, f"There is no curve '{name}' to ignore")
     measured = measure(well, cores, hidden)
     if not measured.values:
         cause = "There is no density, neutron, PEF, gamma ray, resistivity or porosity curve"
@@ -99,9 +100,8 @@ def evaluate_minerals(
     posterior = _posterior(likelihood, rows, _lithology_prior(likelihood, rows, depth))
     _follow_interpreted(posterior, measured)
     result = _labelled(posterior, likelihood, well, seed)
-    return result.assign_attrs(
-        name=name_of(well), **remark_attributes(_remarks(result, likelihood, name_of(well)))
-    )
+    remarks = _remarks(result, likelihood, name_of(well))
+    return result.assign_attrs(name=name_of(well), **remark_attributes(remarks))
 
 
 def _lithology_prior(
@@ -163,17 +163,13 @@ def _follow_interpreted(posterior: dict[str, np.ndarray], measured: Measurements
     for index, name in enumerate(VOLUMES):
         if name in measured.interpreted:
             given[:, index] = np.isfinite(measured.interpreted[name])
-            shift[:, index] = trust * np.nan_to_num(
-                measured.interpreted[name] - posterior["mean"][:, index]
-            )
+            difference = measured.interpreted[name] - posterior["mean"][:, index]
+            shift[:, index] = trust * np.nan_to_num(difference)
     solids = slice(len(SOLIDS))
     # The solids that were not given make room for those that were.
     others = np.where(given, 0, posterior["mean"])[:, solids]
-    shift[:, solids] -= (
-        shift[:, solids].sum(axis=1, keepdims=True)
-        * others
-        / others.sum(axis=1, keepdims=True).clip(1e-9)
-    )
+    excess = shift[:, solids].sum(axis=1, keepdims=True)
+    shift[:, solids] -= excess * others / others.sum(axis=1, keepdims=True).clip(1e-9)
     for name, change in (("mean", shift), ("draws", shift[:, None])):
         moved = np.clip(posterior[name] + change, 0, 1).astype(posterior[name].dtype)
         moved[..., solids] /= moved[..., solids].sum(axis=-1, keepdims=True)
@@ -200,31 +196,19 @@ def _labelled(
             add(f"{name}_p{percent}", band[:, index], percentile_label(meaning, percent))
     for percent, band in plug_band(*bands[..., VOLUMES.index("porosity")]).items():
         add(f"plug_porosity_p{percent}", band, percentile_label("Porosity of a plug", percent))
-    shale = (
-        likelihood.gamma_ray() / _SHALE_GAMMA_RAY
-        if "gamma_ray" in likelihood.measured.values
-        else np.nan * posterior["misfit"]
-    )
+    shale = np.nan * posterior["misfit"]
+    if "gamma_ray" in likelihood.measured.values:
+        shale = likelihood.gamma_ray() / _SHALE_GAMMA_RAY
     add("gamma_ray_index", shale, "Gamma ray over that of this well's shale", "")
     add("gas_probability", posterior["gas_probability"], "Chance that any hydrocarbon is gas", "")
     add("bad_hole", likelihood.measured.bad_hole, "From 0 in good hole to 1 in a washout", "")
-    add(
-        "misfit",
-        posterior["misfit"],
-        "Mean squared misfit of the closest rock, in standard errors",
-        "",
-    )
+    meaning = "Mean squared misfit of the closest rock, in standard errors"
+    add("misfit", posterior["misfit"], meaning, "")
     kept = np.random.default_rng(seed).permutation(np.arange(_KEPT) * (_RESAMPLED // _KEPT) + 3)
-    result["draws"] = (
-        ("draw", "component", along),
-        posterior["draws"][:, kept].transpose(1, 2, 0),
-        {"units": "v/v"},
-    )
-    result["lithology_probability"] = (
-        ("lithology", along),
-        posterior["lithology"].T,
-        {"units": ""},
-    )
+    draws = posterior["draws"][:, kept].transpose(1, 2, 0)
+    result["draws"] = (("draw", "component", along), draws, {"units": "v/v"})
+    probability = posterior["lithology"].T
+    result["lithology_probability"] = (("lithology", along), probability, {"units": ""})
     return result
 
 
@@ -238,14 +222,14 @@ def plug_band(low: np.ndarray, median: np.ndarray, high: np.ndarray) -> dict[int
 
 
 def _remarks(result: xr.Dataset, likelihood: Likelihood, name: str) -> list[Remark]:
-    measured, levels = likelihood.measured, likelihood.levels
+    measured = likelihood.measured
+    levels = likelihood.levels
     used = listing([each.replace("_", " ").replace("pef", "PEF") for each in measured.values])
     said = [note("evaluation", x) for x in (f"The evaluation uses {used}.", *measured.notes)]
     if "gamma_ray" in measured.values:
         shale = _SHALE_GAMMA_RAY * np.exp(levels["gamma_ray_scale"]) + levels["gamma_ray_offset"]
-        said.append(
-            note("evaluation", f"An ordinary shale in this well reads about {shale:.0f} API.")
-        )
+        text = f"An ordinary shale in this well reads about {shale:.0f} API."
+        said.append(note("evaluation", text))
     if levels["pef"] > _BARITE:
         text = f"PEF reads {levels['pef']:.1f} too high, as in barite mud, so it counts for little."
         said.append(note("evaluation", text))
@@ -253,7 +237,8 @@ def _remarks(result: xr.Dataset, likelihood: Likelihood, name: str) -> list[Rema
         text = "No log measures porosity, so the volumes are little more than the prior."
         said.append(warning("evaluation", text, "Give a density or a neutron log.", subject=name))
     misfit = result["misfit"].values
-    if (share := np.mean(misfit[np.isfinite(misfit)] > _UNEXPLAINED)) > 0.1:
+    share = np.mean(misfit[np.isfinite(misfit)] > _UNEXPLAINED)
+    if share > 0.1:
         text = f"No rock that the evaluation knows explains the logs in {share:.0%} of samples."
         remedy = "Check their units and the hole, or set `end_points`."
         said.append(warning("evaluation", text, remedy, subject=name))

@@ -59,9 +59,7 @@ def measure(well: xr.Dataset, cores: xr.Dataset | None, ignore: Collection[str])
     if "pef" in values:
         low, high = CREDIBLE_RANGES["pef"]
         values["pef"][(values["pef"] <= low) | (values["pef"] >= high)] = np.nan
-    if "neutron" in values and re.search(
-        "SS|SAN", str(well["neutron"].attrs.get("source", "")).upper()
-    ):
+    if "neutron" in values and re.search("SS|SAN", _mnemonic(well["neutron"])):
         values["neutron"] -= _SANDSTONE_SCALE
         notes.append("By its name the neutron log is on the sandstone scale, and it is read so.")
     if "resistivity" in values:
@@ -70,11 +68,8 @@ def measure(well: xr.Dataset, cores: xr.Dataset | None, ignore: Collection[str])
             # Brine conducts better as it warms. This brings the log to the temperature at 2 km.
             values["resistivity"] += np.log((30 + 0.03 * well["depth"].values.clip(0)) / 90)
     interpreted = _volumes(shown)
-    if (
-        "density" in values
-        and "porosity" in interpreted
-        and well["porosity"].attrs.get("source", "").upper() in ("DPHI", "PHID")
-    ):
+    both = "density" in values and "porosity" in interpreted
+    if both and _mnemonic(well["porosity"]) in ("DPHI", "PHID"):
         del interpreted["porosity"]  # It is the density log again, with an assumed matrix.
     values |= interpreted
     sizes = _LOGS | _INTERPRETED
@@ -88,16 +83,20 @@ def measure(well: xr.Dataset, cores: xr.Dataset | None, ignore: Collection[str])
         for name, measured in _volumes(cores).items():
             use = near & np.isfinite(measured)
             values[name] = values.get(name, np.nan * damage).copy()
-            values[name][rows[use]], cored[rows[use]] = measured[use], True
-            errors.setdefault(name, np.ones(damage.size))[rows[use]] = (
-                PLUG_SCATTER if name == "porosity" else sizes[name][0]
-            )
+            values[name][rows[use]] = measured[use]
+            error = PLUG_SCATTER if name == "porosity" else sizes[name][0]
+            errors.setdefault(name, np.ones(damage.size))[rows[use]] = error
+            cored[rows[use]] = True
         if not cored.any():
             cause = "No core with porosity, minerals or TOC lies within a metre of a log sample"
             raise fault(cores, cause, "Check the well, the depths and their unit")
         notes.append(f"Cores constrain {cored.sum()} samples, and the well's end points.")
     values = {name: each for name, each in values.items() if np.isfinite(each).any()}
     return Measurements(values, errors, interpreted, damage, cored, notes)
+
+
+def _mnemonic(curve: xr.DataArray) -> str:
+    return str(curve.attrs.get("source", "")).upper()
 
 
 def _volumes(table: xr.Dataset) -> dict[str, np.ndarray]:

@@ -21,7 +21,7 @@ _LEVELS = {
     "neutron": (np.arange(-0.04, 0.041, 0.02), 0.012),
     "density": (np.arange(-0.06, 0.061, 0.02), 0.008),
 }
-# The levels are squares on this many samples, which are so alike that they count as far fewer.
+# The levels are searched on this many samples, which are so alike that they count as far fewer.
 _SEARCHED, _INDEPENDENT = 200, 25
 # Added to gamma ray before taking its logarithm: counting noise does not vanish in clean rock.
 _BACKGROUND = 25.0
@@ -50,10 +50,8 @@ class Likelihood:
         for name, measured in self.measured.values.items():
             reading, error = self.rocks.readings[name], self.measured.errors[name][rows]
             if name == "gamma_ray":
-                scale, offset = (
-                    np.exp(self.levels["gamma_ray_scale"]),
-                    self.levels["gamma_ray_offset"],
-                )
+                scale = np.exp(self.levels["gamma_ray_scale"])
+                offset = self.levels["gamma_ray_offset"]
                 value = np.log(measured[rows] + _BACKGROUND)
                 reading = np.log(reading * scale + offset + _BACKGROUND)
             else:
@@ -115,11 +113,8 @@ def fit_levels(rocks: Rocks, measured: Measurements, rows: np.ndarray) -> Likeli
         ]
         return sum(fits) - (value / _LEVELS[name][1]) ** 2 / 2
 
-    present = [
-        name
-        for name in _LEVELS
-        if name.removesuffix("_scale").removesuffix("_offset") in measured.values
-    ]
+    logs = {name: name.removesuffix("_scale").removesuffix("_offset") for name in _LEVELS}
+    present = [name for name, log in logs.items() if log in measured.values]
     for name in 2 * present:
         grid = _LEVELS[name][0]
         scores = np.array([score(name, value) for value in grid])
