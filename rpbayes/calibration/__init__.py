@@ -1,6 +1,5 @@
 """Inferring the constants of a rock model from cores and logs, and predicting with them."""
 
-from rpbayes._core import QUANTILES
 from rpbayes._sampling import Sampler
 
 from ._anisotropy import ShaleAnisotropy, calibrate_anisotropy, correct_sonic, predict_thomsen
@@ -22,7 +21,6 @@ from ._assess import (
     least_squares,
     plan_blind_test,
     pressure_series,
-    quick,
     score,
     sensitivity,
     sensitivity_groups,
@@ -59,11 +57,8 @@ from ._model import (
     InputErrors,
     Logs,
     Variation,
-    angle_warnings,
     evaluated,
     logs_of,
-    one_angle,
-    prepare,
     present_curves,
     refuse,
     well_name,

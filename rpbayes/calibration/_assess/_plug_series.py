@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
@@ -29,6 +29,10 @@ class Series:
 
     def measured(self, curve: str) -> list[np.ndarray]:
         return [plug[curve].values for plug in self.plugs]
+
+    def spanned(self, curve: str) -> list[bool]:
+        """Which plugs have this curve at more than one pressure."""
+        return [span(plug[curve].values, plug[PRESSURE].values).size > 0 for plug in self.plugs]
 
     @property
     def pressures(self) -> list[np.ndarray]:
@@ -82,7 +86,8 @@ def regroup(wells: Sequence[xr.Dataset], recipes: Sequence[RockModel]) -> Series
                 f"{PRESSURE} as a constant",
             )
         usable &= np.isin(np.arange(usable.size), inputs.rows)
-    names, warnings = pooled["sample"].values, []
+    names = pooled["sample"].values
+    warnings = []
     if not usable.all():
         text = (
             f"Left out {counted(int((~usable).sum()), 'row')} without a velocity, a pressure, a "
@@ -97,10 +102,8 @@ def regroup(wells: Sequence[xr.Dataset], recipes: Sequence[RockModel]) -> Series
         text = "Measured more than once at one pressure, and taken as one plug each"
         remedy = "If these are different plugs, give them different names or depths."
         warnings.append(warning("inputs", f"{text}: {listed(twice)}.", remedy))
-    counts = {
-        curve: sum(span(p[curve].values, p[PRESSURE].values).size > 0 for p in plugs)
-        for curve in velocities
-    }
+    series = Series(plugs, velocities, warnings)
+    counts = {curve: sum(series.spanned(curve)) for curve in velocities}
     curves = [curve for curve in velocities if counts[curve] >= FEWEST_PLUGS]
     if not curves:
         raise InputError(
@@ -111,7 +114,7 @@ def regroup(wells: Sequence[xr.Dataset], recipes: Sequence[RockModel]) -> Series
     for curve in (curve for curve in velocities if curve not in curves):
         text = f"only {counts[curve]} plugs have it at two or more pressures"
         warnings.append(warning("left_out", f"{curve} is not scored: {text}.", subject=curve))
-    return Series(plugs, curves, warnings)
+    return replace(series, curves=curves)
 
 
 def span(measured: np.ndarray, pressure: np.ndarray) -> np.ndarray:

@@ -60,12 +60,7 @@ def _slopes(values: Sequence[np.ndarray], pressures: Sequence[np.ndarray]) -> np
 def deal_folds(series: Series, count: int, seed: int) -> np.ndarray:
     """Plugs are dealt out at random, those with a span first so that every fold has its share."""
     order = np.random.default_rng(seed).permutation(len(series.plugs))
-    spans = np.array(
-        [
-            sum(span(plug[curve].values, plug[PRESSURE].values).size > 0 for curve in series.curves)
-            for plug in series.plugs
-        ]
-    )
+    spans = np.sum([series.spanned(curve) for curve in series.curves], axis=0)
     return np.argsort(order[np.argsort(-spans[order], kind="stable")]) % count
 
 
@@ -130,11 +125,13 @@ def hold_out(
 
 def plain_average(series: Series, curve: str, folds: np.ndarray) -> list[np.ndarray]:
     """Each plug as the mean level and the mean slope of the other folds, with no physics."""
-    logarithms, pressures = [np.log(x) for x in series.measured(curve)], series.pressures
+    logarithms = [np.log(x) for x in series.measured(curve)]
+    pressures = series.pressures
     predictions = []
     for pressure, fold in zip(pressures, folds, strict=True):
         others = np.flatnonzero(folds != fold)
-        values, loads = [logarithms[i] for i in others], [pressures[i] for i in others]
+        values = [logarithms[i] for i in others]
+        loads = [pressures[i] for i in others]
         slope = _slopes(values, loads)[:, 0].mean()
         level = np.nanmean(np.concatenate(values) - slope * _stress(np.concatenate(loads)))
         predictions.append(np.exp(level + slope * _stress(pressure))[None])
@@ -152,10 +149,12 @@ def assess(series: Series, curve: str, predicted: Sequence[np.ndarray]) -> dict[
 
     The shape is judged by the share of the rise that is made by the plug's middle pressure.
     """
-    levels, ratios, rises, middles = [], [], [], []
-    for measured, pressure, draws in zip(
-        series.measured(curve), series.pressures, predicted, strict=True
-    ):
+    levels = []
+    ratios = []
+    rises = []
+    middles = []
+    plugs = zip(series.measured(curve), series.pressures, predicted, strict=True)
+    for measured, pressure, draws in plugs:
         both = np.vstack([measured, draws])
         if (known := np.isfinite(measured)).any():
             levels.append(both[:, known].mean(axis=1))
@@ -168,8 +167,10 @@ def assess(series: Series, curve: str, predicted: Sequence[np.ndarray]) -> dict[
             rise = np.log(both[:, [middle, rows[-1]]] / both[:, rows[:1]])
             rises.append([*rise[0], *np.nanmean(rise[1:], axis=0)])
             middles.append(pressure[middle])
-    level, ratio = np.transpose(levels), np.transpose(ratios)
-    observed, expected = 100 * (ratio[0] - 1), 100 * (np.nanmedian(ratio[1:], axis=0) - 1)
+    level = np.transpose(levels)
+    ratio = np.transpose(ratios)
+    observed = 100 * (ratio[0] - 1)
+    expected = 100 * (np.nanmedian(ratio[1:], axis=0) - 1)
     change: dict[str, Any] = score(ratio[1:], ratio[0]) | {
         "measured": float(observed.mean()),
         "predicted": float(expected.mean()),
@@ -191,7 +192,8 @@ def assess(series: Series, curve: str, predicted: Sequence[np.ndarray]) -> dict[
 
 def widened(calibration: Calibration, by_fold: pd.DataFrame) -> pd.DataFrame:
     """The summary, with each interval at least as wide as the jackknife over folds of plugs."""
-    summary, count = calibration.summary(), len(by_fold)
+    summary = calibration.summary()
+    count = len(by_fold)
     for name, prior in calibration.design.priors.items():
         low, median, high = summary.loc[name, ["p10", "median", "p90"]]
         reach = stats.t.ppf(0.9, count - 1) * by_fold[name].std(ddof=0) * np.sqrt(count - 1)

@@ -39,8 +39,10 @@ def constant_profiles(calibration: Calibration) -> list[xr.Dataset]:
     >>> [(each.attrs["name"], list(each)) for each in rpbayes.constant_profiles(calibration)]
     [('Synthetic A', []), ('Synthetic B', [])]
     """
-    design, generator = calibration.design, np.random.default_rng(0)
-    draws, profiles = thin(calibration.posterior, _DRAWS), []
+    design = calibration.design
+    generator = np.random.default_rng(0)
+    draws = thin(calibration.posterior, _DRAWS)
+    profiles = []
     for well in calibration.problem.wells:
         local = local_constants(design, draws, well, generator)
         profile = xr.Dataset(coords={"depth": well.depth}, attrs={"name": well.name})
@@ -56,7 +58,8 @@ def constant_profiles(calibration: Calibration) -> list[xr.Dataset]:
 
 def median_constants(calibration: Calibration) -> list[dict[str, np.ndarray | float]]:
     """For each well, every constant at its posterior median: a log if it varies with depth."""
-    design, posterior = calibration.design, calibration.posterior
+    design = calibration.design
+    posterior = calibration.posterior
     common = {name: constant.value for name, constant in design.constants.items()}
     common |= {name: float(posterior[name].median()) for name in design.priors}
     names = design.variation.constants if design.variation else ()
@@ -80,23 +83,22 @@ def free_window_rms(calibration: Calibration, seed: int) -> dict[str, float]:
 
     As in Blanco (2019), densities come from the density log, then the rest from Vp and Vs.
     """
-    design, generator, errors = calibration.design, np.random.default_rng(seed), []
+    design = calibration.design
+    generator = np.random.default_rng(seed)
+    errors = []
     if design.variation is None:
         raise InputError("No constant varies with depth", remedy="Calibrate with a `variation`")
     kind = "zone" if design.variation.kind == "zone" else "window"
     windows = design.variation.model_copy(update={"kind": kind})
     densities = [name for name in design.priors if name.endswith("_density")]
-    for well, origin, start in zip(
-        calibration.problem.wells, design.origins, median_constants(calibration), strict=True
-    ):
+    others = set(design.priors) - set(densities)
+    starts = median_constants(calibration)
+    for well, origin, start in zip(calibration.problem.wells, design.origins, starts, strict=True):
         numbers = nodes_of(well, origin, windows)[1][:, 0]
         for number in np.unique(numbers):
             part = well.select(numbers == number)
             values = {name: float(np.median(x)) for name, x in start.items()}
-            for curves, free in (
-                (["density"], densities),
-                (["vp", "vs"], set(design.priors) - set(densities)),
-            ):
+            for curves, free in ((["density"], densities), (["vp", "vs"], others)):
                 measured = {c: part.curve(c) for c in curves if np.isfinite(part.curve(c)).any()}
                 if measured:
                     fixed = {name: x for name, x in values.items() if name not in free}

@@ -21,7 +21,8 @@ def score(draws: np.ndarray, measured: np.ndarray) -> dict[str, float]:
     known = np.isfinite(measured) & np.isfinite(median)
     if not known.any():
         return dict.fromkeys(METRICS, np.nan) | {"count": 0}
-    truth, error = measured[known], median / measured - 1
+    truth = measured[known]
+    error = median / measured - 1
     held = 100 * coverage(low, high, measured) if len(draws) > 1 else np.nan
     return {
         "rms": 100 * rms(error),

@@ -25,7 +25,8 @@ class _Recorder(Mapping[str, float]):
     """Central values of the constants, noting which are asked for."""
 
     def __init__(self, recipe: RockModel) -> None:
-        self.name, self.known = recipe.name, all_constants(recipe)
+        self.name = recipe.name
+        self.known = all_constants(recipe)
         self.asked: set[str] = set()
 
     def __getitem__(self, name: str) -> float:
@@ -74,7 +75,8 @@ def realise(constants: Mapping[str, Constant], make: Any) -> dict[str, Value]:
     """
     values: dict[str, Value] = {}
     for name in sorted(constants, key=lambda name: name.endswith("_shear")):
-        value, ceiling = constants[name].value, None
+        value = constants[name].value
+        ceiling = None
         if not isinstance(value, Prior):
             values[name] = value
             continue
@@ -101,10 +103,8 @@ def keep_below_limits(
         for well in wells:
             keep = well.logs["porosity"] < limit
             if not keep.any():
-                cause = (
-                    f"Every porosity in {well.name} is above {limit:.3g}, the most that {name} "
-                    "allows"
-                )
+                most = f"{limit:.3g}, the most that {name} allows"
+                cause = f"Every porosity in {well.name} is above {most}"
                 raise InputError(cause, remedy=f"Raise {name}, or choose another model")
             kept.append(well.select(keep))
             if not keep.all():

@@ -29,7 +29,8 @@ _LONGEST_CORRELATION = 12.0
 
 
 def error_priors(design: Design) -> dict[str, Prior]:
-    errors, priors = design.errors, {}
+    errors = design.errors
+    priors = {}
     for curve in design.curves:
         size = 0.01 if curve == "density" else 0.03
         priors[f"{curve}_error"] = lognormal(4 / 3 * size, 1.0)

@@ -75,9 +75,8 @@ def all_evaluated(logged: Sequence[xr.Dataset], scheduler: str | None = None) ->
 
 
 def _has(well: xr.Dataset, key: str) -> bool:
-    return (
-        EVALUATED + "porosity" in well and well[EVALUATED + "porosity"].attrs.get("checksum") == key
-    )
+    porosity = well.get(EVALUATED + "porosity")
+    return porosity is not None and porosity.attrs.get("checksum") == key
 
 
 def _checksum(well: xr.Dataset) -> str:

@@ -23,7 +23,9 @@ _SHALE_OFFSET, _FULL_SHALE = {"vp": 0.005, "vs": 0.007}, 0.6
 
 @unhindered()
 def build_pymc_model(problem: CalibrationProblem) -> pm.Model:
-    design, wells, depth = problem.design, problem.well_index, problem.depth
+    design = problem.design
+    wells = problem.well_index
+    depth = problem.depth
     coords = {"well": list(design.wells), "observation": np.arange(wells.size)}
     with pm.Model(coords=coords) as model:
         constants = _vary(problem, realise(design.constants, variable))
@@ -50,21 +52,22 @@ def build_pymc_model(problem: CalibrationProblem) -> pm.Model:
                 mean = mean + values["vs_on_vp"] * pt.as_tensor(vp_misfit)[seen]
                 alone = np.isnan(problem.observed("vp")[seen])
                 if alone.any():
-                    scale = pt.sqrt(
-                        scale**2 + alone * (values["vs_on_vp"] * values["vp_error"]) ** 2
-                    )
+                    from_vp = values["vs_on_vp"] * values["vp_error"]
+                    scale = pt.sqrt(scale**2 + alone * from_vp**2)
             if problem.from_raw_logs:
                 scale = scale * problem.relative_errors[seen]
             misfit = observed[seen] - mean
             if curve == "vp":
-                vp_misfit, vp_offset = pt.zeros(wells.size)[seen].inc(misfit), offset
+                vp_misfit = pt.zeros(wells.size)[seen].inc(misfit)
+                vp_offset = offset
             follows = np.r_[False, np.diff(wells[seen]) == 0]
             gap = np.where(follows, np.diff(depth[seen], prepend=0.0).clip(0.01), FAR)
             correlation, step = markov_step(values, curve, scale, gap)
             if design.errors.depth_correlation:
                 mean = mean + correlation * misfit[np.maximum(np.arange(seen.size) - 1, 0)]
             data = {"observed": observed[seen], "dims": f"{curve}_observation"}
-            if (freedom := degrees_of_freedom(values, curve)) is None:
+            freedom = degrees_of_freedom(values, curve)
+            if freedom is None:
                 pm.Normal(f"log_{curve}", mean, step, **data)
             else:
                 pm.StudentT(f"log_{curve}", freedom, mu=mean, sigma=step, **data)
@@ -75,7 +78,8 @@ def _vary(problem: CalibrationProblem, constants: dict[str, Any]) -> dict[str, A
     design = problem.design
     if design.variation is None:
         return constants
-    nodes, weights = [], []
+    nodes = []
+    weights = []
     for index, (well, pick) in enumerate(zip(problem.wells, problem.picks, strict=True)):
         names, position, weight = nodes_of(well, design.origins[index], design.variation)
         nodes.append(names[position[pick.ravel()]])
@@ -92,7 +96,8 @@ def _vary(problem: CalibrationProblem, constants: dict[str, Any]) -> dict[str, A
 
 
 def _true_logs(problem: CalibrationProblem) -> dict[str, Any]:
-    logs, errors = problem.logs, problem.design.input_errors
+    logs = problem.logs
+    errors = problem.design.input_errors
     deviates = {
         key: pm.Normal(f"{key}_deviate", dims="observation")[:, None]
         for key in uncertain_logs(logs, errors)
@@ -113,9 +118,8 @@ def _well_scales(problem: CalibrationProblem, curve: str, values: dict[str, Any]
     typical = values[f"{curve}_error"]
     if not problem.design.errors.well_scale:
         return typical * np.ones(len(problem.wells))
-    logarithm = pm.Normal(
-        f"{curve}_well_error_log", pt.log(typical), values["error_spread"], dims="well"
-    )
+    spread = values["error_spread"]
+    logarithm = pm.Normal(f"{curve}_well_error_log", pt.log(typical), spread, dims="well")
     return pm.Deterministic(f"{curve}_well_error", pt.exp(logarithm), dims="well")
 
 

@@ -103,7 +103,8 @@ def _gas_columns(well: xr.Dataset, hydrocarbon: np.ndarray) -> np.ndarray:
     pay = (hydrocarbon >= _PAY_SATURATION) & (porosity >= _PAY_POROSITY) & (clay <= _PAY_CLAY)
     if EVALUATED + "gas_probability" not in well or not pay.any():
         return gas
-    along, vertical = well["depth"].values, next(iter(depths_of(well).values()))
+    along = well["depth"].values
+    vertical = next(iter(depths_of(well).values()))
     odds = special.logit(well[EVALUATED + "gas_probability"].values).clip(-_STRONGEST, _STRONGEST)
     odds += np.interp(vertical, _PRIOR_DEPTHS, _PRIOR_ODDS)
     rows = np.flatnonzero(pay)[np.argsort(along[pay], kind="stable")]

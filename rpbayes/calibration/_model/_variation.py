@@ -61,7 +61,8 @@ def vary(
     """Moves each constant by its field, keeping it inside its prior's limits."""
     local = dict(constants)
     for name, field in fields.items():
-        prior, value = priors[name], constants[name]
+        prior = priors[name]
+        value = constants[name]
         if prior.lower is None or prior.upper is None:
             floor = prior.lower or 0.0
             local[name] = floor + (value - floor) * exp(0.25 * field)
@@ -69,7 +70,8 @@ def vary(
                 local[name] = minimum(local[name], prior.upper)
             continue
         scale: Any = log if prior.logarithmic else lambda x: x
-        lower, upper = scale(np.float64(prior.lower)), scale(np.float64(prior.upper))
+        lower = scale(np.float64(prior.lower))
+        upper = scale(np.float64(prior.upper))
         share = (scale(value) - lower) / (upper - lower)
         moved = lower + (upper - lower) * _shift_odds(share, field)
         local[name] = exp(moved) if prior.logarithmic else moved

@@ -40,6 +40,7 @@ def model_names() -> list[str]:
 @cache
 def shared_constants() -> dict[str, Constant]:
     """Defaults for every mineral and fluid."""
+    meanings = {"bulk": "bulk modulus", "shear": "shear modulus", "density": "density"}
     table = {
         f"{name}_{field}": Constant(
             value=getattr(mineral, field),
@@ -48,11 +49,7 @@ def shared_constants() -> dict[str, Constant]:
             source=mineral.source,
         )
         for name, mineral in MINERALS.items()
-        for field, meaning in (
-            ("bulk", "bulk modulus"),
-            ("shear", "shear modulus"),
-            ("density", "density"),
-        )
+        for field, meaning in meanings.items()
     }
     path = bundled_folder("models") / "_constituents.toml"
     return merge_constants(table, RecipeOptions.parse(read_toml(path), file=path).constants)

@@ -129,12 +129,9 @@ def fluid_state(recipe: RockModel, constants: Values, logs: Values, name: str) -
         return state
     ratio = constants["gas_oil_ratio"]
     if "gas_oil_ratio" not in recipe.constants:
-        soluble = physics.soluble_gas(
-            state.temperature,
-            state.pressure,
-            physics.api_to_density(constants["oil_api"]),
-            constants["gas_gravity"],
-        )
+        density = physics.api_to_density(constants["oil_api"])
+        gravity = constants["gas_gravity"]
+        soluble = physics.soluble_gas(state.temperature, state.pressure, density, gravity)
         ratio = minimum(ratio, _MOST_SATURATED * soluble)
     return replace(state, gas_oil_ratio=ratio)
 
@@ -185,12 +182,9 @@ def mixed_fluid(
     if len(fluids) == 1:
         return fluids[0]
     if recipe.fluid == "brie":
-        return physics.brie(
-            fluids[:-1],
-            fluids[-1],
-            saturations=saturations[:-1],
-            exponent=constants["brie_exponent"],
-        )
+        exponent = constants["brie_exponent"]
+        *liquids, lightest = fluids
+        return physics.brie(liquids, lightest, saturations=saturations[:-1], exponent=exponent)
     if recipe.fluid == "voigt":
         return physics.voigt_fluid(fluids, saturations=saturations)
     uniform = physics.wood(fluids, saturations=saturations)
@@ -198,6 +192,5 @@ def mixed_fluid(
         return uniform
     # For a frame that takes one fluid, Voigt's mix stands in for patches. Others use `saturate`.
     stiffest = physics.voigt_fluid(fluids, saturations=saturations).bulk
-    return Fluid(
-        uniform.bulk + constants["patchiness"] * (stiffest - uniform.bulk), uniform.density
-    )
+    bulk = uniform.bulk + constants["patchiness"] * (stiffest - uniform.bulk)
+    return Fluid(bulk, uniform.density)

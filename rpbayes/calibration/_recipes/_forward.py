@@ -30,10 +30,7 @@ def with_fluid(recipe: RockModel, rock: Rock, frame: Moduli | Elastic) -> Elasti
         return frame
     if not frame_of(recipe).saturated:
         frame = saturate(frame, rock, patchiness_of(recipe, rock))
-    density = physics.bulk_density(
-        solid_density=rock.solid.density, fluid_density=rock.fluid.density, porosity=rock.porosity
-    )
-    return physics.velocities(frame, density=density)
+    return physics.velocities(frame, density=rock.density)
 
 
 def patchiness_of(recipe: RockModel, rock: Rock) -> Value:
@@ -55,7 +52,8 @@ def saturate(dry: Moduli, rock: Rock, patchiness: Value = None) -> Moduli:
 
 def describe_rock(recipe: RockModel, constants: Values, logs: Values) -> Rock:
     minerals, fractions = _constituents(constants, logs)
-    phases, shares = list(minerals.values()), list(fractions.values())
+    phases = list(minerals.values())
+    shares = list(fractions.values())
     mixed: Moduli
     if recipe.solid == "hashin_shtrikman":
         mixed = physics.hashin_shtrikman(phases, fractions=shares).mean

@@ -145,6 +145,5 @@ def merge_constants(
 
 def options_among(settings: type[Settings], arguments: Mapping[str, Any]) -> dict[str, Any]:
     """Those of a call's arguments that are options of this class, and were given."""
-    return {
-        key: x for key, x in arguments.items() if key in settings.model_fields and x is not None
-    }
+    given = {key: value for key, value in arguments.items() if value is not None}
+    return {key: given[key] for key in given if key in settings.model_fields}

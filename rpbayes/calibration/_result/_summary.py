@@ -58,10 +58,12 @@ def constants_table(
     for name, constant in constants.items():
         if not isinstance(constant.value, Prior):
             continue
-        after, before = posterior[name].values.ravel(), prior[name].values.ravel()
+        after = posterior[name].values.ravel()
+        before = prior[name].values.ravel()
         low, median, high = percentiles(after)
         least, most = (reach or {}).get(name, (low, high))
-        least, most = min(least, low), max(most, high)
+        least = min(least, low)
+        most = max(most, high)
         scale = np.log if constant.value.logarithmic else np.asarray
         widening = float((scale(most) - scale(least)) / max(scale(high) - scale(low), 1e-300))
         variance = max(widening, 1) ** 2 * scale(after).var()

@@ -11,9 +11,12 @@ import numpy as np
 from .._model import block_means, depth_blocks
 from ._error_size import FREEDOM, T_P90
 
-_LEVEL, _PERSISTENT, _NOISE = 0.15, 0.55, 0.3
+_LEVEL = 0.15
+_PERSISTENT = 0.55
+_NOISE = 0.3
 # In m: the step of the Markov process, and its correlation length.
-_BLOCK, _LENGTH = 2.0, 15.0
+_BLOCK = 2.0
+_LENGTH = 15.0
 # A misfit counts for no more than this many half widths from the well's median.
 _OUTLIER = 3.0
 

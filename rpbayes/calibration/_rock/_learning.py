@@ -24,7 +24,8 @@ from ._stored import Learned
 from ._table import LogTable, lithology_fractions, tabulate, textbook_vs
 
 # Samples are taken this many m apart, or closer in a log too short to give this many.
-_SPACING, _FEWEST_SAMPLES = 0.9, 300
+_SPACING = 0.9
+_FEWEST_SAMPLES = 300
 # A single well is cut into this many depth intervals, which stand in for wells.
 _INTERVALS = 4
 # Greenberg and Castagna's trends are for rock with at least this water saturation.

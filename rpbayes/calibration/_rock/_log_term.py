@@ -33,7 +33,8 @@ _WIDEST_DENSITY = 0.2
 # A measured Vp this much faster than the rock's, as a logarithm, shows a washout.
 _WASHOUT = 0.4
 # The change in ln Vp over which the slope of ln Vs is taken, and the limits of that slope.
-_NUDGE, _SLOPES = 0.1, (0.5, 2.5)
+_NUDGE = 0.1
+_SLOPES = (0.5, 2.5)
 _ROWS_AT_ONCE = 2000
 _NORMAL_P90 = float(special.ndtri(0.9))
 _WITHOUT_POROSITY = ("gamma_ray", "resistivity")

@@ -33,7 +33,8 @@ _MOST_TESTED = 600
 _MARGIN = 0.3
 _NEVER_EXTRAPOLATED = ("clay", "water_saturation", "gamma_ray_index")
 # With no log of porosity, all that physics says is that rock compacts: km/s, and km/s for each m.
-_VP_AT_SURFACE, _VP_GRADIENT = 1.55, 0.0006
+_VP_AT_SURFACE = 1.55
+_VP_GRADIENT = 0.0006
 # What else the size of the error follows in a well, and the change that each is measured in.
 _HOLE_SCALES = {"bad_hole": 1.0, "spread": 0.05}
 _ROUGHNESS_SCALES = {"density": 0.08, "neutron": 0.05, "vp": 0.06}

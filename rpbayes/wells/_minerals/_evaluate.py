@@ -135,7 +135,8 @@ def _posterior(
     }
     evenly = (np.arange(_RESAMPLED) + 0.5) / _RESAMPLED
     for each, part in likelihood.batches(rows):
-        rocks, counts = each.rocks, np.diff(each.rocks.starts)
+        rocks = each.rocks
+        counts = np.diff(each.rocks.starts)
         volumes = rocks.volumes.astype(np.float32)
         weights, posterior["misfit"][part] = each(part)
         kinds = each.by_lithology(weights) * prior[part]

@@ -126,7 +126,8 @@ def _rows_of(cores: xr.Dataset, well: xr.Dataset) -> tuple[np.ndarray, np.ndarra
     for table in (cores, well):
         if "depth" not in table.coords:
             raise fault(table, "There are no depths to match cores to logs", "Add a depth column")
-    depth, wanted = well["depth"].values, cores["depth"].values
+    depth = well["depth"].values
+    wanted = cores["depth"].values
     order = np.argsort(depth)
     rows = order[np.searchsorted((depth[order][1:] + depth[order][:-1]) / 2, wanted)]
     return rows, np.abs(depth[rows] - wanted) <= _NEAREST_CORE

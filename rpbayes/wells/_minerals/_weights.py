@@ -46,9 +46,12 @@ class Likelihood:
 
     def misfits(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Sums of squared standard errors as (row, rock), and the number of terms in each row."""
-        values, weights, readings = [], [], []
+        values = []
+        weights = []
+        readings = []
         for name, measured in self.measured.values.items():
-            reading, error = self.rocks.readings[name], self.measured.errors[name][rows]
+            reading = self.rocks.readings[name]
+            error = self.measured.errors[name][rows]
             if name == "gamma_ray":
                 scale = np.exp(self.levels["gamma_ray_scale"])
                 offset = self.levels["gamma_ray_offset"]
@@ -62,7 +65,9 @@ class Likelihood:
             values.append(np.nan_to_num(value - reading.mean()))
             weights.append(np.isfinite(value) / error**2)
             readings.append(reading - reading.mean())
-        y, w, f = np.transpose(values), np.transpose(weights), np.array(readings)
+        y = np.transpose(values)
+        w = np.transpose(weights)
+        f = np.array(readings)
         left = np.column_stack([(w * y * y).sum(axis=1), -2 * w * y, w])
         right = np.vstack([np.ones(f.shape[1]), f, f * f])
         return np.maximum(left.astype(np.float32) @ right.astype(np.float32), 0), (w > 0).sum(

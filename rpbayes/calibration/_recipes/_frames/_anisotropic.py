@@ -26,7 +26,8 @@ def clay_of(rock: Rock) -> Value:
 
 def shale_stiffness(rock: Rock) -> Stiffness:
     """A porous, anisotropic layer of minerals, interleaved with any kerogen."""
-    kerogen, constants = rock.fractions.get("kerogen", 0.0), rock.constants
+    kerogen = rock.fractions.get("kerogen", 0.0)
+    constants = rock.constants
     names = [name for name in rock.minerals if name != "kerogen"]
     solid = physics.hill(
         [rock.minerals[name] for name in names],
@@ -49,11 +50,8 @@ def shale_stiffness(rock: Rock) -> Stiffness:
 
 @frame("anisotropic_shale", needs=("bedding_angle",), saturated=True)
 def anisotropic_shale(rock: Rock) -> Elastic:
-    density = physics.bulk_density(
-        solid_density=rock.solid.density, fluid_density=rock.fluid.density, porosity=rock.porosity
-    )
-    waves = physics.vti_velocities(
-        shale_stiffness(rock), density=density, angle=rock.logs["bedding_angle"]
-    )
+    density = rock.density
+    angle = rock.logs["bedding_angle"]
+    waves = physics.vti_velocities(shale_stiffness(rock), density=density, angle=angle)
     shear = where(rock.constants["shear_mode"] < 1.5, waves.vsh, waves.vsv)
     return Elastic(vp=waves.vp, vs=shear, density=density)

@@ -34,16 +34,14 @@ _LITHOLOGIES = dict.fromkeys(("clay", *CLAY_MINERALS, "kerogen"), "shale") | {
 
 def _density(rock: Rock) -> Value:
     """As measured, and computed where it was not."""
-    computed = physics.bulk_density(
-        solid_density=rock.solid.density, fluid_density=rock.fluid.density, porosity=rock.porosity
-    )
     measured = rock.logs.get("density", np.nan)
-    return where(np.isfinite(measured), np.nan_to_num(measured), computed)
+    return where(np.isfinite(measured), np.nan_to_num(measured), rock.density)
 
 
 def _trend(rock: Rock, lithology: str) -> GreenbergCastagnaCoefficients:
     """The trend of textbook curvature that passes through the anchor and through Vs = 0."""
-    anchor, root = ANCHOR_VELOCITIES[lithology], rock.constants[f"{lithology}_vp_intercept"]
+    anchor = ANCHOR_VELOCITIES[lithology]
+    root = rock.constants[f"{lithology}_vp_intercept"]
     curvature = physics.GREENBERG_CASTAGNA_COEFFICIENTS[lithology].curvature
     chord = rock.constants[f"{lithology}_vs"] / (anchor - root)
     return GreenbergCastagnaCoefficients(
@@ -60,8 +58,10 @@ def greenberg_castagna(rock: Rock) -> Elastic:
         members.setdefault(_LITHOLOGIES.get(name, "sandstone"), []).append(fraction)
     fractions = [total(parts) for parts in members.values()]
     trends = [_trend(rock, lithology) for lithology in members]
-    vp, density = rock.logs["vp"], _density(rock)
-    wet_vp, wet_density = vp, density
+    vp = rock.logs["vp"]
+    density = _density(rock)
+    wet_vp = vp
+    wet_density = density
     if {"oil", "gas", "hydrocarbon", "co2"} & set(rock.logs):
         wet_vp, wet_density = brine_equivalent(
             vp,
@@ -80,7 +80,8 @@ def greenberg_castagna(rock: Rock) -> Elastic:
 
 @frame("gardner", needs=("vp",), predicts=("density",))
 def gardner(rock: Rock) -> Elastic:
-    vp, exponent = rock.logs["vp"], rock.constants["gardner_exponent"]
+    vp = rock.logs["vp"]
+    exponent = rock.constants["gardner_exponent"]
     factor = rock.constants["gardner_density"] / _GARDNER_ANCHOR**exponent
     density = physics.gardner(vp, factor=factor, exponent=exponent)
     return Elastic(vp=vp, vs=vp * float("nan"), density=density)

@@ -45,7 +45,8 @@ def stiff_sand(rock: Rock) -> Moduli:
 def constant_clay(rock: Rock) -> Moduli:
     # The recipe's Reuss average makes this `physics.constant_clay` for any number of solids.
     pack = _pressed(rock)
-    of_silt, of_clay = pack["critical_porosity"], rock.constants["clay_critical_porosity"]
+    of_silt = pack["critical_porosity"]
+    of_clay = rock.constants["clay_critical_porosity"]
     pack["critical_porosity"] = of_silt + (of_clay - of_silt) * rock.clay
     return physics.soft_sand(rock.solid, **pack)
 

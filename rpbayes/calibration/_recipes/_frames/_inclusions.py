@@ -14,7 +14,8 @@ _EMPTY = Moduli(bulk=0.0, shear=0.0)
 @frame("self_consistent", saturated=True)
 def self_consistent(rock: Rock) -> Moduli:
     """Gassmann's mineral is the same mixture without pores, so that the frame starts from it."""
-    minerals, shares = list(rock.minerals.values()), list(rock.fractions.values())
+    minerals = list(rock.minerals.values())
+    shares = list(rock.fractions.values())
     shapes = [
         rock.constants["clay_grain_aspect_ratio"] if name in ("clay", *CLAY_MINERALS) else 1.0
         for name in rock.minerals

@@ -77,11 +77,9 @@ def xu_payne(rock: Rock) -> Moduli:
     """Cracks take their share of the pores outside the clay, and stiff pores theirs of the rest."""
     clay = minimum(rock.clay, 1.0)
     cracks = (1 - clay) * rock.constants["crack_share"]
-    shapes = (
-        {"clay_aspect_ratio": rock.constants["clay_pore_aspect_ratio"]}
-        if set(rock.fractions) & {"clay", *CLAY_MINERALS}
-        else {}
-    )
+    shapes = {}
+    if set(rock.fractions) & {"clay", *CLAY_MINERALS}:
+        shapes["clay_aspect_ratio"] = rock.constants["clay_pore_aspect_ratio"]
     return physics.xu_payne(
         rock.solid,
         porosity=rock.porosity,

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from rpbayes.physics import Fluid, Mineral, Value
+from rpbayes.physics import Fluid, Mineral, Value, bulk_density
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,15 @@ class Rock:
     constants: Mapping[str, Value]
     logs: Mapping[str, Value]
     fluids: Mapping[str, Fluid] = field(default_factory=dict)
+
+    @property
+    def density(self) -> Value:
+        """The bulk density of the solid with the pore fluid."""
+        return bulk_density(
+            solid_density=self.solid.density,
+            fluid_density=self.fluid.density,
+            porosity=self.porosity,
+        )
 
 
 @dataclass(frozen=True)

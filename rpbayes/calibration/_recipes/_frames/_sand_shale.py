@@ -161,7 +161,8 @@ def laminated_sand_shale(rock: Rock) -> Moduli:
     if solids is None:
         return _clean_sand(rock)
     # Void ratios average by solid volume, so any contrast between them leaves both possible.
-    share, contrast = solids.fines_share, rock.constants["void_ratio_contrast"]
+    share = solids.fines_share
+    contrast = rock.constants["void_ratio_contrast"]
     sand_voids = rock.porosity / (1 - rock.porosity) / (1 - share + share * contrast)
     shale_voids = contrast * sand_voids
     return physics.laminated_sand_shale(
