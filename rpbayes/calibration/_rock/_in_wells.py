@@ -123,6 +123,8 @@ def predict_logs(
         spread = expected.spread(here, 0.0 if comparable else _UNKNOWN_DEPTH)
         columns = {f"rock_sd_{key}": values for key, values in spread.items()}
         table = table.with_rock(here, expected).with_columns(here, columns)
+    if inputs is not None and inputs.index is not None:
+        term = term.in_own_well()
     results = term.predict(design, table, curves)
     velocities = [results[c] for c in ("vp", "vs") if c in results] or [results["density"]]
     predicted = np.isfinite([each.mean for each in velocities]).any(axis=0)

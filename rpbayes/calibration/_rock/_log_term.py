@@ -109,6 +109,15 @@ class LogTerm(Learned):
         single = split(list(tables))[2]
         return cls(prior=prior, regressions=tuple(regressions), deviated=deviated, single=single)
 
+    def in_own_well(self) -> LogTerm:
+        """Without the allowance for how another well may differ from a lone calibration well."""
+        regressions = []
+        for regression in self.regressions:
+            assert regression.errors is not None
+            errors = regression.errors.model_copy(update={"between_wells": 0.0})
+            regressions.append(regression.model_copy(update={"errors": errors}))
+        return self.model_copy(update={"regressions": tuple(regressions)})
+
     def curve(self, design: Design, table: LogTable, curve: str) -> Curve:
         """Each sample from the best start that it has. Vs is as if the column `vp` were exact."""
         result = Curve(*np.full((2, table.depth.size), np.nan))
