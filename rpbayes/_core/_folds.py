@@ -80,11 +80,9 @@ def shared_log_groups(
         logs = {k: log for k, well in enumerate(wells) if (log := _even_log(well, curve))}
         for step, strides in _common_steps({k: step for k, (step, _) in logs.items()}):
             # A decimated copy may have started at any sample.
-            decimated = [
-                (k, logs[k][1][start::stride])
-                for k, stride in strides.items()
-                for start in range(stride)
-            ]
+            decimated = []
+            for k, stride in strides.items():
+                decimated += [(k, logs[k][1][start::stride]) for start in range(stride)]
             windows = [_windows(values, step) for _, values in decimated]
             owners = np.repeat([k for k, _ in decimated], [len(each) for each in windows])
             first, second = _matches(np.concatenate(windows), owners)
@@ -95,11 +93,8 @@ def shared_log_groups(
 def shared_log_notes(names: Sequence[str], groups: ArrayLike) -> list[Remark]:
     """A note for each group of `shared_log_groups` that has several wells."""
     together = [np.asarray(names)[fold].tolist() for fold in group_folds(groups)]
-    return [
-        note("shared_log", f"{listing(each)} share a stretch of log, so are left out together.")
-        for each in together
-        if len(each) > 1
-    ]
+    text = "share a stretch of log, so are left out together."
+    return [note("shared_log", f"{listing(each)} {text}") for each in together if len(each) > 1]
 
 
 def _even_log(well: Any, curve: str) -> tuple[float, np.ndarray] | None:
@@ -143,15 +138,10 @@ def _windows(values: np.ndarray, step: float) -> np.ndarray:
     from scipy.signal import find_peaks
 
     reach = max(round(_REACH / step), _FEWEST_SAMPLES)
+    extents = {"plateau_size": (1, reach), "distance": reach // 3, "wlen": 2 * reach}
     windows = []
     for signed in (values, -values):
-        peaks, _ = find_peaks(
-            signed,
-            plateau_size=(1, reach),
-            distance=reach // 3,
-            prominence=_ROUNDING,
-            wlen=2 * reach,
-        )
+        peaks, _ = find_peaks(signed, prominence=_ROUNDING, **extents)
         peaks = peaks[(peaks >= reach) & (peaks < values.size - reach)]
         windows.append(signed[peaks[:, None] + np.arange(-reach, reach + 1)])
     both = np.concatenate(windows)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 import pymc as pm
 import xarray as xr
 
+from rpbayes._core import logger
 from rpbayes.errors import InputError
 
 from ._diagnostics import Diagnostics, diagnose
@@ -18,8 +18,6 @@ from ._log_density import Graphs, graphs_of, portable_graphs_of
 from ._nutpie import run_chains
 from ._options import Backend, Sampler
 from ._target import Target
-
-logger = logging.getLogger("rpbayes")
 
 
 class CompiledModel:

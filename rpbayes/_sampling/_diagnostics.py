@@ -39,12 +39,9 @@ class Diagnostics:
         which the effective draws must grow, and each percent of the draws that diverged.
         """
         least = max(min(self.ess_bulk, self.ess_tail), 1.0)
-        return (
-            len(self.problems)
-            + max(self.r_hat - R_HAT_LIMIT, 0.0) / 0.01
-            + max(LEAST_SAMPLE_SIZE / least - 1, 0.0)
-            + 100 * self.divergences / draws
-        )
+        excess = max(self.r_hat - R_HAT_LIMIT, 0.0) / 0.01
+        growth = max(LEAST_SAMPLE_SIZE / least - 1, 0.0)
+        return len(self.problems) + excess + growth + 100 * self.divergences / draws
 
     @property
     def problems(self) -> list[str]:

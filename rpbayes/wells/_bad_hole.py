@@ -65,21 +65,16 @@ def mask_bad_hole(
         gauge, source = np.where(logged, well["bit_size"].values, gauge), "the well's bit size"
     gauge = np.where(np.isfinite(caliper), gauge, np.nan)
     bad = caliper > gauge + tolerance
-    if (
-        "density" in masked
-        and (blind := np.isfinite(well["density"].values) & np.isnan(caliper)).any()
-    ):
-        well = noted(
-            well, f"density has no caliper to check it in {counted(blind.sum(), 'sample')}."
-        )
+    if "density" in masked:
+        unchecked = np.count_nonzero(np.isfinite(well["density"].values) & np.isnan(caliper))
+        if unchecked:
+            text = f"density has no caliper to check it in {counted(unchecked, 'sample')}."
+            well = noted(well, text)
     well = well.assign({name: well[name].where(~bad) for name in masked})
     attrs = {"units": "in", "long_name": "Diameter of the hole when in gauge", "source": source}
     well = flagged(well.assign(gauge=("depth", gauge, attrs)), "bad_hole", bad, "the hole is bad")
-    well = noted(
-        well,
-        f"The caliper is over {tolerance:g} in above {source} in {counted(bad.sum(), 'sample')}"
-        + (f"; masked there: {', '.join(masked)}." if masked else "."),
-    )
+    text = f"The caliper is over {tolerance:g} in above {source} in {counted(bad.sum(), 'sample')}"
+    well = noted(well, f"{text}; masked there: {', '.join(masked)}." if masked else f"{text}.")
     if bad.sum() > 0.5 * np.isfinite(caliper).sum():
         text = f"Most of the hole is wider than {source} allows."
         well = warned(well, "bad_hole", text, "Check the bit size.")

@@ -17,7 +17,7 @@ from scipy.optimize import nnls
 from scipy.special import ndtri
 from threadpoolctl import threadpool_limits
 
-from rpbayes._core import QUANTILES, bundled_folder, counted, public, read_toml
+from rpbayes._core import QUANTILES, Rows, bundled_folder, counted, public, read_toml
 from rpbayes.physics import gardner
 
 from ._edits import FLAG, depths, fault, flagged, noted, warned
@@ -43,13 +43,10 @@ class _Law:
 
 
 @dataclass(frozen=True)
-class _Samples:
+class _Samples(Rows):
     depth: np.ndarray
     vp: np.ndarray
     log_density: np.ndarray
-
-    def __getitem__(self, rows: np.ndarray) -> _Samples:
-        return _Samples(self.depth[rows], self.vp[rows], self.log_density[rows])
 
     @property
     def design(self) -> np.ndarray:
@@ -103,13 +100,12 @@ def fill_density(well: xr.Dataset, *, others: Sequence[xr.Dataset] = ()) -> xr.D
 def _filled(well: xr.Dataset, others: Sequence[xr.Dataset]) -> xr.Dataset:
     samples, good = _samples(well)
     if "vp" not in well:
-        raise fault(
-            well, "There is no Vp to fill density from", 'Name it in `curves`, as vp = "DT"'
-        )
-    data = samples[good]
+        remedy = 'Name it in `curves`, as vp = "DT"'
+        raise fault(well, "There is no Vp to fill density from", remedy)
+    data = samples.take(good)
     if data.enough:
         prior, source = _own(data), f"{counted(data.depth.size, 'sample')} of this well"
-    elif pool := [each[rows] for each, rows in map(_samples, others) if each[rows].enough]:
+    elif pool := [x.take(rows) for x, rows in map(_samples, others) if x.take(rows).enough]:
         prior, source = _pooled(pool), counted(len(pool), "other well")
     else:
         prior, source = _textbook(), "the textbook prior"
@@ -122,7 +118,7 @@ def _filled(well: xr.Dataset, others: Sequence[xr.Dataset]) -> xr.Dataset:
         near = np.concatenate([position - _NEIGHBOURS, position - 1 + _NEIGHBOURS])
         given = np.union1d(data.anchors, near[(near >= 0) & (near < data.depth.size)])
         rows = gaps[after == position]
-        mean, sd = _predict(prior, data[given], samples[rows])
+        mean, sd = _predict(prior, data.take(given), samples.take(rows))
         bands[:, rows] = np.exp(mean + np.outer(ndtri(QUANTILES), sd))
 
     law = _posterior(prior, data)
@@ -161,10 +157,8 @@ def _filled(well: xr.Dataset, others: Sequence[xr.Dataset]) -> xr.Dataset:
 def _samples(well: xr.Dataset) -> tuple[_Samples, np.ndarray]:
     """All samples, and which of them are fit to calibrate on."""
     depth = depths(well)
-    vp, density = (
-        np.asarray(well[name], dtype=float) if name in well else np.full(depth.size, np.nan)
-        for name in ("vp", "density")
-    )
+    blank = np.full(depth.size, np.nan)
+    vp, density = (np.asarray(well.get(name, blank), dtype=float) for name in ("vp", "density"))
     vp = np.where((vp >= _VALID_VP[0]) & (vp <= _VALID_VP[1]), vp, np.nan)
     samples = _Samples(depth, vp, np.log(np.where(density > 0, density, np.nan)))
     good = np.isfinite(vp + samples.log_density)
@@ -223,7 +217,7 @@ def _solve(law: _Law, data: _Samples, right: np.ndarray) -> np.ndarray:
 def _posterior(law: _Law, data: _Samples) -> _Law:
     if not data.depth.size:
         return law
-    data = data[data.anchors]
+    data = data.take(data.anchors)
     cross = data.design @ law.covariance
     gain = _solve(law, data, cross).T
     mean = law.mean + gain @ (data.log_density - data.trend(law))

@@ -55,13 +55,11 @@ def add_vertical_depth(
     elif datum_elevation is None:
         raise fault(well, "There is neither a survey nor a datum elevation", "Give one or both")
     elif "tvd" not in well:
-        well = noted(
-            _with(well, "tvd", depth, "MD"), "With no survey, the well is taken as vertical."
-        )
+        well = _with(well, "tvd", depth, "MD")
+        well = noted(well, "With no survey, the well is taken as vertical.")
     if datum_elevation is None:
-        return (
-            well if "tvdss" in well else noted(well, "With no datum elevation, there is no TVDSS.")
-        )
+        text = "With no datum elevation, there is no TVDSS."
+        return well if "tvdss" in well else noted(well, text)
     well = _with(well, "tvdss", well["tvd"].values - datum_elevation, "TVD less the datum")
     return noted(well, f"TVDSS is TVD less a datum elevation of {datum_elevation:g} m.")
 
@@ -81,9 +79,8 @@ def _surveyed(well: xr.Dataset, depth: np.ndarray, survey: xr.Dataset) -> xr.Dat
         raise InputError("This is not a survey", remedy="Read it with read_survey")
     stations, rows = np.unique(depths(survey), return_index=True)
     tilt, turn = (np.radians(survey[name].values[rows]) for name in ("inclination", "azimuth"))
-    heading = np.column_stack(
-        [np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn), np.cos(tilt)]
-    )
+    lateral = np.sin(tilt)
+    heading = np.column_stack([lateral * np.cos(turn), lateral * np.sin(turn), np.cos(tilt)])
     well = drawn_from(well, survey, "Survey")
     if depth[0] > stations[-1] + _FAR:
         cause = f"The survey ends at {stations[-1]:.1f} m, and the well starts at {depth[0]:.1f} m"

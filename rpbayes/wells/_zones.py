@@ -95,9 +95,8 @@ def select_zones(well: xr.Dataset, zones: Sequence[str]) -> xr.Dataset:
         raise fault(well, "The well has no zones", "Give its tops")
     names, chosen = zone_names(well), []
     for zone in [zones] if isinstance(zones, str) else zones:
-        codes = [code for code, name in names.items() if name == zone] or [
-            code for code, name in names.items() if name_key(name) == name_key(zone)
-        ]
+        alike = [code for code, name in names.items() if name_key(name) == name_key(zone)]
+        codes = [code for code in alike if names[code] == zone] or alike
         if len(codes) != 1:
             raise fault(well, f"There is no zone '{zone}'", suggest(zone, names.values()))
         if codes[0] not in well["zone"].values:

@@ -119,14 +119,11 @@ class _Tape:
             if copy.name not in by_name:
                 raise _UnsuitableError
             number[copy] = by_name[copy.name]
-        steps = [
-            (
-                ops.setdefault(node.op, len(ops)),
-                [number[x] for x in node.inputs],
-                [kind(x) for x in node.outputs],
-            )
-            for node in nodes
-        ]
+        steps = []
+        for node in nodes:
+            operation = ops.setdefault(node.op, len(ops))
+            operands = [number[x] for x in node.inputs]
+            steps.append((operation, operands, [kind(x) for x in node.outputs]))
         kinds, values = [kind(x) for x in leaves], [(kind(x, False), x.data) for x in constants]
         return cls(list(ops), list(types), kinds, values, steps, [number[x] for x in outputs])
 

@@ -21,7 +21,7 @@ from rpbayes._core import (
     counted,
     listed,
 )
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name, suggest
 
 from ._names import is_known
 from ._rows import Row
@@ -80,9 +80,8 @@ def _old_sheets(data: bytes) -> Sheets:
         return _cell_text(int(cell.value) if whole else cell.value, style)
 
     def rows(sheet: Any) -> list[Row]:
-        return _rows(
-            ([*map(text, row)] for row in sheet.get_rows()), [x[:3] for x in sheet.merged_cells]
-        )
+        merged = [box[:3] for box in sheet.merged_cells]
+        return _rows(([*map(text, row)] for row in sheet.get_rows()), merged)
 
     return {sheet.name: partial(rows, sheet) for sheet in book.sheets()}
 
@@ -106,9 +105,8 @@ def _choose_sheet(
 ) -> Source:
     titles = list(sheets)
     if wanted is not None:
-        sheets = {
-            k: x for k, x in sheets.items() if k.strip().casefold() == wanted.strip().casefold()
-        }
+        key = wanted.strip().casefold()
+        sheets = {title: x for title, x in sheets.items() if title.strip().casefold() == key}
         if not sheets:
             raise InputError(f"There is no sheet '{wanted}'", remedy=suggest(wanted, titles))
     sources, errors = [], []
@@ -165,11 +163,10 @@ def read_matlab(data: bytes, variable: str | None, names: Sequence[str] | None) 
     from scipy.io import loadmat, whosmat
 
     try:
-        shapes = {
-            name: shape
-            for name, shape, kind in whosmat(io.BytesIO(data))
-            if len(shape) == 2 and (kind in ("double", "single") or "int" in kind)
-        }
+        shapes = {}
+        for name, shape, kind in whosmat(io.BytesIO(data)):
+            if len(shape) == 2 and (kind in ("double", "single") or "int" in kind):
+                shapes[name] = shape
         chosen = _choose_matrix(shapes, variable)
         check_size(int(np.prod(shapes[chosen])), MAX_CELLS, "values")
         loaded = loadmat(io.BytesIO(data), variable_names=[chosen])[chosen]
@@ -198,8 +195,7 @@ def read_matlab(data: bytes, variable: str | None, names: Sequence[str] | None) 
 
 def _choose_matrix(shapes: dict[str, tuple[int, ...]], variable: str | None) -> str:
     if variable is not None:
-        if variable not in shapes:
-            raise InputError(f"There is no matrix '{variable}'", remedy=suggest(variable, shapes))
+        check_name(variable, shapes, f"There is no matrix '{variable}'")
         return variable
     matrices = [name for name, shape in shapes.items() if min(shape) > 1]
     if len(matrices) > 1:

@@ -34,10 +34,8 @@ def words(label: str) -> list[str]:
 def is_depth(label: str) -> bool:
     """Whether a label names a depth down a well and nothing else, as `Top (m TVDSS)` does."""
     parts = words(label)
-    named = [bool(_NAMES.fullmatch(word)) for word in parts]
-    return any(named) and all(
-        x or _OTHERS.fullmatch(word) for x, word in zip(named, parts, strict=True)
-    )
+    others = [word for word in parts if not _NAMES.fullmatch(word)]
+    return len(others) < len(parts) and all(map(_OTHERS.fullmatch, others))
 
 
 def depth_kind(column: Column) -> str | None:

@@ -43,10 +43,9 @@ def read_dlis(data: bytes, wanted: str | None) -> Source:
     except InputError:
         raise
     except Exception as error:  # dlisio raises many kinds, with a report of several lines.
-        problem = next((x for x in str(error).splitlines() if x.strip()), "").removeprefix(
-            "Problem:"
-        )
-        cause = f"The DLIS file is damaged or cut short ({problem.strip()[:100]})"
+        report = next((x for x in str(error).splitlines() if x.strip()), "")
+        problem = report.removeprefix("Problem:").strip()
+        cause = f"The DLIS file is damaged or cut short ({problem[:100]})"
         raise InputError(cause, remedy="Copy it again, or export it as LAS") from None
     finally:
         common.set_encodings(encodings)
@@ -54,12 +53,9 @@ def read_dlis(data: bytes, wanted: str | None) -> Source:
 
 
 def _chosen(files: Any, wanted: str | None) -> Source:
-    frames = {
-        f"{k}/{x.name}": (file, x)
-        for k, file in enumerate(files, 1)
-        for x in file.frames
-        if x.channels
-    }
+    frames: dict[str, tuple[Any, Any]] = {}
+    for number, file in enumerate(files, 1):
+        frames |= {f"{number}/{x.name}": (file, x) for x in file.frames if x.channels}
     if not frames:
         raise InputError(
             "The DLIS file has no frame of curves", remedy="Export it again with its logs"
@@ -69,12 +65,10 @@ def _chosen(files: Any, wanted: str | None) -> Source:
         key = wanted.strip().casefold()
         if not (names := [x for x in frames if key in (x.casefold(), *x.casefold().split("/", 1))]):
             raise InputError(f"There is no frame '{wanted}'", remedy=suggest(wanted, frames))
-    logs = [name for name in names if find_unit(frames[name][1].channels[0].units or "", "length")]
+    index_of = {name: frames[name][1].channels[0] for name in names}
+    logs = [name for name, x in index_of.items() if find_unit(x.units or "", "length")]
     if not logs:
-        indexes = listed(
-            f"{x} by {(c := frames[x][1].channels[0]).name} in {c.units or 'no unit'}"
-            for x in names
-        )
+        indexes = listed(f"{k} by {x.name} in {x.units or 'no unit'}" for k, x in index_of.items())
         by_time = all("TIME" in str(frames[name][1].index_type) for name in names)
         how = "indexed by time" if by_time else "indexed"
         cause = f"The DLIS file has no logs along depth: its frames are {how} ({indexes})"
@@ -90,13 +84,11 @@ def _chosen(files: Any, wanted: str | None) -> Source:
     best = max(logs, key=worth)
     source = sources[best]
     if len(frames) > 1:
-        others = [
-            f"{name} ({x.name or 'no well name'}, {counted(x.columns[0].values.size, 'row')})"
-            if (x := sources.get(name))
-            else name
-            for name in frames
-            if name != best
-        ]
+        titles = {name: name for name in frames}
+        for name, each in sources.items():
+            rows = counted(each.columns[0].values.size, "row")
+            titles[name] = f"{name} ({each.name or 'no well name'}, {rows})"
+        others = [title for name, title in titles.items() if name != best]
         source.notes.append(f"Frame {best} is read; `sheet` picks another of {listed(others, 20)}.")
     return source
 

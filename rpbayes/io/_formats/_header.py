@@ -41,9 +41,8 @@ def find_header(rows: Sequence[Row], is_name: Test) -> int | None:
         return best
     first = next(i for i, row in enumerate(rows) if row.numbers and not row.comment)
     above = [i for i in range(first) if sum(map(bool, rows[i].cells)) > 1 and not rows[i].numbers]
-    above = [
-        i for i in above if not rows[i].comment or len(rows[i].cells) == len(rows[first].cells)
-    ]
+    width = len(rows[first].cells)
+    above = [i for i in above if not rows[i].comment or len(rows[i].cells) == width]
     named = [i for i in above if not is_unit_row(rows[i])]
     return max(named or above, default=None)
 

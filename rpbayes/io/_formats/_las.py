@@ -68,13 +68,10 @@ def read_las(text: str, data_set: str | None = None) -> Source:
     header = well + read_items(sections.get("parameters", []), "Parameter")
     curves = read_items(sections["curves"], "Curves")
     curves = _in_order_of_data(curves, sections.get("title", []), notes)
-    columns = read_columns(
-        [(x.mnemonic or f"column_{k}", x.stated_unit) for k, x in enumerate(curves, 1)],
-        sections["data"],
-        wrapped=item_named(version, "WRAP").value.upper().startswith("Y"),
-        delimiter={"COMMA": ",", "TAB": "\t"}.get(item_named(version, "DLM").value.upper()),
-        notes=notes,
-    )
+    names = [(x.mnemonic or f"column_{k}", x.stated_unit) for k, x in enumerate(curves, 1)]
+    wrapped = item_named(version, "WRAP").value.upper().startswith("Y")
+    mark = {"COMMA": ",", "TAB": "\t"}.get(item_named(version, "DLM").value.upper())
+    columns = read_columns(names, sections["data"], wrapped=wrapped, delimiter=mark, notes=notes)
     for column, curve in zip(columns, curves, strict=True):
         column.description = f"{curve.value} {curve.description}".strip()
     source = Source(columns, indexed=True, notes=notes, identity=identity(well))
@@ -99,9 +96,7 @@ def _split(text: str, notes: list[str]) -> tuple[dict[str, Lines], list[str]]:
         line = raw.strip()
         if line.startswith("~"):
             title = line[1:].strip()
-            kinds = [
-                kind for kind, form in _SECTIONS.items() if re.fullmatch(form, title, re.IGNORECASE)
-            ]
+            kinds = [kind for kind, form in _SECTIONS.items() if re.fullmatch(form, title, re.I)]
             if current is sections.get("curves") and kinds and sections.get(kinds[0]):
                 notes.append(f"Line {number} starts with ~ among the curves, and is passed over.")
                 continue

@@ -92,11 +92,8 @@ def _cells(line: str, delimiter: str | None, width: int) -> list[str]:
     if len(cells) == width:
         return cells
     for mark in ";,":
-        if (
-            line.count(mark) == width - 1
-            and len(cells) < width
-            and not any(is_number(cell) and mark in cell[:-1] for cell in cells[1:])
-        ):
+        within_numbers = any(is_number(cell) and mark in cell[:-1] for cell in cells[1:])
+        if line.count(mark) == width - 1 and len(cells) < width and not within_numbers:
             return [cell.strip() for cell in line.split(mark)]
     # Fixed-width numbers run together. A minus sign shows where; two points do not.
     values = []

@@ -31,10 +31,8 @@ _WELLS = re.compile(
 def length_in(text: str) -> Unit | None:
     """The unit of length among the words of a label, such as `m TVDSS` or `Depth_ft`."""
     spellings = (re.sub(r"^(m|ft)(md|tvd|r?kb|b?rt|ss)\w*", r"\1", word) for word in words(text))
-    return next(
-        filter(None, (find_unit(word, "length") for word in spellings if word not in ("f", "in"))),
-        None,
-    )
+    units = (find_unit(word, "length") for word in spellings if word not in ("f", "in"))
+    return next(filter(None, units), None)
 
 
 def holds_units(column: Column) -> bool:
@@ -53,14 +51,12 @@ def settle_depth_units(columns: Sequence[Column], preamble: str) -> None:
     own = {x: find_unit(x.unit, "length") or length_in(f"{x.label} {x.unit}") for x in depths}
     by_row, above = [x for x in columns if holds_units(x)], _STATED.search(preamble)
     for column in (x for x in depths if own[x] is None):
-        described = re.search(
-            rf"(?i)(?:\bin |[(\[] *){_LENGTH}\b|\b(feet|ft)\b", column.description
-        )
+        in_description = rf"(?i)(?:\bin |[(\[] *){_LENGTH}\b|\b(feet|ft)\b"
+        described = re.search(in_description, column.description)
         if by_row:
             # Of several such columns, the next one along is this depth's.
-            units = next(
-                (x for x in by_row if columns.index(x) > columns.index(column)), by_row[-1]
-            )
+            later = (x for x in by_row if columns.index(x) > columns.index(column))
+            units = next(later, by_row[-1])
             unit, where = _row_by_row(column, units), f"the column {units.label} says"
         elif described:
             unit, where = length_in(described[0]), "its description says"
@@ -121,11 +117,8 @@ def names_wells(label: str) -> bool:
 def well_column(columns: Sequence[Column], well: str | None = None) -> Column | None:
     """The one that says which well each row is of: by holding `well`, or else by its label."""
     # API is also the unit of a gamma ray, whose values are far shorter than a well's number.
-    labelled = [
-        x
-        for x in columns
-        if names_wells(x.label) and not (name_key(x.label) == "api" and (x.values < 1e6).any())
-    ]
+    gamma_rays = [x for x in columns if name_key(x.label) == "api" and (x.values < 1e6).any()]
+    labelled = [x for x in columns if names_wells(x.label) and x not in gamma_rays]
     if well:
         others = [x for x in columns if x.is_text and x not in labelled]
         for column in (*labelled, *others):
@@ -157,10 +150,11 @@ def rows_of_well(
             )
         return label, slice(None)
     if len(matches := matching(well, wells)) != 1:
+        cause = f"The file holds the {what} of {len(wells)} wells"
+        if well:
+            cause += f", and '{well}' is not one of them"
         error = SeveralWellsError(
-            f"The file holds the {what} of {len(wells)} wells"
-            + (f", and '{well}' is not one of them" if well else ""),
-            remedy=f"Choose one with `well`. {suggest(well or '', wells)}",
+            cause, remedy=f"Choose one with `well`. {suggest(well or '', wells)}"
         )
         error.wells = wells
         raise error

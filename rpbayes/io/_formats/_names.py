@@ -82,9 +82,8 @@ def candidates(role: Role, columns: Sequence[Column]) -> list[list[Column]]:
     """
     ranks = _ranks(role)
     groups: dict[int, list[Column]] = {}
-    kind = next(
-        (x for x in ("tvd", "tvdss") if role is ROLES[x]), "depth" if role is DEPTH else None
-    )
+    depths = {"depth": DEPTH, "tvd": ROLES["tvd"], "tvdss": ROLES["tvdss"]}
+    kind = next((name for name, each in depths.items() if role is each), None)
     for column in columns:
         # Of the three depths, a column is the one that any word of its heading says.
         said = depth_kind(column) if kind else None

@@ -56,11 +56,8 @@ def find_delimiter(text: str) -> str | None:
     for mark in ";\t|":
         parted_rows = rows_with_numbers(mark)
         # Tabs may also pad the cells of a comma-separated table.
-        if (
-            parted_rows
-            and len(parted_rows) >= 0.6 * most
-            and (mark != "\t" or 2 * sum(parted_rows) > sum(commas))
-        ):
+        padding = mark == "\t" and 2 * sum(parted_rows) <= sum(commas)
+        if parted_rows and len(parted_rows) >= 0.6 * most and not padding:
             return mark
     # A decimal comma has no letter before it and no space after it.
     parted = sum(bool(re.search(r"[^\d\s+-],|,\s", line)) for line in lines)

@@ -83,13 +83,8 @@ def from_rows(
     if first is None:
         raise InputError("No rows of numbers follow the column names", remedy="Add the data")
     unit_row = next((row for row in body[:first] if is_unit_row(row)), None)
-    data = [
-        row
-        for index, row in enumerate(body)
-        if not row.comment
-        and row is not unit_row
-        and (index >= first or _is_record(row, body[first]))
-    ]
+    early = [row for row in body[:first] if _is_record(row, body[first])]
+    data = [row for row in early + body[first:] if not row.comment and row is not unit_row]
     kept = {id(row) for row in (*data[:first], unit_row)}
     if above := [row.line for row in body[:first] if not row.comment and id(row) not in kept]:
         notes.append(

@@ -153,9 +153,8 @@ def _downhole(
 ) -> dict[str, Any]:
     """`layout` has the options `columns`, `sheet` and `nulls`."""
     columns, sheet = layout["columns"], layout["sheet"]
-    stations = partial(
-        _stations, path, well=name, depth_unit=units.get("depth"), columns=columns, sheet=sheet
-    )
+    options = {"well": name, "depth_unit": units.get("depth"), "columns": columns, "sheet": sheet}
+    stations = partial(_stations, path, **options)
     try:
         well, source = read(path, curves, units, name, **layout)
     except InputError:
@@ -268,9 +267,8 @@ def kind_of(path: FilePath, columns: Sequence[str] | None) -> str | None:
             return None
         if named(columns_read, INCLINATION_NAMES):
             return None
-        in_well = "well" in downhole or any(
-            re.search(r"(?i)\bmd|measured", c.label) for c in columns_read
-        )
+        along_hole = any(re.search(r"(?i)\bmd|measured", c.label) for c in columns_read)
+        in_well = "well" in downhole or along_hole
         if not in_well and ({"inline", "crossline"} <= lateral or {"x", "y"} <= lateral):
             return "horizon"
         tops = named([column for column in columns_read if column.is_text], TOP_NAMES)
@@ -291,6 +289,7 @@ def describe_horizon(path: FilePath, **options: Any) -> dict[str, Any]:
         return [float(values.min()), float(values.max())]
 
     low, high = extent("z") or (None, None)
+    lines = {key: extent(key) for key in ("inline", "crossline")}
     return {
         "kind": "horizon",
         "name": ", ".join(horizon.attrs["name"] for horizon in horizons),
@@ -301,10 +300,7 @@ def describe_horizon(path: FilePath, **options: Any) -> dict[str, Any]:
         "min": low,
         "max": high,
         "units": first["z"].attrs["units"],
-        **{
-            key: (ends := extent(key)) and {"first": ends[0], "last": ends[1]}
-            for key in ("inline", "crossline")
-        },
+        **{key: ends and {"first": ends[0], "last": ends[1]} for key, ends in lines.items()},
         "x_m": extent("x"),
         "y_m": extent("y"),
         "notes": _notes(horizons),

@@ -36,10 +36,9 @@ def _downhole(facts: Facts, noun: str, key: str = "rows") -> str:
 def _well(facts: Facts) -> Parts:
     yield _downhole(facts, "rows")
     keys = ("source", "source_units", "count", "nulls", "unphysical", "median", "units")
-    yield Listing(
-        ["Role", "Curve", "Unit in file", "Samples", "Null", "Unphysical", "Median", "Unit"],
-        [[role, *map(curve.get, keys)] for role, curve in facts["curves"].items()],
-    )
+    columns = ["Role", "Curve", "Unit in file", "Samples", "Null", "Unphysical", "Median", "Unit"]
+    rows = [[role, *map(curve.get, keys)] for role, curve in facts["curves"].items()]
+    yield Listing(columns, rows)
     if facts["unused"]:
         yield f"Not used: {', '.join(facts['unused'])}"
     if "header_x_m" in facts:

@@ -64,11 +64,8 @@ def choose_curves(
 ) -> dict[str, Column]:
     """The column for each role. The source is told why any role with candidates is unfilled."""
     columns = source.columns
-    mapped = {
-        role: find_column(name, columns, f"curves.{role}")
-        for role, name in curves.items()
-        if name and role != "depth"
-    }
+    named = {role: name for role, name in curves.items() if name and role != "depth"}
+    mapped = {role: find_column(name, columns, f"curves.{role}") for role, name in named.items()}
     chosen: dict[str, Column] = {}
     for role, definition in ROLES.items():
         if role in curves:
@@ -184,11 +181,8 @@ def _has_values(column: Column, role: str, nulls: Sequence[float]) -> bool:
 
 def _identical(group: Sequence[Column]) -> bool:
     first = group[0]
-    return all(
-        np.array_equal(first.values, other.values, equal_nan=True)
-        and (not first.is_text or first.cells == other.cells)
-        for other in group[1:]
-    )
+    same_values = all(np.array_equal(first.values, x.values, equal_nan=True) for x in group[1:])
+    return same_values and (not first.is_text or all(first.cells == x.cells for x in group[1:]))
 
 
 def _names(group: Sequence[Column], columns: Sequence[Column]) -> str:

@@ -105,10 +105,8 @@ def nearest_rows(depth: Floats, wanted: Floats) -> tuple[NDArray[np.intp], Float
 
 def shared_attributes(parts: Sequence[xr.Dataset]) -> dict[str, Any]:
     """Of a well that is made from these parts: all their files, and the first water depth."""
-    stated = {
-        key: [part.attrs[key] for part in parts if key in part.attrs]
-        for key in ("file", "sha256", "water_depth")
-    }
+    keys = ("file", "sha256", "water_depth")
+    stated = {key: [part.attrs[key] for part in parts if key in part.attrs] for key in keys}
     return {k: x[0] if k == "water_depth" else "\n".join(x) for k, x in stated.items() if x}
 
 

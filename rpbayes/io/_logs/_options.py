@@ -33,12 +33,8 @@ def role_mapping(curves: Mapping[str, str] | None) -> dict[str, str]:
 def check_options(sheet: object, columns: Any, nulls: Any = ()) -> list[float]:
     if sheet is not None and not isinstance(sheet, str):
         raise InputError("This must be text", place="sheet", remedy="Give the sheet's name")
-    if columns is not None and (
-        isinstance(columns, str)
-        or not isinstance(columns, Sequence)
-        or not columns
-        or not all(isinstance(label, str) for label in columns)
-    ):
+    is_list = isinstance(columns, Sequence) and not isinstance(columns, str) and len(columns) > 0
+    if columns is not None and not (is_list and all(isinstance(label, str) for label in columns)):
         raise InputError("This must be a list of names", place="columns", remedy="Give one each")
     try:
         return [float(null) for null in np.atleast_1d(nulls)]

@@ -192,9 +192,8 @@ def _narrow_velocity(
         if density is not None and density.unit is not None:
             # Feet for metres moves Gardner's density by a third, far more than its scatter.
             measured = density.median_in(density.unit)
-            fits = [
-                unit for unit in fits if abs(1.74 * curve.median_in(unit) ** 0.25 - measured) < 0.35
-            ] or fits
+            by_gardner = {unit: 1.74 * curve.median_in(unit) ** 0.25 for unit in fits}
+            fits = [unit for unit in fits if abs(by_gardner[unit] - measured) < 0.35] or fits
     return fits
 
 
@@ -274,7 +273,6 @@ def _together(curve: ChosenCurve, family: Sequence[ChosenCurve]) -> list[Unit]:
     if labelled is None and len(peers) == 1 and curve.role not in ("clay", "water_saturation"):
         others = [peer for peer in family if peer.labelled is not None]
         if others and all(peer.labelled == PERCENT for peer in others):
-            return (
-                [PERCENT] if curve.forced or all(p.forced for p in others) else [FRACTION, PERCENT]
-            )
+            forced = curve.forced or all(peer.forced for peer in others)
+            return [PERCENT] if forced else [FRACTION, PERCENT]
     return [FRACTION]

@@ -49,9 +49,8 @@ def splice_runs(runs: Sequence[xr.Dataset]) -> xr.Dataset:
     import xarray as xr
 
     runs = [runs] if isinstance(runs, xr.Dataset) else list(runs)
-    if not runs or not all(
-        isinstance(run, xr.Dataset) and run.sizes.get("depth", 0) > 1 for run in runs
-    ):
+    along_depth = [isinstance(run, xr.Dataset) and run.sizes.get("depth", 0) > 1 for run in runs]
+    if not runs or not all(along_depth):
         raise InputError(
             "Only logs along depth can be spliced", remedy="Read each run with read_well"
         )

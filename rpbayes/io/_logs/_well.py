@@ -60,9 +60,8 @@ def nothing_usable(source: Source, file: str) -> InputError:
     if source.unfilled:
         return InputError("No curve can be used", file=file, remedy=" ".join(source.unfilled))
     cause = f"No curve with values is recognised among: {listed(source.unused) or 'none'}"
-    return InputError(
-        cause, file=file, remedy='Map roles to columns in `curves`, such as vp = "DT"'
-    )
+    remedy = 'Map roles to columns in `curves`, such as vp = "DT"'
+    return InputError(cause, file=file, remedy=remedy)
 
 
 @public
@@ -231,9 +230,8 @@ def _interpret(
             if not find_unit(spelling, "length"):
                 spelling = getattr(length_in(f"{column.label} {spelling}"), "name", "")
             # Vertical depths share any correction of the unit of measured depth.
-            like_depth = find_unit(spelling, "length") == find_unit(
-                unit_of(depth, "length"), "length"
-            )
+            labelled = find_unit(unit_of(depth, "length"), "length")
+            like_depth = find_unit(spelling, "length") == labelled
             spelling = depth_unit.name if is_blank(spelling) or like_depth else spelling
         forced = role in stated or column.percent_signs
         source_name = display_name(column, columns)
@@ -242,14 +240,10 @@ def _interpret(
     for role in sorted(curves, key=lambda r: ELASTIC.index(r) if r in ELASTIC else 3):
         settle_unit(curves[role], curves, source, required=role in mapping)
     curves = {role: curve for role, curve in curves.items() if curve.unit is not None}
-    if unlabelled := [
-        f"{curve.source} as {curve.unit.name}"
-        for curve in curves.values()
-        if curve.unit is not None and curve.unit.name and is_blank(curve.spelling)
-    ]:
-        notes.append(
-            f"Curves with no unit are read by their values: {', '.join(dict.fromkeys(unlabelled))}."
-        )
+    blank = [curve for curve in curves.values() if is_blank(curve.spelling)]
+    if unlabelled := [f"{x.source} as {x.unit.name}" for x in blank if x.unit and x.unit.name]:
+        guessed = ", ".join(dict.fromkeys(unlabelled))
+        notes.append(f"Curves with no unit are read by their values: {guessed}.")
     variables = convert(curves, labels, notes)
     notes += source.unfilled
     in_use = [index, *(curve.column for curve in curves.values())]
@@ -279,9 +273,8 @@ def _settle_water_depth(source: Source, given: float | None) -> None:
             raise InputError(f"`water_depth` is {given!r}", remedy=remedy)
         source.location["water_depth"] = float(given)
     if (depth := source.location.get("water_depth")) is not None:
-        level = (
-            f"seabed is {depth:.1f} m below" if depth > 0 else f"ground is {abs(depth):.1f} m above"
-        )
+        side = "seabed is {:.1f} m below" if depth > 0 else "ground is {:.1f} m above"
+        level = side.format(abs(depth))
         origin = "the header says; `water_depth` overrules it" if given is None else "given"
         source.notes.append(f"The {level} sea level, as {origin}.")
 

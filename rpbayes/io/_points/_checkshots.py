@@ -57,10 +57,8 @@ def checkshot_meaning(label: str) -> str | None:
     for role, form in _MEANINGS.items():
         if re.fullmatch(form, key):
             return role or None
-    if not (
-        is_depth(label)
-        or re.search(r"tvd|subsea|^(true|measured|vertical)\w*depth|^depth(ss|msl|below|from)", key)
-    ):
+    depth_names = r"tvd|subsea|^(true|measured|vertical)\w*depth|^depth(ss|msl|below|from)"
+    if not (is_depth(label) or re.search(depth_names, key)):
         return None
     return depth_kind(Column(label, np.zeros(0))) or "depth"
 
@@ -142,16 +140,12 @@ def read_checkshots(
         count = time.size
         if abreast > 1:
             notes.append(f"Each line holds {abreast} shots.")
-        notes.append(
-            "Columns: " + ", ".join(f"{role} from {c[0].label}" for role, c in groups.items()) + "."
-        )
+        origins = ", ".join(f"{role} from {group[0].label}" for role, group in groups.items())
+        notes.append(f"Columns: {origins}.")
+        scale = MILLISECONDS[time_unit] if time_unit else time_scale(label)
+        two_way = _way(label, source.preamble) if two_way is None else two_way
         time, depths = two_way_times(
-            time,
-            depths,
-            notes,
-            scale=MILLISECONDS[time_unit] if time_unit else time_scale(label),
-            two_way=_way(label, source.preamble) if two_way is None else two_way,
-            in_metres=all(scales.values()),
+            time, depths, notes, scale=scale, two_way=two_way, in_metres=all(scales.values())
         )
         time, depths = increasing(time, depths, notes)
     attrs = provenance(path, data, name, notes) | {"records": count}
@@ -198,13 +192,13 @@ def _groups(source: Source, curve: str | None) -> dict[str, list[Column]]:
     by_role = {role: [c for c in numeric if _role(c) == role] for role in ("time", *DEPTHS)}
     if curve is not None:
         by_role["time"] = [find_column(curve, source.columns, "curve")]
-    by_role["time"].sort(
-        key=lambda c: (
-            not np.isfinite(mask_nulls(c.values, ())[0]).any(),
-            not re.search(r"(?i)(?<!un)corr|vert", c.label),
-            _way(heading(c), "") is None,
-        )
-    )
+
+    def rank(column: Column) -> tuple[bool, ...]:
+        empty = not np.isfinite(mask_nulls(column.values, ())[0]).any()
+        corrected = re.search(r"(?i)(?<!un)corr|vert", column.label)
+        return empty, not corrected, _way(heading(column), "") is None
+
+    by_role["time"].sort(key=rank)
     groups = {r: [c for c in cs if c.label == cs[0].label] for r, cs in by_role.items() if cs}
     if "time" not in groups or len(groups) < 2:
         raise OtherKindError(

@@ -111,9 +111,8 @@ def read_survey(
                 values[key] = np.degrees(values[key])
             elif key not in _ANGLES:
                 own = None if depth_unit and key.startswith("tvd") else length_in(heading)
-                values[key] = (own or (unit if key.startswith("tvd") else METRE)).convert(
-                    values[key]
-                )
+                usual = unit if key.startswith("tvd") else METRE
+                values[key] = (own or usual).convert(values[key])
         elevation = _placed(depth, values, notes)
         # A vertical hole has no azimuth.
         values["azimuth"][np.isnan(values["azimuth"]) & (values["inclination"] == 0)] = 0
@@ -165,9 +164,8 @@ def _columns(source: Source) -> dict[str, Column]:
         if re.match(r"(?i)h?az|bearing|direction", column.label) and column.is_text:
             _from_bearings(column)
     numeric = [column for column in source.columns if not column.is_text]
-    azimuths = [
-        c for c in numeric if re.match(r"(?i)h?az|(grid|true)[ _]?az|bearing|direction", c.label)
-    ]
+    azimuth_names = r"(?i)h?az|(grid|true)[ _]?az|bearing|direction"
+    azimuths = [column for column in numeric if re.match(azimuth_names, column.label)]
     # The survey's X and Y run along grid north.
     azimuths.sort(key=lambda c: not {"gn", "grid"} & set(words(c.label)))
     if len({column.label for column in azimuths}) > 1:
@@ -197,22 +195,19 @@ def _columns(source: Source) -> dict[str, Column]:
         source.notes.append(f"Each line holds {abreast} stations.")
     else:
         groups |= places
-    return {
-        key: replace(
-            group[0],
-            values=np.column_stack([used(c, source.notes).values for c in group[:abreast]]).ravel(),
-        )
-        for key, group in groups.items()
-    }
+    chosen = {}
+    for key, group in groups.items():
+        values = np.column_stack([used(c, source.notes).values for c in group[:abreast]])
+        chosen[key] = replace(group[0], values=values.ravel())
+    return chosen
 
 
 def _from_bearings(column: Column) -> None:
     """Turns quadrant bearings such as N45E into degrees, if every cell is one."""
     cells = ["" if is_missing(cell) else cell.upper() for cell in column.cells or ()]
     bearings = [re.fullmatch(r"([NS]) *(\d+\.?\d*) *°? *([EW])", cell) for cell in cells]
-    if all(
-        match or not cell or is_number(cell) for match, cell in zip(bearings, cells, strict=True)
-    ):
+    others = [cell for match, cell in zip(bearings, cells, strict=True) if cell and not match]
+    if all(map(is_number, others)):
         for row, match in enumerate(bearings):
             if match:
                 angle = float(match[2]) if match[1] == "N" else 180 - float(match[2])
@@ -260,9 +255,8 @@ def _check_offsets(depth: np.ndarray, values: dict[str, np.ndarray], notes: list
     if "east" not in values:
         return
     own = values.pop("east") + 1j * values.pop("north")
-    rate = (
-        np.sin(np.radians(values["inclination"])) * 1j * np.exp(-1j * np.radians(values["azimuth"]))
-    )
+    inclination, azimuth = (np.radians(values[key]) for key in _ANGLES)
+    rate = np.sin(inclination) * 1j * np.exp(-1j * azimuth)
     path, own = np.append(0, np.cumsum(np.diff(depth) * (rate[1:] + rate[:-1]) / 2)), own - own[0]
     for scale in (1.0, 0.3048):
         # True and grid north differ by a few degrees at most.

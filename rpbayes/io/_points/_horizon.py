@@ -185,9 +185,8 @@ def _known(
 
 
 def _check_single(values: dict[str, Floats], notes: list[str]) -> None:
-    first, second = (
-        values[key] for key in (("x", "y") if "x" in values else ("inline", "crossline"))
-    )
+    lateral = ("x", "y") if "x" in values else ("inline", "crossline")
+    first, second = (values[key] for key in lateral)
     order = np.argsort(places := first + 1j * second, kind="stable")
     twice = (np.diff(places[order]) == 0) & (np.diff(values["z"][order]) != 0)
     if twice.sum() > 0.2 * order.size:

@@ -111,9 +111,8 @@ def _zmap(text: str, layout: str) -> Picks:
     z = _numbers(text[header.end() :])
     rows, columns = _counts(z, rows, columns)
     # Each column runs from north to south.
-    x, y = np.meshgrid(
-        np.linspace(west, east, columns), np.linspace(north, south, rows), indexing="ij"
-    )
+    eastings = np.linspace(west, east, columns)
+    x, y = np.meshgrid(eastings, np.linspace(north, south, rows), indexing="ij")
     unit = re.search(r"(?i)\bz[ _-]*units?\s*[:=]\s*(\w+)", comments)
     values = {"x": x.ravel(), "y": y.ravel(), "z": z}
     notes = [f"The grid has {rows} rows and {columns} columns.", *odd]
@@ -127,9 +126,8 @@ def _iesx(text: str, layout: str) -> Picks:
         if match := _IESX.match(line):
             x, y, z, trace, direction, line_number = match.groups()
             lines = [float(line_number), float(trace)] if direction else [np.nan, np.nan]
-            rows.append(
-                [float(x), float(y), float(z), *lines[:: 1 if direction in ("I", "i") else -1]]
-            )
+            inline, crossline = lines if direction in ("I", "i") else lines[::-1]
+            rows.append([float(x), float(y), float(z), inline, crossline])
             picks.names.append(name)
         elif profile := re.match(r"(?i)PROFILE\s+(.*?)\s*TYPE\s", line):
             name, (picks.xy_label, picks.z_label) = profile[1], line.split()[-2:]

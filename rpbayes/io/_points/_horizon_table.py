@@ -42,9 +42,8 @@ def horizon_meaning(label: str) -> str | None:
 def from_table(records: Source, name: str | None) -> Picks:
     """`name` may be in a column of names, or head one of several columns of values."""
     notes = records.notes
-    by_role = (
-        _by_label(records.columns, name) if records.named else _by_values(records.columns, notes)
-    )
+    columns = records.columns
+    by_role = _by_label(columns, name) if records.named else _by_values(columns, notes)
     names = by_role.pop("name", None)
     text = [x for x in records.columns if x.is_text and not holds_units(x)]
     times = [x for x in text if all(map(time_scale, set(texts(x)))) and len(set(texts(x))) == 1]
@@ -58,15 +57,11 @@ def from_table(records: Source, name: str | None) -> Picks:
                 remedy="Remove any thousands separators, and check `columns`",
             )
     above = _SAYS_Z.search(records.preamble)
-    lateral = re.search(
-        r"(?i)(?:unit in X and Y direction|xy units?)\s*[:=]\s*(\w+)", records.preamble
-    )
+    says_xy = r"(?i)(?:unit in X and Y direction|xy units?)\s*[:=]\s*(\w+)"
+    lateral = re.search(says_xy, records.preamble)
     z_label = " ".join([heading(by_role["z"]), *(texts(x)[0] for x in times[:1])])
-    if (
-        above
-        and not length_scale(z_label)
-        and (bare(z_label) == "z" or is_depth(z_label) or not records.named)
-    ):
+    vague = bare(z_label) == "z" or is_depth(z_label) or not records.named
+    if above and vague and not length_scale(z_label):
         z_label += " " + next(filter(None, above.groups()))
     xy_label = heading(by_role["x"]) if "x" in by_role else ""
     if lateral:
@@ -80,9 +75,8 @@ def _naming(text: list[Column], by_role: dict[str, Column], name: str | None) ->
     for column in text if name else ():
         if matching(name, list(set(texts(column)))):
             return column
-    first, second = (
-        by_role[key].values for key in (("x", "y") if "x" in by_role else ("inline", "crossline"))
-    )
+    lateral = ("x", "y") if "x" in by_role else ("inline", "crossline")
+    first, second = (by_role[key].values for key in lateral)
     places = np.unique(first + 1j * second, return_inverse=True)[1] if text else np.zeros(0, int)
     for column in text if places.size > 1.25 * (places.max(initial=0) + 1) else ():
         if len(set(zip(places.tolist(), texts(column), strict=True))) > 0.95 * places.size:

@@ -116,10 +116,8 @@ def read_records(text: str, names: Sequence[str] | None, meaning: Meaning) -> So
 
 def _padded(row: Row) -> bool:
     """Whether spaces as well as tabs part the numbers."""
-    return not row.comment and any(
-        not is_number(cell) and len(cell.split()) > 1 and all(map(is_number, cell.split()))
-        for cell in row.cells
-    )
+    spaced = [cell.split() for cell in row.cells if not is_number(cell)]
+    return not row.comment and any(len(x) > 1 and all(map(is_number, x)) for x in spaced)
 
 
 def _first_record(rows: list[Row]) -> tuple[int, list[bool]]:
@@ -134,10 +132,9 @@ def _first_record(rows: list[Row]) -> tuple[int, list[bool]]:
     alike = [shape for shape in shapes if len(shape) == len(usual)]
     for index, row in data.items():
         filled = [is_number(cell) or is_missing(cell) for cell in row.cells]
-        if all(filled) or (
-            len(filled) == len(usual)
-            and sum(u and not f for f, u in zip(filled, usual, strict=True)) <= (sum(usual) > 3)
-        ):
+        lacking = sum(u and not f for f, u in zip(filled, usual, strict=False))
+        allowed = 1 if sum(usual) > 3 else 0
+        if all(filled) or (len(filled) == len(usual) and lacking <= allowed):
             return index, [any(cells) for cells in zip(*alike, strict=True)]
     raise AssertionError("The usual row is one of the rows")
 
@@ -234,10 +231,8 @@ def _quickly(
         return None
     # A grid may open with a long run of nulls.
     named = {i for row in sample for i, cell in enumerate(row.cells) if not is_missing(cell)}
-    kinds = [
-        (f"column {i + 1}", "O" if i in named and not number else "f8")
-        for i, number in enumerate(numeric)
-    ]
+    textual = {i for i, number in enumerate(numeric) if i in named and not number}
+    kinds = [(f"column {i + 1}", "O" if i in textual else "f8") for i in range(len(numeric))]
     options: dict[str, Any] = {"delimiter": delimiter, "quotechar": '"', "comments": None}
     try:
         table = np.loadtxt(io.StringIO(body), kinds, ndmin=1, **options)

@@ -76,9 +76,8 @@ def small_table(
             header = " ".join(f'"{label}"' for label in petrel_labels(petrel))
             comments = re.sub(r"(?m)^(?!#).*", "", text[: petrel.start()])
             blank = "\n" * petrel[0].count("\n")
-            return from_rows(
-                spaced_rows(comments + blank + header + text[petrel.end() :]), names, labels
-            )
+            rows = spaced_rows(comments + blank + header + text[petrel.end() :])
+            return from_rows(rows, names, labels)
         return read_source(data, path, sheet=sheet, names=names, mapped=labels)
     except TooLargeError:
         raise

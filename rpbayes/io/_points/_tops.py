@@ -89,16 +89,14 @@ def read_tops(
 
     with opened(path, depth_unit) as data:
         check_options(sheet, columns)
-        source = (columns is None and _without_header(data, path)) or small_table(
-            data, path, (*TOP_NAMES, "top", "tops"), columns, sheet
-        )
+        bare_list = _without_header(data, path) if columns is None else None
+        source = bare_list or small_table(data, path, (*TOP_NAMES, "top", "tops"), columns, sheet)
         notes, (names, tops, bases) = source.notes, _columns(source, well)
         others = [column for column in source.columns if column is not names]
         name, own_rows = rows_of_well(others, well, "", "tops", notes)
         keep_rows(source.columns, own_rows)
-        keep_rows(
-            source.columns, np.array([not is_missing(cell) for cell in names.cells or ()], bool)
-        )
+        has_name = np.array([not is_missing(cell) for cell in names.cells or ()], bool)
+        keep_rows(source.columns, has_name)
         top, rows, unit = read_depths(used(tops, notes), source, depth_unit, source.nulls)
         labels = np.array([normalize("NFC", " ".join(x.split())) for x in names.cells or ()])[rows]
         base = np.append(top[1:], np.nan)
@@ -128,9 +126,8 @@ def _without_header(data: bytes, path: FilePath) -> Source | None:
             matches = [(k, re.fullmatch(_GAP.join(parts), line)) for k, line in lines]
             rows = [Row(k, list(match.groups())) for k, match in matches if match]
             # A number that ends a name, with only spaces between, may be another column.
-            vague = any(
-                re.search(r"\d\d\d|\d[.,]\d", row.cells[heads.index("name")]) for row in rows
-            )
+            names = [row.cells[heads.index("name")] for row in rows]
+            vague = any(re.search(r"\d\d\d|\d[.,]\d", name) for name in names)
             if 0 < len(rows) == len(lines) and not vague and not any(map(_mentions_depth, remarks)):
                 source = from_rows([*remarks, Row(0, heads), *rows], None, heads)
                 source.notes.append("The columns have no names, and are taken as a name and an MD.")
@@ -156,9 +153,8 @@ def _columns(source: Source, well: str | None) -> tuple[Column, Column, list[Col
     measured = [x for x in depths if depth_kind(x) in (None, "depth")]
     # A column that says that it is measured comes before one that only may be.
     measured.sort(key=lambda x: (depth_kind(x) is None, not {"top", "tops"} & set(words(x.label))))
-    tops, bases = (
-        [x for x in measured if bool(_BASE & set(words(x.label))) == kind] for kind in (False, True)
-    )
+    bases = [x for x in measured if _BASE & set(words(x.label))]
+    tops = [x for x in measured if x not in bases]
     if names and depths and not measured:
         raise InputError(
             f"Tops need measured depths, and {listed(x.label for x in depths)} is vertical",

@@ -42,17 +42,14 @@ class Options:
         for name, value in vars(self).items():
             if name.endswith("_byte") and value is not None:
                 check_byte(name, value)
-        if self.interval is not None and not (
-            is_finite(self.interval) and 1e-3 <= self.interval < 100
-        ):
+        interval = self.interval
+        if interval is not None and not (is_finite(interval) and 1e-3 <= interval < 100):
             cause = f"`interval` is {self.interval!r}"
             raise InputError(cause, remedy="Give it in ms, from 0.001 to below 100")
         if self.start is not None and not (is_finite(self.start) and abs(self.start) < 1e6):
             raise InputError(f"`start` is {self.start!r}", remedy="Give the first time in ms")
-        for names, pair in (
-            ("`inline_byte` and `crossline_byte`", self.lines),
-            ("`x_byte` and `y_byte`", self.xy),
-        ):
+        pairs = {"`inline_byte` and `crossline_byte`": self.lines, "`x_byte` and `y_byte`": self.xy}
+        for names, pair in pairs.items():
             if pair and pair[0] == pair[1]:
                 raise InputError(f"{names} are both {pair[0]}", remedy="Give each its own byte")
 

@@ -12,7 +12,7 @@ from typing import BinaryIO
 import numpy as np
 
 from rpbayes._core import FilePath, open_file
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 
 from ._zip import SUFFIXES, segy_members, unpacked_once
 
@@ -159,16 +159,14 @@ def _number(file: BinaryIO, kind: str, byte: int) -> int:
 
 
 def _encoding(file: BinaryIO, name: str | int | None, order: str | None) -> tuple[str, str]:
-    if order is not None and order not in _ORDERS:
-        raise InputError(f"byte_order '{order}' is unknown", remedy=suggest(str(order), _ORDERS))
+    if order is not None:
+        check_name(order, _ORDERS, f"byte_order '{order}' is unknown")
     orders = list(_ORDERS.values()) if order is None else [_ORDERS[order]]
     codes = {mark: _number(file, mark + "H", 3225) for mark in orders}
     known = [mark for mark in orders if codes[mark] in FORMATS]
     if name is not None:
         name = FORMATS.get(name, str(name)) if isinstance(name, int) else str(name).lower()
-        if name not in FORMATS.values():
-            cause = f"sample_format '{name}' is unknown"
-            raise InputError(cause, remedy=suggest(name, FORMATS.values()))
+        check_name(name, FORMATS.values(), f"sample_format '{name}' is unknown")
         return name, (known or orders)[0]
     if 4 in codes.values():
         cause = "The samples are in format 4, fixed point with gain, which is obsolete and not read"

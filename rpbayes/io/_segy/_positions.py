@@ -95,10 +95,8 @@ def find_positions(
     fields = scanned.fields
     for pair in [given] if given else USUAL_XY:
         raw = np.stack([fields[byte] for byte in pair], axis=1)
-        holds_lines = all(
-            byte and np.array_equal(column, fields[byte])
-            for column, byte in zip(raw.T, grid.line_bytes, strict=True)
-        )
+        pairs = zip(raw.T, grid.line_bytes, strict=True)
+        holds_lines = all(byte and np.array_equal(column, fields[byte]) for column, byte in pairs)
         known = np.flatnonzero(raw.any(axis=1) & (grid.cell >= 0))
         if not known.size or (holds_lines and not given):
             continue
@@ -145,11 +143,8 @@ def find_positions(
 
 
 def _spacing(nodes: np.ndarray) -> list[str]:
-    gaps = [
-        float(np.linalg.norm(np.diff(nodes, axis=axis), axis=-1).mean())
-        for axis in (0, 1)
-        if nodes.shape[axis] > 1
-    ]
+    steps = [np.diff(nodes, axis=axis) for axis in (0, 1) if nodes.shape[axis] > 1]
+    gaps = [float(np.linalg.norm(step, axis=-1).mean()) for step in steps]
     if not gaps:
         return []
     text = f"Traces are {' by '.join(f'{gap:.4g}' for gap in gaps)} m apart"

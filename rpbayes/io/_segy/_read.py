@@ -88,9 +88,8 @@ def read_seismic(
         labels, surveys = _angle_stacks(path, options)
         survey, parts = surveys[0], [(each.layout, each.table) for each in surveys]
         notes = list(dict.fromkeys(note for each in surveys for note in each.notes))
-        notes += [
-            f"{a:g} degrees: {Path(s.file).name}." for a, s in zip(labels, surveys, strict=True)
-        ]
+        for angle, each in zip(labels, surveys, strict=True):
+            notes.append(f"{angle:g} degrees: {Path(each.file).name}.")
     else:
         survey = read_survey_file(os.fspath(path), options)
         notes = survey.notes
@@ -194,27 +193,20 @@ def _difference(first: Survey, other: Survey) -> str:
 
 
 def _extent(survey: Survey) -> dict[str, Any]:
-    lines = {"inline": survey.grid.inline, "crossline": survey.grid.crossline}
-    return {
-        "samples": survey.layout.samples,
-        "dt_ms": survey.interval,
-        "t0_ms": survey.start,
-        **{
-            name: {"first": axis[0], "last": axis[-1], "step": axis.step, "count": len(axis)}
-            for name, axis in lines.items()
-        },
-    }
+    extent: dict[str, Any] = {"samples": survey.layout.samples}
+    extent |= {"dt_ms": survey.interval, "t0_ms": survey.start}
+    for name, axis in (("inline", survey.grid.inline), ("crossline", survey.grid.crossline)):
+        extent[name] = {"first": axis[0], "last": axis[-1], "step": axis.step, "count": len(axis)}
+    return extent
 
 
 def _ranges(survey: Survey, ranges: Sequence[Sequence[float]]) -> list[np.ndarray]:
     """For each partial stack, from near to far, which angles of the gather it takes."""
     if survey.dimension != "angle":
-        raise InputError(
-            "`angles` needs angle gathers, and this file holds "
-            + ("offsets" if survey.dimension else "a stack"),
-            file=survey.file,
-            remedy="Give `angle_byte` if the headers hold angles, or leave out `angles`",
-        )
+        kind = "offsets" if survey.dimension else "a stack"
+        cause = f"`angles` needs angle gathers, and this file holds {kind}"
+        remedy = "Give `angle_byte` if the headers hold angles, or leave out `angles`"
+        raise InputError(cause, file=survey.file, remedy=remedy)
     try:
         pairs = [(low, high) for low, high in ranges]
     except (TypeError, ValueError):

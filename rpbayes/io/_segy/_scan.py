@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import logging
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from rpbayes._core import NULL_VALUES, open_file
+from rpbayes._core import NULL_VALUES, logger, open_file
 from rpbayes.errors import InputError
 
 from ._file import TEXT, Layout, field_type, scaled
@@ -56,7 +55,7 @@ def scan(layout: Layout, wanted: Iterable[int], notes: list[str], *, check_forma
             nulls |= _nulls_in(values, float(lows[good].min()), float(highs[good].max()))
             holes += int(np.count_nonzero(np.isnan(values)[good]))
         if count % 250 == 0:
-            logging.getLogger("rpbayes").info("Scanned %d of %d traces", part.stop, layout.traces)
+            logger.info("Scanned %d of %d traces", part.stop, layout.traces)
     if not live.any():
         cause = "Every trace is dead: all zero, not finite, or marked dead in byte 29"
         raise InputError(cause, remedy="Export the file again")
@@ -134,9 +133,8 @@ def time_axis(
     layout: Layout, scanned: Scan, interval: float | None, start: float | None, notes: list[str]
 ) -> tuple[float, float]:
     """The interval and the time of the first sample, in ms."""
-    stated = (
-        np.unique(np.append(np.unique(scanned.fields[117][scanned.live]), layout.interval)) / 1000
-    )
+    in_traces = np.unique(scanned.fields[117][scanned.live])
+    stated = np.unique(np.append(in_traces, layout.interval)) / 1000
     stated = stated[stated != 0]
     if layout.interval % 1 and np.ptp(stated) < 1e-3:  # Trace headers hold whole microseconds.
         stated = np.array([layout.interval / 1000])
@@ -153,13 +151,12 @@ def time_axis(
         if not 0.1 <= interval <= 16:
             notes.append(f"{interval:g} ms is an unusual sample interval; `interval` overrules it.")
     else:
-        raise InputError(
-            f"The headers contradict each other on the sample interval ({_listed(stated)} ms)"
-            if stated.size > 1
-            else "The headers give no usable sample interval",
-            place="bytes 3217 and 117",
-            remedy="Give `interval` in ms",
-        )
+        cause = "The headers give no usable sample interval"
+        if stated.size > 1:
+            cause = (
+                f"The headers contradict each other on the sample interval ({_listed(stated)} ms)"
+            )
+        raise InputError(cause, place="bytes 3217 and 117", remedy="Give `interval` in ms")
     if start is not None:
         notes.append(f"The start at {start:g} ms was given.")
         return float(interval), float(start)

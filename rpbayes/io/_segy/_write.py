@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import os
 import struct
 import textwrap
@@ -12,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rpbayes._core import FilePath, batches, whole_file
+from rpbayes._core import FilePath, batches, logger, whole_file
 from rpbayes.errors import InputError
 
 from .._write import one_line
@@ -95,15 +94,14 @@ def _whole(values: np.ndarray, name: str, byte: int) -> np.ndarray:
 def _time_axis(volume: xr.DataArray) -> tuple[float, float, int, int]:
     """The file's start and interval in ms, its length, and the samples above the volume's first."""
     time, attrs = volume["time"].values.astype(float), volume.attrs
-    step = (
-        (time[-1] - time[0]) / (time.size - 1) if time.size > 1 else attrs.get("segy_interval", 0)
-    )
+    stated = attrs.get("segy_interval", 0)
+    step = (time[-1] - time[0]) / (time.size - 1) if time.size > 1 else stated
     interval = float(np.round(step, 3))
     even = np.abs(time - time[0] - interval * np.arange(time.size)).max() <= 0.01 * interval
     if not (even and 0 < interval <= 32.767):
         cause = "SEG-Y needs times that rise in even steps of whole microseconds, up to 32.767 ms"
         raise InputError(cause, remedy="Resample the volume, with time in ms")
-    if abs(attrs.get("segy_interval", 0) - interval) < 1e-6:
+    if abs(stated - interval) < 1e-6:
         above = (time[0] - attrs.get("segy_start", time[0])) / interval
         length = int(attrs.get("segy_samples", 0))
         if abs(above - round(above)) < 1e-3 and 0 <= round(above) <= length - time.size:
@@ -142,9 +140,8 @@ def _place_fields(volume: xr.DataArray) -> tuple[dict[int, Any], list[str]]:
     fields: dict[int, Any] = {}
     places = {189: "inline", 193: "crossline"}
     if "x" in volume.coords and "y" in volume.coords and attrs.get("segy_x_byte") != 0:
-        points = np.array(
-            [_plane(volume, k) / attrs.get(f"segy_{k}_unit", 1.0) for k in "xy"], float
-        )
+        planes = [_plane(volume, k) / attrs.get(f"segy_{k}_unit", 1.0) for k in "xy"]
+        points = np.array(planes, float)
         for scalar in (int(attrs.get("segy_scalar", -100)), -100, -10, 1):
             stored = np.round(scaled(points, -scalar))
             if np.abs(stored).max() < 2**31:
@@ -166,9 +163,8 @@ def _place_fields(volume: xr.DataArray) -> tuple[dict[int, Any], list[str]]:
         for name, held in values.items()
     ]
     if 71 in fields:
-        unit = {2: "arc seconds", 3: "degrees"}.get(
-            fields[89], "ft" if attrs.get("segy_feet") else "m"
-        )
+        length = "ft" if attrs.get("segy_feet") else "m"
+        unit = {2: "arc seconds", 3: "degrees"}.get(fields[89], length)
         cards.append(f"X and Y are in {unit} once the scalar in byte 71 ({fields[71]}) is applied")
     return fields, cards
 
@@ -195,10 +191,8 @@ def _write(volume: xr.DataArray, path: FilePath, description: str) -> None:
         if np.unique(members).size < members.size:
             cause = f"Byte 37 holds whole numbers, and two values of {name} round to the same one"
             raise InputError(cause, remedy=f"Write each {name} to a file of its own")
-        cards.append(
-            f"{name.capitalize()} in byte 37, rounded from: "
-            + " ".join(f"{v:.4g}" for v in exact[:48])
-        )
+        unrounded = " ".join(f"{value:.4g}" for value in exact[:48])
+        cards.append(f"{name.capitalize()} in byte 37, rounded from: {unrounded}")
     live = _plane(volume, "live").astype(bool) if "live" in volume.coords else None
     keep_dead, samples = bool(volume.attrs.get("segy_complete")), volume.sizes["time"]
     written = holes = 0
@@ -227,7 +221,7 @@ def _write(volume: xr.DataArray, path: FilePath, description: str) -> None:
             file.write(records.data if kept.size else b"")
             written += kept.size
             if count % 10 == 0:
-                logging.getLogger("rpbayes").info("Wrote %d traces", written)
+                logger.info("Wrote %d traces", written)
         if not written:
             raise InputError("The volume has no live trace", remedy="Check `live` and the values")
         cards.append(f"Two-way time: {length} samples, {interval:g} ms apart, from {start:g} ms")

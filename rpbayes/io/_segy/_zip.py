@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import hashlib
-import logging
 import os
 import shutil
 import zipfile
 from pathlib import Path, PurePosixPath
 
-from rpbayes._core import cache_folder, open_file, whole_file
+from rpbayes._core import cache_folder, logger, open_file, whole_file
 from rpbayes.errors import InputError
 
 SUFFIXES = (".sgy", ".segy")
@@ -18,12 +17,8 @@ _COPIES: dict[tuple[str, tuple[int, int]], str] = {}
 
 
 def segy_members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
-    return [
-        member
-        for member in archive.infolist()
-        if member.filename.lower().endswith(SUFFIXES)
-        and not PurePosixPath(member.filename).name.startswith("._")
-    ]
+    named = [x for x in archive.infolist() if x.filename.lower().endswith(SUFFIXES)]
+    return [x for x in named if not PurePosixPath(x.filename).name.startswith("._")]
 
 
 def unpacked(path: str) -> str:
@@ -61,7 +56,7 @@ def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo, target: Path, tim
     room = min(shutil.disk_usage(target.parent).free, MAX_UNPACKED)
     if member.file_size > room:
         raise OSError(f"it needs {member.file_size:,} bytes, and {target.parent} may take {room:,}")
-    logging.getLogger("rpbayes").info("Unpacking %s to %s", archive.filename, target)
+    logger.info("Unpacking %s to %s", archive.filename, target)
     with archive.open(member) as source, whole_file(target) as copy:
         shutil.copyfileobj(source, copy)
         copy.flush()

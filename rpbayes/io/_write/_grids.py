@@ -36,9 +36,8 @@ def _regular(
     z, nodes = _plane(values), _plane(values, "x") + 1j * _plane(values, "y")
     if min(z.shape) < 2 or not np.isfinite(nodes).all():
         return None
-    turns = [
-        (np.rot90(a, k), np.rot90(b, k)) for a, b in ((z, nodes), (z.T, nodes.T)) for k in range(4)
-    ]
+    mirrors = ((z, nodes), (z.T, nodes.T))
+    turns = [(np.rot90(a, k), np.rot90(b, k)) for a, b in mirrors for k in range(4)]
     fits = []
     for z, nodes in turns:
         v, u = (index - index.mean() for index in np.indices(z.shape))
@@ -99,9 +98,8 @@ def _zmap(values: xr.DataArray) -> Iterable[str]:
 
 def _xyz(values: xr.DataArray) -> Iterable[str]:
     table = np.stack([_plane(values, name).ravel() for name in ("x", "y", None)], axis=1)
-    return (
-        f"{x:.3f} {y:.3f} {z:.8g}" for x, y, z in table[np.isfinite(table).all(axis=1)].tolist()
-    )
+    known = table[np.isfinite(table).all(axis=1)]
+    return (f"{x:.3f} {y:.3f} {z:.8g}" for x, y, z in known.tolist())
 
 
 GRIDS: dict[str, Callable[[xr.DataArray], Iterable[str]]] = {

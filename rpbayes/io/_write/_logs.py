@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rpbayes._core import FilePath, naming_file, sample_dimension, write_bytes
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 
 from ._tables import as_decimals, one_line, shortest, write_table
 
@@ -54,10 +54,7 @@ def write_logs(dataset: xr.Dataset, path: FilePath, *, depth_unit: str = "m") ->
     >>> list(rpbayes.read_well("sonic.las"))
     ['vp', 'vs']
     """
-    if depth_unit not in (units := ("m", "ft", "source")):
-        raise InputError(
-            f"'{depth_unit}' is not a unit to write depth in", remedy=suggest(depth_unit, units)
-        )
+    check_name(depth_unit, ("m", "ft", "source"), f"'{depth_unit}' is not a unit to write depth in")
     suffix = Path(path).suffix.lower()
     if suffix not in (".las", ".csv"):
         raise InputError(
@@ -105,14 +102,11 @@ def _identity(dataset: xr.Dataset, unit: str, metres: float) -> list[str]:
     items |= {key: x for key, x in header.items() if key not in _LOCATION}
     lines = [f"{key}. {_field(value)} :".replace(".  :", ". :") for key, value in items.items()]
     if "header_x" in header and "header_y" in header:
-        lines += [
-            f"XCOORD.M {header['header_x']:.3f} : Easting",
-            f"YCOORD.M {header['header_y']:.3f} : Northing",
-        ]
+        lines.append(f"XCOORD.M {header['header_x']:.3f} : Easting")
+        lines.append(f"YCOORD.M {header['header_y']:.3f} : Northing")
     if "header_elevation" in header:
-        lines.append(
-            f"EREF.{unit} {header['header_elevation'] / metres:.4f} : Elevation of the depth datum"
-        )
+        elevation = header["header_elevation"] / metres
+        lines.append(f"EREF.{unit} {elevation:.4f} : Elevation of the depth datum")
     water = header.get("water_depth", 0) / metres
     if water > 0:
         lines.append(f"WDEP.{unit} {water:.4f} : Water depth")
@@ -138,9 +132,8 @@ def _las(dataset: xr.Dataset, depth_unit: str, meaning: str = "Measured depth") 
     even = steps.size > 0 and jitter <= max(min(0.02 * abs(steps.mean()), 0.005), 1e-6)
     if even and abs(round(steps.mean(), 4) - steps.mean()) * steps.size <= 2 * jitter:
         steps = steps.mean(keepdims=True).round(4)
-    start, stop, step = as_decimals(
-        np.array([depth[0], depth[-1], steps.mean() if even else 0]), _NULL
-    )
+    extent = np.array([depth[0], depth[-1], steps.mean() if even else 0])
+    start, stop, step = as_decimals(extent, _NULL)
 
     mnemonics = ["DEPT"]
     definitions = [f"{index}.{index_unit} : {_field(meaning)}"]
@@ -162,6 +155,7 @@ def _las(dataset: xr.Dataset, depth_unit: str, meaning: str = "Measured depth") 
 
     notes = [one_line(note) for note in str(dataset.attrs.get("notes", "")).splitlines()]
     widths = [max(map(len, column)) for column in columns]
+    rows = [" ".join(map(str.rjust, row, widths)) for row in zip(*columns, strict=True)]
     lines = [
         "~Version",
         "VERS. 2.0 : CWLS log ASCII standard, version 2.0",
@@ -179,10 +173,7 @@ def _las(dataset: xr.Dataset, depth_unit: str, meaning: str = "Measured depth") 
         "~Other",
         *(note.replace("~", "-").lstrip("# ") for note in notes if note),
         "~ASCII",
-        *(
-            " ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True))
-            for row in zip(*columns, strict=True)
-        ),
+        *rows,
     ]
     return "\n".join(line.rstrip() for line in lines) + "\n"
 
@@ -194,11 +185,8 @@ def write_curves(curves: xr.Dataset, path: Path) -> None:
     (index,) = curves.dims
     if index not in curves.coords:
         raise InputError(f"The values have no {index} to be listed by", remedy="Write CSV")
-    logs = xr.Dataset(
-        {name: ("depth", shortest(curve.values), curve.attrs) for name, curve in curves.items()},
-        {"depth": curves[index].values},
-        curves.attrs,
-    )
+    variables = {name: ("depth", shortest(x.values), x.attrs) for name, x in curves.items()}
+    logs = xr.Dataset(variables, {"depth": curves[index].values}, curves.attrs)
     if index == "time":
         text = _las(logs, "ms", "Two-way time")
     else:

@@ -6,6 +6,7 @@ import csv
 import io
 import math
 import re
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,12 +22,8 @@ MAX_ROWS = 20_000_000
 
 def as_decimals(values: np.ndarray, missing: str) -> list[str]:
     """Ten significant digits, and no exponent, which LAS does not allow."""
-    return [
-        np.format_float_positional(value, precision=10, fractional=False, trim="0")
-        if np.isfinite(value)
-        else missing
-        for value in values.astype(np.float64)
-    ]
+    written = partial(np.format_float_positional, precision=10, fractional=False, trim="0")
+    return [written(x) if np.isfinite(x) else missing for x in values.astype(np.float64)]
 
 
 def one_line(text: object) -> str:

@@ -110,10 +110,9 @@ def estimate_toc(
             remedy="Give 0 to 100 m, and a level of 4 to 14",
         )
     rock = evaluate_minerals(well, ignore=[x for x in ("toc", "kerogen") if x in well])
-    source, other = (
-        rock["lithology_probability"].sel(lithology=names).sum("lithology").values
-        for names in (_SOURCE_ROCKS, _OTHER_ROCKS)
-    )
+    probability = rock["lithology_probability"]
+    source = probability.sel(lithology=_SOURCE_ROCKS).sum("lithology").values
+    other = probability.sel(lithology=_OTHER_ROCKS).sum("lithology").values
     washout = rock["bad_hole"].values > 0.5
     indicators = _indicators(without_filler(well)[0], sonic)
     indicators = {key: np.where(washout, np.nan, x) for key, x in indicators.items()}
@@ -173,9 +172,8 @@ def _indicators(well: xr.Dataset, sonic: bool) -> dict[str, np.ndarray]:
         for name, (role, keyword, change) in changes.items():
             if has(well, role) and (sonic or role != "vp"):
                 given = {keyword: change(well[role].values)}
-                indicators[name] = physics.delta_log_r(
-                    well["resistivity"].values, baseline=1.0, **given
-                )
+                resistivity = well["resistivity"].values
+                indicators[name] = physics.delta_log_r(resistivity, baseline=1.0, **given)
     if has(well, "density"):
         indicators["schmoker"] = physics.schmoker(well["density"].values)
         indicators["mass_balance"] = physics.toc_from_density(well["density"].values, **_LEAN_SHALE)
@@ -212,9 +210,8 @@ def _calibrate(
     if not has(cores, "toc") or "depth" not in cores.coords:
         raise fault(cores, "The cores need a depth and TOC", "Name them in `curves`")
     where, toc = cores["depth"].values, cores["toc"].values
-    use = np.flatnonzero(
-        np.isfinite(toc) & (where >= depth[0] - max_shift) & (where <= depth[-1] + max_shift)
-    )
+    within = (where >= depth[0] - max_shift) & (where <= depth[-1] + max_shift)
+    use = np.flatnonzero(np.isfinite(toc) & within)
     if use.size < FEWEST_CORES:
         cause = f"Only {use.size} cores with TOC lie within the logs, and {FEWEST_CORES} are needed"
         raise fault(cores, cause, "Check the well, the depths and their unit")
@@ -225,21 +222,17 @@ def _calibrate(
     placed = np.full(depth.size, np.nan)
     placed[np.searchsorted(depth, where + shift[1]).clip(0, depth.size - 1)] = toc
     scores = _held_out(depth, indicators, where, toc, max_shift)
-    result = result.assign(core_toc=("depth", placed, {"units": "w/w"})).assign_attrs(
-        shift=shift,
-        held_out=json.dumps(scores),
-        lines=json.dumps({key: asdict(x) for key, x in fit.lines.items()}),
-    )
+    lines = json.dumps({key: asdict(x) for key, x in fit.lines.items()})
+    result = result.assign(core_toc=("depth", placed, {"units": "w/w"}))
+    result = result.assign_attrs(shift=shift, held_out=json.dumps(scores), lines=lines)
     shares = [f"{_WORDS[key]} ({x.weight:.0%})" for key, x in fit.lines.items() if x.weight >= 0.05]
-    text = (
-        f"The cores lie {shift[1]:+.1f} m deeper on the logs "
-        f"(P10 to P90: {shift[0]:+.1f} to {shift[2]:+.1f} m)."
-    )
-    remarks = [
-        note("toc", f"TOC is calibrated on {toc.size} cores, and rests on {listing(shares)}.")
-    ]
+    text = f"TOC is calibrated on {toc.size} cores, and rests on {listing(shares)}."
+    remarks = [note("toc", text)]
     if max_shift:
-        remarks.append(note("toc", text))
+        spread = f"P10 to P90: {shift[0]:+.1f} to {shift[2]:+.1f} m"
+        remarks.append(
+            note("toc", f"The cores lie {shift[1]:+.1f} m deeper on the logs ({spread}).")
+        )
     if scores["rms"] > _USEFUL * scores["rms_of_mean"]:
         text = (
             f"The logs predict TOC poorly: on cores left out, the RMS error is "

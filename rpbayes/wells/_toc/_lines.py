@@ -71,17 +71,15 @@ def fit_lines(
         # Organic matter can only raise an indicator.
         covariance = (x @ y / root.size).clip(0)
         left = 1 - shrink * covariance**2 / (variance * spread)
-        logs[name] = (
-            np.log(prior / len(indicators)) - (np.log1p(count) + (count - 1) * np.log(left)) / 2
-        )
+        log_bayes_factor = -(np.log1p(count) + (count - 1) * np.log(left)) / 2
+        logs[name] = np.log(prior / len(indicators)) + log_bayes_factor
         slope, scatter = shrink * covariance / variance, spread * left * (1 + 3 / count)
         level = root.mean() - slope * mean
         fits[name] = (centre, level, slope, scatter / (count * variance), scatter)
     weights = np.exp(np.array(list(logs.values())) - np.max(list(logs.values())))
     weights /= weights.sum()
-    lines = {
-        NO_INDICATOR: Line(weights[0].sum(), 0.0, root.mean(), 0.0, 0.0, spread * (1 + 3 / count))
-    }
+    mean_alone = Line(weights[0].sum(), 0.0, root.mean(), 0.0, 0.0, spread * (1 + 3 / count))
+    lines = {NO_INDICATOR: mean_alone}
     for name, own in zip(fits, weights[1:], strict=True):
         centre, level, slope, uncertainty, scatter = fits[name]
         share = (own + 1e-300) / (own + 1e-300).sum()
