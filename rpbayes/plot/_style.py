@@ -121,17 +121,16 @@ def headline(figure: Figure, text: str) -> None:
         figure.suptitle(text)
 
 
-def legend(figure: Figure, *axes: Any, columns: int = 5) -> None:
+def legend(figure: Figure, *axes: Any, columns: int = 5, **look: Any) -> None:
     """One legend for the figure, below it, with each label of the artists of `axes` once."""
-    entries = {
-        label: handle
-        for axis in axes
-        for handle, label in zip(*axis.get_legend_handles_labels(), strict=True)
-    }
+    entries: dict[str, Any] = {}
+    for axis in axes:
+        handles, labels = axis.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
     if entries and is_own(figure):
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, **look)
     elif entries:
-        axes[0].legend(entries.values(), entries)
+        axes[0].legend(entries.values(), entries, **look)
 
 
 def wrapped(text: str, width: int = 26) -> str:
@@ -150,13 +149,15 @@ def broken(depth: np.ndarray, values: Any) -> np.ndarray:
     return np.insert(np.asarray(values, float), gaps, np.nan, axis=0)
 
 
-def mark_extrapolated(axis: Any, result: xr.Dataset) -> None:
-    depth = result["depth"].values[result["extrapolated"].values == 1]
+def mark_depths(axis: Any, depth: np.ndarray, label: str) -> None:
+    """Ticks along the left edge of a track."""
     if depth.size:
-        marks = {"color": ACCENT, "marker": "_", "s": 30, "label": "Extrapolated"}
-        axis.scatter(
-            np.full(depth.size, 0.012), depth, transform=axis.get_yaxis_transform(), **marks
-        )
+        marks = {"color": ACCENT, "marker": "_", "s": 30, "transform": axis.get_yaxis_transform()}
+        axis.scatter(np.full(depth.size, 0.012), depth, label=label, **marks)
+
+
+def mark_extrapolated(axis: Any, result: xr.Dataset) -> None:
+    mark_depths(axis, result["depth"].values[result["extrapolated"].values == 1], "Extrapolated")
 
 
 def track(

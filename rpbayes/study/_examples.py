@@ -7,7 +7,7 @@ import shutil
 from pathlib import Path
 
 from rpbayes._core import bundled_folder, read_toml
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 
 _GENERATOR = "generate.py"
 
@@ -20,8 +20,7 @@ def examples() -> dict[str, str]:
 
 def write_example(name: str, folder: Path) -> bool:
     """Copies a study, generating its data if they are synthetic. False if it has none with it."""
-    if name not in examples():
-        raise InputError(f"There is no study '{name}'", remedy=suggest(name, examples()))
+    check_name(name, examples(), f"There is no study '{name}'")
     source = bundled_folder("studies") / name
     try:
         if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):

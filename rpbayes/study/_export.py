@@ -16,7 +16,7 @@ import numpy as np
 import xarray as xr
 
 from rpbayes._core import FilePath, Remark, logger, public, warning
-from rpbayes.errors import InputError, did_you_mean, suggest
+from rpbayes.errors import InputError, check_name, did_you_mean, suggest
 from rpbayes.io import GRIDS, SUFFIXES, write_curves, write_map, write_seismic, write_table
 from rpbayes.seismic import LATERAL, realisation, to_time
 
@@ -135,8 +135,7 @@ def _drawn(stores: Mapping[str, xr.Dataset], variable: str, number: int) -> dict
         if "rpbayes_inversion" in dataset.attrs:
             names = [str(key).removesuffix("_std") for key in dataset if str(key).endswith("_std")]
             name = variable.rpartition("/")[2]
-            if name not in names:
-                raise InputError(f"'{name}' has no realisations", remedy=suggest(name, names))
+            check_name(name, names, f"'{name}' has no realisations")
             count = json.loads(dataset.attrs["rpbayes_inversion"])["realisations"]
             if number >= count:
                 logger.info("The run used realisations 0 to %d, so this is a new draw", count - 1)
@@ -149,9 +148,8 @@ def _find(stores: Mapping[str, xr.Dataset], variable: str) -> tuple[str, list[st
     where, _, name = variable.rpartition("/")
     if where not in stores:
         where = re.sub(r"\.(zarr|nc|las|csv)$", "", where)
-    within = (
-        [where] if where in stores else [s for s in stores if not where or where in s.split("/")]
-    )
+    holding = [store for store in stores if not where or where in store.split("/")]
+    within = [where] if where in stores else holding
     if not within:
         held = [store for store in stores if stores[store].data_vars]
         raise InputError(f"There is no store '{where}'", remedy=suggest(where, held))
@@ -167,11 +165,8 @@ def _find(stores: Mapping[str, xr.Dataset], variable: str) -> tuple[str, list[st
             remedy = "Give one of: " + ", ".join(f"{store}/{name}" for store in places)
             raise InputError(f"'{variable}' is in {len(places)} places", remedy=remedy)
     valid = {str(key) for store in within for key in stores[store]}
-    listing = "".join(
-        f"\n  {store}: {', '.join(map(str, stores[store]))}"
-        for store in within
-        if len(stores[store])
-    )
+    filled = [store for store in within if len(stores[store])]
+    listing = "".join(f"\n  {store}: {', '.join(map(str, stores[store]))}" for store in filled)
     remedy = f"{did_you_mean(name, valid)} Valid names, by store:{listing}".strip()
     if not valid:
         remedy = suggest(name, valid)
@@ -197,9 +192,8 @@ def _labels(data: xr.Dataset, dimension: str) -> str:
 
 def _selected(data: xr.Dataset, select: Mapping[str, str]) -> xr.Dataset:
     for dimension, label in select.items():
-        if dimension not in data.dims:
-            cause = f"The variable has no dimension '{dimension}'"
-            raise InputError(cause, remedy=suggest(dimension, map(str, data.dims)))
+        dimensions = [str(name) for name in data.dims]
+        check_name(dimension, dimensions, f"The variable has no dimension '{dimension}'")
         labels = data[dimension].values
         matches = labels.astype(str) == label
         if labels.dtype.kind in "fiu" and not matches.any():

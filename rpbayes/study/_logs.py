@@ -36,7 +36,6 @@ def write_prediction(prediction: xr.Dataset, path: Path, depth_unit: str = "m") 
     if path.suffix.lower() == ".csv":
         blank = prediction["extrapolated"] * float("nan")
         names = [f"{curve}_{each}" for curve in CURVES for each in PERCENTILE_NAMES]
-        prediction = xr.Dataset(
-            {name: prediction.get(name, blank) for name in names}, attrs=prediction.attrs
-        )
+        curves = {name: prediction.get(name, blank) for name in names}
+        prediction = xr.Dataset(curves, attrs=prediction.attrs)
     write_remarked(prediction, path, depth_unit=depth_unit)

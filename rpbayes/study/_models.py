@@ -15,7 +15,7 @@ from rpbayes.calibration import (
     all_constants,
     load_model,
 )
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 
 from ._folder import file_name
 from ._paths import locate
@@ -43,29 +43,23 @@ class RecipeChanges(RecipeOptions):
         recipes = [load_model(model) for model in models]
         valid = {name for recipe in recipes for name in all_constants(recipe)}
         for name in self.constants:
-            if name not in valid:
-                raise InputError(f"No model has a constant '{name}'", remedy=suggest(name, valid))
+            check_name(name, valid, f"No model has a constant '{name}'")
         if len({file_name(recipe.name).lower() for recipe in recipes}) < len(recipes):
             raise InputError("Two models have the same name", remedy="List each model once")
         keys = self.model_fields_set & set(RecipeOptions.model_fields) - {"constants"}
         options = {key: getattr(self, key) for key in keys}
-        return {
-            recipe.name: load_model(
-                recipe,
-                constants={k: c for k, c in self.constants.items() if k in all_constants(recipe)},
-                **options,
-            )
-            for recipe in recipes
-        }
+        changed = {}
+        for recipe in recipes:
+            constants = {k: c for k, c in self.constants.items() if k in all_constants(recipe)}
+            changed[recipe.name] = load_model(recipe, constants=constants, **options)
+        return changed
 
 
 def describe_sampling(fit: Fitted) -> dict[str, Any]:
     diagnostics = fit.diagnostics
-    return {
-        "diagnostics": asdict(diagnostics)
-        | {"converged": diagnostics.converged, "problems": diagnostics.problems},
-        "constants": fit.summary().to_dict("index"),
-    }
+    verdict = {"converged": diagnostics.converged, "problems": diagnostics.problems}
+    constants = fit.summary().to_dict("index")
+    return {"diagnostics": asdict(diagnostics) | verdict, "constants": constants}
 
 
 def describe(calibration: Calibration) -> dict[str, Any]:

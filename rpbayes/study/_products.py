@@ -9,7 +9,7 @@ import xarray as xr
 
 from rpbayes._core import Settings
 from rpbayes.calibration import Calibration, Compaction, Stack, well_name
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import check_name
 from rpbayes.geostat import Variogram
 
 from ._step import Outcome, Product
@@ -38,9 +38,8 @@ class Wells(Product):
         if not isinstance(target, Settings):
             return target
         keys, names = dict(target), [well_name(well) for well in self.all]
-        if keys["well"] not in (None, *names):
-            cause = f"The target's well '{keys['well']}' is not among the wells"
-            raise InputError(cause, remedy=suggest(keys["well"], names))
+        if (name := keys["well"]) is not None:
+            check_name(name, names, f"The target's well '{name}' is not among the wells")
         blind = {well_name(well): well for well in self.targets}
         return keys | {"well": blind.get(keys["well"], keys["well"])}
 

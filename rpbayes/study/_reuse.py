@@ -71,16 +71,14 @@ class Steps:
                 if archive.content["basis"] == basis:
                     earlier.append(archive)
         reused = (self._reuse(step, x) for x in earlier if x.content.get("key") == key)
-        outcome, made, files = next(filter(None, reused), None) or self._work(
-            step, {"basis": basis, "key": key}, earlier
-        )
+        finished = next(filter(None, reused), None)
+        outcome, made, files = finished or self._work(step, {"basis": basis, "key": key}, earlier)
         for product in made:
             # A product is known by its content or, if that cannot be stored, by what made it.
             packed = Packed(product)
             self.values[type(product)] = product
-            self._checksums[type(product)] = checksum(
-                [packed.content if packed.whole else key, files]
-            )
+            identity = packed.content if packed.whole else key
+            self._checksums[type(product)] = checksum([identity, files])
         return outcome
 
     def _reuse(self, step: Step, archive: _Archive) -> _Finished | None:
@@ -116,11 +114,8 @@ class Steps:
         made = [each for each in products if each is not None]
         result = Packed([outcome, made])
         if result.whole and self._inputs.unchanged():
-            content = keys | {
-                "files": files,
-                "result": result.content,
-                "parts": {name: each.content for name, each in parts.made.items()},
-            }
+            packed_parts = {name: each.content for name, each in parts.made.items()}
+            content = keys | {"files": files, "result": result.content, "parts": packed_parts}
             self._keep(step, content, [result, *parts.made.values()])
         return outcome, made, files
 

@@ -78,11 +78,9 @@ def run(
     training = [entry for entry in general.wells if entry.calibrate]
     targets = [entry for entry in general.wells if not entry.calibrate]
     wells = Wells([entry.load() for entry in training], [entry.load() for entry in targets])
-    record: dict[str, Any] = {
-        "versions": {"rpbayes": __version__, "python": platform.python_version()}
-        | {name: version(name) for name in _PACKAGES},
-        "seed": general.seed,
-    }
+    versions = {"rpbayes": __version__, "python": platform.python_version()}
+    versions |= {name: version(name) for name in _PACKAGES}
+    record: dict[str, Any] = {"versions": versions, "seed": general.seed}
     summary: dict[str, Any] = {"format_version": FORMAT_VERSION, "title": general.title}
     with staged(out, record) as folder:
         inputs = Inputs(study)
@@ -96,9 +94,8 @@ def run(
         job = Run(general.seed, entries, folder.absolute(), workspace, scheduler)
         steps = Steps(job, [wells, Tables(tables), *tables.values()], inputs, out, fresh=fresh)
         outcomes = dict(_outcomes(study, steps))
-        models = steps.values.get(Calibrated) or steps.values.get(
-            ShalySandModels, Calibrated({}, {})
-        )
+        shaly_sand = steps.values.get(ShalySandModels, Calibrated({}, {}))
+        models = steps.values.get(Calibrated, shaly_sand)
         record["calibrations"] = {}
         for name, calibration in models.calibrations.items():
             file = record["calibrations"][name] = free_name(folder, name, ".nc")
@@ -110,10 +107,9 @@ def run(
         warnings = list({str(x): x for each in outcomes.values() for x in each.warnings}.values())
         account = assemble(accounts)
         first = opening(account.findings, warnings, account.sections)
-        summary["opening"] = {"found": first.found, "trust": first.trust} | {
-            key: [group.text for group in getattr(first, key)]
-            for key in ("warnings", "other_warnings")
-        }
+        summary["opening"] = {"found": first.found, "trust": first.trust}
+        for key in ("warnings", "other_warnings"):
+            summary["opening"][key] = [group.text for group in getattr(first, key)]
         summary["answer"] = [block for block in account.answer if isinstance(block, str)]
         summary |= {"warnings": list(map(str, warnings)), "remarks": list(map(asdict, warnings))}
         summary |= {name: outcome.summary for name, outcome in outcomes.items()}

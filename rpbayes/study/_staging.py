@@ -112,17 +112,11 @@ def _own_items(folder: Path) -> list[str]:
     record = own_record(folder / RECORD) or {}
     files = [RECORD, *_names(record, "files")]
     names = [x for x in files if inside(folder, x) and os.path.isfile(folder / x)]
-    names += [
-        name
-        for name in _names(record, "stores")
-        if inside(folder, name) and name.endswith(STORE) and os.path.isdir(folder / name)
-    ]
+    stores = [x for x in _names(record, "stores") if inside(folder, x) and x.endswith(STORE)]
+    names += [name for name in stores if os.path.isdir(folder / name)]
     paths = dict.fromkeys(map(Path, names))
-    return [
-        path.as_posix()
-        for path in paths
-        if path.parts[0] not in (_STAGE, LOCK) and not any(x in paths for x in path.parents)
-    ]
+    outermost = [path for path in paths if not any(x in paths for x in path.parents)]
+    return [path.as_posix() for path in outermost if path.parts[0] not in (_STAGE, LOCK)]
 
 
 def _swap(folder: Path, new: list[str]) -> None:
@@ -154,11 +148,9 @@ def _identity(path: Path) -> tuple[int, int, str]:
 
 def _clear_stage(folder: Path) -> None:
     """Undoes a swap that stopped short. May itself be stopped at any point, and called again."""
-    moves = [
-        [folder / name for name in move]
-        for move in _names(own_record(folder / _JOURNAL) or {}, "moves")
-        if isinstance(move, list) and len(move) == 2 and all(inside(folder, x) for x in move)
-    ]
+    journal = own_record(folder / _JOURNAL) or {}
+    pairs = [move for move in _names(journal, "moves") if isinstance(move, list) and len(move) == 2]
+    moves = [[folder / x for x in pair] for pair in pairs if all(inside(folder, x) for x in pair)]
     if (folder / _NEW / RECORD).exists():
         for source, target in reversed(moves):
             # Each undone move may change where the links in the next one lead.

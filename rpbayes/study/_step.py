@@ -146,10 +146,8 @@ def in_order(steps: list[Step]) -> list[Step]:
     """
 
     def follows(step: Step, other: Step) -> bool:
-        return any(
-            step.takes(kind) and not (kind in step.outputs and other.takes(kind))
-            for kind in other.outputs
-        )
+        taken = [kind for kind in other.outputs if step.takes(kind)]
+        return any(not (kind in step.outputs and other.takes(kind)) for kind in taken)
 
     waiting = list(steps)
     ordered = []

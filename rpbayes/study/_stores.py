@@ -17,9 +17,8 @@ from ._files import members
 
 
 def damaged(path: Path, error: Exception) -> InputError:
-    cause = (
-        f"Part of the result is missing or damaged ({getattr(error, 'strerror', None) or error})"
-    )
+    reason = getattr(error, "strerror", None) or error
+    cause = f"Part of the result is missing or damaged ({reason})"
     return InputError(cause, file=path, remedy="Run the study again")
 
 

@@ -11,7 +11,7 @@ from pydantic import Field, field_validator, model_validator
 
 from rpbayes._core import ROLE_UNITS, WATER_DEPTHS, Settings, remarks
 from rpbayes.calibration import well_name
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name, suggest
 from rpbayes.io import join_wells, read_checkshots, read_survey, read_tops, read_well, splice_runs
 from rpbayes.wells import add_vertical_depth, add_zones, noted, select_zones
 
@@ -103,9 +103,8 @@ class WellLogs(WellFile):
         for other in self.join:
             well = join_wells(well, other.read(), tolerance=other.tolerance)
         if self.tops is not None:
-            well = add_zones(
-                well, read_tops(self.tops.path, **self.tops.options(well.attrs["name"]))
-            )
+            tops = read_tops(self.tops.path, **self.tops.options(well.attrs["name"]))
+            well = add_zones(well, tops)
         for role, value in self.values.items():
             ((dimension, size),) = well.sizes.items()
             attributes = {"units": ROLE_UNITS[role], "source": "study file"}
@@ -145,8 +144,7 @@ class WellLogs(WellFile):
 def position(wells: Sequence[xr.Dataset], name: str) -> int:
     """Of the one well with this name."""
     names = [well_name(well) for well in wells]
-    if name not in names:
-        raise InputError(f"There is no well '{name}'", remedy=suggest(name, names))
+    check_name(name, names, f"There is no well '{name}'")
     if names.count(name) > 1:
         raise InputError(f"Several wells are called '{name}'", remedy="Give each its own `name`")
     return names.index(name)

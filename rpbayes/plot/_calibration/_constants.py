@@ -63,9 +63,8 @@ def constants(calibration: Calibration, *, names: Sequence[str] = (), axes: Any 
             low, high = np.quantile(values, [0.001, 0.999])
             edges = np.linspace(low, high, 14 if group == "prior" else 26)
             density, _ = np.histogram(values, edges, density=True)
-            axis.stairs(
-                density, edges, fill=True, color=color, alpha=0.75, label=group.capitalize()
-            )
+            label = group.capitalize()
+            axis.stairs(density, edges, fill=True, color=color, alpha=0.75, label=label)
         axis.set(xlabel=_label(row), yticks=[])
         axis.spines["left"].set_visible(False)
     for axis in axes.flat[len(summary) :]:

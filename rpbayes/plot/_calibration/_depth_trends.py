@@ -19,7 +19,7 @@ from .._style import (
     Drawn,
     band,
     headline,
-    is_own,
+    legend,
     panels,
     style,
     wrapped,
@@ -46,19 +46,8 @@ def _band(axis: Any, trend: xr.Dataset, curve: str, color: str, label: str) -> N
 
 
 def _points(axis: Any, values: Any, depth: Any) -> None:
-    axis.plot(
-        values, depth, ".", color="#6b7780", markersize=1.2, alpha=0.35, label="Log", zorder=1
-    )
-
-
-def _legend(figure: Any, axes: np.ndarray) -> None:
-    """Of all the axes, since not every one has logs, cores or each fluid."""
-    pairs = [zip(*axis.get_legend_handles_labels()[::-1], strict=True) for axis in axes.flat]
-    entries = dict(pair for each in pairs for pair in each)
-    if is_own(figure):
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=6, markerscale=3)
-    else:
-        axes[0, 0].legend(entries.values(), entries, markerscale=3)
+    dots = {"color": "#6b7780", "markersize": 1.2, "alpha": 0.35, "zorder": 1}
+    axis.plot(values, depth, ".", label="Log", **dots)
 
 
 @style()
@@ -77,18 +66,16 @@ def porosity_trend(compaction: Compaction, trend: xr.Dataset, axes: Any = None) 
         if len(logs := own[~own["core"]]):
             _points(axis, logs["porosity"], logs["depth"])
         if len(core := own[own["core"]]):
-            axis.plot(
-                core["porosity"], core["depth"], ".", color=ACCENT, markersize=3, label="Core"
-            )
+            dots = {"color": ACCENT, "markersize": 3}
+            axis.plot(core["porosity"], core["depth"], ".", label="Core", **dots)
         if "onset_depth" in summary.index:
             ends = summary.loc["onset_depth", ["p10", "p90"]]
-            axis.axhspan(
-                *ends, color=PRIOR, alpha=0.5, linewidth=0, label="Onset, P10-P90", zorder=0
-            )
+            shade = {"color": PRIOR, "alpha": 0.5, "linewidth": 0, "zorder": 0}
+            axis.axhspan(*ends, label="Onset, P10-P90", **shade)
         _band(axis, trend.isel(lithology=index), "porosity", MODELLED, "Median and P10-P90")
         axis.set(title=wrapped(names[index]), xlabel="Porosity", ylabel=_DEPTH)
         axis.label_outer()
-    _legend(figure, axes)
+    legend(figure, *axes.flat, columns=6, markerscale=3)
     return figure, axes
 
 
@@ -142,5 +129,5 @@ def depth_trends(
         axis.set_xlabel(label if measured or logs is None else f"{label}, not measured")
     axes[0, 0].set_ylabel(_DEPTH)
     headline(figure, lithology)
-    _legend(figure, axes)
+    legend(figure, *axes.flat, columns=6, markerscale=3)
     return figure, axes

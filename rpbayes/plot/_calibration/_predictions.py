@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from rpbayes.calibration import TASKS
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 
 from .._style import (
     AXES,
@@ -37,8 +37,8 @@ def require(result: Any, variables: Sequence[str], maker: str) -> None:
 def chosen(name: str | None, valid: Any, what: str) -> str:
     """By default the first."""
     names = [str(each) for each in np.atleast_1d(valid)]
-    if name is not None and name not in names:
-        raise InputError(f"There is no {what} '{name}'", remedy=suggest(name, names))
+    if name is not None:
+        check_name(name, names, f"There is no {what} '{name}'")
     return names[0] if name is None else name
 
 

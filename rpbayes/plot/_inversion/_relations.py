@@ -37,9 +37,8 @@ def feasibility_crossplots(result: xr.Dataset) -> Drawn:
                 form = curve["relation"].item().capitalize()
                 axis.plot(own["curve_impedance"], curve, color=color, linewidth=1.5, label=form)
             share = max(own["explained"].loc[own["best_relation"].item()].item(), 0)
-            axis.set(
-                title=f"{title}: {share:.0%} explained", xlabel=LABELS["impedance"], ylabel=label
-            )
+            explained = f"{title}: {share:.0%} explained"
+            axis.set(title=explained, xlabel=LABELS["impedance"], ylabel=label)
         row[1].sharex(row[0])
         row[1].sharey(row[0])
     legend(figure, axes[0, 0])

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from rpbayes._core import PERCENTILE_NAMES, QUANTILES
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 from rpbayes.reservoir import cell_thickness
 from rpbayes.seismic import LayerGrid, traces_of
 
@@ -71,8 +71,7 @@ def volumes(
     usual = [name for name in rows if name != "realisation"]
     show = [show] if isinstance(show, str) else show or usual
     for name in show:
-        if name not in rows:
-            raise InputError(f"There are no volumes of '{name}'", remedy=suggest(name, rows))
+        check_name(name, rows, f"There are no volumes of '{name}'")
     figure, axes = panels(len(show), 2, 0.5 + 2.1 * len(show), axes=axes, sharex=True, sharey=True)
     parts = [part for name in show for part in rows[name]]
     line: dict[str, Any] = {"inline": inline, "crossline": crossline, "wells": _wells(result)}

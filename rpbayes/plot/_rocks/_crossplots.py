@@ -42,7 +42,7 @@ def _curve(axis: Any, x: Any, y: Any, supported: np.ndarray, **look: Any) -> Non
     axis.plot(x, np.where(supported, y, np.nan), **look)
 
 
-def _key(axis: Any, entries: dict[str, dict[str, Any]]) -> None:
+def _key(axis: Any, entries: dict[str, Any]) -> None:
     plain: dict[str, Any] = {"color": MEASURED}
     key(axis, {text: Line2D([], [], **(plain | x)) for text, x in entries.items()})
 
@@ -94,11 +94,9 @@ def crossplot(
         return np.concatenate([attribute_values(well, [name])[:, 0] for well in wells])
 
     def label(name: str) -> str:
-        return (
-            ELASTIC[name][0]
-            if name in ELASTIC
-            else axis_label(name, wells[0][name].attrs.get("units"))
-        )
+        if name in ELASTIC:
+            return ELASTIC[name][0]
+        return axis_label(name, wells[0][name].attrs.get("units"))
 
     across, up = values(x), values(y)
     figure, axes = panels(1, 1, 4.8, 6.4, axes=axes)
@@ -123,17 +121,17 @@ def _groups(well: Any, labels: Any) -> np.ndarray:
     return labels_of(well, labels)
 
 
-def _diagnostic(found: xr.Dataset, axes: Any) -> Drawn:
-    curves = [curve for curve in ("vp", "vs") if f"{curve}_p50" in found]
+def _diagnostic(result: xr.Dataset, axes: Any) -> Drawn:
+    curves = [curve for curve in ("vp", "vs") if f"{curve}_p50" in result]
     figure, axes = panels(1, len(curves), 4.6, axes=axes)
-    porosity = found["porosity"].values
-    scale = Normalize(0, max(float(found["sample_clay"].max()), float(found["clay"].max()), 0.1))
+    porosity = result["porosity"].values
+    scale = Normalize(0, max(float(result["sample_clay"].max()), float(result["clay"].max()), 0.1))
     for axis, curve in zip(axes[0], curves, strict=True):
-        x, y, shade = (found[f"sample_{name}"] for name in ("porosity", curve, "clay"))
-        size = _size(found.sizes["sample"])
+        x, y, shade = (result[f"sample_{name}"] for name in ("porosity", curve, "clay"))
+        size = _size(result.sizes["sample"])
         dots = axis.scatter(x, y, size, shade, cmap=_CLAY, norm=scale, lw=0, alpha=0.75, zorder=1.5)
-        for clay in found["clay"].values:
-            line, color = found.sel(clay=clay), _CLAY(scale(clay))
+        for clay in result["clay"].values:
+            line, color = result.sel(clay=clay), _CLAY(scale(clay))
             low, median, high = band(line, curve)
             supported = line["supported"].values
             axis.fill_between(porosity, low, high, color=color, alpha=0.06, linewidth=0)
@@ -147,15 +145,13 @@ def _diagnostic(found: xr.Dataset, axes: Any) -> Drawn:
         axis.set(xlabel="Porosity", ylabel=AXES[curve])
         axis.set_xlim(left=porosity[0] - 0.11 * np.ptp(porosity))
     figure.colorbar(dots, ax=axes[0], label="Clay", shrink=0.8)
-    headline(figure, found.attrs.get("title", found.attrs["model"]))
-    _key(
-        axes[0, 0],
-        {
-            "Median, near data": {"linewidth": 2},
-            "Median, no data near": {"linewidth": 2, "linestyle": ":"},
-            "Physics alone": {"linewidth": 0.7, "linestyle": "--"},
-        },
-    )
+    headline(figure, result.attrs.get("title", result.attrs["model"]))
+    lines = {
+        "Median, near data": {"linewidth": 2},
+        "Median, no data near": {"linewidth": 2, "linestyle": ":"},
+        "Physics alone": {"linewidth": 0.7, "linestyle": "--"},
+    }
+    _key(axes[0, 0], lines)
     return figure, axes
 
 
@@ -233,13 +229,11 @@ def template(found: xr.Dataset, *, axes: Any = None) -> Drawn:
     figure.colorbar(dots, ax=axes[0], label="Sw of the samples", shrink=0.8)
     title = found.attrs.get("title", found.attrs["model"])
     headline(figure, f"{title}, {found.attrs['clay']:.0%} clay")
-    _key(
-        axes[0, 0],
-        {
-            "Median, near data": {},
-            "Median, no data near": {"linestyle": ":"},
-            "80% predictive interval": {"color": ACCENT},
-            "Other rock at these depths": {"color": PRIOR, "marker": ".", "linestyle": ""},
-        },
-    )
+    lines = {
+        "Median, near data": {},
+        "Median, no data near": {"linestyle": ":"},
+        "80% predictive interval": {"color": ACCENT},
+        "Other rock at these depths": {"color": PRIOR, "marker": ".", "linestyle": ""},
+    }
+    _key(axes[0, 0], lines)
     return figure, axes

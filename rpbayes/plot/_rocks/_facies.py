@@ -110,10 +110,8 @@ def facies(
     stacks += [("Probability, all training data", names, result["probability"].values)]
     stacks += [("Most likely", names, result["most_likely"].values[:, None] == range(len(names)))]
     colors = colors_of(sorted({x for _, own, _ in stacks for x in own})) | dict(colors or {})
-    widths = [1 if shares.dtype == bool else 3 for _, _, shares in stacks]
-    figure, axes = panels(
-        1, len(stacks) + 1, 7.0, sharey=True, width_ratios=[*widths, 1.6], axes=axes
-    )
+    widths = [*(1 if shares.dtype == bool else 3 for _, _, shares in stacks), 1.6]
+    figure, axes = panels(1, len(widths), 7.0, sharey=True, width_ratios=widths, axes=axes)
     depth = broken(along, along)
     for axis, (title, own, shares) in zip(axes[0], stacks, strict=False):
         edges = broken(along, np.cumsum(shares, axis=1))
@@ -151,9 +149,8 @@ def facies_checks(checks: xr.Dataset) -> Drawn:
     for method in list(FACIES_METHODS)[:-1]:
         own = checks.sel(classifier=method)
         own = own.isel(bin=own["count"].values >= FEWEST_IN_BIN)
-        curve.plot(
-            own["stated"], own["observed"], "o-", markersize=3.5, label=FACIES_METHODS[method]
-        )
+        label = FACIES_METHODS[method]
+        curve.plot(own["stated"], own["observed"], "o-", markersize=3.5, label=label)
     curve.set(title="Reliability", xlabel="Stated probability", ylabel="Share that was that facies")
     curve.legend()
     return figure, axes

@@ -10,7 +10,6 @@ import xarray as xr
 from rpbayes.reservoir import ProbabilityMaps, event_of, inferred
 
 from .._style import (
-    ACCENT,
     MEASURED,
     MODELLED,
     PRIOR,
@@ -18,6 +17,7 @@ from .._style import (
     Drawn,
     headline,
     legend,
+    mark_depths,
     panels,
     style,
     track,
@@ -63,9 +63,8 @@ def probability_map(found: xr.Dataset, *, axes: Any = None) -> Drawn:
         top = max(float(found[name].fillna(0).max()), 0.01)
         mesh = axis.pcolormesh(across, up, found[name].values.T, cmap=colors, vmin=0, vmax=top)
         figure.colorbar(mesh, ax=axis)
-        axis.set(
-            title=title, xlabel=axis_label(str(across.name), across.units), facecolor="#e3e7ea"
-        )
+        label = axis_label(str(across.name), across.units)
+        axis.set(title=title, xlabel=label, facecolor="#e3e7ea")
     columns, rows = np.nonzero(np.atleast_2d(found.get("well_supported", False)))
     axes[0, 0].scatter(across[columns], up[rows], 7, "white", edgecolors=MEASURED, linewidths=0.4)
     axes[0, 0].set_ylabel(axis_label(str(up.name), up.units))
@@ -83,9 +82,9 @@ def histogram_edges(values: np.ndarray) -> np.ndarray:
 
 
 @style()
-def marginals(found: ProbabilityMaps) -> Drawn:
-    data = found.samples
-    drawn = dict(zip(found.density.names, found.density.sample(400_000, seed=0).T, strict=True))
+def marginals(maps: ProbabilityMaps) -> Drawn:
+    data = maps.samples
+    drawn = dict(zip(maps.density.names, maps.density.sample(400_000, seed=0).T, strict=True))
     columns = min(len(drawn), 4)
     rows = -(-len(drawn) // columns)
     figure, axes = panels(rows, columns, 2.5 * rows + 0.3, width=WIDTH * max(columns, 2) / 4)
@@ -124,14 +123,9 @@ def property_tracks(result: xr.Dataset) -> Drawn:
         shown = np.concatenate([low, high, own, ends])
         left, right = np.nanmin(shown), np.nanmax(shown)
         margin = 0.05 * max(right - left, 0.1)
-        axis.set(
-            xlim=(left - margin, right + margin),
-            xlabel=axis_label(name, result[f"{name}_p50"].units),
-        )
-    if (blank := result["flag"].values > 0).any():
-        edge = axes[0, 0].get_yaxis_transform()
-        marks = {"color": ACCENT, "marker": "_", "s": 30, "label": "No answer"}
-        axes[0, 0].scatter(np.full(blank.sum(), 0.012), depth[blank], transform=edge, **marks)
+        axis.set_xlim(left - margin, right + margin)
+        axis.set_xlabel(axis_label(name, result[f"{name}_p50"].units))
+    mark_depths(axes[0, 0], depth[result["flag"].values > 0], "No answer")
     if np.ptp(tried := depth[result["flag"].notnull().values]) > 0:
         axes[0, 0].set_ylim(tried.max(), tried.min())
     axes[0, 0].set_ylabel("Measured depth (m)")

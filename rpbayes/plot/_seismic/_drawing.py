@@ -18,6 +18,7 @@ HORIZON_COLORS = ("#e69f00", "#009e73", "#cc33cc", "#00b8d4", "#7a6a2e", "#20262
 MAP_CELLS = 400
 _SECTION_TRACES = 1200
 _HALO = [patheffects.withStroke(linewidth=2.2, foreground="white")]
+_WELL_NAME = {"textcoords": "offset points", "fontsize": 7.5, "path_effects": _HALO}
 
 
 def long_axis(values: xr.Dataset | xr.DataArray) -> str:
@@ -87,9 +88,7 @@ def draw_map(
     axis.set(xlim=(east.min(), east.max()), ylim=(north.min(), north.max()))
     for name, place in (wells or {}).items():
         axis.plot(*place, "o", color="white", markeredgecolor=MEASURED, markersize=5)
-        axis.annotate(
-            name, place, (4, 4), textcoords="offset points", fontsize=7.5, path_effects=_HALO
-        )
+        axis.annotate(name, place, (4, 4), **_WELL_NAME)
     if label is not None:
         axis.figure.colorbar(mesh, cax=axis.inset_axes((1.03, 0, 0.04, 1)), label=label)
     return mesh
@@ -115,9 +114,8 @@ def draw_section(
     image = shown.transpose("time", along).values
     low, high = limits or colour_limits(image, centred=True)
     (left, right), (top, base) = (_ends(shown[key].values) for key in (along, "time"))
-    drawn = axis.imshow(
-        image, cmap=cmap, vmin=low, vmax=high, aspect="auto", extent=(left, right, base, top)
-    )
+    extent = (left, right, base, top)
+    drawn = axis.imshow(image, cmap=cmap, vmin=low, vmax=high, aspect="auto", extent=extent)
     for index, times in enumerate([] if horizons is None else horizons.transpose("horizon", ...)):
         color = HORIZON_COLORS[index % len(HORIZON_COLORS)]
         name = f" {times['horizon'].item()}"
@@ -131,15 +129,7 @@ def draw_section(
 def mark_well(axis: Any, position: float, name: str) -> None:
     """A well at this line number of a section or a profile."""
     axis.axvline(position, color=MEASURED, linewidth=0.8, linestyle="--")
-    axis.annotate(
-        name,
-        (position, 1),
-        (3, -10),
-        xycoords=("data", "axes fraction"),
-        textcoords="offset points",
-        fontsize=7.5,
-        path_effects=_HALO,
-    )
+    axis.annotate(name, (position, 1), (3, -10), xycoords=("data", "axes fraction"), **_WELL_NAME)
 
 
 def _thinned(size: int, most: int) -> np.ndarray:

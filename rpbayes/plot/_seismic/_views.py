@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.colors import ListedColormap
 
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 from rpbayes.seismic import LATERAL, JointTie, steps, to_time
 
 from .._style import (
@@ -234,9 +234,8 @@ def _chosen(result: Any, variable: str | None) -> tuple[xr.Dataset, str]:
         raise InputError("One line has been taken out", remedy="Select it as sel(inline=[number])")
     names = [str(key) for key, x in result.items() if set(LATERAL) <= set(x.dims)]
     name = variable or next((key for key in _USUAL if key in names), "")
-    if name not in names:
-        cause = f"There is no map or volume '{name}'" if name else "No variable is named"
-        raise InputError(cause, remedy=suggest(name, names))
+    cause = f"There is no map or volume '{name}'" if name else "No variable is named"
+    check_name(name, names, cause)
     return result, name
 
 

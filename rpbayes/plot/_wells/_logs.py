@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from rpbayes._core import PERCENTILE_NAMES, ROLES
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 from rpbayes.wells import SOLIDS, zone_names
 
 from .._style import (
@@ -136,11 +136,8 @@ def _curves(result: Any) -> list[str]:
     if not isinstance(result, xr.Dataset) or "depth" not in result.dims:
         remedy = "Give a well with depths, or what evaluate_logs or predict made of one"
         raise InputError("These are not logs along depth", remedy=remedy)
-    along = [
-        str(name)
-        for name, curve in result.items()
-        if curve.dims == ("depth",) and curve.dtype.kind in "fiub"
-    ]
+    numeric = {str(name): curve for name, curve in result.items() if curve.dtype.kind in "fiub"}
+    along = [name for name, curve in numeric.items() if curve.dims == ("depth",)]
     return list(dict.fromkeys([*(re.sub("_p50$", "", name) for name in along), *along]))
 
 
@@ -151,8 +148,7 @@ def _chosen(result: xr.Dataset, curves: Sequence[str] | None) -> list[str]:
         curves = (banded or [name for name in ROLES if name in valid] or valid)[:_MOST_TRACKS]
     names = [curves] if isinstance(curves, str) else list(curves)
     for name in names or [""]:
-        if name not in valid:
-            raise InputError(f"There is no curve '{name}' to draw", remedy=suggest(name, valid))
+        check_name(name, valid, f"There is no curve '{name}' to draw")
     return names
 
 

@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from rpbayes._core import listing
 from rpbayes.plot import NAMES
 
-from .._blocks import Section, Table, number
+from .._blocks import Section
+from .._tables import Column, Rows, score_table
 
 type Shares = Mapping[str, Mapping[str, float]]
 
@@ -25,16 +26,12 @@ def in_words(shares: Shares, misfits: bool) -> str:
 
 
 def section(shares: Shares) -> Section:
-    rows = [
-        [
-            NAMES[curve],
-            number(each["physics_share"], 0, "%"),
-            number(each["rms_physics"], 1, "%"),
-            number(each["rms_total"], 1, "%"),
-        ]
-        for curve, each in shares.items()
+    rows: Rows = [([NAMES[curve]], each) for curve, each in shares.items()]
+    columns = [
+        Column("physics_share", "Share of physics", 0, "%"),
+        Column("rms_physics", "RMS of the physics", 1, "%"),
+        Column("rms_total", "RMS with discrepancy", 1, "%"),
     ]
-    columns = ["Curve", "Share of physics", "RMS of the physics", "RMS with discrepancy"]
     caption = (
         "The share compares the standard deviations of the two parts of the prediction. "
         "RMS errors are on the calibration wells."
@@ -44,4 +41,5 @@ def section(shares: Shares) -> Section:
         "leave is learned as a smooth correction to the dry frame, and what that leaves as a "
         "function of the raw logs. Both are shrunk towards zero, and fade beyond the wells' range."
     )
-    return Section("Physics and discrepancy", [text, Table(columns, rows, caption)], 15)
+    table = score_table(["Curve"], rows, columns, caption)
+    return Section("Physics and discrepancy", [text, table], 15)

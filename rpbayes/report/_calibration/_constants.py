@@ -12,6 +12,7 @@ from rpbayes._core import listing
 from rpbayes.calibration import TAIL, Calibration
 
 from .._blocks import Block, Section, Table, number, picture
+from .._tables import Column, Rows, score_table
 
 _MOST_PAIRED = 5
 
@@ -41,10 +42,7 @@ def in_words(summary: pd.DataFrame, misfits: bool = False) -> str:
     kinds = summary["constrained"].mask(summary["moves"].astype(bool), "moves")
     kinds = kinds.mask(_pulled(summary) & (kinds == "partly"), "pulled")
     kinds = kinds.mask(summary["at_limit"] != "", "limit")
-    named = {
-        kind: listing([phrase(text) for text in rows["description"]])
-        for kind, rows in summary.groupby(kinds)
-    }
+    named = summary["description"].map(phrase).groupby(kinds).agg(lambda x: listing(list(x)))
     sentences = {
         "yes": "The data pin down {}.",
         "partly": "They narrow down {}." if "yes" in named else "The data narrow down {}.",
@@ -58,80 +56,68 @@ def in_words(summary: pd.DataFrame, misfits: bool = False) -> str:
             "The fit needs particular values of {}, which need not be the rock's own."
         )
         sentences["partly"] = "The data only narrow down {}."
-    found = [text.format(named[verdict]) for verdict, text in sentences.items() if verdict in named]
-    return " ".join(found) or "Every constant of the model was fixed."
+    said = [text.format(named[verdict]) for verdict, text in sentences.items() if verdict in named]
+    return " ".join(said) or "Every constant of the model was fixed."
 
 
 def table(summary: pd.DataFrame) -> Table:
-    ordered = summary.sort_values("contraction", ascending=False)
-    rows = [
-        [
-            *(row["description"], number(row["median"]), interval(row), row["units"]),
-            _verdict(row),
-        ]
-        for _, row in ordered.iterrows()
-    ]
-    return Table(
-        ["Constant", "Median", "P10 to P90", "Unit", "Constrained by the data"],
-        rows,
+    rows = []
+    for _, row in summary.sort_values("contraction", ascending=False).iterrows():
+        figures = [number(row["median"]), interval(row), row["units"]]
+        rows.append([row["description"], *figures, _verdict(row)])
+    caption = (
         "P10 to P90 is an equal-tailed 80% credible interval, widened where wells or depth "
-        "intervals disagree; P10 is the low value.",
+        "intervals disagree; P10 is the low value."
     )
+    columns = ["Constant", "Median", "P10 to P90", "Unit", "Constrained by the data"]
+    return Table(columns, rows, caption)
 
 
 def side_by_side(summaries: Mapping[str, pd.DataFrame], caption: str) -> Table:
     """Median and interval of each constant, one column for each calibration."""
     constants = pd.concat(summaries.values()).groupby(level=0, sort=False).first()
-    rows = [
-        [row["description"], row["units"]]
-        + [
-            f"{number(each.loc[name, 'median'])} ({interval(each.loc[name])})"
-            if name in each.index
-            else ""
-            for each in summaries.values()
-        ]
-        for name, row in constants.iterrows()
-    ]
-    return Table(["Constant", "Unit", *summaries], rows, f"Median (P10 to P90). {caption}".strip())
+    rows = {name: [row["description"], row["units"]] for name, row in constants.iterrows()}
+    for summary in summaries.values():
+        cells = {name: f"{number(x['median'])} ({interval(x)})" for name, x in summary.iterrows()}
+        for name, row in rows.items():
+            row.append(cells.get(name, ""))
+    caption = f"Median (P10 to P90). {caption}".strip()
+    return Table(["Constant", "Unit", *summaries], list(rows.values()), caption)
 
 
 def sections(calibration: Calibration) -> list[Section]:
     summary = calibration.summary()
     if summary.empty:
         return []
-    contraction = Table(
-        ["Constant", "Name", "Prior", "Variance removed", "Percentile of prior", "Sensitivity"],
-        [
-            [
-                *(row["description"], str(name), row["prior"]),
-                number(100 * row["contraction"], 0, "%"),
-                number(row["prior_percentile"], 0),
-                number(row["prior_sensitivity"], 1),
-            ]
-            for name, row in summary.iterrows()
-        ],
+    rows: Rows = [([x["description"], str(name), x["prior"]], x) for name, x in summary.iterrows()]
+    columns = [
+        Column("contraction", "Variance removed", 0, "%", factor=100),
+        Column("prior_percentile", "Percentile of prior", 0),
+        Column("prior_sensitivity", "Sensitivity", 1),
+    ]
+    caption = (
         "A constant counts as constrained if over 75% of its variance is removed, unless it varies "
         "by place, piles up against a limit, or is sensitive to its prior. Sensitivity is the "
-        "shift, in standard deviations, that doubling the prior's weight would bring.",
+        "shift, in standard deviations, that doubling the prior's weight would bring."
     )
+    contraction = score_table(["Constant", "Name", "Prior"], rows, columns, caption)
     caption = "Where the blue is much narrower than the grey, the data have spoken."
     histograms = picture(plot.constants(calibration)[0], caption)
-    found = [Section("Prior and posterior", [histograms, contraction], 20)]
+    parts = [Section("Prior and posterior", [histograms, contraction], 20)]
     if len(summary) > 1:
-        found.append(Section("Trade-offs between constants", _trade_offs(calibration, summary), 25))
-    return found
+        parts.append(Section("Trade-offs between constants", _trade_offs(calibration, summary), 25))
+    return parts
 
 
 def _trade_offs(calibration: Calibration, summary: pd.DataFrame) -> list[Block]:
     draws = pd.DataFrame({n: calibration.posterior[n].values.ravel() for n in summary.index})
     correlation = draws.corr(method="spearman")
     pairs = sorted(combinations(summary.index, 2), key=lambda pair: -abs(correlation.loc[pair]))
-    strong = [
-        " with ".join(phrase(summary.loc[name, "description"]) for name in pair)
-        + f" ({correlation.loc[pair]:+.2f})"
-        for pair in pairs[:3]
-        if abs(correlation.loc[pair]) > 0.4
-    ]
+    strong = []
+    for pair in pairs[:3]:
+        if abs(correlation.loc[pair]) > 0.4:
+            first, second = (phrase(summary.loc[name, "description"]) for name in pair)
+            strong.append(f"{first} with {second} ({correlation.loc[pair]:+.2f})")
     text = "No two constants are strongly tied to each other."
     if strong:
         text = (
@@ -147,10 +133,9 @@ def _trade_offs(calibration: Calibration, summary: pd.DataFrame) -> list[Block]:
 def best_known(summary: pd.DataFrame, title: str, misfits: bool) -> str:
     """The two constants that the data say most about, in a sentence; empty if there is none."""
     known = summary[(summary["constrained"] != "no") & (summary["at_limit"] == "")]
+    steady = known[~known["moves"].astype(bool)]
     parts = []
-    for _, row in (
-        known[~known["moves"].astype(bool)].sort_values("contraction")[::-1][:2].iterrows()
-    ):
+    for _, row in steady.sort_values("contraction")[::-1][:2].iterrows():
         value = f"{number(row['median'])} {row['units']}".strip()
         ends = f"P10 {number(row['p10'])}, P90 {number(row['p90'])}"
         parts.append(f"{phrase(row['description'])} at {value} ({ends})")

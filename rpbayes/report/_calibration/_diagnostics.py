@@ -54,11 +54,9 @@ def convergence_table(fits: Iterable[Fitted]) -> Table:
 def section(calibrations: Mapping[str, Calibration], best: Calibration) -> Section:
     constants = list(best.summary().sort_values("contraction", ascending=False).index)
     errors = [f"{curve}_error" for curve in best.design.curves]
-    names = [
-        str(name)
-        for name, values in best.data["posterior"].items()
-        if not (str(name).endswith(("_log", "_node", "_deviate")) or "_total_" in str(name))
-    ]
+    auxiliary = ("_log", "_node", "_deviate")
+    names = [str(name) for name in best.data["posterior"]]
+    names = [name for name in names if not name.endswith(auxiliary) and "_total_" not in name]
     blocks: list[Block] = [
         convergence_table(calibrations.values()),
         trace_plot(best.data, [*constants, *errors][:_MOST_TRACES]),

@@ -73,11 +73,9 @@ def _section(fit: FitAssessment) -> Section:
         drawn = [plot.prediction(x, well=w) for w, x in zip(wells, fit.predictions, strict=True)]
     caption = "Predicted without the measured velocities, with 80% predictive intervals."
     blocks: list[Block] = [picture(figure, caption) for figure, _ in drawn]
-    rows: Rows = [
-        ([well, NAMES[curve]], scores)
-        for well, curves in fit.scores.items()
-        for curve, scores in curves.items()
-    ]
+    rows: Rows = []
+    for well, curves in fit.scores.items():
+        rows += [([well, NAMES[curve]], scores) for curve, scores in curves.items()]
     caption = "On the calibration data, so better than a blind test would give."
     table = score_table(["Well", "Curve"], rows, [COUNT, RMS, BIAS, CORRELATION, COVERAGE], caption)
     return Section("Measured and predicted", [*blocks, table], 10)

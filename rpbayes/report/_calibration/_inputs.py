@@ -50,10 +50,8 @@ def data_read(wells: Sequence[xr.Dataset]) -> Account:
             median = number(float(np.median(known))) if known.size else ""
             cells = {**curve.attrs, "role": role, "count": known.size, "median": median}
             rows.append([str(cells.get(key, "")) for key in _COLUMNS])
-        files = [
-            name.replace("\\", "/").rpartition("/")[2]
-            for name in str(well.attrs.get("file", "")).splitlines()
-        ]
+        paths = str(well.attrs.get("file", "")).splitlines()
+        files = [path.replace("\\", "/").rpartition("/")[2] for path in paths]
         extent = ""
         if "depth" in well.coords:
             extent = f", {float(well['depth'].min()):.1f} to {float(well['depth'].max()):.1f} m"
@@ -69,11 +67,11 @@ def assumptions_section(calibration: Calibration) -> Section:
     design = calibration.design
     errors = design.errors
     parts = [text for key, text in _PARTS.items() if getattr(errors, key)]
+    kind = f"with {listing(parts)}" if parts else "independent and normal"
     items = [
         f"{calibration.title}. {recipe.description} {recipe.validity}".strip(),
         f"Solids are mixed by {_MIXING[recipe.solid]} and fluids by {_MIXING[recipe.fluid]}.",
-        "Errors are relative, "
-        + (f"with {listing(parts)}." if parts else "independent and normal."),
+        f"Errors are relative, {kind}.",
         *([f"Logs are compared as averages over {errors.block:g} m."] if errors.block else []),
         *calibration.notes,
     ]
@@ -86,6 +84,5 @@ def assumptions_section(calibration: Calibration) -> Section:
         value = str(constant.value) if isinstance(constant.value, Prior) else f"{constant.value:g}"
         rows.append([name, value, constant.units or "", constant.source or ""])
     constants = Table(["Constant", "Value or prior", "Unit", "Source"], rows)
-    return Section(
-        "Assumptions", [Bullets(items), Folded("Every constant and its source", [constants])], 90
-    )
+    folded = Folded("Every constant and its source", [constants])
+    return Section("Assumptions", [Bullets(items), folded], 90)

@@ -45,10 +45,8 @@ def _figures(scores: Scores, part: str, metric: str, decimals: int = 1) -> str:
 
 def _in_words(title: str, scores: Scores, baseline: Scores, part: str, others: bool) -> list[str]:
     """How one model did on the level, or on the change with pressure."""
-    what = {
-        "level": "velocity level",
-        "change": "rise in velocity from its lowest to its highest pressure",
-    }[part]
+    rise = "rise in velocity from its lowest to its highest pressure"
+    what = "velocity level" if part == "level" else rise
     own = (
         f"For an unseen plug's {what}, {title} {'does best, with' if others else 'has'} an RMS "
         f"error of {_figures(scores, part, 'rms')}; its 80% intervals hold "
@@ -64,18 +62,14 @@ def _in_words(title: str, scores: Scores, baseline: Scores, part: str, others: b
 def _verdict(title: str, scores: Scores) -> str:
     """Whether a model's rise with pressure has the right size and shape."""
     changes = {NAMES[curve]: each["change"] for curve, each in scores.items()}
-    sizes = [
-        f"{curve} rises by {change['predicted']:.1f}% on average, not the measured "
-        f"{change['measured']:.1f}%"
-        for curve, change in changes.items()
-        if change["wrong_size"]
-    ]
-    shapes = [
-        f"{change['predicted_early']:.0f}% of the rise in {curve}, not the measured "
-        f"{change['measured_early']:.0f}%"
-        for curve, change in changes.items()
-        if change["wrong_shape"]
-    ]
+    sizes, shapes = [], []
+    for curve, change in changes.items():
+        if change["wrong_size"]:
+            rise = f"{curve} rises by {change['predicted']:.1f}% on average"
+            sizes.append(f"{rise}, not the measured {change['measured']:.1f}%")
+        if change["wrong_shape"]:
+            early = f"{change['predicted_early']:.0f}% of the rise in {curve}"
+            shapes.append(f"{early}, not the measured {change['measured_early']:.0f}%")
     middle = next(iter(changes.values()))["middle_pressure"]
     faults = [f"the wrong sensitivity to pressure: {'; '.join(sizes)}"] if sizes else []
     if shapes:

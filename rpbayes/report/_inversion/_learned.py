@@ -75,26 +75,17 @@ def _prior_table(problem: InversionProblem) -> Table:
         variograms = [_in_words(prior.vertical, "ms"), _in_words(prior.lateral, "m")]
         rows.append([*layers, deviations, *variograms])
     spread = "SD of Ip" if problem.linear.parameters == 1 else "SD of Ip / Is / density"
-    columns = [
-        "Interval",
-        "Layers",
-        "Mean layer (ms)",
-        spread,
-        "Vertical",
-        "Lateral, of the seismic",
-    ]
+    grid_columns = ["Interval", "Layers", "Mean layer (ms)"]
     caption = "The grid, and the prior about the background. Ranges are practical."
-    return Table(columns, rows, caption)
+    return Table([*grid_columns, spread, "Vertical", "Lateral, of the seismic"], rows, caption)
 
 
 def _signal_table(problem: InversionProblem, residual: Sequence[float]) -> Table:
     signal = problem.linear.signal
-    rows = [
-        [f"{angle:g}°", number(noise), number(ratio, 2), number(100 * left, 0, "%")]
-        for angle, noise, ratio, left in zip(
-            signal.angles, signal.noise, problem.energy, residual, strict=True
-        )
-    ]
+    by_angle = zip(signal.angles, signal.noise, problem.energy, residual, strict=True)
+    rows = []
+    for angle, noise, ratio, left in by_angle:
+        rows.append([f"{angle:g}°", number(noise), number(ratio, 2), number(100 * left, 0, "%")])
     columns = ["Angle", "RMS noise", "Seismic over predicted RMS", "Energy left by the mean"]
     caption = (
         "If the wavelet's scale, the prior and the noise suit the whole survey, the ratio is near "

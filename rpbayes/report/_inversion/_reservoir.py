@@ -73,9 +73,8 @@ def reservoir(plan: VolumesPlan, volumes: xr.Dataset | None, intervals: Sequence
 
 def _volume_blocks(volumes: xr.Dataset, plan: VolumesPlan) -> tuple[list[Block], Picture]:
     """With the picture for the first screen: of the volume, the geobodies, or else the sections."""
-    sections = picture(
-        plot.volumes(volumes)[0], "Through the first tied well, between the margins."
-    )
+    figure, _ = plot.volumes(volumes)
+    sections = picture(figure, "Through the first tied well, between the margins.")
     blocks: list[Block] = [*_blind_tables(volumes), sections]
     shown = replace(sections, caption="Sections through the first tied well.")
     if "facies_proportion" in volumes:

@@ -33,10 +33,9 @@ def correction_facts(well: xr.Dataset) -> dict[str, np.ndarray]:
     for name in ("epsilon", "delta", "gamma"):
         facts[name] = np.array([np.nanmedian(x[shale.values]) for x in plot.band(well, name)])
     for name in (x for x in ("vp", "vs") if f"{x}_along_hole" in well):
-        logs = (
-            well[key] / well[f"{name}_along_hole"] for key in (f"{name}_p10", name, f"{name}_p90")
-        )
-        facts[f"{name}_change"] = np.array([float(x.mean()) - 1 for x in logs])
+        along_hole = well[f"{name}_along_hole"]
+        ratios = [well[key] / along_hole for key in (f"{name}_p10", name, f"{name}_p90")]
+        facts[f"{name}_change"] = np.array([float(x.mean()) - 1 for x in ratios])
     return facts
 
 
@@ -48,12 +47,12 @@ def anisotropy(wells: Sequence[xr.Dataset], inferred: bool) -> Account:
         return f"{median} ({low} to {high})"
 
     each = [correction_facts(well) for well in wells]
-    rows = [
-        [str(well.attrs.get("name", "")), number(facts["angle"][1], 0)]
-        + [cell(facts, key, 1, 2) for key in ("epsilon", "delta", "gamma")]
-        + [cell(facts, key, 100, 1) for key in ("vp_change", "vs_change")]
-        for well, facts in zip(wells, each, strict=True)
-    ]
+    rows = []
+    for well, own in zip(wells, each, strict=True):
+        thomsen = [cell(own, key, 1, 2) for key in ("epsilon", "delta", "gamma")]
+        changes = [cell(own, key, 100, 1) for key in ("vp_change", "vs_change")]
+        name = str(well.attrs.get("name", ""))
+        rows.append([name, number(own["angle"][1], 0), *thomsen, *changes])
     columns = ["Well", "Angle", "Epsilon", "Delta", "Gamma", "Vp change (%)", "Vs change (%)"]
     caption = (
         "Medians and P10-P90. The angle is in degrees from the normal to the bedding, and "
@@ -85,10 +84,8 @@ def anisotropy(wells: Sequence[xr.Dataset], inferred: bool) -> Account:
 def _eei_in_words(fit: xr.Dataset) -> str:
     stated = fit.attrs
     target = stated["target"].replace("_", " ")
-    own, acoustic, ratio = (
-        f"{max(float(fit[x]), 0):.0%}"
-        for x in ("explained", "acoustic_explained", "vp_vs_explained")
-    )
+    keys = ("explained", "acoustic_explained", "vp_vs_explained")
+    own, acoustic, ratio = (f"{max(float(fit[key]), 0):.0%}" for key in keys)
     return (
         f"Extended elastic impedance from the {stated['source']} predicts {target} best at "
         f"{float(fit['best_chi']):.0f} degrees: it explains {own} of the variance in left-out "
@@ -101,15 +98,13 @@ def extended_impedance(fits: Sequence[xr.Dataset]) -> Account:
     fit = fits[-1]
     stated = fit.attrs
     target = stated["target"].replace("_", " ")
+    error = number(float(fit["rms"]))
     trust = (
-        f"In left-out {stated['held_out']}, {target} from EEI is off by "
-        f"{number(float(fit['rms']))} RMS. P10-P90 holds "
-        f"{float(fit['coverage_percent']):.0f}% of it, and "
-        "should hold 80%."
+        f"In left-out {stated['held_out']}, {target} from EEI is off by {error} RMS. "
+        f"P10-P90 holds {float(fit['coverage_percent']):.0f}% of it, and should hold 80%."
     )
-    shown = picture(
-        plot.extended_impedance(fit)[0], "The orange lines are the chosen angle and fit."
-    )
+    figure, _ = plot.extended_impedance(fit)
+    shown = picture(figure, "The orange lines are the chosen angle and fit.")
     reference = (
         f"The reference rock has a Vp of {stated['reference_vp']:.3f} km/s, a Vs of "
         f"{stated['reference_vs']:.3f} km/s and a density of {stated['reference_density']:.3f} "

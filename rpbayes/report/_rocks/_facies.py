@@ -19,16 +19,12 @@ from .._tables import Column, Rows, score_table
 def _section(
     trained: TrainedFacies, validation: FaciesValidation, results: Sequence[xr.Dataset]
 ) -> Section:
-    labelled = {
-        str(name) for part in trained.parts for name in np.unique(part.labels[part.complete])
-    }
+    labelled = {str(x) for part in trained.parts for x in np.unique(part.labels[part.complete])}
     colors = plot.colors_of(sorted((labelled | set(trained.names)) - {""}))
     crosses = " Crosses are simulated." if trained.samples.simulated.any() else ""
     figure = plot.facies_training(trained, colors)[0]
-    blocks: list[Block] = [
-        picture(figure, f"The training samples, thinned.{crosses}"),
-        _training_table(trained),
-    ]
+    caption = f"The training samples, thinned.{crosses}"
+    blocks: list[Block] = [picture(figure, caption), _training_table(trained)]
     if validation.scores:
         caption = (
             "Held-out samples. Left: counts, shaded by their share of the row. Right: honest "
@@ -81,11 +77,10 @@ def facies(
 
 
 def _held_out_table(wells: Sequence[Mapping[str, Any]]) -> Table:
-    rows: Rows = [
-        ([well["well"], well["held_out"], FACIES_METHODS[method]], scores)
-        for well in wells
-        for method, scores in well["scores"].items()
-    ]
+    rows: Rows = []
+    for well in wells:
+        for method, scores in well["scores"].items():
+            rows.append(([well["well"], well["held_out"], FACIES_METHODS[method]], scores))
     columns = [
         Column("log_loss", "Log loss", 2),
         Column("accuracy", "Accuracy", 1, "%"),

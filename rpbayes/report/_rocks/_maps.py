@@ -33,11 +33,9 @@ def map_table(maps: Sequence[xr.Dataset]) -> Table:
         peak, shown = peak_of(result), result["probability"].notnull()
         row = [event_of(result), f"{int(shown.sum())} of {shown.size}", "", "", ""]
         if peak is not None:
-            row[2:] = [
-                number(100 * float(peak["probability"]), 0, "%"),
-                place_of(result, peak),
-                number(100 * float(result["standard_error"].max()), 1, "%"),
-            ]
+            chance = number(100 * float(peak["probability"]), 0, "%")
+            error = number(100 * float(result["standard_error"].max()), 1, "%")
+            row[2:] = [chance, place_of(result, peak), error]
         rows.append(row)
     columns = ["Map", "Bins shown", "Highest probability", "At", "Largest Monte Carlo error"]
     return Table(columns, rows, "The highest probability is that of the well-supported bins.")

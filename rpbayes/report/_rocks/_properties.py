@@ -11,7 +11,8 @@ import xarray as xr
 from rpbayes import plot
 from rpbayes._core import listing, remarks
 
-from .._blocks import Block, Bullets, Table, number, picture
+from .._blocks import Block, Bullets, Table, picture
+from .._tables import COVERAGE, Column, Rows, score_table
 
 PROPERTIES_OPENING = (
     "Each sample is inferred by itself. The prior is the kernel density of the calibration wells, "
@@ -31,40 +32,34 @@ def property_blocks(result: xr.Dataset, findings: Mapping[str, Any], file: str) 
             caption += " Porosity came from density, so that match is circular."
     blocks: list[Block] = [table(findings, caption)]
     if "depth" in result.dims and findings:
-        blocks.append(
-            picture(plot.property_tracks(result)[0], f"80% credible intervals, in {file}.")
-        )
+        figure, _ = plot.property_tracks(result)
+        blocks.append(picture(figure, f"80% credible intervals, in {file}."))
     return [*blocks, Bullets([str(each) for each in remarks(result, "note")[1:]])]
 
 
 def table(findings: Mapping[str, Mapping[str, float]], caption: str) -> Table:
-    columns = ["Property", "Typical P10-P90 width", "Prior width", "Variance removed"]
+    columns = [Column("width", "Typical P10-P90 width", 3), Column("prior_width", "Prior width", 3)]
+    columns.append(Column("expected_contraction", "Variance removed", 0, "%", factor=100))
     if any("rms" in each for each in findings.values()):
-        columns += ["RMS error", "RMS of the prior median", "Inside P10-P90"]
-    rows = [
-        [
-            *(plot.axis_label(name), number(each["width"], 3), number(each["prior_width"], 3)),
-            number(100 * each["expected_contraction"], 0, "%"),
-            *(number(each.get(key, np.nan), 3) for key in ("rms", "prior_rms")),
-            number(each.get("coverage_percent", np.nan), 0, "%"),
-        ][: len(columns)]
-        for name, each in findings.items()
-    ]
-    return Table(columns, rows, caption)
+        errors = [Column("rms", "RMS error", 3), Column("prior_rms", "RMS of the prior median", 3)]
+        columns += [*errors, COVERAGE]
+    rows: Rows = [([plot.axis_label(name)], each) for name, each in findings.items()]
+    return score_table(["Property"], rows, columns, caption)
 
 
 def properties_answer(well: str, findings: dict[str, dict[str, Any]], circular: bool) -> str:
     if not any(np.isfinite(each["width"]) for each in findings.values()):
         return f"In {well}, no rock property could be inferred from the elastic logs."
-    given = [
-        f"water saturation well enough to find {each['hydrocarbon_recognised']:.0%} of rock with "
-        "hydrocarbon"
-        if "hydrocarbon_recognised" in each
-        else f"{name.replace('_', ' ')} to ±{each['width'] / 2:.2g}"
-        for name, each in findings.items()
-        if each["constrained"]
-    ]
-    loose = [name.replace("_", " ") for name, each in findings.items() if not each["constrained"]]
+    given, loose = [], []
+    for name, each in findings.items():
+        words = name.replace("_", " ")
+        if not each["constrained"]:
+            loose.append(words)
+        elif "hydrocarbon_recognised" in each:
+            share = each["hydrocarbon_recognised"]
+            given.append(f"{words} well enough to find {share:.0%} of rock with hydrocarbon")
+        else:
+            given.append(f"{words} to ±{each['width'] / 2:.2g}")
     parts = []
     if given:
         parts.append(f"typically give {listing(given)} (80% intervals)")

@@ -11,7 +11,8 @@ from rpbayes import plot
 from rpbayes._core import listing, remarks
 from rpbayes.reservoir import SCORED
 
-from .._blocks import Account, Block, Bullets, Finding, Rank, Section, Table, number, picture
+from .._blocks import Account, Block, Bullets, Finding, Rank, Section, picture
+from .._tables import COUNT, COVERAGE, Column, Rows, score_table
 
 
 def scores_of(result: xr.Dataset) -> pd.DataFrame:
@@ -44,24 +45,20 @@ def diagnostic_report(
         caption = "Percentages are porosities. Samples hold the fluids in place."
         shown.insert(0, ("template", template, plot.template(template), caption))
     blocks: list[Block] = []
-    verdicts, rows = [], []
+    verdicts = []
+    rows: Rows = []
     for subject, result, (figure, _), caption in shown:
         level = f" Curves are for {result.attrs['depth']:.0f} m." if "depth" in result.attrs else ""
         blocks.append(picture(figure, caption + level))
         notes = notes + [str(each) for each in remarks(result, "note") if each.kind != "target"]
         verdicts.append(_verdict(subject, result))
-        for name, row in scores_of(result).iterrows():
-            label = f"{subject.capitalize()} of {result.attrs['title']}"
-            held, bias = (
-                number(row["coverage_percent"], 0, "%"),
-                number(row["bias_percent"], 1, "%"),
-            )
-            rows.append([label, SCORED[str(name)], number(row["count"], 0), held, bias])
-    columns = ["Figure", "Quantity", "Samples", "Inside P10-P90", "Bias"]
-    scores = Table(columns, rows, "A positive bias means that the median lies above the samples.")
+        label = f"{subject.capitalize()} of {result.attrs['title']}"
+        rows += [([label, SCORED[str(name)]], row) for name, row in scores_of(result).iterrows()]
+    caption = "A positive bias means that the median lies above the samples."
+    columns = [COUNT, COVERAGE, Column("bias_percent", "Bias", 1, "%")]
+    scores = score_table(["Figure", "Quantity"], rows, columns, caption)
     target = shown[0][1].attrs["target"]
     blocks = [target, scores, *blocks, Bullets(list(dict.fromkeys(notes)))]
     sections = [Section("Rock-physics diagnostic and templates", blocks, 40)]
-    return Account(
-        [" ".join([*verdicts, target])], sections, [Finding(Rank.ROCK, [verdicts[0], target])]
-    )
+    finding = Finding(Rank.ROCK, [verdicts[0], target])
+    return Account([" ".join([*verdicts, target])], sections, [finding])

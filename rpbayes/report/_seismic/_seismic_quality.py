@@ -47,11 +47,8 @@ def seismic_quality(
         f"The amplitude spectrum from {band['top']:g} to {band['base']:g} ms. The band is where "
         "it reaches half of its peak (-6 dB)."
     )
-    blocks: list[Block] = [
-        _survey_table(seismic),
-        _amplitudes(seismic, horizons),
-        picture(plot.survey_spectrum(quality["spectrum"])[0], caption),
-    ]
+    spectrum = picture(plot.survey_spectrum(quality["spectrum"])[0], caption)
+    blocks: list[Block] = [_survey_table(seismic), _amplitudes(seismic, horizons), spectrum]
     if mapped:
         caption = (
             "RMS amplitude. An inversion reads every change as geology, so look for stripes and "

@@ -103,20 +103,13 @@ def _tie_table(ties: Sequence[xr.Dataset], blind: Sequence[xr.Dataset]) -> Table
         attrs = tie.attrs
         time = tie["time"].values
         wrong = tie["wrong_correlation"].values
-        rows.append(
-            [
-                attrs["name"] + (" (blind)" if index >= len(ties) else ""),
-                f"{time[0]:.0f} to {time[-1]:.0f}",
-                number(attrs["correlation"], 2),
-                f"{np.median(wrong):.2f} / {wrong.max():.2f}",
-                number(attrs["pep"], 2),
-                number(attrs["shift"], 1),
-                f"{attrs['stretch']:.1%}",
-                number(attrs.get("own_phase", attrs["phase"]), 0),
-                number(attrs["scale"], 2),
-                attrs["verdict"],
-            ]
-        )
+        name = attrs["name"] + (" (blind)" if index >= len(ties) else "")
+        window = f"{time[0]:.0f} to {time[-1]:.0f}"
+        chance = f"{np.median(wrong):.2f} / {wrong.max():.2f}"
+        match = [number(attrs["correlation"], 2), chance, number(attrs["pep"], 2)]
+        timing = [number(attrs["shift"], 1), f"{attrs['stretch']:.1%}"]
+        wavelet = [number(attrs.get("own_phase", attrs["phase"]), 0), number(attrs["scale"], 2)]
+        rows.append([name, window, *match, *timing, *wavelet, attrs["verdict"]])
     columns = ["Well", "Window (ms)", "Correlation", "Wrong traces", "PEP", "Shift (ms)"]
     return Table(
         [*columns, "Stretch", "Own phase", "Scale", "Verdict"],

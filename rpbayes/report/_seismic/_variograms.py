@@ -89,22 +89,16 @@ def _model_table(fits: Sequence[FittedVariogram]) -> Table:
     rows = []
     for fit in fits:
         units = "m" if isinstance(fit, LateralVariogram) else "ms"
-        parts = [
-            (
-                _model_name(each),
-                _length(each.range, units),
-                _length(each.minor_range, units) if each.minor_range else "",
-                f"{round(each.azimuth) % 180}" if each.minor_range else "",
-                each.sill,
-            )
-            for each in fit.model.structures
-        ]
+        parts = []
+        for each in fit.model.structures:
+            minor = _length(each.minor_range, units) if each.minor_range else ""
+            azimuth = f"{round(each.azimuth) % 180}" if each.minor_range else ""
+            parts.append((_model_name(each), _length(each.range, units), minor, azimuth, each.sill))
         if fit.model.nugget > 0.005 * fit.model.sill:
             parts.append(("nugget", "", "", "", fit.model.nugget))
-        rows += [
-            ["" if index else fit.label, *cells, number(sill), f"{sill / fit.model.sill:.0%}"]
-            for index, (*cells, sill) in enumerate(parts)
-        ]
+        for index, (*cells, sill) in enumerate(parts):
+            share = f"{sill / fit.model.sill:.0%}"
+            rows.append(["" if index else fit.label, *cells, number(sill), share])
     return Table(
         ["Variogram", "Model", "Range", "Minor range", "Azimuth (°)", "Sill", "Share"],
         rows,

@@ -52,11 +52,9 @@ def _evaluation_blocks(
 ) -> list[Block]:
     detail: list[Block] = [notes_of(evaluation)]
     if check.logs:
-        rows: Rows = [
-            ([_CHECKS[name], rock], scores)
-            for name, rocks in check.logs.items()
-            for rock, scores in rocks.items()
-        ]
+        rows: Rows = []
+        for name, rocks in check.logs.items():
+            rows += [([_CHECKS[name], rock], scores) for rock, scores in rocks.items()]
         caption = (
             "Density from resistivity should match in water sand and shale, and read high in pay. "
             "End points picked from these logs remove most bias, so look at the scatter."

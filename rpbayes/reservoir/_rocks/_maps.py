@@ -125,17 +125,8 @@ def probability_map(
     ('porosity', 'clay')
     """
     event = Event.parse({"curve": curve, "range": range})
-    result = probability_maps(
-        calibration,
-        [event],
-        target=target,
-        given=given,
-        bins=bins,
-        draws=draws,
-        joint=joint,
-        seed=seed,
-    )
-    return result.maps[0]
+    grid: dict[str, Any] = {"given": given, "bins": bins, "draws": draws, "joint": joint}
+    return probability_maps(calibration, [event], target=target, seed=seed, **grid).maps[0]
 
 
 @public
@@ -174,9 +165,8 @@ def probability_maps(
     >>> [each.attrs["curve"] for each in both.maps]
     ['vs', 'vp']
     """
-    grid = MapOptions.parse(
-        {"maps": maps, "given": given, "bins": bins, "draws": draws, "joint": joint}
-    )
+    options = {"given": given, "bins": bins, "draws": draws, "joint": joint}
+    grid = MapOptions.parse({"maps": maps, **options})
     rocks, described = checked_population(calibration.rock, target, grid)
     density = rocks.fit(joint=grid.joint, seed=seed)
     cloud = _simulate(rocks, density, grid, seed)
@@ -184,9 +174,8 @@ def probability_maps(
         bins = int(np.clip(np.sqrt(len(rocks.samples) / _SAMPLES_PER_BIN), _FEWEST_BINS, _BINS))
     counted = []
     for event in grid.maps:
-        one = _count(cloud, rocks, event, grid.given, bins or _BINS).assign_attrs(
-            target=described[0].text
-        )
+        one = _count(cloud, rocks, event, grid.given, bins or _BINS)
+        one.attrs["target"] = described[0].text
         counted.append(with_remarks(one, [*described, *_warnings(one), *calibration.rock.remarks]))
     samples = {x: ("sample", rocks.logged[x], {"units": rocks.units(x)}) for x in density.names}
     return ProbabilityMaps(counted, density, xr.Dataset(samples))
@@ -302,14 +291,11 @@ def _count(
         "observations": (observations, "Plugs or blocks of log with a sample in the bin"),
         "well_supported": (supported, "Whether a conclusion can rest on the bin"),
     }
-    return xr.Dataset(
-        {
-            name: (given, x[:-1].reshape(bins, bins), {"units": "1", "long_name": meaning})
-            for name, (x, meaning) in variables.items()
-        },
-        {
-            name: (name, (x[1:] + x[:-1]) / 2, {"units": rocks.units(name)})
-            for name, x in edges.items()
-        },
-        {"curve": event.curve, "lower": event.range[0], "upper": event.range[1]},
+    result = xr.Dataset(
+        attrs={"curve": event.curve, "lower": event.range[0], "upper": event.range[1]}
     )
+    for name, (x, meaning) in variables.items():
+        result[name] = (given, x[:-1].reshape(bins, bins), {"units": "1", "long_name": meaning})
+    for name, x in edges.items():
+        result.coords[name] = (name, (x[1:] + x[:-1]) / 2, {"units": rocks.units(name)})
+    return result

@@ -52,10 +52,8 @@ class RockPopulation:
         water = samples["water_saturation"]
         samples = samples.assign(water_saturation=water.mask(water > WET, 1.0))
         minerals = [key for key in rock.minerals if key in samples]
-        matrix = max(
-            minerals,
-            key=lambda key: (key.removesuffix("_mass") == rock.recipe.matrix, samples[key].mean()),
-        )
+        named = [key for key in minerals if key.removesuffix("_mass") == rock.recipe.matrix]
+        matrix = max(named or minerals, key=lambda key: samples[key].mean())
         keys = ["porosity", *minerals, "kerogen", "toc", "water_saturation", *rock.setting]
         columns = {x.removesuffix("_mass"): x for x in keys if x in samples and x != matrix}
         return cls(rock, samples, columns, matrix)

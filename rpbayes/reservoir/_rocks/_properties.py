@@ -321,9 +321,8 @@ def _weigh(
             tallies = {name: _Tally(values[name]) for name in names}
             for index in np.unique(pattern[rows]):
                 seen, mine = patterns[index], rows[pattern[rows] == index]
-                for part, weights, close in _weights(
-                    students[index], means[:, seen], observed[mine][:, seen]
-                ):
+                weighed = _weights(students[index], means[:, seen], observed[mine][:, seen])
+                for part, weights, close in weighed:
                     total = weights.sum(axis=0, dtype=float)
                     effective[mine[part]] = total**2 / np.einsum("ij,ij->j", weights, weights)
                     plausible[mine[part]] = np.einsum("ij,ij->j", weights, close) / total

@@ -12,7 +12,7 @@ import xarray as xr
 
 from rpbayes._core import Remark, counted, listing, name_key, note
 from rpbayes.calibration import CURVES, CalibratedRock, extrapolation_warnings
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name, suggest
 
 from .._fluids import Target
 
@@ -69,10 +69,8 @@ def _interval(rock: CalibratedRock, target: RockTarget, well: xr.Dataset | None)
         # The calibration has said what was assumed of its own wells.
         samples.attrs["remarks"] = []
     if target.well is not None:
-        names = samples["well"].unique()
-        if target.well not in names:
-            cause = f"The target's well '{target.well}' is not among the wells"
-            raise InputError(cause, remedy=suggest(target.well, names))
+        cause = f"The target's well '{target.well}' is not among the wells"
+        check_name(target.well, samples["well"].unique(), cause)
         samples = samples[samples["well"] == target.well]
     if target.zones:
         zones = {name_key(zone): zone for zone in samples["zone"].unique() if zone}
@@ -121,9 +119,8 @@ def target_samples(rock: CalibratedRock, target: TargetLike) -> pd.DataFrame:
 def _with_lithology(samples: pd.DataFrame) -> pd.DataFrame:
     """Adds `lithology`, and the share of the solid that is of it as `purity`."""
     minerals = samples.rename(columns=lambda key: key.removesuffix("_mass"))
-    shares = pd.DataFrame(
-        {name: minerals.filter(items=keys).sum(axis=1) for name, keys in _MINERALS.items()}
-    )
+    totals = {name: minerals.filter(items=keys).sum(axis=1) for name, keys in _MINERALS.items()}
+    shares = pd.DataFrame(totals)
     return samples.assign(lithology=shares.idxmax(axis=1), purity=shares.max(axis=1))
 
 

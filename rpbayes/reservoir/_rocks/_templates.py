@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -230,10 +231,8 @@ def rock_physics_template(
     pores, water = (x.ravel() for x in np.meshgrid(porosity, waters))
     rocks = _rocks(rock, body, pores, clay)
     remarks = [each for name in names for each in rock.fluid_remarks(name, rocks)]
-    by_fluid = [
-        rock.simulate(rocks | {name: 1 - water}, shared_errors=True, draws=draws, seed=seed)
-        for name in names
-    ]
+    simulate = partial(rock.simulate, shared_errors=True, draws=draws, seed=seed)
+    by_fluid = [simulate(rocks | {name: 1 - water}) for name in names]
     simulated = xr.concat(by_fluid, "fluid").transpose("draw", ...)
 
     axes = ("fluid", "water_saturation", "porosity")
@@ -335,9 +334,8 @@ def _scored(
     remarks = [*target_remarks(rock, body.name, body.samples), note("interval", _BAND), *remarks]
     remarks += rock.curve_remarks(curves_over_porosity(rock.recipe))
     shown = samples.assign(clay=samples["total_clay"], well=samples["well"].astype(str))
-    for name in dict.fromkeys(
-        ("well", "measured_depth", "porosity", "clay", "water_saturation", *CURVES, *drawn)
-    ):
+    described = ("well", "measured_depth", "porosity", "clay", "water_saturation")
+    for name in dict.fromkeys((*described, *CURVES, *drawn)):
         values = shown[name].to_numpy(str if name == "well" else float)
         result[f"sample_{name}"] = ("sample", values, {"units": _UNITS.get(name, "v/v")})
     for name, values in drawn.items():
@@ -356,12 +354,10 @@ def _scored(
         # A short stretch of log often lies wholly inside a band that allows for other wells.
         by_chance = rock.on_plugs or held > NOMINAL_COVERAGE
         cases = samples["block"][np.isfinite(measured)].nunique() if by_chance else None
+        what = f"the target's samples of {SCORED[name]}"
+        remedy = "Try a narrower `target`, or calibrate on more rock like it."
         remarks += coverage_warnings(
-            held,
-            f"the target's samples of {SCORED[name]}",
-            subject=rock.recipe.name,
-            if_narrow="Try a narrower `target`, or calibrate on more rock like it.",
-            independent_cases=cases,
+            held, what, subject=rock.recipe.name, if_narrow=remedy, independent_cases=cases
         )
         if abs(bias_percent) > _LARGEST_BIAS_PERCENT:
             side = "above" if bias_percent > 0 else "below"
@@ -371,11 +367,7 @@ def _scored(
     if not result["supported"].any():
         text = "No sample lies near these curves: all of them are extrapolated."
         remarks.append(warning("extrapolation", text))
-    result.attrs |= {
-        "model": rock.recipe.name,
-        "title": calibration.title,
-        "target": remarks[0].text,
-    }
+    result.attrs.update(model=rock.recipe.name, title=calibration.title, target=remarks[0].text)
     result.attrs["in_sample"] = int(in_calibration(rock, body.samples))
     if body.depth is not None:
         result.attrs["depth"] = body.depth

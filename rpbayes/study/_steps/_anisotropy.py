@@ -82,9 +82,8 @@ def run(settings: Anisotropy, wells: Wells, job: Run) -> tuple[Outcome, Wells]:
     corrected = []
     outcome.summary["wells"] = {}
     for index, well in angled.items():
-        vertical = correct_sonic(
-            well, calibration or settings.given, shear=settings.shear, seed=job.seed
-        )
+        source = calibration or settings.given
+        vertical = correct_sonic(well, source, shear=settings.shear, seed=job.seed)
         corrected.append(vertical)
         everyone[index] = _as_vertical(well, vertical)
         name = well_name(well)

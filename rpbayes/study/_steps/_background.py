@@ -35,9 +35,8 @@ def run(settings: BackgroundSettings, survey: Survey, tied: Ties) -> tuple[Outco
     horizons = survey.horizons
     ties = usable(tied.ties)
     options = settings.model_dump(exclude={"variogram"})
-    model = background_model(
-        seismic, ties, horizons=horizons, variogram=variogram_of(settings.variogram), **options
-    )
+    variogram = variogram_of(settings.variogram)
+    model = background_model(seismic, ties, horizons=horizons, variogram=variogram, **options)
     summary = {"wells": list(model.wells), **options}
     errors = {}
     if len(ties) >= FEWEST_TO_LEAVE_OUT:

@@ -113,11 +113,8 @@ def run(
         weights = dict.fromkeys(calibrations, 1.0)
     calibrated = Calibrated(calibrations, weights)
     best = calibrated.best
-    outcome.summary |= {
-        "best": best.recipe.name,
-        "weights": weights,
-        "models": {name: describe(each) for name, each in calibrations.items()},
-    }
+    models = {name: describe(each) for name, each in calibrations.items()}
+    outcome.summary |= {"best": best.recipe.name, "weights": weights, "models": models}
 
     fit = assess_fit(best, seed=job.seed)
     outcome.summary["fit"] = fit.scores

@@ -24,7 +24,7 @@ from rpbayes.calibration import (
     fit_warnings,
     hidden_samples,
 )
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import check_name
 
 from .._models import CREDIBLE_INTERVAL, describe_sampling
 from .._products import CompactionLaw, Wells
@@ -56,21 +56,18 @@ class CompactionStep(CompactionOptions):
 
     def options(self, law: str) -> CompactionOptions:
         """With only the constants that this law has."""
-        options = CompactionOptions.parse(
-            {k: getattr(self, k) for k in CompactionOptions.model_fields}
-        )
+        given = {key: getattr(self, key) for key in CompactionOptions.model_fields}
+        options = CompactionOptions.parse(given)
         known = {name for each in self.laws for name in default_constants(each, options)}
         tables = self.lithology_constants
         for name in [*self.constants, *(name for table in tables.values() for name in table)]:
-            if name not in known:
-                cause = f"None of these laws has a constant '{name}'"
-                raise InputError(cause, remedy=suggest(name, known))
+            check_name(name, known, f"None of these laws has a constant '{name}'")
         own = default_constants(law, options)
-        common, *each = (
-            {name: x for name, x in table.items() if name in own}
-            for table in (self.constants, *tables.values())
-        )
-        update = {"constants": common, "lithology_constants": dict(zip(tables, each, strict=True))}
+        common = {name: x for name, x in self.constants.items() if name in own}
+        each = {
+            rock: {k: x for k, x in table.items() if k in own} for rock, table in tables.items()
+        }
+        update = {"constants": common, "lithology_constants": each}
         return options.model_copy(update=update)
 
     def shared(self) -> dict[str, Any]:

@@ -77,30 +77,26 @@ def _counts(before: xr.Dataset, edited: xr.Dataset, after: xr.Dataset) -> dict[s
     def marked(well: xr.Dataset, name: str) -> int:
         return int(well[f"flag_{name}"].sum()) if f"flag_{name}" in well else 0
 
-    counts = {
-        name: {
+    counts = {}
+    for name in dict.fromkeys(["vp", "vs", "density", *map(str, before)]):
+        each = {
             "read": count(before, name),
             "bad_hole": count(before, name) - count(edited, name),
             "spikes": marked(edited, f"spike_{name}"),
             "kept": count(after, name),
             "filled": marked(after, f"{name}_filled"),
         }
-        for name in dict.fromkeys(["vp", "vs", "density", *map(str, before)])
-    }
-    return {
-        name: each
-        for name, each in counts.items()
-        if each["bad_hole"] or each["filled"] or f"flag_spike_{name}" in edited
-    }
+        if each["bad_hole"] or each["filled"] or f"flag_spike_{name}" in edited:
+            counts[name] = each
+    return counts
 
 
 def run(settings: Condition, wells: Wells, job: Run) -> tuple[Outcome, Wells]:
     everyone = wells.all
-    edited = {
-        index: _edited(well, settings)
-        for index, well in enumerate(everyone)
-        if job.entries[index].condition and "depth" in well.dims
-    }
+    edited = {}
+    for index, well in enumerate(everyone):
+        if job.entries[index].condition and "depth" in well.dims:
+            edited[index] = _edited(well, settings)
     resampled = {index: _resampled(well, settings) for index, well in edited.items()}
     outcome = Outcome()
     stages = {}

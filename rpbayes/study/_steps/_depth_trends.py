@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import logging
+from typing import Any
 
 import pandas as pd
+import xarray as xr
 
-from rpbayes._core import remarks, write_bytes
+from rpbayes._core import logger, remarks, write_bytes
 from rpbayes.calibration import (
     AnomalyOptions,
     TrendOptions,
@@ -28,8 +29,6 @@ from .._products import (
 from .._step import Outcome, Run, Step, register
 from ._calibrate import Calibrate
 from ._compaction import CompactionStep, problems
-
-logger = logging.getLogger("rpbayes")
 
 _TABLE = "depth_trends.csv"
 
@@ -59,9 +58,8 @@ def run(
 ) -> Outcome:
     logger.info("Working out the depth trends")
     compaction, everyone = law.best, wells.all
-    options, limits = (
-        settings.model_dump(include=set(x.model_fields)) for x in (TrendOptions, AnomalyOptions)
-    )
+    options = settings.model_dump(include=set(TrendOptions.model_fields))
+    limits = settings.model_dump(include=set(AnomalyOptions.model_fields))
     trends = depth_trends(compaction, calibrated.best, seed=job.seed, **options)
     anomalies = [trend_anomalies(trends, compaction, w, seed=job.seed, **limits) for w in everyone]
     table = trends.to_dataframe(["lithology", "fluid", "depth"]).dropna(subset="blank")
@@ -79,20 +77,19 @@ def run(
         "model": calibrated.best.recipe.name,
         "law": compaction.law,
         "assumptions": [str(each) for each in remarks(trends, "note")],
-        "wells": [
-            {
-                "name": each.attrs["name"],
-                "curves": each.drop_dims("interval").to_dataframe().to_dict("index"),
-                "intervals": each.drop_dims("curve").to_dataframe().to_dict("records"),
-            }
-            for each in anomalies
-        ],
+        "wells": [_summary(each) for each in anomalies],
     }
     logs = pd.concat([compaction.locate(well) for well in everyone])
     outcome.answer, outcome.sections, outcome.findings = depth_trends_report.account(
         trends, anomalies, logs, calibrated.best.title, settings.least_thickness, _TABLE
     )
     return outcome
+
+
+def _summary(anomalies: xr.Dataset) -> dict[str, Any]:
+    curves = anomalies.drop_dims("interval").to_dataframe().to_dict("index")
+    intervals = anomalies.drop_dims("curve").to_dataframe().to_dict("records")
+    return {"name": anomalies.attrs["name"], "curves": curves, "intervals": intervals}
 
 
 register(Step("depth_trends", run, check))

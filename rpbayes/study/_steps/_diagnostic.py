@@ -9,7 +9,7 @@ from pydantic import Field
 
 from rpbayes._core import about
 from rpbayes.calibration import CURVES, define, prior_rock
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 from rpbayes.report import diagnostic_report, scores_of
 from rpbayes.reservoir import (
     DiagnosticOptions,
@@ -39,11 +39,9 @@ def _models(settings: Diagnostic, calibrate_table: Calibrate) -> list[str]:
     recipes = calibrate_table.recipes()
     able = [name for name, r in recipes.items() if {"vp", "vs"} & set(curves_over_porosity(r))]
     for name in settings.models or ():
-        if name not in recipes:
-            raise InputError(f"'{name}' is not calibrated here", remedy=suggest(name, recipes))
-    if unable := [
-        name for name in settings.models or (() if able else recipes) if name not in able
-    ]:
+        check_name(name, recipes, f"'{name}' is not calibrated here")
+    asked = settings.models or (() if able else recipes)
+    if unable := [name for name in asked if name not in able]:
         cause = f"'{unable[0]}' does not give velocity from porosity"
         raise InputError(cause, remedy="Calibrate a model that does, such as mixed_rock")
     return list(dict.fromkeys(settings.models or able))
@@ -71,25 +69,19 @@ def run(
         outcome.datasets[f"diagnostic_{name}"] = result
         outcome.summary["models"][name] = _summary(result) | {"clay": result["clay"].values}
     diagnostics, template, notes = list(outcome.datasets.values()), None, []
-    whole = [
-        n for n in names if curves_over_porosity(calibrated.calibrations[n].recipe) == [*CURVES]
-    ]
+    ranked = [calibrated.calibrations[name] for name in names]
+    whole = [each for each in ranked if curves_over_porosity(each.recipe) == [*CURVES]]
     if whole and settings.fluids:
-        template = outcome.datasets["template"] = rock_physics_template(
-            calibrated.calibrations[whole[0]],
-            clay=settings.template_clay,
-            fluids=settings.fluids,
-            saturations=settings.saturations,
-            **level,
-        )
+        fluids = settings.model_dump(include={"fluids", "saturations"})
+        template = rock_physics_template(whole[0], clay=settings.template_clay, **fluids, **level)
+        outcome.datasets["template"] = template
         outcome.summary["template"] = _summary(template) | {"clay": template.attrs["clay"]}
     elif settings.fluids:
         notes.append("There is no template, as no model here gives Vp, Vs and density.")
     for result in outcome.datasets.values():
         kind = "Template" if result is template else "Diagnostic"
         outcome.warnings += about(f"{kind} of {result.attrs['title']}", own_warnings(result))
-    account = diagnostic_report(diagnostics, template, notes)
-    outcome.answer, outcome.sections, outcome.findings = account
+    outcome.add(diagnostic_report(diagnostics, template, notes))
     return outcome
 
 

@@ -14,14 +14,8 @@ from .._inverting import inversion_inputs
 from .._products import Posterior, Survey, Ties, Wells
 from .._step import Outcome, Run, Step, register
 
-_SCORES = (
-    "best_chi",
-    "explained",
-    "acoustic_explained",
-    "vp_vs_explained",
-    "rms",
-    "coverage_percent",
-)
+_EXPLAINED = ("explained", "acoustic_explained", "vp_vs_explained")
+_SCORES = ("best_chi", *_EXPLAINED, "rms", "coverage_percent")
 
 
 class Eei(Settings):

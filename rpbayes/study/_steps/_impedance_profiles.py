@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 from rpbayes import report
 from rpbayes._core import PERCENTILE_NAMES, percentiles, remarks, rms, write_tree
 from rpbayes._sampling import Diagnostics, Sampler
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import check_name
 from rpbayes.seismic import (
     NOISE_SPREAD,
     SCALE_SPREAD,
@@ -43,9 +43,8 @@ class ImpedanceProfiles(PriorKeys):
 
     @model_validator(mode="after")
     def _one_place(self) -> Self:
-        if (self.inline is None) != (self.crossline is None) or (
-            self.well and self.inline is not None
-        ):
+        half_given = (self.inline is None) != (self.crossline is None)
+        if half_given or (self.well and self.inline is not None):
             raise ValueError("Give either `well`, or both `inline` and `crossline`")
         return self
 
@@ -54,9 +53,8 @@ def _place(settings: ImpedanceProfiles, tied: Ties) -> xr.Dataset:
     """The well named; by default the first blind one, or else the first."""
     everyone = [*tied.blind, *usable(tied.ties)]
     ties = {tie.attrs["name"]: tie for tie in everyone if tie.attrs["usable"]}
-    if settings.well is not None and settings.well not in ties:
-        cause = f"'{settings.well}' is not a well with a usable tie"
-        raise InputError(cause, remedy=suggest(settings.well, ties))
+    if settings.well is not None:
+        check_name(settings.well, ties, f"'{settings.well}' is not a well with a usable tie")
     return ties[settings.well or next(iter(ties))]
 
 

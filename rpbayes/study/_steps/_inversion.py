@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from pydantic import Field
 
 from rpbayes import plot, report
@@ -41,13 +43,9 @@ def run(
     seismic, ties, _, background = inputs
     horizons = survey.horizons
     blind = tied.blind
-    result = invert(
-        *inputs,
-        window=settings.window or window_of(horizons),
-        prewhitening=settings.prewhitening,
-        out=job.folder / BEST_FIT,
-        scheduler=job.scheduler,
-    )
+    window = settings.window or window_of(horizons)
+    running: dict[str, Any] = {"out": job.folder / BEST_FIT, "scheduler": job.scheduler}
+    result = invert(*inputs, window=window, prewhitening=settings.prewhitening, **running)
     scores = score_inversion(
         result, seismic, ties, background, blind_ties=blind, log_cutoff=settings.log_cutoff
     )

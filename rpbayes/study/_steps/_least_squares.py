@@ -8,7 +8,7 @@ from pydantic import Field
 
 from rpbayes import report
 from rpbayes.calibration import RockModel, define, least_squares
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 
 from .._models import ModelName, RecipeChanges
 from .._products import Wells
@@ -35,8 +35,7 @@ def recipes(
         )
     changed = settings.apply(models)
     for name in settings.published:
-        if name not in changed:
-            raise InputError(f"'{name}' is not among the models", remedy=suggest(name, changed))
+        check_name(name, changed, f"'{name}' is not among the models")
     for recipe in changed.values():
         define(wells.training, recipe)
     return changed
@@ -45,26 +44,19 @@ def recipes(
 def run(
     settings: LeastSquares, wells: Wells, calibrate_table: Calibrate | None, job: Run
 ) -> Outcome:
-    models = recipes(settings, wells, calibrate_table)
-    fits = {
-        name: least_squares(wells.training, recipe, curves=settings.curves, seed=job.seed)
-        for name, recipe in models.items()
-    }
-    summary = {
-        name: {
+    fits, published, summary = {}, {}, {}
+    for name, recipe in recipes(settings, wells, calibrate_table).items():
+        fit = least_squares(wells.training, recipe, curves=settings.curves, seed=job.seed)
+        title = recipe.title or name
+        fits[title] = fit
+        summary[name] = {
             "rms_percent": fit["rms"].to_series().to_dict(),
             "constants": {key: float(fit[key]) for key in fit if key != "rms"},
             "published": settings.published.get(name),
         }
-        for name, fit in fits.items()
-    }
-    titles = {name: recipe.title or name for name, recipe in models.items()}
-    account = report.least_squares(
-        {titles[name]: fit for name, fit in fits.items()},
-        {titles[name]: text for name, text in settings.published.items()},
-        settings.published_title,
-        settings.note,
-    )
+        if name in settings.published:
+            published[title] = settings.published[name]
+    account = report.least_squares(fits, published, settings.published_title, settings.note)
     return Outcome(summary, *account)
 
 

@@ -45,11 +45,9 @@ def run(settings: MineralGroups, wells: Wells) -> tuple[Outcome, Wells]:
     pairs = zip(split.training, wells.training, strict=True)
     added = sorted({str(name) for after, before in pairs for name in set(after) - set(before)})
     warnings = [
-        each
-        for well in split.training
-        for each in about(well_name(well), remarks(well, "warning"))
-        if each.kind == "mineral_groups"
+        x for well in split.training for x in about(well_name(well), remarks(well, "warning"))
     ]
+    warnings = [each for each in warnings if each.kind == "mineral_groups"]
     summary = {"minerals_added": added, "cores": cores.sizes["depth"]}
     return Outcome(summary, warnings=warnings, datasets={_STORED: cores}), split
 

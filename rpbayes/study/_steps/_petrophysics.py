@@ -111,11 +111,8 @@ def run(settings: Petrophysics, wells: Wells, job: Run) -> tuple[Outcome, Wells,
     everyone = wells.all
     for name in (*settings.wells, *(core.well for core in settings.cores)):
         position(everyone, name)
-    cores = [
-        (position(everyone, core.well), core.read(), core.tolerance)
-        for core in settings.cores
-        if not core.constrain
-    ]
+    tests = [core for core in settings.cores if not core.constrain]
+    cores = [(position(everyone, core.well), core.read(), core.tolerance) for core in tests]
     outcome = Outcome()
     work = partial(_evaluate, settings=settings, draws=settings.draws, seed=job.seed)
     evaluations = side_by_side("evaluating logs", work, list(everyone), job.scheduler)
@@ -153,10 +150,9 @@ def _flat(evaluation: xr.Dataset) -> xr.Dataset:
     """With one curve for the probability of each lithology, as a LAS file needs."""
     if not is_mineral(evaluation):
         return evaluation
-    kinds = {
-        probability_name(x["lithology"].item()): x.drop_vars("lithology")
-        for x in evaluation["lithology_probability"]
-    }
+    kinds = {}
+    for kind in evaluation["lithology_probability"]:
+        kinds[probability_name(kind["lithology"].item())] = kind.drop_vars("lithology")
     return evaluation.drop_dims(["lithology", "component", "draw"]).assign(kinds)
 
 
@@ -178,16 +174,12 @@ def _describe(evaluation: xr.Dataset) -> dict[str, Any]:
     if is_mineral(evaluation):
         kinds = evaluation["lithology_probability"]
         return {"lithology_shares": kinds.mean(kinds.dims[1:]).to_series().to_dict()}
-    return {
-        "parameters": {
-            name: dict(zip(("lower", "upper", "origin"), entry, strict=True))
-            for name, entry in json.loads(evaluation.attrs["parameters"]).items()
-        },
-        "lithotype_shares": {
-            name: float(np.nanmean(evaluation[probability_name(name)]))
-            for name in (*LITHOTYPES, "other rock")
-        },
-    }
+    parameters = {}
+    for name, (lower, upper, origin) in json.loads(evaluation.attrs["parameters"]).items():
+        parameters[name] = {"lower": lower, "upper": upper, "origin": origin}
+    rocks = (*LITHOTYPES, "other rock")
+    shares = {name: float(np.nanmean(evaluation[probability_name(name)])) for name in rocks}
+    return {"parameters": parameters, "lithotype_shares": shares}
 
 
 register(Step("petrophysics", run, check, prepare=prepare))

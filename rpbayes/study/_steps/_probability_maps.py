@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from rpbayes.calibration import define, prior_rock
 from rpbayes.report import Finding, Rank, map_answer, maps_section, peak_of
 from rpbayes.reservoir import (
     MapOptions,
@@ -27,8 +26,7 @@ class Maps(MapOptions):
 
 
 def check(settings: Maps, wells: Wells, calibrate_table: Calibrate) -> None:
-    for recipe in calibrate_table.recipes().values():
-        rock = prior_rock(define(wells.training, recipe, **calibrate_table.options()))
+    for rock in calibrate_table.prior_rocks(wells):
         checked_population(rock, wells.target(settings.target), settings)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from rpbayes._core import about, remarks
-from rpbayes.calibration import define, prior_rock, well_name
+from rpbayes.calibration import well_name
 from rpbayes.report import (
     PROPERTIES_OPENING,
     Block,
@@ -40,8 +40,7 @@ from ._calibrate import Calibrate
 
 
 def check(settings: PropertyOptions, wells: Wells, calibrate_table: Calibrate) -> None:
-    for recipe in calibrate_table.recipes().values():
-        rock = prior_rock(define(wells.training, recipe, **calibrate_table.options()))
+    for rock in calibrate_table.prior_rocks(wells):
         RockPopulation.of(rock)
         for well in wells.targets or wells.training:
             measurements(rock, well, settings.ignore)

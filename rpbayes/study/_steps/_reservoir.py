@@ -77,11 +77,9 @@ def _summary(volumes: xr.Dataset) -> dict[str, Any]:
         return {str(x): nested(array[k]) for k, x in enumerate(array[array.dims[0]].values)}
 
     blind = {x: nested(volumes[f"blind_{x}"].load()) for x in _SCORES if f"blind_{x}" in volumes}
-    return (
-        {"file": STORE, "blind": blind, "method": volumes.attrs["method"]}
-        | {key: json.loads(volumes.attrs[key]) for key in ("relations", "cutoffs")}
-        | {x: nested(volumes[x].load()) for x in _TABLES if x in volumes}
-    )
+    summary = {"file": STORE, "blind": blind, "method": volumes.attrs["method"]}
+    summary |= {key: json.loads(volumes.attrs[key]) for key in ("relations", "cutoffs")}
+    return summary | {x: nested(volumes[x].load()) for x in _TABLES if x in volumes}
 
 
 register(Step("reservoir", run, check))

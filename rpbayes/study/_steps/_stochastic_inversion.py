@@ -119,6 +119,7 @@ def run(
     grid = problem.grid
     residual = result["seismic_residual"].median(("inline", "crossline")).values
     cases = {case: scores_of(scores, case) for case in scores["case"].values.tolist()}
+    intervals = zip(grid.names, grid.counts, grid.thickness, problem.linear.priors, strict=True)
     outcome = Outcome(warnings=[*remarks(result, "warning"), *remarks(scores, "warning")])
     outcome.summary = {
         "file": POSTERIOR,
@@ -128,9 +129,7 @@ def run(
             {"name": name, "layers": count, "thickness_ms": step, "sd": prior.sd}
             | {key: to_plain(prior)[key] for key in ("vertical", "lateral")}
             | {"background_error": prior.slow, "bands": band_facts(prior, count, step)}
-            for name, count, step, prior in zip(
-                grid.names, grid.counts, grid.thickness, problem.linear.priors, strict=True
-            )
+            for name, count, step, prior in intervals
         ],
         "noise": problem.linear.signal.noise,
         "energy_ratio": problem.energy,

@@ -34,23 +34,14 @@ class Tie(TieOptions):
 
 def run(settings: Tie, wells: Wells, survey: Survey, job: Run) -> tuple[Outcome, Ties]:
     given = read_wavelet(settings.wavelet) if settings.wavelet else None
-    joint = tie_wells(
-        wells.training,
-        survey.seismic,
-        blind=wells.targets,
-        checkshots=[
-            entry.checkshots.read(well.attrs["name"]) if entry.checkshots else None
-            for entry, well in zip(job.entries, wells.all, strict=True)
-        ],
-        placement=[
-            entry.model_dump(include={*Placement.model_fields, "tied"})
-            | {"window": entry.tie_window}
-            for entry in job.entries
-        ],
-        wavelet=given,
-        seed=job.seed,
-        **settings.model_dump(exclude={"wavelet"}),
-    )
+    checkshots, placement = [], []
+    for entry, well in zip(job.entries, wells.all, strict=True):
+        checkshots.append(entry.checkshots.read(well.attrs["name"]) if entry.checkshots else None)
+        place = entry.model_dump(include={*Placement.model_fields, "tied"})
+        placement.append(place | {"window": entry.tie_window})
+    options: dict[str, Any] = settings.model_dump() | {"wavelet": given, "seed": job.seed}
+    options |= {"checkshots": checkshots, "placement": placement}
+    joint = tie_wells(wells.training, survey.seismic, blind=wells.targets, **options)
     wavelet = joint.wavelet
 
     summary: dict[str, Any] = {"wells": [], "wavelet": None}

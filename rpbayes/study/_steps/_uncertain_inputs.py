@@ -8,7 +8,7 @@ from typing import Any
 from rpbayes import report
 from rpbayes._core import all_at_once
 from rpbayes.calibration import Calibration, InputErrors, calibrate, compare, convergence_warnings
-from rpbayes.errors import InputError, suggest
+from rpbayes.errors import InputError, check_name
 
 from .._folder import file_name
 from .._models import describe
@@ -27,10 +27,7 @@ def check(settings: UncertainInputs, calibrate_table: Calibrate) -> None:
         raise InputError("No input is uncertain", remedy=remedy)
     valid = calibrate_table.recipes()
     for name in settings.models:
-        if name not in valid:
-            raise InputError(
-                f"'{name}' is not calibrated in this study", remedy=suggest(name, valid)
-            )
+        check_name(name, valid, f"'{name}' is not calibrated in this study")
 
 
 def _measures(calibration: Calibration) -> dict[str, float]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import xarray as xr
 
@@ -30,13 +30,9 @@ def check(settings: Variograms, survey: Survey) -> None:
 
 def run(settings: Variograms, survey: Survey, tied: Ties | None) -> tuple[Outcome, Continuity]:
     logger.info("Measuring and fitting variograms")
-    result = survey_variograms(
-        survey.seismic,
-        tied.ties if tied else (),
-        horizons=survey.horizons,
-        map=settings.read_map(),
-        **settings.model_dump(exclude={"map"}),
-    )
+    options: dict[str, Any] = settings.model_dump() | {"map": settings.read_map()}
+    ties = tied.ties if tied else ()
+    result = survey_variograms(survey.seismic, ties, horizons=survey.horizons, **options)
     vertical = result.vertical
     lateral = result.lateral
     summary = {
@@ -46,10 +42,10 @@ def run(settings: Variograms, survey: Survey, tied: Ties | None) -> tuple[Outcom
     account = report.variograms(result, settings.thickness, settings.cutoff)
     outcome = Outcome(summary, *account, warnings=remarks(result, "warning"))
     if vertical:
-        tables = [
-            x.measured.assign(model=("lag", x.model(x.measured["lag"]), {"units": "1"}))
-            for x in vertical.values()
-        ]
+        tables = []
+        for fit in vertical.values():
+            curve = fit.model(fit.measured["lag"])
+            tables.append(fit.measured.assign(model=("lag", curve, {"units": "1"})))
         labels = xr.DataArray(list(vertical), dims="interval")
         table = xr.concat(tables, labels, join="outer", fill_value={"pairs": 0})
         outcome.datasets["vertical_variograms"] = table.drop_attrs(deep=False)
