@@ -49,7 +49,7 @@ def test_placeholders_change_no_result_with_gaps_and_every_option(synthetic):
     wells = [synthetic.log(seed, size=300) for seed in range(2)]
     wells[0]["vp"][50:120] = np.nan
     wells[1] = wells[1].drop_vars("vs")
-    variation = {"constants": ["clay_shear"], "kind": "smooth", "length": 20}
+    variation = {"constants": ["clay_shear_offset"], "kind": "smooth", "length": 20}
     model = rpbayes.build_model(wells, variation=variation, input_errors={"porosity": 0.01})
     np.testing.assert_allclose(results(model), results(model, reuse=False), rtol=1e-8, atol=1e-9)
 

@@ -48,7 +48,7 @@ def test_a_whole_calibration_matches_pymc(synthetic):
     wells = [synthetic.log(seed, size=300) for seed in range(2)]
     wells[0]["vp"][50:120] = np.nan
     wells[1] = wells[1].drop_vars("vs")
-    variation = {"constants": ["clay_shear"], "kind": "smooth", "length": 20}
+    variation = {"constants": ["clay_shear_offset"], "kind": "smooth", "length": 20}
     model = rpbayes.build_model(wells, variation=variation, input_errors={"porosity": 0.01})
     compiled = CompiledModel(model)
     position = compiled._start(4)
