@@ -2,8 +2,8 @@
 
 python benchmarks/blind_fields.py SHARED [FIELD...]
 
-SHARED holds the folders `data` and `fields`. FIELD is one of `FIELDS`, or `pdda`. Each field is
-scored with one well left out, and then with each well predicted from the next one alone.
+SHARED holds the folders `data` and `fields`. FIELD is one of `FIELDS`, `pdda` or `others`. Each
+field is scored with one well left out, and then with each well predicted from the next one alone.
 """
 
 import sys
@@ -22,6 +22,8 @@ FIELDS = {
     "johan_sverdrup": "data/force2020/*.las",
     "norne": "data/norne/*.las",
 }
+# Areas of `fields/many_fields` with three to five wells, which played no part in any choice.
+OTHERS = ["grane", "tampen", "npra", "us_a3", "us_b2"]
 SHOWN = ["mixed_rock", "gradient_boosting", "linear_regression"]
 SONIC = 304.8  # us/ft times km/s
 
@@ -52,9 +54,9 @@ def score_field(shared: Path, field: str) -> None:
     result = rpbayes.validate(wells, "mixed_rock", leave_out="wells")
     print(f"\n{field}, one of {len(wells)} wells left out\n{table(result, wells).round(2)}")
     print(
-        result[["rms", "coverage"]]
+        result[["rms", "coverage_percent"]]
         .sel(predictor=SHOWN[0])
-        .to_dataframe()[["rms", "coverage"]]
+        .to_dataframe()[["rms", "coverage_percent"]]
         .unstack("task")
         .round(1)
         .to_string(),
@@ -65,6 +67,22 @@ def score_field(shared: Path, field: str) -> None:
         pairs = [[wells[i], wells[(i + 1) % len(wells)]] for i in range(0, len(wells), 2)]
         tables = [table(rpbayes.validate(x, "mixed_rock", leave_out="wells"), x) for x in pairs]
         print(f"\n{field}, from one well\n{(sum(tables) / len(tables)).round(2)}", flush=True)
+
+
+def score_others(shared: Path) -> None:
+    units = {"DEPTH": "m", "TVDSS": "m", "RHOB": "g/cc", "DTC": "us/ft", "DTS": "us/ft"}
+    for field in OTHERS:
+        wells = []
+        for file in sorted((shared / "fields" / "many_fields" / field).glob("*.csv.gz")):
+            rows = pd.read_csv(file).drop(columns="LITH", errors="ignore").dropna(axis=1, how="all")
+            rows = rows.rename(columns={name: f"{name} ({unit})" for name, unit in units.items()})
+            wells.append(rpbayes.read_well(rows, name=file.name.removesuffix(".csv.gz")))
+        result = rpbayes.validate(wells, "mixed_rock", leave_out="wells")
+        scores = result["mean_rms"].sel(predictor=SHOWN).to_pandas()
+        scores.loc["inside P10-P90"] = (
+            result["mean_coverage_percent"].sel(predictor=SHOWN[0]).values
+        )
+        print(f"\n{field}, one of {len(wells)} wells left out\n{scores.round(2)}", flush=True)
 
 
 def score_pdda(shared: Path) -> None:
@@ -97,5 +115,9 @@ def score_pdda(shared: Path) -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", rpbayes.ResultWarning)
-    for name in sys.argv[2:] or [*FIELDS, "pdda"]:
-        score_pdda(Path(sys.argv[1])) if name == "pdda" else score_field(Path(sys.argv[1]), name)
+    folder = Path(sys.argv[1])
+    for name in sys.argv[2:] or [*FIELDS, "pdda", "others"]:
+        if name in FIELDS:
+            score_field(folder, name)
+        else:
+            {"pdda": score_pdda, "others": score_others}[name](folder)

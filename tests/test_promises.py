@@ -37,10 +37,10 @@ def stored(tmp_path):
     return tmp_path
 
 
-def assert_predicts_alike(folder):
+def assert_predicts_alike(folder, curves=("vp", "vs", "density")):
     """The learned parts are new, so each median lies well inside the band that was given then."""
     now, then = (np.log(pd.read_csv(folder / f"{name}.csv")) for name in ("now", "then"))
-    for curve in ("vp", "vs", "density"):
+    for curve in curves:
         assert now[f"{curve}_p50"].between(then[f"{curve}_p10"], then[f"{curve}_p90"]).all()
         assert np.sqrt(np.mean((now - then)[f"{curve}_p50"] ** 2)) < 0.025
         widths = [(x[f"{curve}_p90"] - x[f"{curve}_p10"]).mean() for x in (now, then)]
@@ -112,7 +112,12 @@ def test_a_result_of_format_2_keeps_its_posterior_and_predicts(tmp_path):
         assert len(calibration.data.children) + len(calibration.wells) == len(file.children)
     arguments = [tmp_path / "result", tmp_path / "new.las", "--out", tmp_path / "now.csv"]
     assert cli.main(["predict", *map(str, arguments)]) == 0
-    assert_predicts_alike(tmp_path)
+    assert_predicts_alike(tmp_path, ("vp", "vs"))
+    # This well has a density log, to which the prediction must be no further than it was.
+    logged = rpbayes.read_well(tmp_path / "new.las")["density"].values
+    now, then = (pd.read_csv(tmp_path / f"{name}.csv") for name in ("now", "then"))
+    assert (now["density_p50"] - logged).abs().mean() < (then["density_p50"] - logged).abs().mean()
+    assert 0.7 < np.mean((now["density_p10"] < logged) & (logged < now["density_p90"])) < 0.9
     assert rpbayes.reservoir.rock_physics_template(calibration)["vp_vs_p50"].notnull().any()
     calibration.save(tmp_path / "again.nc")
     assert rpbayes.load_calibration(tmp_path / "again.nc").summary().equals(calibration.summary())

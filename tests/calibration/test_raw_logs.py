@@ -243,10 +243,14 @@ def test_depth_trends_come_from_raw_logs_and_stay_below_the_minerals(fitted):
 
 
 @pytest.mark.slow
-def test_real_wells_are_predicted_better_than_by_boosting(shared_data):
-    wells = [rpbayes.read_well(x) for x in sorted((shared_data / "poseidon").glob("*Decim.*"))]
-    blind = rpbayes.validate(wells, "mixed_rock", sampler=SHORT)
+@pytest.mark.parametrize(
+    ("files", "least"), [("poseidon/*Decim.*", 72), ("volve/*.las", 68), ("norne/*.las", 68)]
+)
+def test_real_wells_are_predicted_better_than_by_boosting(shared_data, files, least):
+    """Coverage is a mean over wells, so it varies more in the two fields that have only three."""
+    wells = [rpbayes.read_well(x) for x in sorted(shared_data.glob(files))]
+    blind = rpbayes.validate(wells, sampler=SHORT)
     errors = blind["mean_rms"]
     assert (errors.sel(predictor="mixed_rock") < errors.sel(predictor="gradient_boosting")).all()
     held = blind["mean_coverage_percent"].sel(predictor="mixed_rock")
-    assert ((held > 72) & (held < 88)).all()
+    assert ((held > least) & (held < 88)).all()
