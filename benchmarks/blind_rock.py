@@ -45,8 +45,8 @@ def score_well(calibration, well) -> dict[str, float]:
         scores[f"{name} inside"] = 100 * measured.between(low, high).mean()
     template = rpbayes.reservoir.rock_physics_template(calibration, target={"well": well})
     for name, key in (("Ip", "impedance"), ("Vp/Vs", "vp_vs")):
-        scores[f"template {name} bias"] = template.attrs[f"{key}_bias_percent"]
-        scores[f"template {name} inside"] = template.attrs[f"{key}_coverage_percent"]
+        scores[f"template {name} bias"] = template.attrs.get(f"{key}_bias_percent", np.nan)
+        scores[f"template {name} inside"] = template.attrs.get(f"{key}_coverage_percent", np.nan)
     return scores
 
 
