@@ -60,7 +60,6 @@ from ._scores import (
     class_scores,
     correlation,
     coverage,
-    coverage_verdict,
     crps,
     interval_scores,
     log_loss,

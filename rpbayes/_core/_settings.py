@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import os
-import typing
 from collections.abc import Iterator
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, cast, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
@@ -59,7 +58,7 @@ class Settings(BaseModel):
 
 def _respelt(data: Any, kind: Any) -> Any:
     """With keys and keywords in the schema's letter case. Names that the user chose are kept."""
-    origin, parts = typing.get_origin(kind), typing.get_args(kind)
+    origin, parts = get_origin(kind), get_args(kind)
     if origin is Literal:
         return data.lower() if isinstance(data, str) and data.lower() in parts else data
     if origin is dict and isinstance(data, dict):
@@ -89,4 +88,4 @@ def _keys(location: tuple[int | str, ...], data: Any) -> Iterator[str]:
             yield str(part + 1)
         else:
             continue
-        data = typing.cast(Any, data)[part]
+        data = cast(Any, data)[part]

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from rpbayes._core import batches
 from rpbayes.errors import InputError
 
-from ._variogram import Variogram, check_positive
+from ._variogram import Variogram
 
 # A contrast between known points that the model gives less than this share of the sill is treated
 # as if it had that much. Otherwise a smooth model reads any difference between two close points as
@@ -99,35 +99,27 @@ def _system(
 
 
 def kriging_weights(
-    variogram: Variogram,
-    known: ArrayLike,
-    targets: ArrayLike,
-    *,
-    error: ArrayLike = 0.0,
-    ordinary: bool = True,
+    variogram: Variogram, known: ArrayLike, targets: ArrayLike, *, error: ArrayLike = 0.0
 ) -> np.ndarray:
     """(target, known). Points are rows of east and north.
 
-    `error` is the variance of the measurements, in the units of the sill. Ordinary weights sum to
-    one; simple ones apply to departures from a known mean. Coincident points share their weight.
+    `error` is the variance of the measurements, in the units of the sill. Kriging is ordinary, so
+    the weights sum to one. Coincident points share their weight.
     """
     known, targets = _points(known, "known", 1), _points(targets, "targets")
-    system = _system(variogram, known, error, ordinary=ordinary)
+    system = _system(variogram, known, error, ordinary=True)
     weights = np.empty((len(targets), len(known)))
     for batch in batches(len(targets), _PAIRS_AT_ONCE // len(known)):
         weights[batch] = system.weights(variogram.covariance(*separations(targets[batch], known)))
     return weights
 
 
-def inverse_distance_weights(
-    known: ArrayLike, targets: ArrayLike, *, power: float = 2.0
-) -> np.ndarray:
-    """(target, known), summing to one. A target on a known point takes its value."""
+def inverse_distance_weights(known: ArrayLike, targets: ArrayLike) -> np.ndarray:
+    """(target, known), as 1/distance^2 and summing to one. A target on a point takes its value."""
     known, targets = _points(known, "known", 1), _points(targets, "targets")
-    check_positive(power, "The power of the distance")
     distance = np.hypot(*separations(targets, known))
     nearest = distance.min(axis=1, keepdims=True)
-    weights = np.divide(nearest, distance, out=np.ones_like(distance), where=distance > 0) ** power
+    weights = np.divide(nearest, distance, out=np.ones_like(distance), where=distance > 0) ** 2.0
     return weights / weights.sum(axis=1, keepdims=True)
 
 

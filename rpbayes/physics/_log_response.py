@@ -8,7 +8,7 @@ import numpy as np
 
 from ._backend import Value, exp, log, maximum, weighted_sum
 from ._formula import formula, valid_where
-from ._logs import LOGGED_DENSITY, Logged
+from ._logs import LOGGED_DENSITY, LOGGED_RESISTIVITY, Logged
 from ._ranges import DENSITY, FRACTION, WHOLE, Each, Range
 from ._records import LogReadings
 
@@ -18,7 +18,6 @@ _READINGS = {
     "neutron": Range(-1, 2, too_high=FRACTION.too_high),
     "gamma_ray": Range(0, 1e5),
 }
-_RESISTIVITY = Logged(0, 1e9, "ohm.m", open_low=True)
 _CHANGE = Logged(-1000, 1000)
 
 
@@ -53,8 +52,8 @@ def log_response(components: Sequence[LogReadings], *, fractions: Sequence[Value
 
 
 @formula(
-    resistivity=_RESISTIVITY,
-    baseline=_RESISTIVITY,
+    resistivity=LOGGED_RESISTIVITY,
+    baseline=LOGGED_RESISTIVITY,
     slowness_change=_CHANGE,
     density_change=_CHANGE,
     neutron_change=_CHANGE,

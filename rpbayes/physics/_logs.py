@@ -43,6 +43,7 @@ class Gapped(Logged):
 
 LOGGED_DENSITY = Logged(**asdict(DENSITY.positive))
 LOGGED_VELOCITY = Logged(**asdict(VELOCITY))
+LOGGED_RESISTIVITY = Logged(0, 1e9, "ohm.m", open_low=True)
 LOGGED_ELASTIC: Fields = {"vp": LOGGED_VELOCITY, "vs": LOGGED_VELOCITY, "density": LOGGED_DENSITY}
 
 

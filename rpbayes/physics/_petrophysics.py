@@ -11,7 +11,7 @@ import numpy as np
 
 from ._backend import Value, divisor, exp, log, maximum, minimum, where
 from ._formula import Rule, formula, valid_where
-from ._logs import LOGGED_DENSITY, Gapped, Logged, name_classes, refuse_tensors
+from ._logs import LOGGED_DENSITY, LOGGED_RESISTIVITY, Gapped, Logged, name_classes, refuse_tensors
 from ._ranges import DENSITY, FRACTION, ROUNDING, OneOf, Range, forbid
 
 type _Variant = Literal["default", "schlumberger"]
@@ -22,14 +22,13 @@ _PERCENT = FRACTION.too_high
 _APPARENT = Range(-1, 1, too_high=_PERCENT)
 _FRACTION_LOG = Logged(-2, 1.5, too_high=_PERCENT)
 _SATURATION_LOG = Logged(0, 5, too_high=_PERCENT)
-_RESISTIVITY_LOG = Logged(0, 1e9, "ohm.m", open_low=True)
 _RESISTIVITY = Range(0, 1e9, "ohm.m", open_low=True)
 _GAMMA_RAY = Range(0, 1e4, "API")
 _CONSTANT = Range(0, 10, open_low=True)
 _AT_LEAST_LINEAR = Range(1, 10)
 
 _ARCHIE: dict[str, Rule] = {
-    "resistivity": _RESISTIVITY_LOG,
+    "resistivity": LOGGED_RESISTIVITY,
     "water_resistivity": _RESISTIVITY,
     "tortuosity": _CONSTANT,
     "cementation_exponent": _CONSTANT,

@@ -80,7 +80,7 @@ from ._seismic import (
     wavelet,
 )
 from ._style import AXES, NAMES, as_webp
-from ._wells import LITHOTYPE_COLORS, band, core_porosity, edit_tracks, evaluation_tracks, logs
+from ._wells import band, core_porosity, edit_tracks, evaluation_tracks, logs
 
 __all__ = [
     "angle_gathers",

@@ -11,14 +11,13 @@ the steps, which ones a step needs, and when its result can be reused.
 
 from __future__ import annotations
 
-import typing
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cache
 from pathlib import Path
 from types import NoneType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args, get_type_hints
 
 import xarray as xr
 
@@ -90,14 +89,14 @@ class Input(NamedTuple):
 
 
 def _declared(hint: Any) -> Input:
-    kind, *others = typing.get_args(hint) or (hint,)
+    kind, *others = get_args(hint) or (hint,)
     return Input(kind, NoneType not in others)
 
 
 @cache
 def inputs_of(function: Callable[..., Any]) -> dict[str, Input]:
     """By the name of the parameter."""
-    hints = typing.get_type_hints(function)
+    hints = get_type_hints(function)
     return {name: _declared(hint) for name, hint in hints.items() if name != "return"}
 
 
@@ -125,7 +124,7 @@ class Step:
 
     @property
     def outputs(self) -> tuple[type, ...]:
-        hints = typing.get_args(typing.get_type_hints(self.run)["return"])[1:]
+        hints = get_args(get_type_hints(self.run)["return"])[1:]
         return tuple(_declared(hint).kind for hint in hints)
 
     def takes(self, kind: type) -> bool:

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from rpbayes._core import correlation, coverage, coverage_verdict, crps, log_loss, percentiles, rms
+from rpbayes._core import correlation, coverage, crps, log_loss, percentiles, rms
+from rpbayes._core._scores import coverage_verdict
 
 LEVELS = [0.1, 0.5, 0.9]
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ import pandas as pd
 import xarray as xr
 from scipy import special
 
-from rpbayes._core import PERCENTILE_NAMES, percentiles, public, read_tree, write_tree
+from rpbayes._core import PERCENTILE_NAMES, logger, percentiles, public, read_tree, write_tree
 from rpbayes._sampling import Sampler
 from rpbayes.errors import InputError
 
@@ -30,8 +29,6 @@ from .._result import (
 from .._rock import INTERVAL, Draws, count_of, thin
 from ._laws import DEEPEST, LAWS, SHARED, CompactionOptions, law_porosity, resolve_constants
 from ._samples import Observations, bed_scatter, blocked, burial_depth, lithology_of, observe
-
-logger = logging.getLogger("rpbayes")
 
 DEPTH_ATTRIBUTES = {"units": "m", "long_name": "Vertical depth below the mudline"}
 _MOST_DEPTHS = 2000

@@ -9,7 +9,6 @@ import numpy as np
 from rpbayes import physics
 from rpbayes._core import Remark, listing, note, warning
 from rpbayes.errors import InputError
-from rpbayes.physics import Value
 
 from ._fluids import Values, fluid_state
 from ._recipe import Constant, RockModel, drawn
@@ -39,7 +38,7 @@ def co2_depth_remarks(
     return [warning("near_critical", text)]
 
 
-def co2_state_remarks(temperature: Value, pressure: Value) -> list[Remark]:
+def co2_state_remarks(temperature: physics.Value, pressure: physics.Value) -> list[Remark]:
     """For draws of the state. It is an error if most lie where the equation gives nothing."""
     temperature, pressure = (np.ravel(x) for x in np.broadcast_arrays(temperature, pressure))
     state = f"{np.median(temperature):.0f} degC and {np.median(pressure):.1f} MPa"

@@ -33,6 +33,13 @@ class Column:
     unread_lines: list[int] = field(default_factory=list)
     """Those that have text in place of a number."""
 
+    def use(self, notes: list[str]) -> Column:
+        """The column itself, once its fault is raised or its remarks are added to `notes`."""
+        if self.fault is not None:
+            raise self.fault
+        notes += self.remarks
+        return self
+
     @property
     def is_text(self) -> bool:
         """Whether words outnumber numbers."""

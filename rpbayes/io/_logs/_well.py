@@ -176,9 +176,7 @@ def _interpret(
     used = chosen if depth is None else {"depth": depth, **chosen}
     stated = stated_units(units, used, columns)
     for column in used.values():
-        if column.fault is not None:
-            raise column.fault
-        notes += column.remarks
+        column.use(notes)
     _name_from_column(source, has_depth=depth is not None)
 
     coords: dict[str, Any] = {}

@@ -35,7 +35,7 @@ from ._records import (
     read_records,
     time_scale,
 )
-from ._stations import OtherKindError, opened, used
+from ._stations import OtherKindError, opened
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -130,7 +130,7 @@ def read_checkshots(
         name, rows = rows_of_well(source.columns, well, source.name, "checkshots", notes)
 
         def values(role: str) -> Floats:
-            stacked = np.column_stack([used(c, notes).values[rows] for c in groups[role]]).ravel()
+            stacked = np.column_stack([c.use(notes).values[rows] for c in groups[role]]).ravel()
             return mask_nulls(stacked, (*source.nulls, *nulls), depth=True)[0]
 
         time, label = values("time"), heading(groups["time"][0])

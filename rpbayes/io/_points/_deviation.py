@@ -26,7 +26,7 @@ from .._formats import (
     words,
 )
 from .._logs import check_options, mask_nulls, provenance, read_depths
-from ._stations import OtherKindError, named, opened, small_table, used
+from ._stations import OtherKindError, named, opened, small_table
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -197,7 +197,7 @@ def _columns(source: Source) -> dict[str, Column]:
         groups |= places
     chosen = {}
     for key, group in groups.items():
-        values = np.column_stack([used(c, source.notes).values for c in group[:abreast]])
+        values = np.column_stack([c.use(source.notes).values for c in group[:abreast]])
         chosen[key] = replace(group[0], values=values.ravel())
     return chosen
 

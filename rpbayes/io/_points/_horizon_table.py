@@ -13,7 +13,7 @@ from rpbayes.errors import InputError
 from .._formats import Column, Source, holds_units, is_depth, matching, texts
 from ._horizon_grids import Picks
 from ._records import bare, has_numbers, heading, length_scale, time_scale
-from ._stations import OtherKindError, used
+from ._stations import OtherKindError
 
 _MEANINGS = {
     "inline": r"(inline|iline|il|inl|line)(no|nr|num|number|3d)?",
@@ -48,7 +48,7 @@ def from_table(records: Source, name: str | None) -> Picks:
     text = [x for x in records.columns if x.is_text and not holds_units(x)]
     times = [x for x in text if all(map(time_scale, set(texts(x)))) and len(set(texts(x))) == 1]
     names = _naming([x for x in text if x not in times], by_role, name) or names
-    values = {role: used(column, notes).values for role, column in by_role.items()}
+    values = {role: column.use(notes).values for role, column in by_role.items()}
     for role in {"inline", "crossline"} & set(values):
         lines = values[role][np.isfinite(values[role])]
         if (odd := np.abs(lines - lines.round()) > 1e-6).any() and np.abs(lines).max() < 100:
@@ -127,7 +127,7 @@ def _by_values(columns: list[Column], notes: list[str]) -> dict[str, Column]:
     )
     if not 3 <= len(numeric) <= _MOST_UNNAMED:
         raise unclear
-    values = [used(column, []).values for column in numeric[:5]]
+    values = [column.use([]).values for column in numeric[:5]]
     lines = [_could_be_lines(x) for x in values]
     if len(values) == 5 and all(lines[2:4]) and _one_grid(values[2:4], values[:2]) and (
         not all(lines[:2]) or _spread(values[:2]) > _spread(values[2:4])

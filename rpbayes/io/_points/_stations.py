@@ -97,10 +97,3 @@ def named(columns: Sequence[Column], labels: Sequence[str]) -> list[Column]:
         if matches:
             return matches
     return []
-
-
-def used(column: Column, notes: list[str]) -> Column:
-    if column.fault is not None:
-        raise column.fault
-    notes += column.remarks
-    return column

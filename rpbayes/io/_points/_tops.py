@@ -30,7 +30,7 @@ from .._formats import (
     words,
 )
 from .._logs import check_options, mask_nulls, provenance, read_depths
-from ._stations import OtherKindError, named, opened, small_table, used
+from ._stations import OtherKindError, named, opened, small_table
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -97,11 +97,11 @@ def read_tops(
         keep_rows(source.columns, own_rows)
         has_name = np.array([not is_missing(cell) for cell in names.cells or ()], bool)
         keep_rows(source.columns, has_name)
-        top, rows, unit = read_depths(used(tops, notes), source, depth_unit, source.nulls)
+        top, rows, unit = read_depths(tops.use(notes), source, depth_unit, source.nulls)
         labels = np.array([normalize("NFC", " ".join(x.split())) for x in names.cells or ()])[rows]
         base = np.append(top[1:], np.nan)
         for stated in bases[:1]:
-            values = mask_nulls(used(stated, notes).values, source.nulls, depth=True)[0]
+            values = mask_nulls(stated.use(notes).values, source.nulls, depth=True)[0]
             own = None if depth_unit else length_in(f"{stated.label} {stated.unit}")
             given = np.abs((own or unit).convert(values[rows]))
             if (given < top).any():

@@ -11,7 +11,6 @@ from rpbayes.errors import InputError
 
 from .._formats import Column, Source
 from ._records import bare, has_numbers, read_records
-from ._stations import used
 
 _NAMES = dict.fromkeys(("time", "t", "lag", "twt"), "time") | (
     dict.fromkeys(("amplitude", "amp", "wavelet", "value"), "amplitude")
@@ -29,7 +28,7 @@ def read_wavelet_table(path: FilePath) -> tuple[Floats, Floats, list[str]]:
         text = re.sub(r"(?m)(?<=\d)[ \t]+#(?!N/A).*$", "", read_text(path, MAX_WAVELET_BYTES))
         records = read_records(text, None, _meaning)
         notes = records.notes
-        columns = [used(column, notes) for column in _columns(records)]
+        columns = [column.use(notes) for column in _columns(records)]
         time, amplitude = (column.values for column in columns)
         # A lost sample would move the middle, which may be all that marks zero lag.
         damaged = records.skipped_lines + columns[0].unread_lines + columns[1].unread_lines

@@ -27,10 +27,6 @@ def interval(row: pd.Series) -> str:
     return f"{number(row['p10'])} to {number(row['p90'])}"
 
 
-def _pulled(summary: pd.DataFrame) -> pd.Series:
-    return ~summary["prior_percentile"].between(TAIL, 100 - TAIL)
-
-
 def _verdict(row: pd.Series) -> str:
     if row["at_limit"]:
         return f"{row['constrained']}, at its {row['at_limit']} limit"
@@ -40,7 +36,8 @@ def _verdict(row: pd.Series) -> str:
 def in_words(summary: pd.DataFrame, misfits: bool = False) -> str:
     """A narrow posterior says little of a constant if the model `misfits`."""
     kinds = summary["constrained"].mask(summary["moves"].astype(bool), "moves")
-    kinds = kinds.mask(_pulled(summary) & (kinds == "partly"), "pulled")
+    pulled = ~summary["prior_percentile"].between(TAIL, 100 - TAIL)
+    kinds = kinds.mask(pulled & (kinds == "partly"), "pulled")
     kinds = kinds.mask(summary["at_limit"] != "", "limit")
     named = summary["description"].map(phrase).groupby(kinds).agg(lambda x: listing(list(x)))
     sentences = {

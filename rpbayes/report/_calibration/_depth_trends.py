@@ -9,7 +9,6 @@ import xarray as xr
 
 from rpbayes import plot
 from rpbayes._core import listing
-from rpbayes.plot import NAMES
 
 from .._blocks import (
     Account,
@@ -24,7 +23,7 @@ from .._blocks import (
     picture,
 )
 
-_NAMES = NAMES | {"porosity": "Porosity"}
+_NAMES = plot.NAMES | {"porosity": "Porosity"}
 _MOST_INTERVALS = 60
 
 

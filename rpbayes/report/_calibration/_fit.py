@@ -10,7 +10,6 @@ import xarray as xr
 from rpbayes import plot
 from rpbayes._core import counted, listing, remarks
 from rpbayes.calibration import CIRCULAR, Calibration, FitAssessment, logs_of, well_name
-from rpbayes.plot import NAMES
 
 from .._blocks import Account, Block, Bullets, Finding, Rank, Section, picture
 from .._tables import BIAS, CORRELATION, COUNT, COVERAGE, RMS, Rows, score_table
@@ -75,7 +74,7 @@ def _section(fit: FitAssessment) -> Section:
     blocks: list[Block] = [picture(figure, caption) for figure, _ in drawn]
     rows: Rows = []
     for well, curves in fit.scores.items():
-        rows += [([well, NAMES[curve]], scores) for curve, scores in curves.items()]
+        rows += [([well, plot.NAMES[curve]], scores) for curve, scores in curves.items()]
     caption = "On the calibration data, so better than a blind test would give."
     table = score_table(["Well", "Curve"], rows, [COUNT, RMS, BIAS, CORRELATION, COVERAGE], caption)
     return Section("Measured and predicted", [*blocks, table], 10)
@@ -97,7 +96,7 @@ def _in_words(fit: FitAssessment) -> list[str]:
     best = fit.calibration
     design = best.design
     curves = fit.sonic or list(design.curves)
-    errors = listing([f"{NAMES[c]} to {fit.mean_score(c, 'rms'):.1f}%" for c in curves])
+    errors = listing([f"{plot.NAMES[c]} to {fit.mean_score(c, 'rms'):.1f}%" for c in curves])
     coverage = np.mean([fit.mean_score(curve, "coverage_percent") for curve in curves])
     count = sum(well.depth.size for well in best.problem.wells)
     where = design.wells[0] if len(design.wells) == 1 else f"{len(design.wells)} wells"
@@ -154,7 +153,7 @@ def _typical_intervals(predicted: Sequence[xr.Dataset]) -> str:
         widths = np.concatenate([[], *((high - low) / median for low, median, high in bands)])
         widths = widths[np.isfinite(widths)]
         if widths.size:
-            parts.append(f"±{np.median(widths) / 2:.1%} for {NAMES[curve]}")
+            parts.append(f"±{np.median(widths) / 2:.1%} for {plot.NAMES[curve]}")
     if not parts:
         return "no log could be predicted"
     return f"the predicted logs have a typical P10-P90 of {listing(parts)}"

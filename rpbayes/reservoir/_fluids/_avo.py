@@ -11,11 +11,10 @@ import pandas as pd
 import xarray as xr
 from pydantic import Field, model_validator
 
-from rpbayes import physics
 from rpbayes._core import Remark, Settings, note, percentiles, public, warning
 from rpbayes.calibration import CURVES, Calibration, Logs, refuse
 from rpbayes.errors import InputError
-from rpbayes.physics import Elastic
+from rpbayes.physics import Elastic, avo_class, avo_terms, backus, zoeppritz
 from rpbayes.wells import select_zones
 
 from ._results import bands
@@ -184,7 +183,7 @@ def _with_logs(well: xr.Dataset, depth: float, options: Avo) -> float:
 def _average(side: Logs) -> Elastic:
     count = side["vp"].shape[1]
     layers = [Elastic(*(side[curve][:, i] for curve in CURVES)) for i in range(count)]
-    medium = physics.backus(layers, fractions=[1 / count] * count)
+    medium = backus(layers, fractions=[1 / count] * count)
     return Elastic(medium.vp, medium.vs, medium.density)
 
 
@@ -213,7 +212,7 @@ def _beds(side: Logs, share: float, draw: np.ndarray, place: np.ndarray) -> Elas
 def against_angle(upper: Elastic, lower: Elastic, angles: np.ndarray) -> np.ndarray:
     """The real part of Zoeppritz's coefficient, with the angles on a new last axis."""
     media = (Elastic(*(getattr(x, c)[..., None] for c in CURVES)) for x in (upper, lower))
-    return physics.zoeppritz(*media, angle=angles).real
+    return zoeppritz(*media, angle=angles).real
 
 
 def separation(first: np.ndarray, second: np.ndarray) -> float:
@@ -244,7 +243,7 @@ def _reflect(drawn: ScenarioDraws, depth: float, options: Avo, seed: int) -> xr.
             _beds(side, share, draw, place)
             for side, share, place in zip(sides, shares, places, strict=True)
         )
-        at_well, cloud = physics.avo_terms(*means), physics.avo_terms(upper, lower)
+        at_well, cloud = avo_terms(*means), avo_terms(upper, lower)
         if (lost := np.isnan(cloud.gradient).mean()) > 0.5:
             cause = f"The logs at {depth:g} m are not those of a solid in the scenario '{name}'"
             raise refuse(well, cause, "Check Vp and Vs there, or move the interface")
@@ -261,7 +260,7 @@ def _reflect(drawn: ScenarioDraws, depth: float, options: Avo, seed: int) -> xr.
             variables[term] = xr.Variable("draw", getattr(cloud, term), _PLAIN)
             variables |= bands(term, (), getattr(cloud, term))
             variables |= bands(f"well_{term}", (), getattr(at_well, term))
-        classes = physics.avo_class(
+        classes = avo_class(
             intercept=cloud.intercept, gradient=cloud.gradient, threshold=options.class_threshold
         )
         counts = np.array([np.sum(classes == label) for label in CLASSES])

@@ -12,7 +12,6 @@ import pandas as pd
 import xarray as xr
 from pydantic import Field, model_validator
 
-from rpbayes import physics
 from rpbayes._core import (
     Remark,
     Settings,
@@ -24,7 +23,7 @@ from rpbayes._core import (
 )
 from rpbayes.calibration import CURVES, UNITS, CalibratedRock, Calibration, Logs, refuse, well_name
 from rpbayes.errors import InputError
-from rpbayes.physics import Elastic, moduli_of
+from rpbayes.physics import Elastic, backus_log, moduli_of
 from rpbayes.wells import select_zones
 
 from ._results import bands
@@ -316,7 +315,7 @@ def running_backus(logs: Logs, count: int) -> Logs:
     draws, size = logs["vp"].shape
     height = max(_CELLS_AT_ONCE // size, 1)
     for part in (slice(first, first + height) for first in range(0, draws, height)):
-        medium = physics.backus_log(Elastic(*(logs[c][part] for c in CURVES)), window=count)
+        medium = backus_log(Elastic(*(logs[c][part] for c in CURVES)), window=count)
         for curve in CURVES:
             result[curve][part] = getattr(medium, curve)
     return result

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from rpbayes import physics
 from rpbayes._core import (
     Remark,
     block_folds,
@@ -25,7 +24,7 @@ from rpbayes._core import (
 )
 from rpbayes.calibration import CURVES, present_curves, well_name
 from rpbayes.errors import InputError
-from rpbayes.physics import Elastic
+from rpbayes.physics import Elastic, extended_elastic_impedance
 from rpbayes.seismic import NOT_HONOURED, PARAMETERS, Z_SCORES, block, realisation
 
 CHI = np.arange(-90.0, 91.0)
@@ -98,7 +97,7 @@ def extended_impedance(
     ratio = float(np.mean((samples.rock.vs / samples.rock.vp) ** 2))
 
     def rotated(chi: float) -> np.ndarray:
-        eei = physics.extended_elastic_impedance(
+        eei = extended_elastic_impedance(
             samples.rock, chi=chi, reference=reference, squared_ratio=ratio
         )
         return np.log(eei)
@@ -251,7 +250,7 @@ def extended_impedance_volume(
 
     def rotated(volumes: xr.Dataset, suffix: str = "") -> np.ndarray:
         impedance, shear, density = (volumes[name + suffix].values for name in PARAMETERS)
-        eei = physics.extended_elastic_impedance(
+        eei = extended_elastic_impedance(
             Elastic(impedance / density, shear / density, density),
             chi=float(fit["best_chi"]),
             reference=reference,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import logging
 import os
 import shutil
 from collections.abc import Mapping, Sequence
@@ -17,6 +16,7 @@ from scipy.special import ndtri
 
 from rpbayes._core import (
     PERCENTILE_NAMES,
+    logger,
     percentiles,
     public,
     remark_attributes,
@@ -48,8 +48,6 @@ from ._options import Request
 from ._plan import VolumesPlan, generator, plan_volumes
 from ._shape import Reshaping
 from ._volumetrics import Volumes
-
-logger = logging.getLogger("rpbayes")
 
 MEASURES = ("total", "largest", "connected")
 _SAMPLED_TRACES, _SAMPLED_DRAWS = 400, 20

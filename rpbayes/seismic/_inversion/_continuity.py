@@ -8,13 +8,13 @@ across the whole survey shows as a structure of long range.
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
+from rpbayes._core import logger
 from rpbayes.errors import InputError
 from rpbayes.geostat import (
     MODELS,
@@ -35,8 +35,6 @@ from .._survey import (
     steps,
     tiles,
 )
-
-logger = logging.getLogger("rpbayes")
 
 _MOST_TRACES, _MOST_SLICES, _VALUES_AT_ONCE = 90_000, 48, 2**22
 _ABOUT_ONE_HORIZON = (-100.0, 100.0)
@@ -99,10 +97,7 @@ def _interpolate(traces: np.ndarray, position: np.ndarray) -> np.ndarray:
 
 
 def amplitude_slices(
-    seismic: xr.Dataset,
-    horizons: xr.Dataset | None = None,
-    *,
-    window: tuple[float, float] | None = None,
+    seismic: xr.Dataset, horizons: xr.Dataset | None, *, window: tuple[float, float] | None
 ) -> xr.DataArray:
     """(slice, inline, crossline) of near-angle amplitude, over the RMS of the median slice.
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import logging
 import os
 import shutil
 from collections.abc import Sequence
@@ -14,7 +13,7 @@ import numpy as np
 import xarray as xr
 from scipy.linalg import cho_factor, cho_solve
 
-from rpbayes._core import free_memory, public, remark_attributes, workers_at
+from rpbayes._core import free_memory, logger, public, remark_attributes, workers_at
 from rpbayes.errors import InputError
 
 from .. import _store
@@ -25,8 +24,6 @@ from ._background import Background, filter_matrix
 from ._linear import SINGLE
 from ._logs import UNITS, left_out_with
 from ._sampled import Sampled, sampled, sampled_column
-
-logger = logging.getLogger("rpbayes")
 
 # Steps stop once they change ln impedance by less than this.
 _TOLERANCE, _MOST_STEPS = 1e-3, 30

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import about, percentiles, public, remark_attributes
+from rpbayes._core import about, logger, percentiles, public, remark_attributes
 from rpbayes.errors import InputError
 from rpbayes.geostat import fixed_eigh, fixed_rotation, separations, square_root
 
@@ -24,7 +23,6 @@ from ._sampled import Sampled, sampled, sampled_column
 if TYPE_CHECKING:
     import pymc as pm
 
-logger = logging.getLogger("rpbayes")
 
 MOST_UNKNOWNS = 3000
 SCALE_SPREAD, NOISE_SPREAD = 0.1, 0.2

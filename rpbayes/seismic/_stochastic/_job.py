@@ -16,7 +16,7 @@ import joblib
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import Workers, free_memory
+from rpbayes._core import Workers, free_memory, logger
 from rpbayes._version import __version__
 from rpbayes.errors import InputError
 
@@ -31,8 +31,6 @@ from ._fields import Fields
 from ._problem import Setup
 from ._replay import recipe_of
 from ._traces import Observed, TraceSource
-
-logger = logging.getLogger("rpbayes")
 
 _CHUNK_BYTES, _MOST_CHUNK = 32 * 2**20, 4096
 

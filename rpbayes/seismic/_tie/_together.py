@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from rpbayes._core import Remark, counted, side_by_side, warning, with_remarks
+from rpbayes._core import Remark, counted, logger, side_by_side, warning, with_remarks
 
 from ._joint import joint_wavelet, with_noise_of, with_warnings
 from ._options import TieOptions
 from ._position import CannotTieError
 from ._wavelet import wrapped_phase
 from ._well import WellToTie
-
-logger = logging.getLogger("rpbayes")
 
 _FEWEST_IN_GROUP = 3
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,7 +11,7 @@ import xarray as xr
 from scipy.interpolate import CubicSpline
 from scipy.linalg import block_diag
 
-from rpbayes._core import QUANTILES, percentiles, remark_attributes, warning
+from rpbayes._core import QUANTILES, logger, percentiles, remark_attributes, warning
 from rpbayes._sampling import CompiledModel, sample_until_converged, unhindered
 from rpbayes.geostat import fixed_rotation, square_root
 
@@ -21,8 +20,6 @@ from ._reflections import Match
 from ._result import AMPLITUDE, DEGREES, MS, RATIO
 from ._wavelet import frequencies, from_spectrum, mean_frequency, phase_of, spectrum, wrapped_phase
 from ._wavelet_fit import Fit, Fitter, grain
-
-logger = logging.getLogger("rpbayes")
 
 # Prior standard deviations: of the scale and the shape, relative to the wavelet, and of the
 # shift, in periods. The shift is small because the search has already chosen the cycle.

@@ -7,10 +7,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from rpbayes import physics
-from rpbayes.physics import Value
 
 type Logs = dict[str, np.ndarray]
-type Values = Mapping[str, Value]
+type Values = Mapping[str, physics.Value]
 
 # Anything lighter is coal or a washout.
 MOST_POROUS = 0.6
@@ -29,7 +28,7 @@ def shale_volume(logs: Logs, values: Values, method: str) -> np.ndarray:
     )
 
 
-def porosity_of(density: Value, solid: Value, fluid: Value) -> np.ndarray:
+def porosity_of(density: physics.Value, solid: physics.Value, fluid: physics.Value) -> np.ndarray:
     """Not below 0, and finite however light the sample."""
     porosity = physics.density_porosity(
         np.maximum(density, fluid), solid_density=solid, fluid_density=fluid
@@ -37,7 +36,7 @@ def porosity_of(density: Value, solid: Value, fluid: Value) -> np.ndarray:
     return np.clip(porosity, 0, 0.95)
 
 
-def _electrical(values: Values, shale: np.ndarray) -> dict[str, Value]:
+def _electrical(values: Values, shale: np.ndarray) -> dict[str, physics.Value]:
     names = ("water_resistivity", "shale_resistivity", "tortuosity", "cementation_exponent")
     return {name: values[name] for name in names} | {"shale_volume": shale}
 

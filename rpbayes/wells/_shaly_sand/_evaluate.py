@@ -23,7 +23,6 @@ from rpbayes._core import (
     with_remarks,
 )
 from rpbayes.errors import InputError, suggest
-from rpbayes.physics import lithotype_code
 
 from .._edits import has, name_of, noted, warned
 from .._minerals import SOLIDS
@@ -242,7 +241,7 @@ def _summarise(rock: Logs, values: Values, *, saturation: bool) -> Logs:
         if saturation or name != "water_saturation"
         for percent, log in zip(PERCENTS, percentiles(rock[name]), strict=True)
     }
-    codes = lithotype_code(
+    codes = physics.lithotype_code(
         rock["shale_volume"],
         rock["effective_porosity"],
         np.nan_to_num(rock["water_saturation"], nan=1.0),

@@ -7,7 +7,5 @@ from ._anisotropic import shale_anisotropy, shale_stiffness
 from ._empirical import ANCHOR_VELOCITIES
 from ._registry import FRAMES, Frame, Rock
 
-__all__ = ["FRAMES", "Frame", "Rock"]
-
 for _module in pkgutil.iter_modules(__path__):
     importlib.import_module(f"{__name__}.{_module.name}")

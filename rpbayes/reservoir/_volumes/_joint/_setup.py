@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import logging
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rpbayes._core import logger
 from rpbayes.seismic import FEWEST_TO_LEAVE_OUT, CellPrior, Job, Linear
 
 from ..._facies import normalised
@@ -15,8 +15,6 @@ from ._engine import JointEngine, JointSolution
 from ._from_wells import FaciesMaps
 from ._prior import FaciesPrior
 from ._proportions import draw_proportions, well_deviates
-
-logger = logging.getLogger("rpbayes")
 
 # The traces that stand for the survey: at most and at least, and the bytes that they may hold.
 _MOST_SAMPLED, _FEWEST_SAMPLED, _SAMPLE_BYTES = 300, 40, 300e6
