@@ -30,7 +30,7 @@ class ErrorModel(Settings):
     heavy_tails
         A few large errors do not pull the fit.
     block
-        The length in m that logs are averaged over; by default about 5.
+        The length in m that logs are averaged over; by default about 5, and 10 for raw logs.
 
     Examples
     --------
