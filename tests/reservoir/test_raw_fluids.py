@@ -205,3 +205,18 @@ def test_a_water_flood_is_forecast_from_raw_logs(calibration, oily, pay, zone):
     vp = gassmann(oily, samples, before, wood("oil", 1.0))[0]
     expected = np.mean(vp / oily["vp"].values[pay]) - 1
     assert forecast["vp_change_p50"].item() == pytest.approx(expected, abs=0.01)
+
+
+def test_a_change_of_fluid_stops_where_the_logs_do(calibration, oily, pay, zone):
+    """A log that ends in the reservoir must not make its last sample a half-space of gas."""
+    ended = oily.sel(depth=slice(None, zone["base"]))
+    last = ended["depth"].values[-1]
+    target = {"top": last - 0.4, "base": last}
+    gathers = reservoir.angle_gathers(calibration, ended, target=target, interface=zone["top"])
+    thick = reservoir.angle_gathers(calibration, ended, target=zone, interface=zone["top"])
+
+    def change(result):
+        amplitude = result["amplitude_p50"].isel(angle=0)
+        return float(abs(amplitude.sel(scenario="gas") - amplitude.sel(scenario="brine")).max())
+
+    assert change(gathers) < 0.3 * change(thick)

@@ -63,7 +63,7 @@ class Smoothness(Settings):
 
 def prior_for(design: Design) -> Smoothness:
     if not design.errors.discrepancy:
-        linear = ("slope", "gain", "detail", "level", "textbook_share", "textbook_spread")
+        linear = ("slope", "gain", "level", "textbook_share", "textbook_spread")
         return Smoothness.parse(
             dict.fromkeys(linear, 0.0) | {"amplitude": 0.0, "knots": 4, "coupling": 0.3}
         )

@@ -118,7 +118,7 @@ def detection(forecast: xr.Dataset, *, axes: Any = None) -> Drawn:
             axis.clabel(axis.contour(*grid, [0.5, 0.9], colors=[MEASURED, "white"]), fmt="%.1f")
         axis.set(xscale="log", yscale="log", title=title, xlabel="Change in saturation (%)")
         for each in (axis.xaxis, axis.yaxis):
-            each.set_major_formatter("{x:g}")
+            each.set(major_formatter="{x:g}", minor_formatter="")
     axes[0, 0].set_ylabel("Thickness of the flooded layer (m)")
     figure.colorbar(mesh, ax=axes[0], label="Probability of detection")
     return figure, axes

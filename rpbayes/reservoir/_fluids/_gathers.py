@@ -76,13 +76,12 @@ def angle_gathers(
     # A hard streak far thinner than the wavelet must not reflect as a half-space near critical.
     synthetics = Synthetics(thickness, slowest, origin, pulse, cell=max(pulse.reach(0.9)) / 6)
     angles = np.linspace(0, options.max_angle, 9)
-    each = [bands("amplitude", ("time", "angle"), synthetics.gathers(x, angles)) for x in cases]
+    gathers = (synthetics.gathers(logs, angles, base=cases[0]) for logs in cases)
+    each = [bands("amplitude", ("time", "angle"), gather) for gather in gathers]
     text = "Primaries only, with no transmission loss or stretch, and the real part past critical."
     said = [note("assumption", text)]
     if (gaps := 1 - kept.size / (np.ptp(kept) + 1)) > 0.1:
-        text = (
-            f"{gaps:.0%} of the logs in the gathers are gaps, which the samples beside them fill."
-        )
+        text = f"{gaps:.0%} of the logs in the gathers are gaps, filled from beside them."
         said.append(warning("no_data", text))
     result = drawn.dataset(each, said, depth=depth, wavelet=_described(wavelet, frequency))
     return result.assign_coords(

@@ -42,8 +42,8 @@ class Synthetics:
 
     `thickness` is the vertical thickness of each log sample in m, and `vp` sets the length of the
     axis. Logs are (draw, sample), and each draw has its own times. Beyond the logs, the rock is
-    like their ends. They are averaged over each `cell` of that many ms, and traces have a sample
-    each ms.
+    like the ends of the `base` logs, so that a change of fluid stops where they do. Logs are
+    averaged over each `cell` of that many ms, and traces have a sample each ms.
     """
 
     def __init__(
@@ -62,20 +62,21 @@ class Synthetics:
         times = np.pad(np.cumsum(2 * self.thickness / vp, axis=1), ((0, 0), (1, 0)))
         return times - times[:, [self.origin]]
 
-    def _in_cells(self, log: np.ndarray, vp: np.ndarray) -> np.ndarray:
+    def _in_cells(self, log: np.ndarray, vp: np.ndarray, base: np.ndarray) -> np.ndarray:
         """The mean logarithm in each cell of time."""
-        values = np.pad(np.log(log), ((0, 0), (1, 1)), "edge")
+        values = np.pad(np.log(log), ((0, 0), (1, 1)))
+        values[:, [0, -1]] = np.log(base[..., [0, -1]])
         times = np.pad(self.times(vp), ((0, 0), (1, 1)), constant_values=(-1e4, 1e4))
         areas = np.pad(np.cumsum(values * np.diff(times), axis=1), ((0, 0), (1, 0)))
         cells = [np.interp(self._edges, *each) for each in zip(times, areas, strict=True)]
         return np.diff(cells, axis=1) / np.diff(self._edges)
 
-    def traces(self, vp: np.ndarray, density: np.ndarray) -> np.ndarray:
-        """(draw, time), at zero offset."""
-        return reflectivity(self._in_cells(vp * density, vp)) @ self._operator.T
+    def traces(self, vp: np.ndarray, density: np.ndarray, base: np.ndarray) -> np.ndarray:
+        """(draw, time), at zero offset. `base` is an impedance."""
+        return reflectivity(self._in_cells(vp * density, vp, base)) @ self._operator.T
 
-    def gathers(self, logs: Logs, angles: np.ndarray) -> np.ndarray:
+    def gathers(self, logs: Logs, angles: np.ndarray, base: Logs) -> np.ndarray:
         """(draw, time, angle), from Zoeppritz's coefficient between neighbouring cells."""
-        cells = np.exp([self._in_cells(logs[curve], logs["vp"]) for curve in CURVES])
+        cells = np.exp([self._in_cells(logs[c], logs["vp"], base[c]) for c in CURVES])
         upper, lower = Elastic(*cells[..., :-1]), Elastic(*cells[..., 1:])
         return self._operator @ against_angle(upper, lower, angles)

@@ -71,7 +71,8 @@ class Survey:
     def __init__(self, section: Section, pulse: Pulse, options: TimeLapseOptions) -> None:
         self.section, self.options = section, options
         self.synthetics = made = Synthetics(section.thickness, section.vp, section.top, pulse)
-        self.base = made.traces(section.vp[None], section.density[None])[0]
+        self._impedance = section.vp * section.density
+        self.base = made.traces(section.vp[None], section.density[None], self._impedance)[0]
         logged = (made.time >= made.base_times[0]) & (made.time <= made.base_times[-1])
         # NRMS is the RMS of the difference over that of the traces themselves.
         self.noise = max(options.nrms * rms(self.base[logged]), 1e-6)
@@ -81,7 +82,7 @@ class Survey:
     def monitor(self, ratios: Logs) -> np.ndarray:
         section = self.section
         vp, density = (section.whole(ratios[curve]) for curve in ("vp", "density"))
-        return self.synthetics.traces(section.vp * vp, section.density * density)
+        return self.synthetics.traces(section.vp * vp, section.density * density, self._impedance)
 
     def gate(self, thickness: float) -> tuple[float, float]:
         section = self.section
