@@ -9,8 +9,6 @@ inherits `vs_on_vp` times the offset and error of Vp. For the reasons, see
 docs/methods/calibration.md.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -142,4 +142,9 @@ def _offsets(
     levels = pt.dot(averaging, physics - problem.observed(curve)[seen])
     spread = values[f"{curve}_offset_scale"]
     total = pm.Normal(f"{curve}_total_well_level", levels + inherited, spread, dims="well")
-    return pm.Deterministic(f"{curve}_offset", total - levels, dims="well")
+    offsets = total - levels
+    if problem.design.errors.discrepancy and not problem.design.recipe.raw_logs:
+        # A model that misfits would otherwise trade its level for an offset common to all wells,
+        # so that common part keeps only a tenth of its prior spread.
+        offsets = offsets - 0.9 * offsets.mean()
+    return pm.Deterministic(f"{curve}_offset", offsets, dims="well")

@@ -1,7 +1,5 @@
 """What fills the pores of each sample."""
 
-from __future__ import annotations
-
 import numpy as np
 import xarray as xr
 from scipy import special

@@ -11,8 +11,6 @@ shift is taken as
 or as zero if d is within those two standard deviations.
 """
 
-from __future__ import annotations
-
 from functools import lru_cache
 
 import numpy as np

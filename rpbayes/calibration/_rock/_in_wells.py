@@ -1,7 +1,5 @@
 """What the calibrated rock predicts along a well, and what there is to say of that."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

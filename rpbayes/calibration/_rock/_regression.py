@@ -193,7 +193,8 @@ def fit_regression(
     for without, table, terms, misfit in tests:
         mean, deviations = without.model_copy(update=weighted)._term(terms)
         left_out.append(LeftOutErrors(regression._traits(table), misfit - mean, deviations))
-    errors = ErrorSize.fit(left_out, _BETWEEN_WELLS[curve] if single else 0.0)
+    several = prior.two_well_share if len(left_out) == 2 else 0.0
+    errors = ErrorSize.fit(left_out, _BETWEEN_WELLS[curve] * (1.0 if single else several))
     fitted = _solve(sums.sum(axis=0), forms)
     return regression.model_copy(update=fitted | weighted | {"errors": errors})
 

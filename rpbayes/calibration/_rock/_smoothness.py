@@ -1,7 +1,5 @@
 """The prior of the term in the raw logs. It is stored with the weights that were learned."""
 
-from __future__ import annotations
-
 from pydantic import Field
 
 from rpbayes._core import Settings
@@ -59,6 +57,8 @@ class Smoothness(Settings):
     persistent: float = 0.04
     persistence: float = 2.0
     noise: float = 0.06
+    # The share of a lone well's allowance for how wells differ that two wells still get.
+    two_well_share: float = 0.0
 
 
 def prior_for(design: Design) -> Smoothness:
@@ -69,5 +69,6 @@ def prior_for(design: Design) -> Smoothness:
         )
     if design.recipe.raw_logs:
         return Smoothness()
-    # A model that was chosen by name gets more say in Vs.
-    return Smoothness(textbook_share=0.5, textbook_spread=0.3, coupling=0.3)
+    # A model that was chosen by name gets more say, above all in Vs.
+    named = {"amplitude": 0.05, "textbook_share": 0.5, "textbook_spread": 0.3, "coupling": 0.3}
+    return Smoothness.parse(named | {"two_well_share": 0.75})

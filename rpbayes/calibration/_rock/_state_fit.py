@@ -4,8 +4,6 @@ The data are ln Vp, ln(Vs/Vp) and ln density, with Student-t errors and an offse
 Each well enters through one small matrix, so leaving it out is a subtraction.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Synthetic angle gathers and a tuning wedge under each fluid scenario."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from functools import reduce
 from typing import Any

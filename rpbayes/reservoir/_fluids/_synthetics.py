@@ -1,7 +1,5 @@
 """Synthetic seismic from logs, by the convolutional model."""
 
-from __future__ import annotations
-
 import numpy as np
 import xarray as xr
 
