@@ -145,6 +145,7 @@ def _offsets(
     offsets = total - levels
     if problem.design.errors.discrepancy and not problem.design.recipe.raw_logs:
         # A model that misfits would otherwise trade its level for an offset common to all wells,
-        # so that common part keeps only a tenth of its prior spread.
-        offsets = offsets - 0.9 * offsets.mean()
+        # so that common part levels off at 3%.
+        common = offsets.mean()
+        offsets = offsets - common + 0.03 * pt.tanh(common / 0.03)
     return pm.Deterministic(f"{curve}_offset", offsets, dims="well")
