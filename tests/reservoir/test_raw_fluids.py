@@ -11,6 +11,7 @@ import xarray as xr
 import rpbayes
 from rpbayes import physics, reservoir
 from rpbayes.errors import InputError
+from rpbayes.reservoir._fluids import Synthetics, pulse_of
 
 RAW = runpy.run_path(str(Path(__file__).parents[2] / "studies/raw_logs/generate.py"))
 CURVES = ("vp", "vs", "density")
@@ -207,16 +208,11 @@ def test_a_water_flood_is_forecast_from_raw_logs(calibration, oily, pay, zone):
     assert forecast["vp_change_p50"].item() == pytest.approx(expected, abs=0.01)
 
 
-def test_a_change_of_fluid_stops_where_the_logs_do(calibration, oily, pay, zone):
-    """A log that ends in the reservoir must not make its last sample a half-space of gas."""
-    ended = oily.sel(depth=slice(None, zone["base"]))
-    last = ended["depth"].values[-1]
-    target = {"top": last - 0.4, "base": last}
-    gathers = reservoir.angle_gathers(calibration, ended, target=target, interface=zone["top"])
-    thick = reservoir.angle_gathers(calibration, ended, target=zone, interface=zone["top"])
-
-    def change(result):
-        amplitude = result["amplitude_p50"].isel(angle=0)
-        return float(abs(amplitude.sel(scenario="gas") - amplitude.sel(scenario="brine")).max())
-
-    assert change(gathers) < 0.3 * change(thick)
+def test_a_flood_stops_where_the_logs_do():
+    """A softer last half metre reflects as a thin bed, far more weakly than a half-space."""
+    vp = np.full(200, 3.0)
+    flooded = np.r_[vp[:-1], 2.4]
+    synthetics = Synthetics(np.full(200, 0.5), vp, 100, pulse_of(None, 25))
+    trace = synthetics.traces(flooded[None], np.full((1, 200), 2.2), 2.2 * vp)
+    coefficient = 0.6 / 5.4
+    assert 0 < np.abs(trace).max() < 0.1 * coefficient

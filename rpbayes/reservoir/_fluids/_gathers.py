@@ -74,8 +74,7 @@ def angle_gathers(
     # A hard streak far thinner than the wavelet must not reflect as a half-space near critical.
     synthetics = Synthetics(thickness, slowest, origin, pulse, cell=max(pulse.reach(0.9)) / 6)
     angles = np.linspace(0, options.max_angle, 9)
-    gathers = (synthetics.gathers(logs, angles, base=cases[0]) for logs in cases)
-    each = [bands("amplitude", ("time", "angle"), gather) for gather in gathers]
+    each = [bands("amplitude", ("time", "angle"), synthetics.gathers(x, angles)) for x in cases]
     text = "Primaries only, with no transmission loss or stretch, and the real part past critical."
     said = [note("assumption", text)]
     if (gaps := 1 - kept.size / (np.ptp(kept) + 1)) > 0.1:

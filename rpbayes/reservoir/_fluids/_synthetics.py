@@ -40,7 +40,7 @@ class Synthetics:
 
     `thickness` is the vertical thickness of each log sample in m, and `vp` sets the length of the
     axis. Logs are (draw, sample), and each draw has its own times. Beyond the logs, the rock is
-    like the ends of the `base` logs, so that a change of fluid stops where they do. Logs are
+    like their ends, or in `traces` the base survey's, so that a flood stops where they do. Logs are
     averaged over each `cell` of that many ms, and traces have a sample each ms.
     """
 
@@ -73,8 +73,8 @@ class Synthetics:
         """(draw, time), at zero offset. `base` is an impedance."""
         return reflectivity(self._in_cells(vp * density, vp, base)) @ self._operator.T
 
-    def gathers(self, logs: Logs, angles: np.ndarray, base: Logs) -> np.ndarray:
+    def gathers(self, logs: Logs, angles: np.ndarray) -> np.ndarray:
         """(draw, time, angle), from Zoeppritz's coefficient between neighbouring cells."""
-        cells = np.exp([self._in_cells(logs[c], logs["vp"], base[c]) for c in CURVES])
+        cells = np.exp([self._in_cells(logs[c], logs["vp"], logs[c]) for c in CURVES])
         upper, lower = Elastic(*cells[..., :-1]), Elastic(*cells[..., 1:])
         return self._operator @ against_angle(upper, lower, angles)
